@@ -1,0 +1,63 @@
+"""Numbers as text, for readings and for values written back into a plant."""
+
+import math
+
+from combiner_designer.model.units import FREQUENCY, POWER, VOLTAGE, Length, Quantity
+
+NO_READING = "—"
+_DUST_W = 1e-15
+
+
+def format_number(value: float, digits: int = 4) -> str:
+    """`digits` significant figures, without trailing zeros and without an exponent at everyday sizes."""
+    if not math.isfinite(value):
+        return NO_READING
+    rounded = float(f"{value:.{digits}g}") + 0.0
+    return f"{rounded:.15g}"
+
+
+def natural_unit(value: float, quantity: Quantity) -> str:
+    """The engineering unit that suits a value of this size."""
+    if not quantity.shown or value == 0:
+        return quantity.base
+    fitting = [name for name in quantity.shown if quantity.units[name].scale <= abs(value)]
+    return fitting[-1] if fitting else quantity.shown[0]
+
+
+def format_value(value: complex | Length, quantity: Quantity, digits: int = 4, unit: str | None = None) -> str:
+    """A value in its base unit as text that `parse_value` reads back, in `unit` or else an engineering unit."""
+    if isinstance(value, Length):
+        return format_value(value.amount, quantity, digits, unit or ("m" if value.physical else "deg"))
+    if not math.isfinite(abs(value)):
+        return NO_READING
+    if unit is None or (quantity.unit(unit).decibels and value.real <= 0):
+        unit = natural_unit(float(f"{abs(value):.{digits}g}"), quantity)
+    convert = quantity.unit(unit).from_base
+    text = format_number(convert(value.real), digits)
+    if value.imag:
+        text += f"{'+' if value.imag > 0 else '-'}{format_number(abs(convert(value.imag)), digits)}j"
+    return f"{text}{unit}" if unit in ("", "°") or unit.startswith(":") else f"{text} {unit}"
+
+
+def format_frequency(frequency_hz: float) -> str:
+    return format_value(frequency_hz, FREQUENCY, 8)
+
+
+def format_voltage(voltage_v: float) -> str:
+    return format_value(voltage_v, VOLTAGE)
+
+
+def format_power(power_w: float, *, dbm: bool = False) -> str:
+    """Watts as a meter shows them: 26.8 W, 373 W, 19.5 kW, 250 mW."""
+    if abs(power_w) < _DUST_W:
+        power_w = 0.0
+    if dbm and math.isfinite(power_w):
+        return f"{POWER.unit('dBm').from_base(power_w):.1f} dBm" if power_w > 0 else "−∞ dBm"
+    return format_value(power_w, POWER, 3)
+
+
+def format_vswr(vswr: float | None) -> str:
+    """None or NaN is an undefined VSWR."""
+    if vswr is None or math.isnan(vswr):
+        return NO_READING
+    return "∞" if vswr >= 1000 else f"{vswr:.3f}" if vswr < 1.2 else f"{vswr:.2f}"

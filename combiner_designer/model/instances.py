@@ -1,0 +1,148 @@
+"""Parts as they stand in a plant: values parsed and checked, blocks opened, overrides applied."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+from combiner_designer.model.circuit import Block, Part, Typed, split_path
+from combiner_designer.model.errors import InputError, unknown
+from combiner_designer.model.keys import Values
+from combiner_designer.model.kinds import Kind, kind_named
+from combiner_designer.model.limits import MAX_BLOCK_DEPTH, MAX_EXPANDED_PARTS
+
+if TYPE_CHECKING:
+    from combiner_designer.model.plant import Plant
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    path: str
+    """Its name, after those of the blocks around it: "HY", "C/R1"."""
+    part: Part
+    """As typed, with the overrides of the blocks around it."""
+    kind: Kind
+    values: Values
+    """Shared between equal parts: never changed."""
+    pins: tuple[str, ...]
+    block: Block | None
+    """What it is made of, with its overrides applied."""
+
+
+def resolve(plant: Plant, path: str, part: Part, frequency_hz: float) -> Instance:
+    """One part, whose `frequency` defaults to `frequency_hz`."""
+    try:
+        kind = kind_named(part.kind)
+        values, overrides = _parsed(kind, tuple(part.values.items()), frequency_hz, plant.z0_ohm)
+        pins = kind.pins if isinstance(kind.pins, tuple) else kind.pins(values, plant)
+        block = _overridden(kind.expand(values, plant), overrides) if kind.expand else None
+    except InputError as error:
+        raise InputError(f"part {path}: {error}", part=path) from None
+    return Instance(path, part, kind, values, pins, block)
+
+
+def children(plant: Plant, parent: Instance | None = None) -> Iterator[Instance]:
+    """The parts directly inside a block, or the plant's own."""
+    if parent is None:
+        for name, part in plant.parts.items():
+            yield resolve(plant, name, part, plant.frequency_hz)
+    elif parent.block:
+        for name, part in parent.block.circuit.parts.items():
+            yield resolve(plant, f"{parent.path}/{name}", part, parent.values["frequency"])
+
+
+def walk(plant: Plant, top: Instance | None = None) -> Iterator[Instance]:
+    """Every part inside `top`, or in the plant, at any depth; a block comes before its contents."""
+    stack = [(top, children(plant, top))]
+    count = 0
+    while stack:
+        instance = next(stack[-1][1], None)
+        if instance is None:
+            stack.pop()
+            continue
+        count += 1
+        if count > MAX_EXPANDED_PARTS:
+            raise InputError(f"with its blocks opened the plant has more than {MAX_EXPANDED_PARTS:,} parts, the limit")
+        yield instance
+        if instance.block:
+            _check_nesting(instance, [outer for outer, _ in stack if outer])
+            stack.append((instance, children(plant, instance)))
+
+
+def find(plant: Plant, path: str) -> Instance:
+    parts, frequency_hz, reached = plant.parts, plant.frequency_hz, ""
+    for name in path.split("/"):
+        if name not in parts:
+            raise InputError(unknown("part", reached + name, (reached + each for each in parts)))
+        instance = resolve(plant, reached + name, parts[name], frequency_hz)
+        parts = instance.block.circuit.parts if instance.block else {}
+        frequency_hz, reached = instance.values["frequency"], f"{instance.path}/"
+    return instance
+
+
+def with_typed(part: Part, key_path: str, typed: Typed | None) -> Part:
+    """The part with a key or an inner override set, or with None removed. Keys that it replaces are dropped."""
+    dropped: tuple[str, ...] = ()
+    if "." not in key_path:
+        key = kind_named(part.kind).key(key_path)
+        key_path, dropped = key.name, key.replaces
+    if typed is None:
+        return Part(part.kind, {name: value for name, value in part.values.items() if name != key_path})
+    return Part(
+        part.kind, {name: value for name, value in part.values.items() if name not in dropped} | {key_path: typed}
+    )
+
+
+def _check_nesting(instance: Instance, around: list[Instance]) -> None:
+    top = around[0].path if around else instance.path
+    name = instance.values.get("block")
+    if name is not None and any(outer.values.get("block") == name for outer in around):
+        raise InputError(f"part {top}: the block {name!r} contains itself, at {instance.path}", part=top)
+    if len(around) >= MAX_BLOCK_DEPTH:
+        raise InputError(f"part {top}: blocks are nested more than {MAX_BLOCK_DEPTH} deep, the limit", part=top)
+
+
+@lru_cache(maxsize=16384)
+def _parsed(
+    kind: Kind, typed: tuple[tuple[str, Typed], ...], frequency_hz: float, z0_ohm: float
+) -> tuple[Values, Mapping[str, Typed]]:
+    given: dict[str, Any] = {}
+    overrides: dict[str, Typed] = {}
+    for name, value in typed:
+        if kind.expand and "." in name:
+            overrides[name] = value
+            continue
+        key = kind.key(name)
+        if key.name in given:
+            raise InputError(f"{key.name} is given twice")
+        try:
+            given[key.name] = key.parse(value)
+        except InputError as error:
+            raise InputError(f"{key.name}: {error}") from None
+    values: dict[str, Any] = {"z0": z0_ohm}
+    for key in kind.keys.values():
+        rivals = [name for name in key.replaces if name in given]
+        if rivals and key.name in given:
+            raise InputError(f"give {key.name} or {rivals[0]}, not both")
+        if key.required and key.name not in given and not rivals:
+            raise InputError(f"needs {' or '.join((key.name, *key.replaces))}")
+        values[key.name] = given.get(key.name, None if key.default is None else key.parse(key.default))
+    values["frequency"] = given.get("frequency", frequency_hz)
+    if kind.check:
+        kind.check(values)
+    return values, overrides
+
+
+def _overridden(block: Block, overrides: Mapping[str, Typed]) -> Block:
+    if not overrides:
+        return block
+    parts = dict(block.circuit.parts)
+    for path, typed in overrides.items():
+        inner, key = split_path(path)
+        name, _, deeper = inner.partition("/")
+        if name not in parts:
+            raise InputError(f"{path}: {unknown('inner part', name, parts)}")
+        parts[name] = with_typed(parts[name], f"{deeper}.{key}" if deeper else key, typed)
+    return replace(block, circuit=replace(block.circuit, parts=parts))

@@ -1,0 +1,162 @@
+"""What a kind of part declares, and the register of all kinds.
+
+The palette, the property editor, the file reader, the fault menu and the solver all work from these declarations.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
+
+from combiner_designer.model.circuit import Block, Part
+from combiner_designer.model.errors import InputError, unknown
+from combiner_designer.model.keys import Key, Values, plain_word
+from combiner_designer.model.units import FREQUENCY, POWER, VOLTAGE
+
+if TYPE_CHECKING:
+    from combiner_designer.model.plant import Plant
+
+Scattering = Mapping[tuple[int, int], Any]
+"""The non-zero entries of an S-matrix at z0, by (out, in) pin index from 0.
+
+An entry is a number if it is constant, or else an array that broadcasts against the frequencies.
+"""
+
+Scatter = Callable[[Values, Any], Scattering]
+"""A part's model: its values and an array of frequencies in Hz give its S-matrix."""
+
+Stress = Callable[[Values, Any, Any, Any], Any]
+"""From values, carrier frequencies (..., carriers) and incident and outgoing waves (pins, ..., carriers) in √W."""
+
+
+class Role(Enum):
+    """What a part is for, as readings and studies see it."""
+
+    SOURCE = "source"
+    OUTPUT = "output"
+    """Power that ends here is useful."""
+    PORT = "port"
+    """An output that is also a default Touchstone port."""
+    LOAD = "load"
+    """It is there to turn power into heat, and its rating limits that heat."""
+    AMPLIFIER = "amplifier"
+    PATH = "path"
+    GROUND = "ground"
+
+
+@dataclass(frozen=True)
+class FaultMode:
+    """One way for a part to fail. Its functions find "fault_size" and "fault_phase" (degrees) among the values."""
+
+    name: str
+    label: str
+    size: Key | None = None
+    """How bad it is. The key's default is the size used when none is given."""
+    span: tuple[float, float] | None = None
+    """The sizes that a search considers."""
+    unknown: Literal["phase", "size"] | None = None
+    """What cannot be known beforehand, so that a failure study looks for its worst value."""
+    alter: Callable[[Values], Values] | None = None
+    """The values that change."""
+    scatter: Scatter | None = None
+    """The model that takes over."""
+    silent: bool = False
+    """The part no longer emits."""
+    key: str | None = None
+    """The part's key that `alter` in effect changes, for a diagnosis to report."""
+
+
+_COMMON_KEYS = (
+    Key("frequency", FREQUENCY, "The frequency the part is built for. Default: the plant's.", positive=True),
+    Key("rating", POWER, "Average power limit: heat in a load or diode, otherwise power carried.", positive=True),
+    Key("voltage_rating", VOLTAGE, "Peak voltage limit, against the sum of all carriers' peaks.", positive=True),
+    Key("label", None, "Free text shown with the part's name.", advanced=True),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    """A kind of part. It has either a model of its own (`scatter`) or is made of other parts (`expand`)."""
+
+    name: str
+    title: str
+    family: str
+    """Its heading in the palette."""
+    summary: str
+    prefix: str
+    """New parts are named this and a number."""
+    pins: tuple[str, ...] | Callable[[Values, Plant], tuple[str, ...]]
+    own_keys: tuple[Key, ...] = ()
+    """Beyond the keys that every part has; one of the same name takes the common key's place."""
+    scatter: Scatter | None = None
+    expand: Callable[[Values, Plant], Block] | None = None
+    emit: Callable[[Values], Any] | None = None
+    """The wave in √W that a source sends out of its pin, at its "frequency"."""
+    role: Role = Role.PATH
+    faults: tuple[FaultMode, ...] = ()
+    symbol: str | Callable[[Values], str] | None = None
+    """The name of its symbol, if that is not the kind's name."""
+    caption: tuple[str, ...] = ()
+    """The keys whose values are written beside the symbol."""
+    keywords: str = ""
+    """Other words that the palette search knows it by."""
+    check: Callable[[Values], None] | None = None
+    """Raises InputError for a combination of values that cannot exist."""
+    attach: Callable[[Values, Plant], Values] | None = None
+    """Further values that the model needs from the plant, such as measured data. Called only for solving."""
+    warn: Callable[[Values], Iterable[str]] | None = None
+    """Doubts about a part that can still be solved. It sees the attached values."""
+    presets: Mapping[str, Callable[[Values], Mapping[str, str]]] | None = None
+    """Named sets of typed values that the property editor can fill in."""
+    resonance: Callable[[Values], tuple[float, float]] | None = None
+    """Centre and width in Hz of a narrow response that a default sweep should show and resolve."""
+    valid_band: Callable[[Values], tuple[float, float]] | None = None
+    """The only frequencies at which its model is known. It sees the attached values."""
+    carried: Stress | None = None
+    """Watts carried (..., carriers), where the power entering the pins does not tell."""
+    inner_voltages: Stress | None = None
+    """RMS volts (places, ..., carriers) at the places that the voltage rating is about, where not the pins."""
+
+    @cached_property
+    def keys(self) -> Mapping[str, Key]:
+        own = {key.name: key for key in self.own_keys}
+        return own | {key.name: key for key in _COMMON_KEYS if key.name not in own}
+
+    def key(self, name: str) -> Key:
+        found = self.keys.get(name) or self.keys.get(plain_word(name))
+        if found is None:
+            raise InputError(unknown(f"{self.name} key", name, self.keys))
+        return found
+
+    def fault(self, name: str) -> FaultMode:
+        for mode in self.faults:
+            if mode.name == name:
+                return mode
+        if not self.faults:
+            raise InputError(f"a part of type {self.name} has no fault modes")
+        raise InputError(unknown(f"{self.name} fault", name, (mode.name for mode in self.faults)))
+
+    def new_part(self) -> Part:
+        return Part(self.name, {key.name: key.initial for key in self.keys.values() if key.initial is not None})
+
+
+_KINDS: dict[str, Kind] = {}
+
+
+def register(kind: Kind) -> Kind:
+    _KINDS[kind.name] = kind
+    return kind
+
+
+def all_kinds() -> tuple[Kind, ...]:
+    return tuple(_KINDS.values())
+
+
+def kind_named(name: str) -> Kind:
+    found = _KINDS.get(name) or _KINDS.get(plain_word(name))
+    if found is None:
+        raise InputError(unknown("part type", name, _KINDS))
+    return found
