@@ -1,0 +1,129 @@
+"""Transmitters and amplifiers."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from combiner_designer.model.keys import Key, Values
+from combiner_designer.model.kinds import FaultMode, Kind, Role, Scattering, register
+from combiner_designer.model.units import ANGLE, DECIBELS, POWER, VOLTAGE, VSWR
+from combiner_designer.parts.common import MAX_DB, amplitude, phasor
+from combiner_designer.parts.matching import OUTPUT_MATCH_KEYS, reflection, total_reflections
+
+
+def _power_w(values: Values) -> Any:
+    return values["voltage"] ** 2 / values["z0"] if values["power"] is None else values["power"]
+
+
+def _amplify(values: Values, frequency_hz: Any) -> Scattering:
+    return {(1, 0): amplitude(-values["gain"]) * phasor(values["phase"]), (1, 1): reflection(values)}
+
+
+def _output_faults(pin: int, level_key: str, weaken: Callable[[Values], Values]) -> tuple[FaultMode, ...]:
+    return (
+        FaultMode("off", "Off", scatter=lambda values, f: {}, silent=True),
+        *total_reflections(pin),
+        FaultMode(
+            "weak",
+            "Weak",
+            size=Key("drop", DECIBELS, "How far its output has fallen.", default="3 dB", minimum=0, maximum=MAX_DB),
+            span=(0.0, 30.0),
+            alter=weaken,
+            key=level_key,
+        ),
+        FaultMode(
+            "phase",
+            "Out of phase",
+            size=Key("error", ANGLE, "How far its phase has moved.", default="30 deg"),
+            span=(-180.0, 180.0),
+            alter=lambda values: {"phase": values["phase"] + values["fault_size"]},
+            key="phase",
+        ),
+    )
+
+
+def _weak_transmitter(values: Values) -> Values:
+    return {"power": _power_w(values) * amplitude(values["fault_size"]) ** 2, "voltage": None}
+
+
+_VSWR_LIMIT = Key("vswr_limit", VSWR, "The highest load VSWR it can work into.", minimum=1)
+
+register(
+    Kind(
+        "transmitter",
+        "Transmitter",
+        "Sources and loads",
+        "A source of one carrier.",
+        "TX",
+        ("1",),
+        (
+            Key(
+                "power",
+                POWER,
+                "The average power it delivers to a z0 load.",
+                initial="200 W",
+                required=True,
+                replaces=("voltage",),
+                minimum=0,
+                infer=_power_w,
+            ),
+            Key(
+                "voltage",
+                VOLTAGE,
+                "The RMS voltage it delivers to a z0 load, in place of a power.",
+                replaces=("power",),
+                minimum=0,
+                infer=lambda values: (_power_w(values) * values["z0"]) ** 0.5,
+            ),
+            Key("phase", ANGLE, "The phase of its carrier; a lag is negative.", default="0 deg"),
+            Key(
+                "peak_to_average",
+                DECIBELS,
+                "Peak envelope power above average: 0 dB for FM, about 7 dB for 8VSB, 10 to 13 dB for OFDM.",
+                default="0 dB",
+                minimum=0,
+                maximum=40,
+            ),
+            _VSWR_LIMIT,
+            *OUTPUT_MATCH_KEYS,
+        ),
+        scatter=lambda values, f: {(0, 0): reflection(values)},
+        emit=lambda values: np.sqrt(_power_w(values)) * phasor(values["phase"]),
+        role=Role.SOURCE,
+        faults=_output_faults(0, "power", _weak_transmitter),
+        caption=("power", "voltage", "frequency", "phase"),
+        keywords="source generator exciter station",
+    )
+)
+
+register(
+    Kind(
+        "amplifier",
+        "Amplifier",
+        "Sources and loads",
+        "Linear, one-way gain from pin 1 to pin 2.",
+        "PA",
+        ("1", "2"),
+        (
+            Key(
+                "gain",
+                DECIBELS,
+                "Power gain into a z0 load.",
+                initial="20 dB",
+                required=True,
+                minimum=-MAX_DB,
+                maximum=150,
+            ),
+            Key("phase", ANGLE, "The phase it adds; a lag is negative.", default="0 deg"),
+            _VSWR_LIMIT,
+            *OUTPUT_MATCH_KEYS,
+        ),
+        scatter=_amplify,
+        role=Role.AMPLIFIER,
+        faults=_output_faults(1, "gain", lambda values: {"gain": values["gain"] - values["fault_size"]}),
+        caption=("gain", "phase"),
+        keywords="pa module gain",
+        carried=lambda values, f, incident, outgoing: abs(outgoing[1]) ** 2,
+    )
+)

@@ -1,0 +1,29 @@
+"""An instance of one of the plant's own blocks."""
+
+from combiner_designer.model.circuit import Block
+from combiner_designer.model.errors import InputError, unknown
+from combiner_designer.model.keys import Key, Values
+from combiner_designer.model.kinds import Kind, register
+from combiner_designer.model.plant import Plant
+
+
+def _definition(values: Values, plant: Plant) -> Block:
+    if values["block"] not in plant.blocks:
+        raise InputError(unknown("block", values["block"], plant.blocks))
+    return plant.blocks[values["block"]]
+
+
+register(
+    Kind(
+        "block",
+        "Block",
+        "Blocks",
+        "A circuit of your own, used as one part.",
+        "X",
+        lambda values, plant: tuple(_definition(values, plant).pins),
+        (Key("block", None, "The name of the block that it is an instance of.", required=True),),
+        expand=_definition,
+        caption=("block",),
+        keywords="subcircuit module group",
+    )
+)
