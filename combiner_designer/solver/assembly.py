@@ -1,0 +1,84 @@
+"""Part models evaluated and stamped into the flow graph."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from combiner_designer.model.errors import InputError
+from combiner_designer.model.kinds import Scattering
+from combiner_designer.solver.flowgraph import FlowGraph
+from combiner_designer.solver.netlist import Element, Netlist
+
+OVERFLOW = "the numbers in this plant are too large to solve; check its gains and values"
+
+
+@contextmanager
+def guarded_arithmetic() -> Iterator[None]:
+    """Results are checked for being finite afterwards, so NumPy need not warn on the way."""
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except ArithmeticError:
+        raise InputError(OVERFLOW) from None
+
+
+def evaluate(element: Element, frequency_hz: Any) -> Scattering:
+    """An element's S-matrix without its zeros. Single values become Python numbers, which multiply far faster."""
+    try:
+        entries = element.scatter(element.values, frequency_hz)
+    except InputError as error:
+        path = element.instance.path
+        raise InputError(f"part {path}: {error}", part=path) from None
+    sparse = {}
+    for place, entry in entries.items():
+        if isinstance(entry, np.ndarray | np.generic) and entry.size == 1:
+            entry = entry.item()
+        if isinstance(entry, np.ndarray) or entry != 0:
+            sparse[place] = entry
+    return sparse
+
+
+def evaluate_all(elements: Iterable[Element], frequency_hz: Any) -> dict[str, Scattering]:
+    """By part path. Equal parts share their values, and so share one evaluation."""
+    shared: dict[tuple[int, int], Scattering] = {}
+    by_path = {}
+    for element in elements:
+        model = id(element.scatter), id(element.values)
+        if model not in shared:
+            shared[model] = evaluate(element, frequency_hz)
+        by_path[element.instance.path] = shared[model]
+    return by_path
+
+
+class Assembly:
+    """How a netlist's pins meet the unknowns. A pin can be cut from its wire, as for an analyser."""
+
+    def __init__(self, netlist: Netlist, cut: int | None = None) -> None:
+        self.netlist = netlist
+        self.arriving, self.signs = list(netlist.wiring.arriving), list(netlist.wiring.signs)
+        self.leaving = list(range(len(self.arriving)))
+        self.unknowns = netlist.wiring.unknowns
+        if cut is not None:
+            self.arriving[cut], self.signs[cut], self.leaving[cut] = self.unknowns, 1.0, self.unknowns + 1
+            self.unknowns += 2
+
+    def graph(self, matrices: Mapping[str, Scattering]) -> FlowGraph:
+        """An element that is left out of `matrices` is a matched termination on each of its pins."""
+        graph = FlowGraph()
+        for target, source, coefficient in self.netlist.wiring.links:
+            graph.add(target, source, coefficient)
+        for ends in self.netlist.passages:
+            self._stamp(graph, ends, {(0, 1): 1.0, (1, 0): 1.0})
+        self.stamp(graph, matrices)
+        return graph
+
+    def stamp(self, graph: FlowGraph, matrices: Mapping[str, Scattering]) -> None:
+        for path, entries in matrices.items():
+            self._stamp(graph, self.netlist.pins_of[path], entries)
+
+    def _stamp(self, graph: FlowGraph, pins: Sequence[int], entries: Scattering) -> None:
+        for (out, into), entry in entries.items():
+            pin = pins[into]
+            graph.add(self.leaving[pins[out]], self.arriving[pin], entry if self.signs[pin] > 0 else -entry)

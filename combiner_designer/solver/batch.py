@@ -1,0 +1,125 @@
+"""Many variations of one plant solved together: fault cases, or trials of its values."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from combiner_designer.model.circuit import split_path
+from combiner_designer.model.controls import Control
+from combiner_designer.model.errors import InputError
+from combiner_designer.model.keys import Values
+from combiner_designer.model.kinds import FaultMode, Role
+from combiner_designer.model.units import IMPEDANCE, LENGTH, Length
+from combiner_designer.solver.netlist import Element, Netlist
+from combiner_designer.solver.steady import solve_variants
+from combiner_designer.solver.waves import Variant, Waves
+
+_BATCH_VALUES = 1_500_000
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A fault in numbers. It takes the place of any fault that the plant already has on that part."""
+
+    part: str
+    mode: FaultMode
+    size: float | None = None
+    """In the base unit; None for the mode's default."""
+    phase_deg: float = 0.0
+
+
+def batch_size(netlist: Netlist) -> int:
+    """How many trials to solve at a time: enough to repay the elimination, few enough to stay quick and small."""
+    carriers = {netlist.elements[path].values["frequency"] for path in netlist.with_role(Role.SOURCE)}
+    return max(8, min(4096, _BATCH_VALUES // max(1, netlist.wiring.unknowns * len(carriers))))
+
+
+def solve_failures(netlist: Netlist, cases: Sequence[Sequence[Failure]]) -> Waves:
+    """One trial for each case, a case being failures of different parts."""
+    alike: dict[tuple[str, str], list[tuple[int, Failure]]] = {}
+    for row, case in enumerate(cases):
+        for failure in case:
+            alike.setdefault((failure.part, failure.mode.name), []).append((row, failure))
+    variants: dict[str, list[Variant]] = {}
+    for (path, _), members in alike.items():
+        element, mode = netlist.elements[path], members[0][1].mode
+        for group in [[each] for each in members] if mode.size and not mode.size.broadcasts else [members]:
+            values = {**element.sound_values, **_amounts(mode, [failure for _, failure in group])}
+            rows = np.array([row for row, _ in group])
+            variants.setdefault(path, []).append(Variant(rows, replace(element, sound_values=values, fault=mode)))
+    return solve_variants(netlist, len(cases), variants)
+
+
+def solve_trials(netlist: Netlist, controls: Sequence[Control], settings: Any) -> Waves:
+    """One trial for each row of `settings` (trials, controls). Keep them within each control's limits."""
+    settings = np.asarray(settings, float)
+    by_top_part: dict[str, list[tuple[Control, Any]]] = {}
+    for control, column in zip(controls, settings.T, strict=True):
+        by_top_part.setdefault(split_path(control.path)[0].partition("/")[0], []).append((control, column))
+    variants: dict[str, list[Variant]] = {}
+    one_by_one: list[tuple[Control, Any]] = []
+    for changes in by_top_part.values():
+        if all(each.key.broadcasts and split_path(each.path)[0] in netlist.elements for each, _ in changes):
+            variants |= _as_arrays(netlist, changes)
+        else:
+            one_by_one += changes
+    return solve_variants(netlist, len(settings), variants | _rebuilt(netlist, one_by_one))
+
+
+def _amounts(mode: FaultMode, failures: list[Failure]) -> Values:
+    default = mode.size.parse(mode.size.default) if mode.size and mode.size.default is not None else None
+    sizes = [default if failure.size is None else failure.size for failure in failures]
+    phases = [failure.phase_deg for failure in failures]
+    return {
+        name: numbers[0] if len(set(numbers)) == 1 else np.array(numbers, float)[:, None]
+        for name, numbers in (("fault_size", sizes), ("fault_phase", phases))
+    }
+
+
+def _as_arrays(netlist: Netlist, changes: list[tuple[Control, Any]]) -> dict[str, list[Variant]]:
+    by_part: dict[str, list[tuple[Control, Any]]] = {}
+    for change in changes:
+        by_part.setdefault(split_path(change[0].path)[0], []).append(change)
+    variants = {}
+    for path, own in by_part.items():
+        element = netlist.elements[path]
+        if check := element.instance.kind.check:
+            for row in {int(pick(column)) for _, column in own for pick in (np.argmin, np.argmax)}:
+                try:
+                    check(_set(element, [(control, float(column[row])) for control, column in own]))
+                except InputError as error:
+                    raise InputError(f"part {path}: at the edge of the range asked for, {error}", part=path) from None
+        values = _set(element, [(control, column[:, None]) for control, column in own])
+        variants[path] = [Variant(slice(None), replace(element, sound_values=values))]
+    return variants
+
+
+def _set(element: Element, changes: list[tuple[Control, Any]]) -> Values:
+    values, keys = dict(element.sound_values), element.instance.kind.keys
+    for control, number in changes:
+        for rival in (keys[name] for name in control.key.replaces):
+            values[rival.name] = None if rival.default is None else rival.parse(rival.default)
+        if control.quantity is LENGTH:
+            number = Length(number, control.physical)
+        elif control.quantity is IMPEDANCE:
+            number = number + 1j * control.reactance_ohm
+        values[control.key.name] = number
+    return values
+
+
+def _rebuilt(netlist: Netlist, changes: list[tuple[Control, Any]]) -> dict[str, list[Variant]]:
+    """Variants for values that shape a model or a block, and so cannot be arrays: the parts are built once a trial."""
+    variants: dict[str, list[Variant]] = {}
+    names = {split_path(control.path)[0].partition("/")[0] for control, _ in changes}
+    plant = netlist.plant
+    alone = replace(plant, circuit=replace(plant.circuit, parts={name: plant.parts[name] for name in names}, wires=()))
+    for row, numbers in enumerate(zip(*(column for _, column in changes), strict=True)):
+        trial = alone
+        for (control, _), number in zip(changes, numbers, strict=True):
+            trial = trial.with_value(control.path, control.typed(number, 15))
+        for path, element in Netlist(trial).elements.items():
+            placed = replace(element, pins=netlist.pins_of[path])
+            variants.setdefault(path, []).append(Variant(np.array([row]), placed))
+    return variants

@@ -1,0 +1,189 @@
+"""A sparse linear system x = Mx, solved by eliminating one unknown at a time in a fill-reducing order.
+
+A coefficient is a number, or an array over frequencies and trials, so that one elimination solves them all.
+
+The unknowns are power waves. For passive parts M is a contraction, and so is every partly eliminated M. Diagonal
+pivots are therefore stable, and a pivot can vanish only for a lossless resonance that nothing drives or sees.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from functools import reduce
+from heapq import heapify, heappop, heappush
+from typing import Any
+
+import numpy as np
+
+_SINGULAR = 1e-12
+_LAST = 1 << 60
+
+Row = dict[int, Any]
+
+
+@dataclass
+class Elimination:
+    """What an elimination met on its way."""
+
+    steps: list[tuple[int, Row]] = field(default_factory=list)
+    """Each unknown in terms of those eliminated after it, if asked for."""
+    free: list[tuple[int, Any]] = field(default_factory=list)
+    """Unknowns that the system leaves undetermined, with a mask of where. They were taken as zero."""
+    free_reaches_output: bool = False
+    unbounded: list[tuple[int, Any]] = field(default_factory=list)
+    """Unknowns that have no finite value, with a mask of where."""
+    regenerative: list[int] = field(default_factory=list)
+    """Unknowns on a loop whose gain is above one, if steps were asked for."""
+
+    def unsolved(self) -> Any:
+        return reduce(np.logical_or, (mask for _, mask in self.unbounded), np.False_)
+
+
+class FlowGraph:
+    """Unknowns are numbered from 0 and are eliminated; inputs and outputs are numbered below 0 and stay."""
+
+    def __init__(self) -> None:
+        self.rows: defaultdict[int, Row] = defaultdict(dict)
+        self._users: defaultdict[int, set[int]] = defaultdict(set)
+        self._terminals = 0
+
+    def add(self, target: int, source: int, coefficient: Any) -> None:
+        """x[target] += coefficient * x[source]"""
+        row = self.rows[target]
+        row[source] = row[source] + coefficient if source in row else coefficient
+        self._users[source].add(target)
+
+    def add_input(self, drives: Mapping[int, Any]) -> int:
+        self._terminals -= 1
+        for target, coefficient in drives.items():
+            self.add(target, self._terminals, coefficient)
+        return self._terminals
+
+    def add_output(self, source: int, coefficient: float = 1.0) -> int:
+        self._terminals -= 1
+        self.add(self._terminals, source, coefficient)
+        return self._terminals
+
+    def detach(self, target: int) -> None:
+        """Drop everything that feeds an unknown."""
+        for source in self.rows.pop(target, ()):
+            self._users[source].discard(target)
+
+    def copy(self) -> "FlowGraph":
+        twin = FlowGraph()
+        twin.rows.update((target, dict(row)) for target, row in self.rows.items())
+        twin._users.update((source, set(users)) for source, users in self._users.items())
+        twin._terminals = self._terminals
+        return twin
+
+    def eliminate(self, *, keep: Collection[int] = (), record: bool = False) -> Elimination:
+        """Remove every unknown but `keep`, cheapest first (Markowitz), leaving `rows` in terms of what stays."""
+        rows, users, found = self.rows, self._users, Elimination()
+        costs = {k: len(rows[k]) * len(users[k]) for k in rows.keys() | users.keys() if k >= 0 and k not in keep}
+        heap = [(cost, k) for k, cost in costs.items()]
+        heapify(heap)
+        while heap:
+            cost, k = heappop(heap)
+            if costs.get(k) != cost:
+                continue
+            row, column = rows[k], users[k]
+            if (now := len(row) * len(column)) > cost:
+                costs[k] = now
+                heappush(heap, (now, k))
+                continue
+            if k in row:
+                gain = self._loop_gain(k, found, last_chance=cost == _LAST, record=record)
+                if gain is None:
+                    costs[k] = _LAST
+                    heappush(heap, (_LAST, k))
+                    continue
+                column.remove(k)
+                row = {j: gain * entry for j, entry in row.items() if j != k}
+            del rows[k], users[k], costs[k]
+            if record:
+                found.steps.append((k, row))
+            for i in column:
+                target = rows[i]
+                factor = target.pop(k)
+                through = type(factor) is float and factor == 1.0
+                for j, entry in row.items():
+                    term = entry if through else factor * entry
+                    target[j] = target[j] + term if j in target else term
+            for j in row:
+                feeds = users[j]
+                feeds.discard(k)
+                feeds |= column
+            for n in (*row, *column):
+                if n in costs and (now := len(rows[n]) * len(users[n])) < costs[n] != _LAST:
+                    costs[n] = now
+                    heappush(heap, (now, n))
+        return found
+
+    def _loop_gain(self, k: int, found: Elimination, *, last_chance: bool, record: bool) -> Any:
+        """1 / (1 - self-loop), zero where singular; or None if another pivot should go first."""
+        loop = self.rows[k][k]
+        pivot = 1 - loop
+        if record and _any(abs(loop) > 1 + 1e-6):
+            found.regenerative.append(k)
+        singular = abs(pivot) < _SINGULAR
+        if not _any(singular):
+            return 1 / pivot
+        drive = _largest([entry for j, entry in self.rows[k].items() if j != k])
+        effect = _largest([self.rows[i][k] for i in self._users[k] if i != k and i >= 0])
+        # Passivity bounds drive * effect by 2 |pivot|. More than that takes gain, which another loop may yet tame.
+        driven = singular & ((drive * effect > 1e-9) | (drive > 1e-3))
+        if _any(driven):
+            if not last_chance:
+                return None
+            found.unbounded.append((k, driven))
+        free = np.logical_and(singular, np.logical_not(driven))
+        found.free.append((k, free))
+        seen = _largest([self.rows[i][k] for i in self._users[k] if i < 0])
+        found.free_reaches_output |= _any(free & (seen > 1e-5))
+        return np.where(singular, 0, 1 / np.where(singular, 1, pivot))
+
+
+def substitute(found: Elimination, given: Mapping[int, Any], shape: tuple[int, ...]) -> Any:
+    """Every unknown, in an array of `shape` (unknowns, ...). `given` fixes inputs, or sets a free unknown."""
+    known = dict(given)
+    for k, row in reversed(found.steps):
+        total = known.get(k)
+        for j, entry in row.items():
+            if j in known:
+                term = entry * known[j]
+                total = term if total is None else total + term
+        if total is not None:
+            known[k] = total
+    solution = np.zeros(shape, complex)
+    for k, value in known.items():
+        if k >= 0:
+            solution[k] = value
+    return solution
+
+
+def settle(found: Elimination, solution: Any, weighed: int) -> list[Any]:
+    """Remove from `solution` any circulation in the free resonances, as the least loss in them would.
+
+    Only the first `weighed` unknowns count towards its size. Returns each resonance as a unit vector over those.
+    """
+    modes: list[Any] = []
+
+    def without(vector: Any, mode: Any) -> Any:
+        return mode * np.sum(mode[:weighed].conj() * vector[:weighed], axis=0)
+
+    for k, mask in found.free:
+        mode = substitute(found, {k: np.asarray(mask, float)}, solution.shape)
+        for earlier in modes:
+            mode -= without(mode, earlier)
+        size = np.linalg.norm(mode[:weighed], axis=0)
+        modes.append(mode / np.where(size > 1e-9, size, np.inf))
+        solution -= without(solution, modes[-1])
+    return [mode[:weighed] for mode in modes]
+
+
+def _any(mask: Any) -> bool:
+    return mask if type(mask) is bool else bool(mask.any())
+
+
+def _largest(entries: list[Any]) -> Any:
+    return reduce(np.maximum, map(abs, entries), np.float64(0))

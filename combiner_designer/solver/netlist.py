@@ -1,0 +1,144 @@
+"""A plant flattened for solving: blocks opened, pins numbered, faults applied."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from combiner_designer.model.circuit import GROUND, Circuit, split_path
+from combiner_designer.model.errors import InputError, Problem, unknown
+from combiner_designer.model.formatting import format_frequency
+from combiner_designer.model.instances import Instance, walk
+from combiner_designer.model.keys import Values
+from combiner_designer.model.kinds import FaultMode, Role, Scatter
+from combiner_designer.model.plant import Plant
+from combiner_designer.model.validation import check_wires, fault_values
+from combiner_designer.solver.wiring import wire_up
+
+_GROUND = -1
+_LOWEST_LIKELY_HZ = 10e3
+
+
+@dataclass(frozen=True, eq=False)
+class Element:
+    """A part with a model of its own, in the condition it is in."""
+
+    instance: Instance
+    pins: range
+    sound_values: Values
+    """Before the fault alters them. They include the fault's size and phase."""
+    fault: FaultMode | None = None
+
+    @cached_property
+    def values(self) -> Values:
+        if self.fault and self.fault.alter:
+            return {**self.sound_values, **self.fault.alter(self.sound_values)}
+        return self.sound_values
+
+    @property
+    def scatter(self) -> Scatter:
+        model = (self.fault and self.fault.scatter) or self.instance.kind.scatter
+        assert model is not None
+        return model
+
+    def emitted(self) -> Any:
+        emit = self.instance.kind.emit
+        return emit(self.values) if emit and not (self.fault and self.fault.silent) else 0.0
+
+
+class Netlist:
+    """Raises InputError, with the part's path where there is one, if the plant cannot be solved."""
+
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        self.instances: Mapping[str, Instance] = {instance.path: instance for instance in walk(plant)}
+        self.elements: dict[str, Element] = {}
+        self.pins_of: dict[str, range] = {}
+        self.pin_numbers: dict[str, int] = {}
+        self.pin_owners: list[str] = []
+        self.passages: list[tuple[int, int]] = []
+        """Each pin of a block is a line of no length, from an outer pin here to an inner one."""
+        owners: list[int] = []
+        for number, (path, instance) in enumerate(self.instances.items()):
+            pins = self.pins_of[path] = range(len(owners), len(owners) + len(instance.pins))
+            for name, pin in zip(instance.pins, pins, strict=True):
+                self.pin_numbers[f"{path}.{name}"] = pin
+            if instance.block:
+                self.passages += [(pin, pin + len(pins)) for pin in pins]
+            else:
+                self.elements[path] = self._element(instance, pins)
+            count = len(pins) * (2 if instance.block else 1)
+            owners += [number] * count
+            self.pin_owners += [path] * count
+        self.owners = tuple(owners)
+        try:
+            nodes = [tuple(node) for node in self._nodes()]
+        except KeyError:
+            check_wires(plant, self.instances.values())
+            raise
+        self.nodes = tuple(node for node in nodes if _GROUND not in node)
+        self.grounded = tuple(pin for node in nodes if _GROUND in node for pin in node if pin != _GROUND)
+        self.wiring = wire_up(self.owners, self.nodes, self.grounded)
+
+    def instance(self, path: str) -> Instance:
+        if path not in self.instances:
+            raise InputError(unknown("part", path, self.instances))
+        return self.instances[path]
+
+    def pin(self, name: str) -> int:
+        if name not in self.pin_numbers:
+            part, pin = split_path(name)
+            raise InputError(f"part {part}: {unknown('pin', pin, self.instance(part).pins)}", part=part)
+        return self.pin_numbers[name]
+
+    def with_role(self, *roles: Role) -> list[str]:
+        """The paths of the parts in any of these roles, in file order, inside blocks too."""
+        return [path for path, element in self.elements.items() if element.instance.kind.role in roles]
+
+    def problems(self) -> list[Problem]:
+        """What deserves a warning before anything is solved."""
+        found = []
+        wired = {pin for node in self.nodes if len(node) > 1 for pin in node}.union(self.grounded)
+        for path, instance in self.instances.items():
+            for name, pin in zip(instance.pins, self.pins_of[path], strict=True):
+                if pin not in wired:
+                    found.append(Problem(f"{path}.{name} is not wired, so it is an open circuit", path))
+            if instance.kind.warn:
+                values = self.elements[path].sound_values if path in self.elements else instance.values
+                found += [Problem(f"part {path}: {doubt}", path) for doubt in instance.kind.warn(values)]
+            if "frequency" in instance.part.values and instance.values["frequency"] < _LOWEST_LIKELY_HZ:
+                found.append(Problem(f"part {path}: {_unit_doubt(instance.values['frequency'])}", path))
+        if self.plant.frequency_hz < _LOWEST_LIKELY_HZ:
+            found.append(Problem(f"the plant's {_unit_doubt(self.plant.frequency_hz)}"))
+        return found
+
+    def _element(self, instance: Instance, pins: range) -> Element:
+        values, mode = instance.values, None
+        if instance.kind.attach:
+            try:
+                values = {**values, **instance.kind.attach(values, self.plant)}
+            except InputError as error:
+                raise InputError(f"part {instance.path}: {error}", part=instance.path) from None
+        if fault := self.plant.faults.get(instance.path):
+            mode, amounts = fault_values(instance, fault)
+            values = {**values, **amounts}
+        return Element(instance, pins, values, mode)
+
+    def _nodes(self) -> Iterator[list[int]]:
+        yield from self._numbered(self.plant.circuit, "", {})
+        for path, instance in self.instances.items():
+            if block := instance.block:
+                inner_ends: dict[str, list[int]] = {}
+                for outer, pin in zip(self.pins_of[path], block.pins.values(), strict=True):
+                    inner_ends.setdefault(pin, []).append(outer + len(block.pins))
+                yield from self._numbered(block.circuit, f"{path}/", inner_ends)
+
+    def _numbered(self, circuit: Circuit, prefix: str, inner_ends: Mapping[str, list[int]]) -> Iterator[list[int]]:
+        alone = [(pin,) for pin in inner_ends if pin not in circuit.node_of]
+        for node in (*circuit.nodes, *alone):
+            numbers = [_GROUND if pin == GROUND else self.pin_numbers[prefix + pin] for pin in node]
+            yield numbers + [end for pin in node for end in inner_ends.get(pin, ())] if inner_ends else numbers
+
+
+def _unit_doubt(frequency_hz: float) -> str:
+    return f"frequency is only {format_frequency(frequency_hz)}; a number without a unit is in Hz"

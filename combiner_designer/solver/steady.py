@@ -1,0 +1,156 @@
+"""The steady state of a netlist: all carriers, and any number of trials, in one elimination."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from combiner_designer.model.errors import InputError, Problem
+from combiner_designer.model.formatting import format_frequency
+from combiner_designer.model.kinds import Role, Scattering
+from combiner_designer.model.limits import MAX_CARRIERS, check_result_size
+from combiner_designer.solver.assembly import OVERFLOW, Assembly, evaluate, evaluate_all, guarded_arithmetic
+from combiner_designer.solver.flowgraph import Elimination, settle, substitute
+from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.waves import Variant, Waves
+from combiner_designer.solver.wiring import islands
+
+SAME_CARRIER_HZ = 1.0001e-3
+_DUST = 1e-11
+"""A wave this far below its carrier's strongest (220 dB) is rounding."""
+_ABSURD = 1e60
+
+
+def solve_waves(netlist: Netlist) -> Waves:
+    """One steady state. Raises InputError if there is none."""
+    waves = solve_variants(netlist, 1, {})
+    if not waves.solved[0]:
+        failure = next(problem for problem in waves.problems if problem.severity == "error")
+        raise InputError(failure.message, part=failure.part)
+    return waves
+
+
+def solve_variants(netlist: Netlist, trials: int, variants: Mapping[str, Sequence[Variant]]) -> Waves:
+    """`trials` steady states, in which the elements differ from the netlist's as `variants` say."""
+    with guarded_arithmetic():
+        frequency_hz, drives, own_carrier, crest = _carriers(netlist, trials, variants)
+        wiring, pins = netlist.wiring, len(netlist.owners)
+        check_result_size(3 * wiring.unknowns * crest.size, "the steady state", "use fewer parts or carriers")
+        found, solution = Elimination(), np.zeros((wiring.unknowns, *crest.shape), complex)
+        if crest.size:
+            graph = Assembly(netlist).graph(_matrices(netlist, frequency_hz, crest.shape, variants))
+            source = graph.add_input(drives)
+            found = graph.eliminate(record=True)
+            solution = substitute(found, {source: 1.0}, solution.shape)
+        modes = settle(found, solution, pins)
+        sizes = abs(solution)
+        strongest = sizes.max(axis=0, initial=0)
+        solved = ~np.any(~(strongest < _ABSURD) | found.unsolved(), axis=-1)
+        solution[(sizes < _DUST * strongest) | ~solved[:, None]] = 0
+    frequency_hz = np.broadcast_to(frequency_hz, crest.shape)
+    problems = [*_loop_problems(netlist, found, solved), *_resonances(netlist, modes, own_carrier, frequency_hz)]
+    incident = solution[list(wiring.arriving)]
+    incident[list(netlist.grounded)] *= -1
+    return Waves(netlist, frequency_hz, incident, solution[:pins], crest, own_carrier, solved, problems, variants)
+
+
+def _carriers(
+    netlist: Netlist, trials: int, variants: Mapping[str, Sequence[Variant]]
+) -> tuple[Any, dict[int, Any], dict[str, Any], Any]:
+    """The carriers' frequencies, the wave driven out of each source's pin, each source's carrier, and the crests."""
+    sources = netlist.with_role(Role.SOURCE)
+    frequency_hz, crest_db = np.empty((2, len(sources), trials, 1))
+    emitted = np.empty((len(sources), trials, 1), complex)
+    for n, path in enumerate(sources):
+        for variant in (Variant(slice(None), netlist.elements[path]), *variants.get(path, ())):
+            values = variant.element.values
+            frequency_hz[n, variant.rows], crest_db[n, variant.rows] = values["frequency"], values["peak_to_average"]
+            emitted[n, variant.rows] = variant.element.emitted()
+    if np.all(frequency_hz == frequency_hz[:, :1]):
+        frequency_hz = frequency_hz[:, :1]
+    # A carrier is led by the first source on its frequency. Where frequencies vary, trials may group differently.
+    leaders: list[int] = []
+    carrier_of = np.full(frequency_hz.shape, -1)
+    waiting = np.broadcast_to(np.any(emitted != 0, axis=1, keepdims=True), frequency_hz.shape).copy()
+    for n in np.argsort(frequency_hz[:, 0, 0], kind="stable"):
+        if waiting[n].any():
+            joining = waiting & waiting[n] & (abs(frequency_hz - frequency_hz[n]) <= SAME_CARRIER_HZ)
+            carrier_of[joining], waiting[joining] = len(leaders), False
+            leaders.append(int(n))
+            if len(leaders) > MAX_CARRIERS:
+                raise InputError(f"the plant has more than {MAX_CARRIERS} different carriers, the limit")
+    own = (carrier_of == np.arange(len(leaders))) & (emitted != 0)
+    crest = np.sqrt(2) * 10 ** ((own * crest_db).max(axis=0, initial=0) / 20)
+    driven = own * emitted
+    drives = {}
+    for n, path in enumerate(sources):
+        wave = driven[n] if path in variants or frequency_hz.shape[1] > 1 else driven[n, :1]
+        drives[netlist.pins_of[path].start] = wave.item() if wave.size == 1 else wave
+    return frequency_hz[leaders, :, 0].T, drives, dict(zip(sources, own, strict=True)), crest
+
+
+def _matrices(
+    netlist: Netlist, frequency_hz: Any, shape: tuple[int, ...], variants: Mapping[str, Sequence[Variant]]
+) -> dict[str, Scattering]:
+    matrices = evaluate_all(netlist.elements.values(), frequency_hz)
+    for path, changes in variants.items():
+        usual, merged = matrices[path], {}
+        changed = [
+            (each.rows, evaluate(each.element, frequency_hz[each.rows] if len(frequency_hz) > 1 else frequency_hz))
+            for each in changes
+        ]
+        for place in set(usual).union(*(entries for _, entries in changed)):
+            merged[place] = np.full(shape, usual.get(place, 0), complex)
+            for rows, entries in changed:
+                merged[place][rows] = entries.get(place, 0)
+        matrices[path] = merged
+    return matrices
+
+
+def _loop_problems(netlist: Netlist, found: Elimination, solved: Any) -> list[Problem]:
+    problems = []
+    if found.unbounded:
+        part = _part_near(netlist, found.unbounded[0][0])
+        cause = "has a gain of exactly one, or is a driven resonance without loss"
+        problems.append(Problem(f"there is no steady state: a loop through {part} {cause}", part, "error"))
+    elif not solved.all():
+        problems.append(Problem(OVERFLOW, severity="error"))
+    if found.regenerative:
+        part = _part_near(netlist, found.regenerative[0])
+        doubt = "the plant may oscillate, and then these readings do not hold"
+        problems.append(Problem(f"a feedback loop through {part} has a gain above one: {doubt}", part))
+    return problems
+
+
+def _part_near(netlist: Netlist, unknown: int) -> str:
+    """The part that sends out a wave, or for a wave inside a junction, the next part on that junction."""
+    arriving = netlist.wiring.arriving
+    if unknown >= len(arriving):
+        unknown = max((pin for pin, wave in enumerate(arriving) if wave <= unknown), key=arriving.__getitem__)
+    return netlist.pin_owners[unknown]
+
+
+def _resonances(netlist: Netlist, modes: list[Any], own_carrier: Mapping[str, Any], frequency_hz: Any) -> list[Problem]:
+    """Name each loop whose readings are undetermined. One that no source is wired to simply reads zero."""
+    if not modes:
+        return []
+    island = islands(netlist.owners, netlist.nodes)
+    live = {island[netlist.owners[netlist.pins_of[path].start]] for path, own in own_carrier.items() if own.any()}
+    problems = {}
+    for mode in modes:
+        ringing = abs(mode) > 1e-6
+        pins = [pin for pin in np.flatnonzero(ringing.any(axis=(1, 2))) if island[netlist.owners[pin]] in live]
+        parts = [
+            path
+            for path in dict.fromkeys(netlist.pin_owners[pin] for pin in pins)
+            if path in netlist.elements and netlist.instances[path].kind.role is not Role.GROUND
+        ]
+        if parts:
+            where = format_frequency(frequency_hz[ringing.any(axis=0)][0])
+            named = ", ".join(parts[:8]) + (" and others" if len(parts) > 8 else "")
+            problems[named] = Problem(
+                f"the readings at the pins of {named} are undetermined at {where}: a wave can circulate there without "
+                "loss. They are shown with none circulating; every other reading is exact",
+                parts[0],
+            )
+    return list(problems.values())
