@@ -1,0 +1,1 @@
+"""The schematic as plain geometry: symbols, wire routes and automatic layout."""

@@ -1,0 +1,112 @@
+"""Solving in the background while the user edits. The latest request wins."""
+
+from collections.abc import Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from combiner_designer.model.errors import InputError, Problem
+from combiner_designer.model.plant import Plant
+from combiner_designer.solver.bands import plot_frequencies
+from combiner_designer.solver.state import solve_what_can_be
+from combiner_designer.solver.traces import Trace, Tracer, traceable
+from combiner_designer.solver.waves import Waves
+
+
+@dataclass(frozen=True)
+class Request:
+    plant: Plant
+    """With the overlay applied."""
+    normal: Plant | None
+    """The design alone, while an overlay is in force."""
+    traces: tuple[Trace, ...]
+    mid_gesture: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A part that is missing from `waves.netlist.instances` has no readings; `problems` says why."""
+
+    plant: Plant = field(default_factory=Plant)
+    waves: Waves | None = None
+    normal: Waves | None = None
+    """The design without its overlay, while one is in force."""
+    problems: tuple[Problem, ...] = ()
+    frequency_hz: Any = None
+    traces: Mapping[Trace, Any] = field(default_factory=dict)
+    """Over `frequency_hz`. A trace that names something no longer there is left out."""
+    sweep_error: str | None = None
+    """Why there are no traces."""
+
+
+class LiveSolver(QObject):
+    solved = Signal(object, bool)
+    """A `Solution`, and whether it answers the latest request. Only a gesture's steps are ever shown late."""
+    _finished = Signal(object, object)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._worker = _Worker()
+        self._pool = ThreadPoolExecutor(1, "live-solver")
+        self._busy = False
+        self._closed = False
+        self._waiting: Request | None = None
+        self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    def request(self, request: Request) -> None:
+        self._waiting = request
+        if not self._busy:
+            self._start()
+
+    def close(self) -> None:
+        self._closed = True
+        self._pool.shutdown()
+
+    def _start(self) -> None:
+        request, self._waiting = self._waiting, None
+        self._busy = request is not None and not self._closed
+        if request and self._busy:
+            future = self._pool.submit(self._worker.solve, request)
+            future.add_done_callback(lambda done: self._finished.emit(request, done))
+
+    def _deliver(self, request: Request, future: Future[Solution]) -> None:
+        newer = self._waiting
+        self._start()
+        if self._closed:
+            return
+        if error := future.exception():
+            problem = Problem(f"the solver failed unexpectedly: {error!r}", severity="error")
+            self.solved.emit(Solution(request.plant, problems=(problem,)), newer is None)
+            raise error
+        if newer is None or (request.mid_gesture and newer.mid_gesture):
+            self.solved.emit(future.result(), newer is None)
+
+
+class _Worker:
+    """Runs on the solver's thread, and holds plain data only."""
+
+    def __init__(self) -> None:
+        self._tracer = Tracer()
+        self._frequency_hz: Any = None
+        self._normal: tuple[Plant | None, Waves | None] = None, None
+
+    def solve(self, request: Request) -> Solution:
+        waves, problems = solve_what_can_be(request.plant)
+        if request.normal is not self._normal[0]:
+            self._normal = request.normal, request.normal and solve_what_can_be(request.normal)[0]
+        curves, sweep_error = {}, None
+        if waves and request.traces:
+            traces = [trace for trace in request.traces if traceable(waves.netlist, trace)]
+            try:
+                # A gesture keeps its frequencies, so that the axis holds still and the tracer's reduction stays good.
+                if self._frequency_hz is None or not request.mid_gesture:
+                    self._frequency_hz = plot_frequencies(waves.netlist)
+                curves = dict(zip(traces, self._tracer.trace(waves.netlist, traces, self._frequency_hz), strict=True))
+            except InputError as error:
+                sweep_error = str(error)
+                problems.append(Problem(f"the sweep cannot be shown: {error}", error.part))
+        else:
+            self._frequency_hz = None
+        return Solution(request.plant, waves, self._normal[1], tuple(problems), self._frequency_hz, curves, sweep_error)
