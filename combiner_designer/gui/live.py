@@ -95,7 +95,7 @@ class _Worker:
     def solve(self, request: Request) -> Solution:
         waves, problems = solve_what_can_be(request.plant)
         if request.normal is not self._normal[0]:
-            self._normal = request.normal, request.normal and solve_what_can_be(request.normal)[0]
+            self._normal = request.normal, solve_what_can_be(request.normal)[0] if request.normal else None
         curves, sweep_error = {}, None
         if waves and request.traces:
             traces = [trace for trace in request.traces if traceable(waves.netlist, trace)]

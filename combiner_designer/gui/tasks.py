@@ -48,7 +48,8 @@ class TaskBar(QWidget):
         self._job: _Job | None = None
         self._done: Callable[[Any], object] | None = None
         self.bar = QProgressBar(maximum=_STEPS)
-        self.cancel_button = QPushButton("Cancel", toolTip="Stop this work")
+        self.cancel_button = QPushButton("Cancel")
+        self.cancel_button.setToolTip("Stop this work")
         self.cancel_button.clicked.connect(self.cancel)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -67,7 +68,7 @@ class TaskBar(QWidget):
         self.cancel()
         self._job, self._done = _Job(work), done
         stop = self._job.stop
-        self._orphaned = self.destroyed.connect(lambda: stop.set())
+        self.destroyed.connect(lambda: stop.set())
         self.bar.setValue(0)
         self.show()
         self._timer.start()
@@ -76,7 +77,6 @@ class TaskBar(QWidget):
     def cancel(self) -> None:
         if self._job:
             self._job.stop.set()
-            self.disconnect(self._orphaned)
             self._job = self._done = None
             self._timer.stop()
             self.hide()

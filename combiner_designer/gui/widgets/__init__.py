@@ -1,0 +1,1 @@
+"""Fields, tables and plots that the panels and dialogs share."""
