@@ -1,0 +1,101 @@
+"""Copying and saving any table or plot, as numbers or as a picture."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QSize
+from PySide6.QtGui import QGuiApplication, QImage
+from PySide6.QtWidgets import QMenu, QToolButton, QWidget
+
+from combiner_designer.files.atomic import write_atomically
+from combiner_designer.files.tables import Cell, table_text, write_csv
+from combiner_designer.gui.dialogs import files, messages
+from combiner_designer.gui.theme import theme
+from combiner_designer.model.errors import InputError
+
+Numbers = tuple[Sequence[str], Iterable[Sequence[Cell]]]
+"""Headings and rows."""
+
+_PICTURE_SCALE = 2
+
+
+class Exports:
+    """The four ways out of one view. `blocked` says whether it is empty or out of date just now."""
+
+    def __init__(
+        self,
+        view: QWidget,
+        name: str,
+        numbers: Callable[[], Numbers],
+        picture: Callable[[], QImage],
+        blocked: Callable[[], bool],
+    ) -> None:
+        self._view, self.name = view, name
+        self.numbers, self.picture, self.blocked = numbers, picture, blocked
+
+    def copy_numbers(self) -> None:
+        QGuiApplication.clipboard().setText(table_text(*self.numbers(), delimiter="\t"))
+
+    def copy_picture(self) -> None:
+        QGuiApplication.clipboard().setImage(self.picture())
+
+    def save_csv(self, path: Path) -> None:
+        write_csv(path, *self.numbers())
+
+    def save_picture(self, path: Path) -> None:
+        buffer = QBuffer()
+        self.picture().save(buffer, "PNG")  # type: ignore[call-overload]
+        write_atomically(path, bytes(buffer.data().data()))
+
+    def fill(self, menu: QMenu) -> None:
+        for text, run in (
+            ("Copy Numbers", self.copy_numbers),
+            ("Copy Picture", self.copy_picture),
+            ("Export CSV…", partial(self._ask, "csv", "CSV tables", self.save_csv)),
+            ("Export Picture…", partial(self._ask, "png", "PNG pictures", self.save_picture)),
+        ):
+            menu.addAction(text, run).setEnabled(not self.blocked())
+
+    def _ask(self, suffix: str, kind: str, save: Callable[[Path], None]) -> None:
+        suggestion = re.sub(r"\W+", "-", self.name.lower()).strip("-")
+        path = files.ask_save_path(self._view, f"Export {self.name}", f"{suggestion}.{suffix}", f"{kind} (*.{suffix})")
+        if path:
+            try:
+                save(path)
+            except InputError as error:
+                messages.show_error(self._view, str(error))
+
+
+def menu_button(text: str, tip: str, fill: Callable[[QMenu], object]) -> QToolButton:
+    """A flat button whose menu is filled afresh each time it opens."""
+    button = QToolButton(text=text, autoRaise=True, popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+    button.setToolTip(tip)
+    menu = QMenu(button)
+
+    def refill() -> None:
+        menu.clear()
+        fill(menu)
+
+    menu.aboutToShow.connect(refill)
+    button.setMenu(menu)
+    return button
+
+
+def export_button(*views: Exports) -> QToolButton:
+    """What the views' context menus offer, for those who would not look there."""
+
+    def fill(menu: QMenu) -> None:
+        for view in views:
+            view.fill(menu.addMenu(view.name) if len(views) > 1 else menu)
+
+    return menu_button("Export", "Copy or export, as numbers or as a picture", fill)
+
+
+def blank_picture(size: QSize) -> QImage:
+    """Paper for a picture of this size on screen, with pixels enough to print well."""
+    image = QImage(size * _PICTURE_SCALE, QImage.Format.Format_RGB32)
+    image.setDevicePixelRatio(_PICTURE_SCALE)
+    image.fill(theme().colours.paper)
+    return image

@@ -1,0 +1,18 @@
+"""What a table or plot says in place of readings: why it is empty, or that it is out of date."""
+
+from PySide6.QtCore import QRect, Qt
+from PySide6.QtGui import QColor, QPainter
+
+from combiner_designer.gui.theme import theme
+
+
+def paint_notice(painter: QPainter, area: QRect, message: str, stale: bool) -> None:
+    """A message hides the view; stale readings show faintly through a veil."""
+    if not message and not stale:
+        return
+    colours = theme().colours
+    veil = QColor(colours.paper)
+    veil.setAlpha(255 if message else 185)
+    painter.fillRect(area, veil)
+    painter.setPen(QColor(colours.muted))
+    painter.drawText(area.adjusted(14, 4, -14, -4), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, message)

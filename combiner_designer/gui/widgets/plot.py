@@ -1,0 +1,203 @@
+"""The one pyqtgraph plot: themed, updated in place, and exported as numbers or as a picture."""
+
+from collections.abc import Callable, Sequence
+from itertools import zip_longest
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPoint, QRect, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import QContextMenuEvent, QImage, QKeyEvent, QKeySequence, QMouseEvent, QPainter, QPen
+from PySide6.QtWidgets import QMenu, QWidget
+
+from combiner_designer.gui.text import plain_tip
+from combiner_designer.gui.theme import theme
+from combiner_designer.gui.widgets.exports import Exports, Numbers, blank_picture
+from combiner_designer.gui.widgets.notice import paint_notice
+from combiner_designer.gui.widgets.table import theme_colour
+
+Style = Literal["solid", "dashed", "dotted"]
+
+_STYLES = {"solid": Qt.PenStyle.SolidLine, "dashed": Qt.PenStyle.DashLine, "dotted": Qt.PenStyle.DotLine}
+_AT_REST_AFTER_MS = 250
+
+
+class Curve(NamedTuple):
+    label: str
+    x: Any
+    y: Any
+    """NaN leaves a gap."""
+    colour: str | int = 0
+    """One of the theme's colours by name, or a series by number."""
+    style: Style = "solid"
+
+
+def theme_pen(colour: str | int, width: float = 1, style: Style = "solid") -> QPen:
+    """Its width is in pixels, whatever the zoom."""
+    pen = QPen(theme_colour(colour), width, _STYLES[style])
+    pen.setCosmetic(True)
+    return pen
+
+
+class Plot(pg.PlotWidget):
+    """Drag to pan, turn the wheel to zoom, double-click to fit. Any pyqtgraph item may be added beside the curves."""
+
+    restyled = Signal()
+    """The theme is new: recolour any items of your own."""
+    menu_opening = Signal(QMenu)
+
+    def __init__(self, name: str = "Plot", parent: QWidget | None = None, *, legend: bool = True) -> None:
+        super().__init__(parent, enableMenu=False)
+        self.message = ""
+        self.stale = False
+        self.curves: Sequence[Curve] = ()
+        self.numbers: Callable[[], Numbers] = self._curve_numbers
+        """What is copied and exported. Replace it for a plot that is more than curves."""
+        self.exports = Exports(
+            self, name, lambda: self.numbers(), self.picture, lambda: self.stale or bool(self.message)
+        )
+        self.view = self.plotItem.getViewBox()
+        self._titles = "", ""
+        self._lines: list[Any] = []
+        self._looks: object = None
+        self._legend = self.plotItem.addLegend(offset=(-8, 8), verSpacing=-6) if legend else None
+        self._moving = QTimer(self, singleShot=True, interval=_AT_REST_AFTER_MS)
+        self._moving.timeout.connect(self._pen_curves)
+        self.setAccessibleName(name)
+        self.setMinimumSize(160, 100)
+        self.plotItem.hideButtons()
+        self.plotItem.layout.setContentsMargins(2, 8, 12, 2)
+        self.plotItem.showGrid(x=True, y=True, alpha=1)
+        for side in ("left", "bottom"):
+            axis = self.plotItem.getAxis(side)
+            axis.enableAutoSIPrefix(False)
+            axis.setStyle(maxTickLevel=1, maxTextLevel=1)
+            axis.setZValue(-1000)
+        self._colour_frame()
+        theme().changed.connect(self._restyle)
+
+    def set_titles(self, x_title: str, y_title: str) -> None:
+        """With their units, as "Frequency (MHz)"."""
+        if self._titles != (x_title, y_title):
+            self._titles = x_title, y_title
+            self._colour_frame()
+
+    def set_curves(self, curves: Sequence[Curve]) -> None:
+        """Show these in place of the last, and clear any message."""
+        self.curves = curves
+        self.set_message("")
+        while len(self._lines) > len(curves):
+            self.view.removeItem(self._lines.pop())
+            self._looks = None
+        while len(self._lines) < len(curves):
+            self._lines.append(pg.PlotCurveItem(antialias=True, connect="finite"))
+            self.view.addItem(self._lines[-1])
+        for line, curve in zip(self._lines, curves, strict=True):
+            line.setData(np.asarray(curve.x, float), np.asarray(curve.y, float), connect="finite")
+        self._pen_curves()
+        self._moving.start()
+
+    def set_message(self, message: str) -> None:
+        """Hide the plot and say why; an empty message shows it again, as current."""
+        if (message, False) != (self.message, self.stale):
+            self.message, self.stale = message, False
+            self.viewport().update()
+
+    def set_stale(self, stale: bool) -> None:
+        """Veil readings that are out of date, until new curves are set."""
+        if stale != self.stale:
+            self.stale = stale
+            self.viewport().update()
+
+    def fit(self) -> None:
+        self.view.enableAutoRange()
+
+    def picture(self) -> QImage:
+        image = blank_picture(self.viewport().size())
+        with QPainter(image) as painter:
+            painter.setFont(self.font())
+            self.render(painter, QRectF(self.viewport().rect()), self.viewport().rect())
+        return image
+
+    def value_at(self, place: QPoint) -> tuple[float, float]:
+        """The plot's x and y under a point of the widget."""
+        point = self.view.mapSceneToView(self.mapToScene(place))
+        return point.x(), point.y()
+
+    def paint_over(self, painter: QPainter) -> None:
+        """For a subclass to draw on top of the curves, in the widget's pixels."""
+
+    def drawForeground(self, painter: QPainter, area: QRectF | QRect) -> None:
+        painter.save()
+        painter.setFont(self.font())
+        if not self.message:
+            self.paint_over(painter)
+        paint_notice(painter, self.viewport().rect(), self.message, self.stale)
+        painter.restore()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.fit()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy) and not self.exports.blocked():
+            self.exports.copy_picture()
+        else:
+            event.ignore()
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addAction("Fit", self.fit)
+        self.menu_opening.emit(menu)
+        menu.addSeparator()
+        self.exports.fill(menu)
+        menu.popup(event.globalPos())
+
+    def _restyle(self) -> None:
+        self._looks = None
+        self._colour_frame()
+        self._pen_curves()
+        self.restyled.emit()
+
+    def _colour_frame(self) -> None:
+        colours = theme().colours
+        self.setBackground(colours.paper)
+        for side, title in zip(("bottom", "left"), self._titles, strict=True):
+            axis = self.plotItem.getAxis(side)
+            axis.setPen(theme_pen("border"))
+            axis.setTickPen(theme_pen("grid"))
+            axis.setTextPen(theme_pen("muted"))
+            axis.setLabel(plain_tip(title) if title else "", color=colours.muted)
+            axis.showLabel(bool(title))
+        if self._legend is not None:
+            self._legend.setBrush(pg.mkBrush(f"{colours.paper}d8"))
+            self._legend.setLabelTextColor(colours.ink)
+
+    def _pen_curves(self) -> None:
+        # Qt strokes a one-pixel line many times faster than a wider one, so curves are thin while they move.
+        width = 1 if self._moving.isActive() else 1.7 * self.devicePixelRatioF()
+        entries = [(curve.label, curve.colour, curve.style) for curve in self.curves]
+        if self._looks == (entries, width):
+            return
+        for line, curve in zip(self._lines, self.curves, strict=True):
+            line.setPen(theme_pen(curve.colour, width, curve.style))
+            line.setSegmentedLineMode("on" if width > 1 and curve.style == "solid" else "off")
+        if self._legend is not None:
+            self._legend.clear()
+            for line, curve in zip(self._lines, self.curves, strict=True):
+                if curve.label:
+                    self._legend.addItem(line, plain_tip(curve.label))
+        self._looks = entries, width
+
+    def _curve_numbers(self) -> Numbers:
+        """Curves over the same x share one column of it."""
+        x_title, y_title = self._titles
+        headings: list[str] = []
+        columns, last_x = [], None
+        for curve in self.curves:
+            if last_x is None or not np.array_equal(curve.x, last_x):
+                headings.append(x_title)
+                columns.append(last_x := np.asarray(curve.x, float).tolist())
+            headings.append(f"{curve.label}: {y_title}" if curve.label else y_title)
+            columns.append(np.asarray(curve.y, float).tolist())
+        return headings, zip_longest(*columns)
