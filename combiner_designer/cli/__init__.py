@@ -16,11 +16,15 @@ COMMANDS = {
     "export": "write the plant's S-parameters as a Touchstone file",
     "draw": "draw the schematic with its readings",
     "examples": "list or copy the bundled plants",
+    "ratings": "list each part's margin to its ratings",
+    "scenarios": "compare the saved scenarios",
     "failures": "solve every fault, worst first",
     "tune": "adjust values for the best result",
     "tolerance": "solve random trials of spread values",
     "diagnose": "find the fault that explains meter readings",
     "new": "generate a plant",
+    "channels": "print each transmitter's loss, ripple, delay, VSWR and isolation",
+    "intermod": "estimate the third-order intermodulation products",
     "report": "write the design report as a PDF",
 }
 

@@ -3,6 +3,9 @@
 from combiner_designer.model.errors import InputError
 
 MAX_PLANT_FILE_BYTES = 32 * 2**20
+MAX_PLANT_TEXT_BYTES = 4 * 2**20
+"""Of a plant file, apart from its embedded data."""
+MAX_COORDINATE = 1_000_000
 MAX_TOUCHSTONE_FILE_BYTES = 64 * 2**20
 MAX_PARTS = 10_000
 MAX_EXPANDED_PARTS = 20_000

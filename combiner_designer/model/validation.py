@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from combiner_designer.model.circuit import GROUND, Circuit, check_name, split_path
+from combiner_designer.model.circuit import GROUND, Circuit, Part, check_name, split_path
 from combiner_designer.model.errors import InputError, quoted, unknown
 from combiner_designer.model.faults import Fault
 from combiner_designer.model.instances import Instance, find, walk
@@ -24,12 +25,20 @@ def validate(plant: Plant) -> None:
     if len(plant.parts) > MAX_PARTS:
         raise InputError(f"the plant has {len(plant.parts):,} parts and the limit is {MAX_PARTS:,}")
     _ = plant.frequency_hz, plant.z0_ohm, plant.sweep and plant.sweep.band()
-    for name in plant.blocks:
+    for name, block in plant.blocks.items():
         check_name(name, "block")
+        for pin in block.pins:
+            check_name(pin, "pin")
+            if "." in pin:
+                raise InputError(f"block {name}: the pin name {quoted(pin)} holds a dot")
     for circuit in (plant.circuit, *(block.circuit for block in plant.blocks.values())):
         for name in circuit.parts:
             check_name(name)
     check_wires(plant, walk(plant))
+    # A block that is not placed yet must be sound too.
+    samples = {name: Part("block", {"block": name}) for name in plant.blocks}
+    spare = replace(plant, circuit=Circuit(samples))
+    check_wires(spare, walk(spare))
     for slider in plant.sliders:
         try:
             for part, key in map(split_path, slider.paths):

@@ -1,0 +1,110 @@
+"""Pieces of a circuit, cut out and put back elsewhere: what copy, paste and grouping move."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+from combiner_designer.model.circuit import Block, Circuit, Part
+from combiner_designer.model.edits import circuit_at, fresh_name, remove_parts, renamed, route_of, with_circuit
+from combiner_designer.model.geometry import Geometry, Point
+from combiner_designer.model.instances import find
+from combiner_designer.model.plant import Plant
+
+
+def extract(plant: Plant, scope: str, names: Collection[str]) -> Plant:
+    """The named parts as a plant of their own, with the wires among them and the blocks and data that they use."""
+    block = find(plant, scope).block if scope else None
+    circuit = only(block.circuit if block else plant.circuit, names)
+    blocks: dict[str, Block] = {}
+    parts = list(circuit.parts.values())
+    for part in parts:
+        for name in _named(part, "block"):
+            if name in plant.blocks and name not in blocks:
+                blocks[name] = plant.blocks[name]
+                parts += blocks[name].circuit.parts.values()
+    files = {file for part in parts for file in _named(part, "file")}
+    embedded = {file: text for file, text in plant.embedded.items() if file in files}
+    return Plant(
+        "", plant.frequency, plant.z0, None, circuit, blocks, embedded=embedded, measurements=plant.measurements
+    )
+
+
+def insert(plant: Plant, scope: str, fragment: Plant, offset: Point) -> tuple[Plant, list[str]]:
+    """A fragment added under names that are free. Returns the plant and those names."""
+    files = _free_names(fragment.embedded, plant.embedded, plant, "file")
+    fragment = _repointed(fragment, "file", files)
+    # A block that holds a block that must be renamed differs from its namesake too, so repeat until none does.
+    blocks: dict[str, str] = {}
+    while (
+        more := _free_names(_repointed(fragment, "block", blocks).blocks, plant.blocks, plant, "block")
+    ).keys() - blocks:
+        blocks |= more
+    fragment = _repointed(fragment, "block", blocks)
+    plant = replace(
+        plant,
+        blocks={**plant.blocks, **{blocks.get(name, name): block for name, block in fragment.blocks.items()}},
+        embedded={**plant.embedded, **{files.get(name, name): text for name, text in fragment.embedded.items()}},
+        measurements=plant.measurements or fragment.measurements,
+    )
+    circuit, names = merged(circuit_at(plant, scope), fragment.circuit, offset)
+    return with_circuit(plant, scope, circuit), list(names.values())
+
+
+def only(circuit: Circuit, names: Collection[str]) -> Circuit:
+    """The named parts and the wires among them. A node that is cut loses its route."""
+    kept = remove_parts(circuit, circuit.parts.keys() - set(names))
+    whole = [node for node in kept.nodes if len(node) == len(circuit.node_of[node[0]])]
+    routes = {node[0]: lines for node in whole if (lines := route_of(kept, node))}
+    return replace(kept, geometry=Geometry(kept.geometry.placements, routes))
+
+
+def merged(circuit: Circuit, piece: Circuit, offset: Point) -> tuple[Circuit, dict[str, str]]:
+    """`piece` moved by `offset` and added, and the name that each of its parts has now."""
+    taken = {*circuit.parts, *piece.parts}
+    names = {}
+    for name in piece.parts:
+        names[name] = fresh_name(taken, name) if name in circuit.parts else name
+        taken.add(names[name])
+    piece = renamed(piece, names)
+    ours, (dx, dy) = circuit.geometry, offset
+    placements = {name: replace(at, x=at.x + dx, y=at.y + dy) for name, at in piece.geometry.placements.items()}
+    routes = {
+        pin: tuple(tuple((x + dx, y + dy) for x, y in line) for line in lines)
+        for pin, lines in piece.geometry.routes.items()
+    }
+    notes = tuple(replace(note, x=note.x + dx, y=note.y + dy) for note in piece.geometry.notes)
+    geometry = Geometry({**ours.placements, **placements}, {**ours.routes, **routes}, ours.notes + notes)
+    return Circuit({**circuit.parts, **piece.parts}, circuit.wires + piece.wires, geometry), names
+
+
+def _named(part: Part, key: str) -> list[str]:
+    """The part's own value of a key, and its overrides of the same key."""
+    return [str(value) for name, value in part.values.items() if name.rpartition(".")[2] == key]
+
+
+def _free_names(
+    incoming: Mapping[str, object], present: Mapping[str, object], plant: Plant, key: str
+) -> dict[str, str]:
+    """New names for what would otherwise take the place of something different."""
+    circuits = (plant.circuit, *(block.circuit for block in plant.blocks.values()))
+    used = {*present, *(name for each in circuits for part in each.parts.values() for name in _named(part, key))}
+    names: dict[str, str] = {}
+    for name, value in incoming.items():
+        if name in used and present.get(name) != value:
+            stem, dot, suffix = name.rpartition(".") if key == "file" and "." in name else (name, "", "")
+            taken = {*used, *incoming, *names.values()}
+            names[name] = next(
+                new for n in range(2, len(taken) + 3) if (new := f"{stem}-{n}{dot}{suffix}") not in taken
+            )
+    return names
+
+
+def _repointed(fragment: Plant, key: str, names: Mapping[str, str]) -> Plant:
+    def in_part(part: Part) -> Part:
+        moved = {k: names[str(v)] for k, v in part.values.items() if k.rpartition(".")[2] == key and v in names}
+        return replace(part, values={**part.values, **moved})
+
+    def in_circuit(circuit: Circuit) -> Circuit:
+        return replace(circuit, parts={name: in_part(part) for name, part in circuit.parts.items()})
+
+    blocks = {name: replace(block, circuit=in_circuit(block.circuit)) for name, block in fragment.blocks.items()}
+    return replace(fragment, circuit=in_circuit(fragment.circuit), blocks=blocks)
