@@ -1,0 +1,196 @@
+"""A circuit as it is drawn: placed parts, routed nodes and labels, kept ready for quick local changes."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from typing import cast
+
+from combiner_designer.drawing.artwork import Pin
+from combiner_designer.drawing.labels import Label, candidates, wording
+from combiner_designer.drawing.occupancy import Item, Occupancy, Use
+from combiner_designer.drawing.placed import PlacedPart
+from combiner_designer.drawing.router import IsOwn, find_wire, offences
+from combiner_designer.drawing.routes import Route, cleaned, distance, junctions, route_fits, segments
+from combiner_designer.drawing.shapes import Box
+from combiner_designer.drawing.symbols import symbol_for
+from combiner_designer.drawing.terminals import Terminal, flag, flag_places
+from combiner_designer.model.circuit import GROUND, Circuit, Wire
+from combiner_designer.model.geometry import Geometry, Placement, Point, Polyline
+from combiner_designer.model.instances import Instance
+
+_CLEARANCE = 0.3
+_NEAREST_GOALS = 24
+
+
+class Sheet:
+    """It starts with the circuit's own placements and those of its routes that fit; `layout.sheet_of` completes it."""
+
+    def __init__(self, circuit: Circuit, instances: Mapping[str, Instance], outer_pins: Mapping[str, str]) -> None:
+        self.circuit = circuit
+        self.instances = instances
+        self.outer_pins = outer_pins
+        self.parts: dict[str, PlacedPart] = {}
+        self.nodes: dict[str, Wire] = {node[0]: node for node in circuit.nodes if GROUND not in node}
+        """By key, which is the node's first pin. Ground is not among them."""
+        self.routes: dict[str, Route] = {}
+        self.labels: dict[str, Label] = {}
+        self.terminals: list[Terminal] = []
+        self.occupancy = Occupancy()
+        self.edited = False
+        """A part or a wire has moved since the drawing was completed."""
+        self._keys = {pin: key for key, node in self.nodes.items() for pin in node}
+        self._grounded = {*circuit.node_of.get(GROUND, ())}
+        for name in instances:
+            if name in circuit.geometry.placements:
+                self.place(name, circuit.geometry.placements[name])
+        for pin, route in circuit.geometry.routes.items():
+            node = self.nodes.get(self.key_of(pin), ())
+            placed = node and all(each.rpartition(".")[0] in self.parts for each in node)
+            if placed and route_fits(route, self.pin_points(pin)):
+                self.set_route(pin, route)
+
+    def copy(self) -> Sheet:
+        twin = copy.copy(self)
+        twin.parts, twin.routes, twin.labels = dict(self.parts), dict(self.routes), dict(self.labels)
+        twin.occupancy = self.occupancy.copy()
+        return twin
+
+    def key_of(self, pin: str) -> str:
+        """The key of its node. An unwired pin is its own key."""
+        return self._keys.get(pin, pin)
+
+    def pin(self, pin: str) -> Pin:
+        return self.parts[pin.rpartition(".")[0]].pins[pin]
+
+    def pin_points(self, key: str) -> list[Point]:
+        return [self.pin(pin).point for pin in self.nodes.get(self.key_of(key), (key,))]
+
+    def open_pins(self) -> list[str]:
+        taken = {*self.circuit.node_of, *self.outer_pins.values()}
+        return [pin for part in self.parts.values() for pin in part.pins if pin not in taken]
+
+    def junctions(self, key: str) -> list[Point]:
+        flags = [terminal.point for terminal in self.terminals if self.key_of(terminal.pin) == key]
+        return junctions(self.routes.get(key, ()), self.pin_points(key) + flags)
+
+    def bounds(self) -> Box:
+        """Around everything but the notes."""
+        boxes = [part.bounds for part in self.parts.values()]
+        boxes += [each.box for each in self.labels.values()] + [each.box for each in self.terminals]
+        return Box.union(boxes + [Box.around(line) for route in self.routes.values() for line in route if line])
+
+    def geometry(self) -> Geometry:
+        placements = {name: self.parts[name].placement for name in self.instances if name in self.parts}
+        routes = {key: self.routes[key] for key in self.nodes if self.routes.get(key)}
+        return Geometry(placements, routes, self.circuit.geometry.notes)
+
+    def place(self, name: str, placement: Placement) -> None:
+        """Put a part down or move it. Its label is lifted until `relabel`, and its wires stay as they were."""
+        instance, self.edited = self.instances[name], True
+        grounded = tuple(pin for each in instance.pins if (pin := f"{name}.{each}") in self._grounded)
+        part = self.parts[name] = PlacedPart(name, instance, symbol_for(instance), placement, grounded)
+        pins = [Item(Box(*at.point, *at.point), Use.PIN, pin, at.direction) for pin, at in part.pins.items()]
+        self.occupancy.put(Use.SOLID, name, [*(Item(box, Use.SOLID, name) for box in part.solids), *pins])
+        self.occupancy.put(Use.LABEL, name, ())
+
+    def set_route(self, key: str, route: Route) -> None:
+        key = self.key_of(key)
+        self.routes[key], self.edited = route, True
+        self.occupancy.put(Use.WIRE, key, (Item(Box.around(ends), Use.WIRE, key) for ends in segments(route)))
+
+    def reroute(self, key: str) -> Route:
+        """Draw a node afresh, as a tree that grows to the nearest pin each time."""
+        key = self.key_of(key)
+        first, *others = sorted(self.pin(pin) for pin in self.nodes[key])
+        self.set_route(key, ())
+        is_own = self._is_own({key})
+        tree, reached = [(first.point, first.point)], {first.point: first.direction}
+        gaps = {pin: distance(pin.point, first.point) for pin in others}
+        while gaps:
+            pin = min(gaps, key=gaps.__getitem__)
+            del gaps[pin]
+            goals = sorted(tree, key=lambda ends: min(distance(end, pin.point) for end in ends))[:_NEAREST_GOALS]
+            tree += segments((find_wire(self.occupancy, is_own, pin, goals, reached),))
+            reached[pin.point] = pin.direction
+            gaps = {other: min(gap, distance(other.point, pin.point)) for other, gap in gaps.items()}
+        self.set_route(key, cleaned(tuple(tree), reached))
+        return self.routes[key]
+
+    def branch(self, start: str | Point, goal: str | Point | Route, own: Collection[str] = ()) -> Polyline:
+        """A new wire, not yet added. It may touch the nodes of the pins that it joins, and those of `own`."""
+        keys = {self.key_of(pin) for pin in (start, goal, *own) if isinstance(pin, str)}
+        origin = self.pin(start) if isinstance(start, str) else Pin(start, (0, 0))
+        pins = [self.pin(pin) for key in keys for pin in self.nodes.get(key, (key,)) if self._has_pin(pin)]
+        target = self.pin(goal).point if isinstance(goal, str) else goal
+        route = cast(Route, ((target,),) if isinstance(target[0], int) else target)
+        goals = list(segments(route)) or [(line[0], line[0]) for line in route]
+        return find_wire(self.occupancy, self._is_own(keys), origin, goals, dict(pins))
+
+    def is_clear(self, key: str) -> bool:
+        """Its route passes through no symbol, over no foreign pin, and meets foreign wires only by crossing them."""
+        key = self.key_of(key)
+        return not any(offences(self.occupancy, self._is_own({key}), line) for line in self.routes.get(key, ()))
+
+    def relabel(self, names: Iterable[str] | None = None) -> None:
+        """Find places for these parts' labels, or for all of them, and for the flags of a block's outer pins."""
+        parts = list(self.parts.values()) if names is None else [self.parts[name] for name in names]
+        for part in parts:
+            self.occupancy.put(Use.LABEL, part.name, ())
+        self._place_terminals()
+        for part in parts:
+            words = wording(part.name, part.instance)
+            best: tuple[float, Label] | None = None
+            for label in candidates(part, words):
+                clash = self._clash(label.box) if words.lines else 0
+                if best is None or clash < best[0]:
+                    best = clash, label
+                if not clash:
+                    break
+            assert best is not None
+            self.labels[part.name] = best[1]
+            self.occupancy.put(Use.LABEL, part.name, [Item(best[1].box, Use.LABEL, part.name)])
+
+    def revalued(self, circuit: Circuit, instances: Mapping[str, Instance]) -> Sheet | None:
+        """The same drawing with other values, or None if they change a symbol's size or its pins."""
+        sheet = self.copy()
+        sheet.circuit, sheet.instances = circuit, instances
+        resized = []
+        for name, instance in instances.items():
+            old, label = self.parts[name], self.labels[name]
+            if instance is old.instance:
+                continue
+            symbol, words = symbol_for(instance), wording(name, instance)
+            if (symbol.pins, symbol.body) != (old.symbol.pins, old.symbol.body):
+                return None
+            sheet.parts[name] = replace(old, instance=instance, symbol=symbol)
+            sheet.labels[name] = replace(label, lines=words.lines)
+            if abs(words.width - label.box.width) + abs(words.height - label.box.height) > 0.01:
+                resized.append(name)
+        sheet.relabel(resized)
+        return sheet
+
+    def _has_pin(self, pin: str) -> bool:
+        part = self.parts.get(pin.rpartition(".")[0])
+        return part is not None and pin in part.pins
+
+    def _is_own(self, keys: Collection[str]) -> IsOwn:
+        return lambda item: self._keys.get(item.owner, item.owner) in keys
+
+    def _clash(self, box: Box) -> float:
+        """How badly text here would be in the way: a wire through it matters less than a symbol or text under it."""
+        room = box.grown(_CLEARANCE)
+        near = (item for item in self.occupancy.near(room) if item.box.overlaps(room))
+        return sum(1 if item.use is Use.WIRE else 5 for item in near)
+
+    def _place_terminals(self) -> None:
+        self.terminals = []
+        for name in self.outer_pins:
+            self.occupancy.put(Use.LABEL, f"/{name}", ())
+        for name, pin in self.outer_pins.items():
+            if self._has_pin(pin):
+                places = flag_places(self.pin(pin), self.routes.get(self.key_of(pin), ()))
+                terminal = min((flag(name, pin, at) for at in places), key=lambda each: self._clash(each.box))
+                self.terminals.append(terminal)
+                self.occupancy.put(Use.LABEL, f"/{name}", [Item(terminal.box, Use.LABEL, f"/{name}")])
