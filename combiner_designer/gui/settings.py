@@ -1,0 +1,32 @@
+"""What the program remembers between runs, and where."""
+
+from pathlib import Path
+
+import platformdirs
+from PySide6.QtCore import QSettings
+
+NAME = "Combiner Designer"
+PROGRAM = "combiner-designer"
+_MAX_RECENT = 10
+
+
+def settings() -> QSettings:
+    return QSettings(str(platformdirs.user_config_path(PROGRAM, False) / "settings.ini"), QSettings.Format.IniFormat)
+
+
+def state_folder() -> Path:
+    """It holds the log and the copies of unsaved plants."""
+    return platformdirs.user_state_path(PROGRAM, False)
+
+
+def recent_files() -> list[Path]:
+    """The latest first."""
+    return [Path(line) for line in str(settings().value("recent", "")).split("\n") if line]
+
+
+def remember_file(path: Path) -> None:
+    set_recent_files([path, *(other for other in recent_files() if other != path)])
+
+
+def set_recent_files(paths: list[Path]) -> None:
+    settings().setValue("recent", "\n".join(map(str, paths[:_MAX_RECENT])))

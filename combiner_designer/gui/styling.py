@@ -1,0 +1,87 @@
+"""The look of every standard widget, in the colours of the theme.
+
+A widget picks a look with dynamic properties: `tone` (muted, good, warning, danger, reading) or `heading` on a label,
+`primary` on a button, `invalid` on a field.
+"""
+
+from dataclasses import asdict
+from string import Template
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QGuiApplication, QPalette
+from PySide6.QtWidgets import QApplication, QWidget
+
+from combiner_designer.gui.settings import settings
+from combiner_designer.gui.theme import DARK, LIGHT, Colours, theme
+from combiner_designer.model.resources import resource_path
+
+THEMES = {"system": None, "light": LIGHT, "dark": DARK}
+
+
+def restyle(widget: QWidget, **properties: object) -> None:
+    """Set dynamic properties that the style sheet selects on."""
+    if any(widget.property(name) != value for name, value in properties.items()):
+        for name, value in properties.items():
+            widget.setProperty(name, value)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+        widget.update()
+
+
+def chosen_theme() -> str:
+    name = str(settings().value("theme", "system"))
+    return name if name in THEMES else "system"
+
+
+def choose_theme(name: str) -> None:
+    settings().setValue("theme", name)
+    use_chosen_theme()
+
+
+def use_chosen_theme() -> None:
+    system = DARK if QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else LIGHT
+    colours = THEMES[chosen_theme()] or system
+    if colours != theme().colours:
+        theme().use(colours)
+
+
+def dress(application: QApplication) -> None:
+    """Give the application the theme's palette and style sheet."""
+    colours = theme().colours
+    shades = asdict(colours) | {
+        "icons": resource_path("icons").as_posix(),
+        "hover": blend(colours.window, colours.ink, 0.08),
+        "button": blend(colours.window, "#ffffff", 0.06 if colours.dark else 0.75),
+        "selected": blend(colours.paper, colours.accent, 0.3 if colours.dark else 0.16),
+        "faint": blend(colours.window, colours.ink, 0.38),
+        "wrong": blend(colours.paper, colours.danger, 0.1),
+        "tick": LIGHT.accent,
+    }
+    application.setPalette(_palette(colours, shades))
+    application.setStyleSheet(Template(resource_path("style.qss").read_text(encoding="utf-8")).substitute(shades))
+
+
+def blend(base: str, other: str, share: float) -> str:
+    """`base` with a `share` of `other` mixed in."""
+    pairs = zip(bytes.fromhex(base[1:]), bytes.fromhex(other[1:]), strict=True)
+    return "#" + bytes(round(a + (b - a) * share) for a, b in pairs).hex()
+
+
+def _palette(colours: Colours, shades: dict[str, str]) -> QPalette:
+    role = QPalette.ColorRole
+    palette = QPalette(QColor(shades["button"]), QColor(colours.window))
+    texts = (role.WindowText, role.Text, role.ButtonText, role.ToolTipText, role.HighlightedText)
+    for roles, colour in (
+        (texts, colours.ink),
+        ((role.Base, role.ToolTipBase), colours.paper),
+        ((role.AlternateBase,), colours.body),
+        ((role.Highlight,), shades["selected"]),
+        ((role.Accent, role.Link, role.LinkVisited), colours.accent),
+        ((role.PlaceholderText,), colours.muted),
+        ((role.Mid,), colours.border),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in texts:
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(shades["faint"]))
+    return palette

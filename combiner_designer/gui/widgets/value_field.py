@@ -1,0 +1,152 @@
+"""A field for one value, typed with or without its unit."""
+
+from typing import Any
+
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from combiner_designer.gui.styling import restyle
+from combiner_designer.gui.text import plain_tip
+from combiner_designer.gui.theme import theme
+from combiner_designer.model.circuit import Scalar, Typed
+from combiner_designer.model.errors import InputError
+from combiner_designer.model.formatting import format_value
+from combiner_designer.model.keys import Key
+from combiner_designer.model.parsing import parse_value, unit_typed, with_unit_shown
+
+
+class ValueField(QLineEdit):
+    """Enter, or leaving the field, commits it. Text that the key refuses stays, marked; Escape takes it back."""
+
+    committed = Signal(str)
+    """The text with its unit, valid for the key; or empty, if the key is not required."""
+    error_changed = Signal(str)
+    """Why the text is refused; empty once it is not."""
+
+    def __init__(self, key: Key, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.key = key
+        self.error = ""
+        self._accepted = ""
+        self.setAccessibleName(key.name)
+        self.setToolTip(self._tip())
+        self.setPlaceholderText(shown_text(key, key.default, digits=5))
+        self.editingFinished.connect(self.commit)
+
+    @property
+    def unit(self) -> str:
+        """What a bare number is taken to be in: the unit last shown, or else the quantity's usual one."""
+        quantity = self.key.quantity
+        if quantity is None:
+            return ""
+        texts = (self._accepted, self.placeholderText(), quantity.example)
+        units = (unit_typed(text.partition(";")[0]) for text in texts)
+        return next((unit for unit in units if unit == "%" or (unit and quantity.base)), "")
+
+    def typed(self) -> str:
+        """The text, with the unit that a bare number takes."""
+        if self.key.quantity is None:
+            return self.text().strip()
+        items = self.text().split(";") if self.key.many else [self.text()]
+        return "; ".join(with_unit_shown(item, self.unit) for item in items if item.strip())
+
+    def value(self) -> Any:
+        """In the base unit; the key's default, or None, if the field is empty. Raises InputError."""
+        typed = self.typed() or self.key.default
+        if typed is None and self.key.required:
+            raise InputError("a value is needed")
+        return None if typed is None else self.key.parse(typed)
+
+    def set_typed(self, typed: Typed | None) -> None:
+        """Show a value as a plant holds it, where a bare number is in the base unit."""
+        self._accepted = shown_text(self.key, typed)
+        if self.text() != self._accepted:
+            self.setText(self._accepted)
+            self.setCursorPosition(0)
+        self.setModified(False)
+        self.show_error("")
+
+    def commit(self) -> None:
+        if self.text() == self._accepted:
+            self.setModified(False)
+            self.show_error("")
+            return
+        try:
+            self.value()
+        except InputError as error:
+            self.show_error(str(error))
+            return
+        before, typed = self._accepted, self.typed()
+        self.set_typed(typed)
+        self.committed.emit(typed)
+        if self.error:
+            self._accepted = before
+
+    def show_error(self, message: str) -> None:
+        """A receiver of `committed` may refuse the value with this. An empty message clears the mark."""
+        if message != self.error:
+            self.error = message
+            self.setToolTip(plain_tip(message) if message else self._tip())
+            restyle(self, invalid=bool(message))
+            self.error_changed.emit(message)
+
+    @property
+    def pending(self) -> bool:
+        """It holds text that has not been accepted."""
+        return self.text() != self._accepted
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            if self.pending and event.key() == Qt.Key.Key_Escape:
+                event.accept()
+                return True
+            # With no typing to take back, these belong to the document.
+            history = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
+            if not self.pending and any(map(event.matches, history)):
+                event.ignore()
+                return False
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if self.pending and event.key() == Qt.Key.Key_Escape:
+            self.set_typed(self._accepted)
+        else:
+            super().keyPressEvent(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        text = (self.text() or self.placeholderText()).rpartition(";")[2].strip()
+        unit = self.unit
+        bare = not text or with_unit_shown(text, unit) != with_unit_shown(text, "")
+        if unit and bare and self.fontMetrics().horizontalAdvance(f"{self.text()} {unit}") < self.width() - 14:
+            with QPainter(self) as painter:
+                painter.setPen(QColor(theme().colours.muted))
+                right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+                painter.drawText(self.rect().adjusted(0, 0, -7, 0), right, unit)
+
+    def _tip(self) -> str:
+        lines = [self.key.help]
+        if self.key.quantity and self.key.quantity.base:
+            lines.append(f"Type it like {self.key.quantity.example}. A bare number takes the unit shown.")
+        if self.key.many:
+            lines.append("Separate several with semicolons.")
+        return plain_tip("\n".join(lines))
+
+
+def shown_text(key: Key, typed: Typed | None, digits: int = 12) -> str:
+    """A typed value as a field shows it: as written, except that a bare number gains a unit."""
+    if typed is None:
+        return ""
+    if key.many and isinstance(typed, str):
+        typed = tuple(item.strip() for item in typed.split(";") if item.strip())
+    return "; ".join(_with_unit(key, item, digits) for item in (typed if isinstance(typed, tuple) else (typed,)))
+
+
+def _with_unit(key: Key, typed: Scalar, digits: int) -> str:
+    if key.quantity is None or unit_typed(typed) or (isinstance(typed, str) and not key.quantity.base):
+        return str(typed)
+    try:
+        return format_value(parse_value(typed, key.quantity), key.quantity, digits)
+    except InputError:
+        return str(typed)

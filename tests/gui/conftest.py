@@ -1,0 +1,138 @@
+"""Every window test gets its own settings, scripted dialogs, and a check that it leaves no widget or thread behind."""
+
+import gc
+import threading
+import time
+from dataclasses import dataclass, field
+
+import platformdirs
+import pytest
+from PySide6.QtCore import QEvent, Qt, QTimer
+from PySide6.QtWidgets import QApplication, QFileDialog, QMainWindow, QMenu
+
+from combiner_designer.gui.application import prepare
+from combiner_designer.gui.dialogs import messages
+from combiner_designer.gui.tasks import TaskBar
+from combiner_designer.gui.theme import LIGHT, theme
+from combiner_designer.gui.window import MainWindow, open_windows
+
+PATIENCE_S = 30
+
+
+@dataclass
+class Dialogs:
+    """What message boxes and file dialogs are answered with, and what they said."""
+
+    paths: list = field(default_factory=list)
+    """For the next file dialogs. With none left, they are cancelled."""
+    answers: list = field(default_factory=list)
+    """Button texts for the next questions. With none left: "Discard" if offered, or else cancel."""
+    errors: list = field(default_factory=list)
+    questions: list = field(default_factory=list)
+
+    def choose(self, *arguments):
+        return (str(self.paths.pop(0)) if self.paths else ""), ""
+
+    def answer(self, box):
+        box.deleteLater()
+        if box.standardButtons():
+            self.errors.append(box.text())
+            return ""
+        self.questions.append(box.text())
+        if not self.answers:
+            return "Discard"
+        assert self.answers[0] in [button.text() for button in box.buttons()]
+        return self.answers.pop(0)
+
+
+@pytest.fixture(scope="session")
+def prepared(qapp, tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(platformdirs, "user_config_path", lambda *names: tmp_path_factory.mktemp("config"))
+        prepare(qapp)
+    return qapp
+
+
+@pytest.fixture(autouse=True)
+def dialogs(prepared, monkeypatch, tmp_path_factory):
+    home = tmp_path_factory.mktemp("home")
+    monkeypatch.setattr(platformdirs, "user_config_path", lambda *names: home / "config")
+    monkeypatch.setattr(platformdirs, "user_state_path", lambda *names: home / "state")
+    script = Dialogs()
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", script.choose)
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", script.choose)
+    monkeypatch.setattr(messages, "_run", script.answer)
+    threads = set(threading.enumerate())
+    watchdog = Watchdog()
+    gc.disable()
+    yield script
+    watchdog.stop()
+    script.answers.clear()
+    for window in list(open_windows):
+        window.close()
+    flush_deletions()
+    if theme().colours != LIGHT:
+        theme().use(LIGHT)
+    gc.collect(1)
+    gc.enable()
+    leaked = [each for each in QApplication.topLevelWidgets() if each.isVisible() or isinstance(each, QMainWindow)]
+    names = [type(widget).__name__ for widget in leaked]
+    for widget in leaked:
+        widget.deleteLater()
+    flush_deletions()
+    for thread in set(threading.enumerate()) - threads:
+        thread.join(PATIENCE_S)
+        assert not thread.is_alive(), f"the thread {thread.name} was left running"
+    assert not names, f"left open: {names}"
+    assert not watchdog.closed, f"nothing answered: {watchdog.closed}"
+
+
+class Watchdog(QTimer):
+    """Closes a dialog or menu that a test has left blocking, so that the test fails rather than hangs."""
+
+    def __init__(self):
+        super().__init__(interval=PATIENCE_S * 500)
+        self.closed, self._seen = [], None
+        self.timeout.connect(self._look)
+        self.start()
+
+    def _look(self):
+        blocking = QApplication.activePopupWidget() or QApplication.activeModalWidget()
+        if blocking and blocking is self._seen:
+            self.closed.append("a menu" if isinstance(blocking, QMenu) else blocking.windowTitle())
+            blocking.close()
+        self._seen = blocking
+
+
+def flush_deletions():
+    QApplication.processEvents()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+@pytest.fixture
+def settle():
+    """`settle(window)` returns once the readings are current and no study is running."""
+
+    def wait(window):
+        deadline = time.monotonic() + 4 * PATIENCE_S
+        QApplication.processEvents()
+        while not window.workspace.settled or any(bar.running for bar in window.findChildren(TaskBar)):
+            assert time.monotonic() < deadline, "the window never settled"
+            time.sleep(0.001)
+            QApplication.processEvents()
+        QApplication.processEvents()
+
+    return wait
+
+
+@pytest.fixture
+def window(qtbot, dialogs, settle):
+    """A shown, active window of 1366x740 on an empty plant."""
+    window = MainWindow()
+    window.setWindowState(Qt.WindowState.WindowNoState)
+    window.resize(1366, 740)
+    window.show()
+    window.activateWindow()
+    qtbot.waitUntil(window.isActiveWindow)
+    settle(window)
+    return window
