@@ -1,13 +1,13 @@
 """Transmitters and amplifiers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from combiner_designer.model.keys import Key, Values
 from combiner_designer.model.kinds import FaultMode, Kind, Role, Scattering, register
-from combiner_designer.model.units import ANGLE, DECIBELS, POWER, VOLTAGE, VSWR
+from combiner_designer.model.units import ANGLE, DECIBELS, FREQUENCY, POWER, VOLTAGE, VSWR, Quantity
 from combiner_designer.parts.common import MAX_DB, amplitude, phasor
 from combiner_designer.parts.matching import OUTPUT_MATCH_KEYS, reflection, total_reflections
 
@@ -47,6 +47,45 @@ def _weak_transmitter(values: Values) -> Values:
     return {"power": _power_w(values) * amplitude(values["fault_size"]) ** 2, "voltage": None}
 
 
+_SIGNALS = {
+    "cw": ("Bare carrier", 0.0),
+    "fm": ("FM", 0.0),
+    "fm-hd": ("FM with HD Radio at -10 dBc", 4.5),
+    "8vsb": ("8VSB television", 7.0),
+    "ofdm": ("OFDM", 11.0),
+    "analog-tv": ("Analog television, rated at peak sync", 0.0),
+    "am": ("AM at 100 % modulation, rated at carrier", 6.0),
+}
+"""Each signal's title and its typical peak-to-average ratio in dB."""
+
+
+def _signal_preset(signal: str) -> Callable[[Values], dict[str, str]]:
+    return lambda values: {"signal": signal, "peak_to_average": f"{_SIGNALS[signal][1]:g} dB"}
+
+
+def _missing_peaks(values: Values) -> Iterator[str]:
+    typical_db = _SIGNALS[values["signal"] or "cw"][1]
+    if typical_db and not values["peak_to_average"]:
+        yield f"peak_to_average is 0 dB, so peak voltages read low; {typical_db:g} dB is typical of {values['signal']}"
+
+
+def _channel_key(name: str, quantity: Quantity, help_text: str, **limits: Any) -> Key:
+    return Key(name, quantity, f"{help_text} A typical figure is assumed when empty.", advanced=True, **limits)
+
+
+_CHANNEL_KEYS = (
+    Key("signal", None, "What it sends, for the channel table and the masks.", choices=tuple(_SIGNALS)),
+    _channel_key("bandwidth", FREQUENCY, "The band that its signal occupies.", positive=True),
+    _channel_key("channel_width", FREQUENCY, "The width of its television channel.", positive=True),
+    _channel_key(
+        "turnaround_loss",
+        DECIBELS,
+        "How far an intermodulation product that it makes is below the foreign carrier reaching it.",
+        minimum=0,
+        maximum=MAX_DB,
+    ),
+    _channel_key("shoulder", DECIBELS, "How far its spectral shoulders are below the channel.", minimum=0, maximum=200),
+)
 _VSWR_LIMIT = Key("vswr_limit", VSWR, "The highest load VSWR it can work into.", minimum=1)
 
 register(
@@ -86,8 +125,11 @@ register(
                 maximum=40,
             ),
             _VSWR_LIMIT,
+            *_CHANNEL_KEYS,
             *OUTPUT_MATCH_KEYS,
         ),
+        warn=_missing_peaks,
+        presets={f"{title} (typical peaks)": _signal_preset(signal) for signal, (title, _) in _SIGNALS.items()},
         scatter=lambda values, f: {(0, 0): reflection(values)},
         emit=lambda values: np.sqrt(_power_w(values)) * phasor(values["phase"]),
         role=Role.SOURCE,

@@ -1,19 +1,36 @@
-"""Single resonators: the band-pass cavity and the notch."""
+"""Single resonators: the band-pass cavity, the notch and the all-pass delay equaliser."""
 
+import math
 from typing import Any
 
 from combiner_designer.model.errors import InputError
+from combiner_designer.model.formatting import format_number
 from combiner_designer.model.keys import Key, Values
-from combiner_designer.model.kinds import Kind, Scattering, register
-from combiner_designer.model.units import NUMBER
+from combiner_designer.model.kinds import FaultMode, Kind, Scattering, register
+from combiner_designer.model.units import NUMBER, TIME
 from combiner_designer.parts.common import symmetric
+from combiner_designer.parts.resonators import (
+    DETUNING_SPAN,
+    DRIFT_KEYS,
+    FAMILY,
+    UNLOADED_Q,
+    detuning,
+    detuning_size,
+    drifted_hz,
+    moved_hz,
+)
+
+
+def _loaded_q(values: Values) -> Any:
+    """An all-pass section delays its own frequency by 4Q/ω."""
+    return values["delay"] * values["frequency"] * math.pi / 2 if "delay" in values else values["loaded_q"]
 
 
 def _resonance(values: Values, frequency_hz: Any) -> Any:
     """(1 - d) / (1 + jx): what a cavity passes, and what a notch reflects."""
-    ratio = frequency_hz / values["frequency"]
-    dissipation = 0.0 if values["unloaded_q"] is None else values["loaded_q"] / values["unloaded_q"]
-    return (1 - dissipation) / (1 + 1j * values["loaded_q"] * (ratio - 1 / ratio))
+    loaded_q = _loaded_q(values)
+    dissipation = 0.0 if values["unloaded_q"] is None else loaded_q / values["unloaded_q"]
+    return (1 - dissipation) / (1 + 1j * loaded_q * detuning(frequency_hz, drifted_hz(values)))
 
 
 def _cavity(values: Values, frequency_hz: Any) -> Scattering:
@@ -26,50 +43,77 @@ def _notch(values: Values, frequency_hz: Any) -> Scattering:
     return symmetric(-reflected, 1 - reflected)
 
 
-def _band(values: Values) -> tuple[float, float]:
-    return values["frequency"], values["frequency"] / values["loaded_q"]
+def _equaliser(values: Values, frequency_hz: Any) -> Scattering:
+    return symmetric(0.0, 1 - 2 * _resonance(values, frequency_hz))
+
+
+def _width_hz(values: Values) -> Any:
+    return values["frequency"] / _loaded_q(values)
 
 
 def _check_q(values: Values) -> None:
-    if values["unloaded_q"] is not None and values["loaded_q"] > values["unloaded_q"]:
-        raise InputError("loaded_q is above unloaded_q, which no passive cavity can be")
+    if values["unloaded_q"] is not None and _loaded_q(values) > values["unloaded_q"]:
+        raise InputError(
+            f"its loaded Q, {format_number(_loaded_q(values))}, is above unloaded_q, which no passive cavity can be"
+        )
 
 
-_KEYS = (
-    Key("loaded_q", NUMBER, "Frequency over 3 dB bandwidth.", initial=200, required=True, positive=True),
-    Key("unloaded_q", NUMBER, "The resonator's own Q. Lossless when empty.", positive=True),
+_DETUNED = FaultMode(
+    "detuned",
+    "Detuned",
+    size=detuning_size("100 %"),
+    span=DETUNING_SPAN,
+    alter=lambda values: {"frequency": moved_hz(values["frequency"], values["fault_size"] * _width_hz(values))},
+    key="frequency",
 )
-_FAMILY = "Cavities and filters"
+_LOADED_Q = Key("loaded_q", NUMBER, "Frequency over 3 dB bandwidth.", initial=200, required=True, positive=True)
+_DELAY = Key("delay", TIME, "The group delay it adds at its frequency.", initial="200 ns", required=True, positive=True)
 
-register(
-    Kind(
-        "cavity",
-        "Cavity",
-        _FAMILY,
-        "A band-pass resonator.",
-        "CAV",
-        ("1", "2"),
-        _KEYS,
-        scatter=_cavity,
-        check=_check_q,
-        resonance=_band,
-        caption=("frequency", "loaded_q"),
-        keywords="resonator bandpass",
+
+def _register(name: str, title: str, summary: str, prefix: str, width_key: Key, **model: Any) -> None:
+    register(
+        Kind(
+            name,
+            title,
+            FAMILY,
+            summary,
+            prefix,
+            ("1", "2"),
+            (width_key, UNLOADED_Q, *DRIFT_KEYS),
+            check=_check_q,
+            resonance=lambda values: (drifted_hz(values), _width_hz(values)),
+            caption=("frequency", width_key.name),
+            **model,
+        )
     )
+
+
+_register(
+    "cavity",
+    "Cavity",
+    "A band-pass resonator.",
+    "CAV",
+    _LOADED_Q,
+    scatter=_cavity,
+    faults=(_DETUNED,),
+    keywords="resonator bandpass",
 )
-register(
-    Kind(
-        "notch",
-        "Notch",
-        _FAMILY,
-        "A series resonator to ground, which reflects its own frequency.",
-        "N",
-        ("1", "2"),
-        _KEYS,
-        scatter=_notch,
-        check=_check_q,
-        resonance=_band,
-        caption=("frequency", "loaded_q"),
-        keywords="trap bandstop aural cavity",
-    )
+_register(
+    "notch",
+    "Notch",
+    "A series resonator to ground, which reflects its own frequency.",
+    "N",
+    _LOADED_Q,
+    scatter=_notch,
+    faults=(_DETUNED,),
+    keywords="trap bandstop aural cavity",
+)
+_register(
+    "equaliser",
+    "Delay equaliser",
+    "A matched all-pass section that delays the frequencies near its own.",
+    "EQ",
+    _DELAY,
+    scatter=_equaliser,
+    keywords="equalizer allpass all-pass group delay corrector",
 )

@@ -1,10 +1,12 @@
-"""Arithmetic that the part models share. Every function takes numbers or arrays."""
+"""Arithmetic and declarations that the part models share. The arithmetic takes numbers or arrays."""
 
 from typing import Any
 
 import numpy as np
 
-from combiner_designer.model.kinds import Scattering
+from combiner_designer.model.keys import Key
+from combiner_designer.model.kinds import FaultMode, Scattering
+from combiner_designer.model.units import DECIBELS
 
 MAX_DB = 400.0
 
@@ -22,7 +24,9 @@ def symmetric(reflection: Any, transmission: Any) -> Scattering:
     return {(0, 0): reflection, (1, 1): reflection, (0, 1): transmission, (1, 0): transmission}
 
 
-def in_series(impedance_ohm: Any, z0_ohm: float) -> Scattering:
-    """An impedance between two pins."""
-    total = impedance_ohm + 2 * z0_ohm
-    return symmetric(impedance_ohm / total, 2 * z0_ohm / total)
+def loss_key(help_text: str) -> Key:
+    return Key("loss", DECIBELS, help_text, default="0 dB", minimum=0, maximum=MAX_DB)
+
+
+OPEN = FaultMode("open", "Open", scatter=lambda values, f: symmetric(1.0, 0.0))
+"""A break between a two-pin part's pins."""

@@ -1,0 +1,55 @@
+"""What everything made of tuned cavities shares: the band-pass mapping, temperature drift and detuning."""
+
+from typing import Any
+
+import numpy as np
+
+from combiner_designer.model.keys import Key, Values
+from combiner_designer.model.units import DRIFT, NUMBER, TEMPERATURE_CHANGE, Quantity, Unit
+
+FAMILY = "Cavities and filters"
+UNLOADED_Q = Key("unloaded_q", NUMBER, "A resonator's own Q, which sets its loss. Lossless when empty.", positive=True)
+DRIFT_KEYS = (
+    Key(
+        "temperature_rise",
+        TEMPERATURE_CHANGE,
+        "How much warmer it is than when it was tuned; negative if colder.",
+        default="0 °C",
+        minimum=-300,
+        maximum=300,
+    ),
+    Key(
+        "drift",
+        DRIFT,
+        "How its tuning moves with temperature: about -17 ppm/°C for bare copper, far less if compensated.",
+        default="-17 ppm/°C",
+        minimum=-1000,
+        maximum=1000,
+        advanced=True,
+    ),
+)
+DETUNING_SPAN = (-3.0, 3.0)
+
+_BANDWIDTHS = Quantity("detuning, as a share of the bandwidth", "", "50 %", {"%": Unit(0.01)}, ("%",))
+
+
+def detuning(frequency_hz: Any, centre_hz: Any) -> Any:
+    """f/f0 - f0/f."""
+    ratio = frequency_hz / centre_hz
+    return ratio - 1 / ratio
+
+
+def drifted_hz(values: Values) -> Any:
+    """The part's frequency at its present temperature."""
+    return values["frequency"] * (1 + 1e-6 * values["drift"] * values["temperature_rise"])
+
+
+def moved_hz(centre_hz: Any, shift_hz: Any) -> Any:
+    """centre + shift for any real cavity, but along the band-pass mapping, so that it never falls to zero."""
+    return centre_hz * np.exp(np.arcsinh(shift_hz / centre_hz))
+
+
+def detuning_size(default: str) -> Key:
+    """The size of a fault, which scales with the bandwidth so that one default suits every part."""
+    help_text = "How far its tuning has moved, as a share of its bandwidth; negative is downwards."
+    return Key("shift", _BANDWIDTHS, help_text, default=default, minimum=-100, maximum=100)
