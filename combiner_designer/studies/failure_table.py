@@ -1,0 +1,85 @@
+"""What a failure study finds. It is kept as arrays, and a case is made when it is asked for."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar, overload
+
+from combiner_designer.studies.ratings import Margin
+
+_Item = TypeVar("_Item")
+
+
+@dataclass(frozen=True)
+class Overload(Margin):
+    faults: Mapping[str, str]
+    """The faults at the phases that are worst for this rating."""
+
+
+@dataclass(frozen=True)
+class FailureCase:
+    """Where a phase is unknown, `faults`, `output_w` and `power_w` are at the phase of least output.
+
+    Each carrier's output, the VSWR and each overload are at their own worst phase.
+    """
+
+    faults: Mapping[str, str]
+    """By part, as `Plant.with_fault` takes them."""
+    label: str
+    output_w: float | None
+    """None if the case has no steady state; it then has no other readings either."""
+    carrier_output_w: Mapping[float, float]
+    """By frequency in Hz."""
+    worst_vswr: float | None
+    """Among the transmitters and amplifiers that still emit. It may be infinite."""
+    worst_vswr_part: str | None
+    power_w: Mapping[str, float]
+    overloads: tuple[Overload, ...]
+    """The largest first."""
+
+    @property
+    def solved(self) -> bool:
+        return self.output_w is not None
+
+
+@dataclass(frozen=True)
+class NeededRating:
+    """The most heat that a load takes, in the normal state or any case, and the faults that cause it."""
+
+    part: str
+    power_w: float
+    faults: Mapping[str, str]
+    label: str
+    rating_w: float | None
+    """What it is rated for now."""
+
+
+@dataclass(frozen=True)
+class FailureTable:
+    cases: Sequence[FailureCase]
+    """Worst first: no steady state, then the largest overload, then the least output, then the highest VSWR."""
+    normal: FailureCase
+    needed_ratings: Mapping[str, NeededRating]
+    overloaded_cases: int
+    unsolved_cases: int
+    warnings: tuple[str, ...]
+
+
+class Lazy(Sequence[_Item]):
+    """A sequence whose items are made on demand."""
+
+    def __init__(self, count: int, make: Callable[[int], _Item]) -> None:
+        self._indices, self._make = range(count), make
+
+    def __len__(self) -> int:
+        return len(self._indices)
+
+    @overload
+    def __getitem__(self, index: int) -> _Item: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[_Item]: ...
+
+    def __getitem__(self, index: Any) -> Any:
+        return (
+            [*map(self._make, self._indices[index])] if isinstance(index, slice) else self._make(self._indices[index])
+        )

@@ -1,0 +1,128 @@
+"""The ways that a plant's parts can fail, and their combinations."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Any, Literal
+
+import numpy as np
+
+from combiner_designer.model.errors import InputError, unknown
+from combiner_designer.model.faults import Fault
+from combiner_designer.model.formatting import format_number, format_value
+from combiner_designer.model.kinds import FaultMode
+from combiner_designer.model.parsing import parse_real
+from combiner_designer.model.units import ANGLE
+from combiner_designer.model.validation import fault_values
+from combiner_designer.solver.batch import Failure
+from combiner_designer.solver.netlist import Netlist
+from combiner_designer.studies.batches import parts_named
+
+NO_FAULT = -1
+"""Pads a case that has fewer faults than the depth."""
+
+
+@dataclass(frozen=True)
+class Option:
+    """One way for one part to fail. `unknown` is what is still to be searched for."""
+
+    failure: Failure
+    unknown: Literal["phase", "size"] | None
+
+    def at(self, turn: float) -> Failure:
+        """With the unknown set. In one turn a phase goes round once, and a size crosses its span and comes back."""
+        failure = self.failure
+        if self.unknown == "phase":
+            return Failure(failure.part, failure.mode, failure.size, (360 * turn + 180) % 360 - 180)
+        if self.unknown == "size" and failure.mode.span:
+            low, high = failure.mode.span
+            return replace(failure, size=low + (high - low) * (1 - abs(1 - 2 * (turn % 1))))
+        return failure
+
+
+def fault_options(netlist: Netlist, parts: Sequence[str] = (), modes: Sequence[str] = ()) -> list[Option]:
+    """Part by part, in file order. No `parts` or no `modes` means all. A part that has failed already stays so."""
+    paths = _chosen(netlist, parts)
+    asked = list(dict.fromkeys(map(Fault.parse, modes)))
+    known = {mode.name: None for path in paths for mode in netlist.instances[path].faults}
+    if not known:
+        which = "none of the chosen parts" if parts else "no part of this plant"
+        raise InputError(f"{which} can fail: they have no fault modes, or have failed already")
+    for fault in asked:
+        if fault.mode not in known:
+            raise InputError(f"no chosen part can fail that way: {unknown('mode', fault.mode, known)}")
+    options = []
+    for path in paths:
+        instance = netlist.instances[path]
+        names = [mode.name for mode in instance.faults]
+        for fault in [each for each in asked if each.mode in names] if asked else map(Fault, names):
+            mode, amounts = fault_values(instance, fault)
+            given = fault.phase if mode.unknown == "phase" else fault.size
+            failure = Failure(path, mode, amounts["fault_size"], amounts["fault_phase"])
+            options.append(Option(failure, None if given else mode.unknown))
+    return options
+
+
+def count_cases(options: Sequence[Option], depth: int, searched_weight: int = 1) -> int:
+    """How many combinations there are. Each fault with an unknown multiplies its case by `searched_weight`."""
+    of_size = [1]
+    for _, own in groupby(options, lambda option: option.failure.part):
+        ways = sum(searched_weight if option.unknown else 1 for option in own)
+        of_size = [without + ways * one_less for without, one_less in zip([*of_size, 0], [0, *of_size], strict=True)]
+        # A hundred faults at once are far past every limit, so larger combinations need no counting.
+        del of_size[min(depth, 100) + 1 :]
+    return sum(of_size[1:])
+
+
+def combinations(options: Sequence[Option], depth: int) -> Any:
+    """Indices of `options`, shaped (cases, depth): every choice of 1 to `depth` faults on different parts."""
+    sizes = [len(list(own)) for _, own in groupby(options, lambda option: option.failure.part)]
+    next_part = np.repeat(np.cumsum(sizes), sizes)
+    levels: list[Any] = [np.arange(len(options))[:, None]]
+    for _ in range(1, min(depth, len(sizes))):
+        first = next_part[levels[-1][:, -1]]
+        counts = len(options) - first
+        added = np.arange(counts.sum()) + np.repeat(first - (np.cumsum(counts) - counts), counts)
+        levels.append(np.column_stack([np.repeat(levels[-1], counts, axis=0), added]))
+    return np.vstack(
+        [np.pad(each, ((0, 0), (0, len(levels) - each.shape[1])), constant_values=NO_FAULT) for each in levels]
+    )
+
+
+def as_fault(failure: Failure) -> Fault:
+    """The fault that `Plant.with_fault` turns back into these numbers."""
+    mode = failure.mode
+    phase = f"{format_number(failure.phase_deg, 12)} deg" if mode.unknown == "phase" else None
+    return Fault(mode.name, _size_text(mode, failure.size, 12), phase)
+
+
+def describe(part: str, fault: Fault, mode: FaultMode | None = None) -> str:
+    """ "B off", "ANT iced 1.5 at 40°". With the mode's declaration, the size is rounded for reading."""
+    size = fault.size
+    if size and mode and mode.size:
+        size = _size_text(mode, mode.size.parse(size), 3)
+    phase = fault.phase and f"at {format_number(round(parse_real(fault.phase, ANGLE), 1))}°"
+    return " ".join(word for word in (part, fault.mode.replace("_", " "), size, phase) if word)
+
+
+def describe_all(failures: Iterable[Failure]) -> str:
+    return " + ".join(describe(each.part, as_fault(each), each.mode) for each in failures)
+
+
+def _size_text(mode: FaultMode, size: float | None, digits: int) -> str | None:
+    return (
+        format_value(size, mode.size.quantity, digits)
+        if mode.size and mode.size.quantity and size is not None
+        else None
+    )
+
+
+def _chosen(netlist: Netlist, parts: Sequence[str]) -> list[str]:
+    """A block stands for everything inside it."""
+    named = {path for pattern in parts for path in parts_named(netlist, pattern)}
+    inside = tuple(f"{path}/" for path in named if path not in netlist.elements)
+    return [
+        path
+        for path in netlist.elements
+        if path not in netlist.plant.faults and (not parts or path in named or path.startswith(inside))
+    ]
