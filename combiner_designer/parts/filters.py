@@ -120,6 +120,8 @@ def _detuned(name: str, label: str, key: str, default: str, cavity: int = 1) -> 
         span=DETUNING_SPAN,
         alter=alter,
         key=key,
+        # With one cavity, detuning that cavity is detuning the filter.
+        applies=lambda values: key == "detune" or values["poles"] >= max(cavity, 2),
     )
 
 
@@ -158,7 +160,10 @@ register(
         check=_check,
         warn=_doubts,
         resonance=lambda values: (_tuned_hz(drifted_hz(values), values["detune"]), values["bandwidth"]),
-        faults=(_detuned("detuned", "Detuned", "detune", "100 %"),),
+        faults=(
+            _detuned("detuned", "Detuned", "detune", "100 %"),
+            *(_detuned(f"cavity_{n}", f"Cavity {n} detuned", f"detune_{n}", "50 %", n) for n in _CAVITIES),
+        ),
         caption=("frequency", "poles", "bandwidth"),
         keywords="bandpass bpf chebyshev elliptic mask cavities cross coupled",
     )
