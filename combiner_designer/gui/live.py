@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QObject, Qt, Signal
 
 from combiner_designer.model.errors import InputError, Problem
@@ -37,6 +38,8 @@ class Solution:
     frequency_hz: Any = None
     traces: Mapping[Trace, Any] = field(default_factory=dict)
     """Over `frequency_hz`. A trace that names something no longer there is left out."""
+    at_carriers: Mapping[Trace, Any] = field(default_factory=dict)
+    """The same traces at `waves.frequency_hz[0]`, exactly, even outside the sweep."""
     sweep_error: str | None = None
     """Why there are no traces."""
 
@@ -96,17 +99,25 @@ class _Worker:
         waves, problems = solve_what_can_be(request.plant)
         if request.normal is not self._normal[0]:
             self._normal = request.normal, solve_what_can_be(request.normal)[0] if request.normal else None
-        curves, sweep_error = {}, None
-        if waves and request.traces:
-            traces = [trace for trace in request.traces if traceable(waves.netlist, trace)]
-            try:
-                # A gesture keeps its frequencies, so that the axis holds still and the tracer's reduction stays good.
-                if self._frequency_hz is None or not request.mid_gesture:
-                    self._frequency_hz = plot_frequencies(waves.netlist)
-                curves = dict(zip(traces, self._tracer.trace(waves.netlist, traces, self._frequency_hz), strict=True))
-            except InputError as error:
-                sweep_error = str(error)
-                problems.append(Problem(f"the sweep cannot be shown: {error}", error.part))
-        else:
+        solution = Solution(request.plant, waves, self._normal[1], tuple(problems))
+        if not (waves and request.traces):
             self._frequency_hz = None
-        return Solution(request.plant, waves, self._normal[1], tuple(problems), self._frequency_hz, curves, sweep_error)
+            return solution
+        traces = [trace for trace in request.traces if traceable(waves.netlist, trace)]
+        try:
+            # A gesture keeps its frequencies, so that the axis holds still and the tracer's reduction stays good.
+            if self._frequency_hz is None or not request.mid_gesture:
+                self._frequency_hz = plot_frequencies(waves.netlist)
+            curves = self._tracer.trace(
+                waves.netlist, traces, np.concatenate([self._frequency_hz, *waves.frequency_hz])
+            )
+        except InputError as error:
+            problems.append(Problem(f"the sweep cannot be shown: {error}", error.part))
+            return replace(solution, problems=tuple(problems), sweep_error=str(error))
+        points = len(self._frequency_hz)
+        return replace(
+            solution,
+            frequency_hz=self._frequency_hz,
+            traces={trace: curve[:points] for trace, curve in zip(traces, curves, strict=True)},
+            at_carriers={trace: curve[points:] for trace, curve in zip(traces, curves, strict=True)},
+        )

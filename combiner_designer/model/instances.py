@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from combiner_designer.model.circuit import Block, Part, Typed, split_path
 from combiner_designer.model.errors import InputError, unknown
 from combiner_designer.model.keys import Values
-from combiner_designer.model.kinds import Kind, kind_named
+from combiner_designer.model.kinds import FaultMode, Kind, kind_named
 from combiner_designer.model.limits import MAX_BLOCK_DEPTH, MAX_EXPANDED_PARTS
 
 if TYPE_CHECKING:
@@ -30,12 +30,26 @@ class Instance:
     block: Block | None
     """What it is made of, with its overrides applied."""
 
+    @property
+    def faults(self) -> tuple[FaultMode, ...]:
+        """The ways in which this part can fail."""
+        return tuple(mode for mode in self.kind.faults if mode.applies is None or mode.applies(self.values))
+
+    def fault(self, name: str) -> FaultMode:
+        modes = {mode.name: mode for mode in self.faults}
+        if not modes:
+            raise InputError(f"a part of type {self.kind.name} has no fault modes")
+        if name not in modes:
+            raise InputError(unknown(f"{self.kind.name} fault", name, modes))
+        return modes[name]
+
 
 def resolve(plant: Plant, path: str, part: Part, frequency_hz: float) -> Instance:
     """One part, whose `frequency` defaults to `frequency_hz`."""
     try:
         kind = kind_named(part.kind)
         values, overrides = _parsed(kind, tuple(part.values.items()), frequency_hz, plant.z0_ohm)
+        kind = kind.specialise(values) if kind.specialise else kind
         pins = kind.pins if isinstance(kind.pins, tuple) else kind.pins(values, plant)
         block = _overridden(kind.expand(values, plant), overrides) if kind.expand else None
     except InputError as error:

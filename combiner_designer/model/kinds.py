@@ -67,6 +67,8 @@ class FaultMode:
     """The part no longer emits."""
     key: str | None = None
     """The part's key that `alter` in effect changes, for a diagnosis to report."""
+    applies: Callable[[Values], bool] | None = None
+    """Whether a part with these values can fail this way. Default: always."""
 
 
 _COMMON_KEYS = (
@@ -103,6 +105,8 @@ class Kind:
     """The keys whose values are written beside the symbol."""
     keywords: str = ""
     """Other words that the palette search knows it by."""
+    specialise: Callable[[Values], Kind] | None = None
+    """The declaration that holds for these values, where role or faults depend on them. It has the same keys."""
     check: Callable[[Values], None] | None = None
     """Raises InputError for a combination of values that cannot exist."""
     attach: Callable[[Values, Plant], Values] | None = None
@@ -118,7 +122,7 @@ class Kind:
     carried: Stress | None = None
     """Watts carried (..., carriers), where the power entering the pins does not tell."""
     inner_voltages: Stress | None = None
-    """RMS volts (places, ..., carriers) at the places that the voltage rating is about, where not the pins."""
+    """Volts (places, ..., carriers) where the voltage rating applies, if not only at the pins. It gets peak waves."""
 
     @cached_property
     def keys(self) -> Mapping[str, Key]:
@@ -130,14 +134,6 @@ class Kind:
         if found is None:
             raise InputError(unknown(f"{self.name} key", name, self.keys))
         return found
-
-    def fault(self, name: str) -> FaultMode:
-        for mode in self.faults:
-            if mode.name == name:
-                return mode
-        if not self.faults:
-            raise InputError(f"a part of type {self.name} has no fault modes")
-        raise InputError(unknown(f"{self.name} fault", name, (mode.name for mode in self.faults)))
 
     def new_part(self) -> Part:
         return Part(self.name, {key.name: key.initial for key in self.keys.values() if key.initial is not None})

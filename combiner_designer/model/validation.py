@@ -82,7 +82,7 @@ def _check_pins(pins: Iterable[str], circuit: Circuit, prefix: str, by_path: Map
 def fault_values(instance: Instance, fault: Fault) -> tuple[FaultMode, Values]:
     """A fault's declaration, and its "fault_size" and "fault_phase" in base units."""
     try:
-        mode = instance.kind.fault(fault.mode)
+        mode = instance.fault(fault.mode)
         if fault.size and not mode.size:
             raise InputError(f"the fault {mode.name!r} takes no size")
         if fault.phase and mode.unknown != "phase":

@@ -10,6 +10,7 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.kinds import Scattering
 from combiner_designer.solver.flowgraph import FlowGraph
 from combiner_designer.solver.netlist import Element, Netlist
+from combiner_designer.solver.wiring import wire_up
 
 OVERFLOW = "the numbers in this plant are too large to solve; check its gains and values"
 
@@ -55,11 +56,12 @@ def evaluate_all(elements: Iterable[Element], frequency_hz: Any) -> dict[str, Sc
 class Assembly:
     """How a netlist's pins meet the unknowns. A pin can be cut from its wire, as for an analyser."""
 
-    def __init__(self, netlist: Netlist, cut: int | None = None) -> None:
+    def __init__(self, netlist: Netlist, cut: int | None = None, *, hubs: bool = False) -> None:
         self.netlist = netlist
-        self.arriving, self.signs = list(netlist.wiring.arriving), list(netlist.wiring.signs)
+        wiring = wire_up(netlist.owners, netlist.nodes, netlist.grounded, hubs=True) if hubs else netlist.wiring
+        self.arriving, self.signs, self._links = list(wiring.arriving), list(wiring.signs), wiring.links
         self.leaving = list(range(len(self.arriving)))
-        self.unknowns = netlist.wiring.unknowns
+        self.unknowns = wiring.unknowns
         if cut is not None:
             self.arriving[cut], self.signs[cut], self.leaving[cut] = self.unknowns, 1.0, self.unknowns + 1
             self.unknowns += 2
@@ -67,7 +69,7 @@ class Assembly:
     def graph(self, matrices: Mapping[str, Scattering]) -> FlowGraph:
         """An element that is left out of `matrices` is a matched termination on each of its pins."""
         graph = FlowGraph()
-        for target, source, coefficient in self.netlist.wiring.links:
+        for target, source, coefficient in self._links:
             graph.add(target, source, coefficient)
         for ends in self.netlist.passages:
             self._stamp(graph, ends, {(0, 1): 1.0, (1, 0): 1.0})

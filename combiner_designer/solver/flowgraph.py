@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 _SINGULAR = 1e-12
+_SMALL = 1e-3
 _LAST = 1 << 60
 
 Row = dict[int, Any]
@@ -32,6 +33,8 @@ class Elimination:
     free_reaches_output: bool = False
     unbounded: list[tuple[int, Any]] = field(default_factory=list)
     """Unknowns that have no finite value, with a mask of where."""
+    doubtful: Any = np.False_
+    """A mask of where a pivot was small. That costs no accuracy in a contraction, but may in any other system."""
     regenerative: list[int] = field(default_factory=list)
     """Unknowns on a loop whose gain is above one, if steps were asked for."""
 
@@ -63,11 +66,6 @@ class FlowGraph:
         self._terminals -= 1
         self.add(self._terminals, source, coefficient)
         return self._terminals
-
-    def detach(self, target: int) -> None:
-        """Drop everything that feeds an unknown."""
-        for source in self.rows.pop(target, ()):
-            self._users[source].discard(target)
 
     def copy(self) -> "FlowGraph":
         twin = FlowGraph()
@@ -125,7 +123,11 @@ class FlowGraph:
         pivot = 1 - loop
         if record and _any(abs(loop) > 1 + 1e-6):
             found.regenerative.append(k)
-        singular = abs(pivot) < _SINGULAR
+        size = abs(pivot)
+        if (size.min() if isinstance(size, np.ndarray) else size) >= _SMALL:
+            return 1 / pivot
+        found.doubtful = found.doubtful | (size < _SMALL)
+        singular = size < _SINGULAR
         if not _any(singular):
             return 1 / pivot
         drive = _largest([entry for j, entry in self.rows[k].items() if j != k])

@@ -13,7 +13,7 @@ from combiner_designer.model.keys import Values
 from combiner_designer.model.kinds import FaultMode, Role, Scatter
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.validation import check_wires, fault_values
-from combiner_designer.solver.wiring import wire_up
+from combiner_designer.solver.wiring import Wiring, wire_up
 
 _GROUND = -1
 _LOWEST_LIKELY_HZ = 10e3
@@ -78,7 +78,10 @@ class Netlist:
             raise
         self.nodes = tuple(node for node in nodes if _GROUND not in node)
         self.grounded = tuple(pin for node in nodes if _GROUND in node for pin in node if pin != _GROUND)
-        self.wiring = wire_up(self.owners, self.nodes, self.grounded)
+
+    @cached_property
+    def wiring(self) -> Wiring:
+        return wire_up(self.owners, self.nodes, self.grounded)
 
     def instance(self, path: str) -> Instance:
         if path not in self.instances:

@@ -14,7 +14,9 @@ from combiner_designer.model.limits import check_result_size
 from combiner_designer.model.plant import Plant
 from combiner_designer.solver.assembly import OVERFLOW, Assembly, evaluate_all, guarded_arithmetic
 from combiner_designer.solver.bands import sweep_frequencies
+from combiner_designer.solver.flowgraph import Elimination
 from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.wiring import HUB_PINS
 
 if TYPE_CHECKING:
     import skrf
@@ -62,29 +64,37 @@ def scattering(netlist: Netlist, ports: Sequence[str], frequency_hz: Any) -> Any
         f"{len(ports)} ports at {len(frequency_hz):,} frequencies",
         "choose fewer ports or points",
     )
-    pins = [netlist.pins_of[name].start for name in ports]
-    replaced = set(ports)
-    elements = [element for path, element in netlist.elements.items() if path not in replaced]
-    assembly = Assembly(netlist)
-    s = np.empty((len(frequency_hz), len(pins), len(pins)), complex)
+    s = np.empty((len(frequency_hz), len(ports), len(ports)), complex)
+    hubs = any(len(node) >= HUB_PINS for node in netlist.nodes)
     for start in range(0, len(frequency_hz), _POINTS_AT_A_TIME):
-        band = frequency_hz[start : start + _POINTS_AT_A_TIME]
-        with guarded_arithmetic():
-            graph = assembly.graph(evaluate_all(elements, band))
-            for pin in pins:
-                graph.detach(pin)
-            inputs = {graph.add_input({pin: 1.0}): column for column, pin in enumerate(pins)}
-            outputs = [graph.add_output(assembly.arriving[pin], assembly.signs[pin]) for pin in pins]
-            found = graph.eliminate()
+        band, piece = frequency_hz[start : start + _POINTS_AT_A_TIME], s[start : start + _POINTS_AT_A_TIME]
+        found = _fill(piece, Assembly(netlist, hubs=hubs), ports, band)
+        if hubs and found.doubtful.any():
+            again = np.broadcast_to(found.doubtful, band.shape)
+            band, redone = band[again], piece[again]
+            found = _fill(redone, Assembly(netlist), ports, band)
+            piece[again] = redone
         if found.unbounded:
             where = format_frequency(band[np.broadcast_to(found.unsolved(), band.shape)][0])
             raise InputError(f"the plant oscillates at {where}: a feedback loop has a gain of exactly one")
-        row = np.empty((len(pins), len(band)), complex)
-        for n, output in enumerate(outputs):
-            row[:] = 0
-            for source, entry in graph.rows.pop(output).items():
-                row[inputs[source]] = entry
-            if not np.isfinite(row.view(float)).all():
-                raise InputError(OVERFLOW)
-            s[start : start + len(band), n] = row.T
+        if not np.isfinite(piece.sum()):
+            raise InputError(OVERFLOW)
     return s
+
+
+def _fill(s: Any, assembly: Assembly, ports: Sequence[str], frequency_hz: Any) -> Elimination:
+    netlist, replaced = assembly.netlist, set(ports)
+    pins = [netlist.pins_of[name].start for name in ports]
+    elements = (element for path, element in netlist.elements.items() if path not in replaced)
+    with guarded_arithmetic():
+        graph = assembly.graph(evaluate_all(elements, frequency_hz))
+        inputs = {graph.add_input({pin: 1.0}): column for column, pin in enumerate(pins)}
+        outputs = [graph.add_output(assembly.arriving[pin], assembly.signs[pin]) for pin in pins]
+        found = graph.eliminate()
+    row = np.empty((len(pins), len(frequency_hz)), complex)
+    for n, output in enumerate(outputs):
+        entries = graph.rows.pop(output)
+        for source, column in inputs.items():
+            row[column] = entries.get(source, 0)
+        s[:, n] = row.T
+    return found

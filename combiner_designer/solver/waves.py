@@ -125,7 +125,9 @@ class Waves:
         inner = kind.inner_voltages
 
         def inside(element: Element, rows: Any) -> Any:
-            return np.sum(inner(*self._stress(element, rows)) * self.crest[rows], axis=-1).max(axis=0)
+            values, frequency_hz, incident, outgoing = self._stress(element, rows)
+            crest = self.crest[rows]
+            return np.sum(inner(values, frequency_hz, incident * crest, outgoing * crest), axis=-1).max(axis=0)
 
         return np.maximum(at_pins, self._where(part, inside))
 

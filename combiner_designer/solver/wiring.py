@@ -2,13 +2,19 @@
 
 Unknown p is the wave that leaves pin p. A junction of k pins is a tree of three-way junctions whose inner ports are
 matched to the branches below them. That is exact, grows as k rather than k², and keeps the system a contraction.
+
+A large junction can instead be a hub: one unknown v = (2/k) Σb, with a = v - b at each pin. That is sparser still, but
+not a contraction, so whoever uses it must watch the pivots.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from math import sqrt
 from typing import NamedTuple
+
+HUB_PINS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +34,9 @@ class _Branch(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def wire_up(owners: tuple[int, ...], nodes: tuple[tuple[int, ...], ...], grounded: tuple[int, ...]) -> Wiring:
+def wire_up(
+    owners: tuple[int, ...], nodes: tuple[tuple[int, ...], ...], grounded: tuple[int, ...], *, hubs: bool = False
+) -> Wiring:
     """`owners` gives the element of each pin. A pin that is on no node and not grounded is open."""
     arriving, signs = list(range(len(owners))), [1.0] * len(owners)
     links: list[tuple[int, int, float]] = []
@@ -39,7 +47,7 @@ def wire_up(owners: tuple[int, ...], nodes: tuple[tuple[int, ...], ...], grounde
         if len(pins) == 1:
             arriving[pins[0]], unknowns = unknowns, unknowns + 1
             return _Branch(pins[0], arriving[pins[0]], 1)
-        left, right = branch(pins[: len(pins) // 2]), branch(pins[len(pins) // 2 :])
+        left, right = map(branch, _halves(pins))
         up, down, unknowns = unknowns, unknowns + 1, unknowns + 2
         join(left, right, _Branch(down, up, len(pins)))
         return _Branch(up, down, len(pins))
@@ -54,16 +62,32 @@ def wire_up(owners: tuple[int, ...], nodes: tuple[tuple[int, ...], ...], grounde
 
     for pin in grounded:
         signs[pin] = -1.0
-    limb = islands(owners, [node for node in nodes if len(node) <= 3])
+    large = [node for node in nodes if len(node) >= HUB_PINS]
+    limb = islands(owners, [node for node in nodes if len(node) < HUB_PINS]) if large and not hubs else []
+    ends = Counter(limb[owners[pin]] for node in large for pin in node if limb)
     for node in nodes:
         if len(node) == 2:
             arriving[node[0]], arriving[node[1]] = node[1], node[0]
+        elif hubs and len(node) >= HUB_PINS:
+            hub, unknowns = unknowns, unknowns + 1
+            for leaf in (branch([pin]) for pin in node):
+                links += [
+                    (hub, leaf.inward, 2 / len(node)),
+                    (leaf.outward, hub, 1.0),
+                    (leaf.outward, leaf.inward, -1.0),
+                ]
         elif len(node) > 2:
-            # Two hubs joined by many limbs, as in a Gysel, stay sparse only if both trees pair the limbs alike.
-            pins = sorted(node, key=lambda pin: limb[owners[pin]])
-            third = len(pins) // 3
-            join(branch(pins[:third]), branch(pins[third : 2 * third]), branch(pins[2 * third :]))
+            # Two junctions joined by many limbs, as in a Gysel, stay sparse only if both trees pair the limbs alike.
+            pins = sorted(node, key=lambda pin: (-ends[limb[owners[pin]]], limb[owners[pin]])) if limb else node
+            most, rest = _halves(pins)
+            join(*map(branch, (*_halves(most), rest)))
     return Wiring(tuple(arriving), tuple(signs), tuple(links), unknowns)
+
+
+def _halves(pins: Sequence[int]) -> tuple[Sequence[int], Sequence[int]]:
+    """Split at a power of two, so that a pin more or less at the end leaves the other pairs as they are."""
+    first = 1 << (len(pins) - 1).bit_length() - 1
+    return pins[:first], pins[first:]
 
 
 def islands(owners: Sequence[int], nodes: Sequence[Sequence[int]]) -> list[int]:
