@@ -1,8 +1,9 @@
 """The panels that every plant is drawn with: the palette, the properties and the problems."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
-from combiner_designer.gui.feature import Feature, Host, Panel
+from combiner_designer.gui.feature import Command, Feature, Host, Panel
 
 
 def _palette(host: Host) -> QWidget:
@@ -23,4 +24,23 @@ def _problems(host: Host) -> QWidget:
     return ProblemList(host.workspace)
 
 
-FEATURE = Feature(panels=(Panel("problems", "Problems", _problems, "bottom", shown=True),))
+def _search_parts(host: Host) -> None:
+    host.show_panel("palette").setFocus(Qt.FocusReason.ShortcutFocusReason)
+
+
+def _show_settings(host: Host) -> None:
+    host.workspace.select([])
+    host.show_panel("properties")
+
+
+FEATURE = Feature(
+    commands=(
+        Command("plant_settings", "Plant", "Plant &Settings", "Title, frequency and sweep", _show_settings, order=0),
+        Command("search_parts", "Plant", "&Add a Part", "Search the palette", _search_parts, 1, ("Ctrl+L",)),
+    ),
+    panels=(
+        Panel("palette", "Parts", _palette, "left", shown=True),
+        Panel("properties", "Properties", _properties, "right", shown=True),
+        Panel("problems", "Problems", _problems, "bottom", shown=True),
+    ),
+)

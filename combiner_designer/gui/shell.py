@@ -29,17 +29,19 @@ def shell_commands(window: MainWindow) -> Iterator[Command]:
     )
     keys = "Ctrl+Shift+Z Ctrl+Y"
     yield _command("redo", "Edit", "&Redo", "Make it again", history.redo, 1, keys, "redo", history.canRedo)
-    yield _command(
-        "plant_settings",
-        "Plant",
-        "Plant &Settings",
-        "Edit the plant's title, frequency, impedance and sweep",
-        partial(_show_settings, window),
-        0,
-    )
     yield from map(_theme_command, THEMES)
     for dock in window.workbench.docks.values():
         yield _panel_command(window, dock.panel)
+    yield Command(
+        "canvas_only",
+        "Window",
+        "&Canvas Only",
+        "Put every panel away, or bring them back",
+        lambda host: window.workbench.toggle_canvas_only(),
+        order=90,
+        shortcuts=("F11",),
+        checked=lambda host: window.workbench.canvas_only,
+    )
     reset = window.workbench.reset_layout
     yield _command("reset_layout", "Window", "&Reset Layout", "Put the panels back as they first were", reset, 90)
     yield _command("help", "Help", "&Manual", "Read the manual", partial(_show_help, window), 0, "F1")
@@ -101,11 +103,6 @@ def _panel_command(window: MainWindow, panel: Panel) -> Command:
         order=10 if panel.area == "bottom" else 0,
         checked=lambda host: not window.workbench.docks[panel.name].isHidden(),
     )
-
-
-def _show_settings(window: MainWindow) -> None:
-    window.workspace.select([])
-    window.show_panel("properties").setFocus()
 
 
 def _show_help(window: MainWindow) -> None:

@@ -50,7 +50,8 @@ def dress(application: QApplication) -> None:
     colours = theme().colours
     shades = asdict(colours) | {
         "icons": resource_path("icons").as_posix(),
-        "hover": blend(colours.window, colours.ink, 0.08),
+        "bar": blend(colours.window, colours.ink, 0.045),
+        "hover": blend(colours.window, colours.ink, 0.1),
         "button": blend(colours.window, "#ffffff", 0.06 if colours.dark else 0.75),
         "selected": blend(colours.paper, colours.accent, 0.3 if colours.dark else 0.16),
         "faint": blend(colours.window, colours.ink, 0.38),

@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QMenu, QStac
 
 from combiner_designer.files.plant_file import load
 from combiner_designer.gui.dialogs.messages import ask, show_error
-from combiner_designer.gui.docks import Workbench
 from combiner_designer.gui.document import Document
 from combiner_designer.gui.feature import Command, Feature
 from combiner_designer.gui.features import all_features
@@ -21,6 +20,7 @@ from combiner_designer.gui.settings import NAME, recent_files, set_recent_files,
 from combiner_designer.gui.shell import WITHOUT_PLANT, shell_commands
 from combiner_designer.gui.status import Refusal, StatusBar
 from combiner_designer.gui.text import menu_text
+from combiner_designer.gui.workbench import Workbench
 from combiner_designer.gui.workspace import Workspace
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Plant

@@ -1,11 +1,12 @@
-"""The canvas with the panels docked around it. Each is built when it is first seen."""
+"""The canvas with the panels docked around it."""
 
 from collections.abc import Callable, Iterable
 
-from PySide6.QtCore import QByteArray, QEvent, QObject, QSize, Qt
-from PySide6.QtGui import QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QDockWidget, QFrame, QMainWindow, QScrollArea, QWidget
+from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QMainWindow, QWidget
 
+from combiner_designer.gui.dock import Dock
 from combiner_designer.gui.feature import Host, Panel
 
 _AREAS = {
@@ -14,90 +15,29 @@ _AREAS = {
     "bottom": Qt.DockWidgetArea.BottomDockWidgetArea,
 }
 _LAYOUT_VERSION = 1
-_SIDE_WIDTHS_EM = {"left": 13.5, "right": 19.5}
-_BOTTOM_SHARE = 0.37
+_SIDE_WIDTHS_EM = {"left": 12.8, "right": 19}
+_BOTTOM_SHARE = 0.36
 _ROUND_CHARTS = ("smith", "phasors")
 """These need little width, so they sit beside the other instruments."""
-
-
-class Dock(QDockWidget):
-    def __init__(self, host: Host, panel: Panel) -> None:
-        super().__init__(panel.title)
-        self.panel = panel
-        self.built: QWidget | None = None
-        self._host = host
-        self._frame = _Frame()
-        self.setObjectName(panel.name)
-        self.setWidget(self._frame)
-        self.visibilityChanged.connect(self._follow)
-
-    def content(self) -> QWidget:
-        if self.built is None:
-            self.built = self.panel.build(self._host)
-            self._frame.hold(self.built)
-        return self.built
-
-    @property
-    def on_top(self) -> bool:
-        """It is open, and not behind another tab."""
-        return self.isVisible() and (self.isFloating() or self.geometry().right() >= 0)
-
-    def _follow(self, seen: bool) -> None:
-        # Qt only moves a dock behind another tab out of sight. Hiding its content tells the panel to stop working.
-        if seen and self.on_top:
-            self.content().show()
-        elif self.built and not seen:
-            self.built.hide()
-
-
-class _Frame(QScrollArea):
-    """Scrolls a panel that cannot shrink any further, so that no panel sets the window's least size."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-
-    def hold(self, content: QWidget) -> None:
-        self.setWidget(content)
-        self._fit()
-
-    def minimumSizeHint(self) -> QSize:
-        return QSize(120, 60)
-
-    def sizeHint(self) -> QSize:
-        return QSize(280, 220)
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._fit()
-        super().resizeEvent(event)
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.LayoutRequest:
-            self._fit()
-        return super().eventFilter(watched, event)
-
-    def _fit(self) -> None:
-        # Qt's own `widgetResizable` gives a panel with wrapped text its preferred height, not its least.
-        if content := self.widget():
-            size = self.viewport().size().expandedTo(content.minimumSizeHint()).expandedTo(content.minimumSize())
-            if (layout := content.layout()) and layout.hasHeightForWidth():
-                size.setHeight(max(self.viewport().height(), layout.minimumHeightForWidth(size.width())))
-            content.resize(size)
 
 
 class Workbench(QMainWindow):
     def __init__(self, host: Host, panels: Iterable[Panel], build_canvas: Callable[[], QWidget]) -> None:
         super().__init__()
+        self.setObjectName("workbench")
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.setDockOptions(QMainWindow.DockOption.AllowTabbedDocks | QMainWindow.DockOption.AllowNestedDocks)
         self.setCorner(Qt.Corner.BottomRightCorner, _AREAS["right"])
-        self.docks = {panel.name: Dock(host, panel) for panel in panels}
+        self.docks = {panel.name: Dock(host, panel) for panel in sorted(panels, key=_tab_order)}
         self._build_canvas = build_canvas
         self._canvas: QWidget | None = None
         self._sized = False
+        self._put_away: QByteArray | None = None
         self.reset_layout()
+        for dock in self.docks.values():
+            for signal in (dock.visibilityChanged, dock.dockLocationChanged, dock.topLevelChanged):
+                signal.connect(self._show_stacks)
 
     def canvas(self) -> QWidget:
         if self._canvas is None:
@@ -108,6 +48,8 @@ class Workbench(QMainWindow):
     def show_panel(self, name: str) -> QWidget:
         dock = self.docks[name]
         content = dock.content()
+        if self.canvas_only:
+            self.toggle_canvas_only()
         dock.show()
         dock.raise_()
         content.show()
@@ -119,7 +61,20 @@ class Workbench(QMainWindow):
         else:
             self.show_panel(name)
 
+    @property
+    def canvas_only(self) -> bool:
+        return self._put_away is not None
+
+    def toggle_canvas_only(self) -> None:
+        state, self._put_away = self._put_away, None if self.canvas_only else self.saveState(_LAYOUT_VERSION)
+        if state is not None:
+            self.restoreState(state, _LAYOUT_VERSION)
+            return
+        for dock in self.docks.values():
+            dock.hide()
+
     def reset_layout(self) -> None:
+        self._put_away = None
         for dock in self.docks.values():
             dock.setFloating(False)
             self.removeDockWidget(dock)
@@ -140,7 +95,7 @@ class Workbench(QMainWindow):
 
     def layout_state(self) -> QByteArray | None:
         """None until the docks have been on screen."""
-        return self.saveState(_LAYOUT_VERSION) if self._sized else None
+        return (self._put_away or self.saveState(_LAYOUT_VERSION)) if self._sized else None
 
     def restore_layout(self, state: object) -> None:
         self._sized = isinstance(state, QByteArray) and self.restoreState(state, _LAYOUT_VERSION)
@@ -149,6 +104,12 @@ class Workbench(QMainWindow):
         if not self._sized:
             self._size_docks()
         super().showEvent(event)
+
+    def _show_stacks(self) -> None:
+        opened = [dock for dock in self.docks.values() if not dock.isHidden()]
+        for dock in opened:
+            others = [] if dock.isFloating() else self.tabifiedDockWidgets(dock)
+            dock.show_stack([each for each in opened if each is dock or each in others])
 
     def _size_docks(self) -> None:
         self._sized = True
@@ -166,6 +127,9 @@ class Workbench(QMainWindow):
     def _stacks(self, area: str) -> list[list[Dock]]:
         """The stacks of tabs in an area, as first laid out. A side's first panel stays in view above the rest."""
         docks = [dock for dock in self.docks.values() if dock.panel.area == area]
-        docks.sort(key=lambda dock: not dock.panel.shown)
         apart = [dock for dock in docks if dock.panel.name in _ROUND_CHARTS] if area == "bottom" else docks[1:]
         return [stack for stack in ([dock for dock in docks if dock not in apart], apart) if stack]
+
+
+def _tab_order(panel: Panel) -> tuple[bool, bool]:
+    return not panel.shown, panel.name == "problems"

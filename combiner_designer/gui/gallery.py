@@ -1,0 +1,123 @@
+"""The bundled examples as cards with thumbnails."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPaintEvent, QPen, QResizeEvent
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStyle, QStyledItemDelegate, QStyleOptionViewItem
+
+from combiner_designer.files.examples import Example
+from combiner_designer.files.plant_file import load
+from combiner_designer.gui.text import plain_tip
+from combiner_designer.gui.theme import theme
+
+_THUMBNAIL = QSize(224, 112)
+_GAP = 6
+_PADDING = 10
+_SUMMARY_LINES = 3
+
+
+class Gallery(QListWidget):
+    """Thumbnails are drawn one at a time between events, and only once their cards have been on screen."""
+
+    chosen = Signal(object)
+
+    def __init__(self, examples: Sequence[Example]) -> None:
+        super().__init__()
+        self.examples = examples
+        self.thumbnails: dict[int, QImage] = {}
+        self.setObjectName("gallery")
+        self.setViewMode(QListWidget.ViewMode.IconMode)
+        self.setMovement(QListWidget.Movement.Static)
+        self.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setMouseTracking(True)
+        self.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setItemDelegate(_Card(self))
+        for example in examples:
+            QListWidgetItem(example.title, self).setToolTip(plain_tip(f"{example.title}\n{example.summary}"))
+        self._timer = QTimer(self, singleShot=True, interval=1)
+        self._timer.timeout.connect(self._draw_next)
+        self.itemClicked.connect(self._choose)
+        self.itemActivated.connect(self._choose)
+        theme().changed.connect(self._forget_thumbnails)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        room = self.viewport().width() - 1
+        columns = max(1, room // (_THUMBNAIL.width() + 2 * (_GAP + _PADDING)))
+        text_height = (_SUMMARY_LINES + 1) * self.fontMetrics().lineSpacing() + 10
+        self.setGridSize(QSize(room // columns, _THUMBNAIL.height() + text_height + 2 * (_GAP + _PADDING)))
+        super().resizeEvent(event)
+        self.verticalScrollBar().setSingleStep(24)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        self._timer.start()
+
+    def _choose(self, item: QListWidgetItem) -> None:
+        # Some platforms report one click as a click and an activation.
+        if self.isVisible():
+            self.chosen.emit(self.examples[self.row(item)])
+
+    def _forget_thumbnails(self) -> None:
+        self.thumbnails.clear()
+        self.viewport().update()
+
+    def _draw_next(self) -> None:
+        from combiner_designer.gui.canvas.render import schematic_image
+
+        for row, example in enumerate(self.examples):
+            card = self.visualItemRect(self.item(row))
+            if self.isVisible() and row not in self.thumbnails and card.intersects(self.viewport().rect()):
+                ratio = self.devicePixelRatioF()
+                # A broken example then gives its message once, not at every repaint.
+                self.thumbnails[row] = QImage()
+                image = schematic_image(load(example.path), _THUMBNAIL * ratio, colours=theme().colours, notes=False)
+                image.setDevicePixelRatio(ratio)
+                self.thumbnails[row] = image
+                self.viewport().update(card)
+                return
+
+
+class _Card(QStyledItemDelegate):
+    def __init__(self, gallery: Gallery) -> None:
+        super().__init__(gallery)
+        self._gallery = gallery
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex) -> QSize:
+        return self._gallery.gridSize()
+
+    def paint(
+        self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> None:
+        colours, example = theme().colours, self._gallery.examples[index.row()]
+        card = option.rect.adjusted(_GAP, _GAP, -_GAP, -_GAP)
+        inside = card.adjusted(_PADDING, _PADDING, -_PADDING, -_PADDING)
+        lit = option.state & (QStyle.StateFlag.State_MouseOver | QStyle.StateFlag.State_HasFocus)
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QPen(QColor(colours.accent if lit else colours.border), 1))
+        painter.setBrush(QColor(colours.paper))
+        painter.drawRoundedRect(card.toRectF().adjusted(0.5, 0.5, -0.5, -0.5), 6, 6)
+        if image := self._gallery.thumbnails.get(index.row()):
+            painter.drawImage(inside.center().x() - _THUMBNAIL.width() // 2, inside.top(), image)
+        line = option.fontMetrics.lineSpacing()
+        title = QRect(inside.left(), inside.top() + _THUMBNAIL.height() + 8, inside.width(), line + 2)
+        painter.setPen(QColor(colours.muted))
+        summary = QRect(title.left(), title.bottom() + 1, title.width(), _SUMMARY_LINES * line)
+        painter.drawText(summary, Qt.TextFlag.TextWordWrap, _shortened(painter, example.summary, summary))
+        font = QFont(option.font)
+        font.setWeight(QFont.Weight.DemiBold)
+        painter.setFont(font)
+        painter.setPen(QColor(colours.ink))
+        painter.drawText(
+            title, painter.fontMetrics().elidedText(example.title, Qt.TextElideMode.ElideRight, title.width())
+        )
+        painter.restore()
+
+
+def _shortened(painter: QPainter, text: str, box: QRect) -> str:
+    while " " in text and painter.boundingRect(box, Qt.TextFlag.TextWordWrap, text).height() > box.height() + 2:
+        text = text.rpartition(" ")[0] + "…"
+    return text
