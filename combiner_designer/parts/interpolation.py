@@ -65,7 +65,10 @@ def response_of(measurement: Measurement, z0_ohm: float) -> Response:
     known = _responses.get(measurement)
     if known is None or known[0] != z0_ohm:
         s = renormalised(measurement.s, measurement.z0_ohm, z0_ohm)
-        known = _responses[measurement] = z0_ohm, Response(measurement.frequency_hz, s, _turns(measurement.frequency_hz, s))
+        known = _responses[measurement] = (
+            z0_ohm,
+            Response(measurement.frequency_hz, s, _turns(measurement.frequency_hz, s)),
+        )
     return known[1]
 
 

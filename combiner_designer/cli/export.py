@@ -1,0 +1,53 @@
+"""Write a plant's S-parameters over its sweep as a Touchstone file."""
+
+import argparse
+from pathlib import Path
+
+from combiner_designer.cli.common import add_plant_arguments, opened_plant, print_json, print_table, print_warnings
+from combiner_designer.files.touchstone.export import Choices, Export
+from combiner_designer.files.touchstone.header import FORMATS
+from combiner_designer.parts.interpolation import band_text
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_plant_arguments(parser)
+    add = parser.add_argument
+    add("-o", "--output", type=Path, required=True, metavar="OUT.sNp", help="N is the number of ports; or OUT.ts")
+    add(
+        "--ports",
+        metavar="A,B,ANT",
+        help="the one-pin parts to replace by ports, in order (default: the ports, or else transmitters and antennas)",
+    )
+    add("--start", metavar="FREQUENCY", help="the lowest frequency (default: the plant's sweep)")
+    add("--stop", metavar="FREQUENCY", help="the highest frequency")
+    add("--points", metavar="N", help="how many evenly spaced frequencies")
+    add("--version", type=int, choices=(1, 2), help="the Touchstone version (default: 1, or 2 for OUT.ts)")
+    add("--format", type=str.upper, choices=FORMATS, default="RI", help="how numbers are written (default: RI)")
+    add("--z0", metavar="OHMS", help="the reference impedance (default: the plant's)")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    changes = [f"scenario {arguments.scenario}"] * bool(arguments.scenario) + arguments.set
+    choices = Choices(
+        ports=None if arguments.ports is None else [name for name in arguments.ports.split(",") if name.strip()],
+        start=arguments.start,
+        stop=arguments.stop,
+        points=arguments.points,
+        version=arguments.version,
+        format=arguments.format,
+        z0=arguments.z0,
+        condition=", ".join(changes),
+    )
+    with opened_plant(arguments) as plant:
+        export = Export(plant, arguments.output, choices)
+        export.write()
+    if arguments.json:
+        fields = ("ports", "start_hz", "stop_hz", "points", "version", "format", "z0_ohm", "warnings")
+        print_json({"file": str(export.path)} | {name: getattr(export, name) for name in fields})
+    else:
+        print(
+            f"Wrote {export.path}: {band_text(export.start_hz, export.stop_hz)} in {export.points:,} points, "
+            f"version {export.version}, {export.format}, {export.z0_ohm:g} ohm\n"
+        )
+        print_table(("Port", "Part"), ((str(n), name) for n, name in enumerate(export.ports, 1)), text_columns=2)
+    print_warnings(export.warnings)

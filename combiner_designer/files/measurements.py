@@ -1,0 +1,86 @@
+"""Finding and reading the Touchstone files that measured parts name."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from combiner_designer.files.text import read_text
+from combiner_designer.files.touchstone.doubts import gain_doubts, one_way_doubts
+from combiner_designer.files.touchstone.reader import parse_touchstone
+from combiner_designer.model.errors import InputError
+from combiner_designer.model.limits import MAX_TOUCHSTONE_FILE_BYTES
+from combiner_designer.model.measurement import Measurement
+from combiner_designer.parts.references import renormalised
+
+TOUCHSTONE_FILTER = "Touchstone files (*.s?p *.s??p *.ts *.S?P *.S??P *.TS);;All files (*)"
+_FILES_KEPT = 256
+
+
+@dataclass(frozen=True)
+class FolderSource:
+    """Files beside a plant file, or with None in the current folder. An unchanged file is read only once."""
+
+    folder: Path | None
+
+    def path(self, file: str) -> Path:
+        """Where a part's `file` is, though it was written on Windows."""
+        return (self.folder or Path()) / file.replace("\\", "/")
+
+    def read(self, file: str, embedded: Mapping[str, str]) -> Measurement:
+        if file in embedded:
+            return _or_raise(_parsed(embedded[file], file), f"{file} (embedded)")
+        return _or_raise(_on_disk(self.path(file)), file)
+
+
+def read_measurement(path: str | os.PathLike[str]) -> Measurement:
+    """Raises InputError, naming the file."""
+    return _or_raise(_on_disk(Path(path)), str(path))
+
+
+def forget_files() -> None:
+    """Read every file afresh, in case one has changed without a new size or time."""
+    _read.cache_clear()
+
+
+def _or_raise(outcome: Measurement | str, name: str) -> Measurement:
+    """Refusals are kept as text, so that a large broken file is not parsed again at every edit."""
+    if isinstance(outcome, str):
+        raise InputError(f"{name}: {outcome}")
+    return outcome
+
+
+def _on_disk(path: Path) -> Measurement | str:
+    try:
+        status = path.stat()
+    except FileNotFoundError:
+        return f"the file is missing from {path.absolute().parent}"
+    except (OSError, ValueError) as error:
+        return f"cannot be read: {getattr(error, 'strerror', None) or error}"
+    return _read(path.absolute(), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+
+
+@lru_cache(_FILES_KEPT)
+def _read(path: Path, *version: int) -> Measurement | str:
+    try:
+        return _measurement(read_text(path, MAX_TOUCHSTONE_FILE_BYTES), path.name)
+    except InputError as error:
+        return str(error)
+
+
+@lru_cache(_FILES_KEPT)
+def _parsed(text: str, name: str) -> Measurement | str:
+    try:
+        return _measurement(text, name)
+    except InputError as error:
+        return str(error)
+
+
+def _measurement(text: str, name: str) -> Measurement:
+    data = parse_touchstone(text, name)
+    first = data.reference_ohm[0, 0]
+    z0_ohm = float(first.real) if not first.imag and (data.reference_ohm == first).all() else 50.0
+    s = renormalised(data.s, data.reference_ohm, z0_ohm, data.waves)
+    warnings = (*data.warnings, *one_way_doubts(data.s), *gain_doubts(data.frequency_hz, s))
+    return Measurement(data.frequency_hz, s, z0_ohm, warnings)

@@ -1,0 +1,1 @@
+"""Touchstone files: reading, writing, and assembling one from two-port measurements."""

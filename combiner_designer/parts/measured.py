@@ -1,0 +1,210 @@
+"""A part whose S-parameters come from a Touchstone file."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from combiner_designer.model.errors import InputError, quoted
+from combiner_designer.model.keys import Key, Values
+from combiner_designer.model.kinds import FaultMode, Kind, Role, Scattering, kind_named, register
+from combiner_designer.model.limits import MAX_MEASURED_PINS
+from combiner_designer.model.measurement import Measurement
+from combiner_designer.model.plant import Plant
+from combiner_designer.model.units import COUNT, VSWR
+from combiner_designer.parts.interpolation import Response, response_of
+from combiner_designer.parts.matching import total_reflections
+
+BOX = "box"
+NOT_PASSIVE = "it is not passive"
+"""How the one warning starts that an amplifier is spared."""
+_ONE_PORTS = ("antenna", "load")
+_TWO_PORTS = (
+    *("line", "filter", "cavity", "notch", "attenuator", "amplifier", "equaliser", "phase_shifter"),
+    *("stretcher", "resistor", "inductor", "capacitor", "pin_diode", "varactor"),
+)
+_SPLITTERS = ("wilkinson", "gysel")
+_SYMBOLS_BY_PORTS = {1: _ONE_PORTS, 2: _TWO_PORTS, 3: ("circulator",), 4: ("hybrid", "coupler", "rat_race")}
+_COARSE_DEG = 150
+
+
+def ports_in_name(file: str) -> int | None:
+    """The N of a name that ends in .sNp."""
+    suffix = re.search(r"\.[syzhg]([0-9]{1,30})p$", file.strip(), re.IGNORECASE)
+    return int(suffix[1]) if suffix else None
+
+
+def symbols_for(ports: int) -> tuple[str, ...]:
+    """What a part with this many ports may be drawn as."""
+    return (*_SYMBOLS_BY_PORTS.get(ports, ()), *(_SPLITTERS if ports > 2 else ()), BOX)
+
+
+def usual_pins(symbol: str, ports: int) -> tuple[str, ...]:
+    """The pins of the modelled part that has this symbol."""
+    named = ("sum",) if symbol in _SPLITTERS else ("sum", "reject") if symbol == "rat_race" else ()
+    return (*map(str, range(1, ports + 1 - len(named))), *named)
+
+
+def _port_pins(values: Values, plant: Plant) -> tuple[str, ...]:
+    """The pin of each of the file's ports, in the file's order."""
+    ports = len(values["pins"] or ()) or int(values["ports"] or 0) or _port_count(values, plant)
+    if not 0 < ports <= MAX_MEASURED_PINS:
+        raise InputError(f"{values['file']} has {ports:,} ports; a measured part may have 1 to {MAX_MEASURED_PINS}")
+    if values["symbol"] not in symbols_for(ports):
+        raise InputError(f"symbol: a {ports}-port can be {', '.join(symbols_for(ports))}, but not {values['symbol']}")
+    return tuple(pin.strip() for pin in values["pins"] or ()) or usual_pins(values["symbol"], ports)
+
+
+def _port_count(values: Values, plant: Plant) -> int:
+    if (named := ports_in_name(values["file"])) is not None:
+        return named
+    with suppress(InputError):
+        return int(_measurement(values, plant).s.shape[-1])
+    # The file is missing and its name says nothing, yet the plant must open: give it the pins that are wired.
+    for ports, symbols in _SYMBOLS_BY_PORTS.items():
+        if values["symbol"] in symbols:
+            return ports
+    numbers = [int(pin) for pin in _wired_pins(values["file"], plant) if re.fullmatch("[0-9]{1,3}", pin)]
+    return max([2, *numbers]) + 1 if values["symbol"] in _SPLITTERS else max([1, *numbers])
+
+
+def _wired_pins(file: str, plant: Plant) -> Iterator[str]:
+    circuits = [(plant.circuit, ()), *((block.circuit, tuple(block.pins.values())) for block in plant.blocks.values())]
+    for circuit, outer in circuits:
+        for pin in (*circuit.node_of, *outer):
+            name, _, number = pin.rpartition(".")
+            if name in circuit.parts and circuit.parts[name].values.get("file") == file:
+                yield number
+
+
+def _pins(values: Values, plant: Plant) -> tuple[str, ...]:
+    """In the order that symbols expect: by number, then "sum", then the other names."""
+    pins = _port_pins(values, plant)
+    return tuple(sorted(pins, key=lambda pin: (0, int(pin), "") if pin.isdecimal() else (1, pin != "sum", pin)))
+
+
+def _check(values: Values) -> None:
+    pins = [pin.strip() for pin in values["pins"] or ()]
+    if not values["file"].strip():
+        raise InputError("file: name a Touchstone file")
+    for pin in pins:
+        if not re.fullmatch(r"[^./]{1,100}", pin) or not pin.isprintable():
+            raise InputError(f"pins: {quoted(pin)} cannot be a pin's name")
+    if len(set(pins)) < len(pins):
+        raise InputError("pins: two ports are on the same pin")
+    if pins and values["ports"] not in (None, len(pins)):
+        raise InputError(f"pins lists {len(pins)} pins for {values['ports']:g} ports")
+
+
+def _measurement(values: Values, plant: Plant) -> Measurement:
+    if plant.measurements is None:
+        raise InputError(f"{values['file']}: the plant has no folder to look for it in; save the plant first")
+    return plant.measurements.read(values["file"], plant.embedded)
+
+
+def _attach(values: Values, plant: Plant) -> Values:
+    measurement, port_pins = _measurement(values, plant), _port_pins(values, plant)
+    try:
+        if (ports := measurement.s.shape[-1]) != len(port_pins):
+            raise InputError(f"it has {ports} ports, but the part has {len(port_pins)} pins")
+        response = response_of(measurement, plant.z0_ohm)
+    except InputError as error:
+        raise InputError(f"{values['file']}: {error}") from None
+    port_of_pin = tuple(map(port_pins.index, _pins(values, plant)))
+    return {"response": response, "port_of_pin": port_of_pin, "doubts": measurement.warnings}
+
+
+def _scatter(values: Values, frequency_hz: Any) -> Scattering:
+    try:
+        s = values["response"].at(frequency_hz)
+    except InputError as error:
+        raise InputError(f"{values['file']}: {error}") from None
+    ports = list(enumerate(values["port_of_pin"]))
+    entries = {(out, into): s[..., row, column] for out, row in ports for into, column in ports}
+    return {place: np.ascontiguousarray(entry) for place, entry in entries.items() if entry.any()}
+
+
+def _warn(values: Values) -> list[str]:
+    response: Response = values["response"]
+    expected = (NOT_PASSIVE,) if values["symbol"] == "amplifier" else ()
+    doubts = [doubt for doubt in values["doubts"] if not doubt.startswith(expected)]
+    if response.coarsest_turn_deg > _COARSE_DEG:
+        doubts.append(
+            f"its phase turns {response.coarsest_turn_deg:.0f}° from one point to the next, so between the points "
+            "its loss holds but its phase is uncertain; measure it with more points"
+        )
+    return [f"{values['file']}: {doubt}" for doubt in doubts]
+
+
+@cache
+def _acting_as(symbol: str) -> Kind:
+    """The declaration with the role and the faults of the part that it is drawn as."""
+    if symbol == BOX:
+        return MEASURED
+    modelled = kind_named(symbol)
+    if symbol in _ONE_PORTS:
+        return replace(
+            MEASURED, role=modelled.role, faults=tuple(_in_place_of_data(modelled, each) for each in modelled.faults)
+        )
+    if modelled.role is Role.AMPLIFIER:
+        faults = (FaultMode("off", "Off", scatter=lambda values, f: {}, silent=True), *total_reflections(1))
+        return replace(MEASURED, role=modelled.role, faults=faults, carried=modelled.carried)
+    return replace(MEASURED, role=modelled.role, faults=_BREAKS if symbol in ("line", "stretcher") else ())
+
+
+def _in_place_of_data(modelled: Kind, mode: FaultMode) -> FaultMode:
+    """A fault that alters a modelled part's values becomes that altered model."""
+    alter, scatter = mode.alter, modelled.scatter
+    if alter is None or scatter is None:
+        return mode
+    return replace(mode, alter=None, key=None, scatter=lambda values, f: scatter({**values, **alter(values)}, f))
+
+
+_BREAKS = (
+    FaultMode("open", "Open", scatter=lambda values, f: {(0, 0): 1.0, (1, 1): 1.0}),
+    FaultMode("short", "Shorted", scatter=lambda values, f: {(0, 0): -1.0, (1, 1): -1.0}),
+)
+
+MEASURED = register(
+    Kind(
+        "touchstone",
+        "Measured part",
+        "Measured",
+        "Any part, from its Touchstone file.",
+        "M",
+        _pins,
+        (
+            Key("file", None, "The Touchstone file, relative to the plant file.", required=True),
+            Key(
+                "symbol",
+                None,
+                "What it is drawn as. An antenna counts as useful output, and a load's rating limits its heat.",
+                default=BOX,
+                choices=(BOX, *(name for names in _SYMBOLS_BY_PORTS.values() for name in names), *_SPLITTERS),
+            ),
+            Key("pins", None, "The pin that each of the file's ports is, from port 1 on.", many=True),
+            Key(
+                "ports",
+                COUNT,
+                "How many ports the file has, where its name does not say.",
+                minimum=1,
+                maximum=MAX_MEASURED_PINS,
+                advanced=True,
+            ),
+            Key("vswr_limit", VSWR, "For an amplifier: the highest load VSWR it can bear.", minimum=1, advanced=True),
+        ),
+        scatter=_scatter,
+        symbol=lambda values: "touchstone" if values["symbol"] == BOX else values["symbol"],
+        caption=("file",),
+        keywords="touchstone s-parameters snp s2p vna file data import",
+        check=_check,
+        attach=_attach,
+        warn=_warn,
+        valid_band=lambda values: values["response"].band,
+        specialise=lambda values: _acting_as(values["symbol"]),
+    )
+)
