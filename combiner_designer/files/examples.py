@@ -1,0 +1,49 @@
+"""The gallery of bundled plants."""
+
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from combiner_designer.files.atomic import write_atomically
+from combiner_designer.model.errors import InputError
+from combiner_designer.model.resources import resource_path
+
+Outcome = Literal["copied", "identical", "kept"]
+
+
+@dataclass(frozen=True)
+class Example:
+    name: str
+    """The file's name without its suffix."""
+    title: str
+    summary: str
+    path: Path
+
+
+def examples() -> list[Example]:
+    """The bundled plants, from the simplest on."""
+    folder = resource_path("examples")
+    index = tomllib.loads((folder / "index.toml").read_text(encoding="utf-8"))
+    return [Example(name, entry["title"], entry["summary"], folder / f"{name}.plant") for name, entry in index.items()]
+
+
+def copy_examples(folder: Path, *, overwrite: bool = False) -> dict[str, Outcome]:
+    """Copy the examples into a folder, made if need be. A file there that differs is kept, unless `overwrite`."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        return {each.name: _copy(each.path, folder / each.path.name, overwrite) for each in examples()}
+    except FileExistsError:
+        raise InputError(f"cannot copy the examples to {folder}: it is not a folder") from None
+    except OSError as error:
+        raise InputError(f"cannot copy the examples to {folder}: {error.strerror}") from None
+
+
+def _copy(source: Path, target: Path, overwrite: bool) -> Outcome:
+    content = source.read_bytes()
+    if target.is_file() and target.stat().st_size == len(content) and target.read_bytes() == content:
+        return "identical"
+    if target.exists() and not overwrite:
+        return "kept"
+    write_atomically(target, content)
+    return "copied"
