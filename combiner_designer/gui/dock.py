@@ -62,7 +62,8 @@ class Dock(QDockWidget):
             ("float", "Float this panel, or dock it again. Drag its tab to move it.", self._toggle_floating),
             ("close", "Close this panel. The Window menu opens it again.", self.close),
         ):
-            button = QToolButton(iconSize=QSize(14, 14))
+            button = QToolButton()
+            button.setIconSize(QSize(14, 14))
             button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             button.setToolTip(tip)
             button.clicked.connect(act)

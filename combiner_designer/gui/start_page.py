@@ -33,7 +33,8 @@ class StartPage(QWidget):
         super().__init__()
         self._window = window
         self.buttons = {name: self._button(name, *rest) for name, *rest in _BEGINNINGS if name in window.menus.actions}
-        self.recent = QListWidget(textElideMode=Qt.TextElideMode.ElideMiddle)
+        self.recent = QListWidget()
+        self.recent.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.recent.setObjectName("recent")
         self.recent.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.recent.itemClicked.connect(self._open_recent)

@@ -70,7 +70,9 @@ class Manual(QDialog):
         self.setWindowTitle(f"{NAME} Manual")
         self.search = QLineEdit(placeholderText="Search the manual", clearButtonEnabled=True)
         self.search.setToolTip("List the pages that hold this text. Enter finds it again on the page.")
-        self.contents = QListWidget(wordWrap=True, spacing=2)
+        self.contents = QListWidget()
+        self.contents.setWordWrap(True)
+        self.contents.setSpacing(2)
         self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.page = QTextBrowser(openExternalLinks=True)
         for text in self._texts.values():
