@@ -70,7 +70,8 @@ class Exports:
 
 def menu_button(text: str, tip: str, fill: Callable[[QMenu], object]) -> QToolButton:
     """A flat button whose menu is filled afresh each time it opens."""
-    button = QToolButton(text=text, autoRaise=True, popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+    button = QToolButton(autoRaise=True, popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+    button.setText(text)
     button.setToolTip(tip)
     menu = QMenu(button)
 

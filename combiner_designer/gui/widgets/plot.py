@@ -1,25 +1,27 @@
 """The one pyqtgraph plot: themed, updated in place, and exported as numbers or as a picture."""
 
+import math
 from collections.abc import Callable, Sequence
 from itertools import zip_longest
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPoint, QRect, QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QPoint, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QImage, QKeyEvent, QKeySequence, QMouseEvent, QPainter, QPen
 from PySide6.QtWidgets import QMenu, QWidget
 
 from combiner_designer.gui.text import plain_tip
 from combiner_designer.gui.theme import theme
+from combiner_designer.gui.widgets.curve_item import CurveItem
 from combiner_designer.gui.widgets.exports import Exports, Numbers, blank_picture
 from combiner_designer.gui.widgets.notice import paint_notice
 from combiner_designer.gui.widgets.table import theme_colour
 
 Style = Literal["solid", "dashed", "dotted"]
+Frame = tuple[tuple[float, float], tuple[float, float]]
 
 _STYLES = {"solid": Qt.PenStyle.SolidLine, "dashed": Qt.PenStyle.DashLine, "dotted": Qt.PenStyle.DotLine}
-_AT_REST_AFTER_MS = 250
 
 
 class Curve(NamedTuple):
@@ -37,6 +39,15 @@ def theme_pen(colour: str | int, width: float = 1, style: Style = "solid") -> QP
     pen = QPen(theme_colour(colour), width, _STYLES[style])
     pen.setCosmetic(True)
     return pen
+
+
+def round_range(low: float, high: float, least_span: float = 0.0) -> tuple[float, float]:
+    """A range with round ends that holds these with a little room, and so changes seldom as they move."""
+    spare = max(least_span - (high - low), 0) / 2
+    low, high = low - spare, high + spare
+    span = high - low or abs(high) or 1.0
+    step = 10.0 ** math.floor(math.log10(span / 2.5)) / 2
+    return step * math.floor((low - 0.03 * span) / step), step * math.ceil((high + 0.03 * span) / step)
 
 
 class Plot(pg.PlotWidget):
@@ -57,12 +68,13 @@ class Plot(pg.PlotWidget):
             self, name, lambda: self.numbers(), self.picture, lambda: self.stale or bool(self.message)
         )
         self.view = self.plotItem.getViewBox()
+        self.view.sigRangeChangedManually.connect(self._release_frame)
+        self._frame: Frame | None = None
+        self._framed = True
         self._titles = "", ""
         self._lines: list[Any] = []
         self._looks: object = None
         self._legend = self.plotItem.addLegend(offset=(-8, 8), verSpacing=-6) if legend else None
-        self._moving = QTimer(self, singleShot=True, interval=_AT_REST_AFTER_MS)
-        self._moving.timeout.connect(self._pen_curves)
         self.setAccessibleName(name)
         self.setMinimumSize(160, 100)
         self.plotItem.hideButtons()
@@ -90,12 +102,18 @@ class Plot(pg.PlotWidget):
             self.view.removeItem(self._lines.pop())
             self._looks = None
         while len(self._lines) < len(curves):
-            self._lines.append(pg.PlotCurveItem(antialias=True, connect="finite"))
+            self._lines.append(CurveItem())
             self.view.addItem(self._lines[-1])
         for line, curve in zip(self._lines, curves, strict=True):
-            line.setData(np.asarray(curve.x, float), np.asarray(curve.y, float), connect="finite")
+            line.setData(np.asarray(curve.x, float), np.asarray(curve.y, float))
         self._pen_curves()
-        self._moving.start()
+
+    def set_logarithmic_x(self, logarithmic: bool) -> None:
+        """Label the x axis for values that are given as their log10."""
+        axis = self.plotItem.getAxis("bottom")
+        if axis.logMode != logarithmic:
+            axis.logMode, axis.picture = logarithmic, None
+            axis.update()
 
     def set_message(self, message: str) -> None:
         """Hide the plot and say why; an empty message shows it again, as current."""
@@ -109,8 +127,24 @@ class Plot(pg.PlotWidget):
             self.stale = stale
             self.viewport().update()
 
+    def set_frame(self, x: tuple[float, float], y: tuple[float, float], *, hold: bool = False) -> None:
+        """The ranges to show, in place of the curves' own, unless the user has panned or zoomed.
+
+        With `hold` they only ever grow, so that the axes stay still during a drag.
+        """
+        if hold and self._frame:
+            x, y = ((min(new[0], old[0]), max(new[1], old[1])) for new, old in zip((x, y), self._frame, strict=True))
+        if (x, y) != self._frame:
+            self._frame = x, y
+            if self._framed:
+                self.fit()
+
     def fit(self) -> None:
-        self.view.enableAutoRange()
+        self._framed = True
+        if self._frame:
+            self.view.setRange(xRange=self._frame[0], yRange=self._frame[1], padding=0)
+        else:
+            self.view.enableAutoRange()
 
     def picture(self) -> QImage:
         image = blank_picture(self.viewport().size())
@@ -123,6 +157,9 @@ class Plot(pg.PlotWidget):
         """The plot's x and y under a point of the widget."""
         point = self.view.mapSceneToView(self.mapToScene(place))
         return point.x(), point.y()
+
+    def pixel_at(self, x: float, y: float) -> QPointF:
+        return QPointF(self.view.mapViewToScene(QPointF(x, y)))
 
     def paint_over(self, painter: QPainter) -> None:
         """For a subclass to draw on top of the curves, in the widget's pixels."""
@@ -153,6 +190,9 @@ class Plot(pg.PlotWidget):
         self.exports.fill(menu)
         menu.popup(event.globalPos())
 
+    def _release_frame(self) -> None:
+        self._framed = False
+
     def _restyle(self) -> None:
         self._looks = None
         self._colour_frame()
@@ -174,20 +214,17 @@ class Plot(pg.PlotWidget):
             self._legend.setLabelTextColor(colours.ink)
 
     def _pen_curves(self) -> None:
-        # Qt strokes a one-pixel line many times faster than a wider one, so curves are thin while they move.
-        width = 1 if self._moving.isActive() else 1.7 * self.devicePixelRatioF()
         entries = [(curve.label, curve.colour, curve.style) for curve in self.curves]
-        if self._looks == (entries, width):
+        if self._looks == entries:
             return
         for line, curve in zip(self._lines, self.curves, strict=True):
-            line.setPen(theme_pen(curve.colour, width, curve.style))
-            line.setSegmentedLineMode("on" if width > 1 and curve.style == "solid" else "off")
+            line.setPen(theme_pen(curve.colour, 1.7, curve.style))
         if self._legend is not None:
             self._legend.clear()
             for line, curve in zip(self._lines, self.curves, strict=True):
                 if curve.label:
                     self._legend.addItem(line, plain_tip(curve.label))
-        self._looks = entries, width
+        self._looks = entries
 
     def _curve_numbers(self) -> Numbers:
         """Curves over the same x share one column of it."""

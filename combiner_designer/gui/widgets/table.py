@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, QSize, Qt, Signal
@@ -28,7 +29,7 @@ _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_ROWS_MEASURED = 60
+_ROWS_MEASURED, _ROWS_REMEASURED = 60, 12
 _ROWS_PICTURED = 200
 _WIDEST = 420
 _PADDING = 16
@@ -75,6 +76,7 @@ class DataTable(QTableView):
         self.setModel(self._model)
         self.message = ""
         self.stale = False
+        self._needed: list[int] = []
         self.exports = Exports(self, name, self._numbers, self._picture, lambda: self.stale or not self.row_count)
         self.setAccessibleName(name)
         self.setSelectionBehavior(self.SelectionBehavior.SelectRows)
@@ -120,9 +122,23 @@ class DataTable(QTableView):
             self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.horizontalHeader().show()
         # Between resets columns only grow, so that live readings do not make them shake.
-        for column, width in enumerate(self._widths(self._model.order[: _ROWS_MEASURED if reset else 12])):
-            if reset or width > self.columnWidth(column):
+        widths = self._widths(self._model.order[: _ROWS_MEASURED if reset else _ROWS_REMEASURED])
+        before_widths, self._needed = self._needed, widths if reset else list(map(max, widths, self._needed))
+        for column, width in enumerate(self._needed):
+            if reset or width > before_widths[column]:
                 self.setColumnWidth(column, width)
+
+    def content_width(self) -> int:
+        """The width at which no column is cut off."""
+        scrolls = self.verticalHeader().length() > self.viewport().height()
+        needed = sum(width for column, width in enumerate(self._needed) if not self.isColumnHidden(column))
+        return needed + 2 * self.frameWidth() + scrolls * self.verticalScrollBar().sizeHint().width()
+
+    def shed_columns(self, room: int) -> None:
+        """Hide as many of the last columns as it takes to fit this width. They are still copied and exported."""
+        room -= self.verticalScrollBar().sizeHint().width() + 2 * self.frameWidth()
+        for column, reach in enumerate(accumulate(self._needed)):
+            self.setColumnHidden(column, column > 1 and reach > room)
 
     def set_message(self, message: str) -> None:
         """Empty the table and say why."""

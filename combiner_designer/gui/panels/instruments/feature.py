@@ -1,0 +1,85 @@
+"""The instruments, as the window knows them."""
+
+from PySide6.QtWidgets import QWidget
+
+from combiner_designer.gui.feature import Command, Feature, Host, Panel
+from combiner_designer.gui.panels.instruments import menus
+
+
+def _powers(host: Host) -> QWidget:
+    from combiner_designer.gui.panels.instruments.powers import PowersPanel
+
+    return PowersPanel(host)
+
+
+def _response(host: Host) -> QWidget:
+    from combiner_designer.gui.panels.instruments.response import ResponsePanel
+
+    return ResponsePanel(host)
+
+
+def _smith(host: Host) -> QWidget:
+    from combiner_designer.gui.panels.instruments.smith import SmithPanel
+
+    return SmithPanel(host)
+
+
+def _phasors(host: Host) -> QWidget:
+    from combiner_designer.gui.panels.instruments.phasors import PhasorPanel
+
+    return PhasorPanel(host)
+
+
+def _value_plot(host: Host) -> QWidget:
+    from combiner_designer.gui.panels.instruments.value_plot import ValuePlotPanel
+
+    return ValuePlotPanel(host)
+
+
+def _acceptance(host: Host) -> QWidget:
+    from combiner_designer.gui.panels.instruments.acceptance import AcceptancePanel
+
+    return AcceptancePanel(host)
+
+
+def _sliders(host: Host) -> QWidget:
+    from combiner_designer.gui.panels.instruments.sliders import SlidersPanel
+
+    return SlidersPanel(host)
+
+
+def _opening(order: int, panel: str, text: str, tip: str, icon: str | None = None) -> Command:
+    return Command(f"show_{panel}", "Analyse", text, tip, lambda host: host.show_panel(panel), order, icon=icon)
+
+
+def _start(host: Host) -> None:
+    def offer_sliders() -> None:
+        if host.workspace.plant.sliders:
+            host.show_panel("sliders")
+
+    host.workspace.opened.connect(offer_sliders)
+
+
+FEATURE = Feature(
+    commands=(
+        _opening(0, "powers", "Port Powers", "The power at every transmitter, output and load"),
+        _opening(1, "response", "Frequency Response", "Any path against frequency", "response"),
+        _opening(2, "smith", "Smith Chart", "The match at any pin", "smith"),
+        _opening(3, "phasors", "Phasor Diagram", "How the sources add at the selected pin", "phasor"),
+        _opening(4, "value_plot", "Reading Against a Value", "Such as reject power against a stretcher's length"),
+        _opening(5, "acceptance", "Hybrid Acceptance Test", "VSWR, split and isolation of a four-port against limits"),
+    ),
+    panels=(
+        Panel("powers", "Powers", _powers, shown=True),
+        Panel("response", "Response", _response, shown=True),
+        Panel("smith", "Smith Chart", _smith, shown=True),
+        Panel("phasors", "Phasors", _phasors),
+        Panel("value_plot", "Value Plot", _value_plot),
+        Panel("acceptance", "Hybrid Test", _acceptance),
+        Panel("sliders", "Sliders", _sliders, "right"),
+    ),
+    part_menu=menus.fill_part_menu,
+    pin_menu=menus.fill_pin_menu,
+    value_menu=menus.fill_value_menu,
+    start=_start,
+)

@@ -1,0 +1,230 @@
+"""What every instrument has in common: a row of controls, a plot with its table, and no work while it is hidden."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QHideEvent, QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QMenu, QVBoxLayout, QWidget
+
+from combiner_designer.gui.feature import Host
+from combiner_designer.gui.icons import set_icon
+from combiner_designer.gui.tasks import TaskBar
+from combiner_designer.gui.widgets.exports import menu_button
+from combiner_designer.gui.widgets.plot import Plot
+from combiner_designer.gui.widgets.table import DataTable
+from combiner_designer.model.errors import InputError
+from combiner_designer.model.progress import Progress
+from combiner_designer.solver.traces import Trace
+from combiner_designer.solver.waves import Waves
+
+_UNLIMITED = 16_777_215
+_LATE_AFTER_MS = 200
+
+
+class Instrument(QWidget):
+    """A subclass fills the plot and the table in `read`, or raises InputError to say why there is nothing to show."""
+
+    table_share = 0.5
+    """The most of the width that the table may take."""
+    sheds_columns = False
+    """A table with too little room hides its last columns rather than scroll."""
+
+    def __init__(self, host: Host, plot: Plot, table: DataTable) -> None:
+        super().__init__()
+        self.host, self.workspace, self.plot, self.table = host, host.workspace, plot, table
+        self._wanted: tuple[Trace, ...] = ()
+        self.bar = QHBoxLayout()
+        self.bar.setContentsMargins(4, 3, 2, 3)
+        self.bar.setSpacing(4)
+        self.side = QVBoxLayout()
+        self.side.addWidget(table, 1)
+        self._beside = QWidget()
+        self._beside.setLayout(self.side)
+        self.body = QBoxLayout(QBoxLayout.Direction.LeftToRight)
+        self.body.addWidget(plot, 3)
+        self.body.addWidget(self._beside, 1)
+        self.column = QVBoxLayout(self)
+        self.column.addLayout(self.bar)
+        self.column.addLayout(self.body, 1)
+        for layout in (self.side, self.body, self.column):
+            layout.setContentsMargins(0, 0, 0, 0)
+            layout.setSpacing(0)
+        table.setMinimumSize(60, 40)
+        self.more = menu_button("More", "Copy, export and more", self._fill_more)
+        set_icon(self.more, "more")
+        self.workspace.solved.connect(self.refresh)
+        self.workspace.display_changed.connect(self.refresh)
+        self.workspace.opened.connect(self._start_afresh)
+
+    @property
+    def mid_gesture(self) -> bool:
+        return self.workspace.plant is not self.workspace.committed
+
+    def read(self) -> None:
+        raise NotImplementedError
+
+    def reset(self) -> None:
+        """Forget every choice that was about the last plant."""
+
+    def fill_menu(self, menu: QMenu) -> None:
+        """Add what is too seldom needed for a button."""
+
+    def waves(self) -> Waves:
+        solution = self.workspace.solution
+        if solution.waves and solution.waves.netlist.elements:
+            return solution.waves
+        if not self.workspace.plant.parts:
+            raise InputError("The plant is empty. Drag a transmitter and a load from the palette, and wire them.")
+        errors = [problem.message for problem in solution.problems if problem.severity == "error"]
+        raise InputError(f"The plant cannot be solved: {errors[0]}" if errors else "Solving…")
+
+    def want(self, traces: Iterable[Trace]) -> None:
+        if (traces := tuple(traces)) != self._wanted:
+            self._wanted = traces
+            self.workspace.want_traces(self.plot.exports.name, traces)
+
+    def refresh(self) -> None:
+        if not self.isVisible():
+            return
+        if self.workspace.stale:
+            self.veil()
+        else:
+            self.attempt(self.read)
+
+    def attempt(self, show: Callable[[], object]) -> None:
+        try:
+            show()
+        except InputError as error:
+            self.say(str(error))
+        self.arrange()
+
+    def say(self, message: str) -> None:
+        self.plot.set_message(message)
+        self.table.set_message(" ")
+        self.arrange()
+
+    def veil(self) -> None:
+        self.plot.set_stale(True)
+        self.table.set_stale(True)
+
+    def table_width(self) -> int:
+        return self.table.content_width()
+
+    def arrange(self) -> None:
+        """The table beside the plot, as wide as it needs; or below it in a tall dock."""
+        tall = self.height() > 0.9 * self.width()
+        self.body.setDirection(QBoxLayout.Direction.TopToBottom if tall else QBoxLayout.Direction.LeftToRight)
+        room = self.width() if tall else round(self.table_share * self.width())
+        if self.sheds_columns:
+            self.table.shed_columns(room)
+        self._beside.setMaximumWidth(_UNLIMITED if tall else min(self.table_width(), room))
+        self.body.setStretchFactor(self._beside, 2 if tall else 100)
+        self._beside.setVisible(not self.table.message)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.want(())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.arrange()
+
+    def _start_afresh(self) -> None:
+        self.reset()
+        self.plot.fit()
+        self.refresh()
+
+    def _fill_more(self, menu: QMenu) -> None:
+        self.fill_menu(menu)
+        menu.addSeparator()
+        self.plot.exports.fill(menu)
+        self.table.exports.fill(menu.addMenu("Table"))
+
+
+class StudyInstrument(Instrument):
+    """An instrument that has solving of its own to do, which it does off the GUI thread."""
+
+    def __init__(self, host: Host, plot: Plot, table: DataTable) -> None:
+        super().__init__(host, plot, table)
+        self.result: Any = None
+        self._asked: object = None
+        self._next: Callable[[Progress], Any] | None = None
+        self._failure = ""
+        self.tasks = TaskBar()
+        self.tasks.failed.connect(self._fail)
+        self.tasks.cancel_button.clicked.connect(self._give_up)
+        # Most work is over in an instant, and a bar that flashed at each step of a drag would shake the plot.
+        self._progress = QWidget(visible=False)
+        QHBoxLayout(self._progress).addWidget(self.tasks)
+        self.column.addWidget(self._progress)
+        self._late = QTimer(self, singleShot=True, interval=_LATE_AFTER_MS)
+        self._late.timeout.connect(self._run_late)
+
+    def show_result(self) -> None:
+        raise NotImplementedError
+
+    def study(self, question: object, work: Callable[[Progress], Any]) -> None:
+        """Show the result of `work`, which is run only if `question` differs from the last."""
+        if question != self._asked:
+            self._asked, self._next = question, work
+            if not self._late.isActive():
+                self._late.start()
+            # A drag waits for each answer, or it would never see one.
+            if not (self.tasks.running and self.mid_gesture):
+                self._start()
+        elif not self.tasks.running:
+            self._show()
+
+    def redraw(self) -> None:
+        """Show the same result another way."""
+        if not self.plot.message and not self.plot.stale:
+            self.attempt(self.show_result)
+
+    def say(self, message: str) -> None:
+        if message != self._failure:
+            self._stop()
+        super().say(message)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._stop()
+        self.veil()
+
+    def _start(self) -> None:
+        work, self._next = self._next, None
+        if work:
+            self.tasks.run(work, self._take)
+
+    def _take(self, result: object, failure: str = "") -> None:
+        self.result, self._failure = result, failure
+        self._late.stop()
+        self._progress.hide()
+        self.attempt(self._show)
+        if self._next:
+            self._late.start()
+            self._start()
+        if self.workspace.stale:
+            self.veil()
+
+    def _show(self) -> None:
+        if self._failure:
+            raise InputError(self._failure)
+        self.show_result()
+
+    def _fail(self, message: str) -> None:
+        self._take(None, message)
+
+    def _run_late(self) -> None:
+        self.veil()
+        self._progress.show()
+
+    def _stop(self) -> None:
+        self.tasks.cancel()
+        self._late.stop()
+        self._progress.hide()
+        self._asked = self._next = None
+        self._failure = ""
+
+    def _give_up(self) -> None:
+        self.say("Stopped. Change anything to start again.")

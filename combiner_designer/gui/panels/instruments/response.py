@@ -1,0 +1,235 @@
+"""The frequency response of any paths, with a table that is both its legend and its read-out."""
+
+import math
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from PySide6.QtWidgets import QMenu
+
+from combiner_designer.gui.feature import Host
+from combiner_designer.gui.panels.instruments import probes, scales
+from combiner_designer.gui.panels.instruments.comparisons import Comparisons, Overlay
+from combiner_designer.gui.panels.instruments.controls import Choice, PickDialog, tool_button
+from combiner_designer.gui.panels.instruments.instrument import Instrument
+from combiner_designer.gui.panels.instruments.scales import SCALES, ResponseScale
+from combiner_designer.gui.widgets.cursor_plot import CursorPlot, Mark
+from combiner_designer.gui.widgets.exports import menu_button
+from combiner_designer.gui.widgets.plot import Curve
+from combiner_designer.gui.widgets.table import Cell, Column, DataTable, Row
+from combiner_designer.model.errors import InputError
+from combiner_designer.model.formatting import format_number, natural_unit
+from combiner_designer.model.units import FREQUENCY
+from combiner_designer.solver.traces import GroupDelay, PassiveMatch, Trace, Transmission, traceable
+from combiner_designer.solver.waves import Waves
+
+Probe = Transmission | PassiveMatch
+_SWATCHES = {"solid": "━", "dashed": "╍", "dotted": "┅"}
+
+
+class _Shown(NamedTuple):
+    curve: Curve
+    origin: Probe | Overlay | None
+    """None for a frozen curve."""
+    exact: dict[float, float]
+    """Its value at each carrier, by x."""
+    own_x: float | None
+    """The carrier of the transmitter that it is about."""
+
+    def at(self, x: float | None) -> float:
+        if x is None:
+            return math.nan
+        return self.exact.get(x) or float(np.interp(x, self.curve.x, self.curve.y, left=np.nan, right=np.nan))
+
+
+class ResponsePanel(Instrument):
+    plot: CursorPlot
+
+    def __init__(self, host: Host) -> None:
+        super().__init__(host, CursorPlot("Frequency response"), DataTable("Response read-out"))
+        self._chosen: dict[bool, list[Probe]] = {}
+        """The user's own paths (False) and matches (True). Without them, the usual ones follow the plant."""
+        self._probes: list[Probe] = []
+        self._shown: list[_Shown] = []
+        self._unit = "MHz"
+        self.comparisons = Comparisons(self, self.refresh, self.workspace.notified.emit)
+        self.scale = Choice("What to plot against frequency", self._rescale, 10)
+        self.scale.offer([(scale.title, scale) for scale in SCALES])
+        self.traces_button = menu_button("Traces", "Choose the paths, or overlay a measurement", self._fill_traces)
+        self.marker_button = tool_button("Marker", "Add a marker, which can be dragged", self.plot.add_marker)
+        self.freeze_button = tool_button(
+            "Freeze", "Keep the present response as a dashed reference", self._freeze, checkable=True
+        )
+        for widget in (self.scale, self.traces_button, self.marker_button, self.freeze_button):
+            self.bar.addWidget(widget)
+        self.bar.addStretch()
+        self.bar.addWidget(self.more)
+        self.table.setSortingEnabled(False)
+        self.table.menu_opening.connect(self._fill_row_menu)
+        self.plot.readout_moved.connect(self._read_out)
+
+    def show_probes(self, wanted: list[Probe]) -> None:
+        """Show just these paths, or just these matches, on a scale that suits them."""
+        of_matches = isinstance(wanted[0], PassiveMatch)
+        if self.scale.value.of_matches != of_matches:
+            self.scale.choose(next(scale for scale in SCALES if scale.of_matches == of_matches))
+        self._choose(wanted)
+
+    def reset(self) -> None:
+        self._chosen = {}
+        self.plot.set_markers([])
+
+    def read(self) -> None:
+        waves, scale, solution = self.waves(), self.scale.value, self.workspace.solution
+        self.freeze_button.setChecked(self.comparisons.frozen is not None)
+        if not (self.mid_gesture and self._probes):
+            usual = probes.usual_matches(waves) if scale.of_matches else probes.usual_paths(waves.netlist)
+            self._probes = self._chosen.get(scale.of_matches, [*usual])
+        live = [probe for probe in self._probes if traceable(waves.netlist, probe)]
+        traces: list[Trace] = [GroupDelay(p) if scale.of_delays and isinstance(p, Transmission) else p for p in live]
+        self.want(traces)
+        if solution.sweep_error and traces:
+            raise InputError(f"The sweep cannot be shown: {solution.sweep_error}")
+        if not all(trace in solution.traces for trace in traces):
+            self.veil()
+            return
+        if traces:
+            self._unit = natural_unit(solution.frequency_hz[-1], FREQUENCY)
+        self._shown = self._modelled(waves, scale, dict(zip(traces, live, strict=True))) + self._measured(scale)
+        if not self._shown:
+            hint = "Choose Traces, then Add." if scale.of_matches in self._chosen else "Add a transmitter or a port."
+            raise InputError(f"There is nothing to sweep. {hint}")
+        self._draw(waves, scale)
+
+    def _x(self, frequency_hz: Any) -> Any:
+        return frequency_hz / FREQUENCY.unit(self._unit).scale
+
+    def _modelled(self, waves: Waves, scale: ResponseScale, live: dict[Trace, Probe]) -> list[_Shown]:
+        solution, frozen, shown = self.workspace.solution, self.comparisons.frozen, []
+        carriers = self._x(waves.frequency_hz[0]).tolist()
+        before = frozen.curves(list(live)) if frozen else [None] * len(live)
+        for n, (trace, probe) in enumerate(live.items()):
+            name = probes.probe_name(waves.netlist, probe)
+            own = waves.own_carrier.get(probe.source if isinstance(probe, Transmission) else probes.part_of(probe.pin))
+            own_x = carriers[own.argmax()] if own is not None and own.any() else None
+            own_x = carriers[0] if len(carriers) == 1 else own_x
+            exact = dict(zip(carriers, scale.convert(solution.at_carriers[trace]).tolist(), strict=True))
+            curve = Curve(name, self._x(solution.frequency_hz), scale.convert(solution.traces[trace]), n)
+            shown.append(_Shown(curve, probe, exact, own_x))
+            if frozen and before[n] is not None:
+                curve = Curve(f"{name}, frozen", self._x(frozen.frequency_hz), scale.convert(before[n]), n, "dashed")
+                shown.append(_Shown(curve, None, {}, own_x))
+        return shown
+
+    def _measured(self, scale: ResponseScale) -> list[_Shown]:
+        shown = []
+        carriers = self._x(self.waves().frequency_hz[0]).tolist()
+        for n, overlay in enumerate(self.comparisons.overlays, len(self._probes)):
+            if overlay.out == overlay.into or not scale.of_matches:
+                frequency_hz, s = overlay.curve(self.workspace.plant.z0_ohm)
+                y = scale.convert(scales.measured_delay_s(frequency_hz, s) if scale.of_delays else s)
+                curve = Curve(overlay.label, self._x(frequency_hz), y, n, "dotted")
+                shown.append(_Shown(curve, overlay, {}, carriers[0] if len(carriers) == 1 else None))
+        return shown
+
+    def _draw(self, waves: Waves, scale: ResponseScale) -> None:
+        plot, curves = self.plot, [shown.curve for shown in self._shown]
+        first = curves[0].x
+        # The sweep sets the axis, unless a measurement lies wholly outside it.
+        spanning = [first, *(c.x for c in curves if c.x[0] > first[-1] or c.x[-1] < first[0])]
+        plot.stops = np.concatenate(spanning)
+        low, high = float(plot.stops.min()), float(plot.stops.max())
+        plot.marks = list(map(Mark, self._x(waves.frequency_hz[0]).tolist(), probes.carrier_names(waves)))
+        values = np.concatenate([curve.y[(curve.x >= low) & (curve.x <= high)] for curve in curves])
+        values = values[np.isfinite(values)]
+        at_carriers = np.array([shown.at(shown.own_x) for shown in self._shown])
+        plot.caption = ""
+        if not values.size:
+            plot.caption, values = "No wave arrives, so this is undefined.", np.zeros(1)
+        elif scale.unit == "dB" and abs(values).min() >= scales.FLOOR_DB:
+            plot.caption = "The match is perfect." if scale.of_matches else "No wave arrives at any frequency."
+        plot.view.invertY(scale.of_matches and scale.unit == "dB")
+        plot.set_titles(f"Frequency ({self._unit})", scale.axis_title)
+        x_span = (low, high) if high > low else (0.99 * low, 1.01 * low)
+        plot.set_frame(x_span, scale.span(values, at_carriers[np.isfinite(at_carriers)]), hold=self.mid_gesture)
+        plot.set_curves(curves)
+        self._read_out()
+
+    def _read_out(self) -> None:
+        plot, scale = self.plot, self.scale.value
+        if plot.message or plot.stale or not self._shown:
+            return
+        markers = list(map(plot.nearest_stop, plot.markers))
+
+        def place(x: float | None) -> Cell:
+            return Cell("carrier", colour="muted") if x is None else Cell(format_number(x, 7), x, "muted")
+
+        def reading(shown: _Shown, x: float | None) -> Cell:
+            value = shown.at(shown.own_x if x is None else x)
+            return Cell(scale.text(value), value)
+
+        rows: list[Row] = [[Cell(f"At ({self._unit})", colour="muted"), *map(place, (plot.pointer_x, *markers))]]
+        for shown in self._shown:
+            label, _, _, colour, style = shown.curve
+            name = Cell(f"{_SWATCHES[style]} {label}", colour=colour)
+            rows.append([name, *(reading(shown, x) for x in (plot.pointer_x, *markers))])
+        tip = "At the cursor; with the mouse away, at each transmitter's own carrier"
+        headings = (Column(f"M{n}", scale.unit) for n in range(1, len(markers) + 1))
+        self.table.set_rows(["Trace", Column("Reading", scale.unit, tip), *headings], rows)
+        self.arrange()
+
+    def _rescale(self) -> None:
+        self._probes = []
+        self.refresh()
+        self.plot.fit()
+
+    def _choose(self, chosen: list[Probe] | None) -> None:
+        self._chosen.pop(self.scale.value.of_matches, None)
+        if chosen is not None:
+            self._chosen[self.scale.value.of_matches] = list(dict.fromkeys(chosen))
+        self._rescale()
+
+    def _freeze(self) -> None:
+        self.comparisons.freeze(self.workspace.solution if self.freeze_button.isChecked() else None)
+
+    def _fill_traces(self, menu: QMenu) -> None:
+        menu.addAction("Add…", self._ask_probes).setEnabled(self.workspace.solution.waves is not None)
+        self._offer_removal(menu, self.table.selected_rows())
+        menu.addAction("Back to the Usual Traces", partial(self._choose, None))
+        menu.addSeparator()
+        self.comparisons.fill_menu(menu, reflections_only=self.scale.value.of_matches)
+
+    def _fill_row_menu(self, menu: QMenu, row: int) -> None:
+        selected = self.table.selected_rows()
+        self._offer_removal(menu, selected if row in selected else [row])
+
+    def _offer_removal(self, menu: QMenu, rows: list[int]) -> None:
+        origins = [self._shown[row - 1].origin for row in rows if row > 0]
+        picked = [probe for probe in self._probes if probe in origins]
+        menu.addAction("Show Only These", partial(self._choose, picked)).setEnabled(bool(picked))
+        menu.addAction("Remove These", partial(self._remove, origins)).setEnabled(any(origins))
+
+    def _remove(self, origins: list[Probe | Overlay | None]) -> None:
+        self.comparisons.overlays = [overlay for overlay in self.comparisons.overlays if overlay not in origins]
+        self._choose([probe for probe in self._probes if probe not in origins])
+
+    def _ask_probes(self) -> None:
+        waves = self.workspace.solution.waves
+        assert waves is not None
+        netlist = waves.netlist
+        ends = {name: pin for name, pin in probes.pin_choices(netlist) if name != pin}
+        inner = [pin for name, pin in probes.pin_choices(netlist) if name == pin]
+        if self.scale.value.of_matches:
+            matches = [probes.match_at(waves, pin) for pin in ends.values()]
+            matches += [PassiveMatch(pin, into) for pin in inner for into in (True, False)]
+            named = {probes.probe_name(netlist, match): match for match in matches}
+            PickDialog(self, "Add Traces", {"The match looking": named}, self._add).open()
+        else:
+            lists = {"From": {name: name for name in ends}, "To": ends | {f"into {pin}": pin for pin in inner}}
+            PickDialog(self, "Add Traces", lists, self._add_paths).open()
+
+    def _add_paths(self, sources: list[str], pins: list[str]) -> None:
+        self._add([Transmission(source, pin) for source in sources for pin in pins])
+
+    def _add(self, added: list[Probe]) -> None:
+        self._choose([*self._probes, *added])

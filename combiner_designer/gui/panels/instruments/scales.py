@@ -1,0 +1,115 @@
+"""The ways that the response plot shows a trace, each with the range of its axis."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from combiner_designer.gui.widgets.plot import round_range
+from combiner_designer.model.formatting import NO_READING, format_value, format_vswr
+from combiner_designer.model.units import TIME
+
+FLOOR_DB = 200.0
+"""Anything further down is rounding."""
+_NO_PHASE = 1e-8
+_DEPTH_DB = 100
+
+
+@dataclass(frozen=True)
+class ResponseScale:
+    title: str
+    unit: str
+    convert: Callable[[Any], Any]
+    """From the solver's trace."""
+    text: Callable[[float], str]
+    span: Callable[[Any, Any], tuple[float, float]]
+    """From all the finite values, and from those at carriers, which must stay in view."""
+    of_matches: bool = False
+    of_delays: bool = False
+
+    @property
+    def axis_title(self) -> str:
+        return f"{self.title} ({self.unit})" if self.unit else self.title
+
+
+def signed(number: float, decimals: int, unit: str) -> str:
+    """With a true minus sign, and never a minus zero."""
+    return (
+        f"{round(number, decimals) + 0.0:.{decimals}f}{unit}".replace("-", "−") if math.isfinite(number) else NO_READING
+    )
+
+
+def level_text(level_db: float) -> str:
+    if abs(level_db) >= FLOOR_DB:
+        return f"{'< −' if level_db < 0 else '> '}{FLOOR_DB:.0f} dB"
+    return signed(level_db, 3 if abs(level_db) < 10 else 2, " dB")
+
+
+def level_db(trace: Any) -> Any:
+    return 20 * np.log10(np.maximum(abs(trace), 10 ** (-FLOOR_DB / 20)))
+
+
+def vswr(gamma: Any) -> Any:
+    """Total reflection comes out very large rather than infinite, so that its curve leaves the plot."""
+    size = np.minimum(abs(gamma), 1 - 1e-4)
+    return (1 + size) / (1 - size)
+
+
+def measured_delay_s(frequency_hz: Any, trace: Any) -> Any:
+    if len(trace) < 2:
+        return np.full(len(trace), np.nan)
+    delay_s = -np.gradient(np.unwrap(np.angle(trace)), frequency_hz) / (2 * np.pi)
+    return np.where(abs(trace) > _NO_PHASE, delay_s, np.nan)
+
+
+def _level_span(values: Any, at_carriers: Any) -> tuple[float, float]:
+    real = values[values > -FLOOR_DB]
+    if not real.size:
+        return -60.0, 2.0
+    return round_range(max(real.min(), real.max() - _DEPTH_DB), real.max(), 0.2)
+
+
+def _return_loss_span(values: Any, at_carriers: Any) -> tuple[float, float]:
+    real = values[values < FLOOR_DB]
+    if not real.size:
+        return -2.0, 60.0
+    return round_range(real.min(initial=0), min(real.max(initial=30), max(60, real.min() + 20)))
+
+
+def _vswr_span(values: Any, at_carriers: Any) -> tuple[float, float]:
+    kept = max(2.0, 1.5 * min(values.min(), 20), 1.2 * at_carriers[at_carriers < 20].max(initial=1))
+    high = max(min(values.max(), kept), 1.02)
+    return 1 - 0.02 * (high - 1), round_range(1, high)[1]
+
+
+def _delay_span(values: Any, at_carriers: Any) -> tuple[float, float]:
+    # A null has a spike of delay, one point wide, that would flatten all the rest.
+    low, high = np.percentile(values, (1, 99))
+    reach = 3 * (high - low)
+    kept = np.concatenate([values[(values >= low - reach) & (values <= high + reach)], at_carriers])
+    return round_range(kept.min(), kept.max(), 0.2)
+
+
+VSWR_SCALE = ResponseScale("VSWR", "", vswr, format_vswr, _vswr_span, of_matches=True)
+SCALES = (
+    ResponseScale("Magnitude", "dB", level_db, level_text, _level_span),
+    ResponseScale(
+        "Phase",
+        "°",
+        lambda trace: np.where(abs(trace) > _NO_PHASE, 180 - (180 - np.angle(trace, deg=True).round(9)) % 360, np.nan),
+        lambda phase_deg: signed(phase_deg, 2, "°"),
+        lambda values, at_carriers: round_range(values.min(), values.max(), 2),
+    ),
+    ResponseScale(
+        "Group delay",
+        "ns",
+        lambda delay_s: 1e9 * delay_s,
+        lambda delay_ns: format_value(round(delay_ns, 3) * 1e-9, TIME, unit="ns").replace("-", "−"),
+        _delay_span,
+        of_delays=True,
+    ),
+    ResponseScale("Return loss", "dB", lambda gamma: -level_db(gamma), level_text, _return_loss_span, of_matches=True),
+    VSWR_SCALE,
+)

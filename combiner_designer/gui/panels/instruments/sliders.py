@@ -1,0 +1,239 @@
+"""The panel of pinned values. A drag previews each step and commits once."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QGridLayout,
+    QLineEdit,
+    QMenu,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+from combiner_designer.gui.feature import Host
+from combiner_designer.gui.icons import set_icon
+from combiner_designer.gui.panels.instruments import slider_edits
+from combiner_designer.gui.panels.instruments.menus import plot_against
+from combiner_designer.gui.panels.instruments.slider_edits import Scale, with_slider, with_values
+from combiner_designer.gui.styling import restyle
+from combiner_designer.gui.text import menu_text, plain_label, plain_tip
+from combiner_designer.gui.widgets.exports import menu_button
+from combiner_designer.gui.widgets.gesture_slider import GestureSlider
+from combiner_designer.gui.widgets.value_field import ValueField
+from combiner_designer.model.controls import control_at
+from combiner_designer.model.errors import InputError
+from combiner_designer.model.plant import Plant, Slider
+
+_EMPTY = "No sliders yet. Right-click a part and choose Slider, or pin any number from its field in the properties."
+
+
+class SlidersPanel(QWidget):
+    def __init__(self, host: Host) -> None:
+        super().__init__()
+        self._host = host
+        self.rows: list[SliderRow] = []
+        self._built: object = None
+        self._empty = plain_label(_EMPTY, wrap=True)
+        restyle(self._empty, tone="muted")
+        self._layout = QVBoxLayout(self)
+        self._layout.setContentsMargins(8, 6, 6, 4)
+        self._layout.setSpacing(4)
+        self._layout.addWidget(self._empty)
+        self._layout.addStretch()
+        host.workspace.changed.connect(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        plant = self._host.workspace.plant
+        if (paths := [slider.paths for slider in plant.sliders]) != self._built:
+            self._built = paths
+            for row in self.rows:
+                row.hide()
+                row.deleteLater()
+            self.rows = [SliderRow(self._host, index) for index in range(len(paths))]
+            for index, row in enumerate(self.rows):
+                self._layout.insertWidget(index, row)
+            self._empty.setVisible(not paths)
+        for row in self.rows:
+            row.follow()
+
+
+class SliderRow(QWidget):
+    def __init__(self, host: Host, index: int) -> None:
+        super().__init__()
+        self._host, self._workspace, self._index = host, host.workspace, index
+        self._scale: Scale | None = None
+        self.name = plain_label()
+        self.name.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.field: ValueField | None = None
+        self.handle = GestureSlider()
+        self.handle.moved.connect(self._preview)
+        self.handle.finished.connect(lambda: self._workspace.commit(self._description, self._workspace.plant))
+        self.handle.cancelled.connect(self._workspace.cancel_preview)
+        self.more = menu_button("…", "Range, ganging and removal", self._fill_menu)
+        set_icon(self.more, "more")
+        self.note = plain_label(wrap=True)
+        restyle(self.note, tone="warning")
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setSpacing(2)
+        self._grid.addWidget(self.name, 0, 0)
+        self._grid.addWidget(self.more, 0, 2)
+        self._grid.addWidget(self.handle, 1, 0, 1, 3)
+        self._grid.addWidget(self.note, 2, 0, 1, 3)
+        self._grid.setColumnStretch(0, 1)
+
+    @property
+    def _slider(self) -> Slider:
+        return self._workspace.committed.sliders[self._index]
+
+    @property
+    def _description(self) -> str:
+        return f"Set {self._slider.name}"
+
+    def follow(self) -> None:
+        """Show the plant's value, whoever changed it."""
+        plant = self._workspace.plant
+        slider = plant.sliders[self._index]
+        self.name.setText(slider.name + (f"  (×{len(slider.paths)})" if len(slider.paths) > 1 else ""))
+        try:
+            controls = [control_at(plant, path) for path in slider.paths]
+            if not self.handle.moving:
+                self._use(slider_edits.scale_of(plant, slider))
+        except InputError as error:
+            self._scale = None
+            self._say(str(error))
+        else:
+            first = controls[0]
+            assert self.field is not None
+            self.field.set_typed(first.typed(first.value, 8))
+            apart = [each.path for each in controls if abs(each.value - first.value) > 1e-9 * abs(first.value)]
+            held = [path for path in slider.paths if path in self._workspace.overlay.values]
+            self._say(
+                f"{held[0]} is held at another value by the scenario in force."
+                if held
+                else f"{apart[0]} has another value until this is moved."
+                if apart
+                else ""
+            )
+        for widget in filter(None, (self.handle, self.field)):
+            widget.setEnabled(self._scale is not None)
+
+    def _use(self, scale: Scale) -> None:
+        self._scale, control = scale, scale.control
+        if self.field is None or self.field.key.quantity is not control.quantity:
+            if self.field:
+                self.field.deleteLater()
+            self.field = ValueField(replace(control.key, required=True, default=None))
+            self.field.setFixedWidth(7 * self.fontMetrics().height())
+            self.field.committed.connect(self._type)
+            self.field.error_changed.connect(self._say)
+            self._grid.addWidget(self.field, 0, 1)
+        self.handle.setRange(0, scale.steps)
+        self.handle.setPageStep(max(scale.steps // 20, 1))
+        self.handle.setValue(scale.position(control.value))
+        ends = f"{control.typed(scale.low, 6)} to {control.typed(scale.high, 6)}"
+        tip = plain_tip(f"{', '.join(self._slider.paths)}: {ends}.\nHold Shift to move finely; Escape cancels a drag.")
+        self.handle.setToolTip(tip)
+        self.name.setToolTip(tip)
+        self.handle.setAccessibleName(self._slider.name)
+
+    def _say(self, note: str) -> None:
+        self.note.setText(note)
+        self.note.setVisible(bool(note))
+
+    def _preview(self, position: int) -> None:
+        if scale := self._scale:
+            in_decibels = scale.control.quantity.unit(scale.control.unit).decibels
+            typed = scale.control.typed(scale.number(position), 5 if in_decibels else 12)
+            try:
+                self._workspace.preview(with_values(self._workspace.committed, self._slider.paths, typed))
+            except InputError as error:
+                self._say(str(error))
+                self.handle.setValue(scale.position(control_at(self._workspace.plant, scale.control.path).value))
+
+    def _type(self, typed: str) -> None:
+        assert self.field is not None
+        try:
+            self._workspace.commit(self._description, with_values(self._workspace.committed, self._slider.paths, typed))
+        except InputError as error:
+            self.field.show_error(str(error))
+
+    def _fill_menu(self, menu: QMenu) -> None:
+        plant, slider = self._workspace.committed, self._slider
+        leader = slider.paths[0]
+        menu.addAction("Name and Range…", self._ask_range)
+        menu.addAction("Plot a Reading Against It", partial(plot_against, self._host, leader))
+        menu.addAction("Show the Part", partial(self._workspace.reveal, leader.rpartition(".")[0]))
+        menu.addSeparator()
+        for other in slider_edits.sliders_like(plant, leader):
+            gang = partial(slider_edits.ganged, leader=leader, paths=other.paths)
+            self._offer(menu, f"Gang with {other.name}", "Gang sliders", gang)
+        for path in slider.paths if len(slider.paths) > 1 else ():
+            self._offer(menu, f"Release {path}", f"Release {path}", partial(slider_edits.unpinned, path=path))
+        self._offer(menu, "Remove Slider", "Remove slider", partial(with_slider, index=self._index, slider=None))
+
+    def _offer(self, menu: QMenu, text: str, description: str, change: Callable[[Plant], Plant]) -> None:
+        menu.addAction(menu_text(text), partial(self._workspace.edit, description, change))
+
+    def _ask_range(self) -> None:
+        try:
+            dialog = RangeDialog(self._workspace.committed, self._slider, self)
+        except InputError as error:
+            self._workspace.refused.emit(str(error))
+            return
+        dialog.accepted.connect(
+            lambda: self._workspace.edit("Edit slider", lambda plant: with_slider(plant, self._index, dialog.slider))
+        )
+        dialog.open()
+
+
+class RangeDialog(QDialog):
+    def __init__(self, plant: Plant, slider: Slider, parent: QWidget) -> None:
+        self._control = control_at(plant, slider.paths[0])
+        super().__init__(parent)
+        self._plant, self.slider = plant, slider
+        self.setWindowTitle("Slider")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.name = QLineEdit(slider.name)
+        self.name.setToolTip("What the slider is called")
+        key = replace(self._control.key, required=True, default=None)
+        self.minimum = ValueField(replace(key, help="The value at the left end."))
+        self.maximum = ValueField(replace(key, help="The value at the right end."))
+        self.minimum.set_typed(slider.minimum)
+        self.maximum.set_typed(slider.maximum)
+        self.logarithmic = QCheckBox("Logarithmic")
+        self.logarithmic.setToolTip("Equal movements multiply the value by equal factors")
+        self.logarithmic.setChecked(slider.logarithmic)
+        self.error = plain_label(wrap=True)
+        restyle(self.error, tone="danger")
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        form = QFormLayout(self)
+        form.addRow("Name", self.name)
+        form.addRow("From", self.minimum)
+        form.addRow("To", self.maximum)
+        form.addRow("", self.logarithmic)
+        form.addRow(self.error)
+        form.addRow(buttons)
+
+    def accept(self) -> None:
+        ends, logarithmic = (self.minimum.typed(), self.maximum.typed()), self.logarithmic.isChecked()
+        try:
+            slider_edits.scale_between(self._control, *ends, logarithmic)
+            for typed in ends:
+                with_values(self._plant, self.slider.paths, typed)
+        except InputError as error:
+            self.error.setText(str(error))
+            return
+        self.slider = Slider(self.name.text().strip() or self.slider.name, self.slider.paths, *ends, logarithmic)
+        super().accept()

@@ -1,0 +1,106 @@
+"""Any reading against any value of a part, such as the power in a reject load against a stretcher's length."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from combiner_designer.model.controls import Control
+from combiner_designer.model.errors import InputError
+from combiner_designer.model.kinds import Role
+from combiner_designer.model.progress import Progress, no_progress
+from combiner_designer.solver.batch import batch_size, solve_trials
+from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.waves import Waves, vswr_of
+
+_MOST_AT_A_TIME = 256
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`read` gives a number for each trial, NaN where there is none. Powers and RMS volts are over all carriers."""
+
+    title: str
+    unit: str
+    taken_at: Literal["part", "pin", "plant"]
+    read: Callable[[Waves, str], Any]
+
+
+def working_power_w(waves: Waves, part: str) -> Any:
+    """For each carrier: positive for what a transmitter supplies and for what a load absorbs alike."""
+    supplies = waves.netlist.instance(part).kind.role in (Role.SOURCE, Role.AMPLIFIER)
+    return (-1 if supplies else 1) * waves.carrier_power_w(part) + 0.0
+
+
+def _loss_db(waves: Waves, part: str) -> Any:
+    netlist = waves.netlist
+    sent_w = sum(waves.outgoing_w(f"{path}.1") * waves.own_carrier[path] for path in netlist.with_role(Role.SOURCE))
+    return 10 * np.log10(np.sum(sent_w, axis=-1) / waves.power_w(part))
+
+
+def _forward_and_reflected_w(waves: Waves, pin: str) -> tuple[Any, Any]:
+    """Forward is the way that most of the power goes, as a wattmeter would be fitted."""
+    into, out = waves.incident_w(pin).sum(axis=-1), waves.outgoing_w(pin).sum(axis=-1)
+    return np.maximum(into, out), np.minimum(into, out)
+
+
+def _vswr(waves: Waves, pin: str) -> Any:
+    part, _, name = pin.rpartition(".")
+    instance = waves.netlist.instance(part)
+    if instance.kind.role in (Role.SOURCE, Role.AMPLIFIER) and name == instance.pins[-1]:
+        return waves.vswr(part)
+    return vswr_of(*_forward_and_reflected_w(waves, pin))
+
+
+def _phase_deg(waves: Waves, pin: str) -> Any:
+    voltage = waves.voltage(pin)
+    strongest = np.take_along_axis(voltage, abs(voltage).argmax(axis=-1)[:, None], axis=-1)[:, 0]
+    return np.where(strongest != 0, np.angle(strongest, deg=True), np.nan)
+
+
+READINGS = {
+    "power": Reading("Power", "W", "part", lambda waves, part: working_power_w(waves, part).sum(axis=-1)),
+    "loss": Reading("Loss from the transmitters", "dB", "part", _loss_db),
+    "vswr": Reading("VSWR", "", "pin", _vswr),
+    "forward": Reading("Forward power", "W", "pin", lambda waves, pin: _forward_and_reflected_w(waves, pin)[0]),
+    "reflected": Reading("Reflected power", "W", "pin", lambda waves, pin: _forward_and_reflected_w(waves, pin)[1]),
+    "voltage": Reading("RMS voltage", "V", "pin", lambda waves, pin: np.linalg.norm(waves.voltage(pin), axis=-1)),
+    "peak": Reading("Peak voltage", "V", "pin", Waves.peak_v),
+    "phase": Reading("Phase", "°", "pin", _phase_deg),
+    "output": Reading("Useful output", "W", "plant", lambda waves, _: waves.output_w),
+    "efficiency": Reading("Efficiency", "%", "plant", lambda waves, _: 100 * waves.output_w / waves.input_w),
+}
+
+
+def sweep_value(
+    netlist: Netlist,
+    controls: Sequence[Control],
+    numbers: Any,
+    reading: Reading,
+    places: Sequence[str],
+    progress: Progress = no_progress,
+) -> Any:
+    """The reading at each place, shaped (places, numbers), with all of `controls` set to each number in turn."""
+    numbers = np.asarray(numbers, float)
+    for control in controls:
+        for number in (numbers.min(), numbers.max()):
+            # The plant's own checks, for their messages.
+            netlist.plant.with_value(control.path, control.typed(float(number)))
+    result = np.full((len(places), len(numbers)), np.nan)
+    size = min(batch_size(netlist), _MOST_AT_A_TIME)
+    running = False
+    for start in range(0, len(numbers), size):
+        progress(start / len(numbers))
+        batch = slice(start, start + size)
+        waves = solve_trials(netlist, controls, np.repeat(numbers[batch, None], len(controls), axis=1))
+        if waves.frequency_hz.size:
+            running = True
+            with np.errstate(all="ignore"):
+                result[:, batch] = [np.where(waves.solved, reading.read(waves, place), np.nan) for place in places]
+    if not running:
+        raise InputError("no transmitter is running, so there is nothing to read")
+    if reading.unit == "°":
+        for row in result:
+            row[np.isfinite(row)] = np.unwrap(row[np.isfinite(row)], period=360)
+    return result
