@@ -1,0 +1,41 @@
+"""Draw a plant's schematic with its readings, as a PNG, SVG or PDF file. No display is needed."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from combiner_designer.cli.common import add_plant_arguments, opened_plant, print_json, print_warnings
+from combiner_designer.gui.canvas.export import export_schematic
+from combiner_designer.gui.canvas.readings import Readings
+from combiner_designer.gui.canvas.render import scene_of
+from combiner_designer.gui.headless import ensure_application
+from combiner_designer.gui.theme import DARK, LIGHT
+from combiner_designer.gui.workspace import Display
+from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.state import problems_of, solve_what_can_be
+from combiner_designer.solver.steady import solve_waves
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_plant_arguments(parser)
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help="a .png, .svg or .pdf file")
+    parser.add_argument("--block", default="", metavar="PATH", help="draw the inside of this block or combiner")
+    parser.add_argument("--dbm", action="store_true", help="show powers in dBm")
+    parser.add_argument("--no-flow", action="store_true", help="draw plain wires")
+    parser.add_argument("--dark", action="store_true", help="use the dark theme")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    ensure_application()
+    with opened_plant(arguments) as plant:
+        waves = solve_waves(Netlist(plant))
+        normal = solve_what_can_be(replace(plant, faults={}))[0] if plant.faults else None
+        readings = Readings(plant, waves, normal, display=Display(dbm=arguments.dbm, flow=not arguments.no_flow))
+        scene = scene_of(readings, scope=arguments.block, colours=DARK if arguments.dark else LIGHT)
+    export_schematic(scene, arguments.output, plant.title)
+    warnings = [problem.message for problem in problems_of(waves)]
+    if arguments.json:
+        print_json({"file": str(arguments.output), "warnings": warnings})
+    else:
+        print(f"Wrote {arguments.output}")
+        print_warnings(warnings)

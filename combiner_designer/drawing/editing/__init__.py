@@ -1,0 +1,1 @@
+"""What each gesture on the schematic does to a plant, without Qt."""

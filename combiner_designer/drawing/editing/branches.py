@@ -1,0 +1,47 @@
+"""A node's route as a tree: the runs of wire between its pins and junctions."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+from combiner_designer.drawing.routes import Route, straightened
+from combiner_designer.drawing.routes import _graph as route_graph
+from combiner_designer.model.geometry import Point, Polyline
+
+
+@dataclass(frozen=True)
+class Branch:
+    points: Polyline
+    """Its ends and corners, leading away from the node's first pin."""
+    beyond: frozenset[Point]
+    """The pins at its last point or past it."""
+
+
+@lru_cache(maxsize=8192)
+def branches(route: Route, pins: tuple[Point, ...]) -> tuple[Branch, ...]:
+    neighbours = route_graph(route, pins)
+    stops, seen = set(pins), set(pins[:1])
+    runs: list[list[Point]] = []
+    starts = list(pins[:1])
+    for start in starts:
+        for first in neighbours.get(start, ()):
+            if first in seen:
+                continue
+            run = [start, first]
+            seen.add(first)
+            while run[-1] not in stops and len(onward := [p for p in neighbours[run[-1]] if p not in seen]) == 1:
+                run += onward
+                seen.update(onward)
+            runs.append(run)
+            starts.append(run[-1])
+    beyond = {point: frozenset(stops & {point}) for point in starts}
+    for run in reversed(runs):
+        beyond[run[0]] |= beyond[run[-1]]
+    return tuple(Branch(straightened(run), beyond[run[-1]]) for run in runs)
+
+
+def heading(start: Point, end: Point) -> Point:
+    return (end[0] > start[0]) - (end[0] < start[0]), (end[1] > start[1]) - (end[1] < start[1])
+
+
+def shifted(point: Point, by: Point, times: int = 1) -> Point:
+    return point[0] + times * by[0], point[1] + times * by[1]

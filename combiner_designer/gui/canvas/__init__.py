@@ -1,0 +1,1 @@
+"""The schematic: drawing it, editing it, and the readings on it."""

@@ -1,0 +1,225 @@
+"""Parts, wires and text as paths that are ready to paint. The unit is the grid step."""
+
+import textwrap
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from itertools import zip_longest
+from typing import NamedTuple
+
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QFont, QFontMetricsF, QPainterPath, QPolygonF, QTransform
+
+from combiner_designer.drawing.editing.branches import heading
+from combiner_designer.drawing.labels import TEXT_SIZE, Align, Label
+from combiner_designer.drawing.placed import PlacedPart, transform
+from combiner_designer.drawing.routes import Route, distance, junctions, segments
+from combiner_designer.drawing.shapes import XY, Box, Circle, Shape, Stroke, Text
+from combiner_designer.drawing.symbols import Symbol
+from combiner_designer.drawing.terminals import Terminal
+from combiner_designer.gui.canvas.flow import Flow, Tap, runs_of
+from combiner_designer.gui.canvas.readings import Phrase
+from combiner_designer.model.geometry import Note, Placement, Point, Polyline
+
+FONT_UNITS = 40
+"""Font pixels to a grid step. Qt's font sizes are whole, so text is set large and scaled down."""
+MIXED = "ink"
+"""The tone of a wire with several carriers on it."""
+_LINE = 0.15
+_THIN = 0.09
+_WIDEST_FLOW = 0.42
+_NOTE_SIZE = 1.2
+_NOTE_PITCH = 1.65
+_NOTE_COLUMNS = 110
+_BADGE_SIZE = 0.95
+_BADGE_HEIGHT = 1.4
+_LONGEST_BADGE = 22
+
+Tone = str | int
+"""The name of a field of `Colours`, or a place in its series."""
+
+
+class Outline(NamedTuple):
+    path: QPainterPath
+    pen: Tone | None
+    width: float = _LINE
+    fill: Tone | None = None
+
+
+class Lettering(NamedTuple):
+    start: QPointF
+    """The left end of its baseline, in font units. For upward text, in axes turned with it."""
+    text: str
+    size: float
+    bold: bool
+    tone: Tone
+    upward: bool = False
+
+
+class Figure(NamedTuple):
+    box: Box
+    outlines: Sequence[Outline] = ()
+    letterings: Sequence[Lettering] = ()
+
+
+def rect_of(box: Box) -> QRectF:
+    return QRectF(box.left, box.top, box.width, box.height)
+
+
+def path_through(lines: Iterable[Iterable[XY]]) -> QPainterPath:
+    path = QPainterPath()
+    for line in lines:
+        path.addPolygon(QPolygonF([QPointF(x, y) for x, y in line]))
+    return path
+
+
+@lru_cache(maxsize=256)
+def font_of(size: float, bold: bool) -> QFont:
+    font = QFont()
+    font.setPixelSize(max(1, round(size * FONT_UNITS)))
+    font.setBold(bold)
+    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    font.setStyleStrategy(QFont.StyleStrategy.NoSubpixelAntialias)
+    return font
+
+
+def symbol_figure(symbol: Symbol, placement: Placement, tone: Tone) -> Figure:
+    to_sheet = _transform(placement)
+    outlines = [each._replace(path=to_sheet.map(each.path)) for each in _outlines(symbol.shapes, tone)]
+    letterings = [
+        _centred(transform(placement, (text.x, text.y)), text, tone, text.turns and placement.rotation % 180 == 90)
+        for text in symbol.shapes
+        if isinstance(text, Text)
+    ]
+    left, top, right, bottom = symbol.body.grown(1.5)
+    return Figure(Box.around(transform(placement, at) for at in ((left, top), (right, bottom))), outlines, letterings)
+
+
+def part_figure(part: PlacedPart, tone: Tone) -> Figure:
+    _, outlines, letterings = symbol_figure(part.symbol, part.placement, tone)
+    return Figure(part.bounds.grown(1), [*outlines, *_outlines(part.ground_shapes, "ink")], letterings)
+
+
+def terminal_figure(terminal: Terminal) -> Figure:
+    texts = [_centred((each.x, each.y), each, "accent") for each in terminal.shapes if isinstance(each, Text)]
+    return Figure(terminal.box.grown(1.5), _outlines(terminal.shapes, "accent"), texts)
+
+
+def wire_figure(route: Route, taps: tuple[Tap, ...], flows: tuple[Flow | None, ...]) -> Figure:
+    points = [tap.point for tap in taps]
+    outlines = []
+    for run, flow in zip_longest(runs_of(route, taps), flows):
+        tone: Tone = (
+            "muted"
+            if flow is None and flows
+            else "ink"
+            if flow is None
+            else MIXED
+            if flow.carrier is None
+            else flow.carrier
+        )
+        width = _LINE if flow is None else _THIN + (_WIDEST_FLOW - _THIN) * flow.strength
+        outlines.append(Outline(path_through([run.points]), tone, width))
+        if flow:
+            outlines.append(Outline(_arrow(run.points[:: flow.direction], width), None, fill=tone))
+    dots = QPainterPath()
+    for x, y in junctions(route, points):
+        dots.addEllipse(QPointF(x, y), 0.42, 0.42)
+    if not dots.isEmpty():
+        outlines.append(Outline(dots, None, fill="ink"))
+    return Figure(Box.around([*points, *(point for line in route for point in line)]).grown(0.8), outlines)
+
+
+def open_pin_figure(point: Point) -> Figure:
+    ring = QPainterPath()
+    ring.addEllipse(QPointF(*point), 0.34, 0.34)
+    return Figure(Box(*point, *point).grown(0.5), [Outline(ring, "danger", 0.13, "paper")])
+
+
+def label_figure(label: Label, readings: tuple[Phrase, ...]) -> Figure:
+    letterings = []
+    for row, (text, style, box) in enumerate(label.rows([each.text for each in readings])):
+        tone = {"name": "ink", "caption": "muted"}.get(style) or readings[row - len(label.lines)].tone
+        bold = style == "name" or row == len(label.lines)
+        size = TEXT_SIZE * min(1.0, int(20 * (box.width + 0.5) / max(_width(text, TEXT_SIZE, bold), 1)) / 20)
+        letterings.append(_lettering(box, label.align, text, size, bold, tone))
+    return Figure(label.box.grown(0.6), (), letterings)
+
+
+def badge_figure(part: PlacedPart, label: Label, badges: tuple[Phrase, ...]) -> Figure:
+    """Tags over or under a symbol, on the side that its name and its wires leave free."""
+    body, downward = part.body, {pin.direction[1] for pin in part.pins.values()}
+    under = label.side == "above" or (label.side != "below" and -1 in downward and 1 not in downward)
+    outlines, letterings, boxes = [], [], []
+    for n, (text, tone) in enumerate(badges):
+        text = text if len(text) <= _LONGEST_BADGE else f"{text[: _LONGEST_BADGE - 1]}…"
+        half, away = _width(text, _BADGE_SIZE, True) / 2 + 0.45, 0.25 + n * (_BADGE_HEIGHT + 0.15)
+        top = body.bottom + away if under else body.top - away - _BADGE_HEIGHT
+        box = Box(body.centre[0] - half, top, body.centre[0] + half, top + _BADGE_HEIGHT)
+        pill = QPainterPath()
+        pill.addRoundedRect(rect_of(box), 0.45, 0.45)
+        outlines.append(Outline(pill, None, fill=tone))
+        letterings.append(_lettering(box, "centre", text, _BADGE_SIZE, True, "paper"))
+        boxes.append(box)
+    return Figure(Box.union(boxes).grown(0.2), outlines, letterings)
+
+
+def note_figure(note: Note) -> Figure:
+    lines = [part for line in note.text.splitlines() for part in textwrap.wrap(line, _NOTE_COLUMNS) or [""]] or [""]
+    right = note.x + 1.2 + max(_width(line, _NOTE_SIZE, False) for line in lines)
+    rows = [
+        Box(note.x + 0.8, note.y + n * _NOTE_PITCH, right, note.y + (n + 1) * _NOTE_PITCH) for n in range(len(lines))
+    ]
+    rule = Outline(path_through([[(note.x, note.y + 0.2), (note.x, rows[-1].bottom - 0.2)]]), "border", 0.22)
+    letterings = [
+        _lettering(row, "left", line, _NOTE_SIZE, False, "ink") for row, line in zip(rows, lines, strict=True)
+    ]
+    return Figure(Box(note.x, note.y, right, rows[-1].bottom).grown(0.3), [rule], letterings)
+
+
+def _transform(placement: Placement) -> QTransform:
+    moved = QTransform.fromTranslate(placement.x, placement.y).rotate(placement.rotation)
+    return moved.scale(-1, 1) if placement.mirrored else moved
+
+
+@lru_cache(maxsize=2048)
+def _outlines(shapes: tuple[Shape, ...], tone: Tone) -> tuple[Outline, ...]:
+    outlines: list[Outline] = []
+    for shape in shapes:
+        if isinstance(shape, Text):
+            continue
+        path = path_through([shape.points] if isinstance(shape, Stroke) else [])
+        if isinstance(shape, Circle):
+            path.addEllipse(QPointF(shape.x, shape.y), shape.radius, shape.radius)
+        elif shape.closed:
+            path.closeSubpath()
+        outline = Outline(path, tone, _THIN if shape.thin else _LINE, tone if shape.fill == "ink" else shape.fill)
+        if outlines and outline.fill is None and outlines[-1][1:] == outline[1:]:
+            outlines[-1].path.addPath(path)
+        else:
+            outlines.append(outline)
+    return tuple(outlines)
+
+
+def _arrow(line: Polyline, width: float) -> QPainterPath:
+    """A head in the middle of the longest segment."""
+    start, end = max(segments((line,)), key=lambda ends: distance(*ends))
+    (dx, dy), x, y = heading(start, end), (start[0] + end[0]) / 2, (start[1] + end[1]) / 2
+    length, half = min(0.45 + 0.6 * width, distance(start, end) / 2), 0.28 + 0.75 * width
+    tail_x, tail_y = x - dx * length * 0.7, y - dy * length * 0.7
+    corners = (tail_x + dy * half, tail_y + dx * half), (tail_x - dy * half, tail_y - dx * half)
+    return path_through([[corners[0], (x + dx * length * 1.2, y + dy * length * 1.2), corners[1], corners[0]]])
+
+
+@lru_cache(maxsize=8192)
+def _width(text: str, size: float, bold: bool) -> float:
+    return QFontMetricsF(font_of(size, bold)).horizontalAdvance(text) / FONT_UNITS
+
+
+def _lettering(box: Box, align: Align, text: str, size: float, bold: bool, tone: Tone) -> Lettering:
+    left = box.left + (box.width - _width(text, size, bold)) * {"left": 0, "centre": 0.5, "right": 1}[align]
+    return Lettering(QPointF(left, box.centre[1] + 0.36 * size) * FONT_UNITS, text, size, bold, tone)
+
+
+def _centred(at: XY, text: Text, tone: Tone, upward: bool = False) -> Lettering:
+    x, y = (-at[1], at[0]) if upward else at
+    return _lettering(Box(x, y, x, y), "centre", text.text, text.size, False, tone)._replace(upward=upward)

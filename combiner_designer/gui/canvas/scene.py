@@ -1,0 +1,136 @@
+"""The figures of one sheet, rebuilt only where it has changed, and painted on any device."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
+from typing import Any
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPen
+
+from combiner_designer.drawing.shapes import Box
+from combiner_designer.drawing.sheet import Sheet
+from combiner_designer.gui.canvas import figures
+from combiner_designer.gui.canvas.figures import FONT_UNITS, Figure, Lettering, Tone, font_of, rect_of
+from combiner_designer.gui.canvas.flow import Flows, taps_of
+from combiner_designer.gui.canvas.readings import Readings
+from combiner_designer.gui.theme import LIGHT, Colours
+from combiner_designer.model.geometry import Note
+
+_SMALLEST_TEXT_PX = 3.6
+
+_Recipe = tuple[Any, ...]
+"""A function of `figures` and its arguments."""
+
+
+class Scene:
+    def __init__(self, colours: Colours = LIGHT) -> None:
+        self.colours = colours
+        self._figures: dict[tuple[str, object], tuple[_Recipe, Figure]] = {}
+
+    def show(self, sheet: Sheet, notes: Sequence[Note], readings: Readings, flows: Flows | None) -> list[QRectF]:
+        """Returns the areas that look different now."""
+        old, self._figures = self._figures, {}
+        changed = []
+        for key, recipe in _recipes(sheet, notes, readings, flows):
+            entry = old.get(key)
+            if entry and entry[0] == recipe:
+                del old[key]
+            else:
+                make: Callable[..., Figure] = recipe[0]
+                entry = recipe, make(*recipe[1:])
+                changed.append(entry)
+            self._figures[key] = entry
+        return [rect_of(figure.box) for _, figure in (*changed, *old.values())]
+
+    def bounds(self) -> QRectF:
+        return rect_of(Box.union(figure.box for _, figure in self._figures.values()))
+
+    def note_box(self, index: int) -> Box:
+        return self._figures["note", index][1].box
+
+    def paint(self, painter: QPainter, area: QRectF, step_px: float) -> None:
+        left, top, right, bottom = area.left(), area.top(), area.right(), area.bottom()
+        seen = [
+            figure
+            for _, figure in self._figures.values()
+            if (box := figure.box)[0] < right and left < box[2] and box[1] < bottom and top < box[3]
+        ]
+        paint_figures(painter, seen, self.colours, step_px)
+
+
+def paint_figures(painter: QPainter, shown: Sequence[Figure], colours: Colours, step_px: float) -> None:
+    """`step_px` is the size of a grid step on the device. Text too small to read is left out."""
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    pen = brush = None
+    for figure in shown:
+        for path, pen_tone, width, fill in figure.outlines:
+            # Qt's hairline is many times quicker to draw than any other width.
+            wanted = pen_tone, width if width * step_px > 1 else 0
+            if wanted != pen:
+                pen = wanted
+                painter.setPen(_pen(_colour(colours, pen_tone), wanted[1]))
+            if (fill,) != brush:
+                brush = (fill,)
+                painter.setBrush(_brush(_colour(colours, fill)))
+            painter.drawPath(path)
+    smallest = _SMALLEST_TEXT_PX / step_px
+    letterings = [each for figure in shown for each in figure.letterings if each.size >= smallest]
+    painter.scale(1 / FONT_UNITS, 1 / FONT_UNITS)
+    _paint_text(painter, (each for each in letterings if not each.upward), colours)
+    painter.rotate(-90)
+    _paint_text(painter, (each for each in letterings if each.upward), colours)
+    painter.restore()
+
+
+def _paint_text(painter: QPainter, letterings: Iterable[Lettering], colours: Colours) -> None:
+    styles: dict[tuple[float, bool, Tone], list[Lettering]] = {}
+    for each in letterings:
+        styles.setdefault((each.size, each.bold, each.tone), []).append(each)
+    for (size, bold, tone), alike in styles.items():
+        painter.setFont(font_of(size, bold))
+        painter.setPen(_pen(_colour(colours, tone), 0))
+        for each in alike:
+            painter.drawText(each.start, each.text)
+
+
+def _recipes(
+    sheet: Sheet, notes: Sequence[Note], readings: Readings, flows: Flows | None
+) -> Iterator[tuple[tuple[str, object], _Recipe]]:
+    """From the bottom layer up."""
+    for index, note in enumerate(notes):
+        yield ("note", index), (figures.note_figure, note)
+    marks = {name: readings.marks(part.instance) for name, part in sheet.parts.items()}
+    for name, part in sheet.parts.items():
+        badges = marks[name].badges
+        yield ("part", name), (figures.part_figure, part, badges[0].tone if badges else "ink")
+    for terminal in sheet.terminals:
+        yield ("terminal", terminal.name), (figures.terminal_figure, terminal)
+    for key, route in sheet.routes.items():
+        taps = taps_of(sheet, key)
+        yield ("wire", key), (figures.wire_figure, route, taps, flows.along(route, taps) if flows else ())
+    for pin in sheet.open_pins():
+        yield ("open", pin), (figures.open_pin_figure, sheet.pin(pin).point)
+    for name, label in sheet.labels.items():
+        if label.lines:
+            yield ("label", name), (figures.label_figure, label, marks[name].readings)
+        if badges := marks[name].badges:
+            yield ("badge", name), (figures.badge_figure, sheet.parts[name], label, badges)
+
+
+def _colour(colours: Colours, tone: Tone | None) -> str | None:
+    if isinstance(tone, int):
+        return colours.series[tone % len(colours.series)]
+    return tone and str(getattr(colours, tone))
+
+
+@lru_cache(maxsize=1024)
+def _pen(colour: str | None, width: float) -> QPen:
+    if colour is None:
+        return QPen(Qt.PenStyle.NoPen)
+    return QPen(QColor(colour), width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
+
+
+@lru_cache(maxsize=128)
+def _brush(colour: str | None) -> QBrush:
+    return QBrush(QColor(colour)) if colour else QBrush()
