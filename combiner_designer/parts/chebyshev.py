@@ -10,7 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from combiner_designer.model.errors import InputError
 from combiner_designer.model.kinds import Scattering
+from combiner_designer.parts.common import amplitude
 
 Couplings = Mapping[tuple[int, int], Any]
 """The non-zero entries of M on and above its diagonal."""
@@ -39,12 +41,16 @@ def cross_coupled(poles: int, return_loss_db: float, zeros: tuple[float, ...]) -
     matrix = _folded(_transversal(np.polyadd(_ripple(return_loss_db) * numerator, 1j * denominator)))
     last = poles + 1
     # Everything else is rounding: a coupling that skips more cavities than there are zeros would make another zero.
-    return {
+    couplings = {
         (i, j): float(matrix[i, j])
         for i in range(last)
         for j in range(max(i, 1), last + 1)
         if j - i <= 1 or (i + j in (last, last + 1) and j - i - 1 <= len(zeros))
     }
+    at_edges = abs(response(couplings, [np.array([-1j, 1j])] * poles)[0, 0])
+    if not np.allclose(at_edges, amplitude(return_loss_db), rtol=1e-3, atol=0):
+        raise InputError("its zeros crowd the edge of the pass band too closely to be realised; move some further out")
+    return couplings
 
 
 def response(couplings: Couplings, cavities: Sequence[Any]) -> Scattering:

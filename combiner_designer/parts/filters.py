@@ -25,7 +25,7 @@ from combiner_designer.parts.resonators import (
 MAX_POLES = 10
 _CAVITIES = range(1, MAX_POLES + 1)
 _NEAREST_ZERO = 1.01
-"""In half bandwidths from the centre. Nearer than this, rounding spoils the synthesis of many poles."""
+"""In half bandwidths from the centre."""
 
 
 def _low_pass_zeros(values: Values) -> list[Any]:
@@ -80,6 +80,7 @@ def _check(values: Values) -> None:
                 f"the zero at {format_frequency(zero_hz)} is in the pass band or at its very edge; "
                 f"zeros must be below {low} or above {high}"
             )
+    _couplings(values)
 
 
 def _doubts(values: Values) -> Iterator[str]:

@@ -141,6 +141,7 @@ def test_only_the_cavities_it_has_can_be_varied_or_failed():
         ({"zeros": "97 MHz; 96 MHz; 99 MHz"}, "3 zeros need"),
         ({"bandwidth": "400 MHz"}, "must be less than its frequency"),
         ({"detune_1": "98.1 MHz"}, "not the frequency it is at"),
+        ({"poles": 10, "zeros": ("98.202 MHz",) * 10, "bandwidth": 399e3}, "crowd the edge"),
         ({"poles": 11}, "at most 10"),
     ],
 )
