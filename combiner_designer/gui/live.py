@@ -11,6 +11,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from combiner_designer.model.errors import InputError, Problem
 from combiner_designer.model.plant import Plant
 from combiner_designer.solver.bands import plot_frequencies
+from combiner_designer.solver.following import Follower
 from combiner_designer.solver.state import solve_what_can_be
 from combiner_designer.solver.traces import Trace, Tracer, traceable
 from combiner_designer.solver.waves import Waves
@@ -91,12 +92,12 @@ class _Worker:
     """Runs on the solver's thread, and holds plain data only."""
 
     def __init__(self) -> None:
-        self._tracer = Tracer()
+        self._follower, self._tracer = Follower(), Tracer()
         self._frequency_hz: Any = None
         self._normal: tuple[Plant | None, Waves | None] = None, None
 
     def solve(self, request: Request) -> Solution:
-        waves, problems = solve_what_can_be(request.plant)
+        waves, problems = solve_what_can_be(request.plant, self._follower)
         if request.normal is not self._normal[0]:
             self._normal = request.normal, solve_what_can_be(request.normal)[0] if request.normal else None
         solution = Solution(request.plant, waves, self._normal[1], tuple(problems))

@@ -17,8 +17,10 @@ if TYPE_CHECKING:
     from combiner_designer.model.plant import Plant
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Instance:
+    """Never changed, but freezing it would cost time on every solve."""
+
     path: str
     """Its name, after those of the blocks around it: "HY", "C/R1"."""
     part: Part

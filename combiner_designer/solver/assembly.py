@@ -12,6 +12,7 @@ from combiner_designer.solver.flowgraph import FlowGraph
 from combiner_designer.solver.netlist import Element, Netlist
 from combiner_designer.solver.wiring import wire_up
 
+_PASSAGE = {(0, 1): 1.0, (1, 0): 1.0}
 OVERFLOW = "the numbers in this plant are too large to solve; check its gains and values"
 
 
@@ -68,19 +69,13 @@ class Assembly:
 
     def graph(self, matrices: Mapping[str, Scattering]) -> FlowGraph:
         """An element that is left out of `matrices` is a matched termination on each of its pins."""
-        graph = FlowGraph()
+        graph, leaving, arriving, signs = FlowGraph(), self.leaving, self.arriving, self.signs
         for target, source, coefficient in self._links:
             graph.add(target, source, coefficient)
-        for ends in self.netlist.passages:
-            self._stamp(graph, ends, {(0, 1): 1.0, (1, 0): 1.0})
-        self.stamp(graph, matrices)
+        stamps: list[tuple[Sequence[int], Scattering]] = [(ends, _PASSAGE) for ends in self.netlist.passages]
+        stamps += [(self.netlist.pins_of[path], entries) for path, entries in matrices.items()]
+        for pins, entries in stamps:
+            for (out, into), entry in entries.items():
+                pin = pins[into]
+                graph.add(leaving[pins[out]], arriving[pin], entry if signs[pin] > 0 else -entry)
         return graph
-
-    def stamp(self, graph: FlowGraph, matrices: Mapping[str, Scattering]) -> None:
-        for path, entries in matrices.items():
-            self._stamp(graph, self.netlist.pins_of[path], entries)
-
-    def _stamp(self, graph: FlowGraph, pins: Sequence[int], entries: Scattering) -> None:
-        for (out, into), entry in entries.items():
-            pin = pins[into]
-            graph.add(self.leaving[pins[out]], self.arriving[pin], entry if self.signs[pin] > 0 else -entry)

@@ -7,7 +7,7 @@ pivots are therefore stable, and a pivot can vanish only for a lossless resonanc
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import reduce
 from heapq import heapify, heappop, heappush
@@ -67,17 +67,13 @@ class FlowGraph:
         self.add(self._terminals, source, coefficient)
         return self._terminals
 
-    def copy(self) -> "FlowGraph":
-        twin = FlowGraph()
-        twin.rows.update((target, dict(row)) for target, row in self.rows.items())
-        twin._users.update((source, set(users)) for source, users in self._users.items())
-        twin._terminals = self._terminals
-        return twin
+    def eliminate(self, *, record: bool = False, totals: Mapping[int, Row] | None = None) -> Elimination:
+        """Remove every unknown, cheapest first (Markowitz), leaving the outputs' `rows` in terms of the inputs.
 
-    def eliminate(self, *, keep: Collection[int] = (), record: bool = False) -> Elimination:
-        """Remove every unknown but `keep`, cheapest first (Markowitz), leaving `rows` in terms of what stays."""
+        With `totals`, only totals[output][input] are worked out, each by adding into the array that it holds.
+        """
         rows, users, found = self.rows, self._users, Elimination()
-        costs = {k: len(rows[k]) * len(users[k]) for k in rows.keys() | users.keys() if k >= 0 and k not in keep}
+        costs = {k: len(rows[k]) * len(users[k]) for k in rows.keys() | users.keys() if k >= 0}
         heap = [(cost, k) for k, cost in costs.items()]
         heapify(heap)
         while heap:
@@ -102,19 +98,24 @@ class FlowGraph:
                 found.steps.append((k, row))
             for i in column:
                 target = rows[i]
-                factor = target.pop(k)
+                factor, terms = target.pop(k), row.items()
+                if i < 0 and totals is not None:
+                    terms = _add_to_totals(totals[i], factor, row).items()
                 through = type(factor) is float and factor == 1.0
-                for j, entry in row.items():
+                for j, entry in terms:
                     term = entry if through else factor * entry
                     target[j] = target[j] + term if j in target else term
+                if i >= 0 and (now := len(target) * len(users[i])) < costs[i] != _LAST:
+                    costs[i] = now
+                    heappush(heap, (now, i))
             for j in row:
-                feeds = users[j]
-                feeds.discard(k)
-                feeds |= column
-            for n in (*row, *column):
-                if n in costs and (now := len(rows[n]) * len(users[n])) < costs[n] != _LAST:
-                    costs[n] = now
-                    heappush(heap, (now, n))
+                if j >= 0:
+                    feeds = users[j]
+                    feeds.remove(k)
+                    feeds |= column
+                    if (now := len(rows[j]) * len(feeds)) < costs[j] != _LAST:
+                        costs[j] = now
+                        heappush(heap, (now, j))
         return found
 
     def _loop_gain(self, k: int, found: Elimination, *, last_chance: bool, record: bool) -> Any:
@@ -181,6 +182,17 @@ def settle(found: Elimination, solution: Any, weighed: int) -> list[Any]:
         modes.append(mode / np.where(size > 1e-9, size, np.inf))
         solution -= without(solution, modes[-1])
     return [mode[:weighed] for mode in modes]
+
+
+def _add_to_totals(totals: Row, factor: Any, row: Row) -> Row:
+    """Add the row's terms in the inputs where they are wanted, and return the rest of it."""
+    rest = {}
+    for j, entry in row.items():
+        if j >= 0:
+            rest[j] = entry
+        elif j in totals:
+            totals[j] += factor * entry
+    return rest
 
 
 def _any(mask: Any) -> bool:

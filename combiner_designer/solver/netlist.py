@@ -1,14 +1,15 @@
 """A plant flattened for solving: blocks opened, pins numbered, faults applied."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from combiner_designer.model.circuit import GROUND, Circuit, split_path
 from combiner_designer.model.errors import InputError, Problem, unknown
 from combiner_designer.model.formatting import format_frequency
-from combiner_designer.model.instances import Instance, walk
+from combiner_designer.model.instances import Instance, resolve, walk
 from combiner_designer.model.keys import Values
 from combiner_designer.model.kinds import FaultMode, Role, Scatter
 from combiner_designer.model.plant import Plant
@@ -19,21 +20,20 @@ _GROUND = -1
 _LOWEST_LIKELY_HZ = 10e3
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Element:
-    """A part with a model of its own, in the condition it is in."""
+    """A part with a model of its own, in the condition it is in. Never changed, but freezing it would cost time."""
 
     instance: Instance
     pins: range
     sound_values: Values
     """Before the fault alters them. They include the fault's size and phase."""
     fault: FaultMode | None = None
+    values: Values = field(init=False)
 
-    @cached_property
-    def values(self) -> Values:
-        if self.fault and self.fault.alter:
-            return {**self.sound_values, **self.fault.alter(self.sound_values)}
-        return self.sound_values
+    def __post_init__(self) -> None:
+        alter = self.fault and self.fault.alter
+        self.values = {**self.sound_values, **alter(self.sound_values)} if alter else self.sound_values
 
     @property
     def scatter(self) -> Scatter:
@@ -51,7 +51,7 @@ class Netlist:
 
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
-        self.instances: Mapping[str, Instance] = {instance.path: instance for instance in walk(plant)}
+        self.instances = {instance.path: instance for instance in walk(plant)}
         self.elements: dict[str, Element] = {}
         self.pins_of: dict[str, range] = {}
         self.pin_numbers: dict[str, int] = {}
@@ -79,6 +79,33 @@ class Netlist:
         self.nodes = tuple(node for node in nodes if _GROUND not in node)
         self.grounded = tuple(pin for node in nodes if _GROUND in node for pin in node if pin != _GROUND)
 
+    def updated(self, plant: Plant) -> "Netlist":
+        """`Netlist(plant)`, but quickly if only the values of plain parts differ from this one's."""
+        last = self.plant
+        if _setting_of(plant) != _setting_of(last):
+            return Netlist(plant)
+        twin = copy(self)
+        twin.plant, twin.instances, twin.elements = plant, dict(self.instances), dict(self.elements)
+        for name, part in plant.parts.items():
+            if part is not last.parts[name]:
+                before, now = self.instances[name], resolve(plant, name, part, plant.frequency_hz)
+                if before.block or now.block or now.pins != before.pins:
+                    return Netlist(plant)
+                twin.instances[name], twin.elements[name] = now, twin._element(now, self.pins_of[name])
+        for path, instance in twin.instances.items():
+            if instance.kind.attach:  # Its file may have changed.
+                twin.elements[path] = twin._element(instance, self.pins_of[path])
+        return twin
+
+    @cached_property
+    def _unwired(self) -> list[Problem]:
+        wired = {pin for node in self.nodes if len(node) > 1 for pin in node}.union(self.grounded)
+        return [
+            Problem(f"{name} is not wired, so it is an open circuit", self.pin_owners[pin])
+            for name, pin in self.pin_numbers.items()
+            if pin not in wired
+        ]
+
     @cached_property
     def wiring(self) -> Wiring:
         return wire_up(self.owners, self.nodes, self.grounded)
@@ -100,12 +127,8 @@ class Netlist:
 
     def problems(self) -> list[Problem]:
         """What deserves a warning before anything is solved."""
-        found = []
-        wired = {pin for node in self.nodes if len(node) > 1 for pin in node}.union(self.grounded)
+        found = list(self._unwired)
         for path, instance in self.instances.items():
-            for name, pin in zip(instance.pins, self.pins_of[path], strict=True):
-                if pin not in wired:
-                    found.append(Problem(f"{path}.{name} is not wired, so it is an open circuit", path))
             if instance.kind.warn:
                 values = self.elements[path].sound_values if path in self.elements else instance.values
                 found += [Problem(f"part {path}: {doubt}", path) for doubt in instance.kind.warn(values)]
@@ -141,6 +164,11 @@ class Netlist:
         for node in (*circuit.nodes, *alone):
             numbers = [_GROUND if pin == GROUND else self.pin_numbers[prefix + pin] for pin in node]
             yield numbers + [end for pin in node for end in inner_ends.get(pin, ())] if inner_ends else numbers
+
+
+def _setting_of(plant: Plant) -> object:
+    """All that a netlist depends on, apart from the parts' own values."""
+    return list(plant.parts), plant.wires, plant.blocks, plant.faults, plant.frequency, plant.z0
 
 
 def _unit_doubt(frequency_hz: float) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 from combiner_designer.model.errors import InputError, Problem
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
+from combiner_designer.solver.following import Follower
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady import solve_waves
 from combiner_designer.solver.waves import Waves
@@ -112,12 +113,12 @@ def problems_of(waves: Waves) -> list[Problem]:
     return [*waves.problems, *waves.netlist.problems(), *idle]
 
 
-def solve_what_can_be(plant: Plant) -> tuple[Waves | None, list[Problem]]:
+def solve_what_can_be(plant: Plant, follower: Follower | None = None) -> tuple[Waves | None, list[Problem]]:
     """Solve an unfinished plant. A part that cannot be solved is left out, with everything wired to it."""
     errors: list[Problem] = []
     while True:
         try:
-            waves = solve_waves(Netlist(plant))
+            waves = follower.solve(plant) if follower else solve_waves(Netlist(plant))
         except InputError as error:
             errors.append(Problem(str(error), error.part, "error"))
             name = (error.part or "").partition("/")[0]

@@ -1,5 +1,6 @@
 """The steady state of a netlist: all carriers, and any number of trials, in one elimination."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,14 +9,14 @@ import numpy as np
 from combiner_designer.model.errors import InputError, Problem
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.kinds import Role, Scattering
-from combiner_designer.model.limits import MAX_CARRIERS, check_result_size
+from combiner_designer.model.limits import check_result_size
 from combiner_designer.solver.assembly import OVERFLOW, Assembly, evaluate, evaluate_all, guarded_arithmetic
+from combiner_designer.solver.carriers import Carriers, carriers_of
 from combiner_designer.solver.flowgraph import Elimination, settle, substitute
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.waves import Variant, Waves
 from combiner_designer.solver.wiring import islands
 
-SAME_CARRIER_HZ = 1.0001e-3
 _DUST = 1e-11
 """A wave this far below its carrier's strongest (220 dB) is rounding."""
 _ABSURD = 1e60
@@ -33,60 +34,34 @@ def solve_waves(netlist: Netlist) -> Waves:
 def solve_variants(netlist: Netlist, trials: int, variants: Mapping[str, Sequence[Variant]]) -> Waves:
     """`trials` steady states, in which the elements differ from the netlist's as `variants` say."""
     with guarded_arithmetic():
-        frequency_hz, drives, own_carrier, crest = _carriers(netlist, trials, variants)
-        wiring, pins = netlist.wiring, len(netlist.owners)
-        check_result_size(3 * wiring.unknowns * crest.size, "the steady state", "use fewer parts or carriers")
-        found, solution = Elimination(), np.zeros((wiring.unknowns, *crest.shape), complex)
-        if crest.size:
-            graph = Assembly(netlist).graph(_matrices(netlist, frequency_hz, crest.shape, variants))
-            source = graph.add_input(drives)
-            found = graph.eliminate(record=True)
-            solution = substitute(found, {source: 1.0}, solution.shape)
-        modes = settle(found, solution, pins)
-        sizes = abs(solution)
-        strongest = sizes.max(axis=0, initial=0)
-        solved = ~np.any(~(strongest < _ABSURD) | found.unsolved(), axis=-1)
-        solution[(sizes < _DUST * strongest) | ~solved[:, None]] = 0
-    frequency_hz = np.broadcast_to(frequency_hz, crest.shape)
-    problems = [*_loop_problems(netlist, found, solved), *_resonances(netlist, modes, own_carrier, frequency_hz)]
-    incident = solution[list(wiring.arriving)]
+        carriers = carriers_of(netlist, trials, variants)
+        shape = (netlist.wiring.unknowns, *carriers.crest.shape)
+        check_result_size(3 * math.prod(shape), "the steady state", "use fewer parts or carriers")
+        if not carriers.crest.size:
+            return waves_from(netlist, carriers, Elimination(), np.zeros(shape, complex), variants)
+        graph = Assembly(netlist).graph(_matrices(netlist, carriers.frequency_hz, shape[1:], variants))
+        source = graph.add_input(carriers.drives)
+        found = graph.eliminate(record=True)
+        return waves_from(netlist, carriers, found, substitute(found, {source: 1.0}, shape), variants)
+
+
+def waves_from(
+    netlist: Netlist, carriers: Carriers, found: Elimination, solution: Any, variants: Mapping[str, Sequence[Variant]]
+) -> Waves:
+    """The solved unknowns as waves at the pins, without their dust, and with any doubts about them."""
+    pins = len(netlist.owners)
+    modes = settle(found, solution, pins)
+    sizes = abs(solution)
+    strongest = sizes.max(axis=0, initial=0)
+    solved = ~np.any(~(strongest < _ABSURD) | found.unsolved(), axis=-1)
+    solution[(sizes < _DUST * strongest) | ~solved[:, None]] = 0
+    frequency_hz = np.broadcast_to(carriers.frequency_hz, carriers.crest.shape)
+    problems = [*_loop_problems(netlist, found, solved), *_resonances(netlist, modes, carriers.own, frequency_hz)]
+    incident = solution.take(netlist.wiring.arriving, axis=0)
     incident[list(netlist.grounded)] *= -1
-    return Waves(netlist, frequency_hz, incident, solution[:pins], crest, own_carrier, solved, problems, variants)
-
-
-def _carriers(
-    netlist: Netlist, trials: int, variants: Mapping[str, Sequence[Variant]]
-) -> tuple[Any, dict[int, Any], dict[str, Any], Any]:
-    """The carriers' frequencies, the wave driven out of each source's pin, each source's carrier, and the crests."""
-    sources = netlist.with_role(Role.SOURCE)
-    frequency_hz, crest_db = np.empty((2, len(sources), trials, 1))
-    emitted = np.empty((len(sources), trials, 1), complex)
-    for n, path in enumerate(sources):
-        for variant in (Variant(slice(None), netlist.elements[path]), *variants.get(path, ())):
-            values = variant.element.values
-            frequency_hz[n, variant.rows], crest_db[n, variant.rows] = values["frequency"], values["peak_to_average"]
-            emitted[n, variant.rows] = variant.element.emitted()
-    if np.all(frequency_hz == frequency_hz[:, :1]):
-        frequency_hz = frequency_hz[:, :1]
-    # A carrier is led by the first source on its frequency. Where frequencies vary, trials may group differently.
-    leaders: list[int] = []
-    carrier_of = np.full(frequency_hz.shape, -1)
-    waiting = np.broadcast_to(np.any(emitted != 0, axis=1, keepdims=True), frequency_hz.shape).copy()
-    for n in np.argsort(frequency_hz[:, 0, 0], kind="stable"):
-        if waiting[n].any():
-            joining = waiting & waiting[n] & (abs(frequency_hz - frequency_hz[n]) <= SAME_CARRIER_HZ)
-            carrier_of[joining], waiting[joining] = len(leaders), False
-            leaders.append(int(n))
-            if len(leaders) > MAX_CARRIERS:
-                raise InputError(f"the plant has more than {MAX_CARRIERS} different carriers, the limit")
-    own = (carrier_of == np.arange(len(leaders))) & (emitted != 0)
-    crest = np.sqrt(2) * 10 ** ((own * crest_db).max(axis=0, initial=0) / 20)
-    driven = own * emitted
-    drives = {}
-    for n, path in enumerate(sources):
-        wave = driven[n] if path in variants or frequency_hz.shape[1] > 1 else driven[n, :1]
-        drives[netlist.pins_of[path].start] = wave.item() if wave.size == 1 else wave
-    return frequency_hz[leaders, :, 0].T, drives, dict(zip(sources, own, strict=True)), crest
+    return Waves(
+        netlist, frequency_hz, incident, solution[:pins], carriers.crest, carriers.own, solved, problems, variants
+    )
 
 
 def _matrices(

@@ -34,8 +34,10 @@ def sweep(plant: Plant, ports: Sequence[str] | None = None) -> skrf.Network:
     netlist = Netlist(plant)
     names = port_names(netlist, ports)
     frequency_hz = sweep_frequencies(netlist)
-    s = scattering(netlist, names, frequency_hz)
-    network = skrf.Network(frequency=skrf.Frequency.from_f(frequency_hz, unit="Hz"), s=s, z0=plant.z0_ohm)
+    # The network copies what it is given, so it gets zeros that take no memory, and is filled in place.
+    blank = _blank(len(names), len(frequency_hz))
+    network = skrf.Network(frequency=skrf.Frequency.from_f(frequency_hz, unit="Hz"), s=blank, z0=plant.z0_ohm)
+    _solve_into(network.s, netlist, names, frequency_hz)
     network.name, network.port_names = plant.title, names
     return network
 
@@ -59,42 +61,42 @@ def port_names(netlist: Netlist, ports: Sequence[str] | None = None) -> list[str
 
 def scattering(netlist: Netlist, ports: Sequence[str], frequency_hz: Any) -> Any:
     """S shaped (frequency, out, in), with each of the one-pin parts `ports` replaced by a z0 port."""
-    check_result_size(
-        len(ports) ** 2 * len(frequency_hz),
-        f"{len(ports)} ports at {len(frequency_hz):,} frequencies",
-        "choose fewer ports or points",
-    )
-    s = np.empty((len(frequency_hz), len(ports), len(ports)), complex)
+    s = np.array(_blank(len(ports), len(frequency_hz)))
+    _solve_into(s, netlist, ports, frequency_hz)
+    return s
+
+
+def _blank(ports: int, points: int) -> Any:
+    """A zero S-matrix whose copies keep each entry's frequencies together in memory, as they are worked out."""
+    check_result_size(ports**2 * points, f"{ports} ports at {points:,} frequencies", "choose fewer ports or points")
+    return np.broadcast_to(np.zeros((ports, ports), complex), (points, ports, ports))
+
+
+def _solve_into(s: Any, netlist: Netlist, ports: Sequence[str], frequency_hz: Any) -> None:
     hubs = any(len(node) >= HUB_PINS for node in netlist.nodes)
     for start in range(0, len(frequency_hz), _POINTS_AT_A_TIME):
         band, piece = frequency_hz[start : start + _POINTS_AT_A_TIME], s[start : start + _POINTS_AT_A_TIME]
-        found = _fill(piece, Assembly(netlist, hubs=hubs), ports, band)
+        found = _add_into(piece, Assembly(netlist, hubs=hubs), ports, band)
         if hubs and found.doubtful.any():
             again = np.broadcast_to(found.doubtful, band.shape)
-            band, redone = band[again], piece[again]
-            found = _fill(redone, Assembly(netlist), ports, band)
+            band, redone = band[again], np.zeros_like(piece[again])
+            found = _add_into(redone, Assembly(netlist), ports, band)
             piece[again] = redone
         if found.unbounded:
             where = format_frequency(band[np.broadcast_to(found.unsolved(), band.shape)][0])
             raise InputError(f"the plant oscillates at {where}: a feedback loop has a gain of exactly one")
-        if not np.isfinite(piece.sum()):
-            raise InputError(OVERFLOW)
-    return s
+        with guarded_arithmetic():
+            if not np.isfinite(piece.sum()):
+                raise InputError(OVERFLOW)
 
 
-def _fill(s: Any, assembly: Assembly, ports: Sequence[str], frequency_hz: Any) -> Elimination:
+def _add_into(s: Any, assembly: Assembly, ports: Sequence[str], frequency_hz: Any) -> Elimination:
     netlist, replaced = assembly.netlist, set(ports)
     pins = [netlist.pins_of[name].start for name in ports]
     elements = (element for path, element in netlist.elements.items() if path not in replaced)
     with guarded_arithmetic():
         graph = assembly.graph(evaluate_all(elements, frequency_hz))
-        inputs = {graph.add_input({pin: 1.0}): column for column, pin in enumerate(pins)}
+        inputs = [graph.add_input({pin: 1.0}) for pin in pins]
         outputs = [graph.add_output(assembly.arriving[pin], assembly.signs[pin]) for pin in pins]
-        found = graph.eliminate()
-    row = np.empty((len(pins), len(frequency_hz)), complex)
-    for n, output in enumerate(outputs):
-        entries = graph.rows.pop(output)
-        for source, column in inputs.items():
-            row[column] = entries.get(source, 0)
-        s[:, n] = row.T
-    return found
+        rows = (dict(zip(inputs, row, strict=True)) for row in s.transpose(1, 2, 0))
+        return graph.eliminate(totals=dict(zip(outputs, rows, strict=True)))

@@ -9,12 +9,12 @@ import numpy as np
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.limits import check_result_size
-from combiner_designer.solver.assembly import Assembly, evaluate_all, guarded_arithmetic
-from combiner_designer.solver.flowgraph import Elimination, FlowGraph, settle, substitute
+from combiner_designer.solver.assembly import Assembly, evaluate, evaluate_all, guarded_arithmetic
+from combiner_designer.solver.carriers import SAME_CARRIER_HZ
+from combiner_designer.solver.flowgraph import Row, settle, substitute
+from combiner_designer.solver.low_rank import LooseParts
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.steady import SAME_CARRIER_HZ
 
-_MOST_LOOSE_PINS = 24
 _POINTS_AT_A_TIME = 4096
 _NO_WAVE = 1e-11
 _NO_PHASE = 1e-8
@@ -97,102 +97,89 @@ class Tracer:
 
 class _WaveTracer:
     def __init__(self) -> None:
-        self._netlist: Netlist | None = None
         self._frequency_hz: Any = None
-        self._loose: frozenset[str] = frozenset()
-        self._systems: dict[Any, _System] = {}
+        self._loose = LooseParts()
+        self._systems: dict[Any, list[_Piece]] = {}
 
     def trace(self, netlist: Netlist, traces: Sequence[_Wave], frequency_hz: Any) -> list[Any]:
-        changed = self._changed(netlist, frequency_hz)
-        if changed is None or not changed <= self._loose:
-            self._systems = {}
-            few = changed and sum(len(netlist.pins_of[path]) for path in changed) <= _MOST_LOOSE_PINS
-            self._loose = frozenset(changed if few and changed else ())
-        self._netlist, self._frequency_hz = netlist, frequency_hz
+        if not (self._loose.follow(netlist) and np.array_equal(frequency_hz, self._frequency_hz)):
+            self._systems, self._frequency_hz = {}, frequency_hz
         ratios = [_ratio(netlist, trace) for trace in traces]
         systems, answers = {}, {}
         with guarded_arithmetic():
             for cut in {ratio.cut for ratio in ratios}:
-                own = [ratio for ratio in ratios if ratio.cut == cut]
-                drives = tuple(dict.fromkeys(ratio.drive for ratio in own))
-                probes = tuple(dict.fromkeys(p for ratio in own for p in (ratio.wave, ratio.reference) if p))
-                key = cut, drives, probes
-                systems[key] = self._systems.get(key) or _System(netlist, frequency_hz, self._loose, *key)
-                answers[cut] = systems[key].solve(netlist)
+                own = (ratio for ratio in ratios if ratio.cut == cut)
+                wanted = tuple(dict.fromkeys((r.drive, p) for r in own for p in (r.wave, r.reference) if p))
+                pieces = systems[cut, wanted] = self._systems.get((cut, wanted)) or [
+                    _Piece(Assembly(netlist, cut), band, self._loose, wanted)
+                    for band in np.array_split(frequency_hz, len(frequency_hz) // _POINTS_AT_A_TIME + 1)
+                ]
+                solved = [piece.solve(netlist) for piece in pieces]
+                answers[cut] = dict(zip(wanted, np.hstack(solved) if solved[1:] else solved[0], strict=True))
             self._systems = systems
             return [_curve(ratio, answers[ratio.cut]) for ratio in ratios]
 
-    def _changed(self, netlist: Netlist, frequency_hz: Any) -> set[str] | None:
-        """The elements that differ from the last call's, or None if more than their values do."""
-        last = self._netlist
-        if (
-            last is None
-            or last.wiring is not netlist.wiring
-            or list(last.instances) != list(netlist.instances)
-            or last.elements.keys() != netlist.elements.keys()
-            or not np.array_equal(frequency_hz, self._frequency_hz)
-        ):
-            return None
-        return {
-            path
-            for (path, now), before in zip(netlist.elements.items(), last.elements.values(), strict=True)
-            if now.scatter is not before.scatter or (now.values is not before.values and now.values != before.values)
-        }
 
-
-class _System:
-    """The plant reduced to its drives, its probes and the pins of its loose parts, a piece of the band at a time."""
+class _Piece:
+    """Some waves under some drives, over a piece of the band, with the plant reduced around its loose parts."""
 
     def __init__(
-        self,
-        netlist: Netlist,
-        frequency_hz: Any,
-        loose: Collection[str],
-        cut: int | None,
-        drives: Sequence[_Drive],
-        probes: Sequence[_Probe],
+        self, assembly: Assembly, band: Any, loose: LooseParts, wanted: Sequence[tuple[_Drive, _Probe]]
     ) -> None:
-        self._loose, self._cut, self._drives, self._probes = loose, cut, drives, probes
-        self._pieces: list[tuple[Any, FlowGraph, Elimination]] = []
-        assembly = Assembly(netlist, cut)
-        fixed = [element for path, element in netlist.elements.items() if path not in loose]
-        pins = [pin for path in loose for pin in netlist.pins_of[path]]
-        keep = {assembly.leaving[pin] for pin in pins} | {assembly.arriving[pin] for pin in pins}
-        for band in np.array_split(frequency_hz, len(frequency_hz) // _POINTS_AT_A_TIME + 1):
-            graph = assembly.graph(evaluate_all(fixed, band))
-            self._inputs = [graph.add_input(dict(drive)) for drive in drives]
-            self._outputs = [graph.add_output(*probe) for probe in probes]
-            self._pieces.append((band, graph, graph.eliminate(keep=keep)))
+        self._assembly, self._band, self._loose, self._wanted = assembly, band, loose, wanted
+        fixed = (element for path, element in assembly.netlist.elements.items() if path not in loose.paths)
+        graph = assembly.graph(evaluate_all(fixed, band))
+        drives = {drive: graph.add_input(dict(drive)) for drive in dict.fromkeys(drive for drive, _ in wanted)}
+        probes = {probe: graph.add_output(*probe) for probe in dict.fromkeys(probe for _, probe in wanted)}
+        leaving = [graph.add_input({assembly.leaving[pin]: 1.0}) for pin in loose.pins]
+        arriving = [graph.add_output(assembly.arriving[pin], assembly.signs[pin]) for pin in loose.pins]
+        totals: dict[int, Row] = {output: {} for output in (*probes.values(), *arriving)}
 
-    def solve(self, netlist: Netlist) -> dict[tuple[_Drive, _Probe], Any]:
-        assembly = Assembly(netlist, self._cut)
-        pieces = []
-        for band, reduced, before in self._pieces:
-            graph = reduced.copy()
-            assembly.stamp(graph, evaluate_all((netlist.elements[path] for path in self._loose), band))
-            after = graph.eliminate()
-            if any(found.free_reaches_output or found.unbounded for found in (before, after)):
-                pieces.append(self._solve_whole(assembly, band))
-                continue
-            piece = np.zeros((len(self._drives), len(self._probes), len(band)), complex)
-            for n, output in enumerate(self._outputs):
-                for source, entry in graph.rows[output].items():
-                    piece[self._inputs.index(source), n] = entry
-            pieces.append(piece)
-        whole = pieces[0] if len(pieces) == 1 else np.concatenate(pieces, axis=-1)
-        return {(d, p): whole[i, j] for i, d in enumerate(self._drives) for j, p in enumerate(self._probes)}
+        def block(outputs: Collection[int], inputs: Collection[int]) -> Any:
+            array = np.zeros((len(outputs), len(inputs), len(band)), complex)
+            for output, row in zip(outputs, array, strict=True):
+                totals[output].update(zip(inputs, row, strict=True))
+            return array
 
-    def _solve_whole(self, assembly: Assembly, band: Any) -> Any:
+        self._direct = np.zeros((len(wanted), len(band)), complex)
+        for (drive, probe), total in zip(wanted, self._direct, strict=True):
+            totals[probes[probe]][drives[drive]] = total
+        around, driven = block(arriving, leaving), block(arriving, drives.values())
+        seen = dict(zip(probes, block(probes.values(), leaving), strict=True))
+        self._found = graph.eliminate(totals=totals)
+        self._around, self._driven = [_sparse(row) for row in around], _sparse(driven)
+        self._seen = [(list(drives).index(drive), _sparse(seen[probe])) for drive, probe in wanted]
+
+    def solve(self, netlist: Netlist) -> Any:
+        """Shaped (wanted, frequency)."""
+        leaving, found = self._loose.leaving(netlist, self._band, self._around, self._driven, {})
+        if any(each.free_reaches_output or each.unbounded for each in (self._found, found)):
+            return self._solve_whole(netlist)
+        waves = self._direct.copy()
+        for wave, (drive, gains) in zip(waves, self._seen, strict=True):
+            for gain, source in zip(gains, leaving, strict=True):
+                if gain is not None and source is not None:
+                    wave += gain * source[drive]
+        return waves
+
+    def _solve_whole(self, netlist: Netlist) -> Any:
         """The slow way, for a probe inside a lossless resonance: only the whole solution shows what circulates."""
-        graph = assembly.graph(evaluate_all(assembly.netlist.elements.values(), band))
-        inputs = [graph.add_input(dict(drive)) for drive in self._drives]
+        assembly = self._assembly
+        graph = assembly.graph(evaluate_all(netlist.elements.values(), self._band))
+        inputs = {drive: graph.add_input(dict(drive)) for drive in {drive for drive, _ in self._wanted}}
         found = graph.eliminate(record=True)
-        piece = np.empty((len(inputs), len(self._probes), len(band)), complex)
-        for n, source in enumerate(inputs):
-            solution = substitute(found, {source: 1.0}, (assembly.unknowns, len(band)))
+        waves = np.empty_like(self._direct)
+        for driving, source in inputs.items():
+            solution = substitute(found, {source: 1.0}, (assembly.unknowns, len(self._band)))
             settle(found, solution, len(assembly.arriving))
-            piece[n] = [np.where(found.unsolved(), np.nan, sign * solution[wave]) for wave, sign in self._probes]
-        return piece
+            for n, (drive, (unknown, sign)) in enumerate(self._wanted):
+                if drive == driving:
+                    waves[n] = np.where(found.unsolved(), np.nan, sign * solution[unknown])
+        return waves
+
+
+def _sparse(arrays: Any) -> list[Any]:
+    return [array if array.any() else None for array in arrays]
 
 
 def traceable(netlist: Netlist, trace: Trace) -> bool:
@@ -217,10 +204,10 @@ def _ratio(netlist: Netlist, trace: _Wave) -> _Ratio:
     if trace.into:
         cut = Assembly(netlist, pin)
         return _Ratio(pin, ((cut.arriving[pin], 1.0),), (cut.leaving[pin], 1.0))
-    owner = netlist.pin_owners[pin]
-    if netlist.instances[owner].kind.role in (Role.SOURCE, Role.PORT) and owner not in netlist.plant.faults:
+    owner = netlist.elements.get(netlist.pin_owners[pin])
+    if owner and owner.instance.kind.role in (Role.SOURCE, Role.PORT) and not owner.fault:
         # A source's own match cancels from this ratio, so all sources can share one uncut system.
-        return _Ratio(None, ((pin, 1.0),), arriving, leaving)
+        return _Ratio(None, ((pin, 1.0),), arriving, leaving if evaluate(owner, np.ones(1)) else None)
     return _Ratio(pin, ((pin, 1.0),), arriving)
 
 
@@ -241,4 +228,4 @@ def _curve(ratio: _Ratio, answers: dict[tuple[_Drive, _Probe], Any]) -> Any:
     if ratio.reference:
         reference = answers[ratio.drive, ratio.reference]
         curve = np.where(abs(reference) > _NO_WAVE, curve / reference, np.nan)
-    return np.where(np.isfinite(curve), curve, np.nan)
+    return curve if np.isfinite(curve.sum()) else np.where(np.isfinite(curve), curve, np.nan)

@@ -13,6 +13,7 @@ from combiner_designer.model.grouping import group
 from combiner_designer.model.instances import walk
 from combiner_designer.model.plant import Sweep
 from combiner_designer.solver.batch import Failure, solve_failures, solve_trials
+from combiner_designer.solver.following import Follower
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady import solve_waves
 from combiner_designer.solver.traces import ActiveMatch, GroupDelay, PassiveMatch, Tracer, Transmission
@@ -83,6 +84,37 @@ def test_trials_may_split_a_carrier_and_pass_through_a_singular_point():
         batch = solve_trials(Netlist(plant), [control_at(plant, path)], np.array(numbers)[:, None])
         for row, number in enumerate(numbers):
             assert_same_readings(batch, row, plant.with_value(path, number))
+
+
+@pytest.mark.parametrize("which", PLANTS)
+def test_following_a_slider_equals_one_solve_each(which):
+    plant, draw, follower = plant_for(which), random.Random(4), Follower()
+    parts = list(walk(plant))
+    for ganged in (1, 1, 2):
+        controls = [draw.choice(controls_of(part)) for part in draw.sample(parts, ganged)]
+        for share in (0.01, 0.02, 0.03, 0):
+            for each in controls:
+                plant = plant.with_value(each.path, each.typed(each.value + share * (each.span[1] - each.value)))
+            assert_same_readings(follower.solve(plant), 0, plant)
+
+
+@pytest.mark.parametrize(
+    ("name", "path", "values"),
+    [
+        ("ideal-loop", "L2.length", [150, 160, 170, 180, 190, 360]),
+        ("combiner", "B.power", [1, 2, 3, 0, 4]),
+        ("hybrid-diplexer", "AUR.power", [1, 2, 3, 0, 4]),
+        ("combiner", "B.frequency", [96e6, 97e6, 97.5e6, 98e6]),
+        ("parallel-amplifiers", "A.gain", [1, 2, 3, 4]),
+    ],
+)
+def test_following_through_a_singular_point_or_a_change_of_carriers(name, path, values):
+    plant, follower = case(name), Follower()
+    for value in values:
+        plant = plant.with_value(path, value)
+        followed = follower.solve(plant)
+        assert_same_readings(followed, 0, plant)
+        assert followed.problems == solve_waves(Netlist(plant)).problems
 
 
 def test_one_oscillating_trial_does_not_spoil_the_others():

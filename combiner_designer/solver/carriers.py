@@ -1,0 +1,57 @@
+"""Which sources share a carrier, and what they drive into the plant."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from combiner_designer.model.errors import InputError
+from combiner_designer.model.kinds import Role
+from combiner_designer.model.limits import MAX_CARRIERS
+from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.waves import Variant
+
+SAME_CARRIER_HZ = 1.0001e-3
+
+
+class Carriers(NamedTuple):
+    frequency_hz: Any
+    """(1, carriers), or (trials, carriers) if any frequency varies."""
+    drives: dict[int, Any]
+    """The wave driven out of each source's pin."""
+    own: dict[str, Any]
+    """For each source, a (trials, carriers) mask of the carrier it emits."""
+    crest: Any
+    """(trials, carriers): peak volts for each RMS volt."""
+
+
+def carriers_of(netlist: Netlist, trials: int, variants: Mapping[str, Sequence[Variant]]) -> Carriers:
+    sources = netlist.with_role(Role.SOURCE)
+    frequency_hz, crest_db = np.empty((2, len(sources), trials, 1))
+    emitted = np.empty((len(sources), trials, 1), complex)
+    for n, path in enumerate(sources):
+        for variant in (Variant(slice(None), netlist.elements[path]), *variants.get(path, ())):
+            values = variant.element.values
+            frequency_hz[n, variant.rows], crest_db[n, variant.rows] = values["frequency"], values["peak_to_average"]
+            emitted[n, variant.rows] = variant.element.emitted()
+    if np.all(frequency_hz == frequency_hz[:, :1]):
+        frequency_hz = frequency_hz[:, :1]
+    # A carrier is led by the first source on its frequency. Where frequencies vary, trials may group differently.
+    leaders: list[int] = []
+    carrier_of = np.full(frequency_hz.shape, -1)
+    waiting = np.broadcast_to(np.any(emitted != 0, axis=1, keepdims=True), frequency_hz.shape).copy()
+    for n in np.argsort(frequency_hz[:, 0, 0], kind="stable"):
+        if waiting[n].any():
+            joining = waiting & waiting[n] & (abs(frequency_hz - frequency_hz[n]) <= SAME_CARRIER_HZ)
+            carrier_of[joining], waiting[joining] = len(leaders), False
+            leaders.append(int(n))
+            if len(leaders) > MAX_CARRIERS:
+                raise InputError(f"the plant has more than {MAX_CARRIERS} different carriers, the limit")
+    own = (carrier_of == np.arange(len(leaders))) & (emitted != 0)
+    crest = np.sqrt(2) * 10 ** ((own * crest_db).max(axis=0, initial=0) / 20)
+    driven = own * emitted
+    drives = {}
+    for n, path in enumerate(sources):
+        wave = driven[n] if path in variants or frequency_hz.shape[1] > 1 else driven[n, :1]
+        drives[netlist.pins_of[path].start] = wave.item() if wave.size == 1 else wave
+    return Carriers(frequency_hz[leaders, :, 0].T, drives, dict(zip(sources, own, strict=True)), crest)

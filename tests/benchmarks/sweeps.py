@@ -1,0 +1,89 @@
+"""Sweeps and slider steps against scikit-rf, and how they grow with the plant."""
+
+import statistics
+import tracemalloc
+from itertools import count
+
+import numpy as np
+
+from combiner_designer import sweep
+from combiner_designer.solver.bands import sweep_frequencies
+from combiner_designer.solver.following import Follower
+from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.state import solve_what_can_be
+from combiner_designer.solver.traces import PassiveMatch, Tracer, Transmission
+from tests.benchmarks.measuring import Figure, duration, faster, in_fresh_process, median_seconds, seconds
+from tests.benchmarks.plants import fm_chain, hybrid_tree
+from tests.oracle import peer_sweep
+from tests.support import case
+
+CHAIN = "speed-fm-chain-10"
+
+
+def figures():
+    peer_s = {name: peer_seconds(name) for name in (CHAIN, "speed-gysel-16", "speed-hybrid-tree-64")}
+    for name, other_s in peer_s.items():
+        yield faster(f"First sweep of {name}", first_sweep_seconds(name), other_s)
+    yield faster("Slider step on one filter of the chain", slider_step_seconds(), peer_s[CHAIN])
+    small_s, large_s = (first_sweep_seconds(size) for size in (64, 512))
+    yield Figure("Tree of 512 against 64: time", duration(large_s), duration(small_s), f"{large_s / small_s:.1f}×")
+    small, large = (in_fresh_process(sweep_megabytes, size) for size in (64, 512))
+    yield Figure("Tree of 512 against 64: memory", f"{large:.1f} MB", f"{small:.1f} MB", f"{large / small:.1f}×")
+    time_s, megabytes = in_fresh_process(long_chain)
+    yield Figure("40 stations at 20,001 points", duration(time_s), "", f"{megabytes / 1024:.2f} GB at most")
+
+
+def peer_seconds(name):
+    plant = case(name)
+    ours, results = sweep(plant), []
+    options = {"auto_reduce": True, "split_multi": True}
+    best_s = min(
+        seconds(lambda: results.append(peer_sweep(plant, ours.port_names, ours.f, **options))) for _ in range(3)
+    )
+    np.testing.assert_allclose(ours.s, results[0], rtol=0, atol=1e-9)
+    return best_s
+
+
+def first_sweep_seconds(which):
+    return statistics.median(in_fresh_process(first_sweep, which) for _ in range(5))
+
+
+def first_sweep(which):
+    sweep(case("half-wave"))  # Imports are no part of either side's time.
+    plant = case(which) if isinstance(which, str) else hybrid_tree(which)
+    return seconds(lambda: sweep(plant))
+
+
+def slider_step_seconds():
+    """The edit, every reading, and each station's path to the antenna and its match."""
+    plant, follower, tracer, steps = case(CHAIN), Follower(), Tracer(), count()
+    stations = [f"TX{n}" for n in range(1, 11)]
+    traces = [Transmission(name, "ANT.1") for name in stations] + [PassiveMatch(f"{name}.1") for name in stations]
+    frequency_hz = sweep_frequencies(Netlist(plant))
+    latest = []
+
+    def step():
+        moved = plant.with_value("FA3.frequency", 92.7e6 + 1e3 * next(steps))
+        waves, _ = solve_what_can_be(moved, follower)
+        latest[:] = moved, tracer.trace(waves.netlist, traces, frequency_hz)
+
+    step_s = median_seconds(step, 60)
+    np.testing.assert_allclose(np.transpose(latest[1][:10]), sweep(latest[0]).s[:, 10, :10], rtol=0, atol=1e-9)
+    return step_s
+
+
+def sweep_megabytes(amplifiers):
+    sweep(case("half-wave"))
+    plant = hybrid_tree(amplifiers)
+    tracemalloc.start()
+    sweep(plant)
+    return tracemalloc.get_traced_memory()[1] / 2**20
+
+
+def long_chain():
+    sweep(case("half-wave"))
+    plant = fm_chain(40, 20_001)
+    time_s = seconds(lambda: sweep(plant))
+    tracemalloc.start()
+    sweep(plant)
+    return time_s, tracemalloc.get_traced_memory()[1] / 2**20
