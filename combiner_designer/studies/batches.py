@@ -1,10 +1,13 @@
 """What the studies share in running many solves: naming parts, a limit on size, and batches that report progress."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fnmatch import fnmatchcase
 
+from combiner_designer.model.circuit import split_path
+from combiner_designer.model.controls import Control
 from combiner_designer.model.errors import InputError, quoted
 from combiner_designer.model.kinds import Role
+from combiner_designer.solver.batch import batch_size
 from combiner_designer.solver.netlist import Netlist
 
 MAX_KEPT_READINGS = 50_000_000
@@ -12,11 +15,27 @@ MAX_KEPT_READINGS = 50_000_000
 MAX_SOLVED_WAVES = 10**10
 """Solves times waves times carriers: about a quarter of an hour."""
 MAX_CASES = 1_000_000
+_REBUILT_PART_WAVES = 2000
+"""Building a part anew for a trial takes about as long as solving this many waves."""
+_REBUILT_BATCH = 128
 
 
 def listed(words: str | Iterable[str] | None) -> list[str]:
     """One string is a list of one, not of its letters."""
     return [word.strip() for word in ([words] if isinstance(words, str) else words or ())]
+
+
+def assignments(given: str | Iterable[str] | Mapping[str, str], what: str, example: str) -> list[tuple[str, str]]:
+    """The two sides of each "NAME=TEXT", or the items of a mapping."""
+    if isinstance(given, Mapping):
+        return [(name.strip(), str(text).strip()) for name, text in given.items()]
+    pairs = []
+    for word in listed(given):
+        name, _, text = (side.strip() for side in word.rpartition("="))
+        if not name or not text:
+            raise InputError(f"the {what} {quoted(word)} should be written like {example!r}")
+        pairs.append((name, text))
+    return pairs
 
 
 def parts_named(netlist: Netlist, pattern: str) -> list[str]:
@@ -34,19 +53,30 @@ def emitters(netlist: Netlist) -> list[str]:
     return netlist.with_role(Role.SOURCE, Role.AMPLIFIER)
 
 
-def check_study_size(netlist: Netlist, cases: int, solves: int, noun: str, remedy: str) -> None:
+def check_study_size(
+    netlist: Netlist, cases: int, solves: int, noun: str, remedy: str, controls: Sequence[Control] = ()
+) -> None:
     """Refuse a study that would not finish or not fit, before any of it is done."""
     carriers = {netlist.elements[path].values["frequency"] for path in netlist.with_role(Role.SOURCE)}
-    if (
-        cases > MAX_CASES
-        or cases * len(netlist.instances) > MAX_KEPT_READINGS
-        or solves * (netlist.wiring.unknowns * len(carriers) + 100) > MAX_SOLVED_WAVES
-    ):
+    waves = netlist.wiring.unknowns * len(carriers) + 100 + _REBUILT_PART_WAVES * _rebuilt_parts(netlist, controls)
+    kept = cases * (len(netlist.instances) + len(controls))
+    if cases > MAX_CASES or kept > MAX_KEPT_READINGS or solves * waves > MAX_SOLVED_WAVES:
         count = f"{cases:,}" if cases < 10**24 else "over 10^24"
         raise InputError(f"this study has {count} {noun}, too many to finish on a plant of this size; {remedy}")
+
+
+def trial_batch_size(netlist: Netlist, controls: Sequence[Control]) -> int:
+    """Trials that cannot be arrays are slow, so they come in batches small enough to be cancelled."""
+    return min(_REBUILT_BATCH, batch_size(netlist)) if _rebuilt_parts(netlist, controls) else batch_size(netlist)
 
 
 def slices(count: int, most: int) -> Iterator[slice]:
     """`count` rows in even batches of at most `most`."""
     batches = -(-count // max(1, most))
     return (slice(count * n // batches, count * (n + 1) // batches) for n in range(batches))
+
+
+def _rebuilt_parts(netlist: Netlist, controls: Sequence[Control]) -> int:
+    parts = ((split_path(control.path)[0], control.key) for control in controls)
+    tops = {part.partition("/")[0] for part, key in parts if not key.broadcasts or part not in netlist.elements}
+    return sum(path.partition("/")[0] in tops for path in netlist.elements) if tops else 0

@@ -1,12 +1,9 @@
 """What a failure study finds. It is kept as arrays, and a case is made when it is asked for."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar, overload
 
 from combiner_designer.studies.ratings import Margin
-
-_Item = TypeVar("_Item")
 
 
 @dataclass(frozen=True)
@@ -62,24 +59,3 @@ class FailureTable:
     overloaded_cases: int
     unsolved_cases: int
     warnings: tuple[str, ...]
-
-
-class Lazy(Sequence[_Item]):
-    """A sequence whose items are made on demand."""
-
-    def __init__(self, count: int, make: Callable[[int], _Item]) -> None:
-        self._indices, self._make = range(count), make
-
-    def __len__(self) -> int:
-        return len(self._indices)
-
-    @overload
-    def __getitem__(self, index: int) -> _Item: ...
-
-    @overload
-    def __getitem__(self, index: slice) -> Sequence[_Item]: ...
-
-    def __getitem__(self, index: Any) -> Any:
-        return (
-            [*map(self._make, self._indices[index])] if isinstance(index, slice) else self._make(self._indices[index])
-        )

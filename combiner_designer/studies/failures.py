@@ -1,6 +1,8 @@
 """Every fault of a plant, and every combination of them: what is lost and what burns."""
 
 from collections.abc import Iterable, Sequence
+from functools import cache
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -14,23 +16,26 @@ from combiner_designer.solver.state import problems_of
 from combiner_designer.solver.steady import solve_waves
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.batches import check_study_size, listed, slices
-from combiner_designer.studies.failure_table import FailureCase, FailureTable, Lazy, NeededRating, Overload
+from combiner_designer.studies.cells import Lazy
+from combiner_designer.studies.failure_table import FailureCase, FailureTable, NeededRating, Overload
 from combiner_designer.studies.fault_cases import (
     NO_FAULT,
+    WORST,
     Option,
     as_fault,
     combinations,
     count_cases,
     describe_all,
     fault_options,
+    phase_turns,
 )
 from combiner_designer.studies.gauges import OUTPUT, UNSOLVED, Gauges
 from combiner_designer.studies.ratings import OVER
-from combiner_designer.studies.worst_phase import find_worst, scan_points
+from combiner_designer.studies.worst_phase import Axis, find_worst, scan_axis
 
 _SOLVES_AN_UNKNOWN = 30
 _SCORES_AT_ONCE = 4_000_000
-_SIZE_SCAN_FACTOR = 4
+_MOST_DOUBTS = 3
 _NORMAL = "normal running"
 
 
@@ -45,6 +50,8 @@ def failures(
     """Solve every combination of 1 to `depth` faults on different parts, on top of the faults in force.
 
     `parts` are names, blocks or patterns such as "PA*"; `modes` are like "off", "weak:1 dB" or "iced:2".
+    An unknown phase is searched for its worst. So is the place of a break in a line, if no modes are named or the
+    mode is written like "open:worst".
     """
     if depth < 1:
         raise InputError(f"the depth is how many faults happen at once, so it must be at least 1, not {depth}")
@@ -65,10 +72,19 @@ class _Study:
         self._gauges = gauges = Gauges(normal)
         self._batch = batch_size(self._netlist)
         self._warnings = dict.fromkeys(problem.message for problem in problems_of(normal))
+        self._doubts: dict[str, None] = {}
+        for option in options:
+            mode = option.failure.mode
+            if mode.unknown == "size" and mode.size and not option.unknown and option.failure.size is None:
+                taken = f"{mode.name!r} was solved with its {mode.size.name} at {mode.size.default}"
+                self._warnings[f"{taken}; ask for '{mode.name}:{WORST}' to search for the worst"] = None
         self._choices = np.pad(combinations(options, depth), ((1, 0), (0, 0)), constant_values=NO_FAULT)
         # The extra last entry is what NO_FAULT picks.
         self._unknown = np.array([*(option.unknown or "" for option in options), ""])[self._choices]
-        self._first_pin = np.array([self._netlist.pins_of[option.failure.part].start for option in options])
+        pins = [self._netlist.pins_of[option.failure.part] for option in options]
+        self._end_pins = np.array([(each[0], each[-1]) for each in pins])
+        highest_hz = float(gauges.frequency_hz.max(initial=self._netlist.plant.frequency_hz))
+        self._phase_turns = cache(lambda n: phase_turns(self._netlist, options[n], highest_hz))
         count = len(self._choices)
         self._done = 0.0
         self._turns = np.zeros(self._choices.shape)
@@ -91,27 +107,29 @@ class _Study:
         waves = self._solve(rows, self._turns[rows])
         self._keep_powers(rows, waves)
         # A reflection that no wave reaches has no worst phase.
-        starts = [pins.start for pins in self._netlist.pins_of.values() if pins]
-        reached = np.logical_or.reduceat((waves.incident != 0).any(axis=-1), starts)
-        part = np.searchsorted(starts, self._first_pin[self._choices[rows]])
-        unknown = self._unknown[rows]
-        matters = (unknown == "size") | ((unknown == "phase") & reached[part, np.arange(len(rows))[:, None]])
-        searched = matters.any(axis=1) & waves.solved
+        chosen, unknown = self._choices[rows], self._unknown[rows]
+        reached = waves.incident[self._end_pins[chosen], np.arange(len(rows))[:, None, None]].any(axis=(2, 3))
+        searched = ((unknown == "size") | ((unknown == "phase") & reached)).any(axis=1) & waves.solved
         scores = self._gauges.read(waves)[~searched]
         self._keep(rows[~searched], scores, np.broadcast_to(0.0, (*scores.shape, unknown.shape[1])))
-        rows, unknown = rows[searched], unknown[searched]
-        counts, sized = (unknown != "").sum(axis=1), (unknown == "size").any(axis=1)
-        for count, has_size in sorted(set(zip(counts.tolist(), sized.tolist(), strict=True))):
-            alike = rows[(counts == count) & (sized == has_size)]
-            points = scan_points(count) * (_SIZE_SCAN_FACTOR if has_size and count == 1 else 1)
-            for some in slices(len(alike), _SCORES_AT_ONCE // (points**count * max(100, self._gauges.count))):
-                self._search(alike[some], count, points)
+        by_axes: dict[tuple[Axis, ...], list[int]] = {}
+        for row in rows[searched].tolist():
+            by_axes.setdefault(self._axes(row), []).append(row)
+        for axes, alike in by_axes.items():
+            scan = prod(axis.points for axis in axes)
+            for some in slices(len(alike), _SCORES_AT_ONCE // (scan * max(100, self._gauges.count))):
+                self._search(np.array(alike[some]), axes)
 
-    def _search(self, rows: Any, unknowns: int, points: int) -> None:
+    def _axes(self, row: int) -> tuple[Axis, ...]:
+        unknown = self._choices[row, self._unknown[row] != ""].tolist()
+        turns = (self._phase_turns(n) if self._options[n].unknown == "size" else None for n in unknown)
+        return tuple(scan_axis(len(unknown), each) for each in turns)
+
+    def _search(self, rows: Any, axes: tuple[Axis, ...]) -> None:
         gauges = self._gauges
-        worst = find_worst(self._probe, lambda s: gauges.worth_refining(s, self._hottest_w), rows, unknowns, points)
+        worst = find_worst(self._probe, lambda s: gauges.worth_refining(s, self._hottest_w), rows, axes)
         turns = np.zeros((*worst.scores.shape, self._choices.shape[1]))
-        np.put_along_axis(turns, self._slots(rows, unknowns)[:, None], worst.turns, axis=2)
+        np.put_along_axis(turns, self._slots(rows, len(axes))[:, None], worst.turns, axis=2)
         # The phase to show is the one with no steady state, or of least output, or else of the greatest stress.
         urgency = 1 + np.maximum(worst.scores, 0) * gauges.share_of_limit
         urgency[:, OUTPUT], urgency[:, UNSOLVED] = 1e100, 1e200
@@ -126,16 +144,14 @@ class _Study:
     def _probe(self, rows: Any, values: Any) -> tuple[Any, Any]:
         slots, turns = self._slots(rows, values.shape[1]), np.zeros((len(rows), self._choices.shape[1]))
         np.put_along_axis(turns, slots, values, axis=1)
-        parts = [option.failure.part for option in self._options]
-        last_pin = np.array([self._netlist.pins_of[part].stop - 1 for part in parts])
-        chosen = self._choices[rows[:, None], slots]
+        pins = self._end_pins[self._choices[rows[:, None], slots]]
         scores, arriving = [], []
         for batch in slices(len(rows), self._batch):
             waves = self._solve(rows[batch], turns[batch])
-            trial = np.arange(waves.trials)[:, None]
-            first, last = (waves.incident[pins[chosen[batch]], trial] for pins in (self._first_pin, last_pin))
+            incident = waves.incident[pins[batch], np.arange(waves.trials)[:, None, None]]
+            incident[pins[batch, :, 0] == pins[batch, :, 1], 1] = 0
             scores.append(self._gauges.read(waves))
-            arriving.append(self._gauges.by_carrier(waves, np.where(abs(first) > abs(last), first, last)))
+            arriving.append(self._gauges.by_carrier(waves, incident).reshape(*incident.shape[:2], -1))
         return np.concatenate(scores), np.concatenate(arriving)
 
     def _solve(self, rows: Any, turns: Any) -> Waves:
@@ -143,7 +159,7 @@ class _Study:
         waves = solve_failures(self._netlist, list(map(self._failures, self._choices[rows].tolist(), turns.tolist())))
         for problem in waves.problems:
             if problem.severity == "warning" and problem.message not in self._warnings:
-                self._warnings[f"in some cases {problem.message}"] = None
+                self._doubts[f"in some cases {problem.message}"] = None
         return waves
 
     def _failures(self, choice: Iterable[int], turns: Iterable[float]) -> list[Failure]:
@@ -196,7 +212,7 @@ class _Study:
             {each.part: each for each in needed},
             int(np.count_nonzero(self._largest_overload[1:][~unsolved[1:]])),
             int(unsolved.sum()),
-            tuple(self._warnings),
+            (*self._warnings, *sorted(self._doubts, key=len)[:_MOST_DOUBTS]),
         )
 
     def _named(self, row: int, turns: Any) -> tuple[dict[str, str], str]:

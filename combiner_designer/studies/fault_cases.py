@@ -1,5 +1,6 @@
 """The ways that a plant's parts can fail, and their combinations."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -11,15 +12,19 @@ from combiner_designer.model.errors import InputError, unknown
 from combiner_designer.model.faults import Fault
 from combiner_designer.model.formatting import format_number, format_value
 from combiner_designer.model.kinds import FaultMode
-from combiner_designer.model.parsing import parse_real
+from combiner_designer.model.parsing import parse_real, unit_typed
+from combiner_designer.model.plant import Plant
 from combiner_designer.model.units import ANGLE
 from combiner_designer.model.validation import fault_values
+from combiner_designer.solver.assembly import evaluate, guarded_arithmetic
 from combiner_designer.solver.batch import Failure
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.studies.batches import parts_named
 
 NO_FAULT = -1
 """Pads a case that has fewer faults than the depth."""
+WORST = "worst"
+"""In place of a size that cannot be known, such as the place of a break in a line: search for it."""
 
 
 @dataclass(frozen=True)
@@ -30,14 +35,24 @@ class Option:
     unknown: Literal["phase", "size"] | None
 
     def at(self, turn: float) -> Failure:
-        """With the unknown set. In one turn a phase goes round once, and a size crosses its span and comes back."""
+        """With the unknown set. From 0 to 1 a phase goes round once, and a size crosses its span."""
         failure = self.failure
         if self.unknown == "phase":
             return Failure(failure.part, failure.mode, failure.size, (360 * turn + 180) % 360 - 180)
         if self.unknown == "size" and failure.mode.span:
             low, high = failure.mode.span
-            return replace(failure, size=low + (high - low) * (1 - abs(1 - 2 * (turn % 1))))
+            return Failure(failure.part, failure.mode, low + (high - low) * turn)
         return failure
+
+
+def split_parts(plant: Plant, text: str) -> list[str]:
+    """A typed list of parts. A part's own name may hold a comma."""
+    return [text] if text in plant.parts else [word.strip() for word in text.split(",") if word.strip()]
+
+
+def split_modes(text: str) -> list[str]:
+    """A typed list of modes. A comma before a digit is a decimal comma, as in "weak:1,5 dB"."""
+    return [word.strip() for word in re.split(r",(?![0-9])", text) if word.strip()]
 
 
 def fault_options(netlist: Netlist, parts: Sequence[str] = (), modes: Sequence[str] = ()) -> list[Option]:
@@ -54,13 +69,28 @@ def fault_options(netlist: Netlist, parts: Sequence[str] = (), modes: Sequence[s
     options = []
     for path in paths:
         instance = netlist.instances[path]
-        names = [mode.name for mode in instance.faults]
-        for fault in [each for each in asked if each.mode in names] if asked else map(Fault, names):
-            mode, amounts = fault_values(instance, fault)
-            given = fault.phase if mode.unknown == "phase" else fault.size
-            failure = Failure(path, mode, amounts["fault_size"], amounts["fault_phase"])
-            options.append(Option(failure, None if given else mode.unknown))
-    return options
+        own = {mode.name: mode for mode in instance.faults}
+        for fault in asked or [Fault(name, WORST) for name in own]:
+            if mode := own.get(fault.mode):
+                searched = fault.size == WORST if mode.unknown == "size" else not fault.phase
+                given = Fault(fault.mode, None, fault.phase) if fault.size == WORST else fault
+                amounts = fault_values(instance, given)[1]
+                failure = Failure(path, mode, amounts["fault_size"] if given.size else None, amounts["fault_phase"])
+                options.append(Option(failure, mode.unknown if searched else None))
+    return list(dict.fromkeys(options)) if len(asked) > 1 else options
+
+
+def phase_turns(netlist: Netlist, option: Option, frequency_hz: float) -> float:
+    """How often the part's S-parameters go round while an unknown size crosses its span, as on a long line."""
+    mode, element = option.failure.mode, netlist.elements[option.failure.part]
+    if not mode.span or not (mode.size and mode.size.broadcasts):
+        return 1.0
+    amounts = {"fault_size": np.linspace(*mode.span, 4099)[:, None], "fault_phase": 0.0}
+    failed = replace(element, sound_values={**element.sound_values, **amounts}, fault=mode)
+    with guarded_arithmetic():
+        entries = [entry for entry in evaluate(failed, np.array([[frequency_hz]])).values() if np.ndim(entry)]
+    steps = (np.angle(entry[1:] * entry[:-1].conj()) for entry in entries)
+    return float(max((np.nansum(abs(each)) for each in steps), default=0) / (2 * np.pi))
 
 
 def count_cases(options: Sequence[Option], depth: int, searched_weight: int = 1) -> int:
@@ -93,28 +123,25 @@ def as_fault(failure: Failure) -> Fault:
     """The fault that `Plant.with_fault` turns back into these numbers."""
     mode = failure.mode
     phase = f"{format_number(failure.phase_deg, 12)} deg" if mode.unknown == "phase" else None
-    return Fault(mode.name, _size_text(mode, failure.size, 12), phase)
+    return Fault(mode.name, size_text(mode, failure.size, 12), phase)
 
 
-def describe(part: str, fault: Fault, mode: FaultMode | None = None) -> str:
-    """ "B off", "ANT iced 1.5 at 40°". With the mode's declaration, the size is rounded for reading."""
-    size = fault.size
-    if size and mode and mode.size:
-        size = _size_text(mode, mode.size.parse(size), 3)
+def describe(part: str, fault: Fault, mode: FaultMode) -> str:
+    """Such as "B off", "ANT iced 1.5 at 40°" or "TL open at 25 %"."""
+    size = mode.size and size_text(mode, mode.size.parse(fault.size or mode.size.default or 0), 3)
     phase = fault.phase and f"at {format_number(round(parse_real(fault.phase, ANGLE), 1))}°"
-    return " ".join(word for word in (part, fault.mode.replace("_", " "), size, phase) if word)
+    words = part, mode.name.replace("_", " "), "at" * (mode.unknown == "size"), size, phase
+    return " ".join(word for word in words if word)
 
 
 def describe_all(failures: Iterable[Failure]) -> str:
     return " + ".join(describe(each.part, as_fault(each), each.mode) for each in failures)
 
 
-def _size_text(mode: FaultMode, size: float | None, digits: int) -> str | None:
-    return (
-        format_value(size, mode.size.quantity, digits)
-        if mode.size and mode.size.quantity and size is not None
-        else None
-    )
+def size_text(mode: FaultMode, size: float | None, digits: int) -> str | None:
+    if size is None or not (mode.size and mode.size.quantity):
+        return None
+    return format_value(size, mode.size.quantity, digits, unit_typed(mode.size.default) or None)
 
 
 def _chosen(netlist: Netlist, parts: Sequence[str]) -> list[str]:

@@ -1,0 +1,56 @@
+"""A study's results as rows of cells, alike in the window, the report, a shell and a CSV file."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, NamedTuple, TypeVar, overload
+
+from combiner_designer.model.formatting import NO_READING, format_frequency, format_power
+
+Tone = Literal["good", "warning", "danger", "muted"]
+_Item = TypeVar("_Item")
+
+
+class Heading(NamedTuple):
+    title: str
+    unit: str | None = None
+    """That of the cells' numbers. None for a column of text."""
+    tip: str = ""
+
+
+class Entry(NamedTuple):
+    text: str
+    number: float | None = None
+    tone: Tone | None = None
+
+
+class Table(NamedTuple):
+    headings: Sequence[Heading]
+    rows: Sequence[Sequence[Entry]]
+
+
+def watts(power_w: float | None, tone: Tone | None = None) -> Entry:
+    return Entry(NO_READING if power_w is None else format_power(power_w), power_w, tone)
+
+
+def hertz(frequency_hz: float) -> Entry:
+    return Entry(format_frequency(frequency_hz), frequency_hz)
+
+
+class Lazy(Sequence[_Item]):
+    """A sequence whose items are made on demand."""
+
+    def __init__(self, count: int, make: Callable[[int], _Item]) -> None:
+        self._indices, self._make = range(count), make
+
+    def __len__(self) -> int:
+        return len(self._indices)
+
+    @overload
+    def __getitem__(self, index: int) -> _Item: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[_Item]: ...
+
+    def __getitem__(self, index: Any) -> Any:
+        return (
+            [*map(self._make, self._indices[index])] if isinstance(index, slice) else self._make(self._indices[index])
+        )
