@@ -71,7 +71,7 @@ def test_its_saved_drawing_is_complete_and_clear(name):
     boxes = [part.body for part in sheet.parts.values()] + [label.box for label in sheet.labels.values()]
     assert not any(box.overlaps(other) for n, box in enumerate(boxes) for other in boxes[:n])
     (note,) = plant.circuit.geometry.notes
-    assert note.y > sheet.bounds().bottom
+    assert not any(box.right > note.x and box.bottom > note.y for box in boxes)
 
 
 def test_the_coupler_tells_forward_from_reflected():
