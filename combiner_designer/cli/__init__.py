@@ -23,6 +23,7 @@ COMMANDS = {
     "tolerance": "solve random trials of spread values",
     "diagnose": "find the fault that explains meter readings",
     "new": "generate a plant",
+    "add-station": "add a station to an FM chain",
     "channels": "print each transmitter's loss, ripple, delay, VSWR and isolation",
     "intermod": "estimate the third-order intermodulation products",
     "report": "write the design report as a PDF",
@@ -52,7 +53,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run_command(name: str, words: list[str]) -> int:
     # Imported on demand, so that one command does not pay for another's libraries.
-    command = import_module(f"{__name__}.{name}")
+    command = import_module(f"{__name__}.{name.replace('-', '_')}")
     parser = argparse.ArgumentParser(prog=f"{PROGRAM} {name}", description=command.__doc__, allow_abbrev=False)
     command.configure(parser)
     command.run(parser.parse_args(words))
@@ -60,7 +61,7 @@ def _run_command(name: str, words: list[str]) -> int:
 
 
 def _open_window(words: list[str]) -> int:
-    listing = "\n".join(f"  {name:<11}{summary}" for name, summary in COMMANDS.items())
+    listing = "\n".join(f"  {name:<13}{summary}" for name, summary in COMMANDS.items())
     parser = argparse.ArgumentParser(
         prog=PROGRAM,
         usage=f"{PROGRAM} [FILE]\n       {PROGRAM} COMMAND ...",

@@ -18,6 +18,8 @@ from combiner_designer.model.plant import Plant
 from combiner_designer.solver.traces import Trace
 
 _STALE_AFTER_MS = 120
+_data_version = 0
+"""Counts changes to measured files, which alter readings without altering any plant."""
 
 
 @dataclass(frozen=True)
@@ -156,8 +158,9 @@ class Workspace(QObject):
 
     def refresh(self) -> None:
         """Solve again though the plant is the same, as when a measured file has changed on disk."""
-        self._asked = None
-        self._solve()
+        global _data_version
+        _data_version += 1
+        self._show(self.plant)
 
     def _restore(self, plant: Plant) -> None:
         self.committed = plant
@@ -214,7 +217,7 @@ class Workspace(QObject):
 def electrical(plant: Plant) -> object:
     """All that readings depend on. A study's result is current for as long as this compares equal."""
     blocks = {name: (block.pins, block.circuit.parts, block.circuit.wires) for name, block in plant.blocks.items()}
-    settings = plant.frequency, plant.z0, plant.sweep, plant.embedded, plant.measurements
+    settings = plant.frequency, plant.z0, plant.sweep, plant.embedded, plant.measurements, _data_version
     return plant.parts, plant.wires, blocks, plant.faults, settings
 
 

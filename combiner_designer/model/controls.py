@@ -11,7 +11,7 @@ from combiner_designer.model.instances import Instance, find, walk
 from combiner_designer.model.keys import Key, plain_word
 from combiner_designer.model.parsing import parse_real, parse_value, unit_typed
 from combiner_designer.model.plant import Plant
-from combiner_designer.model.units import ANGLE, DECIBELS, FREQUENCY, LENGTH, VSWR, Length, Quantity
+from combiner_designer.model.units import ANGLE, DECIBELS, LENGTH, VSWR, Length, Quantity
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ def _control(instance: Instance, key: Key) -> Control | None:
     travel = key.travel(instance.values) if key.travel else None
     if travel:
         low, high = max(low, travel[0]), min(high, travel[1])
-    around = _around(value, key.quantity, physical)
+    around = (0.99 * value, 1.01 * value) if key.name == "frequency" else _around(value, key.quantity, physical)
     known = travel and math.isfinite(high - low)
     span = (low, high) if known else (max(low, around[0]), min(high, around[1]))
     return Control(
@@ -116,8 +116,6 @@ def _around(value: float, quantity: Quantity, physical: bool) -> tuple[float, fl
         return value - 6, value + 6
     if quantity is VSWR:
         return 1.0, max(2.0, 2 * value - 1)
-    if quantity is FREQUENCY and value > 0:
-        return 0.99 * value, 1.01 * value
     if value == 0:
         reach = abs(parse_real(quantity.example, quantity))
         return (0.0, 1.0) if physical else (-2 * reach, 2 * reach)

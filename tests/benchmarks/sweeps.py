@@ -1,6 +1,5 @@
 """Sweeps and slider steps against scikit-rf, and how they grow with the plant."""
 
-import statistics
 import tracemalloc
 from itertools import count
 
@@ -21,11 +20,11 @@ CHAIN = "speed-fm-chain-10"
 
 
 def figures():
-    peer_s = {name: peer_seconds(name) for name in (CHAIN, "speed-gysel-16", "speed-hybrid-tree-64")}
-    for name, other_s in peer_s.items():
-        yield faster(f"First sweep of {name}", first_sweep_seconds(name), other_s)
-    yield faster("Slider step on one filter of the chain", slider_step_seconds(), peer_s[CHAIN])
-    small_s, large_s = (first_sweep_seconds(size) for size in (64, 512))
+    times_s = {name: medians(first_sweeps, name) for name in (CHAIN, "speed-gysel-16", "speed-hybrid-tree-64")}
+    for name, (ours_s, peer_s) in times_s.items():
+        yield faster(f"First sweep of {name}", ours_s, peer_s)
+    yield faster("Slider step on one filter of the chain", slider_step_seconds(), times_s[CHAIN][1])
+    small_s, large_s = (medians(first_tree_sweep, size) for size in (64, 512))
     yield Figure("Tree of 512 against 64: time", duration(large_s), duration(small_s), f"{large_s / small_s:.1f}×")
     small, large = (in_fresh_process(sweep_megabytes, size) for size in (64, 512))
     yield Figure("Tree of 512 against 64: memory", f"{large:.1f} MB", f"{small:.1f} MB", f"{large / small:.1f}×")
@@ -33,24 +32,24 @@ def figures():
     yield Figure("40 stations at 20,001 points", duration(time_s), "", f"{megabytes / 1024:.2f} GB at most")
 
 
-def peer_seconds(name):
-    plant = case(name)
-    ours, results = sweep(plant), []
-    options = {"auto_reduce": True, "split_multi": True}
-    best_s = min(
-        seconds(lambda: results.append(peer_sweep(plant, ours.port_names, ours.f, **options))) for _ in range(3)
-    )
-    np.testing.assert_allclose(ours.s, results[0], rtol=0, atol=1e-9)
-    return best_s
+def medians(function, argument):
+    return np.median([in_fresh_process(function, argument) for _ in range(7)], axis=0)
 
 
-def first_sweep_seconds(which):
-    return statistics.median(in_fresh_process(first_sweep, which) for _ in range(5))
+def first_sweeps(name):
+    """Each side's first sweep of this plant, after one of a trivial plant has paid for the imports."""
+    options, results = {"auto_reduce": True, "split_multi": True}, []
+    trivial, plant = case("half-wave"), case(name)
+    peer_sweep(trivial, ["TX"], sweep(trivial).f, **options)
+    ours_s = seconds(lambda: results.append(sweep(plant)))
+    peer_s = seconds(lambda: results.append(peer_sweep(plant, results[0].port_names, results[0].f, **options)))
+    np.testing.assert_allclose(results[0].s, results[1], rtol=0, atol=1e-9)
+    return ours_s, peer_s
 
 
-def first_sweep(which):
-    sweep(case("half-wave"))  # Imports are no part of either side's time.
-    plant = case(which) if isinstance(which, str) else hybrid_tree(which)
+def first_tree_sweep(amplifiers):
+    sweep(case("half-wave"))
+    plant = hybrid_tree(amplifiers)
     return seconds(lambda: sweep(plant))
 
 

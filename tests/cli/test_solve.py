@@ -50,6 +50,6 @@ def test_bad_input_gets_status_two_and_the_cause(words, cause, capsys):
 
 
 def test_the_package_and_its_commands_leave_qt_and_the_slow_libraries_unimported():
-    modules = [f"combiner_designer.cli.{name}" for name in COMMANDS if name not in ("draw", "report")]
+    modules = [f"combiner_designer.cli.{name}".replace("-", "_") for name in COMMANDS if name not in ("draw", "report")]
     script = f"import sys, {', '.join(modules)}; print([m for m in ('PySide6', 'skrf', 'scipy') if m in sys.modules])"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.strip() == "[]"
