@@ -7,10 +7,10 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path, PurePosixPath
 
-from combiner_designer.files.measurements import FolderSource
+from combiner_designer.files.measurements import FolderSource, file_version
 from combiner_designer.files.text import read_text
 from combiner_designer.model.circuit import Circuit, Part, Typed, split_path
-from combiner_designer.model.edits import circuit_at, with_circuit
+from combiner_designer.model.edits import block_name, circuit_at, with_circuit
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.instances import find
@@ -24,6 +24,11 @@ _KEPT_KEYS = ("rating", "voltage_rating", "vswr_limit", "label")
 
 def source_of(plant: Plant) -> FolderSource:
     return plant.measurements if isinstance(plant.measurements, FolderSource) else FolderSource(None)
+
+
+def with_source(plant: Plant) -> Plant:
+    """A plant that was never in a file can then read measured files too."""
+    return replace(plant, measurements=source_of(plant))
 
 
 def file_key(plant: Plant, path: Path) -> str:
@@ -51,13 +56,15 @@ def measured_part(file: str, symbol: str, pins: Sequence[str]) -> Part:
 def replaced_by(plant: Plant, path: str, part: Part) -> Plant:
     """A part swapped for one with the same pins. It keeps its name, place, wires and ratings.
 
-    Sliders and scenario entries that were about the old part's own values and faults are dropped.
+    Sliders, overrides and scenario entries that were about the old part's own values and faults are dropped.
     """
     scope, _, name = path.rpartition("/")
     circuit = circuit_at(plant, scope)
     kept = {key: value for key, value in circuit.parts[name].values.items() if key in _KEPT_KEYS}
     parts = {**circuit.parts, name: Part(part.kind, {**part.values, **kept})}
-    plant = with_circuit(plant, scope, replace(circuit, parts=parts))
+    if block := block_name(plant, scope):
+        plant = _without_overrides(plant, block, name)
+    plant = with_circuit(plant, scope, replace(circuit_at(plant, scope), parts=parts))
     sliders = (replace(each, paths=tuple(p for p in each.paths if _has_key(plant, p))) for each in plant.sliders)
     scenarios = {
         title: Scenario(
@@ -77,7 +84,7 @@ def used_files(plant: Plant) -> list[str]:
 
 def missing_files(plant: Plant) -> list[str]:
     source = source_of(plant)
-    return [file for file in used_files(plant) if file not in plant.embedded and not os.path.isfile(source.path(file))]  # noqa: PTH113
+    return [file for file in used_files(plant) if file not in plant.embedded and not file_version(source.path(file))]
 
 
 def relinked(plant: Plant, file: str, path: Path) -> Plant:
@@ -91,7 +98,7 @@ def found_in(plant: Plant, folder: Path) -> dict[str, Path]:
     candidates = {file: folder / base_name(file) for file in missing_files(plant)}
     names = [path.name for path in candidates.values()]
     # Two files of one name, from different folders, cannot both be this one.
-    return {file: path for file, path in candidates.items() if names.count(path.name) == 1 and os.path.isfile(path)}  # noqa: PTH113
+    return {file: path for file, path in candidates.items() if names.count(path.name) == 1 and file_version(path)}
 
 
 def with_embedded(plant: Plant, file: str) -> Plant:
@@ -124,6 +131,33 @@ def base_name(file: str) -> str:
     return file.replace("\\", "/").rpartition("/")[2]
 
 
+def _without_overrides(plant: Plant, block: str, name: str) -> Plant:
+    """No instance of the block overrides a value of its part `name` that a measured part does not have."""
+
+    def lapses(part: Part, key_path: str) -> bool:
+        *through, last = key_path.split("/")
+        owner: Part | None = part
+        for step in through:
+            inner = owner and plant.blocks.get(str(owner.values.get("block")))
+            owner = inner.circuit.parts.get(step) if inner else None
+        target, _, key = last.rpartition(".")
+        return owner is not None and (owner.values.get("block"), target) == (block, name) and key not in MEASURED.keys
+
+    return _with_parts(
+        plant,
+        lambda part: replace(part, values={key: each for key, each in part.values.items() if not lapses(part, key)}),
+    )
+
+
+def _with_parts(plant: Plant, change: Callable[[Part], Part]) -> Plant:
+    def in_circuit(circuit: Circuit) -> Circuit:
+        parts = {name: change(part) for name, part in circuit.parts.items()}
+        return circuit if parts == circuit.parts else replace(circuit, parts=parts)
+
+    blocks = {name: replace(block, circuit=in_circuit(block.circuit)) for name, block in plant.blocks.items()}
+    return replace(plant, circuit=in_circuit(plant.circuit), blocks=blocks)
+
+
 def _has_key(plant: Plant, path: str) -> bool:
     part, key = split_path(path)
     with suppress(InputError):
@@ -153,7 +187,7 @@ def _files_in(values: Mapping[str, Typed]) -> Iterator[tuple[str, str]]:
 
 
 def _renamed_file(plant: Plant, old: str, new: str) -> Plant:
-    return with_file_keys(replace(plant, measurements=source_of(plant)), lambda file: new if file == old else file)
+    return with_file_keys(with_source(plant), lambda file: new if file == old else file)
 
 
 def with_file_keys(plant: Plant, change: Callable[[str], str]) -> Plant:
@@ -162,13 +196,5 @@ def with_file_keys(plant: Plant, change: Callable[[str], str]) -> Plant:
     def in_values(values: Mapping[str, Typed]) -> dict[str, Typed]:
         return {**values, **{key: change(file) for key, file in _files_in(values)}}
 
-    def in_circuit(circuit: Circuit) -> Circuit:
-        parts = {name: replace(part, values=in_values(part.values)) for name, part in circuit.parts.items()}
-        return circuit if parts == circuit.parts else replace(circuit, parts=parts)
-
-    return replace(
-        plant,
-        circuit=in_circuit(plant.circuit),
-        blocks={name: replace(block, circuit=in_circuit(block.circuit)) for name, block in plant.blocks.items()},
-        scenarios={name: replace(each, values=in_values(each.values)) for name, each in plant.scenarios.items()},
-    )
+    scenarios = {name: replace(each, values=in_values(each.values)) for name, each in plant.scenarios.items()}
+    return _with_parts(replace(plant, scenarios=scenarios), lambda part: replace(part, values=in_values(part.values)))

@@ -39,6 +39,15 @@ def read_measurement(path: str | os.PathLike[str]) -> Measurement:
     return _or_raise(_on_disk(Path(path)), str(path))
 
 
+def file_version(path: Path) -> object:
+    """Differs whenever the file has been written. None if it cannot be found."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
 def forget_files() -> None:
     """Read every file afresh, in case one has changed without a new size or time."""
     _read.cache_clear()
@@ -52,17 +61,13 @@ def _or_raise(outcome: Measurement | str, name: str) -> Measurement:
 
 
 def _on_disk(path: Path) -> Measurement | str:
-    try:
-        status = path.stat()
-    except FileNotFoundError:
-        return f"the file is missing from {path.absolute().parent}"
-    except (OSError, ValueError) as error:
-        return f"cannot be read: {getattr(error, 'strerror', None) or error}"
-    return _read(path.absolute(), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    return _read(path.absolute(), file_version(path))
 
 
 @lru_cache(_FILES_KEPT)
-def _read(path: Path, *version: int) -> Measurement | str:
+def _read(path: Path, version: object) -> Measurement | str:
+    if version is None:
+        return f"the file is missing from {path.parent}"
     try:
         return _measurement(read_text(path, MAX_TOUCHSTONE_FILE_BYTES), path.name)
     except InputError as error:
@@ -83,4 +88,4 @@ def _measurement(text: str, name: str) -> Measurement:
     z0_ohm = float(first.real) if not first.imag and (data.reference_ohm == first).all() else 50.0
     s = renormalised(data.s, data.reference_ohm, z0_ohm, data.waves)
     warnings = (*data.warnings, *one_way_doubts(data.s), *gain_doubts(data.frequency_hz, s))
-    return Measurement(data.frequency_hz, s, z0_ohm, warnings)
+    return Measurement(data.frequency_hz, s, z0_ohm, warnings, data.port_names)

@@ -13,6 +13,8 @@ class Measurement:
     """Shaped (frequency, out, in), referred to `z0_ohm` at every port."""
     z0_ohm: float
     warnings: tuple[str, ...] = ()
+    port_names: tuple[str, ...] = ()
+    """One for each port, or none."""
 
 
 class MeasurementSource(Protocol):

@@ -1,11 +1,12 @@
 """Measured S-parameters between their measured frequencies.
 
 Magnitude and phase are each taken as linear from one point to the next, since a straight line in the complex plane
-cuts the corner of a turning phasor and invents loss. Across a dip the opposite holds: the phasor passes by zero and
-its phase jumps. There the straight line is used, in a frame that turns as the neighbouring points do.
+cuts the corner of a turning phasor and invents loss. Beside a dip the opposite holds: the phasor passes by zero and
+its phase jumps. There a cubic is laid through the plane, in a frame that turns as the points around the dip do.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -17,7 +18,8 @@ from combiner_designer.model.measurement import Measurement
 from combiner_designer.parts.references import renormalised
 
 _BAND_TOLERANCE = 1e-12
-_DIP_RATIO = 1.02
+_DIP_RATIO = 0.8
+_ABSURD = 1e100
 _STEADY_RAD = np.pi / 4
 
 
@@ -28,6 +30,8 @@ class Response:
     """(frequency, out, in)"""
     turn_rad: Any
     """(frequency - 1, out, in): how far each entry turns from one point to the next."""
+    bends: Any
+    """(2, frequency - 1, out, in): at the two ends of a step, the cubic's departure from a straight line."""
 
     @property
     def band(self) -> tuple[float, float]:
@@ -44,12 +48,16 @@ class Response:
         step = np.clip(np.searchsorted(self.frequency_hz, wanted, "right") - 1, 0, len(self.s) - 2)
         low_hz, high_hz = self.frequency_hz[step], self.frequency_hz[step + 1]
         along = np.clip((wanted - low_hz) / (high_hz - low_hz), 0, 1)[..., None, None]
-        # Both ends are turned to where the phasor points now. Away from a dip they then lie on one ray.
-        turn = self.turn_rad[step]
-        before, after = self.s[step] * np.exp(1j * turn * along), self.s[step + 1] * np.exp(1j * turn * (along - 1))
-        return before * (1 - along) + after * along
+        # The end is turned back into the frame of the start. Away from a dip the two then lie on one ray.
+        turn, start = self.turn_rad[step], self.s[step]
+        end = self.s[step + 1] * np.exp(-1j * turn)
+        left = 1 - along
+        value = left * start + along * end + left * along * (left * self.bends[0, step] + along * self.bends[1, step])
+        # A cubic can overshoot, which would be gain.
+        size, most = abs(value), np.maximum(abs(start), abs(end))
+        return value * np.divide(most, size, out=np.ones_like(size), where=size > most) * np.exp(1j * turn * along)
 
-    @property
+    @cached_property
     def coarsest_turn_deg(self) -> float:
         """The most that a strong transmission path typically turns between points."""
         strong = (np.median(abs(self.s), axis=0) > 0.1) & ~np.eye(self.s.shape[-1], dtype=bool)
@@ -65,10 +73,8 @@ def response_of(measurement: Measurement, z0_ohm: float) -> Response:
     known = _responses.get(measurement)
     if known is None or known[0] != z0_ohm:
         s = renormalised(measurement.s, measurement.z0_ohm, z0_ohm)
-        known = _responses[measurement] = (
-            z0_ohm,
-            Response(measurement.frequency_hz, s, _turns(measurement.frequency_hz, s)),
-        )
+        response = Response(measurement.frequency_hz, s, *_steps(measurement.frequency_hz, s))
+        known = _responses[measurement] = z0_ohm, response
     return known[1]
 
 
@@ -78,19 +84,28 @@ def band_text(first_hz: float, last_hz: float) -> str:
     return f"{format_frequency(first_hz)} to {format_frequency(last_hz)}"
 
 
-def _turns(frequency_hz: Any, s: Any) -> Any:
-    size, step_hz = abs(s), np.diff(frequency_hz)[:, None, None]
+def _steps(frequency_hz: Any, s: Any) -> tuple[Any, Any]:
+    """The turn and the bends of each step."""
+    step_hz, last = np.diff(frequency_hz), len(s) - 2
     turn = np.angle(s[1:] * s[:-1].conj())
-    # A point that is all but zero has no phase to speak of.
-    blind = np.minimum(size[1:], size[:-1]) <= 1e-3 * np.maximum(size[1:], size[:-1])
+    bends = np.zeros((2, *turn.shape), complex)
     if len(turn) < 2:
-        return np.where(blind, 0, turn)
+        return turn, bends
     with np.errstate(all="ignore"):
-        turn = _with_whole_turns(turn, step_hz)
-        beside = ((1, 1), (0, 0), (0, 0))
-        rate, seen = np.pad(np.where(blind, 0, turn / step_hz), beside), np.pad(1 - blind, beside)
-        nearby = (rate[:-2] + rate[2:]) / np.maximum(seen[:-2] + seen[2:], 1) * step_hz
-    return np.nan_to_num(np.where(blind | _dips(size), nearby, turn), posinf=0, neginf=0)
+        turn = _with_whole_turns(turn, step_hz[:, None, None])
+        step, out, into = np.nonzero(_beside_dips(abs(s)))
+        # The jump is in one or two of five steps, so their median is free of it.
+        around = np.clip(np.clip(step, 2, last - 2) + np.arange(-2, 3)[:, None], 0, last)
+        rate = np.median(turn[around, out, into] / step_hz[around], axis=0)
+        turn[step, out, into] = rate * step_hz[step]
+        points = np.clip(step + np.arange(-1, 3)[:, None], 0, last + 1)
+        offset_hz = frequency_hz[points] - frequency_hz[step]
+        widths = np.diff(offset_hz, axis=0) / step_hz[step]
+        slopes = np.diff(s[points, out, into] * np.exp(-1j * rate * offset_hz), axis=0) / widths
+        # Each end's tangent is that of the parabola through it and its neighbours. The band's ends have none.
+        bends[0, step, out, into] = (slopes[0] - slopes[1]) / (1 + widths[0])
+        bends[1, step, out, into] = (slopes[1] - slopes[2]) / (1 + widths[2])
+    return np.nan_to_num(turn, posinf=0, neginf=0), np.where(abs(bends) < _ABSURD, bends, 0)
 
 
 def _with_whole_turns(turn: Any, step_hz: Any) -> Any:
@@ -102,9 +117,9 @@ def _with_whole_turns(turn: Any, step_hz: Any) -> Any:
     return np.where(abs(surprise).max(axis=0) < _STEADY_RAD, expected + surprise, turn)
 
 
-def _dips(size: Any) -> Any:
-    """The steps from which the magnitude climbs away on both sides."""
-    edge = np.ones((1, *size.shape[1:]), bool)
-    climbs_before = np.concatenate([edge, size[:-2] > _DIP_RATIO * size[1:-1]])
-    climbs_after = np.concatenate([size[2:] > _DIP_RATIO * size[1:-1], edge])
-    return climbs_before & climbs_after
+def _beside_dips(size: Any) -> Any:
+    """The steps that touch a point which is below both its neighbours, and well below one."""
+    padded = np.pad(size, ((1, 1), (0, 0), (0, 0)), "reflect")
+    before, after = padded[:-2], padded[2:]
+    dips = (size <= np.minimum(before, after)) & (size < _DIP_RATIO * np.maximum(before, after))
+    return dips[:-1] | dips[1:]

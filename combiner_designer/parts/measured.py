@@ -1,7 +1,7 @@
 """A part whose S-parameters come from a Touchstone file."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
@@ -49,7 +49,7 @@ def usual_pins(symbol: str, ports: int) -> tuple[str, ...]:
     return (*map(str, range(1, ports + 1 - len(named))), *named)
 
 
-def _port_pins(values: Values, plant: Plant) -> tuple[str, ...]:
+def port_pins(values: Values, plant: Plant) -> tuple[str, ...]:
     """The pin of each of the file's ports, in the file's order."""
     ports = len(values["pins"] or ()) or int(values["ports"] or 0) or _port_count(values, plant)
     if not 0 < ports <= MAX_MEASURED_PINS:
@@ -81,9 +81,8 @@ def _wired_pins(file: str, plant: Plant) -> Iterator[str]:
                 yield number
 
 
-def _pins(values: Values, plant: Plant) -> tuple[str, ...]:
-    """In the order that symbols expect: by number, then "sum", then the other names."""
-    pins = _port_pins(values, plant)
+def in_symbol_order(pins: Iterable[str]) -> tuple[str, ...]:
+    """By number, then "sum", then the other names."""
     return tuple(sorted(pins, key=lambda pin: (0, int(pin), "") if pin.isdecimal() else (1, pin != "sum", pin)))
 
 
@@ -107,15 +106,19 @@ def _measurement(values: Values, plant: Plant) -> Measurement:
 
 
 def _attach(values: Values, plant: Plant) -> Values:
-    measurement, port_pins = _measurement(values, plant), _port_pins(values, plant)
+    measurement, pins = _measurement(values, plant), port_pins(values, plant)
     try:
-        if (ports := measurement.s.shape[-1]) != len(port_pins):
-            raise InputError(f"it has {ports} ports, but the part has {len(port_pins)} pins")
+        if (ports := measurement.s.shape[-1]) != len(pins):
+            raise InputError(f"it has {ports} ports, but the part has {len(pins)} pins")
         response = response_of(measurement, plant.z0_ohm)
     except InputError as error:
         raise InputError(f"{values['file']}: {error}") from None
-    port_of_pin = tuple(map(port_pins.index, _pins(values, plant)))
-    return {"response": response, "port_of_pin": port_of_pin, "doubts": measurement.warnings}
+    port_of_pin = tuple(map(pins.index, in_symbol_order(pins)))
+    return {
+        "response": response,
+        "port_of_pin": port_of_pin,
+        "doubts": doubts_about(measurement, response, values["symbol"]),
+    }
 
 
 def _scatter(values: Values, frequency_hz: Any) -> Scattering:
@@ -128,16 +131,15 @@ def _scatter(values: Values, frequency_hz: Any) -> Scattering:
     return {place: np.ascontiguousarray(entry) for place, entry in entries.items() if entry.any()}
 
 
-def _warn(values: Values) -> list[str]:
-    response: Response = values["response"]
-    expected = (NOT_PASSIVE,) if values["symbol"] == "amplifier" else ()
-    doubts = [doubt for doubt in values["doubts"] if not doubt.startswith(expected)]
+def doubts_about(measurement: Measurement, response: Response, symbol: str) -> list[str]:
+    expected = (NOT_PASSIVE,) if symbol == "amplifier" else ()
+    doubts = [doubt for doubt in measurement.warnings if not doubt.startswith(expected)]
     if response.coarsest_turn_deg > _COARSE_DEG:
         doubts.append(
             f"its phase turns {response.coarsest_turn_deg:.0f}° from one point to the next, so between the points "
             "its loss holds but its phase is uncertain; measure it with more points"
         )
-    return [f"{values['file']}: {doubt}" for doubt in doubts]
+    return doubts
 
 
 @cache
@@ -176,7 +178,7 @@ MEASURED = register(
         "Measured",
         "Any part, from its Touchstone file.",
         "M",
-        _pins,
+        lambda values, plant: in_symbol_order(port_pins(values, plant)),
         (
             Key("file", None, "The Touchstone file, relative to the plant file.", required=True),
             Key(
@@ -203,7 +205,7 @@ MEASURED = register(
         keywords="touchstone s-parameters snp s2p vna file data import",
         check=_check,
         attach=_attach,
-        warn=_warn,
+        warn=lambda values: (f"{values['file']}: {doubt}" for doubt in values["doubts"]),
         valid_band=lambda values: values["response"].band,
         specialise=lambda values: _acting_as(values["symbol"]),
     )

@@ -1,10 +1,8 @@
 """A three- or four-port put together from two-port measurements, each made with the other ports terminated."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -45,21 +43,13 @@ class Assembled:
     missing: tuple[Pair, ...]
     """The pairs that are left at zero."""
 
-    def text(self) -> str:
+    def text(self, version: int = 1) -> str:
         notes = (f"ports {pair_text(pair)} measured in {name}" for pair, name in self.origins.items())
-        return touchstone_text(self.data, 1, "RI", ("assembled from two-port measurements", *notes))
+        return touchstone_text(self.data, version, "RI", ("assembled from two-port measurements", *notes))
 
 
 def pair_text(pair: Pair) -> str:
     return f"{pair[0]}-{pair[1]}"
-
-
-def pair_in_name(name: str) -> Pair | None:
-    """The ports in a name like hybrid_P1P3.s2p, port1-port3.s2p or hybrid 1-3.s2p."""
-    stem = PurePath(name).stem.lower()
-    found = re.findall(r"p(?:ort)?[ _-]?([1-4])(?:[ _-]|to)*p(?:ort)?[ _-]?([1-4])(?!\d)", stem)
-    found = found or re.findall(r"(?<![\d.])([1-4])(?:[ _-]|to)*([1-4])$", stem)
-    return (int(found[-1][0]), int(found[-1][1])) if found and found[-1][0] != found[-1][1] else None
 
 
 def assemble(files: Sequence[PairFile], ports: int, *, symmetric: bool = False) -> Assembled:

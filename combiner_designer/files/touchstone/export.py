@@ -50,9 +50,9 @@ class Export:
             self.z0_ohm: float = plant.z0_ohm if choices.z0 is None else Z0_KEY.parse(choices.z0)
         except InputError as error:
             raise InputError(f"reference impedance: {error}") from None
+        check_size(len(self.ports), self.points)
         try:
             self.version = checked_version(path.name, len(self.ports), choices.version)
-            check_size(len(self.ports), self.points)
             _check_not_an_input(plant, path)
         except InputError as error:
             raise InputError(f"cannot write {path}: {error}") from None
@@ -81,11 +81,13 @@ class Export:
 def _band(netlist: Netlist, choices: Choices) -> tuple[float, float, int]:
     # The plant's own band is asked for only when needed, since measured data may leave it without one.
     usual = sweep_band(netlist) if None in (choices.start, choices.stop, choices.points) else (0.0, 0.0, 1)
-    start, stop = choices.start or usual[0], choices.stop or usual[1]
-    if choices.points is None:
-        with suppress(InputError):
-            return Sweep(start, stop, 1).band()
-    return Sweep(start, stop, choices.points or (usual[2] if usual[2] > 1 else Sweep.points)).band()
+    start = usual[0] if choices.start is None else choices.start
+    stop = usual[1] if choices.stop is None else choices.stop
+    if choices.points is not None:
+        return Sweep(start, stop, choices.points).band()
+    with suppress(InputError):
+        return Sweep(start, stop, 1).band()
+    return Sweep(start, stop, usual[2] if usual[2] > 1 else Sweep.points).band()
 
 
 def _check_not_an_input(plant: Plant, path: Path) -> None:

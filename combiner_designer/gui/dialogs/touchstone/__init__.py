@@ -1,0 +1,1 @@
+"""Measured parts and Touchstone export, in the window."""

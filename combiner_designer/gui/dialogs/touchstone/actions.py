@@ -1,0 +1,193 @@
+"""What the Touchstone commands and menu entries do."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial, reduce
+from pathlib import Path
+
+from PySide6.QtWidgets import QMenu
+
+from combiner_designer.drawing.editing.adding import added, new_part
+from combiner_designer.drawing.editing.drafts import redrawn
+from combiner_designer.drawing.layout import sheet_of
+from combiner_designer.files import measured_parts as edits
+from combiner_designer.files.atomic import write_atomically
+from combiner_designer.files.measurements import TOUCHSTONE_FILTER, forget_files, read_measurement
+from combiner_designer.gui.dialogs.files import ask_open_path, ask_save_path
+from combiner_designer.gui.dialogs.messages import show_error
+from combiner_designer.gui.feature import Host
+from combiner_designer.model.circuit import Part, split_path
+from combiner_designer.model.edits import block_name, path_in
+from combiner_designer.model.errors import InputError
+from combiner_designer.model.geometry import Placement, Point
+from combiner_designer.model.instances import find, walk
+from combiner_designer.model.kinds import Role
+from combiner_designer.model.plant import Plant
+
+
+def ask_and_import(host: Host, point: Point | None = None) -> None:
+    if path := ask_open_path(host.widget, "Import Touchstone", TOUCHSTONE_FILTER):
+        _offer(host, edits.file_key(host.workspace.committed, path), point=point)
+
+
+def import_file(host: Host, path: Path, point: Point | None = None) -> None:
+    """A file dropped on a part with as many pins as it has ports is offered as that part's replacement."""
+    plant, scope = host.workspace.committed, host.workspace.scope
+    ports, target = read_measurement(path).s.shape[-1], None
+    for name, placed in sheet_of(plant, scope).parts.items():
+        if point and placed.body.contains(point) and len(placed.pins) == ports:
+            target = path_in(scope, name) if _replaceable(plant, path_in(scope, name)) else None
+    _offer(host, edits.file_key(plant, path), target, point)
+
+
+def assemble_part(host: Host, target: str | None = None) -> None:
+    from combiner_designer.gui.dialogs.touchstone.assemble_dialog import AssembleDialog
+
+    plant = host.workspace.committed
+    dialog = AssembleDialog(host.widget, len(find(plant, target).pins) if target else None)
+    dialog.saved.connect(lambda path: _attempt(host, _offer, edits.file_key(plant, path), target))
+    dialog.open()
+
+
+def export_plant(host: Host) -> None:
+    from combiner_designer.gui.dialogs.touchstone.export_dialog import ExportDialog
+
+    ExportDialog(host.widget, host.workspace).open()
+
+
+def embed_all(host: Host) -> None:
+    def embed(plant: Plant) -> Plant:
+        return reduce(edits.with_embedded, edits.used_files(plant), plant)
+
+    if host.workspace.edit("Embed measured files", embed):
+        host.workspace.notified.emit("The plant now carries its measured data")
+
+
+def relink_missing(host: Host) -> None:
+    while (missing := edits.missing_files(host.workspace.committed)) and _relink(host, missing[0]):
+        pass
+
+
+def reload_files(host: Host) -> None:
+    forget_files()
+    host.workspace.refresh()
+    host.workspace.notified.emit("Measured files read again")
+
+
+def fill_part_menu(host: Host, menu: QMenu, path: str) -> None:
+    def add(text: str, action: Callable[..., object], *arguments: object) -> None:
+        menu.addAction(text, partial(_attempt, host, action, *arguments))
+
+    plant = host.workspace.committed
+    instance = find(plant, path)
+    file, missing = instance.values.get("file"), edits.missing_files(plant)
+    if file in missing:
+        add("Relink Missing File…", _relink, file)
+    if _replaceable(plant, path):
+        add("Replace with Measured Data…", _ask_and_replace, path)
+        if len(instance.pins) in (3, 4):
+            add("Replace with Two-Port Measurements…", assemble_part, path)
+    if file and file not in missing:
+        add("Show Data and Map Ports…", _offer, file, path)
+        if file in plant.embedded:
+            add("Move Data out to a File…", _unembed, file)
+        else:
+            add("Embed Data in Plant", _embed, file)
+            add("Reload File", reload_files)
+
+
+def fill_value_menu(host: Host, menu: QMenu, value_path: str) -> None:
+    path, key = split_path(value_path)
+    file = find(host.workspace.committed, path).values.get("file")
+    if file and key == "file":
+        menu.addAction("Choose File…", partial(_attempt, host, _ask_and_replace, path))
+    if file and key in ("file", "pins", "symbol"):
+        menu.addAction("Show Data and Map Ports…", partial(_attempt, host, _offer, file, path))
+
+
+def _attempt(host: Host, action: Callable[..., object], *arguments: object) -> None:
+    try:
+        action(host, *arguments)
+    except InputError as error:
+        show_error(host.widget, str(error))
+
+
+def _replaceable(plant: Plant, path: str) -> bool:
+    scope = path.rpartition("/")[0]
+    editable = not scope or block_name(plant, scope) is not None
+    return editable and find(plant, path).kind.role not in (Role.SOURCE, Role.PORT, Role.GROUND)
+
+
+def _ask_and_replace(host: Host, target: str) -> None:
+    if path := ask_open_path(host.widget, f"Measured Data for {target}", TOUCHSTONE_FILTER):
+        _offer(host, edits.file_key(host.workspace.committed, path), target)
+
+
+def _offer(host: Host, file: str, target: str | None = None, point: Point | None = None) -> None:
+    """Open the dialog that makes a new part of a file, or puts it in the place of `target`."""
+    from combiner_designer.gui.dialogs.touchstone.part_dialog import PartDialog
+
+    workspace = host.workspace
+    plant, scope = edits.with_source(workspace.committed), workspace.scope
+
+    def take(part: Part, embed: bool) -> None:
+        if target:
+            path, changed = target, edits.replaced_by(plant, target, part)
+            changed = redrawn(changed, target.rpartition("/")[0], [target.rpartition("/")[2]])
+        else:
+            at = point or getattr(host.show_panel("canvas"), "free_point")()  # noqa: B009
+            new = new_part(plant, scope, part, Placement(*at))
+            path, changed = path_in(scope, new.name), added(plant, scope, new)
+        changed = edits.with_embedded(changed, file) if embed else changed
+        workspace.commit(f"Measured data for {path}", changed)
+        workspace.reveal(path)
+
+    PartDialog(host.widget, plant, file, target, take).open()
+
+
+def _relink(host: Host, file: str) -> bool:
+    """Ask where one file is. Other missing files that lie beside it are relinked with it."""
+    path = ask_open_path(host.widget, f"Where Is {edits.base_name(file)}?", TOUCHSTONE_FILTER)
+    if path is None:
+        return False
+    plant = host.workspace.committed
+    _check_fit(plant, file, path)
+    found = {file: path}
+    for other, namesake in edits.found_in(plant, path.parent).items():
+        with suppress(InputError):
+            _check_fit(plant, other, namesake)
+            found.setdefault(other, namesake)
+    for old, new in found.items():
+        plant = edits.relinked(plant, old, new)
+    host.workspace.commit("Relink measured files", plant)
+    host.workspace.refresh()
+    host.workspace.notified.emit(f"Relinked {', '.join(each.name for each in found.values())}")
+    return True
+
+
+def _check_fit(plant: Plant, file: str, path: Path) -> None:
+    ports = read_measurement(path).s.shape[-1]
+    for instance in walk(plant):
+        if instance.values.get("file") == file and len(instance.pins) != ports:
+            raise InputError(f"{path.name} has {ports} ports, but {instance.path} has {len(instance.pins)} pins")
+
+
+def _embed(host: Host, file: str) -> None:
+    host.workspace.edit(f"Embed {edits.base_name(file)}", lambda plant: edits.with_embedded(plant, file))
+
+
+def _unembed(host: Host, file: str) -> None:
+    plant = host.workspace.committed
+    path = edits.identical_file(plant, file)
+    if path is None:
+        suffix = Path(file).suffix
+        path = ask_save_path(
+            host.widget, "Save Measured Data", edits.source_of(plant).path(file), f"Touchstone (*{suffix})"
+        )
+        if path is None:
+            return
+        if path.suffix.lower() != suffix.lower():
+            raise InputError(f"the name should end in {suffix}, which tells how many ports the data has")
+        write_atomically(path, plant.embedded[file])
+    host.workspace.commit(f"Link {path.name}", edits.relinked(plant, file, path))
+    host.workspace.notified.emit(f"The data is now read from {path}")
