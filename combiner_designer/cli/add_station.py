@@ -1,0 +1,29 @@
+"""Add a station to a chain of constant-impedance modules, and show what it costs the others."""
+
+import argparse
+from pathlib import Path
+
+from combiner_designer.cli.common import add_plant_arguments, opened_plant
+from combiner_designer.cli.site_output import add_options, print_design
+from combiner_designer.files.plant_file import save
+from combiner_designer.files.stations import parse_station
+from combiner_designer.model.errors import InputError
+from combiner_designer.synthesis.extension import ADD_OPTIONS, add_station
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_plant_arguments(parser)
+    form = "[NAME:]FREQUENCY:POWER[:SIGNAL]"
+    parser.add_argument("--station", required=True, metavar=form, help="the new station, such as '101.1 MHz:10 kW'")
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.plant", help="the file to write")
+    add_options(parser, ADD_OPTIONS)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    station = parse_station(arguments.station)
+    with opened_plant(arguments) as plant:
+        if plant.faults:
+            raise InputError("a station is added to the healthy plant, so leave out the faults")
+        design = add_station(plant, station, **{key.name: getattr(arguments, key.name) for key in ADD_OPTIONS})
+    save(design.plant, arguments.output)
+    print_design(design, arguments)

@@ -1,0 +1,41 @@
+"""Generate a plant, check it by solving it, and say where it misses a target."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from combiner_designer.cli.common import add_json_argument
+from combiner_designer.cli.site_output import add_options, print_design
+from combiner_designer.files.plant_file import save
+from combiner_designer.files.stations import parse_station, read_stations
+from combiner_designer.model.errors import InputError
+from combiner_designer.synthesis.designs import GENERATORS, generate
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    kinds = parser.add_subparsers(dest="kind", metavar="KIND", required=True)
+    for generator in GENERATORS.values():
+        kind = kinds.add_parser(
+            generator.name, help=generator.summary, description=generator.summary, allow_abbrev=False
+        )
+        kind.set_defaults(station=[], stations=[])
+        kind.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.plant", help="the file to write")
+        if generator.example_stations:
+            form = "[NAME:]FREQUENCY:POWER[:SIGNAL]"
+            kind.add_argument("--station", action="append", metavar=form, help="a station, such as '98.1 MHz:20 kW'")
+            kind.add_argument("--stations", action="append", type=Path, metavar="FILE", help="a CSV or text list")
+        kind.add_argument("--title", help="the plant's title")
+        add_options(kind, generator.options)
+        add_json_argument(kind)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    if any(path.resolve() == arguments.output.resolve() for path in arguments.stations):
+        raise InputError(f"{arguments.output} is the list of stations; write the plant to another file")
+    stations = [station for path in arguments.stations for station in read_stations(path)]
+    stations += map(parse_station, arguments.station)
+    options = {key.name: getattr(arguments, key.name) for key in GENERATORS[arguments.kind].options}
+    design = generate(arguments.kind, stations=stations, **options)
+    design = replace(design, plant=replace(design.plant, title=arguments.title or design.plant.title))
+    save(design.plant, arguments.output)
+    print_design(design, arguments)

@@ -1,0 +1,76 @@
+"""Printing the tables and verdicts that `new`, `add-station`, `channels`, `intermod` and `report` share."""
+
+import argparse
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+from combiner_designer.cli.common import print_json, print_table, print_warnings
+from combiner_designer.files.tables import write_csv
+from combiner_designer.model.keys import Key
+from combiner_designer.studies.channels import ChannelTable
+from combiner_designer.studies.site_tables import Table, channel_rows, cost_rows
+from combiner_designer.studies.verdicts import STATE_WORDS, Verdict
+from combiner_designer.synthesis.designs import Design
+
+
+def add_options(parser: argparse.ArgumentParser, keys: Iterable[Key]) -> None:
+    for key in keys:
+        text = key.help + (f" One of: {', '.join(key.choices)}." if key.choices else "")
+        text += "" if key.default is None else f" Default: {key.default}."
+        parser.add_argument(f"--{key.name.replace('_', '-')}", metavar="VALUE", help=text.replace("%", "%%"))
+
+
+def print_rows(table: Table) -> None:
+    titles = [heading.title for heading in table.headings]
+    text_columns = next((n for n, heading in enumerate(table.headings) if heading.unit is not None), len(titles))
+    print_table(titles, ([entry.text for entry in row] for row in table.rows), text_columns=text_columns)
+    print()
+
+
+def write_rows(path: Path, table: Table) -> None:
+    headings = [f"{each.title} ({each.unit})" if each.unit else each.title for each in table.headings]
+    pairs = (zip(table.headings, row, strict=True) for row in table.rows)
+    write_csv(
+        path, headings, ([entry.text if each.unit is None else entry.number for each, entry in row] for row in pairs)
+    )
+
+
+def print_verdicts(verdicts: Iterable[Verdict]) -> None:
+    for verdict in verdicts:
+        print(f"{STATE_WORDS[verdict.state]:<12} {verdict}")
+
+
+def plain(value: Any) -> Any:
+    """As JSON can hold it: what is infinite becomes null."""
+    if isinstance(value, Mapping):
+        return {name: plain(each) for name, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def channels_json(table: ChannelTable) -> list[dict[str, Any]]:
+    return [
+        {field.name: getattr(channel, field.name) for field in fields(channel) if not field.name.startswith("_")}
+        for channel in table.channels
+    ]
+
+
+def print_design(design: Design, arguments: argparse.Namespace) -> None:
+    if arguments.json:
+        result = {
+            "file": str(arguments.output),
+            "notes": design.notes,
+            "verdicts": [asdict(verdict) for verdict in design.verdicts],
+            "channels": channels_json(design.table),
+        }
+        print_json(plain(result | ({"channels_before": channels_json(design.before)} if design.before else {})))
+    else:
+        print(f"Wrote {arguments.output}: {design.plant.title or 'untitled'}, {len(design.plant.parts)} parts\n")
+        print(*design.notes, sep="\n", end="\n\n")
+        print_rows(cost_rows(design.before, design.table) if design.before else channel_rows(design.table))
+        print_verdicts(design.verdicts)
+    print_warnings(f"a target is missed. {verdict}" for verdict in design.missed)

@@ -1,0 +1,82 @@
+"""Putting the site's tables and charts into the window's widgets."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QComboBox, QLabel, QSizePolicy
+
+from combiner_designer.gui.feature import Host
+from combiner_designer.gui.panels.instruments.instrument import StudyInstrument
+from combiner_designer.gui.panels.site.charts import Chart
+from combiner_designer.gui.styling import restyle
+from combiner_designer.gui.text import plain_tip
+from combiner_designer.gui.widgets.plot import Plot
+from combiner_designer.gui.widgets.table import Cell, Column, DataTable
+from combiner_designer.studies.site_tables import Entry, Table
+
+
+def cells(entries: Sequence[Entry]) -> list[Cell]:
+    return [Cell(*entry) for entry in entries]
+
+
+def show_table(view: DataTable, table: Table) -> None:
+    view.set_rows([Column(*heading) for heading in table.headings], [cells(row) for row in table.rows])
+
+
+def show_chart(plot: Plot, chart: Chart) -> None:
+    plot.set_titles(chart.x_title, chart.y_title)
+    plot.set_curves(chart.curves)
+    plot.view.setRange(xRange=chart.x_range, yRange=chart.y_range, padding=0)
+
+
+class Remark(QLabel):
+    """One line that is cut short rather than widen its panel. The tooltip has all of it."""
+
+    def __init__(self) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.whole = ""
+
+    def say(self, text: str, tone: str = "muted", details: str = "") -> None:
+        self.whole = text
+        self.setToolTip(plain_tip(details or text) if text else "")
+        restyle(self, tone=tone)
+        self._fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def _fit(self) -> None:
+        self.setText(self.fontMetrics().elidedText(self.whole, Qt.TextElideMode.ElideRight, self.width()))
+
+
+class SitePanel(StudyInstrument):
+    """A chooser of views, and a verdict in one line. The tables are wide, so they and the plot take turns."""
+
+    def __init__(self, host: Host, plot: Plot, table: DataTable) -> None:
+        super().__init__(host, plot, table)
+        self.view = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.view.setToolTip("Which table or plot to show")
+        self.view.activated.connect(self.refresh)
+        self.remark = Remark()
+        self.bar.addWidget(self.view)
+        self.bar.addWidget(self.remark, 1)
+        self.bar.addWidget(self.more)
+
+    def plotted(self) -> bool:
+        raise NotImplementedError
+
+    def say(self, message: str) -> None:
+        self.remark.say("")
+        super().say(message)
+
+    def veil(self) -> None:
+        self.remark.say("")
+        super().veil()
+
+    def arrange(self) -> None:
+        plotted = bool(self.plot.message) or self.plotted()
+        self.plot.setVisible(plotted)
+        if beside := self.side.parentWidget():
+            beside.setVisible(not plotted)

@@ -1,0 +1,1 @@
+"""The design report, as a PDF."""

@@ -1,0 +1,154 @@
+"""The report's sections on what to buy and whether it holds: parts, power and failures."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from combiner_designer.gui.report.pages import Pages
+from combiner_designer.gui.widgets.value_field import shown_text
+from combiner_designer.model.formatting import NO_READING, format_power, format_voltage, format_vswr
+from combiner_designer.model.instances import Instance
+from combiner_designer.model.kinds import Role
+from combiner_designer.studies.failure_table import FailureCase
+from combiner_designer.studies.ratings import Margin, Stress, format_stress
+from combiner_designer.studies.review import Review
+from combiner_designer.studies.signals import carriers_of
+from combiner_designer.studies.site_tables import Entry, Heading, Table, Tone, common_line_rows, hertz, watts
+from combiner_designer.studies.verdicts import listed
+
+_TONES: dict[str, Tone] = {"ok": "good", "near": "warning", "over": "danger"}
+_UNLISTED_KEYS = ("rating", "voltage_rating", "label", "vswr_limit", "turnaround_loss", "shoulder", "peak_to_average")
+_MOST_FAILURES, _MOST_LOADS, _MOST_HOT_PARTS = 12, 24, 12
+
+
+def add_parts(pages: Pages, review: Review) -> None:
+    if not review.waves.netlist.instances:
+        pages.paragraph("The plant has no parts.")
+        return
+    pages.introduction(
+        "The power needed is the heat in a load or resistor under the worst single fault, and for any other part the "
+        "power carried in normal running. The peak voltage adds the peaks of all the carriers. A rating is amber from "
+        "80 % used, and red where it is exceeded."
+        if review.failures
+        else "No fault was studied, so the needs are those of normal running."
+    )
+    headings = [Heading("Part"), Heading("Description")]
+    headings += [Heading(title, "") for title in ("Power needed", "Rated", "Peak needed", "Rated")]
+    pages.table(Table(headings, [_part_row(review, each) for each in review.waves.netlist.instances.values()]))
+
+
+def _part_row(review: Review, instance: Instance) -> list[Entry]:
+    waves, path = review.waves, instance.path
+    needed = review.failures.needed_ratings.get(path) if review.failures else None
+    power_w = needed.power_w if needed else float(waves.rated_power_w(path)[0])
+    peak_v = float(waves.rated_peak_v(path)[0])
+    return [
+        Entry(path),
+        Entry(", ".join(_description(instance))),
+        watts(power_w),
+        _rating(path, "power", power_w, instance.values["rating"]),
+        Entry(format_voltage(peak_v)),
+        _rating(path, "voltage", peak_v, instance.values["voltage_rating"]),
+    ]
+
+
+def _description(instance: Instance) -> Iterator[str]:
+    yield instance.kind.title + (f" ({instance.values['label']})" if instance.values["label"] else "")
+    for name, typed in instance.part.values.items():
+        if "." not in name and (key := instance.kind.key(name)).name not in _UNLISTED_KEYS:
+            title = "" if key.name in ("frequency", "power", "length") else key.name.replace("_", " ")
+            title = title.replace("vswr", "VSWR").replace("ed q", "ed Q")
+            yield f"{title} {shown_text(key, typed, 6).replace(' ', chr(0xA0))}".strip() + " inch" * (
+                key.name == "size"
+            )
+
+
+def _rating(path: str, what: Stress, value: float, limit: float | None) -> Entry:
+    if limit is None:
+        return Entry(NO_READING, tone="muted")
+    return Entry(format_stress(what, limit), tone=_TONES[Margin(path, what, value, limit).state])
+
+
+def add_power_budget(pages: Pages, review: Review) -> None:
+    waves, netlist = review.waves, review.waves.netlist
+    if not (carriers := carriers_of(netlist)):
+        pages.paragraph("No transmitter is running, so no power flows.")
+        return
+    groups = ((Role.SOURCE, Role.AMPLIFIER), (Role.OUTPUT, Role.PORT), (Role.LOAD,), (Role.PATH,))
+    absorbed_w = np.array(
+        [
+            sum((waves.carrier_power_w(p)[0] for p in netlist.with_role(*roles)), np.zeros(len(carriers)))
+            for roles in groups
+        ]
+    )
+    absorbed_w[0] *= -1
+    names = [[Entry(carrier.name), hertz(carrier.frequency_hz)] for carrier in carriers]
+    rows = [[*name, *_budget(column.tolist())] for name, column in zip(names, absorbed_w.T, strict=True)]
+    if len(rows) > 1:
+        rows.append([Entry("Total"), Entry(""), *_budget(absorbed_w.sum(axis=1).tolist())])
+    titles = ("Frequency", "Net input", "Useful output", "Heat in loads", "Other heat", "Efficiency")
+    pages.table(Table([Heading("Carrier"), *(Heading(title, "") for title in titles)], rows))
+    if review.channels and review.channels.common_lines:
+        pages.subheading("The common line")
+        pages.table(common_line_rows(review.channels))
+    if review.channels and (heat_w := review.channels.heat_w):
+        _add_heat(pages, list(heat_w.items()))
+
+
+def _budget(powers_w: list[float]) -> list[Entry]:
+    input_w, output_w = powers_w[:2]
+    return [*map(watts, powers_w), Entry(f"{100 * output_w / input_w:.1f} %" if input_w > 0 else NO_READING)]
+
+
+def _add_heat(pages: Pages, heat_w: list[tuple[str, float]]) -> None:
+    """In columns side by side, hottest first."""
+    across = min(3, len(heat_w))
+    down = -(-len(heat_w) // across)
+    cells = [[Entry(path), Entry(format_power(power_w))] for path, power_w in heat_w]
+    cells += [[Entry(""), Entry("")]] * (across * down - len(cells))
+    pages.subheading("Heat in each part")
+    rows = [[entry for pair in cells[row::down] for entry in pair] for row in range(down)]
+    pages.table(Table([Heading("Part"), Heading("Heat")] * across, rows))
+
+
+def add_failures(pages: Pages, review: Review) -> None:
+    table = review.failures
+    if not table or not table.cases:
+        pages.paragraph("No fault was studied." + (" The summary says why." if table is None else ""))
+        return
+    pages.introduction(
+        f"Each of {len(table.cases):,} single faults was solved with the transmitters left at full power, and with any "
+        f"unknown reflection phase at its worst. {table.overloaded_cases:,} of them exceed a rating or a VSWR limit. "
+        f"The worst are listed; normal output is {format_power(table.normal.output_w or 0)}."
+    )
+    headings = [Heading("Fault"), Heading("Output", ""), Heading("Worst VSWR", ""), Heading("Exceeded")]
+    pages.table(Table(headings, [_failure_row(case) for case in table.cases[:_MOST_FAILURES]]))
+    needs = sorted(table.needed_ratings.values(), key=lambda need: -need.power_w)
+    if needs:
+        pages.subheading("What sets each load's rating" + f" (the largest {_MOST_LOADS})" * (len(needs) > _MOST_LOADS))
+    rows = [
+        [
+            Entry(need.part),
+            watts(float(review.waves.power_w(need.part)[0])),
+            watts(need.power_w),
+            _rating(need.part, "power", need.power_w, need.rating_w),
+            Entry(need.label),
+        ]
+        for need in needs[:_MOST_LOADS]
+    ]
+    headings = [Heading("Load"), *(Heading(title, "") for title in ("Normal", "Worst", "Rated")), Heading("Fault")]
+    pages.table(Table(headings, rows))
+
+
+def _failure_row(case: FailureCase) -> list[Entry]:
+    if case.output_w is None:
+        return [Entry(case.label), Entry(NO_READING), Entry(NO_READING), Entry("no steady state", tone="danger")]
+    burning = [str(overload) for overload in case.overloads if overload.what != "vswr"]
+    tripping = [overload.part for overload in case.overloads if overload.what == "vswr"]
+    exceeded = filter(None, (listed(burning, 2), tripping and f"VSWR limit of {listed(tripping, 3)}"))
+    return [
+        Entry(case.label),
+        watts(case.output_w),
+        Entry(format_vswr(case.worst_vswr)),
+        Entry("; ".join(map(str, exceeded))),
+    ]

@@ -1,0 +1,79 @@
+"""Generating a plant, and checking it by solving it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from combiner_designer.drawing.layout import laid_out
+from combiner_designer.model.circuit import Scalar
+from combiner_designer.model.errors import InputError, unknown
+from combiner_designer.model.keys import plain_word
+from combiner_designer.model.plant import Plant
+from combiner_designer.model.progress import Progress, no_progress
+from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.steady import solve_waves
+from combiner_designer.studies.channels import ChannelTable, channel_table
+from combiner_designer.studies.intermodulation import intermodulation
+from combiner_designer.studies.masks import mask_checks
+from combiner_designer.studies.verdicts import (
+    Verdict,
+    channel_verdicts,
+    intermodulation_verdicts,
+    mask_verdicts,
+    rating_verdicts,
+)
+from combiner_designer.synthesis.amplifier_banks import GYSEL, HYBRID_TREE, WILKINSON
+from combiner_designer.synthesis.chains import FM_CHAIN, TV_COMBINER, TV_MASK_FILTER
+from combiner_designer.synthesis.generator import Generator, Job, Options
+from combiner_designer.synthesis.notch_diplexer import NOTCH_DIPLEXER
+from combiner_designer.synthesis.star_point import STAR_POINT
+from combiner_designer.synthesis.stations import Station
+
+GENERATORS: Mapping[str, Generator] = {
+    generator.name: generator
+    for generator in (FM_CHAIN, STAR_POINT, TV_MASK_FILTER, TV_COMBINER, NOTCH_DIPLEXER, HYBRID_TREE, WILKINSON, GYSEL)
+}
+
+
+@dataclass(frozen=True)
+class Design:
+    plant: Plant
+    notes: tuple[str, ...]
+    """What was chosen, and why."""
+    table: ChannelTable
+    verdicts: tuple[Verdict, ...]
+    """From solving the plant as it stands."""
+    before: ChannelTable | None = None
+    """Where a station was added, the channel table without it."""
+
+    @property
+    def missed(self) -> tuple[Verdict, ...]:
+        return tuple(verdict for verdict in self.verdicts if verdict.state == "fail")
+
+
+def generator_named(kind: str) -> Generator:
+    for name, generator in GENERATORS.items():
+        if plain_word(name) == plain_word(kind):
+            return generator
+    raise InputError(unknown("kind of plant", kind, GENERATORS))
+
+
+def generate(
+    kind: str, *, stations: Sequence[Station] = (), progress: Progress = no_progress, **options: Scalar | None
+) -> Design:
+    """A new plant, as `combiner-designer new KIND` makes it. Options are named like its flags, with underscores."""
+    generator = generator_named(kind)
+    if stations and generator.example_stations is None:
+        raise InputError(f"{generator.name} takes no stations")
+    job = Job(stations, Options(generator.options, options), progress)
+    return checked_design(generator.build(job), job.notes, progress)
+
+
+def checked_design(plant: Plant, notes: Sequence[str], progress: Progress) -> Design:
+    table = channel_table(plant, progress=progress)
+    verdicts = (
+        *channel_verdicts(table),
+        *rating_verdicts(solve_waves(Netlist(plant))),
+        *intermodulation_verdicts(intermodulation(plant, progress=progress)),
+        *mask_verdicts(mask_checks(plant)),
+    )
+    return Design(laid_out(plant), tuple(notes), table, verdicts)

@@ -1,0 +1,59 @@
+"""Putting a new schematic together part by part."""
+
+import math
+from collections.abc import Collection, Mapping
+
+from combiner_designer.model.circuit import Circuit, Part, Typed, Wire
+from combiner_designer.model.edits import fresh_name
+from combiner_designer.model.geometry import Geometry, Placement
+from combiner_designer.model.keys import Key
+from combiner_designer.model.units import LENGTH, VSWR
+from combiner_designer.synthesis.generator import Options
+
+OUTPUT_OPTIONS = (
+    Key("feeder", LENGTH, "The length of rigid line to the antenna.", default="3 m", minimum=0, maximum=1e5),
+    Key("antenna_vswr", VSWR, "The antenna's own VSWR.", default="1.0", minimum=1, maximum=3, advanced=True),
+)
+
+
+class Draft:
+    """`reserved` names, such as the stations', are given only to parts that are `put`."""
+
+    def __init__(self, reserved: Collection[str] = ()) -> None:
+        self.parts: dict[str, Part] = {}
+        self.wires: list[Wire] = []
+        self.placements: dict[str, Placement] = {}
+        self._taken = set(reserved)
+
+    def put(self, name: str, part: Part, placement: Placement) -> str:
+        self.parts[name], self.placements[name] = part, placement
+        self._taken.add(name)
+        return name
+
+    def add(self, like: str, kind: str, placement: Placement, values: Mapping[str, Typed] | None = None) -> str:
+        """Returns the part's name: `like`, unless that is taken."""
+        name = fresh_name(self._taken, like) if like in self._taken else like
+        return self.put(name, Part(kind, dict(values or {})), placement)
+
+    def wire(self, *pins: str) -> None:
+        self.wires.append(pins)
+
+    def add_output(self, pin: str, x: int, y: int, options: Options) -> str:
+        """A feeder from this pin with its centre at (x, y), and the antenna to its right. Returns the feeder."""
+        feeder = self.add("FEEDER", "line", Placement(x, y), {"length": options.typed["feeder"]})
+        match = {"vswr": options.typed["antenna_vswr"]} if options["antenna_vswr"] > 1 else {}
+        antenna = self.add("ANT", "antenna", Placement(x + 11, y - 4), match)
+        self.wire(pin, f"{feeder}.1")
+        self.wire(f"{feeder}.2", f"{antenna}.1")
+        return feeder
+
+    def circuit(self) -> Circuit:
+        return Circuit(dict(self.parts), tuple(self.wires), Geometry(dict(self.placements)))
+
+
+def hybrid_values(options: Options, low_hz: float = 1.0, high_hz: float = 1.0) -> dict[str, Typed]:
+    """A hybrid for the middle of this band, over-coupled so that its imbalance is as large there as at the edges."""
+    values = {name: options.typed[f"hybrid_{name}"] for name in ("loss", "isolation", "return_loss")}
+    # The coupled power over the through power goes as k² sin²t / q².
+    coupling_db = 10 * math.log10(1 + math.sin(math.pi * low_hz / (low_hz + high_hz)))
+    return values if coupling_db > 3.008 else {"coupling": f"{coupling_db:.3f} dB"} | values
