@@ -6,10 +6,11 @@ from typing import Any
 
 from combiner_designer.cli.common import add_plant_arguments, opened_plant, print_json, print_warnings
 from combiner_designer.cli.rows import add_csv_argument, by_carrier, plain, print_rows, write_rows
+from combiner_designer.studies.cells import Table
 from combiner_designer.studies.failure_table import FailureCase
 from combiner_designer.studies.failures import failures
 from combiner_designer.studies.fault_cases import split_modes, split_parts
-from combiner_designer.studies.whatif_tables import failure_rows, failure_summary, needed_rows
+from combiner_designer.studies.whatif_tables import OVERLOADED, failure_rows, failure_summary, needed_rows
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -42,7 +43,9 @@ def run(arguments: argparse.Namespace) -> None:
         }
         print_json(result)
         return
-    print_rows(rows._replace(rows=rows.rows[shown]))
+    # The list of overloads can be long, so in a terminal it goes last.
+    order = sorted(range(len(rows.headings)), key=lambda n: rows.headings[n].title == OVERLOADED)
+    print_rows(Table([rows.headings[n] for n in order], [[row[n] for n in order] for row in rows.rows[shown]]))
     print_rows(needed_rows(table))
     print(failure_summary(table))
     print_warnings(table.warnings)
@@ -51,6 +54,7 @@ def run(arguments: argparse.Namespace) -> None:
 def _case_json(case: FailureCase) -> dict[str, Any]:
     return vars(case) | {
         "solved": case.solved,
+        "power_w": dict(case.power_w),
         "carrier_output_w": by_carrier(case.carrier_output_w),
         "worst_vswr": plain(case.worst_vswr),
         "overloads": [plain(vars(overload)) for overload in case.overloads],

@@ -109,7 +109,7 @@ def diagnose(
 
 
 def _distinct(fits: Sequence[Fit]) -> list[Fit]:
-    """Without the fits that only repeat a better one: the same size again, or a plain fault at another phase or size."""
+    """Without the fits that only repeat a better one: the same size again, or the same fault at another place."""
     kept: list[Fit] = []
     by_part: dict[str, list[Fit]] = {}
     for fit in fits:

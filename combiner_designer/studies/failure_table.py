@@ -1,9 +1,29 @@
 """What a failure study finds. It is kept as arrays, and a case is made when it is asked for."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from combiner_designer.studies.ratings import Margin
+
+
+class Powers(Mapping[str, float]):
+    """One case's watts by part, read from the study's array."""
+
+    def __init__(self, index: Mapping[str, int], power_w: Any) -> None:
+        self._index, self._power_w = index, power_w
+
+    def __getitem__(self, part: str) -> float:
+        return float(self._power_w[self._index[part]])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._index)
+
+    def __len__(self) -> int:
+        return len(self._index)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
 
 
 @dataclass(frozen=True)

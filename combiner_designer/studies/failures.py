@@ -17,7 +17,7 @@ from combiner_designer.solver.steady import solve_waves
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.batches import check_study_size, listed, slices
 from combiner_designer.studies.cells import Lazy
-from combiner_designer.studies.failure_table import FailureCase, FailureTable, NeededRating, Overload
+from combiner_designer.studies.failure_table import FailureCase, FailureTable, NeededRating, Overload, Powers
 from combiner_designer.studies.fault_cases import (
     NO_FAULT,
     WORST,
@@ -88,7 +88,8 @@ class _Study:
         count = len(self._choices)
         self._done = 0.0
         self._turns = np.zeros(self._choices.shape)
-        self._power_w = np.empty((len(self._netlist.instances), count))
+        self._parts = {part: n for n, part in enumerate(self._netlist.instances)}
+        self._power_w = np.empty((len(self._parts), count))
         self._headline = np.empty((count, gauges.carriers.stop))
         self._reflection, self._reflecting = np.full(count, -1.0), np.zeros(count, int)
         self._largest_overload = np.zeros(count)
@@ -237,7 +238,7 @@ class _Study:
             dict(zip(gauges.frequency_hz.tolist(), carrier_w, strict=True)),
             gauges.value(column, reflection) if reflection >= 0 else None,
             gauges.stresses[column][0] if reflection >= 0 else None,
-            dict(zip(self._netlist.instances, self._power_w[:, row].tolist(), strict=True)),
+            Powers(self._parts, self._power_w[:, row]),
             tuple(sorted(overloads, key=lambda each: -each.used)),
         )
 

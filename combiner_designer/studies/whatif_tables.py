@@ -16,7 +16,7 @@ from combiner_designer.studies.scenarios import ScenarioState
 from combiner_designer.studies.tolerance import Distribution, Tolerance
 from combiner_designer.studies.tuning import Tuning
 
-UNSOLVED = "no steady state"
+UNSOLVED, OVERLOADED = "no steady state", "Overloaded"
 OUTPUT, EFFICIENCY, WORST_VSWR = "Useful output", "Efficiency", "Worst VSWR"
 _TONES: dict[str, Tone | None] = {"ok": None, "near": "warning", "over": "danger"}
 
@@ -71,7 +71,7 @@ def scenario_rows(plant: Plant, states: Sequence[ScenarioState]) -> Table:
 
     rows = [
         [Entry(f"{OUTPUT} (W)"), *(watts(state.output_w) for state in states)],
-        [Entry("Overloaded"), *map(worst, states)],
+        [Entry(OVERLOADED), *map(worst, states)],
     ]
     carriers = sorted({frequency_hz for state in solved for frequency_hz in state.carrier_output_w})
     for frequency_hz in carriers if len(carriers) > 1 else ():
@@ -96,7 +96,7 @@ def failure_rows(table: FailureTable) -> Table:
         Heading("Fault"),
         Heading("Output", "W", "Useful output over all carriers, at the worst phase"),
         Heading("Worst VSWR", "", "Among the transmitters and amplifiers that still emit, at the worst phase"),
-        Heading("Overloaded", tip="Each part over a rating, at the phase that is worst for it"),
+        Heading(OVERLOADED, tip="Each part over a rating, at the phase that is worst for it"),
         *(Heading(format_frequency(each), "W", "This carrier's output, at its own worst phase") for each in carriers),
     )
 

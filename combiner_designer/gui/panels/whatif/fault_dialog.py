@@ -1,0 +1,61 @@
+"""Asking how bad a fault is."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QWidget
+
+from combiner_designer.gui.styling import restyle
+from combiner_designer.gui.text import plain_label
+from combiner_designer.gui.widgets.value_field import ValueField
+from combiner_designer.model.faults import Fault
+from combiner_designer.model.keys import Key
+from combiner_designer.model.kinds import FaultMode
+from combiner_designer.model.units import ANGLE
+
+_PHASE = Key("phase", ANGLE, "The phase of its reflection. The failure table finds the worst.", default="0 deg")
+
+
+class FaultDialog(QDialog):
+    def __init__(self, parent: QWidget, part: str, mode: FaultMode, present: Fault | None) -> None:
+        super().__init__(parent)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setWindowTitle("Fail a Part")
+        self.setMinimumWidth(380)
+        self._mode = mode
+        self._form = QFormLayout(self)
+        heading = plain_label(f"{part}: {mode.label.lower()}")
+        restyle(heading, heading=True)
+        self._form.addRow(heading)
+        self.error = plain_label(wrap=True)
+        restyle(self.error, tone="danger")
+        before = present if present and present.mode == mode.name else Fault(mode.name)
+        self.size_field = self._field(mode.size, before.size) if mode.size else None
+        self.phase_field = self._field(_PHASE, before.phase) if mode.unknown == "phase" else None
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self._form.addRow(self.error)
+        self._form.addRow(buttons)
+        first = self.findChildren(ValueField)[0]
+        first.selectAll()
+        first.setFocus()
+
+    def fault(self) -> Fault:
+        size, phase = (field.typed() or None if field else None for field in (self.size_field, self.phase_field))
+        return Fault(self._mode.name, size, phase)
+
+    def accept(self) -> None:
+        fields = self.findChildren(ValueField)
+        for field in fields:
+            field.commit()
+        if not any(field.error for field in fields):
+            super().accept()
+
+    def _field(self, key: Key, typed: str | None) -> ValueField:
+        field = ValueField(key)
+        field.set_typed(typed or key.default)
+        field.error_changed.connect(self.error.setText)
+        self._form.addRow("VSWR" if key.name == "vswr" else key.name.capitalize(), field)
+        hint = plain_label(key.help, wrap=True)
+        restyle(hint, tone="muted")
+        self._form.addRow(hint)
+        return field
