@@ -176,13 +176,13 @@ class Canvas(Viewport):
 
     def _take_scope(self) -> None:
         """Going back out of a block returns to the view that it was opened from."""
-        self._views[self.scope] = None if self.fitted else (self.visible().center(), self.scale)
+        self._views[self.scope] = None if self.fitted else (self.visible().topLeft(), self.scale)
         self._take_plant()
         self._views = {
             scope: view for scope, view in self._views.items() if f"{self.scope}/".startswith(scope and f"{scope}/")
         }
         if view := self._views.pop(self.scope, None):
-            self.look_at(*view)
+            self.look_at(*view, QPointF())
         else:
             self.fit()
 

@@ -11,7 +11,7 @@ from combiner_designer.drawing.routes import Route
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.gui.workspace import Display
 from combiner_designer.model.geometry import Point
-from combiner_designer.solver.steady import SAME_CARRIER_HZ
+from combiner_designer.solver.carriers import SAME_CARRIER_HZ
 from combiner_designer.solver.waves import Waves
 
 _FAINTEST = 1e-7

@@ -45,6 +45,10 @@ class Scene:
     def bounds(self) -> QRectF:
         return rect_of(Box.union(figure.box for _, figure in self._figures.values()))
 
+    def figure(self, layer: str, name: object) -> Figure | None:
+        entry = self._figures.get((layer, name))
+        return entry and entry[1]
+
     def note_box(self, index: int) -> Box:
         return self._figures["note", index][1].box
 

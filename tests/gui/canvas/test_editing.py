@@ -1,0 +1,220 @@
+import random
+
+import pytest
+from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
+from PySide6.QtWidgets import QApplication
+
+from combiner_designer.gui.feature import Feature
+from combiner_designer.model.geometry import Note
+from tests.drawn import check_drawing, drawn
+
+SHIFT = Qt.KeyboardModifier.ShiftModifier
+
+
+def test_a_drag_is_one_step_and_undo_keeps_the_view(combiner):
+    before, view = combiner.plant, combiner.canvas.visible()
+    combiner.drag("HY", (1, 3), (2, 5), (3, 8))
+    assert combiner.origin("HY") == (3, 8) and combiner.steps == 1 and combiner.plant.wires == before.wires
+    check_drawing(combiner.plant)
+    combiner.keys("Ctrl+Z")
+    assert combiner.plant == before and combiner.canvas.visible() == view
+
+
+def test_a_part_one_step_out_of_line_snaps_into_it(combiner):
+    combiner.drag("B", (-18, 3))
+    assert combiner.origin("B") == (-18, 2)
+
+
+@pytest.mark.parametrize(("key", "times"), [("R", 4), ("Shift+R", 4), ("M", 2), ("Shift+M", 2)])
+def test_wires_follow_turning_and_mirroring(combiner, key, times):
+    before, seen = combiner.plant, set()
+    combiner.click("HY")
+    for _ in range(times):
+        combiner.keys(key)
+        seen.add(combiner.canvas.sheet.pin("HY.1"))
+        check_drawing(combiner.plant)
+    assert len(seen) == times and combiner.plant.wires == before.wires
+    assert combiner.plant.circuit.geometry.placements == before.circuit.geometry.placements
+
+
+def test_a_band_selects_and_the_selection_moves_as_one(combiner):
+    combiner.drag((-33, -10), (1, 12))
+    assert set(combiner.workspace.selection) == {"A", "B", "HY"}
+    combiner.click("B", SHIFT)
+    combiner.drag("A", (-18, -6))
+    assert [combiner.origin(name) for name in ("A", "HY", "B")] == [(-18, -6), (0, -4), (-18, 8)]
+    check_drawing(combiner.plant)
+
+
+def test_copy_and_paste_keep_inner_wires_under_fresh_names(combiner):
+    combiner.click("A")
+    combiner.click("HY", SHIFT)
+    combiner.keys("Ctrl+C", "Ctrl+V")
+    assert combiner.workspace.selection == ("A1", "HY1") and "A1.1 HY1.1" in combiner.nodes
+    assert combiner.plant.parts["A1"] == combiner.plant.parts["A"]
+    check_drawing(combiner.plant)
+
+
+def test_parts_are_cut_from_one_window_and_pasted_in_another(combiner, settle, qtbot):
+    wires = combiner.nodes
+    combiner.keys("Ctrl+A", "Ctrl+X")
+    assert not combiner.plant.parts
+    other = type(combiner)(combiner.window.new_window(), settle)
+    other.window.activateWindow()
+    qtbot.waitUntil(other.canvas.hasFocus)
+    other.keys("Ctrl+V")
+    assert other.nodes == wires and "400 W" in other.words("ANT")
+
+
+def test_pasting_other_text_says_so(combiner, qtbot):
+    QApplication.clipboard().setText("Dear Sir")
+    with qtbot.waitSignal(combiner.workspace.refused, check_params_cb=lambda text: "no parts" in text):
+        combiner.keys("Ctrl+V")
+    assert combiner.steps == 0
+
+
+def test_a_duplicate_lands_in_free_room(combiner):
+    combiner.click("A")
+    combiner.keys("Ctrl+D")
+    assert combiner.origin("A1")[0] == -18 and combiner.origin("A1")[1] > combiner.origin("B")[1]
+
+
+def test_deleting_a_part_takes_its_wires(combiner):
+    combiner.click("HY")
+    combiner.keys("Del")
+    assert "HY" not in combiner.plant.parts and not combiner.nodes and not combiner.plant.circuit.geometry.routes
+
+
+def test_align_lines_up_but_never_stacks(combiner, qtbot):
+    combiner.click("A")
+    combiner.click("REJ", SHIFT)
+    combiner.window.action("align_middle").trigger()
+    assert combiner.origin("REJ") == (12, -2)
+    check_drawing(combiner.plant)
+    with qtbot.waitSignal(combiner.workspace.refused):
+        combiner.window.action("align_left").trigger()
+    assert combiner.steps == 1
+
+
+def test_arrows_nudge(combiner):
+    combiner.click("B")
+    combiner.keys("Left", "Shift+Down")
+    assert combiner.origin("B") == (-19, 13)
+    check_drawing(combiner.plant)
+
+
+def test_a_nudge_steps_over_a_pin(hand):
+    hand.open(drawn({"L": ("line", 0, 0), "R": ("load", 7, 0)}))
+    hand.click("L")
+    hand.keys("Right")
+    assert hand.origin("L") == (2, 0) and not hand.nodes
+
+
+def test_rename_refuses_a_taken_name_and_keeps_the_wires(combiner):
+    combiner.click("REJ")
+    combiner.keys("F2")
+    combiner.type("ANT")
+    assert combiner.steps == 0
+    combiner.keys("Ctrl+A")
+    combiner.type("Reject <1>")
+    assert "HY.2 Reject <1>.1" in combiner.nodes and combiner.workspace.selection == ("Reject <1>",)
+    assert combiner.canvas.hasFocus()
+
+
+def test_a_note_is_written_moved_edited_and_deleted(combiner):
+    def notes():
+        return combiner.plant.circuit.geometry.notes
+
+    combiner.move((0, 10))
+    combiner.keys("N")
+    combiner.type("Trim <b>B</b>")
+    assert notes() == (Note(0, 10, "Trim <b>B</b>"),)
+    combiner.drag((2, 11), (5, 12))
+    combiner.double_click((5, 12))
+    combiner.keys("Shift+Return")
+    combiner.type("first")
+    assert notes() == (Note(3, 11, "Trim <b>B</b>\nfirst"),)
+    combiner.double_click((5, 12))
+    combiner.keys("X", "Esc")
+    combiner.click((5, 12))
+    combiner.keys("Del")
+    assert notes() == () and combiner.steps == 4
+
+
+def test_find_goes_to_a_part(combiner):
+    combiner.canvas.pan(QPoint(5000, 0).toPointF())
+    combiner.keys("Ctrl+F")
+    combiner.type("rej")
+    assert combiner.workspace.selection == ("REJ",) and combiner.canvas.rect().contains(combiner.at("REJ"))
+
+
+def test_tidy_is_one_step(combiner):
+    combiner.drag("ANT", (-30, 12))
+    combiner.keys("Ctrl+Shift+L")
+    assert combiner.origin("ANT")[0] > combiner.origin("HY")[0] and combiner.steps == 2
+    check_drawing(combiner.plant)
+
+
+def test_a_double_click_shows_the_properties(combiner, monkeypatch):
+    shown = []
+    monkeypatch.setattr(combiner.window.workbench, "show_panel", shown.append)
+    combiner.double_click("B")
+    assert shown == ["properties"] and combiner.workspace.selection == ("B",)
+
+
+def test_clicking_a_pin_or_a_wire_picks_it_for_the_instruments(combiner):
+    combiner.click("HY.2")
+    assert combiner.workspace.pin == "HY.2"
+    combiner.click((21, 2))
+    assert combiner.workspace.pin == "ANT.1"
+
+
+def test_menus_gather_from_every_feature(combiner):
+    def fill(host, menu, path):
+        menu.addAction(f"Probe {path}", lambda: picked.append(path))
+
+    picked = []
+    combiner.window.features += (Feature(part_menu=fill, pin_menu=fill),)
+    for target, path in (("HY", "HY"), ("HY.4", "HY.4"), ((7, 2), "HY.3")):
+        combiner.pick(target, f"Probe {path}")
+    assert picked == ["HY", "HY.4", "HY.3"]
+
+
+def test_drops_go_to_the_feature_that_takes_them(combiner, tmp_path):
+    taken = []
+    file_drops, palette_drops = (
+        {"*.cal": lambda *given: taken.append(given[1:])},
+        {"port": lambda _, at: taken.append(at)},
+    )
+    combiner.window.features += (Feature(file_drops=file_drops, palette_drops=palette_drops),)
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(str(tmp_path / "KIT.CAL"))])
+    combiner.drop(data, (3, 9))
+    combiner.drop("port", (8, 10))
+    assert taken == [(tmp_path / "KIT.CAL", (3, 9)), (8, 10)] and combiner.steps == 0
+
+
+def test_a_random_session_keeps_the_drawing_true_and_undoes_to_its_start(combiner):
+    rng, start = random.Random(4), combiner.plant
+
+    def anything():
+        sheet = combiner.canvas.sheet
+        pins = [pin.point for part in sheet.parts.values() for pin in part.pins.values()]
+        corners = [point for route in sheet.routes.values() for line in route for point in line]
+        empty = [(rng.randint(-40, 40), rng.randint(-20, 20))]
+        return rng.choice(rng.choice([list(sheet.parts) or empty, pins or empty, corners or empty, empty]))
+
+    for _ in range(70):
+        choice = rng.random()
+        if choice < 0.5:
+            combiner.drag(anything(), anything(), anything(), keys=rng.choice([SHIFT, *[SHIFT & ~SHIFT] * 3]))
+        elif choice < 0.65:
+            combiner.drop(rng.choice(["line", "hybrid", "load", "ground"]), anything())
+        else:
+            combiner.click(anything())
+            combiner.keys(rng.choice(["R", "M", "Del", "Ctrl+D", "Left", "Shift+Up"]))
+        check_drawing(combiner.plant, strictly=False)
+        assert combiner.canvas.drawn.geometry() == combiner.plant.circuit.geometry
+    assert combiner.steps > 30
+    combiner.keys(*["Ctrl+Z"] * combiner.steps)
+    assert combiner.plant == start

@@ -1,0 +1,26 @@
+from PySide6.QtPrintSupport import QPrintDialog
+from PySide6.QtWidgets import QApplication
+
+
+def test_the_schematic_is_exported_with_the_readings_on_show(combiner, dialogs, tmp_path):
+    combiner.keys("D")
+    dialogs.paths.append(tmp_path / "plant.svg")
+    combiner.window.action("export_schematic").trigger()
+    assert ">56.0 dBm<" in (tmp_path / "plant.svg").read_text(encoding="utf-8")
+
+
+def test_it_is_copied_as_a_picture(combiner):
+    combiner.keys("Ctrl+Shift+C")
+    image = QApplication.clipboard().image()
+    assert image.width() > 20 * 42 and not image.allGray()
+
+
+def test_it_prints(combiner, monkeypatch, tmp_path):
+    def choose_a_file(dialog):
+        dialog.printer().setOutputFileName(str(tmp_path / "page.pdf"))
+        return QPrintDialog.DialogCode.Accepted
+
+    monkeypatch.setattr(QPrintDialog, "exec", choose_a_file)
+    combiner.keys("Ctrl+P")
+    page = (tmp_path / "page.pdf").read_bytes()
+    assert page.startswith(b"%PDF") and b"/FontDescriptor" in page
