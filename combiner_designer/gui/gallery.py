@@ -6,10 +6,14 @@ from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QSize, Qt,
 from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
+from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.files.examples import Example
 from combiner_designer.files.plant_file import load
 from combiner_designer.gui.text import plain_tip
 from combiner_designer.gui.theme import theme
+from combiner_designer.gui.workspace import Display
+from combiner_designer.model.plant import Plant
+from combiner_designer.solver.state import solve_what_can_be
 
 _THUMBNAIL = QSize(224, 112)
 _GAP = 6
@@ -65,15 +69,13 @@ class Gallery(QListWidget):
         self.viewport().update()
 
     def _draw_next(self) -> None:
-        from combiner_designer.gui.canvas.render import schematic_image
-
         for row, example in enumerate(self.examples):
             card = self.visualItemRect(self.item(row))
             if self.isVisible() and row not in self.thumbnails and card.intersects(self.viewport().rect()):
                 ratio = self.devicePixelRatioF()
                 # A broken example then gives its message once, not at every repaint.
                 self.thumbnails[row] = QImage()
-                image = schematic_image(load(example.path), _THUMBNAIL * ratio, colours=theme().colours, notes=False)
+                image = _thumbnail(load(example.path), _THUMBNAIL * ratio)
                 image.setDevicePixelRatio(ratio)
                 self.thumbnails[row] = image
                 self.viewport().update(card)
@@ -115,6 +117,20 @@ class _Card(QStyledItemDelegate):
             title, painter.fontMetrics().elidedText(example.title, Qt.TextElideMode.ElideRight, title.width())
         )
         painter.restore()
+
+
+def _thumbnail(plant: Plant, size: QSize) -> QImage:
+    """Symbols and power flow. Labels could not be read at this size, and would take the room."""
+    from combiner_designer.gui.canvas.flow import Flows
+    from combiner_designer.gui.canvas.readings import Readings
+    from combiner_designer.gui.canvas.render import scene_image
+    from combiner_designer.gui.canvas.scene import Scene
+
+    waves, _ = solve_what_can_be(plant)
+    sheet, scene = sheet_of(plant), Scene(theme().colours)
+    sheet.labels.clear()
+    scene.show(sheet, (), Readings(plant, None), waves and Flows(waves, Display()))
+    return scene_image(scene, size)
 
 
 def _shortened(painter: QPainter, text: str, box: QRect) -> str:

@@ -13,7 +13,7 @@ from combiner_designer.files.plant_file import load
 from combiner_designer.gui.dialogs.messages import ask, show_error
 from combiner_designer.gui.document import Document
 from combiner_designer.gui.feature import Command, Feature
-from combiner_designer.gui.features import all_features
+from combiner_designer.gui.features import FEATURES
 from combiner_designer.gui.menus import Menus
 from combiner_designer.gui.recovery import Autosave, orphans
 from combiner_designer.gui.settings import NAME, recent_files, set_recent_files, settings
@@ -29,9 +29,9 @@ open_windows: list["MainWindow"] = []
 
 
 class MainWindow(QMainWindow):
-    def __init__(self, features: tuple[Feature, ...] | None = None) -> None:
+    def __init__(self, features: tuple[Feature, ...] = FEATURES) -> None:
         super().__init__()
-        self.features = all_features() if features is None else features
+        self.features = features
         self.workspace = Workspace(parent=self)
         self.document = Document(self.workspace, self)
         self.autosave = Autosave(self.workspace, self.document)
@@ -176,10 +176,7 @@ class MainWindow(QMainWindow):
                 opened = True
 
     def _build_canvas(self) -> QWidget:
-        try:
-            from combiner_designer.gui.canvas.editor import Editor
-        except ImportError:
-            return QWidget()
+        from combiner_designer.gui.canvas.editor import Editor
 
         canvas = Editor(self)
         canvas.addActions([self.action(name) for name, command in self.menus.commands.items() if command.on_canvas])

@@ -16,9 +16,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from combiner_designer.drawing.placed import PlacedPart
+from combiner_designer.drawing.shapes import extent
 from combiner_designer.drawing.symbols import symbol_for
-from combiner_designer.gui.canvas.figures import Figure, part_figure, rect_of
+from combiner_designer.gui.canvas.editor import Editor
+from combiner_designer.gui.canvas.figures import Figure, rect_of, symbol_figure
+from combiner_designer.gui.canvas.mime import PART_MIME
 from combiner_designer.gui.canvas.scene import paint_figures
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.icons import icon, set_icon
@@ -32,7 +34,6 @@ from combiner_designer.model.instances import resolve
 from combiner_designer.model.kinds import all_kinds
 from combiner_designer.model.plant import Plant
 
-MIME_TYPE = "application/x-combiner-part"
 _FIRST_FAMILIES = ("Blocks", "Sources and loads", "Hybrids and combiners", "Lines", "Cavities and filters")
 _SYMBOL = QSize(36, 22)
 
@@ -120,8 +121,9 @@ class Palette(QWidget):
     def _pick_up(self, item: QListWidgetItem | None) -> None:
         if item and (entry := self.parts.entries.get(self.parts.row(item))):
             canvas = self._host.show_panel("canvas")
+            assert isinstance(canvas, Editor)
             canvas.setFocus()
-            canvas.begin_placing(entry.token)  # type: ignore[attr-defined]
+            canvas.begin_placing(entry.token)
             self.parts.clearSelection()
 
 
@@ -157,7 +159,7 @@ class _PartList(QListWidget):
     def startDrag(self, actions: Qt.DropAction) -> None:
         if entry := self.entries.get(self.currentRow()):
             data, drag = QMimeData(), QDrag(self)
-            data.setData(MIME_TYPE, entry.token.encode())
+            data.setData(PART_MIME, entry.token.encode())
             drag.setMimeData(data)
             # The canvas draws the part itself, on the grid.
             blank = QPixmap(1, 1)
@@ -173,8 +175,8 @@ def _figure(plant: Plant, part: Part) -> Figure | None:
         instance = resolve(plant, "", part, plant.frequency_hz)
     except InputError:
         return None
-    placed = PlacedPart("", instance, symbol_for(instance), Placement(0, 0))
-    return Figure(placed.bounds, part_figure(placed, "ink").outlines)
+    symbol = symbol_for(instance)
+    return Figure(extent(symbol.shapes), symbol_figure(symbol, Placement(0, 0), "ink").outlines)
 
 
 class _Painter(QStyledItemDelegate):

@@ -113,6 +113,8 @@ class ValueField(QLineEdit):
             self.set_typed(self._accepted)
         else:
             super().keyPressEvent(event)
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and not self.error:
+            self.selectAll()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)

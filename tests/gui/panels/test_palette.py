@@ -31,7 +31,7 @@ def test_search_knows_the_trades_words(palette, words, found):
 
 def test_click_then_click_places_a_part(window, palette):
     click_item(palette.parts, palette.item("hybrid"))
-    click(window.show_panel("canvas"))
+    click(window.show_panel("canvas").canvas)
     assert placed(window) == ["hybrid"]
 
 
@@ -39,7 +39,7 @@ def test_search_and_enter_picks_up_the_best_match(window, palette, qtbot):
     press(window, "Ctrl+L")
     assert palette.search.hasFocus()
     qtbot.keyClicks(palette.search, "line\r")
-    click(window.show_panel("canvas"))
+    click(window.show_panel("canvas").canvas)
     assert placed(window) == ["line"]
 
 
@@ -47,5 +47,5 @@ def test_the_plants_own_blocks_can_be_placed(window, palette):
     pad = Block({"1": "AT.1", "2": "AT.2"}, Circuit({"AT": Part("attenuator", {"loss": "3 dB"})}))
     window.open_plant(build({}, blocks={"Pad": pad}))
     click_item(palette.parts, palette.item("block:Pad"))
-    click(window.show_panel("canvas"))
+    click(window.show_panel("canvas").canvas)
     assert list(window.workspace.committed.parts.values()) == [Part("block", {"block": "Pad"})]

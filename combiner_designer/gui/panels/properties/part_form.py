@@ -43,9 +43,9 @@ class PartForm(QWidget):
         add_wide(grid, self.title)
         self.name = Row(grid, _NAME_KEY, self._rename) if len(instances) == 1 else None
         self.reach = self._add_reach(grid)
-        self.presets = self._add_presets(grid)
         keys = shared_keys(instances)
         self._add_rows(grid, [key for key in keys if not key.advanced])
+        self.presets = self._add_presets(grid)
         self.fold = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.fold.setCheckable(True)
         self.fold.setObjectName("fold")
@@ -94,7 +94,7 @@ class PartForm(QWidget):
         box.addItems(entries)
         box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 24)
         grid.addWidget(plain_label(title), line, 0)
-        grid.addWidget(box, line, 1, 1, 2)
+        grid.addWidget(box, line, 1)
         return box
 
     def _add_reach(self, grid: QGridLayout) -> QComboBox | None:
