@@ -1,5 +1,6 @@
 """Opening the window."""
 
+import gc
 from pathlib import Path
 
 from combiner_designer.model.errors import InputError
@@ -7,6 +8,8 @@ from combiner_designer.model.errors import InputError
 
 def open_window(path: Path | None) -> int:
     """Runs until the last window closes, and returns the exit status."""
+    # Start-up makes next to no garbage, and the window then collects it on its own thread.
+    gc.disable()
     try:
         from combiner_designer.gui.application import run
     except ImportError as error:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QResizeEvent
+from PySide6.QtGui import QMouseEvent, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QDockWidget, QFrame, QHBoxLayout, QScrollArea, QTabBar, QToolButton, QWidget
 
 from combiner_designer.gui.feature import Host, Panel
@@ -22,7 +22,7 @@ class Dock(QDockWidget):
         self._stack: Sequence[Dock] = ()
         self.setObjectName(panel.name)
         self.setWidget(self._frame)
-        self.setTitleBarWidget(self._title_bar())
+        self._frame.painted_empty.connect(self._build, Qt.ConnectionType.QueuedConnection)
         self.tabs.picked.connect(self._raise_tab)
         self.visibilityChanged.connect(self._follow)
 
@@ -39,6 +39,8 @@ class Dock(QDockWidget):
 
     def show_stack(self, stack: Sequence["Dock"]) -> None:
         """The open docks that share its place, itself among them."""
+        if not self._stack:
+            self.setTitleBarWidget(self._title_bar())
         if stack != self._stack:
             self._stack = stack
             while self.tabs.count():
@@ -76,10 +78,15 @@ class Dock(QDockWidget):
 
     def _follow(self, seen: bool) -> None:
         # Qt only moves a dock behind another tab out of sight. Hiding its content tells the panel to stop working.
-        if seen and self.on_top:
+        if self.built:
+            self.built.setVisible(seen and self.on_top)
+        elif seen and self.panel.area != "bottom":
+            self._build()
+
+    def _build(self) -> None:
+        """The instruments wait until the window has been painted, as their plotting library is slow to load."""
+        if self.on_top:
             self.content().show()
-        elif self.built and not seen:
-            self.built.hide()
 
 
 class _Tabs(QTabBar):
@@ -110,6 +117,8 @@ class _Tabs(QTabBar):
 class _Frame(QScrollArea):
     """Scrolls a panel that cannot shrink any further, so that no panel sets the window's least size."""
 
+    painted_empty = Signal()
+
     def __init__(self) -> None:
         super().__init__()
         self.setFrameShape(QFrame.Shape.NoFrame)
@@ -128,6 +137,10 @@ class _Frame(QScrollArea):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()
         super().resizeEvent(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.widget() is None:
+            self.painted_empty.emit()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.LayoutRequest:

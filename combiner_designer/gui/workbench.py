@@ -38,6 +38,7 @@ class Workbench(QMainWindow):
         for dock in self.docks.values():
             for signal in (dock.visibilityChanged, dock.dockLocationChanged, dock.topLevelChanged):
                 signal.connect(self._show_stacks)
+        self._show_stacks()
 
     def canvas(self) -> QWidget:
         if self._canvas is None:
@@ -82,7 +83,6 @@ class Workbench(QMainWindow):
             for stack in self._stacks(area):
                 for dock in stack:
                     self.addDockWidget(_AREAS[area], dock)
-                    dock.show()
                     if dock is not stack[0]:
                         self.tabifyDockWidget(stack[0], dock)
                 for dock in reversed(stack):
