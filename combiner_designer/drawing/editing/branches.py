@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
-from combiner_designer.drawing.routes import Route, straightened
-from combiner_designer.drawing.routes import _graph as route_graph
+from combiner_designer.drawing.routes import Route, route_graph, straightened
 from combiner_designer.model.geometry import Point, Polyline
 
 

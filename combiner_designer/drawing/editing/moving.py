@@ -5,7 +5,7 @@ Each function returns a new sheet and redraws only what it must, so that it can 
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import Literal
 
 from combiner_designer.drawing.artwork import Pin
@@ -154,17 +154,27 @@ def runs(sheet: Sheet, key: str) -> tuple[Branch, ...]:
 
 
 def with_segment_moved(before: Sheet, key: str, segment: Segment, by: int) -> Sheet | None:
-    """One segment of a run moved across itself. None if it would land on a symbol, a pin or another node's wire."""
-    (start, end), pins = segment, before.pin_points(key)
-    way = heading(start, end)
-    across = (0, by) if way[0] else (by, 0)
+    """A straight stretch of wire, through any junctions on it, moved across itself.
+
+    None if it would land on a symbol, a pin or another node's wire.
+    """
+    pins = before.pin_points(key)
+    others = {(min(ends), max(ends)) for run in runs(before, key) for ends in segments((run.points,))}
+    stops = sorted(segment)
+    way = heading(stops[0], stops[1])
+    in_line = [ends for ends in sorted(others) if heading(*ends) == way]
+    for start, end in (*in_line, *reversed(in_line)):
+        if start == stops[-1] and start not in pins:
+            stops.append(end)
+        elif end == stops[0] and end not in pins:
+            stops.insert(0, start)
     # A wire leaves its pin straight before it turns.
-    lead = min(1, (distance(start, end) - 1) // 2)
-    first, last = shifted(start, way, lead * (start in pins)), shifted(end, way, -lead * (end in pins))
-    detour = start, first, shifted(first, across), shifted(last, across), last, end
-    others = [ends for run in runs(before, key) for ends in segments((run.points,)) if ends != segment]
+    leads = [int(stops[end] in pins and distance(stops[end], stops[inner]) > 2) for end, inner in ((0, 1), (-1, -2))]
+    roots = [shifted(stops[0], way, leads[0]), *stops[1:-1], shifted(stops[-1], way, -leads[1])]
+    tips = [shifted(root, (0, by) if way[0] else (by, 0)) for root in roots]
+    detour = (stops[0], roots[0]), *zip(roots, tips, strict=True), (tips[0], tips[-1]), (roots[-1], stops[-1])
     sheet = before.copy()
-    sheet.set_route(key, cleaned((*others, detour), pins))
+    sheet.set_route(key, cleaned((*others.difference(pairwise(stops)), *detour), pins))
     if not sheet.is_clear(key) and before.is_clear(key):
         return None
     sheet.relabel(())

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QSizePolicy, QToolButton, QWidget
 
+from combiner_designer.gui.canvas.readings import fault_text
 from combiner_designer.gui.text import menu_text, plain_label, plain_tip
 from combiner_designer.gui.theme import theme
 from combiner_designer.gui.workspace import Workspace
@@ -89,7 +90,7 @@ class OverlayBanner(QFrame):
 
     def _refresh(self) -> None:
         overlay = self._workspace.overlay
-        entries = [f"{path} {str(fault).replace('_', ' ')}" for path, fault in overlay.faults.items()]
+        entries = [fault_text(self._workspace.shown, path) for path in overlay.faults]
         entries += [f"{path} = {value}" for path, value in overlay.values.items()]
         more = f" and {len(entries) - _MOST_LISTED} more" if len(entries) > _MOST_LISTED else ""
         self.label.setText(f"What if: {', '.join(entries[:_MOST_LISTED])}{more}")

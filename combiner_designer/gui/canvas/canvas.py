@@ -103,8 +103,18 @@ class Canvas(Viewport):
         return hit_on(self.sheet, at, self.scale) or next(on_notes, None)
 
     def bring_into_view(self, box: Box, least_scale: float = 0) -> None:
-        if not self.visible().contains(rect_of(box)) or self.scale < least_scale:
-            self.look_at(QPointF(*box.centre), self.scale if self.scale >= least_scale else ACTUAL_SIZE)
+        """The view moves no further than it must."""
+        seen, wanted = self.visible(), rect_of(box.grown(1))
+        if self.scale < least_scale:
+            self.look_at(wanted.center(), ACTUAL_SIZE)
+        elif wanted.width() > seen.width() or wanted.height() > seen.height():
+            self.look_at(
+                wanted.center(), self.scale * min(seen.width() / wanted.width(), seen.height() / wanted.height())
+            )
+        elif not seen.contains(wanted):
+            dx = max(seen.left() - wanted.left(), 0) + min(seen.right() - wanted.right(), 0)
+            dy = max(seen.top() - wanted.top(), 0) + min(seen.bottom() - wanted.bottom(), 0)
+            self.pan(QPointF(dx, dy) * self.scale)
 
     def tint(self, alpha: int = 255) -> QColor:
         colour = QColor(self.scene.colours.accent)
@@ -198,9 +208,8 @@ class Canvas(Viewport):
     def _reveal(self, path: str) -> None:
         name = path.rpartition("/")[2]
         if name in self.sheet.parts:
-            self.bring_into_view(
-                Box.union((self.sheet.parts[name].bounds, self.sheet.labels[name].box)), _LEGIBLE_SCALE
-            )
+            box = Box.union((self.sheet.parts[name].bounds, self.sheet.labels[name].box))
+            self.bring_into_view(box.grown(2), _LEGIBLE_SCALE)
 
     def _take_theme(self) -> None:
         self.scene.colours = theme().colours

@@ -119,8 +119,8 @@ def wire_figure(route: Route, taps: tuple[Tap, ...], flows: tuple[Flow | None, .
         )
         width = _LINE if flow is None else _THIN + (_WIDEST_FLOW - _THIN) * flow.strength
         outlines.append(Outline(path_through([run.points]), tone, width))
-        if flow:
-            outlines.append(Outline(_arrow(run.points[:: flow.direction], width), None, fill=tone))
+        if flow and distance(run.points[0], run.points[-1]) > 1:
+            outlines.append(Outline(_arrows(run.points, flow.direction, width), None, fill=tone))
     dots = QPainterPath()
     for x, y in junctions(route, points):
         dots.addEllipse(QPointF(x, y), 0.42, 0.42)
@@ -200,14 +200,19 @@ def _outlines(shapes: tuple[Shape, ...], tone: Tone) -> tuple[Outline, ...]:
     return tuple(outlines)
 
 
-def _arrow(line: Polyline, width: float) -> QPainterPath:
-    """A head in the middle of the longest segment."""
+def _arrows(line: Polyline, direction: int, width: float) -> QPainterPath:
+    """A head in the middle of the longest segment, or without a direction, two heads back to back."""
     start, end = max(segments((line,)), key=lambda ends: distance(*ends))
     (dx, dy), x, y = heading(start, end), (start[0] + end[0]) / 2, (start[1] + end[1]) / 2
-    length, half = min(0.45 + 0.6 * width, distance(start, end) / 2), 0.28 + 0.75 * width
-    tail_x, tail_y = x - dx * length * 0.7, y - dy * length * 0.7
-    corners = (tail_x + dy * half, tail_y + dx * half), (tail_x - dy * half, tail_y - dx * half)
-    return path_through([[corners[0], (x + dx * length * 1.2, y + dy * length * 1.2), corners[1], corners[0]]])
+    length, half = min(0.8 + 1.1 * width, distance(start, end) * 0.8), 0.28 + 0.75 * width
+    tails_and_tips = [(-0.4 * direction, 0.6 * direction)] if direction else [(0.12, 0.8), (-0.12, -0.8)]
+    return path_through(
+        [
+            (x + dx * along * length + dy * aside, y + dy * along * length + dx * aside)
+            for along, aside in ((tail, half), (tip, 0), (tail, -half), (tail, half))
+        ]
+        for tail, tip in tails_and_tips
+    )
 
 
 @lru_cache(maxsize=8192)

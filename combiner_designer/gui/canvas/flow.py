@@ -16,6 +16,8 @@ from combiner_designer.solver.waves import Waves
 
 _FAINTEST = 1e-7
 """The share of the strongest flow below which a wire is drawn as dead."""
+_STANDING = 0.05
+"""A wire whose net power is a smaller share than this of its two waves holds a standing wave."""
 _PURE = 0.98
 _WIDTHS = 12
 
@@ -32,11 +34,11 @@ class Tap(NamedTuple):
 
 class Flow(NamedTuple):
     strength: float
-    """From 0 to 1, as the voltage of the wave."""
+    """From 0 to 1, as the square root of the net power."""
     carrier: int | None
     """The carrier that it nearly all belongs to, if there is one."""
     direction: int
-    """1 along the branch's points, -1 against them."""
+    """1 along the branch's points, -1 against them, and 0 for a standing wave."""
 
 
 def taps_of(sheet: Sheet, key: str) -> tuple[Tap, ...]:
@@ -70,10 +72,9 @@ class Flows:
         chosen = [n for n, hz in enumerate(self.carriers_hz) if abs(hz - (display.carrier_hz or 0)) < SAME_CARRIER_HZ]
         self.shown = chosen or list(range(len(self.carriers_hz)))
         """The indices of the carriers that count."""
-        into_w, out_w = (abs(wave[:, 0, self.shown]) ** 2 for wave in (waves.incident, waves.outgoing))
-        self._net_w = into_w - out_w
-        self._strongest_w = float(abs(self._net_w).sum(axis=1).max(initial=0))
-        self._faintest_w = max(_FAINTEST * self._strongest_w, 1e-11 * float(into_w.max(initial=0)))
+        into, out = waves.incident[:, 0, self.shown], waves.outgoing[:, 0, self.shown]
+        self._voltage, self._current = into + out, into - out
+        self._strongest_w = float((abs(into) ** 2).sum(axis=1).max(initial=0))
         self._known: dict[tuple[Route, tuple[Tap, ...]], tuple[Flow | None, ...]] = {}
 
     def along(self, route: Route, taps: tuple[Tap, ...]) -> tuple[Flow | None, ...]:
@@ -84,15 +85,22 @@ class Flows:
         return self._known[route, taps]
 
     def _flow(self, run: Branch, taps: tuple[Tap, ...]) -> Flow | None:
-        net_w = np.zeros(len(self.shown))
-        for tap in taps:
-            if tap.point in run.beyond:
-                net_w += self._net_w[self._pins[tap.pin]] * (-1 if tap.outward else 1)
-        sizes_w = abs(net_w).tolist()
-        total_w = sum(sizes_w)
-        if total_w <= self._faintest_w:
+        beyond = [tap for tap in taps if tap.point in run.beyond]
+        if not beyond:
             return None
-        carrier = self.shown[sizes_w.index(max(sizes_w))] if max(sizes_w) > _PURE * total_w else None
+        currents = (self._current[self._pins[tap.pin]] * (-1 if tap.outward else 1) for tap in beyond)
+        pairs = list(
+            zip(self._voltage[self._pins[taps[0].pin]].tolist(), sum(currents, np.zeros(1)).tolist(), strict=True)
+        )
+        net_w = [(voltage * current.conjugate()).real for voltage, current in pairs]
+        # Forward plus reflected power.
+        both_w = [(abs(voltage) ** 2 + abs(current) ** 2) / 2 for voltage, current in pairs]
+        total_w = sum(map(abs, net_w))
+        standing = total_w < _STANDING * sum(both_w)
+        sizes_w = both_w if standing else list(map(abs, net_w))
+        if sum(sizes_w) <= _FAINTEST * self._strongest_w:
+            return None
+        carrier = self.shown[sizes_w.index(max(sizes_w))] if max(sizes_w) > _PURE * sum(sizes_w) else None
         # In steps, so that a small change of a value leaves most wires as they were painted.
         strength = round(_WIDTHS * math.sqrt(min(total_w / self._strongest_w, 1))) / _WIDTHS
-        return Flow(strength, carrier, 1 if net_w.sum() > 0 else -1)
+        return Flow(strength, carrier, 0 if standing else 1 if sum(net_w) > 0 else -1)

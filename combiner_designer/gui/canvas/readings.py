@@ -8,11 +8,12 @@ from combiner_designer.gui.workspace import Display
 from combiner_designer.model.edits import part_of
 from combiner_designer.model.errors import Problem
 from combiner_designer.model.formatting import NO_READING, format_power, format_vswr
-from combiner_designer.model.instances import Instance
+from combiner_designer.model.instances import Instance, find
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
 from combiner_designer.solver.state import solve_what_can_be
 from combiner_designer.solver.waves import Waves
+from combiner_designer.studies.fault_cases import describe
 from combiner_designer.studies.ratings import STRESS_NAMES, Margin, format_stress, margins
 
 _MARGIN_TONES = {"ok": "muted", "near": "warning", "over": "danger"}
@@ -74,7 +75,7 @@ class Readings:
     def remarks(self, path: str) -> Iterator[Phrase]:
         """What the badges stand for, in full."""
         for failed in self._faults.get(path, ()):
-            yield Phrase(f"{failed} has failed: {self._fault_text(failed)}", "fault")
+            yield Phrase(f"Fault: {fault_text(self.plant, failed)}", "fault")
         for problem in self._problems.get(path, ())[:4]:
             yield Phrase(problem.message, "danger" if problem.severity == "error" else "warning")
         for margin in self._margins.get(path, ())[:4]:
@@ -87,17 +88,15 @@ class Readings:
         if any(problem.severity == "error" for problem in self._problems.get(path, ())):
             yield Phrase("Error", "danger")
         if path in self._faults:
-            yield Phrase(self._fault_text(path) if path in self.plant.faults else "Fault inside", "fault")
+            text = (
+                fault_text(self.plant, path).removeprefix(f"{path} ") if path in self.plant.faults else "fault inside"
+            )
+            yield Phrase(text[0].upper() + text[1:], "fault")
         for margin in self._margins.get(path, ())[:1]:
             if margin.state != "ok":
                 yield Phrase("VSWR" if margin.what == "vswr" else _percent(margin), _MARGIN_TONES[margin.state])
         if path in self._on_trial:
             yield Phrase("Trial value", "fault")
-
-    def _fault_text(self, path: str) -> str:
-        fault = self.plant.faults[path]
-        name = fault.mode.replace("_", " ").capitalize()
-        return f"{name} {fault.size}" if fault.size else name
 
     def _readings(self, instance: Instance) -> Iterator[Phrase]:
         path, waves = instance.path, self.waves_for(instance.path)
@@ -154,6 +153,10 @@ def solved_readings(design: Plant, shown: Plant, trial_values: Iterable[str], di
     return Readings(
         shown, waves, None if shown is design else solve_what_can_be(design)[0], problems, trial_values, display
     )
+
+
+def fault_text(plant: Plant, path: str) -> str:
+    return describe(path, plant.faults[path], find(plant, path).fault(plant.faults[path].mode))
 
 
 def _metered_w(waves: Waves, instance: Instance) -> float:

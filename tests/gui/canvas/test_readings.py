@@ -52,6 +52,11 @@ def test_wires_show_how_much_flows_and_which_way(combiner):
     assert combiner.canvas.flows is None
 
 
+def test_a_standing_wave_has_no_direction(combiner):
+    combiner.workspace.set_overlay(Scenario({"ANT": Fault("short")}))
+    assert [(flow.strength, flow.direction) for flow in flows(combiner, "ANT.1").values()] == [(0, 0)]
+
+
 def test_flow_is_shown_for_one_carrier_at_a_time(combiner):
     change(combiner, B_frequency="99 MHz")
     assert [flow.carrier for flow in flows(combiner, "ANT.1").values()] == [None]

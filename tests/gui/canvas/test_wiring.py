@@ -90,6 +90,14 @@ def test_a_segment_is_dragged(combiner):
     check_drawing(combiner.plant)
 
 
+def test_a_bus_is_dragged_whole(hand):
+    hand.open(drawn({f"R{n}": ("load", 10, 8 * n) for n in range(4)}, "R0.1 R1.1 R2.1 R3.1"))
+    bus_x = min(x for line in hand.canvas.sheet.routes["R0.1"] for x, _ in line)
+    hand.drag((bus_x, 12), (0, 12))
+    assert sorted(hand.canvas.sheet.junctions("R0.1")) == [(0, 8), (0, 16)]
+    check_drawing(hand.plant)
+
+
 def test_a_segment_stops_short_of_a_symbol(combiner):
     combiner.drag((14, 2), (14, 4), (14, -8))
     assert (24, 4) in combiner.canvas.sheet.routes["HY.3"][0]
