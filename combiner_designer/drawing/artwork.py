@@ -142,7 +142,7 @@ ARTWORK: Mapping[str, Artwork] = {
     "attenuator": _two_pin(
         1, rectangle(2, 1.1), line((-2, 0), (-1.3, 0)), _zigzag(-1.3, 1.3, 0.5), line((1.3, 0), (2, 0))
     ),
-    "amplifier": _two_pin(1.3, Stroke(((-1.7, -1.6), (1.7, 0), (-1.7, 1.6)), closed=True, fill="body")),
+    "amplifier": _two_pin(1.3, Stroke(((-1.7, -1.5), (1.7, 0), (-1.7, 1.5)), closed=True, fill="body")),
     "cavity": _two_pin(
         1.5, Circle(0, 0, 1.5, "body"), line((-0.95, 0.6), *_arc(0, 0.6, 0.5, 180, 360, 2.8), (0.95, 0.6))
     ),

@@ -19,7 +19,8 @@ _BOLD = 1.12
 _LONGEST_LINE = 28
 _CAPTION_WIDTH = 11.0
 _GAP = 0.45
-_READING_WIDTHS = {Role.SOURCE: 10, Role.OUTPUT: 7, Role.PORT: 7, Role.LOAD: 7, Role.AMPLIFIER: 7}
+_READINGS = {Role.SOURCE: (2, 10), Role.OUTPUT: (2, 7), Role.PORT: (2, 7), Role.LOAD: (2, 7), Role.AMPLIFIER: (1, 7)}
+"""The lines kept free for live readings, and their width."""
 
 Align = Literal["left", "centre", "right"]
 Side = Literal["above", "below", "left", "right"]
@@ -70,8 +71,9 @@ def wording(name: str, instance: Instance) -> Wording:
             captions.append(text)
     lines = tuple(_shortened(text) for text in (name, instance.values["label"], *captions) if text)
     widths = [text_width(text, TEXT_SIZE * (1 if row else _BOLD)) for row, text in enumerate(lines)]
+    reading_lines, reading_width = _READINGS.get(role, (0, 0))
     # Whole steps, so that a label stays where it is while a slider changes its digits.
-    return Wording(lines, 2 if role in _READING_WIDTHS else 0, math.ceil(max(_READING_WIDTHS.get(role, 0), *widths)))
+    return Wording(lines, reading_lines, math.ceil(max(reading_width, *widths)))
 
 
 def _shortened(text: str) -> str:
@@ -88,6 +90,8 @@ def _caption(instance: Instance, key: Key) -> str:
         return ""
     if key.many:
         return f"{len(value)} {key.name.replace('_', ' ')}" if value else ""
+    if key.choices:
+        return f"{value} in" if key.name == "size" and value[-1].isdigit() else str(value)
     if key.quantity is None:
         return str(value).replace("\\", "/").rpartition("/")[2]
     if key.quantity is LENGTH and value.physical:
@@ -129,9 +133,9 @@ def label_beside(part: PlacedPart, words: Wording, side: Side, slide: float = 0,
     return Label(Box(left, top, left + width, top + height), words.lines, words.reading_lines, align, side)
 
 
-def candidates(part: PlacedPart, words: Wording) -> Iterator[Label]:
+def candidates(part: PlacedPart, words: Wording, first: Side | None = None) -> Iterator[Label]:
     """The places for its label, best first."""
-    sides = sides_for(part)
+    sides = sorted(sides_for(part), key=lambda side: side != first)
     for slides in ((0,), (1, -1)):
         for side in sides[:3]:
             for slide in slides:

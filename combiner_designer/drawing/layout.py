@@ -3,15 +3,19 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from combiner_designer.drawing.occupancy import Use
 from combiner_designer.drawing.placement import place_missing
-from combiner_designer.drawing.routes import distance
+from combiner_designer.drawing.shapes import Box
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.model.circuit import Circuit
 from combiner_designer.model.edits import circuit_at, with_circuit
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.geometry import Geometry
+from combiner_designer.model.geometry import Geometry, Point
 from combiner_designer.model.instances import Instance, children, find, resolve
 from combiner_designer.model.plant import Plant
+
+_SLACKS = (0, 2, 5)
+_MOST_PARTS_TO_RETRY = 150
 
 
 def sheet_of(plant: Plant, scope: str = "", previous: Sheet | None = None) -> Sheet:
@@ -26,9 +30,7 @@ def sheet_of(plant: Plant, scope: str = "", previous: Sheet | None = None) -> Sh
                 instances[name] = old
         if sheet := previous.revalued(circuit, instances):
             return sheet
-    sheet = _completed(Sheet(circuit, instances, outer_pins))
-    sheet.relabel()
-    return sheet
+    return _completed(Sheet(circuit, instances, outer_pins))
 
 
 def laid_out(plant: Plant) -> Plant:
@@ -51,7 +53,6 @@ def tidied(plant: Plant, scope: str = "") -> Plant:
     """The plant with one circuit laid out afresh. Its notes are gathered under the drawing."""
     circuit, instances, outer_pins = _contents(plant, scope)
     sheet = _completed(Sheet(replace(circuit, geometry=Geometry()), instances, outer_pins))
-    sheet.relabel()
     bounds = sheet.bounds()
     notes, y = [], round(bounds.bottom) + 3
     for note in circuit.geometry.notes:
@@ -100,16 +101,40 @@ def _unrouted(sheet: Sheet) -> list[str]:
     return [key for key in sheet.nodes if key not in sheet.routes and len(set(sheet.pin_points(key))) > 1]
 
 
-def _completed(sheet: Sheet) -> Sheet:
-    place_missing(sheet)
-    missing = _unrouted(sheet)
-    if missing:
-        # Short wires have the least choice, so they go first; labels then claim their room before the long ones.
-        spans = {key: distance(min(points), max(points)) for key in missing if (points := sheet.pin_points(key))}
-        missing.sort(key=spans.__getitem__)
-        for key in missing:
-            sheet.reroute(key)
-    for key in sheet.nodes:
-        sheet.routes.setdefault(key, ())
+def _completed(start: Sheet) -> Sheet:
+    """Placed, routed and labelled. A tangle that does not come out clean is tried again with more room."""
+    fresh = [name for name in start.instances if name not in start.parts]
+    tries: list[tuple[int, Sheet]] = []
+    for slack in _SLACKS if 0 < len(fresh) <= _MOST_PARTS_TO_RETRY else _SLACKS[:1]:
+        sheet = start.copy()
+        rails = place_missing(sheet, slack)
+        # Short wires have the least choice, so they go first.
+        keys = sorted(_unrouted(sheet), key=lambda key: _span(sheet.pin_points(key)))
+        for key in keys:
+            sheet.reroute(key, rails.get(key))
+        sheet.relabel()
+        if crossing := _wires_through_labels(sheet, keys):
+            for key in crossing:
+                sheet.reroute(key, rails.get(key))
+            sheet.relabel()
+        flaws = sum(not sheet.is_clear(key) for key in keys) + len(sheet.crowded(fresh))
+        tries.append((flaws, sheet))
+        if not flaws:
+            break
+    _, sheet = min(tries, key=lambda each: each[0])
+    sheet.routes = dict.fromkeys(sheet.nodes, ()) | sheet.routes
     sheet.edited = False
     return sheet
+
+
+def _span(points: list[Point]) -> float:
+    box = Box.around(points)
+    return box.width + box.height
+
+
+def _wires_through_labels(sheet: Sheet, keys: list[str]) -> list[str]:
+    if not keys:
+        return []
+    boxes = (sheet.labels[name].box.grown(0.3) for name in sheet.crowded(sheet.parts))
+    found = {item.owner for box in boxes for item in sheet.occupancy.near(box) if item.use is Use.WIRE}
+    return [key for key in keys if key in found]

@@ -39,6 +39,15 @@ def flipped(placement: Placement) -> Placement:
     return replace(placement, rotation=-placement.rotation % 360, mirrored=not placement.mirrored)
 
 
+def facing(symbol: Symbol, pin: str, wanted: Pin) -> Placement:
+    """The placement that puts a pin at a point, facing a direction, with the symbol turned as little as it can be."""
+    point, direction = symbol.pins[pin]
+    poses = Placement(0, 0), Placement(0, 0, mirrored=True), *(Placement(0, 0, angle) for angle in (90, 270, 180))
+    pose = next(pose for pose in poses if _oriented(pose, direction) == wanted.direction)
+    x, y = _oriented(pose, point)
+    return replace(pose, x=wanted.point[0] - x, y=wanted.point[1] - y)
+
+
 @dataclass(frozen=True, eq=False)
 class PlacedPart:
     name: str

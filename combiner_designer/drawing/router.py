@@ -2,15 +2,16 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Mapping, Sequence
-from heapq import heappop, heappush
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from heapq import heappop, heappush, nsmallest
 from itertools import pairwise
 
 import numpy as np
 
 from combiner_designer.drawing.artwork import Pin
 from combiner_designer.drawing.occupancy import Item, Occupancy, Use
-from combiner_designer.drawing.routes import Segment, closest, distance, straightened
+from combiner_designer.drawing.routes import Route, Segment, cleaned, closest, distance, segments, straightened
 from combiner_designer.drawing.shapes import Box
 from combiner_designer.model.geometry import Point, Polyline
 
@@ -24,6 +25,7 @@ _BEFORE_PIN = 12.0
 _FORBIDDEN = 2000.0
 _OFF_CENTRE = 0.02
 
+_NEAREST_GOALS = 12
 _MARGINS = (8, 40)
 _MOST_LINES = 60_000
 _PATIENCE = 1500
@@ -33,6 +35,25 @@ _STEPS = ((1, 0), (0, 1), (-1, 0), (0, -1))
 
 IsOwn = Callable[[Item], bool]
 """Whether a pin or a wire belongs to the node being routed."""
+
+
+def find_tree(occupancy: Occupancy, is_own: IsOwn, pins: Iterable[Pin], rail: Segment | None = None) -> Route:
+    """A whole node. Pins that stand in a row make a bus first; then the tree grows to the nearest pin each time."""
+    rows: dict[tuple[Point, int], list[Pin]] = defaultdict(list)
+    for pin in sorted(pins):
+        rows[pin.direction, pin.point[bool(pin.direction[1])]].append(pin)
+    bus = max(rows.values(), key=len)
+    gaps = {pin: distance(pin.point, bus[0].point) for row in rows.values() if row is not bus for pin in row}
+    tree = [rail] if rail and not offences(occupancy, is_own, rail) else [(bus[0].point, bus[0].point)]
+    reached: dict[Point, Point] = {}
+    while bus or gaps:
+        pin = bus.pop(0) if bus else min(gaps, key=gaps.__getitem__)
+        gaps.pop(pin, None)
+        goals = nsmallest(_NEAREST_GOALS, tree, key=lambda ends: distance(closest(*ends, pin.point), pin.point))
+        tree += segments((find_wire(occupancy, is_own, pin, goals, reached),))
+        reached[pin.point] = pin.direction
+        gaps = {other: min(gap, distance(other.point, pin.point)) for other, gap in gaps.items()}
+    return cleaned(tuple(tree), reached)
 
 
 def find_wire(

@@ -55,7 +55,7 @@ def route_fits(route: Route, pin_points: Collection[Point]) -> bool:
     pins = set(pin_points)
     if len(route) == 1 and len(route[0]) > 1 and pins == {route[0][0], route[0][-1]}:
         return True
-    graph = _graph(route, pins)
+    graph = route_graph(route, pins)
     if any(len(neighbours) < 2 and point not in pins for point, neighbours in graph.items()):
         return False
     return sum(len(neighbours) for neighbours in _forest(graph).values()) == 2 * max(0, len(graph) - 1)
@@ -64,7 +64,7 @@ def route_fits(route: Route, pin_points: Collection[Point]) -> bool:
 def cleaned(route: Route, pin_points: Collection[Point]) -> Route:
     """The same connections without overlaps, loops or stubs, as one polyline between each two pins or junctions."""
     pins = set(pin_points)
-    graph = _forest(_graph(route, pins))
+    graph = _forest(route_graph(route, pins))
     loose = list(graph)
     while loose:
         point = loose.pop()
@@ -89,13 +89,13 @@ def junctions(route: Route, pin_points: Collection[Point]) -> list[Point]:
     """Where three or more lines and leads meet."""
     if len(pin_points) < 3:
         return []
-    meeting = {point: len(neighbours) for point, neighbours in _graph(route, pin_points).items()}
+    meeting = {point: len(neighbours) for point, neighbours in route_graph(route, pin_points).items()}
     for point in pin_points:
         meeting[point] += 1
     return [point for point, count in meeting.items() if count > 2]
 
 
-def _graph(route: Route, pins: Iterable[Point]) -> _Graph:
+def route_graph(route: Route, pins: Iterable[Point]) -> _Graph:
     """Every corner, end and pin, with its neighbours along the orthogonal segments."""
     lines = list(segments(route))
     graph: _Graph = {point: [] for point in sorted({*pins, *(end for segment in lines for end in segment)})}

@@ -5,14 +5,15 @@ from __future__ import annotations
 import copy
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
-from typing import cast
+from itertools import chain
+from typing import TypeVar, cast
 
 from combiner_designer.drawing.artwork import Pin
-from combiner_designer.drawing.labels import Label, candidates, wording
+from combiner_designer.drawing.labels import Label, Side, candidates, wording
 from combiner_designer.drawing.occupancy import Item, Occupancy, Use
 from combiner_designer.drawing.placed import PlacedPart
-from combiner_designer.drawing.router import IsOwn, find_wire, offences
-from combiner_designer.drawing.routes import Route, cleaned, distance, junctions, route_fits, segments
+from combiner_designer.drawing.router import IsOwn, find_tree, find_wire, offences
+from combiner_designer.drawing.routes import Route, Segment, junctions, route_fits, segments
 from combiner_designer.drawing.shapes import Box
 from combiner_designer.drawing.symbols import symbol_for
 from combiner_designer.drawing.terminals import Terminal, flag, flag_places
@@ -21,7 +22,8 @@ from combiner_designer.model.geometry import Geometry, Placement, Point, Polylin
 from combiner_designer.model.instances import Instance
 
 _CLEARANCE = 0.3
-_NEAREST_GOALS = 24
+_CLOSE = 4.1
+_Boxed = TypeVar("_Boxed", Label, Terminal)
 
 
 class Sheet:
@@ -86,11 +88,16 @@ class Sheet:
         routes = {key: self.routes[key] for key in self.nodes if self.routes.get(key)}
         return Geometry(placements, routes, self.circuit.geometry.notes)
 
+    def placed(self, name: str, placement: Placement) -> PlacedPart:
+        """The part as it would stand there."""
+        instance = self.instances[name]
+        grounded = tuple(pin for each in instance.pins if (pin := f"{name}.{each}") in self._grounded)
+        return PlacedPart(name, instance, symbol_for(instance), placement, grounded)
+
     def place(self, name: str, placement: Placement) -> None:
         """Put a part down or move it. Its label is lifted until `relabel`, and its wires stay as they were."""
-        instance, self.edited = self.instances[name], True
-        grounded = tuple(pin for each in instance.pins if (pin := f"{name}.{each}") in self._grounded)
-        part = self.parts[name] = PlacedPart(name, instance, symbol_for(instance), placement, grounded)
+        part = self.parts[name] = self.placed(name, placement)
+        self.edited = True
         pins = [Item(Box(*at.point, *at.point), Use.PIN, pin, at.direction) for pin, at in part.pins.items()]
         self.occupancy.put(Use.SOLID, name, [*(Item(box, Use.SOLID, name) for box in part.solids), *pins])
         self.occupancy.put(Use.LABEL, name, ())
@@ -100,22 +107,11 @@ class Sheet:
         self.routes[key], self.edited = route, True
         self.occupancy.put(Use.WIRE, key, (Item(Box.around(ends), Use.WIRE, key) for ends in segments(route)))
 
-    def reroute(self, key: str) -> Route:
-        """Draw a node afresh, as a tree that grows to the nearest pin each time."""
+    def reroute(self, key: str, rail: Segment | None = None) -> Route:
+        """Draw a node afresh. `rail` is a length of wire to use if nothing is in its way."""
         key = self.key_of(key)
-        first, *others = sorted(self.pin(pin) for pin in self.nodes[key])
         self.set_route(key, ())
-        is_own = self._is_own({key})
-        tree, reached = [(first.point, first.point)], {first.point: first.direction}
-        gaps = {pin: distance(pin.point, first.point) for pin in others}
-        while gaps:
-            pin = min(gaps, key=gaps.__getitem__)
-            del gaps[pin]
-            goals = sorted(tree, key=lambda ends: min(distance(end, pin.point) for end in ends))[:_NEAREST_GOALS]
-            tree += segments((find_wire(self.occupancy, is_own, pin, goals, reached),))
-            reached[pin.point] = pin.direction
-            gaps = {other: min(gap, distance(other.point, pin.point)) for other, gap in gaps.items()}
-        self.set_route(key, cleaned(tuple(tree), reached))
+        self.set_route(key, find_tree(self.occupancy, self._is_own({key}), map(self.pin, self.nodes[key]), rail))
         return self.routes[key]
 
     def branch(self, start: str | Point, goal: str | Point | Route, own: Collection[str] = ()) -> Polyline:
@@ -139,18 +135,21 @@ class Sheet:
         for part in parts:
             self.occupancy.put(Use.LABEL, part.name, ())
         self._place_terminals()
+        # First choices are settled before second ones, so that no label is driven out by one that had to move anyway.
+        waiting = []
         for part in parts:
-            words = wording(part.name, part.instance)
-            best: tuple[float, Label] | None = None
-            for label in candidates(part, words):
-                clash = self._clash(label.box) if words.lines else 0
-                if best is None or clash < best[0]:
-                    best = clash, label
-                if not clash:
-                    break
-            assert best is not None
-            self.labels[part.name] = best[1]
-            self.occupancy.put(Use.LABEL, part.name, [Item(best[1].box, Use.LABEL, part.name)])
+            places = candidates(part, wording(part.name, part.instance), self._open_side(part))
+            label = next(places)
+            if label.lines and self._clash(label.box):
+                waiting.append((part.name, label, places))
+            else:
+                self._set_label(part.name, label)
+        for name, first, places in waiting:
+            self._set_label(name, self._clearest(chain((first,), places)))
+
+    def crowded(self, names: Iterable[str]) -> list[str]:
+        """Those of these parts whose labels found no free place."""
+        return [name for name in names if self.labels[name].lines and self._clash(self.labels[name].box, name)]
 
     def revalued(self, circuit: Circuit, instances: Mapping[str, Instance]) -> Sheet | None:
         """The same drawing with other values, or None if they change a symbol's size or its pins."""
@@ -178,11 +177,35 @@ class Sheet:
     def _is_own(self, keys: Collection[str]) -> IsOwn:
         return lambda item: self._keys.get(item.owner, item.owner) in keys
 
-    def _clash(self, box: Box) -> float:
+    def _set_label(self, name: str, label: Label) -> None:
+        self.labels[name] = label
+        self.occupancy.put(Use.LABEL, name, [Item(label.box, Use.LABEL, name)] if label.lines else ())
+
+    def _open_side(self, part: PlacedPart) -> Side | None:
+        """For a terminal with a neighbour close above it or close below it, the other side."""
+        if len(part.pins) != 1 or any(pin.direction[1] for pin in part.pins.values()):
+            return None
+        left, _, right, _ = part.body
+        y = part.placement.y
+        near = self.occupancy.near(Box(left, y - _CLOSE, right, y + _CLOSE))
+        others = [item.box for item in near if item.use is not Use.LABEL and not item.box.top <= y <= item.box.bottom]
+        above, below = any(box.bottom < y for box in others), any(box.top > y for box in others)
+        return None if above == below else "below" if above else "above"
+
+    def _clash(self, box: Box, owner: str = "") -> float:
         """How badly text here would be in the way: a wire through it matters less than a symbol or text under it."""
         room = box.grown(_CLEARANCE)
         near = (item for item in self.occupancy.near(room) if item.box.overlaps(room))
-        return sum(1 if item.use is Use.WIRE else 5 for item in near)
+        return sum(1 if item.use is Use.WIRE else 5 for item in near if (item.use, item.owner) != (Use.LABEL, owner))
+
+    def _clearest(self, choices: Iterable[_Boxed]) -> _Boxed:
+        """The first that is in nothing's way, or else the one that is least so."""
+        tried = []
+        for choice in choices:
+            tried.append((self._clash(choice.box), choice))
+            if not tried[-1][0]:
+                break
+        return min(tried, key=lambda each: each[0])[1]
 
     def _place_terminals(self) -> None:
         self.terminals = []
@@ -190,7 +213,8 @@ class Sheet:
             self.occupancy.put(Use.LABEL, f"/{name}", ())
         for name, pin in self.outer_pins.items():
             if self._has_pin(pin):
-                places = flag_places(self.pin(pin), self.routes.get(self.key_of(pin), ()))
-                terminal = min((flag(name, pin, at) for at in places), key=lambda each: self._clash(each.box))
+                route = self.routes.get(self.key_of(pin), ())
+                places = flag_places([self.pin(each) for each in (pin, *self.nodes.get(self.key_of(pin), ()))], route)
+                terminal = self._clearest(flag(name, pin, at) for at in places)
                 self.terminals.append(terminal)
                 self.occupancy.put(Use.LABEL, f"/{name}", [Item(terminal.box, Use.LABEL, f"/{name}")])

@@ -9,11 +9,10 @@ from combiner_designer.drawing.artwork import ARTWORK, EMBLEMS, LEFT, RIGHT, Art
 from combiner_designer.drawing.shapes import Box, Shape, Stroke, Text, extent, text_width
 from combiner_designer.model.instances import Instance
 
-__all__ = ["Pin", "Symbol", "symbol_for", "symbol_named"]
+__all__ = ["Pin", "Symbol", "box_sides", "symbol_for", "symbol_named"]
 
 _PIN_TEXT_SIZE = 0.85
 _LONGEST_PIN_NAME = 12
-_PIN_PITCH = 4
 _OUTPUT_WORDS = ("sum", "out", "ant", "rej")
 
 
@@ -58,7 +57,7 @@ def _number(name: str, pin: Pin) -> Text:
     return Text(x - 0.45 * dx, y + (0.7 if y > 0 else -0.7), name, _PIN_TEXT_SIZE)
 
 
-def _sides(pins: Sequence[str]) -> tuple[list[str], list[str]]:
+def box_sides(pins: Sequence[str]) -> tuple[list[str], list[str]]:
     """Pins named as outputs go on the right. Without any, the pins run round the box as a hybrid's do."""
     right = [pin for pin in pins if pin.lower().startswith(_OUTPUT_WORDS)]
     if right:
@@ -68,18 +67,20 @@ def _sides(pins: Sequence[str]) -> tuple[list[str], list[str]]:
 
 
 def _box(name: str, pins: tuple[str, ...]) -> tuple[Artwork, list[Text]]:
-    left, right = _sides(pins)
+    left, right = box_sides(pins)
     shown = {pin: pin if len(pin) <= _LONGEST_PIN_NAME else f"{pin[: _LONGEST_PIN_NAME - 1]}…" for pin in pins}
     emblem = EMBLEMS.get(name, ())
     widest = max((text_width(text, _PIN_TEXT_SIZE) for text in shown.values()), default=0)
     half_width = math.ceil(widest + 0.4 + (extent([*emblem, line((1.2, 0))]).right if emblem else 0.5))
     rows = max(len(left), len(right), 1)
+    # Two pins match a hybrid's. More are far enough apart for a labelled amplifier on each.
+    pitch = 4 if rows <= 2 else 8
     placed, names = {}, []
     for side, direction in ((left, LEFT), (right, RIGHT)):
         for row, pin in enumerate(side):
-            y = (2 * row + 1 - len(side)) * _PIN_PITCH // 2
+            y = (2 * row + 1 - len(side)) * pitch // 2
             placed[pin] = Pin((direction[0] * (half_width + 1), y), direction)
             x = direction[0] * (half_width - 0.35 - text_width(shown[pin], _PIN_TEXT_SIZE) / 2)
             names.append(Text(x, y, shown[pin], _PIN_TEXT_SIZE, turns=len(pin) > 2))
-    outline = rectangle(half_width, max(1.6, (rows - 1) * _PIN_PITCH / 2 + 1))
+    outline = rectangle(half_width, max(1.6, (rows - 1) * pitch / 2 + 1))
     return Artwork((outline, *emblem), tuple(placed[pin] for pin in pins), (1,) * len(pins)), names

@@ -1,11 +1,11 @@
 """Inside a block, the flags that show where its outer pins join."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from combiner_designer.drawing.artwork import DOWN, LEFT, RIGHT, UP, Pin, line
 from combiner_designer.drawing.labels import TEXT_SIZE
-from combiner_designer.drawing.routes import Route, segments
+from combiner_designer.drawing.routes import Route, distance, nearest_point, segments
 from combiner_designer.drawing.shapes import Box, Shape, Stroke, Text, text_width
 from combiner_designer.model.geometry import Point
 
@@ -46,20 +46,16 @@ def flag(name: str, pin: str, at: Pin) -> Terminal:
     return Terminal(name, pin, (x, y), Box.around(outline), shapes)
 
 
-def flag_places(pin: Pin, route: Route) -> Iterator[Pin]:
-    """Best first: in line with the pin, at each corner of its node from the nearest on, and last beside the pin."""
-    (x, y), _ = pin
-    ends = {end for segment in segments(route) for end in segment}
-    if not ends:
-        yield pin
-    for point in sorted(ends - {pin.point}, key=lambda end: (abs(end[1] - y), abs(end[0] - x)))[:8]:
-        if not any(point in (a, b) and _leaves(point, a, b) == pin.direction for a, b in segments(route)):
-            yield Pin(point, pin.direction)
-    for point in (*sorted(ends)[:8], pin.point):
-        for direction in (UP, DOWN, LEFT, RIGHT):
-            yield Pin(point, direction)
-
-
-def _leaves(point: Point, a: Point, b: Point) -> Point:
-    x, y = b if point == a else a
-    return (x > point[0]) - (x < point[0]), (y > point[1]) - (y < point[1])
+def flag_places(pins: Sequence[Pin], route: Route) -> Iterator[Pin]:
+    """For a node with these pins, best first: straight on from a bus, across from a wire, and last beside the pin."""
+    lines = sorted(segments(route), key=lambda ends: -distance(*ends))
+    if not lines:
+        yield pins[0]
+    elif len(directions := {pin.direction for pin in pins}) == 1:
+        (dx, dy), box = directions.pop(), Box.around(end for ends in lines for end in ends)
+        yield Pin(nearest_point(route, (box.centre[0] + dx * box.width, box.centre[1] + dy * box.height)), (dx, dy))
+    for share in (0.5, 0.25, 0.75):
+        for a, b in lines[:8]:
+            point = a[0] + round((b[0] - a[0]) * share), a[1] + round((b[1] - a[1]) * share)
+            yield from (Pin(point, direction) for direction in ((DOWN, UP) if a[1] == b[1] else (LEFT, RIGHT)))
+    yield from (Pin(pins[0].point, direction) for direction in (DOWN, UP, LEFT, RIGHT))
