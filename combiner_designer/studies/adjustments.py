@@ -44,7 +44,7 @@ def controls_affecting(plant: Plant, load: str, progress: Progress = no_progress
     passive, drive = adjustments(start.netlist)
     pinned = {name for slider in plant.sliders for name in (slider.name, *slider.paths)}
     for names in (passive, [name for name in drive if name in pinned], drive):
-        effects = {}
+        effects: dict[str, float] = {}
         for some in slices(len(names), 16):
             progress(0.0)
             effects |= _effects(start.netlist, cost, names[some])

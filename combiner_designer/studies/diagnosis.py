@@ -142,7 +142,7 @@ def _candidates(
         failure = fit.failure
         value, label = _value_and_label(netlist, failure)
         shown = {meter.name: meter.shown(values[n]) for meter, values in predicted.items()}
-        named = failure.part, failure.mode.key or failure.mode.name, value, str(as_fault(failure)), label
+        named = failure.part, failure.mode.key or failure.mode.name, value, str(as_fault(failure, 6)), label
         candidates.append(Candidate(*named, fit.misfit, fit.misfit <= most, n < tied, shown))
     return tuple(candidates)
 
@@ -158,17 +158,18 @@ def _value_and_label(netlist: Netlist, failure: Failure) -> tuple[float | None, 
     if mode.unknown or not quantity:
         return value, describe_all([failure])
     now = format_value(value, quantity, 6 if mode.key == "frequency" else 3)
-    return value, f"{failure.part} {mode.label.lower()} by {size_text(mode, failure.size, 3)} ({mode.key} {now})"
+    how = f"{mode.label.lower()} by {size_text(mode, failure.size, 3)} ({mode.key} {now})"
+    return value, f"{failure.part} {how.replace(' deg', '°')}"
 
 
 def _ambiguity(labels: Sequence[str], measurements: Sequence[Measurement], alike: Any) -> str:
-    summary = f"The readings cannot tell {len(labels)} faults apart: {_some(labels)}."
+    summary = f"The readings cannot tell the first {len(labels)} faults apart."
     if measurements:
         summary += f" To separate them, measure {_some([each.name for each in measurements], 3)}."
     if alike.any():
         first = int(np.argmax(alike.any(axis=1)))
         group = [labels[n] for n in (first, *np.flatnonzero(alike[first]))]
-        summary += f" No measurement on the running plant separates {_some(group)}: test that with the drive off."
+        summary += f" No measurement on the running plant separates {_some(group, 3)}; test them with the drive off."
     return summary
 
 

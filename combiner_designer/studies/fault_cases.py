@@ -119,19 +119,19 @@ def combinations(options: Sequence[Option], depth: int) -> Any:
     )
 
 
-def as_fault(failure: Failure) -> Fault:
+def as_fault(failure: Failure, digits: int = 12) -> Fault:
     """The fault that `Plant.with_fault` turns back into these numbers."""
     mode = failure.mode
-    phase = f"{format_number(failure.phase_deg, 12)} deg" if mode.unknown == "phase" else None
-    return Fault(mode.name, size_text(mode, failure.size, 12), phase)
+    phase = f"{format_number(failure.phase_deg, digits)} deg" if mode.unknown == "phase" else None
+    return Fault(mode.name, size_text(mode, failure.size, digits), phase)
 
 
 def describe(part: str, fault: Fault, mode: FaultMode) -> str:
     """Such as "B off", "ANT iced 1.5 at 40°" or "TL open at 25 %"."""
     size = mode.size and size_text(mode, mode.size.parse(fault.size or mode.size.default or 0), 3)
     phase = fault.phase and f"at {format_number(round(parse_real(fault.phase, ANGLE), 1))}°"
-    words = part, mode.name.replace("_", " "), "at" * (mode.unknown == "size"), size, phase
-    return " ".join(word for word in words if word)
+    words = mode.name.replace("_", " "), "at" * (mode.unknown == "size"), size, phase
+    return f"{part} {' '.join(word for word in words if word).replace(' deg', '°')}"
 
 
 def describe_all(failures: Iterable[Failure]) -> str:

@@ -11,7 +11,7 @@ from combiner_designer.studies.ratings import Stress, limits, reflection_size, s
 
 UNSOLVED, OUTPUT = 0, 1
 _SILENT = -1.0
-_NOT_READ = -1e300
+_NOT_READ = -1e30
 _WITHIN_REACH = 0.6
 """A scan comes far closer than this to the top of any peak, so a reading below this share of what matters is left."""
 

@@ -23,7 +23,7 @@ def as_good(cost: Any, best: float) -> Any:
 
 
 def global_minimum(cost: Function, start: Any) -> Any:
-    from scipy.optimize import differential_evolution
+    from scipy.optimize import Bounds, differential_evolution
 
     random, count = np.random.default_rng(0), len(start)
     starts, pool = [start], []
@@ -37,7 +37,7 @@ def global_minimum(cost: Function, start: Any) -> Any:
     if abs(cost(np.array(found)).min()) > NULL:
         evolved = differential_evolution(
             lambda columns: cost(columns.T),
-            [(0.0, 1.0)] * count,
+            Bounds(np.zeros(count), np.ones(count)),
             strategy="rand1bin",
             init=pool[0][: 30 * min(count, 5)],
             maxiter=40,

@@ -103,7 +103,7 @@ def failure_rows(table: FailureTable) -> Table:
     def row(case: FailureCase) -> tuple[Entry, ...]:
         vswr, overloads = _vswr(case.worst_vswr), "; ".join(map(str, case.overloads))
         if case.worst_vswr and case.worst_vswr > 1.0005:
-            vswr = vswr._replace(text=f"{vswr.text} at {case.worst_vswr_part}")
+            vswr = vswr._replace(text=f"{vswr.text} ({case.worst_vswr_part})")
         return (
             Entry(case.label, tone="danger" if overloads or not case.solved else None),
             watts(case.output_w),

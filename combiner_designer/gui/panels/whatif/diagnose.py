@@ -48,7 +48,7 @@ class DiagnosePanel(StudyPanel):
         self.bar.addStretch()
         self.body.addWidget(self.readings)
         self.body.addWidget(self.table)
-        self.body.setSizes([190, 510])
+        self.body.setSizes([210, 490])
         self.table.row_clicked.connect(self._show_candidate)
         self.workspace.changed.connect(self._offer_meters)
         self.finish("Diagnose", "Rank the single faults that explain the readings")

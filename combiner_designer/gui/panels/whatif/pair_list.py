@@ -46,7 +46,9 @@ class PairList(QTableWidget):
         header = self.horizontalHeader()
         header.setHighlightSections(False)
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
+        header.resizeSection(1, header.sectionSizeHint(1))
         header.setStretchLastSection(True)
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         self.clicked.connect(
             lambda index: index.column() and self.state() != self.State.EditingState and self.edit(index)
         )
@@ -106,7 +108,9 @@ class PairList(QTableWidget):
         add = menu_button(what.capitalize(), f"Add a {what}", fill)
         add.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         set_icon(add, "add")
-        remove = QToolButton(autoRaise=True, text=f"Remove {what}", toolTip=f"Remove the selected {what}")
+        remove = QToolButton(autoRaise=True)
+        remove.setText(f"Remove {what}")
+        remove.setToolTip(f"Remove the selected {what}")
         set_icon(remove, "remove")
         remove.clicked.connect(self.remove_current)
         return add, remove

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QPushButton, QSplitter, QVBoxLayout, QWidget
 
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.styling import restyle
@@ -59,8 +59,16 @@ class WhatIfPanel(QWidget):
         self.summary.setToolTip(plain_tip("\n".join([text, *doubts])))
         restyle(self.summary, tone=tone or ("warning" if doubts else ""))
 
+    def add_choice(self, tip: str, chosen: Callable[[int], object]) -> QComboBox:
+        choice = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        choice.setToolTip(tip)
+        choice.activated.connect(chosen)
+        self.bar.addWidget(choice, 1)
+        return choice
+
     def add_button(self, text: str, tip: str, run: Callable[[], object], *, primary: bool = False) -> QPushButton:
-        button = QPushButton(text, toolTip=tip)
+        button = QPushButton(text)
+        button.setToolTip(tip)
         button.clicked.connect(lambda: run())
         restyle(button, primary=primary)
         self.bar.addWidget(button)
@@ -109,7 +117,9 @@ class StudyPanel(WhatIfPanel):
         self._start_afresh()
 
     def add_field(self, label: str, tip: str, *, text: str = "", hint: str = "", width: int = 0) -> QLineEdit:
-        field = QLineEdit(text, placeholderText=hint, toolTip=plain_tip(tip), accessibleName=label)
+        field = QLineEdit(text, placeholderText=hint)
+        field.setToolTip(plain_tip(tip))
+        field.setAccessibleName(label)
         field.textChanged.connect(self.check_current)
         field.returnPressed.connect(self.run)
         if width:

@@ -30,7 +30,8 @@ class ScenarioDialog(QDialog):
         self.resize(460, 320)
         self._workspace, self._named = host.workspace, named
         plant = self._workspace.committed
-        self.name = QLineEdit(named or suggestion, toolTip="What this scenario is called", maxLength=MAX_NAME_LENGTH)
+        self.name = QLineEdit(named or suggestion, maxLength=MAX_NAME_LENGTH)
+        self.name.setToolTip("What this scenario is called")
         self.rows = PairList(
             ("Part or value", "Fault or setting"),
             ("A part to fail, or PART.key to set", "Such as off, weak:3 dB or iced:1.5@40 deg; or the key's value"),

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QComboBox
 
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.whatif.panel import WhatIfPanel, show_rows
@@ -27,11 +26,8 @@ class ScenariosPanel(WhatIfPanel):
         self._scenarios: dict[str, Scenario] = {}
         """The saved ones, and the overlay if it is none of them."""
         self._question: object = None
-        self.choice = QComboBox(toolTip="The scenario to show on the canvas", accessibleName="Scenario")
-        self.choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.choice.activated.connect(self._show)
         self.bar.addWidget(plain_label("Show"))
-        self.bar.addWidget(self.choice, 1)
+        self.choice = self.add_choice("The scenario to show on the canvas", self._show)
         self.new_button = self.add_button("New…", "Save the faults and values now shown as a scenario", self._new)
         self.edit_button = self.add_button("Edit…", "Rename or change the scenario shown", self._edit)
         self.delete_button = self.add_button("Delete", "Remove the scenario shown from the plant", self._delete)

@@ -2,22 +2,18 @@
 
 from collections.abc import Callable
 from functools import partial
-from os.path import commonprefix
-from typing import Any
 
-import numpy as np
-from PySide6.QtWidgets import QComboBox, QMenu, QTabWidget
+from PySide6.QtWidgets import QMenu, QTabWidget
 
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.whatif.choosers import add_choices, add_part_menus, instances_of, variable_controls
+from combiner_designer.gui.panels.whatif.histogram import Histogram
 from combiner_designer.gui.panels.whatif.menus import add_lazy_menu
 from combiner_designer.gui.panels.whatif.pair_list import PairList
 from combiner_designer.gui.panels.whatif.panel import StudyPanel, show_rows
-from combiner_designer.gui.widgets.plot import Curve, Plot
 from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.model.controls import Control, control_at
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.formatting import natural_unit
 from combiner_designer.model.instances import Instance
 from combiner_designer.model.parsing import parse_real
 from combiner_designer.model.plant import Plant
@@ -49,7 +45,7 @@ class TolerancePanel(StudyPanel):
     result: _Study
 
     def __init__(self, host: Host) -> None:
-        self.histogram = Plot("Histogram", legend=False)
+        self.histogram = Histogram()
         self.percentiles, self.ranking, self.risks = map(DataTable, ("Percentiles", "Ranking", "Yield by rating"))
         super().__init__(host, self.histogram, self.percentiles, self.ranking, self.risks)
         self.spreads = PairList(
@@ -61,16 +57,14 @@ class TolerancePanel(StudyPanel):
             self.bar.addWidget(button)
         self.trials = self.add_field("Trials", "How many random plants to solve", text="1000", width=58)
         self.seed = self.add_field("Seed", "The same seed draws the same trials", text="0", width=40)
-        self.reading = QComboBox(toolTip="The reading that the histogram and the ranking are about")
-        self.reading.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.reading = self.add_choice("The reading that the histogram and the ranking are about", self._choose)
         self.reading.setPlaceholderText("Reading")
-        self.reading.activated.connect(self._choose)
         self.percentiles.row_clicked.connect(self._choose)
-        self.bar.addWidget(self.reading, 1)
         self.tabs = QTabWidget(documentMode=True)
-        titles = "Histogram", "Percentiles", "What matters most", "Yield"
-        for title, view in zip(titles, (self.histogram, self.percentiles, self.ranking, self.risks), strict=True):
-            self.tabs.addTab(view, title)
+        self.tabs.addTab(self.histogram, "Histogram")
+        self.tabs.addTab(self.percentiles, "Percentiles")
+        self.tabs.addTab(self.ranking, "What matters most")
+        self.tabs.addTab(self.risks, "Yield")
         self.body.addWidget(self.spreads)
         self.body.addWidget(self.tabs)
         self.body.setSizes([200, 500])
@@ -116,36 +110,8 @@ class TolerancePanel(StudyPanel):
             title = self.reading.currentText()
             distribution, unit = self.result[1][title]
             show_rows(self.ranking, influence_rows(distribution, unit))
-            self._draw(title, distribution, unit)
+            self.histogram.draw(title, distribution, unit)
             self.check_current()
-
-    def _draw(self, title: str, distribution: Distribution, unit: str) -> None:
-        samples = distribution.samples[np.isfinite(distribution.samples)]
-        if not len(samples):
-            self.histogram.set_message("It is infinite in every trial.")
-            return
-        scale = 0.01 if unit == "%" else 1.0
-        if unit == "W":
-            unit = natural_unit(abs(samples).max(), POWER)
-            scale = POWER.unit(unit).scale
-        samples = samples / scale
-        # A reading that does not move still gets one bar of some width.
-        pad = 0.01 * (abs(samples).max() or 1) if np.ptp(samples) <= 1e-9 * abs(samples).max() else 0
-        bins = min(61, 1 + 2 * round(len(samples) ** 0.5 / 2))
-        counts, edges = np.histogram(samples, bins, (samples.min() - pad, samples.max() + pad))
-        x: Any = np.repeat(edges, 3)[1:-1]
-        y = np.append(np.column_stack([0 * counts, counts, counts]), 0)
-        marks = [
-            Curve("", [at / scale] * 2, [0, 1.05 * counts.max()], "muted", "dashed")
-            for at in (distribution.p01, distribution.p50, distribution.p99)
-            if np.isfinite(at)
-        ]
-        axis = f"{title} ({unit})" if unit else title
-        self.histogram.set_titles(f"{axis}; dashes at 1 %, 50 % and 99 %", "Trials")
-        self.histogram.set_curves([Curve("", x, y, 0), *marks])
-        rows = list(zip(edges.tolist(), edges[1:].tolist(), counts.tolist(), strict=False))
-        self.histogram.numbers = lambda: ([f"{axis} from", f"{axis} to", "Trials"], rows)
-        self.histogram.fit()
 
     def _fill_spreads(self, menu: QMenu) -> None:
         instances = instances_of(self.subject())
@@ -169,7 +135,9 @@ class TolerancePanel(StudyPanel):
     def _spread_all(self, alike: list[Instance], key: str) -> None:
         """One pattern where one names just these parts, or else a row for each."""
         controls = [each for instance in alike for each in variable_controls(instance) if each.key.name == key]
-        stem = commonprefix([instance.path for instance in alike])
+        stem = alike[0].path
+        while not all(instance.path.startswith(stem) for instance in alike):
+            stem = stem[:-1]
         others = [each for each in instances_of(self.subject()) if each.path.startswith(stem) and key in each.kind.keys]
         if len(others) == len(controls) and not set(stem) & set("*?["):
             self.spreads.add(f"{stem}*.{key}", _usual_spread(controls[0]), edit=True)

@@ -57,7 +57,7 @@ class TunePanel(StudyPanel):
             for button in rows.buttons(what, fill):
                 self.bar.addWidget(button)
         self.body.addWidget(self.table)
-        self.body.setSizes([215, 180, 300])
+        self.body.setSizes([220, 195, 285])
         self.bar.addStretch()
         self.apply_button = self.add_button("Apply", "Put the new values in the design, as one undo step", self._apply)
         self.finish("Tune", "Find the best setting, and show it on the canvas without changing the design")

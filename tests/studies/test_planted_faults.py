@@ -1,0 +1,73 @@
+"""Faults planted in the gallery and read by meters with 2 % error. With `-s` it prints the rates.
+
+PLANTED sets how many visible faults go into each plant.
+"""
+
+import os
+from collections import Counter
+
+import numpy as np
+
+from combiner_designer import load, solve
+from combiner_designer.files.examples import examples
+from combiner_designer.model.instances import walk
+from combiner_designer.model.kinds import Role
+from combiner_designer.studies.diagnosis import diagnose
+
+ERROR = 0.02
+
+
+def true_readings(plant):
+    """Each terminating load's power, and forward and reflected power at each output, transmitter and amplifier."""
+    state, readings = solve(plant), {}
+    for part in walk(plant):
+        carriers = state.parts[part.path].pins[part.pins[-1]].carriers
+        into_w, out_w = sum(each.incident_w for each in carriers), sum(each.outgoing_w for each in carriers)
+        if part.kind.role is Role.LOAD and len(part.pins) == 1:
+            readings[part.path] = max(0.0, state.parts[part.path].power_w)
+        elif part.kind.role in (Role.OUTPUT, Role.PORT):
+            readings |= {f"{part.path}.forward": into_w, f"{part.path}.reflected": out_w}
+        elif part.kind.role in (Role.SOURCE, Role.AMPLIFIER):
+            readings |= {f"{part.path}.forward": out_w, f"{part.path}.reflected": into_w}
+    return readings
+
+
+def random_fault(plant, random):
+    parts = [part for part in walk(plant) if part.faults]
+    part = parts[random.integers(len(parts))]
+    mode = part.faults[random.integers(len(part.faults))]
+    size = f":{random.uniform(*mode.span)}" if mode.size else ""
+    return part.path, mode.name, mode.name + size + (f"@{random.uniform(0, 360)}" if mode.unknown == "phase" else "")
+
+
+def visible(readings, normal):
+    """Some meter has moved by 10 % of its reading, and by 0.1 % of the largest normal reading."""
+    least_w = 1e-3 * max(normal.values())
+    return any(abs(readings[name] - was) > max(least_w, 0.1 * max(was, readings[name])) for name, was in normal.items())
+
+
+def test_the_true_fault_is_first_or_tied_for_first():
+    random, count, ties = np.random.default_rng(2024), Counter(), []
+    for example in examples():
+        plant = load(example.path)
+        normal, planted = true_readings(plant), 0
+        while planted < int(os.environ.get("PLANTED", 5)):
+            part, mode, fault = random_fault(plant, random)
+            readings = true_readings(plant.with_fault(part, fault))
+            if not visible(readings, normal):
+                count["too small to see, and drawn again"] += 1
+                continue
+            planted += 1
+            found = diagnose(plant, {name: each * random.normal(1, ERROR) for name, each in readings.items()})
+            tied = [
+                (each.part, each.fail.partition("@")[0].partition(":")[0]) for each in found.candidates if each.tied
+            ]
+            ties.append(len(tied))
+            count["planted"] += 1
+            count["first or tied for first"] += (part, mode) in tied
+            count["listed first"] += tied[:1] == [(part, mode)]
+            count["right part listed first"] += [each[0] for each in tied[:1]] == [part]
+            count[f"verdict {found.verdict}"] += 1
+    print(dict(count), "candidates tied: median", np.median(ties), "90th percentile", np.percentile(ties, 90))
+    assert count["planted"] >= 100
+    assert count["first or tied for first"] >= 0.9 * count["planted"]
