@@ -104,8 +104,8 @@ def _transfer(*blades: tuple[XY, XY]) -> Artwork:
         *(line((x, y), (math.copysign(3, x), y)) for x, y in corners),
         *(line(*blade) for blade in blades),
         *_contacts(*corners),
-        Circle(0, 0, 0.75, thin=True),
-        line((-0.53, 0.53), (0.53, -0.53), thin=True),
+        line(*_arc(0, 0, 0.8, 120, 370), thin=True),
+        _head(*_arc(0, 0, 0.8, 360, 410)[::5], 0.55),
     )
 
 

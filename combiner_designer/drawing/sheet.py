@@ -195,8 +195,13 @@ class Sheet:
     def _clash(self, box: Box, owner: str = "") -> float:
         """How badly text here would be in the way: a wire through it matters less than a symbol or text under it."""
         room = box.grown(_CLEARANCE)
-        near = (item for item in self.occupancy.near(room) if item.box.overlaps(room))
-        return sum(1 if item.use is Use.WIRE else 5 for item in near if (item.use, item.owner) != (Use.LABEL, owner))
+        clash = 0
+        for taken, use, name, _ in self.occupancy.near(room.grown(2)):
+            if (use, name) != (Use.LABEL, owner) and room.overlaps(
+                self.parts[name].bounds if use is Use.SOLID else taken
+            ):
+                clash += 1 if use is Use.WIRE else 5
+        return clash
 
     def _clearest(self, choices: Iterable[_Boxed]) -> _Boxed:
         """The first that is in nothing's way, or else the one that is least so."""

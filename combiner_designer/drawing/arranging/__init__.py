@@ -4,12 +4,15 @@
 bottom, `figures` gives each cell its shape, and `columns` and `rows` give it coordinates.
 """
 
-from combiner_designer.drawing.arranging.cells import cells_of
+from collections.abc import Iterator
+
+from combiner_designer.drawing.arranging.cells import Cell, Figure, cells_of
 from combiner_designer.drawing.arranging.columns import assign_columns
-from combiner_designer.drawing.arranging.figures import Figure, draw_cells
+from combiner_designer.drawing.arranging.figures import draw_cells
 from combiner_designer.drawing.arranging.flow import Piece, find_flow
 from combiner_designer.drawing.arranging.order import ordered
 from combiner_designer.drawing.arranging.rows import assign_rows
+from combiner_designer.drawing.routes import Segment
 
 __all__ = ["Figure", "Piece", "arranged"]
 
@@ -21,7 +24,18 @@ def arranged(piece: Piece, slack: int) -> Figure:
     draw_cells(piece, cells)
     assign_columns(cells, slack)
     assign_rows(cells, slack)
-    whole = Figure()
+    whole = Figure(rails=dict(_risers(cells)))
     for cell in cells:
         whole.include(cell.figure, cell.x, cell.y)
     return whole
+
+
+def _risers(cells: list[Cell]) -> Iterator[tuple[str, Segment]]:
+    """Both wires of a fork turn at the same distance from it."""
+    for cell in (cell for cell in cells if cell.part):
+        for heading, links in cell.links.items():
+            for link in links if len(links) == 2 else ():
+                node, y = link.other(cell), cell.y + link.heights[-heading]
+                if node.y != y and node.in_series and node.links[heading] and not node.figure.rails:
+                    x = cell.x + cell.reach[heading] + 2 * heading
+                    yield link.pin, ((x, y), (x, node.y))

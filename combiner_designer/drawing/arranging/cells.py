@@ -10,6 +10,7 @@ from combiner_designer.drawing.shapes import Box
 from combiner_designer.model.circuit import Wire
 from combiner_designer.model.edits import part_of
 from combiner_designer.model.geometry import Placement
+from combiner_designer.model.kinds import Role
 
 
 @dataclass
@@ -21,7 +22,7 @@ class Figure:
     boxes: list[Box] = field(default_factory=list)
     """Bodies, labels and the wires that are sure to be drawn."""
     rails: dict[str, Segment] = field(default_factory=dict)
-    """For a node that things hang from, by one of its pins: the length of wire that its route starts from."""
+    """By a pin of a node, a length of wire that its route should start from."""
 
     def include(self, other: Figure, x: int, y: int) -> None:
         self.placements |= {name: replace(at, x=at.x + x, y=at.y + y) for name, at in other.placements.items()}
@@ -65,6 +66,8 @@ class Link:
     """The cell to the WEST and the cell to the EAST."""
     heights: dict[int, int] = field(default_factory=lambda: {WEST: 0, EAST: 0})
     """The y at which it meets each cell, from that cell's origin."""
+    main: bool = False
+    """It is the only one of several at its node that leads on to a source or an output."""
     span: int = 0
     """The least x from the west cell's origin to the east cell's."""
 
@@ -112,4 +115,27 @@ def cells_of(piece: Piece, flow: Flow) -> list[Cell]:
             link = Link(pin, {WEST: cell, EAST: rung})
             cell.uprights.append(link)
             rung.uprights.append(link)
-    return [*parts.values(), *nodes.values(), *rungs]
+    cells = [*parts.values(), *nodes.values(), *rungs]
+    for heading in (WEST, EAST):
+        _mark_main_lines(piece, cells, heading)
+    return cells
+
+
+def _mark_main_lines(piece: Piece, cells: list[Cell], heading: int) -> None:
+    ends = (Role.SOURCE,) if heading == WEST else (Role.OUTPUT, Role.PORT)
+    live = [
+        cell
+        for cell in cells
+        if (cell.part and piece.instances[cell.part].kind.role in ends)
+        or any(piece.flags.get(pin) == heading for pin in cell.node)
+    ]
+    seen = set(live)
+    for cell in live:
+        fresh = [other for link in cell.links[-heading] if (other := link.other(cell)) not in seen]
+        live += fresh
+        seen.update(fresh)
+    for cell in (cell for cell in cells if cell.node and len(cell.links[heading]) > 1):
+        onward = [link for link in cell.links[heading] if link.other(cell) in seen]
+        if len(onward) == 1:
+            onward[0].main = True
+            cell.links[heading].sort(key=lambda link: not link.main)

@@ -1,6 +1,7 @@
 """The x of each cell: as far west as what feeds it allows, with sources drawn up to what they feed."""
 
 from collections import deque
+from itertools import takewhile
 
 from combiner_designer.drawing.arranging.cells import Cell, Link
 from combiner_designer.drawing.arranging.figures import wire_box
@@ -39,9 +40,9 @@ def assign_columns(cells: list[Cell], slack: int) -> None:
         tracks = max(len(west.links[EAST]), len(east.links[WEST])) > 1
         gap = 1 + tracks + (pins // 2 if pins > 2 else 0) + bool(west.figure.rails or east.figure.rails)
         link.span = west.reach[EAST] - east.reach[WEST] + gap + slack
-    for cell in (cell for cell in cells if cell.part):
+    for cell in cells:
         for heading, side in cell.links.items():
-            _pass_terminals(side, heading)
+            (_pass_terminals if cell.part else _pass_side_branches)(side, heading)
     order = _west_to_east(cells)
     place = {cell: index for index, cell in enumerate(order)}
     forward = {
@@ -73,19 +74,28 @@ def _links(cell: Cell, side: int) -> list[Link]:
     return cell.links[side] + [link for link in cell.uprights if link.ends[-side] is cell]
 
 
+def _width(cells: list[Cell]) -> int:
+    return sum(cell.reach[EAST] - cell.reach[WEST] + 1 for cell in cells)
+
+
 def _pass_terminals(links: list[Link], heading: int) -> None:
-    """A wire beside a terminal runs past it before it turns, or before it rises to an antenna."""
-    if len(links) != 2:
-        return
-    for link, beside in (links, links[::-1]):
+    """A wire beside a terminal runs past it before it turns, or meets anything that would not fit beside it."""
+    for link, beside in (links, links[::-1]) if len(links) == 2 else ():
         if not leads_to_terminal(beside, heading) or link.ends[heading].uprights:
             continue
-        if leads_to_terminal(link, heading):
-            rises = _branch(link, heading)[1].links[-heading][0].heights[heading] > 0
+        branch = _branch(link, heading)
+        slim = list(takewhile(lambda cell: cell.links[heading] and not any(cell.hanging.values()), branch))
+        if slim != branch and branch[len(slim)].part:
+            rises = branch[-1].links[-heading][0].heights[heading] > 0
             if not (rises and link is links[1] and heading == EAST):
                 continue
-        terminal = _branch(beside, heading)[1]
-        link.span += terminal.reach[EAST] - terminal.reach[WEST] + 1
+        link.span += max(0, _width(_branch(beside, heading)) - _width(slim))
+
+
+def _pass_side_branches(links: list[Link], heading: int) -> None:
+    """A main line runs past its side branches, so that their bus crosses nothing but wire."""
+    if links and links[0].main:
+        links[0].span += max(_width(_branch(link, heading)) for link in links[1:]) + 3
 
 
 def _west_to_east(cells: list[Cell]) -> list[Cell]:

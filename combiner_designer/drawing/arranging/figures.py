@@ -124,7 +124,7 @@ def _draw_node(piece: Piece, cell: Cell) -> None:
         nonlocal width
         bounds = Box.union(figure.boxes)
         x = width - math.floor(bounds.left)
-        width = x + math.ceil(bounds.right)
+        width = x + math.ceil(bounds.right + 0.5)
         return x
 
     for link in cell.uprights:

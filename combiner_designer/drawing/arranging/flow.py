@@ -78,7 +78,7 @@ class Flow:
 
 
 class _Strand(NamedTuple):
-    """From one hub to another through parts in series. A hub is a junction, or a pin of a part that is not in series."""
+    """From one hub to another through parts in series. A hub is a junction or a pin of any other part."""
 
     start: str | Wire
     chain: Chain
@@ -142,7 +142,7 @@ class _Finder:
         return hubs
 
     def _origin(self, stage: list[str | Wire]) -> tuple[str | Wire, int]:
-        """Where to start a stage and which way to go: a combiner is traced from its output, a divider from its input."""
+        """Where to start, and which way to go: a combiner is traced from its output, a divider from its input."""
         piece = self.piece
         inputs: list[str | Wire] = []
         outputs: list[str | Wire] = []

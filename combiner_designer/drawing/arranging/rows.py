@@ -8,7 +8,7 @@ from combiner_designer.drawing.arranging.cells import Cell, Link
 from combiner_designer.drawing.arranging.columns import leads_to_terminal
 
 _TIGHT_GAP = 0.35
-_GAP = 1.3
+_GAP = 2.1
 _SWEEPS = 12
 
 _Profile = dict[int, list[tuple[float, float]]]
@@ -67,6 +67,9 @@ def _straighten(cells: list[Cell], group_of: dict[Cell, _Group], gap: float) -> 
     for cell, heading, links in sides:
         if heading > 0 and len(links) == 1 and len(links[0].other(cell).links[-heading]) == 1:
             _join(cell, links, group_of, gap)
+    for cell, _, links in sides:
+        if cell.node and links[0].main:
+            _join(cell, links[:1], group_of, gap)
     forks = []
     for cell, heading, links in sides:
         if cell.part and len(links) > 1:
