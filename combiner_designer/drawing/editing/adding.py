@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from combiner_designer.drawing.editing.branches import heading, shifted
 from combiner_designer.drawing.editing.drafts import drawn_with, finished, opened, redrawn, with_sheet
-from combiner_designer.drawing.editing.moving import runs
+from combiner_designer.drawing.editing.moving import runs, touching
 from combiner_designer.drawing.editing.wiring import Run, joined_where_touching
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.drawing.occupancy import Use
@@ -18,7 +18,7 @@ from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols import symbol_for
 from combiner_designer.model import fragments
 from combiner_designer.model.circuit import Part
-from combiner_designer.model.edits import add_part, circuit_at, connect, fresh_name, split_node
+from combiner_designer.model.edits import add_part, circuit_at, connect, fresh_name, split_node, with_circuit
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Geometry, Note, Placement, Point
 from combiner_designer.model.instances import resolve
@@ -48,11 +48,13 @@ def new_part(plant: Plant, scope: str, part: Part, placement: Placement) -> Plac
 
 def added(plant: Plant, scope: str, new: PlacedPart, gap: Gap | None = None) -> Plant:
     """It goes into the gap if there is one, and otherwise connects to any pin that one of its own lies on."""
-    _, circuit = opened(plant, scope)
+    sheet, circuit = opened(plant, scope)
     circuit = add_part(circuit, new.name, new.instance.part, new.placement)
     if gap:
-        return inserted(finished(plant, scope, circuit), scope, new.name, gap)
-    return redrawn(joined_where_touching(finished(plant, scope, circuit), scope, [new.name]), scope, [new.name])
+        return inserted(with_circuit(plant, scope, circuit), scope, new.name, gap)
+    if touching(sheet, [new]):
+        return joined_where_touching(with_circuit(plant, scope, circuit), scope, [new.name])
+    return finished(plant, scope, circuit, [new.name])
 
 
 def gap_for(sheet: Sheet, part: PlacedPart) -> Gap | None:

@@ -1,9 +1,10 @@
 """A node's route as a tree: the runs of wire between its pins and junctions."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import lru_cache
 
-from combiner_designer.drawing.routes import Route, route_graph, straightened
+from combiner_designer.drawing.routes import Route, cleaned, route_graph, segments, straightened
 from combiner_designer.model.geometry import Point, Polyline
 
 
@@ -36,6 +37,19 @@ def branches(route: Route, pins: tuple[Point, ...]) -> tuple[Branch, ...]:
     for run in reversed(runs):
         beyond[run[0]] |= beyond[run[-1]]
     return tuple(Branch(straightened(run), beyond[run[-1]]) for run in runs)
+
+
+def untangled(route: Route, pins: Collection[Point]) -> Route:
+    """`cleaned`, and also joined where it crosses itself, which a reader would take for two different wires."""
+    lines = [sorted(ends) for ends in segments(route)]
+    rows, columns = ([ends for ends in lines if ends[0][axis] == ends[1][axis]] for axis in (1, 0))
+    joints = [
+        ((x, y), (right, y))
+        for (left, y), (right, _) in rows
+        for (x, top), (_, bottom) in columns
+        if left < x < right and top < y < bottom
+    ]
+    return cleaned((*route, *joints), pins)
 
 
 def heading(start: Point, end: Point) -> Point:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from combiner_designer.drawing.editing.branches import untangled
 from combiner_designer.drawing.editing.moving import clear_around
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.drawing.routes import Route, cleaned
@@ -46,7 +47,8 @@ def drawn_with(circuit: Circuit, pins: Iterable[str], lines: Route, points: Mapp
         for pin in node:
             routes.pop(pin, None)
         if len(node) > 1 and GROUND not in node:
-            routes[node[0]] = cleaned(lines, [points[pin] for pin in node])
+            ends = [points[pin] for pin in node]
+            routes[node[0]] = untangled(cleaned(lines, ends), ends)
     return replace(circuit, geometry=replace(circuit.geometry, routes=routes))
 
 

@@ -9,10 +9,19 @@ from itertools import combinations, pairwise
 from typing import Literal
 
 from combiner_designer.drawing.artwork import Pin
-from combiner_designer.drawing.editing.branches import Branch, branches, heading, shifted
+from combiner_designer.drawing.editing.branches import Branch, branches, heading, shifted, untangled
 from combiner_designer.drawing.occupancy import Use
 from combiner_designer.drawing.placed import PlacedPart, flipped, transform, turned
-from combiner_designer.drawing.routes import Route, Segment, cleaned, distance, route_fits, segments, straightened
+from combiner_designer.drawing.routes import (
+    Route,
+    Segment,
+    cleaned,
+    distance,
+    nearest_point,
+    route_fits,
+    segments,
+    straightened,
+)
 from combiner_designer.drawing.shapes import Box
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.model.errors import InputError
@@ -26,6 +35,27 @@ _SIGHT = 40
 def translated(sheet: Sheet, names: Iterable[str], by: Point) -> Sheet:
     placements = {name: moved_by(sheet.parts[name].placement, by) for name in names}
     return rearranged(sheet, placements, lambda point: shifted(point, by))
+
+
+def sketched(before: Sheet, names: Collection[str], by: Point) -> Sheet:
+    """A quick likeness of `translated`, for a drag in a dense drawing. Its wires go round nothing."""
+    sheet = placed(before, {name: moved_by(before.parts[name].placement, by) for name in names})
+    for name in names:
+        sheet.labels[name] = replace(before.labels[name], box=before.labels[name].box.shifted(*by))
+    moved = {pin for name in names for pin in sheet.parts[name].pins}
+    for key in sheet.nodes.keys() & set(map(sheet.key_of, moved)):
+        held = [sheet.pin(pin).point for pin in sheet.nodes[key] if pin not in moved]
+        if not held:
+            sheet.routes[key] = tuple(tuple(shifted(point, by) for point in line) for line in before.routes[key])
+        elif route := _stretched(before, sheet, key):
+            sheet.routes[key] = route
+        else:
+            kept = cleaned(before.routes[key], held)
+            ends = (sheet.pin(pin) for pin in moved.intersection(sheet.nodes[key]))
+            lines = (_plain_wire(end, nearest_point(kept, end.point) if kept else held[0]) for end in ends)
+            sheet.routes[key] = cleaned((*kept, *lines), sheet.pin_points(key))
+    sheet.relabel(())
+    return sheet
 
 
 def nudged(sheet: Sheet, names: Collection[str], by: Point) -> Sheet:
@@ -174,7 +204,7 @@ def with_segment_moved(before: Sheet, key: str, segment: Segment, by: int) -> Sh
     tips = [shifted(root, (0, by) if way[0] else (by, 0)) for root in roots]
     detour = (stops[0], roots[0]), *zip(roots, tips, strict=True), (tips[0], tips[-1]), (roots[-1], stops[-1])
     sheet = before.copy()
-    sheet.set_route(key, cleaned((*others.difference(pairwise(stops)), *detour), pins))
+    sheet.set_route(key, untangled((*others.difference(pairwise(stops)), *detour), pins))
     if not sheet.is_clear(key) and before.is_clear(key):
         return None
     sheet.relabel(())
@@ -196,7 +226,7 @@ def _stretched(before: Sheet, sheet: Sheet, key: str) -> Route:
         if not line:
             return ()
         lines.append(line)
-    return cleaned(tuple(lines), sheet.pin_points(key))
+    return untangled(tuple(lines), sheet.pin_points(key))
 
 
 def _with_end_at(line: Polyline, old: Pin, new: Pin) -> Polyline:
@@ -210,6 +240,13 @@ def _with_end_at(line: Polyline, old: Pin, new: Pin) -> Polyline:
     return straightened((*line[:-2], corner, new.point))
 
 
+def _plain_wire(start: Pin, goal: Point) -> Polyline:
+    """Out along the pin, halfway if the goal is ahead, then across and in."""
+    (dx, dy), ahead = start.direction, shifted(goal, start.point, -1)
+    x, y = shifted(start.point, start.direction, max(1, (ahead[0] * dx + ahead[1] * dy) // 2))
+    return start.point, (x, y), (x, goal[1]) if dx else (goal[0], y), goal
+
+
 def _regrow(sheet: Sheet, key: str, route: Route, loose: Collection[str]) -> None:
     """Keep what `route` has between the other pins, and join the loose ones to it afresh."""
     held = [pin for pin in sheet.nodes[key] if pin not in loose]
@@ -219,7 +256,7 @@ def _regrow(sheet: Sheet, key: str, route: Route, loose: Collection[str]) -> Non
         sheet.set_route(key, route)
         for pin in (pin for pin in sheet.nodes[key] if pin in loose):
             points.append(sheet.pin(pin).point)
-            route = cleaned((*route, sheet.branch(pin, route or held[0])), points)
+            route = untangled((*route, sheet.branch(pin, route or held[0])), points)
         sheet.set_route(key, route)
         if route_fits(route, points) and sheet.is_clear(key):
             return

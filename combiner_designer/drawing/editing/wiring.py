@@ -62,7 +62,7 @@ def unplugged(plant: Plant, scope: str, pin: str) -> Plant:
     sheet, circuit = opened(plant, scope)
     node = circuit.node_of.get(pin, ())
     circuit = drawn_with(disconnect(circuit, pin), node, route_of(circuit, node), pin_points(sheet))
-    return finished(plant, scope, circuit)
+    return finished(plant, scope, circuit, [part_of(pin)] if node else [])
 
 
 def replugged(plant: Plant, scope: str, pin: str, end: End) -> Plant:

@@ -22,6 +22,7 @@ from combiner_designer.model.edits import part_of
 
 _DRAG_START_PX = 4
 _HOVER_DELAY_MS = 300
+_REST_MS = 150
 _FASTEST_SCROLL_PX = 24
 _EXTEND = Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.ControlModifier
 _ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, -1), Qt.Key.Key_Down: (0, 1)}
@@ -46,6 +47,8 @@ class Surface(Canvas):
         self._panning = self._space = False
         self._hover_timer = QTimer(self, singleShot=True, interval=_HOVER_DELAY_MS)
         self._hover_timer.timeout.connect(self._show_card)
+        self._rest_timer = QTimer(self, singleShot=True, interval=_REST_MS)
+        self._rest_timer.timeout.connect(self._rest)
         self._scroll_timer = QTimer(self, interval=16)
         self._scroll_timer.timeout.connect(self._scroll_towards_pointer)
         self.view_changed.connect(self._follow_view)
@@ -112,6 +115,7 @@ class Surface(Canvas):
         if self.tool:
             self.tool.move(self.sheet_xy(self.pointer))
             self.update()
+            self._rest_timer.start()
             if event.buttons() and not self._scroll_timer.isActive():
                 self._scroll_timer.start()
         elif not event.buttons():
@@ -243,6 +247,10 @@ class Surface(Canvas):
         self.setCursor(
             self.tool.cursor if self.tool else Qt.CursorShape.CrossCursor if on_pin else Qt.CursorShape.ArrowCursor
         )
+
+    def _rest(self) -> None:
+        if self.tool:
+            self.tool.rest()
 
     def _show_card(self) -> None:
         if self.pointer is not None:

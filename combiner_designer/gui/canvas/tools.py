@@ -1,6 +1,7 @@
 """The gestures of the mouse, one class each. A tool previews as it moves and commits once, when it finishes."""
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -21,6 +22,8 @@ from combiner_designer.model.circuit import Part
 from combiner_designer.model.geometry import Placement, Point, Polyline
 from combiner_designer.model.plant import Plant
 
+_ROUTING_BUDGET_S = 0.008
+
 
 def on_grid(at: XY) -> Point:
     return round(at[0]), round(at[1])
@@ -36,6 +39,9 @@ class Tool:
 
     def move(self, at: XY) -> None:
         """The pointer is at this point of the sheet."""
+
+    def rest(self) -> None:
+        """The pointer has been still for a moment."""
 
     def finish(self) -> None:
         """Commit what is previewed."""
@@ -119,11 +125,17 @@ class Move(_Carry):
         self._start, self._by = start, (0, 0)
         self._names, self._base = canvas.selected_parts, canvas.sheet
         self._sheet, self._notes = canvas.sheet, canvas.notes
+        self._hurried = self._sketched = False
+        """Once routing has taken longer than a frame, wires are only sketched until the pointer rests."""
 
     def move(self, at: XY) -> None:
         by = on_grid((at[0] - self._start[0], at[1] - self._start[1]))
         if by != self._by:
             self._by = by
+            self._show(sketch=self._hurried)
+
+    def rest(self) -> None:
+        if self._sketched:
             self._show()
 
     def reorient(self, quarter_turns: int, mirrored: bool) -> None:
@@ -138,10 +150,11 @@ class Move(_Carry):
                 return adding.inserted(plant, scope, self._names[0], self.gap)
             return wiring.joined_where_touching(plant, scope, self._names) if self.contacts else plant
 
+        self.rest()
         self.canvas.edit(f"Move {self._names[0]}" if len(self._names) == 1 else "Move", change)
 
-    def _show(self) -> None:
-        by, base = self._by, self._base
+    def _show(self, *, sketch: bool = False) -> None:
+        by, base, self._sketched = self._by, self._base, sketch
         if len(self._names) == 1:
             part = base.parts[self._names[0]]
             rest = self.settled(replace(part, placement=moving.moved_by(part.placement, by))).placement
@@ -149,8 +162,12 @@ class Move(_Carry):
         if self.gap:
             self._sheet = moving.placed(base, {self._names[0]: self.gap.placement})
             self._sheet.relabel(self._names)
+        elif sketch:
+            self._sheet = moving.sketched(base, self._names, by)
         else:
+            started_s = time.perf_counter()
             self._sheet = moving.translated(base, self._names, by) if any(by) else base
+            self._hurried = time.perf_counter() - started_s > _ROUTING_BUDGET_S
         self.find_contacts([self._sheet.parts[name] for name in self._names])
         self._notes = moving.notes_moved(self.canvas.notes, self.canvas.selected_notes, by)
         self.canvas.preview(self._sheet, self._notes)

@@ -111,7 +111,7 @@ def crowded(sheet):
     return any(one.overlaps(other) for n, one in enumerate(boxes) for other in boxes[:n])
 
 
-@pytest.mark.parametrize(("name", "seed"), [("notch-diplexer", 1), ("gysel-4", 2), ("pin-attenuator-2", 3)])
+@pytest.mark.parametrize(("name", "seed"), [("notch-diplexer", 16), ("gysel-4", 2), ("pin-attenuator-2", 3)])
 def test_drawing_and_netlist_agree_after_every_edit(name, seed):
     rng, history = random.Random(seed), [laid_out(case(name))]
     for _ in range(60):

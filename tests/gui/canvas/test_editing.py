@@ -4,6 +4,8 @@ import pytest
 from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtWidgets import QApplication
 
+from combiner_designer.drawing.routes import route_fits
+from combiner_designer.gui.canvas import tools
 from combiner_designer.gui.feature import Feature
 from combiner_designer.model.geometry import Note
 from tests.drawn import check_drawing, drawn
@@ -18,6 +20,19 @@ def test_a_drag_is_one_step_and_undo_keeps_the_view(combiner):
     check_drawing(combiner.plant)
     combiner.keys("Ctrl+Z")
     assert combiner.plant == before and combiner.canvas.visible() == view
+
+
+def test_wires_sketched_in_a_slow_drag_are_routed_when_it_rests_and_ends(combiner, monkeypatch, qtbot):
+    monkeypatch.setattr(tools, "_ROUTING_BUDGET_S", 0)
+    combiner.press("HY")
+    combiner.move((0, 3))
+    combiner.move((34, 8))
+    drawn = combiner.canvas.drawn
+    assert all(route_fits(route, drawn.pin_points(key)) for key, route in drawn.routes.items())
+    qtbot.waitUntil(lambda: combiner.canvas.drawn is not drawn)
+    combiner.move((36, -9))
+    combiner.release()
+    check_drawing(combiner.plant)
 
 
 def test_a_part_one_step_out_of_line_snaps_into_it(combiner):
