@@ -1,20 +1,26 @@
 """What the Touchstone commands and menu entries do."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container, Sequence
 from contextlib import suppress
 from functools import partial, reduce
 from pathlib import Path
+from typing import cast
 
 from PySide6.QtWidgets import QMenu
 
-from combiner_designer.drawing.editing.adding import added, new_part
+from combiner_designer.drawing.editing.adding import added, free_point, new_part
 from combiner_designer.drawing.editing.drafts import redrawn
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.files import measured_parts as edits
 from combiner_designer.files.atomic import write_atomically
 from combiner_designer.files.measurements import TOUCHSTONE_FILTER, forget_files, read_measurement
+from combiner_designer.files.touchstone.pair_names import series_of
+from combiner_designer.gui.canvas.editor import Editor
 from combiner_designer.gui.dialogs.files import ask_open_path, ask_save_path
-from combiner_designer.gui.dialogs.messages import show_error
+from combiner_designer.gui.dialogs.messages import ask, show_error
+from combiner_designer.gui.dialogs.touchstone.assemble_dialog import AssembleDialog
+from combiner_designer.gui.dialogs.touchstone.export_dialog import ExportDialog
+from combiner_designer.gui.dialogs.touchstone.part_dialog import PartDialog
 from combiner_designer.gui.feature import Host
 from combiner_designer.model.circuit import Part, split_path
 from combiner_designer.model.edits import block_name, path_in
@@ -27,31 +33,36 @@ from combiner_designer.model.plant import Plant
 
 def ask_and_import(host: Host, point: Point | None = None) -> None:
     if path := ask_open_path(host.widget, "Import Touchstone", TOUCHSTONE_FILTER):
-        _offer(host, edits.file_key(host.workspace.committed, path), point=point)
+        import_file(host, path, point)
 
 
 def import_file(host: Host, path: Path, point: Point | None = None) -> None:
     """A file dropped on a part with as many pins as it has ports is offered as that part's replacement."""
-    plant, scope = host.workspace.committed, host.workspace.scope
-    ports, target = read_measurement(path).s.shape[-1], None
-    for name, placed in sheet_of(plant, scope).parts.items():
-        if point and placed.body.contains(point) and len(placed.pins) == ports:
-            target = path_in(scope, name) if _replaceable(plant, path_in(scope, name)) else None
-    _offer(host, edits.file_key(plant, path), target, point)
+    ports, series = read_measurement(path).s.shape[-1], series_of(path)
+    if ports == 2 and len(series) > 1:
+        # Files that are dropped together arrive one at a time.
+        if any(each.isVisible() and path in each.files for each in host.widget.findChildren(AssembleDialog)):
+            return
+        situation = f"{path.name} is named as one of {len(series)} measurements of the same part."
+        answer = ask(host.widget, situation, "Assemble them into one part?", ("Assemble…", "Use It Alone"))
+        if answer == "Assemble…":
+            assemble_part(host, _part_at(host, point, (3, 4)), series, point)
+        if answer != "Use It Alone":
+            return
+    _offer(host, edits.file_key(host.workspace.committed, path), _part_at(host, point, (ports,)), point)
 
 
-def assemble_part(host: Host, target: str | None = None) -> None:
-    from combiner_designer.gui.dialogs.touchstone.assemble_dialog import AssembleDialog
-
+def assemble_part(
+    host: Host, target: str | None = None, files: Sequence[Path] = (), point: Point | None = None
+) -> None:
     plant = host.workspace.committed
     dialog = AssembleDialog(host.widget, len(find(plant, target).pins) if target else None)
-    dialog.saved.connect(lambda path: _attempt(host, _offer, edits.file_key(plant, path), target))
+    dialog.add_files(files)
+    dialog.saved.connect(lambda path: _attempt(host, _offer, edits.file_key(plant, path), target, point))
     dialog.open()
 
 
 def export_plant(host: Host) -> None:
-    from combiner_designer.gui.dialogs.touchstone.export_dialog import ExportDialog
-
     ExportDialog(host.widget, host.workspace).open()
 
 
@@ -125,24 +136,40 @@ def _ask_and_replace(host: Host, target: str) -> None:
 
 def _offer(host: Host, file: str, target: str | None = None, point: Point | None = None) -> None:
     """Open the dialog that makes a new part of a file, or puts it in the place of `target`."""
-    from combiner_designer.gui.dialogs.touchstone.part_dialog import PartDialog
-
     workspace = host.workspace
-    plant, scope = edits.with_source(workspace.committed), workspace.scope
 
     def take(part: Part, embed: bool) -> None:
+        plant = edits.with_source(workspace.committed)
         if target:
-            path, changed = target, edits.replaced_by(plant, target, part)
-            changed = redrawn(changed, target.rpartition("/")[0], [target.rpartition("/")[2]])
+            scope, _, name = target.rpartition("/")
+            path, plant = target, redrawn(edits.replaced_by(plant, target, part), scope, [name])
         else:
-            at = point or getattr(host.show_panel("canvas"), "free_point")()  # noqa: B009
-            new = new_part(plant, scope, part, Placement(*at))
-            path, changed = path_in(scope, new.name), added(plant, scope, new)
-        changed = edits.with_embedded(changed, file) if embed else changed
-        workspace.commit(f"Measured data for {path}", changed)
+            scope = workspace.scope
+            new = new_part(plant, scope, part, Placement(*_room(host, point)))
+            path, plant = path_in(scope, new.name), added(plant, scope, new)
+        workspace.commit(f"Measured data for {path}", edits.with_embedded(plant, file) if embed else plant)
         workspace.reveal(path)
 
-    PartDialog(host.widget, plant, file, target, take).open()
+    PartDialog(host.widget, edits.with_source(workspace.committed), file, target, take).open()
+
+
+def _room(host: Host, point: Point | None) -> Point:
+    """The point asked for, unless a part is there."""
+    if point is None:
+        return cast(Editor, host.show_panel("canvas")).free_point()
+    sheet = sheet_of(host.workspace.committed, host.workspace.scope)
+    return (
+        free_point(sheet, point) if any(each.body.grown(2).contains(point) for each in sheet.parts.values()) else point
+    )
+
+
+def _part_at(host: Host, point: Point | None, pin_counts: Container[int]) -> str | None:
+    plant, scope = host.workspace.committed, host.workspace.scope
+    for name, placed in sheet_of(plant, scope).parts.items():
+        path = path_in(scope, name)
+        if point and placed.body.contains(point) and len(placed.pins) in pin_counts and _replaceable(plant, path):
+            return path
+    return None
 
 
 def _relink(host: Host, file: str) -> bool:
@@ -160,7 +187,6 @@ def _relink(host: Host, file: str) -> bool:
     for old, new in found.items():
         plant = edits.relinked(plant, old, new)
     host.workspace.commit("Relink measured files", plant)
-    host.workspace.refresh()
     host.workspace.notified.emit(f"Relinked {', '.join(each.name for each in found.values())}")
     return True
 

@@ -1,6 +1,6 @@
 """The dialog that makes one three- or four-port file from an analyser's two-port files."""
 
-import os
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import combinations, permutations
@@ -72,7 +72,7 @@ class AssembleDialog(Dialog):
         self.table.itemSelectionChanged.connect(self._enable_remove)
         self._list_files()
 
-    def add_files(self, paths: list[Path]) -> None:
+    def add_files(self, paths: Sequence[Path]) -> None:
         refusals = []
         for path in (each for each in paths if each not in self.files):
             taken = {tuple(sorted(file.ports)) for file in self.files.values()}
@@ -99,8 +99,6 @@ class AssembleDialog(Dialog):
         if path is None:
             return
         try:
-            if os.path.realpath(path) in map(os.path.realpath, self.files):
-                raise InputError(f"{path.name} is one of the measurements; choose another name")
             write_atomically(path, self.assembled.text(checked_version(path.name, ports, None)))
         except InputError as error:
             self.remark([str(error)], "danger")

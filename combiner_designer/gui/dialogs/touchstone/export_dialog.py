@@ -102,6 +102,7 @@ class ExportDialog(Dialog):
         left.addWidget(self.ports, 1)
         left.addLayout(moves)
         form = QFormLayout()
+        form.setContentsMargins(8, 0, 0, 0)
         form.addRow("Plant", self.condition)
         form.addRow("Start", self.start)
         form.addRow("Stop", self.stop)
@@ -110,7 +111,7 @@ class ExportDialog(Dialog):
         form.addRow("Version", self.version)
         form.addRow("Numbers", self.format)
         grid = QGridLayout(self)
-        grid.setHorizontalSpacing(16)
+        grid.setSpacing(8)
         grid.addLayout(left, 0, 0)
         grid.addLayout(form, 0, 1)
         for row, widget in enumerate((self.remarks_area, self.task, self.buttons), 1):

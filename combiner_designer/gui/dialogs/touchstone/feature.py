@@ -48,7 +48,7 @@ FEATURE = Feature(
             "&Touchstone…",
             "Write the plant's S-parameters to a file",
             _action("export_plant"),
-            order=40,
+            order=32,
             shortcuts=("Ctrl+E",),
             icon="export",
             enabled=lambda host: bool(host.workspace.committed.parts),

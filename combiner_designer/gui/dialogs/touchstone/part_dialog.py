@@ -1,24 +1,26 @@
 """The dialog that makes a part of a Touchstone file: its symbol, which port is which pin, and a look at the data."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
+from combiner_designer.drawing.symbols import Symbol, symbol_for
 from combiner_designer.files.measured_parts import base_name, measured_part, source_of
-from combiner_designer.gui.canvas.render import paint_schematic
+from combiner_designer.gui.canvas.figures import Figure, symbol_figure
+from combiner_designer.gui.canvas.scene import paint_figures
 from combiner_designer.gui.dialogs.touchstone.common import Dialog, combo, decibels, plot_levels
 from combiner_designer.gui.styling import restyle
 from combiner_designer.gui.text import plain_label
 from combiner_designer.gui.theme import theme
 from combiner_designer.gui.widgets.plot import Curve, Plot
-from combiner_designer.model.circuit import Circuit, Part
+from combiner_designer.model.circuit import Part
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_frequency
-from combiner_designer.model.instances import find, walk
+from combiner_designer.model.geometry import Placement
+from combiner_designer.model.instances import find, resolve, walk
 from combiner_designer.model.kinds import Role, kind_named
 from combiner_designer.model.limits import MAX_MEASURED_PINS
 from combiner_designer.model.plant import Plant
@@ -26,6 +28,7 @@ from combiner_designer.parts.interpolation import band_text, response_of
 from combiner_designer.parts.measured import BOX, doubts_about, in_symbol_order, port_pins, symbols_for, usual_pins
 from combiner_designer.studies.port_mapping import likely_symbol, modelled, pins_for_symbol, pins_like
 
+_LARGEST_STEP_PX = 17
 _MOST_CURVES = 8
 _MODEL_POINTS = 801
 
@@ -138,7 +141,7 @@ class PartDialog(Dialog):
         right.addWidget(self.plot, 1)
         right.addWidget(self.spot)
         grid = QGridLayout(self)
-        grid.setHorizontalSpacing(16)
+        grid.setSpacing(8)
         grid.addWidget(heading, 0, 0, 1, 2)
         grid.addWidget(facts, 1, 0, 1, 2)
         grid.addLayout(left, 2, 0)
@@ -148,14 +151,14 @@ class PartDialog(Dialog):
         grid.setColumnMinimumWidth(0, 260)
         grid.setColumnStretch(1, 1)
         grid.setRowStretch(2, 1)
-        self.resize(900, 570)
+        self.resize(900, 590)
 
     def _suggest_pins(self) -> None:
         self._set_pins(pins_for_symbol(self._response, self.symbol.currentData(), self._plant))
 
-    def _swap(self, port: int) -> None:
+    def _swap(self, port: int, choice: int) -> None:
         pins = list(self.pins)
-        other = pins.index(self.pin_boxes[port].currentData())
+        other = pins.index(self.pin_boxes[port].itemData(choice))
         pins[port], pins[other] = pins[other], pins[port]
         self._set_pins(pins)
 
@@ -169,8 +172,7 @@ class PartDialog(Dialog):
         self._show()
 
     def _show(self) -> None:
-        name = self._old.path.rpartition("/")[2] if self._old else "M"
-        self.figure.show_plant(replace(self._plant, circuit=Circuit({name: self.part()}), faults={}))
+        self.figure.show_symbol(symbol_for(resolve(self._plant, "", self.part(), self._plant.frequency_hz)))
         driven, response = self.driven.currentData(), self._response
         shown = in_symbol_order(self.pins)[:_MOST_CURVES]
         labels = [f"{driven} reflected" if pin == driven else f"{driven} → {pin}" for pin in shown]
@@ -206,15 +208,23 @@ class _Figure(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
+        self._figure: Figure | None = None
         self.setToolTip("The symbol and its pins")
-        self._plant = Plant()
         self.setFixedHeight(170)
 
-    def show_plant(self, plant: Plant) -> None:
-        self._plant = plant
+    def show_symbol(self, symbol: Symbol) -> None:
+        self._figure = symbol_figure(symbol, Placement(0, 0), "ink")
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        if self._figure is None:
+            return
+        box, colours = self._figure.box, theme().colours
+        step_px = min(_LARGEST_STEP_PX, self.width() / box.width, self.height() / box.height)
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(theme().colours.paper))
-            paint_schematic(painter, self.rect(), self._plant, colours=theme().colours, largest_step=14)
+            painter.fillRect(self.rect(), QColor(colours.paper))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.translate(self.rect().center())
+            painter.scale(step_px, step_px)
+            painter.translate(-box.centre[0], -box.centre[1])
+            paint_figures(painter, [self._figure], colours, step_px)
