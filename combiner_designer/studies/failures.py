@@ -135,7 +135,8 @@ class _Study:
         urgency = 1 + np.maximum(worst.scores, 0) * gauges.share_of_limit
         urgency[:, OUTPUT], urgency[:, UNSOLVED] = 1e100, 1e200
         self._turns[rows] = turns[np.arange(len(rows)), np.argmax(urgency * worst.varies, axis=1)]
-        self._keep_powers(rows, self._solve(rows, self._turns[rows]))
+        if len(moved := rows[self._turns[rows].any(axis=1)]):
+            self._keep_powers(moved, self._solve(moved, self._turns[moved]))
         self._keep(rows, worst.scores, turns)
 
     def _slots(self, rows: Any, unknowns: int) -> Any:

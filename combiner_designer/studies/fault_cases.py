@@ -11,6 +11,7 @@ import numpy as np
 from combiner_designer.model.errors import InputError, unknown
 from combiner_designer.model.faults import Fault
 from combiner_designer.model.formatting import format_number, format_value
+from combiner_designer.model.instances import Instance
 from combiner_designer.model.kinds import FaultMode
 from combiner_designer.model.parsing import parse_real, unit_typed
 from combiner_designer.model.plant import Plant
@@ -37,7 +38,7 @@ class Option:
     def at(self, turn: float) -> Failure:
         """With the unknown set. From 0 to 1 a phase goes round once, and a size crosses its span."""
         failure = self.failure
-        if self.unknown == "phase":
+        if self.unknown == "phase" and turn:
             return Failure(failure.part, failure.mode, failure.size, (360 * turn + 180) % 360 - 180)
         if self.unknown == "size" and failure.mode.span:
             low, high = failure.mode.span
@@ -70,14 +71,19 @@ def fault_options(netlist: Netlist, parts: Sequence[str] = (), modes: Sequence[s
     for path in paths:
         instance = netlist.instances[path]
         own = {mode.name: mode for mode in instance.faults}
-        for fault in asked or [Fault(name, WORST) for name in own]:
-            if mode := own.get(fault.mode):
-                searched = fault.size == WORST if mode.unknown == "size" else not fault.phase
-                given = Fault(fault.mode, None, fault.phase) if fault.size == WORST else fault
-                amounts = fault_values(instance, given)[1]
-                failure = Failure(path, mode, amounts["fault_size"] if given.size else None, amounts["fault_phase"])
-                options.append(Option(failure, mode.unknown if searched else None))
+        if asked:
+            options += [_option(instance, own[fault.mode], fault) for fault in asked if fault.mode in own]
+        else:
+            options += [Option(Failure(path, mode), mode.unknown) for mode in own.values()]
     return list(dict.fromkeys(options)) if len(asked) > 1 else options
+
+
+def _option(instance: Instance, mode: FaultMode, fault: Fault) -> Option:
+    searched = fault.size == WORST if mode.unknown == "size" else not fault.phase
+    given = replace(fault, size=None) if fault.size == WORST else fault
+    amounts = fault_values(instance, given)[1]
+    failure = Failure(instance.path, mode, amounts["fault_size"] if given.size else None, amounts["fault_phase"])
+    return Option(failure, mode.unknown if searched else None)
 
 
 def phase_turns(netlist: Netlist, option: Option, frequency_hz: float) -> float:
