@@ -1,18 +1,18 @@
 """The bench test of a hybrid: VSWR, split and isolation over a band, with each port in turn as the input."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from combiner_designer.model.circuit import Circuit, Part
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.instances import find
 from combiner_designer.model.plant import Plant
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.sweep import scattering
 from combiner_designer.solver.waves import vswr_of
+from combiner_designer.studies.bench import on_bench
 
 _PAIRINGS = ((3, 2, 1, 0), (2, 3, 0, 1), (1, 0, 3, 2))
 """The three ways that four ports can form two isolated pairs: each port's partner."""
@@ -93,10 +93,10 @@ def acceptance(plant: Plant, part: str, start_hz: float, stop_hz: float) -> Acce
 
 
 def usual_band(plant: Plant, part: str) -> tuple[float, float]:
-    """The plant's sweep or else 5 % either side of the part's frequency, kept within any measured data."""
+    """5 % either side of the part's frequency, kept within any measured data; or all the data, if that is elsewhere."""
     netlist, name, _ = _bench(plant, part)
     centre_hz = netlist.instance(name).values["frequency"]
-    low, high = plant.sweep.band()[:2] if plant.sweep else (centre_hz * (1 + s * _USUAL_REACH) for s in (-1, 1))
+    low, high = centre_hz * (1 - _USUAL_REACH), centre_hz * (1 + _USUAL_REACH)
     for element in netlist.elements.values():
         if valid_band := element.instance.kind.valid_band:
             first, last = valid_band(element.values)
@@ -105,21 +105,9 @@ def usual_band(plant: Plant, part: str) -> tuple[float, float]:
 
 
 def _bench(plant: Plant, path: str) -> tuple[Netlist, str, list[str]]:
-    """The part alone with a port on each pin: the netlist, the part's name in it, and the ports' names."""
-    instance = find(plant, path)
-    if len(instance.pins) != 4:
-        raise InputError(f"part {path} has {len(instance.pins)} pins, and the test is for a four-port", part=path)
-    name = path.rpartition("/")[2]
-    ports = [f"{name} port {n}" for n in range(1, 5)]
-    wires = tuple((f"{name}.{pin}", f"{port}.1") for pin, port in zip(instance.pins, ports, strict=True))
-    inside = {each: fault for each, fault in plant.faults.items() if f"{each}/".startswith(f"{path}/")}
-    bench = replace(
-        plant,
-        circuit=Circuit({name: instance.part} | dict.fromkeys(ports, Part("port")), wires),
-        frequency=instance.values["frequency"],
-        faults={name + each.removeprefix(path): fault for each, fault in inside.items()},
-    )
-    return Netlist(bench), name, ports
+    if (pins := len(find(plant, path).pins)) != 4:
+        raise InputError(f"part {path} has {pins} pins, and the test is for a four-port", part=path)
+    return on_bench(plant, path)
 
 
 def _test(leaving: Any, pins: tuple[str, ...], port: int, isolated: int) -> InputTest:

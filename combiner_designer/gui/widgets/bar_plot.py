@@ -33,7 +33,7 @@ class BarPlot(Plot):
         self.plotItem.getAxis("left").setTicks([[]])
         self.view.setMouseEnabled(False, False)
         self.scroller.setToolTip("More bars")
-        self.scroller.valueChanged.connect(self.viewport().update)
+        self.scroller.valueChanged.connect(self.redraw)
 
     def set_bars(self, bars: Sequence[Bar]) -> None:
         if [bar.name for bar in bars] != [bar.name for bar in self.bars]:
@@ -42,7 +42,7 @@ class BarPlot(Plot):
         self.bars = bars
         self.set_message("")
         self._count_rows()
-        self.viewport().update()
+        self.redraw()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

@@ -38,7 +38,7 @@ class CursorPlot(Plot):
         """Where the context menu was opened."""
         self.caption = ""
         self._held: int | None = None
-        self.plotItem.layout.setContentsMargins(2, self.fontMetrics().height() + 3, 14, 2)
+        self.plotItem.layout.setContentsMargins(5, self.fontMetrics().height() + 3, 14, 2)
         self.menu_opening.connect(self._offer_markers)
 
     def nearest_stop(self, x: float) -> float:
@@ -135,5 +135,5 @@ class CursorPlot(Plot):
             menu.addAction("Remove All Markers", partial(self.set_markers, []))
 
     def _report(self) -> None:
-        self.viewport().update()
+        self.redraw()
         self.readout_moved.emit()

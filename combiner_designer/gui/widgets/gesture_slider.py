@@ -5,11 +5,15 @@ from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QSlider, QWidget
 
 _HANDLE_PX = 14
-_FINE = 0.1
+_COARSE = 10
+
+
+def _stride(event: QMouseEvent | QKeyEvent) -> int:
+    return 1 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else _COARSE
 
 
 class GestureSlider(QSlider):
-    """A press away from the handle takes it there. With Shift held it moves a tenth as far as the mouse."""
+    """A press away from the handle takes it there. It moves ten positions at a time, or one with Shift held."""
 
     moved = Signal(int)
     finished = Signal()
@@ -30,13 +34,14 @@ class GestureSlider(QSlider):
         under = (x - _HANDLE_PX / 2) * self._steps_a_pixel()
         on_handle = abs(under - self.value()) <= _HANDLE_PX / 2 * self._steps_a_pixel()
         self._grip = x, self.value() if on_handle else under
-        self._move_to(self._grip[1])
+        if not on_handle:
+            self._move_to(under, _COARSE)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._grip:
-            x, fine = event.position().x(), event.modifiers() & Qt.KeyboardModifier.ShiftModifier
-            self._grip = x, self._grip[1] + (x - self._grip[0]) * self._steps_a_pixel() * (_FINE if fine else 1)
-            self._move_to(self._grip[1])
+        if self._grip and (x := event.position().x()) != self._grip[0]:
+            stride = _stride(event)
+            self._grip = x, self._grip[1] + (x - self._grip[0]) * self._steps_a_pixel() * stride / _COARSE
+            self._move_to(self._grip[1], stride)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
@@ -54,6 +59,7 @@ class GestureSlider(QSlider):
             self._end(cancel=True)
         elif not self._grip:
             before = self.value()
+            self.setSingleStep(_stride(event))
             super().keyPressEvent(event)
             self._report(before)
 
@@ -68,9 +74,9 @@ class GestureSlider(QSlider):
     def _steps_a_pixel(self) -> float:
         return self.maximum() / max(self.width() - _HANDLE_PX, 1)
 
-    def _move_to(self, position: float) -> None:
+    def _move_to(self, position: float, stride: int) -> None:
         before = self.value()
-        self.setValue(round(position))
+        self.setValue(self.maximum() if position >= self.maximum() else stride * round(position / stride))
         self._report(before)
 
     def _report(self, before: int) -> None:

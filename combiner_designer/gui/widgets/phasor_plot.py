@@ -1,6 +1,7 @@
 """Phasors drawn head to tail, with their sum."""
 
 import cmath
+import math
 from collections.abc import Sequence
 from itertools import accumulate
 
@@ -9,6 +10,7 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from combiner_designer.gui.widgets.plot import Plot, round_range
 from combiner_designer.gui.widgets.table import theme_colour
+from combiner_designer.model.formatting import format_voltage
 
 _HEAD_PX = 9
 _ASIDE_PX = 3
@@ -19,24 +21,25 @@ class PhasorPlot(Plot):
     def __init__(self) -> None:
         self.phasors: Sequence[tuple[str, complex]] = ()
         super().__init__("Phasors", legend=False)
+        self.hide_axes()
         self.view.setAspectLocked(True)
 
     def set_phasors(self, phasors: Sequence[tuple[str, complex]], *, hold: bool = False) -> None:
-        """Named phasors, in the unit of the axes."""
+        """Named phasors, in volts."""
         self.phasors = phasors
         corners = self._corners()
-        room = 0.12 * max(map(abs, corners))
+        room = 0.2 * max(map(abs, corners))
         x, y = (
             round_range(min(along) - room, max(along) + room)
             for along in ([corner.real for corner in corners], [corner.imag for corner in corners])
         )
         self.set_frame(x, y, hold=hold)
         self.set_message("")
-        self.viewport().update()
+        self.redraw()
 
     def paint_over(self, painter: QPainter) -> None:
+        self._paint_axes(painter)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setClipRect(self.view.sceneBoundingRect())
         pixels = [complex(at.x(), at.y()) for at in (self.pixel_at(z.real, z.imag) for z in self._corners())]
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(theme_colour("ink"))
@@ -48,6 +51,24 @@ class PhasorPlot(Plot):
         _arrow(painter, pixels[0], pixels[-1], side, "Sum", theme_colour("ink"), taken)
         for n, (name, _) in enumerate(self.phasors):
             _arrow(painter, pixels[n], pixels[n + 1], -side, name, theme_colour(n), taken)
+
+    def _paint_axes(self, painter: QPainter) -> None:
+        """A cross through the origin, marked in degrees, and a bar for scale."""
+        area, origin, align = QRectF(self.viewport().rect()), self.pixel_at(0, 0), Qt.AlignmentFlag
+        painter.setPen(theme_colour("border"))
+        painter.drawLine(QPointF(0, origin.y()), QPointF(area.right(), origin.y()))
+        painter.drawLine(QPointF(origin.x(), 0), QPointF(origin.x(), area.bottom()))
+        painter.setPen(theme_colour("muted"))
+        painter.drawText(QRectF(0, 0, area.right() - 3, origin.y()), align.AlignRight | align.AlignBottom, "0°")
+        painter.drawText(QRectF(origin.x() + 4, 1, area.width(), area.height()), align.AlignTop, "+90°")
+        pixels_a_volt = self.pixel_at(1, 0).x() - origin.x()
+        if pixels_a_volt > 0:
+            room_v = 0.3 * area.width() / pixels_a_volt
+            decade = 10.0 ** math.floor(math.log10(room_v))
+            bar_v = next(m * decade for m in (5, 2, 1) if m == 1 or m * decade <= room_v)
+            end = area.bottomRight() - QPointF(7, 6)
+            painter.fillRect(QRectF(end - QPointF(bar_v * pixels_a_volt, 2), end), theme_colour("muted"))
+            painter.drawText(area.adjusted(0, 0, -7, -8), align.AlignRight | align.AlignBottom, format_voltage(bar_v))
 
     def _corners(self) -> list[complex]:
         return list(accumulate((phasor for _, phasor in self.phasors), initial=0j))

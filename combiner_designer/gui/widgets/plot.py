@@ -21,6 +21,7 @@ from combiner_designer.gui.widgets.table import theme_colour
 Style = Literal["solid", "dashed", "dotted"]
 Frame = tuple[tuple[float, float], tuple[float, float]]
 
+_FEW_CURVES = 6
 _STYLES = {"solid": Qt.PenStyle.SolidLine, "dashed": Qt.PenStyle.DashLine, "dotted": Qt.PenStyle.DotLine}
 
 
@@ -48,6 +49,10 @@ def round_range(low: float, high: float, least_span: float = 0.0) -> tuple[float
     span = high - low or abs(high) or 1.0
     step = 10.0 ** math.floor(math.log10(span / 2.5)) / 2
     return step * math.floor((low - 0.03 * span) / step), step * math.ceil((high + 0.03 * span) / step)
+
+
+def _outline(values: Any) -> bytes:
+    return bytes((np.round(values[:: len(values) // 50 + 1], 9) + 0.0).tobytes())
 
 
 class Plot(pg.PlotWidget):
@@ -78,7 +83,7 @@ class Plot(pg.PlotWidget):
         self.setAccessibleName(name)
         self.setMinimumSize(160, 100)
         self.plotItem.hideButtons()
-        self.plotItem.layout.setContentsMargins(2, 8, 12, 2)
+        self.plotItem.layout.setContentsMargins(5, 8, 12, 2)
         self.plotItem.showGrid(x=True, y=True, alpha=1)
         for side in ("left", "bottom"):
             axis = self.plotItem.getAxis(side)
@@ -88,14 +93,20 @@ class Plot(pg.PlotWidget):
         self._colour_frame()
         theme().changed.connect(self._restyle)
 
+    def hide_axes(self) -> None:
+        """For a chart that draws its own grid."""
+        for side in ("left", "bottom"):
+            self.plotItem.hideAxis(side)
+        self.plotItem.layout.setContentsMargins(0, 0, 0, 0)
+
     def set_titles(self, x_title: str, y_title: str) -> None:
         """With their units, as "Frequency (MHz)"."""
         if self._titles != (x_title, y_title):
             self._titles = x_title, y_title
             self._colour_frame()
 
-    def set_curves(self, curves: Sequence[Curve]) -> None:
-        """Show these in place of the last, and clear any message."""
+    def set_curves(self, curves: Sequence[Curve], *, moving: bool = False) -> None:
+        """Show these in place of the last, and clear any message. Many curves that are `moving` are drawn thin."""
         self.curves = curves
         self.set_message("")
         while len(self._lines) > len(curves):
@@ -105,6 +116,7 @@ class Plot(pg.PlotWidget):
             self._lines.append(CurveItem())
             self.view.addItem(self._lines[-1])
         for line, curve in zip(self._lines, curves, strict=True):
+            line.hurried = moving and len(curves) > _FEW_CURVES
             line.setData(np.asarray(curve.x, float), np.asarray(curve.y, float))
         self._pen_curves()
 
@@ -119,13 +131,13 @@ class Plot(pg.PlotWidget):
         """Hide the plot and say why; an empty message shows it again, as current."""
         if (message, False) != (self.message, self.stale):
             self.message, self.stale = message, False
-            self.viewport().update()
+            self.redraw()
 
     def set_stale(self, stale: bool) -> None:
         """Veil readings that are out of date, until new curves are set."""
         if stale != self.stale:
             self.stale = stale
-            self.viewport().update()
+            self.redraw()
 
     def set_frame(self, x: tuple[float, float], y: tuple[float, float], *, hold: bool = False) -> None:
         """The ranges to show, in place of the curves' own, unless the user has panned or zoomed.
@@ -145,6 +157,10 @@ class Plot(pg.PlotWidget):
             self.view.setRange(xRange=self._frame[0], yRange=self._frame[1], padding=0)
         else:
             self.view.enableAutoRange()
+
+    def redraw(self) -> None:
+        """Through the scene, so that it is painted once together with any change of its items."""
+        self.scene().update()
 
     def picture(self) -> QImage:
         image = blank_picture(self.viewport().size())
@@ -214,11 +230,14 @@ class Plot(pg.PlotWidget):
             self._legend.setLabelTextColor(colours.ink)
 
     def _pen_curves(self) -> None:
-        entries = [(curve.label, curve.colour, curve.style) for curve in self.curves]
+        # A curve that lies under another, as in any symmetric plant, is drawn wider so as to show either side of it.
+        shapes = [(curve.style, _outline(curve.x), _outline(curve.y)) for curve in self.curves]
+        widths = [4.2 if shape[0] == "solid" and shape in shapes[n + 1 :] else 1.7 for n, shape in enumerate(shapes)]
+        entries = [(curve.label, curve.colour, curve.style) for curve in self.curves], widths
         if self._looks == entries:
             return
-        for line, curve in zip(self._lines, self.curves, strict=True):
-            line.setPen(theme_pen(curve.colour, 1.7, curve.style))
+        for line, curve, width in zip(self._lines, self.curves, widths, strict=True):
+            line.setPen(theme_pen(curve.colour, width, curve.style))
         if self._legend is not None:
             self._legend.clear()
             for line, curve in zip(self._lines, self.curves, strict=True):

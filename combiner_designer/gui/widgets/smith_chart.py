@@ -48,22 +48,20 @@ class SmithChart(Plot):
         self._turned = 0
         self._ready = False
         super().__init__("Smith chart", legend=False)
-        for side in ("left", "bottom"):
-            self.plotItem.hideAxis(side)
-        self.plotItem.layout.setContentsMargins(0, 0, 0, 0)
+        self.hide_axes()
         self.view.setMouseEnabled(False, False)
         self.setMinimumSize(130, 120)
         self._ready = True
         self._scale()
 
-    def set_points(self, loci: Sequence[Locus], spots: Sequence[Spot], z0_ohm: float) -> None:
+    def set_points(self, loci: Sequence[Locus], spots: Sequence[Spot], z0_ohm: float, *, moving: bool = False) -> None:
         self.loci, self.spots, self.z0_ohm, self.pointed_at = loci, spots, z0_ohm, None
         curves = []
         for locus in loci:
             inside = _within(locus.gamma, self.radius * 1.0001)
             curves.append(Curve(locus.label, inside.real, inside.imag, locus.colour, locus.style))
-        self.set_curves(curves)
-        self.viewport().update()
+        self.set_curves(curves, moving=moving)
+        self.redraw()
 
     def zoom_to(self, radius: float) -> None:
         self.radius = radius
@@ -151,7 +149,7 @@ class SmithChart(Plot):
 
     def _point_at(self, spot: Spot | None) -> None:
         self.pointed_at = None if self.message or self.stale else spot
-        self.viewport().update()
+        self.redraw()
         self.pointed.emit()
 
 

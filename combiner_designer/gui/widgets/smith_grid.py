@@ -44,7 +44,8 @@ def paint_smith_grid(painter: QPainter, centre: QPointF, rim_px: float, grid: Sm
     painter.setPen(QPen(QColor(colours.muted), 1.2 * thin))
     painter.drawEllipse(centre, rim_px, rim_px)
     for line in sorted(grid.resistances, key=lambda line: abs(line.label_at)):
-        label(line.label, place(line.label_at), -1j, colours.muted)
+        # The one at the centre steps down, clear of the spots that gather there.
+        label(line.label, place(line.label_at) + QPointF(0, 0 if line.label_at else 0.7 * height), -1j, colours.muted)
     for line in reversed(grid.vswr_circles):
         on_rim = abs(line.label_at) > 0.9 * grid.radius
         label(line.label, place(line.label_at), -1j if on_rim else 1j, colours.reading)

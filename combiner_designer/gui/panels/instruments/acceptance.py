@@ -96,7 +96,7 @@ class AcceptancePanel(StudyInstrument):
         limits = Limits(*(field.key.parse(accepted_text(field)) for field in self.limits))
         result, which = self.result, self.plotted.value
         best = result.best(limits)
-        self.table.set_rows(_COLUMNS, [_row(n, test, limits) for n, test in enumerate(result.inputs)])
+        self.tabulate(lambda: self.table.set_rows(_COLUMNS, [_row(*each, limits) for each in enumerate(result.inputs)]))
         passing = bool(best) and best[0].passes(limits)
         self.verdict.setText(_verdict(best, passing))
         restyle(self.verdict, tone="good" if passing else "danger", heading=True)

@@ -20,6 +20,7 @@ from combiner_designer.solver.waves import Waves
 
 _UNLIMITED = 16_777_215
 _LATE_AFTER_MS = 200
+_TABLE_EVERY_MS = 80
 
 
 class Instrument(QWidget):
@@ -34,6 +35,9 @@ class Instrument(QWidget):
         super().__init__()
         self.host, self.workspace, self.plot, self.table = host, host.workspace, plot, table
         self._wanted: tuple[Trace, ...] = ()
+        self._fill_table: Callable[[], object] | None = None
+        self._table_timer = QTimer(self, singleShot=True, interval=_TABLE_EVERY_MS)
+        self._table_timer.timeout.connect(self._tabulate_now)
         self.bar = QHBoxLayout()
         self.bar.setContentsMargins(4, 3, 2, 3)
         self.bar.setSpacing(4)
@@ -97,14 +101,23 @@ class Instrument(QWidget):
             show()
         except InputError as error:
             self.say(str(error))
-        self.arrange()
+
+    def tabulate(self, fill: Callable[[], object]) -> None:
+        """Fill the table; during a drag no faster than figures can be read, which leaves the time to the plots."""
+        self._fill_table = fill
+        if not self.mid_gesture or self.table.stale or self.table.message:
+            self._tabulate_now()
+        elif not self._table_timer.isActive():
+            self._table_timer.start()
 
     def say(self, message: str) -> None:
+        self._fill_table = None
         self.plot.set_message(message)
         self.table.set_message(" ")
         self.arrange()
 
     def veil(self) -> None:
+        self._fill_table = None
         self.plot.set_stale(True)
         self.table.set_stale(True)
 
@@ -130,6 +143,12 @@ class Instrument(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.arrange()
+
+    def _tabulate_now(self) -> None:
+        fill, self._fill_table = self._fill_table, None
+        if fill:
+            fill()
+            self.arrange()
 
     def _start_afresh(self) -> None:
         self.reset()
@@ -176,11 +195,6 @@ class StudyInstrument(Instrument):
                 self._start()
         elif not self.tasks.running:
             self._show()
-
-    def redraw(self) -> None:
-        """Show the same result another way."""
-        if not self.plot.message and not self.plot.stale:
-            self.attempt(self.show_result)
 
     def say(self, message: str) -> None:
         if message != self._failure:

@@ -11,9 +11,8 @@ from combiner_designer.gui.panels.instruments.scales import signed
 from combiner_designer.gui.widgets.phasor_plot import PhasorPlot
 from combiner_designer.gui.widgets.table import Cell, Column, DataTable, Row
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.formatting import NO_READING, format_voltage, natural_unit
+from combiner_designer.model.formatting import NO_READING, format_voltage
 from combiner_designer.model.kinds import Role
-from combiner_designer.model.units import VOLTAGE
 from combiner_designer.studies.phasors import contributions
 
 _COLUMNS = Column("From"), Column("RMS", "V", "Its share of the voltage at the pin"), Column("Phase", "°")
@@ -27,7 +26,6 @@ class PhasorPanel(StudyInstrument):
         super().__init__(host, PhasorPlot(), DataTable("Phasors"))
         self._picked = self._selected_pin()
         self._carrier_chosen = False
-        self._unit = "V"
         self.pin = Choice("The pin to look at. It follows the selection on the schematic.", self._repin, 8)
         self.carrier = Choice("Only sources on one frequency add as phasors", self._pick_carrier, 10)
         for widget in (self.pin, self.carrier):
@@ -67,14 +65,11 @@ class PhasorPanel(StudyInstrument):
         if not shares:
             raise InputError(f"Nothing puts a voltage on {pin} at {self.carrier.currentText()}.")
         reach_v = sum(map(abs, shares.values()))
-        if not self.mid_gesture:
-            self._unit = natural_unit(reach_v / 3, VOLTAGE)
-        scale = VOLTAGE.unit(self._unit).scale
-        self.plot.set_titles(f"In phase ({self._unit})", f"Quadrature ({self._unit})")
-        self.plot.set_phasors([(name, volts / scale) for name, volts in shares.items()], hold=self.mid_gesture)
+        self.plot.set_phasors(list(shares.items()), hold=self.mid_gesture)
         total = sum(shares.values())
         rows = [_row("Sum", total if abs(total) > _CANCELLED * reach_v else 0j, None)]
-        self.table.set_rows(_COLUMNS, rows + [_row(name, volts, n) for n, (name, volts) in enumerate(shares.items())])
+        rows += [_row(name, volts, n) for n, (name, volts) in enumerate(shares.items())]
+        self.tabulate(lambda: self.table.set_rows(_COLUMNS, rows))
 
     def _selected_pin(self) -> str | None:
         """The pin last picked, unless a one-pin part has been selected since."""

@@ -15,7 +15,7 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import NO_READING, format_power, format_vswr, natural_unit
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.units import POWER
-from combiner_designer.solver.steady import SAME_CARRIER_HZ
+from combiner_designer.solver.carriers import SAME_CARRIER_HZ
 from combiner_designer.solver.waves import Waves, vswr_of
 from combiner_designer.studies.value_sweep import working_power_w
 
@@ -91,7 +91,7 @@ class PowersPanel(Instrument):
                 for part in parts
             ]
         )
-        self._tabulate(waves, _counted(waves, carrier_hz), power_w, normal_w)
+        self.tabulate(lambda: self._fill(waves, _counted(waves, carrier_hz), power_w, normal_w))
 
     def say(self, message: str) -> None:
         super().say(message)
@@ -102,9 +102,7 @@ class PowersPanel(Instrument):
         super().veil()
         self.totals.clear()
 
-    def _tabulate(
-        self, waves: Waves, counted: np.ndarray, power_w: dict[str, float], normal_w: dict[str, float]
-    ) -> None:
+    def _fill(self, waves: Waves, counted: np.ndarray, power_w: dict[str, float], normal_w: dict[str, float]) -> None:
         parts, netlist = self.parts, waves.netlist
         output_w, input_w = float(waves.carrier_output_w[0, counted].sum()), float(waves.input_w[0])
         if not counted.all():

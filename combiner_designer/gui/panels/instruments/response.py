@@ -66,7 +66,7 @@ class ResponsePanel(Instrument):
         self.bar.addWidget(self.more)
         self.table.setSortingEnabled(False)
         self.table.menu_opening.connect(self._fill_row_menu)
-        self.plot.readout_moved.connect(self._read_out)
+        self.plot.readout_moved.connect(lambda: self.tabulate(self._read_out))
 
     def show_probes(self, wanted: list[Probe]) -> None:
         """Show just these paths, or just these matches, on a scale that suits them."""
@@ -152,8 +152,8 @@ class ResponsePanel(Instrument):
         plot.set_titles(f"Frequency ({self._unit})", scale.axis_title)
         x_span = (low, high) if high > low else (0.99 * low, 1.01 * low)
         plot.set_frame(x_span, scale.span(values, at_carriers[np.isfinite(at_carriers)]), hold=self.mid_gesture)
-        plot.set_curves(curves)
-        self._read_out()
+        plot.set_curves(curves, moving=self.mid_gesture)
+        self.tabulate(self._read_out)
 
     def _read_out(self) -> None:
         plot, scale = self.plot, self.scale.value
@@ -176,7 +176,6 @@ class ResponsePanel(Instrument):
         tip = "At the cursor; with the mouse away, at each transmitter's own carrier"
         headings = (Column(f"M{n}", scale.unit) for n in range(1, len(markers) + 1))
         self.table.set_rows(["Trace", Column("Reading", scale.unit, tip), *headings], rows)
-        self.arrange()
 
     def _rescale(self) -> None:
         self._probes = []

@@ -10,12 +10,12 @@ from combiner_designer.model.parsing import parse_real
 from combiner_designer.model.plant import Plant, Slider
 from combiner_designer.model.units import CURRENT, RESISTANCE
 
-_STEPS = 1000
+_LOGARITHMIC_STEPS = 4000
 
 
 @dataclass(frozen=True)
 class Scale:
-    """Positions run from 0 to `steps`. Each stands for a number that is round in the unit shown."""
+    """Positions run from 0 to `steps`. Each stands for a round number in the unit shown, every tenth a rounder one."""
 
     control: Control
     low: float
@@ -24,28 +24,31 @@ class Scale:
 
     @property
     def steps(self) -> int:
-        return _STEPS if self.logarithmic else round((self.high - self.low) / self._step())
+        return _LOGARITHMIC_STEPS if self.logarithmic else math.ceil(self.high / self._step() - 1e-6) - self._origin()
 
     def number(self, position: int) -> float:
         if not 0 < position < self.steps:
             return self.low if position <= 0 else self.high
         if self.logarithmic:
             ratio = self.high / self.low
-            digits = 1 + math.ceil(math.log10(self.steps / math.log(ratio)))
-            number = float(f"{self.low * ratio ** (position / self.steps):.{max(digits - 1, 3)}g}")
+            digits = 1 + math.ceil(math.log10(self.steps / math.log(ratio))) - (position % 10 == 0)
+            number = float(f"{self.low * ratio ** (position / self.steps):.{max(digits, 2)}g}")
         else:
-            number = (round(self.low / self._step()) + position) * self._step()
+            number = (self._origin() + position) * self._step()
         return min(max(number, self.low), self.high)
 
     def position(self, number: float) -> int:
         if self.logarithmic:
             return round(self.steps * math.log(max(number / self.low, 1)) / math.log(self.high / self.low))
-        return round(number / self._step()) - round(self.low / self._step())
+        return round(number / self._step()) - self._origin()
+
+    def _origin(self) -> int:
+        return 10 * math.floor(self.low / self._step() / 10 + 1e-6)
 
     def _step(self) -> float:
         unit = self.control.quantity.unit(self.control.unit)
         size = 1 if unit.decibels else unit.scale
-        return size * 10.0 ** math.floor(math.log10((self.high - self.low) / size / 200))
+        return size * 10.0 ** math.floor(math.log10((self.high - self.low) / size / 2000))
 
 
 def usual_scale(control: Control) -> Scale:

@@ -138,7 +138,7 @@ class SliderRow(QWidget):
             self.field.error_changed.connect(self._say)
             self._grid.addWidget(self.field, 0, 1)
         self.handle.setRange(0, scale.steps)
-        self.handle.setPageStep(max(scale.steps // 20, 1))
+        self.handle.setPageStep(scale.steps // 200 * 10)
         self.handle.setValue(scale.position(control.value))
         ends = f"{control.typed(scale.low, 6)} to {control.typed(scale.high, 6)}"
         tip = plain_tip(f"{', '.join(self._slider.paths)}: {ends}.\nHold Shift to move finely; Escape cancels a drag.")

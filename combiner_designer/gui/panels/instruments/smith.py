@@ -110,7 +110,11 @@ class SmithPanel(Instrument):
         for n, before in enumerate(frozen.curves(traces) if frozen else ()):
             if frozen and before is not None:
                 loci.append(Locus(f"{self._views[n].label}, frozen", frozen.frequency_hz, before, n, "dashed"))
-        self.plot.set_points(loci + self._measured(), spots, waves.netlist.plant.z0_ohm)
+        self.plot.set_points(loci + self._measured(), spots, waves.netlist.plant.z0_ohm, moving=self.mid_gesture)
+        self.tabulate(self._fill)
+
+    def _fill(self) -> None:
+        spots = self.plot.spots
         rows = [[Cell(f"● {spot.label}", colour=spot.colour), *self._cells(spot)] for spot in spots]
         spotless = [locus for locus in self.plot.loci if locus.style == "dotted" or not spots]
         rows += [[Cell(f"━ {locus.label}", colour=locus.colour), *[Cell("")] * 4] for locus in spotless]

@@ -59,7 +59,7 @@ class ValuePlotPanel(StudyInstrument):
         for widget in (self.reading, self.place, plain_label("against"), self.part, self.key, self.range, self.more):
             self.bar.addWidget(widget, isinstance(widget, Choice))
         self.table.setSortingEnabled(False)
-        self.plot.readout_moved.connect(self._read_out)
+        self.plot.readout_moved.connect(lambda: self.tabulate(self._read_out))
         self.plot.menu_opening.connect(self._offer_value)
 
     def vary(self, path: str) -> None:
@@ -119,8 +119,8 @@ class ValuePlotPanel(StudyInstrument):
             [_titled(varied, self._x_unit()), *(_titled(f"{name} {reading.title}", reading.unit) for name in names)],
             zip(numbers / control.quantity.unit(self._x_unit()).scale, *values, strict=True),
         )
-        plot.viewport().update()
-        self._read_out()
+        plot.redraw()
+        self.tabulate(self._read_out)
 
     def _x_unit(self) -> str:
         control = self.result.scale.control
@@ -196,7 +196,6 @@ class ValuePlotPanel(StudyInstrument):
         tip = "At the cursor; with the mouse away, at the plotted point nearest the present value"
         markers = (Column(title, reading.unit) for title, _ in spots[1:])
         self.table.set_rows(["Trace", Column("Reading", reading.unit, tip), *markers], rows)
-        self.arrange()
 
     def _offer_value(self, menu: QMenu) -> None:
         if self.plot.menu_x is not None and not self.plot.exports.blocked():
