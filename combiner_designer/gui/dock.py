@@ -1,14 +1,13 @@
-"""One dock: a panel that is built when first seen, under a title bar that doubles as its stack's tabs."""
+"""One dock: a panel that is built when first seen, and scrolls if it is given too little room."""
 
 from collections.abc import Sequence
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QDockWidget, QFrame, QHBoxLayout, QScrollArea, QTabBar, QToolButton, QWidget
+from PySide6.QtGui import QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QDockWidget, QFrame, QScrollArea, QWidget
 
+from combiner_designer.gui.dock_title import DockTitle
 from combiner_designer.gui.feature import Host, Panel
-from combiner_designer.gui.icons import set_icon
-from combiner_designer.gui.text import menu_text
 
 
 class Dock(QDockWidget):
@@ -16,14 +15,12 @@ class Dock(QDockWidget):
         super().__init__(panel.title)
         self.panel = panel
         self.built: QWidget | None = None
-        self.tabs = _Tabs()
+        self.title: DockTitle | None = None
         self._host = host
         self._frame = _Frame()
-        self._stack: Sequence[Dock] = ()
         self.setObjectName(panel.name)
         self.setWidget(self._frame)
         self._frame.painted_empty.connect(self._build, Qt.ConnectionType.QueuedConnection)
-        self.tabs.picked.connect(self._raise_tab)
         self.visibilityChanged.connect(self._follow)
 
     def content(self) -> QWidget:
@@ -37,44 +34,12 @@ class Dock(QDockWidget):
         """It is open, and not behind another tab."""
         return self.isVisible() and (self.isFloating() or self.geometry().right() >= 0)
 
-    def show_stack(self, stack: Sequence["Dock"]) -> None:
+    def show_stack(self, stack: Sequence[QDockWidget]) -> None:
         """The open docks that share its place, itself among them."""
-        if not self._stack:
-            self.setTitleBarWidget(self._title_bar())
-        if stack != self._stack:
-            self._stack = stack
-            while self.tabs.count():
-                self.tabs.removeTab(0)
-            for dock in stack:
-                self.tabs.addTab(menu_text(dock.panel.title))
-            self.tabs.setCurrentIndex(stack.index(self))
-
-    def _raise_tab(self, index: int) -> None:
-        self._stack[index].raise_()
-
-    def _title_bar(self) -> QWidget:
-        bar = QFrame()
-        bar.setObjectName("dock-title")
-        layout = QHBoxLayout(bar)
-        layout.setContentsMargins(0, 0, 2, 0)
-        layout.setSpacing(0)
-        layout.addWidget(self.tabs)
-        layout.addStretch()
-        for name, tip, act in (
-            ("float", "Float this panel, or dock it again. Drag its tab to move it.", self._toggle_floating),
-            ("close", "Close this panel. The Window menu opens it again.", self.close),
-        ):
-            button = QToolButton()
-            button.setIconSize(QSize(14, 14))
-            button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-            button.setToolTip(tip)
-            button.clicked.connect(act)
-            set_icon(button, name, "muted")
-            layout.addWidget(button)
-        return bar
-
-    def _toggle_floating(self) -> None:
-        self.setFloating(not self.isFloating())
+        if self.title is None:
+            self.title = DockTitle(self)
+            self.setTitleBarWidget(self.title)
+        self.title.show_stack(stack)
 
     def _follow(self, seen: bool) -> None:
         # Qt only moves a dock behind another tab out of sight. Hiding its content tells the panel to stop working.
@@ -87,31 +52,6 @@ class Dock(QDockWidget):
         """The instruments wait until the window has been painted, as their plotting library is slow to load."""
         if self.on_top:
             self.content().show()
-
-
-class _Tabs(QTabBar):
-    """Its current tab is always its own dock's, and the mouse passes through that one to drag the dock."""
-
-    picked = Signal(int)
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.setExpanding(False)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setElideMode(Qt.TextElideMode.ElideRight)
-
-    def minimumSizeHint(self) -> QSize:
-        return QSize(60, self.sizeHint().height())
-
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QMouseEvent):
-            index = self.tabAt(event.position().toPoint())
-            other = event.type() == QEvent.Type.MouseButtonPress and index not in (-1, self.currentIndex())
-            if other:
-                self.picked.emit(index)
-            event.setAccepted(other)
-            return other
-        return event.type() == QEvent.Type.Wheel or super().event(event)
 
 
 class _Frame(QScrollArea):

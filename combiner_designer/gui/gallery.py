@@ -129,7 +129,7 @@ def _thumbnail(plant: Plant, size: QSize) -> QImage:
     waves, _ = solve_what_can_be(plant)
     sheet, scene = sheet_of(plant), Scene(theme().colours)
     sheet.labels.clear()
-    scene.show(sheet, (), Readings(plant, None), waves and Flows(waves, Display()))
+    scene.show(sheet, (), Readings(plant, None), Flows(waves, Display()) if waves else None)
     return scene_image(scene, size)
 
 

@@ -6,8 +6,6 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QApplication
-
 from combiner_designer.gui.dialogs.files import ask_open_path
 from combiner_designer.gui.document import PLANT_FILTERS
 from combiner_designer.gui.feature import Command, Panel
@@ -62,7 +60,7 @@ def _file_commands(window: MainWindow) -> Iterator[Command]:
         ("save", "&Save", "Write the plant to its file", document.save, 20, "Ctrl+S", "save"),
         ("save_as", "Save &As…", "Write the plant to another file", document.save_as, 21, "Ctrl+Shift+S", None),
         ("close", "&Close Window", "Close this window", window.close, 98, "Ctrl+W", None),
-        ("quit", "&Quit", "Close every window", QApplication.closeAllWindows, 99, "Ctrl+Q", None),
+        ("quit", "&Quit", "Close every window", window.close_all, 99, "Ctrl+Q", None),
     ):
         yield _command(name, "File", text, tip, run, order, keys, icon)
 

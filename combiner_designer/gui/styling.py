@@ -54,7 +54,7 @@ def dress(application: QApplication) -> None:
         "hover": blend(colours.window, colours.ink, 0.1),
         "button": blend(colours.window, "#ffffff", 0.06 if colours.dark else 0.75),
         "selected": blend(colours.paper, colours.accent, 0.3 if colours.dark else 0.16),
-        "faint": blend(colours.window, colours.ink, 0.46),
+        "faint": blend(colours.window, colours.ink, 0.5),
         "wrong": blend(colours.paper, colours.danger, 0.1),
         "tick": LIGHT.accent,
     }

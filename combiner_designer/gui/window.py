@@ -47,7 +47,7 @@ class MainWindow(QMainWindow):
         self.menus = Menus(self, commands, self._run)
         self._add_recent_menu()
         self.setAcceptDrops(True)
-        self._restore_layout()
+        self._restore_geometry()
         self._connect()
         open_windows.append(self)
         for feature in self.features:
@@ -90,6 +90,11 @@ class MainWindow(QMainWindow):
         window.move(self.x() + 32, self.y() + 32)
         window.show()
         return window
+
+    @staticmethod
+    def close_all() -> None:
+        """Until one is kept open. Qt's own way would close floating panels first, and they would be forgotten."""
+        all(window.close() for window in open_windows[::-1])
 
     def show_start_page(self) -> None:
         if self.start_page is None:
@@ -146,8 +151,7 @@ class MainWindow(QMainWindow):
             event.ignore()
             return
         settings().setValue("geometry", self.saveGeometry())
-        if state := self.workbench.layout_state():
-            settings().setValue("docks", state)
+        self.workbench.remember_layout()
         self.autosave.close()
         self.workspace.close()
         self.workspace.undo_stack.blockSignals(True)
@@ -188,14 +192,13 @@ class MainWindow(QMainWindow):
             self._pages.setCurrentWidget(self.workbench)
             self.workbench.canvas().setFocus()
 
-    def _restore_layout(self) -> None:
+    def _restore_geometry(self) -> None:
         geometry = settings().value("geometry")
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
             wanted, room = QSize(1440, 900), self.screen().availableSize()
             self.resize(wanted.boundedTo(room))
             if self.size() != wanted:
                 self.setWindowState(Qt.WindowState.WindowMaximized)
-        self.workbench.restore_layout(settings().value("docks"))
 
     def _add_recent_menu(self) -> None:
         menu = QMenu("Open &Recent", self)

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import QByteArray, Qt
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QMainWindow, QWidget
 
 from combiner_designer.gui.dock import Dock
 from combiner_designer.gui.feature import Host, Panel
+from combiner_designer.gui.settings import settings
 
 _AREAS = {
     "left": Qt.DockWidgetArea.LeftDockWidgetArea,
@@ -32,8 +33,10 @@ class Workbench(QMainWindow):
         self.docks = {panel.name: Dock(host, panel) for panel in sorted(panels, key=_tab_order)}
         self._build_canvas = build_canvas
         self._canvas: QWidget | None = None
-        self._sized = False
+        self._seen = False
         self._put_away: QByteArray | None = None
+        self._waiting: list[Dock] = []
+        """To be shown when the workbench is."""
         self.reset_layout()
         for dock in self.docks.values():
             for signal in (dock.visibilityChanged, dock.dockLocationChanged, dock.topLevelChanged):
@@ -51,9 +54,10 @@ class Workbench(QMainWindow):
         content = dock.content()
         if self.canvas_only:
             self.toggle_canvas_only()
-        dock.show()
-        dock.raise_()
-        content.show()
+        self._waiting.append(dock)
+        if self.isVisible():
+            self._show_waiting()
+            content.show()
         return content
 
     def toggle_panel(self, name: str) -> None:
@@ -89,21 +93,35 @@ class Workbench(QMainWindow):
                     dock.setVisible(dock.panel.shown)
                 for dock in [dock for dock in stack if dock.panel.shown][:1]:
                     dock.raise_()
-        self._sized = False
         if self.isVisible():
             self._size_docks()
 
-    def layout_state(self) -> QByteArray | None:
-        """None until the docks have been on screen."""
-        return (self._put_away or self.saveState(_LAYOUT_VERSION)) if self._sized else None
-
-    def restore_layout(self, state: object) -> None:
-        self._sized = isinstance(state, QByteArray) and self.restoreState(state, _LAYOUT_VERSION)
+    def remember_layout(self) -> None:
+        if self._seen:
+            self._show_waiting()
+            settings().setValue("docks", self._put_away or self.saveState(_LAYOUT_VERSION))
 
     def showEvent(self, event: QShowEvent) -> None:
-        if not self._sized:
-            self._size_docks()
+        if not self._seen:
+            # Not sooner: a layout restored before there is room for it stays squeezed.
+            self._seen, state = True, settings().value("docks")
+            if not (isinstance(state, QByteArray) and self.restoreState(state, _LAYOUT_VERSION)):
+                self._size_docks()
+        self._show_waiting()
         super().showEvent(event)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        # Floating panels are windows of their own, and would stay over the start page.
+        for dock in self.docks.values():
+            if dock.isFloating() and not dock.isHidden() and not event.spontaneous():
+                self._waiting.append(dock)
+                dock.hide()
+
+    def _show_waiting(self) -> None:
+        while self._waiting:
+            dock = self._waiting.pop(0)
+            dock.show()
+            dock.raise_()
 
     def _show_stacks(self) -> None:
         opened = [dock for dock in self.docks.values() if not dock.isHidden()]
@@ -112,7 +130,6 @@ class Workbench(QMainWindow):
             dock.show_stack([each for each in opened if each is dock or each in others])
 
     def _size_docks(self) -> None:
-        self._sized = True
         em = max(self.fontMetrics().height(), 15)
         for area, width_em in _SIDE_WIDTHS_EM.items():
             for stack in self._stacks(area):

@@ -110,7 +110,7 @@ def test_the_canvas_is_the_largest_thing_and_can_have_the_whole_window(window, s
 
 def test_a_tab_brings_its_panel_forward_and_the_last_one_stops(window, settle):
     docks = window.workbench.docks
-    tabs = docks["powers"].tabs
+    tabs = docks["powers"].title.tabs
     assert docks["powers"].on_top
     assert docks["smith"].on_top
     assert docks["problems"].built is None
@@ -120,18 +120,46 @@ def test_a_tab_brings_its_panel_forward_and_the_last_one_stops(window, settle):
     assert not docks["powers"].built.isVisible()
 
 
+def test_tabs_that_do_not_fit_are_in_a_menu(window, settle):
+    docks = window.workbench.docks
+    for dock in docks.values():
+        if dock.panel.area == "bottom":
+            dock.show()
+    window.show_panel("powers")
+    settle(window)
+    title = docks["powers"].title
+    assert title.tabs.width() >= title.tabs.sizeHint().width()
+    click(title.more)
+    menu = QApplication.activePopupWidget()
+    wanted = menu.actions()[-1].text()
+    click(menu, menu.actionGeometry(menu.actions()[-1]).center())
+    settle(window)
+    [dock] = (dock for dock in docks.values() if dock.panel.title == wanted)
+    assert dock.built.isVisible()
+    assert dock.title.tabs.tabText(dock.title.tabs.currentIndex()) == wanted
+
+
 def test_docks_are_remembered_and_can_be_reset(window, settle):
     window.workbench.docks["palette"].close()
     window.workbench.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, window.workbench.docks["properties"])
-    window.close()
+    window.workbench.docks["smith"].setFloating(True)
+    window.show_start_page()
+    assert not window.workbench.docks["smith"].isVisible()
+    press(window, "Ctrl+Q")
     second = MainWindow()
+    second.show_start_page()
     second.show()
+    settle(second)
+    second.action("new").trigger()
+    settle(second)
     bench = second.workbench
 
     def layout():
         return bench.docks["palette"].isVisible(), bench.dockWidgetArea(bench.docks["properties"])
 
     assert layout() == (False, Qt.DockWidgetArea.LeftDockWidgetArea)
+    assert bench.docks["smith"].isFloating()
+    assert bench.docks["smith"].isVisible()
     second.action("reset_layout").trigger()
     settle(second)
     assert layout() == (True, Qt.DockWidgetArea.RightDockWidgetArea)

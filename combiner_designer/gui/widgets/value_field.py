@@ -29,6 +29,8 @@ class ValueField(QLineEdit):
         self.key = key
         self.error = ""
         self._accepted = ""
+        # A file dropped anywhere on the window is the window's.
+        self.setAcceptDrops(False)
         self.setAccessibleName(key.name)
         self.setToolTip(self._tip())
         self.setPlaceholderText(shown_text(key, key.default, digits=5))
