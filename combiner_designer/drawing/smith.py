@@ -14,6 +14,7 @@ ZOOM_RADII = (*((vswr - 1) / (vswr + 1) for vswr in _VSWRS[2:-2]), 1.0)
 """The sizes of Γ that make a good rim, rising: each but the last is a round VSWR."""
 
 _CLASSIC = (0.2, 0.5, 1.0, 2.0, 5.0)
+_HALF_WAY_IN = (0.4, 0.7, 1.0, 1.5, 2.4), (0.2, 0.5, 1.0)
 _POINTS = 65
 
 
@@ -74,7 +75,7 @@ def impedance_of(gamma: complex, z0_ohm: float) -> complex:
 def _grid_values(rim: float, z0_ohm: float) -> tuple[list[float], list[float]]:
     """Normalised resistances and positive reactances: the classic ones, or close in, round numbers of ohms."""
     lowest, highest, tallest = (1 - rim) / (1 + rim), (1 + rim) / (1 - rim), 2 * rim / (1 - rim**2)
-    resistances = reactances = list(_CLASSIC)
+    resistances, reactances = map(list, (_CLASSIC, _CLASSIC) if rim > 0.6 else _HALF_WAY_IN)
     if rim < 0.3:
         wanted_ohm = 0.62 * rim * z0_ohm
         decade = 10.0 ** math.floor(math.log10(wanted_ohm))

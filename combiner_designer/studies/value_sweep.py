@@ -34,6 +34,7 @@ def working_power_w(waves: Waves, part: str) -> Any:
 
 
 def _loss_db(waves: Waves, part: str) -> Any:
+    """From all that the transmitters send out, to what the part absorbs."""
     netlist = waves.netlist
     sent_w = sum(waves.outgoing_w(f"{path}.1") * waves.own_carrier[path] for path in netlist.with_role(Role.SOURCE))
     return 10 * np.log10(np.sum(sent_w, axis=-1) / waves.power_w(part))
@@ -61,7 +62,7 @@ def _phase_deg(waves: Waves, pin: str) -> Any:
 
 READINGS = {
     "power": Reading("Power", "W", "part", lambda waves, part: working_power_w(waves, part).sum(axis=-1)),
-    "loss": Reading("Loss from the transmitters", "dB", "part", _loss_db),
+    "loss": Reading("Loss", "dB", "part", _loss_db),
     "vswr": Reading("VSWR", "", "pin", _vswr),
     "forward": Reading("Forward power", "W", "pin", lambda waves, pin: _forward_and_reflected_w(waves, pin)[0]),
     "reflected": Reading("Reflected power", "W", "pin", lambda waves, pin: _forward_and_reflected_w(waves, pin)[1]),

@@ -120,12 +120,15 @@ class Plot(pg.PlotWidget):
             line.setData(np.asarray(curve.x, float), np.asarray(curve.y, float))
         self._pen_curves()
 
-    def set_logarithmic_x(self, logarithmic: bool) -> None:
-        """Label the x axis for values that are given as their log10."""
-        axis = self.plotItem.getAxis("bottom")
-        if axis.logMode != logarithmic:
-            axis.logMode, axis.picture = logarithmic, None
-            axis.update()
+    def set_logarithmic_x(self, decades: tuple[float, float] | None) -> None:
+        """Label the x axis for values given as their log10, over this range; or with None, as they are."""
+        ticks = None
+        if decades:
+            span = decades[1] - decades[0]
+            multiples = (1,) if span > 3.5 else (1, 2, 5) if span > 1 else (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
+            powers = range(math.floor(decades[0]), math.ceil(decades[1]) + 1, math.ceil(span / 8))
+            ticks = [[(power + math.log10(m), f"{m * 10.0**power:g}") for power in powers for m in multiples]]
+        self.plotItem.getAxis("bottom").setTicks(ticks)
 
     def set_message(self, message: str) -> None:
         """Hide the plot and say why; an empty message shows it again, as current."""

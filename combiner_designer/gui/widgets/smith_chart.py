@@ -49,6 +49,8 @@ class SmithChart(Plot):
         self._ready = False
         super().__init__("Smith chart", legend=False)
         self.hide_axes()
+        # The view's own cache of its background would outlive a zoom.
+        self.setCacheMode(self.CacheModeFlag.CacheNone)
         self.view.setMouseEnabled(False, False)
         self.setMinimumSize(130, 120)
         self._ready = True

@@ -130,15 +130,16 @@ class DataTable(QTableView):
 
     def content_width(self) -> int:
         """The width at which no column is cut off."""
-        scrolls = self.verticalHeader().length() > self.viewport().height()
         needed = sum(width for column, width in enumerate(self._needed) if not self.isColumnHidden(column))
-        return needed + 2 * self.frameWidth() + scrolls * self.verticalScrollBar().sizeHint().width()
+        return needed + self._margin()
 
     def shed_columns(self, room: int) -> None:
         """Hide as many of the last columns as it takes to fit this width. They are still copied and exported."""
-        room -= self.verticalScrollBar().sizeHint().width() + 2 * self.frameWidth()
+        room -= self._margin()
         for column, reach in enumerate(accumulate(self._needed)):
             self.setColumnHidden(column, column > 1 and reach > room)
+        if len(self._needed) > 1:
+            self.setColumnWidth(0, max(min(self._needed[0], room - self._needed[1]), 3 * _PADDING))
 
     def set_message(self, message: str) -> None:
         """Empty the table and say why."""
@@ -186,6 +187,10 @@ class DataTable(QTableView):
         if self.message or self.stale:
             with QPainter(self.viewport()) as painter:
                 paint_notice(painter, self.viewport().rect(), self.message, self.stale)
+
+    def _margin(self) -> int:
+        scrolls = self.verticalHeader().length() > self.viewport().height()
+        return 2 * self.frameWidth() + scrolls * self.verticalScrollBar().sizeHint().width()
 
     def _widths(self, rows: Sequence[int], widest: int = _WIDEST) -> list[int]:
         advance, heading = self.fontMetrics().horizontalAdvance, self.horizontalHeader().fontMetrics()

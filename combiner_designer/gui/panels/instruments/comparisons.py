@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
 from PySide6.QtWidgets import QMenu, QWidget
 
 from combiner_designer.gui.dialogs import files, messages
@@ -20,8 +21,9 @@ class Frozen:
 
     def __init__(self, solution: Solution) -> None:
         assert solution.waves is not None
-        self._netlist, self.frequency_hz = solution.waves.netlist, solution.frequency_hz
-        self._curves = dict(solution.traces)
+        self._netlist, swept_hz = solution.waves.netlist, solution.frequency_hz
+        self.frequency_hz = np.union1d(swept_hz, np.clip(solution.waves.frequency_hz[0], swept_hz[0], swept_hz[-1]))
+        self._curves: dict[Trace, Any] = {}
 
     def curves(self, traces: Sequence[Trace]) -> list[Any]:
         """None for a trace that the frozen plant did not have."""

@@ -151,8 +151,8 @@ class Instrument(QWidget):
             self.arrange()
 
     def _start_afresh(self) -> None:
-        self.reset()
         self.plot.fit()
+        self.reset()
         self.refresh()
 
     def _fill_more(self, menu: QMenu) -> None:

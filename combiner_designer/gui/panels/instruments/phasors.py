@@ -1,13 +1,12 @@
 """The phasor diagram of the selected pin."""
 
-import cmath
 import math
 
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.instruments import probes
 from combiner_designer.gui.panels.instruments.controls import Choice
 from combiner_designer.gui.panels.instruments.instrument import StudyInstrument
-from combiner_designer.gui.panels.instruments.scales import signed
+from combiner_designer.gui.panels.instruments.scales import phase_deg, signed
 from combiner_designer.gui.widgets.phasor_plot import PhasorPlot
 from combiner_designer.gui.widgets.table import Cell, Column, DataTable, Row
 from combiner_designer.model.errors import InputError
@@ -92,6 +91,6 @@ class PhasorPanel(StudyInstrument):
 
 
 def _row(name: str, volts: complex, colour: int | None) -> Row:
-    phase_deg = math.degrees(cmath.phase(volts))
-    phase = Cell(signed(phase_deg, 1, "°"), phase_deg) if volts else Cell(NO_READING, math.nan)
+    degrees = float(phase_deg(volts))
+    phase = Cell(signed(degrees, 1, "°"), degrees) if volts else Cell(NO_READING, math.nan)
     return [Cell(name, colour=colour), Cell(format_voltage(abs(volts)), abs(volts)), phase]

@@ -50,13 +50,14 @@ def short_frequency(frequency_hz: float) -> str:
     return format_value(frequency_hz, FREQUENCY, 7)
 
 
-def usual_paths(netlist: Netlist) -> list[Transmission]:
+def usual_paths(netlist: Netlist, *, with_loads: bool = True) -> list[Transmission]:
     """From each transmitter to each output, and to the loads as well while that leaves the plot readable."""
     ports = netlist.with_role(Role.PORT)
     sources = _one_of_each_carrier_first(netlist) or ports[:1]
     outputs = [path for path in one_pin_parts(netlist, Role.OUTPUT, Role.PORT) if path not in sources]
     loads = one_pin_parts(netlist, Role.LOAD)
-    ends = outputs + loads if not outputs or len(sources) * len(outputs + loads) <= FEW_TRACES else outputs
+    few = len(sources) * len(outputs + loads) <= FEW_TRACES
+    ends = outputs + loads if not outputs or (with_loads and few) else outputs
     paths = [Transmission(source, last_pin(netlist, end)) for end in ends[:MOST_TRACES] for source in sources]
     return paths[:MOST_TRACES] or [Transmission(source, last_pin(netlist, source)) for source in sources[:MOST_TRACES]]
 

@@ -39,7 +39,9 @@ class _Shown(NamedTuple):
     def at(self, x: float | None) -> float:
         if x is None:
             return math.nan
-        return self.exact.get(x) or float(np.interp(x, self.curve.x, self.curve.y, left=np.nan, right=np.nan))
+        if x in self.exact:
+            return self.exact[x]
+        return float(np.interp(x, self.curve.x, self.curve.y, left=np.nan, right=np.nan))
 
 
 class ResponsePanel(Instrument):
@@ -80,10 +82,14 @@ class ResponsePanel(Instrument):
         self.plot.set_markers([])
 
     def read(self) -> None:
-        waves, scale, solution = self.waves(), self.scale.value, self.workspace.solution
         self.freeze_button.setChecked(self.comparisons.frozen is not None)
+        waves, scale, solution = self.waves(), self.scale.value, self.workspace.solution
         if not (self.mid_gesture and self._probes):
-            usual = probes.usual_matches(waves) if scale.of_matches else probes.usual_paths(waves.netlist)
+            usual = (
+                probes.usual_matches(waves)
+                if scale.of_matches
+                else probes.usual_paths(waves.netlist, with_loads=not scale.of_delays)
+            )
             self._probes = self._chosen.get(scale.of_matches, [*usual])
         live = [probe for probe in self._probes if traceable(waves.netlist, probe)]
         traces: list[Trace] = [GroupDelay(p) if scale.of_delays and isinstance(p, Transmission) else p for p in live]
@@ -171,7 +177,7 @@ class ResponsePanel(Instrument):
         rows: list[Row] = [[Cell(f"At ({self._unit})", colour="muted"), *map(place, (plot.pointer_x, *markers))]]
         for shown in self._shown:
             label, _, _, colour, style = shown.curve
-            name = Cell(f"{_SWATCHES[style]} {label}", colour=colour)
+            name = Cell(f"{_SWATCHES[style]} {label if shown.origin else 'frozen'}", colour=colour, tip=label)
             rows.append([name, *(reading(shown, x) for x in (plot.pointer_x, *markers))])
         tip = "At the cursor; with the mouse away, at each transmitter's own carrier"
         headings = (Column(f"M{n}", scale.unit) for n in range(1, len(markers) + 1))

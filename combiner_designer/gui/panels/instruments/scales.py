@@ -47,6 +47,11 @@ def level_text(level_db: float) -> str:
     return signed(level_db, 3 if abs(level_db) < 10 else 2, " dB")
 
 
+def phase_deg(trace: Any) -> Any:
+    """Above -180 and up to 180, whichever side rounding falls."""
+    return 180 - (180 - np.round(np.angle(trace, deg=True), 9)) % 360
+
+
 def level_db(trace: Any) -> Any:
     return 20 * np.log10(np.maximum(abs(trace), 10 ** (-FLOOR_DB / 20)))
 
@@ -98,8 +103,8 @@ SCALES = (
     ResponseScale(
         "Phase",
         "°",
-        lambda trace: np.where(abs(trace) > _NO_PHASE, 180 - (180 - np.angle(trace, deg=True).round(9)) % 360, np.nan),
-        lambda phase_deg: signed(phase_deg, 2, "°"),
+        lambda trace: np.where(abs(trace) > _NO_PHASE, phase_deg(trace), np.nan),
+        lambda degrees: signed(degrees, 2, "°"),
         lambda values, at_carriers: round_range(values.min(), values.max(), 2),
     ),
     ResponseScale(

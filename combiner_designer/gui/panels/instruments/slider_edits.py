@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 from combiner_designer.model.controls import Control, control_at
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.parsing import parse_real
+from combiner_designer.model.instances import find
+from combiner_designer.model.parsing import parse_real, unit_typed
 from combiner_designer.model.plant import Plant, Slider
 from combiner_designer.model.units import CURRENT, RESISTANCE
 
@@ -15,7 +16,7 @@ _LOGARITHMIC_STEPS = 4000
 
 @dataclass(frozen=True)
 class Scale:
-    """Positions run from 0 to `steps`. Each stands for a round number in the unit shown, every tenth a rounder one."""
+    """Positions run from 0 to `steps`. Each stands for a number that is round in the unit shown."""
 
     control: Control
     low: float
@@ -31,8 +32,8 @@ class Scale:
             return self.low if position <= 0 else self.high
         if self.logarithmic:
             ratio = self.high / self.low
-            digits = 1 + math.ceil(math.log10(self.steps / math.log(ratio))) - (position % 10 == 0)
-            number = float(f"{self.low * ratio ** (position / self.steps):.{max(digits, 2)}g}")
+            digits = math.ceil(math.log10(self.steps / math.log(ratio)))
+            number = float(f"{self.low * ratio ** (position / self.steps):.{max(digits, 3)}g}")
         else:
             number = (self._origin() + position) * self._step()
         return min(max(number, self.low), self.high)
@@ -73,6 +74,8 @@ def scale_between(control: Control, minimum: str | float, maximum: str | float, 
 def scale_of(plant: Plant, slider: Slider) -> Scale:
     """The slider's range, widened to hold a value that was typed outside it."""
     control = control_at(plant, slider.paths[0])
+    if control.key.name not in find(plant, control.path.rpartition(".")[0]).part.values:
+        control = replace(control, unit=unit_typed(slider.maximum).replace(" ", "") or control.unit)
     scale = scale_between(control, slider.minimum, slider.maximum, slider.logarithmic)
     low = scale.low if scale.logarithmic and control.value <= 0 else min(scale.low, control.value)
     return replace(scale, low=low, high=max(scale.high, control.value))

@@ -113,8 +113,8 @@ class SliderRow(QWidget):
             self._say(str(error))
         else:
             first = controls[0]
-            assert self.field is not None
-            self.field.set_typed(first.typed(first.value, 8))
+            if self.field and self._scale:
+                self.field.set_typed(self._scale.control.typed(first.value, 10))
             apart = [each.path for each in controls if abs(each.value - first.value) > 1e-9 * abs(first.value)]
             held = [path for path in slider.paths if path in self._workspace.overlay.values]
             self._say(

@@ -1,7 +1,6 @@
 """The Smith chart of the transmitters' matches or of any pin, with a spot at each carrier."""
 
 import cmath
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from combiner_designer.gui.panels.instruments import probes
 from combiner_designer.gui.panels.instruments.comparisons import Comparisons
 from combiner_designer.gui.panels.instruments.controls import Choice, status_label
 from combiner_designer.gui.panels.instruments.instrument import Instrument
-from combiner_designer.gui.panels.instruments.scales import signed, vswr
+from combiner_designer.gui.panels.instruments.scales import phase_deg, signed, vswr
 from combiner_designer.gui.widgets.exports import Numbers
 from combiner_designer.gui.widgets.smith_chart import Locus, SmithChart, Spot
 from combiner_designer.gui.widgets.table import Cell, Column, DataTable
@@ -38,7 +37,7 @@ class _View(NamedTuple):
 
 class SmithPanel(Instrument):
     plot: SmithChart
-    table_share = 0.43
+    table_share = 0.46
     sheds_columns = True
 
     def __init__(self, host: Host) -> None:
@@ -152,7 +151,7 @@ class SmithPanel(Instrument):
 
     def _cells(self, spot: Spot) -> list[Cell]:
         ratio = float(vswr_of(1.0, abs(spot.gamma) ** 2))
-        angle = f" ∠ {signed(math.degrees(cmath.phase(spot.gamma)), 1, '°')}" if abs(spot.gamma) >= 5e-5 else ""
+        angle = f" ∠ {signed(phase_deg(spot.gamma), 1, '°')}" if abs(spot.gamma) >= 5e-5 else ""
         return [
             Cell(format_vswr(ratio), ratio),
             Cell(_impedance_text(impedance_of(spot.gamma, self.plot.z0_ohm))),

@@ -50,7 +50,7 @@ class ValuePlotPanel(StudyInstrument):
         self._asked_value: str | None = None
         self._asked_place: str | None = None
         self._now = 0.0
-        self.reading = Choice("The reading to plot", self._rechoose, 7)
+        self.reading = Choice("The reading to plot. Loss is from all the transmitters to the part.", self._rechoose, 7)
         self.reading.offer([(reading.title, reading) for reading in READINGS.values()])
         self.place = Choice("Where it is read", self._rechoose, 7)
         self.part = Choice("The part, or the ganged slider, whose value is varied", self._rechoose, 4)
@@ -96,7 +96,11 @@ class ValuePlotPanel(StudyInstrument):
             values = sweep_value(netlist, controls, numbers, reading, places, progress)
             return _Result(scale, paths, reading, names, numbers, values)
 
-        self.study((electrical(fixed), paths, scale.low, scale.high, scale.logarithmic, reading, places), work)
+        # A measured file can change on disk while the plant stays the same.
+        measured = [element.values for element in netlist.elements.values() if element.instance.kind.attach]
+        self.study(
+            (electrical(fixed), measured, paths, scale.low, scale.high, scale.logarithmic, reading, places), work
+        )
 
     def show_result(self) -> None:
         scale, paths, reading, names, numbers, values = self.result
@@ -107,9 +111,9 @@ class ValuePlotPanel(StudyInstrument):
         finite = finite if finite.size else np.ones(1)
         plot.stops = self._x(numbers)
         plot.marks = [Mark(self._x(self._now), "now")] if scale.low <= self._now <= scale.high else []
-        plot.set_logarithmic_x(scale.logarithmic)
+        plot.set_logarithmic_x((plot.stops[0], plot.stops[-1]) if scale.logarithmic else None)
         varied = " ".join(paths[0].rsplit(".", 1)).replace("_", " ") + (", ganged" if len(paths) > 1 else "")
-        plot.set_titles(_titled(varied, self._x_unit()), _titled(reading.title.partition(" from")[0], y_unit))
+        plot.set_titles(_titled(varied, self._x_unit()), _titled(reading.title, y_unit))
         low, high = float(finite.min()), float(finite.max())
         y_span = round_range(max(low, high - 100) if y_unit == "dBm" else low, high, 0.01 * abs(high))
         y_span = VSWR_SCALE.span(finite, np.empty(0)) if reading is READINGS["vswr"] else y_span
@@ -141,7 +145,8 @@ class ValuePlotPanel(StudyInstrument):
         suggested = control.typed(usual.low, 6), control.typed(usual.high, 6)
         # A range that is only a guess round the present value would slide away whenever that is changed.
         ends = self.range.ends((self.key.value, control.physical), control.key, suggested, follow=bool(slider))
-        return slider_edits.scale_between(control, *ends, usual.logarithmic and control.number(ends[0]) > 0)
+        low, high = map(control.number, ends)
+        return slider_edits.scale_between(control, *ends, usual.logarithmic and 0 < 2 * low < high)
 
     def _offer_places(self, netlist: Netlist, reading: Reading) -> None:
         ends = probes.one_pin_parts(netlist, Role.OUTPUT, Role.PORT, Role.LOAD)

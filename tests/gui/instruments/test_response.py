@@ -1,0 +1,108 @@
+import csv
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+
+from tests.support import build
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+def number(text):
+    return float(text.replace("−", "-").rstrip("°").split()[0])
+
+
+def test_every_scale_reads_the_chebyshev_figures_at_the_carrier(bench):
+    panel = bench.open("filter", "response")
+    assert bench.rows(panel)["TX → ANT"] == ["−0.200 dB"]
+    assert [(mark.x, mark.label) for mark in panel.plot.marks] == [(98, "TX")]
+    bench.choose(panel.scale, "Phase")
+    assert bench.rows(panel)["TX → ANT"] == ["180.00°"]
+    bench.choose(panel.scale, "Group delay")
+    assert number(bench.rows(panel)["TX → ANT"][0]) == pytest.approx(899, abs=0.6)
+    bench.set("ANT.vswr", 1.5)
+    bench.set("F.unloaded_q", None)
+    bench.choose(panel.scale, "Return loss")
+    assert bench.rows(panel)["TX"] == ["13.98 dB"]
+    bench.choose(panel.scale, "VSWR")
+    assert bench.rows(panel)["TX"] == ["1.50"]
+
+
+def test_the_cursor_and_a_dragged_marker_read_the_curve(bench, qtbot):
+    panel = bench.open("filter", "response")
+    plot, viewport = panel.plot, panel.plot.viewport()
+    bench.click(panel.marker_button)
+    assert plot.markers == [98]
+    plot.view.setXRange(97.9, 98.9)
+    qtbot.mousePress(viewport, LEFT, pos=plot.pixel_at(98, -20).toPoint())
+    qtbot.mouseMove(viewport, plot.pixel_at(98.8, -20).toPoint())
+    qtbot.mouseRelease(viewport, LEFT)
+    assert bench.rows(panel) == {"At (MHz)": ["carrier", "98.8"], "TX → ANT": ["−0.200 dB", "−21.72 dB"]}
+    qtbot.mouseMove(viewport, plot.pixel_at(98.4, -20).toPoint())
+    assert bench.rows(panel)["At (MHz)"] == ["98.4", "98.8"]
+
+
+def test_any_path_can_be_added_and_only_what_is_shown_is_computed(bench):
+    panel = bench.open("fm-chain-3", "response")
+    bench.show("phasors")
+    assert list(bench.rows(panel))[1:] == ["TX1 → ANT", "TX2 → ANT", "TX3 → ANT"]
+    bench.pick(panel.traces_button, "Add…")
+    bench.pick_in_dialog("TX1", "TX2")
+    panel.table.select_row(4)
+    bench.pick(panel.traces_button, "Show Only These")
+    assert [(trace.source, trace.pin) for trace in bench.workspace.solution.traces] == [("TX1", "TX2.1")]
+    bench.show("powers")
+    assert not bench.workspace.solution.traces
+
+
+def test_a_frozen_reference_stays_and_follows_the_scale(bench):
+    panel = bench.open("filter", "response")
+    bench.click(panel.freeze_button)
+    bench.set("F.poles", 4)
+    assert (bench.rows(panel)["TX → ANT"], bench.rows(panel)["frozen"]) == (["−0.358 dB"], ["−0.200 dB"])
+    bench.choose(panel.scale, "Group delay")
+    assert [number(row[0]) for row in list(bench.rows(panel).values())[1:]] == pytest.approx([1557, 899], abs=0.6)
+    bench.click(panel.freeze_button)
+    assert len(panel.plot.curves) == 1
+
+
+def test_a_measurement_is_overlaid(bench, dialogs, tmp_path):
+    # 10 ns of delay and 6 dB of loss.
+    rows = (f"{f} -40 0 -6 {-3.6 * f} -9 0 -40 0" for f in np.arange(95, 101.1, 0.5))
+    (tmp_path / "site.s2p").write_text("# MHz S DB R 50\n" + "\n".join(rows))
+    (tmp_path / "bad.s2p").write_text("nonsense")
+    panel = bench.open("filter", "response")
+    dialogs.paths += [tmp_path / "bad.s2p", tmp_path / "site.s2p"]
+    bench.pick(panel.traces_button, "Overlay a Touchstone File…")
+    assert "bad.s2p" in dialogs.errors[0]
+    bench.pick(panel.traces_button, "Overlay a Touchstone File…")
+    bench.pick_in_dialog("S21")
+    assert bench.rows(panel)["S21 site.s2p"] == ["−6.000 dB"]
+    bench.choose(panel.scale, "Group delay")
+    assert bench.rows(panel)["S21 site.s2p"] == ["10 ns"]
+    bench.pick(panel.traces_button, "Remove S21 site.s2p")
+    assert len(panel.plot.curves) == 1
+
+
+def test_a_pin_offers_the_response_to_it(bench):
+    panel = bench.open("notch-diplexer", "response")
+    bench.context("pin_menu", "HY1.2", "Response to Here")
+    assert bench.rows(panel)["VIS → CAV1.1"][0].startswith("−3.01")
+    bench.context("part_menu", "AUR", "Instruments", "Return Loss Here")
+    assert (panel.scale.currentText(), list(bench.rows(panel))[1:]) == ("Return loss", ["AUR"])
+
+
+def test_the_curves_export_as_csv(bench, dialogs, tmp_path):
+    panel = bench.open("filter", "response")
+    dialogs.paths.append(tmp_path / "out.csv")
+    bench.pick(panel.more, "Export CSV…")
+    headings, *rows = csv.reader((tmp_path / "out.csv").read_text("utf-8-sig").splitlines())
+    assert headings == ["Frequency (MHz)", "TX → ANT: Magnitude (dB)"]
+    assert float(dict(rows)["98.8"]) == pytest.approx(-21.72, abs=0.005)
+
+
+def test_a_plant_of_ports_alone_is_swept(bench):
+    plant = build({"P1": "port", "AT": ("attenuator", {"loss": 3}), "P2": "port"}, "P1.1 AT.1, AT.2 P2.1")
+    (curve,) = bench.open(plant, "response").plot.curves
+    assert (curve.label, curve.y) == ("P1 → P2", pytest.approx(-3))
