@@ -105,7 +105,7 @@ def _transfer(*blades: tuple[XY, XY]) -> Artwork:
         *(line(*blade) for blade in blades),
         *_contacts(*corners),
         line(*_arc(0, 0, 0.8, 120, 370), thin=True),
-        _head(*_arc(0, 0, 0.8, 360, 410)[::5], 0.55),
+        _head((0.85, 0), (0.55, 0.7), 0.55),
     )
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from combiner_designer.drawing.placed import PlacedPart
-from combiner_designer.drawing.shapes import Box, text_width
+from combiner_designer.drawing.shapes import Box, shortened, text_width
 from combiner_designer.model.formatting import format_value
 from combiner_designer.model.instances import Instance
 from combiner_designer.model.keys import Key
@@ -69,16 +69,11 @@ def wording(name: str, instance: Instance) -> Wording:
             captions[-1] += f", {text}"
         else:
             captions.append(text)
-    lines = tuple(_shortened(text) for text in (name, instance.values["label"], *captions) if text)
+    lines = tuple(shortened(text, _LONGEST_LINE) for text in (name, instance.values["label"], *captions) if text)
     widths = [text_width(text, TEXT_SIZE * (1 if row else _BOLD)) for row, text in enumerate(lines)]
     reading_lines, reading_width = _READINGS.get(role, (0, 0))
     # Whole steps, so that a label stays where it is while a slider changes its digits.
     return Wording(lines, reading_lines, math.ceil(max(reading_width, *widths)))
-
-
-def _shortened(text: str) -> str:
-    text = " ".join(text.split())
-    return text if len(text) <= _LONGEST_LINE else f"{text[: _LONGEST_LINE - 1]}…"
 
 
 def _caption(instance: Instance, key: Key) -> str:

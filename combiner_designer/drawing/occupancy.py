@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from enum import Enum
+from enum import StrEnum
 from typing import NamedTuple
 
 from combiner_designer.drawing.shapes import Box
 from combiner_designer.model.geometry import Point
 
 _CELL = 16
-_MOST_CELLS = 64
+_MOST_CELLS = 32
+_HEAP = 300
+"""More items in a cell than any readable drawing has. Of such a heap only the top is looked at."""
 
 
-class Use(Enum):
+class Use(StrEnum):
     SOLID = "solid"
     PIN = "pin"
     WIRE = "wire"
@@ -54,17 +56,16 @@ class Occupancy:
         """The items that overlap or touch the box."""
         left, top, right, bottom = box
         found: list[Item] = []
-        if (right - left + _CELL) * (bottom - top + _CELL) > _CELL**2 * len(self._cells):
+        if (right - left + _CELL) * (bottom - top + _CELL) > _CELL**2 * 2 * len(self._groups):
             found = [item for group in self._groups.values() for item in group]
         else:
             for scale in self._scales:
                 for cell in _covering(box, *scale):
-                    found += self._cells.get(cell, ())
-        return [
-            item
-            for item in dict.fromkeys(found)
-            if (at := item[0])[0] <= right and left <= at[2] and at[1] <= bottom and top <= at[3]
+                    found += self._cells.get(cell, ())[-_HEAP:]
+        touching = [
+            it for it in found if (at := it[0])[0] <= right and left <= at[2] and at[1] <= bottom and top <= at[3]
         ]
+        return list(dict.fromkeys(touching))
 
     def _cells_of(self, box: Box) -> list[tuple[int, int, int, int]]:
         """Long things go into long cells, so that nothing takes many."""

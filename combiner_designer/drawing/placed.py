@@ -3,30 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import TypeVar
 
 from combiner_designer.drawing.artwork import DOWN, Pin, earth, line
-from combiner_designer.drawing.shapes import Box, Shape, extent, mapped
+from combiner_designer.drawing.shapes import Box, Shape, extent, mapped, oriented, transform
 from combiner_designer.drawing.symbols import Symbol
 from combiner_designer.model.geometry import Placement
 from combiner_designer.model.instances import Instance
 
-_Number = TypeVar("_Number", int, float)
-
-
-def transform(placement: Placement, point: tuple[_Number, _Number]) -> tuple[_Number, _Number]:
-    """A point of a symbol as a point of the sheet."""
-    x, y = _oriented(placement, point)
-    return x + placement.x, y + placement.y
-
-
-def _oriented(placement: Placement, point: tuple[_Number, _Number]) -> tuple[_Number, _Number]:
-    x, y = point
-    if placement.mirrored:
-        x = -x
-    for _ in range(placement.rotation // 90 % 4):
-        x, y = -y, x
-    return x, y
+__all__ = ["PlacedPart", "facing", "flipped", "transform", "turned"]
 
 
 def turned(placement: Placement, quarter_turns: int = 1) -> Placement:
@@ -43,8 +27,8 @@ def facing(symbol: Symbol, pin: str, wanted: Pin) -> Placement:
     """The placement that puts a pin at a point, facing a direction, with the symbol turned as little as it can be."""
     point, direction = symbol.pins[pin]
     poses = Placement(0, 0), Placement(0, 0, mirrored=True), *(Placement(0, 0, angle) for angle in (90, 270, 180))
-    pose = next(pose for pose in poses if _oriented(pose, direction) == wanted.direction)
-    x, y = _oriented(pose, point)
+    pose = next(pose for pose in poses if oriented(pose, direction) == wanted.direction)
+    x, y = oriented(pose, point)
     return replace(pose, x=wanted.point[0] - x, y=wanted.point[1] - y)
 
 
@@ -61,7 +45,7 @@ class PlacedPart:
     def pins(self) -> Mapping[str, Pin]:
         """By "PART.PIN"."""
         return {
-            f"{self.name}.{name}": Pin(transform(self.placement, pin.point), _oriented(self.placement, pin.direction))
+            f"{self.name}.{name}": Pin(transform(self.placement, pin.point), oriented(self.placement, pin.direction))
             for name, pin in self.symbol.pins.items()
         }
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from combiner_designer.drawing.arranging import Figure, Piece, arranged
@@ -12,7 +12,7 @@ from combiner_designer.drawing.placed import facing
 from combiner_designer.drawing.routes import Segment
 from combiner_designer.drawing.shapes import Box
 from combiner_designer.drawing.sheet import Sheet
-from combiner_designer.drawing.symbols import box_sides, symbol_for
+from combiner_designer.drawing.symbols import symbol_for
 from combiner_designer.model.circuit import GROUND, Wire
 from combiner_designer.model.edits import part_of
 
@@ -20,10 +20,13 @@ _APART = 5
 _ASPECT = 2.0
 
 
-def place_missing(sheet: Sheet, slack: int) -> dict[str, Segment]:
-    """Returns the rails to route from, by node. The labels' places are held, so that wires keep out of them."""
-    rails = {}
-    pieces = list(_pieces(sheet))
+def place_missing(sheet: Sheet, slack: int, inputs: Collection[str]) -> dict[str, Segment]:
+    """Returns the rails to route from, by node. The labels' places are held, so that wires keep out of them.
+
+    Inside a block, `inputs` names the outer pins that belong on the left.
+    """
+    rails: dict[str, Segment] = {}
+    pieces = list(_pieces(sheet, inputs))
     if pieces and sheet.parts:
         sheet.relabel()
         pieces = [piece for piece in pieces if not _tuck_in(sheet, piece)]
@@ -48,13 +51,12 @@ def place_missing(sheet: Sheet, slack: int) -> dict[str, Segment]:
     return rails
 
 
-def _pieces(sheet: Sheet) -> Iterator[Piece]:
+def _pieces(sheet: Sheet, inputs: Collection[str]) -> Iterator[Piece]:
     """The parts without a place, in connected pieces."""
     missing = {name: rank for rank, name in enumerate(sheet.instances) if name not in sheet.parts}
     if not missing:
         return
-    west, _ = box_sides(tuple(sheet.outer_pins))
-    flags = {pin: -1 if name in west else 1 for name, pin in sheet.outer_pins.items() if pin != GROUND}
+    flags = {pin: -1 if name in inputs else 1 for name, pin in sheet.outer_pins.items() if pin != GROUND}
     grounded = frozenset(sheet.circuit.node_of.get(GROUND, ()))
     lone = [(pin,) for pin in flags if pin not in sheet.circuit.node_of]
     nodes_at: dict[str, list[Wire]] = defaultdict(list)

@@ -6,8 +6,11 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
+from combiner_designer.model.geometry import Placement
+
+_Number = TypeVar("_Number", int, float)
 XY = tuple[float, float]
 Fill = Literal["body", "ink"] | None
 
@@ -87,6 +90,21 @@ class Text:
 Shape = Stroke | Circle | Text
 
 
+def transform(placement: Placement, point: tuple[_Number, _Number]) -> tuple[_Number, _Number]:
+    """A point of a symbol as a point of the sheet."""
+    x, y = oriented(placement, point)
+    return x + placement.x, y + placement.y
+
+
+def oriented(placement: Placement, point: tuple[_Number, _Number]) -> tuple[_Number, _Number]:
+    x, y = point
+    if placement.mirrored:
+        x = -x
+    for _ in range(placement.rotation // 90 % 4):
+        x, y = -y, x
+    return x, y
+
+
 def mapped(shape: Shape, to: Callable[[XY], XY]) -> Shape:
     """The shape under a mapping that keeps distances."""
     if isinstance(shape, Stroke):
@@ -104,6 +122,12 @@ def extent(shapes: Iterable[Shape]) -> Box:
         elif isinstance(shape, Circle):
             points += [(shape.x + side * shape.radius, shape.y + side * shape.radius) for side in (-1, 1)]
     return Box.around(points)
+
+
+def shortened(text: str, length: int) -> str:
+    """On one line, and with an ellipsis for what is past this many characters."""
+    text = " ".join(text.split())
+    return text if len(text) <= length else f"{text[: length - 1]}…"
 
 
 @lru_cache(maxsize=16384)

@@ -12,7 +12,7 @@ from combiner_designer.drawing.artwork import Pin
 from combiner_designer.drawing.labels import Label, Side, candidates, wording
 from combiner_designer.drawing.occupancy import Item, Occupancy, Use
 from combiner_designer.drawing.placed import PlacedPart
-from combiner_designer.drawing.router import IsOwn, find_tree, find_wire, offences
+from combiner_designer.drawing.router import Allowance, Router
 from combiner_designer.drawing.routes import Route, Segment, junctions, route_fits, segments
 from combiner_designer.drawing.shapes import Box
 from combiner_designer.drawing.symbols import symbol_for
@@ -23,6 +23,7 @@ from combiner_designer.model.instances import Instance
 
 _CLEARANCE = 0.3
 _CLOSE = 4.1
+_HOPELESS = 100
 _Boxed = TypeVar("_Boxed", Label, Terminal)
 
 
@@ -107,11 +108,11 @@ class Sheet:
         self.routes[key], self.edited = route, True
         self.occupancy.put(Use.WIRE, key, (Item(Box.around(ends), Use.WIRE, key) for ends in segments(route)))
 
-    def reroute(self, key: str, rail: Segment | None = None) -> Route:
+    def reroute(self, key: str, rail: Segment | None = None, allowance: Allowance | None = None) -> Route:
         """Draw a node afresh. `rail` is a length of wire to use if nothing is in its way."""
         key = self.key_of(key)
         self.set_route(key, ())
-        self.set_route(key, find_tree(self.occupancy, self._is_own({key}), map(self.pin, self.nodes[key]), rail))
+        self.set_route(key, self._router({key}, allowance).tree(map(self.pin, self.nodes[key]), rail))
         return self.routes[key]
 
     def branch(self, start: str | Point, goal: str | Point | Route, own: Collection[str] = ()) -> Polyline:
@@ -119,15 +120,18 @@ class Sheet:
         keys = {self.key_of(pin) for pin in (start, goal, *own) if isinstance(pin, str)}
         origin = self.pin(start) if isinstance(start, str) else Pin(start, (0, 0))
         pins = [self.pin(pin) for key in keys for pin in self.nodes.get(key, (key,)) if self._has_pin(pin)]
-        target = self.pin(goal).point if isinstance(goal, str) else goal
-        route = cast(Route, ((target,),) if isinstance(target[0], int) else target)
+        match self.pin(goal).point if isinstance(goal, str) else goal:
+            case (int(x), int(y)):
+                route: Route = (((x, y),),)
+            case lines:
+                route = cast(Route, lines)
         goals = list(segments(route)) or [(line[0], line[0]) for line in route]
-        return find_wire(self.occupancy, self._is_own(keys), origin, goals, dict(pins))
+        return self._router(keys).wire(origin, goals, dict(pins))
 
     def is_clear(self, key: str) -> bool:
         """Its route passes through no symbol, over no foreign pin, and meets foreign wires only by crossing them."""
         key = self.key_of(key)
-        return not any(offences(self.occupancy, self._is_own({key}), line) for line in self.routes.get(key, ()))
+        return not any(map(self._router({key}).offences, self.routes.get(key, ())))
 
     def relabel(self, names: Iterable[str] | None = None) -> None:
         """Find places for these parts' labels, or for all of them, and for the flags of a block's outer pins."""
@@ -158,7 +162,7 @@ class Sheet:
         resized = []
         for name, instance in instances.items():
             old, label = self.parts[name], self.labels[name]
-            if instance is old.instance:
+            if instance.values is old.instance.values and instance.path == old.instance.path and not instance.block:
                 continue
             symbol, words = symbol_for(instance), wording(name, instance)
             if (symbol.pins, symbol.body) != (old.symbol.pins, old.symbol.body):
@@ -174,8 +178,8 @@ class Sheet:
         part = self.parts.get(pin.rpartition(".")[0])
         return part is not None and pin in part.pins
 
-    def _is_own(self, keys: Collection[str]) -> IsOwn:
-        return lambda item: self._keys.get(item.owner, item.owner) in keys
+    def _router(self, keys: Collection[str], allowance: Allowance | None = None) -> Router:
+        return Router(self.occupancy, lambda owner: self._keys.get(owner, owner) in keys, allowance or Allowance())
 
     def _set_label(self, name: str, label: Label) -> None:
         self.labels[name] = label
@@ -208,7 +212,7 @@ class Sheet:
         tried = []
         for choice in choices:
             tried.append((self._clash(choice.box), choice))
-            if not tried[-1][0]:
+            if not 0 < tried[-1][0] < _HOPELESS:
                 break
         return min(tried, key=lambda each: each[0])[1]
 

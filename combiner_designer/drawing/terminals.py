@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from combiner_designer.drawing.artwork import DOWN, LEFT, RIGHT, UP, Pin, line
 from combiner_designer.drawing.labels import TEXT_SIZE
 from combiner_designer.drawing.routes import Route, distance, nearest_point, segments
-from combiner_designer.drawing.shapes import Box, Shape, Stroke, Text, text_width
+from combiner_designer.drawing.shapes import Box, Shape, Stroke, Text, shortened, text_width
 from combiner_designer.model.geometry import Point
 
 _HALF_HEIGHT = 0.85
@@ -28,7 +28,7 @@ class Terminal:
 def flag(name: str, pin: str, at: Pin) -> Terminal:
     """A tag on a short stem, pointing at the node."""
     (x, y), (dx, dy) = at
-    text = name if len(name) <= 16 else f"{name[:15]}…"
+    text = shortened(name, 16)
     half = max(text_width(text, TEXT_SIZE) / 2 + 0.35, _HALF_HEIGHT)
     tip = x + dx * _STEM, y + dy * _STEM
     depth, across = (half, _HALF_HEIGHT) if dx else (_HALF_HEIGHT, half)

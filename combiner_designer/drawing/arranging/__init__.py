@@ -9,8 +9,9 @@ from collections.abc import Iterator
 from combiner_designer.drawing.arranging.cells import Cell, Figure, cells_of
 from combiner_designer.drawing.arranging.columns import assign_columns
 from combiner_designer.drawing.arranging.figures import draw_cells
-from combiner_designer.drawing.arranging.flow import Piece, find_flow
+from combiner_designer.drawing.arranging.flow import find_flow
 from combiner_designer.drawing.arranging.order import ordered
+from combiner_designer.drawing.arranging.piece import Piece
 from combiner_designer.drawing.arranging.rows import assign_rows
 from combiner_designer.drawing.routes import Segment
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 
-from combiner_designer.drawing.arranging.flow import EAST, WEST, Chain, Flow, Piece
+from combiner_designer.drawing.arranging.flow import Chain, Flow
+from combiner_designer.drawing.arranging.piece import EAST, WEST, Piece
 from combiner_designer.drawing.routes import Segment
 from combiner_designer.drawing.shapes import Box
 from combiner_designer.model.circuit import Wire

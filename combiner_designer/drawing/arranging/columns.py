@@ -5,7 +5,7 @@ from itertools import takewhile
 
 from combiner_designer.drawing.arranging.cells import Cell, Link
 from combiner_designer.drawing.arranging.figures import wire_box
-from combiner_designer.drawing.arranging.flow import EAST, WEST
+from combiner_designer.drawing.arranging.piece import EAST, WEST
 
 _LONGEST_RESERVED_WIRE = 400
 _LONGEST_BRANCH = 32
@@ -31,8 +31,8 @@ def leads_to_terminal(link: Link, heading: int) -> bool:
 def assign_columns(cells: list[Cell], slack: int) -> None:
     links = [link for cell in cells for link in cell.links[EAST]]
     for cell in cells:
-        for heading, side in cell.links.items():
-            _line_up([_branch(link, heading) for link in side], of_part=bool(cell.part))
+        for heading, fork in cell.links.items():
+            _line_up([_branch(link, heading) for link in fork], of_part=bool(cell.part))
     for link in links:
         west, east = link.ends[WEST], link.ends[EAST]
         # A bus needs one track for its turn, and the wires that fan out from a part need one for each pair.
@@ -41,8 +41,8 @@ def assign_columns(cells: list[Cell], slack: int) -> None:
         gap = 1 + tracks + (pins // 2 if pins > 2 else 0) + bool(west.figure.rails or east.figure.rails)
         link.span = west.reach[EAST] - east.reach[WEST] + gap + slack
     for cell in cells:
-        for heading, side in cell.links.items():
-            (_pass_terminals if cell.part else _pass_side_branches)(side, heading)
+        for heading, fork in cell.links.items():
+            (_pass_terminals if cell.part else _pass_side_branches)(fork, heading)
     order = _west_to_east(cells)
     place = {cell: index for index, cell in enumerate(order)}
     forward = {

@@ -3,7 +3,8 @@
 import math
 
 from combiner_designer.drawing.arranging.cells import Cell, Figure
-from combiner_designer.drawing.arranging.flow import EAST, WEST, Chain, Piece
+from combiner_designer.drawing.arranging.flow import Chain
+from combiner_designer.drawing.arranging.piece import EAST, WEST, Piece
 from combiner_designer.drawing.artwork import DOWN, Pin
 from combiner_designer.drawing.labels import Side, label_beside, sides_for, wording
 from combiner_designer.drawing.placed import PlacedPart, facing
@@ -77,7 +78,7 @@ def _draw_part(piece: Piece, cell: Cell, name: str, side: Side | None) -> None:
         for link in links:
             (x, _), (_, dy) = part.pins[link.pin]
             if dy:
-                cell.figure.boxes.append(wire_box(*sorted((x, x + 2 * heading)), link.heights[-heading]))
+                cell.figure.boxes.append(wire_box(x + heading - 1, x + heading + 1, link.heights[-heading]))
     for pin, chains in cell.hanging.items():
         (x, y), (_, dy) = part.pins[pin]
         cell.figure.include(_stack(piece, chains[0], dy)[0], x, y + _DROP * dy)

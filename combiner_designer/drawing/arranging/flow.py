@@ -1,68 +1,19 @@
 """Which way each part faces, so that the signal runs from left to right."""
 
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NamedTuple
 
-from combiner_designer.drawing.symbols import Symbol, symbol_for
+from combiner_designer.drawing.arranging.piece import EAST, WEST, Piece
 from combiner_designer.model.circuit import Wire
 from combiner_designer.model.edits import part_of
-from combiner_designer.model.instances import Instance
 from combiner_designer.model.kinds import Role
 
-WEST, EAST = -1, 1
 _OUTPUTS = (Role.OUTPUT, Role.PORT)
 
 Chain = tuple[str, ...]
 """Parts in series, each given by the pin through which it is entered."""
-
-
-@dataclass(frozen=True)
-class Piece:
-    """Connected parts, and their nodes other than ground."""
-
-    instances: Mapping[str, Instance]
-    nodes: tuple[Wire, ...]
-    grounded: frozenset[str]
-    flags: Mapping[str, int]
-    """Inside a block: for each pin that an outer pin stands for, the side of the block that the outer pin is on."""
-
-    @cached_property
-    def node_of(self) -> Mapping[str, Wire]:
-        return {pin: node for node in self.nodes for pin in node}
-
-    @cached_property
-    def pins(self) -> Mapping[str, list[str]]:
-        """Each part's pins that are on a node."""
-        every = {name: [f"{name}.{pin}" for pin in each.pins] for name, each in self.instances.items()}
-        return {name: [pin for pin in pins if pin in self.node_of] for name, pins in every.items()}
-
-    def symbol(self, name: str) -> Symbol:
-        return symbol_for(self.instances[name])
-
-    def role(self, pin: str) -> Role:
-        return self.instances[part_of(pin)].kind.role
-
-    def own_side(self, pin: str) -> int:
-        """The side of its symbol that a pin is on. One that faces up or down counts as east, unless it is alone."""
-        symbol = self.symbol(part_of(pin))
-        return symbol.pins[pin.rpartition(".")[2]].direction[0] or (WEST if len(symbol.pins) == 1 else EAST)
-
-    def onward(self, pin: str) -> str | None:
-        """The other pin of a passive two-pin part in series."""
-        name = part_of(pin)
-        if len(self.instances[name].pins) != 2 or self.role(pin) is Role.AMPLIFIER:
-            return None
-        return next((other for other in self.pins[name] if other != pin), None)
-
-    def is_end(self, pin: str) -> bool:
-        """A terminal, a shunt part or a stub."""
-        return len(self.pins[part_of(pin)]) == 1 and len(self.instances[part_of(pin)].pins) <= 2
-
-    def is_junction(self, node: Wire) -> bool:
-        return len(node) != 2 or any(pin in self.flags for pin in node)
 
 
 @dataclass
@@ -98,8 +49,9 @@ class _Finder:
         self.inputs: set[str | Wire] = set()
         """Ports that stand in for a source."""
         self.strands: dict[str | Wire, list[_Strand]] = {}
-        hubs = [pin for pins in piece.pins.values() for pin in pins if piece.onward(pin) is None]
-        for start in (*hubs, *filter(piece.is_junction, piece.nodes)):
+        hubs: list[str | Wire] = [pin for pins in piece.pins.values() for pin in pins if piece.onward(pin) is None]
+        hubs += [node for node in piece.nodes if piece.is_junction(node)]
+        for start in hubs:
             self.strands.setdefault(self._stage_hub(start), []).extend(self._strands_from(start))
         self.rank = {hub: rank for rank, hub in enumerate(self.strands)}
         for hub in self.strands:

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from combiner_designer.drawing.arranging.cells import Cell, Link
-from combiner_designer.drawing.arranging.flow import EAST, WEST
+from combiner_designer.drawing.arranging.piece import EAST, WEST
 
 
 def ordered(cells: list[Cell], root: str) -> list[Cell]:

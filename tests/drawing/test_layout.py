@@ -1,0 +1,209 @@
+import random
+from dataclasses import replace
+
+import pytest
+
+from combiner_designer.drawing.layout import laid_out, sheet_of, tidied
+from combiner_designer.drawing.routes import route_fits
+from combiner_designer.drawing.symbols import symbol_for
+from combiner_designer.files.plant_file import parse_plant, plant_text
+from combiner_designer.model.circuit import Block, Circuit, Part
+from combiner_designer.model.errors import InputError
+from combiner_designer.model.geometry import Geometry, Note, Placement
+from combiner_designer.model.grouping import group
+from combiner_designer.model.instances import find
+from combiner_designer.model.plant import Plant
+from tests.drawing.checks import bends, crossings, defects, random_plant, wire_defects
+from tests.support import CASES, build, case
+
+TX = ("transmitter", {"power": "1 kW"})
+PA = ("amplifier", {"gain": "20 dB"})
+
+
+def with_geometry(plant, placements=None, routes=None, notes=()):
+    return replace(plant, circuit=replace(plant.circuit, geometry=Geometry(placements or {}, routes or {}, notes)))
+
+
+def at(sheet, name):
+    return sheet.parts[name].placement
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in CASES.glob("*.plant")))
+def test_every_reference_plant_is_drawn_clean_and_without_crossings(name):
+    sheet = sheet_of(laid_out(case(name)))
+    assert sheet.parts.keys() == case(name).parts.keys()
+    assert defects(sheet) == []
+    assert crossings(sheet) == 0
+    if len(sheet.parts) < 25:
+        assert sheet.bounds().width <= 105 and sheet.bounds().height <= 65
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_random_plants_are_drawn_clean(seed):
+    assert defects(sheet_of(laid_out(random_plant(seed, 1 + seed % 30)))) == []
+
+
+@pytest.mark.parametrize("part", [("gysel", {"ways": 5}), ("wilkinson", {"ways": 4}), "wilkinson", "rat_race"])
+def test_the_inside_of_a_built_in_combiner_is_drawn_with_its_flags(part):
+    plant = build({"C": part})
+    sheet = sheet_of(plant, "C")
+    assert defects(sheet) == [] and crossings(sheet) == 0 and sheet.open_pins() == []
+    flags = {terminal.name: terminal for terminal in sheet.terminals}
+    assert tuple(flags) == tuple(find(plant, "C").block.pins)
+    assert all(flags["sum"].point[0] > flag.point[0] for name, flag in flags.items() if name != "sum")
+
+
+def test_parallel_branches_run_straight_from_left_to_right():
+    sheet = sheet_of(case("power-balance"))
+    xs = [at(sheet, name).x for name in ("EX", "HY1", "C1", "HY2", "C2", "A", "HY3", "REJ2", "ANT")]
+    assert xs == sorted(set(xs))
+    assert all(at(sheet, a).x == at(sheet, b).x for a, b in (("C1", "LS1"), ("C2", "LS2"), ("A", "B")))
+    assert [key for key, route in sheet.routes.items() if bends(route)] == [sheet.key_of("ANT.1")]
+
+
+def test_a_hybrid_is_turned_over_rather_than_cross_its_wires():
+    parts = {"TX": TX, "H1": "hybrid", "A": PA, "B": PA, "H2": "hybrid", "P": "port"}
+    sheet = sheet_of(build(parts, "TX.1 H1.1, H1.2 A.1, H1.3 B.1, A.2 H2.4, B.2 H2.1, H2.2 P.1"))
+    assert sum(map(bends, sheet.routes.values())) == 0
+
+
+def test_a_chain_is_a_column_of_like_modules():
+    sheet = sheet_of(case("speed-fm-chain-10"))
+    for prefix in ("IN", "FA", "OUT"):
+        places = [at(sheet, f"{prefix}{number}") for number in range(1, 11)]
+        assert max(place.x for place in places) - min(place.x for place in places) <= 2
+        assert [place.y for place in places] == sorted({place.y for place in places})
+    assert {at(sheet, f"L{number}").rotation for number in range(1, 10)} == {90}
+
+
+def test_a_gysel_is_rows_between_two_buses():
+    sheet = sheet_of(case("gysel-4"))
+    assert all(at(sheet, f"S{row}").y == at(sheet, f"B{row}").y == at(sheet, f"O{row}").y for row in range(1, 5))
+    assert all(len({at(sheet, f"{prefix}{row}").x for row in range(1, 5)}) == 1 for prefix in "SRBAO")
+
+
+def test_each_hybrid_of_a_tree_stands_midway_between_its_branches():
+    sheet = sheet_of(case("speed-hybrid-tree-64"))
+    for name in (name for name in sheet.parts if name[0] in "SC" and f"{name}a" in sheet.parts):
+        upper, lower = at(sheet, f"{name}a"), at(sheet, f"{name}b")
+        assert upper.x == lower.x and upper.y < lower.y
+        assert abs(at(sheet, name).y - (upper.y + lower.y) / 2) <= 3
+
+
+def test_shunt_parts_hang_down_to_their_own_grounds():
+    sheet = sheet_of(case("pin-attenuator-2"))
+    assert sheet.pin("D1.2").direction == sheet.pin("D2.2").direction == (0, 1)
+    assert sheet.parts["D1"].ground_shapes and "D1.2" not in sheet.routes
+
+
+def test_amplifiers_between_two_wilkinsons_keep_their_lines_straight():
+    rows = range(1, 4)
+    stock = {
+        "L": "line",
+        "A": PA,
+        "M": "line",
+        "R": ("resistor", {"resistance": 50}),
+        "S": ("resistor", {"resistance": 50}),
+    }
+    parts = {"EX": TX, "ANT": "antenna"} | {f"{prefix}{row}": part for row in rows for prefix, part in stock.items()}
+    buses = "EX.1 L1.1 L2.1 L3.1, ANT.1 M1.2 M2.2 M3.2, R1.2 R2.2 R3.2, S1.2 S2.2 S3.2,"
+    sheet = sheet_of(build(parts, buses + ",".join(f"L{n}.2 A{n}.1 R{n}.1, A{n}.2 M{n}.1 S{n}.1" for n in rows)))
+    assert defects(sheet) == []
+    assert all(at(sheet, f"L{row}").y == at(sheet, f"A{row}").y == at(sheet, f"M{row}").y for row in rows)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_partly_placed_plant_keeps_what_it_has(seed):
+    rng = random.Random(seed)
+    whole = laid_out(case(rng.choice(["fm-chain-3", "gysel-4", "parallel-amplifiers", "rat-race-lumped"])))
+    geometry = whole.circuit.geometry
+    kept = {name: place for name, place in geometry.placements.items() if rng.random() < 0.75}
+    sheet = sheet_of(laid_out(with_geometry(whole, kept, geometry.routes)))
+    assert {name: at(sheet, name) for name in kept} == kept
+    assert defects(sheet) == []
+
+
+def test_a_load_added_by_typing_goes_beside_its_hybrid():
+    whole = laid_out(case("combiner"))
+    kept = {name: place for name, place in whole.circuit.geometry.placements.items() if name != "REJ"}
+    sheet = sheet_of(with_geometry(whole, kept))
+    assert bends(sheet.routes[sheet.key_of("REJ.1")]) == 0
+
+
+def test_a_complete_plant_is_left_alone_and_survives_a_file():
+    plant = laid_out(case("fm-chain-3"))
+    assert laid_out(plant) is plant
+    reread = parse_plant(plant_text(plant), None)
+    assert laid_out(reread) is reread and reread.circuit.geometry == plant.circuit.geometry
+    empty = Plant()
+    assert laid_out(empty) is empty and sheet_of(empty).parts == {}
+
+
+def test_only_broken_routes_are_redrawn():
+    plant = build({"A": TX, "L": "line", "R": "load"}, "A.1 L.1, L.2 R.1")
+    placements = {"A": Placement(0, 0), "L": Placement(20, 0), "R": Placement(40, 0)}
+    detour = (((3, 0), (5, 0), (5, 9), (15, 9), (15, 0), (17, 0)),)
+    for broken in ((((23, 0), (37, 1)),), (((23, 0), (30, 0)),), ((),), ()):
+        routes = {"L.1": detour, "L.2": broken, "GONE.1": detour}
+        geometry = laid_out(with_geometry(plant, placements, routes)).circuit.geometry
+        assert geometry.routes == {"A.1": detour, "L.2": (((23, 0), (37, 0)),)}
+
+
+def test_parts_far_apart_are_routed_clean():
+    plant = case("combiner")
+    spots = [(-(10**6), 0), (10**6, 10**6), (0, 0), (-(10**6), -(10**6)), (5, 10**6)]
+    sheet = sheet_of(
+        with_geometry(plant, {name: Placement(*spot) for name, spot in zip(plant.parts, spots, strict=True)})
+    )
+    assert all(route_fits(sheet.routes[key], sheet.pin_points(key)) and sheet.is_clear(key) for key in sheet.nodes)
+
+
+def test_parts_in_a_heap_are_still_joined():
+    plant, rng = case("parallel-amplifiers"), random.Random(1)
+    heap = {name: Placement(rng.randrange(5), rng.randrange(5), 90 * rng.randrange(4)) for name in plant.parts}
+    sheet = sheet_of(with_geometry(plant, heap))
+    assert all(route_fits(sheet.routes[key], sheet.pin_points(key)) for key in sheet.nodes)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_scattered_and_turned_parts_are_routed_clean(seed):
+    plant, rng = random_plant(seed, 12), random.Random(seed)
+    spots = rng.sample([(x, y) for x in range(0, 100, 18) for y in range(0, 60, 18)], 12)
+    placements = {
+        name: Placement(x + rng.randrange(4), y + rng.randrange(4), 90 * rng.randrange(4), rng.random() < 0.5)
+        for name, (x, y) in zip(plant.parts, spots, strict=True)
+    }
+    assert wire_defects(sheet_of(with_geometry(plant, placements))) == []
+
+
+def test_tidying_starts_afresh_and_keeps_the_notes_clear():
+    plant = case("combiner")
+    messy = with_geometry(plant, dict.fromkeys(plant.parts, Placement(0, 0)), notes=(Note(0, 0, "Try B"),))
+    tidy = tidied(messy)
+    assert tidy.circuit.geometry.placements == laid_out(plant).circuit.geometry.placements
+    (note,) = tidy.circuit.geometry.notes
+    assert note.text == "Try B" and note.y > sheet_of(tidy).bounds().bottom
+
+
+def test_blocks_are_laid_out_with_the_plant():
+    inner = Block({"in": "L.1", "out": "L.2"}, Circuit({"L": Part("line")}))
+    outer = Block(
+        {"1": "X.in", "2": "F.2"},
+        Circuit({"X": Part("block", {"block": "inner"}), "F": Part("line")}, (("X.out", "F.1"),)),
+    )
+    parts = {"TX": TX, "Y": ("block", {"block": "outer"}), "ANT": "antenna"}
+    plant = laid_out(build(parts, "TX.1 Y.1, Y.2 ANT.1", blocks={"outer": outer, "inner": inner}))
+    assert plant.blocks["outer"].circuit.geometry.placements.keys() == {"X", "F"}
+    assert laid_out(plant) is plant
+    assert [defects(sheet_of(plant, scope)) for scope in ("", "Y", "Y/X")] == [[], [], []]
+    with pytest.raises(InputError, match="no parts inside"):
+        sheet_of(plant, "TX")
+
+
+def test_a_grouped_block_has_its_pins_on_the_sides_they_were_on():
+    plant, name = group(laid_out(case("combiner")), "", ["HY", "REJ"], "pair")
+    for each in (plant, tidied(plant, name)):
+        symbol = symbol_for(find(each, name))
+        pins = {inner: symbol.pins[outer] for outer, inner in each.blocks["pair"].pins.items()}
+        assert [pins[pin].direction[0] for pin in ("HY.1", "HY.4", "HY.3")] == [-1, -1, 1]
+        assert pins["HY.1"].point[1] < pins["HY.4"].point[1]

@@ -1,0 +1,97 @@
+from dataclasses import replace
+
+import pytest
+
+from combiner_designer.drawing.labels import wording
+from combiner_designer.drawing.layout import laid_out, sheet_of
+from combiner_designer.model.geometry import Geometry, Placement
+from combiner_designer.model.instances import find
+from tests.drawing.checks import bends, crossings, defects, wire_defects
+from tests.support import build, case
+
+
+def drawn(parts, wires):
+    """`parts` maps a name to its type and its placement's fields."""
+    plant = build({name: kind for name, (kind, *_) in parts.items()}, wires)
+    geometry = Geometry({name: Placement(*place) for name, (_, *place) in parts.items()})
+    return sheet_of(replace(plant, circuit=replace(plant.circuit, geometry=geometry)))
+
+
+def test_offset_pins_are_joined_by_one_step_in_the_middle():
+    sheet = drawn({"A": ("line", 0, 0), "B": ("line", 20, 8)}, "A.2 B.1")
+    assert sheet.routes["A.2"] == (((3, 0), (10, 0), (10, 8), (17, 8)),)
+
+
+def test_a_wire_goes_round_a_symbol_and_its_pins():
+    sheet = drawn({"A": ("line", 0, 0), "H": ("hybrid", 15, 2), "B": ("line", 30, 0)}, "A.2 B.1")
+    assert defects(sheet) == [] and bends(sheet.routes["A.2"]) == 4
+
+
+def test_wires_that_must_cross_do_so_once():
+    parts = {"A": ("line", 0, 0), "B": ("line", 60, 0), "C": ("line", 30, -30, 90), "D": ("line", 30, 30, 90)}
+    sheet = drawn(parts, "A.2 B.1, C.2 D.1")
+    assert wire_defects(sheet) == [] and crossings(sheet) == 1 and sheet.junctions("A.2") == []
+
+
+def test_pins_in_a_row_share_one_bus():
+    sheet = drawn({f"L{row}": ("line", 0, 8 * row) for row in range(4)}, "L2.2 L0.2 L3.2 L1.2")
+    assert defects(sheet) == [] and sheet.junctions("L2.2") == [(4, 8), (4, 16)]
+
+
+def test_a_branch_reaches_a_pin_a_point_or_a_route():
+    sheet = drawn({"A": ("line", 0, 0), "B": ("line", 30, 0), "R": ("load", 15, 10, 90)}, "A.2 B.1")
+    assert sheet.branch("R.1", sheet.routes["A.2"], ["A.2"]) == ((15, 7), (15, 0))
+    assert sheet.branch("B.2", (40, 5)) == ((33, 0), (40, 0), (40, 5))
+    wire = sheet.branch("R.1", "B.2")
+    assert (wire[0], wire[-1]) == ((15, 7), (33, 0))
+    assert sheet.open_pins() == ["A.1", "B.2", "R.1"]
+
+
+def test_a_part_moved_onto_a_wire_is_noticed_and_a_copy_is_left_alone():
+    original = drawn({"A": ("line", 0, 0), "B": ("line", 30, 0), "H": ("hybrid", 15, 20)}, "A.2 B.1")
+    sheet = original.copy()
+    sheet.place("H", Placement(15, 0))
+    assert not sheet.is_clear("A.2") and original.is_clear("A.2")
+    sheet.reroute("B.1")
+    sheet.relabel(["H"])
+    assert sheet.is_clear("A.2") and wire_defects(sheet) == []
+    assert original.routes["A.2"] == (((3, 0), (27, 0)),)
+
+
+def test_new_values_change_the_labels_and_nothing_else():
+    plant = laid_out(case("combiner"))
+    before = sheet_of(plant)
+    after = sheet_of(plant.with_value("B.phase", "-60 deg"), previous=before)
+    assert "−60°" in after.labels["B"].lines[-1] and "−90°" in before.labels["B"].lines[-1]
+    assert after.parts["A"] is before.parts["A"] and after.geometry() == before.geometry()
+
+
+def test_a_value_that_moves_pins_redraws_the_sheet():
+    plant = laid_out(case("gysel-block"))
+    sheet = sheet_of(plant.with_value("C.ways", 6), previous=sheet_of(plant))
+    assert sheet.open_pins() == ["C.5", "C.6"] and wire_defects(sheet) == []
+
+
+@pytest.mark.parametrize(
+    ("part", "lines"),
+    [
+        ("hybrid", ()),
+        ("coupler", ("30 dB",)),
+        (("load", {"vswr": "1.5:1", "label": "Roof\nload"}), ("Roof load", "VSWR 1.5")),
+        (("line", {"length": "2.5 ft", "impedance": 75}), ("2.5 ft, 75 Ω",)),
+        (("line", {"size": "3-1/8"}), ("90°, 3-1/8 in",)),
+        (("cavity", {"frequency": 98.1e6, "loaded_q": 200}), ("98.1 MHz, Q 200",)),
+        (("hybrid", {"label": "x" * 500}), ("x" * 27 + "…",)),
+    ],
+)
+def test_captions(part, lines):
+    assert wording("X", find(build({"X": part}), "X")).lines == ("X", *lines)
+
+
+def test_a_label_has_room_for_its_readings_and_keeps_its_text_next_to_the_part():
+    label = sheet_of(case("combiner")).labels["REJ"]
+    assert label.side == "above"
+    for readings in ([], ["26.8 W"], ["26.8 W", "+26.8 W"]):
+        rows = label.rows(readings)
+        assert [text for text, _, _ in rows] == ["REJ", *readings]
+        assert rows[0][2].top >= label.box.top - 1e-9 and rows[-1][2].bottom == pytest.approx(label.box.bottom)
