@@ -36,9 +36,11 @@ def check_drawing(plant, *, strictly=True):
         steps, ends = grid_steps(line for pin in node for line in routes.get(pin, ())), {pins[pin] for pin in node}
         degree = Counter(point for step in steps for point in step)
         assert {point for point, count in degree.items() if count == 1} <= ends, f"{node} has a stub"
-        reached = {pins[node[0]]}
-        while more := {point for step in steps if reached.intersection(step) for point in step} - reached:
-            reached |= more
+        reached, edge = set(), {pins[node[0]]}
+        while edge:
+            reached |= edge
+            around = (((x, y), to) for x, y in edge for to in ((x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)))
+            edge = {to for here, to in around if (here, to) in steps or (to, here) in steps} - reached
         assert reached == ends | degree.keys(), f"{node} is in pieces"
         if strictly:
             assert len(steps) == len(reached) - 1, f"{node} has a loop"

@@ -73,12 +73,6 @@ def align(canvas: Surface, edge: moving.Edge) -> None:
     _rearrange(canvas, "Align", lambda sheet: moving.aligned(sheet, canvas.selected_parts, edge))
 
 
-def nudge(canvas: Surface, by: Point) -> None:
-    sheet = moving.nudged(canvas.sheet, canvas.selected_parts, by)
-    notes = moving.notes_moved(canvas.notes, canvas.selected_notes, by)
-    canvas.edit("Nudge", lambda plant, scope: with_notes(with_sheet(plant, scope, sheet), scope, notes))
-
-
 def tidy(canvas: Surface) -> None:
     if canvas.edit("Tidy Layout", tidied):
         canvas.fit()

@@ -12,10 +12,12 @@ from combiner_designer.drawing.editing.wiring import Run
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.drawing.shapes import XY, Box
 from combiner_designer.drawing.sheet import Sheet
-from combiner_designer.gui.canvas.figures import path_through, rect_of
+from combiner_designer.gui.canvas.figures import Figure, path_through, rect_of
 from combiner_designer.gui.canvas.flow import Flows
 from combiner_designer.gui.canvas.hits import Hit, NoteHit, hit_on
 from combiner_designer.gui.canvas.readings import Readings
+from combiner_designer.gui.canvas.scene import paint_figures
+from combiner_designer.gui.canvas.tags import overview_figures
 from combiner_designer.gui.canvas.viewport import ACTUAL_SIZE, Viewport
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.theme import theme
@@ -39,6 +41,7 @@ class Canvas(Viewport):
         self.flows: Flows | None = None
         self._selection = self.workspace.selection
         self._drawn_notes = self.notes
+        self._overview: tuple[float, list[Figure]] | None = None
         self._views: dict[str, tuple[QPointF, float] | None] = {}
         self.scene.colours = theme().colours
         self._take_readings()
@@ -96,6 +99,7 @@ class Canvas(Viewport):
     def preview(self, sheet: Sheet, notes: Sequence[Note] | None = None) -> None:
         """Show a step of a gesture. The plant is the same, so nothing else in the window has to hear of it."""
         self.drawn, self._drawn_notes = sheet, self.notes if notes is None else notes
+        self._overview = None
         self.redraw(self.scene.show(sheet, self._drawn_notes, self.readings, self.flows))
 
     def hit(self, at: XY) -> Hit:
@@ -137,7 +141,13 @@ class Canvas(Viewport):
         painter.setBrush(self.tint(255 if filled else 50))
         painter.drawEllipse(QPointF(*point), radius, radius)
 
+    def overview_tags(self) -> list[Figure]:
+        if self.overview and not (self._overview and self._overview[0] == self.scale):
+            self._overview = self.scale, overview_figures(self.drawn, self.readings, self.scale)
+        return self._overview[1] if self.overview and self._overview else []
+
     def paint_over(self, painter: QPainter) -> None:
+        paint_figures(painter, self.overview_tags(), self.scene.colours, self.scale)
         boxes = [self.drawn.parts[name].bounds.grown(0.35) for name in self.selected_parts]
         self.paint_frames(painter, [rect_of(box) for box in (*boxes, *map(self.scene.note_box, self.selected_notes))])
         if self.drawn is self.sheet:

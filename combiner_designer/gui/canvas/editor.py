@@ -10,7 +10,7 @@ from PySide6.QtGui import QContextMenuEvent, QDragEnterEvent, QDragLeaveEvent, Q
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from combiner_designer.drawing.editing.adding import free_point
-from combiner_designer.gui.canvas import actions, tools
+from combiner_designer.gui.canvas import actions, carrying, tools
 from combiner_designer.gui.canvas.bars import Breadcrumb, OverlayBanner
 from combiner_designer.gui.canvas.carriers import CarrierButton
 from combiner_designer.gui.canvas.hits import NoteHit, PartHit
@@ -55,7 +55,6 @@ class Editor(QWidget):
         self.setFocusProxy(self.canvas)
         self.setAcceptDrops(True)
         self.canvas.activated.connect(self._activate)
-        self.canvas.nudged.connect(partial(actions.nudge, self.canvas))
         self._workspace.changed.connect(self._show_hint)
         self._workspace.scope_changed.connect(self._show_hint)
         self._show_hint()
@@ -69,10 +68,10 @@ class Editor(QWidget):
         takers = (each.palette_drops[what] for each in self._host.features if what in each.palette_drops)
         name, _, block = what.partition(":")
         if take := next(takers, None):
-            canvas.use(tools.Handover(canvas, partial(self._later, partial(take, self._host))))
+            canvas.use(carrying.Handover(canvas, partial(self._later, partial(take, self._host))))
             return
         try:
-            canvas.use(tools.Place(canvas, Part(name, {"block": block}) if block else kind_named(name).new_part()))
+            canvas.use(carrying.Place(canvas, Part(name, {"block": block}) if block else kind_named(name).new_part()))
         except InputError as error:
             self._workspace.refused.emit(str(error))
 
@@ -97,7 +96,7 @@ class Editor(QWidget):
         if data.hasFormat(PART_MIME):
             self.begin_placing(bytes(data.data(PART_MIME).data()).decode(errors="replace"))
         elif takers := self._file_takers(data):
-            self.canvas.use(tools.Handover(self.canvas, partial(self._take_files, takers)))
+            self.canvas.use(carrying.Handover(self.canvas, partial(self._take_files, takers)))
         else:
             return
         if self.canvas.tool:

@@ -24,15 +24,14 @@ FONT_UNITS = 40
 """Font pixels to a grid step. Qt's font sizes are whole, so text is set large and scaled down."""
 MIXED = "ink"
 """The tone of a wire with several carriers on it."""
+WASH = " wash"
+"""After the name of a colour, a faint tint of it."""
 _LINE = 0.15
 _THIN = 0.09
 _WIDEST_FLOW = 0.42
 _NOTE_SIZE = 1.2
 _NOTE_PITCH = 1.65
 _NOTE_COLUMNS = 110
-_BADGE_SIZE = 0.95
-_BADGE_HEIGHT = 1.4
-_LONGEST_BADGE = 22
 
 Tone = str | int
 """The name of a field of `Colours`, or a place in its series."""
@@ -94,9 +93,12 @@ def symbol_figure(symbol: Symbol, placement: Placement, tone: Tone) -> Figure:
     return Figure(Box.around(transform(placement, at) for at in ((left, top), (right, bottom))), outlines, letterings)
 
 
-def part_figure(part: PlacedPart, tone: Tone) -> Figure:
+def part_figure(part: PlacedPart, tone: Tone, alarm: bool = False) -> Figure:
     _, outlines, letterings = symbol_figure(part.symbol, part.placement, tone)
-    return Figure(part.bounds.grown(1), [*outlines, *_outlines(part.ground_shapes, "ink")], letterings)
+    wash = QPainterPath()
+    wash.addRoundedRect(rect_of(part.body.grown(0.6)), 0.6, 0.6)
+    behind = [Outline(wash, None, fill=f"{tone}{WASH}")] if alarm else []
+    return Figure(part.bounds.grown(1), [*behind, *outlines, *_outlines(part.ground_shapes, "ink")], letterings)
 
 
 def terminal_figure(terminal: Terminal) -> Figure:
@@ -140,39 +142,19 @@ def label_figure(label: Label, readings: tuple[Phrase, ...]) -> Figure:
     for row, (text, style, box) in enumerate(label.rows([each.text for each in readings])):
         tone = {"name": "ink", "caption": "muted"}.get(style) or readings[row - len(label.lines)].tone
         bold = style == "name" or row == len(label.lines)
-        size = TEXT_SIZE * min(1.0, int(20 * (box.width + 0.5) / max(_width(text, TEXT_SIZE, bold), 1)) / 20)
-        letterings.append(_lettering(box, label.align, text, size, bold, tone))
+        size = TEXT_SIZE * min(1.0, int(20 * (box.width + 0.5) / max(width_of(text, TEXT_SIZE, bold), 1)) / 20)
+        letterings.append(lettering(box, label.align, text, size, bold, tone))
     return Figure(label.box.grown(0.6), (), letterings)
-
-
-def badge_figure(part: PlacedPart, label: Label, badges: tuple[Phrase, ...]) -> Figure:
-    """Tags over or under a symbol, on the side that its name and its wires leave free."""
-    body, downward = part.body, {pin.direction[1] for pin in part.pins.values()}
-    under = label.side == "above" or (label.side != "below" and -1 in downward and 1 not in downward)
-    outlines, letterings, boxes = [], [], []
-    for n, (text, tone) in enumerate(badges):
-        text = text if len(text) <= _LONGEST_BADGE else f"{text[: _LONGEST_BADGE - 1]}…"
-        half, away = _width(text, _BADGE_SIZE, True) / 2 + 0.45, 0.25 + n * (_BADGE_HEIGHT + 0.15)
-        top = body.bottom + away if under else body.top - away - _BADGE_HEIGHT
-        box = Box(body.centre[0] - half, top, body.centre[0] + half, top + _BADGE_HEIGHT)
-        pill = QPainterPath()
-        pill.addRoundedRect(rect_of(box), 0.45, 0.45)
-        outlines.append(Outline(pill, None, fill=tone))
-        letterings.append(_lettering(box, "centre", text, _BADGE_SIZE, True, "paper"))
-        boxes.append(box)
-    return Figure(Box.union(boxes).grown(0.2), outlines, letterings)
 
 
 def note_figure(note: Note) -> Figure:
     lines = [part for line in note.text.splitlines() for part in textwrap.wrap(line, _NOTE_COLUMNS) or [""]] or [""]
-    right = note.x + 1.2 + max(_width(line, _NOTE_SIZE, False) for line in lines)
+    right = note.x + 1.2 + max(width_of(line, _NOTE_SIZE, False) for line in lines)
     rows = [
         Box(note.x + 0.8, note.y + n * _NOTE_PITCH, right, note.y + (n + 1) * _NOTE_PITCH) for n in range(len(lines))
     ]
     rule = Outline(path_through([[(note.x, note.y + 0.2), (note.x, rows[-1].bottom - 0.2)]]), "border", 0.22)
-    letterings = [
-        _lettering(row, "left", line, _NOTE_SIZE, False, "ink") for row, line in zip(rows, lines, strict=True)
-    ]
+    letterings = [lettering(row, "left", line, _NOTE_SIZE, False, "ink") for row, line in zip(rows, lines, strict=True)]
     return Figure(Box(note.x, note.y, right, rows[-1].bottom).grown(0.3), [rule], letterings)
 
 
@@ -216,15 +198,15 @@ def _arrows(line: Polyline, direction: int, width: float) -> QPainterPath:
 
 
 @lru_cache(maxsize=8192)
-def _width(text: str, size: float, bold: bool) -> float:
+def width_of(text: str, size: float, bold: bool) -> float:
     return QFontMetricsF(font_of(size, bold)).horizontalAdvance(text) / FONT_UNITS
 
 
-def _lettering(box: Box, align: Align, text: str, size: float, bold: bool, tone: Tone) -> Lettering:
-    left = box.left + (box.width - _width(text, size, bold)) * {"left": 0, "centre": 0.5, "right": 1}[align]
+def lettering(box: Box, align: Align, text: str, size: float, bold: bool, tone: Tone) -> Lettering:
+    left = box.left + (box.width - width_of(text, size, bold)) * {"left": 0, "centre": 0.5, "right": 1}[align]
     return Lettering(QPointF(left, box.centre[1] + 0.36 * size) * FONT_UNITS, text, size, bold, tone)
 
 
 def _centred(at: XY, text: Text, tone: Tone, upward: bool = False) -> Lettering:
     x, y = (-at[1], at[0]) if upward else at
-    return _lettering(Box(x, y, x, y), "centre", text.text, text.size, False, tone)._replace(upward=upward)
+    return lettering(Box(x, y, x, y), "centre", text.text, text.size, False, tone)._replace(upward=upward)

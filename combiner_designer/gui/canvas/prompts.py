@@ -6,19 +6,21 @@ from PySide6.QtCore import QEvent, QObject, QPoint, QSize, Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QTextCursor
 from PySide6.QtWidgets import QCompleter, QLineEdit, QPlainTextEdit, QWidget
 
+from combiner_designer.gui.canvas.canvas import Canvas
+
 _NOTE_SIZE = QSize(420, 110)
 
 Accept = Callable[[str], bool]
 """False keeps the field open, so that the text can be corrected."""
 
 
-def ask_line(canvas: QWidget, centre: QPoint, text: str, tip: str, accept: Accept, choices: Sequence[str] = ()) -> None:
+def ask_line(canvas: Canvas, centre: QPoint, text: str, tip: str, accept: Accept, choices: Sequence[str] = ()) -> None:
     """With `choices` it is a search, which a click elsewhere abandons."""
     field = QLineEdit(text, canvas, placeholderText=tip)
     field.setToolTip(tip)
     field.resize(220, field.sizeHint().height())
     field.selectAll()
-    prompt = _Prompt(field, centre - field.rect().center(), lambda: accept(field.text()), keeps=not choices)
+    prompt = _Prompt(canvas, field, centre - field.rect().center(), lambda: accept(field.text()), keeps=not choices)
     if choices:
         completer = QCompleter(list(choices), field)
         completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
@@ -27,20 +29,24 @@ def ask_line(canvas: QWidget, centre: QPoint, text: str, tip: str, accept: Accep
         completer.activated.connect(prompt.accept)
 
 
-def ask_note(canvas: QWidget, corner: QPoint, text: str, accept: Accept) -> None:
+def ask_note(canvas: Canvas, corner: QPoint, text: str, accept: Accept) -> None:
     tip = "Type a note. Enter finishes it, and Shift+Enter starts a new line."
     field = QPlainTextEdit(canvas, plainText=text, placeholderText=tip, tabChangesFocus=True)
     field.setToolTip(tip)
     field.resize(_NOTE_SIZE.boundedTo(canvas.size()))
     field.moveCursor(QTextCursor.MoveOperation.End)
-    _Prompt(field, corner, lambda: accept(field.toPlainText()), keeps=True)
+    _Prompt(canvas, field, corner, lambda: accept(field.toPlainText()), keeps=True)
 
 
 class _Prompt(QObject):
-    def __init__(self, field: QWidget, corner: QPoint, accept: Callable[[], bool], *, keeps: bool) -> None:
+    def __init__(
+        self, canvas: Canvas, field: QWidget, corner: QPoint, accept: Callable[[], bool], *, keeps: bool
+    ) -> None:
         super().__init__(field)
         self._field, self._accept, self._keeps, self._open = field, accept, keeps, True
-        self._canvas = field.parentWidget() or field
+        self._canvas = canvas
+        canvas.workspace.changed.connect(self._close)
+        canvas.workspace.scope_changed.connect(self._close)
         room = self._canvas.size() - field.size()
         field.move(max(0, min(corner.x(), room.width())), max(0, min(corner.y(), room.height())))
         field.installEventFilter(self)

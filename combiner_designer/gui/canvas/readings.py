@@ -113,7 +113,9 @@ class Readings:
             yield from self._source_readings(instance, waves, normal)
         else:
             power_w = _metered_w(waves, instance)
-            yield Phrase(self.power(power_w), self._tone(path, "power"))
+            # Beside a part that power passes through, bare watts could be taken for the power passing.
+            what = " out" if role is Role.AMPLIFIER else " heat" if len(instance.pins) > 1 else ""
+            yield Phrase(self.power(power_w) + what, self._tone(path, "power"))
             if normal and (change := self._change(power_w, _metered_w(normal, instance))):
                 yield Phrase(change, "fault")
             elif role is Role.AMPLIFIER:

@@ -9,8 +9,8 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
 from combiner_designer.drawing.shapes import Box
 from combiner_designer.drawing.sheet import Sheet
-from combiner_designer.gui.canvas import figures
-from combiner_designer.gui.canvas.figures import FONT_UNITS, Figure, Lettering, Tone, font_of, rect_of
+from combiner_designer.gui.canvas import figures, tags
+from combiner_designer.gui.canvas.figures import FONT_UNITS, WASH, Figure, Lettering, Tone, font_of, rect_of
 from combiner_designer.gui.canvas.flow import Flows, taps_of
 from combiner_designer.gui.canvas.readings import Readings
 from combiner_designer.gui.theme import LIGHT, Colours
@@ -52,12 +52,13 @@ class Scene:
     def note_box(self, index: int) -> Box:
         return self._figures["note", index][1].box
 
-    def paint(self, painter: QPainter, area: QRectF, step_px: float) -> None:
+    def paint(self, painter: QPainter, area: QRectF, step_px: float, *, labels: bool = True) -> None:
         left, top, right, bottom = area.left(), area.top(), area.right(), area.bottom()
         seen = [
             figure
-            for _, figure in self._figures.values()
+            for (layer, _), (_, figure) in self._figures.items()
             if (box := figure.box)[0] < right and left < box[2] and box[1] < bottom and top < box[3]
+            if labels or layer not in ("label", "badge")
         ]
         paint_figures(painter, seen, self.colours, step_px)
 
@@ -107,7 +108,7 @@ def _recipes(
     marks = {name: readings.marks(part.instance) for name, part in sheet.parts.items()}
     for name, part in sheet.parts.items():
         badges = marks[name].badges
-        yield ("part", name), (figures.part_figure, part, badges[0].tone if badges else "ink")
+        yield ("part", name), (figures.part_figure, part, badges[0].tone if badges else "ink", bool(badges))
     for terminal in sheet.terminals:
         yield ("terminal", terminal.name), (figures.terminal_figure, terminal)
     for key, route in sheet.routes.items():
@@ -119,12 +120,14 @@ def _recipes(
         if label.lines:
             yield ("label", name), (figures.label_figure, label, marks[name].readings)
         if badges := marks[name].badges:
-            yield ("badge", name), (figures.badge_figure, sheet.parts[name], label, badges)
+            yield ("badge", name), (tags.badge_figure, tags.badge_room(sheet, name, badges), badges)
 
 
 def _colour(colours: Colours, tone: Tone | None) -> str | None:
     if isinstance(tone, int):
         return colours.series[tone % len(colours.series)]
+    if tone and tone.endswith(WASH):
+        return f"#38{getattr(colours, tone.removesuffix(WASH))[1:]}"
     return tone and str(getattr(colours, tone))
 
 

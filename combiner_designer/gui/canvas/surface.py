@@ -13,7 +13,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QWidget
 
 from combiner_designer.drawing.shapes import XY
-from combiner_designer.gui.canvas import tools
+from combiner_designer.gui.canvas import carrying, tools
 from combiner_designer.gui.canvas.canvas import Canvas
 from combiner_designer.gui.canvas.hits import Hit, NoteHit, PartHit, PinHit, WireHit, pin_beside
 from combiner_designer.gui.canvas.hover import HoverCard
@@ -34,7 +34,6 @@ _Item = TypeVar("_Item")
 class Surface(Canvas):
     activated = Signal(object)
     """The `Hit` that was double-clicked."""
-    nudged = Signal(object)
 
     def __init__(self, host: Host, parent: QWidget | None = None) -> None:
         super().__init__(host, parent)
@@ -129,7 +128,7 @@ class Surface(Canvas):
             return
         elif self.tool:
             self.tool.move(self.sheet_xy(event.position()))
-            self.finish_tool(keep=isinstance(self.tool, tools.Place) and bool(event.modifiers() & _EXTEND))
+            self.finish_tool(keep=isinstance(self.tool, carrying.Place) and bool(event.modifiers() & _EXTEND))
         elif self._press:
             (position, hit), self._press = self._press, None
             if event.modifiers() & _EXTEND:
@@ -157,20 +156,28 @@ class Surface(Canvas):
             self.setCursor(Qt.CursorShape.OpenHandCursor)
         elif key not in _ARROWS:
             super().keyPressEvent(event)
-        elif self.tool or not (self.selected_parts or self.selected_notes):
-            self.pan(QPointF(*_ARROWS[key]) * -_KEY_PAN_PX)
         else:
-            steps = _LONG_NUDGE if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1
-            self.nudged.emit((_ARROWS[key][0] * steps, _ARROWS[key][1] * steps))
+            if not self.tool and (self.selected_parts or self.selected_notes) and self.may_edit():
+                self.use(carrying.Nudge(self))
+            if isinstance(self.tool, carrying.Nudge):
+                self.tool.step(
+                    _ARROWS[key], _LONG_NUDGE if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1
+                )
+            else:
+                self.pan(QPointF(*_ARROWS[key]) * -_KEY_PAN_PX)
 
     def keyReleaseEvent(self, event: QKeyEvent) -> None:
-        if event.key() == Qt.Key.Key_Space and not event.isAutoRepeat():
+        if event.isAutoRepeat():
+            return
+        if event.key() == Qt.Key.Key_Space:
             self._space = False
             self._hover(None)
+        elif event.key() in _ARROWS and isinstance(self.tool, carrying.Nudge):
+            self.finish_tool()
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
         self._space = self._panning = False
-        if not isinstance(self.tool, tools.Place | tools.Handover):
+        if not isinstance(self.tool, carrying.Place | carrying.Handover):
             self.use(None)
 
     def leaveEvent(self, event: QEvent) -> None:
@@ -232,7 +239,7 @@ class Surface(Canvas):
             return tools.SlideSegment(self, hit, start)
         if not self.is_selected(hit):
             self._toggle(hit)
-        return tools.Move(self, start)
+        return carrying.Move(self, start)
 
     def _hover(self, hit: Hit) -> None:
         if hit != self._hovered or hit is None:

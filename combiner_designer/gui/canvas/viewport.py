@@ -23,6 +23,7 @@ ACTUAL_SIZE = 10.0
 """Pixels for each grid step at 100 %."""
 ZOOM_STEP = 1.25
 _SCALES = 0.05, 80.0
+_OVERVIEW_BELOW = 4.2
 _LARGEST_FIT = 15.0
 _FIT_MARGIN_PX = 14
 _NOTCH = 120
@@ -43,6 +44,11 @@ class Viewport(QWidget):
         self.fitted = True
         """The view is as `fit` left it, and so follows the widget's size."""
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+
+    @property
+    def overview(self) -> bool:
+        """Zoomed out so far that the labels could not be read."""
+        return self.scale < _OVERVIEW_BELOW
 
     def to_sheet(self, position: QPointF) -> QPointF:
         return (position - QPointF(self._origin) / self.devicePixelRatioF()) / self.scale
@@ -155,7 +161,8 @@ class Viewport(QWidget):
                 painter.scale(size, size)
                 box = QRectF((QPointF(patch.topLeft()) - origin) / size, patch.size().toSizeF() / size)
                 self._paint_grid(painter, box)
-                self.scene.paint(painter, box.adjusted(-2 / size, -2 / size, 2 / size, 2 / size), size)
+                reach = 2 / size
+                self.scene.paint(painter, box.adjusted(-reach, -reach, reach, reach), size, labels=not self.overview)
 
     def _paint_grid(self, painter: QPainter, box: QRectF) -> None:
         pitch = 2 ** max(0, math.ceil(math.log2(14 / self.scale)))

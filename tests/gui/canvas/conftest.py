@@ -8,7 +8,9 @@ from PySide6.QtGui import QContextMenuEvent, QDragEnterEvent, QDragMoveEvent, QD
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from combiner_designer.gui.canvas.feature import FEATURE
 from combiner_designer.gui.canvas.mime import PART_MIME
+from combiner_designer.gui.window import MainWindow
 from tests.drawn import drawn
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
@@ -123,7 +125,14 @@ class Hand:
 
 
 @pytest.fixture
-def hand(window, settle):
+def hand(qtbot, dialogs, settle):
+    """On a window with no panels, which is many times quicker to build."""
+    window = MainWindow((FEATURE,))
+    window.setWindowState(Qt.WindowState.WindowNoState)
+    window.resize(880, 520)
+    window.show()
+    window.activateWindow()
+    qtbot.waitUntil(window.isActiveWindow)
     return Hand(window, settle)
 
 

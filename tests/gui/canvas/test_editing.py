@@ -2,10 +2,11 @@ import random
 
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from combiner_designer.drawing.routes import route_fits
-from combiner_designer.gui.canvas import tools
+from combiner_designer.gui.canvas import carrying
 from combiner_designer.gui.feature import Feature
 from combiner_designer.model.geometry import Note
 from tests.drawn import check_drawing, drawn
@@ -23,7 +24,7 @@ def test_a_drag_is_one_step_and_undo_keeps_the_view(combiner):
 
 
 def test_wires_sketched_in_a_slow_drag_are_routed_when_it_rests_and_ends(combiner, monkeypatch, qtbot):
-    monkeypatch.setattr(tools, "_ROUTING_BUDGET_S", 0)
+    monkeypatch.setattr(carrying, "_ROUTING_BUDGET_S", 0)
     combiner.press("HY")
     combiner.move((0, 3))
     combiner.move((34, 8))
@@ -116,6 +117,14 @@ def test_arrows_nudge(combiner):
     combiner.keys("Left", "Shift+Down")
     assert combiner.origin("B") == (-19, 13)
     check_drawing(combiner.plant)
+
+
+def test_a_held_arrow_is_one_step(combiner):
+    combiner.click("B")
+    for _ in range(3):
+        QTest.keyPress(combiner.canvas, Qt.Key.Key_Down)
+    QTest.keyRelease(combiner.canvas, Qt.Key.Key_Down)
+    assert combiner.origin("B") == (-18, 11) and combiner.steps == 1
 
 
 def test_a_nudge_steps_over_a_pin(hand):

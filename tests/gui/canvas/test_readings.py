@@ -98,7 +98,7 @@ def test_a_transmitter_shows_its_own_and_the_broadband_vswr(combiner):
 def test_margins_are_amber_and_red(combiner, rating, badge, tone):
     change(combiner, ANT_rating=rating, HY_rating=rating)
     assert combiner.words("ANT")["400 W"] == tone and badge in combiner.words("HY")
-    assert {outline.pen for outline in combiner.canvas.scene.figure("part", "HY").outlines} == {tone}
+    assert {outline.pen for outline in combiner.canvas.scene.figure("part", "HY").outlines} == {tone, None}
 
 
 def test_a_fault_is_marked_with_the_change_and_clears_with_one_click(combiner):
@@ -114,6 +114,16 @@ def test_a_part_in_error_is_marked_and_its_island_has_no_readings(hand, qtbot):
     hand.open(drawn({**parts, "M": ("touchstone", 0, 0, {"file": "lost.s2p", "ports": 2})}, "A.1 M.1, M.2 R.1"))
     assert "Error" in hand.words("M") and "—" in hand.words("R")
     assert "lost.s2p" in hover(hand, qtbot, "M")
+
+
+def test_the_chief_readings_stay_legible_when_zoomed_out(combiner):
+    combiner.workspace.set_overlay(Scenario({"B": Fault("off")}))
+    combiner.settle()
+    combiner.canvas.zoom(2 / 7)
+    tags = combiner.canvas.overview_tags()
+    assert [tag.letterings[0].text for tag in tags[:3]] == ["B: Off", "100 W", "100 W"]
+    assert all(tag.letterings[0].size * combiner.canvas.scale >= 10 for tag in tags)
+    assert not any(one.box.overlaps(other.box) for n, one in enumerate(tags) for other in tags[:n])
 
 
 def test_stale_readings_are_not_shown(combiner):

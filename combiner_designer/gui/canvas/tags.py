@@ -1,0 +1,92 @@
+"""Words that are set over the drawing wherever there is room: badges, and readings when zoomed far out."""
+
+from PySide6.QtGui import QPainterPath
+
+from combiner_designer.drawing.occupancy import Use
+from combiner_designer.drawing.shapes import Box
+from combiner_designer.drawing.sheet import Sheet
+from combiner_designer.gui.canvas.figures import Figure, Outline, lettering, rect_of, width_of
+from combiner_designer.gui.canvas.readings import Phrase, Readings
+from combiner_designer.model.kinds import Role
+
+_BADGE_SIZE = 0.95
+_BADGE_PITCH = 1.5
+_LONGEST_BADGE = 22
+_GAP = 0.2
+_OVERVIEW_PX = 10
+_FIRST_IN_OVERVIEW = Role.OUTPUT, Role.PORT, Role.LOAD, Role.SOURCE
+
+
+def badge_room(sheet: Sheet, name: str, badges: tuple[Phrase, ...]) -> Box:
+    """Beside the symbol where least is in the way, or else on it."""
+    part = sheet.parts[name]
+    body, bounds, (x, y) = part.body, part.bounds, part.body.centre
+    half_x, half_y = max(_badge_width(each.text) for each in badges) / 2, _BADGE_PITCH * len(badges) / 2
+    centres = [
+        (x, body.bottom + _GAP + half_y),
+        (x, body.top - _GAP - half_y),
+        (bounds.left - _GAP - half_x, y),
+        (bounds.right + _GAP + half_x, y),
+        (x, sheet.labels[name].box.top - half_y),
+        (x, sheet.labels[name].box.bottom + half_y),
+        (x, y),
+    ]
+
+    def clashes(box: Box) -> int:
+        return sum(1 if item.use is Use.WIRE else 2 for item in sheet.occupancy.near(box.grown(-0.05)))
+
+    return min((Box(cx - half_x, cy - half_y, cx + half_x, cy + half_y) for cx, cy in centres), key=clashes)
+
+
+def badge_figure(room: Box, badges: tuple[Phrase, ...]) -> Figure:
+    outlines, letterings = [], []
+    for n, (text, tone) in enumerate(badges):
+        x, half, top = room.centre[0], _badge_width(text) / 2, room.top + n * _BADGE_PITCH
+        box = Box(x - half, top + 0.05, x + half, top + _BADGE_PITCH - 0.05)
+        outlines.append(Outline(_pill(box), None, fill=tone))
+        letterings.append(lettering(box, "centre", _shortened(text), _BADGE_SIZE, True, "paper"))
+    return Figure(room.grown(0.2), outlines, letterings)
+
+
+def overview_figures(sheet: Sheet, readings: Readings, scale: float) -> list[Figure]:
+    """The chief readings at a size that can be read, as many as fit: parts in trouble first, then outputs."""
+    size, wanted, cold = round(_OVERVIEW_PX / scale, 2), [], readings.power(0)
+    for name, part in sheet.parts.items():
+        (shown, badges), role = readings.marks(part.instance), part.instance.kind.role
+        if badges:
+            wanted.append((-1, name, Phrase(f"{name}: {_shortened(badges[0].text)}", badges[0].tone)))
+        elif shown and role in _FIRST_IN_OVERVIEW and not (role is Role.LOAD and shown[0].text.startswith(cold)):
+            wanted.append((_FIRST_IN_OVERVIEW.index(role), name, shown[0]))
+    figures: list[Figure] = []
+    for _, name, (text, tone) in sorted(wanted, key=lambda each: each[0]):
+        bounds, width, height = sheet.parts[name].bounds, width_of(text, size, True) + 0.4 * size, 1.2 * size
+        x, y = bounds.centre
+        leftward = all(pin.direction[0] > 0 for pin in sheet.parts[name].pins.values())
+        beside = (bounds.left - _GAP - width if leftward else bounds.right + _GAP), y - height / 2
+        for left, top in (beside, (x - width / 2, bounds.top - _GAP - height), (x - width / 2, bounds.bottom + _GAP)):
+            box = Box(left, top, left + width, top + height)
+            if any(box.overlaps(figure.box) for figure in figures):
+                continue
+            if readings.marks(sheet.parts[name].instance).badges or _covers_no_symbol(sheet, box):
+                words = lettering(box, "centre", text, size, True, tone)
+                figures.append(Figure(box, [Outline(_pill(box), None, fill="paper")], [words]))
+                break
+    return figures
+
+
+def _covers_no_symbol(sheet: Sheet, box: Box) -> bool:
+    return not any(item.use is Use.SOLID for item in sheet.occupancy.near(box))
+
+
+def _pill(box: Box) -> QPainterPath:
+    path = QPainterPath()
+    path.addRoundedRect(rect_of(box), box.height / 3, box.height / 3)
+    return path
+
+
+def _badge_width(text: str) -> float:
+    return width_of(_shortened(text), _BADGE_SIZE, True) + 0.9
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_BADGE else f"{text[: _LONGEST_BADGE - 1]}…"
