@@ -67,11 +67,13 @@ class Acceptance:
     warnings: tuple[str, ...]
 
     def best(self, limits: Limits) -> list[InputTest]:
-        """The inputs whose tightest margin is widest, the next tightest settling a tie. All three must be measured."""
-        margins = {test: sorted(np.round(test.margins_db(limits), 3)) for test in self.inputs}
-        ranked = [test for test in self.inputs if not any(map(math.isnan, margins[test]))]
-        widest = max((margins[test] for test in ranked), default=None)
-        return [test for test in ranked if margins[test] == widest]
+        """Of the fully measured inputs, those that pass most tests, and then keep the widest tightest margin."""
+        merits = {}
+        for test in self.inputs:
+            margins = test.margins_db(limits)
+            if not any(map(math.isnan, margins)):
+                merits[test] = sum(margin >= 0 for margin in margins), sorted(round(margin, 3) for margin in margins)
+        return [test for test, merit in merits.items() if merit == max(merits.values())]
 
 
 def acceptance(plant: Plant, part: str, start_hz: float, stop_hz: float) -> Acceptance:

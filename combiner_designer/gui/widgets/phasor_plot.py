@@ -60,7 +60,8 @@ class PhasorPlot(Plot):
         painter.drawLine(QPointF(origin.x(), 0), QPointF(origin.x(), area.bottom()))
         painter.setPen(theme_colour("muted"))
         painter.drawText(QRectF(0, 0, area.right() - 3, origin.y()), align.AlignRight | align.AlignBottom, "0°")
-        painter.drawText(QRectF(origin.x() + 4, 1, area.width(), area.height()), align.AlignTop, "+90°")
+        label_x = min(origin.x() + 4, area.right() - painter.fontMetrics().horizontalAdvance("+90°") - 2)
+        painter.drawText(QRectF(label_x, 1, area.width(), area.height()), align.AlignTop, "+90°")
         pixels_a_volt = self.pixel_at(1, 0).x() - origin.x()
         if pixels_a_volt > 0:
             room_v = 0.3 * area.width() / pixels_a_volt

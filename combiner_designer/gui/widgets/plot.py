@@ -51,8 +51,17 @@ def round_range(low: float, high: float, least_span: float = 0.0) -> tuple[float
     return step * math.floor((low - 0.03 * span) / step), step * math.ceil((high + 0.03 * span) / step)
 
 
-def _outline(values: Any) -> bytes:
-    return bytes((np.round(values[:: len(values) // 50 + 1], 9) + 0.0).tobytes())
+def _widths_px(curves: Sequence[Curve]) -> list[float]:
+    """A curve that lies under another, as in any symmetric plant, is drawn wider so as to show either side of it."""
+    widths = [1.7] * len(curves)
+    solid = [n for n, curve in enumerate(curves) if curve.style == "solid" and len(curve.y) == len(curves[0].y) > 1]
+    if 1 < len(solid) <= _FEW_CURVES:
+        stride = len(curves[0].y) // 40 + 1
+        samples = np.nan_to_num([[curves[n].x[::stride], curves[n].y[::stride]] for n in solid])
+        near = abs(samples[:, None] - samples) <= 0.004 * np.ptp(samples, axis=(0, 2))[:, None]
+        for n in np.flatnonzero(np.triu(near.all(axis=2).mean(axis=2) > 0.9, 1).any(axis=1)):
+            widths[solid[n]] = 4.2
+    return widths
 
 
 class Plot(pg.PlotWidget):
@@ -233,9 +242,7 @@ class Plot(pg.PlotWidget):
             self._legend.setLabelTextColor(colours.ink)
 
     def _pen_curves(self) -> None:
-        # A curve that lies under another, as in any symmetric plant, is drawn wider so as to show either side of it.
-        shapes = [(curve.style, _outline(curve.x), _outline(curve.y)) for curve in self.curves]
-        widths = [4.2 if shape[0] == "solid" and shape in shapes[n + 1 :] else 1.7 for n, shape in enumerate(shapes)]
+        widths = _widths_px(self.curves)
         entries = [(curve.label, curve.colour, curve.style) for curve in self.curves], widths
         if self._looks == entries:
             return

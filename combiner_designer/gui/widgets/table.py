@@ -133,13 +133,13 @@ class DataTable(QTableView):
         needed = sum(width for column, width in enumerate(self._needed) if not self.isColumnHidden(column))
         return needed + self._margin()
 
-    def shed_columns(self, room: int) -> None:
-        """Hide as many of the last columns as it takes to fit this width. They are still copied and exported."""
+    def shed_columns(self, room: int, kept: int) -> None:
+        """Fit this width by hiding columns after the first `kept`. Hidden ones are still copied and exported."""
         room -= self._margin()
         for column, reach in enumerate(accumulate(self._needed)):
-            self.setColumnHidden(column, column > 1 and reach > room)
+            self.setColumnHidden(column, column >= kept and reach > room)
         if len(self._needed) > 1:
-            self.setColumnWidth(0, max(min(self._needed[0], room - self._needed[1]), 3 * _PADDING))
+            self.setColumnWidth(0, max(min(self._needed[0], room - sum(self._needed[1:kept])), 3 * _PADDING))
 
     def set_message(self, message: str) -> None:
         """Empty the table and say why."""

@@ -44,7 +44,7 @@ _COLUMNS = (
 class AcceptancePanel(StudyInstrument):
     result: Acceptance
     table_share = 0.6
-    sheds_columns = True
+    columns_kept = 5
 
     def __init__(self, host: Host) -> None:
         super().__init__(host, Plot("Hybrid test", legend=False), DataTable("Hybrid test"))
@@ -100,7 +100,7 @@ class AcceptancePanel(StudyInstrument):
         passing = bool(best) and best[0].passes(limits)
         self.verdict.setText(_verdict(best, passing))
         restyle(self.verdict, tone="good" if passing else "danger", heading=True)
-        self.doubts.setText("; ".join(result.warnings[:2]))
+        self.doubts.setText("".join(result.warnings[:1]) + " (and more: point here)" * (len(result.warnings) > 1))
         self.doubts.setToolTip(plain_tip("\n".join(result.warnings)))
         self.doubts.setVisible(bool(result.warnings))
         (title, name), limit = _PLOTS[which], astuple(limits)[which]

@@ -28,8 +28,8 @@ class Instrument(QWidget):
 
     table_share = 0.5
     """The most of the width that the table may take."""
-    sheds_columns = False
-    """A table with too little room hides its last columns rather than scroll."""
+    columns_kept: int | None = None
+    """If set, a table with too little room hides the columns after this many rather than scroll."""
 
     def __init__(self, host: Host, plot: Plot, table: DataTable) -> None:
         super().__init__()
@@ -129,8 +129,8 @@ class Instrument(QWidget):
         tall = self.height() > 0.9 * self.width()
         self.body.setDirection(QBoxLayout.Direction.TopToBottom if tall else QBoxLayout.Direction.LeftToRight)
         room = self.width() if tall else round(self.table_share * self.width())
-        if self.sheds_columns:
-            self.table.shed_columns(room)
+        if self.columns_kept:
+            self.table.shed_columns(room, self.columns_kept)
         self._beside.setMaximumWidth(_UNLIMITED if tall else min(self.table_width(), room))
         self.body.setStretchFactor(self._beside, 2 if tall else 100)
         self._beside.setVisible(not self.table.message)

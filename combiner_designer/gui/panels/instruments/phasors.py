@@ -20,6 +20,8 @@ _CANCELLED = 1e-9
 
 class PhasorPanel(StudyInstrument):
     plot: PhasorPlot
+    table_share = 0.55
+    columns_kept = 3
 
     def __init__(self, host: Host) -> None:
         super().__init__(host, PhasorPlot(), DataTable("Phasors"))

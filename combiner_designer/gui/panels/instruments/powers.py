@@ -38,7 +38,7 @@ _DBM_DEPTH = 70
 class PowersPanel(Instrument):
     plot: BarPlot
     table_share = 0.54
-    sheds_columns = True
+    columns_kept = 2
 
     def __init__(self, host: Host) -> None:
         super().__init__(host, BarPlot("Port powers"), DataTable("Port powers"))
@@ -77,6 +77,7 @@ class PowersPanel(Instrument):
         self._unit = self._unit if hold else "dBm" if display.dbm else natural_unit(top_w, POWER)
         scaled = POWER.unit(self._unit).from_base
         low = 10 * math.floor((scaled(top_w) - _DBM_DEPTH) / 10) if display.dbm else 0.0
+        moved = [part for part, watts in normal_w.items() if self._text(watts) != self._text(power_w[part])]
         self.plot.set_titles(f"Power ({self._unit})", "")
         self.plot.set_frame((low, round_range(low, scaled(top_w))[1]), (0, 1), hold=hold)
         self.plot.set_bars(
@@ -86,7 +87,7 @@ class PowersPanel(Instrument):
                     max(scaled(power_w[part]), low),
                     self._text(power_w[part]),
                     _COLOURS[netlist.instances[part].kind.role],
-                    max(scaled(normal_w[part]), low) if part in normal_w else None,
+                    max(scaled(normal_w[part]), low) if part in moved else None,
                 )
                 for part in parts
             ]

@@ -22,6 +22,7 @@ from combiner_designer.solver.traces import ActiveMatch, PassiveMatch
 from combiner_designer.solver.waves import Waves, vswr_of
 
 _TRANSMITTERS, _SELECTED = 0, 1
+_FOLLOWING = ("Transmitters", _TRANSMITTERS), ("Selected pin", _SELECTED)
 _COLUMNS = (Column("Match"), Column("VSWR", ""), Column("Z"), Column("Γ"), Column("Carrier", "Hz"))
 _MODE_TIP = (
     "Running: the match with all transmitters on a carrier driving together, as a reflectometer reads it. "
@@ -38,7 +39,7 @@ class _View(NamedTuple):
 class SmithPanel(Instrument):
     plot: SmithChart
     table_share = 0.46
-    sheds_columns = True
+    columns_kept = 2
 
     def __init__(self, host: Host) -> None:
         super().__init__(host, SmithChart(), DataTable("Matches"))
@@ -47,6 +48,7 @@ class SmithPanel(Instrument):
         self._asked_pin: str | None = None
         self.comparisons = Comparisons(self, self.refresh, self.workspace.notified.emit)
         self.where = Choice("The pin to look at", self._look_again, 9)
+        self.where.offer(_FOLLOWING)
         self.mode = Choice(_MODE_TIP, self._look_again, 6)
         self.mode.offer([("Running", True), ("Passive", False)])
         self.zoom = Choice("The VSWR at the rim. The wheel zooms too.", lambda: self.plot.zoom_to(self.zoom.value), 5)
@@ -86,8 +88,7 @@ class SmithPanel(Instrument):
         waves, solution = self.waves(), self.workspace.solution
         known = all(view.trace.pin in waves.netlist.pin_numbers for view in self._views)
         if not (self.mid_gesture and self._views and known):
-            choices = [("Transmitters", _TRANSMITTERS), ("Selected pin", _SELECTED), *probes.pin_choices(waves.netlist)]
-            self.where.offer(choices, self._asked_pin)
+            self.where.offer([*_FOLLOWING, *probes.pin_choices(waves.netlist)], self._asked_pin)
             self._asked_pin, self._views = None, []
             self._views = [view for match in self._matches(waves) for view in _views(waves, match, self.mode.value)]
         traces = [view.trace for view in self._views]
