@@ -19,6 +19,7 @@ _BOLD = 1.12
 _LONGEST_LINE = 28
 _CAPTION_WIDTH = 11.0
 _GAP = 0.45
+_PIN_NUMBER_REACH = 0.95
 _READINGS = {Role.SOURCE: (2, 10), Role.OUTPUT: (2, 7), Role.PORT: (2, 7), Role.LOAD: (2, 7), Role.AMPLIFIER: (1, 7)}
 """The lines kept free for live readings, and their width."""
 
@@ -72,6 +73,9 @@ def wording(name: str, instance: Instance) -> Wording:
     lines = tuple(shortened(text, _LONGEST_LINE) for text in (name, instance.values["label"], *captions) if text)
     widths = [text_width(text, TEXT_SIZE * (1 if row else _BOLD)) for row, text in enumerate(lines)]
     reading_lines, reading_width = _READINGS.get(role, (0, 0))
+    if role is Role.LOAD and len(instance.pins) > 1:
+        # Its reading says that it is heat, and not the power that passes.
+        reading_width += 2
     # Whole steps, so that a label stays where it is while a slider changes its digits.
     return Wording(lines, reading_lines, math.ceil(max(reading_width, *widths)))
 
@@ -116,14 +120,16 @@ def sides_for(part: PlacedPart) -> tuple[Side, ...]:
 def label_beside(part: PlacedPart, words: Wording, side: Side, slide: float = 0, away: float = 0) -> Label:
     """`slide` moves it along the side: at -1 its far edge is level with the body's, and at 1 its near edge."""
     body, width, height = part.body, words.width, words.height
+    x, y = body.centre
+    bounds = Box.union((part.bounds, Box(x, y, x, y).grown(_PIN_NUMBER_REACH)))
     align: Align
     if side in ("above", "below"):
-        left = body.centre[0] - width / 2 + slide * max(width - body.width, 1) / 2
-        top = part.bounds.top - _GAP - away - height if side == "above" else part.bounds.bottom + _GAP + away
+        left = x - width / 2 + slide * max(width - body.width, 1) / 2
+        top = bounds.top - _GAP - away - height if side == "above" else bounds.bottom + _GAP + away
         align = "left" if slide > 0 else "right" if slide else "centre"
     else:
-        top = body.centre[1] - height / 2 + slide * max(height - body.height, 1) / 2
-        left = part.bounds.left - 1.5 * _GAP - away - width if side == "left" else part.bounds.right + 1.5 * _GAP + away
+        top = y - height / 2 + slide * max(height - body.height, 1) / 2
+        left = bounds.left - 1.5 * _GAP - away - width if side == "left" else bounds.right + 1.5 * _GAP + away
         align = "right" if side == "left" else "left"
     return Label(Box(left, top, left + width, top + height), words.lines, words.reading_lines, align, side)
 
