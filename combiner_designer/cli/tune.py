@@ -24,7 +24,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--maximize", "--maximise", metavar="PART", help="most power in it", **lists)
     parser.add_argument("--vswr", metavar="PART", help="lowest VSWR at this transmitter or amplifier", **lists)
-    parser.add_argument("--null", metavar="LOAD", help="minimize this load, with the controls that affect it")
+    parser.add_argument("--keep-output", action="store_true", help="let no carrier's share of the output fall")
+    parser.add_argument("--null", metavar="LOAD", help="minimize it with the controls that affect it; keeps the output")
     parser.add_argument("-o", "--output", type=Path, metavar="OUT.plant", help="where to save the tuned plant")
     add_csv_argument(parser, "the values before and after")
 
@@ -36,7 +37,10 @@ def run(arguments: argparse.Namespace) -> None:
             vary, minimize = vary or controls_affecting(plant, arguments.null), [*minimize, arguments.null]
         if not vary:
             raise InputError("say what to adjust with --vary PART.key, or let --null LOAD choose")
-        tuning = tune(plant, vary, minimize=minimize, maximize=arguments.maximize, vswr=arguments.vswr)
+        keep = arguments.keep_output or bool(arguments.null)
+        tuning = tune(
+            plant, vary, minimize=minimize, maximize=arguments.maximize, vswr=arguments.vswr, keep_output=keep
+        )
     warnings = list(tuning.warnings)
     if arguments.output:
         save(tuning.plant, arguments.output)

@@ -1,6 +1,8 @@
 """The values of a plant that a technician can turn, and which of them reach a given load."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -14,17 +16,20 @@ from combiner_designer.model.units import ANGLE, CURRENT, DECIBELS, VOLTAGE
 from combiner_designer.solver.batch import solve_trials
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.batches import slices, trial_batch_size
 from combiner_designer.studies.goals import Cost, Goal
-from combiner_designer.studies.knobs import parse_knobs, settings_of
+from combiner_designer.studies.knobs import Knob, parse_knobs, settings_of
 
 _DRIVES = (Role.SOURCE, Role.AMPLIFIER)
-_OFFSETS = np.array([-0.7, -0.3, -0.1, -0.01, 0.01, 0.1, 0.3, 0.7])
-_MOST_CONTROLS = 32
+_POSITIONS = np.linspace(0.02, 1, 25)
+"""Short of the very bottom, where a transmitter may be off."""
+_SCANNED_TOGETHER = 16
+_MOST_CONTROLS = 64
 _WEAKEST = 0.02
 
 
-def adjustments(netlist: Netlist) -> tuple[list[str], list[str]]:
+def _adjustments(netlist: Netlist) -> tuple[list[str], list[str]]:
     """The passive adjustments, and those of the drive, as `tune` takes them. A slider stands for its whole gang."""
     slider_of = {path: slider for slider in reversed(netlist.plant.sliders) for path in slider.paths}
     passive: dict[str, None] = {}
@@ -38,39 +43,48 @@ def adjustments(netlist: Netlist) -> tuple[list[str], list[str]]:
 
 
 def controls_affecting(plant: Plant, load: str, progress: Progress = no_progress) -> list[str]:
-    """What to vary to null a load: the passive adjustments that reach it, or failing those, the drive's."""
+    """What to vary to null a load: the passive adjustments that reach it, or else those of the one best drive."""
     start = solve_waves(Netlist(plant))
-    cost = Cost(start, [Goal("minimize", start.netlist.instance(load).path, 1.0)], carriers_move=False)
-    passive, drive = adjustments(start.netlist)
-    pinned = {name for slider in plant.sliders for name in (slider.name, *slider.paths)}
-    for names in (passive, [name for name in drive if name in pinned], drive):
-        effects: dict[str, float] = {}
-        for some in slices(len(names), 16):
-            progress(0.0)
-            effects |= _effects(start.netlist, cost, names[some])
-        least = max(1e-6, _WEAKEST * max(effects.values(), default=0))
-        strong = sorted((name for name in effects if effects[name] > least), key=lambda name: -effects[name])
-        if strong:
-            return [name for name in names if name in strong[:_MOST_CONTROLS]]
+    netlist = start.netlist
+    goals = [Goal("minimize", netlist.instance(load).path, 1.0)]
+    passive, drive = _adjustments(netlist)
+    share = Cost(start, goals, keep_output=False).share
+    if reaching := _reaching(_scans(netlist, passive, share, progress)):
+        return reaching
+    if reaching := _reaching(_scans(netlist, drive, share, progress)):
+        scans = _scans(netlist, reaching, Cost(start, goals, keep_output=True).fair, progress)
+        best = min(reversed(scans), key=lambda name: round(scans[name].min(), 9))
+        return [name for name in reaching if name.rsplit(".", 1)[0] == best.rsplit(".", 1)[0]]
     raise InputError(f"no adjustment in this plant changes the share of the power that reaches {load}", part=load)
 
 
-def _effects(netlist: Netlist, cost: Cost, names: list[str]) -> dict[str, float]:
-    """How far the wave in the load moves when each is turned alone."""
-    knobs = {}
+def _scans(netlist: Netlist, names: list[str], cost: Callable[[Waves], Any], progress: Progress) -> dict[str, Any]:
+    """The cost where each control is now, and across its range with the others left alone."""
+    knobs: dict[str, Knob] = {}
     for name in names:
-        try:
+        with suppress(InputError):  # It has no travel.
             (knobs[name],) = parse_knobs(netlist.plant, [name])
-        except InputError:
-            continue  # It has no travel.
-    if not knobs:
-        return {}
-    offsets = np.kron(np.eye(len(knobs)), _OFFSETS[:, None])
-    positions = np.clip([knob.present for knob in knobs.values()] + offsets, 0, 1)
-    controls, settings = settings_of(list(knobs.values()), positions)
-    batches = slices(len(settings), trial_batch_size(netlist, controls))
-    costs = np.concatenate([cost.fair(solve_trials(netlist, controls, settings[batch])) for batch in batches])
-    return dict(zip(knobs, np.ptp(np.sqrt(abs(costs)).reshape(len(knobs), -1), axis=1).tolist(), strict=True))
+    scans: dict[str, Any] = {}
+    for some in slices(len(knobs), _SCANNED_TOGETHER):
+        group = list(knobs.values())[some]
+        positions = np.tile([knob.present for knob in group], (len(group), 1 + len(_POSITIONS), 1))
+        positions[range(len(group)), 1:, range(len(group))] = _POSITIONS
+        controls, settings = settings_of(group, positions.reshape(-1, len(group)))
+        costs = []
+        for batch in slices(len(settings), trial_batch_size(netlist, controls)):
+            progress(some.start / len(knobs))
+            costs.append(cost(solve_trials(netlist, controls, settings[batch])))
+        scans |= zip(list(knobs)[some], np.concatenate(costs).reshape(len(group), -1), strict=True)
+    return scans
+
+
+def _reaching(scans: dict[str, Any]) -> list[str]:
+    """The controls that move the wave in the load by a fair part of the most that any does."""
+    effects = {name: np.ptp(np.sqrt(abs(costs))) for name, costs in scans.items()}
+    strongest = sorted(effects, key=lambda name: -effects[name])[:_MOST_CONTROLS]
+    return [
+        name for name in effects if name in strongest and effects[name] > max(1e-6, _WEAKEST * effects[strongest[0]])
+    ]
 
 
 def _adjustable(instance: Instance) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """What a tuning aims at. Every goal costs a fraction of power, so that weights of 1 are comparable."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -19,6 +19,8 @@ Aim = Literal["minimize", "maximize", "vswr"]
 
 AIM_NAMES: dict[Aim, str] = {"minimize": "Least power", "maximize": "Most power", "vswr": "Lowest VSWR"}
 _UNSOLVED_COST = 1e6
+_STIFFNESS = 1000.0
+"""Losing a share x of a carrier's output costs this times x²: 0.1 % is worth as much as 0.1 % in a load."""
 
 
 @dataclass(frozen=True)
@@ -58,54 +60,82 @@ def taken_w(waves: Waves, part: str) -> Any:
 
 
 class Cost:
-    """The weighted sum of the goals, for each trial.
+    """The weighted sum of the goals, for each trial, with a load's power counted in one of three ways.
 
-    Turning the drive down would null any load. So `fair` counts a load's power as its share of what reaches the ends
-    of the plant, carrier by carrier, which the drive cannot change.
+    Turning the drive down would null any load, and turning it up would dilute one. `plain` counts the watts. `share`
+    counts them as if each carrier delivered as much as at the start. `fair` takes the larger, so neither trick pays.
     """
 
-    def __init__(self, start: Waves, goals: Sequence[Goal], *, carriers_move: bool) -> None:
+    def __init__(self, start: Waves, goals: Sequence[Goal], *, keep_output: bool, carriers_move: bool = False) -> None:
         netlist = start.netlist
         self._goals, self._carriers_move = goals, carriers_move
-        self._supplied_w = float(start.input_w[0])
-        if self._supplied_w <= 0:
+        self._emitters, self._outputs = emitters(netlist), netlist.with_role(Role.OUTPUT, Role.PORT)
+        loads = [part for part in netlist.with_role(Role.LOAD) if len(netlist.pins_of[part]) == 1]
+        self._nulled = [goal.part for goal in goals if goal.aim == "minimize" and goal.part not in self._outputs]
+        self._ends = list(dict.fromkeys(self._outputs + loads + self._nulled))
+        self._start_w = self._ending_w(start)
+        self._scale_w = max(float(self._start_w.sum()), float(start.input_w[0]))
+        self._start_output_w = start.carrier_output_w if keep_output else None
+        if self._scale_w <= 0:
             raise InputError("no power flows in the plant, so there is nothing to tune")
         for goal in goals:
             if goal.aim == "vswr" and np.isnan(goal.reading(start)[0]):
                 raise InputError(f"{goal.part} emits nothing and has no VSWR; minimize the power in it instead")
-        outputs = netlist.with_role(Role.OUTPUT, Role.PORT)
-        self._ends = outputs + [part for part in netlist.with_role(Role.LOAD) if len(netlist.pins_of[part]) == 1]
-        self._nulled = [goal.part for goal in goals if goal.aim == "minimize" and goal.part not in outputs]
-        supplied_w = sum(np.maximum(-start.carrier_power_w(part)[0], 0) for part in emitters(netlist))
-        # A carrier that is all reflected at the start still counts for something.
-        self._carrier_shares = np.maximum(supplied_w / self._supplied_w, 1e-6)
 
     def plain(self, waves: Waves) -> Any:
-        return self._total(waves, fair=False)
+        return self._total(waves, lambda watts, as_at_start: watts)
+
+    def share(self, waves: Waves) -> Any:
+        return self._total(waves, lambda watts, as_at_start: as_at_start)
 
     def fair(self, waves: Waves) -> Any:
-        return self._total(waves, fair=True)
+        return self._total(waves, np.maximum)
 
     def delivered_w(self, waves: Waves) -> Any:
         """For each carrier, what reaches the outputs, the terminating loads and the parts to be nulled."""
-        return sum((taken_w(waves, part) for part in dict.fromkeys(self._ends + self._nulled)), 0 * waves.crest)
+        return _taken_by_w(waves, self._ends)
 
-    def _total(self, waves: Waves, *, fair: bool) -> Any:
-        delivered_w = self.delivered_w(waves) if fair and self._nulled else None
+    def output_lost(self, waves: Waves) -> Any:
+        """If the output is to be kept, how far each carrier's share of it has fallen since the start."""
+        if self._start_output_w is None:
+            return np.zeros((waves.trials, 1))
+        then_w, all_then_w, now_w, all_now_w = self._comparable(
+            self._start_output_w, self._start_w, waves.carrier_output_w, self._ending_w(waves)
+        )
+        return np.maximum(_ratio(then_w, all_then_w, 0) - _ratio(now_w, all_now_w, 0), 0)
+
+    def _total(self, waves: Waves, count: Callable[[Any, Any], Any]) -> Any:
+        delivered_w = self.delivered_w(waves)
         total = np.zeros(waves.trials)
         for goal in self._goals:
             if goal.aim == "vswr":
                 vswr = goal.reading(waves)
                 cost = np.where(np.isnan(vswr), 1, reflection_size(vswr) ** 2)
-            elif delivered_w is not None and goal.aim == "minimize" and goal.part in self._nulled:
-                cost = self._share(taken_w(waves, goal.part), delivered_w)
+            elif goal.aim == "minimize" and goal.part in self._nulled:
+                start_w, part_w, all_w = self._comparable(self._start_w, taken_w(waves, goal.part), delivered_w)
+                cost = count(part_w, start_w * _ratio(part_w, all_w, 1)).sum(axis=-1) / self._scale_w
             else:
-                cost = goal.reading(waves) / self._supplied_w * (1 if goal.aim == "minimize" else -1)
+                cost = goal.reading(waves) / self._scale_w * (1 if goal.aim == "minimize" else -1)
             total += goal.weight * cost
-        return np.where(waves.solved, total / sum(goal.weight for goal in self._goals), _UNSOLVED_COST)
+        total /= sum(goal.weight for goal in self._goals)
+        return np.where(
+            waves.solved, total + _STIFFNESS * np.sum(self.output_lost(waves) ** 2, axis=-1), _UNSOLVED_COST
+        )
 
-    def _share(self, part_w: Any, delivered_w: Any) -> Any:
-        shares = self._carrier_shares
-        if self._carriers_move or part_w.shape[-1] != len(shares):
-            part_w, delivered_w, shares = part_w.sum(-1, keepdims=True), delivered_w.sum(-1, keepdims=True), np.ones(1)
-        return np.divide(part_w, delivered_w, np.ones(part_w.shape), where=delivered_w > 0) @ shares
+    def _ending_w(self, waves: Waves) -> Any:
+        """What is delivered, and what comes back into the transmitters."""
+        return _taken_by_w(waves, dict.fromkeys(self._ends + self._emitters))
+
+    def _comparable(self, *powers_w: Any) -> Sequence[Any]:
+        """Carrier by carrier where the carriers are the same as at the start, and otherwise all together."""
+        if self._carriers_move or len({each.shape[-1] for each in powers_w}) > 1:
+            return [each.sum(axis=-1, keepdims=True) for each in powers_w]
+        return powers_w
+
+
+def _taken_by_w(waves: Waves, parts: Iterable[str]) -> Any:
+    return sum((taken_w(waves, part) for part in parts), np.zeros(waves.crest.shape))
+
+
+def _ratio(part: Any, whole: Any, of_nothing: float) -> Any:
+    return np.divide(part, whole, np.full(part.shape, float(of_nothing)), where=whole > 0)

@@ -9,6 +9,7 @@ import numpy as np
 
 from combiner_designer.model.circuit import split_path
 from combiner_designer.model.errors import InputError
+from combiner_designer.model.faults import Scenario
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
@@ -18,13 +19,15 @@ from combiner_designer.solver.state import problems_of
 from combiner_designer.solver.steady import solve_waves
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.batches import check_study_size, listed, slices, trial_batch_size
-from combiner_designer.studies.goals import Aim, Cost, Goal, parse_goals
+from combiner_designer.studies.goals import Aim, Cost, parse_goals
 from combiner_designer.studies.knobs import Knob, parse_knobs, settings_of
 from combiner_designer.studies.minimise import NULL, Function, as_good, global_minimum, polish
 from combiner_designer.studies.ratings import margins
 
 _AT_END = 1e-7
 _USUAL_BATCHES = 300
+_AT_CARRIERS = "a resonant part was tuned for the carrier frequencies alone; check its response across the band"
+_KEPT = "going further would take power from the output, which was to be kept"
 
 
 @dataclass(frozen=True)
@@ -65,12 +68,14 @@ def tune(
     minimize: str | Iterable[str] = (),
     maximize: str | Iterable[str] = (),
     vswr: str | Iterable[str] = (),
+    keep_output: bool = False,
     progress: Progress = no_progress,
 ) -> Tuning:
     """The best setting of the values in `vary`, and of equally good ones the nearest.
 
     A value is "PART.key", a pattern, a gang "A.key+B.key" or a slider's name, with a range "=LOW..HIGH" if wanted.
     A goal is a part, with a weight "REJ:2" if wanted: least power in it, most power, or its lowest VSWR.
+    With `keep_output`, no goal is bought by sending a carrier into another load or back to a transmitter.
     """
     netlist, knobs = Netlist(plant), parse_knobs(plant, listed(vary))
     asked: dict[Aim, str | Iterable[str]] = {"minimize": minimize, "maximize": maximize, "vswr": vswr}
@@ -81,11 +86,15 @@ def tune(
     controls = [control for knob in knobs for control in knob.controls]
     check_study_size(netlist, len(knobs), solves, "values to vary", "vary fewer at a time", controls)
     before = solve_waves(netlist)
-    tuner = _Tuner(before, knobs, goals, progress)
+    moved = (split_path(control.path) for control in controls)
+    sources = netlist.with_role(Role.SOURCE)
+    carriers_move = any(key == "frequency" and (part in sources or part not in netlist.elements) for part, key in moved)
+    cost = Cost(before, goals, keep_output=keep_output, carriers_move=carriers_move)
+    tuner = _Tuner(netlist, knobs, cost, progress)
     tuner.search()
     changes = tuner.changes()
-    for change in changes:
-        plant = plant if change.after == change.before else plant.with_value(change.path, change.after)
+    new = {change.path: change.after for change in changes if change.after != change.before}
+    plant = plant.with_scenario(Scenario(values=new))
     after = solve_waves(Netlist(plant))
     outcomes = (
         Outcome(goal.aim, goal.part, goal.weight, float(goal.reading(before)[0]), float(goal.reading(after)[0]))
@@ -94,18 +103,16 @@ def tune(
     warnings = (
         *(problem.message for problem in problems_of(after)),
         *tuner.warnings,
+        *([_KEPT] if cost.output_lost(after).max() > 2e-5 else []),
+        *([_AT_CARRIERS] if any(netlist.instances[split_path(path)[0]].kind.resonance for path in new) else []),
         *(f"once tuned, a rating is exceeded: {margin}" for margin in margins(after) if margin.state == "over"),
     )
     return Tuning(plant, changes, tuple(outcomes), float(before.output_w[0]), float(after.output_w[0]), warnings)
 
 
 class _Tuner:
-    def __init__(self, start: Waves, knobs: Sequence[Knob], goals: Sequence[Goal], progress: Progress) -> None:
-        self._netlist, self._knobs, self._progress = start.netlist, knobs, progress
-        tuned = {f"{source}.frequency" for source in self._netlist.with_role(Role.SOURCE)}
-        paths = [control.path for knob in knobs for control in knob.controls]
-        moving = any(path in tuned or split_path(path)[0] not in self._netlist.elements for path in paths)
-        self._cost = Cost(start, goals, carriers_move=moving)
+    def __init__(self, netlist: Netlist, knobs: Sequence[Knob], cost: Cost, progress: Progress) -> None:
+        self._netlist, self._knobs, self._cost, self._progress = netlist, knobs, cost, progress
         self._measure = self._cost.fair
         self._batches = 0
         self._position: Any = np.array([knob.present for knob in knobs])
@@ -113,7 +120,7 @@ class _Tuner:
 
     def search(self) -> None:
         trial = np.random.default_rng(0).random((64, len(self._knobs)))
-        if np.ptp(self._function(self._cost.fair)(trial)) < NULL:
+        if np.ptp(self._function(self._cost.share)(trial)) < NULL:
             self._measure = self._cost.plain
             self.warnings.append(
                 "these values only turn the level up or down; they do not change where the power goes"

@@ -117,9 +117,24 @@ def test_a_gang_is_one_control(vary):
     assert one.after == two.after == "179.75 MHz"
 
 
-def test_without_passive_adjustments_the_drive_is_chosen():
+@pytest.mark.parametrize("load", ["C/R1", "C/R2"])
+def test_without_passive_adjustments_the_drive_that_is_out_is_chosen(load):
     plant = changed("gysel-block", {"A2.phase": "40 deg"})
-    assert_nulled(tune(plant, controls_affecting(plant, "C/R2"), minimize="C/R2"), "C/R2")
+    assert controls_affecting(plant, load) == ["A2.power", "A2.phase"]
+    assert_nulled(tune(plant, ["A2.power", "A2.phase"], minimize=load, keep_output=True), load)
+
+
+def test_a_load_is_not_diluted_by_turning_the_drive_up():
+    plant = changed("combiner", {"A.power": "1 W", "B.phase": "0 deg"})
+    assert value(tune(plant, "B.power=1..1000 W", minimize="REJ"), "B.power") <= 200
+
+
+def test_keeping_the_output_stops_a_null_that_only_moves_the_power_to_another_load():
+    plant = case("gysel-4").with_fault("A1", "off")
+    free, kept = (tune(plant, "A2.power", minimize="R2", keep_output=keep) for keep in (False, True))
+    assert value(free, "A2.power") == pytest.approx(100 * (2 / 3) ** 2, rel=1e-4)
+    assert kept.output_after_w / solve(kept.plant).input_w == pytest.approx(3 / 4, abs=2e-3)
+    assert "to be kept" in kept.warnings[0]
 
 
 @pytest.mark.parametrize(

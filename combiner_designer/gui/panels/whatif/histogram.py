@@ -45,4 +45,4 @@ class Histogram(Plot):
         self.fit()
 
     def _colour_bars(self) -> None:
-        self.bars.setOpts(brush=theme_colour(0), pen=theme_pen("paper"))
+        self.bars.setOpts(brush=theme_colour(0), pen=theme_pen(0))

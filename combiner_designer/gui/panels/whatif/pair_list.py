@@ -4,9 +4,8 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QPalette
+from PySide6.QtGui import QKeyEvent, QPalette, QResizeEvent
 from PySide6.QtWidgets import (
-    QHeaderView,
     QMenu,
     QStyledItemDelegate,
     QStyleOptionViewItem,
@@ -45,7 +44,6 @@ class PairList(QTableWidget):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         header = self.horizontalHeader()
         header.setHighlightSections(False)
-        header.setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
         header.resizeSection(1, header.sectionSizeHint(1))
         header.setStretchLastSection(True)
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
@@ -53,6 +51,7 @@ class PairList(QTableWidget):
             lambda index: index.column() and self.state() != self.State.EditingState and self.edit(index)
         )
         self.itemChanged.connect(self._complete)
+        self.edited.connect(self._fit_names)
 
     def pairs(self) -> list[tuple[str, str]]:
         """The rows that have a name."""
@@ -120,6 +119,16 @@ class PairList(QTableWidget):
             self.remove_current()
         else:
             super().keyPressEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_names()
+
+    def _fit_names(self) -> None:
+        """As wide as the names, so far as that leaves the values in view."""
+        header, width = self.horizontalHeader(), self.viewport().width()
+        wanted = max(self.sizeHintForColumn(0) + 8, header.sectionSizeHint(0), width // 3)
+        self.setColumnWidth(0, min(wanted, width - header.sectionSizeHint(1)))
 
     def _rows(self) -> dict[str, int]:
         return {self._item(row, 0).text().strip(): row for row in range(self.rowCount())}

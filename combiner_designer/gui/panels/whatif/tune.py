@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QCheckBox, QMenu
 
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.whatif.choosers import add_choices, add_part_menus, instances_of, variable_controls
@@ -58,14 +58,19 @@ class TunePanel(StudyPanel):
                 self.bar.addWidget(button)
         self.body.addWidget(self.table)
         self.body.setSizes([220, 195, 285])
+        self.keep_output = QCheckBox("Keep the output")
+        self.keep_output.setToolTip("Meet no goal by sending a carrier into another load or back to a transmitter")
+        self.keep_output.toggled.connect(self.check_current)
+        self.bar.addWidget(self.keep_output)
         self.bar.addStretch()
         self.apply_button = self.add_button("Apply", "Put the new values in the design, as one undo step", self._apply)
         self.finish("Tune", "Find the best setting, and show it on the canvas without changing the design")
 
     def inputs(self) -> object:
-        return self.controls.pairs(), self.goals.pairs()
+        return self.controls.pairs(), self.goals.pairs(), self.keep_output.isChecked()
 
     def reset(self) -> None:
+        self.keep_output.setChecked(False)
         self.controls.empty()
         self.goals.empty()
 
@@ -91,6 +96,7 @@ class TunePanel(StudyPanel):
         plant = self.subject()
         self.reset()
         self.add_goal("minimize", load)
+        self.keep_output.setChecked(True)
         self.start(lambda progress: controls_affecting(plant, load, progress), then_tune)
 
     def work(self, plant: Plant) -> Callable[[Progress], Tuning]:
@@ -100,8 +106,9 @@ class TunePanel(StudyPanel):
             aim: [f"{part}:{weight}" for named, part, weight in goals if named == name]
             for aim, name in AIM_NAMES.items()
         }
-        return lambda progress: tune(
-            plant, vary, minimize=aims["minimize"], maximize=aims["maximize"], vswr=aims["vswr"], progress=progress
+        study = partial(tune, plant, vary, keep_output=self.keep_output.isChecked())
+        return lambda progress: study(
+            minimize=aims["minimize"], maximize=aims["maximize"], vswr=aims["vswr"], progress=progress
         )
 
     def show_result(self) -> None:
