@@ -5,13 +5,14 @@ from dataclasses import replace
 from itertools import count, pairwise
 from typing import NamedTuple
 
+from combiner_designer.drawing.artwork import Pin
 from combiner_designer.drawing.editing.branches import heading, shifted
 from combiner_designer.drawing.editing.drafts import drawn_with, finished, opened, redrawn, with_sheet
 from combiner_designer.drawing.editing.moving import runs, touching
 from combiner_designer.drawing.editing.wiring import Run, joined_where_touching
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.drawing.occupancy import Use
-from combiner_designer.drawing.placed import PlacedPart, turned
+from combiner_designer.drawing.placed import PlacedPart, facing, turned
 from combiner_designer.drawing.routes import Segment, closest, distance, nearest_point, segments
 from combiner_designer.drawing.shapes import Box
 from combiner_designer.drawing.sheet import Sheet
@@ -27,8 +28,6 @@ from combiner_designer.model.plant import Plant
 
 _LEAD = 2
 """Steps of wire left on each side of a part that a wire is lengthened for, and before a new load."""
-_FACING = {(1, 0): (0, False), (0, 1): (90, False), (-1, 0): (0, True), (0, -1): (270, False)}
-"""The rotation and mirroring of a load on a pin whose wire leaves this way."""
 
 
 class Gap(NamedTuple):
@@ -148,12 +147,12 @@ def free_point(sheet: Sheet, near: Point) -> Point:
 
 def _places_facing(sheet: Sheet, pin: str, load: PlacedPart) -> Iterator[Placement]:
     """In line with the pin if possible, and otherwise ever further to each side."""
-    (point, way), (own,) = sheet.pin(pin), load.pins.values()
+    (point, way), (own,) = sheet.pin(pin), load.symbol.pins
     for ring in count():
         for aside in dict.fromkeys((4 * ring, -4 * ring)):
             for out in (_LEAD, _LEAD + 2, _LEAD + 4):
-                at = shifted(shifted(point, way, out + distance(own.point, (0, 0))), (way[1], way[0]), aside)
-                yield Placement(*at, *_FACING[way])
+                at = shifted(shifted(point, way, out), (way[1], way[0]), aside)
+                yield facing(load.symbol, own, Pin(at, (-way[0], -way[1])))
 
 
 def _is_free(sheet: Sheet, box: Box, others: Collection[PlacedPart] = (), *, labels: bool = False) -> bool:

@@ -144,7 +144,11 @@ def close_block(canvas: Surface) -> None:
 
 
 def add_note(canvas: Surface, at: Point | None = None) -> None:
-    write_note(canvas, len(canvas.notes), Note(*(at or pointed_at(canvas)), ""))
+    """At the pointer, or when that is not on the canvas, in free room."""
+    if at is None:
+        at = adding.free_point(canvas.sheet, pointed_at(canvas)) if canvas.pointer is None else pointed_at(canvas)
+        canvas.bring_into_view(Box(*at, *at).grown(2))
+    write_note(canvas, len(canvas.notes), Note(*at, ""))
 
 
 def write_note(canvas: Surface, number: int, note: Note) -> None:

@@ -171,9 +171,9 @@ class Canvas(Viewport):
 
     def _take_plant(self) -> None:
         self.plant_changed()
-        before, same_scope = self.sheet, self.scope == self.workspace.scope
-        self.scope = self.workspace.scope
-        self.sheet = sheet = sheet_of(self.workspace.shown, self.scope, before if same_scope else None)
+        workspace, before = self.workspace, self.sheet
+        same_scope, self.scope = self.scope == workspace.scope, workspace.scope
+        self.sheet = sheet = sheet_of(workspace.shown, self.scope, before if same_scope else None)
         if sheet.circuit.geometry != before.circuit.geometry:
             self.fitted = False
         if not same_scope or len(self.notes) != len(before.circuit.geometry.notes):
@@ -181,7 +181,12 @@ class Canvas(Viewport):
         self.selected_runs = tuple(
             run for run in self.selected_runs if run.key in sheet.nodes and run.branch in runs(sheet, run.key)
         )
-        self.preview(sheet)
+        sliding = workspace.plant is not workspace.committed and not (workspace.settled or workspace.stale)
+        if sliding and sheet.circuit.geometry is before.circuit.geometry:
+            # A slider's step is painted once, when its readings come.
+            self.drawn = sheet
+        else:
+            self.preview(sheet)
 
     def _take_readings(self) -> None:
         workspace, solution = self.workspace, self.workspace.solution

@@ -27,6 +27,8 @@ def ask_line(canvas: Canvas, centre: QPoint, text: str, tip: str, accept: Accept
         completer.setFilterMode(Qt.MatchFlag.MatchContains)
         field.setCompleter(completer)
         completer.activated.connect(prompt.accept)
+        # While its list is open, the completer hands keys to the field past any event filter.
+        field.returnPressed.connect(prompt.accept)
 
 
 def ask_note(canvas: Canvas, corner: QPoint, text: str, accept: Accept) -> None:
@@ -34,6 +36,7 @@ def ask_note(canvas: Canvas, corner: QPoint, text: str, accept: Accept) -> None:
     field = QPlainTextEdit(canvas, plainText=text, placeholderText=tip, tabChangesFocus=True)
     field.setToolTip(tip)
     field.resize(_NOTE_SIZE.boundedTo(canvas.size()))
+    field.setStyleSheet(f"QPlainTextEdit {{ border: 1px solid {canvas.scene.colours.accent}; border-radius: 4px; }}")
     field.moveCursor(QTextCursor.MoveOperation.End)
     _Prompt(canvas, field, corner, lambda: accept(field.toPlainText()), keeps=True)
 

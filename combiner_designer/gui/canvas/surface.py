@@ -4,6 +4,7 @@ from typing import TypeVar
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import (
+    QEnterEvent,
     QFocusEvent,
     QHideEvent,
     QKeyEvent,
@@ -179,6 +180,9 @@ class Surface(Canvas):
         self._space = self._panning = False
         if not isinstance(self.tool, carrying.Place | carrying.Handover):
             self.use(None)
+
+    def enterEvent(self, event: QEnterEvent) -> None:
+        self.pointer = event.position()
 
     def leaveEvent(self, event: QEvent) -> None:
         self.pointer = None

@@ -86,7 +86,8 @@ class Hand:
     def keys(self, *shortcuts):
         for shortcut in shortcuts:
             combination = QKeySequence(shortcut)[0]
-            QTest.keyClick(QApplication.focusWidget(), combination.key(), combination.keyboardModifiers())
+            target = QApplication.activePopupWidget() or QApplication.focusWidget()
+            QTest.keyClick(target, combination.key(), combination.keyboardModifiers())
 
     def type(self, text):
         QTest.keyClicks(QApplication.focusWidget(), text)

@@ -43,6 +43,13 @@ def test_watts_and_vswr_follow_a_value_and_switch_to_dbm(combiner):
     assert "55.7 dBm" in combiner.words("ANT")
 
 
+def test_captions_and_readings_follow_a_slider_before_it_is_released(combiner):
+    combiner.workspace.preview(combiner.plant.with_value("B.phase", "0 deg"))
+    assert "200 W" in combiner.words("REJ") and not any("90" in text for text in combiner.words("B"))
+    combiner.workspace.cancel_preview()
+    assert "0 W" in combiner.words("REJ") and any("90" in text for text in combiner.words("B"))
+
+
 def test_wires_show_how_much_flows_and_which_way(combiner):
     pin = combiner.canvas.sheet.pin
     assert flows(combiner, "ANT.1")[pin("ANT.1").point].strength == 1

@@ -181,6 +181,13 @@ def test_escape_cancels_any_gesture(combiner, start, end):
     assert combiner.canvas.drawn is combiner.canvas.sheet
 
 
+def test_a_ground_flag_is_removed_from_its_pin(hand):
+    hand.open(drawn({"L": ("line", 0, 0)}, "L.2 GND"))
+    assert hand.canvas.sheet.open_pins() == ["L.1"]
+    hand.pick("L.2", "Disconnect")
+    assert hand.canvas.sheet.open_pins() == ["L.1", "L.2"] and not hand.plant.wires
+
+
 def test_click_to_place_turns_repeats_and_cancels(hand):
     hand.editor.begin_placing("load")
     hand.keys("R")
