@@ -3,21 +3,22 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt, Signal
-from PySide6.QtGui import QPaintEvent, QResizeEvent
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QDockWidget, QFrame, QScrollArea, QWidget
 
 from combiner_designer.gui.dock_title import DockTitle
 from combiner_designer.gui.feature import Host, Panel
+from combiner_designer.gui.theme import theme
 
 
 class Dock(QDockWidget):
-    def __init__(self, host: Host, panel: Panel) -> None:
-        super().__init__(panel.title)
+    def __init__(self, host: Host, panel: Panel, parent: QWidget) -> None:
+        super().__init__(panel.title, parent)
         self.panel = panel
         self.built: QWidget | None = None
         self.title: DockTitle | None = None
         self._host = host
-        self._frame = _Frame()
+        self._frame = _Frame(self)
         self.setObjectName(panel.name)
         self.setWidget(self._frame)
         self._frame.painted_empty.connect(self._build, Qt.ConnectionType.QueuedConnection)
@@ -40,6 +41,14 @@ class Dock(QDockWidget):
             self.title = DockTitle(self)
             self.setTitleBarWidget(self.title)
         self.title.show_stack(stack)
+        self.setContentsMargins(*[int(self.isFloating())] * 4)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """With a title bar of its own, a floating dock gets no border from the system."""
+        if self.isFloating():
+            with QPainter(self) as painter:
+                painter.fillRect(self.rect(), QColor(theme().colours.muted))
+                painter.fillRect(self.rect().adjusted(1, 1, -1, -1), QColor(theme().colours.window))
 
     def _follow(self, seen: bool) -> None:
         # Qt only moves a dock behind another tab out of sight. Hiding its content tells the panel to stop working.
@@ -59,8 +68,8 @@ class _Frame(QScrollArea):
 
     painted_empty = Signal()
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 

@@ -14,7 +14,7 @@ _TAB_PADDING = 18
 
 class DockTitle(QFrame):
     def __init__(self, dock: QDockWidget) -> None:
-        super().__init__()
+        super().__init__(dock)
         self._dock = dock
         self._stack: Sequence[QDockWidget] = ()
         self._tabbed: list[QDockWidget] = []
@@ -22,14 +22,14 @@ class DockTitle(QFrame):
         self.tabs = _Tabs()
         self.tabs.picked.connect(lambda index: self._tabbed[index].raise_())
         self.more = _button("chevron-down", "The panels whose tabs do not fit", self._list_the_rest)
-        float_tip = "Float this panel, or dock it again. Drag its tab to move it."
+        float_tip = "Float this panel larger, or dock it again. Drag its tab to move it."
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 2, 0)
         layout.setSpacing(0)
         layout.addWidget(self.tabs)
         layout.addWidget(self.more)
         layout.addStretch()
-        layout.addWidget(_button("float", float_tip, lambda: dock.setFloating(not dock.isFloating())))
+        layout.addWidget(_button("float", float_tip, self._toggle_floating))
         layout.addWidget(_button("close", "Close this panel. The Window menu opens it again.", dock.close))
 
     def show_stack(self, stack: Sequence[QDockWidget]) -> None:
@@ -54,6 +54,14 @@ class DockTitle(QFrame):
             for dock in tabbed:
                 self.tabs.addTab(menu_text(dock.windowTitle()))
             self.tabs.setCurrentIndex(tabbed.index(self._dock))
+
+    def _toggle_floating(self) -> None:
+        """A panel is floated to give it more room."""
+        window = self._dock.window().geometry()
+        self._dock.setFloating(not self._dock.isFloating())
+        if self._dock.isFloating():
+            self._dock.resize(self._dock.size().expandedTo(window.size() * 0.62))
+            self._dock.move(window.center() - self._dock.rect().center())
 
     def _list_the_rest(self) -> None:
         menu = QMenu(self)

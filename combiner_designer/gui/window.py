@@ -35,9 +35,10 @@ class MainWindow(QMainWindow):
         self.workspace = Workspace(parent=self)
         self.document = Document(self.workspace, self)
         self.autosave = Autosave(self.workspace, self.document)
-        self.workbench = Workbench(self, (panel for each in self.features for panel in each.panels), self._build_canvas)
+        # Each gets its parent at once: a widget that is adopted later is styled again, with all that it holds.
+        self._pages = QStackedWidget(self)
+        self.workbench = Workbench(self, self._build_canvas, self._pages)
         self.start_page: QWidget | None = None
-        self._pages = QStackedWidget()
         self._pages.addWidget(self.workbench)
         self.setCentralWidget(self._pages)
         self.refusal = Refusal(self._pages)

@@ -1,8 +1,8 @@
 """The canvas with the panels docked around it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
-from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QMainWindow, QWidget
 
@@ -17,20 +17,21 @@ _AREAS = {
 }
 _LAYOUT_VERSION = 1
 _SIDE_WIDTHS_EM = {"left": 12.8, "right": 19}
-_BOTTOM_SHARE = 0.36
+_BOTTOM_SHARE = 0.35
 _ROUND_CHARTS = ("smith", "phasors")
 """These need little width, so they sit beside the other instruments."""
 
 
 class Workbench(QMainWindow):
-    def __init__(self, host: Host, panels: Iterable[Panel], build_canvas: Callable[[], QWidget]) -> None:
-        super().__init__()
+    def __init__(self, host: Host, build_canvas: Callable[[], QWidget], parent: QWidget) -> None:
+        super().__init__(parent)
+        panels = (panel for feature in host.features for panel in feature.panels)
         self.setObjectName("workbench")
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.setDockOptions(QMainWindow.DockOption.AllowTabbedDocks | QMainWindow.DockOption.AllowNestedDocks)
         self.setCorner(Qt.Corner.BottomRightCorner, _AREAS["right"])
-        self.docks = {panel.name: Dock(host, panel) for panel in sorted(panels, key=_tab_order)}
+        self.docks = {panel.name: Dock(host, panel, self) for panel in sorted(panels, key=_tab_order)}
         self._build_canvas = build_canvas
         self._canvas: QWidget | None = None
         self._seen = False
@@ -80,7 +81,7 @@ class Workbench(QMainWindow):
 
     def reset_layout(self) -> None:
         self._put_away = None
-        for dock in self.docks.values():
+        for dock in self.docks.values() if self._seen else ():
             dock.setFloating(False)
             self.removeDockWidget(dock)
         for area in _AREAS:
@@ -108,12 +109,19 @@ class Workbench(QMainWindow):
             if not (isinstance(state, QByteArray) and self.restoreState(state, _LAYOUT_VERSION)):
                 self._size_docks()
         self._show_waiting()
+        # A floating panel that appears before its window does is left behind it.
+        self._hide_floating()
+        QTimer.singleShot(0, self, self._show_waiting)
         super().showEvent(event)
 
     def hideEvent(self, event: QHideEvent) -> None:
         # Floating panels are windows of their own, and would stay over the start page.
+        if not event.spontaneous():
+            self._hide_floating()
+
+    def _hide_floating(self) -> None:
         for dock in self.docks.values():
-            if dock.isFloating() and not dock.isHidden() and not event.spontaneous():
+            if dock.isFloating() and not dock.isHidden():
                 self._waiting.append(dock)
                 dock.hide()
 

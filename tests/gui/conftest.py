@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QMainWindow, QMenu
 
 from combiner_designer.gui.application import prepare
 from combiner_designer.gui.dialogs import messages
+from combiner_designer.gui.features import FEATURES
 from combiner_designer.gui.tasks import TaskBar
 from combiner_designer.gui.theme import LIGHT, theme
 from combiner_designer.gui.window import MainWindow, open_windows
@@ -126,9 +127,15 @@ def settle():
 
 
 @pytest.fixture
-def window(qtbot, dialogs, settle):
+def features(request):
+    """A test module that needs only some, and is quicker without the plots, lists them as `FEATURES`."""
+    return getattr(request.module, "FEATURES", FEATURES)
+
+
+@pytest.fixture
+def window(qtbot, dialogs, settle, features):
     """A shown, active window of 1366x740 on an empty plant."""
-    window = MainWindow()
+    window = MainWindow(features)
     window.setWindowState(Qt.WindowState.WindowNoState)
     window.resize(1366, 740)
     window.show()

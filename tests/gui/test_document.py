@@ -5,11 +5,14 @@ from dataclasses import replace
 import pytest
 
 from combiner_designer import load
+from combiner_designer.gui import editing
 from combiner_designer.gui.settings import recent_files
 from combiner_designer.gui.window import open_windows
 from combiner_designer.model.geometry import Placement
 from tests.gui.gestures import press, type_into
 from tests.support import CASES, case
+
+FEATURES = (editing.FEATURE,)
 
 
 @pytest.fixture

@@ -3,10 +3,12 @@ import sys
 
 import pytest
 
-from combiner_designer.gui import recovery
+from combiner_designer.gui import editing, recovery
 from combiner_designer.gui.settings import state_folder
 from combiner_designer.gui.window import open_windows
 from tests.support import CASES, case
+
+FEATURES = (editing.FEATURE,)
 
 CRASH = """
 import os, sys

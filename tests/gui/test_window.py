@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QPushButton,
     QSlider,
     QToolBar,
+    QToolButton,
 )
 
 from combiner_designer import InputError
@@ -41,7 +42,7 @@ def test_a_features_declarations_become_menus_buttons_and_docks(dialogs):
     built = []
     feature = Feature(
         commands=(
-            Command("refuse", "Analyse/Deep", "Refuse", "Tip.", refuse, icon="run"),
+            Command("refuse", "Analyse/Deep", "Refuse", "Tip.", refuse, icon="add"),
             Command(
                 "picky", "Analyse", "Picky", "Tip.", print, 10, enabled=lambda host: bool(host.workspace.selection)
             ),
@@ -142,7 +143,9 @@ def test_tabs_that_do_not_fit_are_in_a_menu(window, settle):
 def test_docks_are_remembered_and_can_be_reset(window, settle):
     window.workbench.docks["palette"].close()
     window.workbench.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, window.workbench.docks["properties"])
-    window.workbench.docks["smith"].setFloating(True)
+    buttons = window.workbench.docks["smith"].title.findChildren(QToolButton)
+    click(next(button for button in buttons if button.toolTip().startswith("Float")))
+    assert window.workbench.docks["smith"].height() > 400
     window.show_start_page()
     assert not window.workbench.docks["smith"].isVisible()
     press(window, "Ctrl+Q")

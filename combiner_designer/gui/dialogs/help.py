@@ -24,15 +24,17 @@ from combiner_designer.gui.theme import theme
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.resources import resource_path
 
-_FIRST_PAGES = ("first-plant", "window")
+_FIRST_PAGES = ("first-plant", "window", "editor", "instruments")
+_LAST_PAGES = ("validation", "performance", "architecture")
 _WIDEST_PICTURE = 680
 
 
 def manual_pages() -> list[Path]:
-    """The pages for a newcomer first, then the rest by name."""
+    """The pages for a newcomer first, and those for a maintainer last."""
     folder = resource_path("docs")
     pages = sorted((folder if folder.is_dir() else resource_path().parent / "docs").glob("*.md"))
-    return sorted(pages, key=lambda page: (*_FIRST_PAGES, page.stem).index(page.stem))
+    order = [*_FIRST_PAGES, *(page.stem for page in pages if page.stem not in _LAST_PAGES), *_LAST_PAGES]
+    return sorted(pages, key=lambda page: order.index(page.stem))
 
 
 def show_manual(parent: QWidget) -> None:

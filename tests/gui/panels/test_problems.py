@@ -1,5 +1,8 @@
+from combiner_designer.gui import editing
 from tests.gui.gestures import click, click_item
 from tests.support import build, case
+
+FEATURES = (editing.FEATURE,)
 
 
 def test_the_count_opens_the_list_and_a_click_selects_the_part(window, settle):

@@ -4,6 +4,8 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
+from combiner_designer.drawing.layout import laid_out
+from combiner_designer.gui import editing
 from combiner_designer.gui.feature import Feature
 from combiner_designer.model.circuit import Block, Circuit, Part
 from combiner_designer.model.faults import Scenario
@@ -12,6 +14,8 @@ from combiner_designer.model.kinds import all_kinds
 from combiner_designer.model.plant import Plant
 from tests.gui.gestures import choose, click, press, type_into
 from tests.support import build, case
+
+FEATURES = (editing.FEATURE,)
 
 
 @pytest.fixture
@@ -147,6 +151,17 @@ def test_a_value_inside_a_built_in_combiner(window, editor):
     type_into(editor.field("rating"), "2 kW")
     assert values(window, "C")["R2.rating"] == "2 kW"
     assert editor.part_form.reach is None
+
+
+def test_changing_the_number_of_pins_redraws_the_wires_and_never_drops_one(window, editor):
+    window.open_plant(case("gysel-block"))
+    [name] = (name for name, part in window.workspace.plant.parts.items() if part.kind == "gysel")
+    window.workspace.select([name])
+    type_into(editor.field("ways"), "2")
+    assert "pin" in editor.field("ways").error
+    type_into(editor.field("ways"), "8")
+    assert values(window, name)["ways"] == "8"
+    assert laid_out(window.workspace.committed) is window.workspace.committed
 
 
 def test_the_field_follows_a_gesture_and_tells_of_a_scenario(window, editor):

@@ -1,5 +1,6 @@
 """The plant's own settings, shown while nothing is selected."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -49,14 +50,12 @@ class PlantForm(QWidget):
         self.automatic.setEnabled(plant.sweep is not None)
 
     def _automatic_sweep(self, plant: Plant) -> tuple[str, str, str]:
-        if plant.sweep:
-            return "", "", str(Sweep.points)
         waves = self._workspace.solution.waves
-        try:
-            start_hz, stop_hz, points = sweep_band(waves.netlist) if waves else (0, 0, 0)
-        except InputError:
-            points = 0
-        return (format_frequency(start_hz), format_frequency(stop_hz), str(points)) if points else ("", "", "")
+        if waves and plant.sweep is None:
+            with suppress(InputError):
+                start_hz, stop_hz, points = sweep_band(waves.netlist)
+                return format_frequency(start_hz), format_frequency(stop_hz), str(points)
+        return "", "", str(Sweep.points)
 
     def _set(self, name: str, text: str) -> None:
         if name == "frequency" and not text:
