@@ -15,15 +15,20 @@ _MARKS = (
 )
 
 
-def read_text(path: str | os.PathLike[str], limit_bytes: int, *, keep_line_ends: bool = False) -> str:
-    """The file's text. An InputError gives the cause, and leaves naming the file to the caller."""
+def read_text(
+    path: str | os.PathLike[str], limit_bytes: int, *, keep_line_ends: bool = False, lenient: bool = False
+) -> str:
+    """The file's text. An InputError gives the cause, and leaves naming the file to the caller.
+
+    If `lenient`, bytes from some other code page become U+FFFD, for formats in which only comments can hold them.
+    """
     try:
         file = Path(path)
         if file.exists() and not file.is_file():
             raise InputError("it is a folder, not a file" if file.is_dir() else "it is not an ordinary file")
         if (size := file.stat().st_size) > limit_bytes:
             raise InputError(f"it is {size / 2**20:,.0f} MB and the limit is {limit_bytes / 2**20:,.0f} MB")
-        text = _decoded(file.read_bytes())
+        text = _decoded(file.read_bytes(), lenient)
     except InputError:
         raise
     except UnicodeError:
@@ -37,9 +42,9 @@ def with_unix_line_ends(text: str) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decoded(data: bytes) -> str:
+def _decoded(data: bytes, lenient: bool) -> str:
     # DOS programs end a file with Ctrl-Z.
-    return data.decode(_encoding(data)).lstrip("\ufeff").rstrip("\x1a\0")
+    return data.decode(_encoding(data), "replace" if lenient else "strict").lstrip("\ufeff").rstrip("\x1a\0")
 
 
 def _encoding(data: bytes) -> str:
