@@ -2,10 +2,10 @@
 
 import argparse
 from dataclasses import asdict
-from pathlib import Path
 
 from combiner_designer.cli.common import add_plant_arguments, opened_plant, print_json, split_assignment
-from combiner_designer.cli.site_output import channels_json, plain, print_rows, print_verdicts, write_rows
+from combiner_designer.cli.rows import add_csv_argument, plain, print_rows, write_rows
+from combiner_designer.cli.site_output import channels_json, print_verdicts
 from combiner_designer.studies.channel_limits import LIMIT_KEYS, with_limits
 from combiner_designer.studies.channels import channel_table
 from combiner_designer.studies.site_tables import channel_rows, common_line_rows, heat_rows, isolation_rows
@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--limit", action="append", default=[], metavar="NAME=VALUE", help=f"set a limit: {', '.join(LIMIT_KEYS)}"
     )
-    parser.add_argument("--csv", type=Path, metavar="OUT.csv", help="also write the channel table")
+    add_csv_argument(parser, "the channel table")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -28,8 +28,7 @@ def run(arguments: argparse.Namespace) -> None:
             )
         table = channel_table(plant)
     verdicts = channel_verdicts(table)
-    if arguments.csv:
-        write_rows(arguments.csv, channel_rows(table))
+    write_rows(arguments.csv, channel_rows(table))
     if arguments.json:
         result = {
             "channels": channels_json(table),
@@ -43,8 +42,7 @@ def run(arguments: argparse.Namespace) -> None:
         return
     isolation = [isolation_rows(table)] if 1 < len(table.channels) <= 12 else []
     for rows in (channel_rows(table), *isolation, common_line_rows(table), heat_rows(table)):
-        if rows.rows:
-            print_rows(rows)
+        print_rows(rows)
     print_verdicts(verdicts)
     for note in table.notes:
         print(note)

@@ -2,10 +2,10 @@
 
 import argparse
 from dataclasses import asdict
-from pathlib import Path
 
 from combiner_designer.cli.common import add_plant_arguments, opened_plant, print_json
-from combiner_designer.cli.site_output import plain, print_rows, print_verdicts, write_rows
+from combiner_designer.cli.rows import add_csv_argument, plain, print_rows, write_rows
+from combiner_designer.cli.site_output import print_verdicts
 from combiner_designer.studies.intermodulation import intermodulation
 from combiner_designer.studies.masks import MASK_ESTIMATE, mask_checks
 from combiner_designer.studies.site_tables import product_rows
@@ -17,7 +17,7 @@ _SHOWN = 30
 def configure(parser: argparse.ArgumentParser) -> None:
     add_plant_arguments(parser)
     parser.add_argument("--all", action="store_true", help=f"print every product, not just the strongest {_SHOWN}")
-    parser.add_argument("--csv", type=Path, metavar="OUT.csv", help="also write every product")
+    add_csv_argument(parser, "every product")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -25,8 +25,7 @@ def run(arguments: argparse.Namespace) -> None:
         result, masks = intermodulation(plant), mask_checks(plant)
     verdicts = [*intermodulation_verdicts(result), *mask_verdicts(masks)]
     notes = [*result.notes, *([MASK_ESTIMATE] if masks else [])]
-    if arguments.csv:
-        write_rows(arguments.csv, product_rows(result.products))
+    write_rows(arguments.csv, product_rows(result.products))
     if arguments.json:
         names = ("transmitter", "frequency_hz", "shoulder_db", "margin_db", "worst_offset_hz")
         found = {
@@ -38,8 +37,7 @@ def run(arguments: argparse.Namespace) -> None:
         print_json(plain(found))
         return
     shown = result.products if arguments.all else result.products[:_SHOWN]
-    if shown:
-        print_rows(product_rows(shown))
+    print_rows(product_rows(shown))
     if len(shown) < len(result.products):
         print(f"These are the strongest {len(shown)} of {len(result.products)} products; --all prints the rest.\n")
     print_verdicts(verdicts)

@@ -1,17 +1,15 @@
 """Printing the tables and verdicts that `new`, `add-station`, `channels`, `intermod` and `report` share."""
 
 import argparse
-import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import asdict, fields
-from pathlib import Path
 from typing import Any
 
-from combiner_designer.cli.common import print_json, print_table, print_warnings
-from combiner_designer.files.tables import write_csv
+from combiner_designer.cli.common import print_json, print_warnings
+from combiner_designer.cli.rows import plain, print_rows
 from combiner_designer.model.keys import Key
 from combiner_designer.studies.channels import ChannelTable
-from combiner_designer.studies.site_tables import Table, channel_rows, cost_rows
+from combiner_designer.studies.site_tables import channel_rows, cost_rows
 from combiner_designer.studies.verdicts import STATE_WORDS, Verdict
 from combiner_designer.synthesis.designs import Design
 
@@ -23,33 +21,9 @@ def add_options(parser: argparse.ArgumentParser, keys: Iterable[Key]) -> None:
         parser.add_argument(f"--{key.name.replace('_', '-')}", metavar="VALUE", help=text.replace("%", "%%"))
 
 
-def print_rows(table: Table) -> None:
-    titles = [heading.title for heading in table.headings]
-    text_columns = next((n for n, heading in enumerate(table.headings) if heading.unit is not None), len(titles))
-    print_table(titles, ([entry.text for entry in row] for row in table.rows), text_columns=text_columns)
-    print()
-
-
-def write_rows(path: Path, table: Table) -> None:
-    headings = [f"{each.title} ({each.unit})" if each.unit else each.title for each in table.headings]
-    pairs = (zip(table.headings, row, strict=True) for row in table.rows)
-    write_csv(
-        path, headings, ([entry.text if each.unit is None else entry.number for each, entry in row] for row in pairs)
-    )
-
-
 def print_verdicts(verdicts: Iterable[Verdict]) -> None:
     for verdict in verdicts:
         print(f"{STATE_WORDS[verdict.state]:<12} {verdict}")
-
-
-def plain(value: Any) -> Any:
-    """As JSON can hold it: what is infinite becomes null."""
-    if isinstance(value, Mapping):
-        return {name: plain(each) for name, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(each) for each in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def channels_json(table: ChannelTable) -> list[dict[str, Any]]:

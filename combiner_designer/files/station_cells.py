@@ -14,8 +14,8 @@ _CHANNEL = "channel"
 # Patterns for a heading's words, each field's best first.
 _HEADINGS = {
     "erp": ("erp|eirp",),
-    "frequency": ("freq.*|fr[eé]c.*|fréq.*|carrier|qrg", "[kmg]?hz", "channel|ch|kanal|canal"),
     "power": ("tpo", "power|pwr|.*leistung|puissance|potencia", "[km]?w|watts?|kilowatts?|dB[mkw]"),
+    "frequency": ("freq.*|fr[eé]c.*|fréq.*|carrier|qrg", "[kmg]?hz", "channel|ch|kanal|canal"),
     "signal": ("signal|signaltype|modulation", "type|typ|mode|hd|iboc"),
     "name": ("call|calls|callsign", "name|nom|nombre", "station|stationname|sender|programme?|service|transmitter"),
 }
@@ -29,7 +29,7 @@ _SIGNAL_WORDS = {
     "cw": "carrier",
 }
 _NOTHING = ("", "na", "none", "null")
-_NUMBER = re.compile(r"[-+]?[0-9][0-9.,'’ ]*")
+_NUMBER = re.compile(r"[-+]?[0-9][0-9.,'’ ]*(?:[eE][-+]?[0-9]+)?")
 _IN_THREES = re.compile(r"[1-9][0-9]{0,2}([.,'’])[0-9]{3}(\1[0-9]{3})*")
 
 
@@ -48,6 +48,8 @@ def heading_of(cell: str) -> tuple[str, int, str] | None:
     """The field that a heading names, how surely (0 is best), and its unit."""
     if re.search(r"[0-9]", cell):
         return None
+    # Tools that split headings into words turn kW into "k W" and MHz into "m_hz".
+    cell = re.sub(r"(?<![^\W_])([kmg]|d)[\W_](w|hz|b[mkw])(?![^\W_])", r"\1\2", cell, flags=re.IGNORECASE)
     words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{3})(?=[A-Z]|k[WH])", " ", cell))
     for field, patterns in _HEADINGS.items():
         for rank, pattern in enumerate(patterns):
@@ -66,8 +68,9 @@ def _unit_among(words: Sequence[str], pattern: str) -> str:
 def sorted_cells(cells: Sequence[str]) -> Fields:
     """Cells without headings, told apart by their units, or else by their order."""
     left = list(cells)
-    signal = left.pop() if len(left) > 2 and _signal_named(left[-1]) else ""
-    found = {}
+    signals = [n for n, cell in enumerate(left) if len(left) > 2 and _signal_named(cell)]
+    signal = left.pop(signals[-1]) if signals else ""
+    found, unsorted = {}, list(left)
     for quantity in (FREQUENCY, POWER):
         if marked := [cell for cell in left if _has_unit_of(cell, quantity)]:
             found[quantity] = left.pop(left.index(marked[-1]))
@@ -77,13 +80,13 @@ def sorted_cells(cells: Sequence[str]) -> Fields:
             found[quantity] = left.pop(bare[-1])
     if len(found) < 2:
         raise InputError("expected a frequency and a power, as in 'KAAA, 98.1 MHz, 20 kW'")
-    first_value = min(map(cells.index, found.values()))
+    first_value = min(map(unsorted.index, found.values()))
     before, after = left[:first_value], left[first_value:]
     name = " ".join(before) or (after.pop(0) if after else "")
     if after and not signal:
         signal = after.pop()
     if after or (before and re.fullmatch(r"[0-9]+", before[-1]) and re.match(r"[0-9]( |$|[A-Z])", found[FREQUENCY])):
-        raise InputError(f"cannot tell what each of {', '.join(map(quoted, cells))} is; use a decimal point")
+        raise InputError(f"cannot tell what each of {', '.join(map(quoted, cells))} is; put a line of headings above")
     return Fields(name, found[FREQUENCY], found[POWER], signal)
 
 
@@ -91,7 +94,7 @@ def _has_unit_of(cell: str, quantity: Quantity) -> bool:
     unit = unit_typed(cell).lower()
     if quantity is FREQUENCY:
         return unit in ("hz", "khz", "mhz", "ghz") or _channel_number(cell) is not None
-    return unit == "mw" or unit in map(str.lower, POWER.units)
+    return bool(unit) and unit in map(str.lower, POWER.units)
 
 
 def _channel_number(cell: str) -> int | None:

@@ -18,16 +18,20 @@ _Row = tuple[int, list[str]]
 _Columns = dict[str, tuple[int, str]]
 """For each field, its column and the unit in that column's heading."""
 
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u00ad"))
 _DECLARED = re.compile(r'^"?sep=(.)"?\s*$', re.IGNORECASE | re.MULTILINE)
 _VALUE = re.compile(r"(?<!\S)((?:ch(?:annel)?\.? ?)?[0-9][0-9.,]*(?: ?(?:[kmg]?hz|[km]?w|dB[mkw]))?)(?!\S)", re.I)
 _SUMMARY = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt)\b", re.IGNORECASE)
-_RULE = re.compile(r"[-=:+| _]*")
+_RULE = re.compile(r"[-=:+| _]*|```.*")
+_UNIT = re.compile(r"[(\[]?([kmg]?Hz|[km]?W|dB[mkw])[)\]]?", re.IGNORECASE)
 
 
 def read_stations(path: str | os.PathLike[str]) -> list[Station]:
     """The stations in a CSV or text file. Raises InputError, naming the file, the line and the cause."""
     try:
-        return parse_stations(read_text(path, LONGEST_LIST_BYTES))
+        if stations := parse_stations(read_text(path, LONGEST_LIST_BYTES)):
+            return stations
+        raise InputError("there are no stations in it")
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -38,7 +42,7 @@ def parse_stations(text: str) -> list[Station]:
         raise InputError("this is not text; save a workbook as CSV, or copy its cells and paste them")
     if len(text) > LONGEST_LIST_BYTES:
         raise InputError("this is too long to be a list of stations")
-    text = unicodedata.normalize("NFC", with_unix_line_ends(text).replace("\ufeff", "").replace("\u200b", ""))
+    text = unicodedata.normalize("NFKC", with_unix_line_ends(text).translate(_INVISIBLE))
     records = _under_headings(text) or list(_without_headings(text))
     mark = decimal_mark([fields for _, fields in records])
     stations = []
@@ -121,8 +125,9 @@ def _records(rows: Sequence[_Row], headings: Sequence[str], columns: _Columns) -
             )
         cell = {field: cells[column] if column < len(cells) else "" for field, (column, _) in columns.items()}
         numbers = cell["frequency"], cell["power"]
-        if all(re.fullmatch(r"[(\[]?(\w?Hz|\w?W|dB\w)[)\]]?", each, re.IGNORECASE) for each in numbers):
-            units |= {field: cell[field].strip("()[]") for field in ("frequency", "power")}
+        marked = [_UNIT.fullmatch(each) for each in numbers]
+        if any(marked) and not re.search("[0-9]", "".join(numbers)):
+            units |= {field: unit[1] for field, unit in zip(("frequency", "power"), marked, strict=True) if unit}
         elif not _is_summary(cells, cell["frequency"]):
             yield (
                 line,
@@ -160,11 +165,14 @@ def _without_headings(text: str) -> Iterator[tuple[int, Fields]]:
 
 def _loose_cells(line: str) -> list[str]:
     """The filled cells of a line, whatever divides them."""
-    # Where commas with spaces divide the cells, a comma between digits is a decimal mark.
-    line = re.sub(r",\s+", "\t", line) if not re.search(r'["\t;|]', line) else line
-    for delimiter in "\t;|:,":
-        cells = [cell for _, cells in _rows(line, delimiter) for cell in cells if cell]
-        spaced = delimiter == "," and len(re.findall(r"(?:^|\s)[0-9]", line)) > 1
-        if len(cells) > 1 and not spaced:
+    delimiters = "\t;|:,"
+    # A comma between digits is a decimal mark if spaces, or commas with spaces, divide the other cells.
+    if re.search(r"[0-9],[0-9]", line) and not re.search(r'["\t;|]', line):
+        if ", " in line:
+            line = re.sub(r"(?<![0-9]),|,(?![0-9])", "\t", line)
+        elif len(re.findall(r"(?:^|\s)[0-9]", line)) > 1:
+            delimiters = ":"
+    for delimiter in sorted(delimiters, key=lambda each: each == ":" and line.count(":") < line.count(",") - 1):
+        if len(cells := [cell for _, cells in _rows(line, delimiter) for cell in cells if cell]) > 1:
             return cells
     return [cell for piece in _VALUE.split(line.strip("\t;|, ")) if (cell := _trimmed(piece))]

@@ -1,41 +1,14 @@
 """The channel table and the intermodulation products as rows of cells, alike in the window, the report and a shell."""
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
 
-from combiner_designer.model.formatting import NO_READING, format_frequency, format_power, format_voltage
+from combiner_designer.model.formatting import NO_READING, format_voltage
+from combiner_designer.studies.cells import Entry, Heading, Lazy, Table, Tone, hertz, watts
 from combiner_designer.studies.channel_limits import LIMIT_KEYS, format_figure
 from combiner_designer.studies.channels import Channel, ChannelTable
 from combiner_designer.studies.intermodulation import Product
 
-Tone = Literal["good", "warning", "danger", "muted"]
 _FLOOR_DB = -200.0
-
-
-class Heading(NamedTuple):
-    title: str
-    unit: str | None = None
-    """That of the cells' numbers. None for a column of text."""
-    tip: str = ""
-
-
-class Entry(NamedTuple):
-    text: str
-    number: float | None = None
-    tone: Tone | None = None
-
-
-class Table(NamedTuple):
-    headings: Sequence[Heading]
-    rows: Sequence[Sequence[Entry]]
-
-
-def watts(power_w: float, tone: Tone | None = None) -> Entry:
-    return Entry(format_power(power_w), power_w, tone)
-
-
-def hertz(frequency_hz: float) -> Entry:
-    return Entry(format_frequency(frequency_hz), frequency_hz)
 
 
 _FIGURE_HEADINGS = (
@@ -50,34 +23,30 @@ _FIGURE_HEADINGS = (
 def channel_rows(table: ChannelTable) -> Table:
     headings = [
         Heading("Transmitter"),
-        Heading("Signal"),
         Heading("Frequency", "Hz"),
-        Heading("Power", "W"),
-        Heading("Carrier loss", "dB", "Loss to the antenna at the carrier"),
         *_FIGURE_HEADINGS,
         Heading("Result"),
+        Heading("Carrier loss", "dB", "Loss to the antenna at the carrier"),
+        Heading("Power", "W"),
+        Heading("Signal"),
     ]
     return Table(headings, [_channel_row(channel) for channel in table.channels])
 
 
 def _channel_row(channel: Channel) -> list[Entry]:
     tones: dict[bool | None, Tone | None] = {True: "good", False: "danger", None: None}
-    missed = [name for name, met in channel.verdicts.items() if not met]
-    if missed:
-        result = Entry(f"Fails {', '.join(missed).replace('vswr', 'VSWR')}", tone="danger")
-    else:
-        result = Entry("Pass", tone="good") if channel.verdicts else Entry("Not checked", tone="muted")
+    met = all(channel.verdicts.values())
     return [
         Entry(channel.transmitter),
-        Entry(channel.signal),
         hertz(channel.frequency_hz),
-        watts(channel.power_w),
-        Entry(format_figure("loss", channel.carrier_loss_db), channel.carrier_loss_db),
         *(
             Entry(format_figure(name, channel.figure(name)), channel.figure(name), tones[channel.verdicts.get(name)])
             for name in LIMIT_KEYS
         ),
-        result,
+        Entry("Pass" if met else "Fail", tone=tones[met]) if channel.verdicts else Entry("Not checked", tone="muted"),
+        Entry(format_figure("loss", channel.carrier_loss_db), channel.carrier_loss_db),
+        watts(channel.power_w),
+        Entry(channel.signal),
     ]
 
 
@@ -115,7 +84,7 @@ def common_line_rows(table: ChannelTable) -> Table:
     return Table(headings, rows)
 
 
-PRODUCT_HEADINGS = (
+_PRODUCT_HEADINGS = (
     Heading("Product"),
     Heading("Made in"),
     Heading("Frequency", "Hz"),
@@ -127,7 +96,7 @@ PRODUCT_HEADINGS = (
 )
 
 
-def product_row(product: Product) -> list[Entry]:
+def _product_row(product: Product) -> list[Entry]:
     margin_db, level_dbc = product.margin_db, product.level_dbc
     tone: Tone | None = None if margin_db is None else "danger" if margin_db < 0 else "good"
     if product.aviation:
@@ -147,7 +116,7 @@ def product_row(product: Product) -> list[Entry]:
 
 
 def product_rows(products: Sequence[Product]) -> Table:
-    return Table(PRODUCT_HEADINGS, [product_row(product) for product in products])
+    return Table(_PRODUCT_HEADINGS, Lazy(len(products), lambda n: _product_row(products[n])))
 
 
 def _level(value: float | None, unit: str) -> Entry:

@@ -36,11 +36,11 @@ def listed(items: Iterable[str], most: int = 6) -> str:
 def rating_verdicts(waves: Waves) -> list[Verdict]:
     subject, found = "Ratings in normal running", margins(waves)
     if not waves.frequency_hz.size:
-        return [Verdict(subject, "unchecked", "no transmitter is running")]
+        return [Verdict(subject, "unchecked", "No transmitter is running")]
     if not found:
-        return [Verdict(subject, "unchecked", "no part has a rating")]
+        return [Verdict(subject, "unchecked", "No part has a rating")]
     if over := [str(margin) for margin in found if margin.state == "over"]:
-        verdicts = [Verdict(subject, "fail", f"exceeded: {listed(over)}")]
+        verdicts = [Verdict(subject, "fail", f"Exceeded: {listed(over)}")]
     else:
         verdicts = [Verdict(subject, "pass", f"{len(found)} checked and none exceeded; the tightest is {found[0]}")]
     rated = {margin.part for margin in found if margin.what == "power"}
@@ -56,14 +56,14 @@ def failure_verdicts(table: FailureTable) -> list[Verdict]:
     verdicts = []
     if over := [(need, limit_w) for need, limit_w in rated if need.power_w > OVER * limit_w]:
         texts = (f"{need.part} {format_power(need.power_w)} of {format_power(w)} ({need.label})" for need, w in over)
-        verdicts.append(Verdict(subject, "fail", f"exceeded: {listed(texts, 4)}"))
+        verdicts.append(Verdict(subject, "fail", f"Exceeded: {listed(texts, 4)}"))
     elif rated:
         detail = f"{len(rated)} checked against {len(table.cases):,} faults and none exceeded"
         if table.overloaded_cases:
             detail += f". {table.overloaded_cases:,} of the faults take another part past a limit, and need a trip"
         verdicts.append(Verdict(subject, "pass", detail))
     if unrated := [need.part for need in needs if need.rating_w is None]:
-        verdicts.append(Verdict(subject, "unchecked", f"no rating is given for {listed(unrated)}"))
+        verdicts.append(Verdict(subject, "unchecked", f"No rating is given for {listed(unrated)}"))
     if table.unsolved_cases:
         verdicts.append(Verdict(subject, "unchecked", f"{table.unsolved_cases:,} faults leave no steady state"))
     return verdicts
@@ -71,12 +71,12 @@ def failure_verdicts(table: FailureTable) -> list[Verdict]:
 
 def channel_verdicts(table: ChannelTable) -> list[Verdict]:
     if not table.channels:
-        return [Verdict("Channel limits", "unchecked", "no transmitter is running")]
+        return [Verdict("Channel limits", "unchecked", "No transmitter is running")]
     if not table.limits:
-        return [Verdict("Channel limits", "unchecked", "the plant sets no limits for loss, VSWR or isolation")]
+        return [Verdict("Channel limits", "unchecked", "The plant sets no limits for loss, VSWR or isolation")]
     verdicts = [verdict for name in LIMIT_KEYS if name in table.limits for verdict in _limit_verdicts(table, name)]
     if unset := [LIMIT_TITLES[name].lower().replace("vswr", "VSWR") for name in LIMIT_KEYS if name not in table.limits]:
-        verdicts.append(Verdict("Other channel figures", "unchecked", f"no limit is set for {listed(unset)}"))
+        verdicts.append(Verdict("Other channel figures", "unchecked", f"No limit is set for {listed(unset)}"))
     return verdicts
 
 
@@ -93,9 +93,9 @@ def _limit_verdicts(table: ChannelTable, name: str) -> list[Verdict]:
     if missed := [text for channel, text in zip(checked, readings, strict=True) if not channel.verdicts[name]]:
         verdicts.append(Verdict(subject, "fail", f"{listed(missed)}; {limit}"))
     elif checked:
-        verdicts.append(Verdict(subject, "pass", f"the worst is {readings[0]}; {limit}"))
+        verdicts.append(Verdict(subject, "pass", f"The worst is {readings[0]}; {limit}"))
     if left := [channel.transmitter for channel in table.channels if name not in channel.verdicts]:
-        verdicts.append(Verdict(subject, "unchecked", f"there is no such figure for {listed(left)}"))
+        verdicts.append(Verdict(subject, "unchecked", f"There is no such figure for {listed(left)}"))
     return verdicts
 
 
@@ -105,15 +105,16 @@ def intermodulation_verdicts(result: Intermodulation) -> list[Verdict]:
         return []
     checked = sorted((each for each in result.products if each.margin_db is not None), key=lambda p: p.margin_db or 0)
     if not checked:
-        return [Verdict(subject, "unchecked", "no product could be held to the FM limit")]
+        return [Verdict(subject, "unchecked", "No product could be held to the FM limit")]
     if over := [_described(each) for each in checked if (each.margin_db or 0) < 0]:
-        verdicts = [Verdict(subject, "fail", f"over the FM limit: {listed(over, 3)}")]
+        verdicts = [Verdict(subject, "fail", f"Over the FM limit: {listed(over, 3)}")]
     else:
         closest = _described(checked[0])
         verdicts = [Verdict(subject, "pass", f"{len(checked)} products are within the FM limit; closest: {closest}")]
-    if left := len(result.products) - len(checked):
-        reason = "their level is unknown, they fall on their maker's own carrier, or their maker is not FM"
-        verdicts.append(Verdict("Other products", "unchecked", f"{left} were not held to the FM limit: {reason}"))
+    # The rule sets no limit on what falls in a station's own channel.
+    if left := sum(each.margin_db is None and each.falls_on != each.made_in for each in result.products):
+        reason = "the level is unknown, or the maker is not an FM transmitter"
+        verdicts.append(Verdict("Other products", "unchecked", f"{left} not held to the FM limit: {reason}"))
     return verdicts
 
 
@@ -127,7 +128,7 @@ def mask_verdicts(checks: Sequence[MaskCheck]) -> list[Verdict]:
     for check in checks:
         subject = f"DTV mask, {check.transmitter} (estimate)"
         if check.margin_db is None or check.worst_offset_hz is None:
-            verdicts.append(Verdict(subject, "unchecked", check.note))
+            verdicts.append(Verdict(subject, "unchecked", check.note[:1].upper() + check.note[1:]))
         else:
             met, where = check.margin_db >= 0, format_frequency(check.frequency_hz + check.worst_offset_hz)
             detail = f"{abs(check.margin_db):.1f} dB {'inside' if met else 'over'} the mask at {where}"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -20,8 +21,8 @@ from combiner_designer.studies.channel_limits import limits_of
 from combiner_designer.studies.channels import ChannelTable, channel_table
 from combiner_designer.studies.intermodulation import TYPICAL_TURNAROUND_DB
 from combiner_designer.studies.masks import TYPICAL_SHOULDER_DB
-from combiner_designer.studies.signals import FM_BAND_HZ, SIGNALS
-from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft, hybrid_values
+from combiner_designer.studies.signals import SIGNALS
+from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft, hybrid_values, sweep_for
 from combiner_designer.synthesis.filter_choice import FilterNeed, describe_filter, filter_response, fm_filter, tv_filter
 from combiner_designer.synthesis.generator import (
     HEADROOM,
@@ -49,7 +50,7 @@ _SERVICE_REFLECTION = 0.05
 """An antenna of VSWR 1.1: isolation is designed to hold with one, however good the antenna that is drawn."""
 _LEAST_REJECTION_DB = 23.0
 """What a filter lets by of another station is lost in the reject load: at this figure, 0.02 dB."""
-_ATTEMPTS = 3
+_RETRIES = 2
 
 TURNAROUND = Key(
     "turnaround_loss",
@@ -123,12 +124,12 @@ def _design(job: Job, stations: Sequence[Station], title: str) -> Plant:
         for station in stations
     }
     filters = {name: module_filter(need) for name, need in needs.items()}
-    for attempt in range(1, _ATTEMPTS + 1):
-        chain = _best_chain(job, stations, filters, title)
-        tighter = _tightened(chain.table, needs) if attempt < _ATTEMPTS else {}
-        if all(filters[name] == part for name, part in tighter.items()):
+    chain = _best_chain(job, stations, filters, title)
+    for _ in range(_RETRIES):
+        revised = filters | _revised(chain.table, needs)
+        if revised == filters or (retried := _best_chain(job, stations, revised, title)).misses > chain.misses:
             break
-        filters |= tighter
+        chain, filters = retried, revised
     plant, order, lines = chain.plant, chain.order, chain.lines
     if len(order) > 1:
         job.notes.append(f"From the ballast to the antenna: {', '.join(each.name for each in order)}, {chain.reason}.")
@@ -145,6 +146,10 @@ class _Chain(NamedTuple):
     reason: str
     table: ChannelTable
 
+    @property
+    def misses(self) -> int:
+        return sum(not met for channel in self.table.channels for met in channel.verdicts.values())
+
 
 def _best_chain(job: Job, stations: Sequence[Station], filters: Mapping[str, Part], title: str) -> _Chain:
     """In order of power, unless that misses more of the targets than the order of filter loss does."""
@@ -156,29 +161,30 @@ def _best_chain(job: Job, stations: Sequence[Station], filters: Mapping[str, Par
         "so that the least power passes through other modules": sorted(stations, key=lambda s: (s.power_w, loss(s))),
         "so that the stations with the lossiest filters have the shortest way": sorted(stations, key=loss),
     }
-    tried: list[tuple[int, _Chain]] = []
+    tried: list[_Chain] = []
     for reason, order in orders.items():
-        if not tried or (tried[0][0] and order != tried[0][1].order):
+        if not tried or (tried[0].misses and order != tried[0].order):
             plant, lines = _chain(order, filters, job.options, title, job.progress)
-            table = channel_table(plant, progress=job.progress)
-            misses = sum(not met for channel in table.channels for met in channel.verdicts.values())
-            tried.append((misses, _Chain(plant, lines, order, reason, table)))
-    return min(tried, key=lambda each: each[0])[1]
+            tried.append(_Chain(plant, lines, order, reason, channel_table(plant, progress=job.progress)))
+    return min(tried, key=lambda chain: chain.misses)
 
 
-def _tightened(table: ChannelTable, needs: dict[str, FilterNeed]) -> dict[str, Part]:
-    """Sharper filters for the transmitters that others reach too strongly, where there are such filters."""
-    lacking_db = dict.fromkeys(needs, 0.0)
-    for channel in table.channels:
-        for other, isolation_db in channel.isolation_db.items():
-            lacking_db[other] = max(lacking_db[other], table.limits["isolation"] - isolation_db)
+def _revised(table: ChannelTable, needs: dict[str, FilterNeed]) -> dict[str, Part]:
+    """Better filters, where there are any, for the stations that miss a limit or that others reach too strongly."""
     filters = {}
-    for name in (name for name, lack_db in lacking_db.items() if lack_db > 0):
-        needs[name] = replace(needs[name], rejection_db=needs[name].rejection_db + lacking_db[name] + 1)
-        try:
-            filters[name] = module_filter(needs[name])
-        except InputError:
-            continue
+    for channel in table.channels:
+        name, need = channel.transmitter, needs[channel.transmitter]
+        reaching_db = min(
+            (other.isolation_db[name] for other in table.channels if other is not channel), default=math.inf
+        )
+        lacking_db = table.limits.get("isolation", 0) - reaching_db
+        # Halving a limit makes the choice favour that figure over a small number of cavities.
+        halved = {limit: need.limits[limit] / 2 for limit, met in channel.verdicts.items() if not met}
+        if halved or lacking_db > 0:
+            rejection_db = need.rejection_db + (lacking_db + 1 if lacking_db > 0 else 0)
+            needs[name] = replace(need, rejection_db=rejection_db, limits={**need.limits, **halved})
+            with suppress(InputError):
+                filters[name] = module_filter(needs[name])
     return filters
 
 
@@ -187,8 +193,8 @@ def _chain(
 ) -> tuple[Plant, list[str]]:
     """The plant and its lines, the feeder last."""
     low_hz, high_hz = (pick(station.frequency_hz for station in order) for pick in (min, max))
-    if FM_BAND_HZ[0] <= low_hz and high_hz <= FM_BAND_HZ[1] and "shoulder" not in options:
-        # Hybrids for the whole band, so that any station can be added later.
+    if sweep_for(order):
+        # Hybrids for the whole FM band, so that any station can be added later.
         low_hz, high_hz = 88e6, 108e6
     centre_hz, hybrid = (low_hz + high_hz) / 2, hybrid_values(options, low_hz, high_hz)
     draft = Draft([station.name for station in order])
@@ -203,8 +209,10 @@ def _chain(
         add_link(draft, n + 1, module.output_pin, following.wide_pin, 0, n * PITCH, centre_hz)
         for n, (module, following) in enumerate(pairwise(modules))
     ]
-    feeder = draft.add_output(modules[-1].output_pin, LINK_X + 6, (len(order) - 1) * PITCH + 10, options)
-    plant = Plant(title, exact_frequency(centre_hz), circuit=draft.circuit(), limits=options.limits)
+    feeder = draft.add_output(modules[-1].output_pin, LINK_X + 6, (len(order) - 1) * PITCH + 12, options)
+    plant = Plant(
+        title, exact_frequency(centre_hz), sweep=sweep_for(order), circuit=draft.circuit(), limits=options.limits
+    )
     return with_links_trimmed(plant, links, modules, progress), [*links, feeder]
 
 

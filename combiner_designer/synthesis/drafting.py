@@ -1,14 +1,17 @@
 """Putting a new schematic together part by part."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 from combiner_designer.model.circuit import Circuit, Part, Typed, Wire
 from combiner_designer.model.edits import fresh_name
 from combiner_designer.model.geometry import Geometry, Placement
 from combiner_designer.model.keys import Key
+from combiner_designer.model.plant import Sweep
 from combiner_designer.model.units import LENGTH, VSWR
+from combiner_designer.studies.signals import FM_BAND_HZ
 from combiner_designer.synthesis.generator import Options
+from combiner_designer.synthesis.stations import Station
 
 OUTPUT_OPTIONS = (
     Key("feeder", LENGTH, "The length of rigid line to the antenna.", default="3 m", minimum=0, maximum=1e5),
@@ -49,6 +52,12 @@ class Draft:
 
     def circuit(self) -> Circuit:
         return Circuit(dict(self.parts), tuple(self.wires), Geometry(dict(self.placements)))
+
+
+def sweep_for(stations: Sequence[Station]) -> Sweep | None:
+    """The whole FM band in steps that land on every carrier. Other plants do well with the automatic sweep."""
+    in_band = all(FM_BAND_HZ[0] <= station.frequency_hz <= FM_BAND_HZ[1] for station in stations)
+    return Sweep("86 MHz", "110 MHz", 2401) if in_band else None
 
 
 def hybrid_values(options: Options, low_hz: float = 1.0, high_hz: float = 1.0) -> dict[str, Typed]:

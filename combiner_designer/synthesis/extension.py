@@ -1,5 +1,6 @@
 """Adding a station to a chain that exists, and what that costs the stations already on it."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -11,7 +12,7 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Geometry
 from combiner_designer.model.instances import find
 from combiner_designer.model.keys import Key
-from combiner_designer.model.kinds import Role
+from combiner_designer.model.kinds import Role, kind_named
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.solver.netlist import Netlist
@@ -48,6 +49,10 @@ ADD_OPTIONS = (
     HEADROOM,
 )
 _RATINGS = ("rating", "voltage_rating")
+_TOLERABLE_REJECTION_DB = 20.0
+"""A filter that lets by more than 1 % of the new station wastes too much of it in a reject load."""
+_TRIMMING_DB = 3.0
+"""What cutting the new link to length may still take from an isolation."""
 _ROW_REACH = 7
 """How far a module's own parts stand above and below its hybrids, in grid steps."""
 
@@ -69,8 +74,8 @@ def add_station(
     notes.append(
         f"{station} gets a module at the {chosen['end']} end, with two filters of {describe_filter(band_pass)}."
     )
-    grown = _refiltered(plant, chain, [*others, station], notes, keep=chosen["other_filters"] == "keep")
-    grown, module, link = _inserted(grown, neighbour, at_antenna, len(chain) + 1, station, band_pass)
+    grown, module, link = _inserted(plant, neighbour, at_antenna, len(chain) + 1, station, band_pass)
+    grown = _refiltered(grown, chain, [*others, station], notes, keep=chosen["other_filters"] == "keep")
     grown = with_links_trimmed(grown, [link], [*chain, module], progress)
     rigid = [link, *(name for name, part in plant.parts.items() if "size" in part.values)]
     grown = rated(grown, chosen["headroom"], progress, rigid=rigid, fresh=grown.parts.keys() - plant.parts.keys())
@@ -100,29 +105,34 @@ def _need(plant: Plant, like: Module, station: Station, neighbours: Sequence[Sta
     usual = Options(FM_CHAIN.options, {})
     limits = limits_of(Plant(limits=usual.limits)) | limits_of(plant)
     unloaded_q = find(plant, like.filters[0]).values["unloaded_q"] or usual["unloaded_q"]
-    shoulder = find(plant, station.name).values.get("shoulder") if station.name in plant.parts else None
+    shared = {"shoulder": TYPICAL_SHOULDER_DB} | _shared_inputs(plant)
+    typed = plant.parts[station.name].values if station.name in plant.parts else {}
+    shoulder_db = kind_named("transmitter").key("shoulder").parse(typed.get("shoulder", shared["shoulder"]))
     rejection = needed_rejection_db(limits["isolation"])
-    return FilterNeed(station, neighbours, rejection, unloaded_q, limits, shoulder_db=shoulder or TYPICAL_SHOULDER_DB)
+    return FilterNeed(station, neighbours, rejection, unloaded_q, limits, shoulder_db=shoulder_db)
 
 
 def _refiltered(
     plant: Plant, chain: Sequence[Module], stations: Sequence[Station], notes: list[str], *, keep: bool
 ) -> Plant:
-    """Deal with each module whose filters would let the last of the stations through."""
+    """Deal with each module whose filters let too much of the last of the stations through."""
     *others, new = stations
+    reach = next(each.isolation_db for each in channel_table(plant).channels if each.transmitter == new.name)
     for module in chain:
         instance = find(plant, module.filters[0])
         centre_hz, width_hz = instance.values["frequency"], instance.values["bandwidth"]
         present = Part(instance.part.kind, {**instance.part.values, "frequency": centre_hz})
         owner = min(others, key=lambda other: abs(other.frequency_hz - centre_hz))
         need = _need(plant, module, owner, [other for other in stations if other is not owner])
-        if (found_db := rejection_db(present, [new])) >= need.rejection_db - 0.5:
+        found_db, isolation_db = rejection_db(present, [new]), reach.get(owner.name, math.inf)
+        isolated = isolation_db >= need.limits["isolation"] + _TRIMMING_DB
+        if found_db >= (_TOLERABLE_REJECTION_DB if isolated else need.rejection_db):
             continue
-        lack = f"{' and '.join(module.filters)} reject {new.name} by only {found_db:.0f} dB"
-        lack += f" where {need.rejection_db:.0f} dB is needed"
+        lack = f"{' and '.join(module.filters)} reject {new.name} by {found_db:.0f} dB"
+        lack += f", and a new design would have {need.rejection_db:.0f} dB"
         replaceable = abs(owner.frequency_hz - centre_hz) < width_hz / 2 and SIGNALS[str(owner.signal)].mask
         if keep or not replaceable or rejection_db(sharper := module_filter(need), [new]) <= found_db:
-            notes.append(f"{lack}, and are kept as they are.")
+            notes.append(f"{lack}. They are kept as they are.")
             continue
         notes.append(f"{lack}. They are replaced by {describe_filter(sharper)}; they were {describe_filter(present)}.")
         parts = dict(plant.parts)
@@ -209,5 +219,6 @@ def _upgrades(before: Plant, after: Plant) -> Iterator[str]:
         if part.values.get("size") != now.get("size"):
             yield f"{name} from {part.values['size']} to {now['size']} inch"
         else:
-            changed = (key for key in _RATINGS if part.values.get(key) != now.get(key))
-            yield from (f"{name} from {part.values.get(key)} to {now[key]}" for key in changed)
+            changed = [key for key in _RATINGS if part.values.get(key) != now.get(key)]
+            if changed:
+                yield f"{name} " + " and ".join(f"from {part.values[key]} to {now[key]}" for key in changed)

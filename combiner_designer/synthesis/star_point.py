@@ -12,7 +12,7 @@ from combiner_designer.model.progress import Progress
 from combiner_designer.model.units import SPEED_OF_LIGHT_M_S
 from combiner_designer.studies.channel_limits import limits_of
 from combiner_designer.synthesis.chains import TURNAROUND, checked, spacing_notes
-from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft
+from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft, sweep_for
 from combiner_designer.synthesis.filter_choice import FilterNeed, describe_filter, filter_response, fm_filter
 from combiner_designer.synthesis.generator import HEADROOM, Generator, Job, limit_options, unloaded_q_option
 from combiner_designer.synthesis.sizing import rated
@@ -56,7 +56,9 @@ def _star_point(job: Job) -> Plant:
     feeder = draft.add_output(f"{lines[0]}.2", 44, (len(stations) - 1) * _PITCH // 2, options)
     centre_hz = (stations[0].frequency_hz + stations[-1].frequency_hz) / 2
     title = f"{len(stations)}-station star-point combiner"
-    plant = Plant(title, exact_frequency(centre_hz), circuit=draft.circuit(), limits=options.limits)
+    plant = Plant(
+        title, exact_frequency(centre_hz), sweep=sweep_for(stations), circuit=draft.circuit(), limits=options.limits
+    )
     job.notes.extend(spacing_notes(stations))
     return rated(plant, options["headroom"], job.progress, rigid=[*lines, feeder])
 

@@ -17,8 +17,8 @@ from combiner_designer.gui.report.schematic import add_schematic
 from combiner_designer.gui.settings import NAME
 from combiner_designer.gui.theme import LIGHT
 from combiner_designer.model.formatting import format_power
+from combiner_designer.studies.cells import Entry, Heading, Table, Tone
 from combiner_designer.studies.review import Review
-from combiner_designer.studies.site_tables import Entry, Heading, Table, Tone
 from combiner_designer.studies.verdicts import STATE_WORDS, State, Verdict
 
 _PAPERS = {"a4": QPageSize.PageSizeId.A4, "letter": QPageSize.PageSizeId.Letter}

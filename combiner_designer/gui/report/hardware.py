@@ -1,6 +1,7 @@
 """The report's sections on what to buy and whether it holds: parts, power and failures."""
 
 from collections.abc import Iterator
+from itertools import takewhile
 
 import numpy as np
 
@@ -9,16 +10,18 @@ from combiner_designer.gui.widgets.value_field import shown_text
 from combiner_designer.model.formatting import NO_READING, format_power, format_voltage, format_vswr
 from combiner_designer.model.instances import Instance
 from combiner_designer.model.kinds import Role
+from combiner_designer.model.units import COUNT
+from combiner_designer.studies.cells import Entry, Heading, Table, Tone, hertz, watts
 from combiner_designer.studies.failure_table import FailureCase
 from combiner_designer.studies.ratings import Margin, Stress, format_stress
 from combiner_designer.studies.review import Review
 from combiner_designer.studies.signals import carriers_of
-from combiner_designer.studies.site_tables import Entry, Heading, Table, Tone, common_line_rows, hertz, watts
+from combiner_designer.studies.site_tables import common_line_rows
 from combiner_designer.studies.verdicts import listed
 
 _TONES: dict[str, Tone] = {"ok": "good", "near": "warning", "over": "danger"}
 _UNLISTED_KEYS = ("rating", "voltage_rating", "label", "vswr_limit", "turnaround_loss", "shoulder", "peak_to_average")
-_MOST_FAILURES, _MOST_LOADS, _MOST_HOT_PARTS = 12, 24, 12
+_MOST_FAILURES, _MOST_LOADS = 12, 24
 
 
 def add_parts(pages: Pages, review: Review) -> None:
@@ -26,9 +29,9 @@ def add_parts(pages: Pages, review: Review) -> None:
         pages.paragraph("The plant has no parts.")
         return
     pages.introduction(
-        "The power needed is the heat in a load or resistor under the worst single fault, and for any other part the "
-        "power carried in normal running. The peak voltage adds the peaks of all the carriers. A rating is amber from "
-        "80 % used, and red where it is exceeded."
+        "The power needed is the heat in a load or resistor under the worst single fault, and for any other part all "
+        "the power that enters it in normal running, so a wave that passes twice counts twice. The peak voltage adds "
+        "the peaks of all the carriers. A rating is amber from 80 % used, and red where it is exceeded."
         if review.failures
         else "No fault was studied, so the needs are those of normal running."
     )
@@ -57,10 +60,9 @@ def _description(instance: Instance) -> Iterator[str]:
     for name, typed in instance.part.values.items():
         if "." not in name and (key := instance.kind.key(name)).name not in _UNLISTED_KEYS:
             title = "" if key.name in ("frequency", "power", "length") else key.name.replace("_", " ")
-            title = title.replace("vswr", "VSWR").replace("ed q", "ed Q")
-            yield f"{title} {shown_text(key, typed, 6).replace(' ', chr(0xA0))}".strip() + " inch" * (
-                key.name == "size"
-            )
+            title, text = title.replace("vswr", "VSWR").replace("ed q", "ed Q"), shown_text(key, typed, 6)
+            phrase = f"{text} {title}" if key.quantity is COUNT else f"{title} {text}" + " inch" * (key.name == "size")
+            yield phrase.strip().replace(" ", "\u00a0") if len(phrase) < 30 else phrase
 
 
 def _rating(path: str, what: Stress, value: float, limit: float | None) -> Entry:
@@ -119,10 +121,14 @@ def add_failures(pages: Pages, review: Review) -> None:
     pages.introduction(
         f"Each of {len(table.cases):,} single faults was solved with the transmitters left at full power, and with any "
         f"unknown reflection phase at its worst. {table.overloaded_cases:,} of them exceed a rating or a VSWR limit. "
-        f"The worst are listed; normal output is {format_power(table.normal.output_w or 0)}."
+        "The worst parts to lose are listed, each with its worst fault. "
+        f"Normal output is {format_power(table.normal.output_w or 0)}."
     )
     headings = [Heading("Fault"), Heading("Output", ""), Heading("Worst VSWR", ""), Heading("Exceeded")]
-    pages.table(Table(headings, [_failure_row(case) for case in table.cases[:_MOST_FAILURES]]))
+    worst: dict[tuple[str, ...], FailureCase] = {}
+    for case in takewhile(lambda case: len(worst) < _MOST_FAILURES, table.cases):
+        worst.setdefault(tuple(case.faults), case)
+    pages.table(Table(headings, [_failure_row(case) for case in worst.values()]))
     needs = sorted(table.needed_ratings.values(), key=lambda need: -need.power_w)
     if needs:
         pages.subheading("What sets each load's rating" + f" (the largest {_MOST_LOADS})" * (len(needs) > _MOST_LOADS))

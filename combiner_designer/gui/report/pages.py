@@ -1,5 +1,6 @@
 """Flowing headings, paragraphs, tables and figures onto pages. The unit is a tenth of a point."""
 
+import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -8,13 +9,13 @@ from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
 
 from combiner_designer.gui.theme import LIGHT
-from combiner_designer.studies.site_tables import Entry, Table
+from combiner_designer.studies.cells import Entry, Table
 
 UNITS_PER_INCH = 720
 MARGIN = 480.0
 _FOOTER = 160.0
 _BODY, _CELL, _SMALLEST_CELL = 90, 78, 64
-_PADDING = 40.0
+_PADDING = 48.0
 _LONGEST_TEXT = 1500
 _WRAPPED = Qt.TextFlag.TextWordWrap.value
 Paint = Callable[[QPainter], object]
@@ -36,13 +37,13 @@ def draw_text(painter: QPainter, box: QRectF, text: str, face: QFont, colour: st
 
 
 def fitted(text: str, face: QFont, width: float) -> str:
-    return QFontMetricsF(face).elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, width + 1)
+    return QFontMetricsF(face).elidedText(re.sub(r"[^\S\xa0]+", " ", text), Qt.TextElideMode.ElideRight, width + 1)
 
 
 def _wrappable(text: str, face: QFont, width: float) -> tuple[str, float]:
     """The text with any word that is too long for a line shortened, and its height once wrapped."""
     text = text if len(text) <= _LONGEST_TEXT else text[:_LONGEST_TEXT] + "…"
-    text = " ".join(fitted(word, face, width) for word in text.split())
+    text = " ".join(fitted(word, face, width) for word in re.findall(r"[\S\xa0]+", text))
     return text, QFontMetricsF(face).boundingRect(QRectF(0, 0, width, 1e6), _WRAPPED, text or " ").height()
 
 
@@ -136,7 +137,8 @@ class Pages:
         if head.height + sum(row.height for row in (rows if len(rows) <= 10 else rows[:4])) > self.room:
             self.new_page()
         for n, row in enumerate(rows):
-            if n and row.height > self.room:
+            # The last three rows stay together.
+            if n and sum(each.height for each in rows[n : n + (3 if n == len(rows) - 3 else 1)]) > self.room:
                 self.new_page()
             for each in (head, row) if not n or not self.pages[-1].marks else (row,):
                 self.mark(partial(each.paint, strip=self.take(each.height)))

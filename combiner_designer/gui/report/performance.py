@@ -1,5 +1,7 @@
 """The report's sections on how the plant treats its signals."""
 
+import math
+from collections.abc import Sequence
 from functools import partial
 
 from combiner_designer.gui.panels.site.charts import (
@@ -13,32 +15,37 @@ from combiner_designer.gui.panels.site.charts import (
 from combiner_designer.gui.report.charts import paint_chart, paint_smith_charts
 from combiner_designer.gui.report.pages import Pages
 from combiner_designer.model.formatting import NO_READING
+from combiner_designer.studies.cells import Entry, Table
 from combiner_designer.studies.channel_limits import LIMIT_KEYS, format_figure
 from combiner_designer.studies.channels import ChannelTable
 from combiner_designer.studies.intermodulation import Intermodulation
 from combiner_designer.studies.masks import MASK_ESTIMATE
 from combiner_designer.studies.review import Review
-from combiner_designer.studies.site_tables import Entry, Table, channel_rows, isolation_rows, product_rows
+from combiner_designer.studies.site_tables import channel_rows, isolation_rows, product_rows
 from combiner_designer.studies.verdicts import mask_verdicts
 
-_CHART_HEIGHT = 2000
+_CHART_HEIGHT, _SMITH_HEIGHT = 1850, 1650
 _MOST_STATIONS_ON_FIRST_PAGE = 12
 _MATRIX_COLUMNS, _LARGEST_MATRIX = 8, 16
 _SMITH_ACROSS, _MOST_SMITH_CHARTS = 3, 12
-_MOST_PRODUCTS = 15
+_MOST_PRODUCTS = 12
 _NO_CHANNELS = "There are no channels to show; the summary says why."
 
 
-def _columns(table: Table, wanted: list[int]) -> Table:
+def _columns(table: Table, wanted: Sequence[int]) -> Table:
     return Table([table.headings[n] for n in wanted], [[row[n] for n in wanted] for row in table.rows])
+
+
+def _titled(table: Table, *titles: str) -> Table:
+    present = [heading.title for heading in table.headings]
+    return _columns(table, [present.index(title) for title in titles])
 
 
 def add_station_list(pages: Pages, table: ChannelTable) -> None:
     if len(table.channels) <= _MOST_STATIONS_ON_FIRST_PAGE:
-        rows = channel_rows(table)
-        titles = ("Transmitter", "Frequency", "Power", "Worst loss", "VSWR", "Isolation", "Signal", "Result")
+        titles = ("Transmitter", "Signal", "Frequency", "Power", "Worst loss", "VSWR", "Isolation", "Result")
         pages.subheading("Transmitters")
-        pages.table(_columns(rows, [n for n, heading in enumerate(rows.headings) if heading.title in titles]))
+        pages.table(_titled(channel_rows(table), *titles))
 
 
 def add_channels(pages: Pages, review: Review) -> None:
@@ -54,7 +61,7 @@ def add_channels(pages: Pages, review: Review) -> None:
     limits = [
         Entry(format_figure(name, table.limits[name]) if name in table.limits else NO_READING) for name in LIMIT_KEYS
     ]
-    limit_row = [Entry("Limit"), Entry(""), Entry(""), *limits, Entry("")]
+    limit_row = [Entry("Limit"), Entry(""), *limits, Entry(""), Entry("")]
     pages.table(Table(rows.headings, [*rows.rows, *([limit_row] if table.limits else [])]))
     matrix = isolation_rows(table)
     if 2 < len(matrix.headings) <= _LARGEST_MATRIX + 1:
@@ -96,9 +103,11 @@ def add_smith_charts(pages: Pages, review: Review) -> None:
     )
     text += "to fit; the dashed circles are VSWRs, and the grid is in ohms."
     pages.introduction(text + f" Only the worst {len(shown)} are shown." * (len(shown) < len(table.channels)))
+    if pages.room < min(math.ceil(len(shown) / _SMITH_ACROSS), 2) * (_SMITH_HEIGHT + 110):
+        pages.new_page()
     for first in range(0, len(shown), _SMITH_ACROSS):
         row, z0_ohm = shown[first : first + _SMITH_ACROSS], review.waves.netlist.plant.z0_ohm
-        pages.figure(1700, partial(paint_smith_charts, channels=row, z0_ohm=z0_ohm, across=_SMITH_ACROSS))
+        pages.figure(_SMITH_HEIGHT, partial(paint_smith_charts, channels=row, z0_ohm=z0_ohm, across=_SMITH_ACROSS))
 
 
 def add_emissions(pages: Pages, review: Review) -> None:

@@ -6,7 +6,8 @@ from PySide6.QtWidgets import QHBoxLayout, QToolButton, QWidget
 
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.site.charts import channel_chart
-from combiner_designer.gui.panels.site.views import SitePanel, show_chart, show_table
+from combiner_designer.gui.panels.site.views import SitePanel, show_chart
+from combiner_designer.gui.panels.whatif.panel import show_rows
 from combiner_designer.gui.text import plain_label
 from combiner_designer.gui.widgets.plot import Plot
 from combiner_designer.gui.widgets.table import DataTable
@@ -54,9 +55,9 @@ class ChannelsPanel(SitePanel):
         view = self.view.currentText()
         self.plot.set_message("")
         if view in _TABLES:
-            show_table(self.table, _TABLES[view](table))
+            show_rows(self.table, _TABLES[view](table))
         elif chart := channel_chart(table, delay=view == _DELAY):
-            show_table(self.table, channel_rows(table))
+            show_rows(self.table, channel_rows(table))
             show_chart(self.plot, chart)
         else:
             raise InputError(

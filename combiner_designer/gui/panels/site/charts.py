@@ -84,12 +84,12 @@ def spectrum_chart(result: Intermodulation) -> Chart:
     """Carriers against the strongest of them, and each product against the carrier of its maker."""
     strongest_w = max((power_w for _, _, power_w in result.carriers), default=0) or 1
     curves = _stems("Carriers", [(hz, float(decibels(w / strongest_w))) for _, hz, w in result.carriers], "accent")
-    levels: dict[str, dict[float, float]] = {"reading": {}, "danger": {}}
+    levels: dict[str, dict[float, float]] = {"good": {}, "danger": {}}
     for product in reversed(result.products):
         if product.level_dbc is not None:
-            own = levels["danger" if (product.margin_db or 0) < 0 else "reading"]
+            own = levels["danger" if (product.margin_db or 0) < 0 else "good"]
             own[product.frequency_hz] = max(product.level_dbc, own.get(product.frequency_hz, -np.inf))
-    curves += _stems("Products", list(levels["reading"].items()), "reading")
+    curves += _stems("Products", list(levels["good"].items()), "good")
     curves += _stems("Over the limit", list(levels["danger"].items()), "danger")
     x_range = _span((curve.x for curve in curves), 1, 0.04)
     if limits := [product.limit_dbc for product in result.products if product.limit_dbc is not None]:

@@ -20,7 +20,8 @@ from PySide6.QtWidgets import (
 
 from combiner_designer.gui.canvas.render import schematic_image
 from combiner_designer.gui.panels.properties.rows import Row, new_grid
-from combiner_designer.gui.panels.site.views import Remark, show_table
+from combiner_designer.gui.panels.site.views import Remark
+from combiner_designer.gui.panels.whatif.panel import show_rows
 from combiner_designer.gui.styling import restyle
 from combiner_designer.gui.tasks import TaskBar
 from combiner_designer.gui.text import plain_tip
@@ -202,7 +203,7 @@ class DesignDialog(QDialog):
         self.design = design
         self.accept_button.setEnabled(True)
         self.drawing.show_plant(design.plant)
-        show_table(self.table, cost_rows(design.before, design.table) if design.before else channel_rows(design.table))
+        show_rows(self.table, cost_rows(design.before, design.table) if design.before else channel_rows(design.table))
         colours = theme().colours
         tones = {"fail": colours.danger, "pass": colours.good, "unchecked": colours.muted}
         verdicts = [

@@ -68,7 +68,7 @@ FEATURE = Feature(
             "Generate a combiner from a list of stations, a TV channel or a number of amplifiers",
             _new_plant,
             order=2,
-            shortcuts=("Ctrl+Alt+N",),
+            shortcuts=("Ctrl+Shift+N",),
             icon="generate",
         ),
         Command(

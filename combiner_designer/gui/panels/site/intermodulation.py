@@ -4,13 +4,14 @@ import pyqtgraph as pg
 
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.site.charts import mask_chart, spectrum_chart
-from combiner_designer.gui.panels.site.views import SitePanel, cells, show_chart
+from combiner_designer.gui.panels.site.views import SitePanel, show_chart
+from combiner_designer.gui.panels.whatif.panel import show_rows
 from combiner_designer.gui.widgets.plot import Plot, theme_pen
-from combiner_designer.gui.widgets.table import Column, DataTable, theme_colour
+from combiner_designer.gui.widgets.table import DataTable, theme_colour
 from combiner_designer.model.errors import InputError
 from combiner_designer.studies.intermodulation import AVIATION_BAND_HZ, Intermodulation, intermodulation
 from combiner_designer.studies.masks import MASK_ESTIMATE, MaskCheck, mask_checks
-from combiner_designer.studies.site_tables import PRODUCT_HEADINGS, product_row
+from combiner_designer.studies.site_tables import product_rows
 from combiner_designer.studies.verdicts import Verdict, intermodulation_verdicts, mask_verdicts
 
 _TONES = {"pass": "good", "fail": "danger", "unchecked": "muted"}
@@ -35,8 +36,7 @@ class IntermodulationPanel(SitePanel):
         result, masks = self.result
         self._offer(masks, has_products=bool(result.products))
         self.plot.set_message("")
-        columns = [Column(*heading) for heading in PRODUCT_HEADINGS]
-        self.table.set_lazy_rows(columns, len(result.products), lambda row: cells(product_row(result.products[row])))
+        show_rows(self.table, product_rows(result.products))
         self._aviation.setVisible(self.view.currentIndex() < 2)
         if self.view.currentIndex() < 2:
             self._show_products(result)

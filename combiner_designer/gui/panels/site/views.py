@@ -1,7 +1,5 @@
 """Putting the site's tables and charts into the window's widgets."""
 
-from collections.abc import Sequence
-
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QComboBox, QLabel, QSizePolicy
@@ -12,16 +10,7 @@ from combiner_designer.gui.panels.site.charts import Chart
 from combiner_designer.gui.styling import restyle
 from combiner_designer.gui.text import plain_tip
 from combiner_designer.gui.widgets.plot import Plot
-from combiner_designer.gui.widgets.table import Cell, Column, DataTable
-from combiner_designer.studies.site_tables import Entry, Table
-
-
-def cells(entries: Sequence[Entry]) -> list[Cell]:
-    return [Cell(*entry) for entry in entries]
-
-
-def show_table(view: DataTable, table: Table) -> None:
-    view.set_rows([Column(*heading) for heading in table.headings], [cells(row) for row in table.rows])
+from combiner_designer.gui.widgets.table import DataTable
 
 
 def show_chart(plot: Plot, chart: Chart) -> None:
@@ -58,11 +47,15 @@ class SitePanel(StudyInstrument):
         super().__init__(host, plot, table)
         self.view = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.view.setToolTip("Which table or plot to show")
-        self.view.activated.connect(self.refresh)
+        self.view.activated.connect(self._change_view)
         self.remark = Remark()
         self.bar.addWidget(self.view)
         self.bar.addWidget(self.remark, 1)
         self.bar.addWidget(self.more)
+
+    def _change_view(self) -> None:
+        self.arrange()
+        self.refresh()
 
     def plotted(self) -> bool:
         raise NotImplementedError

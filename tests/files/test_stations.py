@@ -1,0 +1,77 @@
+import pytest
+
+from combiner_designer import InputError
+from combiner_designer.files.stations import parse_station, parse_stations, read_stations
+
+EXPECTED = [("KAAA", 88.9e6, 20e3), ("KBBB", 104.55e6, 1500.0)]
+
+
+def figures(stations):
+    return [(station.name, station.frequency_hz, station.power_w) for station in stations]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "KAAA, 88.9 MHz, 20 kW\nKBBB, 104.55 MHz, 1.5 kW",
+        "KAAA,88.9,20 kW\r\nKBBB , 104.55 MHz ,1500 W,\r\n",
+        "KAAA, 88,9 MHz, 20 kW\nKBBB, 104,55 MHz, 1,5 kW",
+        "KAAA 88,9 MHz 20KW\nKBBB 104,55mhz 1500",
+        "Our site\n\n20 kW\t88.9 MHz\tKAAA\n# spare\n1.5 kW\t104550 kHz\tKBBB\n",
+        "Call sign,Frequency (MHz),ERP (kW),TPO (kW),Owner\nKAAA,88.9,100,20,x\nKBBB,104.55,6,1.5,y\nTotal,,106,21.5,",
+        'name,freq_mhz,power_w\nKAAA,88.9,"20,000"\n,,\nKBBB,104.55,"1,500"',
+        "sep=;\nSenderliste 2025;;\nSender;Frequenz;Leistung [W]\nKAAA;88,9;20.000\nKBBB;104,550;1.500",
+        "Station\tFrequency\tCarrier power\n\tMHz\tkW\nKAAA\t88.9 FM\t20\nKBBB\t104.55\t1.5\n",
+        "| Name | Freq | TPO (k W) |\n|---|---|---|\n| KAAA | 88.9 | 20 |\n| KBBB | 104.55 | 1.5 |",
+        "Name    Frequency    Power\nKAAA    88.9 MHz     20 kW\nKBBB    104.55 MHz   1.5 kW",
+        'Name,Frequency,PowerKW\n="KAAA",88900000,20\nName,Frequency,PowerKW\nKBBB,104550000,1.5\nMade for the owner',
+    ],
+)
+def test_a_list_reads_the_same_however_it_is_written(text):
+    assert figures(parse_stations(text)) == EXPECTED
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_reads_the_same_in_any_usual_encoding(tmp_path, encoding):
+    path = tmp_path / "site.csv"
+    path.write_bytes('Name;MHz;kW;Type\r\n"Köln; 1/2";88,9;2,5;FM + HD\r\n'.encode(encoding))
+    (station,) = read_stations(path)
+    assert (*figures([station])[0], station.signal) == ("Köln; 1-2", 88.9e6, 2500, "fm-hd")
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("98.1 MHz:20 kW", ("", 98.1e6, 20e3, None)),
+        ("98,1 MHz:2,5 kW", ("", 98.1e6, 2500, None)),
+        ("98.1e6:20000", ("", 98.1e6, 20e3, None)),
+        ("98.1 MHz:70 dBm:hd", ("", 98.1e6, 10e3, "fm-hd")),
+        ("101.1 The Beat:101.1 MHz:5 kW:fm", ("101.1 The Beat", 101.1e6, 5e3, "fm")),
+        ("KTV:ch 27:10 kW:ATSC 3.0", ("KTV", 551e6, 10e3, "ofdm")),
+    ],
+)
+def test_a_flag_gives_one_station(text, expected):
+    station = parse_station(text)
+    assert (*figures([station])[0], station.signal) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("KAAA, 88.9 MHz, 20", "line 1: power: '20' could be watts or kilowatts"),
+        ("KAAA;89 MHz;1,500 kW", "ambiguous"),
+        ("KAAA, 88.9 MHz, 20 kW\nKBBB, 97.3 MHz", "line 2: expected a frequency and a power"),
+        ("Name,Frequency,Power\nKAAA,88.9,5 kW\nKBBB,,", "line 3: 'KBBB' has no frequency"),
+        ("Name,Frequency,Power (kW)\nKAAA,88,9,20", "line 2 has more cells"),
+        ("Name,Frequency,ERP (kW)\nKAAA,88.9,100", "ERP includes the antenna's gain"),
+        ("Name,Frequency,Analog power,HD power\nKAAA,88.9,5 kW,1 kW", "could be the power"),
+        ("Name;MHz;W\nKAAA;88.9;20.000\nKBBB;97,3;500", "both decimal points and decimal commas"),
+        ("KAAA, 88.9 MHz, 20 kW, DRM", "unknown signal 'DRM'"),
+        ("KAAA, 88.9 MHz, -5 kW", "its power must be"),
+        ("Name,Frequency,Power\n", "no stations under the headings"),
+        ("PK\x03\x04\x14\0", "save a workbook as CSV"),
+    ],
+)
+def test_what_cannot_be_read_for_certain_is_refused_with_its_cause(text, cause):
+    with pytest.raises(InputError, match=cause):
+        parse_stations(text)

@@ -1,0 +1,95 @@
+import re
+from dataclasses import replace
+
+import pytest
+
+from combiner_designer import InputError
+from combiner_designer.cli import main
+from combiner_designer.gui.report import charts, document, pages
+from combiner_designer.model.edits import rename_part
+from combiner_designer.model.plant import Plant
+from combiner_designer.studies.review import review
+from combiner_designer.synthesis.designs import generate
+from combiner_designer.synthesis.stations import Station
+from tests.support import CASES, case
+
+
+@pytest.fixture
+def report(qapp, tmp_path, monkeypatch):
+    """Writes a plant's report and returns the text drawn, having checked that all of it lies on its page."""
+    drawn, draw_text = [], pages.draw_text
+
+    def record(painter, box, text, *rest):
+        corner = painter.transform().map(box.topLeft())
+        assert 0 <= corner.x() < painter.device().width() and 0 <= corner.y() < painter.device().height()
+        drawn.append(text.replace("\u00a0", " "))
+        draw_text(painter, box, text, *rest)
+
+    for module in (pages, charts, document):
+        monkeypatch.setattr(module, "draw_text", record)
+
+    def write(plant):
+        count = document.write_report(review(plant), tmp_path / "r.pdf")
+        assert len(re.findall(rb"/Type /Page\b", (tmp_path / "r.pdf").read_bytes())) == count
+        assert not [text for text in drawn if re.search(r"\b(nan|inf|None)\b", text)]
+        return drawn
+
+    return write
+
+
+def test_a_six_station_site_has_every_section_in_order(report):
+    megahertz = (88.9, 92.3, 97.3, 98.1, 101.9, 106.7)
+    design = generate("fm-chain", stations=[Station(frequency_hz=round(f * 1e6), power_w=1e4) for f in megahertz])
+    text = report(design.plant)
+    headings = [each.split(". ")[1].split()[0] for each in text if re.match(r"\d+\. [A-Z]", each)]
+    assert " ".join(headings) == "Summary Schematic Parts Power Channel Plots Smith Worst Intermodulation Assumptions"
+    assert text[3] == "PASS"
+    assert set(design.plant.parts) <= set(text)
+    assert {f"{channel.loss_db:.3f} dB" for channel in design.table.channels} <= set(text)
+    assert "Aviation band" in text
+
+
+@pytest.mark.parametrize(
+    "plant", [Plant, lambda: case("combiner"), lambda: case("filter"), lambda: case("wilkinson-block")]
+)
+def test_what_was_not_checked_never_passes(report, plant):
+    text = report(plant())
+    assert text[3] == "NOT CHECKED"
+    assert not [each for each in text if re.fullmatch("pass", each, re.IGNORECASE)]
+
+
+def test_an_overload_and_the_faults_in_force_come_first(report):
+    text = report(case("combiner").with_value("REJ.rating", "50 W").with_fault("B", "off"))
+    assert text[3] == "FAIL"
+    assert "B has the fault 'off'" in text[5]
+    assert "Exceeded: REJ 100 W of 50 W" in text[:15]
+
+
+def test_a_rating_that_holds_is_only_a_partial_check(report):
+    assert report(case("combiner").with_value("REJ.rating", "1 kW"))[3] == "PARTLY CHECKED"
+
+
+def test_names_stay_text(report):
+    name = "<img src=x> & {0} %s"
+    plant = rename_part(rename_part(case("hybrid-diplexer"), "VIS", name), "HY", "W" * 100)
+    text = report(replace(plant, title="<h1>" + "long " * 500))
+    assert name in text
+    assert text[0].startswith("<h1>long")
+
+
+def test_a_tv_plant_shows_its_mask(report):
+    assert "Emission with 37 dB shoulders" in report(generate("tv-mask-filter").plant)
+
+
+def test_a_failed_write_leaves_the_old_report(qapp, tmp_path, monkeypatch):
+    target = tmp_path / "r.pdf"
+    assert main(["report", str(CASES / "combiner.plant"), "-o", str(target)]) == 0
+    before = target.read_bytes()
+
+    def full_disk(descriptor):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("os.fsync", full_disk)
+    with pytest.raises(InputError, match="No space left"):
+        document.write_report(review(case("splitter")), target)
+    assert before.startswith(b"%PDF") and [path.read_bytes() for path in tmp_path.iterdir()] == [before]
