@@ -29,7 +29,7 @@ class Curve(NamedTuple):
     label: str
     x: Any
     y: Any
-    """NaN leaves a gap."""
+    """What is not finite leaves a gap."""
     colour: str | int = 0
     """One of the theme's colours by name, or a series by number."""
     style: Style = "solid"
@@ -57,7 +57,7 @@ def _widths_px(curves: Sequence[Curve]) -> list[float]:
     solid = [n for n, curve in enumerate(curves) if curve.style == "solid" and len(curve.y) == len(curves[0].y) > 1]
     if 1 < len(solid) <= _FEW_CURVES:
         stride = len(curves[0].y) // 40 + 1
-        samples = np.nan_to_num([[curves[n].x[::stride], curves[n].y[::stride]] for n in solid])
+        samples = np.nan_to_num([[curves[n].x[::stride], curves[n].y[::stride]] for n in solid], posinf=0, neginf=0)
         near = abs(samples[:, None] - samples) <= 0.004 * np.ptp(samples, axis=(0, 2))[:, None]
         for n in np.flatnonzero(np.triu(near.all(axis=2).mean(axis=2) > 0.9, 1).any(axis=1)):
             widths[solid[n]] = 4.2
@@ -126,7 +126,7 @@ class Plot(pg.PlotWidget):
             self.view.addItem(self._lines[-1])
         for line, curve in zip(self._lines, curves, strict=True):
             line.hurried = moving and len(curves) > _FEW_CURVES
-            line.setData(np.asarray(curve.x, float), np.asarray(curve.y, float))
+            line.setData(np.asarray(curve.x, float), np.where(np.isfinite(curve.y), curve.y, np.nan))
         self._pen_curves()
 
     def set_logarithmic_x(self, decades: tuple[float, float] | None) -> None:

@@ -70,6 +70,13 @@ def test_the_value_plot_finds_the_stretcher_and_takes_a_range(bench):
     assert (panel.plot.message, panel.part.currentText()) == ("", "AT1")
 
 
+def test_an_infinite_reading_leaves_a_gap(bench):
+    panel = bench.open("combiner", "value_plot")
+    bench.choose(panel.reading, "Loss")
+    assert bench.rows(panel) == {"At": ["-90 deg"], "ANT": ["0.00 dB"], "REJ": ["∞ dB"]}
+    assert not panel.plot.exports.picture().isNull()
+
+
 def test_the_hybrid_test_takes_a_band_and_limits(bench):
     bench.open("combiner", "powers")
     bench.context("part_menu", "HY", "Instruments", "Hybrid Acceptance Test")

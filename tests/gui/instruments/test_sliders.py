@@ -31,9 +31,7 @@ def drag(qtbot, handle, *shares):
 
 
 def test_a_drag_is_followed_live_and_is_one_undo_step(bench, qtbot):
-    bench.window.open_plant(phase_plant())
-    bench.settle()
-    (row,) = bench.window.findChild(type(bench.window.show_panel("sliders"))).rows
+    (row,) = bench.open(phase_plant(), "sliders").rows
     powers = bench.show("powers")
     drag(qtbot, row.handle, 0.7, 0.9, 1.1)
     bench.settle()

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QBoxLayout
 
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.instruments.controls import Choice
-from combiner_designer.gui.panels.instruments.instrument import StudyInstrument
 from combiner_designer.gui.panels.instruments.range_fields import RangeFields, accepted_text, compact_field
 from combiner_designer.gui.panels.instruments.scales import VSWR_SCALE, level_text, signed
+from combiner_designer.gui.panels.instruments.study_instrument import StudyInstrument
 from combiner_designer.gui.styling import restyle
 from combiner_designer.gui.text import plain_label, plain_tip
 from combiner_designer.gui.widgets.plot import Curve, Plot, round_range

@@ -1,25 +1,21 @@
 """What every instrument has in common: a row of controls, a plot with its table, and no work while it is hidden."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QMenu, QVBoxLayout, QWidget
 
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.icons import set_icon
-from combiner_designer.gui.tasks import TaskBar
 from combiner_designer.gui.widgets.exports import menu_button
 from combiner_designer.gui.widgets.plot import Plot
 from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.progress import Progress
 from combiner_designer.solver.traces import Trace
 from combiner_designer.solver.waves import Waves
 
 _UNLIMITED = 16_777_215
-_LATE_AFTER_MS = 200
 _TABLE_EVERY_MS = 80
 
 
@@ -55,6 +51,9 @@ class Instrument(QWidget):
             layout.setContentsMargins(0, 0, 0, 0)
             layout.setSpacing(0)
         table.setMinimumSize(60, 40)
+        table.verticalScrollBar().rangeChanged.connect(self.arrange, Qt.ConnectionType.QueuedConnection)
+        if self.columns_kept:
+            table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.more = menu_button("More", "Copy, export and more", self._fill_more)
         set_icon(self.more, "more")
         self.workspace.solved.connect(self.refresh)
@@ -112,7 +111,7 @@ class Instrument(QWidget):
 
     def say(self, message: str) -> None:
         self._fill_table = None
-        self.plot.set_message(message)
+        self.plot.set_message(message[:1].upper() + message[1:])
         self.table.set_message(" ")
         self.arrange()
 
@@ -160,85 +159,3 @@ class Instrument(QWidget):
         menu.addSeparator()
         self.plot.exports.fill(menu)
         self.table.exports.fill(menu.addMenu("Table"))
-
-
-class StudyInstrument(Instrument):
-    """An instrument that has solving of its own to do, which it does off the GUI thread."""
-
-    def __init__(self, host: Host, plot: Plot, table: DataTable) -> None:
-        super().__init__(host, plot, table)
-        self.result: Any = None
-        self._asked: object = None
-        self._next: Callable[[Progress], Any] | None = None
-        self._failure = ""
-        self.tasks = TaskBar()
-        self.tasks.failed.connect(self._fail)
-        self.tasks.cancel_button.clicked.connect(self._give_up)
-        # Most work is over in an instant, and a bar that flashed at each step of a drag would shake the plot.
-        self._progress = QWidget(visible=False)
-        QHBoxLayout(self._progress).addWidget(self.tasks)
-        self.column.addWidget(self._progress)
-        self._late = QTimer(self, singleShot=True, interval=_LATE_AFTER_MS)
-        self._late.timeout.connect(self._run_late)
-
-    def show_result(self) -> None:
-        raise NotImplementedError
-
-    def study(self, question: object, work: Callable[[Progress], Any]) -> None:
-        """Show the result of `work`, which is run only if `question` differs from the last."""
-        if question != self._asked:
-            self._asked, self._next = question, work
-            if not self._late.isActive():
-                self._late.start()
-            # A drag waits for each answer, or it would never see one.
-            if not (self.tasks.running and self.mid_gesture):
-                self._start()
-        elif not self.tasks.running:
-            self._show()
-
-    def say(self, message: str) -> None:
-        if message != self._failure:
-            self._stop()
-        super().say(message)
-
-    def hideEvent(self, event: QHideEvent) -> None:
-        self._stop()
-        self.veil()
-
-    def _start(self) -> None:
-        work, self._next = self._next, None
-        if work:
-            self.tasks.run(work, self._take)
-
-    def _take(self, result: object, failure: str = "") -> None:
-        self.result, self._failure = result, failure
-        self._late.stop()
-        self._progress.hide()
-        self.attempt(self._show)
-        if self._next:
-            self._late.start()
-            self._start()
-        if self.workspace.stale:
-            self.veil()
-
-    def _show(self) -> None:
-        if self._failure:
-            raise InputError(self._failure)
-        self.show_result()
-
-    def _fail(self, message: str) -> None:
-        self._take(None, message)
-
-    def _run_late(self) -> None:
-        self.veil()
-        self._progress.show()
-
-    def _stop(self) -> None:
-        self.tasks.cancel()
-        self._late.stop()
-        self._progress.hide()
-        self._asked = self._next = None
-        self._failure = ""
-
-    def _give_up(self) -> None:
-        self.say("Stopped. Change anything to start again.")

@@ -5,8 +5,8 @@ import math
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.instruments import probes
 from combiner_designer.gui.panels.instruments.controls import Choice
-from combiner_designer.gui.panels.instruments.instrument import StudyInstrument
 from combiner_designer.gui.panels.instruments.scales import phase_deg, signed
+from combiner_designer.gui.panels.instruments.study_instrument import StudyInstrument
 from combiner_designer.gui.widgets.phasor_plot import PhasorPlot
 from combiner_designer.gui.widgets.table import Cell, Column, DataTable, Row
 from combiner_designer.model.errors import InputError

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
@@ -49,9 +50,13 @@ class SlidersPanel(QWidget):
         self._layout.addWidget(self._empty)
         self._layout.addStretch()
         host.workspace.changed.connect(self._follow)
+
+    def showEvent(self, event: QShowEvent) -> None:
         self._follow()
 
     def _follow(self) -> None:
+        if not self.isVisible():
+            return
         plant = self._host.workspace.plant
         if (paths := [slider.paths for slider in plant.sliders]) != self._built:
             self._built = paths

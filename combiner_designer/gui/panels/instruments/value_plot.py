@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QMenu
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.instruments import probes, slider_edits
 from combiner_designer.gui.panels.instruments.controls import Choice
-from combiner_designer.gui.panels.instruments.instrument import StudyInstrument
 from combiner_designer.gui.panels.instruments.range_fields import RangeFields
 from combiner_designer.gui.panels.instruments.scales import FLOOR_DB, VSWR_SCALE, signed
 from combiner_designer.gui.panels.instruments.slider_edits import Scale, with_values
+from combiner_designer.gui.panels.instruments.study_instrument import StudyInstrument
 from combiner_designer.gui.text import plain_label
 from combiner_designer.gui.widgets.cursor_plot import CursorPlot, Mark
 from combiner_designer.gui.widgets.plot import Curve, round_range
@@ -115,7 +115,7 @@ class ValuePlotPanel(StudyInstrument):
         varied = " ".join(paths[0].rsplit(".", 1)).replace("_", " ") + (", ganged" if len(paths) > 1 else "")
         plot.set_titles(_titled(varied, self._x_unit()), _titled(reading.title, y_unit))
         low, high = float(finite.min()), float(finite.max())
-        y_span = round_range(max(low, high - 100) if y_unit == "dBm" else low, high, 0.01 * abs(high))
+        y_span = round_range(max(low, high - 100) if y_unit == "dBm" else low, high, 0.01 * max(abs(high), 1))
         y_span = VSWR_SCALE.span(finite, np.empty(0)) if reading is READINGS["vswr"] else y_span
         plot.set_frame((plot.stops[0], plot.stops[-1]), y_span, hold=self.mid_gesture)
         plot.set_curves([Curve(name, plot.stops, row, n) for n, (name, row) in enumerate(zip(names, y, strict=True))])
