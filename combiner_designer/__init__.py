@@ -8,5 +8,27 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Plant
 from combiner_designer.solver.state import State, solve
 from combiner_designer.solver.sweep import sweep
+from combiner_designer.studies.diagnosis import diagnose
+from combiner_designer.studies.failures import failures
+from combiner_designer.studies.ratings import ratings
+from combiner_designer.studies.scenarios import compare_scenarios
+from combiner_designer.studies.tolerance import tolerance
+from combiner_designer.studies.tuning import tune
 
-__all__ = ["InputError", "Plant", "State", "load", "read_touchstone", "save", "solve", "sweep", "write_touchstone"]
+__all__ = [
+    "InputError",
+    "Plant",
+    "State",
+    "compare_scenarios",
+    "diagnose",
+    "failures",
+    "load",
+    "ratings",
+    "read_touchstone",
+    "save",
+    "solve",
+    "sweep",
+    "tolerance",
+    "tune",
+    "write_touchstone",
+]

@@ -16,6 +16,7 @@ _SCALES = (1, 1 / 4, 1 / 16, 1 / 64, 1 / 256)
 _ZOOM = 100.0
 """The polish takes a first step of length one, which must not carry it out of its valley."""
 _STEP = 1e-7
+_ROUGH = 1e-12
 
 
 def as_good(cost: Any, best: float) -> Any:
@@ -33,10 +34,11 @@ def global_minimum(cost: Function, start: Any) -> Any:
         points = random.uniform(low, high, (200 * min(count, 5), count))
         pool.append(points[np.argsort(cost(points))])
         starts += _apart(pool[-1], 0.1 * scale, 4 if scale == 1 else 1)
-    found = [polish(cost, each) for each in starts]
+    rough = np.array([polish(cost, each, _ROUGH) for each in starts])
+    found = [polish(cost, each) for each in _apart(rough, 1e-4, len(rough))]
     if abs(cost(np.array(found)).min()) > NULL:
         evolved = differential_evolution(
-            lambda columns: cost(columns.T),
+            _by_columns(cost),
             Bounds(np.zeros(count), np.ones(count)),
             strategy="rand1bin",
             init=pool[0][: 30 * min(count, 5)],
@@ -52,12 +54,12 @@ def global_minimum(cost: Function, start: Any) -> Any:
     # Where a whole line of settings is equally good, a weak pull slides along it towards the start.
     slid = best
     for pull in (1e-4, 1e-6) if count > 1 else ():
-        slid = polish(_pulled(cost, start, pull), slid)
+        slid = polish(_pulled(cost, start, pull), slid, 1e-15)
     return _nearest_best(cost, np.array([best, polish(cost, slid)]), start)
 
 
-def polish(cost: Function, point: Any) -> Any:
-    """Downhill to the bottom of the valley that `point` is in."""
+def polish(cost: Function, point: Any, least_gain: float = 1e-17) -> Any:
+    """Downhill to the bottom of the valley that `point` is in, until a step gains less than this."""
     from scipy.optimize import minimize
 
     count = len(point)
@@ -69,9 +71,13 @@ def polish(cost: Function, point: Any) -> Any:
         run = np.diagonal(points[1 : count + 1] - points[count + 1 :])
         return float(costs[0]), (costs[1 : count + 1] - costs[count + 1 :]) / run / _ZOOM
 
-    options: Any = {"ftol": 1e-17, "gtol": 1e-13, "maxfun": 60 + 20 * count, "maxls": 12, "maxcor": 20}
+    options: Any = {"ftol": least_gain, "gtol": 1e-13, "maxfun": 60 + 20 * count, "maxls": 12, "maxcor": 20}
     bounds = [(0.0, _ZOOM)] * count
     return minimize(with_slope, point * _ZOOM, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x / _ZOOM
+
+
+def _by_columns(cost: Function) -> Any:
+    return lambda columns: cost(columns.T)
 
 
 def _pulled(cost: Function, start: Any, pull: float) -> Function:

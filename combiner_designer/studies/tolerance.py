@@ -19,8 +19,9 @@ from combiner_designer.studies.batches import check_study_size, emitters, slices
 from combiner_designer.studies.ratings import OVER, Stress, limits, share_used, stress
 from combiner_designer.studies.spreads import Spread, parse_spreads
 
-# Gauss-Hermite quadrature: five solves give the mean square change that one normal spread causes.
-_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(5)
+# Gauss-Hermite quadrature: four solves and the nominal one give the mean square change that a normal spread causes.
+_ROOTS = 10**0.5 * np.array([1, -1, -1, 1])
+_NODES, _WEIGHTS = np.sqrt(5 + _ROOTS) * [-1, -1, 1, 1], (7 - 2 * _ROOTS) / 60
 _CLIPPED_ENOUGH = 0.005
 
 
@@ -125,7 +126,7 @@ def tolerance(
         def influences() -> dict[str, float]:
             alone = readings[n, trials:]
             change = np.subtract(alone, nominal[n], np.zeros(len(alone)), where=solved[trials:] & (alone != nominal[n]))
-            rms = np.sqrt(change.reshape(len(varied), -1) ** 2 @ _WEIGHTS / _WEIGHTS.sum())
+            rms = np.sqrt(change.reshape(len(varied), -1) ** 2 @ _WEIGHTS)
             return dict(zip((control.path for control in controls), rms.tolist(), strict=True))
 
         return Distribution(float(nominal[n]), readings[n, counted], influences)
