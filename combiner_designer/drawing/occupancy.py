@@ -11,8 +11,8 @@ from combiner_designer.model.geometry import Point
 
 _CELL = 16
 _MOST_CELLS = 32
-_HEAP = 300
-"""More items in a cell than any readable drawing has. Of such a heap only the top is looked at."""
+_HEAP = 200
+"""More items in a cell than any readable drawing has. Of such a heap only the top is kept."""
 
 
 class Use(StrEnum):
@@ -50,7 +50,7 @@ class Occupancy:
         self._groups[use, name] = items = list(items)
         for item in items:
             for cell in self._cells_of(item.box):
-                cells[cell] = (*cells.get(cell, ()), item)
+                cells[cell] = (*cells.get(cell, ())[-_HEAP:], item)
 
     def near(self, box: Box) -> list[Item]:
         """The items that overlap or touch the box."""
@@ -61,7 +61,7 @@ class Occupancy:
         else:
             for scale in self._scales:
                 for cell in _covering(box, *scale):
-                    found += self._cells.get(cell, ())[-_HEAP:]
+                    found += self._cells.get(cell, ())
         touching = [
             it for it in found if (at := it[0])[0] <= right and left <= at[2] and at[1] <= bottom and top <= at[3]
         ]

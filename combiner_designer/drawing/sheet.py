@@ -6,7 +6,7 @@ import copy
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from itertools import chain
-from typing import TypeVar, cast
+from typing import TypeVar
 
 from combiner_designer.drawing.artwork import Pin
 from combiner_designer.drawing.labels import Label, Side, candidates, wording
@@ -124,7 +124,7 @@ class Sheet:
             case (int(x), int(y)):
                 route: Route = (((x, y),),)
             case lines:
-                route = cast(Route, lines)
+                route = lines
         goals = list(segments(route)) or [(line[0], line[0]) for line in route]
         return self._router(keys).wire(origin, goals, dict(pins))
 
