@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from combiner_designer.drawing.boxes import PIN_TEXT_SIZE
 from combiner_designer.drawing.shapes import extent
 from combiner_designer.drawing.symbols import symbol_for
 from combiner_designer.gui.canvas.editor import Editor
@@ -176,7 +177,9 @@ def _figure(plant: Plant, part: Part) -> Figure | None:
     except InputError:
         return None
     symbol = symbol_for(instance)
-    return Figure(extent(symbol.shapes), symbol_figure(symbol, Placement(0, 0), "ink").outlines)
+    figure = symbol_figure(symbol, Placement(0, 0), "ink")
+    emblems = [each for each in figure.letterings if each.size > PIN_TEXT_SIZE]
+    return Figure(extent(symbol.shapes), figure.outlines, emblems)
 
 
 class _Painter(QStyledItemDelegate):
