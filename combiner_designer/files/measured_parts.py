@@ -8,7 +8,7 @@ from itertools import count
 from pathlib import Path, PurePosixPath
 
 from combiner_designer.files.measurements import FolderSource, file_version
-from combiner_designer.files.text import read_text
+from combiner_designer.files.touchstone.reader import file_text
 from combiner_designer.model.circuit import Circuit, Part, Typed, split_path
 from combiner_designer.model.edits import block_name, circuit_at, with_circuit
 from combiner_designer.model.errors import InputError
@@ -108,7 +108,7 @@ def with_embedded(plant: Plant, file: str) -> Plant:
     source = source_of(plant)
     source.read(file, {})
     try:
-        text = read_text(source.path(file), _MOST_EMBEDDED_BYTES)
+        text = file_text(source.path(file), _MOST_EMBEDDED_BYTES)
         if sum(len(each.encode()) for each in (text, *plant.embedded.values())) > _MOST_EMBEDDED_BYTES:
             raise InputError(f"a plant can carry {_MOST_EMBEDDED_BYTES / 2**20:g} MB of data in all")
     except InputError as error:
@@ -123,7 +123,7 @@ def identical_file(plant: Plant, file: str) -> Path | None:
     """The file beside the plant that holds the same text as the embedded one, if there is one."""
     path = source_of(plant).path(file)
     with suppress(InputError):
-        return path if read_text(path, _MOST_EMBEDDED_BYTES) == plant.embedded[file] else None
+        return path if file_text(path, _MOST_EMBEDDED_BYTES) == plant.embedded[file] else None
     return None
 
 

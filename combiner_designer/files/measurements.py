@@ -6,11 +6,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
-from combiner_designer.files.text import read_text
 from combiner_designer.files.touchstone.doubts import gain_doubts, one_way_doubts
-from combiner_designer.files.touchstone.reader import parse_touchstone
+from combiner_designer.files.touchstone.reader import file_text, parse_touchstone
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.limits import MAX_TOUCHSTONE_FILE_BYTES
 from combiner_designer.model.measurement import Measurement
 from combiner_designer.parts.references import renormalised
 
@@ -31,7 +29,10 @@ class FolderSource:
     def read(self, file: str, embedded: Mapping[str, str]) -> Measurement:
         if file in embedded:
             return _or_raise(_parsed(embedded[file], file), f"{file} (embedded)")
-        return _or_raise(_on_disk(self.path(file)), file)
+        path = self.path(file)
+        if file_version(path) is None:
+            raise InputError(f"{file}: {_on_disk(path)}; put it back, or relink the part")
+        return _or_raise(_on_disk(path), file)
 
 
 def read_measurement(path: str | os.PathLike[str]) -> Measurement:
@@ -69,7 +70,7 @@ def _read(path: Path, version: object) -> Measurement | str:
     if version is None:
         return f"the file is missing from {path.parent}"
     try:
-        return _measurement(read_text(path, MAX_TOUCHSTONE_FILE_BYTES), path.name)
+        return _measurement(file_text(path), path.name)
     except InputError as error:
         return str(error)
 

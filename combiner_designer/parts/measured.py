@@ -15,7 +15,7 @@ from combiner_designer.model.kinds import FaultMode, Kind, Role, Scattering, kin
 from combiner_designer.model.limits import MAX_MEASURED_PINS
 from combiner_designer.model.measurement import Measurement
 from combiner_designer.model.plant import Plant
-from combiner_designer.model.units import COUNT, VSWR
+from combiner_designer.model.units import COUNT, FREQUENCY, VSWR
 from combiner_designer.parts.interpolation import Response, response_of
 from combiner_designer.parts.matching import total_reflections
 
@@ -195,6 +195,13 @@ MEASURED = register(
                 "How many ports the file has, where its name does not say.",
                 minimum=1,
                 maximum=MAX_MEASURED_PINS,
+                advanced=True,
+            ),
+            Key(
+                "frequency",
+                FREQUENCY,
+                "The middle of its band, for tests. It does not change the data.",
+                positive=True,
                 advanced=True,
             ),
             Key("vswr_limit", VSWR, "For an amplifier: the highest load VSWR it can bear.", minimum=1, advanced=True),

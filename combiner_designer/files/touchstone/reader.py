@@ -50,7 +50,7 @@ def read_touchstone(path: str | os.PathLike[str]) -> skrf.Network:
     line and the cause, if the file has no one evident meaning.
     """
     try:
-        data = parse_touchstone(read_text(path, MAX_TOUCHSTONE_FILE_BYTES), Path(path).name)
+        data = parse_touchstone(file_text(path), Path(path).name)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     import skrf
@@ -60,6 +60,17 @@ def read_touchstone(path: str | os.PathLike[str]) -> skrf.Network:
     network.port_names = list(data.port_names) or None
     network.comments = "\n".join(comments.CAUTION + warning for warning in data.warnings)
     return network
+
+
+def file_text(path: str | os.PathLike[str], limit_bytes: int = MAX_TOUCHSTONE_FILE_BYTES) -> str:
+    """Comments come in every code page. The data is ASCII, so a byte that cannot be decoded does no harm."""
+    try:
+        return read_text(path, limit_bytes)
+    except InputError as error:
+        cause = error.__context__
+        if not isinstance(cause, UnicodeDecodeError) or cause.encoding.startswith(("utf-16", "utf-32")):
+            raise
+        return with_unix_line_ends(cause.object.decode(errors="replace")).strip("\ufeff\x1a\0")
 
 
 def parse_touchstone(text: str, name: str) -> Touchstone:

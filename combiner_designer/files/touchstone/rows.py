@@ -52,10 +52,8 @@ class Rows:
             first -= 1
         kept = sum(self._counts[:first])
         if 0 < first < len(self._counts) and kept % 9 == 0:
-            # A single short line at a new frequency is a row that was cut off.
-            falls_back = self._values[kept - 9] >= self._values[kept] >= self._values[0] or (
-                self._values[0] <= self._values[kept - 9] and self._values[kept] <= self._values[0]
-            )
+            # A single short line is noise only if it turns back from a rising sweep; otherwise it is a row cut off.
+            falls_back = self._values[kept - 9] >= max(self._values[0], self._values[kept])
             if falls_back or len(self._counts) - first > 1:
                 self._counts, self._values = self._counts[:first], self._values[:kept]
 

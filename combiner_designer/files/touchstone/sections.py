@@ -11,6 +11,7 @@ Line = tuple[int, str]
 """Its number from 1, and its text."""
 
 _LONGEST_LINE = 2**22
+_MOST_HEADINGS = 1000
 _NUMBER_START = re.compile(r"(?:^|[\s,;])[-+−]?[.,]?\d")
 
 
@@ -25,6 +26,8 @@ class Sections:
     """One of each kind."""
     within: str = ""
     """The last keyword."""
+    headings: int = 0
+    """How many keyword and option lines there have been."""
 
 
 def split_sections(text: str) -> Sections:
@@ -44,12 +47,17 @@ def split_sections(text: str) -> Sections:
                 raise InputError(f"line {number}: {error}") from None
         elif mark:
             found.comments.append((number, comment.strip()))
+    if found.data and found.options is None and "title" in found.warnings:
+        raise InputError("it starts with words but has no option line, which should read like '# MHz S MA R 50'")
     return found
 
 
 def _take(found: Sections, number: int, content: str) -> None:
     if found.within == "begininformation" and not re.match(r"\[\s*end[\s_-]*information", content, re.IGNORECASE):
         return
+    found.headings += content[0] in "[#"
+    if found.headings > _MOST_HEADINGS:
+        raise InputError(f"it has more than {_MOST_HEADINGS:,} option and keyword lines, the limit")
     if found.within == "end":
         found.warnings.setdefault("end", f"what follows [End], from line {number}, was ignored")
     elif content[0] == "[":

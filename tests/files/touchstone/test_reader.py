@@ -110,6 +110,12 @@ def test_spellings_with_one_evident_meaning(text, name):
     assert (data.frequency_hz.tolist(), data.s.item(), data.reference_ohm.item()) == ([88.5e6], 0.25 - 0.5j, 75)
 
 
+@pytest.mark.parametrize("encoding", ["shift_jis", "gbk", "cp1251", "utf-8", "utf-16-be"])
+def test_comments_may_be_in_any_code_page(tmp_path, encoding):
+    (tmp_path / "x.s1p").write_bytes("! 測定、Ѓ Антенна\n# MHz S RI\n98 0.5 0\n".encode(encoding, "ignore"))
+    assert read_touchstone(tmp_path / "x.s1p").s.item() == read_measurement(tmp_path / "x.s1p").s.item() == 0.5
+
+
 def test_minus_infinity_decibels_is_zero():
     assert parse_touchstone("# MHz S DB\n98 -inf 0", "x.s1p").s.item() == 0
 
@@ -158,6 +164,8 @@ def test_noise_lines_are_told_from_network_data(rows, points):
         ("x.ts", "[Version] 3.0\n1 0 0", "version '3.0'"),
         ("x.ts", "[Version] 2.0\n[Number of Ports] 99999\n1 0 0", "99,999 ports"),
         ("x.s99999p", "# RI\n1 0 0", "99,999 ports"),
+        ("x.s1p", "MHz S RI R 50\n1 0 0", "no option line"),
+        pytest.param("x.s1p", "#\n" * 1001, "option and keyword lines", id="headings"),
         ("x.s0p", "# RI\n1", "0 ports"),
         ("x.s1000p", "# RI\n1 0 0", "needs 2000001"),
         ("x.txt", "# RI\n1 0 0 0 0", "number of ports is unknown"),

@@ -223,7 +223,7 @@ def test_export_starts_from_the_faults_on_show_and_keeps_a_failed_write_in_view(
     assert dialog.condition.currentText().startswith("As shown")
     assert "its fault (short) is not in the exported data" in dialog.remarks.text()
     dialogs.paths.append(tmp_path / "absent" / "x.s3p")
-    click(dialog.ok_button)
+    type_into(dialog.points, "11")
     assert "Cannot write" in showing(hand, ExportDialog).remarks.text()
     for row in range(3):
         dialog.ports.item(row).setCheckState(Qt.CheckState.Unchecked)

@@ -103,6 +103,7 @@ class PartDialog(Dialog):
         self.embed.setEnabled(not self.embed.isChecked())
         self.figure = _Figure()
         self.plot = Plot(base_name(self._file))
+        self.plot.plotItem.legend.setOffset((-8, -8))  # Curves in decibels crowd the top.
         self.spot = plain_label(wrap=True)
         restyle(self.spot, tone="reading")
 
