@@ -64,13 +64,7 @@ def read_touchstone(path: str | os.PathLike[str]) -> skrf.Network:
 
 def file_text(path: str | os.PathLike[str], limit_bytes: int = MAX_TOUCHSTONE_FILE_BYTES) -> str:
     """Comments come in every code page. The data is ASCII, so a byte that cannot be decoded does no harm."""
-    try:
-        return read_text(path, limit_bytes)
-    except InputError as error:
-        cause = error.__context__
-        if not isinstance(cause, UnicodeDecodeError) or cause.encoding.startswith(("utf-16", "utf-32")):
-            raise
-        return with_unix_line_ends(cause.object.decode(errors="replace")).strip("\ufeff\x1a\0")
+    return read_text(path, limit_bytes, lenient=True)
 
 
 def parse_touchstone(text: str, name: str) -> Touchstone:
