@@ -35,6 +35,12 @@ def hertz(frequency_hz: float) -> Entry:
     return Entry(format_frequency(frequency_hz), frequency_hz)
 
 
+def few(words: Sequence[str], most: int = 4) -> str:
+    """A list in a sentence: "A, B and C", or "A, B and 7 more"."""
+    shown = [*words[:most], f"{len(words) - most} more"] if len(words) > most else list(words)
+    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
+
+
 class Lazy(Sequence[_Item]):
     """A sequence whose items are made on demand."""
 

@@ -14,6 +14,7 @@ from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import problems_of
 from combiner_designer.solver.steady import solve_waves
 from combiner_designer.studies.batches import check_study_size
+from combiner_designer.studies.cells import few
 from combiner_designer.studies.fault_cases import as_fault, describe_all, fault_options, size_text
 from combiner_designer.studies.fault_fit import SOLVES_A_FAULT, FaultFitter, Fit
 from combiner_designer.studies.meters import Reading, Site, parse_accuracy
@@ -85,7 +86,7 @@ def diagnose(
     warnings = tuple(problem.message for problem in problems_of(normal))
     if healthy <= most and healthy < fits[0].misfit + _CLEARLY_BETTER:
         unseen = tuple(describe_all([fit.failure]) for fit in fits if not fit.unknowns and fit.misfit <= healthy + TIE)
-        blind = f" These meters would not show {_some(unseen)}." if unseen else ""
+        blind = f" These meters would not show {few(unseen)}." if unseen else ""
         return Diagnosis(
             "healthy", f"The plant reads healthy, within the meters' accuracy.{blind}", (), (), unseen, warnings
         )
@@ -165,14 +166,9 @@ def _value_and_label(netlist: Netlist, failure: Failure) -> tuple[float | None, 
 def _ambiguity(labels: Sequence[str], measurements: Sequence[Measurement], alike: Any) -> str:
     summary = f"The readings cannot tell the first {len(labels)} faults apart."
     if measurements:
-        summary += f" To separate them, measure {_some([each.name for each in measurements], 3)}."
+        summary += f" To separate them, measure {few([each.name for each in measurements], 3)}."
     if alike.any():
         first = int(np.argmax(alike.any(axis=1)))
         group = [labels[n] for n in (first, *np.flatnonzero(alike[first]))]
-        summary += f" No measurement on the running plant separates {_some(group, 3)}; test them with the drive off."
+        summary += f" No measurement on the running plant separates {few(group, 3)}; test them with the drive off."
     return summary
-
-
-def _some(words: Sequence[str], most: int = 4) -> str:
-    shown = [*words[:most], f"{len(words) - most} more"] if len(words) > most else list(words)
-    return " and ".join(filter(None, (", ".join(shown[:-1]), shown[-1])))

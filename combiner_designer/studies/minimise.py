@@ -13,8 +13,8 @@ Function = Callable[[Any], Any]
 NULL = 1e-13
 """A cost this small is as good as zero: 130 dB down."""
 _SCALES = (1, 1 / 4, 1 / 16, 1 / 64, 1 / 256)
-_ZOOM = 100.0
-"""The polish takes a first step of length one, which must not carry it out of its valley."""
+_ZOOM = 5.0
+"""The polish starts as if the cost's curvature were one. A null in a turn of phase has about that at this scale."""
 _STEP = 1e-7
 _ROUGH = 1e-12
 
@@ -71,9 +71,10 @@ def polish(cost: Function, point: Any, least_gain: float = 1e-17) -> Any:
         run = np.diagonal(points[1 : count + 1] - points[count + 1 :])
         return float(costs[0]), (costs[1 : count + 1] - costs[count + 1 :]) / run / _ZOOM
 
-    options: Any = {"ftol": least_gain, "gtol": 1e-13, "maxfun": 60 + 20 * count, "maxls": 12, "maxcor": 20}
+    options: Any = {"ftol": least_gain, "maxiter": 60 + 10 * count}
     bounds = [(0.0, _ZOOM)] * count
-    return minimize(with_slope, point * _ZOOM, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x / _ZOOM
+    found = minimize(with_slope, point * _ZOOM, jac=True, method="SLSQP", bounds=bounds, options=options)
+    return np.clip(found.x / _ZOOM, 0, 1)
 
 
 def _by_columns(cost: Function) -> Any:

@@ -16,6 +16,7 @@ from combiner_designer.solver.state import problems_of
 from combiner_designer.solver.steady import solve_waves
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.batches import check_study_size, emitters, slices, trial_batch_size
+from combiner_designer.studies.cells import few
 from combiner_designer.studies.ratings import OVER, Stress, limits, share_used, stress
 from combiner_designer.studies.spreads import Spread, parse_spreads
 
@@ -166,17 +167,14 @@ def _read(waves: Waves) -> list[Any]:
 
 
 def _doubts(varied: Sequence[Spread], clipped: Any, unsolved: int) -> list[str]:
-    def some(paths: list[str]) -> str:
-        return ", ".join(paths[:4]) + (f" and {len(paths) - 4} more" if len(paths) > 4 else "")
-
     doubts = []
     if cut := [spread.control.path for spread, share in zip(varied, clipped, strict=True) if share >= _CLIPPED_ENOUGH]:
         doubts.append(
-            f"up to {100 * clipped.max():.2g} % of the draws of {some(cut)} were outside what is physical and were "
+            f"up to {100 * clipped.max():.2g} % of the draws of {few(cut)} were outside what is physical and were "
             "held at the limit, so their spread is one-sided and less than asked"
         )
     if still := [each.control.path for each in varied if each.drawn(1.0) == each.control.value]:
-        doubts.append(f"the spread of {some(still)} comes to nothing: it is zero, or a share of a value that is zero")
+        doubts.append(f"the spread of {few(still)} comes to nothing: it is zero, or a share of a value that is zero")
     if unsolved:
         doubts.append(f"{unsolved:,} trials have no steady state; they fail the yield and are left out of the rest")
     return doubts

@@ -7,7 +7,7 @@ from combiner_designer.model.formatting import NO_READING, format_frequency, for
 from combiner_designer.model.instances import walk
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
-from combiner_designer.studies.cells import Entry, Heading, Lazy, Table, Tone, watts
+from combiner_designer.studies.cells import Entry, Heading, Lazy, Table, Tone, few, watts
 from combiner_designer.studies.diagnosis import Diagnosis
 from combiner_designer.studies.failure_table import FailureCase, FailureTable
 from combiner_designer.studies.goals import AIM_NAMES
@@ -67,7 +67,7 @@ def scenario_rows(plant: Plant, states: Sequence[ScenarioState]) -> Table:
         if state.error:
             return Entry("not solved", tone="danger")
         over = [margin.part for margin in state.margins if margin.state == "over"]
-        return Entry(_few(list(dict.fromkeys(over)), 2), tone="danger") if over else Entry("none", tone="good")
+        return Entry(few(list(dict.fromkeys(over)), 2), tone="danger") if over else Entry("none", tone="good")
 
     rows = [
         [Entry(f"{OUTPUT} (W)"), *(watts(state.output_w) for state in states)],
@@ -239,10 +239,6 @@ def diagnosis_rows(diagnosis: Diagnosis) -> Table:
 
 def _ends(plant: Plant) -> list[str]:
     return [each.path for each in walk(plant) if each.kind.role in (Role.OUTPUT, Role.PORT, Role.LOAD)]
-
-
-def _few(names: Sequence[str], most: int) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def _vswr(vswr: float | None, tone: Tone | None = None) -> Entry:

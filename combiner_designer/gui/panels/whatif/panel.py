@@ -19,7 +19,7 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.faults import Fault, Scenario
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
-from combiner_designer.studies.cells import Table
+from combiner_designer.studies.cells import Table, few
 
 _LONG_TEXT = 40
 _LONGEST_SUMMARY = 330
@@ -165,7 +165,7 @@ class StudyPanel(WhatIfPanel):
     def report(self, text: str, tone: str = "", warnings: Iterable[str] = ()) -> None:
         """The result's summary, which gives way to a notice while the result is out of date."""
         given = [f"{part} {fault}" for part, fault in self._base.faults.items()] + list(self._base.values)
-        under = f"On top of the what-if in force ({', '.join(given[:3])}{'…' * (len(given) > 3)}). " if given else ""
+        under = f"On top of the what-if in force ({few(given, 3)}). " if given else ""
         self._said = under + text, tone, warnings
 
     def lay_over(self, faults: Mapping[str, str], values: Mapping[str, Typed] | None = None) -> None:

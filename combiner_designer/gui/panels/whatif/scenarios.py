@@ -40,6 +40,7 @@ class ScenariosPanel(WhatIfPanel):
         self.bar.addWidget(export_button(self.table.exports))
         self.body.addWidget(self.table)
         self.tasks.failed.connect(lambda message: self.table.set_message(f"The plant cannot be solved: {message}"))
+        self.tasks.cancel_button.clicked.connect(self._give_up)
         self.workspace.changed.connect(self._refresh)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -78,6 +79,10 @@ class ScenariosPanel(WhatIfPanel):
         self.say(
             "Click a column to show it on the canvas.", "", [each for state in states[1:] for each in state.warnings]
         )
+
+    def _give_up(self) -> None:
+        self._question = None
+        self.table.set_message("Stopped. It starts again at the next change.")
 
     def _show(self, index: int) -> None:
         if index >= 0:
