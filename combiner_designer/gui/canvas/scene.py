@@ -26,21 +26,28 @@ class Scene:
     def __init__(self, colours: Colours = LIGHT) -> None:
         self.colours = colours
         self._figures: dict[tuple[str, object], tuple[_Recipe, Figure]] = {}
+        self._last: tuple[Sheet, Readings, Flows | None] | None = None
 
     def show(self, sheet: Sheet, notes: Sequence[Note], readings: Readings, flows: Flows | None) -> list[QRectF]:
         """Returns the areas that look different now."""
-        old, self._figures = self._figures, {}
-        changed = []
-        for key, recipe in _recipes(sheet, notes, readings, flows):
+        last, self._last = self._last, (sheet, readings, flows)
+        if last and last[0].instances is sheet.instances and last[1] is readings and last[2] is flows:
+            # A step of a drag: the same figures, of which a few have moved.
+            old, (names, keys) = self._figures, _moved(last[0], sheet)
+        else:
+            old, self._figures, names, keys = self._figures, {}, list(sheet.parts), list(sheet.routes)
+        changed: list[Figure] = []
+        for key, recipe in _recipes(sheet, names, keys, notes, readings, flows):
             entry = old.get(key)
-            if entry and entry[0] == recipe:
-                del old[key]
-            else:
+            if entry is None or entry[0] != recipe:
                 make: Callable[..., Figure] = recipe[0]
+                changed += [entry[1]] if entry else []
                 entry = recipe, make(*recipe[1:])
-                changed.append(entry)
+                changed.append(entry[1])
             self._figures[key] = entry
-        return [rect_of(figure.box) for _, figure in (*changed, *old.values())]
+        if old is not self._figures:
+            changed += [old[key][1] for key in old.keys() - self._figures.keys()]
+        return [rect_of(figure.box) for figure in changed]
 
     def bounds(self) -> QRectF:
         return rect_of(Box.union(figure.box for _, figure in self._figures.values()))
@@ -99,27 +106,42 @@ def _paint_text(painter: QPainter, letterings: Iterable[Lettering], colours: Col
             painter.drawText(each.start, each.text)
 
 
+def _moved(before: Sheet, sheet: Sheet) -> tuple[list[str], list[str]]:
+    """The parts and the nodes that may be drawn differently on two sheets of one circuit."""
+    names = [
+        name
+        for name, part in sheet.parts.items()
+        if part is not before.parts[name] or sheet.labels[name] is not before.labels[name]
+    ]
+    pins = [*(pin for name in names for pin in sheet.parts[name].pins), *sheet.outer_pins.values()]
+    touched = set(map(sheet.key_of, pins))
+    return names, [key for key, route in sheet.routes.items() if route is not before.routes[key] or key in touched]
+
+
 def _recipes(
-    sheet: Sheet, notes: Sequence[Note], readings: Readings, flows: Flows | None
+    sheet: Sheet, names: list[str], keys: list[str], notes: Sequence[Note], readings: Readings, flows: Flows | None
 ) -> Iterator[tuple[tuple[str, object], _Recipe]]:
-    """From the bottom layer up."""
+    """For these parts and nodes, from the bottom layer up."""
     for index, note in enumerate(notes):
         yield ("note", index), (figures.note_figure, note)
-    marks = {name: readings.marks(part.instance) for name, part in sheet.parts.items()}
-    for name, part in sheet.parts.items():
-        badges = marks[name].badges
-        yield ("part", name), (figures.part_figure, part, badges[0].tone if badges else "ink", bool(badges))
+    marks = {name: readings.marks(sheet.parts[name].instance) for name in names}
+    for name, (_, badges) in marks.items():
+        yield (
+            ("part", name),
+            (figures.part_figure, sheet.parts[name], badges[0].tone if badges else "ink", bool(badges)),
+        )
     for terminal in sheet.terminals:
         yield ("terminal", terminal.name), (figures.terminal_figure, terminal)
-    for key, route in sheet.routes.items():
-        taps = taps_of(sheet, key)
+    for key in keys:
+        route, taps = sheet.routes[key], taps_of(sheet, key)
         yield ("wire", key), (figures.wire_figure, route, taps, flows.along(route, taps) if flows else ())
     for pin in sheet.open_pins():
         yield ("open", pin), (figures.open_pin_figure, sheet.pin(pin).point)
-    for name, label in sheet.labels.items():
-        if label.lines:
-            yield ("label", name), (figures.label_figure, label, marks[name].readings)
-        if badges := marks[name].badges:
+    for name, (shown, _) in marks.items():
+        if sheet.labels[name].lines:
+            yield ("label", name), (figures.label_figure, sheet.labels[name], shown)
+    for name, (_, badges) in marks.items():
+        if badges:
             yield ("badge", name), (tags.badge_figure, tags.badge_room(sheet, name, badges), badges)
 
 

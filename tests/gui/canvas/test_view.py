@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtCore import QPoint, QPointF, QSize, Qt
 from PySide6.QtGui import QNativeGestureEvent, QPointingDevice, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
+from combiner_designer.gui.canvas.render import scene_image
+from combiner_designer.gui.canvas.scene import Scene
 from combiner_designer.gui.theme import DARK, theme
 
 
@@ -65,6 +67,17 @@ def test_a_patched_picture_equals_one_painted_whole(combiner):
     canvas.redraw()
     whole = np.frombuffer(bytes((second := pixels(canvas)).constBits()), np.uint8)
     assert first.size() == second.size() and abs(patched - whole).max() <= 24
+
+
+def test_the_scene_in_mid_drag_equals_one_built_afresh(combiner):
+    canvas = combiner.canvas
+    combiner.press("HY")
+    for target in ((2, 4), (12, -7), (-3, 6)):
+        combiner.move(target)
+    fresh = Scene()
+    fresh.show(canvas.drawn, (), canvas.readings, canvas.flows)
+    assert scene_image(canvas.scene, QSize(700, 400)) == scene_image(fresh, QSize(700, 400))
+    combiner.release()
 
 
 def test_the_canvas_follows_the_theme(combiner):
