@@ -1,6 +1,8 @@
 """The bench test of a hybrid: VSWR, split and isolation over a band, with each port in turn as the input."""
 
 import math
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +21,8 @@ _PAIRINGS = ((3, 2, 1, 0), (2, 3, 0, 1), (1, 0, 3, 2))
 _POINTS = 401
 _NO_WAVE = 1e-10
 _USUAL_REACH = 0.05
+_MOST_TRIED = 8
+_EVEN_DB = 2.0
 
 
 @dataclass(frozen=True)
@@ -104,6 +108,15 @@ def usual_band(plant: Plant, part: str) -> tuple[float, float]:
             first, last = valid_band(element.values)
             low, high = (max(low, first), min(high, last)) if first <= high and low <= last else (first, last)
     return low or high / _POINTS, high
+
+
+def likeliest_hybrid(plant: Plant, four_ports: Sequence[str]) -> str:
+    """The first that divides power about evenly, which passes over couplers and switches; or else just the first."""
+    for part in four_ports[:_MOST_TRIED]:
+        with suppress(InputError):
+            if abs(acceptance(plant, part, *usual_band(plant, part)).inputs[0].split_db).min() < _EVEN_DB:
+                return part
+    return four_ports[0]
 
 
 def _bench(plant: Plant, path: str) -> tuple[Netlist, str, list[str]]:

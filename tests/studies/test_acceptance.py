@@ -6,7 +6,7 @@ import pytest
 
 from combiner_designer import InputError
 from combiner_designer.files.measurements import FolderSource
-from combiner_designer.studies.acceptance import Limits, acceptance, usual_band
+from combiner_designer.studies.acceptance import Limits, acceptance, likeliest_hybrid, usual_band
 from tests.support import build, case
 
 IDEAL = np.array([[0, 1, -1j, 0], [1, 0, 0, -1j], [-1j, 0, 0, 1], [0, -1j, 1, 0]]) / math.sqrt(2)
@@ -67,6 +67,11 @@ def test_a_block_with_a_fault_inside():
     first = acceptance(plant, "RR", 98e6, 98e6).inputs[0]
     assert (first.outputs, first.isolated, first.passes(Limits())) == (("sum", "reject"), "2", True)
     assert not acceptance(plant.with_fault("RR/TL1", "open"), "RR", 98e6, 98e6).inputs[0].passes(Limits())
+
+
+def test_couplers_are_passed_over_for_a_hybrid():
+    plant = build({"DC": "coupler", "HY": "hybrid"})
+    assert (likeliest_hybrid(plant, ["DC", "HY"]), likeliest_hybrid(plant, ["DC"])) == ("HY", "DC")
 
 
 def test_refusals():

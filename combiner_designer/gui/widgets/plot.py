@@ -64,6 +64,12 @@ def _widths_px(curves: Sequence[Curve]) -> list[float]:
     return widths
 
 
+class _Axis(pg.AxisItem):
+    def boundingRect(self) -> QRectF:
+        # pyqtgraph drops a label that crosses these bounds, and so would lose the one at either end.
+        return QRectF(super().boundingRect()).adjusted(-10, -8, 10, 8)
+
+
 class Plot(pg.PlotWidget):
     """Drag to pan, turn the wheel to zoom, double-click to fit. Any pyqtgraph item may be added beside the curves."""
 
@@ -72,7 +78,7 @@ class Plot(pg.PlotWidget):
     menu_opening = Signal(QMenu)
 
     def __init__(self, name: str = "Plot", parent: QWidget | None = None, *, legend: bool = True) -> None:
-        super().__init__(parent, enableMenu=False)
+        super().__init__(parent, enableMenu=False, axisItems={side: _Axis(side) for side in ("left", "bottom")})
         self.message = ""
         self.stale = False
         self.curves: Sequence[Curve] = ()

@@ -22,7 +22,7 @@ from combiner_designer.model.instances import walk
 from combiner_designer.model.keys import Key
 from combiner_designer.model.plant import START_KEY
 from combiner_designer.model.units import DECIBELS, FREQUENCY, VSWR
-from combiner_designer.studies.acceptance import Acceptance, InputTest, Limits, acceptance, usual_band
+from combiner_designer.studies.acceptance import Acceptance, InputTest, Limits, acceptance, likeliest_hybrid, usual_band
 
 _LIMIT_KEYS = {
     "VSWR ≤": Key("VSWR limit", VSWR, "The highest input VSWR that passes.", minimum=1.0001),
@@ -82,8 +82,10 @@ class AcceptancePanel(StudyInstrument):
 
     def read(self) -> None:
         plant = self.workspace.shown
-        four_ports = [(each.path, each.path) for each in walk(plant) if len(each.pins) == 4]
-        self.part.offer(four_ports, self._asked_part)
+        four_ports = [each.path for each in walk(plant) if len(each.pins) == 4]
+        if four_ports and self._asked_part not in four_ports and self.part.value not in four_ports:
+            self._asked_part = likeliest_hybrid(plant, four_ports)
+        self.part.offer([(path, path) for path in four_ports], self._asked_part)
         self._asked_part, part = None, self.part.value
         if part is None:
             raise InputError("There is no four-port to test. Add a hybrid, or drop its Touchstone file on the canvas.")

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterable
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QHideEvent, QResizeEvent, QShowEvent
+from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtGui import QHideEvent, QImage, QPainter, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QMenu, QVBoxLayout, QWidget
 
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.icons import set_icon
-from combiner_designer.gui.widgets.exports import menu_button
+from combiner_designer.gui.widgets.exports import blank_picture, menu_button
 from combiner_designer.gui.widgets.plot import Plot
 from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.model.errors import InputError
@@ -17,6 +17,7 @@ from combiner_designer.solver.waves import Waves
 
 _UNLIMITED = 16_777_215
 _TABLE_EVERY_MS = 80
+_MOST_LEGEND_ROWS = 32
 
 
 class Instrument(QWidget):
@@ -50,6 +51,7 @@ class Instrument(QWidget):
         for layout in (self.side, self.body, self.column):
             layout.setContentsMargins(0, 0, 0, 0)
             layout.setSpacing(0)
+        plot.exports.picture = self._picture
         table.setMinimumSize(60, 40)
         table.verticalScrollBar().rangeChanged.connect(self.arrange, Qt.ConnectionType.QueuedConnection)
         if self.columns_kept:
@@ -142,6 +144,19 @@ class Instrument(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.arrange()
+
+    def _picture(self) -> QImage:
+        """The plot with the table that is its legend."""
+        plot = self.plot.picture()
+        if self.table.row_count > _MOST_LEGEND_ROWS:
+            return plot
+        table = self.table.exports.picture()
+        left, right = (each.deviceIndependentSize().toSize() for each in (plot, table))
+        image = blank_picture(QSize(left.width() + right.width(), max(left.height(), right.height())))
+        with QPainter(image) as painter:
+            painter.drawImage(0, 0, plot)
+            painter.drawImage(left.width(), 0, table)
+        return image
 
     def _tabulate_now(self) -> None:
         fill, self._fill_table = self._fill_table, None

@@ -49,7 +49,7 @@ class RangeFields(QWidget):
                 field.hide()
                 field.deleteLater()
             keys = (replace(key, name=name, help=f"The {name} of the range.") for name in ("start", "end"))
-            self.fields = [compact_field(each, self._take, 6) for each in keys]
+            self.fields = [compact_field(each, self._take, 6.6) for each in keys]
             self._row.insertWidget(0, self.fields[0])
             self._row.addWidget(self.fields[1])
         if self._suggested is None or (follow and self._suggested == self._ends != suggested):
