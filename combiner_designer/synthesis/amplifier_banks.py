@@ -121,7 +121,7 @@ HYBRID_TREE = Generator(
     "hybrid-tree",
     "Amplifiers by hybrid tree",
     "Amplifiers added in pairs by quadrature hybrids, each hybrid with a reject load.",
-    (*_OPTIONS, *hybrid_options("40 dB")),
+    (*_OPTIONS, *hybrid_options("45 dB")),
     _hybrid_tree,
 )
 WILKINSON = Generator(

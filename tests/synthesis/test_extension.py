@@ -46,7 +46,8 @@ def test_a_saved_and_edited_chain_is_extended(tmp_path, end):
     design = add_station(plant, NEW, end=end)
     before, after = carrier_w(plant, "mast"), carrier_w(design.plant, "mast")
     assert after[101.1e6] > 0.9 * 20e3
-    assert all(0.97 * power_w < after[hz] < 1.001 * power_w for hz, power_w in before.items())
+    # A narrower filter in place of an old one can give another station a little back.
+    assert {hz: after[hz] for hz in before} == pytest.approx(before, rel=0.03)
     assert not design.missed
     assert all(margin.state != "over" for margin in ratings(design.plant))
     assert len(find_chain(design.plant)) == 4

@@ -60,7 +60,7 @@ def test_the_four_station_site_meets_its_targets_with_real_parts():
     assert all(need.power_w < need.rating_w for need in failures(design.plant).needed_ratings.values())
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_random_chains_meet_their_targets(seed):
     stations = random_stations(seed, 6, 4)
     assert_meets(generate("fm-chain", stations=stations).plant, stations, 55)

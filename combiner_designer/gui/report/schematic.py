@@ -42,15 +42,14 @@ def add_schematic(pages: Pages, review: Review) -> None:
 
 
 def _add_pieces(pages: Pages, scene: Scene, whole: QRectF, width: float, height: float) -> None:
-    wide, high = width / _ENLARGED_STEP, height / _ENLARGED_STEP
-    # A drawing that is only a little too wide is shrunk rather than cut down its length.
-    if whole.width() * _LEAST_STEP <= width:
-        wide = max(wide, whole.width())
-        high = wide * height / width
-    columns, rows = (
-        max(1, math.ceil((extent - _OVERLAP_STEPS) / (piece - _OVERLAP_STEPS) - 1e-9))
-        for extent, piece in ((whole.width(), wide), (whole.height(), high))
-    )
+    def pieces(extent: float, most: float) -> int:
+        return max(1, math.ceil((extent - _OVERLAP_STEPS) / (most - _OVERLAP_STEPS) - 1e-9))
+
+    # The fewest columns that can be read, each as large as they then allow.
+    columns = pieces(whole.width(), width / _LEAST_STEP)
+    wide = max((whole.width() - _OVERLAP_STEPS) / columns + _OVERLAP_STEPS, width / _ENLARGED_STEP)
+    high = wide * height / width
+    rows = pieces(whole.height(), high)
     if columns * rows > _MOST_PIECES:
         pages.paragraph("The drawing is too large to read in print. It is drawn as vectors, so zoom in on a screen.")
         return

@@ -69,7 +69,7 @@ def channel_chart(table: ChannelTable, *, delay: bool) -> Chart | None:
     x_range = _span((curve.x for curve in curves), 1e-6)
     if not delay and "loss" in table.limits:
         curves.append(Curve("Limit", x_range, [table.limits["loss"]] * 2, "danger", "dashed"))
-    y_title, least = ("Delay less the carrier's (ns)", 2) if delay else ("Loss to the antenna (dB)", 0.02)
+    y_title, least = ("Relative delay (ns)", 2) if delay else ("Loss (dB)", 0.02)
     return Chart(f"From the carrier ({unit})", y_title, curves, x_range, _span((c.y for c in curves), least, 0.08))
 
 
@@ -105,4 +105,4 @@ def mask_chart(check: MaskCheck) -> Chart:
         Curve(f"Emission with {check.shoulder_db:g} dB shoulders", mhz, np.maximum(check.emission_db, -300), 0),
         Curve("Mask", mhz, check.mask_db, "danger", "dashed"),
     ]
-    return Chart("Frequency (MHz)", "Level in 500 kHz (dB)", curves, _span([mhz], 1), (-130, 5))
+    return Chart("Frequency (MHz)", "dB in 500 kHz", curves, _span([mhz], 1), (-130, 5))

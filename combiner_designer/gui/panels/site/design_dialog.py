@@ -115,6 +115,7 @@ class DesignDialog(QDialog):
         """None unless it answers the inputs as they stand."""
         self.inputs = QVBoxLayout()
         self.drawing, self.table, self.findings = _Drawing(), DataTable("Channel table"), QTextBrowser()
+        self.table.horizontalHeader().setStretchLastSection(False)
         self.findings.setToolTip("What was chosen, and how the solved design meets each target")
         self.remark, self.tasks = Remark(), TaskBar()
         self.tasks.failed.connect(self._refuse)

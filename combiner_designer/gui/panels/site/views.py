@@ -5,18 +5,22 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QComboBox, QLabel, QSizePolicy
 
 from combiner_designer.gui.feature import Host
-from combiner_designer.gui.panels.instruments.instrument import StudyInstrument
+from combiner_designer.gui.panels.instruments.study_instrument import StudyInstrument
 from combiner_designer.gui.panels.site.charts import Chart
 from combiner_designer.gui.styling import restyle
 from combiner_designer.gui.text import plain_tip
 from combiner_designer.gui.widgets.plot import Plot
 from combiner_designer.gui.widgets.table import DataTable
 
+_LEGEND_COLUMNS = 8
+
 
 def show_chart(plot: Plot, chart: Chart) -> None:
     plot.set_titles(chart.x_title, chart.y_title)
     plot.set_curves(chart.curves)
-    plot.view.setRange(xRange=chart.x_range, yRange=chart.y_range, padding=0)
+    bottom, top = chart.y_range
+    # With room above the curves for the legend, which lies across the top.
+    plot.view.setRange(xRange=chart.x_range, yRange=(bottom, top + 0.3 * (top - bottom)), padding=0)
 
 
 class Remark(QLabel):
@@ -49,6 +53,12 @@ class SitePanel(StudyInstrument):
         self.view.setToolTip("Which table or plot to show")
         self.view.activated.connect(self._change_view)
         self.remark = Remark()
+        plot.plotItem.legend.setColumnCount(_LEGEND_COLUMNS)
+        plot.plotItem.legend.setOffset((-4, 1))
+        plot.plotItem.legend.layout.setContentsMargins(4, 2, 4, 0)
+        # The plot has a legend of its own, so its picture needs no table beside it.
+        plot.exports.picture = plot.picture
+        table.horizontalHeader().setStretchLastSection(False)
         self.bar.addWidget(self.view)
         self.bar.addWidget(self.remark, 1)
         self.bar.addWidget(self.more)

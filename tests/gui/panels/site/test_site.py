@@ -3,11 +3,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit
 
+from combiner_designer.gui.panels.site import feature
 from combiner_designer.gui.panels.site.add_station import AddStationDialog
 from combiner_designer.gui.panels.site.new_plant import NewPlantDialog
 from combiner_designer.synthesis.designs import generate
 from tests.support import case
 
+FEATURES = (feature.FEATURE,)
 LEFT, CONTROL = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ControlModifier
 PATIENCE_MS = 60_000
 
