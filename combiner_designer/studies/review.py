@@ -18,8 +18,8 @@ from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.channel_limits import limits_of
 from combiner_designer.studies.channels import ChannelTable, channel_table
 from combiner_designer.studies.failure_table import FailureTable
-from combiner_designer.studies.failures import failures
 from combiner_designer.studies.intermodulation import Intermodulation, intermodulation
+from combiner_designer.studies.load_needs import single_faults
 from combiner_designer.studies.masks import MaskCheck, mask_checks
 from combiner_designer.studies.paths import arriving_waves, decibels, outputs_of, power_gain
 from combiner_designer.studies.signals import carriers_of
@@ -85,7 +85,7 @@ def review(plant: Plant, progress: Progress = no_progress) -> Review:
     masks = attempt("DTV mask", lambda: mask_checks(plant), mask_verdicts)
     faults = None
     if waves.frequency_hz.size:
-        faults = attempt("Single faults", lambda: failures(plant, progress=stage(0.3, 0.65)), failure_verdicts)
+        faults = attempt("Single faults", lambda: single_faults(plant, stage(0.3, 0.65)), failure_verdicts)
     response = attempt("Frequency response", lambda: _response(waves.netlist), lambda result: [])
     warnings = tuple(problem.message for problem in problems_of(waves))
     return Review(waves, tuple(verdicts), warnings, channels, response, faults, products, masks)

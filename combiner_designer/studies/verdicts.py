@@ -75,7 +75,8 @@ def channel_verdicts(table: ChannelTable) -> list[Verdict]:
     if not table.limits:
         return [Verdict("Channel limits", "unchecked", "The plant sets no limits for loss, VSWR or isolation")]
     verdicts = [verdict for name in LIMIT_KEYS if name in table.limits for verdict in _limit_verdicts(table, name)]
-    if unset := [LIMIT_TITLES[name].lower().replace("vswr", "VSWR") for name in LIMIT_KEYS if name not in table.limits]:
+    figured = (name for name in LIMIT_KEYS if any(channel.figure(name) is not None for channel in table.channels))
+    if unset := [LIMIT_TITLES[name].lower().replace("vswr", "VSWR") for name in figured if name not in table.limits]:
         verdicts.append(Verdict("Other channel figures", "unchecked", f"No limit is set for {listed(unset)}"))
     return verdicts
 

@@ -11,16 +11,13 @@ from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.units import POWER, VOLTAGE
 from combiner_designer.parts.rigid_lines import RIGID_LINES
-from combiner_designer.solver.batch import Failure, batch_size, solve_failures
+from combiner_designer.solver.batch import Failure, solve_failures
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady import solve_waves
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.batches import slices
-from combiner_designer.studies.failures import failures
+from combiner_designer.studies.load_needs import single_faults
 
 LOADS_NOTE = "Each load is rated for the worst single fault with no transmitter tripping; the rest for normal running."
-_FAR_OFF = (-5.0, 5.0)
-"""In bandwidths."""
 _STOCK = (1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 7.5, 10.0)
 
 
@@ -86,14 +83,11 @@ def _line_size(waves: Waves, name: str, factor: float) -> dict[str, str]:
 
 
 def _worst_heat_w(netlist: Netlist, off_together: Sequence[Sequence[str]], progress: Progress) -> dict[str, float]:
-    needed = failures(netlist.plant, progress=progress).needed_ratings
+    needed = single_faults(netlist.plant, progress).needed_ratings
     heat_w = {path: need.power_w for path, need in needed.items()}
     cases = [[Failure(name, netlist.instances[name].fault("off")) for name in names] for names in off_together]
-    # The failure table detunes a filter by its usual amount. One that has failed outright is much further off.
-    modes = ((path, mode) for path, instance in netlist.instances.items() for mode in instance.faults)
-    cases += [[Failure(path, mode, size)] for path, mode in modes if mode.name == "detuned" for size in _FAR_OFF]
-    for some in slices(len(cases), batch_size(netlist)):
-        waves = solve_failures(netlist, cases[some])
+    if cases:
+        waves = solve_failures(netlist, cases)
         heat_w = {path: max(power_w, float(waves.power_w(path).max())) for path, power_w in heat_w.items()}
     return heat_w
 

@@ -74,15 +74,16 @@ def _studies(review: Review) -> Iterator[str]:
     netlist = review.waves.netlist
     if review.failures:
         yield (
-            "Faults are taken one at a time, each at its usual size, and no transmitter trips or folds back. Only the "
-            "loads are held to their ratings under a fault; other parts rely on the transmitters' protection."
+            "Faults are taken one at a time, each at its usual size, and no transmitter trips or folds back. Loads are "
+            "also held to any filter or cavity being five bandwidths out of tune. Other parts are not held to their "
+            "ratings under a fault: they rely on the transmitters' protection."
         )
     if review.intermodulation and review.intermodulation.products:
         running = (path for carrier in carriers_of(netlist) for path in carrier.drives)
         losses = _grouped((path, f"{turnaround_db(netlist.elements[path]):g} dB") for path in running)
         yield (
             f"The turn-around losses are {losses}, the same at every spacing. Only third-order products made in the "
-            "transmitters are counted. Those over 600 kHz from their maker's carrier are held to the lesser of 80 dB "
+            "transmitters are counted. Those over 600 kHz from an FM maker's carrier are held to the lesser of 80 dB "
             "and 43 + 10 log₁₀(watts) below it, as in 47 CFR 73.317."
         )
     if review.masks:

@@ -93,3 +93,10 @@ def test_a_failed_write_leaves_the_old_report(qapp, tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         document.write_report(review(case("splitter")), target)
     assert before.startswith(b"%PDF") and [path.read_bytes() for path in tmp_path.iterdir()] == [before]
+
+
+def test_a_reject_load_needs_a_quarter_of_its_stations_power():
+    plant = generate("fm-chain", stations=[Station(frequency_hz=98.1e6, power_w=2e4)]).plant
+    need = review(plant).failures.needed_ratings["REJ1"]
+    assert need.power_w == pytest.approx(5000, rel=0.1)
+    assert need.rating_w > need.power_w
