@@ -18,21 +18,26 @@ def highest_voltages(forward: Any, backward: Any, propagation: Any) -> Any:
     """
     forward, backward, propagation = np.broadcast_arrays(forward, backward, propagation)
 
+    forward_v, backward_v, lead = abs(forward), abs(backward), np.angle(forward * backward.conj())
+    nepers, radians = propagation.real, propagation.imag
+
     def voltages(x: Any) -> Any:
+        # |a + b exp(jθ)|² = (a - b)² + 4ab cos²(θ/2). In real numbers, since a failure study spends its time here.
         x = x[..., None]
-        return abs(forward * np.exp(-propagation * x) + backward * np.exp(propagation * (x - 1)))
+        a, b = forward_v * np.exp(-nepers * x), backward_v * np.exp(nepers * (x - 1))
+        return np.sqrt((a - b) ** 2 + 4 * a * b * np.cos(lead / 2 - radians * (x - 0.5)) ** 2)
 
     places = [np.zeros(forward.shape[:-1]), np.ones(forward.shape[:-1])]
-    half_waves = propagation.imag.max(initial=0) / math.pi
+    half_waves = radians.max(initial=0) / math.pi
     if half_waves > 0 and np.any(forward * backward):
         if forward.shape[-1] == 1:
-            starts = _outer_antinodes(forward[..., 0], backward[..., 0], propagation.imag[..., 0])
+            starts = _outer_antinodes(forward[..., 0], backward[..., 0], radians[..., 0])
         elif half_waves <= _MOST_HALF_WAVES:
             starts = _best_sample(voltages, forward.shape, half_waves)[None]
         else:
             # On so long a line the antinodes all but coincide somewhere, and their envelope is highest at an end.
-            fading, sizes = np.exp(-propagation.real), (abs(forward), abs(backward))
-            return _highest(np.array([sizes[0] + sizes[1] * fading, sizes[0] * fading + sizes[1]]))
+            fading = np.exp(-nepers)
+            return _highest(np.array([forward_v + backward_v * fading, forward_v * fading + backward_v]))
         places += [*starts, *_refined(voltages, starts, 1 / (_SAMPLES_PER_HALF_WAVE * max(half_waves, 1)))]
     return _highest(voltages(np.array(places)))
 
