@@ -12,8 +12,8 @@ from combiner_designer.solver.netlist import Netlist
 
 MAX_KEPT_READINGS = 50_000_000
 """Cases times parts: 400 MB."""
-MAX_SOLVED_WAVES = 10**10
-"""Solves times waves times carriers: about a quarter of an hour."""
+MAX_SOLVED_WAVES = 3 * 10**9
+"""Solves times waves times carriers: minutes of work, or an hour if long lines have voltage ratings."""
 MAX_CASES = 1_000_000
 _REBUILT_PART_WAVES = 2000
 """Building a part anew for a trial takes about as long as solving this many waves."""
