@@ -63,7 +63,7 @@ def _main(program: Path) -> None:
         os.chdir(folder)
         for name in ("PYTHONPATH", "QT_QPA_PLATFORM", "WAYLAND_DISPLAY"):
             os.environ.pop(name, None)
-        os.environ.update({f"XDG_{kind}_HOME": f"{folder}/{kind}" for kind in ("CONFIG", "DATA", "STATE", "CACHE")})
+        os.environ["COMBINER_DESIGNER_HOME"] = folder
         _try_commands(program)
         _try_window(program, "combiner.plant")
         _try_window(program.with_stem(f"{program.stem}-gui"))

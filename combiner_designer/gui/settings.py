@@ -1,5 +1,6 @@
 """What the program remembers between runs, and where."""
 
+import os
 from pathlib import Path
 
 import platformdirs
@@ -7,16 +8,19 @@ from PySide6.QtCore import QSettings
 
 NAME = "Combiner Designer"
 PROGRAM = "combiner-designer"
+HOME_VARIABLE = "COMBINER_DESIGNER_HOME"
+"""Names one folder for everything remembered, in place of the system's usual ones."""
 _MAX_RECENT = 10
 
 
 def settings() -> QSettings:
-    return QSettings(str(platformdirs.user_config_path(PROGRAM, False) / "settings.ini"), QSettings.Format.IniFormat)
+    folder = Path(os.environ.get(HOME_VARIABLE) or platformdirs.user_config_path(PROGRAM, False))
+    return QSettings(str(folder / "settings.ini"), QSettings.Format.IniFormat)
 
 
 def state_folder() -> Path:
     """It holds the log and the copies of unsaved plants."""
-    return platformdirs.user_state_path(PROGRAM, False)
+    return Path(os.environ.get(HOME_VARIABLE) or platformdirs.user_state_path(PROGRAM, False))
 
 
 def recent_files() -> list[Path]:

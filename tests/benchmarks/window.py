@@ -41,9 +41,10 @@ main(sys.argv[1:])
 
 def figures():
     with tempfile.TemporaryDirectory() as home:
-        os.environ.update({f"XDG_{kind}_HOME": home for kind in ("CONFIG", "DATA", "STATE", "CACHE")})
+        os.environ["COMBINER_DESIGNER_HOME"] = f"{home}/frames"
         for work, (median_s, slowest_s) in in_fresh_process(frame_times, screen=True).items():
             yield Figure(work, duration(median_s), f"slowest {duration(slowest_s)}", f"{1 / median_s:.0f} a second")
+        os.environ["COMBINER_DESIGNER_HOME"] = f"{home}/start"
         plot_s, page_s, plant_s = in_fresh_process(start_times, screen=True)
     for work, time_s in (("Start to the start page", page_s), ("Start to a solved plant with its plots", plant_s)):
         yield Figure(work, duration(time_s), duration(plot_s), f"{time_s / plot_s:.2f}× as long")
