@@ -163,3 +163,9 @@ def test_every_option_has_a_usable_default():
         assert len({key.name for key in generator.options}) == len(generator.options)
         for key in generator.options:
             assert key.default is None or key.parse(key.default) is not None
+
+
+def test_a_long_chain_is_rated_without_searching_for_worst_phases(monkeypatch):
+    monkeypatch.setattr("combiner_designer.studies.load_needs._MOST_CARRIERS_SEARCHED", 1)
+    plant = generate("fm-chain", stations=at(91.1, 97.3, 98.1)).plant
+    assert all(need.power_w < need.rating_w for need in failures(plant).needed_ratings.values())

@@ -13,6 +13,7 @@ from combiner_designer.model.kinds import Role
 from combiner_designer.model.units import COUNT
 from combiner_designer.studies.cells import Entry, Heading, Table, Tone, hertz, watts
 from combiner_designer.studies.failure_table import FailureCase
+from combiner_designer.studies.load_needs import searches_worst
 from combiner_designer.studies.ratings import Margin, Stress, format_stress, limits
 from combiner_designer.studies.review import Review
 from combiner_designer.studies.signals import carriers_of
@@ -118,11 +119,16 @@ def add_failures(pages: Pages, review: Review) -> None:
     if not table or not table.cases:
         pages.paragraph("No fault was studied." + (" The summary says why." if table is None else ""))
         return
-    exceeding = f"{table.overloaded_cases:,} of them exceed a rating or a VSWR limit."
+    searched = (
+        "Any unknown reflection phase was taken at its worst."
+        if searches_worst(review.waves.netlist)
+        else "With so many carriers, lines were broken only at their middles, and unknown phases were left out."
+    )
+    exceeding = f"{table.overloaded_cases:,} of the faults exceed a rating or a VSWR limit."
     exceeding = exceeding if limits(review.waves.netlist) else "No part has a rating to hold them to."
     pages.introduction(
-        f"Each of {len(table.cases):,} single faults was solved with the transmitters left at full power, and with any "
-        f"unknown reflection phase at its worst. {exceeding} "
+        f"Each of {len(table.cases):,} single faults was solved with the transmitters left at full power. {searched} "
+        f"{exceeding} "
         "The worst parts to lose are listed, each with its worst fault. "
         f"Normal output is {format_power(table.normal.output_w or 0)}."
     )
