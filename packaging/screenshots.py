@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QApplication
 
 from combiner_designer import load
 from combiner_designer.gui import settings
-from combiner_designer.gui.application import prepare
+from combiner_designer.gui.shell.application import prepare
+from combiner_designer.gui.shell.window import MainWindow
 from combiner_designer.gui.tasks import TaskBar
 from combiner_designer.gui.theme import DARK, LIGHT, theme
-from combiner_designer.gui.window import MainWindow
 from combiner_designer.model.faults import Fault, Scenario
 
 IMAGES = ROOT / "docs" / "images"

@@ -49,6 +49,10 @@ def test_every_link_leads_somewhere_and_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in text_of(PAGES[0])] == []
 
 
+def test_every_public_name_is_there():
+    assert all(callable(getattr(combiner_designer, name)) for name in combiner_designer.__all__)
+
+
 def test_every_command_and_public_name_is_in_the_reference():
     reference = text_of(ROOT / "docs" / "commands.md")
     assert [name for name in (*COMMANDS, *combiner_designer.__all__) if f"`{name}" not in reference] == []

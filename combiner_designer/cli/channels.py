@@ -6,10 +6,10 @@ from dataclasses import asdict
 from combiner_designer.cli.common import add_plant_arguments, opened_plant, print_json, split_assignment
 from combiner_designer.cli.rows import add_csv_argument, plain, print_rows, write_rows
 from combiner_designer.cli.site_output import channels_json, print_verdicts
-from combiner_designer.studies.channel_limits import LIMIT_KEYS, with_limits
-from combiner_designer.studies.channels import channel_table
-from combiner_designer.studies.site_tables import channel_rows, common_line_rows, heat_rows, isolation_rows
-from combiner_designer.studies.verdicts import channel_verdicts
+from combiner_designer.studies.site.channel_limits import LIMIT_KEYS, with_limits
+from combiner_designer.studies.site.channels import channel_table
+from combiner_designer.studies.site.tables import channel_rows, common_line_rows, heat_rows, isolation_rows
+from combiner_designer.studies.site.verdicts import channel_verdicts
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -7,9 +7,9 @@ from typing import Any
 from combiner_designer.cli.common import add_plant_arguments, opened_plant, print_json, print_warnings
 from combiner_designer.cli.rows import add_csv_argument, by_carrier, plain, print_rows, write_rows
 from combiner_designer.studies.cells import Table
-from combiner_designer.studies.failure_table import FailureCase
-from combiner_designer.studies.failures import failures
-from combiner_designer.studies.fault_cases import split_modes, split_parts
+from combiner_designer.studies.failures.cases import split_modes, split_parts
+from combiner_designer.studies.failures.study import failures
+from combiner_designer.studies.failures.table import FailureCase
 from combiner_designer.studies.whatif_tables import OVERLOADED, failure_rows, failure_summary, needed_rows
 
 

@@ -6,10 +6,10 @@ from dataclasses import asdict
 from combiner_designer.cli.common import add_plant_arguments, opened_plant, print_json
 from combiner_designer.cli.rows import add_csv_argument, plain, print_rows, write_rows
 from combiner_designer.cli.site_output import print_verdicts
-from combiner_designer.studies.intermodulation import intermodulation
-from combiner_designer.studies.masks import MASK_ESTIMATE, mask_checks
-from combiner_designer.studies.site_tables import product_rows
-from combiner_designer.studies.verdicts import intermodulation_verdicts, mask_verdicts
+from combiner_designer.studies.site.intermodulation import intermodulation
+from combiner_designer.studies.site.masks import MASK_ESTIMATE, mask_checks
+from combiner_designer.studies.site.tables import product_rows
+from combiner_designer.studies.site.verdicts import intermodulation_verdicts, mask_verdicts
 
 _SHOWN = 30
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from combiner_designer.cli.common import add_plant_arguments, opened_plant, print_json, print_warnings
 from combiner_designer.cli.site_output import print_verdicts
 from combiner_designer.model.errors import InputError
-from combiner_designer.studies.review import review
+from combiner_designer.studies.site.review import review
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

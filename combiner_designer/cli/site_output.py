@@ -8,9 +8,9 @@ from typing import Any
 from combiner_designer.cli.common import print_json, print_warnings
 from combiner_designer.cli.rows import plain, print_rows
 from combiner_designer.model.keys import Key
-from combiner_designer.studies.channels import ChannelTable
-from combiner_designer.studies.site_tables import channel_rows, cost_rows
-from combiner_designer.studies.verdicts import STATE_WORDS, Verdict
+from combiner_designer.studies.site.channels import ChannelTable
+from combiner_designer.studies.site.tables import channel_rows, cost_rows
+from combiner_designer.studies.site.verdicts import STATE_WORDS, Verdict
 from combiner_designer.synthesis.designs import Design
 
 

@@ -11,7 +11,7 @@ def open_window(path: Path | None) -> int:
     # Start-up makes next to no garbage, and the window then collects it on its own thread.
     gc.disable()
     try:
-        from combiner_designer.gui.application import run
+        from combiner_designer.gui.shell.application import run
     except ImportError as error:
         raise InputError(f"the window cannot open, as a library is missing: {error}") from None
     return run(path)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from combiner_designer.drawing.placed import PlacedPart
-from combiner_designer.drawing.shapes import Box, shortened, text_width
+from combiner_designer.drawing.symbols.shapes import Box, shortened, text_width
 from combiner_designer.model.formatting import format_value
 from combiner_designer.model.instances import Instance
 from combiner_designer.model.keys import Key

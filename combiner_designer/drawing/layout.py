@@ -3,12 +3,12 @@
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
-from combiner_designer.drawing.boxes import sides_of
-from combiner_designer.drawing.occupancy import Use
 from combiner_designer.drawing.placement import place_missing
-from combiner_designer.drawing.router import Allowance
-from combiner_designer.drawing.shapes import Box
+from combiner_designer.drawing.routing.occupancy import Use
+from combiner_designer.drawing.routing.router import Allowance
 from combiner_designer.drawing.sheet import Sheet
+from combiner_designer.drawing.symbols.boxes import sides_of
+from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.model.circuit import Block
 from combiner_designer.model.edits import circuit_at, with_circuit
 from combiner_designer.model.errors import InputError

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
-from combiner_designer.drawing.artwork import DOWN, Pin, earth, line
-from combiner_designer.drawing.shapes import Box, Shape, extent, mapped, oriented, transform
-from combiner_designer.drawing.symbols import Symbol
+from combiner_designer.drawing.symbols.artwork import DOWN, Pin, earth, line
+from combiner_designer.drawing.symbols.lookup import Symbol
+from combiner_designer.drawing.symbols.shapes import Box, Shape, extent, mapped, oriented, transform
 from combiner_designer.model.geometry import Placement
 from combiner_designer.model.instances import Instance
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from combiner_designer.drawing.arranging import Figure, Piece, arranged
 from combiner_designer.drawing.arranging.piece import EAST, WEST
-from combiner_designer.drawing.occupancy import Item, Use
-from combiner_designer.drawing.routes import Segment
-from combiner_designer.drawing.shapes import Box
+from combiner_designer.drawing.routing.occupancy import Item, Use
+from combiner_designer.drawing.routing.routes import Segment
 from combiner_designer.drawing.sheet import Sheet
+from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.model.circuit import GROUND, Wire
 from combiner_designer.model.edits import part_of
 from combiner_designer.model.geometry import Placement

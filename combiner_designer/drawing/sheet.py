@@ -8,14 +8,14 @@ from dataclasses import replace
 from itertools import chain
 from typing import TypeVar
 
-from combiner_designer.drawing.artwork import Pin
 from combiner_designer.drawing.labels import Label, Side, candidates, wording
-from combiner_designer.drawing.occupancy import Item, Occupancy, Use
 from combiner_designer.drawing.placed import PlacedPart
-from combiner_designer.drawing.router import Allowance, Router
-from combiner_designer.drawing.routes import Route, Segment, junctions, route_fits, segments
-from combiner_designer.drawing.shapes import Box
-from combiner_designer.drawing.symbols import symbol_for
+from combiner_designer.drawing.routing.occupancy import Item, Occupancy, Use
+from combiner_designer.drawing.routing.router import Allowance, Router
+from combiner_designer.drawing.routing.routes import Route, Segment, junctions, route_fits, segments
+from combiner_designer.drawing.symbols.artwork import Pin
+from combiner_designer.drawing.symbols.lookup import symbol_for
+from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.drawing.terminals import Terminal, flag, flag_places
 from combiner_designer.model.circuit import GROUND, Circuit, Wire
 from combiner_designer.model.geometry import Geometry, Placement, Point, Polyline

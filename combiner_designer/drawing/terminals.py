@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from combiner_designer.drawing.artwork import DOWN, LEFT, RIGHT, UP, Pin, line
 from combiner_designer.drawing.labels import TEXT_SIZE
-from combiner_designer.drawing.routes import Route, distance, nearest_point, segments
-from combiner_designer.drawing.shapes import Box, Shape, Stroke, Text, shortened, text_width
+from combiner_designer.drawing.routing.routes import Route, distance, nearest_point, segments
+from combiner_designer.drawing.symbols.artwork import DOWN, LEFT, RIGHT, UP, Pin, line
+from combiner_designer.drawing.symbols.shapes import Box, Shape, Stroke, Text, shortened, text_width
 from combiner_designer.model.geometry import Point
 
 _HALF_HEIGHT = 0.85

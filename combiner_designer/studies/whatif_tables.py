@@ -8,13 +8,13 @@ from combiner_designer.model.instances import walk
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
 from combiner_designer.studies.cells import Entry, Heading, Lazy, Table, Tone, few, watts
-from combiner_designer.studies.diagnosis import Diagnosis
-from combiner_designer.studies.failure_table import FailureCase, FailureTable
-from combiner_designer.studies.goals import AIM_NAMES
+from combiner_designer.studies.diagnosis.study import Diagnosis
+from combiner_designer.studies.failures.table import FailureCase, FailureTable
 from combiner_designer.studies.ratings import STRESS_NAMES, Margin, format_stress
 from combiner_designer.studies.scenarios import ScenarioState
-from combiner_designer.studies.tolerance import Distribution, Tolerance
-from combiner_designer.studies.tuning import Tuning
+from combiner_designer.studies.tolerance.study import Distribution, Tolerance
+from combiner_designer.studies.tuning.goals import AIM_NAMES
+from combiner_designer.studies.tuning.study import Tuning
 
 UNSOLVED, OVERLOADED = "no steady state", "Overloaded"
 OUTPUT, EFFICIENCY, WORST_VSWR = "Useful output", "Efficiency", "Worst VSWR"

@@ -11,7 +11,7 @@ from combiner_designer.model.keys import Key
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.units import COUNT, FREQUENCY, POWER, RESISTANCE
 from combiner_designer.parts.combiners import MAX_WAYS
-from combiner_designer.studies.signals import SIGNALS, usual_signal
+from combiner_designer.studies.site.signals import SIGNALS, usual_signal
 from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft, hybrid_values
 from combiner_designer.synthesis.generator import HEADROOM, Generator, Job, hybrid_options, limit_options
 from combiner_designer.synthesis.sizing import rated

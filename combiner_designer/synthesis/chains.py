@@ -17,11 +17,11 @@ from combiner_designer.model.keys import Key
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.units import COUNT, DECIBELS, POWER
-from combiner_designer.studies.channel_limits import limits_of
-from combiner_designer.studies.channels import ChannelTable, channel_table
-from combiner_designer.studies.intermodulation import TYPICAL_TURNAROUND_DB
-from combiner_designer.studies.masks import TYPICAL_SHOULDER_DB
-from combiner_designer.studies.signals import SIGNALS
+from combiner_designer.studies.site.channel_limits import limits_of
+from combiner_designer.studies.site.channels import ChannelTable, channel_table
+from combiner_designer.studies.site.intermodulation import TYPICAL_TURNAROUND_DB
+from combiner_designer.studies.site.masks import TYPICAL_SHOULDER_DB
+from combiner_designer.studies.site.signals import SIGNALS
 from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft, hybrid_values, sweep_for
 from combiner_designer.synthesis.filter_choice import FilterNeed, describe_filter, filter_response, fm_filter, tv_filter
 from combiner_designer.synthesis.generator import (

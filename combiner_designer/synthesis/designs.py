@@ -11,10 +11,10 @@ from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady import solve_waves
-from combiner_designer.studies.channels import ChannelTable, channel_table
-from combiner_designer.studies.intermodulation import intermodulation
-from combiner_designer.studies.masks import mask_checks
-from combiner_designer.studies.verdicts import (
+from combiner_designer.studies.site.channels import ChannelTable, channel_table
+from combiner_designer.studies.site.intermodulation import intermodulation
+from combiner_designer.studies.site.masks import mask_checks
+from combiner_designer.studies.site.verdicts import (
     Verdict,
     channel_verdicts,
     intermodulation_verdicts,

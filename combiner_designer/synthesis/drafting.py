@@ -9,7 +9,7 @@ from combiner_designer.model.geometry import Geometry, Placement
 from combiner_designer.model.keys import Key
 from combiner_designer.model.plant import Sweep
 from combiner_designer.model.units import LENGTH, VSWR
-from combiner_designer.studies.signals import FM_BAND_HZ
+from combiner_designer.studies.site.signals import FM_BAND_HZ
 from combiner_designer.synthesis.generator import Options
 from combiner_designer.synthesis.stations import Station
 

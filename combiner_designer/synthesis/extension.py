@@ -16,10 +16,10 @@ from combiner_designer.model.kinds import Role, kind_named
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.studies.channel_limits import limits_of
-from combiner_designer.studies.channels import channel_table
-from combiner_designer.studies.masks import TYPICAL_SHOULDER_DB
-from combiner_designer.studies.signals import SIGNALS, carriers_of
+from combiner_designer.studies.site.channel_limits import limits_of
+from combiner_designer.studies.site.channels import channel_table
+from combiner_designer.studies.site.masks import TYPICAL_SHOULDER_DB
+from combiner_designer.studies.site.signals import SIGNALS, carriers_of
 from combiner_designer.synthesis.chains import FM_CHAIN, checked, module_filter, needed_rejection_db, spacing_notes
 from combiner_designer.synthesis.designs import Design, checked_design
 from combiner_designer.synthesis.drafting import Draft

@@ -13,8 +13,8 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.instances import resolve
 from combiner_designer.model.plant import Plant
-from combiner_designer.studies.masks import OFFSETS_HZ, against_mask
-from combiner_designer.studies.paths import decibels
+from combiner_designer.studies.site.masks import OFFSETS_HZ, against_mask
+from combiner_designer.studies.site.paths import decibels
 from combiner_designer.synthesis.stations import Station, band_hz, exact_frequency
 
 _FM_POLES = range(2, 9)

@@ -10,7 +10,7 @@ from combiner_designer.model.keys import Key, plain_word
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.units import DECIBELS, NUMBER
-from combiner_designer.studies.channel_limits import LIMIT_KEYS
+from combiner_designer.studies.site.channel_limits import LIMIT_KEYS
 from combiner_designer.synthesis.stations import Station
 
 _LIMIT_OPTIONS = {

@@ -15,7 +15,7 @@ from combiner_designer.solver.batch import Failure, solve_failures
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady import solve_waves
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.load_needs import single_faults
+from combiner_designer.studies.failures.load_needs import single_faults
 
 LOADS_NOTE = "Each load is rated for the worst single fault with no transmitter tripping; the rest for normal running."
 _STOCK = (1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 7.5, 10.0)

@@ -10,7 +10,7 @@ from combiner_designer.model.errors import InputError, quoted, unknown
 from combiner_designer.model.formatting import format_frequency, format_power, format_value
 from combiner_designer.model.kinds import kind_named
 from combiner_designer.model.units import FREQUENCY, POWER
-from combiner_designer.studies.signals import SIGNALS
+from combiner_designer.studies.site.signals import SIGNALS
 
 MOST_STATIONS = 40
 _LOWEST_HZ, _HIGHEST_HZ = 100e3, 10e9

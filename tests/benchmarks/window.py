@@ -26,7 +26,7 @@ from PySide6.QtWidgets import QApplication
 from combiner_designer.cli import main
 
 def until_usable(application):
-    from combiner_designer.gui.window import open_windows
+    from combiner_designer.gui.shell.window import open_windows
     (window,) = open_windows
     QTest.qWaitForWindowExposed(window), application.processEvents()
     docks = [dock for dock in window.workbench.docks.values() if dock.on_top]
@@ -78,7 +78,7 @@ def _drive(application):
     from PySide6.QtTest import QTest
     from PySide6.QtWidgets import QGraphicsView
 
-    from combiner_designer.gui.window import open_windows
+    from combiner_designer.gui.shell.window import open_windows
     from combiner_designer.model.plant import Slider
     from tests.gui.canvas.conftest import Hand
     from tests.support import case

@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 
 from combiner_designer.drawing.layout import laid_out, sheet_of, tidied
-from combiner_designer.drawing.routes import route_fits
-from combiner_designer.drawing.symbols import symbol_for
+from combiner_designer.drawing.routing.routes import route_fits
+from combiner_designer.drawing.symbols.lookup import symbol_for
 from combiner_designer.files.plant_file import parse_plant, plant_text
 from combiner_designer.model.circuit import Block, Circuit, Part
 from combiner_designer.model.errors import InputError

@@ -1,6 +1,6 @@
 import pytest
 
-from combiner_designer.drawing.routes import cleaned, junctions, nearest_point, route_fits, straightened
+from combiner_designer.drawing.routing.routes import cleaned, junctions, nearest_point, route_fits, straightened
 
 TEE = (((0, 0), (10, 0)), ((4, 0), (4, 6)))
 TEE_PINS = [(0, 0), (10, 0), (4, 6)]

@@ -10,12 +10,12 @@ import pytest
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QFileDialog, QMainWindow, QMenu
 
-from combiner_designer.gui.application import prepare
 from combiner_designer.gui.dialogs import messages
-from combiner_designer.gui.features import FEATURES
+from combiner_designer.gui.shell.application import prepare
+from combiner_designer.gui.shell.features import FEATURES
+from combiner_designer.gui.shell.window import MainWindow, open_windows
 from combiner_designer.gui.tasks import TaskBar
 from combiner_designer.gui.theme import LIGHT, theme
-from combiner_designer.gui.window import MainWindow, open_windows
 
 PATIENCE_S = 30
 

@@ -1,9 +1,9 @@
 from PySide6.QtCore import QUrl
 from PySide6.QtWidgets import QMessageBox
 
-from combiner_designer.gui import editing
 from combiner_designer.gui.dialogs.help import Manual, manual_pages
-from combiner_designer.gui.safety import log_file
+from combiner_designer.gui.shell import editing
+from combiner_designer.gui.shell.safety import log_file
 from tests.gui.gestures import click_item, press, type_into
 
 FEATURES = (editing.FEATURE,)

@@ -11,7 +11,7 @@ from combiner_designer.parts.measured import MEASURED
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import solve_what_can_be
 from combiner_designer.solver.steady import solve_waves
-from combiner_designer.studies.failures import failures
+from combiner_designer.studies.failures.study import failures
 from combiner_designer.studies.ratings import margins
 from tests.measured import HYBRID, WILKINSON, build_in, random_s, reordered, write_data
 

@@ -3,9 +3,9 @@ import math
 import numpy as np
 import pytest
 
-from combiner_designer.studies.intermodulation import fm_limit_db, intermodulation
-from combiner_designer.studies.masks import dtv_mask_db, mask_checks
-from combiner_designer.studies.verdicts import intermodulation_verdicts, mask_verdicts
+from combiner_designer.studies.site.intermodulation import fm_limit_db, intermodulation
+from combiner_designer.studies.site.masks import dtv_mask_db, mask_checks
+from combiner_designer.studies.site.verdicts import intermodulation_verdicts, mask_verdicts
 from tests.support import build, case
 
 

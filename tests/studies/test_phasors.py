@@ -5,7 +5,7 @@ import pytest
 
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady import solve_waves
-from combiner_designer.studies.phasors import contributions
+from combiner_designer.studies.bench.phasors import contributions
 from tests.support import case
 
 HALF_OF_100_V = 100 / math.sqrt(2)

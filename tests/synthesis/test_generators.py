@@ -8,7 +8,7 @@ import pytest
 from combiner_designer import InputError, solve, sweep
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.model.instances import find
-from combiner_designer.studies.failures import failures
+from combiner_designer.studies.failures.study import failures
 from combiner_designer.studies.ratings import ratings
 from combiner_designer.synthesis.designs import GENERATORS, generate
 from combiner_designer.synthesis.stations import Station
@@ -166,6 +166,6 @@ def test_every_option_has_a_usable_default():
 
 
 def test_a_long_chain_is_rated_without_searching_for_worst_phases(monkeypatch):
-    monkeypatch.setattr("combiner_designer.studies.load_needs._MOST_CARRIERS_SEARCHED", 1)
+    monkeypatch.setattr("combiner_designer.studies.failures.load_needs._MOST_CARRIERS_SEARCHED", 1)
     plant = generate("fm-chain", stations=at(91.1, 97.3, 98.1)).plant
     assert all(need.power_w < need.rating_w for need in failures(plant).needed_ratings.values())

@@ -13,7 +13,7 @@ from combiner_designer.drawing.arranging.flow import find_flow
 from combiner_designer.drawing.arranging.order import ordered
 from combiner_designer.drawing.arranging.piece import Piece
 from combiner_designer.drawing.arranging.rows import assign_rows
-from combiner_designer.drawing.routes import Segment
+from combiner_designer.drawing.routing.routes import Segment
 
 __all__ = ["Figure", "Piece", "arranged"]
 

@@ -5,10 +5,10 @@ import math
 from combiner_designer.drawing.arranging.cells import Cell, Figure
 from combiner_designer.drawing.arranging.flow import Chain
 from combiner_designer.drawing.arranging.piece import EAST, WEST, Piece
-from combiner_designer.drawing.artwork import DOWN, Pin
 from combiner_designer.drawing.labels import Side, label_beside, sides_for, wording
 from combiner_designer.drawing.placed import PlacedPart, facing
-from combiner_designer.drawing.shapes import Box
+from combiner_designer.drawing.symbols.artwork import DOWN, Pin
+from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.drawing.terminals import flag
 from combiner_designer.model.geometry import Placement
 from combiner_designer.model.kinds import Role

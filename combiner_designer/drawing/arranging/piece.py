@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from combiner_designer.drawing.symbols import Symbol, symbol_for
+from combiner_designer.drawing.symbols.lookup import Symbol, symbol_for
 from combiner_designer.model.circuit import Wire
 from combiner_designer.model.edits import part_of
 from combiner_designer.model.instances import Instance

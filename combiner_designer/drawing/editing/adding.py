@@ -5,18 +5,18 @@ from dataclasses import replace
 from itertools import count, pairwise
 from typing import NamedTuple
 
-from combiner_designer.drawing.artwork import Pin
 from combiner_designer.drawing.editing.branches import heading, shifted
 from combiner_designer.drawing.editing.drafts import drawn_with, finished, opened, redrawn, with_sheet
 from combiner_designer.drawing.editing.moving import runs, touching
 from combiner_designer.drawing.editing.wiring import Run, joined_where_touching
 from combiner_designer.drawing.layout import sheet_of
-from combiner_designer.drawing.occupancy import Use
 from combiner_designer.drawing.placed import PlacedPart, facing, turned
-from combiner_designer.drawing.routes import Segment, closest, distance, nearest_point, segments
-from combiner_designer.drawing.shapes import Box
+from combiner_designer.drawing.routing.occupancy import Use
+from combiner_designer.drawing.routing.routes import Segment, closest, distance, nearest_point, segments
 from combiner_designer.drawing.sheet import Sheet
-from combiner_designer.drawing.symbols import symbol_for
+from combiner_designer.drawing.symbols.artwork import Pin
+from combiner_designer.drawing.symbols.lookup import symbol_for
+from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.model import fragments
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.edits import add_part, circuit_at, connect, fresh_name, split_node, with_circuit

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from combiner_designer.drawing.editing.drafts import opened, redrawn, with_sheet
 from combiner_designer.drawing.editing.moving import moved_by, rearranged
 from combiner_designer.drawing.layout import sheet_of
-from combiner_designer.drawing.shapes import Box
+from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.model import grouping
 from combiner_designer.model.edits import fresh_name, path_in, restructured
 from combiner_designer.model.errors import InputError

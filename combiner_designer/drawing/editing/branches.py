@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from functools import lru_cache
 
-from combiner_designer.drawing.routes import Route, cleaned, route_graph, segments, straightened
+from combiner_designer.drawing.routing.routes import Route, cleaned, route_graph, segments, straightened
 from combiner_designer.model.geometry import Point, Polyline
 
 

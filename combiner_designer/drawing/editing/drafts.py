@@ -6,7 +6,7 @@ from dataclasses import replace
 from combiner_designer.drawing.editing.branches import untangled
 from combiner_designer.drawing.editing.moving import clear_around
 from combiner_designer.drawing.layout import sheet_of
-from combiner_designer.drawing.routes import Route, cleaned
+from combiner_designer.drawing.routing.routes import Route, cleaned
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.model.circuit import GROUND, Circuit
 from combiner_designer.model.edits import circuit_at, with_circuit

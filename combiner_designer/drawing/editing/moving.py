@@ -8,11 +8,10 @@ from dataclasses import replace
 from itertools import combinations, pairwise
 from typing import Literal
 
-from combiner_designer.drawing.artwork import Pin
 from combiner_designer.drawing.editing.branches import Branch, branches, heading, shifted, untangled
-from combiner_designer.drawing.occupancy import Use
 from combiner_designer.drawing.placed import PlacedPart, flipped, transform, turned
-from combiner_designer.drawing.routes import (
+from combiner_designer.drawing.routing.occupancy import Use
+from combiner_designer.drawing.routing.routes import (
     Route,
     Segment,
     cleaned,
@@ -22,8 +21,9 @@ from combiner_designer.drawing.routes import (
     segments,
     straightened,
 )
-from combiner_designer.drawing.shapes import Box
 from combiner_designer.drawing.sheet import Sheet
+from combiner_designer.drawing.symbols.artwork import Pin
+from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Note, Placement, Point, Polyline
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from combiner_designer.drawing.editing.branches import Branch
 from combiner_designer.drawing.editing.drafts import drawn_with, finished, opened, pin_points
 from combiner_designer.drawing.editing.moving import touching
-from combiner_designer.drawing.routes import cleaned, distance, nearest_point
+from combiner_designer.drawing.routing.routes import cleaned, distance, nearest_point
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.model.circuit import Circuit
 from combiner_designer.model.edits import connect, disconnect, part_of, remove_parts, route_of, split_node

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QApplication
 from combiner_designer.drawing.editing import adding, blocks, moving, wiring
 from combiner_designer.drawing.editing.drafts import with_notes, with_sheet
 from combiner_designer.drawing.layout import tidied
-from combiner_designer.drawing.shapes import Box
 from combiner_designer.drawing.sheet import Sheet
+from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.files.plant_file import parse_plant, portable_text
 from combiner_designer.gui.canvas.mime import PLANT_MIME
 from combiner_designer.gui.canvas.prompts import ask_line, ask_note

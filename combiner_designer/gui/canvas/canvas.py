@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QWidget
 from combiner_designer.drawing.editing.moving import runs
 from combiner_designer.drawing.editing.wiring import Run
 from combiner_designer.drawing.layout import sheet_of
-from combiner_designer.drawing.shapes import XY, Box
 from combiner_designer.drawing.sheet import Sheet
+from combiner_designer.drawing.symbols.shapes import XY, Box
 from combiner_designer.gui.canvas.figures import Figure, path_through, rect_of
 from combiner_designer.gui.canvas.flow import Flows
 from combiner_designer.gui.canvas.hits import Hit, NoteHit, hit_on

@@ -10,8 +10,8 @@ from PySide6.QtGui import QPainter, QPen
 from combiner_designer.drawing.editing import adding, moving, wiring
 from combiner_designer.drawing.editing.drafts import with_notes, with_sheet
 from combiner_designer.drawing.placed import PlacedPart, flipped, turned
-from combiner_designer.drawing.routes import Segment
-from combiner_designer.drawing.shapes import XY, Box
+from combiner_designer.drawing.routing.routes import Segment
+from combiner_designer.drawing.symbols.shapes import XY, Box
 from combiner_designer.gui.canvas.canvas import Canvas
 from combiner_designer.gui.canvas.figures import part_figure, path_through, rect_of
 from combiner_designer.gui.canvas.scene import paint_figures

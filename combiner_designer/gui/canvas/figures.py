@@ -12,9 +12,9 @@ from PySide6.QtGui import QFont, QFontMetricsF, QPainterPath, QPolygonF, QTransf
 from combiner_designer.drawing.editing.branches import heading
 from combiner_designer.drawing.labels import TEXT_SIZE, Align, Label
 from combiner_designer.drawing.placed import PlacedPart, transform
-from combiner_designer.drawing.routes import Route, distance, junctions, segments
-from combiner_designer.drawing.shapes import XY, Box, Circle, Shape, Stroke, Text
-from combiner_designer.drawing.symbols import Symbol
+from combiner_designer.drawing.routing.routes import Route, distance, junctions, segments
+from combiner_designer.drawing.symbols.lookup import Symbol
+from combiner_designer.drawing.symbols.shapes import XY, Box, Circle, Shape, Stroke, Text
 from combiner_designer.drawing.terminals import Terminal
 from combiner_designer.gui.canvas.flow import Flow, Tap, runs_of
 from combiner_designer.gui.canvas.readings import Phrase

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from combiner_designer.drawing.editing.branches import Branch, branches
-from combiner_designer.drawing.routes import Route
+from combiner_designer.drawing.routing.routes import Route
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.gui.workspace import Display
 from combiner_designer.model.geometry import Point

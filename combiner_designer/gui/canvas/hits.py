@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from combiner_designer.drawing.editing.moving import runs
 from combiner_designer.drawing.editing.wiring import Run
-from combiner_designer.drawing.occupancy import Use
-from combiner_designer.drawing.routes import Segment, segments
-from combiner_designer.drawing.shapes import XY, Box
+from combiner_designer.drawing.routing.occupancy import Use
+from combiner_designer.drawing.routing.routes import Segment, segments
 from combiner_designer.drawing.sheet import Sheet
+from combiner_designer.drawing.symbols.shapes import XY, Box
 
 _PIN_REACH_PX = 8
 _WIRE_REACH_PX = 5

@@ -13,7 +13,7 @@ from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
 from combiner_designer.solver.state import solve_what_can_be
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.fault_cases import describe
+from combiner_designer.studies.failures.cases import describe
 from combiner_designer.studies.ratings import STRESS_NAMES, Margin, format_stress, margins
 
 _MARGIN_TONES = {"ok": "muted", "near": "warning", "over": "danger"}

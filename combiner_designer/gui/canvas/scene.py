@@ -7,8 +7,8 @@ from typing import Any
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
-from combiner_designer.drawing.shapes import Box
 from combiner_designer.drawing.sheet import Sheet
+from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.gui.canvas import figures, tags
 from combiner_designer.gui.canvas.figures import FONT_UNITS, WASH, Figure, Lettering, Tone, font_of, rect_of
 from combiner_designer.gui.canvas.flow import Flows, taps_of

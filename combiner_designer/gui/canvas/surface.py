@@ -13,7 +13,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QWidget
 
-from combiner_designer.drawing.shapes import XY
+from combiner_designer.drawing.symbols.shapes import XY
 from combiner_designer.gui.canvas import carrying, tools
 from combiner_designer.gui.canvas.canvas import Canvas
 from combiner_designer.gui.canvas.hits import Hit, NoteHit, PartHit, PinHit, WireHit, pin_beside

@@ -2,9 +2,9 @@
 
 from PySide6.QtGui import QPainterPath
 
-from combiner_designer.drawing.occupancy import Use
-from combiner_designer.drawing.shapes import Box
+from combiner_designer.drawing.routing.occupancy import Use
 from combiner_designer.drawing.sheet import Sheet
+from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.gui.canvas.figures import Figure, Outline, lettering, rect_of, width_of
 from combiner_designer.gui.canvas.readings import Phrase, Readings
 from combiner_designer.model.kinds import Role

@@ -9,8 +9,8 @@ from combiner_designer.drawing.editing import moving, wiring
 from combiner_designer.drawing.editing.drafts import with_sheet
 from combiner_designer.drawing.editing.wiring import End, Run
 from combiner_designer.drawing.placed import PlacedPart
-from combiner_designer.drawing.routes import nearest_point
-from combiner_designer.drawing.shapes import XY, Box
+from combiner_designer.drawing.routing.routes import nearest_point
+from combiner_designer.drawing.symbols.shapes import XY, Box
 from combiner_designer.gui.canvas.canvas import Canvas
 from combiner_designer.gui.canvas.figures import path_through, rect_of
 from combiner_designer.gui.canvas.hits import PartHit, PinHit, WireHit, hit_on

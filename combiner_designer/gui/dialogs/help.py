@@ -18,8 +18,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from combiner_designer.gui.safety import log_file
 from combiner_designer.gui.settings import NAME, PROGRAM
+from combiner_designer.gui.shell.safety import log_file
 from combiner_designer.gui.theme import theme
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.resources import resource_path

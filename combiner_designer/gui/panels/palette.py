@@ -16,9 +16,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from combiner_designer.drawing.boxes import PIN_TEXT_SIZE
-from combiner_designer.drawing.shapes import extent
-from combiner_designer.drawing.symbols import symbol_for
+from combiner_designer.drawing.symbols.boxes import PIN_TEXT_SIZE
+from combiner_designer.drawing.symbols.lookup import symbol_for
+from combiner_designer.drawing.symbols.shapes import extent
 from combiner_designer.gui.canvas.editor import Editor
 from combiner_designer.gui.canvas.figures import Figure, rect_of, symbol_figure
 from combiner_designer.gui.canvas.mime import PART_MIME

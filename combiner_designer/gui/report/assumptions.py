@@ -10,11 +10,11 @@ from combiner_designer.gui.settings import NAME
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.kinds import Role
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.studies.intermodulation import turnaround_db
-from combiner_designer.studies.paths import reflections
-from combiner_designer.studies.review import Review
-from combiner_designer.studies.signals import carriers_of
-from combiner_designer.studies.verdicts import listed
+from combiner_designer.studies.site.intermodulation import turnaround_db
+from combiner_designer.studies.site.paths import reflections
+from combiner_designer.studies.site.review import Review
+from combiner_designer.studies.site.signals import carriers_of
+from combiner_designer.studies.site.verdicts import listed
 
 
 def add_assumptions(pages: Pages, review: Review) -> None:

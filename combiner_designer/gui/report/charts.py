@@ -15,7 +15,7 @@ from combiner_designer.gui.theme import LIGHT
 from combiner_designer.gui.widgets.plot import Curve
 from combiner_designer.gui.widgets.smith_grid import paint_smith_grid
 from combiner_designer.model.formatting import format_frequency, format_number
-from combiner_designer.studies.channels import Channel
+from combiner_designer.studies.site.channels import Channel
 
 _TEXT, _LINE_HEIGHT = 72, 105.0
 _CENTRE = Qt.AlignmentFlag.AlignCenter.value

@@ -11,7 +11,7 @@ from combiner_designer.gui.report.document import outcome, write_report
 from combiner_designer.gui.tasks import TaskBar
 from combiner_designer.gui.text import plain_label
 from combiner_designer.model.errors import InputError
-from combiner_designer.studies.review import Review, review
+from combiner_designer.studies.site.review import Review, review
 
 
 def ask_and_write_report(host: Host) -> None:

@@ -18,8 +18,8 @@ from combiner_designer.gui.settings import NAME
 from combiner_designer.gui.theme import LIGHT
 from combiner_designer.model.formatting import format_power
 from combiner_designer.studies.cells import Entry, Heading, Table, Tone
-from combiner_designer.studies.review import Review
-from combiner_designer.studies.verdicts import STATE_WORDS, State, Verdict
+from combiner_designer.studies.site.review import Review
+from combiner_designer.studies.site.verdicts import STATE_WORDS, State, Verdict
 
 _PAPERS = {"a4": QPageSize.PageSizeId.A4, "letter": QPageSize.PageSizeId.Letter}
 _TONES: dict[State, Tone] = {"fail": "danger", "unchecked": "warning", "pass": "good"}

@@ -12,13 +12,13 @@ from combiner_designer.model.instances import Instance
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.units import COUNT
 from combiner_designer.studies.cells import Entry, Heading, Table, Tone, hertz, watts
-from combiner_designer.studies.failure_table import FailureCase
-from combiner_designer.studies.load_needs import searches_worst
+from combiner_designer.studies.failures.load_needs import searches_worst
+from combiner_designer.studies.failures.table import FailureCase
 from combiner_designer.studies.ratings import Margin, Stress, format_stress, limits
-from combiner_designer.studies.review import Review
-from combiner_designer.studies.signals import carriers_of
-from combiner_designer.studies.site_tables import common_line_rows
-from combiner_designer.studies.verdicts import listed
+from combiner_designer.studies.site.review import Review
+from combiner_designer.studies.site.signals import carriers_of
+from combiner_designer.studies.site.tables import common_line_rows
+from combiner_designer.studies.site.verdicts import listed
 
 _TONES: dict[str, Tone] = {"ok": "good", "near": "warning", "over": "danger"}
 _UNLISTED_KEYS = ("rating", "voltage_rating", "label", "vswr_limit", "turnaround_loss", "shoulder", "peak_to_average")

@@ -16,13 +16,13 @@ from combiner_designer.gui.report.charts import paint_chart, paint_smith_charts
 from combiner_designer.gui.report.pages import Pages
 from combiner_designer.model.formatting import NO_READING
 from combiner_designer.studies.cells import Entry, Table
-from combiner_designer.studies.channel_limits import LIMIT_KEYS, format_figure
-from combiner_designer.studies.channels import ChannelTable
-from combiner_designer.studies.intermodulation import Intermodulation
-from combiner_designer.studies.masks import MASK_ESTIMATE
-from combiner_designer.studies.review import Review
-from combiner_designer.studies.site_tables import channel_rows, isolation_rows, product_rows
-from combiner_designer.studies.verdicts import mask_verdicts
+from combiner_designer.studies.site.channel_limits import LIMIT_KEYS, format_figure
+from combiner_designer.studies.site.channels import ChannelTable
+from combiner_designer.studies.site.intermodulation import Intermodulation
+from combiner_designer.studies.site.masks import MASK_ESTIMATE
+from combiner_designer.studies.site.review import Review
+from combiner_designer.studies.site.tables import channel_rows, isolation_rows, product_rows
+from combiner_designer.studies.site.verdicts import mask_verdicts
 
 _CHART_HEIGHT, _SMITH_HEIGHT = 1850, 1650
 _MOST_STATIONS_ON_FIRST_PAGE = 12

@@ -11,7 +11,7 @@ from combiner_designer.gui.canvas.readings import Readings
 from combiner_designer.gui.canvas.render import framed, paint_scene, scene_of
 from combiner_designer.gui.canvas.scene import Scene
 from combiner_designer.gui.report.pages import MARGIN, Pages
-from combiner_designer.studies.review import Review
+from combiner_designer.studies.site.review import Review
 
 _LARGEST_STEP, _ENLARGED_STEP, _LEAST_STEP = 70.0, 38.0, 30.0
 """A grid step on the page. Labels are about 1.15 steps high."""

@@ -9,7 +9,7 @@ from combiner_designer import InputError, solve
 from combiner_designer.drawing.editing import adding, blocks, moving, wiring
 from combiner_designer.drawing.editing.drafts import with_sheet
 from combiner_designer.drawing.layout import laid_out, sheet_of
-from combiner_designer.drawing.routes import nearest_point, segments
+from combiner_designer.drawing.routing.routes import nearest_point, segments
 from combiner_designer.files.plant_file import parse_plant, plant_text
 from combiner_designer.model import fragments
 from combiner_designer.model.geometry import Placement

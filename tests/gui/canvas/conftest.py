@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 from combiner_designer.gui.canvas.feature import FEATURE
 from combiner_designer.gui.canvas.mime import PART_MIME
-from combiner_designer.gui.window import MainWindow
+from combiner_designer.gui.shell.window import MainWindow
 from tests.drawn import drawn
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier

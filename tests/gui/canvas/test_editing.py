@@ -5,7 +5,7 @@ from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from combiner_designer.drawing.routes import route_fits
+from combiner_designer.drawing.routing.routes import route_fits
 from combiner_designer.gui.canvas import carrying
 from combiner_designer.gui.feature import Feature
 from combiner_designer.model.geometry import Note

@@ -1,6 +1,6 @@
 import pytest
 
-from combiner_designer.gui import editing
+from combiner_designer.gui.shell import editing
 from combiner_designer.model.circuit import Block, Circuit, Part
 from combiner_designer.model.kinds import all_kinds
 from tests.gui.gestures import click, click_item, press, type_into

@@ -1,4 +1,4 @@
-from combiner_designer.gui import editing
+from combiner_designer.gui.shell import editing
 from tests.gui.gestures import click, click_item
 from tests.support import build, case
 

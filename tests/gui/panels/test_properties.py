@@ -5,8 +5,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from combiner_designer.drawing.layout import laid_out
-from combiner_designer.gui import editing
 from combiner_designer.gui.feature import Feature
+from combiner_designer.gui.shell import editing
 from combiner_designer.model.circuit import Block, Circuit, Part
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.instances import find

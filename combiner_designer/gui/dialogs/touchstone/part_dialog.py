@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
-from combiner_designer.drawing.symbols import Symbol, symbol_for
+from combiner_designer.drawing.symbols.lookup import Symbol, symbol_for
 from combiner_designer.files.measured_parts import base_name, measured_part, source_of
 from combiner_designer.gui.canvas.figures import Figure, symbol_figure
 from combiner_designer.gui.canvas.scene import paint_figures
@@ -26,7 +26,7 @@ from combiner_designer.model.limits import MAX_MEASURED_PINS
 from combiner_designer.model.plant import Plant
 from combiner_designer.parts.interpolation import band_text, response_of
 from combiner_designer.parts.measured import BOX, doubts_about, in_symbol_order, port_pins, symbols_for, usual_pins
-from combiner_designer.studies.port_mapping import likely_symbol, modelled, pins_for_symbol, pins_like
+from combiner_designer.studies.bench.port_mapping import likely_symbol, modelled, pins_for_symbol, pins_like
 
 _LARGEST_STEP_PX = 17
 _MOST_CURVES = 8

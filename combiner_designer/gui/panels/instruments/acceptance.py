@@ -22,7 +22,14 @@ from combiner_designer.model.instances import walk
 from combiner_designer.model.keys import Key
 from combiner_designer.model.plant import START_KEY
 from combiner_designer.model.units import DECIBELS, FREQUENCY, VSWR
-from combiner_designer.studies.acceptance import Acceptance, InputTest, Limits, acceptance, likeliest_hybrid, usual_band
+from combiner_designer.studies.bench.acceptance import (
+    Acceptance,
+    InputTest,
+    Limits,
+    acceptance,
+    likeliest_hybrid,
+    usual_band,
+)
 
 _LIMIT_KEYS = {
     "VSWR ≤": Key("VSWR limit", VSWR, "The highest input VSWR that passes.", minimum=1.0001),

@@ -12,7 +12,7 @@ from combiner_designer.gui.widgets.table import Cell, Column, DataTable, Row
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import NO_READING, format_voltage
 from combiner_designer.model.kinds import Role
-from combiner_designer.studies.phasors import contributions
+from combiner_designer.studies.bench.phasors import contributions
 
 _COLUMNS = Column("From"), Column("RMS", "V", "Its share of the voltage at the pin"), Column("Phase", "°")
 _CANCELLED = 1e-9

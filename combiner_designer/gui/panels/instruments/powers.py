@@ -17,7 +17,7 @@ from combiner_designer.model.kinds import Role
 from combiner_designer.model.units import POWER
 from combiner_designer.solver.carriers import SAME_CARRIER_HZ
 from combiner_designer.solver.waves import Waves, vswr_of
-from combiner_designer.studies.value_sweep import working_power_w
+from combiner_designer.studies.bench.value_sweep import working_power_w
 
 _COLOURS = {
     Role.OUTPUT: "good",

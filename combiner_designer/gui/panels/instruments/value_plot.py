@@ -26,7 +26,7 @@ from combiner_designer.model.kinds import Role
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.units import POWER, VOLTAGE
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.studies.value_sweep import READINGS, Reading, sweep_value
+from combiner_designer.studies.bench.value_sweep import READINGS, Reading, sweep_value
 
 _POINTS = 361
 

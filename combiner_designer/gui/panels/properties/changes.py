@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.drawing.layout import laid_out
-from combiner_designer.drawing.symbols import symbol_for
+from combiner_designer.drawing.symbols.lookup import symbol_for
 from combiner_designer.gui.widgets.value_field import shown_text
 from combiner_designer.model.circuit import Typed
 from combiner_designer.model.edits import circuit_at, with_circuit

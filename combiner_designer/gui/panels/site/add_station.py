@@ -11,7 +11,7 @@ from combiner_designer.model.keys import Key
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.units import FREQUENCY, POWER
-from combiner_designer.studies.signals import SIGNALS
+from combiner_designer.studies.site.signals import SIGNALS
 from combiner_designer.synthesis.designs import Design
 from combiner_designer.synthesis.extension import ADD_OPTIONS, add_station
 from combiner_designer.synthesis.generator import Options

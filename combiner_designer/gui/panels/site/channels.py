@@ -15,10 +15,10 @@ from combiner_designer.gui.widgets.value_field import ValueField
 from combiner_designer.model.circuit import Scalar
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.keys import plain_word
-from combiner_designer.studies.channel_limits import LIMIT_KEYS, with_limits
-from combiner_designer.studies.channels import ChannelTable, channel_table
-from combiner_designer.studies.site_tables import channel_rows, common_line_rows, heat_rows, isolation_rows
-from combiner_designer.studies.verdicts import channel_verdicts
+from combiner_designer.studies.site.channel_limits import LIMIT_KEYS, with_limits
+from combiner_designer.studies.site.channels import ChannelTable, channel_table
+from combiner_designer.studies.site.tables import channel_rows, common_line_rows, heat_rows, isolation_rows
+from combiner_designer.studies.site.verdicts import channel_verdicts
 
 _TABLES = {"Channels": channel_rows, "Isolation": isolation_rows, "Common line": common_line_rows, "Heat": heat_rows}
 _LOSS, _DELAY = "Loss plot", "Delay plot"

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from combiner_designer.gui.widgets.plot import Curve
-from combiner_designer.studies.channels import Channel, ChannelTable
-from combiner_designer.studies.intermodulation import AVIATION_BAND_HZ, Intermodulation
-from combiner_designer.studies.masks import MaskCheck
-from combiner_designer.studies.paths import decibels
-from combiner_designer.studies.review import Response
+from combiner_designer.studies.site.channels import Channel, ChannelTable
+from combiner_designer.studies.site.intermodulation import AVIATION_BAND_HZ, Intermodulation
+from combiner_designer.studies.site.masks import MaskCheck
+from combiner_designer.studies.site.paths import decibels
+from combiner_designer.studies.site.review import Response
 
 _MOST_CHANNELS = 16
 _SERIES = 8

@@ -33,8 +33,8 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.keys import Key
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
-from combiner_designer.studies.site_tables import channel_rows, cost_rows
-from combiner_designer.studies.verdicts import STATE_WORDS
+from combiner_designer.studies.site.tables import channel_rows, cost_rows
+from combiner_designer.studies.site.verdicts import STATE_WORDS
 from combiner_designer.synthesis.designs import Design
 
 _TYPING_PAUSE_MS = 300

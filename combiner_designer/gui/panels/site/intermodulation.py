@@ -9,10 +9,10 @@ from combiner_designer.gui.panels.whatif.panel import show_rows
 from combiner_designer.gui.widgets.plot import Plot, theme_pen
 from combiner_designer.gui.widgets.table import DataTable, theme_colour
 from combiner_designer.model.errors import InputError
-from combiner_designer.studies.intermodulation import AVIATION_BAND_HZ, Intermodulation, intermodulation
-from combiner_designer.studies.masks import MASK_ESTIMATE, MaskCheck, mask_checks
-from combiner_designer.studies.site_tables import product_rows
-from combiner_designer.studies.verdicts import Verdict, intermodulation_verdicts, mask_verdicts
+from combiner_designer.studies.site.intermodulation import AVIATION_BAND_HZ, Intermodulation, intermodulation
+from combiner_designer.studies.site.masks import MASK_ESTIMATE, MaskCheck, mask_checks
+from combiner_designer.studies.site.tables import product_rows
+from combiner_designer.studies.site.verdicts import Verdict, intermodulation_verdicts, mask_verdicts
 
 _TONES = {"pass": "good", "fail": "danger", "unchecked": "muted"}
 

@@ -19,8 +19,8 @@ from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady import solve_waves
-from combiner_designer.studies.diagnosis import Diagnosis, diagnose
-from combiner_designer.studies.meters import QUANTITIES, Site, usual_meters
+from combiner_designer.studies.diagnosis.meters import QUANTITIES, Site, usual_meters
+from combiner_designer.studies.diagnosis.study import Diagnosis, diagnose
 from combiner_designer.studies.whatif_tables import diagnosis_rows
 
 _TONES = {"healthy": "good", "fault": "", "ambiguous": "", "no fit": "warning"}

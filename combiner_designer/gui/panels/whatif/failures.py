@@ -14,9 +14,9 @@ from combiner_designer.gui.widgets.exports import menu_button
 from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
-from combiner_designer.studies.failure_table import FailureTable
-from combiner_designer.studies.failures import failures
-from combiner_designer.studies.fault_cases import WORST, split_modes, split_parts
+from combiner_designer.studies.failures.cases import WORST, split_modes, split_parts
+from combiner_designer.studies.failures.study import failures
+from combiner_designer.studies.failures.table import FailureTable
 from combiner_designer.studies.ratings import STRESS_NAMES
 from combiner_designer.studies.whatif_tables import OVERLOADED, failure_rows, failure_summary, needed_rows
 

@@ -7,7 +7,7 @@ from combiner_designer.gui.widgets.plot import Curve, Plot, theme_pen
 from combiner_designer.gui.widgets.table import theme_colour
 from combiner_designer.model.formatting import natural_unit
 from combiner_designer.model.units import POWER
-from combiner_designer.studies.tolerance import Distribution
+from combiner_designer.studies.tolerance.study import Distribution
 
 _MOST_BINS = 61
 

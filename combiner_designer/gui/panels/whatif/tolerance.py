@@ -19,7 +19,7 @@ from combiner_designer.model.parsing import parse_real
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.units import ANGLE, COUNT, DECIBELS, FREQUENCY, LENGTH, POWER, TEMPERATURE_CHANGE, VSWR
-from combiner_designer.studies.tolerance import Distribution, Tolerance, tolerance
+from combiner_designer.studies.tolerance.study import Distribution, Tolerance, tolerance
 from combiner_designer.studies.whatif_tables import (
     distributions,
     influence_rows,

@@ -19,10 +19,10 @@ from combiner_designer.model.kinds import Role
 from combiner_designer.model.parsing import unit_typed
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
-from combiner_designer.studies.adjustments import controls_affecting
-from combiner_designer.studies.goals import AIM_NAMES, Aim
-from combiner_designer.studies.knobs import parse_knobs
-from combiner_designer.studies.tuning import Tuning, tune
+from combiner_designer.studies.tuning.adjustments import controls_affecting
+from combiner_designer.studies.tuning.goals import AIM_NAMES, Aim
+from combiner_designer.studies.tuning.knobs import parse_knobs
+from combiner_designer.studies.tuning.study import Tuning, tune
 from combiner_designer.studies.whatif_tables import tuning_rows
 
 _EMITTERS = (Role.SOURCE, Role.AMPLIFIER)

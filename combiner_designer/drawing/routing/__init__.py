@@ -1,0 +1,1 @@
+"""Finding and tidying the paths of wires."""

@@ -1,0 +1,83 @@
+"""What stands where on a sheet, so that the router and the labels look only at their surroundings."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from enum import StrEnum
+from typing import NamedTuple
+
+from combiner_designer.drawing.symbols.shapes import Box
+from combiner_designer.model.geometry import Point
+
+_CELL = 16
+_MOST_CELLS = 32
+_HEAP = 200
+"""More items in a cell than any readable drawing has. Of such a heap only the top is kept."""
+
+
+class Use(StrEnum):
+    SOLID = "solid"
+    PIN = "pin"
+    WIRE = "wire"
+    LABEL = "label"
+
+
+class Item(NamedTuple):
+    box: Box
+    use: Use
+    owner: str
+    """A part's name for a solid or a label, the pin for a pin, and the node's key for a wire."""
+    direction: Point = (0, 0)
+
+
+class Occupancy:
+    def __init__(self) -> None:
+        self._groups: dict[tuple[Use, str], list[Item]] = {}
+        self._cells: dict[tuple[int, int, int, int], tuple[Item, ...]] = {}
+        self._scales: set[tuple[int, int]] = set()
+
+    def copy(self) -> Occupancy:
+        twin = Occupancy()
+        twin._groups, twin._cells, twin._scales = dict(self._groups), dict(self._cells), set(self._scales)
+        return twin
+
+    def put(self, use: Use, name: str, items: Iterable[Item]) -> None:
+        """Replace the items that were last put under this use and name."""
+        cells = self._cells
+        for item in self._groups.pop((use, name), ()):
+            for cell in self._cells_of(item.box):
+                cells[cell] = tuple(other for other in cells[cell] if other is not item)
+        self._groups[use, name] = items = list(items)
+        for item in items:
+            for cell in self._cells_of(item.box):
+                cells[cell] = (*cells.get(cell, ())[-_HEAP:], item)
+
+    def near(self, box: Box) -> list[Item]:
+        """The items that overlap or touch the box."""
+        left, top, right, bottom = box
+        found: list[Item] = []
+        if (right - left + _CELL) * (bottom - top + _CELL) > _CELL**2 * 2 * len(self._groups):
+            found = [item for group in self._groups.values() for item in group]
+        else:
+            for scale in self._scales:
+                for cell in _covering(box, *scale):
+                    found += self._cells.get(cell, ())
+        touching = [
+            it for it in found if (at := it[0])[0] <= right and left <= at[2] and at[1] <= bottom and top <= at[3]
+        ]
+        return list(dict.fromkeys(touching))
+
+    def _cells_of(self, box: Box) -> list[tuple[int, int, int, int]]:
+        """Long things go into long cells, so that nothing takes many."""
+        width = height = _CELL
+        while box.width > width * _MOST_CELLS:
+            width *= _MOST_CELLS
+        while box.height > height * _MOST_CELLS:
+            height *= _MOST_CELLS
+        self._scales.add((width, height))
+        return _covering(box, width, height)
+
+
+def _covering(box: Box, width: int, height: int) -> list[tuple[int, int, int, int]]:
+    rows = range(int(box[1] // height), int(box[3] // height) + 1)
+    return [(width, height, x, y) for x in range(int(box[0] // width), int(box[2] // width) + 1) for y in rows]

@@ -1,0 +1,1 @@
+"""What each part looks like, as vector shapes."""

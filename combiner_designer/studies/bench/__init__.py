@@ -1,0 +1,1 @@
+"""Measurements on one part or one pin: the hybrid test, phasors, and a reading against a value."""

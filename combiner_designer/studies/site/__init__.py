@@ -1,0 +1,1 @@
+"""How a plant serves its stations: channels, intermodulation, masks and the verdicts on them."""

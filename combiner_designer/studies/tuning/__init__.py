@@ -1,0 +1,1 @@
+"""Adjusting a plant's controls towards goals."""
