@@ -1,6 +1,7 @@
 """The bundled examples as cards with thumbnails."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPaintEvent, QPen, QResizeEvent
@@ -128,7 +129,7 @@ def _thumbnail(plant: Plant, size: QSize) -> QImage:
 
     waves, _ = solve_what_can_be(plant)
     sheet, scene = sheet_of(plant), Scene(theme().colours)
-    sheet.labels.clear()
+    sheet.labels = {name: replace(label, lines=()) for name, label in sheet.labels.items()}
     scene.show(sheet, (), Readings(plant, None), Flows(waves, Display()) if waves else None)
     return scene_image(scene, size)
 
