@@ -34,9 +34,9 @@ def sweep(plant: Plant, ports: Sequence[str] | None = None) -> skrf.Network:
     netlist = Netlist(plant)
     names = port_names(netlist, ports)
     frequency_hz = sweep_frequencies(netlist)
-    # The network copies what it is given, so it gets zeros that take no memory, and is filled in place.
-    blank = _blank(len(names), len(frequency_hz))
-    network = skrf.Network(frequency=skrf.Frequency.from_f(frequency_hz, unit="Hz"), s=blank, z0=plant.z0_ohm)
+    network = skrf.Network(frequency=skrf.Frequency.from_f(frequency_hz, unit="Hz"), z0=plant.z0_ohm)
+    # The constructor would copy S three times. The setter copies once, so it gets zeros and is filled in place.
+    network.s = _blank(len(names), len(frequency_hz))
     _solve_into(network.s, netlist, names, frequency_hz)
     network.name, network.port_names = plant.title, names
     return network

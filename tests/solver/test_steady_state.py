@@ -144,6 +144,12 @@ def test_s_is_indexed_out_then_in():
     assert abs(network["98MHz"].s[0]) == pytest.approx(np.array([[0, 0], [20, 0]]), abs=1e-9)
 
 
+def test_a_sweep_is_an_ordinary_network_at_the_plants_z0():
+    network = sweep(replace(case("half-wave"), z0="75 ohm"), ["TX", "Z"])
+    assert network.z0.tolist() == [[75, 75]] * 201
+    assert (network**network).s[:, 1, 0] == pytest.approx(np.exp(-2j * np.pi * network.f / 98e6))
+
+
 def test_port_parts_are_the_default_ports_and_bad_ports_are_named():
     plant = build({"TX": TX, "P2": "port", "P1": "port", "HY": "hybrid"}, "TX.1 HY.1, HY.2 P1.1, HY.3 P2.1")
     assert sweep(plant).port_names == ["P2", "P1"]
