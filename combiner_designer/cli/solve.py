@@ -10,6 +10,8 @@ from combiner_designer.solver.state import State
 from combiner_designer.solver.steady import solve_waves
 from combiner_designer.solver.waves import Waves
 
+_NO_OUTPUT = 'only antennas, ports and measured parts with symbol = "antenna" count'
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_plant_arguments(parser)
@@ -23,7 +25,9 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print_json(state.as_dict())
         return
-    print(f"Input {format_power(state.input_w)}, useful output {format_power(state.output_w)}\n")
+    counted = waves.netlist.with_role(Role.OUTPUT, Role.PORT)
+    output = format_power(state.output_w) + ("" if counted else f" ({_NO_OUTPUT})")
+    print(f"Input {format_power(state.input_w)}, useful output {output}\n")
     _print_parts(waves)
     if arguments.pins:
         print()

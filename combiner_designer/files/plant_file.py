@@ -2,18 +2,17 @@
 
 import os
 import re
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from combiner_designer.files.atomic import write_atomically
+from combiner_designer.files.measured_parts import source_of, with_file_keys
 from combiner_designer.files.measurements import FolderSource
 from combiner_designer.files.plant_reader import read_plant
 from combiner_designer.files.plant_writer import plant_table
 from combiner_designer.files.text import read_text, with_unix_line_ends
 from combiner_designer.files.toml_text import Table, toml_text, updated_toml
-from combiner_designer.model.circuit import Circuit, Typed
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.limits import MAX_PLANT_FILE_BYTES
 from combiner_designer.model.plant import Plant
@@ -66,10 +65,10 @@ def portable_text(plant: Plant) -> str:
 
 def with_files_from(plant: Plant, folder: Path | None) -> Plant:
     """The plant with the paths of its measured files made relative to `folder`, or with None absolute."""
-    home = getattr(plant.measurements, "folder", None) or Path.cwd()
+    home = source_of(plant).folder or Path.cwd()
 
-    def moved(key: str, value: Typed) -> Typed:
-        if key.rpartition(".")[2] != "file" or not isinstance(value, str) or value in plant.embedded:
+    def moved(value: str) -> str:
+        if value in plant.embedded:
             return value
         path = Path(value.replace("\\", "/"))
         foreign = re.match(r"[A-Za-z]:/", path.as_posix()) and not path.is_absolute()
@@ -80,20 +79,7 @@ def with_files_from(plant: Plant, folder: Path | None) -> Plant:
             target = os.path.relpath(target, folder) if folder else target
         return Path(target).as_posix()
 
-    def in_values(values: Mapping[str, Typed]) -> dict[str, Typed]:
-        return {key: moved(key, value) for key, value in values.items()}
-
-    def in_circuit(circuit: Circuit) -> Circuit:
-        parts = {name: replace(part, values=in_values(part.values)) for name, part in circuit.parts.items()}
-        return circuit if parts == circuit.parts else replace(circuit, parts=parts)
-
-    return replace(
-        plant,
-        circuit=in_circuit(plant.circuit),
-        blocks={name: replace(block, circuit=in_circuit(block.circuit)) for name, block in plant.blocks.items()},
-        scenarios={name: replace(each, values=in_values(each.values)) for name, each in plant.scenarios.items()},
-        measurements=FolderSource(folder),
-    )
+    return replace(with_file_keys(plant, moved), measurements=FolderSource(folder))
 
 
 def _retyped(source: str, table: Table) -> str:

@@ -4,6 +4,7 @@ Nodes are numbered from the input (0), through the cavities (1 to N), to the out
 frequency, the nodal admittance is Y = j(Ω + M) at the cavities, with a unit conductance at each end.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
@@ -12,7 +13,7 @@ import numpy as np
 
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.kinds import Scattering
-from combiner_designer.parts.common import amplitude
+from combiner_designer.parts.common import amplitude, symmetric
 
 Couplings = Mapping[tuple[int, int], Any]
 """The non-zero entries of M on and above its diagonal."""
@@ -81,6 +82,24 @@ def response(couplings: Couplings, cavities: Sequence[Any]) -> Scattering:
     # S = 1 - 2Z, not 2Z - 1: the pins are at the end cavities, a quarter wave inside the nodes at the ends.
     through = -2 * voltage
     return {(0, 0): 1 - 2 * input_impedance, (1, 1): 1 - 2 * impedance, (0, 1): through, (1, 0): through}
+
+
+def chain_response(couplings: Couplings, cavities: Sequence[Any]) -> Scattering:
+    """`response` for a filter without zeros, in half the time: its tridiagonal determinant needs no division."""
+    links = [couplings[node, node + 1] for node in range(len(cavities) + 1)]
+
+    def from_input(cavities: Sequence[Any]) -> tuple[Any, Any]:
+        before, determinant = 1.0, 1.0
+        for admittance, link in zip((*cavities, 1.0), links, strict=True):
+            before, determinant = determinant, admittance * determinant + link**2 * before
+        inverse = -2 / determinant
+        return 1 + before * inverse, inverse
+
+    # The couplings are the same from either end, so that the far pin sees the same chain with its cavities reversed.
+    output, inverse = from_input(cavities)
+    alike = all(each is cavities[0] for each in cavities)
+    through = math.prod(-1j * link for link in links) * inverse
+    return symmetric(output, through) | ({} if alike else {(0, 0): from_input(cavities[::-1])[0]})
 
 
 def _characteristic(inverse_zeros: Sequence[float]) -> tuple[Any, Any]:

@@ -10,7 +10,7 @@ from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.keys import Key, Values
 from combiner_designer.model.kinds import FaultMode, Kind, Scattering, register
 from combiner_designer.model.units import COUNT, DECIBELS, FREQUENCY
-from combiner_designer.parts.chebyshev import Couplings, cross_coupled, in_line, response
+from combiner_designer.parts.chebyshev import Couplings, chain_response, cross_coupled, in_line, response
 from combiner_designer.parts.resonators import (
     DETUNING_SPAN,
     DRIFT_KEYS,
@@ -49,12 +49,12 @@ def _scatter(values: Values, frequency_hz: Any) -> Scattering:
     centre_hz = drifted_hz(values)
 
     def admittance(shift_hz: Any) -> Any:
-        return loss + 1j * (scale * detuning(frequency_hz, _tuned_hz(centre_hz, shift_hz)))
+        return 1j * scale * detuning(frequency_hz, _tuned_hz(centre_hz, shift_hz)) + loss
 
     in_tune = admittance(values["detune"])
     shifts = (values[f"detune_{n}"] for n in _CAVITIES[: values["poles"]])
     cavities = [in_tune if shift is None else admittance(values["detune"] + shift) for shift in shifts]
-    return response(_couplings(values), cavities)
+    return (response if values["zeros"] else chain_response)(_couplings(values), cavities)
 
 
 def _tuned_hz(centre_hz: Any, shift_hz: Any) -> Any:

@@ -15,6 +15,7 @@ from combiner_designer.parts.common import MAX_DB, amplitude, loss_key, phasor
 FAMILY = "Hybrids and combiners"
 _TOLERANCE_DB = 0.5
 """How far below the stated loss the outputs may fall, to pay for the stated leakage and reflection."""
+_NOTICEABLE_DB = 1.0
 
 
 def _split(values: Values) -> tuple[Any, Any]:
@@ -46,14 +47,14 @@ def _scatter(values: Values, frequency_hz: Any) -> Scattering:
     if values["model"] == "flat":
         coupled, through = k, -1j * q
     else:
-        t = np.pi / 2 * frequency_hz / values["frequency"]
+        t = frequency_hz * (np.pi / 2 / values["frequency"])
         sine = np.sin(t)
-        inverse = 1 / (q * np.cos(t) + 1j * sine)
-        coupled, through = 1j * k * sine * inverse, q * inverse
+        through = 1 / (np.cos(t) + sine * (1j / q))
+        coupled = through * sine * (1j * k / q)
     reflection, leak = _strays(values)
     gain = np.minimum(amplitude(values["loss"]), np.sqrt(np.maximum(1 - reflection**2 - leak**2, 0)))
     paths = dict.fromkeys(((0, 1), (2, 3)), gain * coupled) | dict.fromkeys(((0, 2), (1, 3)), gain * through)
-    if np.any(reflection + leak):
+    if np.count_nonzero(reflection + leak):
         # A symmetric lossless coupler reflects k/q of its leak. The rest of the reflection is opposite at the two
         # pins of a side, which is the one way that adds no leak on the other side.
         alike = 1j * np.minimum(reflection, leak * k / q)
@@ -63,7 +64,7 @@ def _scatter(values: Values, frequency_hz: Any) -> Scattering:
         paths |= {(0, 0): alike + opposite, (3, 3): alike - opposite, (0, 3): leak}
         paths |= {(1, 1): far_alike + far_opposite, (2, 2): far_alike - far_opposite}
         paths[1, 2] = crossed * alike - straight * leak
-    if np.any(values["phase_error"]):
+    if np.count_nonzero(values["phase_error"]):
         turns = (1.0, 1.0, phasor(-values["phase_error"]), phasor(values["phase_error"]))
         paths = {(a, b): entry * (turns[a] * turns[b]) for (a, b), entry in paths.items()}
     return paths | {(b, a): entry for (a, b), entry in paths.items()}
@@ -92,6 +93,14 @@ def _rounded_up(level_db: float) -> str:
 def _doubts(values: Values) -> Iterator[str]:
     if values["isolation"] is not None and values["isolation"] <= values["coupling"]:
         yield "its isolation is no more than its coupling, so it has no directivity; isolation is the sum of the two"
+    leak = _strays(values)[1]
+    if leak and abs(_scatter(values, values["frequency"])[1, 2]) < leak * amplitude(_NOTICEABLE_DB):
+        k, q = _split(values)
+        most_db = math.floor(10 * (_isolation_db(values) + 20 * math.log10(q / k)) + 1e-6) / 10
+        yield (
+            "its isolation holds from pin 1 to 4, but pins 2 and 3 are modelled as better isolated and worse matched; "
+            f"a real one that leaks also reflects, so set return_loss to {most_db:g} dB or less for all pins alike"
+        )
 
 
 def _figure(name: str, help_text: str, *replaces: str) -> Key:

@@ -52,8 +52,8 @@ def _loss_db(values: Values) -> Any:
 def _propagation(values: Values, frequency_hz: Any) -> Any:
     """γ for the whole length: nepers + j radians."""
     ratio = frequency_hz / values["frequency"]
-    nepers = _loss_db(values) * math.log(10) / 20 * np.sqrt(ratio)
-    return nepers + 1j * np.radians(_degrees(values["length"], values)) * ratio
+    nepers, radians = _loss_db(values) * math.log(10) / 20, _degrees(values["length"], values) * math.pi / 180
+    return 1j * radians * ratio + nepers * np.sqrt(ratio)
 
 
 def _step(values: Values) -> Any:
@@ -63,7 +63,7 @@ def _step(values: Values) -> Any:
 
 def _line(values: Values, frequency_hz: Any) -> Scattering:
     travel, step = np.exp(-_propagation(values, frequency_hz)), _step(values)
-    if not np.any(step):
+    if not np.count_nonzero(step):
         return symmetric(0.0, travel)
     echoes = 1 - (step * travel) ** 2
     return symmetric(step * (1 - travel**2) / echoes, travel * (1 - step**2) / echoes)

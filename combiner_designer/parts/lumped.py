@@ -50,7 +50,8 @@ def _capacitor(values: Values, frequency_hz: Any) -> Scattering:
 
 def _pin_diode(values: Values, frequency_hz: Any) -> Scattering:
     milliamps = values["current"] * 1e3
-    return _in_series(values, values["min_resistance"] * milliamps + values["resistance_at_1ma"], milliamps)
+    millivolts = values["min_resistance"] * milliamps + values["resistance_at_1ma"]
+    return _in_series(values, np.where(milliamps > 0, millivolts, 1.0), milliamps)
 
 
 def _varactor(values: Values, frequency_hz: Any) -> Scattering:
@@ -140,7 +141,7 @@ _register(
     "A resistance that falls as its bias current rises.",
     "D",
     Key("current", CURRENT, "Forward bias. With none it is open.", initial="1 mA", required=True, minimum=0),
-    Key("resistance_at_1ma", RESISTANCE, "Its intrinsic layer's resistance at 1 mA.", default="50 ohm", positive=True),
+    Key("resistance_at_1ma", RESISTANCE, "Its intrinsic layer's resistance at 1 mA.", default="50 ohm", minimum=0),
     Key("min_resistance", RESISTANCE, "The resistance left at any current.", default="1 ohm", minimum=0),
     scatter=_pin_diode,
     role=Role.LOAD,

@@ -90,11 +90,16 @@ def _loop_problems(netlist: Netlist, found: Elimination, solved: Any) -> list[Pr
         problems.append(Problem(f"there is no steady state: a loop through {part} {cause}", part, "error"))
     elif not solved.all():
         problems.append(Problem(OVERFLOW, severity="error"))
-    if found.regenerative:
-        part = _part_near(netlist, found.regenerative[0])
-        doubt = "the plant may oscillate, and then these readings do not hold"
-        problems.append(Problem(f"a feedback loop through {part} has a gain above one: {doubt}", part))
-    return problems
+    return problems + feedback_problems(netlist, found)
+
+
+def feedback_problems(netlist: Netlist, found: Elimination) -> list[Problem]:
+    """A warning if a recorded elimination met a loop with gain."""
+    if not found.regenerative:
+        return []
+    part = _part_near(netlist, found.regenerative[0])
+    doubt = "the plant may oscillate, and then these readings do not hold"
+    return [Problem(f"a feedback loop through {part} has a gain above one: {doubt}", part)]
 
 
 def _part_near(netlist: Netlist, unknown: int) -> str:

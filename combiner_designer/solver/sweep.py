@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from combiner_designer.model.errors import InputError
+from combiner_designer.model.errors import InputError, Problem
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.limits import check_result_size
@@ -16,6 +16,7 @@ from combiner_designer.solver.assembly import OVERFLOW, Assembly, evaluate_all, 
 from combiner_designer.solver.bands import sweep_frequencies
 from combiner_designer.solver.flowgraph import Elimination
 from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.steady import feedback_problems
 from combiner_designer.solver.wiring import HUB_PINS
 
 if TYPE_CHECKING:
@@ -100,3 +101,13 @@ def _add_into(s: Any, assembly: Assembly, ports: Sequence[str], frequency_hz: An
         outputs = [graph.add_output(assembly.arriving[pin], assembly.signs[pin]) for pin in pins]
         rows = (dict(zip(inputs, row, strict=True)) for row in s.transpose(1, 2, 0))
         return graph.eliminate(totals=dict(zip(outputs, rows, strict=True)))
+
+
+def oscillation_problems(netlist: Netlist, ports: Sequence[str], frequency_hz: Any) -> list[Problem]:
+    """A warning if, with z0 on the ports, an amplifier is in a loop that has gain at any of these frequencies."""
+    if not netlist.with_role(Role.AMPLIFIER):
+        return []
+    elements = (element for path, element in netlist.elements.items() if path not in ports)
+    with guarded_arithmetic():
+        found = Assembly(netlist).graph(evaluate_all(elements, frequency_hz)).eliminate(record=True)
+    return feedback_problems(netlist, found)

@@ -112,7 +112,10 @@ class Waves:
         if kind.role is Role.LOAD:
             return self.power_w(part)
         if kind.carried is None or part not in self.netlist.elements:
-            return np.maximum(self._incident_w[pins].sum(axis=0), self._outgoing_w[pins].sum(axis=0)).sum(axis=-1)
+            # As on a data sheet, power that passes through and is reflected back through counts once.
+            incident_w, outgoing_w = self._incident_w[pins], self._outgoing_w[pins]
+            delivered_w = np.maximum(incident_w - outgoing_w, 0).sum(axis=0)
+            return np.maximum(delivered_w, np.maximum(incident_w, outgoing_w).max(axis=0, initial=0)).sum(axis=-1)
         carried = kind.carried
         return self._where(part, lambda element, rows: carried(*self._stress(element, rows)).sum(axis=-1))
 

@@ -107,3 +107,12 @@ def test_a_plant_s_own_measurement_is_never_overwritten(tmp_path, capsys):
     assert export(plant, tmp_path / "m.s1p") == 2
     assert "measured data that this plant reads" in capsys.readouterr().err
     assert (tmp_path / "m.s1p").read_text() == before
+
+
+@pytest.mark.parametrize(("gain_db", "warned"), [(19, False), (21, True)])
+def test_an_amplifier_fed_back_with_gain_is_said_to_oscillate(tmp_path, capsys, gain_db, warned):
+    parts = {"IN": "port", "OUT": "port", "PA": ("amplifier", {"gain": gain_db, "phase": 40})}
+    parts |= {"DC": ("coupler", {"coupling": 20, "model": "flat"})}
+    assert export(build(parts, "IN.1 DC.4, DC.2 PA.1, PA.2 DC.1, DC.3 OUT.1"), tmp_path / "x.s2p") == 0
+    assert ("may oscillate" in capsys.readouterr().err) == warned
+    assert ("may oscillate" in (tmp_path / "x.s2p").read_text()) == warned

@@ -4,8 +4,9 @@ import sys
 
 import pytest
 
+from combiner_designer import save
 from combiner_designer.cli import COMMANDS, main
-from tests.support import CASES
+from tests.support import CASES, build
 
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 COMBINER = str(CASES / "combiner.plant")
@@ -53,3 +54,11 @@ def test_the_package_and_its_commands_leave_qt_and_the_slow_libraries_unimported
     modules = [f"combiner_designer.cli.{name}".replace("-", "_") for name in COMMANDS if name not in ("draw", "report")]
     script = f"import sys, {', '.join(modules)}; print([m for m in ('PySide6', 'skrf', 'scipy') if m in sys.modules])"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.strip() == "[]"
+
+
+def test_a_plant_without_an_antenna_is_told_what_counts_as_output(tmp_path, capsys):
+    save(build({"A": ("transmitter", {"power": 1}), "RL": "load"}, "A.1 RL.1"), tmp_path / "x.plant")
+    assert main(["solve", str(tmp_path / "x.plant")]) == 0
+    assert (
+        'useful output 0 W (only antennas, ports and measured parts with symbol = "antenna"' in capsys.readouterr().out
+    )

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from combiner_designer import InputError, solve
+from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.steady import solve_waves
 from tests.parts.bench import instance, largest_gain, loss_db, matrix
 from tests.support import build, case
 
@@ -84,3 +86,29 @@ def test_a_refusal_names_the_figures():
 
 def test_the_circulator_turns_one_way():
     assert matrix("circulator", F0, loss="20 dB")[0] == pytest.approx(0.1 * np.array([[0, 0, 1], [1, 0, 0], [0, 1, 0]]))
+
+
+@pytest.mark.parametrize(
+    ("kind", "figures"),
+    [
+        ("hybrid", {"isolation": 30}),
+        ("hybrid", {"isolation": 25, "return_loss": 32, "loss": 0.1}),
+        ("coupler", {"coupling": 6, "directivity": 28}),
+    ],
+)
+def test_an_isolation_that_misses_pins_2_and_3_is_reported_with_a_remedy_that_works(kind, figures):
+    def doubts(values):
+        return " ".join(solve(build({"X": (kind, values)})).warnings)
+
+    mended = figures | {"return_loss": float(re.search(r"set return_loss to ([\d.]+) dB", doubts(figures))[1])}
+    s = matrix(kind, F0, **mended)[0]
+    assert abs(s[1, 2]) == pytest.approx(abs(s[0, 3]))
+    assert "isolation" not in doubts(mended)
+
+
+def test_power_that_is_reflected_back_through_a_hybrid_counts_once_against_its_rating():
+    parts = {"A": ("transmitter", {"power": 100}), "HY": "hybrid", "ANT": "antenna"}
+    waves = solve_waves(Netlist(build(parts, "A.1 HY.1, HY.2 GND, HY.3 GND, HY.4 ANT.1")))
+    assert [waves.output_w[0], waves.rated_power_w("HY")[0]] == pytest.approx([100, 100])
+    in_phase = solve_waves(Netlist(case("combiner").with_value("B.phase", "0 deg")))
+    assert in_phase.rated_power_w("HY")[0] == pytest.approx(400)

@@ -59,3 +59,8 @@ def test_a_floating_resistor_is_stressed_by_the_voltage_across_it():
     parts = {"A": ("transmitter", {"voltage": 100}), "B": ("transmitter", {"voltage": 100, "phase": 180})}
     waves = solve_waves(Netlist(build(parts | {"R": ("resistor", {"resistance": 100})}, "A.1 R.1, R.2 B.1")))
     assert waves.rated_peak_v("R")[0] == pytest.approx(200 * np.sqrt(2))
+
+
+@pytest.mark.parametrize(("current", "passed"), [(0, 0), ("1 mA", 1)])
+def test_an_ideal_pin_diode_is_a_switch(current, passed):
+    assert matrix("pin_diode", 1e8, current=current, resistance_at_1ma=0, min_resistance=0)[0, 1, 0] == passed

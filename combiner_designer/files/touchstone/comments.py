@@ -65,8 +65,10 @@ def port_impedances(comments: Sequence[Line], starts: Any, ports: int) -> Any:
 
 
 def _numbers(text: str, heading: re.Match[str] | None) -> list[float]:
+    # In columns of fixed width, a minus sign can take the place of the space.
+    words = re.sub(r"(?<=\d)-", " -", text[heading.end() if heading else 0 :]).replace(",", ".").split()
     try:
-        return [float(word) for word in text[heading.end() if heading else 0 :].replace(",", ".").split()]
+        return [float(word) for word in words]
     except ValueError:
         return []
 

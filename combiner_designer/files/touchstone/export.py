@@ -18,9 +18,10 @@ from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.parts.references import renormalised
 from combiner_designer.solver.bands import sweep_band
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.sweep import port_names, scattering
+from combiner_designer.solver.sweep import oscillation_problems, port_names, scattering
 
 _POINTS_A_STEP = 5000
+_MOST_POINTS_PROBED = 1001
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,9 @@ class Export:
             _check_not_an_input(plant, path)
         except InputError as error:
             raise InputError(f"cannot write {path}: {error}") from None
-        self.warnings = [problem.message for problem in self._netlist.problems()] + [
+        probed_hz = np.linspace(self.start_hz, self.stop_hz, min(self.points, _MOST_POINTS_PROBED))
+        problems = (*self._netlist.problems(), *oscillation_problems(self._netlist, self.ports, probed_hz))
+        self.warnings = [problem.message for problem in problems] + [
             f"part {name} is replaced by a port, so its fault ({plant.faults[name]}) is not in the exported data"
             for name in self.ports
             if name in plant.faults

@@ -79,8 +79,8 @@ def parse_touchstone(text: str, name: str) -> Touchstone:
     ports = keywords.ports or named or rows.evident_ports()
     if ports is None:
         raise InputError("the number of ports is unknown: end its name in .sNp, or give [Number of Ports]")
-    if ports == 2 and "noisedata" not in keywords.seen:
-        rows.drop_noise()
+    if ports == 2 and "noisedata" not in keywords.seen and (doubt := rows.drop_noise()):
+        found.warnings["noise"] = doubt
     pairs = checked_ports(ports) ** 2 if keywords.matrix_format == "full" else ports * (ports + 1) // 2
     table, starts = rows.table(ports, pairs, whole_pairs=keywords.points is None, decibels=options.format == "DB")
     if keywords.points not in (None, len(table)):

@@ -45,8 +45,8 @@ class Rows:
         ports = isqrt(total // 2)
         return ports if ports and total == 1 + 2 * ports**2 else None
 
-    def drop_noise(self) -> None:
-        """Version 1 has no keyword for the noise lines that may end a two-port file."""
+    def drop_noise(self) -> str | None:
+        """Version 1 has no keyword for the noise lines that may end a two-port file. Returns a doubt about them."""
         first = len(self._counts)
         while first and self._counts[first - 1] == _NOISE_VALUES:
             first -= 1
@@ -56,6 +56,9 @@ class Rows:
             falls_back = self._values[kept - 9] >= max(self._values[0], self._values[kept])
             if falls_back or len(self._counts) - first > 1:
                 self._counts, self._values = self._counts[:first], self._values[:kept]
+                if not falls_back:
+                    return f"from line {self._lines[first][0]} on, its rows are short and were skipped as noise data"
+        return None
 
     def table(self, ports: int, pairs: int, *, whole_pairs: bool, decibels: bool) -> tuple[Any, Any]:
         """The values shaped (frequency, 1 + 2 * pairs), and the line on which each row starts.

@@ -81,6 +81,7 @@ def _take_options(found: Sections, number: int, content: str) -> None:
     try:
         differs = parse_options(content[1:]) != found.options
     except InputError:
-        return
+        # Words after "#" are someone's comment, but a spoilt option line may have meant other units.
+        differs = re.match(r"#\s*[kmg]?hz\b", content, re.IGNORECASE) is not None
     if differs:
         found.warnings.setdefault("options", f"only the first option line counts; line {number} was ignored")

@@ -245,3 +245,21 @@ def test_mutated_text_gives_a_result_or_an_input_error():
         assert np.all(np.diff(response.frequency_hz) > 0)
         assert np.isfinite(response.at(np.linspace(*response.band, 5))).all()
     assert 200 < read < 2300
+
+
+@pytest.mark.parametrize(
+    ("tail", "warning"),
+    [
+        ("1 1 .3 47 .2\n2 1 .3 47 .2", ""),
+        ("3 .1 .2 .3 .4\n4 .1 .2 .3 .4", "from line 4 on, its rows are short and were skipped as noise data"),
+        ("# end of sweep", ""),
+        ("# MHz S RI R fifty", "only the first option line counts; line 4 was ignored"),
+    ],
+)
+def test_lines_that_may_have_been_data_are_not_skipped_in_silence(tail, warning):
+    assert "".join(parse_touchstone(f"# RI\n1 {ROW}\n2 {ROW}\n{tail}", "x.s2p").warnings) == warning
+
+
+def test_port_impedances_may_touch_at_a_minus_sign():
+    data = parse_touchstone(f"# RI\n1 {ROW}\n! Port Impedance75-1e-1 60 -2", "x.s2p")
+    assert data.reference_ohm.tolist() == [[75 - 0.1j, 60 - 2j]]
