@@ -5,12 +5,14 @@ Data flows one way. A view makes a new plant and commits it here; every view the
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from combiner_designer.gui.live import LiveSolver, Request, Solution
+from combiner_designer.model.edits import path_in, rename_part
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.instances import find
@@ -70,8 +72,9 @@ class Workspace(QObject):
         """`solution` answers the latest change."""
         self.stale = False
         """It has been out of date for long enough to be seen: views must not show it as current."""
-        self._traces: dict[str, tuple[Trace, ...]] = {}
-        self._asked: object = None
+        self._wanted: dict[str, tuple[tuple[Trace, ...], tuple[float, ...]]] = {}
+        self._asked_plant: object = None
+        self._asked: Request | None = None
         self._stale_timer = QTimer(self, singleShot=True, interval=_STALE_AFTER_MS)
         self._stale_timer.timeout.connect(self._mark_stale)
         self._solver = LiveSolver(self)
@@ -85,7 +88,7 @@ class Workspace(QObject):
     def open(self, plant: Plant, path: Path | None = None) -> None:
         """Start on another document, with no history."""
         self.undo_stack.clear()
-        self.overlay, self.solution, self._asked = Scenario(), Solution(), None
+        self.overlay, self.solution, self._asked_plant = Scenario(), Solution(), None
         self.selection, self.pin, self.scope = (), None, ""
         self._restore(plant)
         self.set_path(path)
@@ -112,7 +115,16 @@ class Workspace(QObject):
         if plant == self.committed:
             self.cancel_preview()
         else:
-            self.undo_stack.push(_Step(description, self._restore, self.committed, plant))
+            undo, redo = partial(self._restore, self.committed), partial(self._restore, plant)
+            self.undo_stack.push(_Step(description, undo, redo))
+
+    def rename(self, path: str, name: str) -> None:
+        """One undo step, which the overlay and the selection follow both ways. Raises InputError."""
+        plant, name = rename_part(self.committed, path, name), name.strip()
+        scope, _, old_name = path.rpartition("/")
+        if name != old_name:
+            undo = partial(self._restore_renamed, self.committed, path_in(scope, name), old_name)
+            self.undo_stack.push(_Step(f"Rename {old_name}", undo, partial(self._restore_renamed, plant, path, name)))
 
     def preview(self, plant: Plant) -> None:
         """Show a step of a gesture. It leaves no history until it is committed."""
@@ -126,6 +138,8 @@ class Workspace(QObject):
         """Lay faults and trial values over the design. Entries that no longer fit it are dropped."""
         self.overlay = overlay
         self._show(self.plant)
+        if dropped := (overlay.values.keys() - self.overlay.values) | (overlay.faults.keys() - self.overlay.faults):
+            self.refused.emit(f"This is shown without what no longer fits the plant: {', '.join(sorted(dropped))}")
 
     def select(self, parts: Iterable[str], pin: str | None = None) -> None:
         """A `pin` of None keeps the pin last picked."""
@@ -151,9 +165,9 @@ class Workspace(QObject):
         self.display = display
         self.display_changed.emit()
 
-    def want_traces(self, owner: str, traces: Iterable[Trace]) -> None:
-        """The curves that one panel shows now. A hidden panel asks for none."""
-        self._traces[owner] = tuple(traces)
+    def want_traces(self, owner: str, traces: Iterable[Trace], extra_hz: Iterable[float] = ()) -> None:
+        """The curves that one panel shows now, and any frequencies to add to the sweep. A hidden panel asks for none."""
+        self._wanted[owner] = tuple(traces), tuple(extra_hz)
         self._solve()
 
     def refresh(self) -> None:
@@ -165,6 +179,16 @@ class Workspace(QObject):
     def _restore(self, plant: Plant) -> None:
         self.committed = plant
         self._show(plant)
+
+    def _restore_renamed(self, plant: Plant, path: str, name: str) -> None:
+        # Saved scenarios follow a renamed part into every instance of its block, so the overlay travels as one.
+        self.overlay = rename_part(replace(self.committed, scenarios={"": self.overlay}), path, name).scenarios[""]
+        new_path = path_in(path.rpartition("/")[0], name)
+        self.selection = tuple(new_path if each == path else each for each in self.selection)
+        if self.pin and self.pin.rpartition(".")[0] == path:
+            self.pin = new_path + self.pin.removeprefix(path)
+        self._restore(plant)
+        self.selection_changed.emit()
 
     def _show(self, plant: Plant) -> None:
         self.plant = plant
@@ -191,15 +215,21 @@ class Workspace(QObject):
         return pin is None or pin in pins
 
     def _solve(self) -> None:
-        traces = tuple(dict.fromkeys(trace for wanted in self._traces.values() for trace in wanted))
-        asked = electrical(self.shown), self.overlay and electrical(self.plant), traces
-        mid_gesture = self.plant is not self.committed
-        # The end of a gesture is solved once more, since the default sweep may have moved with it.
-        if self._asked not in ((asked, mid_gesture), (asked, False)):
-            self._asked, self.settled = (asked, mid_gesture), False
+        traces = tuple(dict.fromkeys(trace for wanted, _ in self._wanted.values() for trace in wanted))
+        extra_hz = tuple(each for _, wanted_hz in self._wanted.values() for each in wanted_hz)
+        normal = self.plant if self.overlay else None
+        request, last = Request(self.shown, normal, traces, extra_hz, self.plant is not self.committed), self._asked
+        plant = electrical(self.shown), normal and electrical(normal)
+        if plant != self._asked_plant:
+            self._asked_plant = plant
             if not self._stale_timer.isActive():
                 self._stale_timer.start()
-            self._solver.request(Request(self.shown, self.plant if self.overlay else None, traces, mid_gesture))
+        elif last and (last.traces, last.extra_hz) == (traces, extra_hz):
+            # The end of a gesture is swept once more, since its steps kept the frequencies that it began with.
+            if request.mid_gesture or not last.mid_gesture:
+                return
+        self._asked, self.settled = request, False
+        self._solver.request(request)
 
     def _take_solution(self, solution: Solution, latest: bool) -> None:
         self.solution, self.settled, self.stale = solution, latest, self.stale and not latest
@@ -239,12 +269,12 @@ def _under(plant: Plant, overlay: Scenario) -> tuple[Plant, Scenario]:
 class _Step(QUndoCommand):
     """With an immutable plant, this one command serves every edit."""
 
-    def __init__(self, description: str, restore: Callable[[Plant], None], before: Plant, after: Plant) -> None:
+    def __init__(self, description: str, undo: Callable[[], None], redo: Callable[[], None]) -> None:
         super().__init__(description)
-        self._restore, self._before, self._after = restore, before, after
+        self._undo, self._redo = undo, redo
 
     def redo(self) -> None:
-        self._restore(self._after)
+        self._redo()
 
     def undo(self) -> None:
-        self._restore(self._before)
+        self._undo()

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from combiner_designer.model.circuit import GROUND, Circuit, Part, check_name, split_path
 from combiner_designer.model.errors import InputError, quoted, unknown
 from combiner_designer.model.faults import Fault
-from combiner_designer.model.instances import Instance, find, walk
+from combiner_designer.model.instances import Instance, walk
 from combiner_designer.model.keys import Values
 from combiner_designer.model.kinds import FaultMode
 from combiner_designer.model.limits import MAX_PARTS
@@ -21,7 +21,10 @@ if TYPE_CHECKING:
 
 
 def validate(plant: Plant) -> None:
-    """Raise InputError for the first thing that makes the plant meaningless. Measured data is not read."""
+    """Raise InputError for the first thing that makes the plant meaningless. Measured data is not read.
+
+    Sliders and scenarios are checked when they are used: an edit can outdate one, and that must never stop a save.
+    """
     if len(plant.parts) > MAX_PARTS:
         raise InputError(f"the plant has {len(plant.parts):,} parts and the limit is {MAX_PARTS:,}")
     _ = plant.frequency_hz, plant.z0_ohm, plant.sweep and plant.sweep.band()
@@ -40,17 +43,10 @@ def validate(plant: Plant) -> None:
     spare = replace(plant, circuit=Circuit(samples))
     check_wires(spare, walk(spare))
     for slider in plant.sliders:
-        try:
-            for part, key in map(split_path, slider.paths):
-                declared = find(plant, part).kind.key(key)
-                declared.parse(slider.minimum), declared.parse(slider.maximum)
-        except InputError as error:
-            raise InputError(f"slider {quoted(slider.name)}: {error}") from None
-    for name in plant.scenarios:
-        try:
-            plant.with_scenario(name)
-        except InputError as error:
-            raise InputError(f"scenario {quoted(name)}: {error}") from None
+        if not slider.paths:
+            raise InputError(f"slider {quoted(slider.name)} has no paths")
+        for path in slider.paths:
+            split_path(path)
 
 
 def check_wires(plant: Plant, instances: Iterable[Instance]) -> None:

@@ -206,9 +206,18 @@ def test_unwritable_targets_are_named(saved):
 
 
 def test_a_plant_that_could_not_be_opened_again_is_not_saved(saved):
-    broken = replace(build({"A": "load"}), sliders=(Slider("x", ("GONE.vswr",), 1, 2),))
+    plant = build({"A": "load"})
     with pytest.raises(InputError, match="GONE"):
-        save(broken, saved)
+        save(replace(plant, circuit=replace(plant.circuit, wires=(("A.1", "GONE.1"),))), saved)
+
+
+def test_a_scenario_and_a_slider_that_an_edit_has_outdated_are_saved_and_refused_only_in_use(tmp_path):
+    sliders, scenarios = (Slider("Load", ("C/R4.vswr",), 1, 2),), {"Burnt": Scenario({"C/R4": Fault("open")})}
+    plant = build({"C": ("gysel", {"ways": 4})}, sliders=sliders, scenarios=scenarios).with_value("C.ways", 3)
+    save(plant, tmp_path / "a.plant")
+    assert load(tmp_path / "a.plant") == plant
+    with pytest.raises(InputError, match="unknown part 'C/R4'"):
+        plant.with_scenario("Burnt")
 
 
 def test_csv_cells_stay_text():
