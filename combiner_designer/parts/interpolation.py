@@ -17,6 +17,8 @@ from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.measurement import Measurement
 from combiner_designer.parts.references import renormalised
 
+NOISE_DB = 0.01
+"""Gain up to this is an analyser's noise, or rounding."""
 _BAND_TOLERANCE = 1e-12
 _DIP_RATIO = 0.8
 _ABSURD = 1e100
@@ -63,6 +65,22 @@ class Response:
         strong = (np.median(abs(self.s), axis=0) > 0.1) & ~np.eye(self.s.shape[-1], dtype=bool)
         turns = abs(self.turn_rad[:, strong])
         return float(np.degrees(np.median(turns, axis=0).max())) if turns.size else 0.0
+
+    @cached_property
+    def invented_gain(self) -> tuple[float, float]:
+        """The most gain in dB halfway between two passive points, and its frequency. Too few points cause it."""
+        if len(self.s) < 2:
+            return 0.0, self.band[0]
+        middles_hz = (self.frequency_hz[:-1] + self.frequency_hz[1:]) / 2
+        measured_db = gain_db(self.s)
+        passive = np.maximum(measured_db[:-1], measured_db[1:]) <= NOISE_DB
+        invented_db = gain_db(self.at(middles_hz)) * passive
+        return float(invented_db.max()), float(middles_hz[invented_db.argmax()])
+
+
+def gain_db(s: Any) -> Any:
+    """The most that each matrix can give out over what it takes in; zero if it is passive."""
+    return 20 * np.log10(np.maximum(np.linalg.svd(s, compute_uv=False)[:, 0], 1))
 
 
 _responses: WeakKeyDictionary[Measurement, tuple[float, Response]] = WeakKeyDictionary()

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.model.errors import InputError, quoted
+from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.keys import Key, Values
 from combiner_designer.model.kinds import FaultMode, Kind, Role, Scattering, kind_named, register
 from combiner_designer.model.limits import MAX_MEASURED_PINS
@@ -30,6 +31,7 @@ _TWO_PORTS = (
 _SPLITTERS = ("wilkinson", "gysel")
 _SYMBOLS_BY_PORTS = {1: _ONE_PORTS, 2: _TWO_PORTS, 3: ("circulator",), 4: ("hybrid", "coupler", "rat_race")}
 _COARSE_DEG = 150
+_INVENTED_DB = 0.05
 
 
 def ports_in_name(file: str) -> int | None:
@@ -139,6 +141,12 @@ def doubts_about(measurement: Measurement, response: Response, symbol: str) -> l
             f"its phase turns {response.coarsest_turn_deg:.0f}° from one point to the next, so between the points "
             "its loss holds but its phase is uncertain; measure it with more points"
         )
+    invented_db, where_hz = response.invented_gain
+    if invented_db > _INVENTED_DB:
+        doubts.append(
+            f"its points are too far apart near {format_frequency(where_hz)}: between them it can give out "
+            f"{invented_db:.2f} dB more than it takes in; measure it with more points"
+        )
     return doubts
 
 
@@ -213,6 +221,7 @@ MEASURED = register(
         check=_check,
         attach=_attach,
         warn=lambda values: (f"{values['file']}: {doubt}" for doubt in values["doubts"]),
+        measured_at=lambda values: values["response"].frequency_hz,
         valid_band=lambda values: values["response"].band,
         specialise=lambda values: _acting_as(values["symbol"]),
     )

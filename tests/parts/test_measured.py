@@ -14,6 +14,7 @@ from combiner_designer.solver.steady import solve_waves
 from combiner_designer.studies.failures.study import failures
 from combiner_designer.studies.ratings import margins
 from tests.measured import HYBRID, WILKINSON, build_in, random_s, reordered, write_data
+from tests.parts.bench import matrix
 
 TX = ("transmitter", {"power": "100 W"})
 
@@ -146,3 +147,11 @@ def test_refusals(tmp_path, values, cause):
     write_data(tmp_path / "x.s2p", [[0, 1], [1, 0]])
     with pytest.raises(InputError, match=f"part M: .*{cause}"):
         solve(build_in(tmp_path, {"M": ("touchstone", values)}))
+
+
+@pytest.mark.parametrize(("points", "warned"), [(9, True), (201, False)])
+def test_gain_that_interpolation_invents_between_passive_points_is_reported(tmp_path, points, warned):
+    mhz = np.linspace(97, 99, points)
+    write_data(tmp_path / "f.s2p", matrix("filter", mhz * 1e6, poles=4, bandwidth="700 kHz"), mhz)
+    warnings = solve(in_line(tmp_path, "f.s2p")).warnings
+    assert ["points are too far apart" in each for each in warnings] == [True] * warned

@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.model.formatting import format_frequency
+from combiner_designer.parts.interpolation import NOISE_DB, gain_db
 from combiner_designer.parts.measured import NOT_PASSIVE
 
 ONE_WAY = "it was measured one way only"
-_NOISE_DB = 0.01
-"""Gain up to this is an analyser's noise, or rounding."""
 
 
 def undriven_ports(s: Any) -> list[int]:
@@ -31,14 +30,14 @@ def one_way_doubts(s: Any) -> list[str]:
 
 def gain_doubts(frequency_hz: Any, s: Any) -> list[str]:
     """`s` is at a real reference."""
-    gain_db = 20 * np.log10(np.maximum(np.linalg.svd(s, compute_uv=False)[:, 0], 1))
-    active = gain_db > _NOISE_DB
+    gains_db = gain_db(s)
+    active = gains_db > NOISE_DB
     if not active.any():
         return []
-    worst = gain_db.argmax()
+    worst = gains_db.argmax()
     return [
         f"{NOT_PASSIVE} at {active.sum():,} of its {len(s):,} frequencies: it can give out "
-        f"{gain_db[worst]:.2f} dB more than it takes in, at {format_frequency(frequency_hz[worst])}"
+        f"{gains_db[worst]:.2f} dB more than it takes in, at {format_frequency(frequency_hz[worst])}"
     ]
 
 

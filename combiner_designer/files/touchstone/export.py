@@ -16,12 +16,13 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Z0_KEY, Plant, Sweep
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.parts.references import renormalised
+from combiner_designer.solver.assembly import evaluate
 from combiner_designer.solver.bands import sweep_band
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.sweep import oscillation_problems, port_names, scattering
 
 _POINTS_A_STEP = 5000
-_MOST_POINTS_PROBED = 1001
+_MOST_POINTS_PROBED = 401
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ class Export:
             _check_not_an_input(plant, path)
         except InputError as error:
             raise InputError(f"cannot write {path}: {error}") from None
+        self._check_band()
         probed_hz = np.linspace(self.start_hz, self.stop_hz, min(self.points, _MOST_POINTS_PROBED))
         problems = (*self._netlist.problems(), *oscillation_problems(self._netlist, self.ports, probed_hz))
         self.warnings = [problem.message for problem in problems] + [
@@ -79,6 +81,12 @@ class Export:
         notes = (plant.title, self._condition, faults and f"faults in force: {faults}")
         text = touchstone_text(data, self.version, self.format, notes, lambda fraction: progress((1 + fraction) / 2))
         write_atomically(self.path, text)
+
+    def _check_band(self) -> None:
+        """Measured data refuses a frequency that it does not cover."""
+        for path, element in self._netlist.elements.items():
+            if element.instance.kind.valid_band and path not in self.ports:
+                evaluate(element, np.array([self.start_hz, self.stop_hz]))
 
 
 def _band(netlist: Netlist, choices: Choices) -> tuple[float, float, int]:

@@ -1,6 +1,7 @@
 """Suggesting what a measured part is, and which of its ports is which pin."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import permutations
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 
 from combiner_designer.model.circuit import Circuit, Part
 from combiner_designer.model.errors import InputError
+from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.instances import find
 from combiner_designer.model.kinds import kind_named
 from combiner_designer.model.plant import Plant
@@ -21,6 +23,8 @@ _MOST_PORTS = 6
 _FREQUENCIES = 101
 _AS_GOOD = 0.03
 _POOR = 0.5
+_UNLIKE = 0.25
+"""A difference in the size of any S-parameter that no ordinary tolerance explains."""
 _OTHER_WORDS = {"line": "cable|coax|feeder", "load": "dummy|reject", "wilkinson": "splitter|divider", "filter": "bpf"}
 
 
@@ -70,3 +74,21 @@ def pins_like(response: Response, plant: Plant, path: str) -> tuple[str, ...]:
     if misfit.min() > _POOR:
         return pins
     return tuple(pins[n] for n in orders[np.argmax(misfit <= misfit.min() + _AS_GOOD)])
+
+
+def unlikeness(response: Response, pins: Sequence[str], plant: Plant, path: str) -> list[str]:
+    """A remark if the data, with these pins for its ports, is far from the part at the frequency it is built for."""
+    instance = find(plant, path)
+    design_hz, (first, last) = instance.values["frequency"], response.band
+    model = modelled(plant, path, np.array([design_hz])) if first <= design_hz <= last else None
+    if model is None:
+        return []
+    order = [instance.pins.index(pin) for pin in pins]
+    wanted = abs(model[0][np.ix_(order, order)])
+    allowed = _UNLIKE * max(wanted.max(), 1)
+    if abs(abs(response.at(design_hz)) - wanted).max() <= allowed:
+        return []
+    misfit = abs(abs(response.s) - wanted).max(axis=(1, 2))
+    nearest = format_frequency(float(f"{response.frequency_hz[misfit.argmin()]:.3g}"))
+    hint = f"it is most like it near {nearest}" if misfit.min() <= allowed else "check the file and its pins"
+    return [f"at {format_frequency(design_hz)} it is far from the part it replaces; {hint}"]

@@ -229,3 +229,20 @@ def test_export_starts_from_the_faults_on_show_and_keeps_a_failed_write_in_view(
         dialog.ports.item(row).setCheckState(Qt.CheckState.Unchecked)
     assert dialog.remarks.text() == "Tick the parts that become ports."
     dialog.reject()
+
+
+def test_data_for_another_band_is_said_to_be_unlike_the_part(hand, dialogs, tmp_path):
+    straight = np.eye(4)[[2, 3, 0, 1]]
+    dialogs.paths.append(write_data(tmp_path / "uhf.s4p", [straight, straight, HYBRID], mhz=(50, 150, 600)))
+    hand.pick("HY", "Replace with Measured Data…")
+    dialog = showing(hand, PartDialog)
+    assert dialog.remarks.text() == "At 98 MHz it is far from the part it replaces; it is most like it near 600 MHz."
+    assert {each.x[-1] for each in dialog.plot.curves if each.style == "dashed"} == {196}
+    click(dialog.ok_button)
+
+    hand.window.action("export_touchstone").trigger()
+    dialog = showing(hand, ExportDialog)
+    type_into(dialog.start, "40", enter=False)
+    click(dialog.ok_button)
+    assert "40 MHz is outside its measured band" in dialog.remarks.text()
+    dialog.reject()

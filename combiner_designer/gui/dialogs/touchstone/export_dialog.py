@@ -36,6 +36,7 @@ class ExportDialog(Dialog):
         self._conditions = _conditions(netlist.plant, workspace.overlay)
         self.ports = tipped(QListWidget(), "Each ticked part is replaced by a port. Drag them into the order you want.")
         self.ports.setDragDropMode(QListWidget.DragDropMode.InternalMove)
+        self.ports.setSpacing(2)
         self.up_button = button("Move Up", "Give the selected part an earlier port")
         self.down_button = button("Move Down", "Give the selected part a later port")
         self.condition = combo("The state of the plant to export", ((text, None) for text, _, _ in self._conditions))

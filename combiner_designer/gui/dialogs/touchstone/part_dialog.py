@@ -26,7 +26,7 @@ from combiner_designer.model.limits import MAX_MEASURED_PINS
 from combiner_designer.model.plant import Plant
 from combiner_designer.parts.interpolation import band_text, response_of
 from combiner_designer.parts.measured import BOX, doubts_about, in_symbol_order, port_pins, symbols_for, usual_pins
-from combiner_designer.studies.bench.port_mapping import likely_symbol, modelled, pins_for_symbol, pins_like
+from combiner_designer.studies.bench.port_mapping import likely_symbol, modelled, pins_for_symbol, pins_like, unlikeness
 
 _LARGEST_STEP_PX = 17
 _MOST_CURVES = 8
@@ -52,8 +52,11 @@ class PartDialog(Dialog):
         super().__init__(parent, title, "Apply" if remapping else "Replace" if target else "Add Part")
         self._plant, self._file, self._old, self._take = plant, file, old, take
         self._measurement, self._response = measurement, response
-        self._model_hz = np.linspace(max(response.band[0], response.band[1] * 1e-6), response.band[1], _MODEL_POINTS)
-        self._model = modelled(plant, target, self._model_hz) if target and not remapping else None
+        # Past twice its frequency a model repeats itself, in a comb that would hide the data.
+        first_hz, last_hz = response.band[0], min(response.band[1], 2 * old.values["frequency"] if old else 0)
+        self._model_hz = np.linspace(max(first_hz, last_hz * 1e-6), last_hz, _MODEL_POINTS)
+        compared = old and not remapping and first_hz <= last_hz
+        self._model = modelled(plant, target, self._model_hz) if target and compared else None
         self.pins: Sequence[str] = ()
         """The pin of each of the file's ports."""
         self._make_widgets(ports)
@@ -182,7 +185,10 @@ class PartDialog(Dialog):
         if self._model is not None and self._old:
             column = self._model[:, :, self._old.pins.index(driven)]
             rows = (self._old.pins.index(pin) for pin in shown)
-            curves += [Curve("", self._model_hz, column[:, row], n, "dashed") for n, row in enumerate(rows)]
+            # A model's nulls have no bottom, and would squeeze the data into the top of the plot.
+            floor = min(abs(curve.y).min() for curve in curves) / 3
+            levels = np.where(column.any(axis=0), np.maximum(abs(column), floor), 0)
+            curves += [Curve("", self._model_hz, levels[:, row], n, "dashed") for n, row in enumerate(rows)]
         plot_levels(self.plot, curves)
         if len(response.s) == 1:
             self.plot.set_message("The file has one frequency only.")
@@ -195,7 +201,10 @@ class PartDialog(Dialog):
         )
         kept_whole = (each.replace(" ", "\N{NO-BREAK SPACE}") for each in readings)
         self.spot.setText(f"At {format_frequency(spot_hz)}:   " + ";   ".join(kept_whole))
-        self.remark([*self._uncovered(), *doubts_about(self._measurement, response, self.symbol.currentData())])
+        replaced = self._old if self._model is not None else None
+        unlike = unlikeness(response, self.pins, self._plant, replaced.path) if replaced else []
+        doubts = doubts_about(self._measurement, response, self.symbol.currentData())
+        self.remark([*self._uncovered(), *unlike, *doubts])
 
     def _uncovered(self) -> list[str]:
         first, last = self._response.band
