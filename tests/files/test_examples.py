@@ -12,6 +12,7 @@ from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady import solve_waves
 from combiner_designer.solver.sweep import scattering
 from combiner_designer.studies.ratings import margins
+from combiner_designer.studies.site.review import review
 
 GALLERY = {each.name: each for each in examples()}
 
@@ -61,6 +62,11 @@ def test_it_runs_within_its_ratings_and_every_control_works(name):
     assert all(not waves.problems for waves in changed)
     for waves in changed[: len(plant.scenarios)]:
         assert waves.outgoing.shape != normal.shape or abs(waves.outgoing - normal).max() > 1e-4
+
+
+@pytest.mark.parametrize("name", GALLERY)
+def test_its_report_finds_no_fault_with_it(name):
+    assert [str(verdict) for verdict in review(example(name)).verdicts if verdict.state == "fail"] == []
 
 
 @pytest.mark.parametrize("name", GALLERY)
