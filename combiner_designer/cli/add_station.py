@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from combiner_designer.cli.common import add_plant_arguments, opened_plant
-from combiner_designer.cli.site_output import add_options, print_design
+from combiner_designer.cli.site_output import add_options, print_design, printed_warnings
 from combiner_designer.files.plant_file import save
 from combiner_designer.files.stations import parse_station
 from combiner_designer.model.errors import InputError
@@ -20,7 +20,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    station = parse_station(arguments.station)
+    with printed_warnings():
+        station = parse_station(arguments.station)
     with opened_plant(arguments) as plant:
         if plant.faults:
             raise InputError("a station is added to the healthy plant, so leave out the faults")

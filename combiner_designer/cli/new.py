@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from combiner_designer.cli.common import add_json_argument
-from combiner_designer.cli.site_output import add_options, print_design
+from combiner_designer.cli.site_output import add_options, print_design, printed_warnings
 from combiner_designer.files.plant_file import save
 from combiner_designer.files.stations import parse_station, read_stations
 from combiner_designer.model.errors import InputError
@@ -32,8 +32,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     if any(path.resolve() == arguments.output.resolve() for path in arguments.stations):
         raise InputError(f"{arguments.output} is the list of stations; write the plant to another file")
-    stations = [station for path in arguments.stations for station in read_stations(path)]
-    stations += map(parse_station, arguments.station)
+    with printed_warnings():
+        stations = [station for path in arguments.stations for station in read_stations(path)]
+        stations += map(parse_station, arguments.station)
     options = {key.name: getattr(arguments, key.name) for key in GENERATORS[arguments.kind].options}
     design = generate(arguments.kind, stations=stations, **options)
     design = replace(design, plant=replace(design.plant, title=arguments.title or design.plant.title))

@@ -1,7 +1,9 @@
 """Printing the tables and verdicts that `new`, `add-station`, `channels`, `intermod` and `report` share."""
 
 import argparse
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, fields
 from typing import Any
 
@@ -21,6 +23,15 @@ def add_options(parser: argparse.ArgumentParser, keys: Iterable[Key]) -> None:
         parser.add_argument(f"--{key.name.replace('_', '-')}", metavar="VALUE", help=text.replace("%", "%%"))
 
 
+@contextmanager
+def printed_warnings() -> Iterator[None]:
+    """Python's warnings, in the form of the command's own."""
+    with warnings.catch_warnings(record=True) as doubts:
+        warnings.simplefilter("always")
+        yield
+    print_warnings(str(doubt.message) for doubt in doubts)
+
+
 def print_verdicts(verdicts: Iterable[Verdict]) -> None:
     for verdict in verdicts:
         print(f"{STATE_WORDS[verdict.state]:<12} {verdict}")
@@ -28,7 +39,7 @@ def print_verdicts(verdicts: Iterable[Verdict]) -> None:
 
 def channels_json(table: ChannelTable) -> list[dict[str, Any]]:
     return [
-        {field.name: getattr(channel, field.name) for field in fields(channel) if not field.name.startswith("_")}
+        {field.name: getattr(channel, field.name) for field in fields(channel) if field.name != "curves"}
         for channel in table.channels
     ]
 

@@ -28,6 +28,7 @@ _SIGNAL_WORDS = {
     "analog-tv": "ntsc analoguetv",
     "cw": "carrier",
 }
+_TICKS = dict.fromkeys(("y", "x", "1", "ja", "✓", "✔"), "fm-hd") | dict.fromkeys(("n", "0", "nein"), "fm")
 _NOTHING = ("", "na", "none", "null")
 _NUMBER = re.compile(r"[-+]?[0-9][0-9.,'’ ]*(?:[eE][-+]?[0-9]+)?")
 _IN_THREES = re.compile(r"[1-9][0-9]{0,2}([.,'’])[0-9]{3}(\1[0-9]{3})*")
@@ -42,10 +43,11 @@ class Fields(NamedTuple):
     signal: str
     frequency_unit: str = ""
     power_unit: str = ""
+    signal_unit: str = ""
 
 
 def heading_of(cell: str) -> tuple[str, int, str] | None:
-    """The field that a heading names, how surely (0 is best), and its unit."""
+    """The field that a heading names, how surely (0 is best), and its unit. That of a column of ticks is "HD"."""
     if re.search(r"[0-9]", cell):
         return None
     # Tools that split headings into words turn kW into "k W" and MHz into "m_hz".
@@ -56,7 +58,7 @@ def heading_of(cell: str) -> tuple[str, int, str] | None:
             if any(re.fullmatch(pattern, word, re.IGNORECASE) for word in words):
                 if field == "frequency":
                     return field, rank, _CHANNEL if rank == 2 else _unit_among(words, patterns[1])
-                return field, rank, _unit_among(words, patterns[-1]) if field == "power" else ""
+                return field, rank, _unit_among(words, {"power": patterns[-1], "signal": "hd|iboc"}.get(field, ""))
     return None
 
 
@@ -123,7 +125,7 @@ def station_from(fields: Fields, marks: str) -> Station:
             values.append(read(_ungrouped(cell, marks), unit))
         except InputError as error:
             raise InputError(f"{what}: {error}") from None
-    signal = _signal_named(fields.signal)
+    signal = (_TICKS.get(fields.signal.lower()) if fields.signal_unit else None) or _signal_named(fields.signal)
     if signal is None and _letters(fields.signal) not in _NOTHING:
         raise InputError(unknown("signal", fields.signal, SIGNALS))
     # A slash would read as a part inside a block.
@@ -165,7 +167,8 @@ def _power_w(cell: str, unit: str) -> float:
 
 
 def _signal_named(cell: str) -> str | None:
-    word = _letters(cell)
+    # The peak-to-average ratio taken for HD Radio is that of its highest level, so a stated level changes nothing.
+    word = _letters(re.sub(r"(?i)(?<=\D)(1[0-9]|20) ?dBc\W*$", "", cell))
     return next((name for name in SIGNALS if word in (_letters(name), *_SIGNAL_WORDS.get(name, "").split())), None)
 
 

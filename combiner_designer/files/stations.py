@@ -5,11 +5,14 @@ import io
 import os
 import re
 import unicodedata
+import warnings
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 from combiner_designer.files.station_cells import Fields, decimal_mark, heading_of, sorted_cells, station_from
-from combiner_designer.files.text import read_text, with_unix_line_ends
+from combiner_designer.files.text import encoding_of, read_text, with_unix_line_ends
 from combiner_designer.model.errors import InputError, quoted
+from combiner_designer.model.parsing import unit_typed
 from combiner_designer.synthesis.stations import Station
 
 LONGEST_LIST_BYTES = 2**20
@@ -27,13 +30,20 @@ _UNIT = re.compile(r"[(\[]?([kmg]?Hz|[km]?W|dB[mkw])[)\]]?", re.IGNORECASE)
 
 
 def read_stations(path: str | os.PathLike[str]) -> list[Station]:
-    """The stations in a CSV or text file. Raises InputError, naming the file, the line and the cause."""
+    """The stations in a CSV or text file. Raises InputError, naming the file, the line and the cause.
+
+    Gives a UnicodeWarning if a name could have been misread, because the file is in some code page.
+    """
     try:
-        if stations := parse_stations(read_text(path, LONGEST_LIST_BYTES)):
-            return stations
-        raise InputError("there are no stations in it")
+        if not (stations := parse_stations(read_text(path, LONGEST_LIST_BYTES))):
+            raise InputError("there are no stations in it")
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    doubtful = [quoted(station.name) for station in stations if not station.name.isascii()]
+    if doubtful and encoding_of(Path(path).read_bytes()) == "cp1252":
+        advice = f"if {', '.join(doubtful)} should read otherwise, save it as CSV UTF-8"
+        warnings.warn(f"{path} is not Unicode and was read as Windows-1252; {advice}", UnicodeWarning, stacklevel=2)
+    return stations
 
 
 def parse_stations(text: str) -> list[Station]:
@@ -58,9 +68,12 @@ def parse_station(text: str) -> Station:
     """One station from a flag, such as "98.1 MHz:20 kW" or "KAAA:98.1 MHz:20 kW:fm-hd"."""
     try:
         fields = sorted_cells(_loose_cells(text))
-        return station_from(fields, decimal_mark([fields]))
+        station = station_from(fields._replace(power_unit="W"), decimal_mark([fields]))
     except InputError as error:
         raise InputError(f"station {quoted(text)}: {error}") from None
+    if not unit_typed(fields.power) and station.power_w < 1000:
+        warnings.warn(f"station {quoted(text)}: its power has no unit, and is taken as watts", stacklevel=2)
+    return station
 
 
 def _under_headings(text: str) -> list[tuple[int, Fields]]:
@@ -129,10 +142,8 @@ def _records(rows: Sequence[_Row], headings: Sequence[str], columns: _Columns) -
         if any(marked) and not re.search("[0-9]", "".join(numbers)):
             units |= {field: unit[1] for field, unit in zip(("frequency", "power"), marked, strict=True) if unit}
         elif not _is_summary(cells, cell["frequency"]):
-            yield (
-                line,
-                Fields(cell.get("name", ""), *numbers, cell.get("signal", ""), units["frequency"], units["power"]),
-            )
+            given_units = (units.get(field, "") for field in ("frequency", "power", "signal"))
+            yield line, Fields(cell.get("name", ""), *numbers, cell.get("signal", ""), *given_units)
 
 
 def _is_blank(cells: Sequence[str]) -> bool:

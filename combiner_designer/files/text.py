@@ -44,10 +44,11 @@ def with_unix_line_ends(text: str) -> str:
 
 def _decoded(data: bytes, lenient: bool) -> str:
     # DOS programs end a file with Ctrl-Z.
-    return data.decode(_encoding(data), "replace" if lenient else "strict").lstrip("\ufeff").rstrip("\x1a\0")
+    return data.decode(encoding_of(data), "replace" if lenient else "strict").lstrip("\ufeff").rstrip("\x1a\0")
 
 
-def _encoding(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
+    """Windows-1252 is a guess, as nothing tells one code page from another."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -13,7 +13,7 @@ from combiner_designer.model.units import COUNT, FREQUENCY, POWER, RESISTANCE
 from combiner_designer.parts.combiners import MAX_WAYS
 from combiner_designer.studies.site.signals import SIGNALS, usual_signal
 from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft, hybrid_values
-from combiner_designer.synthesis.generator import HEADROOM, Generator, Job, hybrid_options, limit_options
+from combiner_designer.synthesis.generator import HEADROOM, REMEDIES, Generator, Job, hybrid_options, limit_options
 from combiner_designer.synthesis.sizing import rated
 from combiner_designer.synthesis.stations import Station, exact_frequency, transmitter_for
 
@@ -32,7 +32,7 @@ def _amplifier(job: Job, phase_deg: int = 0) -> Part:
     return transmitter_for(station, phase=f"{(phase_deg + 180) % 360 - 180} deg")
 
 
-def _finished(job: Job, draft: Draft, feeder: str, title: str, off_together: Sequence[Sequence[str]] = ()) -> Plant:
+def _finished(job: Job, draft: Draft, feeder: str, title: str, off_together: Sequence[Sequence[str]]) -> Plant:
     options = job.options
     title = f"{options['ways']} × {format_power(options['power'])} {title}"
     plant = Plant(title, exact_frequency(options["frequency"]), circuit=draft.circuit(), limits=options.limits)
@@ -95,7 +95,9 @@ def _in_phase(kind: str) -> Callable[[Job], Plant]:
             block.pins["sum"], _WAY[kind]["TL"].x + 16, (ways - 1) * _STAR_PITCH // 2, job.options
         )
         job.notes.append(f"The quarter-wave lines to the sum are {50 * math.sqrt(ways):.1f} ohm.")
-        return _finished(job, draft, feeder, f"{kind.capitalize()} combiner")
+        # One way's lines carry the most when its amplifier is the only one running.
+        all_but_one = [[f"A{n + 1}" for n in range(ways) if n != running] for running in range(ways)]
+        return _finished(job, draft, feeder, f"{kind.capitalize()} combiner", all_but_one)
 
     return build
 
@@ -117,12 +119,15 @@ _OPTIONS = (
     HEADROOM,
 )
 
+_REMEDIES = REMEDIES | {"DTV mask": "The amplifiers need a mask filter after them; generate one as tv-mask-filter."}
+
 HYBRID_TREE = Generator(
     "hybrid-tree",
     "Amplifiers by hybrid tree",
     "Amplifiers added in pairs by quadrature hybrids, each hybrid with a reject load.",
     (*_OPTIONS, *hybrid_options("45 dB")),
     _hybrid_tree,
+    remedies=_REMEDIES,
 )
 WILKINSON = Generator(
     "wilkinson",
@@ -130,6 +135,7 @@ WILKINSON = Generator(
     "Amplifiers added in phase by quarter-wave lines, and isolated by floating resistors.",
     _OPTIONS,
     _in_phase("wilkinson"),
+    remedies=_REMEDIES,
 )
 GYSEL = Generator(
     "gysel",
@@ -137,4 +143,5 @@ GYSEL = Generator(
     "Amplifiers added in phase, with a grounded reject load for each. It suits high power.",
     _OPTIONS,
     _in_phase("gysel"),
+    remedies=_REMEDIES,
 )

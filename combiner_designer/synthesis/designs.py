@@ -65,10 +65,10 @@ def generate(
     if stations and generator.example_stations is None:
         raise InputError(f"{generator.name} takes no stations")
     job = Job(stations, Options(generator.options, options), progress)
-    return checked_design(generator.build(job), job.notes, progress)
+    return checked_design(generator.build(job), job.notes, generator.remedies, progress)
 
 
-def checked_design(plant: Plant, notes: Sequence[str], progress: Progress) -> Design:
+def checked_design(plant: Plant, notes: Sequence[str], remedies: Mapping[str, str], progress: Progress) -> Design:
     table = channel_table(plant, progress=progress)
     verdicts = (
         *channel_verdicts(table),
@@ -76,4 +76,6 @@ def checked_design(plant: Plant, notes: Sequence[str], progress: Progress) -> De
         *intermodulation_verdicts(intermodulation(plant, progress=progress)),
         *mask_verdicts(mask_checks(plant)),
     )
-    return Design(laid_out(plant), tuple(notes), table, verdicts)
+    missed = [verdict.subject for verdict in verdicts if verdict.state == "fail"]
+    advice = [text for subject, text in remedies.items() if any(each.startswith(subject) for each in missed)]
+    return Design(laid_out(plant), (*notes, *advice), table, verdicts)

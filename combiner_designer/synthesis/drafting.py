@@ -63,6 +63,7 @@ def sweep_for(stations: Sequence[Station]) -> Sweep | None:
 def hybrid_values(options: Options, low_hz: float = 1.0, high_hz: float = 1.0) -> dict[str, Typed]:
     """A hybrid for the middle of this band, over-coupled so that its imbalance is as large there as at the edges."""
     values = {name: options.typed[f"hybrid_{name}"] for name in ("loss", "isolation", "return_loss")}
+    values["return_loss"] = values["return_loss"] or values["isolation"]
     # The coupled power over the through power goes as k² sin²t / q².
     coupling_db = 10 * math.log10(1 + math.sin(math.pi * low_hz / (low_hz + high_hz)))
     return values if coupling_db > 3.008 else {"coupling": f"{coupling_db:.3f} dB"} | values

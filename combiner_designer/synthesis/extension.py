@@ -20,15 +20,15 @@ from combiner_designer.studies.site.channel_limits import limits_of
 from combiner_designer.studies.site.channels import channel_table
 from combiner_designer.studies.site.masks import TYPICAL_SHOULDER_DB
 from combiner_designer.studies.site.signals import SIGNALS, carriers_of
-from combiner_designer.synthesis.chains import FM_CHAIN, checked, module_filter, needed_rejection_db, spacing_notes
+from combiner_designer.synthesis.chains import FM_CHAIN, needed_rejection_db
 from combiner_designer.synthesis.designs import Design, checked_design
-from combiner_designer.synthesis.drafting import Draft
-from combiner_designer.synthesis.filter_choice import FilterNeed, describe_filter, rejection_db
-from combiner_designer.synthesis.generator import HEADROOM, Options
+from combiner_designer.synthesis.drafting import Draft, hybrid_values
+from combiner_designer.synthesis.filter_choice import FilterNeed, describe_filter, module_filter, rejection_db
+from combiner_designer.synthesis.generator import FM_QS, HEADROOM, Options
 from combiner_designer.synthesis.modules import PITCH, Module, add_link, add_module, with_links_trimmed
 from combiner_designer.synthesis.recognition import find_chain
 from combiner_designer.synthesis.sizing import rated
-from combiner_designer.synthesis.stations import Station, check_stations, completed
+from combiner_designer.synthesis.stations import Station, check_stations, checked, completed, spacing_notes
 
 ADD_OPTIONS = (
     Key(
@@ -83,18 +83,19 @@ def add_station(
         notes.append(f"These would be overloaded, the loads by a single fault, and are uprated: {'; '.join(upgrades)}.")
     count = len(chain)
     grown = replace(grown, title=grown.title.replace(f"{count}-station", f"{count + 1}-station", 1))
-    return replace(checked_design(grown, notes, progress), before=channel_table(plant, progress=progress))
+    return replace(
+        checked_design(grown, notes, FM_CHAIN.remedies, progress), before=channel_table(plant, progress=progress)
+    )
 
 
 def _stations_of(plant: Plant) -> list[Station]:
-    names = {signal: name for name, signal in SIGNALS.items()}
     return [
         Station(
             name=carrier.name.replace("/", "-")[:100].strip(),
             frequency_hz=carrier.frequency_hz,
             # Only its band matters here, and an exciter's power would be out of a station's range.
             power_w=1.0,
-            signal=names[carrier.signal],
+            signal=carrier.signal.name,
         )
         for carrier in carriers_of(Netlist(plant))
     ]
@@ -102,9 +103,8 @@ def _stations_of(plant: Plant) -> list[Station]:
 
 def _need(plant: Plant, like: Module, station: Station, neighbours: Sequence[Station]) -> FilterNeed:
     """With the cavities of a module that is there, and the plant's limits or else the usual ones."""
-    usual = Options(FM_CHAIN.options, {})
-    limits = limits_of(Plant(limits=usual.limits)) | limits_of(plant)
-    unloaded_q = find(plant, like.filters[0]).values["unloaded_q"] or usual["unloaded_q"]
+    limits = limits_of(Plant(limits=Options(FM_CHAIN.options, {}).limits)) | limits_of(plant)
+    unloaded_q = find(plant, like.filters[0]).values["unloaded_q"] or FM_QS[0]
     shared = {"shoulder": TYPICAL_SHOULDER_DB} | _shared_inputs(plant)
     typed = plant.parts[station.name].values if station.name in plant.parts else {}
     shoulder_db = kind_named("transmitter").key("shoulder").parse(typed.get("shoulder", shared["shoulder"]))
@@ -199,9 +199,7 @@ def _hybrid_like(plant: Plant, module: Module) -> Mapping[str, Typed]:
     """The figures of a module's output hybrid, if it is a modelled one."""
     instance = find(plant, module.hybrids[1])
     if "coupling" not in instance.kind.keys:
-        return {
-            key: Options(FM_CHAIN.options, {}).typed[f"hybrid_{key}"] for key in ("loss", "isolation", "return_loss")
-        }
+        return hybrid_values(Options(FM_CHAIN.options, {}))
     copied = ("coupling", "frequency", "loss", "isolation", "return_loss", "model")
     return {key: typed for key, typed in instance.part.values.items() if key in copied}
 

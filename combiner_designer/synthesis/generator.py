@@ -9,10 +9,20 @@ from combiner_designer.model.errors import InputError, unknown
 from combiner_designer.model.keys import Key, plain_word
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
-from combiner_designer.model.units import DECIBELS, NUMBER
+from combiner_designer.model.units import COUNT, DECIBELS, NUMBER
 from combiner_designer.studies.site.channel_limits import LIMIT_KEYS
+from combiner_designer.studies.site.intermodulation import TYPICAL_TURNAROUND_DB
 from combiner_designer.synthesis.stations import Station
 
+FM_QS = (12000, 16000, 20000)
+"""The unloaded Q of the usual FM cavity, and of two larger sizes."""
+REMEDIES = {
+    "Ratings": "No rigid line here is large enough: divide the power between two feeders, or enter a maker's ratings.",
+}
+FILTER_REMEDIES = REMEDIES | {
+    "Loss": "For less loss, ask for less isolation or a higher unloaded Q, or move a close station to another antenna.",
+    "Delay": "Close neighbours cause the delay variation. It takes an equaliser, or correction in the exciter.",
+}
 _LIMIT_OPTIONS = {
     "isolation": "isolation",
     "max_loss": "loss",
@@ -44,6 +54,10 @@ class Options(dict[str, Any]):
         """The targets among them, as a plant's limits."""
         return {limit: self.typed[name] for name, limit in _LIMIT_OPTIONS.items() if self.typed.get(name) is not None}
 
+    def unloaded_qs(self, usual: Sequence[float]) -> Sequence[float]:
+        """The sizes of cavity that may be used, smallest first."""
+        return usual if self["unloaded_q"] is None else [self["unloaded_q"]]
+
 
 @dataclass(frozen=True)
 class Job:
@@ -64,6 +78,8 @@ class Generator:
     build: Callable[[Job], Plant]
     example_stations: str | None = None
     """A list to start from, if it takes stations."""
+    remedies: Mapping[str, str] = field(default_factory=lambda: REMEDIES)
+    """What to try when a target is missed, by the first words of its verdict's subject."""
 
 
 def limit_options(**defaults: str) -> tuple[Key, ...]:
@@ -84,14 +100,17 @@ def limit_options(**defaults: str) -> tuple[Key, ...]:
     )
 
 
-def unloaded_q_option(default: int) -> Key:
-    return Key("unloaded_q", NUMBER, "The unloaded Q of each cavity.", default=default, minimum=500, maximum=1e6)
+def unloaded_q_option(sizes: Sequence[int]) -> Key:
+    """One size is the default. Of several, the generator takes the smallest that will do."""
+    key = Key("unloaded_q", NUMBER, "The unloaded Q of each cavity.", default=sizes[0], minimum=500, maximum=1e6)
+    automatic = f"{key.help} When empty: {sizes[0]:,}, or up to {sizes[-1]:,} where the loss needs larger cavities."
+    return key if len(sizes) == 1 else replace(key, default=None, help=automatic)
 
 
 def hybrid_options(isolation: str) -> tuple[Key, ...]:
     figures = (
         ("hybrid_isolation", "Each hybrid's isolation.", isolation, 20, 200),
-        ("hybrid_return_loss", "Each hybrid's return loss.", isolation, 20, 200),
+        ("hybrid_return_loss", "Each hybrid's return loss. The same as its isolation when empty.", None, 20, 200),
         ("hybrid_loss", "Each hybrid's insertion loss.", "0.015 dB", 0, 1),
     )
     return tuple(
@@ -109,3 +128,13 @@ HEADROOM = Key(
     maximum=5,
     advanced=True,
 )
+TURNAROUND = Key(
+    "turnaround_loss",
+    DECIBELS,
+    "How far below a foreign carrier reaching a transmitter the product that it makes is.",
+    default=f"{TYPICAL_TURNAROUND_DB:g} dB",
+    minimum=0,
+    maximum=60,
+    advanced=True,
+)
+CHANNEL = Key("channel", COUNT, "The North American TV channel.", default=27, minimum=2, maximum=83)

@@ -6,9 +6,9 @@ from combiner_designer.model.geometry import Placement
 from combiner_designer.model.keys import Key
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.units import FREQUENCY, POWER
-from combiner_designer.synthesis.chains import CHANNEL
 from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft, hybrid_values
 from combiner_designer.synthesis.generator import (
+    CHANNEL,
     HEADROOM,
     Generator,
     Job,
@@ -71,7 +71,7 @@ NOTCH_DIPLEXER = Generator(
         Key("visual_power", POWER, "The visual transmitter's power at peak sync.", default="20 kW", positive=True),
         Key("aural_power", POWER, "The aural transmitter's power. A tenth of the visual when empty.", positive=True),
         Key("notch_width", FREQUENCY, "Each notch's 3 dB width.", default="400 kHz", minimum=50e3, maximum=2e6),
-        unloaded_q_option(30000),
+        unloaded_q_option([30000]),
         *limit_options(isolation="30 dB", max_vswr="1.1"),
         *OUTPUT_OPTIONS,
         *hybrid_options("40 dB"),

@@ -1,4 +1,4 @@
-"""Giving a design ratings that hold: line sizes, loads for the worst failure, and the rest for normal running."""
+"""Giving a design ratings that hold: line sizes, and stock ratings for everything else."""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
@@ -11,13 +11,15 @@ from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.units import POWER, VOLTAGE
 from combiner_designer.parts.rigid_lines import RIGID_LINES
-from combiner_designer.solver.batch import Failure, solve_failures
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady import solve_waves
-from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.failures.load_needs import single_faults
+from combiner_designer.studies.site.needs import PASSIVE, Need, part_needs
 
-LOADS_NOTE = "Each load is rated for the worst single fault with no transmitter tripping; the rest for normal running."
+LOADS_NOTE = (
+    "Each load is rated for the worst single fault with no transmitter tripping, and the other parts hold through "
+    "those same faults."
+)
 _STOCK = (1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 7.5, 10.0)
 
 
@@ -38,58 +40,46 @@ def rated(
 ) -> Plant:
     """The plant with its top-level parts rated. `rigid` lines take a standard size.
 
-    Loads also withstand each group of transmitters in `off_together` going off. If only some parts are `fresh`, the
-    others keep their ratings, or their lack of one, unless a rating would be exceeded.
+    Everything also withstands each group of transmitters in `off_together` going off. If only some parts are `fresh`,
+    the others keep their ratings, or their lack of one, unless a rating would be exceeded.
     """
     fresh = plant.parts if fresh is None else fresh
+    off = [dict.fromkeys(names, "off") for names in off_together]
+    # Lines are first sized for normal running, so that the faults are solved with nearly their final loss.
     waves = solve_waves(Netlist(plant))
-    sized = (name for name in rigid if name in fresh or _exceeded(waves, name, float(waves.rated_power_w(name)[0])))
-    plant = _with_values(plant, {name: _line_size(waves, name, 1 + headroom) for name in sized})
+    needs, top_hz = part_needs(waves, None), float(waves.frequency_hz.max())
+    plant = _with_values(
+        plant, {name: _line_size(needs[name], 1 + headroom, top_hz) for name in rigid if name in fresh}
+    )
     waves = solve_waves(Netlist(plant))
-    heat_w = _worst_heat_w(waves.netlist, off_together, progress)
+    needs = part_needs(waves, single_faults(plant, progress), off)
     changes = {}
     for name in plant.parts:
-        role = waves.netlist.instances[name].kind.role
-        power_w = heat_w.get(name, float(waves.rated_power_w(name)[0]))
-        if name in rigid or role not in (Role.LOAD, Role.PATH, Role.OUTPUT):
+        instance, need = waves.netlist.instances[name], needs[name]
+        wanted = {"rating": (need.power_w, POWER)}
+        if instance.kind.role is not Role.LOAD:
+            wanted["voltage_rating"] = need.peak_v, VOLTAGE
+        limits = {key: instance.values[key] or math.inf for key in wanted}
+        exceeded = any(figure > limits[key] for key, (figure, _) in wanted.items())
+        if instance.kind.role not in PASSIVE or not (name in fresh or exceeded):
             continue
-        needs = {"rating": (power_w, POWER)}
-        if role is not Role.LOAD:
-            needs["voltage_rating"] = float(waves.rated_peak_v(name)[0]), VOLTAGE
-        present = waves.netlist.instances[name].values
-        limits = {key: present[key] or math.inf for key in needs}
-        if name in fresh or any(need > limits[key] for key, (need, _) in needs.items()):
+        if name in rigid:
+            changes[name] = _line_size(need, 1 + headroom, top_hz)
+        else:
             changes[name] = {
-                key: format_value(stock_size(need * (1 + headroom)), quantity)
-                for key, (need, quantity) in needs.items()
-                if name in fresh or need * (1 + headroom) > limits[key]
+                key: format_value(stock_size(figure * (1 + headroom)), quantity)
+                for key, (figure, quantity) in wanted.items()
+                if name in fresh or figure * (1 + headroom) > limits[key]
             }
     return _with_values(plant, changes)
 
 
-def _exceeded(waves: Waves, name: str, power_w: float) -> bool:
-    values = waves.netlist.instances[name].values
-    peak_v = float(waves.rated_peak_v(name)[0])
-    return bool(power_w > (values["rating"] or math.inf) or peak_v > (values["voltage_rating"] or math.inf))
-
-
-def _line_size(waves: Waves, name: str, factor: float) -> dict[str, str]:
+def _line_size(need: Need, factor: float, top_hz: float) -> dict[str, str]:
     """The smallest that holds, or else the largest that is free of waveguide modes; the checks then show the excess."""
-    top_hz = float(waves.frequency_hz.max())
-    power_w, peak_v = (factor * float(stress(name)[0]) for stress in (waves.rated_power_w, waves.rated_peak_v))
     usable = [line for line in RIGID_LINES.values() if line.cutoff_hz() > top_hz] or list(RIGID_LINES.values())[:1]
+    power_w, peak_v = factor * need.power_w, factor * need.peak_v
     holding = (line for line in usable if line.average_w(top_hz) >= power_w and line.peak_v >= peak_v)
     return next(holding, usable[-1]).typed_values(top_hz)
-
-
-def _worst_heat_w(netlist: Netlist, off_together: Sequence[Sequence[str]], progress: Progress) -> dict[str, float]:
-    needed = single_faults(netlist.plant, progress).needed_ratings
-    heat_w = {path: need.power_w for path, need in needed.items()}
-    cases = [[Failure(name, netlist.instances[name].fault("off")) for name in names] for names in off_together]
-    if cases:
-        waves = solve_failures(netlist, cases)
-        heat_w = {path: max(power_w, float(waves.power_w(path).max())) for path, power_w in heat_w.items()}
-    return heat_w
 
 
 def _with_values(plant: Plant, changes: Mapping[str, Mapping[str, str]]) -> Plant:

@@ -11,37 +11,41 @@ from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.units import SPEED_OF_LIGHT_M_S
 from combiner_designer.studies.site.channel_limits import limits_of
-from combiner_designer.synthesis.chains import TURNAROUND, checked, spacing_notes
 from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft, sweep_for
-from combiner_designer.synthesis.filter_choice import FilterNeed, describe_filter, filter_response, fm_filter
-from combiner_designer.synthesis.generator import HEADROOM, Generator, Job, limit_options, unloaded_q_option
+from combiner_designer.synthesis.filter_choice import FilterNeed, describe_filter, filter_response, fm_filter, strain
+from combiner_designer.synthesis.generator import (
+    FILTER_REMEDIES,
+    FM_QS,
+    HEADROOM,
+    TURNAROUND,
+    Generator,
+    Job,
+    Options,
+    limit_options,
+    unloaded_q_option,
+)
 from combiner_designer.synthesis.sizing import rated
-from combiner_designer.synthesis.stations import Station, band_hz, exact_frequency, transmitter_for
+from combiner_designer.synthesis.stations import (
+    Station,
+    band_hz,
+    checked,
+    exact_frequency,
+    spacing_notes,
+    transmitter_for,
+)
 
 _PITCH = 14
 _RETURN_LOSS_DB = 32.0
 """Better than a module's filters need, as no hybrid hides this one's reflection."""
+_OWN_SHARE = 0.85
 _POINTS = 15
 _STARTS = 8
 
 
 def _star_point(job: Job) -> Plant:
     stations = sorted(checked(job.stations, "fm", fewest=2), key=lambda station: station.frequency_hz)
-    options, limits = job.options, limits_of(Plant(limits=job.options.limits))
-    filters = [
-        fm_filter(
-            FilterNeed(
-                station,
-                [other for other in stations if other is not station],
-                # The junction sees an open circuit, not z0, which can raise what gets through by up to 6 dB.
-                limits["isolation"] + 3,
-                options["unloaded_q"],
-                limits,
-                _RETURN_LOSS_DB,
-            )
-        )
-        for station in stations
-    ]
+    options = job.options
+    filters = [_filter(station, stations, options) for station in stations]
     lengths_m = _best_lengths_m(stations, filters, job.progress)
     draft, lines = Draft([station.name for station in stations]), []
     for n, (station, band_pass, length_m) in enumerate(zip(stations, filters, lengths_m, strict=True)):
@@ -61,6 +65,17 @@ def _star_point(job: Job) -> Plant:
     )
     job.notes.extend(spacing_notes(stations))
     return rated(plant, options["headroom"], job.progress, rigid=[*lines, feeder])
+
+
+def _filter(station: Station, stations: Sequence[Station], options: Options) -> Part:
+    """Of the smallest cavities that keep within the limits."""
+    limits, others = limits_of(Plant(limits=options.limits)), [other for other in stations if other is not station]
+    # The junction sees an open circuit, not z0, which can raise what gets through by up to 6 dB.
+    needs = [
+        FilterNeed(station, others, limits["isolation"] + 3, unloaded_q, limits, _RETURN_LOSS_DB)
+        for unloaded_q in options.unloaded_qs(FM_QS)
+    ]
+    return min(map(fm_filter, needs), key=lambda part: max(round(strain(needs[0], part), 1), _OWN_SHARE))
 
 
 def _best_lengths_m(stations: Sequence[Station], filters: Sequence[Part], progress: Progress) -> list[float]:
@@ -101,11 +116,12 @@ STAR_POINT = Generator(
     "A filter for each station, joined at one junction. It needs less hardware than a chain, and wider spacings.",
     (
         *limit_options(isolation="50 dB", max_loss="0.6 dB", max_vswr="1.1", max_ripple="0.2 dB", max_delay="300 ns"),
-        unloaded_q_option(12000),
+        unloaded_q_option(FM_QS),
         *OUTPUT_OPTIONS,
         TURNAROUND,
         HEADROOM,
     ),
     _star_point,
     "KAAA, 90.1 MHz, 5 kW\nKBBB, 96.5 MHz, 10 kW\nKCCC, 103.7 MHz, 5 kW",
+    FILTER_REMEDIES | {"VSWR": "At a star point, close stations load each other. An FM chain suits such spacings."},
 )

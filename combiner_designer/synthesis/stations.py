@@ -1,7 +1,7 @@
 """The stations that a site is designed for."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count, pairwise
 
@@ -13,6 +13,8 @@ from combiner_designer.model.units import FREQUENCY, POWER
 from combiner_designer.studies.site.signals import SIGNALS
 
 MOST_STATIONS = 40
+_USUAL_SPACING_HZ = 800e3
+_BANDS_HZ = {"fm": (64e6, 108e6), "dtv": (47e6, 900e6)}
 _LOWEST_HZ, _HIGHEST_HZ = 100e3, 10e9
 _LEAST_W, _MOST_W = 1e-3, 2e6
 # The first and last channel of each run of North American 6 MHz channels, and the lower edge of the first in MHz.
@@ -101,3 +103,26 @@ def check_stations(stations: Sequence[Station], fewest: int = 1) -> None:
     for name, uses in Counter(station.name for station in stations).items():
         if uses > 1:
             raise InputError(f"{uses} stations are named {quoted(name)}; give each a name of its own")
+
+
+def checked(stations: Sequence[Station], rule: str, fewest: int = 1) -> list[Station]:
+    """The stations with names and signals, refused unless all are of the service that `rule` ("fm" or "dtv") is for."""
+    signals = [name for name, signal in SIGNALS.items() if signal.mask == rule]
+    stations, service = completed(stations, signals[0]), "FM" if rule == "fm" else "digital TV"
+    for station in stations:
+        if station.signal not in signals:
+            raise InputError(f"{station} is {station.signal}, but this combiner is for {service}: {', '.join(signals)}")
+        if not _BANDS_HZ[rule][0] <= station.frequency_hz <= _BANDS_HZ[rule][1]:
+            band = " to ".join(map(format_frequency, _BANDS_HZ[rule]))
+            raise InputError(f"{station} is outside the bands used for {service}, {band}")
+    check_stations(stations, fewest)
+    return stations
+
+
+def spacing_notes(stations: Sequence[Station]) -> Iterator[str]:
+    for low, high in pairwise(sorted(stations, key=lambda station: station.frequency_hz)):
+        if (spacing_hz := high.frequency_hz - low.frequency_hz) < _USUAL_SPACING_HZ - 1:
+            yield (
+                f"{low} and {high} are {format_frequency(spacing_hz)} apart, less than the usual "
+                f"{format_frequency(_USUAL_SPACING_HZ)}; the narrow filters that this takes cost loss and delay."
+            )

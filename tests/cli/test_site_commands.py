@@ -31,7 +31,7 @@ def test_a_site_from_flags_to_its_tables(capsys, tmp_path):
     assert (status, "FAIL" in text, "a target is missed" in errors) == (0, True, True)
     assert run(capsys, "add-station", plant, "--station", "KC:90.1 MHz:1 kW", "-o", plant)[1].count("→") >= 2
     table = json.loads(run(capsys, "channels", plant, "--limit", "loss=1 dB", "--json", "--csv", tmp_path / "t.csv")[1])
-    assert [(each["transmitter"], each["verdicts"]["loss"]) for each in table["channels"]] == [
+    assert [(each["transmitter"], each["limits_met"]["loss"]) for each in table["channels"]] == [
         ("KC", True),
         ("TX1", True),
         ("KB", True),
@@ -53,3 +53,10 @@ def test_perfect_isolation_and_total_reflection_give_valid_json(capsys, command)
     status, text, _ = run(capsys, command, CASES / "hybrid-diplexer.plant", "--fail", "NS=open", "--json")
     assert status == 0
     assert "pass" not in [verdict["state"] for verdict in json.loads(text)["verdicts"]]
+
+
+@pytest.mark.parametrize(("encoding", "warned"), [("cp1251", True), ("utf-8", False)])
+def test_a_name_that_a_code_page_may_have_garbled_is_pointed_out(capsys, tmp_path, encoding, warned):
+    (tmp_path / "list.csv").write_text("Юность;98,1 MHz;1 kW", encoding=encoding)
+    status, _, errors = run(capsys, "new", "fm-chain", "--stations", tmp_path / "list.csv", "-o", tmp_path / "a.plant")
+    assert (status, "read as Windows-1252" in errors) == (0, warned)

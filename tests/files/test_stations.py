@@ -31,6 +31,7 @@ def test_a_list_reads_the_same_however_it_is_written(text):
     assert figures(parse_stations(text)) == EXPECTED
 
 
+@pytest.mark.filterwarnings("ignore::UnicodeWarning")
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_a_file_reads_the_same_in_any_usual_encoding(tmp_path, encoding):
     path = tmp_path / "site.csv"
@@ -75,3 +76,16 @@ def test_a_flag_gives_one_station(text, expected):
 def test_what_cannot_be_read_for_certain_is_refused_with_its_cause(text, cause):
     with pytest.raises(InputError, match=cause):
         parse_stations(text)
+
+
+def test_a_column_of_ticks_says_which_stations_have_hd():
+    rows = "A,88.9,1,Y\nB,92.1,1,n\nC,95.1,1,x\nD,99.1,1,0\nE,101.1,1,HD (-14 dBc)"
+    signals = [station.signal for station in parse_stations(f"Call,MHz,kW,HD?\n{rows}")]
+    assert signals == ["fm-hd", "fm", "fm-hd", "fm", "fm-hd"]
+    with pytest.raises(InputError, match="unknown signal 'Y'"):
+        parse_stations(f"Call,MHz,kW,Type\n{rows}")
+
+
+def test_a_bare_power_in_a_flag_is_in_watts_like_any_other_value():
+    with pytest.warns(UserWarning, match="taken as watts"):
+        assert parse_station("98.1 MHz:500").power_w == 500

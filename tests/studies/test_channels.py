@@ -41,7 +41,7 @@ def test_a_mismatched_antenna_counts_in_loss_and_vswr():
     (channel,) = channel_table(build(parts, "A.1 L.1, L.2 ANT.1")).channels
     assert channel.vswr == pytest.approx(2)
     assert channel.loss_db == pytest.approx(-10 * math.log10(8 / 9))
-    assert channel.curve("delay_s") == pytest.approx(100 / 299_792_458, rel=1e-6)
+    assert channel.curves.delay_s == pytest.approx(100 / 299_792_458, rel=1e-6)
 
 
 def test_transmitters_on_one_carrier_are_driven_together():
@@ -61,7 +61,7 @@ def test_four_10_kw_stations_are_40_kw_average_and_160_kw_peak():
     design = generate("fm-chain", stations=stations, unloaded_q=1e6, hybrid_loss=0, feeder="0 m")
     (line,) = design.table.common_lines
     assert (line.average_w, line.peak_w) == pytest.approx((40e3, 160e3), rel=0.01)
-    reflected_w = sum(1e4 * abs(channel.curve("reflection")[60]) ** 2 for channel in design.table.channels)
+    reflected_w = sum(1e4 * abs(channel.curves.reflection[60]) ** 2 for channel in design.table.channels)
     assert line.average_w + sum(design.table.heat_w.values()) == pytest.approx(40e3 - reflected_w, abs=0.1)
 
 
@@ -69,13 +69,13 @@ def test_only_limits_that_are_set_are_checked():
     plant = case("fm-chain-3")
     assert [verdict.state for verdict in channel_verdicts(channel_table(plant))] == ["unchecked"]
     table = channel_table(with_limits(plant, {"loss": "0.01 dB", "vswr": "1.5"}))
-    assert all(channel.verdicts == {"loss": False, "vswr": True} for channel in table.channels)
+    assert all(channel.limits_met == {"loss": False, "vswr": True} for channel in table.channels)
 
 
 def test_a_carrier_that_never_reaches_the_antenna_fails_its_loss():
     parts = {"A": ("transmitter", {"power": 1}), "R": "load", "ANT": "antenna"}
     (channel,) = channel_table(build(parts, "A.1 R.1", limits={"loss": 1})).channels
-    assert (channel.loss_db, channel.ripple_db, channel.verdicts) == (math.inf, None, {"loss": False})
+    assert (channel.loss_db, channel.ripple_db, channel.limits_met) == (math.inf, None, {"loss": False})
 
 
 @pytest.mark.parametrize(("limits", "cause"), [({"los": 1}, "did you mean 'loss'"), ({"vswr": "0.5"}, "at least 1")])

@@ -69,7 +69,7 @@ def test_filters_too_wide_for_a_close_station_are_replaced_or_kept():
     close = replace(NEW, frequency_hz=96.8e6)
     replaced, kept = (add_station(chain(), close, other_filters=choice) for choice in ("replace", "keep"))
     assert any("are replaced by 4 cavities" in note for note in replaced.notes)
-    assert replaced.table.channels[2].verdicts["isolation"]
+    assert replaced.table.channels[2].limits_met["isolation"]
     assert any("kept as they are" in note for note in kept.notes)
     assert "Isolation" in [verdict.subject for verdict in kept.missed]
 

@@ -126,7 +126,7 @@ def test_amplifiers_add_and_their_loads_survive_any_going_off(kind, ways):
     assert full_w == pytest.approx(1000 * ways, rel=0.03)
     assert solve(plant.with_fault("A2", "off")).output_w == pytest.approx(full_w * (1 - 1 / ways) ** 2, rel=0.01)
     for case in failures(plant, depth=ways, parts=["A[0-9]"], modes=["off"]).cases:
-        assert not [each for each in case.overloads if each.part.startswith("R")]
+        assert not case.overloads
 
 
 @pytest.mark.parametrize(("channel", "signal"), [(7, "8vsb"), (36, "ofdm")])
@@ -145,7 +145,7 @@ def test_a_mask_filter_meets_the_mask(channel, signal):
 def test_adjacent_tv_channels_combine():
     design = generate("tv-combiner", stations=at(551, 557, power_w=5e3))
     assert solve(design.plant).output_w > 9000
-    assert all(channel.verdicts["isolation"] for channel in design.table.channels)
+    assert all(channel.limits_met["isolation"] for channel in design.table.channels)
 
 
 def test_a_notch_diplexer_passes_the_papers_limits():
@@ -169,3 +169,29 @@ def test_a_long_chain_is_rated_without_searching_for_worst_phases(monkeypatch):
     monkeypatch.setattr("combiner_designer.studies.failures.load_needs._MOST_CARRIERS_SEARCHED", 1)
     plant = generate("fm-chain", stations=at(91.1, 97.3, 98.1)).plant
     assert all(need.power_w < need.rating_w for need in failures(plant).needed_ratings.values())
+
+
+def test_a_row_of_close_stations_gets_larger_cavities_only_if_none_are_named():
+    stations = at(96.5, 97.3, 98.1, 98.9, 99.7)
+    design = generate("fm-chain", stations=stations)
+    assert_meets(design.plant, stations, 55)
+    assert not design.missed
+    small = generate("fm-chain", stations=stations[:3], unloaded_q=6000)
+    assert {part.values["unloaded_q"] for part in small.plant.parts.values() if part.kind == "filter"} == {6000}
+    assert "higher unloaded Q" in small.notes[-1]
+
+
+def test_the_way_to_the_ballast_holds_what_the_ballast_is_rated_for():
+    stations = [Station(frequency_hz=90e6, power_w=100), Station(frequency_hz=100e6, power_w=30e3)]
+    plant = generate("fm-chain", stations=stations).plant
+    need = failures(plant).needed_ratings["BALLAST"]
+    assert need.power_w > 7e3
+    for part, fault in need.faults.items():
+        plant = plant.with_fault(part, fault)
+    assert not [margin for margin in ratings(plant) if margin.state == "over" and margin.what != "vswr"]
+
+
+def test_one_station_leaves_nothing_unchecked():
+    design = generate("fm-chain", stations=at(98.1), hybrid_isolation="32 dB")
+    assert "unchecked" not in {verdict.state for verdict in design.verdicts}
+    assert solve(design.plant).warnings == ()

@@ -75,8 +75,8 @@ def _studies(review: Review) -> Iterator[str]:
     if review.failures:
         yield (
             "Faults are taken one at a time, each at its usual size, and no transmitter trips or folds back. Loads are "
-            "also held to any filter or cavity being five bandwidths out of tune. Other parts are not held to their "
-            "ratings under a fault: they rely on the transmitters' protection."
+            "also held to any filter or cavity being five bandwidths out of tune. Other parts are held only to the "
+            "faults that set the loads' ratings. Against the rest they rely on the transmitters' protection."
         )
     if review.intermodulation and review.intermodulation.products:
         running = (path for carrier in carriers_of(netlist) for path in carrier.drives)

@@ -122,7 +122,7 @@ def paint_smith_charts(
 
 
 def _paint_smith(painter: QPainter, area: QRectF, channel: Channel, colour: QColor, z0_ohm: float) -> None:
-    gamma: Any = channel.curve("reflection")
+    gamma: Any = channel.curves.reflection
     grid, rim = smith_grid(fitting_radius(gamma), z0_ohm), min(area.width(), area.height()) / 2 - 170
     painter.setFont(font(54))
     paint_smith_grid(painter, area.center(), rim, grid, LIGHT)
@@ -130,7 +130,7 @@ def _paint_smith(painter: QPainter, area: QRectF, channel: Channel, colour: QCol
     points = [area.center() + QPointF(each.real, -each.imag) * (rim / grid.radius) for each in gamma.tolist()]
     painter.setPen(QPen(colour, 14))
     painter.drawPolyline(QPolygonF([point for point, shown in zip(points, inside, strict=True) if shown]))
-    carrier = int(np.argmin(abs(channel.curve("frequency_hz") - channel.frequency_hz)))
+    carrier = int(np.argmin(abs(channel.curves.frequency_hz - channel.frequency_hz)))
     if inside[carrier]:
         painter.setBrush(colour)
         painter.drawEllipse(points[carrier], 18, 18)

@@ -11,6 +11,7 @@ from combiner_designer.model.formatting import NO_READING, format_power, format_
 from combiner_designer.model.instances import Instance
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.units import COUNT
+from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.cells import Entry, Heading, Table, Tone, hertz, watts
 from combiner_designer.studies.failures.load_needs import searches_worst
 from combiner_designer.studies.failures.table import FailureCase
@@ -30,9 +31,9 @@ def add_parts(pages: Pages, review: Review) -> None:
         pages.paragraph("The plant has no parts.")
         return
     pages.introduction(
-        "The power needed is the heat in a load or resistor under the worst single fault, and for any other part all "
-        "the power that enters it in normal running, so a wave that passes twice counts twice. The peak voltage adds "
-        "the peaks of all the carriers. A rating is amber from 80 % used, and red where it is exceeded."
+        "A load needs the heat of its worst single fault. Any other passive part needs the most that it carries in "
+        "normal running or in the faults that set the loads' ratings. The peak voltage adds the peaks of all the "
+        "carriers. A rating is amber from 80 % used, and red where it is exceeded."
         if review.failures
         else "No fault was studied, so the needs are those of normal running."
     )
@@ -42,18 +43,23 @@ def add_parts(pages: Pages, review: Review) -> None:
 
 
 def _part_row(review: Review, instance: Instance) -> list[Entry]:
-    waves, path = review.waves, instance.path
-    needed = review.failures.needed_ratings.get(path) if review.failures else None
-    power_w = needed.power_w if needed else float(waves.rated_power_w(path)[0])
-    peak_v = float(waves.rated_peak_v(path)[0])
+    path, need = instance.path, review.needs[instance.path]
     return [
         Entry(path),
-        Entry(", ".join(_description(instance))),
-        watts(power_w),
-        _rating(path, "power", power_w, instance.values["rating"]),
-        Entry(format_voltage(peak_v)),
-        _rating(path, "voltage", peak_v, instance.values["voltage_rating"]),
+        Entry(", ".join((*_description(instance), *_passed(review.waves, instance)))),
+        watts(need.power_w),
+        _rating(path, "power", need.power_w, instance.values["rating"]),
+        Entry(format_voltage(need.peak_v)),
+        _rating(path, "voltage", need.peak_v, instance.values["voltage_rating"]),
     ]
+
+
+def _passed(waves: Waves, instance: Instance) -> Iterator[str]:
+    """A filter is ordered by the power that it passes, which can be far less than its connectors carry."""
+    if instance.kind.resonance and len(instance.pins) == 2:
+        pins = (f"{instance.path}.{pin}" for pin in instance.pins)
+        entering_w = np.max([waves.incident_w(pin)[0] - waves.outgoing_w(pin)[0] for pin in pins], axis=0)
+        yield f"passes {format_power(float(entering_w.clip(0).sum()))}".replace(" ", "\u00a0")
 
 
 def _description(instance: Instance) -> Iterator[str]:

@@ -32,6 +32,16 @@ _NO_PHASE = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
+class Curves:
+    """Arrays across an occupied band, NaN where undefined."""
+
+    frequency_hz: Any
+    loss_db: Any
+    delay_s: Any
+    reflection: Any
+
+
+@dataclass(frozen=True, eq=False)
 class Channel:
     """One transmitter over its occupied band, with any others on its carrier running too.
 
@@ -53,24 +63,21 @@ class Channel:
     """The least in the band, from this transmitter alone to each of the others."""
     least_isolated: str | None
     """Among the transmitters on other carriers."""
-    verdicts: Mapping[str, bool]
+    limits_met: Mapping[str, bool]
     """For each limit that is set and applies, whether it is met."""
-    _curves: Mapping[str, Any] = field(repr=False)
+    curves: Curves = field(repr=False)
 
-    def figure(self, limit: str) -> float | None:
-        """The figure that the limit of this name is about."""
-        isolation_db = self.isolation_db[self.least_isolated] if self.least_isolated else None
-        return {
-            "loss": self.loss_db,
-            "ripple": self.ripple_db,
-            "delay": self.delay_variation_s,
-            "vswr": self.vswr,
-            "isolation": isolation_db,
-        }[limit]
 
-    def curve(self, name: str) -> Any:
-        """ "frequency_hz", "loss_db", "delay_s" or "reflection", across the band."""
-        return self._curves[name]
+def figure_of(channel: Channel, limit: str) -> float | None:
+    """The figure that the limit of this name is about."""
+    isolation_db = channel.isolation_db[channel.least_isolated] if channel.least_isolated else None
+    return {
+        "loss": channel.loss_db,
+        "ripple": channel.ripple_db,
+        "delay": channel.delay_variation_s,
+        "vswr": channel.vswr,
+        "isolation": isolation_db,
+    }[limit]
 
 
 @dataclass(frozen=True)
@@ -131,12 +138,12 @@ def _channels(netlist: Netlist, carrier: Carrier, limits: Mapping[str, float]) -
             other: db for other, db in zip(transmitters, reaching[n].tolist(), strict=True) if other != path
         }
         strangers = [other for other in isolation_db if not _shares(netlist, other, carrier)]
-        verdicts: dict[str, bool] = {}
+        met: dict[str, bool] = {}
         channel = Channel(
             path,
             carrier.frequency_hz,
             carrier.band_hz,
-            carrier.signal.title,
+            carrier.signal.name,
             abs(wave) ** 2,
             _defined(loss_db[np.argmin(abs(band_hz - carrier.frequency_hz))]) if outputs else None,
             _defined(loss_db.max()) if outputs else None,
@@ -145,12 +152,12 @@ def _channels(netlist: Netlist, carrier: Carrier, limits: Mapping[str, float]) -
             _defined(vswr_of(abs(sent) ** 2, abs(returned) ** 2).max()),
             isolation_db,
             min(strangers, key=isolation_db.__getitem__, default=None),
-            verdicts,
-            {"frequency_hz": band_hz, "loss_db": loss_db, "delay_s": delay_s, "reflection": _ratio(returned, sent)},
+            met,
+            Curves(band_hz, loss_db, delay_s, _ratio(returned, sent)),
         )
         for name, limit in limits.items():
-            if (figure := channel.figure(name)) is not None:
-                verdicts[name] = holds(name, figure, limit)
+            if (figure := figure_of(channel, name)) is not None:
+                met[name] = holds(name, figure, limit)
         channels.append(channel)
     return channels
 

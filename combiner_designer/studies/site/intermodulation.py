@@ -60,11 +60,18 @@ class Product:
 
 
 @dataclass(frozen=True)
+class RadiatedCarrier:
+    name: str
+    frequency_hz: float
+    power_w: float
+    """At the antennas."""
+
+
+@dataclass(frozen=True)
 class Intermodulation:
     products: tuple[Product, ...]
     """Strongest first."""
-    carriers: tuple[tuple[str, float, float], ...]
-    """Each carrier's name, frequency in Hz and power at the antennas in watts."""
+    carriers: tuple[RadiatedCarrier, ...]
     notes: tuple[str, ...]
 
 
@@ -82,7 +89,9 @@ def intermodulation(plant: Plant, *, progress: Progress = no_progress) -> Interm
     netlist = Netlist(plant)
     waves, carriers = solve_waves(netlist), carriers_of(netlist)
     radiated_w = waves.carrier_output_w[0].tolist()
-    lines = tuple((each.name, each.frequency_hz, power_w) for each, power_w in zip(carriers, radiated_w, strict=True))
+    lines = tuple(
+        RadiatedCarrier(each.name, each.frequency_hz, w) for each, w in zip(carriers, radiated_w, strict=True)
+    )
     if reason := _why_none(netlist, carriers):
         return Intermodulation((), lines, (reason,))
     mixes = {mix: hz for mix in _mixes(len(carriers)) if (hz := _frequency_hz(carriers, mix))}

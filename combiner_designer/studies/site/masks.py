@@ -64,10 +64,10 @@ def against_mask(name: str, frequency_hz: float, occupied_hz: float, shoulder_db
     return MaskCheck(name, frequency_hz, shoulder_db, margin_db, float(offset_hz[worst]), "", *curves)
 
 
-def mask_checks(plant: Plant) -> list[MaskCheck]:
+def mask_checks(plant: Plant) -> tuple[MaskCheck, ...]:
     """One for each running digital TV carrier, whose `frequency` is taken as the centre of its channel."""
     netlist = Netlist(plant)
-    return [_check(netlist, carrier) for carrier in carriers_of(netlist) if carrier.signal.mask == "dtv"]
+    return tuple(_check(netlist, carrier) for carrier in carriers_of(netlist) if carrier.signal.mask == "dtv")
 
 
 def _check(netlist: Netlist, carrier: Carrier) -> MaskCheck:

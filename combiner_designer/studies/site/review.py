@@ -1,6 +1,6 @@
 """Every study that the design report draws on, and the verdicts that open it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -21,6 +21,7 @@ from combiner_designer.studies.site.channel_limits import limits_of
 from combiner_designer.studies.site.channels import ChannelTable, channel_table
 from combiner_designer.studies.site.intermodulation import Intermodulation, intermodulation
 from combiner_designer.studies.site.masks import MaskCheck, mask_checks
+from combiner_designer.studies.site.needs import Need, part_needs
 from combiner_designer.studies.site.paths import arriving_waves, decibels, outputs_of, power_gain
 from combiner_designer.studies.site.signals import carriers_of
 from combiner_designer.studies.site.verdicts import (
@@ -29,6 +30,7 @@ from combiner_designer.studies.site.verdicts import (
     failure_verdicts,
     intermodulation_verdicts,
     mask_verdicts,
+    need_verdicts,
     rating_verdicts,
 )
 
@@ -54,8 +56,9 @@ class Review:
     channels: ChannelTable | None
     response: Response | None
     failures: FailureTable | None
+    needs: Mapping[str, Need]
     intermodulation: Intermodulation | None
-    masks: list[MaskCheck] | None
+    masks: tuple[MaskCheck, ...] | None
 
 
 def review(plant: Plant, progress: Progress = no_progress) -> Review:
@@ -86,9 +89,11 @@ def review(plant: Plant, progress: Progress = no_progress) -> Review:
     faults = None
     if waves.frequency_hz.size:
         faults = attempt("Single faults", lambda: single_faults(plant, stage(0.3, 0.65)), failure_verdicts)
+    needs = part_needs(waves, faults)
+    verdicts += need_verdicts(waves, needs) if faults and faults.needed_ratings else []
     response = attempt("Frequency response", lambda: _response(waves.netlist), lambda result: [])
     warnings = tuple(problem.message for problem in problems_of(waves))
-    return Review(waves, tuple(verdicts), warnings, channels, response, faults, products, masks)
+    return Review(waves, tuple(verdicts), warnings, channels, response, faults, needs, products, masks)
 
 
 def _response(netlist: Netlist) -> Response:

@@ -13,6 +13,7 @@ FM_BAND_HZ = (87.5e6, 108e6)
 
 @dataclass(frozen=True)
 class Signal:
+    name: str
     title: str
     below_hz: float
     above_hz: float
@@ -22,13 +23,16 @@ class Signal:
 
 
 SIGNALS: Mapping[str, Signal] = {
-    "fm": Signal("FM", 150e3, 150e3, "fm"),
-    "fm-hd": Signal("FM + HD", 200e3, 200e3, "fm"),
-    "8vsb": Signal("8VSB", 2.69e6, 2.69e6, "dtv"),
-    "ofdm": Signal("OFDM", 2.9e6, 2.9e6, "dtv"),
-    "analog-tv": Signal("Analog TV", 0.75e6, 4.18e6),
-    "am": Signal("AM", 10e3, 10e3),
-    "cw": Signal("Carrier", 0.0, 0.0),
+    signal.name: signal
+    for signal in (
+        Signal("fm", "FM", 150e3, 150e3, "fm"),
+        Signal("fm-hd", "FM + HD", 200e3, 200e3, "fm"),
+        Signal("8vsb", "8VSB", 2.69e6, 2.69e6, "dtv"),
+        Signal("ofdm", "OFDM", 2.9e6, 2.9e6, "dtv"),
+        Signal("analog-tv", "Analog TV", 0.75e6, 4.18e6),
+        Signal("am", "AM", 10e3, 10e3),
+        Signal("cw", "Carrier", 0.0, 0.0),
+    )
 }
 
 

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from combiner_designer.model.formatting import NO_READING, format_voltage
 from combiner_designer.studies.cells import Entry, Heading, Lazy, Table, Tone, hertz, watts
 from combiner_designer.studies.site.channel_limits import LIMIT_KEYS, format_figure
-from combiner_designer.studies.site.channels import Channel, ChannelTable
+from combiner_designer.studies.site.channels import Channel, ChannelTable, figure_of
 from combiner_designer.studies.site.intermodulation import Product
+from combiner_designer.studies.site.signals import SIGNALS
 
 _FLOOR_DB = -200.0
 
@@ -35,18 +36,22 @@ def channel_rows(table: ChannelTable) -> Table:
 
 def _channel_row(channel: Channel) -> list[Entry]:
     tones: dict[bool | None, Tone | None] = {True: "good", False: "danger", None: None}
-    met = all(channel.verdicts.values())
+    met = all(channel.limits_met.values())
     return [
         Entry(channel.transmitter),
         hertz(channel.frequency_hz),
         *(
-            Entry(format_figure(name, channel.figure(name)), channel.figure(name), tones[channel.verdicts.get(name)])
+            Entry(
+                format_figure(name, figure_of(channel, name)),
+                figure_of(channel, name),
+                tones[channel.limits_met.get(name)],
+            )
             for name in LIMIT_KEYS
         ),
-        Entry("Pass" if met else "Fail", tone=tones[met]) if channel.verdicts else Entry("Not checked", tone="muted"),
+        Entry("Pass" if met else "Fail", tone=tones[met]) if channel.limits_met else Entry("Not checked", tone="muted"),
         Entry(format_figure("loss", channel.carrier_loss_db), channel.carrier_loss_db),
         watts(channel.power_w),
-        Entry(channel.signal),
+        Entry(SIGNALS[channel.signal].title),
     ]
 
 
@@ -132,13 +137,13 @@ def cost_rows(before: ChannelTable, after: ChannelTable) -> Table:
     earlier = {channel.transmitter: channel for channel in before.channels}
 
     def entry(channel: Channel, name: str) -> Entry:
-        now = format_figure(name, channel.figure(name))
+        now = format_figure(name, figure_of(channel, name))
         if (
             channel.transmitter in earlier
-            and (was := format_figure(name, earlier[channel.transmitter].figure(name))) != now
+            and (was := format_figure(name, figure_of(earlier[channel.transmitter], name))) != now
         ):
             now = f"{was.removesuffix(' ' + now.rpartition(' ')[2])} → {now}"
-        return Entry(now, channel.figure(name), "danger" if channel.verdicts.get(name) is False else None)
+        return Entry(now, figure_of(channel, name), "danger" if channel.limits_met.get(name) is False else None)
 
     rows = [
         [

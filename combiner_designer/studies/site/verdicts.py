@@ -1,6 +1,6 @@
 """Pass or fail, subject by subject. What was not checked is said to be unchecked, never to pass."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,11 +8,12 @@ from combiner_designer.model.formatting import format_frequency, format_power
 from combiner_designer.model.kinds import Role
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.failures.table import FailureTable
-from combiner_designer.studies.ratings import OVER, margins
+from combiner_designer.studies.ratings import OVER, Margin, limits, margins
 from combiner_designer.studies.site.channel_limits import LIMIT_KEYS, LIMIT_TITLES, format_figure
-from combiner_designer.studies.site.channels import ChannelTable
+from combiner_designer.studies.site.channels import ChannelTable, figure_of
 from combiner_designer.studies.site.intermodulation import Intermodulation, Product
 from combiner_designer.studies.site.masks import MaskCheck
+from combiner_designer.studies.site.needs import PASSIVE, Need
 
 State = Literal["pass", "fail", "unchecked"]
 STATE_WORDS: dict[State, str] = {"pass": "PASS", "fail": "FAIL", "unchecked": "NOT CHECKED"}
@@ -39,12 +40,9 @@ def rating_verdicts(waves: Waves) -> list[Verdict]:
         return [Verdict(subject, "unchecked", "No transmitter is running")]
     if not found:
         return [Verdict(subject, "unchecked", "No part has a rating")]
-    if over := [str(margin) for margin in found if margin.state == "over"]:
-        verdicts = [Verdict(subject, "fail", f"Exceeded: {listed(over)}")]
-    else:
-        verdicts = [Verdict(subject, "pass", f"{len(found)} checked and none exceeded; the tightest is {found[0]}")]
+    verdicts = [_margin_verdict(subject, found)]
     rated = {margin.part for margin in found if margin.what == "power"}
-    passive = waves.netlist.with_role(Role.LOAD, Role.PATH, Role.OUTPUT)
+    passive = waves.netlist.with_role(*PASSIVE)
     if unrated := [path for path in passive if path not in rated and path.rpartition("/")[0] not in rated]:
         verdicts.append(Verdict("Parts without a power rating", "unchecked", listed(unrated)))
     return verdicts
@@ -69,13 +67,31 @@ def failure_verdicts(table: FailureTable) -> list[Verdict]:
     return verdicts
 
 
+def need_verdicts(waves: Waves, needs: Mapping[str, Need]) -> list[Verdict]:
+    """For the passive parts that are not loads."""
+    subject, instances = "Other parts under those faults", waves.netlist.instances
+    found = [
+        Margin(path, what, needs[path].power_w if what == "power" else needs[path].peak_v, limit)
+        for (path, what), limit in limits(waves.netlist).items()
+        if what != "vswr" and instances[path].kind.role in (Role.PATH, Role.OUTPUT)
+    ]
+    return [_margin_verdict(subject, sorted(found, key=lambda margin: -margin.used))] if found else []
+
+
+def _margin_verdict(subject: str, tightest_first: Sequence[Margin]) -> Verdict:
+    if over := [str(margin) for margin in tightest_first if margin.state == "over"]:
+        return Verdict(subject, "fail", f"Exceeded: {listed(over)}")
+    detail = f"{len(tightest_first)} checked and none exceeded; the tightest is {tightest_first[0]}"
+    return Verdict(subject, "pass", detail)
+
+
 def channel_verdicts(table: ChannelTable) -> list[Verdict]:
     if not table.channels:
         return [Verdict("Channel limits", "unchecked", "No transmitter is running")]
     if not table.limits:
         return [Verdict("Channel limits", "unchecked", "The plant sets no limits for loss, VSWR or isolation")]
     verdicts = [verdict for name in LIMIT_KEYS if name in table.limits for verdict in _limit_verdicts(table, name)]
-    figured = (name for name in LIMIT_KEYS if any(channel.figure(name) is not None for channel in table.channels))
+    figured = (name for name in LIMIT_KEYS if any(figure_of(channel, name) is not None for channel in table.channels))
     if unset := [LIMIT_TITLES[name].lower().replace("vswr", "VSWR") for name in figured if name not in table.limits]:
         verdicts.append(Verdict("Other channel figures", "unchecked", f"No limit is set for {listed(unset)}"))
     return verdicts
@@ -83,19 +99,21 @@ def channel_verdicts(table: ChannelTable) -> list[Verdict]:
 
 def _limit_verdicts(table: ChannelTable, name: str) -> list[Verdict]:
     subject, limit = LIMIT_TITLES[name], f"the limit is {format_figure(name, table.limits[name])}"
-    checked = [channel for channel in table.channels if name in channel.verdicts]
-    checked.sort(key=lambda channel: channel.figure(name) or 0, reverse=name != "isolation")
+    checked = [channel for channel in table.channels if name in channel.limits_met]
+    checked.sort(key=lambda channel: figure_of(channel, name) or 0, reverse=name != "isolation")
     readings = [
         f"{channel.transmitter}{f' into {channel.least_isolated}' if name == 'isolation' else ''} "
-        f"{format_figure(name, channel.figure(name))}"
+        f"{format_figure(name, figure_of(channel, name))}"
         for channel in checked
     ]
     verdicts = []
-    if missed := [text for channel, text in zip(checked, readings, strict=True) if not channel.verdicts[name]]:
+    if missed := [text for channel, text in zip(checked, readings, strict=True) if not channel.limits_met[name]]:
         verdicts.append(Verdict(subject, "fail", f"{listed(missed)}; {limit}"))
     elif checked:
         verdicts.append(Verdict(subject, "pass", f"The worst is {readings[0]}; {limit}"))
-    if left := [channel.transmitter for channel in table.channels if name not in channel.verdicts]:
+    left = [channel.transmitter for channel in table.channels if name not in channel.limits_met]
+    # A lone transmitter has nothing to be isolated from.
+    if left and (name != "isolation" or table.channels[0].isolation_db):
         verdicts.append(Verdict(subject, "unchecked", f"There is no such figure for {listed(left)}"))
     return verdicts
 
@@ -106,7 +124,10 @@ def intermodulation_verdicts(result: Intermodulation) -> list[Verdict]:
         return []
     checked = sorted((each for each in result.products if each.margin_db is not None), key=lambda p: p.margin_db or 0)
     if not checked:
-        return [Verdict(subject, "unchecked", "No product could be held to the FM limit")]
+        detail = "No product could be held to the FM limit"
+        if levels := [each.level_dbc for each in result.products if each.level_dbc is not None]:
+            detail = f"The FM limit applies to none of the products; the strongest is {_level(max(levels))}"
+        return [Verdict(subject, "unchecked", detail)]
     if over := [_described(each) for each in checked if (each.margin_db or 0) < 0]:
         verdicts = [Verdict(subject, "fail", f"Over the FM limit: {listed(over, 3)}")]
     else:
@@ -120,8 +141,12 @@ def intermodulation_verdicts(result: Intermodulation) -> list[Verdict]:
 
 
 def _described(product: Product) -> str:
-    level = f"{product.level_dbc:.0f} dBc" if (product.level_dbc or 0) > -200 else "below -200 dBc"
+    level = _level(product.level_dbc or 0)
     return f"{format_frequency(product.frequency_hz)} at {level} (limit {product.limit_dbc:.0f} dBc)"
+
+
+def _level(level_dbc: float) -> str:
+    return f"{level_dbc:.0f} dBc" if level_dbc > -200 else "below -200 dBc"
 
 
 def mask_verdicts(checks: Sequence[MaskCheck]) -> list[Verdict]:

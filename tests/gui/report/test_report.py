@@ -100,3 +100,12 @@ def test_a_reject_load_needs_a_quarter_of_its_stations_power():
     need = review(plant).failures.needed_ratings["REJ1"]
     assert need.power_w == pytest.approx(5000, rel=0.1)
     assert need.rating_w > need.power_w
+
+
+def test_a_hybrid_too_small_for_the_fault_that_its_load_is_rated_for_fails(report):
+    stations = [Station(frequency_hz=90e6, power_w=100), Station(frequency_hz=100e6, power_w=30e3)]
+    text = report(generate("fm-chain", stations=stations).plant.with_value("OUT1.rating", "200 W"))
+    assert text[3] == "FAIL"
+    assert text[text.index("Other parts under those faults") + 1].startswith("Exceeded: OUT1")
+    assert text[text.index("Ratings in normal running") - 1] == "PASS"
+    assert any(each.endswith("passes 15 kW") for each in text)

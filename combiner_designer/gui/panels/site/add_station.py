@@ -19,7 +19,7 @@ from combiner_designer.synthesis.stations import Station
 
 _STATION_KEYS = (
     Key("name", None, "The station's name, which its transmitter takes."),
-    Key("frequency", FREQUENCY, "Its carrier, or the centre of its digital channel.", positive=True),
+    Key("frequency", FREQUENCY, "Its carrier, or the centre of its digital channel.", positive=True, required=True),
     Key("power", POWER, "Its transmitter's average power.", default="10 kW", positive=True),
     Key("signal", None, "What it sends.", choices=tuple(name for name, signal in SIGNALS.items() if signal.mask)),
 )

@@ -59,8 +59,8 @@ def channel_chart(table: ChannelTable, *, delay: bool) -> Chart | None:
     wide = any(channel.band_hz[1] - channel.band_hz[0] >= 2e6 for channel in channels)
     unit, scale, curves = *(("MHz", 1e6) if wide else ("kHz", 1e3)), []
     for number, channel in enumerate(channels):
-        offset_hz = channel.curve("frequency_hz") - channel.frequency_hz
-        y = channel.curve("delay_s" if delay else "loss_db")
+        offset_hz = channel.curves.frequency_hz - channel.frequency_hz
+        y = channel.curves.delay_s if delay else channel.curves.loss_db
         y = 1e9 * (y - y[np.argmin(abs(offset_hz))]) if delay else y
         if np.isfinite(y).sum() > 1:
             curves.append(_series(number, channel.transmitter, offset_hz / scale, np.where(np.isfinite(y), y, np.nan)))
@@ -82,8 +82,9 @@ def _stems(label: str, lines: Sequence[tuple[float, float]], colour: str) -> lis
 
 def spectrum_chart(result: Intermodulation) -> Chart:
     """Carriers against the strongest of them, and each product against the carrier of its maker."""
-    strongest_w = max((power_w for _, _, power_w in result.carriers), default=0) or 1
-    curves = _stems("Carriers", [(hz, float(decibels(w / strongest_w))) for _, hz, w in result.carriers], "accent")
+    strongest_w = max((each.power_w for each in result.carriers), default=0) or 1
+    carriers = [(each.frequency_hz, float(decibels(each.power_w / strongest_w))) for each in result.carriers]
+    curves = _stems("Carriers", carriers, "accent")
     levels: dict[str, dict[float, float]] = {"good": {}, "danger": {}}
     for product in reversed(result.products):
         if product.level_dbc is not None:

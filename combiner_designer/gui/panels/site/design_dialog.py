@@ -52,18 +52,25 @@ class OptionsForm(QWidget):
         self.more_button.setCheckable(True)
         self.more_button.setText("More options")
         self.more_button.setToolTip("Show the figures that are seldom changed")
+        self.more_button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.more_button.toggled.connect(self._point_arrow)
+        self._point_arrow(False)
         for key in keys:
             if key.advanced and self.more_button.parent() is None:
                 grid.addWidget(self.more_button, grid.rowCount(), 0)
             row = self.rows[key.name] = Row(grid, key, lambda text: changed())
             if isinstance(row.field, ValueField):
                 row.show_value(key.default, shown_text(key, key.default))
+                row.field.setPlaceholderText("" if key.required else str(key.default or "automatic"))
                 row.field.textEdited.connect(changed)
             else:
                 row.show_value(None, str(key.default or "automatic"))
             if key.advanced:
                 row.set_visible(False)
                 self.more_button.toggled.connect(row.set_visible)
+
+    def _point_arrow(self, unfolded: bool) -> None:
+        self.more_button.setArrowType(Qt.ArrowType.DownArrow if unfolded else Qt.ArrowType.RightArrow)
 
     def typed(self) -> dict[str, str | None]:
         fields = ((name, row.field) for name, row in self.rows.items())

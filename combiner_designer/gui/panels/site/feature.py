@@ -64,7 +64,7 @@ FEATURE = Feature(
         Command(
             "new_plant",
             "File",
-            "New Plant from Stations…",
+            "&Generate a Plant…",
             "Generate a combiner from a list of stations, a TV channel or a number of amplifiers",
             _new_plant,
             order=2,
@@ -74,7 +74,7 @@ FEATURE = Feature(
         Command(
             "report",
             "File",
-            "Design Report…",
+            "&Design Report…",
             "Check the whole plant and write a PDF fit to send to a client",
             _report,
             order=45,

@@ -46,7 +46,7 @@ class IntermodulationPanel(SitePanel):
     def plotted(self) -> bool:
         return self.view.currentIndex() > 0
 
-    def _offer(self, masks: list[MaskCheck], *, has_products: bool) -> None:
+    def _offer(self, masks: tuple[MaskCheck, ...], *, has_products: bool) -> None:
         names = [f"DTV mask: {check.transmitter[:40]}" for check in masks]
         if names != [self.view.itemText(n) for n in range(2, self.view.count())]:
             chosen = self.view.currentText()

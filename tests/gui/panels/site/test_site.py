@@ -1,11 +1,14 @@
+from pathlib import Path
+
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QGuiApplication
+from PySide6.QtGui import QDesktopServices, QGuiApplication
 from PySide6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit
 
 from combiner_designer.gui.panels.site import feature
 from combiner_designer.gui.panels.site.add_station import AddStationDialog
 from combiner_designer.gui.panels.site.new_plant import NewPlantDialog
+from combiner_designer.gui.report.dialog import ReportDialog
 from combiner_designer.synthesis.designs import generate
 from tests.support import case
 
@@ -117,9 +120,14 @@ def test_products_the_spectrum_and_the_mask_are_shown(qtbot, window, settle):
     assert panel.plot.curves[-1].label == "Mask" and "inside the mask" in panel.remark.whole
 
 
-def test_the_report_is_one_action(window, settle, dialogs, tmp_path):
+def test_the_report_is_one_action(qtbot, window, settle, dialogs, tmp_path, monkeypatch):
     window.open_plant(case("combiner"))
     dialogs.paths.append(tmp_path / "site.pdf")
     window.action("report").trigger()
     settle(window)
     assert (tmp_path / "site.pdf").read_bytes().startswith(b"%PDF")
+    dialog, opened = window.findChild(ReportDialog), []
+    assert dialog.verdict.text().startswith("NOT CHECKED")
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: not opened.append(url.toLocalFile()))
+    qtbot.mouseClick(dialog.open_button, LEFT)
+    assert [Path(each) for each in opened] == [tmp_path.resolve() / "site.pdf"]

@@ -1,0 +1,57 @@
+"""The ratings that a plant's parts need, alike when it is generated and when it is reported on.
+
+A load must take the worst single fault. Every other passive part must hold through the faults that set those ratings,
+or a small hybrid in front of a large ballast load would burn first.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from combiner_designer.model.faults import Fault
+from combiner_designer.model.kinds import Role
+from combiner_designer.model.validation import fault_values
+from combiner_designer.solver.batch import Failure, batch_size, solve_failures
+from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.waves import Waves
+from combiner_designer.studies.batches import slices
+from combiner_designer.studies.failures.table import FailureTable
+
+PASSIVE = (Role.LOAD, Role.PATH, Role.OUTPUT)
+Faults = Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Need:
+    power_w: float
+    peak_v: float
+
+
+def part_needs(normal: Waves, table: FailureTable | None, more: Iterable[Faults] = ()) -> dict[str, Need]:
+    """For every part. The passive ones also hold through each case in `more`; without a table, only normal running."""
+    netlist, loads = normal.netlist, table.needed_ratings if table else {}
+    worst = {path: _stresses(normal, path)[:, 0] for path in netlist.instances}
+    distinct = {
+        tuple(faults.items()): faults for faults in (*(need.faults for need in loads.values()), *more) if faults
+    }
+    cases, passive = (
+        list(distinct.values()),
+        [path for path, each in netlist.instances.items() if each.kind.role in PASSIVE],
+    )
+    for batch in slices(len(cases), batch_size(netlist)):
+        waves = solve_failures(netlist, [_failures(netlist, faults) for faults in cases[batch]])
+        for path in passive:
+            # A part that has failed is past saving.
+            counted = waves.solved & np.array([path not in faults for faults in cases[batch]])
+            worst[path] = np.maximum(worst[path], _stresses(waves, path)[:, counted].max(axis=1, initial=0))
+    return {path: Need(*stresses.tolist()) for path, stresses in worst.items()}
+
+
+def _stresses(waves: Waves, path: str) -> np.ndarray:
+    return np.array([waves.rated_power_w(path), waves.rated_peak_v(path)])
+
+
+def _failures(netlist: Netlist, faults: Faults) -> list[Failure]:
+    found = {path: fault_values(netlist.instances[path], Fault.parse(text)) for path, text in faults.items()}
+    return [Failure(path, mode, sizes["fault_size"], sizes["fault_phase"]) for path, (mode, sizes) in found.items()]
