@@ -1,8 +1,10 @@
 """The text beside a part: what it says, how much room it takes and where it may go."""
 
 import math
+import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from combiner_designer.drawing.placed import PlacedPart
@@ -15,6 +17,8 @@ from combiner_designer.model.units import COUNT, FREQUENCY, LENGTH, NUMBER, VSWR
 
 TEXT_SIZE = 1.15
 LINE_HEIGHT = 1.35
+NOTE_PITCH = 1.65
+_NOTE_COLUMNS = 110
 _BOLD = 1.12
 _LONGEST_LINE = 28
 _CAPTION_WIDTH = 11.0
@@ -105,6 +109,10 @@ def _caption(instance: Instance, key: Key) -> str:
     return text.replace(" deg", "°").replace("ohm", "Ω").replace("-", "−")
 
 
+def note_lines(text: str) -> list[str]:
+    return [part for line in text.splitlines() for part in textwrap.wrap(line, _NOTE_COLUMNS) or [""]] or [""]
+
+
 def sides_for(part: PlacedPart) -> tuple[Side, ...]:
     """Where its label looks best, best first: beyond the end of a terminal, and otherwise across from the wires."""
     directions = [pin.direction for pin in part.pins.values()]
@@ -132,6 +140,11 @@ def label_beside(part: PlacedPart, words: Wording, side: Side, slide: float = 0,
         left = bounds.left - 1.5 * _GAP - away - width if side == "left" else bounds.right + 1.5 * _GAP + away
         align = "right" if side == "left" else "left"
     return Label(Box(left, top, left + width, top + height), words.lines, words.reading_lines, align, side)
+
+
+@lru_cache(maxsize=2048)
+def first_choice(part: PlacedPart, side: Side | None) -> Label:
+    return next(candidates(part, wording(part.name, part.instance), side))
 
 
 def candidates(part: PlacedPart, words: Wording, first: Side | None = None) -> Iterator[Label]:

@@ -1,8 +1,10 @@
 """Whole drawings: what a plant's geometry leaves out is placed and routed, and what it holds is kept."""
 
+import math
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
+from combiner_designer.drawing.labels import NOTE_PITCH, note_lines
 from combiner_designer.drawing.placement import place_missing
 from combiner_designer.drawing.routing.occupancy import Use
 from combiner_designer.drawing.routing.router import Allowance
@@ -21,13 +23,19 @@ _SLACKS = (0, 2, 5)
 _WORK = 400_000
 _WORK_PER_PART = 400
 
+_latest: list[Sheet] = []
+"""The last sheet that was made. One edit asks for several in turn, each much like the one before."""
+
 
 def sheet_of(plant: Plant, scope: str = "", previous: Sheet | None = None) -> Sheet:
     """The complete drawing of the plant, or of the block at `scope`. With `previous`, new values cost little."""
     block, instances = _contents(plant, scope)
     if previous and _same_drawing(previous, block) and (sheet := previous.revalued(block.circuit, instances)):
         return sheet
-    return _completed(Sheet(block.circuit, instances, block.pins), sides_of(block).left)
+    like = previous or next(iter(_latest), None)
+    sheet = _completed(Sheet(block.circuit, instances, block.pins, like), sides_of(block).left)
+    _latest[:] = [sheet.copy()]
+    return sheet
 
 
 def laid_out(plant: Plant) -> Plant:
@@ -49,7 +57,7 @@ def tidied(plant: Plant, scope: str = "") -> Plant:
     notes, y = [], round(bounds.bottom) + 3
     for note in block.circuit.geometry.notes:
         notes.append(replace(note, x=round(bounds.left), y=y))
-        y += 2 * note.text.count("\n") + 3
+        y += math.ceil(NOTE_PITCH * len(note_lines(note.text))) + 1
     geometry = replace(sheet.geometry(), notes=tuple(notes))
     return with_circuit(plant, scope, replace(circuit_at(plant, scope), geometry=geometry))
 

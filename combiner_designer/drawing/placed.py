@@ -10,8 +10,6 @@ from combiner_designer.drawing.symbols.shapes import Box, Shape, extent, mapped,
 from combiner_designer.model.geometry import Placement
 from combiner_designer.model.instances import Instance
 
-__all__ = ["PlacedPart", "facing", "flipped", "transform", "turned"]
-
 
 def turned(placement: Placement, quarter_turns: int = 1) -> Placement:
     """Turned clockwise about its own origin."""

@@ -5,21 +5,20 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from combiner_designer.drawing.arranging import Figure, Piece, arranged
+from combiner_designer.drawing.arranging.folding import ASPECT, folded
 from combiner_designer.drawing.arranging.piece import EAST, WEST
 from combiner_designer.drawing.routing.occupancy import Item, Use
-from combiner_designer.drawing.routing.routes import Segment
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.model.circuit import GROUND, Wire
 from combiner_designer.model.edits import part_of
-from combiner_designer.model.geometry import Placement
+from combiner_designer.model.geometry import Placement, Polyline
 
 _APART = 5
-_ASPECT = 2.0
 _NUDGES = sorted(((x, y) for x in range(-24, 25, 4) for y in range(-24, 25, 4)), key=lambda step: math.hypot(*step))
 
 
-def place_missing(sheet: Sheet, slack: int, inputs: Collection[str]) -> dict[str, Segment]:
+def place_missing(sheet: Sheet, slack: int, inputs: Collection[str]) -> dict[str, Polyline]:
     """Returns the rails to route from, by node. The labels' places are held, so that wires keep out of them.
 
     Inside a block, `inputs` names the outer pins that belong on the left.
@@ -31,7 +30,7 @@ def place_missing(sheet: Sheet, slack: int, inputs: Collection[str]) -> dict[str
     for piece in _pieces(sheet, inputs):
         placed = [name for name in piece.instances if name in sheet.parts]
         if not placed:
-            figures.append(arranged(piece, slack))
+            figures.append(folded(piece, arranged(piece, slack)))
         elif len(placed) < len(piece.instances):
             _fill_in(sheet, piece, placed, slack)
     return _shelve(sheet, figures, _APART + slack)
@@ -59,11 +58,11 @@ def _pieces(sheet: Sheet, inputs: Collection[str]) -> Iterator[Piece]:
         yield Piece(instances, tuple(nodes.values()), grounded, flags)
 
 
-def _shelve(sheet: Sheet, figures: list[Figure], apart: int) -> dict[str, Segment]:
+def _shelve(sheet: Sheet, figures: list[Figure], apart: int) -> dict[str, Polyline]:
     """In rows under what is already there, the largest first."""
     bounds = [Box.union(figure.boxes) for figure in figures]
     area = sum((box.width + apart) * (box.height + apart) for box in bounds)
-    width = max([math.sqrt(_ASPECT * area), *(box.width for box in bounds)])
+    width = max([math.sqrt(ASPECT * area), *(box.width for box in bounds)])
     taken = sheet.bounds()
     left = x = round(taken.left)
     y = bottom = math.ceil(taken.bottom) + apart if sheet.parts else 0

@@ -5,19 +5,19 @@ from __future__ import annotations
 import copy
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
-from itertools import chain
 from typing import TypeVar
 
-from combiner_designer.drawing.labels import Label, Side, candidates, wording
+from combiner_designer.drawing.labels import Label, Side, candidates, first_choice, wording
 from combiner_designer.drawing.placed import PlacedPart
 from combiner_designer.drawing.routing.occupancy import Item, Occupancy, Use
 from combiner_designer.drawing.routing.router import Allowance, Router
-from combiner_designer.drawing.routing.routes import Route, Segment, junctions, route_fits, segments
+from combiner_designer.drawing.routing.routes import Route, junctions, route_fits, segments
 from combiner_designer.drawing.symbols.artwork import Pin
 from combiner_designer.drawing.symbols.lookup import symbol_for
 from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.drawing.terminals import Terminal, flag, flag_places
 from combiner_designer.model.circuit import GROUND, Circuit, Wire
+from combiner_designer.model.edits import part_of
 from combiner_designer.model.geometry import Geometry, Placement, Point, Polyline
 from combiner_designer.model.instances import Instance
 
@@ -30,7 +30,14 @@ _Boxed = TypeVar("_Boxed", Label, Terminal)
 class Sheet:
     """It starts with the circuit's own placements and those of its routes that fit; `layout.sheet_of` completes it."""
 
-    def __init__(self, circuit: Circuit, instances: Mapping[str, Instance], outer_pins: Mapping[str, str]) -> None:
+    def __init__(
+        self,
+        circuit: Circuit,
+        instances: Mapping[str, Instance],
+        outer_pins: Mapping[str, str],
+        like: Sheet | None = None,
+    ) -> None:
+        """What stands the same on `like` is taken from there, which saves time and changes nothing."""
         self.circuit = circuit
         self.instances = instances
         self.outer_pins = outer_pins
@@ -45,14 +52,38 @@ class Sheet:
         """A part or a wire has moved since the drawing was completed."""
         self._keys = {pin: key for key, node in self.nodes.items() for pin in node}
         self._grounded = {*circuit.node_of.get(GROUND, ())}
+        placements = circuit.geometry.placements
+        if like:
+            self._borrow(like)
         for name in instances:
-            if name in circuit.geometry.placements:
-                self.place(name, circuit.geometry.placements[name])
+            if name in placements and name not in self.parts:
+                self.place(name, placements[name])
+        self.parts = {name: self.parts[name] for name in instances if name in placements}
         for pin, route in circuit.geometry.routes.items():
             node = self.nodes.get(self.key_of(pin), ())
-            placed = node and all(each.rpartition(".")[0] in self.parts for each in node)
-            if placed and route_fits(route, self.pin_points(pin)):
+            placed = node and all(part_of(each) in self.parts for each in node)
+            if placed and self.routes.get(node[0]) is not route and route_fits(route, self.pin_points(pin)):
                 self.set_route(pin, route)
+
+    def _borrow(self, like: Sheet) -> None:
+        geometry, regrounded = self.circuit.geometry, set(map(part_of, self._grounded ^ like._grounded))
+        self.parts = {
+            name: part
+            for name, part in like.parts.items()
+            if name in self.instances and name not in regrounded
+            if part.placement == geometry.placements.get(name) and _alike(part.instance, self.instances[name])
+        }
+        if 2 * len(self.parts) < len(like.parts):
+            self.parts = {}
+            return
+        changed = {pin for name in like.parts.keys() - self.parts.keys() for pin in like.parts[name].pins}
+        self.routes = {
+            key: route
+            for key, route in like.routes.items()
+            if route is geometry.routes.get(key) and like.nodes[key] == self.nodes.get(key)
+            if changed.isdisjoint(like.nodes[key])
+        }
+        self.occupancy = like.occupancy.only({Use.SOLID: self.parts, Use.WIRE: self.routes})
 
     def copy(self) -> Sheet:
         twin = copy.copy(self)
@@ -71,7 +102,7 @@ class Sheet:
         return [self.pin(pin).point for pin in self.nodes.get(self.key_of(key), (key,))]
 
     def open_pins(self) -> list[str]:
-        taken = {*self.circuit.node_of, *self.outer_pins.values()}
+        taken = {*self._keys, *self._grounded, *self.outer_pins.values()}
         return [pin for part in self.parts.values() for pin in part.pins if pin not in taken]
 
     def junctions(self, key: str) -> list[Point]:
@@ -108,10 +139,12 @@ class Sheet:
         self.routes[key], self.edited = route, True
         self.occupancy.put(Use.WIRE, key, (Item(Box.around(ends), Use.WIRE, key) for ends in segments(route)))
 
-    def reroute(self, key: str, rail: Segment | None = None, allowance: Allowance | None = None) -> Route:
+    def reroute(self, key: str, rail: Polyline | None = None, allowance: Allowance | None = None) -> Route:
         """Draw a node afresh. `rail` is a length of wire to use if nothing is in its way."""
         key = self.key_of(key)
         self.set_route(key, ())
+        if self.occupancy.is_heaped(self.pin(key).point):
+            allowance = Allowance(0)
         self.set_route(key, self._router({key}, allowance).tree(map(self.pin, self.nodes[key]), rail))
         return self.routes[key]
 
@@ -142,40 +175,46 @@ class Sheet:
         # First choices are settled before second ones, so that no label is driven out by one that had to move anyway.
         waiting = []
         for part in parts:
-            places = candidates(part, wording(part.name, part.instance), self._open_side(part))
-            label = next(places)
+            if self.occupancy.is_heaped((part.placement.x, part.placement.y)):
+                self.labels[part.name] = first_choice(part, None)
+                continue
+            side = self._open_side(part)
+            label = first_choice(part, side)
             if label.lines and self._clash(label.box):
-                waiting.append((part.name, label, places))
+                waiting.append((part, side))
             else:
                 self._set_label(part.name, label)
-        for name, first, places in waiting:
-            self._set_label(name, self._clearest(chain((first,), places)))
+        for part, side in waiting:
+            self._set_label(part.name, self._clearest(candidates(part, wording(part.name, part.instance), side)))
 
     def crowded(self, names: Iterable[str]) -> list[str]:
         """Those of these parts whose labels found no free place."""
-        return [name for name in names if self.labels[name].lines and self._clash(self.labels[name].box, name)]
+        heaped = self.occupancy.is_heaped
+        labels = ((name, self.labels[name]) for name in names if not heaped(self.parts[name].body.centre))
+        return [name for name, label in labels if label.lines and self._clash(label.box, name)]
 
     def revalued(self, circuit: Circuit, instances: Mapping[str, Instance]) -> Sheet | None:
         """The same drawing with other values, or None if they change a symbol's size or its pins."""
         sheet = self.copy()
         sheet.circuit, sheet.instances = circuit, instances
-        resized = []
+        resized = False
         for name, instance in instances.items():
             old, label = self.parts[name], self.labels[name]
-            if instance.values is old.instance.values and instance.path == old.instance.path and not instance.block:
+            if _alike(old.instance, instance):
                 continue
             symbol, words = symbol_for(instance), wording(name, instance)
             if (symbol.pins, symbol.body) != (old.symbol.pins, old.symbol.body):
                 return None
             sheet.parts[name] = replace(old, instance=instance, symbol=symbol)
             sheet.labels[name] = replace(label, lines=words.lines)
-            if abs(words.width - label.box.width) + abs(words.height - label.box.height) > 0.01:
-                resized.append(name)
-        sheet.relabel(resized)
+            resized |= abs(words.width - label.box.width) + abs(words.height - label.box.height) > 0.01
+        if resized:
+            # All of them, so that they stand where they will when the file is next opened.
+            sheet.relabel()
         return sheet
 
     def _has_pin(self, pin: str) -> bool:
-        part = self.parts.get(pin.rpartition(".")[0])
+        part = self.parts.get(part_of(pin))
         return part is not None and pin in part.pins
 
     def _router(self, keys: Collection[str], allowance: Allowance | None = None) -> Router:
@@ -227,3 +266,8 @@ class Sheet:
                 terminal = self._clearest(flag(name, pin, at) for at in places)
                 self.terminals.append(terminal)
                 self.occupancy.put(Use.LABEL, f"/{name}", [Item(terminal.box, Use.LABEL, f"/{name}")])
+
+
+def _alike(one: Instance, other: Instance) -> bool:
+    """Sure to be drawn and labelled the same. Equal parts share one table of values."""
+    return one.values is other.values and (one.path, one.pins) == (other.path, other.pins) and not one.block

@@ -17,6 +17,7 @@ from combiner_designer.model.plant import Plant, Slider, Sweep
 
 FORMAT = 1
 
+_GEOMETRY_KEYS = ("parts", "routes", "notes")
 _CIRCUIT_KEYS = ("parts", "wires", "geometry")
 _PLANT_KEYS = ("format", "title", "frequency", "z0", "sweep", "blocks", "sliders", "scenarios", "limits", "embedded")
 
@@ -120,9 +121,13 @@ def _pin(value: object, where: str) -> str:
 def _block(name: str, table: object) -> Block:
     where = f"block {name}: "
     fields = _fields(table, f"block {name}", ("pins", *_CIRCUIT_KEYS))
-    return Block(
-        {pin: _pin(inner, f"{where}pins") for pin, inner in _entries(fields, "pins", where)}, _circuit(fields, where)
+    pins = {pin: _pin(inner, f"{where}pins") for pin, inner in _entries(fields, "pins", where)}
+    geometry = dict(_fields(fields.get("geometry", {}), f"{where}geometry", (*_GEOMETRY_KEYS, "left", "right")))
+    left, right = (
+        tuple(_text(pin, f"{where}geometry: a pin") for pin in _list(geometry.pop(side, []), f"{where}geometry {side}"))
+        for side in ("left", "right")
     )
+    return Block(pins, _circuit({**fields, "geometry": geometry}, where), (left, right) if left or right else None)
 
 
 def _sweep(table: object) -> Sweep:
@@ -155,7 +160,7 @@ def _scenario(name: str, table: object) -> Scenario:
 
 def _geometry(table: object, parts: Collection[str], where: str) -> Geometry:
     """Entries for parts that are gone are dropped: they are what deleting a part in a text editor leaves."""
-    fields = _fields(table, where, ("parts", "routes", "notes"))
+    fields = _fields(table, where, _GEOMETRY_KEYS)
     placements = {
         name: _placement(each, f"{where} of {name}")
         for name, each in _entries(fields, "parts", f"{where} ")

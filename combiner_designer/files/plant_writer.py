@@ -2,7 +2,7 @@
 
 from combiner_designer.files.plant_reader import FORMAT
 from combiner_designer.files.toml_text import Inline, Rows, Table
-from combiner_designer.model.circuit import Circuit
+from combiner_designer.model.circuit import Block, Circuit
 from combiner_designer.model.geometry import Placement
 from combiner_designer.model.plant import Plant
 
@@ -21,7 +21,7 @@ def plant_table(plant: Plant) -> Table:
     }
     blocks = {
         name: _present(pins=Inline(each.pins), wires=Rows(each.circuit.wires), parts=_parts(each.circuit))
-        | _present(geometry=_geometry(each.circuit))
+        | _present(geometry=_sides(each) | _geometry(each.circuit))
         for name, each in plant.blocks.items()
     }
     return _present(
@@ -43,6 +43,10 @@ def plant_table(plant: Plant) -> Table:
 
 def _parts(circuit: Circuit) -> Table:
     return {name: {"type": part.kind, **part.values} for name, part in circuit.parts.items()}
+
+
+def _sides(block: Block) -> Table:
+    return _present(left=block.sides[0], right=block.sides[1]) if block.sides else {}
 
 
 def _geometry(circuit: Circuit) -> Table:

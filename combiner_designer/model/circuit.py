@@ -63,6 +63,8 @@ class Block:
 
     pins: Mapping[str, str]
     circuit: Circuit
+    sides: tuple[tuple[str, ...], tuple[str, ...]] | None = None
+    """The pins on the left and on the right of its symbol, from the top. Any that are left out are placed for it."""
 
 
 def split_path(path: str) -> tuple[str, str]:

@@ -81,7 +81,7 @@ def restructured(plant: Plant, scope: str, circuit: Circuit, pins: Mapping[str, 
     else:
         lost = _definition(plant, scope).pins.keys() - pins.keys()
         name = str(block_name(plant, scope))
-        changed = replace(plant, blocks={**plant.blocks, name: Block(pins, circuit)})
+        changed = replace(plant, blocks={**plant.blocks, name: replace(plant.blocks[name], pins=pins, circuit=circuit)})
         if lost:
             changed = _in_every_circuit(changed, lambda each: _unplugged(each, name, lost))
     if not before.parts.keys() <= circuit.parts.keys():

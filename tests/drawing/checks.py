@@ -4,6 +4,7 @@ import random
 from collections import defaultdict
 from itertools import combinations, pairwise
 
+from combiner_designer.drawing.layout import sheet_of
 from tests.support import build
 
 _STOCK = {
@@ -97,6 +98,19 @@ def wire_defects(sheet):
         for pin, at in part.pins.items():
             found += [f"{key} runs over {pin}" for key in wires.get(at.point, ()) if key != sheet.key_of(pin)]
     return found
+
+
+def check_drawing(plant):
+    """The saved geometry is complete, and shows the connections that the netlist has and no others."""
+    sheet = sheet_of(plant)
+    assert sheet.geometry() == plant.circuit.geometry
+    assert wire_defects(sheet) == []
+    bodies = [(name, part.body.grown(-0.31)) for name, part in sheet.parts.items()]
+    assert [(a, b) for (a, one), (b, other) in combinations(bodies, 2) if one.overlaps(other)] == []
+    nodes = defaultdict(set)
+    for pin, at in (each for part in sheet.parts.values() for each in part.pins.items()):
+        nodes[at.point].add(sheet.key_of(pin))
+    assert [keys for keys in nodes.values() if len(keys) > 1] == []
 
 
 def defects(sheet):

@@ -1,9 +1,11 @@
 import random
 from dataclasses import replace
+from itertools import product
 
 import pytest
 
 from combiner_designer.drawing.layout import laid_out, sheet_of, tidied
+from combiner_designer.drawing.routing.maze import Maze
 from combiner_designer.drawing.routing.routes import route_fits
 from combiner_designer.drawing.symbols.lookup import symbol_for
 from combiner_designer.files.plant_file import parse_plant, plant_text
@@ -67,13 +69,14 @@ def test_a_hybrid_is_turned_over_rather_than_cross_its_wires():
     assert sum(map(bends, sheet.routes.values())) == 0
 
 
-def test_a_chain_is_a_column_of_like_modules():
+def test_a_long_chain_is_two_columns_of_like_modules():
     sheet = sheet_of(case("speed-fm-chain-10"))
-    for prefix in ("IN", "FA", "OUT"):
-        places = [at(sheet, f"{prefix}{number}") for number in range(1, 11)]
+    for prefix, first in product(("IN", "FA", "OUT"), (1, 6)):
+        places = [at(sheet, f"{prefix}{number}") for number in range(first, first + 5)]
         assert max(place.x for place in places) - min(place.x for place in places) <= 2
         assert [place.y for place in places] == sorted({place.y for place in places})
     assert {at(sheet, f"L{number}").rotation for number in range(1, 10)} == {90}
+    assert at(sheet, "IN1").y == at(sheet, "IN6").y and sheet.bounds().width > sheet.bounds().height
 
 
 def test_a_gysel_is_rows_between_two_buses():
@@ -158,6 +161,13 @@ def test_parts_far_apart_are_routed_clean():
     assert all(route_fits(sheet.routes[key], sheet.pin_points(key)) and sheet.is_clear(key) for key in sheet.nodes)
 
 
+def test_hundreds_of_parts_on_one_point_are_joined_without_a_search(monkeypatch):
+    plant = build({f"L{n}": "line" for n in range(300)}, ", ".join(f"L{n}.2 L{n + 1}.1" for n in range(299)))
+    monkeypatch.setattr(Maze, "search", None)
+    sheet = sheet_of(with_geometry(plant, dict.fromkeys(plant.parts, Placement(0, 0))))
+    assert len(sheet.labels) == 300 and all(route_fits(sheet.routes[key], sheet.pin_points(key)) for key in sheet.nodes)
+
+
 def test_parts_in_a_heap_are_still_joined():
     plant, rng = case("parallel-amplifiers"), random.Random(1)
     heap = {name: Placement(rng.randrange(5), rng.randrange(5), 90 * rng.randrange(4)) for name in plant.parts}
@@ -183,6 +193,11 @@ def test_tidying_starts_afresh_and_keeps_the_notes_clear():
     assert tidy.circuit.geometry.placements == laid_out(plant).circuit.geometry.placements
     (note,) = tidy.circuit.geometry.notes
     assert note.text == "Try B" and note.y > sheet_of(tidy).bounds().bottom
+
+
+def test_tidied_notes_that_wrap_stay_apart():
+    first, second = tidied(with_geometry(Plant(), notes=(Note(0, 0, "word " * 100),) * 2)).circuit.geometry.notes
+    assert second.y - first.y > 5 * 1.65
 
 
 def test_blocks_are_laid_out_with_the_plant():

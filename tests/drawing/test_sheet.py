@@ -1,45 +1,46 @@
-from dataclasses import replace
-
 import pytest
 
+from combiner_designer.drawing.editing.drafts import with_sheet
+from combiner_designer.drawing.editing.moving import translated
+from combiner_designer.drawing.editing.refitting import refitted
 from combiner_designer.drawing.labels import wording
 from combiner_designer.drawing.layout import laid_out, sheet_of
-from combiner_designer.model.geometry import Geometry, Placement
+from combiner_designer.drawing.sheet import Sheet
+from combiner_designer.drawing.symbols.shapes import Box
+from combiner_designer.model.geometry import Placement
 from combiner_designer.model.instances import find
-from tests.drawing.checks import bends, crossings, defects, wire_defects
+from tests.drawing.checks import bends, check_drawing, crossings, defects, wire_defects
+from tests.drawn import drawn
 from tests.support import build, case
 
 
-def drawn(parts, wires):
-    """`parts` maps a name to its type and its placement's fields."""
-    plant = build({name: kind for name, (kind, *_) in parts.items()}, wires)
-    geometry = Geometry({name: Placement(*place) for name, (_, *place) in parts.items()})
-    return sheet_of(replace(plant, circuit=replace(plant.circuit, geometry=geometry)))
+def sheet_with(parts, wires):
+    return sheet_of(drawn(parts, wires))
 
 
 def test_offset_pins_are_joined_by_one_step_in_the_middle():
-    sheet = drawn({"A": ("line", 0, 0), "B": ("line", 20, 8)}, "A.2 B.1")
+    sheet = sheet_with({"A": ("line", 0, 0), "B": ("line", 20, 8)}, "A.2 B.1")
     assert sheet.routes["A.2"] == (((3, 0), (10, 0), (10, 8), (17, 8)),)
 
 
 def test_a_wire_goes_round_a_symbol_and_its_pins():
-    sheet = drawn({"A": ("line", 0, 0), "H": ("hybrid", 15, 2), "B": ("line", 30, 0)}, "A.2 B.1")
+    sheet = sheet_with({"A": ("line", 0, 0), "H": ("hybrid", 15, 2), "B": ("line", 30, 0)}, "A.2 B.1")
     assert defects(sheet) == [] and bends(sheet.routes["A.2"]) == 4
 
 
 def test_wires_that_must_cross_do_so_once():
     parts = {"A": ("line", 0, 0), "B": ("line", 60, 0), "C": ("line", 30, -30, 90), "D": ("line", 30, 30, 90)}
-    sheet = drawn(parts, "A.2 B.1, C.2 D.1")
+    sheet = sheet_with(parts, "A.2 B.1, C.2 D.1")
     assert wire_defects(sheet) == [] and crossings(sheet) == 1 and sheet.junctions("A.2") == []
 
 
 def test_pins_in_a_row_share_one_bus():
-    sheet = drawn({f"L{row}": ("line", 0, 8 * row) for row in range(4)}, "L2.2 L0.2 L3.2 L1.2")
+    sheet = sheet_with({f"L{row}": ("line", 0, 8 * row) for row in range(4)}, "L2.2 L0.2 L3.2 L1.2")
     assert defects(sheet) == [] and sheet.junctions("L2.2") == [(4, 8), (4, 16)]
 
 
 def test_a_branch_reaches_a_pin_a_point_or_a_route():
-    sheet = drawn({"A": ("line", 0, 0), "B": ("line", 30, 0), "R": ("load", 15, 10, 90)}, "A.2 B.1")
+    sheet = sheet_with({"A": ("line", 0, 0), "B": ("line", 30, 0), "R": ("load", 15, 10, 90)}, "A.2 B.1")
     assert sheet.branch("R.1", sheet.routes["A.2"], ["A.2"]) == ((15, 7), (15, 0))
     assert sheet.branch("B.2", (40, 5)) == ((33, 0), (40, 0), (40, 5))
     wire = sheet.branch("R.1", "B.2")
@@ -48,7 +49,7 @@ def test_a_branch_reaches_a_pin_a_point_or_a_route():
 
 
 def test_a_part_moved_onto_a_wire_is_noticed_and_a_copy_is_left_alone():
-    original = drawn({"A": ("line", 0, 0), "B": ("line", 30, 0), "H": ("hybrid", 15, 20)}, "A.2 B.1")
+    original = sheet_with({"A": ("line", 0, 0), "B": ("line", 30, 0), "H": ("hybrid", 15, 20)}, "A.2 B.1")
     sheet = original.copy()
     sheet.place("H", Placement(15, 0))
     assert not sheet.is_clear("A.2") and original.is_clear("A.2")
@@ -64,6 +65,23 @@ def test_new_values_change_the_labels_and_nothing_else():
     after = sheet_of(plant.with_value("B.phase", "-60 deg"), previous=before)
     assert "−60°" in after.labels["B"].lines[-1] and "−90°" in before.labels["B"].lines[-1]
     assert after.parts["A"] is before.parts["A"] and after.geometry() == before.geometry()
+
+
+def test_a_sheet_made_from_one_like_it_equals_one_made_afresh():
+    plant = laid_out(case("gysel-4"))
+    before = sheet_of(plant)
+    moved = with_sheet(plant, "", translated(before, ["R2"], (3, 1))).with_value("O1.length", "12.345 ft")
+    after = sheet_of(moved, previous=before)
+    afresh = Sheet(moved.circuit, after.instances, {})
+    afresh.relabel()
+    everywhere = Box(-999, -999, 999, 999)
+    assert after.parts["A1"] is before.parts["A1"] and after.labels == afresh.labels
+    assert sorted(after.occupancy.near(everywhere)) == sorted(afresh.occupancy.near(everywhere))
+
+
+def test_a_symbol_that_grows_is_given_room():
+    plant = drawn({"C": ("gysel", 0, 0), "A": ("line", -20, 9), "B": ("line", 20, 9), "R": ("load", 0, -9)}, "A.2 B.1")
+    check_drawing(refitted(plant, plant.with_value("C.ways", 6)))
 
 
 def test_a_value_that_moves_pins_redraws_the_sheet():

@@ -1,9 +1,9 @@
 import pytest
 
-from combiner_designer.drawing.placed import facing, flipped, transform, turned
+from combiner_designer.drawing.placed import facing, flipped, turned
 from combiner_designer.drawing.symbols.artwork import ARTWORK, EMBLEMS, Pin
 from combiner_designer.drawing.symbols.lookup import symbol_for, symbol_named
-from combiner_designer.drawing.symbols.shapes import Text
+from combiner_designer.drawing.symbols.shapes import Text, transform
 from combiner_designer.model.geometry import Placement
 from combiner_designer.model.instances import find, resolve
 from combiner_designer.model.kinds import all_kinds

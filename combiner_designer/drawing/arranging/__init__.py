@@ -1,7 +1,8 @@
 """Automatic placement of one connected piece of a circuit, as a layered drawing.
 
 `flow` decides which way each part faces, `cells` turns parts and nodes into a graph, `order` sorts it from top to
-bottom, `figures` gives each cell its shape, and `columns` and `rows` give it coordinates.
+bottom, `figures` gives each cell its shape, and `columns` and `rows` give it coordinates. `folding` then sets a very
+tall result in columns.
 """
 
 from collections.abc import Iterator
@@ -13,7 +14,7 @@ from combiner_designer.drawing.arranging.flow import find_flow
 from combiner_designer.drawing.arranging.order import ordered
 from combiner_designer.drawing.arranging.piece import Piece
 from combiner_designer.drawing.arranging.rows import assign_rows
-from combiner_designer.drawing.routing.routes import Segment
+from combiner_designer.model.geometry import Polyline
 
 __all__ = ["Figure", "Piece", "arranged"]
 
@@ -31,7 +32,7 @@ def arranged(piece: Piece, slack: int) -> Figure:
     return whole
 
 
-def _risers(cells: list[Cell]) -> Iterator[tuple[str, Segment]]:
+def _risers(cells: list[Cell]) -> Iterator[tuple[str, Polyline]]:
     """Both wires of a fork turn at the same distance from it."""
     for cell in (cell for cell in cells if cell.part):
         for heading, links in cell.links.items():

@@ -6,11 +6,10 @@ from dataclasses import dataclass, field, replace
 
 from combiner_designer.drawing.arranging.flow import Chain, Flow
 from combiner_designer.drawing.arranging.piece import EAST, WEST, Piece
-from combiner_designer.drawing.routing.routes import Segment
 from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.model.circuit import Wire
 from combiner_designer.model.edits import part_of
-from combiner_designer.model.geometry import Placement
+from combiner_designer.model.geometry import Placement, Polyline
 from combiner_designer.model.kinds import Role
 
 
@@ -22,13 +21,13 @@ class Figure:
     labels: dict[str, Box] = field(default_factory=dict)
     boxes: list[Box] = field(default_factory=list)
     """Bodies, labels and the wires that are sure to be drawn."""
-    rails: dict[str, Segment] = field(default_factory=dict)
+    rails: dict[str, Polyline] = field(default_factory=dict)
     """By a pin of a node, a length of wire that its route should start from."""
 
     def include(self, other: Figure, x: int, y: int) -> None:
         self.placements |= {name: replace(at, x=at.x + x, y=at.y + y) for name, at in other.placements.items()}
         self.labels |= {name: box.shifted(x, y) for name, box in other.labels.items()}
-        self.rails |= {pin: ((a + x, b + y), (c + x, d + y)) for pin, ((a, b), (c, d)) in other.rails.items()}
+        self.rails |= {pin: tuple((a + x, b + y) for a, b in rail) for pin, rail in other.rails.items()}
         self.boxes += [box.shifted(x, y) for box in other.boxes]
 
 

@@ -50,12 +50,6 @@ def _outward_sides(cells: list[Cell]) -> dict[Cell, Side]:
     return sides
 
 
-def _placed(piece: Piece, name: str, placement: Placement) -> PlacedPart:
-    instance = piece.instances[name]
-    grounded = tuple(pin for each in instance.pins if (pin := f"{name}.{each}") in piece.grounded)
-    return PlacedPart(name, instance, piece.symbol(name), placement, grounded)
-
-
 def _add(figure: Figure, part: PlacedPart, side: Side | None = None) -> None:
     figure.placements[part.name] = part.placement
     figure.boxes.append(part.bounds)
@@ -67,7 +61,7 @@ def _add(figure: Figure, part: PlacedPart, side: Side | None = None) -> None:
 
 def _draw_part(piece: Piece, cell: Cell, name: str, side: Side | None) -> None:
     mirrored = cell.facing == WEST and any(pin.direction[0] for pin in piece.symbol(name).pins.values())
-    part = _placed(piece, name, Placement(0, 0, 180 * cell.upside_down, mirrored != cell.upside_down))
+    part = piece.placed(name, Placement(0, 0, 180 * cell.upside_down, mirrored != cell.upside_down))
     upright = all(pin.direction[1] for pin in part.pins.values())
     if upright and cell.links[EAST]:
         side = "left"
@@ -89,7 +83,7 @@ def _stack(piece: Piece, chain: Chain, heading: int = 1) -> tuple[Figure, int]:
     figure, y = Figure(), -_DROP * heading
     for pin in chain:
         name, _, number = pin.rpartition(".")
-        part = _placed(piece, name, facing(piece.symbol(name), number, Pin((0, y + _DROP * heading), (0, -heading))))
+        part = piece.placed(name, facing(piece.symbol(name), number, Pin((0, y + _DROP * heading), (0, -heading))))
         _add(figure, part, "right")
         y = max((each.point[1] for each in part.pins.values()), key=lambda each: each * heading)
     return figure, y
@@ -110,7 +104,7 @@ def _hanger(piece: Piece, chain: Chain) -> Figure:
     name, _, number = chain[0].rpartition(".")
     symbol = piece.symbol(name)
     if piece.role(chain[0]) is Role.SOURCE:
-        _add(figure, _placed(piece, name, facing(symbol, number, Pin((-1, 5), (1, 0)))))
+        _add(figure, piece.placed(name, facing(symbol, number, Pin((-1, 5), (1, 0)))))
     else:
         heading = -1 if symbol.pins[number].direction == DOWN else 1
         figure.include(_stack(piece, chain, heading)[0], 0, _DROP * heading)

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from combiner_designer.drawing.placed import PlacedPart
 from combiner_designer.drawing.symbols.lookup import Symbol, symbol_for
 from combiner_designer.model.circuit import Wire
 from combiner_designer.model.edits import part_of
+from combiner_designer.model.geometry import Placement
 from combiner_designer.model.instances import Instance
 from combiner_designer.model.kinds import Role
 
@@ -39,6 +41,11 @@ class Piece:
     @cached_property
     def _symbols(self) -> Mapping[str, Symbol]:
         return {name: symbol_for(instance) for name, instance in self.instances.items()}
+
+    def placed(self, name: str, placement: Placement) -> PlacedPart:
+        instance = self.instances[name]
+        grounded = tuple(pin for each in instance.pins if (pin := f"{name}.{each}") in self.grounded)
+        return PlacedPart(name, instance, self.symbol(name), placement, grounded)
 
     def role(self, pin: str) -> Role:
         return self.instances[part_of(pin)].kind.role

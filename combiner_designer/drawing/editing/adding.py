@@ -1,13 +1,14 @@
 """Edits that bring in new parts: placing, inserting into a wire, terminating and pasting."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import count, pairwise
 from typing import NamedTuple
 
-from combiner_designer.drawing.editing.branches import heading, shifted
+from combiner_designer.drawing.editing.branches import heading, runs, shifted
 from combiner_designer.drawing.editing.drafts import drawn_with, finished, opened, redrawn, with_sheet
-from combiner_designer.drawing.editing.moving import runs, touching
+from combiner_designer.drawing.editing.moving import touching
+from combiner_designer.drawing.editing.room import obstacle
 from combiner_designer.drawing.editing.wiring import Run, joined_where_touching
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.drawing.placed import PlacedPart, facing, turned
@@ -51,7 +52,7 @@ def added(plant: Plant, scope: str, new: PlacedPart, gap: Gap | None = None) -> 
     circuit = add_part(circuit, new.name, new.instance.part, new.placement)
     if gap:
         return inserted(with_circuit(plant, scope, circuit), scope, new.name, gap)
-    if touching(sheet, [new]):
+    if touching(sheet, [new]) and not obstacle(sheet, new, joining=True):
         return joined_where_touching(with_circuit(plant, scope, circuit), scope, [new.name])
     return finished(plant, scope, circuit, [new.name])
 
@@ -90,13 +91,13 @@ def inserted(plant: Plant, scope: str, name: str, gap: Gap) -> Plant:
     before = [pin for pin in sheet.nodes[key] if pin not in beyond]
     lines = [ends for run in runs(sheet, key) for ends in pairwise(run.points) if ends != gap.segment]
     geometry, length = circuit.geometry, distance(part.pins[near].point, part.pins[far].point)
-    disturbed = [name]
-    if distance(start, end) < length + 2:
+    cramped = distance(start, end) < length + 2
+    if cramped:
         space = _Space(min(start, end), (abs(way[0]), abs(way[1])), length + 2 * _LEAD - distance(start, end))
         geometry, start, end = space.in_geometry(geometry), space.moved(start), space.moved(end)
         lines = [(space.moved(a), space.moved(b)) for a, b in lines]
         x, y = shifted(start, way, distance(start, end) // 2)
-        placement, disturbed = replace(placement, x=x, y=y), list(sheet.parts)
+        placement = replace(placement, x=x, y=y)
     geometry = replace(geometry, placements={**geometry.placements, name: placement})
     points = {
         pin: at.point
@@ -105,7 +106,8 @@ def inserted(plant: Plant, scope: str, name: str, gap: Gap) -> Plant:
     }
     circuit = split_node(replace(circuit, geometry=geometry), [[*before, near], [far, *beyond]])
     circuit = drawn_with(circuit, (near, far), (*lines, (start, points[near]), (points[far], end)), points)
-    return finished(plant, scope, circuit, disturbed)
+    plant = finished(plant, scope, circuit, [name])
+    return redrawn(plant, scope, sheet.parts) if cramped else plant
 
 
 def terminated(plant: Plant, scope: str, pins: Iterable[str]) -> tuple[Plant, list[str]]:
@@ -117,7 +119,8 @@ def terminated(plant: Plant, scope: str, pins: Iterable[str]) -> tuple[Plant, li
     for pin in filter(wanted.__contains__, sheet.open_pins()):
         name = fresh_name(circuit, load.name)
         places = (replace(load, name=name, placement=each) for each in _places_facing(sheet, pin, load))
-        loads.append(next(each for each in places if _is_free(sheet, each.body.grown(0.4), loads)))
+        free = (each for each in places if _is_free(sheet, each.body.grown(0.4)) and not obstacle(sheet, each))
+        loads.append(next(each for each in free if not any(each.bounds.grown(1).overlaps(it.bounds) for it in loads)))
         circuit = connect(add_part(circuit, name, load.instance.part, loads[-1].placement), pin, *loads[-1].pins)
     if not loads:
         raise InputError("there is no open pin to terminate")
@@ -126,7 +129,12 @@ def terminated(plant: Plant, scope: str, pins: Iterable[str]) -> tuple[Plant, li
 
 
 def pasted(plant: Plant, scope: str, fragment: Plant, near: Point | None = None) -> tuple[Plant, list[str]]:
-    """A fragment added under fresh names, in the first free room from `near` or from where it was copied."""
+    """A fragment added under fresh names, in the first free room from `near` or from where it was copied.
+
+    A plant with no parts takes the fragment's frequency and impedance, so that the copy reads as the original did.
+    """
+    if fragment.parts and not plant.parts:
+        plant = replace(plant, frequency=fragment.frequency, z0=fragment.z0)
     sheet, _ = opened(plant, scope)
     piece = sheet_of(fragment)
     corners = [(note.x, note.y) for note in fragment.circuit.geometry.notes]
@@ -155,9 +163,8 @@ def _places_facing(sheet: Sheet, pin: str, load: PlacedPart) -> Iterator[Placeme
                 yield facing(load.symbol, own, Pin(at, (-way[0], -way[1])))
 
 
-def _is_free(sheet: Sheet, box: Box, others: Collection[PlacedPart] = (), *, labels: bool = False) -> bool:
-    taken = any(labels or item.use is not Use.LABEL for item in sheet.occupancy.near(box))
-    return not taken and not any(box.overlaps(each.bounds) for each in others)
+def _is_free(sheet: Sheet, box: Box, *, labels: bool = False) -> bool:
+    return not any(labels or item.use is not Use.LABEL for item in sheet.occupancy.near(box))
 
 
 class _Space(NamedTuple):

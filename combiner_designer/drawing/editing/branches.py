@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from combiner_designer.drawing.routing.routes import Route, cleaned, route_graph, segments, straightened
+from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.model.geometry import Point, Polyline
 
 
@@ -20,7 +21,7 @@ class Branch:
 def branches(route: Route, pins: tuple[Point, ...]) -> tuple[Branch, ...]:
     neighbours = route_graph(route, pins)
     stops, seen = set(pins), set(pins[:1])
-    runs: list[list[Point]] = []
+    found: list[list[Point]] = []
     starts = list(pins[:1])
     for start in starts:
         for first in neighbours.get(start, ()):
@@ -31,12 +32,16 @@ def branches(route: Route, pins: tuple[Point, ...]) -> tuple[Branch, ...]:
             while run[-1] not in stops and len(onward := [p for p in neighbours[run[-1]] if p not in seen]) == 1:
                 run += onward
                 seen.update(onward)
-            runs.append(run)
+            found.append(run)
             starts.append(run[-1])
     beyond = {point: frozenset(stops & {point}) for point in starts}
-    for run in reversed(runs):
+    for run in reversed(found):
         beyond[run[0]] |= beyond[run[-1]]
-    return tuple(Branch(straightened(run), beyond[run[-1]]) for run in runs)
+    return tuple(Branch(straightened(run), beyond[run[-1]]) for run in found)
+
+
+def runs(sheet: Sheet, key: str) -> tuple[Branch, ...]:
+    return branches(sheet.routes[key], tuple(sheet.pin_points(key)))
 
 
 def untangled(route: Route, pins: Collection[Point]) -> Route:

@@ -1,10 +1,11 @@
 """How every edit starts from a complete drawing and ends with one."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from combiner_designer.drawing.editing.branches import untangled
-from combiner_designer.drawing.editing.moving import clear_around
+from combiner_designer.drawing.editing.mending import clear_around
+from combiner_designer.drawing.editing.moving import made_room
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.drawing.routing.routes import Route, cleaned
 from combiner_designer.drawing.sheet import Sheet
@@ -25,14 +26,14 @@ def with_sheet(plant: Plant, scope: str, sheet: Sheet) -> Plant:
     return with_circuit(plant, scope, replace(circuit_at(plant, scope), geometry=sheet.geometry()))
 
 
-def redrawn(plant: Plant, scope: str, newcomers: Iterable[str] = ()) -> Plant:
-    """With every node routed, and the wires out of the way of these parts."""
-    sheet = sheet_of(plant, scope)
+def redrawn(plant: Plant, scope: str, newcomers: Collection[str] = ()) -> Plant:
+    """With every node routed, these parts clear of the others, and the wires out of their way."""
+    sheet = made_room(sheet_of(plant, scope), newcomers)
     clear_around(sheet, newcomers)
     return with_sheet(plant, scope, sheet)
 
 
-def finished(plant: Plant, scope: str, circuit: Circuit, newcomers: Iterable[str] = ()) -> Plant:
+def finished(plant: Plant, scope: str, circuit: Circuit, newcomers: Collection[str] = ()) -> Plant:
     return redrawn(with_circuit(plant, scope, circuit), scope, newcomers)
 
 

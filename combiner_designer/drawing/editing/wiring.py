@@ -5,12 +5,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from combiner_designer.drawing.editing.branches import Branch
-from combiner_designer.drawing.editing.drafts import drawn_with, finished, opened, pin_points
+from combiner_designer.drawing.editing.drafts import drawn_with, finished, opened, pin_points, with_sheet
+from combiner_designer.drawing.editing.mending import untrap
 from combiner_designer.drawing.editing.moving import touching
+from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.drawing.routing.routes import cleaned, distance, nearest_point
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.model.circuit import Circuit
-from combiner_designer.model.edits import connect, disconnect, part_of, remove_parts, route_of, split_node
+from combiner_designer.model.edits import connect, disconnect, part_of, remove_parts, route_of, split_node, with_circuit
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Point, Polyline
 from combiner_designer.model.plant import Plant
@@ -55,7 +57,10 @@ def wired(plant: Plant, scope: str, start: str, end: End) -> Plant:
             raise InputError(f"{pin} exists only under the trial values; clear them first", part=part_of(pin))
     if end.pin in circuit.node_of.get(start, (start,)):
         return plant
-    return finished(plant, scope, _joined(circuit, start, end.pin, wire_between(sheet, start, end), points))
+    plant = with_circuit(plant, scope, _joined(circuit, start, end.pin, wire_between(sheet, start, end), points))
+    sheet = sheet_of(plant, scope)
+    untrap(sheet, sheet.key_of(start))
+    return with_sheet(plant, scope, sheet)
 
 
 def unplugged(plant: Plant, scope: str, pin: str) -> Plant:

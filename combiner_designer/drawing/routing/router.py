@@ -34,14 +34,14 @@ class Router:
     """Whether a pin, or a node's key, belongs to the node."""
     allowance: Allowance
 
-    def tree(self, pins: Iterable[Pin], rail: Segment | None = None) -> Route:
+    def tree(self, pins: Iterable[Pin], rail: Polyline | None = None) -> Route:
         """Pins that stand in a row make a bus first; then the tree grows to the nearest pin each time."""
         rows: dict[tuple[Point, int], list[Pin]] = defaultdict(list)
         for pin in sorted(pins):
             rows[pin.direction, pin.point[bool(pin.direction[1])]].append(pin)
         bus = max(rows.values(), key=len)
         gaps = {pin: distance(pin.point, bus[0].point) for row in rows.values() if row is not bus for pin in row}
-        tree = [rail] if rail and not self.offences(rail) else [(bus[0].point, bus[0].point)]
+        tree = list(segments((rail,))) if rail and not self.offences(rail) else [(bus[0].point, bus[0].point)]
         reached: dict[Point, Point] = {}
         while bus or gaps:
             pin = bus.pop(0) if bus else min(gaps, key=gaps.__getitem__)

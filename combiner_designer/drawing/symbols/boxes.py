@@ -32,6 +32,15 @@ def sides_by_name(pins: Sequence[str]) -> Sides:
 
 
 def sides_of(block: Block) -> Sides:
+    """As the block states them, and then the pins that it leaves out."""
+    if not block.sides:
+        return _sides_as_drawn(block)
+    stated = {pin: side for side, pins in enumerate(block.sides) for pin in pins if pin in block.pins}
+    others = {pin: side for side, pins in enumerate(_sides_as_drawn(block)) for pin in pins if pin not in stated}
+    return Sides(*(tuple(pin for pin, at in (stated | others).items() if at == side) for side in (0, 1)))
+
+
+def _sides_as_drawn(block: Block) -> Sides:
     """Numbers say nothing about a pin, so numbered pins go where they are in the block's own drawing."""
     placements = block.circuit.geometry.placements
     if not block.pins or not all(name.isdigit() and part_of(pin) in placements for name, pin in block.pins.items()):

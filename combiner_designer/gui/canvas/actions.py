@@ -19,6 +19,7 @@ from combiner_designer.gui.canvas.tools import on_grid
 from combiner_designer.model import fragments
 from combiner_designer.model.edits import fresh_name, rename_part
 from combiner_designer.model.errors import InputError, unknown
+from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.geometry import Note, Point
 from combiner_designer.model.instances import walk
 from combiner_designer.model.plant import Plant
@@ -55,6 +56,9 @@ def paste(canvas: Surface, near: Point | None = None) -> None:
         canvas.workspace.refused.emit(f"there are no parts on the clipboard: {error}")
         return
     _insert(canvas, "Paste", fragment, near or pointed_at(canvas))
+    plant = canvas.workspace.plant
+    if fragment.parts and (there := _settings(fragment)) != (here := _settings(plant)):
+        canvas.workspace.notified.emit(f"They were in a plant of {there}, and now follow this one's {here}.")
 
 
 def duplicate(canvas: Surface) -> None:
@@ -66,7 +70,8 @@ def reorient(canvas: Surface, description: str, quarter_turns: int, mirrored: bo
         canvas.tool.reorient(quarter_turns, mirrored)
         canvas.update()
     elif names := canvas.selected_parts:
-        _rearrange(canvas, description, lambda sheet: moving.reoriented(sheet, names, quarter_turns, mirrored))
+        turned = moving.reoriented(canvas.sheet, names, quarter_turns, mirrored)
+        _rearrange(canvas, description, lambda _: moving.made_room(turned, names))
 
 
 def align(canvas: Surface, edge: moving.Edge) -> None:
@@ -182,6 +187,10 @@ def find_part(canvas: Surface) -> None:
 
 def pointed_at(canvas: Surface) -> Point:
     return on_grid(canvas.sheet_xy(QPointF(canvas.rect().center()) if canvas.pointer is None else canvas.pointer))
+
+
+def _settings(plant: Plant) -> str:
+    return f"{format_frequency(plant.frequency_hz)} and {plant.z0_ohm:g} Ω"
 
 
 def _fragment(canvas: Surface) -> Plant:

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QSizePolicy, QToolButton, QWidget
 
+from combiner_designer.gui.canvas.canvas import Canvas
 from combiner_designer.gui.canvas.readings import fault_text
 from combiner_designer.gui.text import menu_text, plain_label, plain_tip
 from combiner_designer.gui.theme import theme
@@ -67,9 +68,13 @@ class Breadcrumb(QFrame):
 
 
 class OverlayBanner(QFrame):
-    def __init__(self, workspace: Workspace, parent: QWidget) -> None:
-        super().__init__(parent)
-        self._workspace = workspace
+    """It lies over the top of the canvas, so that the drawing holds still when it comes and goes."""
+
+    def __init__(self, canvas: Canvas) -> None:
+        super().__init__(canvas)
+        self._canvas, self._workspace = canvas, canvas.workspace
+        self.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
+        self.setCursor(Qt.CursorShape.ArrowCursor)
         self.label = plain_label()
         self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.button = QPushButton("Back to Normal")
@@ -80,7 +85,8 @@ class OverlayBanner(QFrame):
         row.setContentsMargins(10, 2, 4, 2)
         row.addWidget(self.label, 1)
         row.addWidget(self.button)
-        workspace.changed.connect(self._refresh)
+        canvas.workspace.changed.connect(self._refresh)
+        canvas.view_changed.connect(self._span)
         theme().changed.connect(self._restyle)
         self._restyle()
         self._refresh()
@@ -95,12 +101,21 @@ class OverlayBanner(QFrame):
         more = f" and {len(entries) - _MOST_LISTED} more" if len(entries) > _MOST_LISTED else ""
         self.label.setText(f"What if: {', '.join(entries[:_MOST_LISTED])}{more}")
         self.label.setToolTip(plain_tip("\n".join(entries[:40])))
+        self._span()
         self.setVisible(bool(overlay))
+
+    def _span(self) -> None:
+        self.resize(self._canvas.width(), self.sizeHint().height())
 
     def _restyle(self) -> None:
         colour = theme().colours.fault
-        red, green, blue = QColor(colour).red(), QColor(colour).green(), QColor(colour).blue()
+        tint, paper = QColor(colour), QColor(theme().colours.paper)
+        wash = QColor.fromRgb(*((a + 6 * b) // 7 for a, b in zip(_rgb(tint), _rgb(paper), strict=True)))
         self.setStyleSheet(
-            f"OverlayBanner {{ background: rgba({red}, {green}, {blue}, 36); border-bottom: 1px solid {colour}; }}"
+            f"OverlayBanner {{ background: {wash.name()}; border-bottom: 1px solid {colour}; }}"
             f"QLabel {{ color: {colour}; font-weight: 600; }}"
         )
+
+
+def _rgb(colour: QColor) -> tuple[int, int, int]:
+    return colour.red(), colour.green(), colour.blue()

@@ -7,7 +7,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 from PySide6.QtWidgets import QWidget
 
-from combiner_designer.drawing.editing.moving import runs
+from combiner_designer.drawing.editing.branches import runs
+from combiner_designer.drawing.editing.refitting import refitted
 from combiner_designer.drawing.editing.wiring import Run
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.drawing.sheet import Sheet
@@ -17,7 +18,7 @@ from combiner_designer.gui.canvas.flow import Flows
 from combiner_designer.gui.canvas.hits import Hit, NoteHit, hit_on
 from combiner_designer.gui.canvas.readings import Readings
 from combiner_designer.gui.canvas.scene import paint_figures
-from combiner_designer.gui.canvas.tags import overview_figures
+from combiner_designer.gui.canvas.tags import Overview
 from combiner_designer.gui.canvas.viewport import ACTUAL_SIZE, Viewport
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.theme import theme
@@ -42,6 +43,7 @@ class Canvas(Viewport):
         self._selection = self.workspace.selection
         self._drawn_notes = self.notes
         self._overview: tuple[float, list[Figure]] | None = None
+        self._tagger = Overview()
         self._views: dict[str, tuple[QPointF, float] | None] = {}
         self.scene.colours = theme().colours
         self._take_readings()
@@ -85,7 +87,15 @@ class Canvas(Viewport):
     def edit(self, description: str, change: Callable[[Plant, str], Plant]) -> bool:
         """One undo step in the open scope."""
         self.preview(self.sheet)
-        return self.workspace.edit(description, lambda plant: change(plant, self.scope))
+        scope, pins = self.scope, self.sheet.outer_pins
+
+        def apply(plant: Plant) -> Plant:
+            return refitted(plant, change(plant, scope)) if scope else change(plant, scope)
+
+        done = self.workspace.edit(description, apply)
+        if lost := [name for name in pins if name not in self.sheet.outer_pins]:
+            self.workspace.notified.emit(f"The block no longer has pin {', '.join(lost)}, or any wire to it outside.")
+        return done
 
     def may_edit(self) -> bool:
         """If not, the user is told why."""
@@ -143,7 +153,7 @@ class Canvas(Viewport):
 
     def overview_tags(self) -> list[Figure]:
         if self.overview and not (self._overview and self._overview[0] == self.scale):
-            self._overview = self.scale, overview_figures(self.drawn, self.readings, self.scale)
+            self._overview = self.scale, self._tagger.figures(self.drawn, self.readings, self.scale)
         return self._overview[1] if self.overview and self._overview else []
 
     def paint_over(self, painter: QPainter) -> None:

@@ -7,7 +7,8 @@ from dataclasses import replace
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPen
 
-from combiner_designer.drawing.editing import adding, moving, wiring
+from combiner_designer.drawing.editing import adding, moving, room, wiring
+from combiner_designer.drawing.editing.branches import shifted
 from combiner_designer.drawing.editing.drafts import with_notes, with_sheet
 from combiner_designer.drawing.placed import PlacedPart, flipped, turned
 from combiner_designer.drawing.routing.routes import Segment
@@ -37,8 +38,10 @@ class _Carry(Tool):
         self.gap, self.guide = adding.gap_for(self.canvas.sheet, part), None
         if self.gap:
             return replace(part, placement=self.gap.placement)
-        part, self.guide = moving.snapped(self.canvas.sheet, part)
-        return part
+        part, guide = moving.snapped(self.canvas.sheet, part)
+        aside = room.way_out(self.canvas.sheet, [part], joining=True)
+        self.guide = None if any(aside) else guide
+        return moving.part_moved(part, aside)
 
     def find_contacts(self, parts: list[PlacedPart]) -> None:
         sheet = self.canvas.sheet
@@ -94,8 +97,11 @@ class Move(_Carry):
         by, base, self._sketched = self._by, self._base, sketch
         if len(self._names) == 1:
             part = base.parts[self._names[0]]
-            rest = self.settled(replace(part, placement=moving.moved_by(part.placement, by))).placement
+            rest = self.settled(moving.part_moved(part, by)).placement
             by = rest.x - part.placement.x, rest.y - part.placement.y
+        else:
+            parts = [moving.part_moved(base.parts[name], by) for name in self._names]
+            by = shifted(by, room.way_out(self.canvas.sheet, parts, joining=True))
         if self.gap:
             self._sheet = moving.placed(base, {self._names[0]: self.gap.placement})
             self._sheet.relabel(self._names)
@@ -118,8 +124,7 @@ class Nudge(Tool):
         self._sheet, self._notes = canvas.sheet, canvas.notes
 
     def step(self, way: Point, steps: int) -> None:
-        by = way[0] * steps, way[1] * steps
-        self._sheet = moving.nudged(self._sheet, self.canvas.selected_parts, by)
+        self._sheet, by = moving.nudged(self._sheet, self.canvas.selected_parts, way, steps)
         self._notes = moving.notes_moved(self._notes, self.canvas.selected_notes, by)
         self.canvas.preview(self._sheet, self._notes)
 

@@ -38,7 +38,7 @@ class Editor(QWidget):
         super().__init__()
         self._host, self._workspace = host, host.workspace
         self.canvas = Surface(host)
-        self.breadcrumb, self.banner = Breadcrumb(self._workspace, self), OverlayBanner(self._workspace, self)
+        self.breadcrumb, self.banner = Breadcrumb(self._workspace, self), OverlayBanner(self.canvas)
         self.carrier_button = CarrierButton(self.canvas)
         self.hint = plain_label(_HINT)
         self.hint.setProperty("tone", "muted")
@@ -48,8 +48,7 @@ class Editor(QWidget):
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        for widget in (self.banner, self.breadcrumb):
-            column.addWidget(widget)
+        column.addWidget(self.breadcrumb)
         column.addWidget(self.canvas, 1)
         self.canvas.setMinimumSize(240, 140)
         self.setFocusProxy(self.canvas)

@@ -1,6 +1,5 @@
 """Parts, wires and text as paths that are ready to paint. The unit is the grid step."""
 
-import textwrap
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import zip_longest
@@ -10,11 +9,11 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QFont, QFontMetricsF, QPainterPath, QPolygonF, QTransform
 
 from combiner_designer.drawing.editing.branches import heading
-from combiner_designer.drawing.labels import TEXT_SIZE, Align, Label
-from combiner_designer.drawing.placed import PlacedPart, transform
+from combiner_designer.drawing.labels import NOTE_PITCH, TEXT_SIZE, Align, Label, note_lines
+from combiner_designer.drawing.placed import PlacedPart
 from combiner_designer.drawing.routing.routes import Route, distance, junctions, segments
 from combiner_designer.drawing.symbols.lookup import Symbol
-from combiner_designer.drawing.symbols.shapes import XY, Box, Circle, Shape, Stroke, Text
+from combiner_designer.drawing.symbols.shapes import XY, Box, Circle, Shape, Stroke, Text, transform
 from combiner_designer.drawing.terminals import Terminal
 from combiner_designer.gui.canvas.flow import Flow, Tap, runs_of
 from combiner_designer.gui.canvas.readings import Phrase
@@ -30,8 +29,6 @@ _LINE = 0.15
 _THIN = 0.09
 _WIDEST_FLOW = 0.42
 _NOTE_SIZE = 1.2
-_NOTE_PITCH = 1.65
-_NOTE_COLUMNS = 110
 
 Tone = str | int
 """The name of a field of `Colours`, or a place in its series."""
@@ -110,15 +107,9 @@ def wire_figure(route: Route, taps: tuple[Tap, ...], flows: tuple[Flow | None, .
     points = [tap.point for tap in taps]
     outlines = []
     for run, flow in zip_longest(runs_of(route, taps), flows):
-        tone: Tone = (
-            "muted"
-            if flow is None and flows
-            else "ink"
-            if flow is None
-            else MIXED
-            if flow.carrier is None
-            else flow.carrier
-        )
+        tone: Tone = "muted" if flows else "ink"
+        if flow:
+            tone = MIXED if flow.carrier is None else flow.carrier
         width = _LINE if flow is None else _THIN + (_WIDEST_FLOW - _THIN) * flow.strength
         outlines.append(Outline(path_through([run.points]), tone, width))
         if flow and distance(run.points[0], run.points[-1]) > 1:
@@ -148,11 +139,9 @@ def label_figure(label: Label, readings: tuple[Phrase, ...]) -> Figure:
 
 
 def note_figure(note: Note) -> Figure:
-    lines = [part for line in note.text.splitlines() for part in textwrap.wrap(line, _NOTE_COLUMNS) or [""]] or [""]
+    lines = note_lines(note.text)
     right = note.x + 1.2 + max(width_of(line, _NOTE_SIZE, False) for line in lines)
-    rows = [
-        Box(note.x + 0.8, note.y + n * _NOTE_PITCH, right, note.y + (n + 1) * _NOTE_PITCH) for n in range(len(lines))
-    ]
+    rows = [Box(note.x + 0.8, note.y + n * NOTE_PITCH, right, note.y + (n + 1) * NOTE_PITCH) for n in range(len(lines))]
     rule = Outline(path_through([[(note.x, note.y + 0.2), (note.x, rows[-1].bottom - 0.2)]]), "border", 0.22)
     letterings = [lettering(row, "left", line, _NOTE_SIZE, False, "ink") for row, line in zip(rows, lines, strict=True)]
     return Figure(Box(note.x, note.y, right, rows[-1].bottom).grown(0.3), [rule], letterings)

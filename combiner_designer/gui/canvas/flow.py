@@ -1,7 +1,7 @@
 """The waves on each run of wire, from those at the pins beyond it."""
 
-import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -75,32 +75,47 @@ class Flows:
         into, out = waves.incident[:, 0, self.shown], waves.outgoing[:, 0, self.shown]
         self._voltage, self._current = into + out, into - out
         self._strongest_w = float((abs(into) ** 2).sum(axis=1).max(initial=0))
-        self._known: dict[tuple[Route, tuple[Tap, ...]], tuple[Flow | None, ...]] = {}
 
-    def along(self, route: Route, taps: tuple[Tap, ...]) -> tuple[Flow | None, ...]:
-        """For each of the node's runs. None where no power flows."""
-        if (route, taps) not in self._known:
-            solved = all(tap.pin in self._pins for tap in taps)
-            self._known[route, taps] = tuple(self._flow(run, taps) if solved else None for run in runs_of(route, taps))
-        return self._known[route, taps]
+    def along(self, wires: Sequence[tuple[Route, tuple[Tap, ...]]]) -> list[tuple[Flow | None, ...]]:
+        """For each run of each of these nodes. None where no power flows."""
+        numbers, voltage_pins, starts, pins, signs = self._pins, [], list[int](), list[int](), []
+        rows: list[list[int]] = []
+        for route, taps in wires:
+            solved = all(tap.pin in numbers for tap in taps)
+            rows.append([])
+            for beyond in _taps_beyond(route, taps):
+                rows[-1].append(len(starts) if solved and beyond else -1)
+                if solved and beyond:
+                    voltage_pins.append(numbers[taps[0].pin])
+                    starts.append(len(pins))
+                    pins += [numbers[tap.pin] for tap in beyond]
+                    signs += [-1 if tap.outward else 1 for tap in beyond]
+        flows: list[Flow | None] = []
+        if starts and self._strongest_w:
+            current = np.add.reduceat(self._current[pins] * np.array(signs)[:, None], starts)
+            flows = self._flows(self._voltage[voltage_pins], current)
+        return [tuple([flows[row] if flows and row >= 0 else None for row in runs]) for runs in rows]
 
-    def _flow(self, run: Branch, taps: tuple[Tap, ...]) -> Flow | None:
-        beyond = [tap for tap in taps if tap.point in run.beyond]
-        if not beyond:
-            return None
-        currents = (self._current[self._pins[tap.pin]] * (-1 if tap.outward else 1) for tap in beyond)
-        pairs = list(
-            zip(self._voltage[self._pins[taps[0].pin]].tolist(), sum(currents, np.zeros(1)).tolist(), strict=True)
-        )
-        net_w = [(voltage * current.conjugate()).real for voltage, current in pairs]
+    def _flows(self, voltage: Any, current: Any) -> list[Flow | None]:
+        """Both are by run and carrier."""
+        net_w = (voltage * current.conj()).real
         # Forward plus reflected power.
-        both_w = [(abs(voltage) ** 2 + abs(current) ** 2) / 2 for voltage, current in pairs]
-        total_w = sum(map(abs, net_w))
-        standing = total_w < _STANDING * sum(both_w)
-        sizes_w = both_w if standing else list(map(abs, net_w))
-        if sum(sizes_w) <= _FAINTEST * self._strongest_w:
-            return None
-        carrier = self.shown[sizes_w.index(max(sizes_w))] if max(sizes_w) > _PURE * sum(sizes_w) else None
+        both_w = (abs(voltage) ** 2 + abs(current) ** 2) / 2
+        total_w = abs(net_w).sum(axis=1)
+        standing = total_w < _STANDING * both_w.sum(axis=1)
+        sizes_w = np.where(standing[:, None], both_w, abs(net_w))
+        live = sizes_w.sum(axis=1) > _FAINTEST * self._strongest_w
+        pure = sizes_w.max(axis=1) > _PURE * sizes_w.sum(axis=1)
         # In steps, so that a small change of a value leaves most wires as they were painted.
-        strength = round(_WIDTHS * math.sqrt(min(total_w / self._strongest_w, 1))) / _WIDTHS
-        return Flow(strength, carrier, 0 if standing else 1 if sum(net_w) > 0 else -1)
+        strength = np.round(_WIDTHS * np.sqrt(np.minimum(total_w / self._strongest_w, 1))) / _WIDTHS
+        direction = np.where(standing, 0, np.where(net_w.sum(axis=1) > 0, 1, -1))
+        columns = (each.tolist() for each in (live, strength, pure, sizes_w.argmax(axis=1), direction))
+        return [
+            Flow(width, self.shown[strongest] if alone else None, way) if flowing else None
+            for flowing, width, alone, strongest, way in zip(*columns, strict=True)
+        ]
+
+
+@lru_cache(maxsize=8192)
+def _taps_beyond(route: Route, taps: tuple[Tap, ...]) -> list[list[Tap]]:
+    return [[tap for tap in taps if tap.point in run.beyond] for run in runs_of(route, taps)]

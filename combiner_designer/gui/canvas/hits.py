@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from combiner_designer.drawing.editing.moving import runs
+from combiner_designer.drawing.editing.branches import runs
 from combiner_designer.drawing.editing.wiring import Run
 from combiner_designer.drawing.routing.occupancy import Use
 from combiner_designer.drawing.routing.routes import Segment, segments

@@ -118,8 +118,6 @@ class Readings:
             yield Phrase(self.power(power_w) + what, self._tone(path, "power"))
             if normal and (change := self._change(power_w, _metered_w(normal, instance))):
                 yield Phrase(change, "fault")
-            elif role is Role.AMPLIFIER:
-                yield Phrase(f"VSWR {format_vswr(waves.vswr(path)[0])}", self._tone(path, "vswr"))
             elif margin := self._margin(path, "power"):
                 yield Phrase(f"{_percent(margin)} rated", _MARGIN_TONES[margin.state])
 
@@ -127,12 +125,15 @@ class Readings:
         path = instance.path
         vswr = format_vswr(waves.vswr(path)[0])
         before = format_vswr(normal.vswr(path)[0]) if normal else vswr
-        yield Phrase(f"VSWR {vswr}" if before == vswr else f"VSWR {before} → {vswr}", self._tone(path, "vswr"))
-        back_w = waves.incident_w(f"{path}.{instance.pins[-1]}")[0].sum()
+        if vswr == NO_READING:
+            yield Phrase("No output", "muted")
+        else:
+            change = "" if before in (vswr, NO_READING) else f"{before} → "
+            yield Phrase(f"VSWR {change}{vswr}", self._tone(path, "vswr"))
         if vswr != NO_READING and waves.frequency_hz.size > 1:
             yield Phrase(f"broadband {format_vswr(waves.broadband_vswr(path)[0])}", "muted")
         else:
-            yield Phrase(f"{self.power(back_w)} back", "muted")
+            yield Phrase(f"{self.power(waves.incident_w(f'{path}.{instance.pins[-1]}')[0].sum())} back", "muted")
 
     def _change(self, power_w: float, normal_w: float) -> str:
         if self.power(power_w) == self.power(normal_w):

@@ -132,9 +132,9 @@ def _recipes(
         )
     for terminal in sheet.terminals:
         yield ("terminal", terminal.name), (figures.terminal_figure, terminal)
-    for key in keys:
-        route, taps = sheet.routes[key], taps_of(sheet, key)
-        yield ("wire", key), (figures.wire_figure, route, taps, flows.along(route, taps) if flows else ())
+    wires = [(sheet.routes[key], taps_of(sheet, key)) for key in keys]
+    for key, wire, along in zip(keys, wires, flows.along(wires) if flows else [()] * len(keys), strict=True):
+        yield ("wire", key), (figures.wire_figure, *wire, along)
     for pin in sheet.open_pins():
         yield ("open", pin), (figures.open_pin_figure, sheet.pin(pin).point)
     for name, (shown, _) in marks.items():

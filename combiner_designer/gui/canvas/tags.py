@@ -1,10 +1,12 @@
 """Words that are set over the drawing wherever there is room: badges, and readings when zoomed far out."""
 
+from functools import lru_cache
+
 from PySide6.QtGui import QPainterPath
 
 from combiner_designer.drawing.routing.occupancy import Use
 from combiner_designer.drawing.sheet import Sheet
-from combiner_designer.drawing.symbols.shapes import Box
+from combiner_designer.drawing.symbols.shapes import Box, shortened
 from combiner_designer.gui.canvas.figures import Figure, Outline, lettering, rect_of, width_of
 from combiner_designer.gui.canvas.readings import Phrase, Readings
 from combiner_designer.model.kinds import Role
@@ -12,6 +14,7 @@ from combiner_designer.model.kinds import Role
 _BADGE_SIZE = 0.95
 _BADGE_PITCH = 1.5
 _LONGEST_BADGE = 22
+_LONGEST_NAME = 12
 _GAP = 0.2
 _OVERVIEW_PX = 10
 _FIRST_IN_OVERVIEW = Role.OUTPUT, Role.PORT, Role.LOAD, Role.SOURCE
@@ -48,30 +51,58 @@ def badge_figure(room: Box, badges: tuple[Phrase, ...]) -> Figure:
     return Figure(room.grown(0.2), outlines, letterings)
 
 
-def overview_figures(sheet: Sheet, readings: Readings, scale: float) -> list[Figure]:
+class Overview:
     """The chief readings at a size that can be read, as many as fit: parts in trouble first, then outputs."""
-    size, wanted, cold = round(_OVERVIEW_PX / scale, 2), [], readings.power(0)
+
+    def __init__(self) -> None:
+        self._asked: object = None
+        self._rooms: dict[str, Box] = {}
+
+    def figures(self, sheet: Sheet, readings: Readings, scale: float) -> list[Figure]:
+        size, wanted = round(_OVERVIEW_PX / scale, 2), _chief_readings(sheet, readings)
+        needs = [
+            (name, width_of(text, size, True) + 0.4 * size, urgent) for name, ((text, _), urgent) in wanted.items()
+        ]
+        # New digits are as wide as the old, so the steps of a slider seldom need new places.
+        asked = size, needs, [part.bounds for part in sheet.parts.values()]
+        if asked != self._asked:
+            self._asked, self._rooms = asked, _rooms(sheet, needs, 1.2 * size)
+        return [_tag_figure(box, wanted[name][0], size) for name, box in self._rooms.items()]
+
+
+def _chief_readings(sheet: Sheet, readings: Readings) -> dict[str, tuple[Phrase, bool]]:
+    """Most wanted first, each with whether its part is in trouble."""
+    wanted, cold = [], readings.power(0)
     for name, part in sheet.parts.items():
         (shown, badges), role = readings.marks(part.instance), part.instance.kind.role
         if badges:
             wanted.append((-1, name, Phrase(f"{name}: {_shortened(badges[0].text)}", badges[0].tone)))
         elif shown and role in _FIRST_IN_OVERVIEW and not (role is Role.LOAD and shown[0].text.startswith(cold)):
-            wanted.append((_FIRST_IN_OVERVIEW.index(role), name, shown[0]))
-    figures: list[Figure] = []
-    for _, name, (text, tone) in sorted(wanted, key=lambda each: each[0]):
-        bounds, width, height = sheet.parts[name].bounds, width_of(text, size, True) + 0.4 * size, 1.2 * size
+            whose = f"{shortened(name, _LONGEST_NAME)}: " if role is Role.SOURCE else ""
+            wanted.append((_FIRST_IN_OVERVIEW.index(role), name, Phrase(whose + shown[0].text, shown[0].tone)))
+    return {name: (phrase, rank < 0) for rank, name, phrase in sorted(wanted, key=lambda each: each[0])}
+
+
+def _rooms(sheet: Sheet, needs: list[tuple[str, float, bool]], height: float) -> dict[str, Box]:
+    """Only an urgent one may cover a symbol."""
+    rooms: dict[str, Box] = {}
+    for name, width, urgent in needs:
+        bounds = sheet.parts[name].bounds
         x, y = bounds.centre
         leftward = all(pin.direction[0] > 0 for pin in sheet.parts[name].pins.values())
         beside = (bounds.left - _GAP - width if leftward else bounds.right + _GAP), y - height / 2
         for left, top in (beside, (x - width / 2, bounds.top - _GAP - height), (x - width / 2, bounds.bottom + _GAP)):
             box = Box(left, top, left + width, top + height)
-            if any(box.overlaps(figure.box) for figure in figures):
-                continue
-            if readings.marks(sheet.parts[name].instance).badges or _covers_no_symbol(sheet, box):
-                words = lettering(box, "centre", text, size, True, tone)
-                figures.append(Figure(box, [Outline(_pill(box), None, fill="paper")], [words]))
+            if not any(map(box.overlaps, rooms.values())) and (urgent or _covers_no_symbol(sheet, box)):
+                rooms[name] = box
                 break
-    return figures
+    return rooms
+
+
+@lru_cache(maxsize=512)
+def _tag_figure(box: Box, phrase: Phrase, size: float) -> Figure:
+    words = lettering(box, "centre", phrase.text, size, True, phrase.tone)
+    return Figure(box, [Outline(_pill(box), None, fill="paper")], [words])
 
 
 def _covers_no_symbol(sheet: Sheet, box: Box) -> bool:
@@ -89,4 +120,4 @@ def _badge_width(text: str) -> float:
 
 
 def _shortened(text: str) -> str:
-    return text if len(text) <= _LONGEST_BADGE else f"{text[: _LONGEST_BADGE - 1]}…"
+    return shortened(text, _LONGEST_BADGE)

@@ -5,7 +5,8 @@ import math
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPen
 
-from combiner_designer.drawing.editing import moving, wiring
+from combiner_designer.drawing.editing import mending, wiring
+from combiner_designer.drawing.editing.branches import runs
 from combiner_designer.drawing.editing.drafts import with_sheet
 from combiner_designer.drawing.editing.wiring import End, Run
 from combiner_designer.drawing.placed import PlacedPart
@@ -57,16 +58,13 @@ class Band(Tool):
 
     def finish(self) -> None:
         canvas, box, sheet = self.canvas, self._box, self.canvas.sheet
-        runs = [
-            Run(key, run)
-            for key in sheet.nodes
-            for run in moving.runs(sheet, key)
-            if all(map(box.contains, run.points))
+        surrounded = [
+            Run(key, run) for key in sheet.nodes for run in runs(sheet, key) if all(map(box.contains, run.points))
         ]
         notes = [n for n in range(len(canvas.notes)) if box.contains(canvas.scene.note_box(n).centre)]
         canvas.select(
             dict.fromkeys([*canvas.selected_parts, *(part.name for part in self._parts())]),
-            dict.fromkeys([*canvas.selected_runs, *runs]),
+            dict.fromkeys([*canvas.selected_runs, *surrounded]),
             dict.fromkeys([*canvas.selected_notes, *notes]),
         )
 
@@ -147,7 +145,7 @@ class SlideSegment(Tool):
         if by != self._by:
             self._by = by
             sheet = (
-                moving.with_segment_moved(canvas.sheet, self._hit.run.key, self._hit.segment, by)
+                mending.with_segment_moved(canvas.sheet, self._hit.run.key, self._hit.segment, by)
                 if by
                 else canvas.sheet
             )

@@ -25,7 +25,9 @@ ZOOM_STEP = 1.25
 _SCALES = 0.05, 80.0
 _OVERVIEW_BELOW = 4.2
 _LARGEST_FIT = 15.0
-_FIT_MARGIN_PX = 14
+_FIT_MARGIN_PX = 10
+_BANNER_PX = 22
+"""More room at the top, where the banner of faults would cover a fitted drawing."""
 _NOTCH = 120
 _MOST_PATCHES = 12
 
@@ -74,9 +76,9 @@ class Viewport(QWidget):
 
     def fit(self) -> None:
         box = self.scene.bounds()
-        room = max(self.width() - 2 * _FIT_MARGIN_PX, 20), max(self.height() - 2 * _FIT_MARGIN_PX, 20)
+        room = max(self.width() - 2 * _FIT_MARGIN_PX, 20), max(self.height() - 2 * _FIT_MARGIN_PX - _BANNER_PX, 20)
         scale = ACTUAL_SIZE if box.isEmpty() else min(room[0] / box.width(), room[1] / box.height(), _LARGEST_FIT)
-        self.look_at(box.center(), scale)
+        self.look_at(box.center(), scale, QPointF(self.width(), self.height() + _BANNER_PX) / 2)
         self.fitted = True
 
     def pan(self, by: QPointF) -> None:

@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 
 from combiner_designer import InputError, solve
-from combiner_designer.drawing.editing import adding, blocks, moving, wiring
+from combiner_designer.drawing.editing import adding, blocks, branches, mending, moving, room, wiring
 from combiner_designer.drawing.editing.drafts import with_sheet
 from combiner_designer.drawing.layout import laid_out, sheet_of
 from combiner_designer.drawing.routing.routes import nearest_point, segments
@@ -14,7 +14,7 @@ from combiner_designer.files.plant_file import parse_plant, plant_text
 from combiner_designer.model import fragments
 from combiner_designer.model.geometry import Placement
 from combiner_designer.model.kinds import kind_named
-from tests.drawn import check_drawing
+from tests.drawing.checks import check_drawing
 from tests.support import case
 
 
@@ -23,7 +23,7 @@ def some(rng, names):
 
 
 def any_segment(rng, sheet):
-    runs = [wiring.Run(key, run) for key in sheet.nodes for run in moving.runs(sheet, key)]
+    runs = [wiring.Run(key, run) for key in sheet.nodes for run in branches.runs(sheet, key)]
     return rng.choice([(run, ends) for run in runs for ends in segments((run.branch.points,))])
 
 
@@ -33,11 +33,15 @@ def any_pin(rng, sheet):
 
 def move(rng, plant, sheet):
     by = rng.randint(-12, 12), rng.randint(-12, 12)
-    return with_sheet(plant, "", moving.translated(sheet, some(rng, sheet.parts), by))
+    names = some(rng, sheet.parts)
+    aside = room.way_out(sheet, [moving.part_moved(sheet.parts[name], by) for name in names])
+    return with_sheet(plant, "", moving.translated(sheet, names, (by[0] + aside[0], by[1] + aside[1])))
 
 
 def turn(rng, plant, sheet):
-    return with_sheet(plant, "", moving.reoriented(sheet, some(rng, sheet.parts), rng.randrange(4), rng.random() < 0.5))
+    names = some(rng, sheet.parts)
+    turned = moving.reoriented(sheet, names, rng.randrange(4), rng.random() < 0.5)
+    return with_sheet(plant, "", moving.made_room(turned, names))
 
 
 def align(rng, plant, sheet):
@@ -46,7 +50,7 @@ def align(rng, plant, sheet):
 
 def slide(rng, plant, sheet):
     run, ends = any_segment(rng, sheet)
-    return with_sheet(plant, "", moving.with_segment_moved(sheet, run.key, ends, rng.randint(-6, 6)) or sheet)
+    return with_sheet(plant, "", mending.with_segment_moved(sheet, run.key, ends, rng.randint(-6, 6)) or sheet)
 
 
 def group(rng, plant, sheet):
@@ -105,12 +109,6 @@ KEEP_THE_WIRES = move, turn, align, slide
 EDITS = (*KEEP_THE_WIRES, move, group, ungroup, place, insert, wire, wire, replug, cut, remove, terminate, paste)
 
 
-def crowded(sheet):
-    """Parts put on top of one another leave a wire no way through."""
-    boxes = [part.bounds.grown(0.6) for part in sheet.parts.values()]
-    return any(one.overlaps(other) for n, one in enumerate(boxes) for other in boxes[:n])
-
-
 @pytest.mark.parametrize(("name", "seed"), [("notch-diplexer", 16), ("gysel-4", 2), ("pin-attenuator-2", 3)])
 def test_drawing_and_netlist_agree_after_every_edit(name, seed):
     rng, history = random.Random(seed), [laid_out(case(name))]
@@ -120,13 +118,11 @@ def test_drawing_and_netlist_agree_after_every_edit(name, seed):
             changed = edit(rng, plant, sheet_of(plant))
         except InputError:
             continue
-        sheet = sheet_of(changed)
-        check_drawing(changed, strictly=not crowded(sheet))
+        check_drawing(changed)
         if edit in KEEP_THE_WIRES:
             assert changed.wires == plant.wires
         if edit in (group, ungroup):
             assert solve(changed).output_w == pytest.approx(solve(plant).output_w, abs=1e-6)
-        if not crowded(sheet):
-            history.append(changed)
+        history.append(changed)
     assert sum(one != other for one, other in pairwise(history)) > 20
     assert parse_plant(plant_text(history[-1]), None) == history[-1]

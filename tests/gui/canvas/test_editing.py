@@ -1,15 +1,20 @@
 import random
+from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.drawing.routing.routes import route_fits
+from combiner_designer.files.plant_file import parse_plant, plant_text
 from combiner_designer.gui.canvas import carrying
 from combiner_designer.gui.feature import Feature
 from combiner_designer.model.geometry import Note
-from tests.drawn import check_drawing, drawn
+from combiner_designer.model.plant import Plant
+from tests.drawing.checks import check_drawing
+from tests.drawn import drawn
 
 SHIFT = Qt.KeyboardModifier.ShiftModifier
 
@@ -82,6 +87,19 @@ def test_parts_are_cut_from_one_window_and_pasted_in_another(combiner, settle, q
     assert other.nodes == wires and "400 W" in other.words("ANT")
 
 
+def test_parts_pasted_into_an_empty_plant_bring_their_frequency(combiner, qtbot):
+    at_98_mhz = combiner.plant
+    combiner.open(replace(at_98_mhz, frequency="600 MHz"))
+    combiner.keys("Ctrl+A", "Ctrl+C")
+    combiner.open(Plant())
+    combiner.keys("Ctrl+V")
+    assert combiner.plant.frequency_hz == 600e6
+    combiner.open(at_98_mhz)
+    with qtbot.waitSignal(combiner.workspace.notified, check_params_cb=lambda text: "600 MHz" in text):
+        combiner.keys("Ctrl+V")
+    assert combiner.plant.frequency_hz == 98e6
+
+
 def test_pasting_other_text_says_so(combiner, qtbot):
     QApplication.clipboard().setText("Dear Sir")
     with qtbot.waitSignal(combiner.workspace.refused, check_params_cb=lambda text: "no parts" in text):
@@ -127,11 +145,47 @@ def test_a_held_arrow_is_one_step(combiner):
     assert combiner.origin("B") == (-18, 11) and combiner.steps == 1
 
 
-def test_a_nudge_steps_over_a_pin(hand):
-    hand.open(drawn({"L": ("line", 0, 0), "R": ("load", 7, 0)}))
+def test_a_nudge_stops_short_of_another_part(hand):
+    hand.open(drawn({"L": ("line", 0, 0), "R": ("load", 10, 0)}))
     hand.click("L")
-    hand.keys("Right")
-    assert hand.origin("L") == (2, 0) and not hand.nodes
+    hand.keys("Shift+Right", "Right")
+    assert hand.origin("L") == (3, 0) and not hand.nodes and hand.steps == 1
+
+
+@pytest.mark.parametrize("names", [["REJ"], ["A", "B"]])
+def test_parts_dragged_onto_another_land_beside_it(combiner, names):
+    nodes = combiner.nodes
+    for name in names:
+        combiner.click(name, SHIFT)
+    combiner.drag(names[0], (1, 0))
+    assert max(map(abs, combiner.origin(names[0]))) < 9 and combiner.nodes == nodes
+    check_drawing(combiner.plant)
+
+
+def test_a_new_part_dropped_on_another_lands_beside_it(combiner):
+    nodes = combiner.nodes
+    combiner.drop("hybrid", "HY")
+    assert "HY1" in combiner.plant.parts and combiner.nodes == nodes
+    check_drawing(combiner.plant)
+
+
+@pytest.mark.parametrize("kind", ["ground", "antenna", "load"])
+def test_any_terminal_can_be_dropped_on_a_pin_and_steps_off_it_when_disconnected(hand, kind):
+    hand.open(drawn({"HY": ("hybrid", 0, 0), "T": (kind, 20, 0)}))
+    x, y = hand.canvas.sheet.pin("T.1").point
+    hand.drag("T", (4 + 20 - x, -2 - y))
+    assert hand.nodes == {"HY.2 T.1"}
+    hand.pick("HY.2", "Disconnect")
+    assert not hand.nodes
+    check_drawing(hand.plant)
+
+
+def test_a_part_turned_into_its_neighbour_steps_aside(hand):
+    hand.open(drawn({"L": ("line", 0, 0), "M": ("line", 0, 3)}))
+    hand.click("L")
+    hand.keys("R")
+    assert hand.canvas.sheet.parts["L"].placement.rotation == 90 and hand.origin("M") == (0, 3)
+    check_drawing(hand.plant)
 
 
 def test_rename_refuses_a_taken_name_and_keeps_the_wires(combiner):
@@ -237,8 +291,11 @@ def test_a_random_session_keeps_the_drawing_true_and_undoes_to_its_start(combine
         else:
             combiner.click(anything())
             combiner.keys(rng.choice(["R", "M", "Del", "Ctrl+D", "Left", "Shift+Up"]))
-        check_drawing(combiner.plant, strictly=False)
+        check_drawing(combiner.plant)
         assert combiner.canvas.drawn.geometry() == combiner.plant.circuit.geometry
+    saved = parse_plant(plant_text(combiner.plant), None)
+    assert saved == combiner.plant
+    assert sheet_of(saved).labels == combiner.canvas.sheet.labels
     assert combiner.steps > 30
     combiner.keys(*["Ctrl+Z"] * combiner.steps)
     assert combiner.plant == start

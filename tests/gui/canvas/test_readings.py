@@ -6,9 +6,12 @@ from PySide6.QtGui import QTextDocumentFragment
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QToolButton
 
+from combiner_designer.drawing.layout import sheet_of
+from combiner_designer.files.plant_file import parse_plant, plant_text
 from combiner_designer.gui.canvas.flow import runs_of, taps_of
 from combiner_designer.model.faults import Fault, Scenario
-from tests.drawn import check_drawing, drawn
+from tests.drawing.checks import check_drawing
+from tests.drawn import drawn
 from tests.support import case
 
 
@@ -31,7 +34,7 @@ def flows(hand, pin):
     hand.settle()
     sheet = hand.canvas.sheet
     route, taps = sheet.routes[sheet.key_of(pin)], taps_of(sheet, sheet.key_of(pin))
-    along = zip(runs_of(route, taps), hand.canvas.flows.along(route, taps), strict=True)
+    along = zip(runs_of(route, taps), hand.canvas.flows.along([(route, taps)])[0], strict=True)
     return {run.points[-1 if flow.direction > 0 else 0]: flow for run, flow in along if flow}
 
 
@@ -109,7 +112,10 @@ def test_margins_are_amber_and_red(combiner, rating, badge, tone):
 
 
 def test_a_fault_is_marked_with_the_change_and_clears_with_one_click(combiner):
+    combiner.canvas.fit()
+    on_screen = combiner.canvas.mapToGlobal(combiner.at("ANT"))
     combiner.workspace.set_overlay(Scenario({"B": Fault("off")}))
+    assert "No output" in combiner.words("B") and combiner.canvas.mapToGlobal(combiner.at("ANT")) == on_screen
     assert "Off" in combiner.words("B") and {"100 W", "−300 W"} <= combiner.words("ANT").keys()
     assert "+100 W" in combiner.words("REJ") and "B off" in combiner.editor.banner.label.text()
     QTest.mouseClick(combiner.editor.banner.button, Qt.MouseButton.LeftButton)
@@ -128,7 +134,7 @@ def test_the_chief_readings_stay_legible_when_zoomed_out(combiner):
     combiner.settle()
     combiner.canvas.zoom(2 / 7)
     tags = combiner.canvas.overview_tags()
-    assert [tag.letterings[0].text for tag in tags[:3]] == ["B: Off", "100 W", "100 W"]
+    assert [tag.letterings[0].text for tag in tags] == ["B: Off", "100 W", "100 W", "A: VSWR 1.000"]
     assert all(tag.letterings[0].size * combiner.canvas.scale >= 10 for tag in tags)
     assert not any(one.box.overlaps(other.box) for n, one in enumerate(tags) for other in tags[:n])
 
@@ -169,9 +175,24 @@ def test_a_block_gains_a_pin_from_inside_and_refuses_itself(combiner, qtbot):
     combiner.keys("Return")
     combiner.pick("REJ.1", "Make a Pin of the Block")
     assert combiner.plant.blocks["Pair"].pins["4"] == "REJ.1"
+    check_drawing(combiner.plant)
     with qtbot.waitSignal(combiner.workspace.refused, check_params_cb=lambda text: "contains itself" in text):
         combiner.drop("block:Pair", (0, 12))
     assert combiner.steps == 2
+
+
+def test_editing_inside_a_block_leaves_its_symbol_and_the_wires_outside_alone(combiner):
+    combiner.click("HY")
+    combiner.click("REJ", Qt.KeyboardModifier.ShiftModifier)
+    combiner.keys("Ctrl+G")
+    combiner.type("Pair")
+    outside = combiner.canvas.sheet
+    combiner.keys("Return")
+    combiner.click("HY")
+    combiner.keys("M", "R", "Ctrl+Shift+L")
+    for plant in (combiner.plant, parse_plant(plant_text(combiner.plant), None)):
+        assert sheet_of(plant).parts["X1"].pins == outside.parts["X1"].pins
+        assert plant.circuit == outside.circuit
 
 
 def test_a_built_in_combiner_opens_with_readings_but_cannot_be_rewired(hand, qtbot):

@@ -1,7 +1,8 @@
 import pytest
 from PySide6.QtCore import Qt
 
-from tests.drawn import check_drawing, drawn
+from tests.drawing.checks import check_drawing
+from tests.drawn import drawn
 
 COMBINER = {"A.1 HY.1", "B.1 HY.4", "HY.2 REJ.1", "ANT.1 HY.3"}
 

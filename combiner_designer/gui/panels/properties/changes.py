@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from combiner_designer.drawing.layout import laid_out
+from combiner_designer.drawing.editing.refitting import refitted
 from combiner_designer.drawing.symbols.lookup import symbol_for
 from combiner_designer.gui.widgets.value_field import shown_text
 from combiner_designer.model.circuit import Typed
@@ -54,7 +54,7 @@ def value_in_effect(instance: Instance, name: str) -> str:
 
 def with_values(plant: Plant, path: str, values: Mapping[str, Typed | None], *, in_definition: bool = False) -> Plant:
     """Inside a block this changes the one instance, or with `in_definition` every instance."""
-    before = symbol_for(find(plant, path))
+    before, symbol = plant, symbol_for(find(plant, path))
     for key, typed in values.items():
         if in_definition:
             scope, _, name = path.rpartition("/")
@@ -64,7 +64,7 @@ def with_values(plant: Plant, path: str, values: Mapping[str, Typed | None], *, 
             plant = with_circuit(plant, scope, replace(circuit, parts=parts)).with_value(f"{path}.{key}", None)
         else:
             plant = plant.with_value(f"{path}.{key}", typed)
-    return plant if symbol_for(find(plant, path)).pins == before.pins else laid_out(plant)
+    return plant if symbol_for(find(plant, path)).pins == symbol.pins else refitted(before, plant)
 
 
 def _inferred(key: Key, instance: Instance) -> Any:
