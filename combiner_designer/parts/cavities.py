@@ -14,6 +14,7 @@ from combiner_designer.parts.resonators import (
     DRIFT_KEYS,
     FAMILY,
     UNLOADED_Q,
+    dead,
     detuning,
     detuning_size,
     drifted_hz,
@@ -63,6 +64,7 @@ _DETUNED = FaultMode(
     "Detuned",
     size=detuning_size("100 %"),
     span=DETUNING_SPAN,
+    unknown="size",
     alter=lambda values: {"frequency": moved_hz(values["frequency"], values["fault_size"] * _width_hz(values))},
     key="frequency",
 )
@@ -95,7 +97,7 @@ _register(
     "CAV",
     _LOADED_Q,
     scatter=_cavity,
-    faults=(_DETUNED,),
+    faults=(_DETUNED, dead(-1.0, 0.0)),
     keywords="resonator bandpass",
 )
 _register(
@@ -105,7 +107,7 @@ _register(
     "N",
     _LOADED_Q,
     scatter=_notch,
-    faults=(_DETUNED,),
+    faults=(_DETUNED, dead(0.0, 1.0)),
     keywords="trap bandstop aural cavity",
 )
 _register(

@@ -16,6 +16,7 @@ from combiner_designer.parts.resonators import (
     DRIFT_KEYS,
     FAMILY,
     UNLOADED_Q,
+    dead,
     detuning,
     detuning_size,
     drifted_hz,
@@ -119,6 +120,7 @@ def _detuned(name: str, label: str, key: str, default: str, cavity: int = 1) -> 
         label,
         size=detuning_size(default),
         span=DETUNING_SPAN,
+        unknown="size",
         alter=alter,
         key=key,
         # With one cavity, detuning that cavity is detuning the filter.
@@ -164,6 +166,7 @@ register(
         faults=(
             _detuned("detuned", "Detuned", "detune", "100 %"),
             *(_detuned(f"cavity_{n}", f"Cavity {n} detuned", f"detune_{n}", "50 %", n) for n in _CAVITIES),
+            dead(-1.0, 0.0),
         ),
         caption=("frequency", "poles", "bandwidth"),
         keywords="bandpass bpf chebyshev elliptic mask cavities cross coupled",

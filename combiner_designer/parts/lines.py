@@ -96,12 +96,12 @@ def _carried_w(values: Values, frequency_hz: Any, incident: Any, outgoing: Any) 
 
 
 def _standing_wave_v(values: Values, frequency_hz: Any, incident: Any, outgoing: Any) -> Any:
-    entering = _entering_v(values, incident, outgoing)
+    entering, floor_v = _entering_v(values, incident, outgoing), values.get("exact_above_v", 0.0)
     if "break_reflection" not in values:
-        return highest_voltages(entering[0], entering[1], _propagation(values, frequency_hz))[None]
+        return highest_voltages(entering[0], entering[1], _propagation(values, frequency_hz), floor_v)[None]
     return np.array(
         [
-            highest_voltages(wave, values["break_reflection"] * wave * np.exp(-stub), stub)
+            highest_voltages(wave, values["break_reflection"] * wave * np.exp(-stub), stub, floor_v)
             for wave, stub in zip(entering, _stubs(values, frequency_hz), strict=True)
         ]
     )

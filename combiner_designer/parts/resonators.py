@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.model.keys import Key, Values
+from combiner_designer.model.kinds import FaultMode
 from combiner_designer.model.units import DRIFT, NUMBER, TEMPERATURE_CHANGE, Quantity, Unit
+from combiner_designer.parts.common import symmetric
 
 FAMILY = "Cavities and filters"
 UNLOADED_Q = Key("unloaded_q", NUMBER, "A resonator's own Q, which sets its loss. Lossless when empty.", positive=True)
@@ -53,3 +55,8 @@ def detuning_size(default: str) -> Key:
     """The size of a fault, which scales with the bandwidth so that one default suits every part."""
     help_text = "How far its tuning has moved, as a share of its bandwidth; negative is downwards."
     return Key("shift", _BANDWIDTHS, help_text, default=default, minimum=-100, maximum=100)
+
+
+def dead(reflection: float, transmission: float) -> FaultMode:
+    """What is left of a part whose cavities no longer resonate, as after an arc: the limit of a large detuning."""
+    return FaultMode("dead", "Failed outright", scatter=lambda values, f: symmetric(reflection, transmission))

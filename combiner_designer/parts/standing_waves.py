@@ -11,13 +11,21 @@ _VALUES_AT_A_TIME = 250_000
 _NEWTON_STEPS = 3
 
 
-def highest_voltages(forward: Any, backward: Any, propagation: Any) -> Any:
+def highest_voltages(forward: Any, backward: Any, propagation: Any, exact_above_v: float = 0.0) -> Any:
     """Each carrier's voltage at the place where their sum is highest, shaped (..., carriers) like the arguments.
 
     With x from 0 to 1 along the line, V(x) = forward exp(-γx) + backward exp(-γ(1 - x)), and `propagation` is γ.
+    Where the sum cannot pass `exact_above_v`, they are given as zero.
     """
     forward, backward, propagation = np.broadcast_arrays(forward, backward, propagation)
+    high = (abs(forward) + abs(backward)).sum(axis=-1) > exact_above_v
+    found = np.zeros(forward.shape)
+    if high.any():
+        found[high] = _searched(forward[high], backward[high], propagation[high])
+    return found
 
+
+def _searched(forward: Any, backward: Any, propagation: Any) -> Any:
     forward_v, backward_v, lead = abs(forward), abs(backward), np.angle(forward * backward.conj())
     nepers, radians = propagation.real, propagation.imag
 

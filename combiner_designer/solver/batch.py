@@ -1,15 +1,16 @@
 """Many variations of one plant solved together: fault cases, or trials of its values."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from combiner_designer.model.circuit import split_path
 from combiner_designer.model.controls import Control
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.keys import Values
+from combiner_designer.model.keys import Key, Values
 from combiner_designer.model.kinds import FaultMode, Role
 from combiner_designer.model.units import IMPEDANCE, LENGTH, Length
 from combiner_designer.solver.netlist import Element, Netlist
@@ -19,15 +20,14 @@ from combiner_designer.solver.waves import Variant, Waves
 _BATCH_VALUES = 1_500_000
 
 
-@dataclass(frozen=True)
-class Failure:
+class Failure(NamedTuple):
     """A fault in numbers. It takes the place of any fault that the plant already has on that part."""
 
     part: str
     mode: FaultMode
-    size: float | None = None
+    size: Any = None
     """In the base unit; None for the mode's default."""
-    phase_deg: float = 0.0
+    phase_deg: Any = 0.0
 
 
 def batch_size(netlist: Netlist) -> int:
@@ -38,18 +38,33 @@ def batch_size(netlist: Netlist) -> int:
 
 def solve_failures(netlist: Netlist, cases: Sequence[Sequence[Failure]]) -> Waves:
     """One trial for each case, a case being failures of different parts."""
-    alike: dict[tuple[str, str], list[tuple[int, Failure]]] = {}
+    alike: dict[tuple[str, str, bool], dict[int, Failure]] = {}
     for row, case in enumerate(cases):
         for failure in case:
-            alike.setdefault((failure.part, failure.mode.name), []).append((row, failure))
+            alike.setdefault((failure.part, failure.mode.name, failure.size is None), {})[row] = failure
+    failed = []
+    for members in alike.values():
+        parts, modes, sizes, phases = zip(*members.values(), strict=True)
+        failed.append((np.array(list(members)), Failure(parts[0], modes[0], _column(sizes), _column(phases))))
+    return solve_failed_rows(netlist, len(cases), failed)
+
+
+def solve_failed_rows(netlist: Netlist, trials: int, failed: Iterable[tuple[Any, Failure]]) -> Waves:
+    """Each failure holds in the trials given with it. Its size and phase may be columns, with a row for each."""
     variants: dict[str, list[Variant]] = {}
-    for (path, _), members in alike.items():
-        element, mode = netlist.elements[path], members[0][1].mode
-        for group in [[each] for each in members] if mode.size and not mode.size.broadcasts else [members]:
-            values = {**element.sound_values, **_amounts(mode, [failure for _, failure in group])}
-            rows = np.array([row for row, _ in group])
-            variants.setdefault(path, []).append(Variant(rows, replace(element, sound_values=values, fault=mode)))
-    return solve_variants(netlist, len(cases), variants)
+    for rows, failure in failed:
+        variants.setdefault(failure.part, []).append(Variant(rows, failed_element(netlist, failure)))
+    return solve_variants(netlist, trials, variants)
+
+
+def failed_element(netlist: Netlist, failure: Failure) -> Element:
+    part, mode, size, phase_deg = failure
+    if size is None and mode.size:
+        size = _default_size(mode.size)
+    sound = netlist.elements[part]
+    return Element(
+        sound.instance, sound.pins, {**sound.sound_values, "fault_size": size, "fault_phase": phase_deg}, mode
+    )
 
 
 def solve_trials(netlist: Netlist, controls: Sequence[Control], settings: Any) -> Waves:
@@ -68,14 +83,13 @@ def solve_trials(netlist: Netlist, controls: Sequence[Control], settings: Any) -
     return solve_variants(netlist, len(settings), variants | _rebuilt(netlist, one_by_one))
 
 
-def _amounts(mode: FaultMode, failures: list[Failure]) -> Values:
-    default = mode.size.parse(mode.size.default) if mode.size and mode.size.default is not None else None
-    sizes = [default if failure.size is None else failure.size for failure in failures]
-    phases = [failure.phase_deg for failure in failures]
-    return {
-        name: numbers[0] if len(set(numbers)) == 1 else np.array(numbers, float)[:, None]
-        for name, numbers in (("fault_size", sizes), ("fault_phase", phases))
-    }
+@cache
+def _default_size(key: Key) -> Any:
+    return key.parse(key.default or 0)
+
+
+def _column(numbers: Sequence[Any]) -> Any:
+    return numbers[0] if len(set(numbers)) == 1 else np.array(numbers, float)[:, None]
 
 
 def _as_arrays(netlist: Netlist, changes: list[tuple[Control, Any]]) -> dict[str, list[Variant]]:

@@ -35,8 +35,8 @@ class Elimination:
     """Unknowns that have no finite value, with a mask of where."""
     doubtful: Any = np.False_
     """A mask of where a pivot was small. That costs no accuracy in a contraction, but may in any other system."""
-    regenerative: list[int] = field(default_factory=list)
-    """Unknowns on a loop whose gain is above one, if steps were asked for."""
+    regenerative: list[tuple[int, Any]] = field(default_factory=list)
+    """Unknowns on a loop whose gain is above one, with a mask of where, if steps were asked for."""
 
     def unsolved(self) -> Any:
         return reduce(np.logical_or, (mask for _, mask in self.unbounded), np.False_)
@@ -122,8 +122,8 @@ class FlowGraph:
         """1 / (1 - self-loop), zero where singular; or None if another pivot should go first."""
         loop = self.rows[k][k]
         pivot = 1 - loop
-        if record and _any(abs(loop) > 1 + 1e-6):
-            found.regenerative.append(k)
+        if record and _any(gaining := abs(loop) > 1 + 1e-6):
+            found.regenerative.append((k, gaining))
         size = abs(pivot)
         if (size.min() if isinstance(size, np.ndarray) else size) >= _SMALL:
             return 1 / pivot

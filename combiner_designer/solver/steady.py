@@ -59,9 +59,11 @@ def waves_from(
     problems = [*_loop_problems(netlist, found, solved), *_resonances(netlist, modes, carriers.own, frequency_hz)]
     incident = solution.take(netlist.wiring.arriving, axis=0)
     incident[list(netlist.grounded)] *= -1
-    return Waves(
-        netlist, frequency_hz, incident, solution[:pins], carriers.crest, carriers.own, solved, problems, variants
-    )
+    gaining = np.zeros(carriers.crest.shape, bool)
+    for _, mask in found.regenerative:
+        gaining |= mask
+    waves = incident, solution[:pins], carriers.crest, carriers.own
+    return Waves(netlist, frequency_hz, *waves, solved, gaining.any(axis=-1), problems, variants)
 
 
 def _matrices(
@@ -97,7 +99,7 @@ def feedback_problems(netlist: Netlist, found: Elimination) -> list[Problem]:
     """A warning if a recorded elimination met a loop with gain."""
     if not found.regenerative:
         return []
-    part = _part_near(netlist, found.regenerative[0])
+    part = _part_near(netlist, found.regenerative[0][0])
     doubt = "the plant may oscillate, and then these readings do not hold"
     return [Problem(f"a feedback loop through {part} has a gain above one: {doubt}", part)]
 

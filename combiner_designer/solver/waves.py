@@ -1,6 +1,6 @@
 """Solved waves, and the readings that follow from them, for one steady state or a batch of them."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -41,6 +41,8 @@ class Waves:
     """For each source, a (trials, carriers) mask of the carrier it emits."""
     solved: Any
     """(trials,): False where there is no steady state. Readings there are zero and must not be shown."""
+    regenerative: Any
+    """(trials,): True where a feedback loop has a gain above one, so that the plant may oscillate."""
     problems: Sequence[Problem] = ()
     variants: Mapping[str, Sequence[Variant]] = field(default_factory=dict)
 
@@ -71,6 +73,17 @@ class Waves:
     def power_w(self, part: str) -> Any:
         """The net power that a part absorbs; negative if it supplies power."""
         return self.carrier_power_w(part).sum(axis=-1)
+
+    def powers_w(self, parts: Iterable[str]) -> Any:
+        """`power_w` of many parts at once: (parts, trials)."""
+        pins = [self.netlist.pins_of[part] for part in parts]
+        powers_w = np.zeros((len(pins), self.trials))
+        for count in set(map(len, pins)) - {0}:
+            rows = [n for n, own in enumerate(pins) if len(own) == count]
+            index = np.array([pins[n].start for n in rows]) + np.arange(count)[:, None]
+            into_w, out_w = self._incident_w[index].sum(axis=0), self._outgoing_w[index].sum(axis=0)
+            powers_w[rows] = _difference(into_w, out_w).sum(axis=-1)
+        return powers_w
 
     @cached_property
     def carrier_output_w(self) -> Any:
@@ -119,8 +132,11 @@ class Waves:
         carried = kind.carried
         return self._where(part, lambda element, rows: carried(*self._stress(element, rows)).sum(axis=-1))
 
-    def rated_peak_v(self, part: str) -> Any:
-        """What the part's `voltage_rating` limits: the highest sum of the carriers' peaks, anywhere in the part."""
+    def rated_peak_v(self, part: str, exact_above_v: float = 0.0) -> Any:
+        """What the part's `voltage_rating` limits: the highest sum of the carriers' peaks, anywhere in the part.
+
+        A reading that cannot reach `exact_above_v` may be that at the pins, which spares a search along a line.
+        """
         kind = self.netlist.instance(part).kind
         at_pins = np.sum(abs(self._voltage(self._pins(part))) * self.crest, axis=-1).max(axis=0, initial=0)
         if kind.inner_voltages is None or part not in self.netlist.elements:
@@ -129,7 +145,7 @@ class Waves:
 
         def inside(element: Element, rows: Any) -> Any:
             values, frequency_hz, incident, outgoing = self._stress(element, rows)
-            crest = self.crest[rows]
+            values, crest = {**values, "exact_above_v": exact_above_v}, self.crest[rows]
             return np.sum(inner(values, frequency_hz, incident * crest, outgoing * crest), axis=-1).max(axis=0)
 
         return np.maximum(at_pins, self._where(part, inside))

@@ -37,7 +37,7 @@ def hertz(frequency_hz: float) -> Entry:
 
 def few(words: Sequence[str], most: int = 4) -> str:
     """A list in a sentence: "A, B and C", or "A, B and 7 more"."""
-    shown = [*words[:most], f"{len(words) - most} more"] if len(words) > most else list(words)
+    shown = [*words[:most], f"{len(words) - most} more"] if len(words) > most + 1 else list(words)
     return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
 
 

@@ -101,7 +101,8 @@ def failure_rows(table: FailureTable) -> Table:
     )
 
     def row(case: FailureCase) -> tuple[Entry, ...]:
-        vswr, overloads = _vswr(case.worst_vswr), "; ".join(map(str, case.overloads))
+        vswr = _vswr(case.worst_vswr)
+        overloads = "; ".join(["may oscillate"] * case.may_oscillate + list(map(str, case.overloads)))
         if case.worst_vswr and case.worst_vswr > 1.0005:
             vswr = vswr._replace(text=f"{vswr.text} ({case.worst_vswr_part})")
         return (
@@ -133,7 +134,9 @@ def failure_summary(table: FailureTable) -> str:
     unsolved = f", {table.unsolved_cases:,} with {UNSOLVED}" if table.unsolved_cases else ""
     overloaded = f"{table.overloaded_cases:,}" if table.overloaded_cases else "none"
     normal = format_power(table.normal.output_w or 0.0)
-    return f"{counted(len(table.cases), 'case')}, {overloaded} with an overload{unsolved}. Normal output is {normal}."
+    assumed = f" Sizes assumed: {few(table.assumed_sizes)}." if table.assumed_sizes else ""
+    cases = counted(len(table.cases), "case")
+    return f"{cases}, {overloaded} with an overload{unsolved}. Normal output is {normal}.{assumed}"
 
 
 def tuning_rows(tuning: Tuning) -> Table:

@@ -129,7 +129,7 @@ def test_only_the_cavities_it_has_can_be_varied_or_failed():
     part = instance("filter", poles=3, **FM)
     spans = {control.key.name: control.span for control in controls_of(part) if "detune_" in control.key.name}
     assert spans == dict.fromkeys(("detune_1", "detune_2", "detune_3"), (-3 * WIDTH, 3 * WIDTH))
-    assert [mode.name for mode in part.faults] == ["detuned", "cavity_1", "cavity_2", "cavity_3"]
+    assert [mode.name for mode in part.faults] == ["detuned", "cavity_1", "cavity_2", "cavity_3", "dead"]
     with pytest.raises(InputError, match="cavity_4"):
         matrix("filter", F0, fault="cavity_4", poles=3, **FM)
 

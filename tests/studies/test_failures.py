@@ -10,6 +10,7 @@ from combiner_designer.solver.batch import Failure, solve_failures
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.studies.failures.study import failures
 from combiner_designer.studies.ratings import ratings, stress
+from combiner_designer.studies.whatif_tables import failure_rows
 from tests.support import build, case
 
 
@@ -173,11 +174,15 @@ def test_faults_in_force_stay_in_force():
     assert [each.output_w for each in table.cases] == pytest.approx([100] * 3)
 
 
-def test_a_case_without_a_steady_state_is_first_and_has_no_readings():
+def feedback(gain_db):
+    """What L reflects goes round again through the amplifier."""
     parts = {"TX": ("transmitter", {"power": 1}), "CI": "circulator", "HY": ("hybrid", {"model": "flat"}), "L": "load"}
-    parts |= {"PA": ("amplifier", {"gain": 10 * math.log10(2)}), "ANT": "antenna"}
-    plant = build(parts, "TX.1 HY.4, HY.3 ANT.1, HY.2 PA.1, PA.2 CI.1, CI.2 L.1, CI.3 HY.1")
-    table = failures(plant, parts="L", modes=["short", "open"])
+    parts |= {"PA": ("amplifier", {"gain": gain_db}), "ANT": "antenna"}
+    return build(parts, "TX.1 HY.4, HY.3 ANT.1, HY.2 PA.1, PA.2 CI.1, CI.2 L.1, CI.3 HY.1")
+
+
+def test_a_case_without_a_steady_state_is_first_and_has_no_readings():
+    table = failures(feedback(10 * math.log10(2)), parts="L", modes=["short", "open"])
     assert [each.solved for each in table.cases] == [False, True]
     first = table.cases[0]
     assert (first.faults, first.output_w, dict(first.power_w), table.unsolved_cases) == ({"L": "open"}, None, {}, 1)
@@ -192,6 +197,8 @@ def test_a_case_without_a_steady_state_is_first_and_has_no_readings():
         ({"parts": "Z*"}, "matches no part"),
         ({"parts": "REJJ"}, "did you mean 'REJ'"),
         ({"modes": "off:3"}, "takes no size"),
+        ({"modes": "off:worst"}, "takes no size"),
+        ({"modes": "iced:worst"}, "give its size"),
         ({"depth": 0}, "at least 1"),
     ],
 )
@@ -217,3 +224,47 @@ def test_progress_rises_and_can_cancel():
 
     with pytest.raises(Cancelled):
         failures(case("combiner"), progress=stop)
+
+
+def module(poles):
+    """A constant-impedance module for 10 kW, whose filters are as wide as a lone station allows."""
+    band = ("filter", {"poles": poles, "bandwidth": "2 MHz"})
+    parts = {"TX": ("transmitter", {"power": "10 kW"}), "IN": "hybrid", "OUT": "hybrid", "FA": band, "FB": band}
+    parts |= {"REJ": "load", "BALLAST": "load", "ANT": "antenna"}
+    wires = "TX.1 IN.1, IN.4 REJ.1, IN.2 FA.1, IN.3 FB.1, FA.2 OUT.1, FB.2 OUT.4, OUT.2 BALLAST.1, OUT.3 ANT.1"
+    return build(parts, wires)
+
+
+@pytest.mark.parametrize("poles", [1, 2, 5])
+def test_loads_are_rated_for_the_worst_detuning_and_for_a_dead_filter(poles):
+    plant = module(poles)
+    needed = failures(plant, parts="FA").needed_ratings
+    # One arm reflects its half of the power, and the hybrid sends half of that to the load.
+    assert needed["REJ"].power_w >= 2500 * (1 - 0.05) ** 2
+    states = [solve(plant.with_fault("FA", f"detuned:{share} %")) for share in range(-300, 301, 10)]
+    for load, need in needed.items():
+        assert need.power_w >= max(state.parts[load].power_w for state in states) * (1 - 1e-9)
+        assert need.power_w == pytest.approx(solve(failed(plant, need.faults)).parts[load].power_w)
+
+
+def test_a_filter_in_antiphase_with_its_twin_sends_the_whole_station_to_the_ballast():
+    assert failures(module(6), parts="FA").needed_ratings["BALLAST"].power_w == pytest.approx(10_000, rel=0.01)
+
+
+def test_any_size_can_be_searched_and_those_that_are_not_are_stated():
+    table = failures(case("combiner"), parts="A", modes=["phase:worst", "weak"])
+    assert table.needed_ratings["REJ"].power_w == pytest.approx(400)
+    assert table.assumed_sizes == ("weak 3 dB",)
+
+
+def test_a_named_part_that_is_in_no_case_is_pointed_out():
+    (warning,) = failures(case("combiner"), parts=["A", "HY", "REJ"], modes="off").warnings
+    assert "HY and REJ" in warning
+
+
+def test_only_the_cases_with_a_loop_gain_above_one_may_oscillate():
+    table = failures(feedback(10), parts=["L", "TX"], modes=["weak", "mismatched:1.5", "mismatched:5"])
+    # Round the loop: 10 dB of gain, half the power in the hybrid, and the reflection of 0.2 or 0.67.
+    assert [each.may_oscillate for each in table.cases] == [True, False, False]
+    assert table.cases[0].faults["L"].startswith("mismatched:5")
+    assert "may oscillate" in failure_rows(table).rows[0][3].text

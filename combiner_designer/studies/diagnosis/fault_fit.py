@@ -12,7 +12,8 @@ from combiner_designer.solver.batch import Failure, batch_size, solve_failures
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.studies.batches import slices
 from combiner_designer.studies.diagnosis.meters import Reading
-from combiner_designer.studies.failures.cases import Option, phase_turns
+from combiner_designer.studies.failures.cases import Option, is_place
+from combiner_designer.studies.failures.size_paths import size_path
 
 SOLVES_A_FAULT = 400
 _ROUNDS = 12
@@ -74,8 +75,9 @@ class FaultFitter:
         """(sizes, phases, 2). Sizes crowd towards no fault at all, where a reading changes most in proportion."""
         option, (sized, phased) = self._options[n], self._free[n]
         span, sizes = option.failure.mode.span, np.zeros(1)
-        if option.unknown == "size":
-            sizes = np.linspace(0, 1, 25 + min(2000, round(16 * phase_turns(self._netlist, option, frequency_hz))))
+        if is_place(option.failure.mode):
+            turns = size_path(self._netlist, option.failure, frequency_hz).turns
+            sizes = np.linspace(0, 1, 25 + min(2000, round(16 * turns)))
         elif sized and span:
             count = 9 if phased else 25
             none = min(max(-span[0] / (span[1] - span[0]), 0), 1)

@@ -1,7 +1,7 @@
 """Which single fault explains what a site's meters read."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from combiner_designer.model.formatting import format_value
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
-from combiner_designer.solver.batch import Failure, solve_failures
+from combiner_designer.solver.batch import Failure, failed_element, solve_failures
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import problems_of
 from combiner_designer.solver.steady import solve_waves
@@ -18,7 +18,7 @@ from combiner_designer.studies.cells import few
 from combiner_designer.studies.diagnosis.fault_fit import SOLVES_A_FAULT, FaultFitter, Fit
 from combiner_designer.studies.diagnosis.meters import Reading, Site, parse_accuracy
 from combiner_designer.studies.diagnosis.next_measurement import Measurement, next_measurements
-from combiner_designer.studies.failures.cases import as_fault, describe_all, fault_options, size_text
+from combiner_designer.studies.failures.cases import as_fault, describe_all, fault_options, is_place, size_text
 
 TIE = 4.0
 """Faults whose χ² are this close, two standard deviations, cannot be told apart."""
@@ -125,10 +125,10 @@ def _repeats(fit: Fit, better: Fit) -> bool:
     mode, size, other = fit.failure.mode, fit.failure.size, better.failure.size
     if mode is not better.failure.mode:
         return False
-    if size is None or other is None or not mode.span or mode.unknown == "size":
+    if size is None or other is None or not mode.span or is_place(mode):
         return True
-    near = 0.1 * min(abs(size), abs(other)) if mode.unknown else 0.02 * min(abs(size), abs(other))
-    return abs(size - other) <= near + 1e-4 * (mode.span[1] - mode.span[0])
+    near = (0.1 if mode.unknown == "phase" else 0.02) * min(abs(size), abs(other))
+    return bool(abs(size - other) <= near + 1e-4 * (mode.span[1] - mode.span[0]))
 
 
 def _candidates(
@@ -150,13 +150,12 @@ def _candidates(
 
 def _value_and_label(netlist: Netlist, failure: Failure) -> tuple[float | None, str]:
     """What the changed key now is, and words such as "A4 weak by 1.8 dB (power 330 W)"."""
-    mode, element = failure.mode, netlist.elements[failure.part]
+    mode, element = failure.mode, failed_element(netlist, failure)
     if not mode.key:
         return None, describe_all([failure])
-    amounts = {"fault_size": failure.size, "fault_phase": failure.phase_deg}
-    value = float(replace(element, sound_values={**element.sound_values, **amounts}, fault=mode).values[mode.key])
+    value = float(element.values[mode.key])
     quantity = element.instance.kind.keys[mode.key].quantity
-    if mode.unknown or not quantity:
+    if mode.unknown == "phase" or not quantity:
         return value, describe_all([failure])
     now = format_value(value, quantity, 6 if mode.key == "frequency" else 3)
     how = f"{mode.label.lower()} by {size_text(mode, failure.size, 3)} ({mode.key} {now})"

@@ -1,10 +1,10 @@
 """The ways that a plant's parts can fail, and their combinations."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -12,38 +12,33 @@ from combiner_designer.model.errors import InputError, unknown
 from combiner_designer.model.faults import Fault
 from combiner_designer.model.formatting import format_number, format_value
 from combiner_designer.model.instances import Instance
+from combiner_designer.model.keys import Key, plain_word
 from combiner_designer.model.kinds import FaultMode
 from combiner_designer.model.parsing import parse_real, unit_typed
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.units import ANGLE
 from combiner_designer.model.validation import fault_values
-from combiner_designer.solver.assembly import evaluate, guarded_arithmetic
 from combiner_designer.solver.batch import Failure
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.studies.batches import parts_named
+from combiner_designer.studies.cells import few
 
 NO_FAULT = -1
 """Pads a case that has fewer faults than the depth."""
 WORST = "worst"
-"""In place of a size that cannot be known, such as the place of a break in a line: search for it."""
+"""In place of a fault's size: search for it."""
 
 
-@dataclass(frozen=True)
-class Option:
+class Option(NamedTuple):
     """One way for one part to fail. `unknown` is what is still to be searched for."""
 
     failure: Failure
     unknown: Literal["phase", "size"] | None
 
-    def at(self, turn: float) -> Failure:
-        """With the unknown set. From 0 to 1 a phase goes round once, and a size crosses its span."""
-        failure = self.failure
-        if self.unknown == "phase" and turn:
-            return Failure(failure.part, failure.mode, failure.size, (360 * turn + 180) % 360 - 180)
-        if self.unknown == "size" and failure.mode.span:
-            low, high = failure.mode.span
-            return Failure(failure.part, failure.mode, low + (high - low) * turn)
-        return failure
+
+def is_place(mode: FaultMode) -> bool:
+    """Whether its size says where the fault is, rather than how bad."""
+    return mode.unknown == "size" and not mode.key
 
 
 def split_parts(plant: Plant, text: str) -> list[str]:
@@ -60,7 +55,8 @@ def fault_options(netlist: Netlist, parts: Sequence[str] = (), modes: Sequence[s
     """Part by part, in file order. No `parts` or no `modes` means all. A part that has failed already stays so."""
     paths = _chosen(netlist, parts)
     asked = list(dict.fromkeys(map(Fault.parse, modes)))
-    known = {mode.name: None for path in paths for mode in netlist.instances[path].faults}
+    modes_of = {path: {mode.name: mode for mode in netlist.instances[path].faults} for path in paths}
+    known = {name: None for own in modes_of.values() for name in own}
     if not known:
         which = "none of the chosen parts" if parts else "no part of this plant"
         raise InputError(f"{which} can fail: they have no fault modes, or have failed already")
@@ -68,9 +64,8 @@ def fault_options(netlist: Netlist, parts: Sequence[str] = (), modes: Sequence[s
         if fault.mode not in known:
             raise InputError(f"no chosen part can fail that way: {unknown('mode', fault.mode, known)}")
     options = []
-    for path in paths:
+    for path, own in modes_of.items():
         instance = netlist.instances[path]
-        own = {mode.name: mode for mode in instance.faults}
         if asked:
             options += [_option(instance, own[fault.mode], fault) for fault in asked if fault.mode in own]
         else:
@@ -79,24 +74,37 @@ def fault_options(netlist: Netlist, parts: Sequence[str] = (), modes: Sequence[s
 
 
 def _option(instance: Instance, mode: FaultMode, fault: Fault) -> Option:
-    searched = fault.size == WORST if mode.unknown == "size" else not fault.phase
-    given = replace(fault, size=None) if fault.size == WORST else fault
+    worst = plain_word(fault.size or "") == WORST and mode.size is not None
+    if worst and mode.unknown == "phase":
+        raise InputError(f"the worst phase of {mode.name!r} is searched for; give its size, like '{mode.name}:2'")
+    given = replace(fault, size=None) if worst else fault
     amounts = fault_values(instance, given)[1]
     failure = Failure(instance.path, mode, amounts["fault_size"] if given.size else None, amounts["fault_phase"])
-    return Option(failure, mode.unknown if searched else None)
+    return Option(failure, "size" if worst else "phase" if mode.unknown == "phase" and not fault.phase else None)
 
 
-def phase_turns(netlist: Netlist, option: Option, frequency_hz: float) -> float:
-    """How often the part's S-parameters go round while an unknown size crosses its span, as on a long line."""
-    mode, element = option.failure.mode, netlist.elements[option.failure.part]
-    if not mode.span or not (mode.size and mode.size.broadcasts):
-        return 1.0
-    amounts = {"fault_size": np.linspace(*mode.span, 4099)[:, None], "fault_phase": 0.0}
-    failed = replace(element, sound_values={**element.sound_values, **amounts}, fault=mode)
-    with guarded_arithmetic():
-        entries = [entry for entry in evaluate(failed, np.array([[frequency_hz]])).values() if np.ndim(entry)]
-    steps = (np.angle(entry[1:] * entry[:-1].conj()) for entry in entries)
-    return float(max((np.nansum(abs(each)) for each in steps), default=0) / (2 * np.pi))
+def assumed_sizes(options: Sequence[Option]) -> list[str]:
+    """The modes whose size nobody gave and no search found, like "weak 3 dB"."""
+    return list(dict.fromkeys(f"{name} {size.default}".replace(" deg", "°") for name, size, _ in _at_default(options)))
+
+
+def option_doubts(netlist: Netlist, parts: Sequence[str], options: Sequence[Option]) -> list[str]:
+    """Where the cases are fewer or milder than the person who asked for them may think."""
+    doubts = [
+        f"{name!r} was solved with its {size.name} at {size.default}; ask for '{name}:{WORST}' to search for the worst"
+        for name, size, unknown in _at_default(options)
+        if unknown == "size"
+    ]
+    failing = {option.failure.part for option in options}
+    if passed := [part for part in dict.fromkeys(parts) if part in netlist.elements and part not in failing]:
+        doubts.append(f"no case fails {few(passed)}, for want of such a fault mode or for having failed already")
+    return list(dict.fromkeys(doubts))
+
+
+def _at_default(options: Sequence[Option]) -> Iterator[tuple[str, Key, str | None]]:
+    unsized = (failure.mode for failure, unknown in options if failure.size is None and unknown != "size")
+    modes = {id(mode): mode for mode in unsized}
+    return ((mode.name, mode.size, mode.unknown) for mode in modes.values() if mode.size)
 
 
 def count_cases(options: Sequence[Option], depth: int, searched_weight: int = 1) -> int:
@@ -136,7 +144,7 @@ def describe(part: str, fault: Fault, mode: FaultMode) -> str:
     """Such as "B off", "ANT iced 1.5 at 40°" or "TL open at 25 %"."""
     size = mode.size and size_text(mode, mode.size.parse(fault.size or mode.size.default or 0), 3)
     phase = fault.phase and f"at {format_number(round(parse_real(fault.phase, ANGLE), 1))}°"
-    words = mode.name.replace("_", " "), "at" * (mode.unknown == "size"), size, phase
+    words = mode.name.replace("_", " "), "at" * is_place(mode), size, phase
     return f"{part} {' '.join(word for word in words if word).replace(' deg', '°')}"
 
 

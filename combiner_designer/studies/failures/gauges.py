@@ -9,24 +9,27 @@ from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.batches import emitters
 from combiner_designer.studies.ratings import Stress, limits, reflection_size, share_used, stress
 
-UNSOLVED, OUTPUT = 0, 1
+UNSOLVED, REGENERATIVE, OUTPUT = 0, 1, 2
 _SILENT = -1.0
 _NOT_READ = -1e30
 _WITHIN_REACH = 0.6
 """A scan comes far closer than this to the top of any peak, so a reading below this share of what matters is left."""
+_NEAR_LIMIT = 0.9
+"""A line is not searched for its highest voltage where all its waves together stay below this share of its rating."""
 
 
 class Gauges:
-    """The columns: no steady state, minus the output, minus each carrier's output, and then one for each stress."""
+    """The columns: no steady state, a loop with gain, minus the output, minus each carrier's, and each stress."""
 
     def __init__(self, normal: Waves) -> None:
         netlist = normal.netlist
         self.frequency_hz = normal.frequency_hz[0]
         self.limits = limits(netlist)
         watched: list[tuple[str, Stress]] = [(part, "vswr") for part in emitters(netlist)]
-        self.carriers = slice(2, 2 + len(self.frequency_hz))
+        self.carriers = slice(OUTPUT + 1, OUTPUT + 1 + len(self.frequency_hz))
         self.reflections = slice(self.carriers.stop, self.carriers.stop + len(watched))
-        watched += [(part, "power") for part in netlist.with_role(Role.LOAD)]
+        self._load_parts = netlist.with_role(Role.LOAD)
+        watched += [(part, "power") for part in self._load_parts]
         self.loads = slice(self.reflections.stop, self.carriers.stop + len(watched))
         self.stresses = dict(enumerate(dict.fromkeys([*watched, *self.limits]), self.carriers.stop))
         self.count = self.carriers.stop + len(self.stresses)
@@ -40,12 +43,16 @@ class Gauges:
         scores = np.empty((self.count, waves.trials))
         scores[OUTPUT] = -waves.output_w
         scores[self.carriers] = -self.by_carrier(waves, waves.carrier_output_w).T
+        scores[self.loads] = waves.powers_w(self._load_parts)
         for column, (part, what) in self.stresses.items():
-            scores[column] = stress(waves, part, what)
+            if what == "voltage":
+                scores[column] = waves.rated_peak_v(part, _NEAR_LIMIT * self.limits[part, what])
+            elif not self.loads.start <= column < self.loads.stop:
+                scores[column] = stress(waves, part, what)
         vswr = scores[self.reflections]
         scores[self.reflections] = np.where(np.isnan(vswr), _SILENT, reflection_size(vswr))
         scores[:, ~waves.solved] = _NOT_READ
-        scores[UNSOLVED] = ~waves.solved
+        scores[UNSOLVED], scores[REGENERATIVE] = ~waves.solved, waves.regenerative
         return scores.T
 
     def by_carrier(self, waves: Waves, readings: Any) -> Any:

@@ -52,6 +52,8 @@ class FailureCase:
     power_w: Mapping[str, float]
     overloads: tuple[Overload, ...]
     """The largest first."""
+    may_oscillate: bool
+    """A feedback loop has a gain above one, so the readings may not hold."""
 
     @property
     def solved(self) -> bool:
@@ -73,9 +75,11 @@ class NeededRating:
 @dataclass(frozen=True)
 class FailureTable:
     cases: Sequence[FailureCase]
-    """Worst first: no steady state, then the largest overload, then the least output, then the highest VSWR."""
+    """Worst first: no steady state, possible oscillation, the largest overload, the least output, the highest VSWR."""
     normal: FailureCase
     needed_ratings: Mapping[str, NeededRating]
     overloaded_cases: int
     unsolved_cases: int
+    assumed_sizes: tuple[str, ...]
+    """The modes taken at their default size, like "weak 3 dB". A worse fault may need higher ratings."""
     warnings: tuple[str, ...]

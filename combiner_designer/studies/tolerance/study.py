@@ -85,7 +85,7 @@ class Tolerance:
     worst_vswr: Distribution
     power_w: Mapping[str, Distribution]
     yield_fraction: float | None
-    """The share of the trials that have a steady state within every rating. None if nothing is rated."""
+    """The share of the trials that are stable and within every rating. None if nothing is rated."""
     risks: tuple[RatingRisk, ...]
     """Each rating, the most often exceeded first."""
     warnings: tuple[str, ...]
@@ -109,11 +109,12 @@ def tolerance(
     warnings = dict.fromkeys(problem.message for problem in problems_of(normal))
     settings, clipped = _settings(varied, trials, seed)
     readings = np.empty((3 + len(netlist.instances), len(settings)))
-    solved, over = np.empty(len(settings), bool), np.empty((len(rated), len(settings)), bool)
+    solved, regenerative = np.empty((2, len(settings)), bool)
+    over = np.empty((len(rated), len(settings)), bool)
     for batch in slices(len(settings), trial_batch_size(netlist, controls)):
         progress(batch.start / len(settings))
         waves = solve_trials(netlist, controls, settings[batch])
-        readings[:, batch], solved[batch] = _read(waves), waves.solved
+        readings[:, batch], solved[batch], regenerative[batch] = _read(waves), waves.solved, waves.regenerative
         for n, ((part, what), limit) in enumerate(rated.items()):
             over[n, batch] = share_used(what, stress(waves, part, what), limit) > OVER
         doubts = [each.message for each in waves.problems if each.severity == "warning"]
@@ -141,7 +142,7 @@ def tolerance(
         efficiency,
         worst_vswr,
         dict(zip(netlist.instances, powers_w, strict=True)),
-        float(np.mean((solved & ~over.any(axis=0))[:trials])) if rated else None,
+        float(np.mean((solved & ~regenerative & ~over.any(axis=0))[:trials])) if rated else None,
         tuple(sorted(risks, key=lambda risk: -risk.exceeded)),
         (*warnings, *_doubts(varied, clipped, trials - len(counted))),
     )
@@ -163,7 +164,7 @@ def _settings(varied: Sequence[Spread], trials: int, seed: int) -> tuple[Any, An
 def _read(waves: Waves) -> list[Any]:
     efficiency = waves.output_w / np.where(waves.input_w > 0, waves.input_w, np.inf)
     worst_vswr = np.fmax.reduce([np.ones(waves.trials), *map(waves.vswr, emitters(waves.netlist))])
-    return [waves.output_w, efficiency, worst_vswr, *map(waves.power_w, waves.netlist.instances)]
+    return [waves.output_w, efficiency, worst_vswr, *waves.powers_w(waves.netlist.instances)]
 
 
 def _doubts(varied: Sequence[Spread], clipped: Any, unsolved: int) -> list[str]:

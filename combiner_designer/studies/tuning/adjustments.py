@@ -90,7 +90,7 @@ def _reaching(scans: dict[str, Any]) -> list[str]:
 def _adjustable(instance: Instance) -> Iterator[str]:
     """Told from the declaration: what has a travel, what a fault would put out of tune, and pads and biases."""
     kind = instance.kind
-    drifting = {mode.key for mode in instance.faults if mode.unknown is None}
+    drifting = {mode.key for mode in instance.faults if mode.unknown != "phase"}
     in_line = kind.role is Role.LOAD and len(instance.pins) > 1
     for control in controls_of(instance):
         key = control.key

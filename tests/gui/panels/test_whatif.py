@@ -210,6 +210,18 @@ def test_null_this_load_previews_and_applies_as_one_undo_step(window, opened, se
     assert workspace.plant == design
 
 
+def test_trial_values_leave_the_canvas_when_the_plant_changes(window, opened, settle, qtbot):
+    workspace = opened("combiner", {"B.phase": "-40 deg"})
+    from_part_menu(window, "REJ", "Null This Load")
+    settle(window)
+    panel = window.show_panel("tune")
+    assert workspace.overlay.values
+    assert (panel.apply_button.property("primary"), panel.run_button.property("primary")) == (True, False)
+    workspace.edit("Change", lambda plant: plant.with_value("A.voltage", "90 V"))
+    qtbot.waitUntil(lambda: not workspace.overlay)
+    assert (panel.apply_button.isEnabled(), panel.table.stale) == (False, True)
+
+
 def test_controls_ranges_and_goals_are_chosen_from_menus(window, opened, settle):
     opened("combiner", {"B.phase": "-40 deg"})
     panel = window.show_panel("tune")

@@ -12,6 +12,7 @@ from combiner_designer.gui.panels.whatif.panel import StudyPanel, show_rows
 from combiner_designer.gui.panels.whatif.scenario_dialog import ScenarioDialog
 from combiner_designer.gui.widgets.exports import menu_button
 from combiner_designer.gui.widgets.table import DataTable
+from combiner_designer.model.keys import plain_word
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.studies.failures.cases import WORST, split_modes, split_parts
@@ -30,7 +31,7 @@ class FailuresPanel(StudyPanel):
         super().__init__(host, self.cases, self.needed)
         self.parts = self.add_field("Parts", "Parts, blocks or patterns such as PA*, between commas", hint="all")
         self._add_chooser(self.parts, "Choose the parts", self._part_choices)
-        self.modes = self.add_field("Faults", "Such as off, short, weak:1 dB, iced:2", hint="all")
+        self.modes = self.add_field("Faults", "Such as off, short, weak:1 dB, iced:2, phase:worst", hint="all")
         self._add_chooser(self.modes, "Choose the faults", self._mode_choices)
         self.pairs = QCheckBox("Pairs too")
         self.pairs.setToolTip("Also every two faults at once, on different parts")
@@ -57,7 +58,8 @@ class FailuresPanel(StudyPanel):
 
     def work(self, plant: Plant) -> Callable[[Progress], FailureTable]:
         parts, depth = split_parts(plant, self.parts.text()), 1 + self.pairs.isChecked()
-        modes = [mode if set(mode) & set(":@") else f"{mode}:{WORST}" for mode in split_modes(self.modes.text())]
+        searched = {mode.name for each in instances_of(plant) for mode in each.faults if mode.unknown == "size"}
+        modes = [f"{mode}:{WORST}" if plain_word(mode) in searched else mode for mode in split_modes(self.modes.text())]
         return lambda progress: failures(plant, depth=depth, parts=parts, modes=modes, progress=progress)
 
     def show_result(self) -> None:

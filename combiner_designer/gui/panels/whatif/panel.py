@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QPushButton, QSplitter, QVBoxLayout, QWidget
 
 from combiner_designer.gui.feature import Host
@@ -194,7 +194,15 @@ class StudyPanel(WhatIfPanel):
         if current:
             self.say(*self._said)
         else:
+            self._withdraw_values()
             self.say(f"The plant or the question has changed. Press {self.run_button.text()} again.", "muted")
+
+    def _withdraw_values(self) -> None:
+        """Trial values were worked out for another plant or question. A fault stays, as it is a fault of any plant."""
+        if self.workspace.overlay == self._laid and self._laid.values != self._base.values:
+            self._laid = self._base
+            # Not from inside the signal that told of the change, whose other listeners have yet to hear of it.
+            QTimer.singleShot(0, self, lambda: self.workspace.set_overlay(self._base))
 
     def _asking(self) -> object:
         return electrical(self.workspace.plant), self.base, self.inputs()

@@ -12,6 +12,7 @@ from combiner_designer.gui.panels.whatif.choosers import add_choices, add_part_m
 from combiner_designer.gui.panels.whatif.menus import add_lazy_menu
 from combiner_designer.gui.panels.whatif.pair_list import PairList
 from combiner_designer.gui.panels.whatif.panel import StudyPanel, show_rows
+from combiner_designer.gui.styling import restyle
 from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.faults import Scenario
@@ -114,7 +115,7 @@ class TunePanel(StudyPanel):
     def show_result(self) -> None:
         self._applied = False
         show_rows(self.table, tuning_rows(self.result))
-        shown = "The canvas shows the tuned values. Apply puts them in the design."
+        shown = "These values are only a trial on the canvas until you press Apply."
         self.report(
             shown if self._new_values() else "The present setting is already the best.", "", self.result.warnings
         )
@@ -122,7 +123,11 @@ class TunePanel(StudyPanel):
 
     def check_current(self) -> None:
         super().check_current()
-        self.apply_button.setEnabled(self.current and not self._applied and bool(self._new_values()))
+        pending = self.current and not self._applied and bool(self._new_values())
+        if pending != self.apply_button.isEnabled():
+            self.apply_button.setEnabled(pending)
+            restyle(self.apply_button, primary=pending)
+            restyle(self.run_button, primary=not pending)
 
     def _new_values(self) -> dict[str, str]:
         return {change.path: change.after for change in self.result.changes if change.after != change.before}
