@@ -1,14 +1,18 @@
 """Grouping and ungrouping, with the drawing made to suit, and the outer pins of an open block."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
-from combiner_designer.drawing.editing.drafts import opened, redrawn, with_sheet
-from combiner_designer.drawing.editing.moving import moved_by, rearranged
+from combiner_designer.drawing.editing.drafts import finished, opened, redrawn, with_sheet
+from combiner_designer.drawing.editing.moving import translated
 from combiner_designer.drawing.layout import sheet_of
+from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.model import grouping
-from combiner_designer.model.edits import fresh_name, path_in, restructured
+from combiner_designer.model.circuit import Circuit
+from combiner_designer.model.edits import circuit_at, fresh_name, part_of, path_in, renamed, restructured
 from combiner_designer.model.errors import InputError
+from combiner_designer.model.fragments import merged
 from combiner_designer.model.plant import Plant
 
 _CLEARANCE = 4
@@ -26,28 +30,35 @@ def ungrouped(plant: Plant, path: str) -> tuple[Plant, list[str]]:
     inside, (around, _) = sheet_of(plant, path), opened(plant, scope)
     here = around.parts[name].placement
     plant, names = grouping.ungroup(with_sheet(plant, scope, around), path)
+    # The whole drawing is shifted as one, so the wires among its parts keep their shapes.
     origins = Box.around([(each.placement.x, each.placement.y) for each in inside.parts.values()] or [(0, 0)])
-    dx, dy = here.x - int(origins.centre[0] // 1), here.y - int(origins.centre[1] // 1)
-    placements = {
-        new: moved_by(inside.parts[old].placement, (dx, dy)) for old, new in zip(inside.instances, names, strict=True)
-    }
-    room = inside.bounds().shifted(dx, dy)
-    others = [each for each in around.parts.values() if each.name != name]
-    pushes = [0, 0]
-    for each in others:
-        if each.bounds.overlaps(room):
-            right = each.placement.x > here.x
-            depth = room.right - each.bounds.left if right else each.bounds.right - room.left
-            pushes[right] = max(pushes[right], round(depth) + _CLEARANCE)
-    for each in others:
-        placements[each.name] = moved_by(each.placement, (pushes[1] if each.placement.x > here.x else -pushes[0], 0))
-    sheet = sheet_of(plant, scope)
-    moves = {each: at for each, at in placements.items() if at != sheet.parts[each].placement}
-    sheet = rearranged(sheet, moves)
-    for key in sheet.nodes if moves else ():
-        if any(pin.rpartition(".")[0] in names for pin in sheet.nodes[key]):
-            sheet.reroute(key)
-    return redrawn(with_sheet(plant, scope, sheet), scope, names), names
+    by = here.x - int(origins.centre[0] // 1), here.y - int(origins.centre[1] // 1)
+    drawn = replace(inside.circuit, geometry=inside.geometry())
+    piece = merged(Circuit(), renamed(drawn, dict(zip(inside.instances, names, strict=True))), by)[0].geometry
+    circuit = circuit_at(plant, scope)
+    outside = _pushed_apart(around, name, inside.bounds().shifted(*by)).geometry()
+    placements = {each: at for each, at in outside.placements.items() if each != name} | dict(piece.placements)
+    routes = {_pin_left(around, pin, name): route for pin, route in outside.routes.items()} | dict(piece.routes)
+    routes = {pin: route for pin, route in routes.items() if pin in circuit.node_of}
+    geometry = replace(circuit.geometry, placements=placements, routes=routes)
+    return finished(plant, scope, replace(circuit, geometry=geometry), names), names
+
+
+def _pushed_apart(sheet: Sheet, name: str, room: Box) -> Sheet:
+    """The parts to the left and to the right of one moved outwards until they leave it this room."""
+    others = [each for each in sheet.parts.values() if each.name != name]
+    for right in (False, True):
+        side = [each for each in others if (each.placement.x > sheet.parts[name].placement.x) == right]
+        inside = (each.bounds for each in side if each.bounds.overlaps(room))
+        if depths := [room.right - box.left if right else box.right - room.left for box in inside]:
+            push = round(max(depths)) + _CLEARANCE
+            sheet = translated(sheet, [each.name for each in side], (push if right else -push, 0))
+    return sheet
+
+
+def _pin_left(sheet: Sheet, key: str, gone: str) -> str:
+    """A pin of the node that is not on the part that goes."""
+    return next((pin for pin in sheet.nodes[key] if part_of(pin) != gone), "")
 
 
 def with_outer_pin(plant: Plant, scope: str, pin: str, exposed: bool) -> Plant:

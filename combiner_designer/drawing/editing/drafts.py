@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from combiner_designer.drawing.editing.branches import untangled
-from combiner_designer.drawing.editing.mending import clear_around
+from combiner_designer.drawing.editing.mending import clear_around, restore_shapes
 from combiner_designer.drawing.editing.moving import made_room
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.drawing.routing.routes import Route, cleaned
@@ -28,7 +28,9 @@ def with_sheet(plant: Plant, scope: str, sheet: Sheet) -> Plant:
 
 def redrawn(plant: Plant, scope: str, newcomers: Collection[str] = ()) -> Plant:
     """With every node routed, these parts clear of the others, and the wires out of their way."""
-    sheet = made_room(sheet_of(plant, scope), newcomers)
+    sheet = sheet_of(plant, scope)
+    restore_shapes(sheet, sheet.circuit)
+    sheet = made_room(sheet, newcomers)
     clear_around(sheet, newcomers)
     return with_sheet(plant, scope, sheet)
 

@@ -109,7 +109,10 @@ def rename(canvas: Surface) -> None:
 
 def group(canvas: Surface) -> None:
     def accept(text: str) -> bool:
-        return _add(canvas, "Group", lambda plant, scope: blocks.grouped(plant, scope, names, text))
+        done = _add(canvas, "Group", lambda plant, scope: blocks.grouped(plant, scope, names, text))
+        if done:
+            canvas.workspace.notified.emit("The block is in the palette now. Double-click it here to look inside.")
+        return done
 
     names = canvas.selected_parts
     if canvas.may_edit():

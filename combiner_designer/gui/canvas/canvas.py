@@ -220,6 +220,8 @@ class Canvas(Viewport):
             self.look_at(*view, QPointF())
         else:
             self.fit()
+        # The menus may have heard of the new scope before this did.
+        self.workspace.selection_changed.emit()
 
     def _take_selection(self) -> None:
         if self.workspace.selection != self._selection:

@@ -156,6 +156,7 @@ def test_a_block_is_grouped_opened_and_ungrouped(combiner):
     view = combiner.canvas.visible()
     combiner.double_click("X1")
     assert combiner.workspace.scope == "X1" and combiner.editor.breadcrumb.isVisible()
+    assert combiner.window.action("close_block").isEnabled()
     combiner.workspace.set_overlay(Scenario({"B": Fault("off")}))
     assert "100 W" in combiner.words("REJ")
     combiner.workspace.set_overlay(Scenario())

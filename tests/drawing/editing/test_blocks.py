@@ -1,0 +1,21 @@
+from combiner_designer.drawing.editing.blocks import grouped, ungrouped
+from combiner_designer.drawing.editing.drafts import with_sheet
+from combiner_designer.drawing.editing.mending import with_segment_moved
+from combiner_designer.drawing.layout import sheet_of
+from tests.drawing.checks import check_drawing, steps
+from tests.drawn import drawn
+
+
+def test_wires_that_the_user_shaped_survive_grouping_and_ungrouping():
+    loads = {f"R{n}": ("load", 60, 10 * n) for n in (1, 2)}
+    plant = drawn({"A": ("line", 0, 0), "B": ("line", 21, 0), **loads}, "A.2 B.1, B.2 R1.1 R2.1")
+    sheet = with_segment_moved(sheet_of(plant), "A.2", ((3, 0), (18, 0)), -7)
+    (bus_x, _), *_ = sheet.junctions("B.2")
+    sheet = with_segment_moved(sheet, "B.2", ((bus_x, 10), (bus_x, 20)), 45 - bus_x)
+    plant, (name,) = grouped(with_sheet(plant, "", sheet), "", ["A", "B"], "Pair")
+    opened, _ = ungrouped(plant, name)
+    for each in (plant, opened):
+        check_drawing(each)
+        after = sheet_of(each)
+        assert ((45, 14), (45, 15)) in steps(after.routes[after.key_of("R1.1")])
+    assert set(steps(after.routes[after.key_of("A.2")])) == set(steps(sheet.routes["A.2"]))
