@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from combiner_designer.files.atomic import write_atomically
-from combiner_designer.files.measured_parts import source_of, with_file_keys
+from combiner_designer.files.linked_files import source_of, with_file_keys
 from combiner_designer.files.measurements import FolderSource
 from combiner_designer.files.plant_reader import read_plant
 from combiner_designer.files.plant_writer import plant_table

@@ -60,6 +60,16 @@ def with_circuit(plant: Plant, scope: str, circuit: Circuit) -> Plant:
     return restructured(plant, scope, circuit, pins, lambda path: None if path.partition("/")[0] in gone else path)
 
 
+def with_every_part(plant: Plant, change: Callable[[Part], Part]) -> Plant:
+    """Each part changed, in the plant and in the definitions of its blocks."""
+
+    def in_circuit(circuit: Circuit) -> Circuit:
+        parts = {name: change(part) for name, part in circuit.parts.items()}
+        return circuit if parts == circuit.parts else replace(circuit, parts=parts)
+
+    return _in_every_circuit(plant, in_circuit)
+
+
 def rename_part(plant: Plant, path: str, new_name: str) -> Plant:
     scope, _, name = path.rpartition("/")
     circuit, new_name = circuit_at(plant, scope), new_name.strip()
@@ -233,7 +243,7 @@ def _following(before: Plant, plant: Plant, scope: str, repath: Repath) -> Plant
     def part_path(path: str) -> str | None:
         return follow(path, None)
 
-    plant = _in_every_circuit(plant, lambda each: replace(each, parts={n: overrides(p) for n, p in each.parts.items()}))
+    plant = with_every_part(plant, overrides)
     sliders = (replace(each, paths=tuple(filter(None, map(value_path, each.paths)))) for each in plant.sliders)
     return replace(
         plant,

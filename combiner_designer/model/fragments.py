@@ -4,7 +4,15 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from combiner_designer.model.circuit import Block, Circuit, Part
-from combiner_designer.model.edits import circuit_at, fresh_name, remove_parts, renamed, route_of, with_circuit
+from combiner_designer.model.edits import (
+    circuit_at,
+    fresh_name,
+    remove_parts,
+    renamed,
+    route_of,
+    with_circuit,
+    with_every_part,
+)
 from combiner_designer.model.geometry import Geometry, Point
 from combiner_designer.model.instances import find
 from combiner_designer.model.plant import Plant
@@ -103,8 +111,4 @@ def _repointed(fragment: Plant, key: str, names: Mapping[str, str]) -> Plant:
         moved = {k: names[str(v)] for k, v in part.values.items() if k.rpartition(".")[2] == key and v in names}
         return replace(part, values={**part.values, **moved})
 
-    def in_circuit(circuit: Circuit) -> Circuit:
-        return replace(circuit, parts={name: in_part(part) for name, part in circuit.parts.items()})
-
-    blocks = {name: replace(block, circuit=in_circuit(block.circuit)) for name, block in fragment.blocks.items()}
-    return replace(fragment, circuit=in_circuit(fragment.circuit), blocks=blocks)
+    return with_every_part(fragment, in_part)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from combiner_designer.files.atomic import write_atomically
-from combiner_designer.files.measured_parts import source_of, used_files
+from combiner_designer.files.linked_files import source_of, used_files
 from combiner_designer.files.touchstone.reader import Touchstone
 from combiner_designer.files.touchstone.writer import check_size, checked_version, touchstone_text
 from combiner_designer.model.errors import InputError

@@ -11,8 +11,9 @@ from PySide6.QtWidgets import QMenu
 from combiner_designer.drawing.editing.adding import added, free_point, new_part
 from combiner_designer.drawing.editing.drafts import redrawn
 from combiner_designer.drawing.layout import sheet_of
-from combiner_designer.files import measured_parts as edits
+from combiner_designer.files import linked_files
 from combiner_designer.files.atomic import write_atomically
+from combiner_designer.files.measured_parts import replaced_by
 from combiner_designer.files.measurements import TOUCHSTONE_FILTER, forget_files, read_measurement
 from combiner_designer.files.touchstone.pair_names import series_of
 from combiner_designer.gui.canvas.editor import Editor
@@ -49,7 +50,7 @@ def import_file(host: Host, path: Path, point: Point | None = None) -> None:
             assemble_part(host, _part_at(host, point, (3, 4)), series, point)
         if answer != "Use It Alone":
             return
-    _offer(host, edits.file_key(host.workspace.committed, path), _part_at(host, point, (ports,)), point)
+    _offer(host, linked_files.file_key(host.workspace.committed, path), _part_at(host, point, (ports,)), point)
 
 
 def assemble_part(
@@ -58,7 +59,7 @@ def assemble_part(
     plant = host.workspace.committed
     dialog = AssembleDialog(host.widget, len(find(plant, target).pins) if target else None)
     dialog.add_files(files)
-    dialog.saved.connect(lambda path: _attempt(host, _offer, edits.file_key(plant, path), target, point))
+    dialog.saved.connect(lambda path: _attempt(host, _offer, linked_files.file_key(plant, path), target, point))
     dialog.open()
 
 
@@ -68,14 +69,14 @@ def export_plant(host: Host) -> None:
 
 def embed_all(host: Host) -> None:
     def embed(plant: Plant) -> Plant:
-        return reduce(edits.with_embedded, edits.used_files(plant), plant)
+        return reduce(linked_files.with_embedded, linked_files.used_files(plant), plant)
 
     if host.workspace.edit("Embed measured files", embed):
         host.workspace.notified.emit("The plant now carries its measured data")
 
 
 def relink_missing(host: Host) -> None:
-    while (missing := edits.missing_files(host.workspace.committed)) and _relink(host, missing[0]):
+    while (missing := linked_files.missing_files(host.workspace.committed)) and _relink(host, missing[0]):
         pass
 
 
@@ -91,7 +92,7 @@ def fill_part_menu(host: Host, menu: QMenu, path: str) -> None:
 
     plant = host.workspace.committed
     instance = find(plant, path)
-    file, missing = instance.values.get("file"), edits.missing_files(plant)
+    file, missing = instance.values.get("file"), linked_files.missing_files(plant)
     if file in missing:
         add("Relink Missing File…", _relink, file)
     if _replaceable(plant, path):
@@ -131,7 +132,7 @@ def _replaceable(plant: Plant, path: str) -> bool:
 
 def _ask_and_replace(host: Host, target: str) -> None:
     if path := ask_open_path(host.widget, f"Measured Data for {target}", TOUCHSTONE_FILTER):
-        _offer(host, edits.file_key(host.workspace.committed, path), target)
+        _offer(host, linked_files.file_key(host.workspace.committed, path), target)
 
 
 def _offer(host: Host, file: str, target: str | None = None, point: Point | None = None) -> None:
@@ -139,18 +140,18 @@ def _offer(host: Host, file: str, target: str | None = None, point: Point | None
     workspace = host.workspace
 
     def take(part: Part, embed: bool) -> None:
-        plant = edits.with_source(workspace.committed)
+        plant = linked_files.with_source(workspace.committed)
         if target:
             scope, _, name = target.rpartition("/")
-            path, plant = target, redrawn(edits.replaced_by(plant, target, part), scope, [name])
+            path, plant = target, redrawn(replaced_by(plant, target, part), scope, [name])
         else:
             scope = workspace.scope
             new = new_part(plant, scope, part, Placement(*_room(host, point)))
             path, plant = path_in(scope, new.name), added(plant, scope, new)
-        workspace.commit(f"Measured data for {path}", edits.with_embedded(plant, file) if embed else plant)
+        workspace.commit(f"Measured data for {path}", linked_files.with_embedded(plant, file) if embed else plant)
         workspace.reveal(path)
 
-    PartDialog(host.widget, edits.with_source(workspace.committed), file, target, take).open()
+    PartDialog(host.widget, linked_files.with_source(workspace.committed), file, target, take).open()
 
 
 def _room(host: Host, point: Point | None) -> Point:
@@ -174,18 +175,18 @@ def _part_at(host: Host, point: Point | None, pin_counts: Container[int]) -> str
 
 def _relink(host: Host, file: str) -> bool:
     """Ask where one file is. Other missing files that lie beside it are relinked with it."""
-    path = ask_open_path(host.widget, f"Where Is {edits.base_name(file)}?", TOUCHSTONE_FILTER)
+    path = ask_open_path(host.widget, f"Where Is {linked_files.base_name(file)}?", TOUCHSTONE_FILTER)
     if path is None:
         return False
     plant = host.workspace.committed
     _check_fit(plant, file, path)
     found = {file: path}
-    for other, namesake in edits.found_in(plant, path.parent).items():
+    for other, namesake in linked_files.found_in(plant, path.parent).items():
         with suppress(InputError):
             _check_fit(plant, other, namesake)
             found.setdefault(other, namesake)
     for old, new in found.items():
-        plant = edits.relinked(plant, old, new)
+        plant = linked_files.relinked(plant, old, new)
     host.workspace.commit("Relink measured files", plant)
     host.workspace.notified.emit(f"Relinked {', '.join(each.name for each in found.values())}")
     return True
@@ -199,21 +200,21 @@ def _check_fit(plant: Plant, file: str, path: Path) -> None:
 
 
 def _embed(host: Host, file: str) -> None:
-    host.workspace.edit(f"Embed {edits.base_name(file)}", lambda plant: edits.with_embedded(plant, file))
+    host.workspace.edit(f"Embed {linked_files.base_name(file)}", lambda plant: linked_files.with_embedded(plant, file))
 
 
 def _unembed(host: Host, file: str) -> None:
     plant = host.workspace.committed
-    path = edits.identical_file(plant, file)
+    path = linked_files.identical_file(plant, file)
     if path is None:
         suffix = Path(file).suffix
         path = ask_save_path(
-            host.widget, "Save Measured Data", edits.source_of(plant).path(file), f"Touchstone (*{suffix})"
+            host.widget, "Save Measured Data", linked_files.source_of(plant).path(file), f"Touchstone (*{suffix})"
         )
         if path is None:
             return
         if path.suffix.lower() != suffix.lower():
             raise InputError(f"the name should end in {suffix}, which tells how many ports the data has")
         write_atomically(path, plant.embedded[file])
-    host.workspace.commit(f"Link {path.name}", edits.relinked(plant, file, path))
+    host.workspace.commit(f"Link {path.name}", linked_files.relinked(plant, file, path))
     host.workspace.notified.emit(f"The data is now read from {path}")

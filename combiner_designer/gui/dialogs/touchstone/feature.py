@@ -4,7 +4,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
-from combiner_designer.files.measured_parts import missing_files, used_files
+from combiner_designer.files.linked_files import missing_files, used_files
 from combiner_designer.gui.dialogs.touchstone.watcher import FileWatcher
 from combiner_designer.gui.feature import Command, Feature, Host
 from combiner_designer.parts.measured import MEASURED

@@ -8,7 +8,8 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
 from combiner_designer.drawing.symbols.lookup import Symbol, symbol_for
-from combiner_designer.files.measured_parts import base_name, measured_part, source_of
+from combiner_designer.files.linked_files import base_name, source_of
+from combiner_designer.files.measured_parts import measured_part
 from combiner_designer.gui.canvas.figures import Figure, symbol_figure
 from combiner_designer.gui.canvas.scene import paint_figures
 from combiner_designer.gui.dialogs.touchstone.common import Dialog, combo, decibels, plot_levels

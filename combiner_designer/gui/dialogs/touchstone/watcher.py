@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QTimer
 
-from combiner_designer.files.measured_parts import base_name, source_of, used_files
+from combiner_designer.files.linked_files import base_name, source_of, used_files
 from combiner_designer.files.measurements import file_version, forget_files
 from combiner_designer.gui.workspace import Workspace
 
