@@ -99,7 +99,7 @@ def chain_response(couplings: Couplings, cavities: Sequence[Any]) -> Scattering:
     output, inverse = from_input(cavities)
     alike = all(each is cavities[0] for each in cavities)
     through = math.prod(-1j * link for link in links) * inverse
-    return symmetric(output, through) | ({} if alike else {(0, 0): from_input(cavities[::-1])[0]})
+    return {**symmetric(output, through), (0, 0): output if alike else from_input(cavities[::-1])[0]}
 
 
 def _characteristic(inverse_zeros: Sequence[float]) -> tuple[Any, Any]:
