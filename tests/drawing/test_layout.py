@@ -55,6 +55,18 @@ def test_the_inside_of_a_built_in_combiner_is_drawn_with_its_flags(part):
     assert all(flags["sum"].point[0] > flag.point[0] for name, flag in flags.items() if name != "sum")
 
 
+def test_the_rung_of_a_two_way_gysel_runs_straight_down():
+    sheet = sheet_of(build({"C": "gysel"}), "C")
+    assert defects(sheet) == [] and sum(map(bends, sheet.routes.values())) <= 2
+
+
+@pytest.mark.parametrize(("part", "pin", "onward"), [("gysel", "sum", "1"), ("coupler", "1", "3")])
+def test_a_large_part_after_a_hybrid_stands_past_its_load(part, pin, onward):
+    parts = {"A": TX, "B": TX, "HY": "hybrid", "REJ": "load", "X": part, "ANT": "antenna"}
+    sheet = sheet_of(build(parts, f"A.1 HY.1, B.1 HY.4, HY.2 REJ.1, HY.3 X.{pin}, X.{onward} ANT.1"))
+    assert defects(sheet) == [] and crossings(sheet) == 0
+
+
 def test_parallel_branches_run_straight_from_left_to_right():
     sheet = sheet_of(case("power-balance"))
     xs = [at(sheet, name).x for name in ("EX", "HY1", "C1", "HY2", "C2", "A", "HY3", "REJ2", "ANT")]

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from combiner_designer.drawing.arranging.cells import Cell, Figure, cells_of
 from combiner_designer.drawing.arranging.columns import assign_columns
-from combiner_designer.drawing.arranging.figures import draw_cells
+from combiner_designer.drawing.arranging.figures import draw_cells, draw_rung
 from combiner_designer.drawing.arranging.flow import find_flow
 from combiner_designer.drawing.arranging.order import ordered
 from combiner_designer.drawing.arranging.piece import Piece
@@ -26,6 +26,8 @@ def arranged(piece: Piece, slack: int) -> Figure:
     draw_cells(piece, cells)
     assign_columns(cells, slack)
     assign_rows(cells, slack)
+    for rung in (cell for cell in cells if cell.rung):
+        draw_rung(piece, rung, lambda node: node.y)
     whole = Figure(rails=dict(_risers(cells)))
     for cell in cells:
         whole.include(cell.figure, cell.x, cell.y)

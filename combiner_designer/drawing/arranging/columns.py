@@ -9,6 +9,7 @@ from combiner_designer.drawing.arranging.piece import EAST, WEST
 
 _LONGEST_RESERVED_WIRE = 400
 _LONGEST_BRANCH = 32
+_TALLEST_SLIM = 5.5
 
 
 def _branch(link: Link, heading: int) -> list[Cell]:
@@ -78,14 +79,18 @@ def _width(cells: list[Cell]) -> int:
     return sum(cell.reach[EAST] - cell.reach[WEST] + 1 for cell in cells)
 
 
+def _bulky(cell: Cell) -> bool:
+    return any(cell.hanging.values()) or bool(cell.part and cell.figure.boxes[0].height > _TALLEST_SLIM)
+
+
 def _pass_terminals(links: list[Link], heading: int) -> None:
     """A wire beside a terminal runs past it before it turns, or meets anything that would not fit beside it."""
     for link, beside in (links, links[::-1]) if len(links) == 2 else ():
         if not leads_to_terminal(beside, heading) or link.ends[heading].uprights:
             continue
         branch = _branch(link, heading)
-        slim = list(takewhile(lambda cell: cell.links[heading] and not any(cell.hanging.values()), branch))
-        if slim != branch and branch[len(slim)].part:
+        slim = list(takewhile(lambda cell: cell.links[heading] and not _bulky(cell), branch))
+        if slim != branch and branch[len(slim)].part and not _bulky(branch[len(slim)]):
             rises = branch[-1].links[-heading][0].heights[heading] > 0
             if not (rises and link is links[1] and heading == EAST):
                 continue

@@ -1,6 +1,7 @@
 """The shape of each cell: its parts, their labels, and what hangs from it."""
 
 import math
+from collections.abc import Callable
 
 from combiner_designer.drawing.arranging.cells import Cell, Figure
 from combiner_designer.drawing.arranging.flow import Chain
@@ -27,7 +28,7 @@ def draw_cells(piece: Piece, cells: list[Cell]) -> None:
     outward = _outward_sides(cells)
     for cell in sorted(cells, key=lambda cell: not cell.rung):
         if cell.rung:
-            _draw_rung(piece, cell)
+            draw_rung(piece, cell, lambda node: node.rank)
         elif cell.part:
             _draw_part(piece, cell, cell.part, outward.get(cell))
         else:
@@ -89,12 +90,12 @@ def _stack(piece: Piece, chain: Chain, heading: int = 1) -> tuple[Figure, int]:
     return figure, y
 
 
-def _draw_rung(piece: Piece, cell: Cell) -> None:
-    chain = cell.rung
-    if cell.uprights[0].other(cell).rank > cell.uprights[1].other(cell).rank:
-        chain = tuple(piece.onward(pin) or pin for pin in reversed(chain))
+def draw_rung(piece: Piece, cell: Cell, level: Callable[[Cell], int]) -> None:
+    """Downward from the node whose `level` is less."""
+    if level(cell.uprights[0].other(cell)) > level(cell.uprights[1].other(cell)):
+        cell.rung = tuple(piece.onward(pin) or pin for pin in reversed(cell.rung))
         cell.uprights.reverse()
-    cell.figure, length = _stack(piece, chain)
+    cell.figure, length = _stack(piece, cell.rung)
     cell.uprights[1].heights[EAST] = length
 
 

@@ -1,5 +1,6 @@
 """Parts, wires and text as paths that are ready to paint. The unit is the grid step."""
 
+import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import zip_longest
@@ -25,6 +26,7 @@ MIXED = "ink"
 """The tone of a wire with several carriers on it."""
 WASH = " wash"
 """After the name of a colour, a faint tint of it."""
+_UNWRITABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _LINE = 0.15
 _THIN = 0.09
 _WIDEST_FLOW = 0.42
@@ -192,6 +194,8 @@ def width_of(text: str, size: float, bold: bool) -> float:
 
 
 def lettering(box: Box, align: Align, text: str, size: float, bold: bool, tone: Tone) -> Lettering:
+    # A control character has no glyph, and would make an SVG file unreadable.
+    text = _UNWRITABLE.sub(" ", text)
     left = box.left + (box.width - width_of(text, size, bold)) * {"left": 0, "centre": 0.5, "right": 1}[align]
     return Lettering(QPointF(left, box.centre[1] + 0.36 * size) * FONT_UNITS, text, size, bold, tone)
 
