@@ -73,6 +73,11 @@ def sorted_cells(cells: Sequence[str]) -> Fields:
     signals = [n for n, cell in enumerate(left) if len(left) > 2 and _signal_named(cell)]
     signal = left.pop(signals[-1]) if signals else ""
     found, unsorted = {}, list(left)
+    if len(powers := [cell for cell in left if _NUMBER.match(cell) and _has_unit_of(cell, POWER)]) > 1:
+        raise InputError(
+            f"both {quoted(powers[0])} and {quoted(powers[1])} could be the power; give one station at a time, with "
+            "only its transmitter's output"
+        )
     for quantity in (FREQUENCY, POWER):
         if marked := [cell for cell in left if _has_unit_of(cell, quantity)]:
             found[quantity] = left.pop(left.index(marked[-1]))

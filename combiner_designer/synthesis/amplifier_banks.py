@@ -38,7 +38,8 @@ def _finished(job: Job, draft: Draft, feeder: str, title: str, off_together: Seq
     plant = Plant(title, exact_frequency(options["frequency"]), circuit=draft.circuit(), limits=options.limits)
     job.notes.append(
         "Each reject load is rated for the worst single fault, and for any number of amplifiers going off. "
-        f"With one off, the output falls to {100 * (1 - 1 / options['ways']) ** 2:.0f} %."
+        f"With one off, the output falls to {100 * (1 - 1 / options['ways']) ** 2:.0f} %. "
+        "One in the opposite phase would heat a load four times as much as one that is off, and needs a trip."
     )
     return rated(plant, options["headroom"], job.progress, rigid=[feeder], off_together=off_together)
 
@@ -114,7 +115,7 @@ _OPTIONS = (
     Key("power", POWER, "Each amplifier's average power.", default="1 kW", positive=True),
     Key("frequency", FREQUENCY, "The carrier.", default="98 MHz", positive=True),
     Key("signal", None, "What they send. When empty: FM in the FM band, else a bare carrier.", choices=tuple(SIGNALS)),
-    *limit_options(max_loss="0.3 dB", max_vswr="1.2"),
+    *limit_options(max_loss="0.3 dB", max_vswr="1.2", max_ripple="0.1 dB", max_delay="25 ns"),
     *OUTPUT_OPTIONS,
     HEADROOM,
 )

@@ -124,7 +124,7 @@ def _planned(job: Job, needs: Sequence[FilterNeed], unloaded_qs: Sequence[float]
     module_loss_db = 2 * job.options["hybrid_loss"] + _LINE_LOSS_DB
     plan = plan_chain(stations, choices, needs[0].limits, module_loss_db, job.progress)
     filters = {stations[n]: choices[n][plan.picks[n]] for n in plan.order}
-    plant, lines = _chain(filters, job.options, title, job.progress)
+    plant, lines = _chain(stations, filters, job.options, title, job.progress)
     return _Chain(plant, lines, filters, channel_table(plant, progress=job.progress))
 
 
@@ -145,16 +145,16 @@ def _explained(chain: _Chain) -> Iterator[str]:
 
 
 def _chain(
-    filters: Mapping[Station, Part], options: Options, title: str, progress: Progress
+    stations: Sequence[Station], filters: Mapping[Station, Part], options: Options, title: str, progress: Progress
 ) -> tuple[Plant, list[str]]:
-    """The plant and its lines, the feeder last."""
+    """The plant and its lines, the feeder last. `filters` is in the order of the modules."""
     order = list(filters)
     low_hz, high_hz = (pick(station.frequency_hz for station in order) for pick in (min, max))
     if sweep_for(order):
         # Hybrids for the whole FM band, so that any station can be added later.
         low_hz, high_hz = 88e6, 108e6
     centre_hz, hybrid = (low_hz + high_hz) / 2, hybrid_values(options, low_hz, high_hz)
-    draft = Draft([station.name for station in order])
+    draft = Draft([station.name for station in stations])
     more = {name: options.typed[name] for name in ("turnaround_loss", "shoulder") if name in options}
     modules = [
         add_module(draft, n + 1, station, filters[station], hybrid, 0, n * PITCH, **more)

@@ -20,13 +20,16 @@ OUTPUT_OPTIONS = (
 
 
 class Draft:
-    """`reserved` names, such as the stations', are given only to parts that are `put`."""
+    """`reserved` names, such as the stations', are given only to parts that are `put`.
+
+    Those parts come first in the file, in that order, which is then the order of the ports in a Touchstone export.
+    """
 
     def __init__(self, reserved: Collection[str] = ()) -> None:
         self.parts: dict[str, Part] = {}
         self.wires: list[Wire] = []
         self.placements: dict[str, Placement] = {}
-        self._taken = set(reserved)
+        self._reserved, self._taken = list(reserved), set(reserved)
 
     def put(self, name: str, part: Part, placement: Placement) -> str:
         self.parts[name], self.placements[name] = part, placement
@@ -51,7 +54,8 @@ class Draft:
         return feeder
 
     def circuit(self) -> Circuit:
-        return Circuit(dict(self.parts), tuple(self.wires), Geometry(dict(self.placements)))
+        first = {name: self.parts[name] for name in self._reserved if name in self.parts}
+        return Circuit(first | self.parts, tuple(self.wires), Geometry(dict(self.placements)))
 
 
 def sweep_for(stations: Sequence[Station]) -> Sweep | None:

@@ -80,7 +80,9 @@ def add_station(
     rigid = [link, *(name for name, part in plant.parts.items() if "size" in part.values)]
     grown = rated(grown, chosen["headroom"], progress, rigid=rigid, fresh=grown.parts.keys() - plant.parts.keys())
     if upgrades := list(_upgrades(plant, grown)):
-        notes.append(f"These would be overloaded, the loads by a single fault, and are uprated: {'; '.join(upgrades)}.")
+        notes.append(
+            f"These would be overloaded, in normal running or a fault, and are uprated: {'; '.join(upgrades)}."
+        )
     count = len(chain)
     grown = replace(grown, title=grown.title.replace(f"{count}-station", f"{count + 1}-station", 1))
     return replace(

@@ -18,7 +18,7 @@ from combiner_designer.studies.site.needs import PASSIVE, Need, part_needs
 
 LOADS_NOTE = (
     "Each load is rated for the worst single fault with no transmitter tripping, and the other parts hold through "
-    "those same faults."
+    "those faults and any filter's detuning."
 )
 _STOCK = (1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 7.5, 10.0)
 
@@ -52,7 +52,7 @@ def rated(
         plant, {name: _line_size(needs[name], 1 + headroom, top_hz) for name in rigid if name in fresh}
     )
     waves = solve_waves(Netlist(plant))
-    needs = part_needs(waves, single_faults(plant, progress), off)
+    needs = part_needs(waves, single_faults(plant, progress), off, progress)
     changes = {}
     for name in plant.parts:
         instance, need = waves.netlist.instances[name], needs[name]

@@ -43,11 +43,12 @@ _STARTS = 8
 
 
 def _star_point(job: Job) -> Plant:
-    stations = sorted(checked(job.stations, "fm", fewest=2), key=lambda station: station.frequency_hz)
+    given = checked(job.stations, "fm", fewest=2)
+    stations = sorted(given, key=lambda station: station.frequency_hz)
     options = job.options
     filters = [_filter(station, stations, options) for station in stations]
     lengths_m = _best_lengths_m(stations, filters, job.progress)
-    draft, lines = Draft([station.name for station in stations]), []
+    draft, lines = Draft([station.name for station in given]), []
     for n, (station, band_pass, length_m) in enumerate(zip(stations, filters, lengths_m, strict=True)):
         transmitter = transmitter_for(station, turnaround_loss=options.typed["turnaround_loss"])
         draft.put(station.name, transmitter, Placement(0, n * _PITCH))

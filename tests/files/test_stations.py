@@ -60,6 +60,8 @@ def test_a_flag_gives_one_station(text, expected):
     ("text", "cause"),
     [
         ("KAAA, 88.9 MHz, 20", "line 1: power: '20' could be watts or kilowatts"),
+        ("KAAA, 88.9 MHz, 20 kW, 100 kW", "could be the power"),
+        ("A 97.3 20kW B 98.1 5kW", "one station at a time"),
         ("KAAA;89 MHz;1,500 kW", "ambiguous"),
         ("KAAA, 88.9 MHz, 20 kW\nKBBB, 97.3 MHz", "line 2: expected a frequency and a power"),
         ("Name,Frequency,Power\nKAAA,88.9,5 kW\nKBBB,,", "line 3: 'KBBB' has no frequency"),

@@ -79,3 +79,9 @@ def test_unfiltered_shoulders_are_measured_in_500_khz_against_the_whole_channel(
     assert check.margin_db == pytest.approx(35 + 10 * math.log10(5.38 / 0.5) - 110, abs=0.02)
     assert mask_verdicts([check])[0].state == "fail"
     assert mask_verdicts(mask_checks(plant.with_value("A.channel_width", "8 MHz")))[0].state == "unchecked"
+
+
+def test_products_of_tv_signals_are_said_to_be_wider_than_their_centres():
+    narrow = case("fm-chain-3")
+    wide = narrow.with_value("TX1.signal", "8vsb")
+    assert ["three channels wide" in " ".join(intermodulation(each).notes) for each in (narrow, wide)] == [False, True]

@@ -29,7 +29,9 @@ def random_stations(seed, most, least_channels):
 def assert_meets(plant, stations, isolation_db):
     """By sweeping and solving, without the channel table that the generator itself relies on."""
     names = [f"TX{n + 1}" for n in range(len(stations))]
-    network = sweep(plant, [*names, "ANT"])
+    # The default ports are in the order that the stations were given, whatever that of their modules.
+    network = sweep(plant)
+    assert network.port_names == [*names, "ANT"]
     for n, station in enumerate(stations):
         s = abs(network.s[abs(network.f - station.frequency_hz) <= 150e3 + 1, :, n])
         assert len(s) == 31

@@ -74,18 +74,22 @@ def _studies(review: Review) -> Iterator[str]:
     netlist = review.waves.netlist
     if review.failures:
         yield (
-            "Faults are taken one at a time, each at its usual size, and no transmitter trips or folds back. Loads are "
-            "also held to any filter or cavity being five bandwidths out of tune. Other parts are held only to the "
-            "faults that set the loads' ratings. Against the rest they rely on the transmitters' protection."
+            "Faults are taken one at a time, and no transmitter trips or folds back. A weak or misphased transmitter "
+            "and an iced antenna are taken at their usual sizes. Parts other than loads are held only to the faults "
+            "named above the parts list; against the rest they rely on the transmitters' protection."
         )
     if review.intermodulation and review.intermodulation.products:
         running = (path for carrier in carriers_of(netlist) for path in carrier.drives)
         losses = _grouped((path, f"{turnaround_db(netlist.elements[path]):g} dB") for path in running)
         yield (
             f"The turn-around losses are {losses}, the same at every spacing. Only third-order products made in the "
-            "transmitters are counted. Those over 600 kHz from an FM maker's carrier are held to the lesser of 80 dB "
-            "and 43 + 10 log₁₀(watts) below it, as in 47 CFR 73.317."
+            "transmitters are counted."
         )
+        if any(product.limit_dbc is not None for product in review.intermodulation.products):
+            yield (
+                "Products over 600 kHz from an FM maker's carrier are held to the lesser of 80 dB and "
+                "43 + 10 log₁₀(watts) below it, as in 47 CFR 73.317."
+            )
     if review.masks:
         shoulders = _grouped((check.transmitter, f"{check.shoulder_db:g} dB") for check in review.masks)
         yield f"The shoulders are {shoulders}. The mask is the full-service one of 47 CFR 74.794, in 500 kHz bands."

@@ -32,8 +32,8 @@ def add_parts(pages: Pages, review: Review) -> None:
         return
     pages.introduction(
         "A load needs the heat of its worst single fault. Any other passive part needs the most that it carries in "
-        "normal running or in the faults that set the loads' ratings. The peak voltage adds the peaks of all the "
-        "carriers. A rating is amber from 80 % used, and red where it is exceeded."
+        "normal running, in the faults that set the loads' ratings, or with any one filter detuned. The peak voltage "
+        "adds the peaks of all the carriers. A rating is amber from 80 % used, and red where it is exceeded."
         if review.failures
         else "No fault was studied, so the needs are those of normal running."
     )
@@ -126,7 +126,7 @@ def add_failures(pages: Pages, review: Review) -> None:
         pages.paragraph("No fault was studied." + (" The summary says why." if table is None else ""))
         return
     searched = (
-        "Any unknown reflection phase was taken at its worst."
+        "Any unknown reflection phase, place of a break or detuning was taken at its worst."
         if searches_worst(review.waves.netlist)
         else "With so many carriers, lines were broken only at their middles, and unknown phases were left out."
     )

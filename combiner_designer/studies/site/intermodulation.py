@@ -28,6 +28,7 @@ ESTIMATE = (
     "isolation. They do not replace a measurement."
 )
 _MOST_CARRIERS = 60
+_NARROW_HZ = 1e6
 _POINTS_AT_A_TIME = 2048
 _Mix = tuple[int, int, int]
 """The carriers A, B and C of A+B-C, by index. For 2A-B the first two are the same."""
@@ -201,5 +202,7 @@ def _notes(netlist: Netlist, carriers: Sequence[Carrier], products: Sequence[Pro
     running = (path for carrier in carriers for path in carrier.drives)
     if unstated := [path for path in running if netlist.elements[path].values["turnaround_loss"] is None]:
         yield f"A turn-around loss of {TYPICAL_TURNAROUND_DB:g} dB is assumed for {', '.join(unstated)}."
+    if any(carrier.band_hz[1] - carrier.band_hz[0] > _NARROW_HZ for carrier in carriers):
+        yield "A product of TV signals is up to three channels wide. Only its centre is given; its edges may be higher."
     if unknown := sum(product.power_w is None for product in products):
         yield f"{unknown} of the products lie outside the band of the measured parts, so their levels are unknown."

@@ -88,8 +88,8 @@ def review(plant: Plant, progress: Progress = no_progress) -> Review:
     masks = attempt("DTV mask", lambda: mask_checks(plant), mask_verdicts)
     faults = None
     if waves.frequency_hz.size:
-        faults = attempt("Single faults", lambda: single_faults(plant, stage(0.3, 0.65)), failure_verdicts)
-    needs = part_needs(waves, faults)
+        faults = attempt("Single faults", lambda: single_faults(plant, stage(0.3, 0.5)), failure_verdicts)
+    needs = part_needs(waves, faults, progress=stage(0.8, 0.15))
     verdicts += need_verdicts(waves, needs) if faults and faults.needed_ratings else []
     response = attempt("Frequency response", lambda: _response(waves.netlist), lambda result: [])
     warnings = tuple(problem.message for problem in problems_of(waves))
