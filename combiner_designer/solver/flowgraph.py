@@ -15,9 +15,13 @@ from typing import Any
 
 import numpy as np
 
+from combiner_designer.model.errors import InputError
+from combiner_designer.model.limits import MAX_ELIMINATION_STEPS, MAX_RESULT_BYTES
+
 _SINGULAR = 1e-12
 _SMALL = 1e-3
 _LAST = 1 << 60
+_COSTLY, _CHECK_EVERY = 8, 20_000
 
 Row = dict[int, Any]
 
@@ -49,6 +53,7 @@ class FlowGraph:
         self.rows: defaultdict[int, Row] = defaultdict(dict)
         self._users: defaultdict[int, set[int]] = defaultdict(set)
         self._terminals = 0
+        self._work = 0
 
     def add(self, target: int, source: int, coefficient: Any) -> None:
         """x[target] += coefficient * x[source]"""
@@ -85,6 +90,8 @@ class FlowGraph:
                 costs[k] = now
                 heappush(heap, (now, k))
                 continue
+            if now > _COSTLY:
+                self._charge(now, row)
             if k in row:
                 gain = self._loop_gain(k, found, last_chance=cost == _LAST, record=record)
                 if gain is None:
@@ -117,6 +124,14 @@ class FlowGraph:
                         costs[j] = now
                         heappush(heap, (now, j))
         return found
+
+    def _charge(self, work: int, row: Row) -> None:
+        """No real plant fills in much, but thousands of parts wired at random would take hours and all the memory."""
+        before, self._work = self._work, self._work + work
+        if before // _CHECK_EVERY != self._work // _CHECK_EVERY:
+            size = sum(map(len, self.rows.values())) * max(getattr(entry, "nbytes", 0) for entry in row.values())
+            if self._work > MAX_ELIMINATION_STEPS or size > MAX_RESULT_BYTES:
+                raise InputError("the plant is too densely interconnected to solve; split it into smaller ones")
 
     def _loop_gain(self, k: int, found: Elimination, *, last_chance: bool, record: bool) -> Any:
         """1 / (1 - self-loop), zero where singular; or None if another pivot should go first."""
@@ -162,26 +177,6 @@ def substitute(found: Elimination, given: Mapping[int, Any], shape: tuple[int, .
         if k >= 0:
             solution[k] = value
     return solution
-
-
-def settle(found: Elimination, solution: Any, weighed: int) -> list[Any]:
-    """Remove from `solution` any circulation in the free resonances, as the least loss in them would.
-
-    Only the first `weighed` unknowns count towards its size. Returns each resonance as a unit vector over those.
-    """
-    modes: list[Any] = []
-
-    def without(vector: Any, mode: Any) -> Any:
-        return mode * np.sum(mode[:weighed].conj() * vector[:weighed], axis=0)
-
-    for k, mask in found.free:
-        mode = substitute(found, {k: np.asarray(mask, float)}, solution.shape)
-        for earlier in modes:
-            mode -= without(mode, earlier)
-        size = np.linalg.norm(mode[:weighed], axis=0)
-        modes.append(mode / np.where(size > 1e-9, size, np.inf))
-        solution -= without(solution, modes[-1])
-    return [mode[:weighed] for mode in modes]
 
 
 def _add_to_totals(totals: Row, factor: Any, row: Row) -> Row:

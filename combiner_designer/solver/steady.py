@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.model.errors import InputError, Problem
-from combiner_designer.model.formatting import format_frequency
-from combiner_designer.model.kinds import Role, Scattering
+from combiner_designer.model.kinds import Scattering
 from combiner_designer.model.limits import check_result_size
 from combiner_designer.solver.assembly import OVERFLOW, Assembly, evaluate, evaluate_all, guarded_arithmetic
 from combiner_designer.solver.carriers import Carriers, carriers_of
-from combiner_designer.solver.flowgraph import Elimination, settle, substitute
+from combiner_designer.solver.flowgraph import Elimination, substitute
+from combiner_designer.solver.loops import feedback_problems, resonance_problems, settle
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.waves import Variant, Waves
-from combiner_designer.solver.wiring import islands
 
 _DUST = 1e-11
 """A wave this far below its carrier's strongest (220 dB) is rounding."""
@@ -50,13 +49,16 @@ def waves_from(
 ) -> Waves:
     """The solved unknowns as waves at the pins, without their dust, and with any doubts about them."""
     pins = len(netlist.owners)
-    modes = settle(found, solution, pins)
+    running = [netlist.pins_of[path].start for path, own in carriers.own.items() if found.free and own.any()]
+    resonances = settle(netlist, found, solution, running)
     sizes = abs(solution)
     strongest = sizes.max(axis=0, initial=0)
     solved = ~np.any(~(strongest < _ABSURD) | found.unsolved(), axis=-1)
     solution[(sizes < _DUST * strongest) | ~solved[:, None]] = 0
     frequency_hz = np.broadcast_to(carriers.frequency_hz, carriers.crest.shape)
-    problems = [*_loop_problems(netlist, found, solved), *_resonances(netlist, modes, carriers.own, frequency_hz)]
+    problems = [*feedback_problems(netlist, found), *resonance_problems(netlist, resonances, frequency_hz)]
+    if not (solved.all() or found.unbounded):
+        problems.append(Problem(OVERFLOW, severity="error"))
     incident = solution.take(netlist.wiring.arriving, axis=0)
     incident[list(netlist.grounded)] *= -1
     gaining = np.zeros(carriers.crest.shape, bool)
@@ -82,57 +84,3 @@ def _matrices(
                 merged[place][rows] = entries.get(place, 0)
         matrices[path] = merged
     return matrices
-
-
-def _loop_problems(netlist: Netlist, found: Elimination, solved: Any) -> list[Problem]:
-    problems = []
-    if found.unbounded:
-        part = _part_near(netlist, found.unbounded[0][0])
-        cause = "has a gain of exactly one, or is a driven resonance without loss"
-        problems.append(Problem(f"there is no steady state: a loop through {part} {cause}", part, "error"))
-    elif not solved.all():
-        problems.append(Problem(OVERFLOW, severity="error"))
-    return problems + feedback_problems(netlist, found)
-
-
-def feedback_problems(netlist: Netlist, found: Elimination) -> list[Problem]:
-    """A warning if a recorded elimination met a loop with gain."""
-    if not found.regenerative:
-        return []
-    part = _part_near(netlist, found.regenerative[0][0])
-    doubt = "the plant may oscillate, and then these readings do not hold"
-    return [Problem(f"a feedback loop through {part} has a gain above one: {doubt}", part)]
-
-
-def _part_near(netlist: Netlist, unknown: int) -> str:
-    """The part that sends out a wave, or for a wave inside a junction, the next part on that junction."""
-    arriving = netlist.wiring.arriving
-    if unknown >= len(arriving):
-        unknown = max((pin for pin, wave in enumerate(arriving) if wave <= unknown), key=arriving.__getitem__)
-    return netlist.pin_owners[unknown]
-
-
-def _resonances(netlist: Netlist, modes: list[Any], own_carrier: Mapping[str, Any], frequency_hz: Any) -> list[Problem]:
-    """Name each loop whose readings are undetermined. One that no source is wired to simply reads zero."""
-    if not modes:
-        return []
-    island = islands(netlist.owners, netlist.nodes)
-    live = {island[netlist.owners[netlist.pins_of[path].start]] for path, own in own_carrier.items() if own.any()}
-    problems = {}
-    for mode in modes:
-        ringing = abs(mode) > 1e-6
-        pins = [pin for pin in np.flatnonzero(ringing.any(axis=(1, 2))) if island[netlist.owners[pin]] in live]
-        parts = [
-            path
-            for path in dict.fromkeys(netlist.pin_owners[pin] for pin in pins)
-            if path in netlist.elements and netlist.instances[path].kind.role is not Role.GROUND
-        ]
-        if parts:
-            where = format_frequency(frequency_hz[ringing.any(axis=0)][0])
-            named = ", ".join(parts[:8]) + (" and others" if len(parts) > 8 else "")
-            problems[named] = Problem(
-                f"the readings at the pins of {named} are undetermined at {where}: a wave can circulate there without "
-                "loss. They are shown with none circulating; every other reading is exact",
-                parts[0],
-            )
-    return list(problems.values())

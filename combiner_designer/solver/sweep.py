@@ -10,13 +10,13 @@ import numpy as np
 from combiner_designer.model.errors import InputError, Problem
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.kinds import Role
-from combiner_designer.model.limits import check_result_size
+from combiner_designer.model.limits import MAX_TOUCHSTONE_PORTS, check_result_size
 from combiner_designer.model.plant import Plant
 from combiner_designer.solver.assembly import OVERFLOW, Assembly, evaluate_all, guarded_arithmetic
 from combiner_designer.solver.bands import sweep_frequencies
 from combiner_designer.solver.flowgraph import Elimination
+from combiner_designer.solver.loops import feedback_problems
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.steady import feedback_problems
 from combiner_designer.solver.wiring import HUB_PINS
 
 if TYPE_CHECKING:
@@ -69,6 +69,8 @@ def scattering(netlist: Netlist, ports: Sequence[str], frequency_hz: Any) -> Any
 
 def _blank(ports: int, points: int) -> Any:
     """A zero S-matrix whose copies keep each entry's frequencies together in memory, as they are worked out."""
+    if ports > MAX_TOUCHSTONE_PORTS:
+        raise InputError(f"that is {ports:,} ports and the limit is {MAX_TOUCHSTONE_PORTS:,}; choose fewer")
     check_result_size(ports**2 * points, f"{ports} ports at {points:,} frequencies", "choose fewer ports or points")
     return np.broadcast_to(np.zeros((ports, ports), complex), (points, ports, ports))
 
@@ -104,8 +106,9 @@ def _add_into(s: Any, assembly: Assembly, ports: Sequence[str], frequency_hz: An
 
 
 def oscillation_problems(netlist: Netlist, ports: Sequence[str], frequency_hz: Any) -> list[Problem]:
-    """A warning if, with z0 on the ports, an amplifier is in a loop that has gain at any of these frequencies."""
-    if not netlist.with_role(Role.AMPLIFIER):
+    """A warning if, with z0 on the ports, a loop has gain at any of these frequencies."""
+    kinds = (element.instance.kind for element in netlist.elements.values())
+    if not any(kind.role is Role.AMPLIFIER or kind.attach for kind in kinds):  # Measured data may have gain too.
         return []
     elements = (element for path, element in netlist.elements.items() if path not in ports)
     with guarded_arithmetic():

@@ -11,7 +11,8 @@ from combiner_designer.model.kinds import Role
 from combiner_designer.model.limits import check_result_size
 from combiner_designer.solver.assembly import Assembly, evaluate, evaluate_all, guarded_arithmetic
 from combiner_designer.solver.carriers import SAME_CARRIER_HZ
-from combiner_designer.solver.flowgraph import Row, settle, substitute
+from combiner_designer.solver.flowgraph import Row, substitute
+from combiner_designer.solver.loops import settle
 from combiner_designer.solver.low_rank import LooseParts
 from combiner_designer.solver.netlist import Netlist
 
@@ -171,7 +172,7 @@ class _Piece:
         waves = np.empty_like(self._direct)
         for driving, source in inputs.items():
             solution = substitute(found, {source: 1.0}, (assembly.unknowns, len(self._band)))
-            settle(found, solution, len(assembly.arriving))
+            settle(netlist, found, solution, range(len(assembly.arriving)))
             for n, (drive, (unknown, sign)) in enumerate(self._wanted):
                 if drive == driving:
                     waves[n] = np.where(found.unsolved(), np.nan, sign * solution[unknown])

@@ -1,5 +1,6 @@
 import json
 import math
+import random
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from combiner_designer import InputError, solve, sweep
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.plant import Plant, Sweep
+from combiner_designer.solver import flowgraph
 from combiner_designer.solver.bands import plot_frequencies
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import solve_what_can_be
@@ -86,6 +88,23 @@ def test_a_loop_that_is_determined_or_dead_is_not_named():
     assert solve(case("ideal-loop").with_value("L2.length", 170)).warnings == ()
     idle = build({"TX": TX, "ANT": "antenna", "R": ("resistor", {"resistance": 5})}, "TX.1 ANT.1")
     assert [warning[:16] for warning in solve(idle).warnings] == ["R.1 is not wired", "R.2 is not wired"]
+
+
+def test_thousands_of_floating_parts_are_passed_over_and_hundreds_of_live_loops_refused():
+    floating = {f"R{n}": ("resistor", {"resistance": 5}) for n in range(3000)}
+    assert solve(build({"TX": TX, "ANT": "antenna", **floating}, "TX.1 ANT.1")).output_w == pytest.approx(100)
+    grounds = {f"G{n}": "ground" for n in range(300)}
+    with pytest.raises(InputError, match="more than 200 lossless loops"):
+        solve(build({"TX": TX, **grounds}, " ".join(f"{name}.1" for name in ("TX", *grounds))))
+
+
+def test_a_dense_tangle_is_refused(monkeypatch):
+    monkeypatch.setattr(flowgraph, "MAX_ELIMINATION_STEPS", 50_000)
+    pins = [f"H{n}.{pin}" for n in range(400) for pin in "1234"]
+    random.Random(0).shuffle(pins)
+    wires = ",".join(f"{a} {b}" for a, b in zip(["TX.1", *pins[2::2]], pins[1::2], strict=True))
+    with pytest.raises(InputError, match="too densely interconnected"):
+        solve(build({"TX": TX} | {f"H{n}": "hybrid" for n in range(400)}, wires))
 
 
 def test_grounds_in_parallel_are_one_short():
