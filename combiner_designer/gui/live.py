@@ -1,20 +1,19 @@
 """Solving in the background while the user edits. The latest request wins."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
 from PySide6.QtCore import QObject, Qt, Signal
 
 from combiner_designer.model.errors import InputError, Problem
 from combiner_designer.model.plant import Plant
-from combiner_designer.solver.bands import plot_frequencies
 from combiner_designer.solver.following import Follower
 from combiner_designer.solver.state import solve_what_can_be
-from combiner_designer.solver.traces import Trace, Tracer, traceable
+from combiner_designer.solver.traces import Trace, traceable
 from combiner_designer.solver.waves import Waves
+from combiner_designer.studies.bench.analyser import Analyser
 
 
 @dataclass(frozen=True)
@@ -24,6 +23,8 @@ class Request:
     normal: Plant | None
     """The design alone, while an overlay is in force."""
     traces: tuple[Trace, ...]
+    extra_hz: tuple[float, ...]
+    """To be swept besides the plant's own points."""
     mid_gesture: bool
 
 
@@ -72,8 +73,11 @@ class LiveSolver(QObject):
         request, self._waiting = self._waiting, None
         self._busy = request is not None and not self._closed
         if request and self._busy:
-            future = self._pool.submit(self._worker.solve, request)
+            future = self._pool.submit(self._worker.solve, request, self._overtaken)
             future.add_done_callback(lambda done: self._finished.emit(request, done))
+
+    def _overtaken(self) -> bool:
+        return self._closed or self._waiting is not None
 
     def _deliver(self, request: Request, future: Future[Solution]) -> None:
         newer = self._waiting
@@ -92,33 +96,31 @@ class _Worker:
     """Runs on the solver's thread, and holds plain data only."""
 
     def __init__(self) -> None:
-        self._follower, self._tracer = Follower(), Tracer()
-        self._frequency_hz: Any = None
-        self._normal: tuple[Plant | None, Waves | None] = None, None
+        self._follower, self._normal_follower, self._analyser = Follower(), Follower(), Analyser()
 
-    def solve(self, request: Request) -> Solution:
+    def solve(self, request: Request, overtaken: Callable[[], bool]) -> Solution:
         waves, problems = solve_what_can_be(request.plant, self._follower)
-        if request.normal is not self._normal[0]:
-            self._normal = request.normal, solve_what_can_be(request.normal)[0] if request.normal else None
-        solution = Solution(request.plant, waves, self._normal[1], tuple(problems))
-        if not (waves and request.traces):
-            self._frequency_hz = None
+        normal = solve_what_can_be(request.normal, self._normal_follower)[0] if request.normal else None
+        solution = Solution(request.plant, waves, normal, tuple(problems))
+        if not (waves and request.traces) or (overtaken() and not request.mid_gesture):
+            self._analyser.forget()
             return solution
         traces = [trace for trace in request.traces if traceable(waves.netlist, trace)]
         try:
-            # A gesture keeps its frequencies, so that the axis holds still and the tracer's reduction stays good.
-            if self._frequency_hz is None or not request.mid_gesture:
-                self._frequency_hz = plot_frequencies(waves.netlist)
-            curves = self._tracer.trace(
-                waves.netlist, traces, np.concatenate([self._frequency_hz, *waves.frequency_hz])
+            frequency_hz, swept, at_carriers = self._analyser.sweep(
+                waves.netlist,
+                traces,
+                waves.frequency_hz[0],
+                extra_hz=request.extra_hz,
+                hold=request.mid_gesture,
+                give_up=overtaken,
             )
         except InputError as error:
             problems.append(Problem(f"the sweep cannot be shown: {error}", error.part))
             return replace(solution, problems=tuple(problems), sweep_error=str(error))
-        points = len(self._frequency_hz)
         return replace(
             solution,
-            frequency_hz=self._frequency_hz,
-            traces={trace: curve[:points] for trace, curve in zip(traces, curves, strict=True)},
-            at_carriers={trace: curve[points:] for trace, curve in zip(traces, curves, strict=True)},
+            frequency_hz=frequency_hz,
+            traces=dict(zip(traces, swept, strict=True)),
+            at_carriers=dict(zip(traces, at_carriers, strict=True)),
         )

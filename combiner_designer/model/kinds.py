@@ -117,6 +117,8 @@ class Kind:
     """Named sets of typed values that the property editor can fill in."""
     resonance: Callable[[Values], tuple[float, float]] | None = None
     """Centre and width in Hz of a narrow response that a default sweep should show and resolve."""
+    measured_at: Callable[[Values], Any] | None = None
+    """The frequencies of its data, any of which may hold a spike."""
     valid_band: Callable[[Values], tuple[float, float]] | None = None
     """The only frequencies at which its model is known. It sees the attached values."""
     carried: Stress | None = None

@@ -39,15 +39,16 @@ def sweep_frequencies(netlist: Netlist) -> Any:
     return np.linspace(*sweep_band(netlist))
 
 
-def plot_frequencies(netlist: Netlist) -> Any:
-    """The sweep, with points added around any resonance that it is too coarse to show."""
-    start, stop, points = sweep_band(netlist)
+def plot_frequencies(netlist: Netlist, band: tuple[float, float, int] | None = None) -> Any:
+    """The sweep, or this band, with every measured point and with more around any resonance that it would skip."""
+    start, stop, points = band or sweep_band(netlist)
     step = (stop - start) / max(points - 1, 1)
     added = [
         centre + width * np.sinh(np.linspace(-3, 3, 81)) / 2
         for centre, width in set(_resonances(netlist))
         if width < 10 * step
     ]
+    added += [at(each.values) for each in netlist.elements.values() if (at := each.instance.kind.measured_at)]
     frequency_hz = np.unique(np.concatenate([np.linspace(start, stop, points), *added]))
     return frequency_hz[(frequency_hz >= start) & (frequency_hz <= stop)]
 

@@ -121,7 +121,7 @@ def _drive(application):
     response, handle = window.show_panel("response"), window.show_panel("sliders").rows[0].handle
     rest()
     plots = [view.viewport() for view in window.findChildren(QGraphicsView) if view.isVisible()]
-    assert response.isVisible() and len(plots) == 2 and len(workspace.solution.frequency_hz) == 2001
+    assert response.isVisible() and len(plots) == 2 and len(workspace.solution.frequency_hz) >= 2001
     QTest.mousePress(handle, Qt.MouseButton.LeftButton, pos=QPoint(10, 8))
     rest()
     yield (
