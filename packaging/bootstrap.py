@@ -16,7 +16,6 @@ from __future__ import annotations
 
 import hashlib
 import os
-import shutil
 import subprocess
 import sys
 from importlib.util import find_spec
@@ -56,12 +55,7 @@ def python(*arguments: str, folder: Path = ROOT) -> None:
 
 def run(arguments: list[str]) -> None:
     prepare(None, system_packages.WINDOW)
-    if not arguments:
-        # A copy, so that saving never changes the bundled example.
-        arguments = [str(ENVIRONMENT / "combiner.plant")]
-        if not Path(arguments[0]).exists():
-            shutil.copy(ROOT / "resources/examples/combiner.plant", arguments[0])
-    python("-m", "combiner_designer", *arguments, folder=Path.cwd())
+    python("-m", "combiner_designer", *(arguments or ["--example", "combiner"]), folder=Path.cwd())
 
 
 def test(arguments: list[str]) -> None:

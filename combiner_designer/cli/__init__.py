@@ -64,12 +64,14 @@ def _open_window(words: list[str]) -> int:
     listing = "\n".join(f"  {name:<13}{summary}" for name, summary in COMMANDS.items())
     parser = argparse.ArgumentParser(
         prog=PROGRAM,
-        usage=f"{PROGRAM} [FILE]\n       {PROGRAM} COMMAND ...",
+        usage=f"{PROGRAM} [FILE | --example NAME]\n       {PROGRAM} COMMAND ...",
         description="Design and fault-find RF combining plants. Without a command, the window opens.",
         epilog=f"commands (each has its own --help):\n{listing}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a plant to open")
+    plant = parser.add_mutually_exclusive_group()
+    plant.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a plant to open")
+    plant.add_argument("--example", metavar="NAME", help="open an untitled copy of a bundled plant")
     parser.add_argument("--version", action="store_true", help="print the version")
     if words and words[0].isalpha() and not Path(words[0]).exists():
         raise InputError(unknown("command", words[0], COMMANDS))
@@ -79,4 +81,4 @@ def _open_window(words: list[str]) -> int:
 
         print(PROGRAM, version(PROGRAM))
         return 0
-    return int(import_module(f"{__name__}.window").open_window(arguments.file))
+    return int(import_module(f"{__name__}.window").open_window(arguments.file, arguments.example))

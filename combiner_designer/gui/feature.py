@@ -1,7 +1,8 @@
 """How a part of the program declares its menu commands, docks and context-menu entries to the window."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Literal, Protocol
 
@@ -69,6 +70,7 @@ class Panel:
 
 
 MenuFiller = Callable[[Host, QMenu, str], None]
+FileTaker = Callable[[Host, Path, Point | None], object]
 
 
 @dataclass(frozen=True)
@@ -81,9 +83,16 @@ class Feature:
     """Adds to the context menu of a pin, or of a wire next to it: "PART.pin"."""
     value_menu: MenuFiller | None = None
     """Adds to the menu of a property field: "PART.key"."""
-    file_drops: Mapping[str, Callable[[Host, Path, Point | None], object]] = field(default_factory=dict)
+    file_drops: Mapping[str, FileTaker] = field(default_factory=dict)
     """By a pattern for the lower-case file name, what to do with a file dropped on the window or at a grid point."""
     palette_drops: Mapping[str, Callable[[Host, Point], object]] = field(default_factory=dict)
     """By kind, what placing it does if it cannot simply appear, such as asking for a file."""
     start: Callable[[Host], object] | None = None
     """Called once when the window is built."""
+
+
+def file_taker(features: Iterable[Feature], path: Path) -> FileTaker | None:
+    """What takes this dropped file. None leaves it to be opened as a plant."""
+    drops = (drop for feature in features for drop in feature.file_drops.items())
+    take = next((take for pattern, take in drops if fnmatchcase(path.name.lower(), pattern)), None)
+    return None if path.suffix.lower() == ".plant" else take

@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import Literal
 
 import platformdirs
 from PySide6.QtCore import QSettings
@@ -11,6 +12,8 @@ PROGRAM = "combiner-designer"
 HOME_VARIABLE = "COMBINER_DESIGNER_HOME"
 """Names one folder for everything remembered, in place of the system's usual ones."""
 _MAX_RECENT = 10
+
+Purpose = Literal["open", "save"]
 
 
 def settings() -> QSettings:
@@ -28,7 +31,20 @@ def recent_files() -> list[Path]:
     return [Path(line) for line in str(settings().value("recent", "")).split("\n") if line]
 
 
+def last_folder(purpose: Purpose) -> Path:
+    """Where a file dialog starts. Opening measured data from elsewhere does not move where work is saved."""
+    folder = Path(str(settings().value(f"folder_to_{purpose}", "")))
+    return folder.absolute() if folder.is_dir() else Path.cwd()
+
+
+def remember_folder(purpose: Purpose, folder: Path) -> None:
+    settings().setValue(f"folder_to_{purpose}", str(folder))
+
+
 def remember_file(path: Path) -> None:
+    """A plant that was opened or saved."""
+    remember_folder("open", path.parent)
+    remember_folder("save", path.parent)
     set_recent_files([path, *(other for other in recent_files() if other != path)])
 
 

@@ -5,12 +5,12 @@ import threading
 import time
 from dataclasses import dataclass, field
 
-import platformdirs
 import pytest
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QFileDialog, QMainWindow, QMenu
 
 from combiner_designer.gui.dialogs import messages
+from combiner_designer.gui.settings import HOME_VARIABLE
 from combiner_designer.gui.shell.application import prepare
 from combiner_designer.gui.shell.features import FEATURES
 from combiner_designer.gui.shell.window import MainWindow, open_windows
@@ -49,16 +49,14 @@ class Dialogs:
 @pytest.fixture(scope="session")
 def prepared(qapp, tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(platformdirs, "user_config_path", lambda *names: tmp_path_factory.mktemp("config"))
+        patch.setenv(HOME_VARIABLE, str(tmp_path_factory.mktemp("home")))
         prepare(qapp)
     return qapp
 
 
 @pytest.fixture(autouse=True)
 def dialogs(prepared, monkeypatch, tmp_path_factory):
-    home = tmp_path_factory.mktemp("home")
-    monkeypatch.setattr(platformdirs, "user_config_path", lambda *names: home / "config")
-    monkeypatch.setattr(platformdirs, "user_state_path", lambda *names: home / "state")
+    monkeypatch.setenv(HOME_VARIABLE, str(tmp_path_factory.mktemp("home")))
     script = Dialogs()
     monkeypatch.setattr(QFileDialog, "getOpenFileName", script.choose)
     monkeypatch.setattr(QFileDialog, "getSaveFileName", script.choose)

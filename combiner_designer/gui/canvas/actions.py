@@ -17,7 +17,7 @@ from combiner_designer.gui.canvas.prompts import ask_line, ask_note
 from combiner_designer.gui.canvas.surface import Surface
 from combiner_designer.gui.canvas.tools import on_grid
 from combiner_designer.model import fragments
-from combiner_designer.model.edits import fresh_name, rename_part
+from combiner_designer.model.edits import fresh_name
 from combiner_designer.model.errors import InputError, unknown
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.geometry import Note, Point
@@ -96,10 +96,12 @@ def terminate(canvas: Surface, pins: Iterable[str] = ()) -> None:
 
 def rename(canvas: Surface) -> None:
     def accept(text: str) -> bool:
-        done = canvas.workspace.edit(f"Rename {name}", lambda plant: rename_part(plant, path, text))
-        if done:
-            canvas.select([text.strip()])
-        return done
+        try:
+            canvas.workspace.rename(path, text)
+        except InputError as error:
+            canvas.workspace.refused.emit(str(error))
+            return False
+        return True
 
     name = canvas.selected_parts[0]
     path = canvas.path_of(name)

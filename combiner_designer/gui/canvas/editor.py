@@ -1,7 +1,6 @@
 """The window's central widget: the canvas with its bars, and what is dropped on it."""
 
 from collections.abc import Callable
-from fnmatch import fnmatchcase
 from functools import partial
 from pathlib import Path
 
@@ -18,7 +17,7 @@ from combiner_designer.gui.canvas.menus import context_menu
 from combiner_designer.gui.canvas.mime import PART_MIME
 from combiner_designer.gui.canvas.surface import Surface
 from combiner_designer.gui.dialogs.messages import show_error
-from combiner_designer.gui.feature import Host
+from combiner_designer.gui.feature import Host, file_taker
 from combiner_designer.gui.text import plain_label
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.errors import InputError
@@ -123,10 +122,9 @@ class Editor(QWidget):
         return position - QPointF(self.canvas.pos())
 
     def _file_takers(self, data: QMimeData) -> list[_Take]:
-        drops = [drop for feature in self._host.features for drop in feature.file_drops.items()]
         takers: list[_Take] = []
         for path in (Path(url.toLocalFile()) for url in data.urls()):
-            take = next((take for pattern, take in drops if fnmatchcase(path.name.lower(), pattern)), None)
+            take = file_taker(self._host.features, path)
             if take is None:
                 return []
             takers.append(partial(take, self._host, path))

@@ -6,17 +6,20 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from combiner_designer.gui.dialogs.messages import ask
-from combiner_designer.gui.settings import settings
+from combiner_designer.gui.settings import last_folder, remember_folder
 
 
 def ask_open_path(parent: QWidget | None, title: str, filters: str) -> Path | None:
-    name, _ = QFileDialog.getOpenFileName(parent, title, str(_last_folder()), filters)
-    return _remembered(Path(name)) if name else None
+    name, _ = QFileDialog.getOpenFileName(parent, title, str(last_folder("open")), filters)
+    if not name:
+        return None
+    remember_folder("open", Path(name).parent)
+    return Path(name)
 
 
 def ask_save_path(parent: QWidget | None, title: str, suggestion: str | Path, filters: str) -> Path | None:
     """A name typed without any of the filters' suffixes gains the chosen filter's."""
-    name, chosen = QFileDialog.getSaveFileName(parent, title, str(_last_folder() / suggestion), filters)
+    name, chosen = QFileDialog.getSaveFileName(parent, title, str(last_folder("save") / suggestion), filters)
     if not name:
         return None
     path = Path(name)
@@ -27,13 +30,5 @@ def ask_save_path(parent: QWidget | None, title: str, suggestion: str | Path, fi
         # The dialog asked about overwriting the name as typed, not this one.
         if path.exists() and ask(parent, f"{path.name} already exists.", "Replace it?", ("Replace",)) is None:
             return None
-    return _remembered(path)
-
-
-def _last_folder() -> Path:
-    return Path(str(settings().value("folder", Path.cwd())))
-
-
-def _remembered(path: Path) -> Path:
-    settings().setValue("folder", str(path.parent))
+    remember_folder("save", path.parent)
     return path

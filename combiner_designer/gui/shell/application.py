@@ -21,8 +21,8 @@ from combiner_designer.gui.theme import theme
 from combiner_designer.model.errors import InputError
 
 
-def run(path: Path | None) -> int:
-    """Show a window on this file, or on the start page, until the last window closes."""
+def run(path: Path | None, *, as_copy: bool = False) -> int:
+    """Show a window on this file, on an untitled copy of it, or on the start page, until the last window closes."""
     try:
         plant, refusal = load(path) if path else None, None
     except InputError as error:
@@ -40,7 +40,7 @@ def run(path: Path | None) -> int:
     if plant is None:
         window.show_start_page()
     else:
-        window.open_plant(plant, path)
+        window.open_plant(plant, None if as_copy else path, unsaved=False)
     window.show()
     if refusal:
         show_error(window, refusal)

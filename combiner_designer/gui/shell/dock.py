@@ -12,6 +12,8 @@ from combiner_designer.gui.theme import theme
 
 
 class Dock(QDockWidget):
+    wants_new_size = Signal()
+
     def __init__(self, host: Host, panel: Panel, parent: QWidget) -> None:
         super().__init__(panel.title, parent)
         self.panel = panel
@@ -22,6 +24,7 @@ class Dock(QDockWidget):
         self.setObjectName(panel.name)
         self.setWidget(self._frame)
         self._frame.painted_empty.connect(self._build, Qt.ConnectionType.QueuedConnection)
+        self._frame.least_height_changed.connect(self.wants_new_size)
         self.visibilityChanged.connect(self._follow)
 
     def content(self) -> QWidget:
@@ -34,6 +37,12 @@ class Dock(QDockWidget):
     def on_top(self) -> bool:
         """It is open, and not behind another tab."""
         return self.isVisible() and (self.isFloating() or self.geometry().right() >= 0)
+
+    def height_wanted(self) -> int:
+        """The least at which it need not scroll."""
+        return (
+            self.height() - self._frame.height() + max(self._frame.least_height, self._frame.minimumSizeHint().height())
+        )
 
     def show_stack(self, stack: Sequence[QDockWidget]) -> None:
         """The open docks that share its place, itself among them."""
@@ -67,6 +76,8 @@ class _Frame(QScrollArea):
     """Scrolls a panel that cannot shrink any further, so that no panel sets the window's least size."""
 
     painted_empty = Signal()
+    least_height_changed = Signal()
+    least_height = 0
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
@@ -99,7 +110,10 @@ class _Frame(QScrollArea):
     def _fit(self) -> None:
         # Qt's own `widgetResizable` gives a panel with wrapped text its preferred height, not its least.
         if content := self.widget():
-            size = self.viewport().size().expandedTo(content.minimumSizeHint()).expandedTo(content.minimumSize())
+            least, room = content.minimumSizeHint().expandedTo(content.minimumSize()), self.viewport().size()
             if (layout := content.layout()) and layout.hasHeightForWidth():
-                size.setHeight(max(self.viewport().height(), layout.minimumHeightForWidth(size.width())))
-            content.resize(size)
+                least.setHeight(layout.minimumHeightForWidth(max(least.width(), room.width())))
+            content.resize(room.expandedTo(least))
+            if least.height() != self.least_height:
+                self.least_height = least.height()
+                self.least_height_changed.emit()

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from combiner_designer.gui.feature import Command, Feature, Host, Panel
+from combiner_designer.gui.panels.problems import ProblemList
 
 
 def _palette(host: Host) -> QWidget:
@@ -19,8 +20,6 @@ def _properties(host: Host) -> QWidget:
 
 
 def _problems(host: Host) -> QWidget:
-    from combiner_designer.gui.panels.problems import ProblemList
-
     return ProblemList(host.workspace)
 
 

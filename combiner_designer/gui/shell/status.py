@@ -7,9 +7,11 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QLabel, QStatusBar, QToolButton, QWidget
 
 from combiner_designer.gui.icons import set_icon
+from combiner_designer.gui.panels.problems import ALL_CLEAR, MARKS, problems_by_sort
 from combiner_designer.gui.text import plain_label
 from combiner_designer.gui.workspace import Workspace
 from combiner_designer.model.formatting import format_power
+from combiner_designer.model.kinds import Role
 
 _MESSAGE_MS = 7000
 
@@ -18,7 +20,11 @@ class StatusBar(QStatusBar):
     def __init__(self, workspace: Workspace, show_problems: Callable[[], object]) -> None:
         super().__init__()
         self._workspace = workspace
-        self._mark = ""
+        self._mark: tuple[str, str] | None = None
+        self._notice = ""
+        self._notice_timer = QTimer(self, singleShot=True, interval=_MESSAGE_MS)
+        self._notice_timer.timeout.connect(self.clearMessage)
+        self.messageChanged.connect(self._keep_notice)
         self.totals = plain_label()
         self.totals.setToolTip("The power supplied, the power reaching antennas and ports, and their ratio")
         # A steady width spares the window a new layout at every step of a slider.
@@ -37,25 +43,32 @@ class StatusBar(QStatusBar):
         self._refresh()
 
     def _notify(self, message: str) -> None:
-        self.showMessage(message, _MESSAGE_MS)
+        self._notice = message
+        self._notice_timer.start()
+        self.showMessage(message)
+
+    def _keep_notice(self, message: str) -> None:
+        """The mouse is often still on the button that caused a notice, and that button's tip would replace it."""
+        if self._notice_timer.isActive() and message != self._notice:
+            self.showMessage(self._notice)
 
     def _refresh(self) -> None:
         self.totals.setText("Solving…" if self._workspace.stale else self._totals())
-        problems = self._workspace.solution.problems
-        errors = sum(problem.severity == "error" for problem in problems)
-        counts = (("error", errors), ("warning", len(problems) - errors))
-        words = [f"{count} {what}{'s' * (count > 1)}" for what, count in counts if count]
+        found = problems_by_sort(self._workspace.solution)
+        words = [f"{len(problems)} {sort}{'s' * (len(problems) > 1)}" for sort, problems in found.items()]
         self.problems.setText(", ".join(words) or "No problems")
-        mark, colour = ("error", "danger") if errors else ("warning", "warning") if problems else ("ok", "good")
-        if mark != self._mark:
+        self.problems.setEnabled(not self._workspace.stale)
+        if (mark := next(map(MARKS.get, found), None) or ALL_CLEAR) != self._mark:
             self._mark = mark
-            set_icon(self.problems, mark, colour)
+            set_icon(self.problems, *mark)
 
     def _totals(self) -> str:
         waves, dbm = self._workspace.solution.waves, self._workspace.display.dbm
         if waves is None or not waves.input_w[0] > 0:
             return ""
         input_w, output_w = float(waves.input_w[0]), float(waves.output_w[0])
+        if not waves.netlist.with_role(Role.OUTPUT, Role.PORT):
+            return f"In {format_power(input_w, dbm=dbm)}    No antenna or port"
         powers = f"In {format_power(input_w, dbm=dbm)}    Out {format_power(output_w, dbm=dbm)}"
         return f"{powers}    Efficiency {100 * output_w / input_w:.1f} %"
 

@@ -1,7 +1,6 @@
 """The main window: it joins a workspace, its file and the features' menus and panels."""
 
 from collections.abc import Callable
-from fnmatch import fnmatchcase
 from functools import partial
 from pathlib import Path
 
@@ -11,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QMenu, QStac
 
 from combiner_designer.files.plant_file import load
 from combiner_designer.gui.dialogs.messages import ask, show_error
-from combiner_designer.gui.feature import Command, Feature
+from combiner_designer.gui.feature import Command, Feature, file_taker
 from combiner_designer.gui.settings import NAME, recent_files, set_recent_files, settings
 from combiner_designer.gui.shell.commands import WITHOUT_PLANT, shell_commands
 from combiner_designer.gui.shell.document import Document
@@ -169,11 +168,9 @@ class MainWindow(QMainWindow):
         QTimer.singleShot(0, self, partial(self._take_files, _dropped_files(event.mimeData())))
 
     def _take_files(self, paths: list[Path]) -> None:
-        drops = [drop for feature in self.features for drop in feature.file_drops.items()]
         opened = False
         for path in paths:
-            take = next((take for pattern, take in drops if fnmatchcase(path.name.lower(), pattern)), None)
-            if take and path.suffix.lower() != ".plant":
+            if take := file_taker(self.features, path):
                 self._show_workbench()
                 self.attempt(partial(take, self, path, None))
             else:

@@ -2,27 +2,23 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QByteArray, Qt, QTimer
+from PySide6.QtCore import QByteArray, QEvent, Qt, QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QMainWindow, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QWidget
 
-from combiner_designer.gui.feature import Host, Panel
+from combiner_designer.gui.feature import Host
 from combiner_designer.gui.settings import settings
 from combiner_designer.gui.shell.dock import Dock
+from combiner_designer.gui.shell.dock_layout import AREAS, charts_in_the_way, size_docks, stack_docks, tab_order
 
-_AREAS = {
-    "left": Qt.DockWidgetArea.LeftDockWidgetArea,
-    "right": Qt.DockWidgetArea.RightDockWidgetArea,
-    "bottom": Qt.DockWidgetArea.BottomDockWidgetArea,
-}
-_LAYOUT_VERSION = 1
-_SIDE_WIDTHS_EM = {"left": 12.8, "right": 19}
-_BOTTOM_SHARE = 0.35
-_ROUND_CHARTS = ("smith", "phasors")
-"""These need little width, so they sit beside the other instruments."""
+_LAYOUT_VERSION = 2
+_SEPARATOR_CURSORS = (Qt.CursorShape.SplitHCursor, Qt.CursorShape.SplitVCursor)
 
 
 class Workbench(QMainWindow):
+    _sized_by_hand = False
+    """Until the user drags a separator or a dock, the docks' sizes follow the window's and their contents."""
+
     def __init__(self, host: Host, build_canvas: Callable[[], QWidget], parent: QWidget) -> None:
         super().__init__(parent)
         panels = (panel for feature in host.features for panel in feature.panels)
@@ -30,16 +26,23 @@ class Workbench(QMainWindow):
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.setDockOptions(QMainWindow.DockOption.AllowTabbedDocks | QMainWindow.DockOption.AllowNestedDocks)
-        self.setCorner(Qt.Corner.BottomRightCorner, _AREAS["right"])
-        self.docks = {panel.name: Dock(host, panel, self) for panel in sorted(panels, key=_tab_order)}
+        self.setCorner(Qt.Corner.BottomRightCorner, AREAS["right"])
+        self.docks = {panel.name: Dock(host, panel, self) for panel in sorted(panels, key=tab_order)}
         self._build_canvas = build_canvas
         self._canvas: QWidget | None = None
         self._seen = False
         self._put_away: QByteArray | None = None
         self._waiting: list[Dock] = []
         """To be shown when the workbench is."""
+        self._study: Dock | None = None
+        self._aside: list[Dock] = []
+        """Charts that are hidden for as long as that study needs their room."""
+        self._fit_timer = QTimer(self, singleShot=True, interval=0)
+        self._fit_timer.timeout.connect(self._fit)
         self.reset_layout()
         for dock in self.docks.values():
+            dock.wants_new_size.connect(self._fit_timer.start)
+            dock.topLevelChanged.connect(self._notice_drag)
             for signal in (dock.visibilityChanged, dock.dockLocationChanged, dock.topLevelChanged):
                 signal.connect(self._show_stacks)
         self._show_stacks()
@@ -56,6 +59,7 @@ class Workbench(QMainWindow):
         if self.canvas_only:
             self.toggle_canvas_only()
         self._waiting.append(dock)
+        self._aside = [other for other in self._aside if other is not dock]
         if self.isVisible():
             self._show_waiting()
             content.show()
@@ -80,35 +84,38 @@ class Workbench(QMainWindow):
             dock.hide()
 
     def reset_layout(self) -> None:
-        self._put_away = None
+        self._put_away, self._sized_by_hand, self._study, self._aside = None, False, None, []
         for dock in self.docks.values() if self._seen else ():
             dock.setFloating(False)
             self.removeDockWidget(dock)
-        for area in _AREAS:
-            for stack in self._stacks(area):
-                for dock in stack:
-                    self.addDockWidget(_AREAS[area], dock)
-                    if dock is not stack[0]:
-                        self.tabifyDockWidget(stack[0], dock)
-                for dock in reversed(stack):
-                    dock.setVisible(dock.panel.shown)
-                for dock in [dock for dock in stack if dock.panel.shown][:1]:
-                    dock.raise_()
-        if self.isVisible():
-            self._size_docks()
+        stack_docks(self, list(self.docks.values()))
+        self._fit_timer.start()
 
     def remember_layout(self) -> None:
         if self._seen:
             self._show_waiting()
-            settings().setValue("docks", self._put_away or self.saveState(_LAYOUT_VERSION))
+            if self.canvas_only:
+                self.toggle_canvas_only()
+            self._bring_charts_back()
+            settings().setValue("docks", self.saveState(_LAYOUT_VERSION))
+            settings().setValue("docks_sized_by_hand", self._sized_by_hand)
+
+    def event(self, event: QEvent) -> bool:
+        handled = super().event(event)
+        if event.type() == QEvent.Type.Resize:
+            self._fit_timer.start()
+        elif event.type() == QEvent.Type.MouseButtonPress and self.cursor().shape() in _SEPARATOR_CURSORS:
+            self._sized_by_hand = True
+        return handled
 
     def showEvent(self, event: QShowEvent) -> None:
         if not self._seen:
             # Not sooner: a layout restored before there is room for it stays squeezed.
             self._seen, state = True, settings().value("docks")
-            if not (isinstance(state, QByteArray) and self.restoreState(state, _LAYOUT_VERSION)):
-                self._size_docks()
+            if isinstance(state, QByteArray) and self.restoreState(state, _LAYOUT_VERSION):
+                self._sized_by_hand = bool(settings().value("docks_sized_by_hand", False, bool))
         self._show_waiting()
+        self._fit()
         # A floating panel that appears before its window does is left behind it.
         self._hide_floating()
         QTimer.singleShot(0, self, self._show_waiting)
@@ -136,25 +143,27 @@ class Workbench(QMainWindow):
         for dock in opened:
             others = [] if dock.isFloating() else self.tabifiedDockWidgets(dock)
             dock.show_stack([each for each in opened if each is dock or each in others])
+        self._fit_timer.start()
 
-    def _size_docks(self) -> None:
-        em = max(self.fontMetrics().height(), 15)
-        for area, width_em in _SIDE_WIDTHS_EM.items():
-            for stack in self._stacks(area):
-                self.resizeDocks(stack[:1], [round(width_em * em)], Qt.Orientation.Horizontal)
-        height = round(self.height() * _BOTTOM_SHARE)
-        firsts = [stack[0] for stack in self._stacks("bottom")]
-        self.resizeDocks(firsts, [height] * len(firsts), Qt.Orientation.Vertical)
-        if len(firsts) == 2:
-            width, chart = self.width() - round(_SIDE_WIDTHS_EM["right"] * em), round(1.5 * height)
-            self.resizeDocks(firsts, [width - chart, chart], Qt.Orientation.Horizontal)
+    def _notice_drag(self) -> None:
+        self._sized_by_hand |= QApplication.mouseButtons() != Qt.MouseButton.NoButton
 
-    def _stacks(self, area: str) -> list[list[Dock]]:
-        """The stacks of tabs in an area, as first laid out. A side's first panel stays in view above the rest."""
-        docks = [dock for dock in self.docks.values() if dock.panel.area == area]
-        apart = [dock for dock in docks if dock.panel.name in _ROUND_CHARTS] if area == "bottom" else docks[1:]
-        return [stack for stack in ([dock for dock in docks if dock not in apart], apart) if stack]
+    def _fit(self) -> None:
+        if not self.isVisible() or self.canvas_only:
+            return
+        docks = list(self.docks.values())
+        study, charts = charts_in_the_way(self, docks)
+        if study is None:
+            self._bring_charts_back()
+        elif self._study is None:
+            # Only as a study comes forward, so that a chart opened beside it stays.
+            self._aside = sorted(charts, key=lambda chart: chart.on_top)
+            for chart in charts:
+                chart.hide()
+        self._study = study
+        if not self._sized_by_hand:
+            size_docks(self, docks)
 
-
-def _tab_order(panel: Panel) -> tuple[bool, bool]:
-    return not panel.shown, panel.name == "problems"
+    def _bring_charts_back(self) -> None:
+        self._waiting, self._aside = self._waiting + self._aside, []
+        self._show_waiting()

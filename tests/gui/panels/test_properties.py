@@ -8,7 +8,7 @@ from combiner_designer.drawing.layout import laid_out
 from combiner_designer.gui.feature import Feature
 from combiner_designer.gui.shell import editing
 from combiner_designer.model.circuit import Block, Circuit, Part
-from combiner_designer.model.faults import Scenario
+from combiner_designer.model.faults import Fault, Scenario
 from combiner_designer.model.instances import find
 from combiner_designer.model.kinds import all_kinds
 from combiner_designer.model.plant import Plant
@@ -89,6 +89,16 @@ def test_renaming_keeps_the_wires_the_selection_and_the_keyboard(window, editor)
     assert window.workspace.selection == ("Main <b>",)
     assert ("Main <b>.1", "HY.1") in window.workspace.committed.wires
     assert editor.isAncestorOf(QApplication.focusWidget())
+
+
+def test_a_temporary_fault_follows_a_renamed_part_and_its_undo(window, editor):
+    window.workspace.set_overlay(Scenario({"A": Fault("off")}, {"A.phase": "5 deg"}))
+    window.workspace.select(["A"])
+    type_into(editor.field("name"), "Main")
+    assert window.workspace.overlay == Scenario({"Main": Fault("off")}, {"Main.phase": "5 deg"})
+    press(window, "Ctrl+Z")
+    assert window.workspace.overlay == Scenario({"A": Fault("off")}, {"A.phase": "5 deg"})
+    assert editor.field("name").text() == "A"
 
 
 def test_several_parts_are_edited_at_once(window, editor):

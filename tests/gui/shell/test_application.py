@@ -3,14 +3,18 @@ import os
 import subprocess
 import sys
 import threading
+from unittest.mock import Mock
 
 import pytest
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QApplication, QComboBox, QDoubleSpinBox, QSlider, QSpinBox
 
+from combiner_designer.cli import main
 from combiner_designer.gui.icons import icon
+from combiner_designer.gui.shell import application
 from combiner_designer.gui.shell.safety import Collector, ErrorReporter, log_file
+from combiner_designer.gui.shell.window import open_windows
 from combiner_designer.gui.styling import chosen_theme
 from combiner_designer.gui.theme import DARK, LIGHT
 from combiner_designer.model.resources import resource_path
@@ -102,3 +106,17 @@ def test_without_a_display_there_is_a_message_and_no_abort(tmp_path):
     assert result.returncode == 2
     assert "there is no display" in result.stderr
     assert len(result.stderr.splitlines()) == 1
+
+
+def test_an_example_opens_as_an_untitled_copy(prepared, monkeypatch, capsys):
+    monkeypatch.setattr(application, "_start_qt", lambda: prepared)
+    for name in ("Collector", "prepare", "ErrorReporter", "gc"):
+        monkeypatch.setattr(application, name, Mock())
+    monkeypatch.setattr(QApplication, "exec", lambda self: 0)
+    assert main(["--example", "gisel"]) == 2
+    assert "gysel" in capsys.readouterr().err
+    assert main(["--example", "combiner"]) == 0
+    [window] = open_windows
+    assert "HY" in window.workspace.plant.parts
+    assert window.workspace.path is None
+    assert not window.isWindowModified()

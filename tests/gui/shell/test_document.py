@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 from combiner_designer import load
-from combiner_designer.gui.settings import recent_files
+from combiner_designer.gui.dialogs.files import ask_open_path
+from combiner_designer.gui.settings import last_folder, recent_files
 from combiner_designer.gui.shell import editing
 from combiner_designer.gui.shell.window import open_windows
 from combiner_designer.model.geometry import Placement
@@ -141,3 +142,13 @@ def test_a_bad_file_is_named_and_the_plant_stays(window, path, dialogs):
     assert "bad.plant" in dialogs.errors[0]
     assert "hybird" in dialogs.errors[0]
     assert (window.workspace.path, window.isWindowModified(), dialogs.questions) == (path, True, [])
+
+
+def test_opening_data_from_elsewhere_does_not_move_where_work_is_saved(window, dialogs, tmp_path):
+    (tmp_path / "data").mkdir()
+    window.open_plant(case("combiner"), tmp_path / "site.plant")
+    dialogs.paths.append(tmp_path / "data" / "hybrid.s4p")
+    ask_open_path(window, "Import", "*")
+    assert (last_folder("open"), last_folder("save")) == (tmp_path / "data", tmp_path)
+    (tmp_path / "data").rmdir()
+    assert last_folder("open").is_dir()

@@ -13,21 +13,18 @@ FEATURES = (editing.FEATURE,)
 CRASH = """
 import os, sys
 from pathlib import Path
-import platformdirs
 from PySide6.QtWidgets import QApplication
 from combiner_designer import load
 from combiner_designer.gui.shell.document import Document
 from combiner_designer.gui.shell.recovery import Autosave
 from combiner_designer.gui.workspace import Workspace
 
-platformdirs.user_state_path = lambda *names: Path(sys.argv[1])
 application, kept = QApplication([]), []
-for path in (Path(sys.argv[2]), None):
+for path in (Path(sys.argv[1]), None):
     workspace = Workspace()
     document = Document(workspace, None)
     kept.append(Autosave(workspace, document))
-    sys.modules[Document.__module__].remember_file = lambda path: None
-    document.open(load(sys.argv[2]), path)
+    document.open(load(sys.argv[1]), path)
     workspace.edit("Set", lambda plant: plant.with_value("B.phase", "-60 deg" if path else "33 deg"))
     kept[-1].flush()
 os._exit(1)
@@ -50,7 +47,7 @@ def test_titled_and_untitled_plants_come_back_after_a_crash(window, dialogs, tmp
     path = tmp_path / "site.plant"
     typed = "# Typed at the site\n" + (CASES / "combiner.plant").read_text()
     path.write_text(typed)
-    crash = subprocess.run([sys.executable, "-c", CRASH, state_folder(), path], capture_output=True, text=True)
+    crash = subprocess.run([sys.executable, "-c", CRASH, path], capture_output=True, text=True)
     assert len(copies()) == 2, crash.stderr
     dialogs.answers += ["Recover", "Recover"]
     window.offer_recovery()

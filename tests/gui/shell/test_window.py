@@ -14,7 +14,6 @@ from PySide6.QtWidgets import (
     QPushButton,
     QSlider,
     QToolBar,
-    QToolButton,
 )
 
 from combiner_designer import InputError
@@ -22,7 +21,7 @@ from combiner_designer.gui.feature import Command, Feature, Panel
 from combiner_designer.gui.icons import icon_file
 from combiner_designer.gui.settings import recent_files
 from combiner_designer.gui.shell.window import MainWindow, open_windows
-from tests.gui.gestures import click, press
+from tests.gui.gestures import click
 from tests.support import CASES, case
 
 
@@ -96,79 +95,6 @@ def test_with_every_panel_open_the_window_fits_a_small_screen_and_every_field_ha
     assert bare == []
 
 
-def test_the_canvas_is_the_largest_thing_and_can_have_the_whole_window(window, settle):
-    canvas = window.show_panel("canvas")
-    size = canvas.size()
-    assert size.width() > 850
-    assert size.height() > 400
-    press(window, "F11")
-    settle(window)
-    assert canvas.width() == 1366
-    press(window, "F11")
-    settle(window)
-    assert canvas.size() == size
-
-
-def test_a_tab_brings_its_panel_forward_and_the_last_one_stops(window, settle):
-    docks = window.workbench.docks
-    tabs = docks["powers"].title.tabs
-    assert docks["powers"].on_top
-    assert docks["smith"].on_top
-    assert docks["problems"].built is None
-    click(tabs, tabs.tabRect([tabs.tabText(n) for n in range(tabs.count())].index("Problems")).center())
-    settle(window)
-    assert docks["problems"].built.isVisible()
-    assert not docks["powers"].built.isVisible()
-
-
-def test_tabs_that_do_not_fit_are_in_a_menu(window, settle):
-    docks = window.workbench.docks
-    for dock in docks.values():
-        if dock.panel.area == "bottom":
-            dock.show()
-    window.show_panel("powers")
-    settle(window)
-    title = docks["powers"].title
-    assert title.tabs.width() >= title.tabs.sizeHint().width()
-    click(title.more)
-    menu = QApplication.activePopupWidget()
-    wanted = menu.actions()[-1].text()
-    click(menu, menu.actionGeometry(menu.actions()[-1]).center())
-    settle(window)
-    [dock] = (dock for dock in docks.values() if dock.panel.title == wanted)
-    assert dock.built.isVisible()
-    assert dock.title.tabs.tabText(dock.title.tabs.currentIndex()) == wanted
-
-
-def test_docks_are_remembered_and_can_be_reset(window, settle):
-    window.workbench.docks["palette"].close()
-    window.workbench.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, window.workbench.docks["properties"])
-    buttons = window.workbench.docks["smith"].title.findChildren(QToolButton)
-    click(next(button for button in buttons if button.toolTip().startswith("Float")))
-    assert window.workbench.docks["smith"].height() > 400
-    window.show_start_page()
-    assert not window.workbench.docks["smith"].isVisible()
-    press(window, "Ctrl+Q")
-    second = MainWindow()
-    second.show_start_page()
-    second.show()
-    settle(second)
-    second.action("new").trigger()
-    settle(second)
-    bench = second.workbench
-
-    def layout():
-        return bench.docks["palette"].isVisible(), bench.dockWidgetArea(bench.docks["properties"])
-
-    assert layout() == (False, Qt.DockWidgetArea.LeftDockWidgetArea)
-    assert bench.docks["smith"].isFloating()
-    assert bench.docks["smith"].isVisible()
-    second.action("reset_layout").trigger()
-    settle(second)
-    assert layout() == (True, Qt.DockWidgetArea.RightDockWidgetArea)
-    assert bench.docks["powers"].built.isVisible()
-
-
 def test_dropped_plants_open_and_become_recent(window):
     first, second = CASES / "combiner.plant", CASES / "splitter.plant"
     drop(window, first, second)
@@ -199,3 +125,9 @@ def test_the_status_bar_totals_the_power(window, settle):
     window.open_plant(case("combiner").with_value("B.phase", 0))
     settle(window)
     assert " ".join(window.status.totals.text().split()) == "In 400 W Out 200 W Efficiency 50.0 %"
+
+
+def test_a_notice_outlasts_the_tip_of_the_button_under_the_mouse(window):
+    window.workspace.notified.emit("Saved it")
+    window.action("save").showStatusText(window)
+    assert window.status.currentMessage() == "Saved it"

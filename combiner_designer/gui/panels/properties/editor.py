@@ -54,7 +54,7 @@ class PropertyEditor(QWidget):
         workspace, plant = self._workspace, self._workspace.plant
         values = plant.parts, plant.blocks, plant.title, plant.frequency, plant.z0, plant.sweep, workspace.overlay
         afresh = workspace.selection != self._selection
-        if (self.part_form and self.part_form.renaming) or (values == self._values and not afresh):
+        if values == self._values and not afresh:
             return
         self._selection, self._values = workspace.selection, values
         if workspace.selection:

@@ -14,7 +14,7 @@ from combiner_designer.gui.panels.properties.rows import Row, add_wide, new_grid
 from combiner_designer.gui.text import plain_label, plain_tip
 from combiner_designer.gui.widgets.value_field import shown_text
 from combiner_designer.model.circuit import Typed
-from combiner_designer.model.edits import block_name, circuit_at, path_in, rename_part
+from combiner_designer.model.edits import block_name, circuit_at
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.instances import Instance, find
 from combiner_designer.model.keys import Key
@@ -35,7 +35,6 @@ class PartForm(QWidget):
         super().__init__()
         self._host, self._workspace = host, host.workspace
         self._instances = instances
-        self.renaming = False
         self.rows: dict[str, Row] = {}
         grid = new_grid(self)
         self.title = remark(tone="")
@@ -167,10 +166,4 @@ class PartForm(QWidget):
         self.show_parts([find(plant, path) for path in self._paths], afresh=False)
 
     def _rename(self, name: str) -> None:
-        path = self._paths[0]
-        plant = rename_part(self._workspace.committed, path, name)
-        # For a moment nothing is selected; the form must outlive that, or it would lose the keyboard.
-        self.renaming = True
-        self._workspace.commit("Rename", plant)
-        self.renaming = False
-        self._workspace.select([path_in(path.rpartition("/")[0], name)])
+        self._workspace.rename(self._paths[0], name)

@@ -33,7 +33,8 @@ def reading_lines(waves: Waves, path: str, *, dbm: bool) -> Iterator[Line]:
     if fault := waves.netlist.plant.faults.get(path):
         yield Line("Fault", str(fault), "fault")
     passes = role is Role.PATH
-    yield Line("Delivers" if power_w < 0 else "Heat" if passes else "Absorbs", watts(abs(power_w)))
+    gives = "Adds" if role is Role.AMPLIFIER else "Delivers"
+    yield Line(gives if power_w < 0 else "Heat" if passes else "Absorbs", watts(abs(power_w)))
     if role in (Role.SOURCE, Role.AMPLIFIER):
         yield Line("VSWR", format_vswr(float(waves.vswr(path)[0])))
     if role is Role.SOURCE and waves.frequency_hz.shape[-1] > 1:
