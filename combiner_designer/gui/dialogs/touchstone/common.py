@@ -67,7 +67,7 @@ def plot_levels(plot: Plot, curves: Sequence[Curve]) -> None:
     scale = FREQUENCY.unit(unit).scale
     plot.set_titles(f"Frequency ({unit})", "Magnitude (dB)")
     plot.set_curves(
-        [each._replace(x=each.x / scale, y=decibels(each.y)) for each in curves if abs(each.y).max() > _FLOOR]
+        [each._replace(x=each.x / scale, y=decibels(each.y)) for each in curves if np.any(abs(each.y) > _FLOOR)]
     )
     plot.fit()
 

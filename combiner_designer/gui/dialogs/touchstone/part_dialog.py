@@ -188,7 +188,7 @@ class PartDialog(Dialog):
             rows = (self._old.pins.index(pin) for pin in shown)
             # A model's nulls have no bottom, and would squeeze the data into the top of the plot.
             floor = min(abs(curve.y).min() for curve in curves) / 3
-            levels = np.where(column.any(axis=0), np.maximum(abs(column), floor), 0)
+            levels = np.where(abs(column) < floor, np.nan, column)
             curves += [Curve("", self._model_hz, levels[:, row], n, "dashed") for n, row in enumerate(rows)]
         plot_levels(self.plot, curves)
         if len(response.s) == 1:
