@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 from combiner_designer.drawing.symbols.artwork import DOWN, Pin, earth, line
 from combiner_designer.drawing.symbols.lookup import Symbol
-from combiner_designer.drawing.symbols.shapes import Box, Shape, extent, mapped, oriented, transform
+from combiner_designer.drawing.symbols.shapes import Box, Shape, extent, oriented, transform
 from combiner_designer.model.geometry import Placement
 from combiner_designer.model.instances import Instance
 
@@ -65,11 +65,6 @@ class PlacedPart:
     @cached_property
     def ground_shapes(self) -> tuple[Shape, ...]:
         return tuple(shape for pin in self.grounded for shape in _ground(self.pins[pin]))
-
-    @cached_property
-    def shapes(self) -> tuple[Shape, ...]:
-        to_sheet = partial(transform, self.placement)
-        return *(mapped(shape, to_sheet) for shape in self.symbol.shapes), *self.ground_shapes
 
 
 def _ground(pin: Pin) -> tuple[Shape, ...]:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import copy
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
+from itertools import chain
 from typing import TypeVar
 
 from combiner_designer.drawing.labels import Label, Side, candidates, first_choice, wording
@@ -185,7 +187,9 @@ class Sheet:
             else:
                 self._set_label(part.name, label)
         for part, side in waiting:
-            self._set_label(part.name, self._clearest(candidates(part, wording(part.name, part.instance), side)))
+            places = candidates(part, wording(part.name, part.instance), side)
+            attached = filter(partial(self._reads_as_of, part), places)
+            self._set_label(part.name, self._clearest(chain([first_choice(part, side)], attached)))
 
     def crowded(self, names: Iterable[str]) -> list[str]:
         """Those of these parts whose labels found no free place."""
@@ -234,6 +238,13 @@ class Sheet:
         others = [item.box for item in near if item.use is not Use.LABEL and not item.box.top <= y <= item.box.bottom]
         above, below = any(box.bottom < y for box in others), any(box.top > y for box in others)
         return None if above == below else "below" if above else "above"
+
+    def _reads_as_of(self, part: PlacedPart, label: Label) -> bool:
+        """No other symbol stands between the two, to be taken for the label's own."""
+        (x, y), box = part.body.centre, label.box
+        nearest = min(max(x, box.left), box.right), min(max(y, box.top), box.bottom)
+        between = self.occupancy.near(Box.around(((x, y), nearest)))
+        return all(item.use is not Use.SOLID or item.owner == part.name for item in between)
 
     def _clash(self, box: Box, owner: str = "") -> float:
         """How badly text here would be in the way: a wire through it matters less than a symbol or text under it."""

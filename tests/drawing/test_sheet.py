@@ -59,6 +59,12 @@ def test_a_part_moved_onto_a_wire_is_noticed_and_a_copy_is_left_alone():
     assert original.routes["A.2"] == (((3, 0), (27, 0)),)
 
 
+def test_a_label_never_jumps_over_a_neighbour():
+    parts = {"A": ("line", 0, 0), "B": ("line", 0, 3), "C": ("hybrid", 0, -6), "D": ("hybrid", -9, 0)}
+    sheet = sheet_with({**parts, "E": ("hybrid", 9, 0)}, "")
+    assert sheet.labels["A"].box.top < sheet.parts["B"].body.bottom < sheet.labels["B"].box.top
+
+
 def test_new_values_change_the_labels_and_nothing_else():
     plant = laid_out(case("combiner"))
     before = sheet_of(plant)

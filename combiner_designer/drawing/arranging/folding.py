@@ -12,7 +12,7 @@ from combiner_designer.model.geometry import Polyline
 ASPECT = 2.0
 """Of the room that a drawing is usually seen in."""
 _TALLEST_UNFOLDED = 120
-_GUTTER = 6
+_GUTTER = 10
 _LEAD = 2
 
 
@@ -35,7 +35,7 @@ def folded(piece: Piece, figure: Figure) -> Figure:
         box = Box.union(column.boxes)
         result.include(column, left - math.floor(box.left), -figure.placements[names[first]].y)
         if first:
-            result.rails |= _crossover(piece, result, names[:first], left - _GUTTER // 2)
+            result.rails |= _crossover(piece, result, names[:first], left - _GUTTER + _LEAD)
         left += math.ceil(box.width) + _GUTTER
     return result
 

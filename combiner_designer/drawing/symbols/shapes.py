@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal, NamedTuple, TypeVar
 
@@ -103,14 +103,6 @@ def oriented(placement: Placement, point: tuple[_Number, _Number]) -> tuple[_Num
     for _ in range(placement.rotation // 90 % 4):
         x, y = -y, x
     return x, y
-
-
-def mapped(shape: Shape, to: Callable[[XY], XY]) -> Shape:
-    """The shape under a mapping that keeps distances."""
-    if isinstance(shape, Stroke):
-        return replace(shape, points=tuple(map(to, shape.points)))
-    x, y = to((shape.x, shape.y))
-    return replace(shape, x=x, y=y)
 
 
 def extent(shapes: Iterable[Shape]) -> Box:

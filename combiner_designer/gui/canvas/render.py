@@ -44,22 +44,6 @@ def paint_scene(painter: QPainter, target: QRectF | QRect, scene: Scene, *, larg
     painter.restore()
 
 
-def paint_schematic(
-    painter: QPainter,
-    target: QRectF | QRect,
-    plant: Plant,
-    *,
-    waves: Waves | None = None,
-    colours: Colours = LIGHT,
-    scope: str = "",
-    notes: bool = True,
-    largest_step: float | None = None,
-) -> None:
-    """The plant, laid out where it is not, with the readings of `waves`. The background is left as it is."""
-    scene = scene_of(Readings(plant, waves), scope=scope, colours=colours, notes=notes)
-    paint_scene(painter, target, scene, largest_step=largest_step)
-
-
 def scene_image(scene: Scene, size: QSize, *, largest_step: float | None = None) -> QImage:
     image = QImage(size, QImage.Format.Format_RGB32)
     image.fill(QColor(scene.colours.paper))

@@ -84,18 +84,25 @@ def _chief_readings(sheet: Sheet, readings: Readings) -> dict[str, tuple[Phrase,
 
 
 def _rooms(sheet: Sheet, needs: list[tuple[str, float, bool]], height: float) -> dict[str, Box]:
-    """Only an urgent one may cover a symbol."""
+    """Clear of wires if possible. Only an urgent one may cover a symbol."""
     rooms: dict[str, Box] = {}
     for name, width, urgent in needs:
-        bounds = sheet.parts[name].bounds
+        bounds, fallback = sheet.parts[name].bounds, None
         x, y = bounds.centre
         leftward = all(pin.direction[0] > 0 for pin in sheet.parts[name].pins.values())
         beside = (bounds.left - _GAP - width if leftward else bounds.right + _GAP), y - height / 2
-        for left, top in (beside, (x - width / 2, bounds.top - _GAP - height), (x - width / 2, bounds.bottom + _GAP)):
-            box = Box(left, top, left + width, top + height)
-            if not any(map(box.overlaps, rooms.values())) and (urgent or _covers_no_symbol(sheet, box)):
+        above, below = bounds.top - _GAP - height, bounds.bottom + _GAP
+        corners = beside, *((left, top) for left in (x - width / 2, bounds.left) for top in (above, below))
+        boxes = (Box(left, top, left + width, top + height) for left, top in corners)
+        for box in (box for box in boxes if not any(map(box.overlaps, rooms.values()))):
+            covered = {item.use for item in sheet.occupancy.near(box)}
+            if not covered & {Use.SOLID, Use.WIRE}:
                 rooms[name] = box
                 break
+            if urgent or Use.SOLID not in covered:
+                fallback = fallback or box
+        if fallback:
+            rooms.setdefault(name, fallback)
     return rooms
 
 
@@ -103,10 +110,6 @@ def _rooms(sheet: Sheet, needs: list[tuple[str, float, bool]], height: float) ->
 def _tag_figure(box: Box, phrase: Phrase, size: float) -> Figure:
     words = lettering(box, "centre", phrase.text, size, True, phrase.tone)
     return Figure(box, [Outline(_pill(box), None, fill="paper")], [words])
-
-
-def _covers_no_symbol(sheet: Sheet, box: Box) -> bool:
-    return not any(item.use is Use.SOLID for item in sheet.occupancy.near(box))
 
 
 def _pill(box: Box) -> QPainterPath:
