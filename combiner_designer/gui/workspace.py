@@ -166,7 +166,7 @@ class Workspace(QObject):
         self.display_changed.emit()
 
     def want_traces(self, owner: str, traces: Iterable[Trace], extra_hz: Iterable[float] = ()) -> None:
-        """The curves that one panel shows now, and any frequencies to add to the sweep. A hidden panel asks for none."""
+        """The curves that one panel shows now, and frequencies to add to the sweep. A hidden panel asks for none."""
         self._wanted[owner] = tuple(traces), tuple(extra_hz)
         self._solve()
 
@@ -220,14 +220,14 @@ class Workspace(QObject):
         normal = self.plant if self.overlay else None
         request, last = Request(self.shown, normal, traces, extra_hz, self.plant is not self.committed), self._asked
         plant = electrical(self.shown), normal and electrical(normal)
+        # The end of a gesture is swept once more, since its steps kept the frequencies that it began with.
+        ended = last and last.mid_gesture and not request.mid_gesture
         if plant != self._asked_plant:
             self._asked_plant = plant
             if not self._stale_timer.isActive():
                 self._stale_timer.start()
-        elif last and (last.traces, last.extra_hz) == (traces, extra_hz):
-            # The end of a gesture is swept once more, since its steps kept the frequencies that it began with.
-            if request.mid_gesture or not last.mid_gesture:
-                return
+        elif last and (last.traces, last.extra_hz) == (traces, extra_hz) and not ended:
+            return
         self._asked, self.settled = request, False
         self._solver.request(request)
 

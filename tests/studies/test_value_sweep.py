@@ -4,7 +4,7 @@ import pytest
 from combiner_designer import InputError, solve
 from combiner_designer.model.controls import control_at
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.studies.bench.value_sweep import READINGS, sweep_value
+from combiner_designer.studies.bench.value_sweep import READINGS, sweep_finely, sweep_value
 from tests.support import build, case
 
 
@@ -53,6 +53,16 @@ def test_phase_is_unwrapped():
     plant = build({"TX": ("transmitter", {"power": 1}), "TL": "line", "ANT": "antenna"}, "TX.1 TL.1, TL.2 ANT.1")
     lengths = np.linspace(0, 720, 37)
     assert swept(plant, ["TL.length"], lengths, "phase", "ANT.1")[0] == pytest.approx(-lengths, abs=1e-9)
+
+
+def test_a_cavity_between_two_steps_is_found():
+    parts = {"TX": ("transmitter", {"power": 100}), "C": ("cavity", {"loaded_q": 20_000}), "ANT": "antenna"}
+    plant = build(parts, "TX.1 C.1, C.2 ANT.1", frequency=98.03e6)
+    controls, coarse_hz = [control_at(plant, "TX.frequency")], np.linspace(88e6, 108e6, 361)
+    f, (power_w,) = sweep_finely(Netlist(plant), controls, coarse_hz, READINGS["power"], ["ANT"])
+    assert power_w == pytest.approx(100 / (1 + (20_000 * (f / 98.03e6 - 98.03e6 / f)) ** 2), abs=1e-6)
+    assert power_w.max() > 99
+    assert swept(plant, ["TX.frequency"], coarse_hz, "power", "ANT").max() < 5
 
 
 def test_refusals_name_the_cause():

@@ -36,7 +36,8 @@ class CursorPlot(Plot):
         self.pointer_x: float | None = None
         self.menu_x: float | None = None
         """Where the context menu was opened."""
-        self.caption = ""
+        self.active = 0
+        """The index of the marker that was last added or moved."""
         self._held: int | None = None
         self.plotItem.layout.setContentsMargins(5, self.fontMetrics().height() + 3, 14, 2)
         self.menu_opening.connect(self._offer_markers)
@@ -59,7 +60,11 @@ class CursorPlot(Plot):
         self.set_markers([*self.markers, self.nearest_stop(x)])
 
     def set_markers(self, markers: list[float]) -> None:
-        self.markers = markers
+        self.markers, self.active = markers, len(markers) - 1
+        self._report()
+
+    def move_marker(self, index: int, x: float) -> None:
+        self.markers[index], self.active, self.pointer_x = x, index, None
         self._report()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -67,12 +72,13 @@ class CursorPlot(Plot):
         self._held = self._marker_at(event.position()) if event.button() == Qt.MouseButton.LeftButton else None
         if self._held is None:
             super().mousePressEvent(event)
+        else:
+            self.move_marker(self._held, self.markers[self._held])
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         x = self._stop_at(event.position())
         if self._held is not None and x is not None:
-            self.markers[self._held], self.pointer_x = x, None
-            self._report()
+            self.move_marker(self._held, x)
             return
         super().mouseMoveEvent(event)
         on_marker = self._marker_at(event.position()) is not None
@@ -94,12 +100,14 @@ class CursorPlot(Plot):
     def paint_over(self, painter: QPainter) -> None:
         area, metrics = self.view.sceneBoundingRect(), painter.fontMetrics()
         lines = [(x, f"M{n}", theme_pen("ink"), "ink") for n, x in enumerate(self.markers, 1)]
-        lines += [(x, label, theme_pen("muted", style="dashed"), "muted") for x, label in self.marks]
+        dashed = theme_pen("muted", style="dashed")
+        lines += [(x, label, dashed, "muted") for x, label in self.marks]
         if self.pointer_x is not None:
             lines.append((self.pointer_x, "", theme_pen("accent"), "accent"))
         taken: list[QRectF] = []
+        low, high = self.view.viewRange()[0]
         for x, label, pen, colour in lines:
-            at = round(self.pixel_at(x, 0).x())
+            at = round(area.left() + (x - low) / (high - low) * area.width())
             if not area.left() - 1 <= at <= area.right() + 1:
                 continue
             painter.setPen(pen)
@@ -110,11 +118,6 @@ class CursorPlot(Plot):
                 taken.append(box)
                 painter.setPen(theme_colour(colour))
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, label)
-        if self.caption:
-            box = painter.boundingRect(area, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.caption)
-            painter.fillRect(box, theme_colour("paper"))
-            painter.setPen(theme_colour("muted"))
-            painter.drawText(area, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.caption)
 
     def _stop_at(self, place: QPointF) -> float | None:
         if self.message or not len(self.stops):

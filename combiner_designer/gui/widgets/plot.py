@@ -13,9 +13,9 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from combiner_designer.gui.text import plain_tip
 from combiner_designer.gui.theme import theme
-from combiner_designer.gui.widgets.curve_item import CurveItem
+from combiner_designer.gui.widgets.curve_item import CurvesItem
 from combiner_designer.gui.widgets.exports import Exports, Numbers, blank_picture
-from combiner_designer.gui.widgets.notice import paint_notice
+from combiner_designer.gui.widgets.notice import paint_caption, paint_notice
 from combiner_designer.gui.widgets.table import theme_colour
 
 Style = Literal["solid", "dashed", "dotted"]
@@ -65,9 +65,23 @@ def _widths_px(curves: Sequence[Curve]) -> list[float]:
 
 
 class _Axis(pg.AxisItem):
+    in_degrees = False
+
+    def tickSpacing(self, low: float, high: float, size: float) -> Any:
+        span = abs(high - low)
+        if not (self.in_degrees and 100 < span < 1e4):
+            return super().tickSpacing(low, high, size)
+        step = 45 * 2.0 ** max(math.ceil(math.log2(span / 45 * 24 / size)), 0)
+        return [(step, 0)]
+
     def boundingRect(self) -> QRectF:
         # pyqtgraph drops a label that crosses these bounds, and so would lose the one at either end.
         return QRectF(super().boundingRect()).adjusted(-10, -8, 10, 8)
+
+
+class _Sample(pg.ItemSample):
+    def mouseClickEvent(self, event: object) -> None:
+        """A legend only names the curves."""
 
 
 class Plot(pg.PlotWidget):
@@ -76,10 +90,14 @@ class Plot(pg.PlotWidget):
     restyled = Signal()
     """The theme is new: recolour any items of your own."""
     menu_opening = Signal(QMenu)
+    reframed = Signal()
+    """The user has panned or zoomed, or gone back to the usual frame."""
 
     def __init__(self, name: str = "Plot", parent: QWidget | None = None, *, legend: bool = True) -> None:
         super().__init__(parent, enableMenu=False, axisItems={side: _Axis(side) for side in ("left", "bottom")})
         self.message = ""
+        self.caption = ""
+        """Said over the curves, where they would otherwise puzzle."""
         self.stale = False
         self.curves: Sequence[Curve] = ()
         self.numbers: Callable[[], Numbers] = self._curve_numbers
@@ -90,11 +108,12 @@ class Plot(pg.PlotWidget):
         self.view = self.plotItem.getViewBox()
         self.view.sigRangeChangedManually.connect(self._release_frame)
         self._frame: Frame | None = None
-        self._framed = True
+        self.zoomed_by_user = False
         self._titles = "", ""
-        self._lines: list[Any] = []
+        self._lines = CurvesItem()
+        self.view.addItem(self._lines)
         self._looks: object = None
-        self._legend = self.plotItem.addLegend(offset=(-8, 8), verSpacing=-6) if legend else None
+        self._legend = self.plotItem.addLegend(offset=(-8, 8), verSpacing=-6, sampleType=_Sample) if legend else None
         self.setAccessibleName(name)
         self.setMinimumSize(160, 100)
         self.plotItem.hideButtons()
@@ -124,15 +143,8 @@ class Plot(pg.PlotWidget):
         """Show these in place of the last, and clear any message. Many curves that are `moving` are drawn thin."""
         self.curves = curves
         self.set_message("")
-        while len(self._lines) > len(curves):
-            self.view.removeItem(self._lines.pop())
-            self._looks = None
-        while len(self._lines) < len(curves):
-            self._lines.append(CurveItem())
-            self.view.addItem(self._lines[-1])
-        for line, curve in zip(self._lines, curves, strict=True):
-            line.hurried = moving and len(curves) > _FEW_CURVES
-            line.setData(np.asarray(curve.x, float), np.where(np.isfinite(curve.y), curve.y, np.nan))
+        self._lines.hurried = moving and len(curves) > _FEW_CURVES
+        self._lines.set_points([(curve.x, curve.y) for curve in curves])
         self._pen_curves()
 
     def set_logarithmic_x(self, decades: tuple[float, float] | None) -> None:
@@ -166,15 +178,17 @@ class Plot(pg.PlotWidget):
             x, y = ((min(new[0], old[0]), max(new[1], old[1])) for new, old in zip((x, y), self._frame, strict=True))
         if (x, y) != self._frame:
             self._frame = x, y
-            if self._framed:
+            if not self.zoomed_by_user:
                 self.fit()
 
     def fit(self) -> None:
-        self._framed = True
+        was_zoomed, self.zoomed_by_user = self.zoomed_by_user, False
         if self._frame:
             self.view.setRange(xRange=self._frame[0], yRange=self._frame[1], padding=0)
         else:
             self.view.enableAutoRange()
+        if was_zoomed:
+            self.reframed.emit()
 
     def redraw(self) -> None:
         """Through the scene, so that it is painted once together with any change of its items."""
@@ -203,6 +217,7 @@ class Plot(pg.PlotWidget):
         painter.setFont(self.font())
         if not self.message:
             self.paint_over(painter)
+            paint_caption(painter, self.view.sceneBoundingRect(), self.caption)
         paint_notice(painter, self.viewport().rect(), self.message, self.stale)
         painter.restore()
 
@@ -225,7 +240,8 @@ class Plot(pg.PlotWidget):
         menu.popup(event.globalPos())
 
     def _release_frame(self) -> None:
-        self._framed = False
+        self.zoomed_by_user = True
+        self.reframed.emit()
 
     def _restyle(self) -> None:
         self._looks = None
@@ -238,6 +254,7 @@ class Plot(pg.PlotWidget):
         self.setBackground(colours.paper)
         for side, title in zip(("bottom", "left"), self._titles, strict=True):
             axis = self.plotItem.getAxis(side)
+            axis.in_degrees = title.endswith(("(°)", "(deg)"))
             axis.setPen(theme_pen("border"))
             axis.setTickPen(theme_pen("grid"))
             axis.setTextPen(theme_pen("muted"))
@@ -252,13 +269,14 @@ class Plot(pg.PlotWidget):
         entries = [(curve.label, curve.colour, curve.style) for curve in self.curves], widths
         if self._looks == entries:
             return
-        for line, curve, width in zip(self._lines, self.curves, widths, strict=True):
-            line.setPen(theme_pen(curve.colour, width, curve.style))
+        pens = [theme_pen(curve.colour, width, curve.style) for curve, width in zip(self.curves, widths, strict=True)]
+        self._lines.pens = pens
+        self._lines.update()
         if self._legend is not None:
             self._legend.clear()
-            for line, curve in zip(self._lines, self.curves, strict=True):
+            for pen, curve in zip(pens, self.curves, strict=True):
                 if curve.label:
-                    self._legend.addItem(line, plain_tip(curve.label))
+                    self._legend.addItem(pg.PlotCurveItem(pen=pen), plain_tip(curve.label))
         self._looks = entries
 
     def _curve_numbers(self) -> Numbers:

@@ -123,6 +123,7 @@ class SmithChart(Plot):
 
     def paint_over(self, painter: QPainter) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        centre, scale = self.pixel_at(0, 0), self._rim_px() / self.radius
         for n, (_, _, gamma, colour) in enumerate(self.spots):
             # A spot beyond the rim waits there, hollow. One that would be covered is drawn larger, to show as a ring.
             beyond = abs(gamma) > self.radius * 1.0001
@@ -131,7 +132,7 @@ class SmithChart(Plot):
             size = 4 + 2 * min(covering, 2)
             painter.setPen(QPen(theme_colour(colour if beyond else "paper"), 1.2))
             painter.setBrush(theme_colour("paper" if beyond else colour))
-            painter.drawEllipse(self.pixel_at(shown.real, shown.imag), size, size)
+            painter.drawEllipse(centre + QPointF(shown.real, -shown.imag) * scale, size, size)
         if self.pointed_at and self.pointed_at.frequency_hz is not None:
             painter.setPen(QPen(theme_colour("ink"), 1.2))
             painter.setBrush(Qt.BrushStyle.NoBrush)

@@ -11,6 +11,7 @@ import numpy as np
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.instances import find
 from combiner_designer.model.plant import Plant
+from combiner_designer.solver.bands import plot_frequencies
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.sweep import scattering
 from combiner_designer.solver.waves import vswr_of
@@ -85,7 +86,7 @@ def acceptance(plant: Plant, part: str, start_hz: float, stop_hz: float) -> Acce
     if stop_hz < start_hz:
         raise InputError("the band must end above its start")
     netlist, name, ports = _bench(plant, part)
-    frequency_hz = np.linspace(start_hz, stop_hz, _POINTS if stop_hz > start_hz else 1)
+    frequency_hz = plot_frequencies(netlist, (start_hz, stop_hz, _POINTS if stop_hz > start_hz else 1))
     s = scattering(netlist, ports, frequency_hz)
     leaks = (abs(s) ** 2).mean(axis=0)
     partners = min(_PAIRINGS, key=lambda pairing: round(leaks[pairing, range(4)].sum(), 12))

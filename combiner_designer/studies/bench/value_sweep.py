@@ -15,6 +15,9 @@ from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.waves import Waves, vswr_of
 
 _MOST_AT_A_TIME = 256
+_ROUNDS = 4
+_MOST_SPLIT = 40
+_SHARP = 0.2
 
 
 @dataclass(frozen=True)
@@ -101,7 +104,47 @@ def sweep_value(
                 result[:, batch] = [np.where(waves.solved, reading.read(waves, place), np.nan) for place in places]
     if not running:
         raise InputError("no transmitter is running, so there is nothing to read")
+    return _unwrapped(result, reading)
+
+
+def sweep_finely(
+    netlist: Netlist,
+    controls: Sequence[Control],
+    numbers: Any,
+    reading: Reading,
+    places: Sequence[str],
+    progress: Progress = no_progress,
+) -> tuple[Any, Any]:
+    """The numbers with more added at every sharp turn, such as a cavity that they straddle, and the readings."""
+    values = sweep_value(netlist, controls, numbers, reading, places, lambda done: progress(0.7 * done))
+    for n in range(_ROUNDS):
+        steps = _sharpest_steps(numbers, values)
+        if not steps.size:
+            break
+        progress(0.7 + 0.3 * n / _ROUNDS)
+        added = (numbers[steps, None] + np.diff(numbers)[steps, None] * (0.25, 0.5, 0.75)).ravel()
+        more = sweep_value(netlist, controls, added, reading, places)
+        numbers, order = np.unique(np.concatenate([numbers, added]), return_index=True)
+        values = _unwrapped(np.hstack([values, more])[:, order], reading)
+    return numbers, values
+
+
+def _sharpest_steps(numbers: Any, values: Any) -> Any:
+    """Those either side of the points where a curve's slope changes by a good share of the steepest that it has."""
+    with np.errstate(all="ignore"):
+        rises = np.nan_to_num(np.diff(values), posinf=0, neginf=0)
+        widths = np.diff(numbers)
+        kinks = abs(np.diff(rises / widths)) * np.minimum(widths[1:], widths[:-1])
+        # The floor keeps rounding in a flat curve from counting as a turn.
+        floor = 1e-9 * np.nan_to_num(abs(values), posinf=0).max(axis=1, keepdims=True) + 1e-15
+        sharpness = (kinks / np.maximum(abs(rises).max(axis=1, keepdims=True), floor)).max(axis=0)
+    sharpest = np.argsort(-sharpness)[:_MOST_SPLIT]
+    points = sharpest[sharpness[sharpest] > _SHARP]
+    return np.union1d(points, points + 1)
+
+
+def _unwrapped(values: Any, reading: Reading) -> Any:
     if reading.unit == "°":
-        for row in result:
+        for row in values:
             row[np.isfinite(row)] = np.unwrap(row[np.isfinite(row)], period=360)
-    return result
+    return values

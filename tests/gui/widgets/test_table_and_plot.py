@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, QRectF, Qt
 from PySide6.QtGui import QContextMenuEvent, QImage
 from PySide6.QtWidgets import QApplication
 
@@ -69,8 +69,12 @@ def test_thinning_keeps_a_curve_within_half_a_pixel_and_keeps_its_gaps():
     x = np.linspace(0, 600, 20_001)
     y = 100 + 80 * np.sin(x / 30) / (1 + ((x - 300) / 60) ** 2)
     y[12_345] = 5
-    kept = thinned(x + 1j * y, 0, 200)
+    view = QRectF(0, 0, 600, 200)
+    kept, short = thinned(np.hstack([[x, y], [[1, 2], [3, 4]]]), np.array([0, 20_001, 20_003]), view)
     assert len(kept) < 200
-    assert abs(np.interp(x, kept.real, kept.imag) - y).max() < 0.5
-    y[700] = np.nan
-    assert np.isnan(thinned(x + 1j * y, 0, 200)).sum() == 1
+    assert abs(np.interp(x, *kept.T) - y).max() < 0.5
+    assert short.tolist() == [[1, 3], [2, 4]]
+    y[700:5000] = np.nan
+    (kept,) = thinned(np.array([x, y]), np.array([0, 20_001]), view)
+    (first, last) = np.flatnonzero(np.isnan(kept[:, 1]))
+    assert (kept[first - 1, 0], kept[last + 1, 0]) == (x[699], x[5000])

@@ -98,14 +98,16 @@ class AcceptancePanel(StudyInstrument):
             raise InputError("There is no four-port to test. Add a hybrid, or drop its Touchstone file on the canvas.")
         low, high = map(format_frequency, usual_band(plant, part))
         start_hz, stop_hz = map(START_KEY.parse, self.band.ends(part, START_KEY, (low, high)))
-        question = electrical(plant), self.workspace.solution, part, start_hz, stop_hz
+        question = electrical(plant), part, start_hz, stop_hz
         self.study(question, lambda progress: acceptance(plant, part, start_hz, stop_hz))
 
     def show_result(self) -> None:
         limits = Limits(*(field.key.parse(accepted_text(field)) for field in self.limits))
         result, which = self.result, self.plotted.value
         best = result.best(limits)
-        self.tabulate(lambda: self.table.set_rows(_COLUMNS, [_row(*each, limits) for each in enumerate(result.inputs)]))
+        middle = int(np.argmin(abs(result.frequency_hz - result.frequency_hz[[0, -1]].mean())))
+        rows = [_row(n, test, limits, middle) for n, test in enumerate(result.inputs)]
+        self.tabulate(lambda: self.table.set_rows(_COLUMNS, rows))
         passing = bool(best) and best[0].passes(limits)
         self.verdict.setText(_verdict(best, passing))
         restyle(self.verdict, tone="good" if passing else "danger", heading=True)
@@ -121,7 +123,9 @@ class AcceptancePanel(StudyInstrument):
         values = values[np.isfinite(values)]
         y_span = round_range(values.min(), min(values.max(), limit + 40), 0.2 * limit)
         self.plot.set_titles(f"Frequency ({unit})", title)
-        self.plot.set_frame(x_span, y_span if which else VSWR_SCALE.span(values, np.array([limit])))
+        y_span = y_span if which else VSWR_SCALE.span(values, np.array([limit]))
+        self.plot.caption = "Every curve is above the top." if len(values) > 1 and values[1:].min() > y_span[1] else ""
+        self.plot.set_frame(x_span, y_span)
         self.plot.set_curves([*curves, Curve("Limit", x_span, (limit, limit), "danger", "dashed")])
 
     def say(self, message: str) -> None:
@@ -140,12 +144,12 @@ class AcceptancePanel(StudyInstrument):
         self.refresh()
 
 
-def _row(colour: int, test: InputTest, limits: Limits) -> Row:
+def _row(colour: int, test: InputTest, limits: Limits, middle: int) -> Row:
     margins = test.margins_db(limits)
     tones = ["muted" if math.isnan(margin) else None if margin >= 0 else "danger" for margin in margins]
     result = Cell("Fails", colour="danger") if "danger" in tones else Cell("Unmeasured", colour="muted")
     vswr, split_db, isolation_db = test.worst
-    loss_db, phase_deg = float(test.loss_db.max()), float(test.phase_deg[len(test.phase_deg) // 2])
+    loss_db, phase_deg = float(test.loss_db.max()), float(test.phase_deg[middle])
     return [
         Cell(f"{test.pin} → {', '.join(test.outputs)}", colour=colour, tip=f"Pin {test.isolated} is isolated"),
         Cell("Passes", colour="good") if test.passes(limits) else result,

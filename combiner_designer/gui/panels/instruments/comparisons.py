@@ -13,24 +13,28 @@ from combiner_designer.gui.panels.instruments.controls import PickDialog
 from combiner_designer.gui.text import menu_text
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.measurement import Measurement
-from combiner_designer.solver.traces import Trace, Tracer, traceable
+from combiner_designer.parts.interpolation import response_of
+from combiner_designer.solver.traces import Trace, traceable
+from combiner_designer.solver.waves import Waves
+from combiner_designer.studies.bench.analyser import Analyser
 
 
 class Frozen:
     """It keeps the plant rather than its curves, so that it still compares after another path or scale is chosen."""
 
-    def __init__(self, solution: Solution) -> None:
-        assert solution.waves is not None
-        self._netlist, swept_hz = solution.waves.netlist, solution.frequency_hz
-        self.frequency_hz = np.union1d(swept_hz, np.clip(solution.waves.frequency_hz[0], swept_hz[0], swept_hz[-1]))
-        self._curves: dict[Trace, Any] = {}
+    def __init__(self, waves: Waves) -> None:
+        self._waves = waves
+        self._asked: object = None
+        self._answer: tuple[Any, dict[Trace, Any]] = None, {}
 
-    def curves(self, traces: Sequence[Trace]) -> list[Any]:
-        """None for a trace that the frozen plant did not have."""
-        missing = [trace for trace in traces if trace not in self._curves and traceable(self._netlist, trace)]
-        if missing:
-            self._curves |= zip(missing, Tracer().trace(self._netlist, missing, self.frequency_hz), strict=True)
-        return [self._curves.get(trace) for trace in traces]
+    def curves(self, traces: Sequence[Trace], extra_hz: Sequence[float] = ()) -> tuple[Any, dict[Trace, Any]]:
+        """The frequencies, and the curves of those traces that the frozen plant had."""
+        if (traces, extra_hz) != self._asked:
+            netlist, carriers_hz = self._waves.netlist, self._waves.frequency_hz[0]
+            known = [trace for trace in dict.fromkeys(traces) if traceable(netlist, trace)]
+            frequency_hz, curves, _ = Analyser().sweep(netlist, known, carriers_hz, extra_hz=extra_hz)
+            self._asked, self._answer = (traces, extra_hz), (frequency_hz, dict(zip(known, curves, strict=True)))
+        return self._answer
 
 
 class Overlay(NamedTuple):
@@ -41,10 +45,25 @@ class Overlay(NamedTuple):
 
     def curve(self, z0_ohm: float) -> tuple[Any, Any]:
         """Frequencies and Sij, referred to the plant's impedance."""
-        from combiner_designer.parts.interpolation import response_of
-
         response = response_of(self.measurement, z0_ohm)
         return response.frequency_hz, response.s[:, self.out, self.into]
+
+    def at(self, frequency_hz: float, z0_ohm: float) -> complex:
+        """As a measured part would be interpolated; NaN outside the measured band."""
+        try:
+            return complex(response_of(self.measurement, z0_ohm).at(frequency_hz)[self.out, self.into])
+        except InputError:
+            return complex(np.nan)
+
+    def delay_s(self, z0_ohm: float) -> Any:
+        """From the slope between neighbouring points, counting the whole turns of a coarsely measured cable."""
+        frequency_hz, s = self.curve(z0_ohm)
+        if len(s) < 2:
+            return np.full(len(s), np.nan)
+        turns = np.angle(s[1:] * s[:-1].conj())
+        expected = response_of(self.measurement, z0_ohm).turn_rad[:, self.out, self.into]
+        turns += 2 * np.pi * np.round((expected - turns) / (2 * np.pi))
+        return np.where(s != 0, -np.gradient(np.cumsum([0, *turns]), frequency_hz) / (2 * np.pi), np.nan)
 
 
 class Comparisons:
@@ -55,7 +74,7 @@ class Comparisons:
 
     def freeze(self, solution: Solution | None) -> None:
         """None, or a solution that has no sweep, lets the reference go."""
-        self.frozen = Frozen(solution) if solution and solution.waves and solution.traces else None
+        self.frozen = Frozen(solution.waves) if solution and solution.waves and solution.traces else None
         self._changed()
 
     def fill_menu(self, menu: QMenu, *, reflections_only: bool) -> None:
@@ -80,6 +99,8 @@ class Comparisons:
             return
         ports = range(measurement.s.shape[1])
         entries = [(out, into) for into in ports for out in ports if out == into or not reflections_only]
+        # No instrument reads a path as exactly zero: such an entry was left out of the measurement.
+        entries = [(out, into) for out, into in entries if out == into or measurement.s[:, out, into].any()]
         comma = "," if len(ports) > 9 else ""
         names = {f"S{out + 1}{comma}{into + 1}": (out, into) for out, into in entries}
         choices = {name: Overlay(f"{name} {path.name}", measurement, *entry) for name, entry in names.items()}

@@ -1,6 +1,6 @@
 """What every instrument has in common: a row of controls, a plot with its table, and no work while it is hidden."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QHideEvent, QImage, QPainter, QResizeEvent, QShowEvent
@@ -31,7 +31,7 @@ class Instrument(QWidget):
     def __init__(self, host: Host, plot: Plot, table: DataTable) -> None:
         super().__init__()
         self.host, self.workspace, self.plot, self.table = host, host.workspace, plot, table
-        self._wanted: tuple[Trace, ...] = ()
+        self._wanted: tuple[tuple[Trace, ...], tuple[float, ...]] = (), ()
         self._fill_table: Callable[[], object] | None = None
         self._table_timer = QTimer(self, singleShot=True, interval=_TABLE_EVERY_MS)
         self._table_timer.timeout.connect(self._tabulate_now)
@@ -84,10 +84,21 @@ class Instrument(QWidget):
         errors = [problem.message for problem in solution.problems if problem.severity == "error"]
         raise InputError(f"The plant cannot be solved: {errors[0]}" if errors else "Solving…")
 
-    def want(self, traces: Iterable[Trace]) -> None:
-        if (traces := tuple(traces)) != self._wanted:
-            self._wanted = traces
-            self.workspace.want_traces(self.plot.exports.name, traces)
+    def want(self, traces: Iterable[Trace], extra_hz: Iterable[float] = ()) -> None:
+        if (wanted := (tuple(traces), tuple(extra_hz))) != self._wanted:
+            self._wanted = wanted
+            self.workspace.want_traces(self.plot.exports.name, *wanted)
+
+    def swept(self, traces: Sequence[Trace], extra_hz: Iterable[float] = ()) -> bool:
+        """Ask for these traces, and say whether they have come. Until they do, the last ones are veiled."""
+        self.want(traces, extra_hz)
+        solution = self.workspace.solution
+        if solution.sweep_error and traces:
+            raise InputError(f"The sweep cannot be shown: {solution.sweep_error}")
+        come = all(trace in solution.traces for trace in traces)
+        if not come:
+            self.veil()
+        return come
 
     def refresh(self) -> None:
         if not self.isVisible():

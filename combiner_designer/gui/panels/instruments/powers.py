@@ -8,11 +8,12 @@ from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.instruments import probes
 from combiner_designer.gui.panels.instruments.controls import Choice, status_label
 from combiner_designer.gui.panels.instruments.instrument import Instrument
+from combiner_designer.gui.panels.instruments.scales import signed
 from combiner_designer.gui.widgets.bar_plot import Bar, BarPlot
 from combiner_designer.gui.widgets.plot import round_range
 from combiner_designer.gui.widgets.table import Cell, Column, DataTable, Row
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.formatting import NO_READING, format_power, format_vswr, natural_unit
+from combiner_designer.model.formatting import format_power, format_vswr, natural_unit
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.units import POWER
 from combiner_designer.solver.carriers import SAME_CARRIER_HZ
@@ -72,7 +73,7 @@ class PowersPanel(Instrument):
             parts = self.parts if same else sorted(parts, key=lambda part: -float(f"{power_w[part]:.6g}"))
         self.parts = parts
         normal_w = _powers_w(normal, parts, carrier_hz) if normal else {}
-        top_w = max(*power_w.values(), *normal_w.values(), 0) or 1.0
+        top_w = max(map(abs, (*power_w.values(), *normal_w.values()))) or 1.0
         hold = self.mid_gesture and (self._unit == "dBm") == display.dbm and bool(self._unit)
         self._unit = self._unit if hold else "dBm" if display.dbm else natural_unit(top_w, POWER)
         scaled = POWER.unit(self._unit).from_base
@@ -84,10 +85,10 @@ class PowersPanel(Instrument):
             [
                 Bar(
                     part,
-                    max(scaled(power_w[part]), low),
+                    max(scaled(abs(power_w[part])), low),
                     self._text(power_w[part]),
-                    _COLOURS[netlist.instances[part].kind.role],
-                    max(scaled(normal_w[part]), low) if part in moved else None,
+                    "danger" if power_w[part] < 0 else _COLOURS[netlist.instances[part].kind.role],
+                    max(scaled(abs(normal_w[part])), low) if part in moved else None,
                 )
                 for part in parts
             ]
@@ -111,7 +112,7 @@ class PowersPanel(Instrument):
 
         def share(watts: float) -> Cell:
             percent = 100 * watts / input_w if input_w else math.nan
-            return Cell(f"{percent:.1f} %" if input_w else NO_READING, percent)
+            return Cell(signed(percent, 1, " %"), percent)
 
         def row(n: int) -> Row:
             part = parts[n]
@@ -142,11 +143,14 @@ class PowersPanel(Instrument):
         ]
         self.table.set_lazy_rows(columns, len(parts), row)
         only = "" if counted.all() else f"{probes.short_frequency(waves.frequency_hz[0, counted][0])}: "
-        totals = f"{only}{self._text(input_w)} in, {self._text(output_w)} out ({share(output_w).text})"
+        out = f"{self._text(output_w)} out ({share(output_w).text})"
+        out = out if netlist.with_role(Role.OUTPUT, Role.PORT) else "no antenna or port"
+        totals = f"{only}{self._text(input_w)} in, {out}"
         self.totals.setText(totals if input_w else "No power is supplied")
 
     def _text(self, power_w: float) -> str:
-        return format_power(power_w, dbm=self.workspace.display.dbm)
+        """What flows the wrong way, as into a transmitter that is off, has no negative level in dBm."""
+        return format_power(abs(power_w), dbm=self.workspace.display.dbm) + (" back" if power_w < 0 else "")
 
     def _reveal(self, row: int) -> None:
         self.workspace.reveal(self.parts[row])
@@ -160,4 +164,5 @@ def _counted(waves: Waves, carrier_hz: float | None) -> np.ndarray:
 
 def _powers_w(waves: Waves, parts: list[str], carrier_hz: float | None) -> dict[str, float]:
     counted = _counted(waves, carrier_hz)
-    return {part: float(working_power_w(waves, part)[0] @ counted) for part in parts if part in waves.netlist.elements}
+    known = (part for part in parts if part in waves.netlist.elements)
+    return {part: round(float(working_power_w(waves, part)[0] @ counted), 15) for part in known}

@@ -1,47 +1,31 @@
 """The frequency response of any paths, with a table that is both its legend and its read-out."""
 
-import math
 from functools import partial
-from typing import Any, NamedTuple
 
 import numpy as np
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QMenu
 
 from combiner_designer.gui.feature import Host
-from combiner_designer.gui.panels.instruments import probes, scales
+from combiner_designer.gui.panels.instruments import probes, response_curves, scales
 from combiner_designer.gui.panels.instruments.comparisons import Comparisons, Overlay
 from combiner_designer.gui.panels.instruments.controls import Choice, PickDialog, tool_button
 from combiner_designer.gui.panels.instruments.instrument import Instrument
+from combiner_designer.gui.panels.instruments.marker_field import MarkerField
+from combiner_designer.gui.panels.instruments.response_curves import Probe, Shown, trace_of, zoomed_points
 from combiner_designer.gui.panels.instruments.scales import SCALES, ResponseScale
 from combiner_designer.gui.widgets.cursor_plot import CursorPlot, Mark
 from combiner_designer.gui.widgets.exports import menu_button
-from combiner_designer.gui.widgets.plot import Curve
 from combiner_designer.gui.widgets.table import Cell, Column, DataTable, Row
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_number, natural_unit
 from combiner_designer.model.units import FREQUENCY
-from combiner_designer.solver.traces import GroupDelay, PassiveMatch, Trace, Transmission, traceable
+from combiner_designer.solver.traces import PassiveMatch, Transmission, traceable
 from combiner_designer.solver.waves import Waves
+from combiner_designer.studies.bench.analyser import too_coarse
 
-Probe = Transmission | PassiveMatch
 _SWATCHES = {"solid": "━", "dashed": "╍", "dotted": "┅"}
-
-
-class _Shown(NamedTuple):
-    curve: Curve
-    origin: Probe | Overlay | None
-    """None for a frozen curve."""
-    exact: dict[float, float]
-    """Its value at each carrier, by x."""
-    own_x: float | None
-    """The carrier of the transmitter that it is about."""
-
-    def at(self, x: float | None) -> float:
-        if x is None:
-            return math.nan
-        if x in self.exact:
-            return self.exact[x]
-        return float(np.interp(x, self.curve.x, self.curve.y, left=np.nan, right=np.nan))
+_RESWEEP_AFTER_MS = 60
 
 
 class ResponsePanel(Instrument):
@@ -52,8 +36,11 @@ class ResponsePanel(Instrument):
         self._chosen: dict[bool, list[Probe]] = {}
         """The user's own paths (False) and matches (True). Without them, the usual ones follow the plant."""
         self._probes: list[Probe] = []
-        self._shown: list[_Shown] = []
+        self._shown: list[Shown] = []
         self._unit = "MHz"
+        self._resweep = QTimer(self, singleShot=True, interval=_RESWEEP_AFTER_MS)
+        self._resweep.timeout.connect(self.refresh)
+        self.plot.reframed.connect(self._resweep.start)
         self.comparisons = Comparisons(self, self.refresh, self.workspace.notified.emit)
         self.scale = Choice("What to plot against frequency", self._rescale, 10)
         self.scale.offer([(scale.title, scale) for scale in SCALES])
@@ -62,7 +49,8 @@ class ResponsePanel(Instrument):
         self.freeze_button = tool_button(
             "Freeze", "Keep the present response as a dashed reference", self._freeze, checkable=True
         )
-        for widget in (self.scale, self.traces_button, self.marker_button, self.freeze_button):
+        self.marker_field = MarkerField(self.plot, lambda: self._unit, self.refresh)
+        for widget in (self.scale, self.traces_button, self.freeze_button, self.marker_button, self.marker_field):
             self.bar.addWidget(widget)
         self.bar.addStretch()
         self.bar.addWidget(self.more)
@@ -92,51 +80,44 @@ class ResponsePanel(Instrument):
             )
             self._probes = self._chosen.get(scale.of_matches, [*usual])
         live = [probe for probe in self._probes if traceable(waves.netlist, probe)]
-        traces: list[Trace] = [GroupDelay(p) if scale.of_delays and isinstance(p, Transmission) else p for p in live]
-        self.want(traces)
-        if solution.sweep_error and traces:
-            raise InputError(f"The sweep cannot be shown: {solution.sweep_error}")
-        if not all(trace in solution.traces for trace in traces):
-            self.veil()
+        extra_hz = self._extra_hz()
+        if not self.swept(list(dict.fromkeys([*(trace_of(probe, scale) for probe in live), *live])), extra_hz):
             return
-        if traces:
-            self._unit = natural_unit(solution.frequency_hz[-1], FREQUENCY)
-        self._shown = self._modelled(waves, scale, dict(zip(traces, live, strict=True))) + self._measured(scale)
+        self._shown, frozen = [], self.comparisons.frozen
+        if live:
+            self._use_unit(natural_unit(solution.frequency_hz[-1], FREQUENCY))
+            self._shown = response_curves.modelled(solution, waves, live, scale, self._unit_hz)
+        if live and frozen:
+            self._shown = response_curves.with_frozen(self._shown, frozen, extra_hz, scale, self._unit_hz)
+        overlays = self.comparisons.overlays
+        self._shown += response_curves.measured(overlays, waves, len(self._probes), scale, self._unit_hz)
         if not self._shown:
             hint = "Choose Traces, then Add." if scale.of_matches in self._chosen else "Add a transmitter or a port."
             raise InputError(f"There is nothing to sweep. {hint}")
         self._draw(waves, scale)
+        if live and not self.mid_gesture and self.workspace.settled and self._too_coarse(live):
+            self.plot.caption = "This changes too fast to draw here. Zoom in."
 
-    def _x(self, frequency_hz: Any) -> Any:
-        return frequency_hz / FREQUENCY.unit(self._unit).scale
+    @property
+    def _unit_hz(self) -> float:
+        return FREQUENCY.unit(self._unit).scale
 
-    def _modelled(self, waves: Waves, scale: ResponseScale, live: dict[Trace, Probe]) -> list[_Shown]:
-        solution, frozen, shown = self.workspace.solution, self.comparisons.frozen, []
-        carriers = self._x(waves.frequency_hz[0]).tolist()
-        before = frozen.curves(list(live)) if frozen else [None] * len(live)
-        for n, (trace, probe) in enumerate(live.items()):
-            name = probes.probe_name(waves.netlist, probe)
-            own = waves.own_carrier.get(probe.source if isinstance(probe, Transmission) else probes.part_of(probe.pin))
-            own_x = carriers[own.argmax()] if own is not None and own.any() else None
-            own_x = carriers[0] if len(carriers) == 1 else own_x
-            exact = dict(zip(carriers, scale.convert(solution.at_carriers[trace]).tolist(), strict=True))
-            curve = Curve(name, self._x(solution.frequency_hz), scale.convert(solution.traces[trace]), n)
-            shown.append(_Shown(curve, probe, exact, own_x))
-            if frozen and before[n] is not None:
-                curve = Curve(f"{name}, frozen", self._x(frozen.frequency_hz), scale.convert(before[n]), n, "dashed")
-                shown.append(_Shown(curve, None, {}, own_x))
-        return shown
+    def _use_unit(self, unit: str) -> None:
+        if unit != self._unit:
+            before_hz, self._unit = self._unit_hz, unit
+            self.plot.markers = [x * before_hz / self._unit_hz for x in self.plot.markers]
+            self.plot.fit()
 
-    def _measured(self, scale: ResponseScale) -> list[_Shown]:
-        shown = []
-        carriers = self._x(self.waves().frequency_hz[0]).tolist()
-        for n, overlay in enumerate(self.comparisons.overlays, len(self._probes)):
-            if overlay.out == overlay.into or not scale.of_matches:
-                frequency_hz, s = overlay.curve(self.workspace.plant.z0_ohm)
-                y = scale.convert(scales.measured_delay_s(frequency_hz, s) if scale.of_delays else s)
-                curve = Curve(overlay.label, self._x(frequency_hz), y, n, "dotted")
-                shown.append(_Shown(curve, overlay, {}, carriers[0] if len(carriers) == 1 else None))
-        return shown
+    def _extra_hz(self) -> list[float]:
+        """A zoomed view is swept afresh, and so is each marker's frequency."""
+        low, high = self.plot.view.viewRange()[0]
+        zoomed = zoomed_points(low * self._unit_hz, high * self._unit_hz) if self.plot.zoomed_by_user else []
+        return [*zoomed, *(round(x * self._unit_hz, 3) for x in self.plot.markers)]
+
+    def _too_coarse(self, live: list[Probe]) -> bool:
+        solution = self.workspace.solution
+        seen = slice(*np.searchsorted(solution.frequency_hz / self._unit_hz, self.plot.view.viewRange()[0]))
+        return any(too_coarse(p, solution.traces[p][seen]) for p in live)
 
     def _draw(self, waves: Waves, scale: ResponseScale) -> None:
         plot, curves = self.plot, [shown.curve for shown in self._shown]
@@ -145,10 +126,11 @@ class ResponsePanel(Instrument):
         spanning = [first, *(c.x for c in curves if c.x[0] > first[-1] or c.x[-1] < first[0])]
         plot.stops = np.concatenate(spanning)
         low, high = float(plot.stops.min()), float(plot.stops.max())
-        plot.marks = list(map(Mark, self._x(waves.frequency_hz[0]).tolist(), probes.carrier_names(waves)))
-        values = np.concatenate([curve.y[(curve.x >= low) & (curve.x <= high)] for curve in curves])
+        plot.marks = list(map(Mark, (waves.frequency_hz[0] / self._unit_hz).tolist(), probes.carrier_names(waves)))
+        framed = (each.framed & (each.curve.x >= low) & (each.curve.x <= high) for each in self._shown)
+        values = np.concatenate([curve.y[mask] for curve, mask in zip(curves, framed, strict=True)])
         values = values[np.isfinite(values)]
-        at_carriers = np.array([shown.at(shown.own_x) for shown in self._shown])
+        at_carriers = np.array([shown.at(shown.own_x, scale) for shown in self._shown])
         plot.caption = ""
         if not values.size:
             plot.caption, values = "No wave arrives, so this is undefined.", np.zeros(1)
@@ -168,10 +150,10 @@ class ResponsePanel(Instrument):
         markers = list(map(plot.nearest_stop, plot.markers))
 
         def place(x: float | None) -> Cell:
-            return Cell("carrier", colour="muted") if x is None else Cell(format_number(x, 7), x, "muted")
+            return Cell("carrier", colour="muted") if x is None else Cell(format_number(x, 9), x, "muted")
 
-        def reading(shown: _Shown, x: float | None) -> Cell:
-            value = shown.at(shown.own_x if x is None else x)
+        def reading(shown: Shown, x: float | None) -> Cell:
+            value = shown.at(shown.own_x if x is None else x, scale)
             return Cell(scale.text(value), value)
 
         rows: list[Row] = [[Cell(f"At ({self._unit})", colour="muted"), *map(place, (plot.pointer_x, *markers))]]

@@ -31,7 +31,19 @@ class ResponseScale:
 
     @property
     def axis_title(self) -> str:
-        return f"{self.title} ({self.unit})" if self.unit else self.title
+        return titled(self.title, self.unit)
+
+    def between(self, x: float, xs: Any, ys: Any) -> float:
+        """A curve's value at x, interpolated; a phase the short way round."""
+        after = int(np.searchsorted(xs, x))
+        xs, ys = (each[max(after - 1, 0) : after + 1] for each in (xs, ys))
+        if self.unit != "°" or x in xs:
+            return float(np.interp(x, xs, ys, left=np.nan, right=np.nan))
+        return float(180 - (180 - np.interp(x, xs, np.unwrap(ys, period=360), left=np.nan, right=np.nan)) % 360)
+
+
+def titled(title: str, unit: str) -> str:
+    return f"{title} ({unit})" if unit else title
 
 
 def signed(number: float, decimals: int, unit: str) -> str:
@@ -60,13 +72,6 @@ def vswr(gamma: Any) -> Any:
     """Total reflection comes out very large rather than infinite, so that its curve leaves the plot."""
     size = np.minimum(abs(gamma), 1 - 1e-4)
     return (1 + size) / (1 - size)
-
-
-def measured_delay_s(frequency_hz: Any, trace: Any) -> Any:
-    if len(trace) < 2:
-        return np.full(len(trace), np.nan)
-    delay_s = -np.gradient(np.unwrap(np.angle(trace)), frequency_hz) / (2 * np.pi)
-    return np.where(abs(trace) > _NO_PHASE, delay_s, np.nan)
 
 
 def _level_span(values: Any, at_carriers: Any) -> tuple[float, float]:

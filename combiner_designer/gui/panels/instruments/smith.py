@@ -92,11 +92,7 @@ class SmithPanel(Instrument):
             self._asked_pin, self._views = None, []
             self._views = [view for match in self._matches(waves) for view in _views(waves, match, self.mode.value)]
         traces = [view.trace for view in self._views]
-        self.want(traces)
-        if solution.sweep_error:
-            raise InputError(f"The sweep cannot be shown: {solution.sweep_error}")
-        if not all(trace in solution.traces for trace in traces):
-            self.veil()
+        if not self.swept(traces):
             return
         loci, spots, frozen = [], [], self.comparisons.frozen
         for n, (label, trace, carriers) in enumerate(self._views):
@@ -107,9 +103,10 @@ class SmithPanel(Instrument):
                     frequency_hz, gamma = at_carriers[carrier]
                     name = label if len(carriers) == 1 else probes.short_frequency(frequency_hz)
                     spots.append(Spot(name, frequency_hz, gamma, n))
-        for n, before in enumerate(frozen.curves(traces) if frozen else ()):
-            if frozen and before is not None:
-                loci.append(Locus(f"{self._views[n].label}, frozen", frozen.frequency_hz, before, n, "dashed"))
+        frozen_hz, before = frozen.curves(traces) if frozen else (None, {})
+        for n, (label, trace, _) in enumerate(self._views):
+            if trace in before:
+                loci.append(Locus(f"{label}, frozen", frozen_hz, before[trace], n, "dashed"))
         self.plot.set_points(loci + self._measured(), spots, waves.netlist.plant.z0_ohm, moving=self.mid_gesture)
         self.tabulate(self._fill)
 

@@ -1,6 +1,7 @@
 """Any reading plotted against any value of a part."""
 
 import math
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.instruments import probes, slider_edits
 from combiner_designer.gui.panels.instruments.controls import Choice
 from combiner_designer.gui.panels.instruments.range_fields import RangeFields
-from combiner_designer.gui.panels.instruments.scales import FLOOR_DB, VSWR_SCALE, signed
+from combiner_designer.gui.panels.instruments.scales import FLOOR_DB, VSWR_SCALE, signed, titled
 from combiner_designer.gui.panels.instruments.slider_edits import Scale, with_values
 from combiner_designer.gui.panels.instruments.study_instrument import StudyInstrument
 from combiner_designer.gui.text import plain_label
@@ -26,7 +27,7 @@ from combiner_designer.model.kinds import Role
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.units import POWER, VOLTAGE
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.studies.bench.value_sweep import READINGS, Reading, sweep_value
+from combiner_designer.studies.bench.value_sweep import READINGS, Reading, sweep_finely
 
 _POINTS = 361
 
@@ -93,8 +94,8 @@ class ValuePlotPanel(StudyInstrument):
         names = [probes.pin_name(netlist, place) if reading.taken_at == "pin" else place for place in places]
 
         def work(progress: Progress) -> _Result:
-            values = sweep_value(netlist, controls, numbers, reading, places, progress)
-            return _Result(scale, paths, reading, names, numbers, values)
+            swept = sweep_finely(netlist, controls, numbers, reading, places, progress)
+            return _Result(scale, paths, reading, names, *swept)
 
         # A measured file can change on disk while the plant stays the same.
         measured = [element.values for element in netlist.elements.values() if element.instance.kind.attach]
@@ -113,14 +114,14 @@ class ValuePlotPanel(StudyInstrument):
         plot.marks = [Mark(self._x(self._now), "now")] if scale.low <= self._now <= scale.high else []
         plot.set_logarithmic_x((plot.stops[0], plot.stops[-1]) if scale.logarithmic else None)
         varied = " ".join(paths[0].rsplit(".", 1)).replace("_", " ") + (", ganged" if len(paths) > 1 else "")
-        plot.set_titles(_titled(varied, self._x_unit()), _titled(reading.title, y_unit))
+        plot.set_titles(titled(varied, self._x_unit()), titled(reading.title, y_unit))
         low, high = float(finite.min()), float(finite.max())
         y_span = round_range(max(low, high - 100) if y_unit == "dBm" else low, high, 0.01 * max(abs(high), 1))
         y_span = VSWR_SCALE.span(finite, np.empty(0)) if reading is READINGS["vswr"] else y_span
         plot.set_frame((plot.stops[0], plot.stops[-1]), y_span, hold=self.mid_gesture)
         plot.set_curves([Curve(name, plot.stops, row, n) for n, (name, row) in enumerate(zip(names, y, strict=True))])
         plot.numbers = lambda: (
-            [_titled(varied, self._x_unit()), *(_titled(f"{name} {reading.title}", reading.unit) for name in names)],
+            [titled(varied, self._x_unit()), *(titled(f"{name} {reading.title}", reading.unit) for name in names)],
             zip(numbers / control.quantity.unit(self._x_unit()).scale, *values, strict=True),
         )
         plot.redraw()
@@ -141,7 +142,9 @@ class ValuePlotPanel(StudyInstrument):
     def _scale(self, control: Control) -> Scale:
         plant = self.workspace.committed
         slider = next((slider for slider in plant.sliders if control.path in slider.paths), None)
-        usual = slider_edits.scale_of(plant, slider) if slider else slider_edits.usual_scale(control)
+        usual = slider_edits.usual_scale(control)
+        with suppress(InputError):  # An edit can outdate a slider's range; the slider itself says so.
+            usual = slider_edits.scale_of(plant, slider) if slider else usual
         suggested = control.typed(usual.low, 6), control.typed(usual.high, 6)
         # A range that is only a guess round the present value would slide away whenever that is changed.
         ends = self.range.ends((self.key.value, control.physical), control.key, suggested, follow=bool(slider))
@@ -245,7 +248,3 @@ def _text(value: float, reading: Reading, dbm: bool) -> str:
         return format_voltage(value) if reading.unit else format_vswr(value)
     unit = reading.unit if reading.unit == "°" else f" {reading.unit}"
     return f"∞{unit}" if value == math.inf else signed(value, 2, unit)
-
-
-def _titled(title: str, unit: str) -> str:
-    return f"{title} ({unit})" if unit else title

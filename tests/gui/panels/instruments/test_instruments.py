@@ -2,6 +2,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QLineEdit
 
+from combiner_designer import load
 from combiner_designer.gui.panels.instruments.instrument import Instrument
 from combiner_designer.gui.theme import DARK, theme
 from combiner_designer.gui.workspace import Display
@@ -111,3 +112,26 @@ def test_each_shows_something_or_says_why_not(bench, name):
     bench.workspace.solved.emit()
     assert panel.plot.stale
     assert panel.table.stale
+
+
+def test_a_transmitter_that_takes_power_in_is_plain_to_see(bench):
+    plant = build({"A": ("transmitter", {"power": 100}), "B": ("transmitter", {"power": 100})}, "A.1 B.1")
+    panel = bench.open(plant.with_fault("B", "off"), "powers")
+    bench.workspace.set_display(Display(dbm=True))
+    assert [(bar.text, bar.length) for bar in panel.plot.bars] == [("50.0 dBm", 50), ("50.0 dBm back", 50)]
+    assert panel.totals.text() == "50.0 dBm in, no antenna or port"
+
+
+def test_the_hybrid_test_sees_a_spike_at_one_measured_point(bench, tmp_path):
+    lines = ["# MHz S RI R 50"]
+    for n in range(1601):
+        leak = "0.1 0" if n == 803 else "0.001 0"
+        even, late, back = "0.7 0", "0 -0.7", "0.001 0"
+        rows = (back, even, late, leak), (even, back, leak, late), (late, leak, back, even), (leak, late, even, back)
+        lines.append(f"{94 + n / 200} " + "\n".join(map(" ".join, rows)))
+    (tmp_path / "hybrid.s4p").write_text("\n".join(lines))
+    (tmp_path / "bench.plant").write_text(
+        'format = 1\nfrequency = "98 MHz"\n[parts.HY]\ntype = "touchstone"\nfile = "hybrid.s4p"\n'
+    )
+    panel = bench.open(load(tmp_path / "bench.plant"), "acceptance")
+    assert bench.rows(panel)["1 → 2, 3"][:4] == ["Fails", "1.002", "0.000 dB", "20.00 dB"]

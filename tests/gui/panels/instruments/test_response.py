@@ -2,11 +2,13 @@ import csv
 
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QApplication
 
 from tests.support import build
 
-LEFT = Qt.MouseButton.LeftButton
+LEFT, NONE, PLAIN = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier
 
 
 def number(text):
@@ -106,3 +108,48 @@ def test_a_plant_of_ports_alone_is_swept(bench):
     plant = build({"P1": "port", "AT": ("attenuator", {"loss": 3}), "P2": "port"}, "P1.1 AT.1, AT.2 P2.1")
     (curve,) = bench.open(plant, "response").plot.curves
     assert (curve.label, curve.y) == ("P1 → P2", pytest.approx(-3))
+
+
+def test_zooming_sweeps_the_view_afresh_and_a_typed_marker_is_exact(bench, qtbot):
+    parts = {"TX": ("transmitter", {"power": 1}), "C": ("cavity", {"loaded_q": 200}), "ANT": "antenna"}
+    panel = bench.open(build(parts, "TX.1 C.1, C.2 ANT.1", frequency=98e6), "response")
+    plot = panel.plot
+    bench.click(panel.freeze_button)
+    place = plot.pixel_at(98.1, -5)
+    places = place, plot.viewport().mapToGlobal(place)
+    for _ in range(3):
+        turn = QWheelEvent(*places, QPoint(), QPoint(0, 600), NONE, PLAIN, Qt.ScrollPhase.NoScrollPhase, False)
+        QApplication.sendEvent(plot.viewport(), turn)
+    low, high = plot.view.viewRange()[0]
+    assert high - low < 0.1
+    qtbot.waitUntil(lambda: all(((low < curve.x) & (curve.x < high)).sum() >= 399 for curve in plot.curves))
+    bench.click(panel.marker_button)
+    bench.type(panel.marker_field.field, "98.7654")
+    exact_db = pytest.approx(-10 * np.log10(1 + (200 * (98.7654 / 98 - 98 / 98.7654)) ** 2), abs=1e-9)
+    assert [panel.table.cell(row, 2).number for row in range(3)] == [pytest.approx(98.7654), exact_db, exact_db]
+    bench.type(panel.marker_field.field, "200")
+    assert "the sweep runs from" in panel.marker_field.field.error
+
+
+def test_a_coarsely_measured_cable_reads_true_between_its_points(bench, dialogs, tmp_path):
+    # 625 ns turns 225° in a step, and passes through -180° between 97.5 and 98.5 MHz.
+    rows = (f"{f} 0.1 0 0.9 {-225 * (f - 98) + 170} 0 0 0.1 0" for f in np.arange(94.5, 102))
+    (tmp_path / "cable.s2p").write_text("# MHz S MA R 50\n" + "\n".join(rows))
+    (tmp_path / "short.s2p").write_text("# MHz S MA R 50\n97 0 0 1 -170 0 0 0 0\n99 0 0 1 160 0 0 0 0")
+    panel = bench.open("filter", "response")
+    for name in ("cable.s2p", "short.s2p"):
+        dialogs.paths.append(tmp_path / name)
+        bench.pick(panel.traces_button, "Overlay a Touchstone File…")
+        assert QApplication.activeModalWidget().lists[0].count() == 3, "S12 was not measured"
+        bench.pick_in_dialog("S21")
+    bench.choose(panel.scale, "Phase")
+    assert (bench.rows(panel)["S21 cable.s2p"], bench.rows(panel)["S21 short.s2p"]) == (["170.00°"], ["175.00°"])
+    bench.choose(panel.scale, "Group delay")
+    assert bench.rows(panel)["S21 cable.s2p"] == ["625 ns"]
+
+
+def test_the_delay_axis_is_not_set_by_nulls_in_the_stop_band(bench):
+    panel = bench.open("fm-chain-3", "response")
+    bench.choose(panel.scale, "Group delay")
+    low, high = panel.plot.view.viewRange()[1]
+    assert -0.2 * high < low < number(bench.rows(panel)["TX1 → ANT"][0]) < high
