@@ -66,9 +66,9 @@ class Key:
         if self.positive and size <= 0:
             raise InputError(f"{subject} must be above zero")
         if size < self.minimum:
-            raise InputError(f"{subject} must be at least {format_value(self.minimum, self.quantity)}")
+            raise InputError(f"{subject} must be at least {format_value(self.minimum, self.quantity, 7)}")
         if size > self.maximum:
-            raise InputError(f"{subject} must be at most {format_value(self.maximum, self.quantity)}")
+            raise InputError(f"{subject} must be at most {format_value(self.maximum, self.quantity, 7)}")
         return value
 
     def _choose(self, text: str) -> str:

@@ -52,7 +52,7 @@ def test_letter_case_and_stray_spaces():
         ('phase = "0 deg"', "phase = nan", "finite"),
         ('type = "load"', "", "part REJ needs one type"),
         ('"108 MHz"', '"8 MHz"', "must be above start"),
-        ("201", "20000000", "at most 200"),
+        ("201", "20000000", "at most 200001"),
         ("[parts.ANT]", '[parts."A/B"]', "holds '/'"),
         ("[sweep]", "[geometry.parts]\nA = { at = [1e99, 0] }\n[sweep]", "geometry of A"),
         ("[sweep]", "x = " + "[" * 5000 + "\n[sweep]", "nested"),
