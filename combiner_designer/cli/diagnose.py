@@ -5,8 +5,8 @@ from dataclasses import asdict
 
 from combiner_designer.cli.common import add_plant_arguments, opened_plant, print_json, print_warnings
 from combiner_designer.cli.rows import add_csv_argument, print_rows, write_rows
+from combiner_designer.studies.diagnosis.rows import diagnosis_rows
 from combiner_designer.studies.diagnosis.study import diagnose
-from combiner_designer.studies.whatif_tables import diagnosis_rows
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -7,11 +7,11 @@ from typing import Any
 from combiner_designer.cli.common import add_plant_arguments, opened_plant, print_json, print_warnings
 from combiner_designer.cli.rows import add_csv_argument, by_carrier, plain, print_rows, write_rows
 from combiner_designer.model.errors import InputError
-from combiner_designer.studies.cells import Table
+from combiner_designer.studies.cells import OVERLOADED, Table
 from combiner_designer.studies.failures.cases import split_modes, split_parts
+from combiner_designer.studies.failures.rows import failure_rows, failure_summary, needed_rows
 from combiner_designer.studies.failures.study import failures
 from combiner_designer.studies.failures.table import FailureCase
-from combiner_designer.studies.whatif_tables import OVERLOADED, failure_rows, failure_summary, needed_rows
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -9,8 +9,8 @@ from combiner_designer.cli.rows import add_csv_argument, plain, print_rows, writ
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import State
 from combiner_designer.solver.steady import solve_waves
+from combiner_designer.studies.rating_rows import margin_rows, margin_summary
 from combiner_designer.studies.ratings import Margin, margins
-from combiner_designer.studies.whatif_tables import margin_rows, margin_summary
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -6,8 +6,8 @@ from dataclasses import asdict
 from combiner_designer.cli.common import add_plant_arguments, opened_plant, print_json, print_warnings
 from combiner_designer.cli.ratings import margin_json
 from combiner_designer.cli.rows import add_csv_argument, by_carrier, plain, print_rows, write_rows
+from combiner_designer.studies.scenario_rows import scenario_rows
 from combiner_designer.studies.scenarios import compare_scenarios
-from combiner_designer.studies.whatif_tables import scenario_rows
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -6,14 +6,14 @@ from dataclasses import asdict
 from combiner_designer.cli.common import add_plant_arguments, opened_plant, print_json, print_warnings
 from combiner_designer.cli.rows import add_csv_argument, plain, print_rows, write_rows
 from combiner_designer.model.errors import InputError, unknown
-from combiner_designer.studies.tolerance.study import Distribution, tolerance
-from combiner_designer.studies.whatif_tables import (
+from combiner_designer.studies.tolerance.rows import (
     distributions,
     influence_rows,
     risk_rows,
     tolerance_rows,
     tolerance_summary,
 )
+from combiner_designer.studies.tolerance.study import Distribution, tolerance
 
 _RANKED = 10
 

@@ -10,8 +10,8 @@ from combiner_designer.cli.rows import add_csv_argument, plain, print_rows, writ
 from combiner_designer.files.plant_file import save
 from combiner_designer.model.errors import InputError
 from combiner_designer.studies.tuning.adjustments import controls_affecting
+from combiner_designer.studies.tuning.rows import tuning_rows
 from combiner_designer.studies.tuning.study import tune
-from combiner_designer.studies.whatif_tables import tuning_rows
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

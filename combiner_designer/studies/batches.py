@@ -6,7 +6,9 @@ from fnmatch import fnmatchcase
 from combiner_designer.model.circuit import split_path
 from combiner_designer.model.controls import Control
 from combiner_designer.model.errors import InputError, quoted
+from combiner_designer.model.instances import walk
 from combiner_designer.model.kinds import Role
+from combiner_designer.model.plant import Plant
 from combiner_designer.solver.batch import batch_size
 from combiner_designer.solver.netlist import Netlist
 
@@ -51,6 +53,11 @@ def parts_named(netlist: Netlist, pattern: str) -> list[str]:
 def emitters(netlist: Netlist) -> list[str]:
     """The parts that work into a VSWR."""
     return netlist.with_role(Role.SOURCE, Role.AMPLIFIER)
+
+
+def ends_of(plant: Plant) -> list[str]:
+    """Where the power ends up: the outputs and the loads."""
+    return [each.path for each in walk(plant) if each.kind.role in (Role.OUTPUT, Role.PORT, Role.LOAD)]
 
 
 def check_study_size(

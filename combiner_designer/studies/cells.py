@@ -1,11 +1,13 @@
 """A study's results as rows of cells, alike in the window, the report, a shell and a CSV file."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple, TypeVar, overload
 
-from combiner_designer.model.formatting import NO_READING, format_frequency, format_power
+from combiner_designer.model.formatting import NO_READING, format_frequency, format_number, format_power, format_vswr
 
 Tone = Literal["good", "warning", "danger", "muted"]
+USEFUL_OUTPUT, OVERLOADED = "Useful output", "Overloaded"
 _Item = TypeVar("_Item")
 
 
@@ -33,6 +35,18 @@ def watts(power_w: float | None, tone: Tone | None = None) -> Entry:
 
 def hertz(frequency_hz: float) -> Entry:
     return Entry(format_frequency(frequency_hz), frequency_hz)
+
+
+def vswr_entry(vswr: float | None, tone: Tone | None = None) -> Entry:
+    return Entry(format_vswr(vswr), vswr, tone)
+
+
+def percent(share: float, tone: Tone | None = None) -> Entry:
+    return Entry(f"{format_number(round(100 * share, 2))} %" if math.isfinite(share) else NO_READING, 100 * share, tone)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def few(words: Sequence[str], most: int = 4) -> str:

@@ -11,6 +11,7 @@ from combiner_designer.model.plant import Plant
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady import solve_waves
 from combiner_designer.solver.waves import Waves
+from combiner_designer.studies.cells import Tone
 
 Stress = Literal["power", "voltage", "vswr"]
 
@@ -20,6 +21,7 @@ OVER = 1 + 1e-9
 """A part that runs exactly at its rating is not overloaded by rounding."""
 RATING_KEYS: dict[Stress, str] = {"power": "rating", "voltage": "voltage_rating", "vswr": "vswr_limit"}
 STRESS_NAMES: dict[Stress, str] = {"power": "Average power", "voltage": "Peak voltage", "vswr": "VSWR"}
+STATE_TONES: dict[str, Tone | None] = {"ok": None, "near": "warning", "over": "danger"}
 _LEAST_REFLECTION = 1e-6
 
 

@@ -112,6 +112,8 @@ def test_ratings_and_scenarios(printed, tmp_path):
     "words",
     [
         ["failures", "--modes", "melted"],
+        ["failures", "--parts", ","],
+        ["failures", "--top", "0"],
         ["tune", "--minimize", "REJ"],
         ["tolerance", "--spread", "A.phase=1", "--rank", "NONE"],
         ["diagnose", "--reading", "REJ=1 W", "--accuracy", "2"],

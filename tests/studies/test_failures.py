@@ -8,9 +8,9 @@ from combiner_designer import InputError, solve
 from combiner_designer.model.progress import Cancelled
 from combiner_designer.solver.batch import Failure, solve_failures
 from combiner_designer.solver.netlist import Netlist
+from combiner_designer.studies.failures.rows import failure_rows
 from combiner_designer.studies.failures.study import failures
 from combiner_designer.studies.ratings import ratings, stress
-from combiner_designer.studies.whatif_tables import failure_rows
 from tests.support import build, case
 
 

@@ -154,3 +154,23 @@ def test_keeping_the_output_stops_a_null_that_only_moves_the_power_to_another_lo
 def test_bad_input_is_named(vary, goals, message):
     with pytest.raises(InputError, match=message):
         tune(case("combiner"), vary, **goals)
+
+
+def test_it_says_when_only_turning_the_level_down_would_do_better():
+    tuning = tune(changed("combiner", {"B.phase": "-28 deg"}), "B.power", minimize="REJ")
+    assert value(tuning, "B.power") == pytest.approx(200)
+    assert "turning the level down" in tuning.warnings[0]
+
+
+def test_a_pad_that_ends_at_its_stop_reads_zero():
+    plant = changed("parallel-amplifiers", {"B.gain": "28.0205999133 dB", "B.phase": "-25 deg", "AT1.loss": "0.2 dB"})
+    tuning = tune(plant, ["AT?.loss", "LS.length"], minimize="REJ2")
+    assert [change.after for change in tuning.changes] == ["0 dB", "2 dB", "335 deg"]
+
+
+def test_an_outdated_slider_hides_no_control_and_is_named():
+    plant = changed("parallel-amplifiers", {"B.phase": "25 deg"})
+    gang, narrow = Slider("Old", ("LS.length", "GONE.length"), 270, 450), Slider("Odd", ("LS.length",), "1 ft", "2 ft")
+    assert "LS.length" in controls_affecting(replace(plant, sliders=(gang,)), "REJ2")
+    with pytest.raises(InputError, match="slider 'Odd'"):
+        tune(replace(plant, sliders=(narrow,)), "LS.length", minimize="REJ2")

@@ -10,7 +10,7 @@ from combiner_designer.model.controls import controls_of
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.instances import Instance
 from combiner_designer.model.kinds import Role
-from combiner_designer.model.plant import Plant
+from combiner_designer.model.plant import Plant, Slider
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.model.units import ANGLE, CURRENT, DECIBELS, VOLTAGE
 from combiner_designer.solver.batch import solve_trials
@@ -31,7 +31,11 @@ _WEAKEST = 0.02
 
 def _adjustments(netlist: Netlist) -> tuple[list[str], list[str]]:
     """The passive adjustments, and those of the drive, as `tune` takes them. A slider stands for its whole gang."""
-    slider_of = {path: slider for slider in reversed(netlist.plant.sliders) for path in slider.paths}
+    slider_of: dict[str, Slider] = {}
+    for each in reversed(netlist.plant.sliders):
+        with suppress(InputError):  # An edit has outdated it.
+            parse_knobs(netlist.plant, [each.name])
+            slider_of |= dict.fromkeys(each.paths, each)
     passive: dict[str, None] = {}
     drive: dict[str, None] = {}
     for instance in netlist.instances.values():

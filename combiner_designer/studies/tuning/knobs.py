@@ -106,7 +106,10 @@ def _knob(name: str, gang: list[Control], span: str, slider: Slider | None) -> K
         unit = unit_typed(high) or unit_typed(low)
         ends = sorted(first.number(with_unit_shown(end, unit)) for end in (low, high))
     elif slider:
-        ends = sorted(first.number(end) for end in (slider.minimum, slider.maximum))
+        try:
+            ends = sorted(first.number(end) for end in (slider.minimum, slider.maximum))
+        except InputError as error:
+            raise InputError(f"the range of its slider {quoted(slider.name)} no longer fits: {error}") from None
     else:
         ends = [min(each.span[0] for each in gang), max(each.span[1] for each in gang)]
     knob = Knob(name, tuple(gang), ends[0], ends[1], guessed=not (span or slider))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.model.circuit import split_path
+from combiner_designer.model.controls import Control
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.kinds import Role
@@ -27,6 +28,7 @@ from combiner_designer.studies.tuning.minimise import NULL, Function, as_good, g
 _AT_END = 1e-7
 _USUAL_BATCHES = 300
 _AT_CARRIERS = "a resonant part was tuned for the carrier frequencies alone; check its response across the band"
+_THROTTLING = "the watts could be lowered further by turning the level down, which was not done"
 _KEPT = "going further would take power from the output, which was to be kept"
 
 
@@ -110,6 +112,13 @@ def tune(
     return Tuning(plant, changes, tuple(outcomes), float(before.output_w[0]), float(after.output_w[0]), warnings)
 
 
+def _rounded(control: Control, number: float, resolution: float) -> str:
+    """Dust, such as 2e-7 dB, becomes zero."""
+    if abs(number) < resolution and not control.key.positive:
+        return control.typed(0.0)
+    return control.typed(number, min(15, max(4, math.ceil(math.log10(abs(number) / resolution)))))
+
+
 class _Tuner:
     def __init__(self, netlist: Netlist, knobs: Sequence[Knob], cost: Cost, progress: Progress) -> None:
         self._netlist, self._knobs, self._cost, self._progress = netlist, knobs, cost, progress
@@ -141,10 +150,10 @@ class _Tuner:
         moved = abs(exact - [control.value for control in controls]) > 1e-9 * (high - low)
         texts = [
             [
-                each.typed(x, digits) if go else each.typed(each.value)
-                for each, x, go in zip(controls, exact, moved, strict=True)
+                _rounded(each, x, travel / 10**digits) if go else each.typed(each.value)
+                for each, x, travel, go in zip(controls, exact, high - low, moved, strict=True)
             ]
-            for digits in range(4, 16)
+            for digits in range(3, 16)
         ]
         numbers = np.array([[each.number(text) for each, text in zip(controls, row, strict=True)] for row in texts])
         costs = self._measure(solve_trials(self._netlist, controls, numbers.clip(low, high)))
@@ -183,12 +192,12 @@ class _Tuner:
         at_end = np.minimum(both, 1 - both) < _AT_END
         before_w, after_w = self._function(lambda waves: self._cost.delivered_w(waves).sum(axis=-1))(both)
         before, after = plain(both)
-        if (
-            not as_good(before, after)
-            and not (at_end[1] & (abs(both[1] - both[0]) > _AT_END)).any()
-            and after_w > before_w / 2
-        ):
+        if as_good(before, after):
+            return
+        if not (at_end[1] & (abs(both[1] - both[0]) > _AT_END)).any() and after_w > before_w / 2:
             self._position, self._measure = both[1], self._cost.plain
+        elif after < 0.99 * before:
+            self.warnings.append(_THROTTLING)
 
     def _held_back(self) -> Any:
         """The knobs that are at an end of their range with the cost still falling."""

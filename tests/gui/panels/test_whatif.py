@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import QPoint, Qt
@@ -146,6 +147,23 @@ def test_scenarios_are_saved_compared_edited_and_deleted(window, opened, settle)
     assert (workspace.plant.scenarios, workspace.overlay) == ({}, Scenario())
     workspace.undo_stack.undo()
     assert list(workspace.plant.scenarios) == ["Day"]
+
+
+def test_a_scenario_that_an_edit_has_outdated_can_be_mended(window, opened, settle):
+    workspace = opened("combiner")
+    outdated = Scenario({"B": Fault("off")}, {"GONE.loss": "1 dB"})
+    workspace.edit("Add", lambda plant: replace(plant, scenarios={"Old": outdated}))
+    panel = window.show_panel("scenarios")
+    settle(window)
+    assert "GONE" in panel.summary.text()
+    choose(panel.choice, "Old")
+    assert panel.choice.currentText() == "Old"
+    click(panel.edit_button)
+    dialog = dialog_of(window)
+    click_cell(dialog.rows, 1)
+    QTest.keyClick(dialog.rows, Qt.Key.Key_Delete)
+    type_into(dialog.name, "Old")
+    assert workspace.plant.scenarios == {"Old": Scenario({"B": Fault("off")})}
 
 
 def test_the_failure_table_shows_a_case_and_goes_out_of_date(window, opened, settle, tmp_path):

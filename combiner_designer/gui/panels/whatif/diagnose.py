@@ -20,14 +20,14 @@ from combiner_designer.model.progress import Progress
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady import solve_waves
 from combiner_designer.studies.diagnosis.meters import QUANTITIES, Site, usual_meters
+from combiner_designer.studies.diagnosis.rows import diagnosis_rows
 from combiner_designer.studies.diagnosis.study import Diagnosis, diagnose
-from combiner_designer.studies.whatif_tables import diagnosis_rows
 
 _TONES = {"healthy": "good", "fault": "", "ambiguous": "", "no fit": "warning"}
 
 
 class DiagnosePanel(StudyPanel):
-    invitation = "Type what the meters read, leaving out any that you lack, and press Diagnose. Grey is normal."
+    invitation = "Type what the meters read, leaving out any that you lack, and press Diagnose. Grey is the model."
     result: Diagnosis
 
     def __init__(self, host: Host) -> None:
@@ -38,7 +38,7 @@ class DiagnosePanel(StudyPanel):
             ("Meter", "Reads"),
             (
                 "A load, or PART.forward, PART.reflected, PART.vswr, or PART.PIN.forward",
-                "Such as 27 W, or with its own accuracy 27 W ± 5 %. Grey shows the normal reading",
+                "Such as 27 W, or with its own accuracy 27 W ± 5 %. Grey shows what the model reads now",
             ),
         )
         self.readings.edited.connect(self.check_current)

@@ -15,11 +15,12 @@ from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.model.keys import plain_word
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
+from combiner_designer.studies.cells import OVERLOADED
 from combiner_designer.studies.failures.cases import WORST, split_modes, split_parts
+from combiner_designer.studies.failures.rows import failure_rows, failure_summary, needed_rows
 from combiner_designer.studies.failures.study import failures
 from combiner_designer.studies.failures.table import FailureTable
 from combiner_designer.studies.ratings import STRESS_NAMES
-from combiner_designer.studies.whatif_tables import OVERLOADED, failure_rows, failure_summary, needed_rows
 
 
 class FailuresPanel(StudyPanel):
@@ -88,7 +89,7 @@ class FailuresPanel(StudyPanel):
             menu,
             (
                 (
-                    f"Show the Worst Phase for {each.part}: {STRESS_NAMES[each.what]}",
+                    f"Show the Worst Case for {each.part}: {STRESS_NAMES[each.what]}",
                     partial(self.lay_over, each.faults),
                 )
                 for each in case.overloads

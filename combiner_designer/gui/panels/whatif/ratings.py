@@ -6,10 +6,8 @@ from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.whatif.panel import WhatIfPanel, show_rows
 from combiner_designer.gui.widgets.exports import export_button
 from combiner_designer.gui.widgets.table import DataTable
-from combiner_designer.studies.ratings import Margin, margins
-from combiner_designer.studies.whatif_tables import margin_rows, margin_summary
-
-_TONES = {"ok": "good", "near": "warning", "over": "danger"}
+from combiner_designer.studies.rating_rows import margin_rows, margin_summary
+from combiner_designer.studies.ratings import STATE_TONES, Margin, margins
 
 
 class RatingsPanel(WhatIfPanel):
@@ -40,7 +38,7 @@ class RatingsPanel(WhatIfPanel):
             self._margins = found
             show_rows(self.table, margin_rows(found))
             left_out = ["parts that cannot be solved are left out"] if errors else []
-            self.say(margin_summary(found), "" if errors else _TONES[found[0].state], left_out)
+            self.say(margin_summary(found), "" if errors else STATE_TONES[found[0].state] or "good", left_out)
         else:
             self.table.set_message("No part has a rating yet. Select a part and give it one in its properties.")
 

@@ -1,6 +1,7 @@
 """Naming a scenario and listing its faults, switch positions and values."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -40,8 +41,10 @@ class ScenarioDialog(QDialog):
             self.rows.add(part, str(fault))
         self._as_given: dict[tuple[str, str], Typed] = {}
         for path, typed in scenario.values.items():
-            part, key = split_path(path)
-            text = shown_text(find(plant, part).kind.key(key), typed)
+            text = str(typed)
+            with suppress(InputError):  # An edit has outdated it; saving says how.
+                part, key = split_path(path)
+                text = shown_text(find(plant, part).kind.key(key), typed)
             self._as_given[path, text] = typed
             self.rows.add(path, text)
         self.error = plain_label(wrap=True)

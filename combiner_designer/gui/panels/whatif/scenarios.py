@@ -13,8 +13,8 @@ from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.gui.workspace import electrical
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.plant import Plant
+from combiner_designer.studies.scenario_rows import scenario_rows
 from combiner_designer.studies.scenarios import ScenarioState, compare_scenarios
-from combiner_designer.studies.whatif_tables import scenario_rows
 
 _UNSAVED = "(not saved)"
 _NONE_YET = "No scenarios yet. Fail a part from its right-click menu and press New, or press New and list the changes."
@@ -25,6 +25,8 @@ class ScenariosPanel(WhatIfPanel):
         super().__init__(host)
         self._scenarios: dict[str, Scenario] = {}
         """The saved ones, and the overlay if it is none of them."""
+        self._picked: tuple[str, Scenario] | None = None
+        """The scenario last chosen, and as much of it as still fits the plant."""
         self._question: object = None
         self.bar.addWidget(plain_label("Show"))
         self.choice = self.add_choice("The scenario to show on the canvas", self._show)
@@ -34,6 +36,7 @@ class ScenariosPanel(WhatIfPanel):
         self.table = DataTable("Scenarios")
         self.table.setSortingEnabled(False)
         self.table.setToolTip("Click a column to show that scenario on the canvas")
+        self.table.horizontalHeader().setStretchLastSection(False)
         self.table.horizontalHeader().setSectionsClickable(True)
         self.table.horizontalHeader().sectionClicked.connect(lambda column: self._show(column - 1))
         self.table.clicked.connect(lambda index: self._show(index.column() - 1))
@@ -50,10 +53,10 @@ class ScenariosPanel(WhatIfPanel):
         if not self.isVisible():
             return
         plant, overlay, before = self.workspace.plant, self.workspace.overlay, self.choice.currentText()
-        unsaved = {_UNSAVED: overlay} if overlay and overlay not in plant.scenarios.values() else {}
+        shown = [name for name, each in plant.scenarios.items() if each == overlay or (name, overlay) == self._picked]
+        unsaved = {_UNSAVED: overlay} if overlay and not shown else {}
         self._scenarios = {**plant.scenarios, **unsaved}
-        shown = [name for name, each in self._scenarios.items() if each == overlay]
-        name = before if before in shown else next(iter(shown), None)
+        name = before if before in shown else next(iter([*shown, *unsaved]), None)
         self.choice.clear()
         self.choice.addItems(["Normal", *self._scenarios])
         self.choice.setCurrentIndex([None, *self._scenarios].index(name))
@@ -86,8 +89,11 @@ class ScenariosPanel(WhatIfPanel):
 
     def _show(self, index: int) -> None:
         if index >= 0:
+            name, scenario = [("", Scenario()), *self._scenarios.items()][index]
             self.choice.setCurrentIndex(index)
-            self.workspace.set_overlay([Scenario(), *self._scenarios.values()][index])
+            self.workspace.set_overlay(scenario)
+            self._picked = name, self.workspace.overlay
+            self._refresh()
 
     def _new(self) -> None:
         overlay = self.workspace.overlay
@@ -95,7 +101,8 @@ class ScenariosPanel(WhatIfPanel):
         ScenarioDialog(self.host, overlay, suggestion=suggestion).open()
 
     def _edit(self) -> None:
-        ScenarioDialog(self.host, self.workspace.overlay, self.choice.currentText()).open()
+        name = self.choice.currentText()
+        ScenarioDialog(self.host, self._scenarios[name], name).open()
 
     def _delete(self) -> None:
         plant, name = self.workspace.committed, self.choice.currentText()

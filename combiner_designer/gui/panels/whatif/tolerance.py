@@ -19,14 +19,14 @@ from combiner_designer.model.parsing import parse_real
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.units import ANGLE, COUNT, DECIBELS, FREQUENCY, LENGTH, POWER, TEMPERATURE_CHANGE, VSWR
-from combiner_designer.studies.tolerance.study import Distribution, Tolerance, tolerance
-from combiner_designer.studies.whatif_tables import (
+from combiner_designer.studies.tolerance.rows import (
     distributions,
     influence_rows,
     risk_rows,
     tolerance_rows,
     tolerance_summary,
 )
+from combiner_designer.studies.tolerance.study import Distribution, Tolerance, tolerance
 
 _USUAL_SPREADS = {
     ANGLE: "5 deg",

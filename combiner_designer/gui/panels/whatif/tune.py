@@ -23,8 +23,8 @@ from combiner_designer.model.progress import Progress
 from combiner_designer.studies.tuning.adjustments import controls_affecting
 from combiner_designer.studies.tuning.goals import AIM_NAMES, Aim
 from combiner_designer.studies.tuning.knobs import parse_knobs
+from combiner_designer.studies.tuning.rows import tuning_rows
 from combiner_designer.studies.tuning.study import Tuning, tune
-from combiner_designer.studies.whatif_tables import tuning_rows
 
 _EMITTERS = (Role.SOURCE, Role.AMPLIFIER)
 _ROLES: dict[Aim, tuple[Role, ...]] = {
