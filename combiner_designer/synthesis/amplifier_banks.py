@@ -13,7 +13,7 @@ from combiner_designer.model.units import COUNT, FREQUENCY, POWER, RESISTANCE
 from combiner_designer.parts.combiners import MAX_WAYS
 from combiner_designer.studies.site.signals import SIGNALS, usual_signal
 from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft, hybrid_values
-from combiner_designer.synthesis.generator import HEADROOM, REMEDIES, Generator, Job, hybrid_options, limit_options
+from combiner_designer.synthesis.generator import HEADROOM, Generator, Job, hybrid_options, limit_options
 from combiner_designer.synthesis.sizing import rated
 from combiner_designer.synthesis.stations import Station, exact_frequency, transmitter_for
 
@@ -41,7 +41,7 @@ def _finished(job: Job, draft: Draft, feeder: str, title: str, off_together: Seq
         f"With one off, the output falls to {100 * (1 - 1 / options['ways']) ** 2:.0f} %. "
         "One in the opposite phase would heat a load four times as much as one that is off, and needs a trip."
     )
-    return rated(plant, options["headroom"], job.progress, rigid=[feeder], off_together=off_together)
+    return rated(plant, job, rigid=[feeder], off_together=off_together)
 
 
 def _hybrid_tree(job: Job) -> Plant:
@@ -120,7 +120,7 @@ _OPTIONS = (
     HEADROOM,
 )
 
-_REMEDIES = REMEDIES | {"DTV mask": "The amplifiers need a mask filter after them; generate one as tv-mask-filter."}
+_REMEDIES = {"DTV mask": "The amplifiers need a mask filter after them; generate one as tv-mask-filter."}
 
 HYBRID_TREE = Generator(
     "hybrid-tree",

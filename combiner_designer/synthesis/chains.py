@@ -48,6 +48,8 @@ _LEAST_REJECTION_DB = 23.0
 """What a filter lets by of another station is lost in the reject load: at this figure, 0.02 dB."""
 _TV_QS = (15000, 25000, 40000)
 """Coaxial cavities, and then waveguide ones."""
+_UNBALANCING = ("detuned:worst", "dead")
+"""Only unlike filters send much to a load. What a line or the antenna reflects goes back to its transmitter."""
 _RETRIES = 2
 _LINE_LOSS_DB = 0.01
 """About what a link of rigid line loses."""
@@ -102,7 +104,7 @@ def _design(job: Job, stations: Sequence[Station], title: str, unloaded_qs: Sequ
             break
         chain, needs = retried, stricter
     job.notes.extend(_explained(chain))
-    plant = rated(chain.plant, options["headroom"], job.progress, rigid=chain.lines)
+    plant = rated(chain.plant, job, rigid=chain.lines, worst_modes=_UNBALANCING)
     job.notes.extend((f"The feeder is {plant.parts[chain.lines[-1]].values['size']} inch rigid line.", LOADS_NOTE))
     return plant
 

@@ -24,7 +24,7 @@ from combiner_designer.synthesis.chains import FM_CHAIN, needed_rejection_db
 from combiner_designer.synthesis.designs import Design, checked_design
 from combiner_designer.synthesis.drafting import Draft, hybrid_values
 from combiner_designer.synthesis.filter_choice import FilterNeed, describe_filter, module_filter, rejection_db
-from combiner_designer.synthesis.generator import FM_QS, HEADROOM, Options
+from combiner_designer.synthesis.generator import FM_QS, HEADROOM, Job, Options
 from combiner_designer.synthesis.modules import PITCH, Module, add_link, add_module, with_links_trimmed
 from combiner_designer.synthesis.recognition import find_chain
 from combiner_designer.synthesis.sizing import rated
@@ -78,7 +78,8 @@ def add_station(
     grown = _refiltered(grown, chain, [*others, station], notes, keep=chosen["other_filters"] == "keep")
     grown = with_links_trimmed(grown, [link], [*chain, module], progress)
     rigid = [link, *(name for name, part in plant.parts.items() if "size" in part.values)]
-    grown = rated(grown, chosen["headroom"], progress, rigid=rigid, fresh=grown.parts.keys() - plant.parts.keys())
+    job = Job([station], chosen, progress, notes)
+    grown = rated(grown, job, rigid=rigid, fresh=grown.parts.keys() - plant.parts.keys())
     if upgrades := list(_upgrades(plant, grown)):
         notes.append(
             f"These would be overloaded, in normal running or a fault, and are uprated: {'; '.join(upgrades)}."

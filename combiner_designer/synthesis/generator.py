@@ -16,10 +16,7 @@ from combiner_designer.synthesis.stations import Station
 
 FM_QS = (12000, 16000, 20000)
 """The unloaded Q of the usual FM cavity, and of two larger sizes."""
-REMEDIES = {
-    "Ratings": "No rigid line here is large enough: divide the power between two feeders, or enter a maker's ratings.",
-}
-FILTER_REMEDIES = REMEDIES | {
+FILTER_REMEDIES = {
     "Loss": "For less loss, ask for less isolation or a higher unloaded Q, or move a close station to another antenna.",
     "Delay": "Close neighbours cause the delay variation. It takes an equaliser, or correction in the exciter.",
 }
@@ -78,7 +75,7 @@ class Generator:
     build: Callable[[Job], Plant]
     example_stations: str | None = None
     """A list to start from, if it takes stations."""
-    remedies: Mapping[str, str] = field(default_factory=lambda: REMEDIES)
+    remedies: Mapping[str, str] = field(default_factory=dict)
     """What to try when a target is missed, by the first words of its verdict's subject."""
 
 

@@ -59,7 +59,7 @@ def _notch_diplexer(job: Job) -> Plant:
             LOADS_NOTE,
         )
     )
-    return rated(plant, options["headroom"], job.progress, rigid=[feeder])
+    return rated(plant, job, rigid=[feeder])
 
 
 NOTCH_DIPLEXER = Generator(

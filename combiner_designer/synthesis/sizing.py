@@ -6,15 +6,18 @@ from dataclasses import replace
 
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.formatting import format_value
+from combiner_designer.model.instances import find
+from combiner_designer.model.keys import Values
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
-from combiner_designer.model.progress import Progress
 from combiner_designer.model.units import POWER, VOLTAGE
 from combiner_designer.parts.rigid_lines import RIGID_LINES
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady import solve_waves
 from combiner_designer.studies.failures.load_needs import single_faults
+from combiner_designer.studies.failures.study import failures
 from combiner_designer.studies.site.needs import PASSIVE, Need, part_needs
+from combiner_designer.synthesis.generator import Job
 
 LOADS_NOTE = (
     "Each load is rated for the worst single fault with no transmitter tripping, and the other parts hold through "
@@ -31,28 +34,30 @@ def stock_size(need: float) -> float:
 
 def rated(
     plant: Plant,
-    headroom: float,
-    progress: Progress,
+    job: Job,
     *,
     rigid: Collection[str] = (),
     off_together: Sequence[Sequence[str]] = (),
     fresh: Collection[str] | None = None,
+    worst_modes: Sequence[str] = (),
 ) -> Plant:
     """The plant with its top-level parts rated. `rigid` lines take a standard size.
 
     Everything also withstands each group of transmitters in `off_together` going off. If only some parts are `fresh`,
     the others keep their ratings, or their lack of one, unless a rating would be exceeded.
+    Where it is known which modes set the loads, `worst_modes` spares a search of all the others.
     """
-    fresh = plant.parts if fresh is None else fresh
+    fresh, factor, progress = plant.parts if fresh is None else fresh, 1 + job.options["headroom"], job.progress
     off = [dict.fromkeys(names, "off") for names in off_together]
     # Lines are first sized for normal running, so that the faults are solved with nearly their final loss.
     waves = solve_waves(Netlist(plant))
     needs, top_hz = part_needs(waves, None), float(waves.frequency_hz.max())
-    plant = _with_values(
-        plant, {name: _line_size(needs[name], 1 + headroom, top_hz) for name in rigid if name in fresh}
-    )
+    plant = _with_values(plant, {name: _line_size(needs[name], factor, top_hz) for name in rigid if name in fresh})
     waves = solve_waves(Netlist(plant))
-    needs = part_needs(waves, single_faults(plant, progress), off, progress)
+    table = None
+    if waves.netlist.with_role(Role.LOAD):
+        table = failures(plant, modes=worst_modes, progress=progress) if worst_modes else single_faults(plant, progress)
+    needs = part_needs(waves, table, off, progress)
     changes = {}
     for name in plant.parts:
         instance, need = waves.netlist.instances[name], needs[name]
@@ -64,14 +69,26 @@ def rated(
         if instance.kind.role not in PASSIVE or not (name in fresh or exceeded):
             continue
         if name in rigid:
-            changes[name] = _line_size(need, 1 + headroom, top_hz)
+            changes[name] = _line_size(need, factor, top_hz)
         else:
             changes[name] = {
-                key: format_value(stock_size(figure * (1 + headroom)), quantity)
+                key: format_value(stock_size(figure * factor), quantity)
                 for key, (figure, quantity) in wanted.items()
-                if name in fresh or figure * (1 + headroom) > limits[key]
+                if name in fresh or figure * factor > limits[key]
             }
-    return _with_values(plant, changes)
+    plant = _with_values(plant, changes)
+    if short := [name for name in rigid if not _holds(find(plant, name).values, needs[name])]:
+        job.notes.append(
+            f"The largest rigid line does not hold in {', '.join(short)}, in normal running or with a filter detuned. "
+            "Divide the power between two feeders, or enter a maker's ratings."
+        )
+    return plant
+
+
+def _holds(values: Values, need: Need) -> bool:
+    return bool(
+        need.power_w <= (values["rating"] or math.inf) and need.peak_v <= (values["voltage_rating"] or math.inf)
+    )
 
 
 def _line_size(need: Need, factor: float, top_hz: float) -> dict[str, str]:

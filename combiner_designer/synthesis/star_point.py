@@ -65,7 +65,7 @@ def _star_point(job: Job) -> Plant:
         title, exact_frequency(centre_hz), sweep=sweep_for(stations), circuit=draft.circuit(), limits=options.limits
     )
     job.notes.extend(spacing_notes(stations))
-    return rated(plant, options["headroom"], job.progress, rigid=[*lines, feeder])
+    return rated(plant, job, rigid=[*lines, feeder])
 
 
 def _filter(station: Station, stations: Sequence[Station], options: Options) -> Part:

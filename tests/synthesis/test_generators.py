@@ -8,6 +8,8 @@ import pytest
 from combiner_designer import InputError, solve, sweep
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.model.instances import find
+from combiner_designer.model.progress import no_progress
+from combiner_designer.studies.failures.load_needs import single_faults
 from combiner_designer.studies.failures.study import failures
 from combiner_designer.studies.ratings import ratings
 from combiner_designer.synthesis.designs import GENERATORS, generate
@@ -89,6 +91,7 @@ def test_a_missed_target_is_said():
     assert any("less than the usual 800 kHz" in note for note in design.notes)
     too_strong = generate("fm-chain", stations=at(90, 100, power_w=150e3))
     assert "FEEDER" in too_strong.missed[0].detail
+    assert any("largest rigid line does not hold in" in note and "FEEDER" in note for note in too_strong.notes)
 
 
 def test_a_station_may_take_the_name_of_a_generated_part():
@@ -167,10 +170,13 @@ def test_every_option_has_a_usable_default():
             assert key.default is None or key.parse(key.default) is not None
 
 
-def test_a_long_chain_is_rated_without_searching_for_worst_phases(monkeypatch):
+def test_a_long_chain_is_checked_without_searching_for_worst_phases(monkeypatch):
     monkeypatch.setattr("combiner_designer.studies.failures.load_needs._MOST_CARRIERS_SEARCHED", 1)
-    plant = generate("fm-chain", stations=at(91.1, 97.3, 98.1)).plant
-    assert all(need.power_w < need.rating_w for need in failures(plant).needed_ratings.values())
+    plant = generate("fm-chain", stations=at(97.3, 98.1), headroom=0).plant
+    quick, full = single_faults(plant, no_progress).needed_ratings, failures(plant).needed_ratings
+    for part, need in full.items():
+        assert quick[part].power_w == pytest.approx(need.power_w, rel=0.01)
+        assert need.power_w < need.rating_w
 
 
 def test_a_row_of_close_stations_gets_larger_cavities_only_if_none_are_named():

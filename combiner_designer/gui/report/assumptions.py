@@ -74,10 +74,11 @@ def _studies(review: Review) -> Iterator[str]:
     netlist = review.waves.netlist
     if review.failures:
         yield (
-            "Faults are taken one at a time, and no transmitter trips or folds back. A weak or misphased transmitter "
-            "and an iced antenna are taken at their usual sizes. Parts other than loads are held only to the faults "
-            "named above the parts list; against the rest they rely on the transmitters' protection."
+            "Faults are taken one at a time, and no transmitter trips or folds back. Parts other than loads are held "
+            "only to the faults named above the parts list; against the rest they rely on the transmitters' protection."
         )
+        if sizes := review.failures.assumed_sizes:
+            yield f"These faults are taken at a usual size, and worse ones would need more: {', '.join(sizes)}."
     if review.intermodulation and review.intermodulation.products:
         running = (path for carrier in carriers_of(netlist) for path in carrier.drives)
         losses = _grouped((path, f"{turnaround_db(netlist.elements[path]):g} dB") for path in running)

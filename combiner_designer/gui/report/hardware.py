@@ -165,7 +165,8 @@ def _failure_row(case: FailureCase) -> list[Entry]:
         return [Entry(case.label), Entry(NO_READING), Entry(NO_READING), Entry("no steady state", tone="danger")]
     burning = [str(overload) for overload in case.overloads if overload.what != "vswr"]
     tripping = [overload.part for overload in case.overloads if overload.what == "vswr"]
-    exceeded = filter(None, (listed(burning, 2), tripping and f"VSWR limit of {listed(tripping, 3)}"))
+    unstable = "may oscillate" * case.may_oscillate
+    exceeded = filter(None, (unstable, listed(burning, 2), tripping and f"VSWR limit of {listed(tripping, 3)}"))
     return [
         Entry(case.label),
         watts(case.output_w),
