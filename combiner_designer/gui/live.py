@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from threading import Event
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
@@ -14,6 +15,8 @@ from combiner_designer.solver.state import solve_what_can_be
 from combiner_designer.solver.traces import Trace, traceable
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.bench.analyser import Analyser
+
+_BRIEF_S = 0.006
 
 
 @dataclass(frozen=True)
@@ -58,12 +61,21 @@ class LiveSolver(QObject):
         self._busy = False
         self._closed = False
         self._waiting: Request | None = None
+        self._answered = Event()
         self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def request(self, request: Request) -> None:
         self._waiting = request
         if not self._busy:
             self._start()
+
+    def wait_briefly(self) -> None:
+        """For a gesture's step: a quick answer then joins it in one painting, and need not compete for the GIL.
+
+        The wait is under half a frame, and there is none while the solver is behind.
+        """
+        if self._busy and self._waiting is None:
+            self._answered.wait(_BRIEF_S)
 
     def close(self) -> None:
         self._closed = True
@@ -74,7 +86,9 @@ class LiveSolver(QObject):
         self._busy = request is not None and not self._closed
         if request and self._busy:
             future = self._pool.submit(self._worker.solve, request, self._overtaken)
+            answered = self._answered = Event()
             future.add_done_callback(lambda done: self._finished.emit(request, done))
+            future.add_done_callback(lambda done: answered.set())
 
     def _overtaken(self) -> bool:
         return self._closed or self._waiting is not None

@@ -128,7 +128,10 @@ class Workspace(QObject):
 
     def preview(self, plant: Plant) -> None:
         """Show a step of a gesture. It leaves no history until it is committed."""
+        asked = self._asked
         self._show(plant)
+        if self._asked is not asked:
+            self._solver.wait_briefly()
 
     def cancel_preview(self) -> None:
         if self.plant is not self.committed:

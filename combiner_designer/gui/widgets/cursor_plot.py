@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter
+from PySide6.QtGui import QMouseEvent, QPainter, QWheelEvent
 from PySide6.QtWidgets import QMenu
 
 from combiner_designer.gui.widgets.plot import Plot, theme_pen
@@ -67,7 +67,12 @@ class CursorPlot(Plot):
         self.markers[index], self.active, self.pointer_x = x, index, None
         self._report()
 
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self._choose_axis(event.position())
+        super().wheelEvent(event)
+
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._choose_axis(event.position())
         self.menu_x = self._stop_at(event.position())
         self._held = self._marker_at(event.position()) if event.button() == Qt.MouseButton.LeftButton else None
         if self._held is None:
@@ -118,6 +123,11 @@ class CursorPlot(Plot):
                 taken.append(box)
                 painter.setPen(theme_colour(colour))
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, label)
+
+    def _choose_axis(self, place: QPointF) -> None:
+        """Zooming both at once soon loses the curves, so y moves only by its own axis."""
+        on_y_axis = place.x() < self.view.sceneBoundingRect().left()
+        self.view.setMouseEnabled(x=not on_y_axis, y=on_y_axis)
 
     def _stop_at(self, place: QPointF) -> float | None:
         if self.message or not len(self.stops):

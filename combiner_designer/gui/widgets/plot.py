@@ -108,7 +108,8 @@ class Plot(pg.PlotWidget):
         self.view = self.plotItem.getViewBox()
         self.view.sigRangeChangedManually.connect(self._release_frame)
         self._frame: Frame | None = None
-        self.zoomed_by_user = False
+        self.zoomed_by_user = [False, False]
+        """Along x and along y."""
         self._titles = "", ""
         self._lines = CurvesItem()
         self.view.addItem(self._lines)
@@ -170,7 +171,7 @@ class Plot(pg.PlotWidget):
             self.redraw()
 
     def set_frame(self, x: tuple[float, float], y: tuple[float, float], *, hold: bool = False) -> None:
-        """The ranges to show, in place of the curves' own, unless the user has panned or zoomed.
+        """The ranges to show, in place of the curves' own, along each axis that the user has not panned or zoomed.
 
         With `hold` they only ever grow, so that the axes stay still during a drag.
         """
@@ -178,15 +179,11 @@ class Plot(pg.PlotWidget):
             x, y = ((min(new[0], old[0]), max(new[1], old[1])) for new, old in zip((x, y), self._frame, strict=True))
         if (x, y) != self._frame:
             self._frame = x, y
-            if not self.zoomed_by_user:
-                self.fit()
+            self._apply_frame()
 
     def fit(self) -> None:
-        was_zoomed, self.zoomed_by_user = self.zoomed_by_user, False
-        if self._frame:
-            self.view.setRange(xRange=self._frame[0], yRange=self._frame[1], padding=0)
-        else:
-            self.view.enableAutoRange()
+        was_zoomed, self.zoomed_by_user = any(self.zoomed_by_user), [False, False]
+        self._apply_frame()
         if was_zoomed:
             self.reframed.emit()
 
@@ -239,8 +236,15 @@ class Plot(pg.PlotWidget):
         self.exports.fill(menu)
         menu.popup(event.globalPos())
 
-    def _release_frame(self) -> None:
-        self.zoomed_by_user = True
+    def _apply_frame(self) -> None:
+        if self._frame is None:
+            self.view.enableAutoRange()
+        elif not all(self.zoomed_by_user):
+            x, y = (None if zoomed else span for zoomed, span in zip(self.zoomed_by_user, self._frame, strict=True))
+            self.view.setRange(xRange=x, yRange=y, padding=0)
+
+    def _release_frame(self, moved: Sequence[bool]) -> None:
+        self.zoomed_by_user = [before or bool(now) for before, now in zip(self.zoomed_by_user, moved, strict=True)]
         self.reframed.emit()
 
     def _restyle(self) -> None:

@@ -60,7 +60,7 @@ class AcceptancePanel(StudyInstrument):
         self.band = RangeFields(self.refresh)
         self.bar.addWidget(self.part, 1)
         self.bar.addWidget(self.band)
-        self.limits = [compact_field(key, self.refresh, 3.4) for key in _LIMIT_KEYS.values()]
+        self.limits = [compact_field(key, self.refresh, 3.9) for key in _LIMIT_KEYS.values()]
         for title, field, limit in zip(_LIMIT_KEYS, self.limits, astuple(Limits()), strict=True):
             field.set_typed(limit)
             self.bar.addWidget(plain_label(title))
@@ -124,7 +124,9 @@ class AcceptancePanel(StudyInstrument):
         y_span = round_range(values.min(), min(values.max(), limit + 40), 0.2 * limit)
         self.plot.set_titles(f"Frequency ({unit})", title)
         y_span = y_span if which else VSWR_SCALE.span(values, np.array([limit]))
-        self.plot.caption = "Every curve is above the top." if len(values) > 1 and values[1:].min() > y_span[1] else ""
+        self.plot.caption = (
+            "Every input is off the top of this scale." if len(values) > 1 and values[1:].min() > y_span[1] else ""
+        )
         self.plot.set_frame(x_span, y_span)
         self.plot.set_curves([*curves, Curve("Limit", x_span, (limit, limit), "danger", "dashed")])
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from PySide6.QtWidgets import QHBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
 
 from combiner_designer.gui.panels.instruments.range_fields import compact_field
 from combiner_designer.gui.text import plain_label
@@ -20,6 +20,7 @@ class MarkerField(QWidget):
         super().__init__(visible=False)
         self._plot, self._unit, self._moved = plot, unit, moved
         self._shown: object = None
+        self.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Fixed)
         self.name, self.field = plain_label(), compact_field(_KEY, lambda: None, 7.5)
         self.field.committed.connect(self._take)
         row = QHBoxLayout(self)

@@ -14,7 +14,7 @@ from combiner_designer.model.keys import Key
 def compact_field(key: Key, on_change: Callable[[], object], width_em: float) -> ValueField:
     """For an instrument's row of controls. `on_change` hears of refused text too."""
     field = ValueField(replace(key, required=True, default=None))
-    field.setMinimumWidth(round(0.75 * width_em * field.fontMetrics().height()))
+    field.setMinimumWidth(round(0.85 * width_em * field.fontMetrics().height()))
     field.setMaximumWidth(round(width_em * field.fontMetrics().height()))
     field.committed.connect(lambda: on_change())
     field.error_changed.connect(lambda: on_change())

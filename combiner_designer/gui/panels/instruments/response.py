@@ -111,7 +111,7 @@ class ResponsePanel(Instrument):
     def _extra_hz(self) -> list[float]:
         """A zoomed view is swept afresh, and so is each marker's frequency."""
         low, high = self.plot.view.viewRange()[0]
-        zoomed = zoomed_points(low * self._unit_hz, high * self._unit_hz) if self.plot.zoomed_by_user else []
+        zoomed = zoomed_points(low * self._unit_hz, high * self._unit_hz) if self.plot.zoomed_by_user[0] else []
         return [*zoomed, *(round(x * self._unit_hz, 3) for x in self.plot.markers)]
 
     def _too_coarse(self, live: list[Probe]) -> bool:
@@ -127,13 +127,19 @@ class ResponsePanel(Instrument):
         plot.stops = np.concatenate(spanning)
         low, high = float(plot.stops.min()), float(plot.stops.max())
         plot.marks = list(map(Mark, (waves.frequency_hz[0] / self._unit_hz).tolist(), probes.carrier_names(waves)))
-        framed = (each.framed & (each.curve.x >= low) & (each.curve.x <= high) for each in self._shown)
-        values = np.concatenate([curve.y[mask] for curve, mask in zip(curves, framed, strict=True)])
+        left, right = plot.view.viewRange()[0] if plot.zoomed_by_user[0] else (low, high)
+        in_view = [(curve.x >= left) & (curve.x <= right) for curve in curves]
+        pairs = list(zip(self._shown, in_view, strict=True))
+        values = np.concatenate([each.curve.y[mask & each.framed] for each, mask in pairs])
+        values = values if values.size else np.concatenate([each.curve.y[mask] for each, mask in pairs])
         values = values[np.isfinite(values)]
-        at_carriers = np.array([shown.at(shown.own_x, scale) for shown in self._shown])
+        own = (each for each in self._shown if each.own_x and left <= each.own_x <= right)
+        at_carriers = np.array([each.at(each.own_x, scale) for each in own])
         plot.caption = ""
         if not values.size:
-            plot.caption, values = "No wave arrives, so this is undefined.", np.zeros(1)
+            swept = any(mask.any() for mask in in_view)
+            plot.caption = "No wave arrives, so this is undefined." if swept else "The sweep does not reach here."
+            values = np.ones(1)
         elif scale.unit == "dB" and abs(values).min() >= scales.FLOOR_DB:
             plot.caption = "The match is perfect." if scale.of_matches else "No wave arrives at any frequency."
         plot.view.invertY(scale.of_matches and scale.unit == "dB")

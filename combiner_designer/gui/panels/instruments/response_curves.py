@@ -18,7 +18,7 @@ from combiner_designer.solver.waves import Waves
 Probe = Transmission | PassiveMatch
 
 _ZOOMED_POINTS = 400
-_WEAK = 0.03
+_WEAK = 0.25
 """A path this far below its own peak has a delay that matters to no one, and that leaps at every null."""
 
 

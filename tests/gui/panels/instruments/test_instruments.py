@@ -118,7 +118,7 @@ def test_a_transmitter_that_takes_power_in_is_plain_to_see(bench):
     plant = build({"A": ("transmitter", {"power": 100}), "B": ("transmitter", {"power": 100})}, "A.1 B.1")
     panel = bench.open(plant.with_fault("B", "off"), "powers")
     bench.workspace.set_display(Display(dbm=True))
-    assert [(bar.text, bar.length) for bar in panel.plot.bars] == [("50.0 dBm", 50), ("50.0 dBm back", 50)]
+    assert [(bar.text, bar.length) for bar in panel.plot.bars] == [("50.0 dBm", 50), ("absorbs 50.0 dBm", 50)]
     assert panel.totals.text() == "50.0 dBm in, no antenna or port"
 
 

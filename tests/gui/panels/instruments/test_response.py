@@ -123,6 +123,8 @@ def test_zooming_sweeps_the_view_afresh_and_a_typed_marker_is_exact(bench, qtbot
     low, high = plot.view.viewRange()[0]
     assert high - low < 0.1
     qtbot.waitUntil(lambda: all(((low < curve.x) & (curve.x < high)).sum() >= 399 for curve in plot.curves))
+    bottom, top = plot.view.viewRange()[1]
+    assert -1.5 < bottom < -0.67 < top < 0, "the level axis closes in on what is in view"
     bench.click(panel.marker_button)
     bench.type(panel.marker_field.field, "98.7654")
     exact_db = pytest.approx(-10 * np.log10(1 + (200 * (98.7654 / 98 - 98 / 98.7654)) ** 2), abs=1e-9)
