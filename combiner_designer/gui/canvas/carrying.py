@@ -22,6 +22,8 @@ from combiner_designer.model.geometry import Placement, Point
 from combiner_designer.model.plant import Plant
 
 _ROUTING_BUDGET_S = 0.008
+_MOST_REDRAWN = 30
+"""More parts than this are dragged as outlines."""
 
 
 class _Carry(Tool):
@@ -65,6 +67,7 @@ class Move(_Carry):
         self._start, self._by = start, (0, 0)
         self._names, self._base = canvas.selected_parts, canvas.sheet
         self._sheet, self._notes = canvas.sheet, canvas.notes
+        self._outlined = len(self._names) > _MOST_REDRAWN
         self._hurried = self._sketched = False
         """Once routing has taken longer than a frame, wires are only sketched until the pointer rests."""
 
@@ -72,7 +75,8 @@ class Move(_Carry):
         by = on_grid((at[0] - self._start[0], at[1] - self._start[1]))
         if by != self._by:
             self._by = by
-            self._show(sketch=self._hurried)
+            if not self._outlined:
+                self._show(sketch=self._hurried)
 
     def rest(self) -> None:
         if self._sketched:
@@ -81,7 +85,14 @@ class Move(_Carry):
     def reorient(self, quarter_turns: int, mirrored: bool) -> None:
         if self._names:
             self._base = moving.reoriented(self._base, self._names, quarter_turns, mirrored)
-            self._show()
+            if not self._outlined:
+                self._show()
+
+    def paint(self, painter: QPainter) -> None:
+        super().paint(painter)
+        if self._outlined:
+            boxes = (self._base.parts[name].bounds.shifted(*self._by) for name in self._names)
+            self.canvas.paint_frames(painter, list(map(rect_of, boxes)))
 
     def finish(self) -> None:
         def change(plant: Plant, scope: str) -> Plant:
@@ -90,7 +101,8 @@ class Move(_Carry):
                 return adding.inserted(plant, scope, self._names[0], self.gap)
             return wiring.joined_where_touching(plant, scope, self._names) if self.contacts else plant
 
-        self.rest()
+        if self._sketched or self._outlined:
+            self._show()
         self.canvas.edit(f"Move {self._names[0]}" if len(self._names) == 1 else "Move", change)
 
     def _show(self, *, sketch: bool = False) -> None:

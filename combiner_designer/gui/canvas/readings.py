@@ -32,6 +32,9 @@ class Marks(NamedTuple):
     """The most serious first. It gives the symbol its colour."""
 
 
+_UNMARKED = Marks()
+
+
 @dataclass
 class Readings:
     """Without `waves`, the schematic has no readings; `pending` says that some are on their way."""
@@ -59,6 +62,7 @@ class Readings:
         for failed in self.plant.faults:
             for path in _with_blocks(failed):
                 self._faults.setdefault(path, []).append(failed)
+        self._remarkable = {*self._margins, *self._problems, *self._faults, *self._on_trial}
 
     def waves_for(self, path: str) -> Waves | None:
         """The waves, if this part was solved."""
@@ -68,6 +72,8 @@ class Readings:
         return format_power(float(power_w), dbm=self.display.dbm)
 
     def marks(self, instance: Instance) -> Marks:
+        if instance.kind.role is Role.PATH and instance.path not in self._remarkable:
+            return _UNMARKED
         if instance.path not in self._marks:
             self._marks[instance.path] = Marks(tuple(self._readings(instance)), tuple(self._badges(instance.path)))
         return self._marks[instance.path]

@@ -11,7 +11,7 @@ from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.gui.canvas import figures, tags
 from combiner_designer.gui.canvas.figures import FONT_UNITS, WASH, Figure, Lettering, Tone, font_of, rect_of
-from combiner_designer.gui.canvas.flow import Flows, taps_of
+from combiner_designer.gui.canvas.flow import Flows, Tap, taps_of
 from combiner_designer.gui.canvas.readings import Readings
 from combiner_designer.gui.theme import LIGHT, Colours
 from combiner_designer.model.geometry import Note
@@ -26,6 +26,7 @@ class Scene:
     def __init__(self, colours: Colours = LIGHT) -> None:
         self.colours = colours
         self._figures: dict[tuple[str, object], tuple[_Recipe, Figure]] = {}
+        self._taps: dict[str, tuple[Tap, ...]] = {}
         self._last: tuple[Sheet, Readings, Flows | None] | None = None
 
     def show(self, sheet: Sheet, notes: Sequence[Note], readings: Readings, flows: Flows | None) -> list[QRectF]:
@@ -36,8 +37,13 @@ class Scene:
             old, (names, keys) = self._figures, _moved(last[0], sheet)
         else:
             old, self._figures, names, keys = self._figures, {}, list(sheet.parts), list(sheet.routes)
+        # New values and new readings move no pin, and the steps of a slider bring nothing else.
+        if not (last and _unmoved(last[0], sheet)):
+            self._taps = {}
+        self._taps |= {key: taps_of(sheet, key) for key in keys if key not in self._taps}
+        wires = {key: self._taps[key] for key in keys}
         changed: list[Figure] = []
-        for key, recipe in _recipes(sheet, names, keys, notes, readings, flows):
+        for key, recipe in _recipes(sheet, names, wires, notes, readings, flows):
             entry = old.get(key)
             if entry is None or entry[0] != recipe:
                 make: Callable[..., Figure] = recipe[0]
@@ -106,6 +112,10 @@ def _paint_text(painter: QPainter, letterings: Iterable[Lettering], colours: Col
             painter.drawText(each.start, each.text)
 
 
+def _unmoved(before: Sheet, sheet: Sheet) -> bool:
+    return before.nodes is sheet.nodes and before.terminals == sheet.terminals and not (before.edited or sheet.edited)
+
+
 def _moved(before: Sheet, sheet: Sheet) -> tuple[list[str], list[str]]:
     """The parts and the nodes that may be drawn differently on two sheets of one circuit."""
     names = [
@@ -119,7 +129,12 @@ def _moved(before: Sheet, sheet: Sheet) -> tuple[list[str], list[str]]:
 
 
 def _recipes(
-    sheet: Sheet, names: list[str], keys: list[str], notes: Sequence[Note], readings: Readings, flows: Flows | None
+    sheet: Sheet,
+    names: list[str],
+    taps: dict[str, tuple[Tap, ...]],
+    notes: Sequence[Note],
+    readings: Readings,
+    flows: Flows | None,
 ) -> Iterator[tuple[tuple[str, object], _Recipe]]:
     """For these parts and nodes, from the bottom layer up."""
     for index, note in enumerate(notes):
@@ -132,8 +147,8 @@ def _recipes(
         )
     for terminal in sheet.terminals:
         yield ("terminal", terminal.name), (figures.terminal_figure, terminal)
-    wires = [(sheet.routes[key], taps_of(sheet, key)) for key in keys]
-    for key, wire, along in zip(keys, wires, flows.along(wires) if flows else [()] * len(keys), strict=True):
+    wires = [(sheet.routes[key], each) for key, each in taps.items()]
+    for key, wire, along in zip(taps, wires, flows.along(wires) if flows else [()] * len(taps), strict=True):
         yield ("wire", key), (figures.wire_figure, *wire, along)
     for pin in sheet.open_pins():
         yield ("open", pin), (figures.open_pin_figure, sheet.pin(pin).point)

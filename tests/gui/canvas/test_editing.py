@@ -41,6 +41,17 @@ def test_wires_sketched_in_a_slow_drag_are_routed_when_it_rests_and_ends(combine
     check_drawing(combiner.plant)
 
 
+def test_a_large_selection_is_dragged_as_outlines_and_moves_when_dropped(combiner, monkeypatch):
+    monkeypatch.setattr(carrying, "_MOST_REDRAWN", 2)
+    combiner.keys("Ctrl+A")
+    combiner.press("HY")
+    combiner.move((3, 4))
+    assert combiner.canvas.drawn is combiner.canvas.sheet
+    combiner.release()
+    assert combiner.origin("HY") == (3, 4) and combiner.origin("ANT") == (27, 2) and combiner.steps == 1
+    check_drawing(combiner.plant)
+
+
 def test_a_part_one_step_out_of_line_snaps_into_it(combiner):
     combiner.drag("B", (-18, 3))
     assert combiner.origin("B") == (-18, 2)
