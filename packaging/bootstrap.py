@@ -46,6 +46,8 @@ def prepare(extra: str | None, system: tuple[system_packages.Need, ...] = ()) ->
     if not stamp.exists() or stamp.read_text() != wanted:
         print("Installing Python packages; the first time takes a minute or two", flush=True)
         python("-m", "pip", "install", "--quiet", "--editable", f".[{extra}]" if extra else ".")
+        # pip compiles what it copies, but not an editable install; where Python may not, each start would.
+        python("-m", "compileall", "-q", "combiner_designer")
         stamp.write_text(wanted)
 
 

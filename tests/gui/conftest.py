@@ -1,4 +1,4 @@
-"""Every window test gets its own settings, scripted dialogs, and a check that it leaves no widget or thread behind."""
+"""Every window test gets its own settings, scripted dialogs, and checks on tooltips, leaked widgets and threads."""
 
 import gc
 import threading
@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import pytest
 from PySide6.QtCore import QEvent, Qt, QTimer
-from PySide6.QtWidgets import QApplication, QFileDialog, QMainWindow, QMenu
+from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMainWindow, QMenu
 
 from combiner_designer.gui.dialogs import messages
 from combiner_designer.gui.settings import HOME_VARIABLE
@@ -16,6 +16,7 @@ from combiner_designer.gui.shell.features import FEATURES
 from combiner_designer.gui.shell.window import MainWindow, open_windows
 from combiner_designer.gui.tasks import TaskBar
 from combiner_designer.gui.theme import LIGHT, theme
+from tests.gui.tooltips import bare_fields
 
 PATIENCE_S = 30
 
@@ -83,17 +84,30 @@ def dialogs(prepared, monkeypatch, tmp_path_factory):
         thread.join(PATIENCE_S)
         assert not thread.is_alive(), f"the thread {thread.name} was left running"
     assert not names, f"left open: {names}"
+    assert not watchdog.bare, f"no tooltip: {watchdog.bare}"
     assert not watchdog.closed, f"nothing answered: {watchdog.closed}"
 
 
 class Watchdog(QTimer):
-    """Closes a dialog or menu that a test has left blocking, so that the test fails rather than hangs."""
+    """Closes a dialog or menu that a test has left blocking, so that the test fails rather than hangs.
+
+    It also looks over each of the program's own dialogs as it takes the keyboard.
+    """
 
     def __init__(self):
         super().__init__(interval=PATIENCE_S * 500)
-        self.closed, self._seen = [], None
+        self.closed, self.bare, self._seen = [], set(), None
         self.timeout.connect(self._look)
+        QApplication.instance().focusChanged.connect(self._look_over)
         self.start()
+
+    def _look_over(self, before, now):
+        if now and isinstance(now.window(), QDialog) and type(now.window()).__module__.startswith("combiner_designer"):
+            self.bare.update(bare_fields(now.window()))
+
+    def stop(self):
+        QApplication.instance().focusChanged.disconnect(self._look_over)
+        super().stop()
 
     def _look(self):
         blocking = QApplication.activePopupWidget() or QApplication.activeModalWidget()

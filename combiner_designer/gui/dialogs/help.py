@@ -24,8 +24,17 @@ from combiner_designer.gui.theme import theme
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.resources import resource_path
 
-_FIRST_PAGES = ("first-plant", "window", "editor", "instruments")
-_LAST_PAGES = ("validation", "performance", "architecture")
+_FIRST_PAGES = (
+    "first-plant",
+    "window",
+    "editor",
+    "instruments",
+    "multi-station-site",
+    "failure-analysis",
+    "measured-data",
+    "parts",
+)
+_LAST_PAGES = ("installing", "validation", "performance", "architecture")
 _WIDEST_PICTURE = 680
 
 

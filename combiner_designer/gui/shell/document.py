@@ -96,7 +96,8 @@ class Document:
         self.fingerprint = _fingerprint(path)
         self._workspace.undo_stack.setClean()
         self._workspace.set_path(path)
-        self._workspace.notified.emit(f"Saved {path}")
+        left_out = ", without the faults and trial values on show" if self._workspace.overlay else ""
+        self._workspace.notified.emit(f"Saved {path.name}{left_out}")
         remember_file(path)
         return True
 

@@ -1,7 +1,9 @@
 """The menus and the toolbar, built from the features' commands."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import groupby
+from pathlib import Path
 
 from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
@@ -9,7 +11,8 @@ from PySide6.QtWidgets import QMainWindow, QMenu
 
 from combiner_designer.gui.feature import Command
 from combiner_designer.gui.icons import set_icon
-from combiner_designer.gui.text import plain_tip
+from combiner_designer.gui.settings import recent_files, set_recent_files
+from combiner_designer.gui.text import menu_text, plain_tip
 
 _TITLES = ("&File", "&Edit", "&View", "&Plant", "&Analyse", "&Window", "&Help")
 
@@ -25,6 +28,20 @@ class Menus(QObject):
         for command in self.commands.values():
             self._menu(command.menu, command.order).addAction(self.actions[command.name])
         self._fill_toolbar(window)
+
+    def add_recent_files(self, open_file: Callable[[Path], object]) -> None:
+        file_menu = self.menus["File"]
+        menu = self.menus["File/Open Recent"] = QMenu("Open &Recent", file_menu)
+        file_menu.insertMenu(file_menu.actions()[file_menu.actions().index(self.actions["open"]) + 1], menu)
+
+        def fill() -> None:
+            menu.clear()
+            for path in recent_files():
+                menu.addAction(menu_text(f"{path.name}  —  {path.parent}"), partial(open_file, path))
+            menu.addSeparator()
+            menu.addAction("Clear the List", partial(set_recent_files, [])).setEnabled(bool(recent_files()))
+
+        menu.aboutToShow.connect(fill)
 
     def _action(self, command: Command, run: Callable[[Command], object]) -> QAction:
         action = QAction(command.text, self, checkable=command.checked is not None)

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt, QTimer
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QMenu, QStackedWidget, QWidget
+from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QStackedWidget, QWidget
 
 from combiner_designer.files.plant_file import load
 from combiner_designer.gui.dialogs.messages import ask, show_error
 from combiner_designer.gui.feature import Command, Feature, file_taker
-from combiner_designer.gui.settings import NAME, recent_files, set_recent_files, settings
+from combiner_designer.gui.settings import NAME, settings
 from combiner_designer.gui.shell.commands import WITHOUT_PLANT, shell_commands
 from combiner_designer.gui.shell.document import Document
 from combiner_designer.gui.shell.features import FEATURES
@@ -45,7 +45,7 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         commands = [*shell_commands(self), *(command for each in self.features for command in each.commands)]
         self.menus = Menus(self, commands, self._run)
-        self._add_recent_menu()
+        self.menus.add_recent_files(self.open_file)
         self.setAcceptDrops(True)
         self._restore_geometry()
         self._connect()
@@ -197,21 +197,6 @@ class MainWindow(QMainWindow):
             self.resize(wanted.boundedTo(room))
             if self.size() != wanted:
                 self.setWindowState(Qt.WindowState.WindowMaximized)
-
-    def _add_recent_menu(self) -> None:
-        menu = QMenu("Open &Recent", self)
-        file_menu = self.menus.menus["File"]
-        file_menu.insertMenu(file_menu.actions()[file_menu.actions().index(self.action("open")) + 1], menu)
-        self.menus.menus["File/Open Recent"] = menu
-
-        def fill() -> None:
-            menu.clear()
-            for path in recent_files():
-                menu.addAction(menu_text(f"{path.name}  —  {path.parent}"), partial(self.open_file, path))
-            menu.addSeparator()
-            menu.addAction("Clear the List", partial(set_recent_files, [])).setEnabled(bool(recent_files()))
-
-        menu.aboutToShow.connect(fill)
 
     def _connect(self) -> None:
         workspace = self.workspace

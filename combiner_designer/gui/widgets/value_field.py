@@ -3,7 +3,7 @@
 from typing import Any
 
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QKeySequence, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from combiner_designer.gui.styling import restyle
@@ -28,7 +28,10 @@ class ValueField(QLineEdit):
         super().__init__(parent)
         self.key = key
         self.error = ""
+        self.like = ""
+        """A value whose unit a bare number takes while the field shows none."""
         self._accepted = ""
+        self._entered_by_click = False
         # A file dropped anywhere on the window is the window's.
         self.setAcceptDrops(False)
         self.setAccessibleName(key.name)
@@ -42,7 +45,7 @@ class ValueField(QLineEdit):
         quantity = self.key.quantity
         if quantity is None:
             return ""
-        texts = (self._accepted, self.placeholderText(), quantity.example)
+        texts = (self._accepted, self.placeholderText(), self.like, quantity.example)
         units = (unit_typed(text.partition(";")[0]) for text in texts)
         return next((unit for unit in units if unit == "%" or (unit and quantity.base)), "")
 
@@ -109,6 +112,17 @@ class ValueField(QLineEdit):
                 event.ignore()
                 return False
         return super().event(event)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        self._entered_by_click = event.reason() == Qt.FocusReason.MouseFocusReason
+        super().focusInEvent(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        """The first click selects the value, so that typing replaces it. A second places the cursor."""
+        super().mouseReleaseEvent(event)
+        if self._entered_by_click and not (self.hasSelectedText() or self.error):
+            self.selectAll()
+        self._entered_by_click = False
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if self.pending and event.key() == Qt.Key.Key_Escape:

@@ -2,6 +2,7 @@ import math
 
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from combiner_designer.drawing.layout import laid_out
@@ -78,6 +79,28 @@ def test_refused_text_does_not_follow_the_selection(window, editor):
     type_into(editor.field("voltage"), "lots")
     window.workspace.select(["B"])
     assert (editor.field("voltage").text(), editor.field("voltage").error) == ("100 V", "")
+
+
+def test_refused_text_is_mentioned_as_it_goes(window, editor):
+    window.workspace.select(["A"])
+    type_into(editor.field("power"), "1,500 W")
+    window.workspace.select(["B"])
+    assert window.refusal.text().startswith("Power was not changed: ")
+
+
+def test_a_click_selects_the_value_so_that_typing_replaces_it(window, editor):
+    window.workspace.select(["B"])
+    field = editor.field("phase")
+    QTest.mouseClick(window.windowHandle(), Qt.MouseButton.LeftButton, pos=field.mapTo(window, field.rect().center()))
+    QTest.keyClicks(field, "-60\r")
+    assert values(window, "B")["phase"] == "-60 deg"
+
+
+def test_a_bare_number_over_mixed_values_takes_their_unit(window, editor):
+    window.workspace.edit("Set", lambda plant: plant.with_value("A.power", "200 W").with_value("B.power", "300 W"))
+    window.workspace.select(["A", "B"])
+    type_into(editor.field("power"), "250")
+    assert values(window, "A")["power"] == values(window, "B")["power"] == "250 W"
 
 
 def test_renaming_keeps_the_wires_the_selection_and_the_keyboard(window, editor):

@@ -4,15 +4,8 @@ from pathlib import Path
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import (
-    QAbstractButton,
-    QAbstractSpinBox,
     QApplication,
-    QCheckBox,
-    QComboBox,
     QLabel,
-    QLineEdit,
-    QPushButton,
-    QSlider,
     QToolBar,
 )
 
@@ -22,6 +15,7 @@ from combiner_designer.gui.icons import icon_file
 from combiner_designer.gui.settings import recent_files
 from combiner_designer.gui.shell.window import MainWindow, open_windows
 from tests.gui.gestures import click
+from tests.gui.tooltips import bare_fields
 from tests.support import CASES, case
 
 
@@ -85,14 +79,7 @@ def test_with_every_panel_open_the_window_fits_a_small_screen_and_every_field_ha
     assert window.size().toTuple() == (1366, 740)
     assert window.minimumSizeHint().width() < 1000
     assert window.minimumSizeHint().height() < 600
-    bare = []
-    for name, dock in window.workbench.docks.items():
-        for kind in (QLineEdit, QComboBox, QAbstractSpinBox, QSlider, QCheckBox, QPushButton):
-            for field in dock.built.findChildren(kind):
-                inner = isinstance(field.parent(), QComboBox | QAbstractSpinBox)
-                if not (field.toolTip() or inner):
-                    bare.append((name, kind.__name__, field.text() if isinstance(field, QAbstractButton) else ""))
-    assert bare == []
+    assert [field for dock in window.workbench.docks.values() for field in bare_fields(dock.built)] == []
 
 
 def test_dropped_plants_open_and_become_recent(window):

@@ -7,7 +7,7 @@ from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.properties.part_form import PartForm, form_shape
 from combiner_designer.gui.panels.properties.plant_form import PlantForm
 from combiner_designer.gui.panels.properties.readings import Line, Readings, reading_lines
-from combiner_designer.gui.panels.properties.rows import heading
+from combiner_designer.gui.panels.properties.rows import heading, title_of
 from combiner_designer.gui.widgets.value_field import ValueField
 from combiner_designer.model.instances import find
 
@@ -56,6 +56,8 @@ class PropertyEditor(QWidget):
         afresh = workspace.selection != self._selection
         if values == self._values and not afresh:
             return
+        if afresh and self._selection is not None:
+            self._tell_of_refused_text()
         self._selection, self._values = workspace.selection, values
         if workspace.selection:
             self._show_parts(afresh)
@@ -66,6 +68,13 @@ class PropertyEditor(QWidget):
             if self.part_form:
                 self.part_form.setVisible(bool(workspace.selection))
             self._show_readings()
+
+    def _tell_of_refused_text(self) -> None:
+        """It is about to go, and the click that moved the selection may be the one that had it refused."""
+        form = self.part_form if self._selection else self.plant_form
+        for field in form.findChildren(ValueField) if form else ():
+            if field.error:
+                self._workspace.refused.emit(f"{title_of(field.key.name)} was not changed: {field.error}")
 
     def _show_parts(self, afresh: bool) -> None:
         plant = self._workspace.plant

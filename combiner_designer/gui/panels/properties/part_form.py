@@ -12,7 +12,7 @@ from combiner_designer.gui.icons import set_icon
 from combiner_designer.gui.panels.properties.changes import shared_keys, value_in_effect, with_values
 from combiner_designer.gui.panels.properties.rows import Row, add_wide, new_grid, remark, title_of
 from combiner_designer.gui.text import plain_label, plain_tip
-from combiner_designer.gui.widgets.value_field import shown_text
+from combiner_designer.gui.widgets.value_field import ValueField, shown_text
 from combiner_designer.model.circuit import Typed
 from combiner_designer.model.edits import block_name, circuit_at
 from combiner_designer.model.errors import InputError
@@ -65,6 +65,10 @@ class PartForm(QWidget):
             self.name.show_value(first.path.rpartition("/")[2], afresh=afresh)
         for name, row in self.rows.items():
             typed = {instance.part.values.get(name) for instance in instances}
+            if isinstance(row.field, ValueField):
+                # Parts that differ show no value, and 250 typed over 200 W and 300 W must not become 250 kW.
+                own = first.part.values.get(name)
+                row.field.like = "" if self.name else shown_text(row.key, own) or value_in_effect(first, name)
             if len(typed) > 1:
                 row.show_value(None, "mixed", afresh=afresh)
                 continue
