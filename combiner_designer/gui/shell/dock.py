@@ -12,7 +12,7 @@ from combiner_designer.gui.theme import theme
 
 
 class Dock(QDockWidget):
-    wants_new_size = Signal()
+    wants_new_size = Signal(QDockWidget)
 
     def __init__(self, host: Host, panel: Panel, parent: QWidget) -> None:
         super().__init__(panel.title, parent)
@@ -24,7 +24,7 @@ class Dock(QDockWidget):
         self.setObjectName(panel.name)
         self.setWidget(self._frame)
         self._frame.painted_empty.connect(self._build, Qt.ConnectionType.QueuedConnection)
-        self._frame.least_height_changed.connect(self.wants_new_size)
+        self._frame.least_height_changed.connect(self._tell_of_new_size, Qt.ConnectionType.QueuedConnection)
         self.visibilityChanged.connect(self._follow)
 
     def content(self) -> QWidget:
@@ -58,6 +58,9 @@ class Dock(QDockWidget):
             with QPainter(self) as painter:
                 painter.fillRect(self.rect(), QColor(theme().colours.muted))
                 painter.fillRect(self.rect().adjusted(1, 1, -1, -1), QColor(theme().colours.window))
+
+    def _tell_of_new_size(self) -> None:
+        self.wants_new_size.emit(self)
 
     def _follow(self, seen: bool) -> None:
         # Qt only moves a dock behind another tab out of sight. Hiding its content tells the panel to stop working.

@@ -13,6 +13,7 @@ AREAS = {
     "right": Qt.DockWidgetArea.RightDockWidgetArea,
     "bottom": Qt.DockWidgetArea.BottomDockWidgetArea,
 }
+_ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 _SIDE_WIDTHS_EM = {"left": 12.8, "right": 19}
 _ROOMY_EM = 108
 """A window this wide has room for a chart beside a study."""
@@ -44,24 +45,32 @@ def stack_docks(window: QMainWindow, docks: Sequence[Dock]) -> None:
 
 def size_docks(window: QMainWindow, docks: Sequence[Dock]) -> None:
     """Only the docks that are still in their own areas are sized."""
-    across, down, em = Qt.Orientation.Horizontal, Qt.Orientation.Vertical, _em(window)
-    width, height = window.width(), window.height()
     for name, width_em in _SIDE_WIDTHS_EM.items():
-        column = [dock for dock in _docked(window, docks, name) if dock.on_top]
-        window.resizeDocks(column, [round(width_em * em)] * len(column), across)
-        if len(column) == 2:
-            lower = min(column[1].height_wanted(), round(_LOWER_SIDE_SHARE * height))
-            window.resizeDocks(column, [column[0].height() + column[1].height() - lower, lower], down)
-        if column and name == "right":
-            width -= round(width_em * em)
-    bottom = _docked(window, docks, "bottom")
-    row = [dock for dock in bottom if dock.on_top]
+        column = _on_top(window, docks, name)
+        window.resizeDocks(column, [round(width_em * _em(window))] * len(column), _ACROSS)
+        for dock in column[1:]:
+            fit_height(window, docks, dock)
+    row = _on_top(window, docks, "bottom")
     # A study behind another tab counts too, or the tabs would jump away from the mouse.
-    row_height = round(height * (_STUDY_SHARE if any(map(_is_study, bottom)) else _BOTTOM_SHARE))
-    window.resizeDocks(row, [row_height] * len(row), down)
+    share = _STUDY_SHARE if any(map(_is_study, _docked(window, docks, "bottom"))) else _BOTTOM_SHARE
+    window.resizeDocks(row, [round(share * window.height())] * len(row), _DOWN)
+    side = round(_SIDE_WIDTHS_EM["right"] * _em(window)) if _on_top(window, docks, "right") else 0
+    share_bottom(window, docks, window.width() - side, round(1.5 * _BOTTOM_SHARE * window.height()))
+
+
+def fit_height(window: QMainWindow, docks: Sequence[Dock], dock: Dock) -> None:
+    """The lower of two panels at a side gets what it needs, and the upper one the rest."""
+    column = _on_top(window, docks, dock.panel.area)
+    if dock.panel.area != "bottom" and column[1:] == [dock]:
+        height = min(dock.height_wanted(), round(_LOWER_SIDE_SHARE * window.height()))
+        window.resizeDocks(column, [column[0].height() + dock.height() - height, height], _DOWN)
+
+
+def share_bottom(window: QMainWindow, docks: Sequence[Dock], width: int, chart_width: int) -> None:
+    row = _on_top(window, docks, "bottom")
     if len(row) == 2:
-        chart = round(1.5 * _BOTTOM_SHARE * height)
-        window.resizeDocks(row, [chart if dock.panel.name in _ROUND_CHARTS else width - chart for dock in row], across)
+        widths = [chart_width if dock.panel.name in _ROUND_CHARTS else width - chart_width for dock in row]
+        window.resizeDocks(row, widths, _ACROSS)
 
 
 def charts_in_the_way(window: QMainWindow, docks: Sequence[Dock]) -> tuple[Dock | None, list[Dock]]:
@@ -77,6 +86,10 @@ def charts_in_the_way(window: QMainWindow, docks: Sequence[Dock]) -> tuple[Dock 
 def _docked(window: QMainWindow, docks: Sequence[Dock], area: str) -> list[Dock]:
     opened = (dock for dock in docks if dock.panel.area == area and not (dock.isHidden() or dock.isFloating()))
     return [dock for dock in opened if window.dockWidgetArea(dock) == AREAS[area]]
+
+
+def _on_top(window: QMainWindow, docks: Sequence[Dock], area: str) -> list[Dock]:
+    return [dock for dock in _docked(window, docks, area) if dock.on_top]
 
 
 def _is_study(dock: Dock) -> bool:

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QWidget
 
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.settings import settings
+from combiner_designer.gui.shell import dock_layout
 from combiner_designer.gui.shell.dock import Dock
-from combiner_designer.gui.shell.dock_layout import AREAS, charts_in_the_way, size_docks, stack_docks, tab_order
 
 _LAYOUT_VERSION = 2
 _SEPARATOR_CURSORS = (Qt.CursorShape.SplitHCursor, Qt.CursorShape.SplitVCursor)
@@ -26,8 +26,8 @@ class Workbench(QMainWindow):
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.setDockOptions(QMainWindow.DockOption.AllowTabbedDocks | QMainWindow.DockOption.AllowNestedDocks)
-        self.setCorner(Qt.Corner.BottomRightCorner, AREAS["right"])
-        self.docks = {panel.name: Dock(host, panel, self) for panel in sorted(panels, key=tab_order)}
+        self.setCorner(Qt.Corner.BottomRightCorner, dock_layout.AREAS["right"])
+        self.docks = {panel.name: Dock(host, panel, self) for panel in sorted(panels, key=dock_layout.tab_order)}
         self._build_canvas = build_canvas
         self._canvas: QWidget | None = None
         self._seen = False
@@ -37,11 +37,13 @@ class Workbench(QMainWindow):
         self._study: Dock | None = None
         self._aside: list[Dock] = []
         """Charts that are hidden for as long as that study needs their room."""
+        self._widths = 0, 0
+        """Of the whole row and of those charts, before they went."""
         self._fit_timer = QTimer(self, singleShot=True, interval=0)
         self._fit_timer.timeout.connect(self._fit)
         self.reset_layout()
         for dock in self.docks.values():
-            dock.wants_new_size.connect(self._fit_timer.start)
+            dock.wants_new_size.connect(self._fit_height)
             dock.topLevelChanged.connect(self._notice_drag)
             for signal in (dock.visibilityChanged, dock.dockLocationChanged, dock.topLevelChanged):
                 signal.connect(self._show_stacks)
@@ -88,7 +90,7 @@ class Workbench(QMainWindow):
         for dock in self.docks.values() if self._seen else ():
             dock.setFloating(False)
             self.removeDockWidget(dock)
-        stack_docks(self, list(self.docks.values()))
+        dock_layout.stack_docks(self, list(self.docks.values()))
         self._fit_timer.start()
 
     def remember_layout(self) -> None:
@@ -145,6 +147,10 @@ class Workbench(QMainWindow):
             dock.show_stack([each for each in opened if each is dock or each in others])
         self._fit_timer.start()
 
+    def _fit_height(self, dock: Dock) -> None:
+        if not self._sized_by_hand or dock.height() < dock.height_wanted():
+            dock_layout.fit_height(self, list(self.docks.values()), dock)
+
     def _notice_drag(self) -> None:
         self._sized_by_hand |= QApplication.mouseButtons() != Qt.MouseButton.NoButton
 
@@ -152,18 +158,27 @@ class Workbench(QMainWindow):
         if not self.isVisible() or self.canvas_only:
             return
         docks = list(self.docks.values())
-        study, charts = charts_in_the_way(self, docks)
+        study, charts = dock_layout.charts_in_the_way(self, docks)
         if study is None:
             self._bring_charts_back()
         elif self._study is None:
             # Only as a study comes forward, so that a chart opened beside it stays.
             self._aside = sorted(charts, key=lambda chart: chart.on_top)
-            for chart in charts:
+            for chart in self._aside:
+                self._widths = study.width() + chart.width(), chart.width()
                 chart.hide()
         self._study = study
         if not self._sized_by_hand:
-            size_docks(self, docks)
+            dock_layout.size_docks(self, docks)
 
     def _bring_charts_back(self) -> None:
-        self._waiting, self._aside = self._waiting + self._aside, []
-        self._show_waiting()
+        if self._aside:
+            self._waiting, self._aside = self._waiting + self._aside, []
+            self._show_waiting()
+            self._lay_out()
+            dock_layout.share_bottom(self, list(self.docks.values()), *self._widths)
+            self._lay_out()
+
+    def _lay_out(self) -> None:
+        if layout := self.layout():
+            layout.activate()

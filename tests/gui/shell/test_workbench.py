@@ -116,6 +116,19 @@ def test_docks_follow_the_window_until_a_separator_is_dragged(window, qtbot):
     window.resize(1300, 740)
     qtbot.wait(20)
     assert powers.height() > 350
+    smith = bench.docks["smith"]
+    width = smith.width()
+    window.show_panel("ratings")
+    qtbot.waitUntil(smith.isHidden)
+    press(window, "Ctrl+Q")
+    second = MainWindow()
+    second.resize(1300, 740)
+    second.show()
+    smith = second.workbench.docks["smith"]
+    qtbot.waitUntil(smith.isHidden)
+    second.show_panel("powers")
+    qtbot.waitUntil(lambda: smith.on_top and abs(smith.width() - width) < 10)
+    assert smith.height() > 350
 
 
 def test_the_sliders_get_the_height_that_they_need(window, qtbot):
