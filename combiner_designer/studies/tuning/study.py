@@ -113,10 +113,11 @@ def tune(
 
 
 def _rounded(control: Control, number: float, resolution: float) -> str:
-    """Dust, such as 2e-7 dB, becomes zero."""
+    """To a decimal place, so that like controls keep their difference and dust such as 2e-7 dB becomes zero."""
     if abs(number) < resolution and not control.key.positive:
         return control.typed(0.0)
-    return control.typed(number, min(15, max(4, math.ceil(math.log10(abs(number) / resolution)))))
+    digits = 1 + math.floor(math.log10(abs(number))) - math.floor(math.log10(resolution))
+    return control.typed(number, min(15, max(1, digits)))
 
 
 class _Tuner:

@@ -35,6 +35,7 @@ class ScenariosPanel(WhatIfPanel):
         self.delete_button = self.add_button("Delete", "Remove the scenario shown from the plant", self._delete)
         self.table = DataTable("Scenarios")
         self.table.setSortingEnabled(False)
+        self.table.setSelectionBehavior(self.table.SelectionBehavior.SelectColumns)
         self.table.setToolTip("Click a column to show that scenario on the canvas")
         self.table.horizontalHeader().setStretchLastSection(False)
         self.table.horizontalHeader().setSectionsClickable(True)
