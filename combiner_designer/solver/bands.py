@@ -53,6 +53,13 @@ def plot_frequencies(netlist: Netlist, band: tuple[float, float, int] | None = N
     return frequency_hz[(frequency_hz >= start) & (frequency_hz <= stop)]
 
 
+def known_band(netlist: Netlist) -> tuple[float, float]:
+    """The frequencies at which every part's model is known. Only measured data narrows it."""
+    kinds = ((element.instance.kind.valid_band, element.values) for element in netlist.elements.values())
+    bands = [valid_band(values) for valid_band, values in kinds if valid_band]
+    return max((low for low, _ in bands), default=0.0), min((high for _, high in bands), default=np.inf)
+
+
 def _resonances(netlist: Netlist) -> list[tuple[float, float]]:
     kinds = ((element.instance.kind.resonance, element.values) for element in netlist.elements.values())
     return [resonance(values) for resonance, values in kinds if resonance]

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from combiner_designer.gui.text import plain_tip
 from combiner_designer.gui.theme import theme
+from combiner_designer.gui.widgets.axis import Axis
 from combiner_designer.gui.widgets.curve_item import CurvesItem
 from combiner_designer.gui.widgets.exports import Exports, Numbers, blank_picture
 from combiner_designer.gui.widgets.notice import paint_caption, paint_notice
@@ -64,21 +65,6 @@ def _widths_px(curves: Sequence[Curve]) -> list[float]:
     return widths
 
 
-class _Axis(pg.AxisItem):
-    in_degrees = False
-
-    def tickSpacing(self, low: float, high: float, size: float) -> Any:
-        span = abs(high - low)
-        if not (self.in_degrees and 100 < span < 1e4):
-            return super().tickSpacing(low, high, size)
-        step = 45 * 2.0 ** max(math.ceil(math.log2(span / 45 * 24 / size)), 0)
-        return [(step, 0)]
-
-    def boundingRect(self) -> QRectF:
-        # pyqtgraph drops a label that crosses these bounds, and so would lose the one at either end.
-        return QRectF(super().boundingRect()).adjusted(-10, -8, 10, 8)
-
-
 class _Sample(pg.ItemSample):
     def mouseClickEvent(self, event: object) -> None:
         """A legend only names the curves."""
@@ -94,7 +80,7 @@ class Plot(pg.PlotWidget):
     """The user has panned or zoomed, or gone back to the usual frame."""
 
     def __init__(self, name: str = "Plot", parent: QWidget | None = None, *, legend: bool = True) -> None:
-        super().__init__(parent, enableMenu=False, axisItems={side: _Axis(side) for side in ("left", "bottom")})
+        super().__init__(parent, enableMenu=False, axisItems={side: Axis(side) for side in ("left", "bottom")})
         self.message = ""
         self.caption = ""
         """Said over the curves, where they would otherwise puzzle."""
@@ -147,16 +133,6 @@ class Plot(pg.PlotWidget):
         self._lines.hurried = moving and len(curves) > _FEW_CURVES
         self._lines.set_points([(curve.x, curve.y) for curve in curves])
         self._pen_curves()
-
-    def set_logarithmic_x(self, decades: tuple[float, float] | None) -> None:
-        """Label the x axis for values given as their log10, over this range; or with None, as they are."""
-        ticks = None
-        if decades:
-            span = decades[1] - decades[0]
-            multiples = (1,) if span > 3.5 else (1, 2, 5) if span > 1 else (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
-            powers = range(math.floor(decades[0]), math.ceil(decades[1]) + 1, math.ceil(span / 8))
-            ticks = [[(power + math.log10(m), f"{m * 10.0**power:g}") for power in powers for m in multiples]]
-        self.plotItem.getAxis("bottom").setTicks(ticks)
 
     def set_message(self, message: str) -> None:
         """Hide the plot and say why; an empty message shows it again, as current."""

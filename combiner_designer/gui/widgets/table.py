@@ -1,14 +1,10 @@
 """The one table of readings: quick at any length, sortable, and exported as numbers or as a picture."""
 
-import math
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
 from itertools import accumulate
-from typing import Any, NamedTuple
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, QSize, Qt, Signal
+from PySide6.QtCore import QRect, QSize, Qt, Signal
 from PySide6.QtGui import (
-    QColor,
     QContextMenuEvent,
     QGuiApplication,
     QImage,
@@ -20,44 +16,16 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QHeaderView, QMenu, QTableView, QWidget
 
 from combiner_designer.files.tables import table_text
-from combiner_designer.gui.text import plain_tip
-from combiner_designer.gui.theme import theme
 from combiner_designer.gui.widgets.exports import Exports, Numbers, blank_picture
 from combiner_designer.gui.widgets.notice import paint_notice
+from combiner_designer.gui.widgets.table_model import Cell, Column, Row, TableModel, alignment, theme_colour
 
-_Index = QModelIndex | QPersistentModelIndex
-_Role = Qt.ItemDataRole
-_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+__all__ = ["Cell", "Column", "DataTable", "Row", "theme_colour"]
+
 _ROWS_MEASURED, _ROWS_REMEASURED = 60, 12
 _ROWS_PICTURED = 200
 _WIDEST = 420
 _PADDING = 16
-
-
-class Cell(NamedTuple):
-    text: str
-    number: float | None = None
-    """What sorting and CSV use, in the column's unit."""
-    colour: str | int | None = None
-    """One of the theme's colours by name ("good", "warning", "danger", "muted"), or a series by number."""
-    tip: str = ""
-
-
-class Column(NamedTuple):
-    title: str
-    unit: str | None = None
-    """The unit of the cells' numbers, for the CSV heading: "" for a plain number, None for a column of text."""
-    tip: str = ""
-
-
-Row = Sequence[Cell | str]
-
-
-def theme_colour(colour: str | int) -> QColor:
-    """One of the theme's colours by name, or a series by number."""
-    colours = theme().colours
-    return QColor(getattr(colours, colour) if isinstance(colour, str) else colours.series[colour % len(colours.series)])
 
 
 class DataTable(QTableView):
@@ -65,14 +33,12 @@ class DataTable(QTableView):
 
     row_clicked = Signal(int)
     """By the mouse or the arrow keys."""
-    row_activated = Signal(int)
-    """By a double click or Enter."""
     menu_opening = Signal(QMenu, int)
     """Add entries to the context menu of this row, or of -1 for none."""
 
     def __init__(self, name: str = "Table", parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self._model = _Model(self)
+        self._model = TableModel(self)
         self.setModel(self._model)
         self.message = ""
         self.stale = False
@@ -96,7 +62,6 @@ class DataTable(QTableView):
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.setSortingEnabled(True)
         self.clicked.connect(lambda index: self.row_clicked.emit(self._model.order[index.row()]))
-        self.activated.connect(lambda index: self.row_activated.emit(self._model.order[index.row()]))
 
     @property
     def row_count(self) -> int:
@@ -156,13 +121,6 @@ class DataTable(QTableView):
     def selected_rows(self) -> list[int]:
         return [self._model.order[row] for row in sorted(i.row() for i in self.selectionModel().selectedRows())]
 
-    def select_row(self, row: int | None) -> None:
-        """Without emitting `row_clicked`."""
-        if row is None:
-            self.clearSelection()
-        else:
-            self.setCurrentIndex(self._model.index(self._model.order.index(row), 0))
-
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):
             if not self.exports.blocked():
@@ -220,91 +178,13 @@ class DataTable(QTableView):
                 for cell, column, width in zip(line, self.columns, widths, strict=True):
                     box.setWidth(width)
                     painter.setPen(theme_colour("ink" if cell.colour is None else cell.colour))
-                    painter.drawText(box.adjusted(6, 0, -6, 0), _alignment(column), cell.text)
+                    painter.drawText(box.adjusted(6, 0, -6, 0), alignment(column), cell.text)
                     box.translate(width, 0)
             if left_out:
                 painter.setPen(theme_colour("muted"))
-                painter.drawText(QRect(6, len(lines) * height, sum(widths), height), _LEFT, f"and {left_out:,} more")
+                painter.drawText(
+                    QRect(6, len(lines) * height, sum(widths), height),
+                    Qt.AlignmentFlag.AlignVCenter,
+                    f"and {left_out:,} more",
+                )
         return image
-
-
-class _Model(QAbstractTableModel):
-    def __init__(self, table: DataTable) -> None:
-        super().__init__(table)
-        self.columns: tuple[Column, ...] = ()
-        self.order: Sequence[int] = ()
-        self.row_at: Callable[[int], list[Cell]] = lambda row: []
-        self._sorting = -1, Qt.SortOrder.AscendingOrder
-
-    def fill(self, columns: tuple[Column, ...], count: int, row_at: Callable[[int], Row]) -> bool:
-        """Whether the table changed shape."""
-        reset = columns != self.columns or count != len(self.order)
-        if reset:
-            self.beginResetModel()
-        if columns != self.columns:
-            self._sorting = -1, Qt.SortOrder.AscendingOrder
-        self.columns = columns
-        self.row_at = lru_cache(512)(lambda row: [Cell(c) if isinstance(c, str) else c for c in row_at(row)])
-        if reset:
-            self.order = self._sorted(count)
-            self.endResetModel()
-            return True
-        if self._sorting[0] >= 0:
-            self.sort(*self._sorting)
-        if count and columns:
-            self.dataChanged.emit(self.index(0, 0), self.index(count - 1, len(columns) - 1))
-        return False
-
-    def rowCount(self, parent: _Index | None = None) -> int:
-        return 0 if parent is not None and parent.isValid() else len(self.order)
-
-    def columnCount(self, parent: _Index | None = None) -> int:
-        return 0 if parent is not None and parent.isValid() else len(self.columns)
-
-    def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
-        reader = _READERS.get(role)
-        return reader and reader(self.row_at(self.order[index.row()])[index.column()], self.columns[index.column()])
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
-        reader = _READERS.get(role)
-        if reader and orientation is Qt.Orientation.Horizontal and 0 <= section < len(self.columns):
-            column = self.columns[section]
-            return reader(Cell(column.title, tip=column.tip), column)
-        return None
-
-    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
-        self._sorting = column, order
-        self.layoutAboutToBeChanged.emit()
-        before, self.order = self.order, self._sorted(len(self.order))
-        if held := self.persistentIndexList():
-            place = {row: n for n, row in enumerate(self.order)}
-            self.changePersistentIndexList(held, [self.index(place[before[i.row()]], i.column()) for i in held])
-        self.layoutChanged.emit()
-
-    def _sorted(self, count: int) -> Sequence[int]:
-        """Numbers first whichever way they run, so that blanks never head the table."""
-        column, order = self._sorting
-        if not 0 <= column < len(self.columns):
-            return range(count)
-        numbers, texts = {}, {}
-        for row in range(count):
-            text, number, _, _ = self.row_at(row)[column]
-            if number is None or math.isnan(number):
-                texts[row] = text.casefold()
-            else:
-                numbers[row] = number
-        falling = order is Qt.SortOrder.DescendingOrder
-        by_number = sorted(numbers, key=numbers.__getitem__, reverse=falling)
-        return by_number + sorted(texts, key=texts.__getitem__, reverse=falling)
-
-
-def _alignment(column: Column) -> Qt.AlignmentFlag:
-    return _LEFT if column.unit is None else _RIGHT
-
-
-_READERS: dict[int, Callable[[Cell, Column], Any]] = {
-    _Role.DisplayRole: lambda cell, column: cell.text,
-    _Role.TextAlignmentRole: lambda cell, column: _alignment(column),
-    _Role.ForegroundRole: lambda cell, column: None if cell.colour is None else theme_colour(cell.colour),
-    _Role.ToolTipRole: lambda cell, column: plain_tip(cell.tip or cell.text) if cell.tip or cell.text else None,
-}

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from combiner_designer.solver.bands import plot_frequencies, sweep_band
+from combiner_designer.solver.bands import known_band, plot_frequencies, sweep_band
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.traces import GroupDelay, Trace, Tracer, Transmission
 
@@ -45,7 +45,7 @@ class Analyser:
         kept, and its points too unless a sharp resonance has moved: the axis holds still and each step is cheap.
         """
         if not (hold and self._band):
-            self._band, hold = sweep_band(netlist), False
+            self._band, hold = _band_with_data(netlist), False
         wanted_hz = extra_hz if hold else (*extra_hz, *carriers_hz)
         within = [each for each in wanted_hz if self._band[0] <= each <= self._band[1]]
         planned_hz = plot_frequencies(netlist, self._band)
@@ -66,6 +66,12 @@ class Analyser:
 def too_coarse(trace: Trace, curve: Any) -> bool:
     """Whether the trace leaps about so much from point to point that a line through them means nothing."""
     return len(curve) > _SCOUTS and bool(np.mean(_strides(trace, curve[:-1], curve[1:]) > 3) > 0.2)
+
+
+def _band_with_data(netlist: Netlist) -> tuple[float, float, int]:
+    """The plant's sweep, cut to the band of its measured parts if they cover some of it."""
+    (start, stop, points), (first, last) = sweep_band(netlist), known_band(netlist)
+    return (max(start, first), min(stop, last), points) if first < stop and start < last else (start, stop, points)
 
 
 def _strides(trace: Trace, start: Any, end: Any) -> Any:
@@ -107,7 +113,7 @@ def _resolved(
             for (trace, curve), new in zip(pairs, added, strict=True)
         ]
         scouting = aliased
-        aliased = np.count_nonzero(np.max(misses, axis=0) > _SCOUT_MISS) > 2
+        aliased = int(np.count_nonzero(np.max(misses, axis=0) > _SCOUT_MISS)) > 2
         # The scouts are dropped again, so that a sweep that was fine keeps its round frequencies.
         order = np.argsort(np.concatenate([frequency_hz, split_hz]))
         frequency_hz = np.concatenate([frequency_hz, split_hz])[order]

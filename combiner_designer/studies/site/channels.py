@@ -12,6 +12,7 @@ from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
+from combiner_designer.solver.bands import known_band
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady import solve_waves
 from combiner_designer.solver.waves import Waves, vswr_of
@@ -20,7 +21,6 @@ from combiner_designer.studies.site.paths import (
     absorbed_share,
     arriving_waves,
     decibels,
-    known_band,
     outputs_of,
     reflections,
 )

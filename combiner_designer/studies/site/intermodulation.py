@@ -15,10 +15,11 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
+from combiner_designer.solver.bands import known_band
 from combiner_designer.solver.netlist import Element, Netlist
 from combiner_designer.solver.steady import solve_waves
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.site.paths import absorbed_share, arriving_waves, decibels, known_band, outputs_of
+from combiner_designer.studies.site.paths import absorbed_share, arriving_waves, decibels, outputs_of
 from combiner_designer.studies.site.signals import Carrier, carriers_of
 
 AVIATION_BAND_HZ = (108e6, 137e6)

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.model.plant import Plant
+from combiner_designer.solver.bands import known_band
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.studies.site.paths import decibels, known_band, power_gain
+from combiner_designer.studies.site.paths import decibels, power_gain
 from combiner_designer.studies.site.signals import Carrier, carriers_of
 
 CHANNEL_WIDTH_HZ = 6e6

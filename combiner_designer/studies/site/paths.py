@@ -45,13 +45,6 @@ def power_gain(netlist: Netlist, carrier: Carrier, frequency_hz: Any) -> Any:
     return np.sum(abs(together) ** 2 * absorbed_share(netlist, outputs, frequency_hz), axis=0) / carrier.power_w
 
 
-def known_band(netlist: Netlist) -> tuple[float, float]:
-    """The frequencies at which every part's model is known. Only measured data narrows it."""
-    kinds = ((element.instance.kind.valid_band, element.values) for element in netlist.elements.values())
-    bands = [valid_band(values) for valid_band, values in kinds if valid_band]
-    return max((low for low, _ in bands), default=0.0), min((high for _, high in bands), default=np.inf)
-
-
 def decibels(power_ratio: Any) -> Any:
     """Minus infinity for what is only rounding."""
     with np.errstate(divide="ignore"):

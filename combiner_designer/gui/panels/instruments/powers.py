@@ -150,7 +150,7 @@ class PowersPanel(Instrument):
 
     def _text(self, power_w: float) -> str:
         """What flows the wrong way, as into a transmitter that is off, has no negative level in dBm."""
-        return "absorbs " * (power_w < 0) + format_power(abs(power_w), dbm=self.workspace.display.dbm)
+        return ("absorbs " if power_w < 0 else "") + format_power(abs(power_w), dbm=self.workspace.display.dbm)
 
     def _reveal(self, row: int) -> None:
         self.workspace.reveal(self.parts[row])

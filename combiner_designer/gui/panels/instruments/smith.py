@@ -103,10 +103,10 @@ class SmithPanel(Instrument):
                     frequency_hz, gamma = at_carriers[carrier]
                     name = label if len(carriers) == 1 else probes.short_frequency(frequency_hz)
                     spots.append(Spot(name, frequency_hz, gamma, n))
-        frozen_hz, before = frozen.curves(traces) if frozen else (None, {})
-        for n, (label, trace, _) in enumerate(self._views):
-            if trace in before:
-                loci.append(Locus(f"{label}, frozen", frozen_hz, before[trace], n, "dashed"))
+        if frozen:
+            frozen_hz, before = frozen.curves(traces)
+            kept = ((n, view) for n, view in enumerate(self._views) if view.trace in before)
+            loci += [Locus(f"{view.label}, frozen", frozen_hz, before[view.trace], n, "dashed") for n, view in kept]
         self.plot.set_points(loci + self._measured(), spots, waves.netlist.plant.z0_ohm, moving=self.mid_gesture)
         self.tabulate(self._fill)
 

@@ -112,7 +112,7 @@ class ValuePlotPanel(StudyInstrument):
         finite = finite if finite.size else np.ones(1)
         plot.stops = self._x(numbers)
         plot.marks = [Mark(self._x(self._now), "now")] if scale.low <= self._now <= scale.high else []
-        plot.set_logarithmic_x((plot.stops[0], plot.stops[-1]) if scale.logarithmic else None)
+        plot.getAxis("bottom").set_logarithmic((plot.stops[0], plot.stops[-1]) if scale.logarithmic else None)
         varied = " ".join(paths[0].rsplit(".", 1)).replace("_", " ") + (", ganged" if len(paths) > 1 else "")
         plot.set_titles(titled(varied, self._x_unit()), titled(reading.title, y_unit))
         low, high = float(finite.min()), float(finite.max())

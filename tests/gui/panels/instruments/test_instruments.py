@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QLineEdit
@@ -7,7 +9,7 @@ from combiner_designer.gui.panels.instruments.instrument import Instrument
 from combiner_designer.gui.theme import DARK, theme
 from combiner_designer.gui.workspace import Display
 from combiner_designer.model.faults import Fault, Scenario
-from combiner_designer.model.plant import Plant
+from combiner_designer.model.plant import Plant, Slider
 from tests.support import build, case
 
 PANELS = ("powers", "response", "smith", "phasors", "value_plot", "acceptance")
@@ -135,3 +137,12 @@ def test_the_hybrid_test_sees_a_spike_at_one_measured_point(bench, tmp_path):
     )
     panel = bench.open(load(tmp_path / "bench.plant"), "acceptance")
     assert bench.rows(panel)["1 → 2, 3"][:4] == ["Fails", "1.002", "0.000 dB", "20.00 dB"]
+
+
+def test_a_slider_that_an_edit_has_outdated_says_why_and_leaves_the_value_plot_working(bench):
+    sliders = Slider("Range", ("B.phase",), "5 W", "9 W"), Slider("Gone", ("X/Y.length",), 0, 1)
+    plot = bench.open(replace(case("combiner"), sliders=sliders), "value_plot").plot
+    assert (plot.message, plot.curves[0].y.max()) == ("", pytest.approx(400))
+    for row in bench.show("sliders").rows:
+        assert row.note.text()
+        assert not row.handle.isEnabled()

@@ -6,6 +6,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication
 
+from combiner_designer import load
 from tests.support import build
 
 LEFT, NONE, PLAIN = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier
@@ -51,7 +52,7 @@ def test_any_path_can_be_added_and_only_what_is_shown_is_computed(bench):
     assert list(bench.rows(panel))[1:] == ["TX1 → ANT", "TX2 → ANT", "TX3 → ANT"]
     bench.pick(panel.traces_button, "Add…")
     bench.pick_in_dialog("TX1", "TX2")
-    panel.table.select_row(4)
+    panel.table.selectRow(4)
     bench.pick(panel.traces_button, "Show Only These")
     assert [(trace.source, trace.pin) for trace in bench.workspace.solution.traces] == [("TX1", "TX2.1")]
     bench.show("powers")
@@ -155,3 +156,15 @@ def test_the_delay_axis_is_not_set_by_nulls_in_the_stop_band(bench):
     bench.choose(panel.scale, "Group delay")
     low, high = panel.plot.view.viewRange()[1]
     assert -0.2 * high < low < number(bench.rows(panel)["TX1 → ANT"][0]) < high
+
+
+def test_a_measured_part_cuts_the_sweep_to_its_data(bench, tmp_path):
+    (tmp_path / "ant.s1p").write_text("# MHz S RI R 50\n97 0.2 0\n99 0.2 0\n")
+    (tmp_path / "site.plant").write_text(
+        'format = 1\nfrequency = "98 MHz"\nwires = [["TX.1", "ANT.1"]]\n[sweep]\nstart = "88 MHz"\nstop = "108 MHz"\n'
+        '[parts.TX]\ntype = "transmitter"\npower = 100\n[parts.ANT]\ntype = "touchstone"\nfile = "ant.s1p"\n'
+    )
+    panel = bench.open(load(tmp_path / "site.plant"), "response")
+    bench.choose(panel.scale, "VSWR")
+    (curve,) = panel.plot.curves
+    assert (curve.x[0], curve.x[-1], curve.y) == (97, 99, pytest.approx(1.5))

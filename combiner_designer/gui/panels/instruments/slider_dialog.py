@@ -1,0 +1,65 @@
+"""The dialog for a slider's name, range and scale."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QLineEdit,
+    QWidget,
+)
+
+from combiner_designer.gui.panels.instruments import slider_edits
+from combiner_designer.gui.panels.instruments.slider_edits import with_values
+from combiner_designer.gui.styling import restyle
+from combiner_designer.gui.text import plain_label
+from combiner_designer.gui.widgets.value_field import ValueField
+from combiner_designer.model.controls import control_at
+from combiner_designer.model.errors import InputError
+from combiner_designer.model.plant import Plant, Slider
+
+
+class RangeDialog(QDialog):
+    def __init__(self, plant: Plant, slider: Slider, parent: QWidget) -> None:
+        self._control = control_at(plant, slider.paths[0])
+        super().__init__(parent)
+        self._plant, self.slider = plant, slider
+        self.setWindowTitle("Slider")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.name = QLineEdit(slider.name)
+        self.name.setToolTip("What the slider is called")
+        key = replace(self._control.key, required=True, default=None)
+        self.minimum = ValueField(replace(key, help="The value at the left end."))
+        self.maximum = ValueField(replace(key, help="The value at the right end."))
+        self.minimum.set_typed(slider.minimum)
+        self.maximum.set_typed(slider.maximum)
+        self.logarithmic = QCheckBox("Logarithmic")
+        self.logarithmic.setToolTip("Equal movements multiply the value by equal factors")
+        self.logarithmic.setChecked(slider.logarithmic)
+        self.error = plain_label(wrap=True)
+        restyle(self.error, tone="danger")
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        form = QFormLayout(self)
+        form.addRow("Name", self.name)
+        form.addRow("From", self.minimum)
+        form.addRow("To", self.maximum)
+        form.addRow("", self.logarithmic)
+        form.addRow(self.error)
+        form.addRow(buttons)
+
+    def accept(self) -> None:
+        ends, logarithmic = (self.minimum.typed(), self.maximum.typed()), self.logarithmic.isChecked()
+        try:
+            slider_edits.scale_between(self._control, *ends, logarithmic)
+            for typed in ends:
+                with_values(self._plant, self.slider.paths, typed)
+        except InputError as error:
+            self.error.setText(str(error))
+            return
+        self.slider = Slider(self.name.text().strip() or self.slider.name, self.slider.paths, *ends, logarithmic)
+        super().accept()
