@@ -3,26 +3,25 @@
 import gc
 from pathlib import Path
 
+from combiner_designer.files.examples import examples
 from combiner_designer.model.errors import InputError, unknown
+from combiner_designer.model.plant import Plant
 
 
 def open_window(path: Path | None, example: str | None) -> int:
     """Runs until the last window closes, and returns the exit status."""
-    if example is not None:
-        path = _example_path(example)
+    untitled = None if example is None else _copy_of(example)
     # Start-up makes next to no garbage, and the window then collects it on its own thread.
     gc.disable()
     try:
         from combiner_designer.gui.shell.application import run
     except ImportError as error:
         raise InputError(f"the window cannot open, as a library is missing: {error}") from None
-    return run(path, as_copy=example is not None)
+    return run(path, untitled)
 
 
-def _example_path(name: str) -> Path:
-    from combiner_designer.files.examples import examples
-
-    paths = {each.name: each.path for each in examples()}
-    if path := paths.get(name.removesuffix(".plant")):
-        return path
-    raise InputError(unknown("example", name, paths))
+def _copy_of(name: str) -> Plant:
+    by_name = {each.name: each for each in examples()}
+    if example := by_name.get(name.removesuffix(".plant")):
+        return example.untitled_copy()
+    raise InputError(unknown("example", name, by_name))

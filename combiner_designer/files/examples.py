@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import Literal
 
 from combiner_designer.files.atomic import write_atomically
+from combiner_designer.files.plant_file import parse_plant
 from combiner_designer.model.errors import InputError
+from combiner_designer.model.plant import Plant
 from combiner_designer.model.resources import resource_path
 
 Outcome = Literal["copied", "identical", "kept"]
@@ -19,6 +21,10 @@ class Example:
     title: str
     summary: str
     path: Path
+
+    def untitled_copy(self) -> Plant:
+        """It belongs to no folder, so a measured file added to it is not linked from the program's own."""
+        return parse_plant(self.path.read_text(encoding="utf-8"))
 
 
 def examples() -> list[Example]:

@@ -19,12 +19,13 @@ from combiner_designer.gui.shell.window import MainWindow, open_windows
 from combiner_designer.gui.styling import dress, use_chosen_theme
 from combiner_designer.gui.theme import theme
 from combiner_designer.model.errors import InputError
+from combiner_designer.model.plant import Plant
 
 
-def run(path: Path | None, *, as_copy: bool = False) -> int:
-    """Show a window on this file, on an untitled copy of it, or on the start page, until the last window closes."""
+def run(path: Path | None, untitled: Plant | None = None) -> int:
+    """Show a window on this file, or on an untitled plant, or else on the start page, until the last window closes."""
     try:
-        plant, refusal = load(path) if path else None, None
+        plant, refusal = load(path) if path else untitled, None
     except InputError as error:
         # Started from a file manager there is no terminal to read, so then the window gives the message.
         if not _launched_by_desktop():
@@ -40,7 +41,7 @@ def run(path: Path | None, *, as_copy: bool = False) -> int:
     if plant is None:
         window.show_start_page()
     else:
-        window.open_plant(plant, None if as_copy else path, unsaved=False)
+        window.open_plant(plant, path, unsaved=False)
     window.show()
     if refusal:
         show_error(window, refusal)

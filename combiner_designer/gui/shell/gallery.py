@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStyle, QStyledItemD
 
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.files.examples import Example
-from combiner_designer.files.plant_file import load
 from combiner_designer.gui.text import plain_tip
 from combiner_designer.gui.theme import theme
 from combiner_designer.gui.workspace import Display
@@ -76,7 +75,7 @@ class Gallery(QListWidget):
                 ratio = self.devicePixelRatioF()
                 # A broken example then gives its message once, not at every repaint.
                 self.thumbnails[row] = QImage()
-                image = _thumbnail(load(example.path), _THUMBNAIL * ratio)
+                image = _thumbnail(example.untitled_copy(), _THUMBNAIL * ratio)
                 image.setDevicePixelRatio(ratio)
                 self.thumbnails[row] = image
                 self.viewport().update(card)

@@ -10,7 +10,6 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QListWidget, QListWidgetItem, QPushButton, QVBoxLayout, QWidget
 
 from combiner_designer.files.examples import Example, examples
-from combiner_designer.files.plant_file import load
 from combiner_designer.gui.icons import set_icon
 from combiner_designer.gui.settings import NAME, recent_files
 from combiner_designer.gui.shell.gallery import Gallery
@@ -102,7 +101,7 @@ class StartPage(QWidget):
             self._window.open_file(Path(name))
 
     def _open_example(self, example: Example) -> None:
-        self._window.attempt(lambda: self._window.open_plant(load(example.path), unsaved=False))
+        self._window.attempt(lambda: self._window.open_plant(example.untitled_copy(), unsaved=False))
 
 
 def _label(text: str, *, scale: float | None = None, indent: int = 0) -> QLabel:

@@ -32,6 +32,7 @@ def test_an_example_opens_as_an_untitled_copy(window, dialogs, tmp_path):
     assert not window.on_start_page
     assert window.workspace.plant.title == examples()[2].title
     assert (window.workspace.path, window.isWindowModified()) == (None, False)
+    assert window.workspace.plant.measurements.folder is None
     dialogs.paths.append(tmp_path / "mine.plant")
     window.action("save").trigger()
     assert window.workspace.path == tmp_path / "mine.plant"
