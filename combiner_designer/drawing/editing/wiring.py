@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from combiner_designer.drawing.editing.branches import Branch
 from combiner_designer.drawing.editing.drafts import drawn_with, finished, opened, pin_points, with_sheet
-from combiner_designer.drawing.editing.mending import untrap
+from combiner_designer.drawing.editing.mending import clear_around, untrap
 from combiner_designer.drawing.editing.moving import touching
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.drawing.routing.routes import cleaned, distance, nearest_point
 from combiner_designer.drawing.sheet import Sheet
-from combiner_designer.model.circuit import Circuit
+from combiner_designer.model.circuit import GROUND, Circuit
 from combiner_designer.model.edits import connect, disconnect, part_of, remove_parts, route_of, split_node, with_circuit
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Point, Polyline
@@ -60,6 +60,9 @@ def wired(plant: Plant, scope: str, start: str, end: End) -> Plant:
     plant = with_circuit(plant, scope, _joined(circuit, start, end.pin, wire_between(sheet, start, end), points))
     sheet = sheet_of(plant, scope)
     untrap(sheet, sheet.key_of(start))
+    # Pins that are joined to ground each get a flag, which may stand on a wire.
+    if GROUND in (node := sheet.circuit.node_of[start]):
+        clear_around(sheet, [part_of(pin) for pin in node if pin != GROUND])
     return with_sheet(plant, scope, sheet)
 
 

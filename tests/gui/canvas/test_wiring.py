@@ -189,6 +189,14 @@ def test_a_ground_flag_is_removed_from_its_pin(hand):
     assert hand.canvas.sheet.open_pins() == ["L.1", "L.2"] and not hand.plant.wires
 
 
+def test_a_new_ground_flag_moves_the_wire_that_it_stands_on(hand):
+    parts = {"L": ("line", 0, 0, 90), "M": ("line", 20, -6), "P": ("load", -15, 4, 180), "Q": ("load", 15, 4)}
+    hand.open(drawn(parts, "M.1 GND, P.1 Q.1"))
+    hand.drag("L.2", "M.1")
+    assert "GND L.2 M.1" in hand.nodes
+    check_drawing(hand.plant)
+
+
 def test_click_to_place_turns_repeats_and_cancels(hand):
     hand.editor.begin_placing("load")
     hand.keys("R")
