@@ -163,6 +163,11 @@ class Plot(pg.PlotWidget):
         if was_zoomed:
             self.reframed.emit()
 
+    def fit_y(self) -> None:
+        """For another quantity over the same stretch of x."""
+        self.zoomed_by_user[1] = False
+        self._apply_frame()
+
     def redraw(self) -> None:
         """Through the scene, so that it is painted once together with any change of its items."""
         self.scene().update()

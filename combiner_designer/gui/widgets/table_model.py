@@ -78,14 +78,15 @@ class TableModel(QAbstractTableModel):
         return 0 if parent is not None and parent.isValid() else len(self.columns)
 
     def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
-        reader = _READERS.get(role)
-        return reader and reader(self.row_at(self.order[index.row()])[index.column()], self.columns[index.column()])
+        if role not in _READERS:
+            return None
+        column = index.column()
+        return self._read(self.row_at(self.order[index.row()])[column], column, role)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
-        reader = _READERS.get(role)
-        if reader and orientation is Qt.Orientation.Horizontal and 0 <= section < len(self.columns):
+        if role in _READERS and orientation is Qt.Orientation.Horizontal and 0 <= section < len(self.columns):
             column = self.columns[section]
-            return reader(Cell(column.title, tip=column.tip), column)
+            return self._read(Cell(column.title, tip=column.tip), section, role)
         return None
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
@@ -96,6 +97,12 @@ class TableModel(QAbstractTableModel):
             place = {row: n for n, row in enumerate(self.order)}
             self.changePersistentIndexList(held, [self.index(place[before[i.row()]], i.column()) for i in held])
         self.layoutChanged.emit()
+
+    def _read(self, cell: Cell, column: int, role: int) -> Any:
+        value = _READERS[role](cell, self.columns[column])
+        # Text set to the left would otherwise run on from the number before it, which is set to the right.
+        crowded = column and self.columns[column].unit is None and self.columns[column - 1].unit is not None
+        return f"\N{EN SPACE}{value}" if crowded and role == _Role.DisplayRole else value
 
     def _sorted(self, count: int) -> Sequence[int]:
         """Numbers first whichever way they run, so that blanks never head the table."""

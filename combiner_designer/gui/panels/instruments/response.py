@@ -174,7 +174,7 @@ class ResponsePanel(Instrument):
     def _rescale(self) -> None:
         self._probes = []
         self.refresh()
-        self.plot.fit()
+        self.plot.fit_y()
 
     def _choose(self, chosen: list[Probe] | None) -> None:
         self._chosen.pop(self.scale.value.of_matches, None)

@@ -132,6 +132,8 @@ def test_zooming_sweeps_the_view_afresh_and_a_typed_marker_is_exact(bench, qtbot
     assert [panel.table.cell(row, 2).number for row in range(3)] == [pytest.approx(98.7654), exact_db, exact_db]
     bench.type(panel.marker_field.field, "200")
     assert "the sweep runs from" in panel.marker_field.field.error
+    bench.choose(panel.scale, "Phase")
+    assert plot.view.viewRange()[0] == [low, high]
 
 
 def test_a_coarsely_measured_cable_reads_true_between_its_points(bench, dialogs, tmp_path):
