@@ -24,6 +24,8 @@ _AIM = 0.97
 """The share of each limit to plan for. The rest covers the hybrids' small reflections."""
 _MISS, _CAVITY, _DISORDER = 0.5, 0.01, 0.05
 """Beside a figure's excess over its limit, the cost of any miss, of a cavity, and of all the power passing a module."""
+_EXCESS = np.array([[1.0], [1.0], [0.1]])
+"""The weights of loss, ripple and delay. Delay can be equalised, so a miss is not worth many cavities to lessen."""
 _MOST_PASSES = 5
 
 
@@ -98,7 +100,7 @@ class _Estimate:
         effects = np.array([each[pick] for each, pick in zip(self._effects, plan.picks, strict=True)])
         loss_db, delay_s = np.einsum("mksp,ms->ksp", effects, 1.0 * (place[:, None] >= place))
         shares = shares_of_limits(loss_db, delay_s, self._limits)
-        return float(np.sum(np.maximum(shares - _AIM, 0) + _MISS * (shares > _AIM)))
+        return float(np.sum(_EXCESS * np.maximum(shares - _AIM, 0) + _MISS * (shares > _AIM)))
 
     def cost(self, plan: Plan) -> float:
         cavities = sum(each[pick] for each, pick in zip(self._cavities, plan.picks, strict=True))

@@ -64,7 +64,7 @@ FEATURE = Feature(
         Command(
             "new_plant",
             "File",
-            "&Generate a Plant…",
+            "Generate a P&lant…",
             "Generate a combiner from a list of stations, a TV channel or a number of amplifiers",
             _new_plant,
             order=2,

@@ -23,6 +23,9 @@ class IntermodulationPanel(SitePanel):
         self._aviation = pg.LinearRegionItem([hz / 1e6 for hz in AVIATION_BAND_HZ], movable=False)
         self._aviation.setZValue(-10)
         self._aviation.setToolTip("The aviation band, 108 to 137 MHz")
+        self._aviation_label = pg.InfLineLabel(
+            self._aviation.lines[0], "Aviation band", position=0.72, anchors=[(0, 0)] * 2
+        )
         self.plot.addItem(self._aviation, ignoreBounds=True)
         self.plot.restyled.connect(self._colour_band)
         self._colour_band()
@@ -73,6 +76,7 @@ class IntermodulationPanel(SitePanel):
 
     def _colour_band(self) -> None:
         shade = theme_colour("warning")
+        self._aviation_label.setColor(theme_colour("warning"))
         shade.setAlpha(35)
         self._aviation.setBrush(shade)
         for edge in self._aviation.lines:
