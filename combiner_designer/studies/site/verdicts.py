@@ -7,6 +7,7 @@ from typing import Literal
 from combiner_designer.model.formatting import format_frequency, format_power
 from combiner_designer.model.kinds import Role
 from combiner_designer.solver.waves import Waves
+from combiner_designer.studies.cells import few
 from combiner_designer.studies.failures.table import FailureTable
 from combiner_designer.studies.ratings import OVER, Margin, limits, margins
 from combiner_designer.studies.site.channel_limits import LIMIT_KEYS, LIMIT_TITLES, format_figure
@@ -30,8 +31,7 @@ class Verdict:
 
 
 def listed(items: Iterable[str], most: int = 6) -> str:
-    texts = list(items)
-    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
+    return few(list(items), most)
 
 
 def rating_verdicts(waves: Waves) -> list[Verdict]:
