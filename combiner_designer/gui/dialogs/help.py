@@ -5,7 +5,7 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl, qVersion
-from PySide6.QtGui import QColor, QTextCursor, QTextDocument, QTextFormat, QTextTable, QTextTableFormat
+from PySide6.QtGui import QColor, QImage, QTextCursor, QTextDocument, QTextFormat, QTextTable, QTextTableFormat
 from PySide6.QtWidgets import (
     QDialog,
     QHBoxLayout,
@@ -152,6 +152,7 @@ class Manual(QDialog):
             cursor.setBlockFormat(form)
             cursor.movePosition(QTextCursor.MoveOperation.NextCharacter, QTextCursor.MoveMode.KeepAnchor)
             if (picture := cursor.charFormat().toImageFormat()).isValid():
+                picture.setName(self._shrunk(picture.name()))
                 picture.setWidth(_WIDEST_PICTURE)
                 cursor.setCharFormat(picture)
             block = block.next()
@@ -166,6 +167,16 @@ class Manual(QDialog):
                 grid.setBottomMargin(8)
                 table.setFormat(grid)
         editing.endEditBlock()
+
+    def _shrunk(self, picture: str) -> str:
+        """The name of a smoothly scaled copy. Left to itself, Qt drops pixels to make a picture fit."""
+        image = QImage(str(next(iter(self._texts)).parent / picture))
+        width = round(_WIDEST_PICTURE * self.devicePixelRatioF())
+        if image.width() <= width:
+            return picture
+        name, smooth = f"shrunk:{picture}", image.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
+        self.page.document().addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), smooth)
+        return name
 
 
 def _anchor(heading: str) -> str:
