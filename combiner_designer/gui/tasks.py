@@ -43,8 +43,10 @@ class TaskBar(QWidget):
     """The job raised InputError with this message."""
     running_changed = Signal(bool)
 
-    def __init__(self, parent: QWidget | None = None) -> None:
+    def __init__(self, parent: QWidget | None = None, *, unseen: bool = False) -> None:
+        """An `unseen` bar never shows, for work too brief to need one."""
         super().__init__(parent)
+        self._unseen = unseen
         self._job: _Job | None = None
         self._done: Callable[[Any], object] | None = None
         self.bar = QProgressBar(maximum=_STEPS)
@@ -70,7 +72,7 @@ class TaskBar(QWidget):
         stop = self._job.stop
         self.destroyed.connect(lambda: stop.set())
         self.bar.setValue(0)
-        self.show()
+        self.setVisible(not self._unseen)
         self._timer.start()
         self.running_changed.emit(True)
 

@@ -121,8 +121,11 @@ class Readings:
             power_w = _metered_w(waves, instance)
             # Beside a part that power passes through, bare watts could be taken for the power passing.
             what = " out" if role is Role.AMPLIFIER else " heat" if len(instance.pins) > 1 else ""
+            change = normal and self._change(power_w, _metered_w(normal, instance))
+            if change and role is Role.AMPLIFIER:  # Its label has room for one line.
+                what = f" ({change})"
             yield Phrase(self.power(power_w) + what, self._tone(path, "power"))
-            if normal and (change := self._change(power_w, _metered_w(normal, instance))):
+            if change:
                 yield Phrase(change, "fault")
             elif margin := self._margin(path, "power"):
                 yield Phrase(f"{_percent(margin)} rated", _MARGIN_TONES[margin.state])

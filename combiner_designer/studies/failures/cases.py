@@ -144,7 +144,9 @@ def describe(part: str, fault: Fault, mode: FaultMode) -> str:
     """Such as "B off", "ANT iced 1.5 at 40°" or "TL open at 25 %"."""
     size = mode.size and size_text(mode, mode.size.parse(fault.size or mode.size.default or 0), 3)
     phase = fault.phase and f"at {format_number(round(parse_real(fault.phase, ANGLE), 1))}°"
-    words = mode.name.replace("_", " "), "at" * is_place(mode), size, phase
+    # "cavity 4 by 20 %": two numbers need a word between them.
+    link = "at" if is_place(mode) else "by" * mode.name[-1].isdigit()
+    words = mode.name.replace("_", " "), link, size, phase
     return f"{part} {' '.join(word for word in words if word).replace(' deg', '°')}"
 
 

@@ -122,6 +122,12 @@ def test_a_fault_is_marked_with_the_change_and_clears_with_one_click(combiner):
     assert "400 W" in combiner.words("ANT") and not combiner.editor.banner.isVisible() and combiner.steps == 0
 
 
+def test_an_amplifier_shows_its_change_on_its_one_line(hand):
+    hand.open(case("parallel-amplifiers"))
+    hand.workspace.set_overlay(Scenario({"B": Fault("weak", "10 dB")}))
+    assert "20 W (−180 W)" in hand.words("B") and "200 W out" in hand.words("A")
+
+
 def test_a_part_in_error_is_marked_and_its_island_has_no_readings(hand, qtbot):
     parts = {"A": ("transmitter", -10, 0, {"power": "1 W"}), "R": ("load", 10, 0)}
     hand.open(drawn({**parts, "M": ("touchstone", 0, 0, {"file": "lost.s2p", "ports": 2})}, "A.1 M.1, M.2 R.1"))

@@ -10,31 +10,43 @@ from PySide6.QtWidgets import QMenu, QWidget
 from combiner_designer.gui.dialogs import files, messages
 from combiner_designer.gui.live import Solution
 from combiner_designer.gui.panels.instruments.controls import PickDialog
+from combiner_designer.gui.tasks import TaskBar
 from combiner_designer.gui.text import menu_text
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.measurement import Measurement
+from combiner_designer.model.progress import Progress
 from combiner_designer.parts.interpolation import response_of
 from combiner_designer.solver.traces import Trace, traceable
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.bench.analyser import Analyser
 
+_Swept = tuple[Any, dict[Trace, Any]]
+
 
 class Frozen:
     """It keeps the plant rather than its curves, so that it still compares after another path or scale is chosen."""
 
-    def __init__(self, waves: Waves) -> None:
-        self._waves = waves
+    def __init__(self, waves: Waves, tasks: TaskBar, changed: Callable[[], object]) -> None:
+        self._waves, self._tasks, self._changed = waves, tasks, changed
         self._asked: object = None
-        self._answer: tuple[Any, dict[Trace, Any]] = None, {}
+        self._answer: _Swept = None, {}
 
-    def curves(self, traces: Sequence[Trace], extra_hz: Sequence[float] = ()) -> tuple[Any, dict[Trace, Any]]:
-        """The frequencies, and the curves of those traces that the frozen plant had."""
+    def curves(self, traces: Sequence[Trace], extra_hz: Sequence[float] = ()) -> _Swept:
+        """The frequencies, and the curves swept so far. Any others are swept in the background."""
         if (traces, extra_hz) != self._asked:
-            netlist, carriers_hz = self._waves.netlist, self._waves.frequency_hz[0]
-            known = [trace for trace in dict.fromkeys(traces) if traceable(netlist, trace)]
-            frequency_hz, curves, _ = Analyser().sweep(netlist, known, carriers_hz, extra_hz=extra_hz)
-            self._asked, self._answer = (traces, extra_hz), (frequency_hz, dict(zip(known, curves, strict=True)))
+            self._asked = traces, extra_hz
+            self._tasks.run(partial(_swept, self._waves, traces, extra_hz), self._take)
         return self._answer
+
+    def _take(self, answer: _Swept) -> None:
+        self._answer = answer
+        self._changed()
+
+
+def _swept(waves: Waves, traces: Sequence[Trace], extra_hz: Sequence[float], progress: Progress) -> _Swept:
+    known = [trace for trace in dict.fromkeys(traces) if traceable(waves.netlist, trace)]
+    frequency_hz, curves, _ = Analyser().sweep(waves.netlist, known, waves.frequency_hz[0], extra_hz=extra_hz)
+    return frequency_hz, dict(zip(known, curves, strict=True))
 
 
 class Overlay(NamedTuple):
@@ -71,10 +83,14 @@ class Comparisons:
         self._panel, self._changed, self._notify = panel, changed, notify
         self.frozen: Frozen | None = None
         self.overlays: list[Overlay] = []
+        self._tasks = TaskBar(panel, unseen=True)
+        self._tasks.failed.connect(notify)
 
     def freeze(self, solution: Solution | None) -> None:
         """None, or a solution that has no sweep, lets the reference go."""
-        self.frozen = Frozen(solution.waves) if solution and solution.waves and solution.traces else None
+        waves = solution.waves if solution and solution.traces else None
+        self._tasks.cancel()
+        self.frozen = Frozen(waves, self._tasks, self._changed) if waves else None
         self._changed()
 
     def fill_menu(self, menu: QMenu, *, reflections_only: bool) -> None:

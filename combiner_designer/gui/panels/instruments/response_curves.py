@@ -78,7 +78,7 @@ def with_frozen(
     shown = []
     for each, probe in zip(live, origins, strict=True):
         shown.append(each)
-        if probe in before:
+        if probe in before and trace_of(probe, scale) in before:
             y = scale.convert(before[trace_of(probe, scale)])
             curve = Curve(f"{each.curve.label}, frozen", frequency_hz / unit_hz, y, each.curve.colour, "dashed")
             shown.append(Shown(curve, None, each.own_x, {}, _framed(before[probe], scale)))
