@@ -132,3 +132,9 @@ def test_the_commands_leave_qt_unimported():
     )
     code = f"import sys, {names}; assert not {{'PySide6', 'scipy'}} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_plant_without_ratings_is_not_said_to_have_no_overload(capsys):
+    words = ["failures", str(CASES / "combiner.plant"), "--modes", "off"]
+    assert main(words) == 0 and "no rating set" in capsys.readouterr().out
+    assert main([*words, "--set", "REJ.rating=1 kW"]) == 0 and "none with an overload" in capsys.readouterr().out

@@ -76,6 +76,7 @@ class Findings:
             case(0),
             {each.part: each for each in map(self._needed, range(len(self.hottest_w)))},
             int(np.count_nonzero(self._largest_overload[1:][~unsolved[1:]])),
+            len(self._gauges.limits),
             int(unsolved.sum()),
             tuple(assumed),
             tuple(warnings),

@@ -61,7 +61,8 @@ def needed_rows(table: FailureTable) -> Table:
 def failure_summary(table: FailureTable) -> str:
     unsolved = f", {table.unsolved_cases:,} with {_UNSOLVED}" if table.unsolved_cases else ""
     overloaded = f"{table.overloaded_cases:,}" if table.overloaded_cases else "none"
+    checked = f"{overloaded} with an overload" if table.ratings_checked else "no rating set to check them against"
     normal = format_power(table.normal.output_w or 0.0)
     assumed = f" Sizes assumed: {few(table.assumed_sizes)}." if table.assumed_sizes else ""
     cases = counted(len(table.cases), "case")
-    return f"{cases}, {overloaded} with an overload{unsolved}. Normal output is {normal}.{assumed}"
+    return f"{cases}, {checked}{unsolved}. Normal output is {normal}.{assumed}"

@@ -79,6 +79,7 @@ class FailureTable:
     normal: FailureCase
     needed_ratings: Mapping[str, NeededRating]
     overloaded_cases: int
+    ratings_checked: int
     unsolved_cases: int
     assumed_sizes: tuple[str, ...]
     """The modes taken at their default size, like "weak 3 dB". A worse fault may need higher ratings."""
