@@ -37,6 +37,13 @@ def test_ports_go_to_the_pins_that_they_are_mapped_to(tmp_path):
     np.testing.assert_allclose(network.s[7], s, atol=1e-14)
 
 
+def test_a_vswr_limit_holds_only_for_a_measured_amplifier(tmp_path):
+    write_data(tmp_path / "x.s2p", [[0, 0], [0.9, 0]])
+    assert margins(solve_waves(Netlist(in_line(tmp_path, "x.s2p", vswr_limit=1.2)))) == []
+    (margin,) = margins(solve_waves(Netlist(in_line(tmp_path, "x.s2p", vswr_limit=1.2, symbol="amplifier"))))
+    assert (margin.value, margin.state) == (pytest.approx(1.5), "over")
+
+
 def test_a_measured_wilkinson_has_the_pins_of_the_modelled_one(tmp_path):
     write_data(tmp_path / "w.s3p", WILKINSON)
     measured = ("touchstone", {"file": "w.s3p", "symbol": "wilkinson", "pins": "sum; 1; 2"})
