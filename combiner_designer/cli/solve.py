@@ -4,7 +4,7 @@ import argparse
 
 from combiner_designer.cli.common import add_plant_arguments, opened_plant, print_json, print_table, print_warnings
 from combiner_designer.model.formatting import format_frequency, format_power, format_voltage, format_vswr
-from combiner_designer.model.kinds import Role
+from combiner_designer.model.kinds import EMITTERS, Role
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import State
 from combiner_designer.solver.steady import solve_waves
@@ -42,7 +42,7 @@ def _print_parts(waves: Waves) -> None:
             instance.kind.name,
             format_power(waves.power_w(path)[0]),
             format_voltage(waves.rated_peak_v(path)[0]),
-            format_vswr(waves.vswr(path)[0]) if instance.kind.role in (Role.SOURCE, Role.AMPLIFIER) else "",
+            format_vswr(waves.vswr(path)[0]) if instance.kind.role in EMITTERS else "",
         )
         for path, instance in waves.netlist.instances.items()
     ]

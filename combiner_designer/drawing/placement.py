@@ -10,8 +10,7 @@ from combiner_designer.drawing.arranging.piece import EAST, WEST
 from combiner_designer.drawing.routing.occupancy import Item, Use
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import Box
-from combiner_designer.model.circuit import GROUND, Wire
-from combiner_designer.model.edits import part_of
+from combiner_designer.model.circuit import GROUND, Wire, part_of
 from combiner_designer.model.geometry import Placement, Polyline
 
 _APART = 5

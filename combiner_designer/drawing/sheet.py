@@ -18,8 +18,7 @@ from combiner_designer.drawing.symbols.artwork import Pin
 from combiner_designer.drawing.symbols.lookup import symbol_for
 from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.drawing.terminals import Terminal, flag, flag_places
-from combiner_designer.model.circuit import GROUND, Circuit, Wire
-from combiner_designer.model.edits import part_of
+from combiner_designer.model.circuit import GROUND, Circuit, Wire, part_of
 from combiner_designer.model.geometry import Geometry, Placement, Point, Polyline
 from combiner_designer.model.instances import Instance
 
@@ -98,7 +97,7 @@ class Sheet:
         return self._keys.get(pin, pin)
 
     def pin(self, pin: str) -> Pin:
-        return self.parts[pin.rpartition(".")[0]].pins[pin]
+        return self.parts[part_of(pin)].pins[pin]
 
     def pin_points(self, key: str) -> list[Point]:
         return [self.pin(pin).point for pin in self.nodes.get(self.key_of(key), (key,))]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from combiner_designer.model.formatting import format_number
+from combiner_designer.model.formatting import format_number, round_step
 
 _VSWRS = (1.001, 1.002, 1.005, 1.01, 1.02, 1.05, 1.1, 1.2, 1.5, 2.0, 3.0, 5.0, 10.0)
 ZOOM_RADII = (*((vswr - 1) / (vswr + 1) for vswr in _VSWRS[2:-2]), 1.0)
@@ -77,9 +77,7 @@ def _grid_values(rim: float, z0_ohm: float) -> tuple[list[float], list[float]]:
     lowest, highest, tallest = (1 - rim) / (1 + rim), (1 + rim) / (1 - rim), 2 * rim / (1 - rim**2)
     resistances, reactances = map(list, (_CLASSIC, _CLASSIC) if rim > 0.6 else _HALF_WAY_IN)
     if rim < 0.3:
-        wanted_ohm = 0.62 * rim * z0_ohm
-        decade = 10.0 ** math.floor(math.log10(wanted_ohm))
-        step = next(m for m in (1, 2, 5, 10) if m * decade >= wanted_ohm) * decade / z0_ohm
+        step = round_step(0.62 * rim * z0_ohm, up=True) / z0_ohm
         resistances = [1 + n * step for n in range(-8, 9)]
         reactances = [n * step for n in range(1, 9)]
     margin = 0.04 * min(rim, 0.4)

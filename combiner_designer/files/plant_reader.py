@@ -6,7 +6,7 @@ import tomllib
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from combiner_designer.model.circuit import GROUND, Block, Circuit, Part, Scalar, Typed
+from combiner_designer.model.circuit import GROUND, Block, Circuit, Part, Scalar, Typed, part_of
 from combiner_designer.model.errors import InputError, quoted, unknown
 from combiner_designer.model.faults import Fault, Scenario
 from combiner_designer.model.geometry import Geometry, Note, Placement, Point
@@ -169,7 +169,7 @@ def _geometry(table: object, parts: Collection[str], where: str) -> Geometry:
     routes = {
         pin: tuple(tuple(_point(point, about) for point in _list(line, about)) for line in _list(lines, about))
         for pin, lines in _flat(fields.get("routes", {}), f"{where} routes")
-        if pin.rpartition(".")[0] in parts and (about := f"{where}: the route of {pin}")
+        if part_of(pin) in parts and (about := f"{where}: the route of {pin}")
     }
     about = f"{where}: a note"
     notes = [

@@ -57,6 +57,11 @@ class Command:
     """Its shortcuts work only while the canvas has the keyboard."""
 
 
+def panel_command(order: int, panel: str, text: str, tip: str, icon: str | None = None) -> Command:
+    """The entry in the Analyse menu that opens a panel."""
+    return Command(f"show_{panel}", "Analyse", text, tip, lambda host: host.show_panel(panel), order, icon=icon)
+
+
 @dataclass(frozen=True)
 class Panel:
     """A dock. It is built when first seen, so `build` should import what it needs."""

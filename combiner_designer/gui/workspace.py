@@ -12,6 +12,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from combiner_designer.gui.live import LiveSolver, Request, Solution
+from combiner_designer.model.circuit import part_of
 from combiner_designer.model.edits import path_in, rename_part
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.faults import Scenario
@@ -188,7 +189,7 @@ class Workspace(QObject):
         self.overlay = rename_part(replace(self.committed, scenarios={"": self.overlay}), path, name).scenarios[""]
         new_path = path_in(path.rpartition("/")[0], name)
         self.selection = tuple(new_path if each == path else each for each in self.selection)
-        if self.pin and self.pin.rpartition(".")[0] == path:
+        if self.pin and part_of(self.pin) == path:
             self.pin = new_path + self.pin.removeprefix(path)
         self._restore(plant)
         self.selection_changed.emit()

@@ -67,6 +67,11 @@ class Block:
     """The pins on the left and on the right of its symbol, from the top. Any that are left out are placed for it."""
 
 
+def part_of(path: str) -> str:
+    """The part's name in "PART.pin" or "PART.key"; empty for ground."""
+    return path.rpartition(".")[0]
+
+
 def split_path(path: str) -> tuple[str, str]:
     """ "PART.pin" or "PART.key" as its two halves. A part's name may itself hold dots."""
     part, _, member = path.rpartition(".")

@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import TypeVar
 
-from combiner_designer.model.circuit import GROUND, Block, Circuit, Part, Wire, check_name
+from combiner_designer.model.circuit import GROUND, Block, Circuit, Part, Wire, check_name, part_of
 from combiner_designer.model.errors import InputError, quoted
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.geometry import Placement, Polyline
@@ -20,11 +20,6 @@ from combiner_designer.model.validation import check_wires
 _Value = TypeVar("_Value")
 Repath = Callable[[str], str | None]
 """Gives a part's new path, or None if it is gone."""
-
-
-def part_of(pin: str) -> str:
-    """The part's name in "PART.pin" or "PART.key"; empty for ground."""
-    return pin.rpartition(".")[0]
 
 
 def path_in(scope: str, name: str) -> str:

@@ -16,6 +16,14 @@ def format_number(value: float, digits: int = 4) -> str:
     return f"{rounded:.15g}"
 
 
+def round_step(size: float, *, up: bool) -> float:
+    """The nearest of 1, 2 and 5 times a power of ten, at or above `size` or else at or below it."""
+    decade = 10.0 ** math.floor(math.log10(size))
+    if up:
+        return decade * next(step for step in (1, 2, 5, 10) if step * decade >= size)
+    return decade * next((step for step in (5, 2) if step * decade <= size), 1)
+
+
 def natural_unit(value: float, quantity: Quantity) -> str:
     """The engineering unit that suits a value of this size."""
     if not quantity.shown or value == 0:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
-from combiner_designer.model.circuit import GROUND, Block, Circuit, Part, check_name
+from combiner_designer.model.circuit import GROUND, Block, Circuit, Part, check_name, part_of
 from combiner_designer.model.edits import (
     add_part,
     block_name,
@@ -11,7 +11,6 @@ from combiner_designer.model.edits import (
     connect,
     disconnect,
     fresh_name,
-    part_of,
     path_in,
     remove_parts,
     renamed_pin,

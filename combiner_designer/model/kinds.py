@@ -47,6 +47,10 @@ class Role(Enum):
     GROUND = "ground"
 
 
+EMITTERS = (Role.SOURCE, Role.AMPLIFIER)
+"""The parts that drive a load from their last pin, and so work into a VSWR."""
+
+
 @dataclass(frozen=True)
 class FaultMode:
     """One way for a part to fail. Its functions find "fault_size" and "fault_phase" (degrees) among the values."""

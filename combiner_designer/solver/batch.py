@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from combiner_designer.model.circuit import split_path
+from combiner_designer.model.circuit import part_of, split_path
 from combiner_designer.model.controls import Control
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.keys import Key, Values
@@ -72,11 +72,11 @@ def solve_trials(netlist: Netlist, controls: Sequence[Control], settings: Any) -
     settings = np.asarray(settings, float)
     by_top_part: dict[str, list[tuple[Control, Any]]] = {}
     for control, column in zip(controls, settings.T, strict=True):
-        by_top_part.setdefault(split_path(control.path)[0].partition("/")[0], []).append((control, column))
+        by_top_part.setdefault(part_of(control.path).partition("/")[0], []).append((control, column))
     variants: dict[str, list[Variant]] = {}
     one_by_one: list[tuple[Control, Any]] = []
     for changes in by_top_part.values():
-        if all(each.key.broadcasts and split_path(each.path)[0] in netlist.elements for each, _ in changes):
+        if all(each.key.broadcasts and part_of(each.path) in netlist.elements for each, _ in changes):
             variants |= _as_arrays(netlist, changes)
         else:
             one_by_one += changes
@@ -126,7 +126,7 @@ def _set(element: Element, changes: list[tuple[Control, Any]]) -> Values:
 def _rebuilt(netlist: Netlist, changes: list[tuple[Control, Any]]) -> dict[str, list[Variant]]:
     """Variants for values that shape a model or a block, and so cannot be arrays: the parts are built once a trial."""
     variants: dict[str, list[Variant]] = {}
-    names = {split_path(control.path)[0].partition("/")[0] for control, _ in changes}
+    names = {part_of(control.path).partition("/")[0] for control, _ in changes}
     plant = netlist.plant
     alone = replace(plant, circuit=replace(plant.circuit, parts={name: plant.parts[name] for name in names}, wires=()))
     for row, numbers in enumerate(zip(*(column for _, column in changes), strict=True)):

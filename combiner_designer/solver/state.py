@@ -7,8 +7,9 @@ from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from combiner_designer.model.circuit import part_of
 from combiner_designer.model.errors import InputError, Problem
-from combiner_designer.model.kinds import Role
+from combiner_designer.model.kinds import EMITTERS
 from combiner_designer.model.plant import Plant
 from combiner_designer.solver.following import Follower
 from combiner_designer.solver.netlist import Netlist
@@ -81,7 +82,7 @@ class _PartReadings(Mapping[str, PartReading]):
     def __getitem__(self, path: str) -> PartReading:
         waves = self._waves
         instance = waves.netlist.instances[path]
-        vswr = float(waves.vswr(path)[0]) if instance.kind.role in (Role.SOURCE, Role.AMPLIFIER) else math.nan
+        vswr = float(waves.vswr(path)[0]) if instance.kind.role in EMITTERS else math.nan
         pins = {pin: pin_reading(waves, f"{path}.{pin}") for pin in instance.pins}
         return PartReading(float(waves.power_w(path)[0]), vswr if math.isfinite(vswr) else None, pins)
 
@@ -131,7 +132,7 @@ def solve_what_can_be(plant: Plant, follower: Follower | None = None) -> tuple[W
 
 def _without_island(plant: Plant, name: str) -> Plant:
     def parts_on(wire: tuple[str, ...]) -> set[str]:
-        return {pin.rpartition(".")[0] for pin in wire}
+        return {part_of(pin) for pin in wire}
 
     neighbours: dict[str, set[str]] = {}
     for parts in map(parts_on, plant.circuit.nodes):
@@ -142,5 +143,5 @@ def _without_island(plant: Plant, name: str) -> Plant:
         gone |= reached
         reached = {other for part in reached for other in neighbours.get(part, ())} - gone
     kept = {each: part for each, part in plant.parts.items() if each not in gone}
-    wires = (tuple(pin for pin in node if pin.rpartition(".")[0] not in gone) for node in plant.circuit.nodes)
+    wires = (tuple(pin for pin in node if part_of(pin) not in gone) for node in plant.circuit.nodes)
     return replace(plant, circuit=replace(plant.circuit, parts=kept, wires=tuple(wires)))

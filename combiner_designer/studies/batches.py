@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fnmatch import fnmatchcase
 
-from combiner_designer.model.circuit import split_path
+from combiner_designer.model.circuit import part_of
 from combiner_designer.model.controls import Control
 from combiner_designer.model.errors import InputError, quoted
 from combiner_designer.model.instances import walk
-from combiner_designer.model.kinds import Role
+from combiner_designer.model.kinds import EMITTERS, Role
 from combiner_designer.model.plant import Plant
 from combiner_designer.solver.batch import batch_size
 from combiner_designer.solver.netlist import Netlist
@@ -52,7 +52,7 @@ def parts_named(netlist: Netlist, pattern: str) -> list[str]:
 
 def emitters(netlist: Netlist) -> list[str]:
     """The parts that work into a VSWR."""
-    return netlist.with_role(Role.SOURCE, Role.AMPLIFIER)
+    return netlist.with_role(*EMITTERS)
 
 
 def ends_of(plant: Plant) -> list[str]:
@@ -84,6 +84,6 @@ def slices(count: int, most: int) -> Iterator[slice]:
 
 
 def _rebuilt_parts(netlist: Netlist, controls: Sequence[Control]) -> int:
-    parts = ((split_path(control.path)[0], control.key) for control in controls)
+    parts = ((part_of(control.path), control.key) for control in controls)
     tops = {part.partition("/")[0] for part, key in parts if not key.broadcasts or part not in netlist.elements}
     return sum(path.partition("/")[0] in tops for path in netlist.elements) if tops else 0

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from combiner_designer.model.formatting import format_power, format_voltage, format_vswr
-from combiner_designer.model.kinds import Role
+from combiner_designer.model.kinds import EMITTERS
 from combiner_designer.model.plant import Plant
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady import solve_waves
@@ -76,7 +76,7 @@ def limits(netlist: Netlist) -> dict[tuple[str, Stress], float]:
         for what, key in RATING_KEYS.items()
         if (limit := instance.values.get(key)) is not None
         # A measured part has the key whatever it is, but only what drives a load works into a VSWR.
-        and (what != "vswr" or instance.kind.role in (Role.SOURCE, Role.AMPLIFIER))
+        and (what != "vswr" or instance.kind.role in EMITTERS)
     }
 
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 from itertools import combinations
 
 from combiner_designer.drawing.layout import laid_out, sheet_of
-from combiner_designer.model.circuit import Circuit, Part, Scalar, Typed
-from combiner_designer.model.edits import connect, disconnect, part_of
+from combiner_designer.model.circuit import Circuit, Part, Scalar, Typed, part_of
+from combiner_designer.model.edits import connect, disconnect
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Geometry
 from combiner_designer.model.instances import find

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from combiner_designer.model.edits import part_of
+from combiner_designer.model.circuit import part_of
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant

@@ -7,8 +7,7 @@ from dataclasses import dataclass, field, replace
 from combiner_designer.drawing.arranging.flow import Chain, Flow
 from combiner_designer.drawing.arranging.piece import EAST, WEST, Piece
 from combiner_designer.drawing.symbols.shapes import Box
-from combiner_designer.model.circuit import Wire
-from combiner_designer.model.edits import part_of
+from combiner_designer.model.circuit import Wire, part_of
 from combiner_designer.model.geometry import Placement, Polyline
 from combiner_designer.model.kinds import Role
 

@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from combiner_designer.drawing.arranging.piece import EAST, WEST, Piece
-from combiner_designer.model.circuit import Wire
-from combiner_designer.model.edits import part_of
-from combiner_designer.model.kinds import Role
+from combiner_designer.model.circuit import Wire, part_of
+from combiner_designer.model.kinds import EMITTERS, Role
 
 _OUTPUTS = (Role.OUTPUT, Role.PORT)
 
@@ -176,7 +175,7 @@ class _Finder:
 
     def _is_idle(self, pin: str) -> bool:
         """A dead end that is neither a source nor an output."""
-        return self.piece.is_end(pin) and self.piece.role(pin) not in (Role.SOURCE, Role.AMPLIFIER, *_OUTPUTS)
+        return self.piece.is_end(pin) and self.piece.role(pin) not in (*EMITTERS, *_OUTPUTS)
 
     def _is_dead_end(self, strand: _Strand) -> bool:
         """It runs between a junction and a terminal, a shunt part or a stub."""

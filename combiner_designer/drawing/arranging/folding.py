@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 from combiner_designer.drawing.arranging.cells import Figure
 from combiner_designer.drawing.arranging.piece import Piece
 from combiner_designer.drawing.symbols.shapes import Box
-from combiner_designer.model.edits import part_of
+from combiner_designer.model.circuit import part_of
 from combiner_designer.model.geometry import Polyline
 
 ASPECT = 2.0

@@ -6,8 +6,7 @@ from functools import cached_property
 
 from combiner_designer.drawing.placed import PlacedPart
 from combiner_designer.drawing.symbols.lookup import Symbol, symbol_for
-from combiner_designer.model.circuit import Wire
-from combiner_designer.model.edits import part_of
+from combiner_designer.model.circuit import Wire, part_of
 from combiner_designer.model.geometry import Placement
 from combiner_designer.model.instances import Instance
 from combiner_designer.model.kinds import Role

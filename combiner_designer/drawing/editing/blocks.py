@@ -9,8 +9,8 @@ from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.model import grouping
-from combiner_designer.model.circuit import Circuit
-from combiner_designer.model.edits import circuit_at, fresh_name, part_of, path_in, renamed, restructured
+from combiner_designer.model.circuit import Circuit, part_of
+from combiner_designer.model.edits import circuit_at, fresh_name, path_in, renamed, restructured
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.fragments import merged
 from combiner_designer.model.plant import Plant

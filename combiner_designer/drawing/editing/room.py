@@ -9,7 +9,7 @@ from combiner_designer.drawing.placed import PlacedPart
 from combiner_designer.drawing.routing.occupancy import Use
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import Box
-from combiner_designer.model.edits import part_of
+from combiner_designer.model.circuit import part_of
 from combiner_designer.model.geometry import Point
 
 _REACH = 6

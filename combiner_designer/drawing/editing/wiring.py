@@ -11,8 +11,8 @@ from combiner_designer.drawing.editing.moving import touching
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.drawing.routing.routes import cleaned, distance, nearest_point
 from combiner_designer.drawing.sheet import Sheet
-from combiner_designer.model.circuit import GROUND, Circuit
-from combiner_designer.model.edits import connect, disconnect, part_of, remove_parts, route_of, split_node, with_circuit
+from combiner_designer.model.circuit import GROUND, Circuit, part_of
+from combiner_designer.model.edits import connect, disconnect, remove_parts, route_of, split_node, with_circuit
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Point, Polyline
 from combiner_designer.model.plant import Plant

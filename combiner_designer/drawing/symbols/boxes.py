@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from combiner_designer.drawing.symbols.artwork import ARTWORK, EMBLEMS, LEFT, RIGHT, Artwork, Pin, line, rectangle
 from combiner_designer.drawing.symbols.shapes import Text, extent, shortened, text_width, transform
-from combiner_designer.model.circuit import Block
-from combiner_designer.model.edits import part_of
+from combiner_designer.model.circuit import Block, part_of
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.kinds import kind_named
 

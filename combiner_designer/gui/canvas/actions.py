@@ -17,6 +17,7 @@ from combiner_designer.gui.canvas.prompts import ask_line, ask_note
 from combiner_designer.gui.canvas.surface import Surface
 from combiner_designer.gui.canvas.tools import on_grid
 from combiner_designer.model import fragments
+from combiner_designer.model.circuit import part_of
 from combiner_designer.model.edits import fresh_name
 from combiner_designer.model.errors import InputError, unknown
 from combiner_designer.model.formatting import format_frequency
@@ -86,7 +87,7 @@ def tidy(canvas: Surface) -> None:
 def open_pins(canvas: Surface) -> list[str]:
     """Those of the selection, or with nothing selected, all of them."""
     chosen = set(canvas.selected_parts or canvas.sheet.parts)
-    return [pin for pin in canvas.sheet.open_pins() if pin.rpartition(".")[0] in chosen]
+    return [pin for pin in canvas.sheet.open_pins() if part_of(pin) in chosen]
 
 
 def terminate(canvas: Surface, pins: Iterable[str] = ()) -> None:

@@ -14,7 +14,7 @@ from combiner_designer.gui.canvas.flow import Tap, taps_of, waves_towards
 from combiner_designer.gui.canvas.hits import Hit, PartHit, PinHit, WireHit
 from combiner_designer.gui.canvas.readings import Phrase, Readings
 from combiner_designer.gui.theme import Colours
-from combiner_designer.model.edits import part_of
+from combiner_designer.model.circuit import part_of
 from combiner_designer.model.formatting import NO_READING, format_frequency, format_voltage, format_vswr
 from combiner_designer.model.kinds import Role
 from combiner_designer.solver.waves import Waves, vswr_of

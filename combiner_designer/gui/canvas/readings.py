@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from combiner_designer.gui.workspace import Display
-from combiner_designer.model.edits import part_of
+from combiner_designer.model.circuit import part_of
 from combiner_designer.model.errors import Problem
 from combiner_designer.model.formatting import NO_READING, format_power, format_vswr
 from combiner_designer.model.instances import Instance, find

@@ -19,7 +19,7 @@ from combiner_designer.gui.canvas.canvas import Canvas
 from combiner_designer.gui.canvas.hits import Hit, NoteHit, PartHit, PinHit, WireHit, pin_beside
 from combiner_designer.gui.canvas.hover import HoverCard
 from combiner_designer.gui.feature import Host
-from combiner_designer.model.edits import part_of
+from combiner_designer.model.circuit import part_of
 
 _DRAG_START_PX = 4
 _HOVER_DELAY_MS = 300

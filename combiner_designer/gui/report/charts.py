@@ -14,7 +14,7 @@ from combiner_designer.gui.report.pages import draw_text, fitted, font
 from combiner_designer.gui.theme import LIGHT
 from combiner_designer.gui.widgets.plot import Curve
 from combiner_designer.gui.widgets.smith_grid import paint_smith_grid
-from combiner_designer.model.formatting import format_frequency, format_number
+from combiner_designer.model.formatting import format_frequency, format_number, round_step
 from combiner_designer.studies.site.channels import Channel
 
 _TEXT, _LINE_HEIGHT = 72, 105.0
@@ -31,9 +31,7 @@ def _pen(curve: Curve) -> QPen:
 
 
 def _ticks(low: float, high: float) -> list[float]:
-    rough = (high - low) / 8
-    decade = 10 ** math.floor(math.log10(rough))
-    step = decade * next(size for size in (1, 2, 5, 10) if size * decade >= rough)
+    step = round_step((high - low) / 8, up=True)
     return [step * n for n in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
 
 

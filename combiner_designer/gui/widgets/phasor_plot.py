@@ -1,7 +1,6 @@
 """Phasors drawn head to tail, with their sum."""
 
 import cmath
-import math
 from collections.abc import Sequence
 from itertools import accumulate
 
@@ -10,7 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from combiner_designer.gui.widgets.plot import Plot, round_range
 from combiner_designer.gui.widgets.table import theme_colour
-from combiner_designer.model.formatting import format_voltage
+from combiner_designer.model.formatting import format_voltage, round_step
 
 _HEAD_PX = 9
 _ASIDE_PX = 3
@@ -64,9 +63,7 @@ class PhasorPlot(Plot):
         painter.drawText(QRectF(label_x, 1, area.width(), area.height()), align.AlignTop, "+90°")
         pixels_a_volt = self.pixel_at(1, 0).x() - origin.x()
         if pixels_a_volt > 0:
-            room_v = 0.3 * area.width() / pixels_a_volt
-            decade = 10.0 ** math.floor(math.log10(room_v))
-            bar_v = next(m * decade for m in (5, 2, 1) if m == 1 or m * decade <= room_v)
+            bar_v = round_step(0.3 * area.width() / pixels_a_volt, up=False)
             end = area.bottomRight() - QPointF(7, 6)
             painter.fillRect(QRectF(end - QPointF(bar_v * pixels_a_volt, 2), end), theme_colour("muted"))
             painter.drawText(area.adjusted(0, 0, -7, -8), align.AlignRight | align.AlignBottom, format_voltage(bar_v))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.kinds import Role
+from combiner_designer.model.kinds import EMITTERS
 from combiner_designer.solver.assembly import Assembly, evaluate_all, guarded_arithmetic
 from combiner_designer.solver.waves import Waves
 
@@ -25,7 +25,7 @@ def contributions(waves: Waves, pin: str) -> list[dict[str, complex]]:
     with guarded_arithmetic():
         matrices = evaluate_all(netlist.elements.values(), frequency_hz)
         emitted: dict[str, Any] = {}
-        for path in netlist.with_role(Role.SOURCE, Role.AMPLIFIER):
+        for path in netlist.with_role(*EMITTERS):
             pins = netlist.pins_of[path]
             if path in waves.own_carrier:
                 emitted[path] = netlist.elements[path].emitted() * waves.own_carrier[path][0]

@@ -8,7 +8,7 @@ import numpy as np
 
 from combiner_designer.model.controls import Control
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.kinds import Role
+from combiner_designer.model.kinds import EMITTERS, Role
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.solver.batch import batch_size, solve_trials
 from combiner_designer.solver.netlist import Netlist
@@ -32,7 +32,7 @@ class Reading:
 
 def working_power_w(waves: Waves, part: str) -> Any:
     """For each carrier: positive for what a transmitter supplies and for what a load absorbs alike."""
-    supplies = waves.netlist.instance(part).kind.role in (Role.SOURCE, Role.AMPLIFIER)
+    supplies = waves.netlist.instance(part).kind.role in EMITTERS
     return (-1 if supplies else 1) * waves.carrier_power_w(part) + 0.0
 
 
@@ -52,7 +52,7 @@ def _forward_and_reflected_w(waves: Waves, pin: str) -> tuple[Any, Any]:
 def _vswr(waves: Waves, pin: str) -> Any:
     part, _, name = pin.rpartition(".")
     instance = waves.netlist.instance(part)
-    if instance.kind.role in (Role.SOURCE, Role.AMPLIFIER) and name == instance.pins[-1]:
+    if instance.kind.role in EMITTERS and name == instance.pins[-1]:
         return waves.vswr(part)
     return vswr_of(*_forward_and_reflected_w(waves, pin))
 

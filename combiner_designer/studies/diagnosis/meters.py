@@ -10,7 +10,7 @@ import numpy as np
 from combiner_designer.model.errors import InputError, quoted, unknown
 from combiner_designer.model.formatting import format_power, format_vswr
 from combiner_designer.model.keys import plain_word
-from combiner_designer.model.kinds import Role
+from combiner_designer.model.kinds import EMITTERS, Role
 from combiner_designer.model.parsing import parse_real, unit_typed, with_unit_shown
 from combiner_designer.model.units import DECIBELS, NUMBER, POWER, VSWR
 from combiner_designer.solver.netlist import Netlist
@@ -78,7 +78,7 @@ class Site:
         netlist = self._netlist
         place, _, word = name.rpartition(".")
         if name in netlist.instances or not place:
-            if netlist.instance(name).kind.role not in (Role.SOURCE, Role.AMPLIFIER):
+            if netlist.instance(name).kind.role not in EMITTERS:
                 return Meter(name, name, None, "power", False, self._floor_w(netlist.pins_of[name]))
             place, word = name, "forward"
         quantity = plain_word(word)
@@ -135,7 +135,7 @@ class Site:
         # Sources and terminations settle it whatever flows, as at a reject port, where normally nothing does.
         for each in sorted(self._node_of.get(number, (number,)), key=lambda each: each != number)[:2]:
             instance = netlist.instances[netlist.pin_owners[each]]
-            sends = instance.kind.role in (Role.SOURCE, Role.AMPLIFIER) and each == netlist.pins_of[instance.path][-1]
+            sends = instance.kind.role in EMITTERS and each == netlist.pins_of[instance.path][-1]
             if sends or (instance.kind.role in _ENDS and len(instance.pins) == 1):
                 return sends == (instance is own)
         return bool(self._normal.outgoing_w(pin).sum() > self._normal.incident_w(pin).sum())

@@ -9,7 +9,7 @@ import numpy as np
 from combiner_designer.model.controls import controls_of
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.instances import Instance
-from combiner_designer.model.kinds import Role
+from combiner_designer.model.kinds import EMITTERS, Role
 from combiner_designer.model.plant import Plant, Slider
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.model.units import ANGLE, CURRENT, DECIBELS, VOLTAGE
@@ -21,7 +21,6 @@ from combiner_designer.studies.batches import slices, trial_batch_size
 from combiner_designer.studies.tuning.goals import Cost, Goal
 from combiner_designer.studies.tuning.knobs import Knob, parse_knobs, settings_of
 
-_DRIVES = (Role.SOURCE, Role.AMPLIFIER)
 _POSITIONS = np.linspace(0.02, 1, 25)
 """Short of the very bottom, where a transmitter may be off."""
 _SCANNED_TOGETHER = 16
@@ -42,7 +41,7 @@ def _adjustments(netlist: Netlist) -> tuple[list[str], list[str]]:
         for path in _adjustable(instance):
             slider = slider_of.get(path)
             name = slider.name if slider and len(slider.paths) > 1 else path
-            (drive if instance.kind.role in _DRIVES else passive)[name] = None
+            (drive if instance.kind.role in EMITTERS else passive)[name] = None
     return list(passive), list(drive)
 
 
@@ -98,7 +97,7 @@ def _adjustable(instance: Instance) -> Iterator[str]:
     in_line = kind.role is Role.LOAD and len(instance.pins) > 1
     for control in controls_of(instance):
         key = control.key
-        headline = key.name in kind.caption and kind.role not in _DRIVES
+        headline = key.name in kind.caption and kind.role not in EMITTERS
         setting = headline and (
             control.quantity is ANGLE or (in_line and control.quantity in (DECIBELS, CURRENT, VOLTAGE))
         )

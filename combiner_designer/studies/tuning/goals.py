@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from combiner_designer.model.errors import InputError, quoted
-from combiner_designer.model.kinds import Role
+from combiner_designer.model.kinds import EMITTERS, Role
 from combiner_designer.model.parsing import parse_real
 from combiner_designer.model.units import NUMBER
 from combiner_designer.solver.netlist import Netlist
@@ -54,7 +54,7 @@ def parse_goals(netlist: Netlist, aim: Aim, words: Iterable[str]) -> Iterator[Go
 def taken_w(waves: Waves, part: str) -> Any:
     """For each carrier, what a part absorbs; for a transmitter or an amplifier, what comes back into its output."""
     instance = waves.netlist.instances[part]
-    if instance.kind.role in (Role.SOURCE, Role.AMPLIFIER):
+    if instance.kind.role in EMITTERS:
         return waves.incident_w(f"{part}.{instance.pins[-1]}")
     return waves.carrier_power_w(part)
 

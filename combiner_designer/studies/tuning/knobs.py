@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from combiner_designer.model.circuit import split_path
+from combiner_designer.model.circuit import part_of, split_path
 from combiner_designer.model.controls import Control, control_at, controls_matching
 from combiner_designer.model.errors import InputError, quoted, unknown
 from combiner_designer.model.parsing import unit_typed, with_unit_shown
@@ -64,7 +64,7 @@ def parse_knobs(plant: Plant, vary: Iterable[str]) -> list[Knob]:
         raise InputError("give at least one value to vary, like 'LS.length'")
     seen: set[str] = set()
     for control in (control for knob in knobs for control in knob.controls):
-        rivals = (f"{split_path(control.path)[0]}.{name}" for name in control.key.replaces)
+        rivals = (f"{part_of(control.path)}.{name}" for name in control.key.replaces)
         if twice := seen.intersection((control.path, *rivals)):
             raise InputError(f"{twice.pop()} is varied twice, the second time as {control.path}")
         seen.add(control.path)

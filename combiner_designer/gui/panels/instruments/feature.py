@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from combiner_designer.gui.feature import Command, Feature, Host, Panel
+from combiner_designer.gui.feature import Feature, Host, Panel, panel_command
 from combiner_designer.gui.panels.instruments import menus
 
 
@@ -48,10 +48,6 @@ def _sliders(host: Host) -> QWidget:
     return SlidersPanel(host)
 
 
-def _opening(order: int, panel: str, text: str, tip: str, icon: str | None = None) -> Command:
-    return Command(f"show_{panel}", "Analyse", text, tip, lambda host: host.show_panel(panel), order, icon=icon)
-
-
 def _start(host: Host) -> None:
     def offer_sliders() -> None:
         if host.workspace.plant.sliders:
@@ -62,12 +58,14 @@ def _start(host: Host) -> None:
 
 FEATURE = Feature(
     commands=(
-        _opening(0, "powers", "Port Powers", "The power at every transmitter, output and load"),
-        _opening(1, "response", "Frequency Response", "Any path against frequency", "response"),
-        _opening(2, "smith", "Smith Chart", "The match at any pin", "smith"),
-        _opening(3, "phasors", "Phasor Diagram", "How the sources add at the selected pin", "phasor"),
-        _opening(4, "value_plot", "Reading Against a Value", "Such as reject power against a stretcher's length"),
-        _opening(5, "acceptance", "Hybrid Acceptance Test", "VSWR, split and isolation of a four-port against limits"),
+        panel_command(0, "powers", "Port Powers", "The power at every transmitter, output and load"),
+        panel_command(1, "response", "Frequency Response", "Any path against frequency", "response"),
+        panel_command(2, "smith", "Smith Chart", "The match at any pin", "smith"),
+        panel_command(3, "phasors", "Phasor Diagram", "How the sources add at the selected pin", "phasor"),
+        panel_command(4, "value_plot", "Reading Against a Value", "Such as reject power against a stretcher's length"),
+        panel_command(
+            5, "acceptance", "Hybrid Acceptance Test", "VSWR, split and isolation of a four-port against limits"
+        ),
     ),
     panels=(
         Panel("powers", "Powers", _powers, shown=True),

@@ -14,7 +14,7 @@ from combiner_designer.gui.widgets.plot import round_range
 from combiner_designer.gui.widgets.table import Cell, Column, DataTable, Row
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_power, format_vswr, natural_unit
-from combiner_designer.model.kinds import Role
+from combiner_designer.model.kinds import EMITTERS, Role
 from combiner_designer.model.units import POWER
 from combiner_designer.solver.carriers import SAME_CARRIER_HZ
 from combiner_designer.solver.waves import Waves, vswr_of
@@ -31,7 +31,7 @@ _GROUPS = (
     ("All ports", tuple(_COLOURS)),
     ("Outputs and loads", (Role.OUTPUT, Role.PORT, Role.LOAD)),
     ("Loads", (Role.LOAD,)),
-    ("Transmitters", (Role.SOURCE, Role.AMPLIFIER)),
+    ("Transmitters", EMITTERS),
 )
 _DBM_DEPTH = 70
 

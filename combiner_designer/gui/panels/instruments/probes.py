@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from combiner_designer.model.circuit import part_of
 from combiner_designer.model.formatting import format_value
-from combiner_designer.model.kinds import Role
+from combiner_designer.model.kinds import EMITTERS, Role
 from combiner_designer.model.units import FREQUENCY
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.traces import PassiveMatch, Transmission
@@ -11,10 +12,6 @@ from combiner_designer.solver.waves import Waves
 
 MOST_TRACES = 10
 FEW_TRACES = 4
-
-
-def part_of(pin: str) -> str:
-    return pin.rpartition(".")[0]
 
 
 def last_pin(netlist: Netlist, part: str) -> str:
@@ -38,7 +35,7 @@ def pin_name(netlist: Netlist, pin: str) -> str:
 def is_driver(netlist: Netlist, pin: str) -> bool:
     """It is the output of a transmitter or an amplifier."""
     part = part_of(pin)
-    return netlist.instance(part).kind.role in (Role.SOURCE, Role.AMPLIFIER) and pin == last_pin(netlist, part)
+    return netlist.instance(part).kind.role in EMITTERS and pin == last_pin(netlist, part)
 
 
 def carrier_names(waves: Waves) -> list[str]:
@@ -65,7 +62,7 @@ def usual_paths(netlist: Netlist, *, with_loads: bool = True) -> list[Transmissi
 def usual_matches(waves: Waves) -> list[PassiveMatch]:
     """What each transmitter and amplifier works into; of too many to show, the worst matched."""
     netlist = waves.netlist
-    parts = netlist.with_role(Role.SOURCE, Role.AMPLIFIER) or netlist.with_role(Role.PORT)[:MOST_TRACES]
+    parts = netlist.with_role(*EMITTERS) or netlist.with_role(Role.PORT)[:MOST_TRACES]
     if len(parts) > MOST_TRACES:
         worst = sorted(parts, key=lambda part: -round(float(np.nan_to_num(waves.vswr(part)[0], posinf=1e9)), 3))
         parts = sorted(worst[:MOST_TRACES], key=parts.index)

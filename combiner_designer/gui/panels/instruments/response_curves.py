@@ -12,6 +12,8 @@ from combiner_designer.gui.panels.instruments import probes
 from combiner_designer.gui.panels.instruments.comparisons import Frozen, Overlay
 from combiner_designer.gui.panels.instruments.scales import ResponseScale
 from combiner_designer.gui.widgets.plot import Curve
+from combiner_designer.model.circuit import part_of
+from combiner_designer.model.formatting import round_step
 from combiner_designer.solver.traces import GroupDelay, PassiveMatch, Trace, Transmission
 from combiner_designer.solver.waves import Waves
 
@@ -49,9 +51,7 @@ def trace_of(probe: Probe, scale: ResponseScale) -> Trace:
 
 def zoomed_points(low_hz: float, high_hz: float) -> list[float]:
     """Round frequencies that fill this view."""
-    widest_hz = max((high_hz - low_hz) / _ZOOMED_POINTS, 1.0)
-    decade = 10.0 ** math.floor(math.log10(widest_hz))
-    step_hz = decade * next((m for m in (5, 2) if m * decade <= widest_hz), 1)
+    step_hz = round_step(max((high_hz - low_hz) / _ZOOMED_POINTS, 1.0), up=False)
     return [n * step_hz for n in range(math.floor(low_hz / step_hz), math.ceil(high_hz / step_hz) + 1)]
 
 
@@ -61,7 +61,7 @@ def modelled(
     carriers, x, shown = (waves.frequency_hz[0] / unit_hz).tolist(), solution.frequency_hz / unit_hz, []
     for n, probe in enumerate(live):
         trace = trace_of(probe, scale)
-        own = waves.own_carrier.get(probe.source if isinstance(probe, Transmission) else probes.part_of(probe.pin))
+        own = waves.own_carrier.get(probe.source if isinstance(probe, Transmission) else part_of(probe.pin))
         own_x = carriers[own.argmax()] if own is not None and own.any() else _only(carriers)
         exact = dict(zip(carriers, scale.convert(solution.at_carriers[trace]).tolist(), strict=True))
         curve = Curve(probes.probe_name(waves.netlist, probe), x, scale.convert(solution.traces[trace]), n)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from combiner_designer.model.circuit import part_of
 from combiner_designer.model.controls import Control, control_at
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.instances import find
@@ -74,7 +75,7 @@ def scale_between(control: Control, minimum: str | float, maximum: str | float, 
 def scale_of(plant: Plant, slider: Slider) -> Scale:
     """The slider's range, widened to hold a value that was typed outside it."""
     control = control_at(plant, slider.paths[0])
-    if control.key.name not in find(plant, control.path.rpartition(".")[0]).part.values:
+    if control.key.name not in find(plant, part_of(control.path)).part.values:
         control = replace(control, unit=unit_typed(slider.maximum).replace(" ", "") or control.unit)
     scale = scale_between(control, slider.minimum, slider.maximum, slider.logarithmic)
     low = scale.low if scale.logarithmic and control.value <= 0 else min(scale.low, control.value)

@@ -24,6 +24,7 @@ from combiner_designer.gui.text import menu_text, plain_label, plain_tip
 from combiner_designer.gui.widgets.exports import menu_button
 from combiner_designer.gui.widgets.gesture_slider import GestureSlider
 from combiner_designer.gui.widgets.value_field import ValueField
+from combiner_designer.model.circuit import part_of
 from combiner_designer.model.controls import control_at
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Plant, Slider
@@ -172,7 +173,7 @@ class SliderRow(QWidget):
         leader = slider.paths[0]
         menu.addAction("Name and Range…", self._ask_range)
         menu.addAction("Plot a Reading Against It", partial(plot_against, self._host, leader))
-        menu.addAction("Show the Part", partial(self._workspace.reveal, leader.rpartition(".")[0]))
+        menu.addAction("Show the Part", partial(self._workspace.reveal, part_of(leader)))
         menu.addSeparator()
         for other in slider_edits.sliders_like(plant, leader):
             gang = partial(slider_edits.ganged, leader=leader, paths=other.paths)

@@ -16,6 +16,7 @@ from combiner_designer.gui.panels.instruments.scales import phase_deg, signed, v
 from combiner_designer.gui.widgets.exports import Numbers
 from combiner_designer.gui.widgets.smith_chart import Locus, SmithChart, Spot
 from combiner_designer.gui.widgets.table import Cell, Column, DataTable
+from combiner_designer.model.circuit import part_of
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_number, format_vswr
 from combiner_designer.solver.traces import ActiveMatch, PassiveMatch
@@ -198,7 +199,7 @@ class SmithPanel(Instrument):
 def _views(waves: Waves, match: PassiveMatch, running: bool) -> list[_View]:
     """A locus for each carrier that runs this way through the pin; with none, the passive match."""
     name, pin = probes.probe_name(waves.netlist, match), match.pin
-    own = None if match.into else waves.own_carrier.get(probes.part_of(pin))
+    own = None if match.into else waves.own_carrier.get(part_of(pin))
     if own is not None and own.any():
         carriers = forward = np.flatnonzero(own[0]).tolist()
     else:

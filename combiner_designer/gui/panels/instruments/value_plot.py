@@ -20,10 +20,11 @@ from combiner_designer.gui.widgets.cursor_plot import CursorPlot, Mark
 from combiner_designer.gui.widgets.plot import Curve, round_range
 from combiner_designer.gui.widgets.table import Cell, Column, DataTable, Row
 from combiner_designer.gui.workspace import electrical
+from combiner_designer.model.circuit import part_of
 from combiner_designer.model.controls import Control, control_at, controls_of
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_power, format_voltage, format_vswr, natural_unit
-from combiner_designer.model.kinds import Role
+from combiner_designer.model.kinds import EMITTERS, Role
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.units import POWER, VOLTAGE
 from combiner_designer.solver.netlist import Netlist
@@ -157,7 +158,7 @@ class ValuePlotPanel(StudyInstrument):
             "All ends": ends,
             "Outputs": probes.one_pin_parts(netlist, Role.OUTPUT, Role.PORT),
             "Loads": netlist.with_role(Role.LOAD),
-            "Sources": netlist.with_role(Role.SOURCE, Role.AMPLIFIER),
+            "Sources": netlist.with_role(*EMITTERS),
         }
         singles = [(path, path) for path in netlist.instances]
         if reading.taken_at == "pin":
@@ -173,12 +174,12 @@ class ValuePlotPanel(StudyInstrument):
 
     def _offer_values(self, netlist: Netlist) -> None:
         plant = netlist.plant
-        sliders = [each for each in plant.sliders if all(probes.part_of(p) in netlist.instances for p in each.paths)]
+        sliders = [each for each in plant.sliders if all(part_of(p) in netlist.instances for p in each.paths)]
         gangs = [slider for slider in sliders if len(slider.paths) > 1]
         wanted, self._asked_value = self._asked_value, None
         if wanted is None and self.part.value not in (*netlist.instances, *(gang.paths for gang in gangs)):
             wanted = sliders[0].paths[0] if sliders else _usual_value(netlist)
-        owner = next((gang.paths for gang in gangs if wanted in gang.paths), wanted and probes.part_of(wanted))
+        owner = next((gang.paths for gang in gangs if wanted in gang.paths), wanted and part_of(wanted))
         self.part.offer([(gang.name, gang.paths) for gang in gangs] + [(p, p) for p in netlist.instances], owner)
         if isinstance(self.part.value, tuple):
             self.key.offer([("ganged", self.part.value)])

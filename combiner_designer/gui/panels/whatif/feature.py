@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-from combiner_designer.gui.feature import Command, Feature, Host, Panel
+from combiner_designer.gui.feature import Command, Feature, Host, Panel, panel_command
 from combiner_designer.gui.panels.whatif import menus
 from combiner_designer.model.faults import Scenario
 
@@ -11,10 +11,6 @@ from combiner_designer.model.faults import Scenario
 def _panel(name: str, title: str) -> Panel:
     """Its module has the same name, and is imported when the panel is first seen."""
     return Panel(name, title, lambda host: import_module(f"{__package__}.{name}").PANEL(host))
-
-
-def _opening(order: int, name: str, text: str, tip: str, icon: str) -> Command:
-    return Command(f"show_{name}", "Analyse", text, tip, lambda host: host.show_panel(name), order, icon=icon)
 
 
 def _run_failures(host: Host) -> None:
@@ -25,8 +21,10 @@ def _run_failures(host: Host) -> None:
 
 FEATURE = Feature(
     commands=(
-        _opening(10, "ratings", "Ratings", "Each part's margin to its power, voltage and VSWR limits", "ratings"),
-        _opening(11, "scenarios", "Scenarios", "Named faults, switch positions and values, side by side", "scenarios"),
+        panel_command(10, "ratings", "Ratings", "Each part's margin to its power, voltage and VSWR limits", "ratings"),
+        panel_command(
+            11, "scenarios", "Scenarios", "Named faults, switch positions and values, side by side", "scenarios"
+        ),
         Command(
             "show_failures",
             "Analyse",
@@ -36,9 +34,9 @@ FEATURE = Feature(
             12,
             icon="fault",
         ),
-        _opening(13, "tune", "Tune", "Adjust controls for least reject power, most output or lowest VSWR", "tune"),
-        _opening(14, "tolerance", "Tolerance", "Random trials of spread values, and the yield", "tolerance"),
-        _opening(15, "diagnose", "Diagnose", "Find the fault that explains the site's meters", "diagnose"),
+        panel_command(13, "tune", "Tune", "Adjust controls for least reject power, most output or lowest VSWR", "tune"),
+        panel_command(14, "tolerance", "Tolerance", "Random trials of spread values, and the yield", "tolerance"),
+        panel_command(15, "diagnose", "Diagnose", "Find the fault that explains the site's meters", "diagnose"),
         Command(
             "clear_faults",
             "Analyse",

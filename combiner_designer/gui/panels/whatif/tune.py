@@ -16,7 +16,7 @@ from combiner_designer.gui.styling import restyle
 from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.faults import Scenario
-from combiner_designer.model.kinds import Role
+from combiner_designer.model.kinds import EMITTERS, Role
 from combiner_designer.model.parsing import unit_typed
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
@@ -26,11 +26,10 @@ from combiner_designer.studies.tuning.knobs import parse_knobs
 from combiner_designer.studies.tuning.rows import tuning_rows
 from combiner_designer.studies.tuning.study import Tuning, tune
 
-_EMITTERS = (Role.SOURCE, Role.AMPLIFIER)
 _ROLES: dict[Aim, tuple[Role, ...]] = {
-    "minimize": (Role.LOAD, Role.OUTPUT, Role.PORT, *_EMITTERS),
+    "minimize": (Role.LOAD, Role.OUTPUT, Role.PORT, *EMITTERS),
     "maximize": (Role.OUTPUT, Role.PORT, Role.LOAD),
-    "vswr": _EMITTERS,
+    "vswr": EMITTERS,
 }
 
 
