@@ -101,6 +101,8 @@ class Plot(pg.PlotWidget):
         self.view.addItem(self._lines)
         self._looks: object = None
         self._legend = self.plotItem.addLegend(offset=(-8, 8), verSpacing=-6, sampleType=_Sample) if legend else None
+        # What `paint_over` draws belongs to no item, so a partial repaint would leave pieces of it behind.
+        self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
         self.setAccessibleName(name)
         self.setMinimumSize(160, 100)
         self.plotItem.hideButtons()

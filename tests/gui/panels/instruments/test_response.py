@@ -2,7 +2,7 @@ import csv
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QEvent, QObject, QPoint, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication
 
@@ -109,6 +109,22 @@ def test_a_plant_of_ports_alone_is_swept(bench):
     plant = build({"P1": "port", "AT": ("attenuator", {"loss": 3}), "P2": "port"}, "P1.1 AT.1, AT.2 P2.1")
     (curve,) = bench.open(plant, "response").plot.curves
     assert (curve.label, curve.y) == ("P1 → P2", pytest.approx(-3))
+
+
+def test_a_change_of_range_repaints_the_labels_above_the_plot(bench, qtbot):
+    plot, painted = bench.open("fm-chain-3", "response").plot, []
+
+    class Watcher(QObject):
+        def eventFilter(self, watched, event):
+            if event.type() == QEvent.Type.Paint:
+                painted.append(event.rect())
+            return False
+
+    qtbot.wait(50)
+    plot.viewport().installEventFilter(Watcher(plot))
+    plot.view.setXRange(96, 100)
+    qtbot.waitUntil(lambda: bool(painted))
+    assert painted[0] == plot.viewport().rect()
 
 
 def test_zooming_sweeps_the_view_afresh_and_a_typed_marker_is_exact(bench, qtbot):
