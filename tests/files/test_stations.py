@@ -91,3 +91,10 @@ def test_a_column_of_ticks_says_which_stations_have_hd():
 def test_a_bare_power_in_a_flag_is_in_watts_like_any_other_value():
     with pytest.warns(UserWarning, match="taken as watts"):
         assert parse_station("98.1 MHz:500").power_w == 500
+
+
+@pytest.mark.parametrize(("channel", "megahertz"), [(200, 87.9), (201, 88.1), (251, 98.1), (300, 107.9)])
+def test_an_fm_channel_number_gives_its_carrier(channel, megahertz):
+    (listed,) = parse_stations(f"Call,Channel,TPO (kW)\nKAAA,{channel},20")
+    assert listed.frequency_hz == pytest.approx(megahertz * 1e6)
+    assert parse_station(f"KAAA:ch {channel}:20 kW").frequency_hz == pytest.approx(megahertz * 1e6)

@@ -25,3 +25,16 @@ def test_a_signal_without_its_peaks_gets_a_warning_that_the_preset_clears():
         plant = plant.with_value(f"TX.{key}", typed)
     assert solve(plant).warnings == ()
     assert solve(plant).parts["ANT"].pins["1"].peak_v == pytest.approx(100 * 10**0.35)
+
+
+@pytest.mark.parametrize("level", [{"power": "200 W"}, {"voltage": "100 V"}])
+@pytest.mark.parametrize(("drop", "left_w"), [("3 dB", 100.2374), ("10 dB", 20)])
+def test_a_weak_transmitter_loses_that_many_decibels_of_power(level, drop, left_w):
+    plant = build({"TX": ("transmitter", level), "ANT": "antenna"}, "TX.1 ANT.1")
+    assert solve(plant.with_fault("TX", f"weak:{drop}")).output_w == pytest.approx(left_w)
+
+
+def test_a_weak_amplifier_loses_that_many_decibels_of_gain():
+    parts = {"TX": ("transmitter", {"power": "2 W"}), "PA": ("amplifier", {"gain": "20 dB"}), "ANT": "antenna"}
+    plant = build(parts, "TX.1 PA.1, PA.2 ANT.1")
+    assert solve(plant.with_fault("PA", "weak:10 dB")).output_w == pytest.approx(20)

@@ -85,3 +85,13 @@ def test_products_of_tv_signals_are_said_to_be_wider_than_their_centres():
     narrow = case("fm-chain-3")
     wide = narrow.with_value("TX1.signal", "8vsb")
     assert ["three channels wide" in " ".join(intermodulation(each).notes) for each in (narrow, wide)] == [False, True]
+
+
+@pytest.mark.parametrize(("inside_db", "state"), [(2, "pass"), (0.1, "pass"), (-0.1, "fail"), (-2, "fail")])
+def test_an_emission_fails_as_soon_as_it_is_over_the_dtv_mask(inside_db, state):
+    # The mask ends 110 dB below the channel's power, which 8VSB spreads over 5.38 MHz, and is measured in 500 kHz.
+    shoulder_db = 110 - 10 * math.log10(5.38 / 0.5) + inside_db
+    plant = build({"A": transmitter(551, "1 kW", signal="8vsb", shoulder=shoulder_db), "ANT": "antenna"}, "A.1 ANT.1")
+    (verdict,) = mask_verdicts(mask_checks(plant))
+    assert verdict.state == state
+    assert f"{abs(inside_db):.1f} dB {'inside' if state == 'pass' else 'over'} the mask" in verdict.detail

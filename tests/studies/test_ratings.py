@@ -37,3 +37,18 @@ def test_a_silent_transmitter_has_no_vswr_and_a_total_reflection_is_over():
     assert ratings(plant.with_fault("A", "off")) == ()
     (margin,) = ratings(plant.with_fault("ANT", "open"))
     assert (margin.value, margin.state) == (math.inf, "over")
+
+
+@pytest.mark.parametrize(("key", "limit"), [("rating", "1 kW"), ("voltage_rating", "1 kV"), ("voltage_rating", "50 V")])
+def test_raising_the_drive_by_the_margin_reaches_the_limit(key, limit):
+    plant = build({"TX": ("transmitter", {"power": "100 W"}), "ANT": ("antenna", {key: limit})}, "TX.1 ANT.1")
+    (margin,) = ratings(plant)
+    (raised,) = ratings(plant.with_value("TX.power", 100 * 10 ** (margin.margin_db / 10)))
+    assert raised.value == pytest.approx(margin.limit)
+
+
+def test_a_vswr_margin_is_the_difference_in_return_loss():
+    parts = {"TX": ("transmitter", {"power": "100 W", "vswr_limit": 3}), "ANT": ("antenna", {"vswr": 1.5})}
+    (margin,) = ratings(build(parts, "TX.1 ANT.1"))
+    # A VSWR of 1.5 is a return loss of 13.979 dB, and one of 3 is 6.021 dB.
+    assert margin.margin_db == pytest.approx(13.979 - 6.021, abs=0.002)
