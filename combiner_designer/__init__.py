@@ -14,6 +14,7 @@ if _typing.TYPE_CHECKING:
     from combiner_designer.files.stations import read_stations
     from combiner_designer.files.touchstone.reader import read_touchstone
     from combiner_designer.files.touchstone.writer import write_touchstone
+    from combiner_designer.model.stations import Station
     from combiner_designer.studies.diagnosis.study import diagnose
     from combiner_designer.studies.failures.study import failures
     from combiner_designer.studies.ratings import ratings
@@ -25,7 +26,6 @@ if _typing.TYPE_CHECKING:
     from combiner_designer.studies.tuning.study import tune
     from combiner_designer.synthesis.designs import generate
     from combiner_designer.synthesis.extension import add_station
-    from combiner_designer.synthesis.stations import Station
 
 __all__ = [
     "InputError",
@@ -54,7 +54,7 @@ __all__ = [
 
 # Imported on first use, so that the window and each command start without them.
 _ON_DEMAND = {
-    "Station": "synthesis.stations",
+    "Station": "model.stations",
     "add_station": "synthesis.extension",
     "channel_table": "studies.site.channels",
     "compare_scenarios": "studies.scenarios",

@@ -94,7 +94,7 @@ def _caption(instance: Instance, key: Key) -> str:
     if key.many:
         return f"{len(value)} {key.name.replace('_', ' ')}" if value else ""
     if key.choices:
-        return f"{value} in" if key.name == "size" and value[-1].isdigit() else str(value)
+        return f"{value} in" if key.in_inches and value[-1].isdigit() else str(value)
     if key.quantity is None:
         return str(value).replace("\\", "/").rpartition("/")[2]
     if key.quantity is LENGTH and value.physical:
@@ -102,8 +102,8 @@ def _caption(instance: Instance, key: Key) -> str:
     text = format_value(value, key.quantity, 7 if key.quantity is FREQUENCY else 4)
     if key.quantity is VSWR:
         return f"VSWR {text}"
-    if key.quantity is NUMBER and key.name.rpartition("_")[2] == "q":
-        return f"Q {text}"
+    if key.caption_prefix:
+        return f"{key.caption_prefix} {text}"
     if key.quantity in (COUNT, NUMBER):
         return f"{text} {key.name.replace('_', ' ')}"
     return text.replace(" deg", "°").replace("ohm", "Ω").replace("-", "−")

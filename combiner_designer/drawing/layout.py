@@ -72,9 +72,9 @@ def _contents(plant: Plant, scope: str) -> tuple[Block, dict[str, Instance]]:
 
 def _blocks_in_use(plant: Plant) -> Iterator[tuple[str, float]]:
     """Each with the frequency of an instance. Inner blocks come first, as a block's symbol follows its drawing."""
-    instances = [each for each in walk(plant) if "block" in each.values] if plant.blocks else []
+    instances = [each for each in walk(plant) if each.block_name] if plant.blocks else []
     instances.sort(key=lambda each: -each.path.count("/"))
-    yield from {each.values["block"]: each.values["frequency"] for each in instances}.items()
+    yield from {str(each.block_name): each.values["frequency"] for each in instances}.items()
 
 
 def _same_drawing(sheet: Sheet, block: Block) -> bool:

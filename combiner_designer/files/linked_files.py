@@ -12,6 +12,7 @@ from combiner_designer.files.touchstone.reader import file_text
 from combiner_designer.model.circuit import Typed
 from combiner_designer.model.edits import with_every_part
 from combiner_designer.model.errors import InputError
+from combiner_designer.model.kinds import list_file_keys
 from combiner_designer.model.limits import MAX_PLANT_FILE_BYTES, MAX_PLANT_TEXT_BYTES
 from combiner_designer.model.plant import Plant
 
@@ -110,7 +111,10 @@ def _value_tables(plant: Plant) -> Iterator[Mapping[str, Typed]]:
 
 
 def _files_in(values: Mapping[str, Typed]) -> Iterator[tuple[str, str]]:
-    return ((key, file) for key, file in values.items() if key.rpartition(".")[2] == "file" and isinstance(file, str))
+    file_keys = list_file_keys()
+    return (
+        (key, file) for key, file in values.items() if key.rpartition(".")[2] in file_keys and isinstance(file, str)
+    )
 
 
 def _renamed_file(plant: Plant, old: str, new: str) -> Plant:

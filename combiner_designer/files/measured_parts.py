@@ -10,10 +10,11 @@ from combiner_designer.model.edits import block_name, circuit_at, with_circuit, 
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.instances import find
+from combiner_designer.model.kinds import get_block_used, kind_named
 from combiner_designer.model.plant import Plant
 from combiner_designer.parts.measured import BOX, MEASURED, ports_in_name, usual_pins
 
-_KEPT_KEYS = ("frequency", "rating", "voltage_rating", "vswr_limit", "label")
+_KEPT_KEYS = ("frequency", "label")
 
 
 def measured_part(file: str, symbol: str, pins: Sequence[str]) -> Part:
@@ -35,7 +36,13 @@ def replaced_by(plant: Plant, path: str, part: Part) -> Plant:
     """
     scope, _, name = path.rpartition("/")
     circuit = circuit_at(plant, scope)
-    kept = {key: value for key, value in circuit.parts[name].values.items() if key in _KEPT_KEYS}
+    old = circuit.parts[name]
+    new_keys = {key: key for key in _KEPT_KEYS}
+    new_rating_keys = kind_named(part.kind).rating_keys
+    for what, key in kind_named(old.kind).rating_keys.items():
+        if what in new_rating_keys:
+            new_keys[key] = new_rating_keys[what]
+    kept = {new_keys[key]: value for key, value in old.values.items() if key in new_keys}
     parts = {**circuit.parts, name: Part(part.kind, {**part.values, **kept})}
     if block := block_name(plant, scope):
         plant = _without_overrides(plant, block, name)
@@ -59,10 +66,10 @@ def _without_overrides(plant: Plant, block: str, name: str) -> Plant:
         *through, last = key_path.split("/")
         owner: Part | None = part
         for step in through:
-            inner = owner and plant.blocks.get(str(owner.values.get("block")))
+            inner = owner and plant.blocks.get(get_block_used(owner) or "")
             owner = inner.circuit.parts.get(step) if inner else None
         target, _, key = last.rpartition(".")
-        return owner is not None and (owner.values.get("block"), target) == (block, name) and key not in MEASURED.keys
+        return owner is not None and (get_block_used(owner), target) == (block, name) and key not in MEASURED.keys
 
     return with_every_part(
         plant,

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from combiner_designer.model.errors import InputError, quoted, unknown
 from combiner_designer.model.parsing import parse_real, unit_typed, with_unit_shown
+from combiner_designer.model.signals import SIGNALS
+from combiner_designer.model.stations import Station, tv_channel_hz
 from combiner_designer.model.units import FREQUENCY, POWER, Quantity
-from combiner_designer.studies.site.signals import SIGNALS
-from combiner_designer.synthesis.stations import Station, tv_channel_hz
 
 _CHANNEL = "channel"
 # Patterns for a heading's words, each field's best first.

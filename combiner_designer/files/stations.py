@@ -13,7 +13,7 @@ from combiner_designer.files.station_cells import Fields, decimal_mark, heading_
 from combiner_designer.files.text import encoding_of, read_text, with_unix_line_ends
 from combiner_designer.model.errors import InputError, quoted
 from combiner_designer.model.parsing import unit_typed
-from combiner_designer.synthesis.stations import Station
+from combiner_designer.model.stations import Station
 
 LONGEST_LIST_BYTES = 2**20
 _Row = tuple[int, list[str]]

@@ -30,6 +30,8 @@ class Control:
     """A finite range worth exploring: the hardware's travel where that is known."""
     physical: bool = False
     reactance_ohm: float = 0.0
+    is_rating: bool = False
+    """It is a limit that the part is held to, and changes no wave."""
 
     def typed(self, number: float, digits: int = 12) -> str:
         """The text that `Plant.with_value` takes for this number."""
@@ -103,8 +105,18 @@ def _control(instance: Instance, key: Key) -> Control | None:
     around = (0.99 * value, 1.01 * value) if key.name == "frequency" else _around(value, key.quantity, physical)
     known = travel and math.isfinite(high - low)
     span = (low, high) if known else (max(low, around[0]), min(high, around[1]))
+    is_rating = key.name in instance.kind.rating_keys.values()
     return Control(
-        f"{instance.path}.{key.name}", key, key.quantity, value, unit, (low, high), span, physical, number.imag
+        f"{instance.path}.{key.name}",
+        key,
+        key.quantity,
+        value,
+        unit,
+        (low, high),
+        span,
+        physical,
+        number.imag,
+        is_rating,
     )
 
 

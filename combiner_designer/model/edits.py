@@ -14,8 +14,9 @@ from combiner_designer.model.errors import InputError, quoted
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.geometry import Placement, Polyline
 from combiner_designer.model.instances import find, walk
+from combiner_designer.model.kinds import get_block_used
 from combiner_designer.model.plant import Plant
-from combiner_designer.model.validation import check_wires
+from combiner_designer.model.wire_checks import check_wires
 
 _Value = TypeVar("_Value")
 Repath = Callable[[str], str | None]
@@ -38,8 +39,7 @@ def circuit_at(plant: Plant, scope: str) -> Circuit:
 
 def block_name(plant: Plant, scope: str) -> str | None:
     """The name of the user's block that a path is an instance of, if it is one."""
-    name: str | None = find(plant, scope).values.get("block") if scope else None
-    return name
+    return find(plant, scope).block_name if scope else None
 
 
 def with_circuit(plant: Plant, scope: str, circuit: Circuit) -> Plant:
@@ -198,7 +198,7 @@ def _without_pins(circuit: Circuit, pins: Collection[str]) -> Circuit:
 
 
 def _unplugged(circuit: Circuit, block: str, pins: Collection[str]) -> Circuit:
-    instances = [name for name, part in circuit.parts.items() if part.values.get("block") == block]
+    instances = [name for name, part in circuit.parts.items() if get_block_used(part) == block]
     return _without_pins(circuit, {f"{name}.{pin}" for name in instances for pin in pins})
 
 
@@ -217,8 +217,8 @@ def _following(before: Plant, plant: Plant, scope: str, repath: Repath) -> Plant
             return repath(path)
         name, slash, deeper = path.partition("/")
         part = (before.circuit if block is None else before.blocks[block].circuit).parts.get(name)
-        inner = part.values.get("block") if part else None
-        if not slash or not isinstance(inner, str) or inner not in before.blocks:
+        inner = get_block_used(part) if part else None
+        if not slash or inner is None or inner not in before.blocks:
             return path
         return (moved := follow(deeper, inner)) and f"{name}/{moved}"
 
@@ -230,8 +230,8 @@ def _following(before: Plant, plant: Plant, scope: str, repath: Repath) -> Plant
         return {moved: value for path, value in entries.items() if (moved := move(path))}
 
     def overrides(part: Part) -> Part:
-        block = part.values.get("block")
-        if not scope or not isinstance(block, str) or block not in before.blocks:
+        block = get_block_used(part)
+        if not scope or block is None or block not in before.blocks:
             return part
         return replace(part, values=keyed(part.values, lambda path: value_path(path, block)))
 

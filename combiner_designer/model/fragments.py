@@ -15,6 +15,7 @@ from combiner_designer.model.edits import (
 )
 from combiner_designer.model.geometry import Geometry, Point
 from combiner_designer.model.instances import find
+from combiner_designer.model.kinds import list_block_keys, list_file_keys
 from combiner_designer.model.plant import Plant
 
 
@@ -25,11 +26,11 @@ def extract(plant: Plant, scope: str, names: Collection[str]) -> Plant:
     blocks: dict[str, Block] = {}
     parts = list(circuit.parts.values())
     for part in parts:
-        for name in _named(part, "block"):
+        for name in _named(part, list_block_keys()):
             if name in plant.blocks and name not in blocks:
                 blocks[name] = plant.blocks[name]
                 parts += blocks[name].circuit.parts.values()
-    files = {file for part in parts for file in _named(part, "file")}
+    files = {file for part in parts for file in _named(part, list_file_keys())}
     embedded = {file: text for file, text in plant.embedded.items() if file in files}
     return Plant(
         "", plant.frequency, plant.z0, None, circuit, blocks, embedded=embedded, measurements=plant.measurements
@@ -38,15 +39,16 @@ def extract(plant: Plant, scope: str, names: Collection[str]) -> Plant:
 
 def insert(plant: Plant, scope: str, fragment: Plant, offset: Point) -> tuple[Plant, list[str]]:
     """A fragment added under names that are free. Returns the plant and those names."""
-    files = _free_names(fragment.embedded, plant.embedded, plant, "file")
-    fragment = _repointed(fragment, "file", files)
+    files = _free_names(fragment.embedded, plant.embedded, plant, list_file_keys(), keep_suffix=True)
+    fragment = _repointed(fragment, list_file_keys(), files)
     # A block that holds a block that must be renamed differs from its namesake too, so repeat until none does.
     blocks: dict[str, str] = {}
+    block_keys = list_block_keys()
     while (
-        more := _free_names(_repointed(fragment, "block", blocks).blocks, plant.blocks, plant, "block")
+        more := _free_names(_repointed(fragment, block_keys, blocks).blocks, plant.blocks, plant, block_keys)
     ).keys() - blocks:
         blocks |= more
-    fragment = _repointed(fragment, "block", blocks)
+    fragment = _repointed(fragment, block_keys, blocks)
     plant = replace(
         plant,
         blocks={**plant.blocks, **{blocks.get(name, name): block for name, block in fragment.blocks.items()}},
@@ -84,21 +86,26 @@ def merged(circuit: Circuit, piece: Circuit, offset: Point) -> tuple[Circuit, di
     return Circuit({**circuit.parts, **piece.parts}, circuit.wires + piece.wires, geometry), names
 
 
-def _named(part: Part, key: str) -> list[str]:
-    """The part's own value of a key, and its overrides of the same key."""
-    return [str(value) for name, value in part.values.items() if name.rpartition(".")[2] == key]
+def _named(part: Part, keys: Collection[str]) -> list[str]:
+    """The part's own values of these keys, and its overrides of the same keys."""
+    return [str(value) for name, value in part.values.items() if name.rpartition(".")[2] in keys]
 
 
 def _free_names(
-    incoming: Mapping[str, object], present: Mapping[str, object], plant: Plant, key: str
+    incoming: Mapping[str, object],
+    present: Mapping[str, object],
+    plant: Plant,
+    keys: Collection[str],
+    *,
+    keep_suffix: bool = False,
 ) -> dict[str, str]:
     """New names for what would otherwise take the place of something different."""
     circuits = (plant.circuit, *(block.circuit for block in plant.blocks.values()))
-    used = {*present, *(name for each in circuits for part in each.parts.values() for name in _named(part, key))}
+    used = {*present, *(name for each in circuits for part in each.parts.values() for name in _named(part, keys))}
     names: dict[str, str] = {}
     for name, value in incoming.items():
         if name in used and present.get(name) != value:
-            stem, dot, suffix = name.rpartition(".") if key == "file" and "." in name else (name, "", "")
+            stem, dot, suffix = name.rpartition(".") if keep_suffix and "." in name else (name, "", "")
             taken = {*used, *incoming, *names.values()}
             names[name] = next(
                 new for n in range(2, len(taken) + 3) if (new := f"{stem}-{n}{dot}{suffix}") not in taken
@@ -106,9 +113,9 @@ def _free_names(
     return names
 
 
-def _repointed(fragment: Plant, key: str, names: Mapping[str, str]) -> Plant:
+def _repointed(fragment: Plant, keys: Collection[str], names: Mapping[str, str]) -> Plant:
     def in_part(part: Part) -> Part:
-        moved = {k: names[str(v)] for k, v in part.values.items() if k.rpartition(".")[2] == key and v in names}
+        moved = {k: names[str(v)] for k, v in part.values.items() if k.rpartition(".")[2] in keys and v in names}
         return replace(part, values={**part.values, **moved})
 
     return with_every_part(fragment, in_part)

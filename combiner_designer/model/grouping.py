@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
-from combiner_designer.model.circuit import GROUND, Block, Circuit, Part, check_name, part_of
+from combiner_designer.model.circuit import GROUND, Block, Circuit, check_name, part_of
 from combiner_designer.model.edits import (
     add_part,
     block_name,
@@ -20,6 +20,7 @@ from combiner_designer.model.errors import InputError, quoted
 from combiner_designer.model.fragments import merged, only
 from combiner_designer.model.geometry import Placement, Point
 from combiner_designer.model.instances import Instance, find
+from combiner_designer.model.kinds import make_block_part
 from combiner_designer.model.plant import Plant
 
 
@@ -47,7 +48,7 @@ def group(plant: Plant, scope: str, names: Collection[str], name: str) -> tuple[
                 ends.setdefault(node, pin)
     pins = {str(number): pin for number, pin in enumerate(ends.values(), 1)}
     instance = fresh_name(circuit, "X")
-    rest = add_part(circuit, instance, Part("block", {"block": name}), centre and Placement(*centre))
+    rest = add_part(circuit, instance, make_block_part(name), centre and Placement(*centre))
     for (number, pin), node in zip(pins.items(), ends, strict=True):
         rest = connect(rest, pin, f"{instance}.{number}")
         outer_pins |= {outer: f"{instance}.{number}" for outer, inner in outer_pins.items() if inner in node}

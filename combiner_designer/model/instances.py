@@ -1,20 +1,19 @@
 """Parts as they stand in a plant: values parsed and checked, blocks opened, overrides applied."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from combiner_designer.model.circuit import Block, Part, Typed, split_path
+from combiner_designer.model.context import PlantContext
 from combiner_designer.model.errors import InputError, unknown
+from combiner_designer.model.faults import Fault
 from combiner_designer.model.keys import Values
-from combiner_designer.model.kinds import FaultMode, Kind, kind_named
+from combiner_designer.model.kinds import EMITTERS, FaultMode, Kind, RatedQuantity, kind_named
 from combiner_designer.model.limits import MAX_BLOCK_DEPTH, MAX_EXPANDED_PARTS
-
-if TYPE_CHECKING:
-    from combiner_designer.model.plant import Plant
+from combiner_designer.model.parsing import parse_real
+from combiner_designer.model.units import ANGLE
 
 
 @dataclass(eq=False, slots=True)
@@ -33,6 +32,31 @@ class Instance:
     """What it is made of, with its overrides applied."""
 
     @property
+    def block_name(self) -> str | None:
+        """The name of the user's block that it is an instance of, if it is one."""
+        return self.values[self.kind.block_key] if self.kind.block_key else None
+
+    @property
+    def file(self) -> str | None:
+        """The name of the Touchstone file that it reads, if it reads one."""
+        return self.values[self.kind.file_key] if self.kind.file_key else None
+
+    @property
+    def symbol_name(self) -> str:
+        """The name of the symbol that it is drawn with."""
+        declared = self.kind.symbol or self.kind.name
+        return declared if isinstance(declared, str) else declared(self.values)
+
+    @property
+    def ratings(self) -> dict[RatedQuantity, float]:
+        """The ratings that are set, in watts, peak volts or VSWR."""
+        ratings = {what: self.values[key] for what, key in self.kind.rating_keys.items()}
+        if self.kind.role not in EMITTERS:
+            # A measured part has the key whatever it is, but only what drives a load works into a VSWR.
+            ratings.pop("vswr", None)
+        return {what: limit for what, limit in ratings.items() if limit is not None}
+
+    @property
     def faults(self) -> tuple[FaultMode, ...]:
         """The ways in which this part can fail."""
         return tuple(mode for mode in self.kind.faults if mode.applies is None or mode.applies(self.values))
@@ -46,7 +70,7 @@ class Instance:
         return modes[name]
 
 
-def resolve(plant: Plant, path: str, part: Part, frequency_hz: float) -> Instance:
+def resolve(plant: PlantContext, path: str, part: Part, frequency_hz: float) -> Instance:
     """One part, whose `frequency` defaults to `frequency_hz`."""
     try:
         kind = kind_named(part.kind)
@@ -59,17 +83,17 @@ def resolve(plant: Plant, path: str, part: Part, frequency_hz: float) -> Instanc
     return Instance(path, part, kind, values, pins, block)
 
 
-def children(plant: Plant, parent: Instance | None = None) -> Iterator[Instance]:
+def children(plant: PlantContext, parent: Instance | None = None) -> Iterator[Instance]:
     """The parts directly inside a block, or the plant's own."""
     if parent is None:
-        for name, part in plant.parts.items():
+        for name, part in plant.circuit.parts.items():
             yield resolve(plant, name, part, plant.frequency_hz)
     elif parent.block:
         for name, part in parent.block.circuit.parts.items():
             yield resolve(plant, f"{parent.path}/{name}", part, parent.values["frequency"])
 
 
-def walk(plant: Plant, top: Instance | None = None) -> Iterator[Instance]:
+def walk(plant: PlantContext, top: Instance | None = None) -> Iterator[Instance]:
     """Every part inside `top`, or in the plant, at any depth; a block comes before its contents."""
     stack = [(top, children(plant, top))]
     count = 0
@@ -87,8 +111,8 @@ def walk(plant: Plant, top: Instance | None = None) -> Iterator[Instance]:
             stack.append((instance, children(plant, instance)))
 
 
-def find(plant: Plant, path: str) -> Instance:
-    parts, frequency_hz, reached = plant.parts, plant.frequency_hz, ""
+def find(plant: PlantContext, path: str) -> Instance:
+    parts, frequency_hz, reached = plant.circuit.parts, plant.frequency_hz, ""
     for name in path.split("/"):
         if name not in parts:
             raise InputError(unknown("part", reached + name, (reached + each for each in parts)))
@@ -111,10 +135,25 @@ def with_typed(part: Part, key_path: str, typed: Typed | None) -> Part:
     )
 
 
+def fault_values(instance: Instance, fault: Fault) -> tuple[FaultMode, Values]:
+    """A fault's declaration, and its "fault_size" and "fault_phase" in base units."""
+    try:
+        mode = instance.fault(fault.mode)
+        if fault.size and not mode.size:
+            raise InputError(f"the fault {mode.name!r} takes no size")
+        if fault.phase and mode.unknown != "phase":
+            raise InputError(f"the fault {mode.name!r} takes no phase")
+        typed = fault.size or (mode.size.default if mode.size else None)
+        size = mode.size.parse(typed) if mode.size and typed is not None else None
+        return mode, {"fault_size": size, "fault_phase": parse_real(fault.phase or 0, ANGLE)}
+    except InputError as error:
+        raise InputError(f"part {instance.path}: {error}", part=instance.path) from None
+
+
 def _check_nesting(instance: Instance, around: list[Instance]) -> None:
     top = around[0].path if around else instance.path
-    name = instance.values.get("block")
-    if name is not None and any(outer.values.get("block") == name for outer in around):
+    name = instance.block_name
+    if name is not None and any(outer.block_name == name for outer in around):
         raise InputError(f"part {top}: the block {name!r} contains itself, at {instance.path}", part=top)
     if len(around) >= MAX_BLOCK_DEPTH:
         raise InputError(f"part {top}: blocks are nested more than {MAX_BLOCK_DEPTH} deep, the limit", part=top)

@@ -42,6 +42,16 @@ class Key:
     """The kind's model accepts an array here, one row a trial. If not, a batch calls the model once a trial."""
     advanced: bool = False
     """Rarely needed: the property editor folds it away until it is set."""
+    in_parts_list: bool = True
+    """The report's description of the part gives it. Ratings are left out whatever this says."""
+    self_evident: bool = False
+    """Its unit says what it is, so the report writes the value without the key's name."""
+    caption_prefix: str = ""
+    """Written before a plain number on the schematic, in place of the key's name after it: "Q 200"."""
+    in_inches: bool = False
+    """Its choices are nominal sizes in inches."""
+    linear_slider: bool = False
+    """Its slider is linear, although resistances and currents usually get a logarithmic one."""
 
     @property
     def continuous(self) -> bool:

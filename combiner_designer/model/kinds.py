@@ -9,15 +9,15 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
+from combiner_designer.model.arrays import ComplexArray, ComplexOrArray, FloatArray
 from combiner_designer.model.circuit import Block, Part
+from combiner_designer.model.context import PlantContext
 from combiner_designer.model.errors import InputError, unknown
 from combiner_designer.model.keys import Key, Values, plain_word
+from combiner_designer.model.signals import SourceSignal
 from combiner_designer.model.units import FREQUENCY, POWER, VOLTAGE
-
-if TYPE_CHECKING:
-    from combiner_designer.model.plant import Plant
 
 Scattering = Mapping[tuple[int, int], Any]
 """The non-zero entries of an S-matrix at z0, by (out, in) pin index from 0.
@@ -25,10 +25,10 @@ Scattering = Mapping[tuple[int, int], Any]
 An entry is a number if it is constant, or else an array that broadcasts against the frequencies.
 """
 
-Scatter = Callable[[Values, Any], Scattering]
+Scatter = Callable[[Values, FloatArray], Scattering]
 """A part's model: its values and an array of frequencies in Hz give its S-matrix."""
 
-Stress = Callable[[Values, Any, Any, Any], Any]
+Stress = Callable[[Values, FloatArray, ComplexArray, ComplexArray], Any]
 """From values, carrier frequencies (..., carriers) and incident and outgoing waves (pins, ..., carriers) in √W."""
 
 
@@ -49,6 +49,20 @@ class Role(Enum):
 
 EMITTERS = (Role.SOURCE, Role.AMPLIFIER)
 """The parts that drive a load from their last pin, and so work into a VSWR."""
+
+
+RatedQuantity = Literal["power", "voltage", "vswr"]
+"""What a rating limits: average watts, peak volts, or the VSWR that a part works into."""
+
+
+class Assumption(Enum):
+    """Something that a part's model takes as true. The report lists the parts after each sentence, in this order."""
+
+    IDEAL_COPPER = "Rigid line has the loss of ideal copper, without joints or elbows"
+    CONNECTOR_VOLTAGES = "Peak voltages are those at the connectors. Inside a cavity they are far higher"
+    LOSSLESS_RESONATOR = "These have no unloaded Q, and so no loss"
+    PERFECT_ISOLATION = "These have perfect isolation, which real ones do not"
+    INTERPOLATED_DATA = "These are taken from Touchstone data, interpolated between its points"
 
 
 @dataclass(frozen=True)
@@ -79,7 +93,7 @@ _COMMON_KEYS = (
     Key("frequency", FREQUENCY, "The frequency the part is built for. Default: the plant's.", positive=True),
     Key("rating", POWER, "Average power limit: heat in a load or diode, otherwise power carried.", positive=True),
     Key("voltage_rating", VOLTAGE, "Peak voltage limit, against the sum of all carriers' peaks.", positive=True),
-    Key("label", None, "Free text shown with the part's name.", advanced=True),
+    Key("label", None, "Free text shown with the part's name.", advanced=True, in_parts_list=False),
 )
 
 
@@ -94,12 +108,12 @@ class Kind:
     summary: str
     prefix: str
     """New parts are named this and a number."""
-    pins: tuple[str, ...] | Callable[[Values, Plant], tuple[str, ...]]
+    pins: tuple[str, ...] | Callable[[Values, PlantContext], tuple[str, ...]]
     own_keys: tuple[Key, ...] = ()
     """Beyond the keys that every part has; one of the same name takes the common key's place."""
     scatter: Scatter | None = None
-    expand: Callable[[Values, Plant], Block] | None = None
-    emit: Callable[[Values], Any] | None = None
+    expand: Callable[[Values, PlantContext], Block] | None = None
+    emit: Callable[[Values], ComplexOrArray] | None = None
     """The wave in √W that a source sends out of its pin, at its "frequency"."""
     role: Role = Role.PATH
     faults: tuple[FaultMode, ...] = ()
@@ -113,7 +127,7 @@ class Kind:
     """The declaration that holds for these values, where role or faults depend on them. It has the same keys."""
     check: Callable[[Values], None] | None = None
     """Raises InputError for a combination of values that cannot exist."""
-    attach: Callable[[Values, Plant], Values] | None = None
+    attach: Callable[[Values, PlantContext], Values] | None = None
     """Further values that the model needs from the plant, such as measured data. Called only for solving."""
     warn: Callable[[Values], Iterable[str]] | None = None
     """Doubts about a part that can still be solved. It sees the attached values."""
@@ -121,7 +135,7 @@ class Kind:
     """Named sets of typed values that the property editor can fill in."""
     resonance: Callable[[Values], tuple[float, float]] | None = None
     """Centre and width in Hz of a narrow response that a default sweep should show and resolve."""
-    measured_at: Callable[[Values], Any] | None = None
+    measured_at: Callable[[Values], FloatArray] | None = None
     """The frequencies of its data, any of which may hold a spike."""
     valid_band: Callable[[Values], tuple[float, float]] | None = None
     """The only frequencies at which its model is known. It sees the attached values."""
@@ -129,11 +143,39 @@ class Kind:
     """Watts carried (..., carriers), where the power entering the pins does not tell."""
     inner_voltages: Stress | None = None
     """Volts (places, ..., carriers) where the voltage rating applies, if not only at the pins. It gets peak waves."""
+    signal: Callable[[Values], SourceSignal] = lambda values: SourceSignal()
+    """What a source sends. By default it has a constant envelope, and the studies assume the rest."""
+    assumptions: Callable[[Values], Iterable[Assumption]] = lambda values: ()
+    """What its model takes as true for these values."""
+    vswr_limit_key: str | None = None
+    """The key that holds the highest VSWR that a source or amplifier may work into."""
+    phase_key: str | None = None
+    """The key that sets the phase of a source's or an amplifier's output."""
+    input_count_key: str | None = None
+    """The key that sets how many inputs an N-way combiner has. It has one pin more than that."""
+    block_key: str | None = None
+    """The key that names the user's block that the part is an instance of."""
+    file_key: str | None = None
+    """The key that names its Touchstone file. Overrides are matched by name, so no kind may give it another meaning."""
+    port_pins: Callable[[Values, PlantContext], tuple[str, ...]] | None = None
+    """The pin of each of its file's ports, in the file's order, if the user can choose them."""
+    port_mapping_keys: tuple[str, ...] = ()
+    """The keys that the dialog for mapping ports to pins sets."""
+    is_cavity_filter: bool = False
+    """It has the keys of the built-in band-pass filter, so a generator can read its design and replace it."""
 
     @cached_property
     def keys(self) -> Mapping[str, Key]:
         own = {key.name: key for key in self.own_keys}
         return own | {key.name: key for key in _COMMON_KEYS if key.name not in own}
+
+    @cached_property
+    def rating_keys(self) -> Mapping[RatedQuantity, str]:
+        """The name of the key that holds each of its ratings."""
+        keys: dict[RatedQuantity, str] = {"power": "rating", "voltage": "voltage_rating"}
+        if self.vswr_limit_key:
+            keys["vswr"] = self.vswr_limit_key
+        return keys
 
     def key(self, name: str) -> Key:
         found = self.keys.get(name) or self.keys.get(plain_word(name))
@@ -153,6 +195,11 @@ def register(kind: Kind) -> Kind:
     return kind
 
 
+def unregister(kind: Kind) -> None:
+    """Remove a kind from the register."""
+    del _KINDS[kind.name]
+
+
 def all_kinds() -> tuple[Kind, ...]:
     return tuple(_KINDS.values())
 
@@ -162,3 +209,27 @@ def kind_named(name: str) -> Kind:
     if found is None:
         raise InputError(unknown("part type", name, _KINDS))
     return found
+
+
+def list_file_keys() -> set[str]:
+    """Return the name of every key, of any kind, that names a Touchstone file."""
+    return {kind.file_key for kind in _KINDS.values() if kind.file_key}
+
+
+def list_block_keys() -> set[str]:
+    """Return the name of every key, of any kind, that names one of the user's blocks."""
+    return {kind.block_key for kind in _KINDS.values() if kind.block_key}
+
+
+def make_block_part(block_name: str) -> Part:
+    """Return a part that is an instance of the user's block of this name."""
+    for kind in _KINDS.values():
+        if kind.block_key:
+            return Part(kind.name, {kind.block_key: block_name})
+    raise LookupError("no kind of part is declared with a block_key")
+
+
+def get_block_used(part: Part) -> str | None:
+    """Return the name of the user's block that a part is an instance of, or None for any other part."""
+    key = kind_named(part.kind).block_key
+    return str(part.values[key]) if key and key in part.values else None

@@ -10,12 +10,12 @@ from numbers import Complex, Integral, Real
 from combiner_designer.model.circuit import Block, Circuit, Part, Scalar, Typed, Wire, split_path
 from combiner_designer.model.errors import InputError, quoted, unknown
 from combiner_designer.model.faults import Fault, Scenario
-from combiner_designer.model.instances import find, walk, with_typed
+from combiner_designer.model.instances import fault_values, find, walk, with_typed
 from combiner_designer.model.keys import Key
 from combiner_designer.model.limits import MAX_SWEEP_POINTS
 from combiner_designer.model.measurement import MeasurementSource
 from combiner_designer.model.units import COUNT, FREQUENCY, RESISTANCE
-from combiner_designer.model.validation import check_wires, fault_values
+from combiner_designer.model.wire_checks import check_wires
 
 FREQUENCY_KEY = Key("frequency", FREQUENCY, "The design frequency, and every part's default.", positive=True)
 Z0_KEY = Key("z0", RESISTANCE, "The system impedance that matches and waves refer to.", minimum=0.01, maximum=1e5)

@@ -7,6 +7,7 @@ import numpy as np
 
 from combiner_designer.model.keys import Key, Values
 from combiner_designer.model.kinds import FaultMode, Kind, Role, Scattering, register
+from combiner_designer.model.signals import BARE_CARRIER, SIGNALS, SignalType, SourceSignal
 from combiner_designer.model.units import ANGLE, DECIBELS, FREQUENCY, POWER, VOLTAGE, VSWR, Quantity
 from combiner_designer.parts.common import MAX_DB, amplitude, phasor
 from combiner_designer.parts.matching import OUTPUT_MATCH_KEYS, reflection, total_reflections
@@ -47,24 +48,31 @@ def _weak_transmitter(values: Values) -> Values:
     return {"power": _power_w(values) * amplitude(values["fault_size"]) ** 2, "voltage": None}
 
 
-_SIGNALS = {
-    "cw": ("Bare carrier", 0.0),
-    "fm": ("FM", 0.0),
-    "fm-hd": ("FM with HD Radio at -10 dBc", 4.5),
-    "8vsb": ("8VSB television", 7.0),
-    "ofdm": ("OFDM", 11.0),
-    "analog-tv": ("Analog television, rated at peak sync", 0.0),
-    "am": ("AM at 100 % modulation, rated at carrier", 6.0),
-}
-"""Each signal's title and its typical peak-to-average ratio in dB."""
+_SIGNAL_CHOICES = (BARE_CARRIER, *(signal for signal in SIGNALS.values() if signal is not BARE_CARRIER))
 
 
-def _signal_preset(signal: str) -> Callable[[Values], dict[str, str]]:
-    return lambda values: {"signal": signal, "peak_to_average": f"{_SIGNALS[signal][1]:g} dB"}
+def make_signal_values(signal: SignalType) -> dict[str, str]:
+    """Return the values that make a transmitter send this signal with its typical peaks."""
+    return {"signal": signal.name, "peak_to_average": f"{signal.peak_to_average_db:g} dB"}
+
+
+def _signal_preset(signal: SignalType) -> Callable[[Values], dict[str, str]]:
+    return lambda values: make_signal_values(signal)
+
+
+def _describe_signal(values: Values) -> SourceSignal:
+    return SourceSignal(
+        values["signal"],
+        values["peak_to_average"],
+        values["bandwidth"],
+        values["channel_width"],
+        values["turnaround_loss"],
+        values["shoulder"],
+    )
 
 
 def _missing_peaks(values: Values) -> Iterator[str]:
-    typical_db = _SIGNALS[values["signal"] or "cw"][1]
+    typical_db = SIGNALS[values["signal"] or BARE_CARRIER.name].peak_to_average_db
     if typical_db and not values["peak_to_average"]:
         yield f"peak_to_average is 0 dB, so peak voltages read low; {typical_db:g} dB is typical of {values['signal']}"
 
@@ -74,7 +82,12 @@ def _channel_key(name: str, quantity: Quantity, help_text: str, **limits: Any) -
 
 
 _CHANNEL_KEYS = (
-    Key("signal", None, "What it sends, for the channel table and the masks.", choices=tuple(_SIGNALS)),
+    Key(
+        "signal",
+        None,
+        "What it sends, for the channel table and the masks.",
+        choices=tuple(signal.name for signal in _SIGNAL_CHOICES),
+    ),
     _channel_key("bandwidth", FREQUENCY, "The band that its signal occupies.", positive=True),
     _channel_key("channel_width", FREQUENCY, "The width of its television channel.", positive=True),
     _channel_key(
@@ -83,8 +96,16 @@ _CHANNEL_KEYS = (
         "How far an intermodulation product that it makes is below the foreign carrier reaching it.",
         minimum=0,
         maximum=MAX_DB,
+        in_parts_list=False,
     ),
-    _channel_key("shoulder", DECIBELS, "How far its spectral shoulders are below the channel.", minimum=0, maximum=200),
+    _channel_key(
+        "shoulder",
+        DECIBELS,
+        "How far its spectral shoulders are below the channel.",
+        minimum=0,
+        maximum=200,
+        in_parts_list=False,
+    ),
 )
 _VSWR_LIMIT = Key("vswr_limit", VSWR, "The highest load VSWR it can work into.", minimum=1)
 
@@ -106,6 +127,7 @@ register(
                 replaces=("voltage",),
                 minimum=0,
                 infer=_power_w,
+                self_evident=True,
             ),
             Key(
                 "voltage",
@@ -123,15 +145,19 @@ register(
                 default="0 dB",
                 minimum=0,
                 maximum=40,
+                in_parts_list=False,
             ),
             _VSWR_LIMIT,
             *_CHANNEL_KEYS,
             *OUTPUT_MATCH_KEYS,
         ),
         warn=_missing_peaks,
-        presets={f"{title} (typical peaks)": _signal_preset(signal) for signal, (title, _) in _SIGNALS.items()},
+        presets={f"{signal.description} (typical peaks)": _signal_preset(signal) for signal in _SIGNAL_CHOICES},
+        signal=_describe_signal,
         scatter=lambda values, f: {(0, 0): reflection(values)},
         emit=lambda values: np.sqrt(_power_w(values)) * phasor(values["phase"]),
+        phase_key="phase",
+        vswr_limit_key=_VSWR_LIMIT.name,
         role=Role.SOURCE,
         faults=_output_faults(0, "power", _weak_transmitter),
         caption=("power", "voltage", "frequency", "phase"),
@@ -162,6 +188,8 @@ register(
             *OUTPUT_MATCH_KEYS,
         ),
         scatter=_amplify,
+        phase_key="phase",
+        vswr_limit_key=_VSWR_LIMIT.name,
         role=Role.AMPLIFIER,
         faults=_output_faults(1, "gain", lambda values: {"gain": values["gain"] - values["fault_size"]}),
         caption=("gain", "phase"),

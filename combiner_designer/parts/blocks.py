@@ -1,13 +1,13 @@
 """An instance of one of the plant's own blocks."""
 
 from combiner_designer.model.circuit import Block
+from combiner_designer.model.context import PlantContext
 from combiner_designer.model.errors import InputError, unknown
 from combiner_designer.model.keys import Key, Values
 from combiner_designer.model.kinds import Kind, register
-from combiner_designer.model.plant import Plant
 
 
-def _definition(values: Values, plant: Plant) -> Block:
+def _definition(values: Values, plant: PlantContext) -> Block:
     if values["block"] not in plant.blocks:
         raise InputError(unknown("block", values["block"], plant.blocks))
     return plant.blocks[values["block"]]
@@ -23,6 +23,7 @@ register(
         lambda values, plant: tuple(_definition(values, plant).pins),
         (Key("block", None, "The name of the block that it is an instance of.", required=True),),
         expand=_definition,
+        block_key="block",
         caption=("block",),
         keywords="subcircuit module group",
     )

@@ -18,6 +18,7 @@ from combiner_designer.parts.resonators import (
     detuning,
     detuning_size,
     drifted_hz,
+    list_resonator_assumptions,
     moved_hz,
 )
 
@@ -68,7 +69,9 @@ _DETUNED = FaultMode(
     alter=lambda values: {"frequency": moved_hz(values["frequency"], values["fault_size"] * _width_hz(values))},
     key="frequency",
 )
-_LOADED_Q = Key("loaded_q", NUMBER, "Frequency over 3 dB bandwidth.", initial=200, required=True, positive=True)
+_LOADED_Q = Key(
+    "loaded_q", NUMBER, "Frequency over 3 dB bandwidth.", initial=200, required=True, positive=True, caption_prefix="Q"
+)
 _DELAY = Key("delay", TIME, "The group delay it adds at its frequency.", initial="200 ns", required=True, positive=True)
 
 
@@ -83,6 +86,7 @@ def _register(name: str, title: str, summary: str, prefix: str, width_key: Key, 
             ("1", "2"),
             (width_key, UNLOADED_Q, *DRIFT_KEYS),
             check=_check_q,
+            assumptions=list_resonator_assumptions,
             resonance=lambda values: (drifted_hz(values), _width_hz(values)),
             caption=("frequency", width_key.name),
             **model,

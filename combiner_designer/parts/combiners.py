@@ -5,10 +5,10 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from combiner_designer.model.circuit import Block, Circuit, Part, Wire
+from combiner_designer.model.context import PlantContext
 from combiner_designer.model.formatting import format_value
 from combiner_designer.model.keys import Key, Values
 from combiner_designer.model.kinds import Kind, register
-from combiner_designer.model.plant import Plant
 from combiner_designer.model.units import COUNT, DECIBELS, POWER, RESISTANCE
 from combiner_designer.parts.hybrids import FAMILY
 
@@ -70,7 +70,7 @@ def _rat_race(z0_ohm: float, loss_db: float) -> Block:
     return Block({**ring.pins, "reject": "TL3.2"}, ring.circuit)
 
 
-def _pins(values: Values, plant: Plant) -> tuple[str, ...]:
+def _pins(values: Values, plant: PlantContext) -> tuple[str, ...]:
     return (*map(str, range(1, values["ways"] + 1)), "sum")
 
 
@@ -94,6 +94,7 @@ def _register_n_way(name: str, summary: str, absorber: str, build: Callable[...,
             expand=lambda values, plant: build(
                 values["ways"], values["z0"], values["line_loss"], values["load_rating"]
             ),
+            input_count_key="ways",
             keywords="n-way in-phase splitter divider",
         )
     )

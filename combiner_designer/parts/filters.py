@@ -20,6 +20,7 @@ from combiner_designer.parts.resonators import (
     detuning,
     detuning_size,
     drifted_hz,
+    list_resonator_assumptions,
     moved_hz,
 )
 
@@ -161,6 +162,8 @@ register(
         ),
         scatter=_scatter,
         check=_check,
+        assumptions=list_resonator_assumptions,
+        is_cavity_filter=True,
         warn=_doubts,
         resonance=lambda values: (_tuned_hz(drifted_hz(values), values["detune"]), values["bandwidth"]),
         faults=(

@@ -8,7 +8,7 @@ import numpy as np
 
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.keys import Key, Values
-from combiner_designer.model.kinds import Kind, Scattering, register
+from combiner_designer.model.kinds import Assumption, Kind, Scattering, register
 from combiner_designer.model.units import ANGLE, DECIBELS
 from combiner_designer.parts.common import MAX_DB, amplitude, loss_key, phasor
 
@@ -103,6 +103,10 @@ def _doubts(values: Values) -> Iterator[str]:
         )
 
 
+def _list_assumptions(values: Values) -> tuple[Assumption, ...]:
+    return (Assumption.PERFECT_ISOLATION,) if _isolation_db(values) is None else ()
+
+
 def _figure(name: str, help_text: str, *replaces: str) -> Key:
     return Key(name, DECIBELS, f"{help_text} Ideal when empty.", minimum=0, maximum=MAX_DB, replaces=replaces)
 
@@ -146,6 +150,7 @@ register(
         _keys(10 * math.log10(2), _figure("isolation", _ISOLATION_HELP)),
         scatter=_scatter,
         check=_check,
+        assumptions=_list_assumptions,
         warn=_doubts,
         caption=("coupling",),
         keywords="3db quadrature 90 splitter combiner",
@@ -166,6 +171,7 @@ register(
         ),
         scatter=_scatter,
         check=_check,
+        assumptions=_list_assumptions,
         warn=_doubts,
         caption=("coupling",),
         keywords="sample injector reflectometer",

@@ -9,7 +9,7 @@ import numpy as np
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_frequency, format_value
 from combiner_designer.model.keys import Key, Values
-from combiner_designer.model.kinds import FaultMode, Kind, Scattering, register
+from combiner_designer.model.kinds import Assumption, FaultMode, Kind, Scattering, register
 from combiner_designer.model.units import (
     DECIBELS,
     LENGTH,
@@ -154,8 +154,16 @@ def _stretcher_doubts(values: Values) -> Iterator[str]:
 def _keys(**length_options: Any) -> tuple[Key, ...]:
     length_help = "Degrees at the part's frequency, or a physical length such as 2.5 ft."
     return (
-        Key("length", LENGTH, length_help, default="90 deg", minimum=0, **length_options),
-        Key("impedance", RESISTANCE, "Characteristic impedance.", minimum=1e-3, maximum=1e6, infer=_impedance_ohm),
+        Key("length", LENGTH, length_help, default="90 deg", minimum=0, self_evident=True, **length_options),
+        Key(
+            "impedance",
+            RESISTANCE,
+            "Characteristic impedance.",
+            minimum=1e-3,
+            maximum=1e6,
+            infer=_impedance_ohm,
+            linear_slider=True,
+        ),
         Key(
             "loss",
             DECIBELS,
@@ -172,6 +180,7 @@ def _keys(**length_options: Any) -> tuple[Key, ...]:
             "A rigid line size in inches, in place of a loss, which then follows the length. Presets add ratings.",
             choices=tuple(RIGID_LINES),
             replaces=("loss",),
+            in_inches=True,
         ),
         Key("velocity_factor", NUMBER, "Applies to a physical length.", default=1, minimum=0.01, maximum=1),
     )
@@ -187,6 +196,7 @@ _LINE_MODEL: dict[str, Any] = {
     "presets": {f"{size} in rigid (typical ratings)": _preset(line) for size, line in RIGID_LINES.items()},
     "carried": _carried_w,
     "inner_voltages": _standing_wave_v,
+    "assumptions": lambda values: (Assumption.IDEAL_COPPER,) if values["size"] else (),
     "caption": ("length", "impedance", "size"),
 }
 

@@ -96,7 +96,13 @@ def _reactance_key(rival: str, infer: Any, **limits: Any) -> Key:
     return Key("reactance", RESISTANCE, help_text, replaces=(rival,), infer=infer, **limits)
 
 
-_Q = Key("q", NUMBER, "Reactance over series resistance, at any frequency. Lossless when empty.", positive=True)
+_Q = Key(
+    "q",
+    NUMBER,
+    "Reactance over series resistance, at any frequency. Lossless when empty.",
+    positive=True,
+    caption_prefix="Q",
+)
 
 _register(
     "resistor",

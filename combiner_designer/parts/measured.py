@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from combiner_designer.model.context import PlantContext
 from combiner_designer.model.errors import InputError, quoted
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.keys import Key, Values
-from combiner_designer.model.kinds import FaultMode, Kind, Role, Scattering, kind_named, register
+from combiner_designer.model.kinds import Assumption, FaultMode, Kind, Role, Scattering, kind_named, register
 from combiner_designer.model.limits import MAX_MEASURED_PINS
 from combiner_designer.model.measurement import Measurement
-from combiner_designer.model.plant import Plant
 from combiner_designer.model.units import COUNT, FREQUENCY, VSWR
 from combiner_designer.parts.interpolation import Response, response_of
 from combiner_designer.parts.matching import total_reflections
@@ -51,7 +51,7 @@ def usual_pins(symbol: str, ports: int) -> tuple[str, ...]:
     return (*map(str, range(1, ports + 1 - len(named))), *named)
 
 
-def port_pins(values: Values, plant: Plant) -> tuple[str, ...]:
+def port_pins(values: Values, plant: PlantContext) -> tuple[str, ...]:
     """The pin of each of the file's ports, in the file's order."""
     ports = len(values["pins"] or ()) or int(values["ports"] or 0) or _port_count(values, plant)
     if not 0 < ports <= MAX_MEASURED_PINS:
@@ -61,7 +61,7 @@ def port_pins(values: Values, plant: Plant) -> tuple[str, ...]:
     return tuple(pin.strip() for pin in values["pins"] or ()) or usual_pins(values["symbol"], ports)
 
 
-def _port_count(values: Values, plant: Plant) -> int:
+def _port_count(values: Values, plant: PlantContext) -> int:
     if (named := ports_in_name(values["file"])) is not None:
         return named
     with suppress(InputError):
@@ -74,7 +74,7 @@ def _port_count(values: Values, plant: Plant) -> int:
     return max([2, *numbers]) + 1 if values["symbol"] in _SPLITTERS else max([1, *numbers])
 
 
-def _wired_pins(file: str, plant: Plant) -> Iterator[str]:
+def _wired_pins(file: str, plant: PlantContext) -> Iterator[str]:
     circuits = [(plant.circuit, ()), *((block.circuit, tuple(block.pins.values())) for block in plant.blocks.values())]
     for circuit, outer in circuits:
         for pin in (*circuit.node_of, *outer):
@@ -101,13 +101,13 @@ def _check(values: Values) -> None:
         raise InputError(f"pins lists {len(pins)} pins for {values['ports']:g} ports")
 
 
-def _measurement(values: Values, plant: Plant) -> Measurement:
+def _measurement(values: Values, plant: PlantContext) -> Measurement:
     if plant.measurements is None:
         raise InputError(f"{values['file']}: the plant has no folder to look for it in; save the plant first")
     return plant.measurements.read(values["file"], plant.embedded)
 
 
-def _attach(values: Values, plant: Plant) -> Values:
+def _attach(values: Values, plant: PlantContext) -> Values:
     measurement, pins = _measurement(values, plant), port_pins(values, plant)
     try:
         if (ports := measurement.s.shape[-1]) != len(pins):
@@ -219,6 +219,11 @@ MEASURED = register(
         caption=("file",),
         keywords="touchstone s-parameters snp s2p vna file data import",
         check=_check,
+        file_key="file",
+        port_pins=port_pins,
+        port_mapping_keys=("file", "pins", "symbol"),
+        vswr_limit_key="vswr_limit",
+        assumptions=lambda values: (Assumption.INTERPOLATED_DATA,),
         attach=_attach,
         warn=lambda values: (f"{values['file']}: {doubt}" for doubt in values["doubts"]),
         measured_at=lambda values: values["response"].frequency_hz,

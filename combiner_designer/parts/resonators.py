@@ -5,12 +5,18 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.model.keys import Key, Values
-from combiner_designer.model.kinds import FaultMode
+from combiner_designer.model.kinds import Assumption, FaultMode
 from combiner_designer.model.units import DRIFT, NUMBER, TEMPERATURE_CHANGE, Quantity, Unit
 from combiner_designer.parts.common import symmetric
 
 FAMILY = "Cavities and filters"
-UNLOADED_Q = Key("unloaded_q", NUMBER, "A resonator's own Q, which sets its loss. Lossless when empty.", positive=True)
+UNLOADED_Q = Key(
+    "unloaded_q",
+    NUMBER,
+    "A resonator's own Q, which sets its loss. Lossless when empty.",
+    positive=True,
+    caption_prefix="Q",
+)
 DRIFT_KEYS = (
     Key(
         "temperature_rise",
@@ -49,6 +55,13 @@ def drifted_hz(values: Values) -> Any:
 def moved_hz(centre_hz: Any, shift_hz: Any) -> Any:
     """centre + shift for any real cavity, but along the band-pass mapping, so that it never falls to zero."""
     return centre_hz * np.exp(np.arcsinh(shift_hz / centre_hz))
+
+
+def list_resonator_assumptions(values: Values) -> tuple[Assumption, ...]:
+    """Return what the model of a part with the key `UNLOADED_Q` takes as true."""
+    if values["unloaded_q"] is None:
+        return (Assumption.LOSSLESS_RESONATOR,)
+    return (Assumption.CONNECTOR_VOLTAGES,)
 
 
 def detuning_size(default: str) -> Key:

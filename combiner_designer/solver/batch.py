@@ -11,7 +11,7 @@ from combiner_designer.model.circuit import part_of, split_path
 from combiner_designer.model.controls import Control
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.keys import Key, Values
-from combiner_designer.model.kinds import FaultMode, Role
+from combiner_designer.model.kinds import FaultMode
 from combiner_designer.model.units import IMPEDANCE, LENGTH, Length
 from combiner_designer.solver.netlist import Element, Netlist
 from combiner_designer.solver.steady import solve_variants
@@ -32,8 +32,7 @@ class Failure(NamedTuple):
 
 def batch_size(netlist: Netlist) -> int:
     """How many trials to solve at a time: enough to repay the elimination, few enough to stay quick and small."""
-    carriers = {netlist.elements[path].values["frequency"] for path in netlist.with_role(Role.SOURCE)}
-    return max(8, min(4096, _BATCH_VALUES // max(1, netlist.wiring.unknowns * len(carriers))))
+    return max(8, min(4096, _BATCH_VALUES // max(1, netlist.wiring.unknowns * netlist.count_carriers())))
 
 
 def solve_failures(netlist: Netlist, cases: Sequence[Sequence[Failure]]) -> Waves:

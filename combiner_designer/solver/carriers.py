@@ -5,13 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from combiner_designer.model.errors import InputError
+from combiner_designer.model.carriers import assign_carriers
 from combiner_designer.model.kinds import Role
-from combiner_designer.model.limits import MAX_CARRIERS
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.waves import Variant
-
-SAME_CARRIER_HZ = 1.0001e-3
 
 
 class Carriers(NamedTuple):
@@ -31,22 +28,13 @@ def carriers_of(netlist: Netlist, trials: int, variants: Mapping[str, Sequence[V
     emitted = np.empty((len(sources), trials, 1), complex)
     for n, path in enumerate(sources):
         for variant in (Variant(slice(None), netlist.elements[path]), *variants.get(path, ())):
-            values = variant.element.values
-            frequency_hz[n, variant.rows], crest_db[n, variant.rows] = values["frequency"], values["peak_to_average"]
+            frequency_hz[n, variant.rows] = variant.element.values["frequency"]
+            crest_db[n, variant.rows] = variant.element.signal.peak_to_average_db
             emitted[n, variant.rows] = variant.element.emitted()
     if np.all(frequency_hz == frequency_hz[:, :1]):
         frequency_hz = frequency_hz[:, :1]
-    # A carrier is led by the first source on its frequency. Where frequencies vary, trials may group differently.
-    leaders: list[int] = []
-    carrier_of = np.full(frequency_hz.shape, -1)
-    waiting = np.broadcast_to(np.any(emitted != 0, axis=1, keepdims=True), frequency_hz.shape).copy()
-    for n in np.argsort(frequency_hz[:, 0, 0], kind="stable"):
-        if waiting[n].any():
-            joining = waiting & waiting[n] & (abs(frequency_hz - frequency_hz[n]) <= SAME_CARRIER_HZ)
-            carrier_of[joining], waiting[joining] = len(leaders), False
-            leaders.append(int(n))
-            if len(leaders) > MAX_CARRIERS:
-                raise InputError(f"the plant has more than {MAX_CARRIERS} different carriers, the limit")
+    running = (emitted != 0).any(axis=1, keepdims=True)
+    leaders, carrier_of = assign_carriers(frequency_hz, np.asarray(running))
     own = (carrier_of == np.arange(len(leaders))) & (emitted != 0)
     crest = np.sqrt(2) * 10 ** ((own * crest_db).max(axis=0, initial=0) / 20)
     driven = own * emitted

@@ -1,19 +1,21 @@
 """A plant flattened for solving: blocks opened, pins numbered, faults applied."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from combiner_designer.model.carriers import group_by_carrier
 from combiner_designer.model.circuit import GROUND, Circuit, split_path
 from combiner_designer.model.errors import InputError, Problem, unknown
 from combiner_designer.model.formatting import format_frequency
-from combiner_designer.model.instances import Instance, resolve, walk
+from combiner_designer.model.instances import Instance, fault_values, resolve, walk
 from combiner_designer.model.keys import Values
 from combiner_designer.model.kinds import FaultMode, Role, Scatter
 from combiner_designer.model.plant import Plant
-from combiner_designer.model.validation import check_wires, fault_values
+from combiner_designer.model.signals import SourceSignal
+from combiner_designer.model.wire_checks import check_wires
 from combiner_designer.solver.wiring import Wiring, wire_up
 
 _GROUND = -1
@@ -40,6 +42,16 @@ class Element:
         model = (self.fault and self.fault.scatter) or self.instance.kind.scatter
         assert model is not None
         return model
+
+    @property
+    def frequency_hz(self) -> float:
+        """The frequency that it is built for, which for a source is its carrier."""
+        return float(self.values["frequency"])
+
+    @property
+    def signal(self) -> SourceSignal:
+        """What it sends, if it is a source."""
+        return self.instance.kind.signal(self.values)
 
     def emitted(self) -> Any:
         emit = self.instance.kind.emit
@@ -124,6 +136,14 @@ class Netlist:
     def with_role(self, *roles: Role) -> list[str]:
         """The paths of the parts in any of these roles, in file order, inside blocks too."""
         return [path for path, element in self.elements.items() if element.instance.kind.role in roles]
+
+    def group_by_carrier(self, paths: Iterable[str]) -> list[list[str]]:
+        """Group these elements' paths by their frequency, rising, whether or not they are running."""
+        return group_by_carrier(paths, lambda path: self.elements[path].frequency_hz)
+
+    def count_carriers(self) -> int:
+        """Count the carriers that there would be with every source running."""
+        return len(self.group_by_carrier(self.with_role(Role.SOURCE)))
 
     def problems(self) -> list[Problem]:
         """What deserves a warning before anything is solved."""

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from combiner_designer.model.carriers import is_same_carrier
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.limits import check_result_size
 from combiner_designer.solver.assembly import Assembly, evaluate, evaluate_all, guarded_arithmetic
-from combiner_designer.solver.carriers import SAME_CARRIER_HZ
 from combiner_designer.solver.flowgraph import Row, substitute
 from combiner_designer.solver.loops import settle
 from combiner_designer.solver.low_rank import LooseParts
@@ -218,7 +218,7 @@ def _carrier_drive(netlist: Netlist, source: str) -> _Drive:
     waves = [
         (element.pins.start, complex(element.emitted()))
         for element in elements
-        if abs(element.values["frequency"] - carrier_hz) <= SAME_CARRIER_HZ
+        if is_same_carrier(element.frequency_hz, carrier_hz)
     ]
     strongest = max((abs(wave) for _, wave in waves), default=0)
     return tuple((pin, wave / strongest) for pin, wave in waves if wave)

@@ -64,8 +64,11 @@ def check_study_size(
     netlist: Netlist, cases: int, solves: int, noun: str, remedy: str, controls: Sequence[Control] = ()
 ) -> None:
     """Refuse a study that would not finish or not fit, before any of it is done."""
-    carriers = {netlist.elements[path].values["frequency"] for path in netlist.with_role(Role.SOURCE)}
-    waves = netlist.wiring.unknowns * len(carriers) + 100 + _REBUILT_PART_WAVES * _rebuilt_parts(netlist, controls)
+    waves = (
+        netlist.wiring.unknowns * netlist.count_carriers()
+        + 100
+        + _REBUILT_PART_WAVES * _rebuilt_parts(netlist, controls)
+    )
     kept = cases * (len(netlist.instances) + len(controls))
     if cases > MAX_CASES or kept > MAX_KEPT_READINGS or solves * waves > MAX_SOLVED_WAVES:
         count = f"{cases:,}" if cases < 10**24 else "over 10^24"

@@ -7,20 +7,19 @@ from typing import Any, Literal
 import numpy as np
 
 from combiner_designer.model.formatting import format_power, format_voltage, format_vswr
-from combiner_designer.model.kinds import EMITTERS
+from combiner_designer.model.kinds import RatedQuantity
 from combiner_designer.model.plant import Plant
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady import solve_waves
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.cells import Tone
 
-Stress = Literal["power", "voltage", "vswr"]
+Stress = RatedQuantity
 
 NEAR = 0.8
 """The share of a limit from which a part is near it."""
 OVER = 1 + 1e-9
 """A part that runs exactly at its rating is not overloaded by rounding."""
-RATING_KEYS: dict[Stress, str] = {"power": "rating", "voltage": "voltage_rating", "vswr": "vswr_limit"}
 STRESS_NAMES: dict[Stress, str] = {"power": "Average power", "voltage": "Peak voltage", "vswr": "VSWR"}
 STATE_TONES: dict[str, Tone | None] = {"ok": None, "near": "warning", "over": "danger"}
 _LEAST_REFLECTION = 1e-6
@@ -71,12 +70,7 @@ def margins(waves: Waves) -> list[Margin]:
 def limits(netlist: Netlist) -> dict[tuple[str, Stress], float]:
     """Every rating that is set, on blocks and inside them too."""
     return {
-        (path, what): limit
-        for path, instance in netlist.instances.items()
-        for what, key in RATING_KEYS.items()
-        if (limit := instance.values.get(key)) is not None
-        # A measured part has the key whatever it is, but only what drives a load works into a VSWR.
-        and (what != "vswr" or instance.kind.role in EMITTERS)
+        (path, what): limit for path, instance in netlist.instances.items() for what, limit in instance.ratings.items()
     }
 
 

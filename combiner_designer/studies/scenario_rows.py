@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from combiner_designer.model.carriers import group_by_carrier
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.plant import Plant
 from combiner_designer.studies.batches import ends_of
@@ -25,10 +26,13 @@ def scenario_rows(plant: Plant, states: Sequence[ScenarioState]) -> Table:
         [Entry(f"{USEFUL_OUTPUT} (W)"), *(watts(state.output_w) for state in states)],
         [Entry(OVERLOADED), *map(worst, states)],
     ]
-    carriers = sorted({frequency_hz for state in solved for frequency_hz in state.carrier_output_w})
-    for frequency_hz in carriers if len(carriers) > 1 else ():
-        powers = (watts(None if state.error else state.carrier_output_w.get(frequency_hz, 0.0)) for state in states)
-        rows.append([Entry(f"Output at {format_frequency(frequency_hz)} (W)"), *powers])
+    carriers = group_by_carrier({hz for state in solved for hz in state.carrier_output_w}, float)
+    for group in carriers if len(carriers) > 1 else ():
+        powers = []
+        for state in states:
+            output_w = sum(state.carrier_output_w.get(hz, 0.0) for hz in group)
+            powers.append(watts(None if state.error else output_w))
+        rows.append([Entry(f"Output at {format_frequency(group[0])} (W)"), *powers])
     for part in dict.fromkeys(part for state in solved for part in state.vswr):
         cells = (
             vswr_entry(state.vswr.get(part), tone.get((part, "vswr")))

@@ -9,13 +9,14 @@ from combiner_designer.model.geometry import Placement
 from combiner_designer.model.instances import resolve
 from combiner_designer.model.keys import Key
 from combiner_designer.model.plant import Plant
+from combiner_designer.model.signals import SIGNALS, guess_signal
+from combiner_designer.model.stations import Station
 from combiner_designer.model.units import COUNT, FREQUENCY, POWER, RESISTANCE
 from combiner_designer.parts.combiners import MAX_WAYS
-from combiner_designer.studies.site.signals import SIGNALS, usual_signal
 from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft, hybrid_values
 from combiner_designer.synthesis.generator import HEADROOM, Generator, Job, hybrid_options, limit_options
 from combiner_designer.synthesis.sizing import rated
-from combiner_designer.synthesis.stations import Station, exact_frequency, transmitter_for
+from combiner_designer.synthesis.stations import exact_frequency, transmitter_for
 
 _TREE_PITCH, _STAGE = 12, 28
 _STAR_PITCH = 16
@@ -28,7 +29,7 @@ _WAY = {
 
 def _amplifier(job: Job, phase_deg: int = 0) -> Part:
     frequency_hz, power_w, signal = (job.options[name] for name in ("frequency", "power", "signal"))
-    station = Station(frequency_hz=frequency_hz, power_w=power_w, signal=signal or usual_signal(frequency_hz))
+    station = Station(frequency_hz=frequency_hz, power_w=power_w, signal=signal or guess_signal(frequency_hz))
     return transmitter_for(station, phase=f"{(phase_deg + 180) % 360 - 180} deg")
 
 

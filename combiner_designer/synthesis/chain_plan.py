@@ -11,6 +11,7 @@ import numpy as np
 
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.progress import Progress
+from combiner_designer.model.stations import Station
 from combiner_designer.synthesis.filter_choice import (
     band_points_hz,
     filter_response,
@@ -18,7 +19,6 @@ from combiner_designer.synthesis.filter_choice import (
     loss_and_delay,
     shares_of_limits,
 )
-from combiner_designer.synthesis.stations import Station
 
 _AIM = 0.97
 """The share of each limit to plan for. The rest covers the hybrids' small reflections."""

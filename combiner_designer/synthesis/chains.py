@@ -12,6 +12,7 @@ from combiner_designer.model.geometry import Placement
 from combiner_designer.model.keys import Key
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
+from combiner_designer.model.stations import Station, tv_channel_hz
 from combiner_designer.model.units import DECIBELS, POWER
 from combiner_designer.studies.site.channel_limits import limits_of
 from combiner_designer.studies.site.channels import ChannelTable, channel_table
@@ -34,13 +35,7 @@ from combiner_designer.synthesis.generator import (
 )
 from combiner_designer.synthesis.modules import LINK_X, PITCH, add_link, add_module, with_links_trimmed
 from combiner_designer.synthesis.sizing import LOADS_NOTE, rated
-from combiner_designer.synthesis.stations import (
-    Station,
-    checked,
-    exact_frequency,
-    spacing_notes,
-    tv_channel_hz,
-)
+from combiner_designer.synthesis.stations import checked, exact_frequency, spacing_notes
 
 _SERVICE_REFLECTION = 0.05
 """An antenna of VSWR 1.1: isolation is designed to hold with one, however good the antenna that is drawn."""

@@ -9,6 +9,7 @@ from combiner_designer.model.errors import InputError, unknown
 from combiner_designer.model.keys import plain_word
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
+from combiner_designer.model.stations import Station
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady import solve_waves
 from combiner_designer.studies.site.channels import ChannelTable, channel_table
@@ -26,7 +27,6 @@ from combiner_designer.synthesis.chains import FM_CHAIN, TV_COMBINER, TV_MASK_FI
 from combiner_designer.synthesis.generator import Generator, Job, Options
 from combiner_designer.synthesis.notch_diplexer import NOTCH_DIPLEXER
 from combiner_designer.synthesis.star_point import STAR_POINT
-from combiner_designer.synthesis.stations import Station
 
 GENERATORS: Mapping[str, Generator] = {
     generator.name: generator

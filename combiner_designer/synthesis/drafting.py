@@ -8,10 +8,10 @@ from combiner_designer.model.edits import fresh_name
 from combiner_designer.model.geometry import Geometry, Placement
 from combiner_designer.model.keys import Key
 from combiner_designer.model.plant import Sweep
+from combiner_designer.model.signals import FM_BAND_HZ
+from combiner_designer.model.stations import Station
 from combiner_designer.model.units import LENGTH, VSWR
-from combiner_designer.studies.site.signals import FM_BAND_HZ
 from combiner_designer.synthesis.generator import Options
-from combiner_designer.synthesis.stations import Station
 
 OUTPUT_OPTIONS = (
     Key("feeder", LENGTH, "The length of rigid line to the antenna.", default="3 m", minimum=0, maximum=1e5),

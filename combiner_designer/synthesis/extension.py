@@ -15,11 +15,13 @@ from combiner_designer.model.keys import Key
 from combiner_designer.model.kinds import Role, kind_named
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
+from combiner_designer.model.signals import SIGNALS
+from combiner_designer.model.stations import Station
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.studies.site.channel_limits import limits_of
 from combiner_designer.studies.site.channels import channel_table
 from combiner_designer.studies.site.masks import TYPICAL_SHOULDER_DB
-from combiner_designer.studies.site.signals import SIGNALS, carriers_of
+from combiner_designer.studies.site.signals import carriers_of
 from combiner_designer.synthesis.chains import FM_CHAIN, needed_rejection_db
 from combiner_designer.synthesis.designs import Design, checked_design
 from combiner_designer.synthesis.drafting import Draft, hybrid_values
@@ -28,7 +30,7 @@ from combiner_designer.synthesis.generator import FM_QS, HEADROOM, Job, Options
 from combiner_designer.synthesis.modules import PITCH, Module, add_link, add_module, with_links_trimmed
 from combiner_designer.synthesis.recognition import find_chain
 from combiner_designer.synthesis.sizing import rated
-from combiner_designer.synthesis.stations import Station, check_stations, checked, completed, spacing_notes
+from combiner_designer.synthesis.stations import check_stations, checked, completed, spacing_notes
 
 ADD_OPTIONS = (
     Key(

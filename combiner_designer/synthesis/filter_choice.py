@@ -14,10 +14,11 @@ from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.instances import resolve
 from combiner_designer.model.keys import Values
 from combiner_designer.model.plant import Plant
+from combiner_designer.model.signals import SIGNALS
+from combiner_designer.model.stations import Station
 from combiner_designer.studies.site.masks import OFFSETS_HZ, against_mask
 from combiner_designer.studies.site.paths import decibels
-from combiner_designer.studies.site.signals import SIGNALS
-from combiner_designer.synthesis.stations import Station, band_hz, exact_frequency
+from combiner_designer.synthesis.stations import band_hz, exact_frequency
 
 _FM_POLES = range(2, 9)
 _WIDEST_FM_HZ = 1e6

@@ -9,10 +9,10 @@ from combiner_designer.model.errors import InputError, unknown
 from combiner_designer.model.keys import Key, plain_word
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
+from combiner_designer.model.stations import Station
 from combiner_designer.model.units import COUNT, DECIBELS, NUMBER
 from combiner_designer.studies.site.channel_limits import LIMIT_KEYS
 from combiner_designer.studies.site.intermodulation import TYPICAL_TURNAROUND_DB
-from combiner_designer.synthesis.stations import Station
 
 FM_QS = (12000, 16000, 20000)
 """The unloaded Q of the usual FM cavity, and of two larger sizes."""

@@ -10,11 +10,12 @@ from combiner_designer.model.controls import control_at
 from combiner_designer.model.geometry import Placement
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
+from combiner_designer.model.stations import Station
 from combiner_designer.model.units import SPEED_OF_LIGHT_M_S
 from combiner_designer.solver.batch import solve_trials
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.synthesis.drafting import Draft
-from combiner_designer.synthesis.stations import Station, transmitter_for
+from combiner_designer.synthesis.stations import transmitter_for
 
 PITCH = 26
 """Modules are drawn one under another, this many grid steps apart. The origin of each is its output hybrid."""

@@ -5,6 +5,7 @@ from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.geometry import Placement
 from combiner_designer.model.keys import Key
 from combiner_designer.model.plant import Plant
+from combiner_designer.model.stations import Station, tv_channel_hz
 from combiner_designer.model.units import FREQUENCY, POWER
 from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft, hybrid_values
 from combiner_designer.synthesis.generator import (
@@ -17,7 +18,7 @@ from combiner_designer.synthesis.generator import (
     unloaded_q_option,
 )
 from combiner_designer.synthesis.sizing import LOADS_NOTE, rated
-from combiner_designer.synthesis.stations import Station, exact_frequency, transmitter_for, tv_channel_hz
+from combiner_designer.synthesis.stations import exact_frequency, transmitter_for
 
 _VISUAL_FROM_CENTRE_HZ = -1.75e6
 _AURAL_FROM_VISUAL_HZ = 4.5e6

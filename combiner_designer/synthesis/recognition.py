@@ -66,7 +66,7 @@ def _arm(netlist: Netlist, pin: str) -> tuple[str, list[str]]:
     """The pin that is reached through any two-pin parts, and the band-pass filters on the way."""
     filters, start = [], pin
     while (pin := _across(netlist.plant, pin)) and len((instance := netlist.instances[part_of(pin)]).pins) == 2:
-        if "poles" in instance.kind.keys:
+        if instance.kind.is_cavity_filter:
             filters.append(instance.path)
         pin = next(other for name in instance.pins if (other := f"{instance.path}.{name}") != pin)
         if pin == start:

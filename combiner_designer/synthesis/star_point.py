@@ -9,6 +9,7 @@ from combiner_designer.model.circuit import Part
 from combiner_designer.model.geometry import Placement
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
+from combiner_designer.model.stations import Station
 from combiner_designer.model.units import SPEED_OF_LIGHT_M_S
 from combiner_designer.studies.site.channel_limits import limits_of
 from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft, sweep_for
@@ -25,14 +26,7 @@ from combiner_designer.synthesis.generator import (
     unloaded_q_option,
 )
 from combiner_designer.synthesis.sizing import rated
-from combiner_designer.synthesis.stations import (
-    Station,
-    band_hz,
-    checked,
-    exact_frequency,
-    spacing_notes,
-    transmitter_for,
-)
+from combiner_designer.synthesis.stations import band_hz, checked, exact_frequency, spacing_notes, transmitter_for
 
 _PITCH = 14
 _RETURN_LOSS_DB = 32.0

@@ -2,50 +2,20 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import count, pairwise
 
-from combiner_designer.model.circuit import Part, check_name
-from combiner_designer.model.errors import InputError, quoted, unknown
-from combiner_designer.model.formatting import format_frequency, format_power, format_value
-from combiner_designer.model.kinds import kind_named
+from combiner_designer.model.carriers import is_same_carrier
+from combiner_designer.model.circuit import Part
+from combiner_designer.model.errors import InputError, quoted
+from combiner_designer.model.formatting import format_frequency, format_value
+from combiner_designer.model.signals import SERVICES, SIGNALS
+from combiner_designer.model.stations import Station
 from combiner_designer.model.units import FREQUENCY, POWER
-from combiner_designer.studies.site.signals import SIGNALS
+from combiner_designer.parts.amplifiers import make_signal_values
 
 MOST_STATIONS = 40
 _USUAL_SPACING_HZ = 800e3
-_BANDS_HZ = {"fm": (64e6, 108e6), "dtv": (47e6, 900e6)}
-_LOWEST_HZ, _HIGHEST_HZ = 100e3, 10e9
-_LEAST_W, _MOST_W = 1e-3, 2e6
-# The first and last channel of each run of North American 6 MHz channels, and the lower edge of the first in MHz.
-_TV_BANDS = ((2, 4, 54), (5, 6, 76), (7, 13, 174), (14, 83, 470))
-
-
-@dataclass(frozen=True, kw_only=True)
-class Station:
-    """`frequency_hz` is the carrier, or the centre of a digital channel. Without a `signal`, the generator picks."""
-
-    name: str = ""
-    frequency_hz: float
-    power_w: float
-    signal: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.name:
-            check_name(self.name, "station")
-        who = f"station {self.name}" if self.name else "the station"
-        if not _LOWEST_HZ <= self.frequency_hz <= _HIGHEST_HZ:
-            raise InputError(f"{who}: {format_frequency(self.frequency_hz)} is not a broadcast frequency")
-        if not _LEAST_W <= self.power_w <= _MOST_W:
-            raise InputError(
-                f"{who}: its power must be from {format_power(_LEAST_W)} to {format_power(_MOST_W)}, "
-                f"not {format_power(self.power_w)}"
-            )
-        if self.signal is not None and self.signal not in SIGNALS:
-            raise InputError(f"{who}: {unknown('signal', self.signal, SIGNALS)}")
-
-    def __str__(self) -> str:
-        return f"{self.name} ({format_frequency(self.frequency_hz)})"
 
 
 def band_hz(station: Station) -> tuple[float, float]:
@@ -56,21 +26,12 @@ def band_hz(station: Station) -> tuple[float, float]:
 def transmitter_for(station: Station, **more: str) -> Part:
     values = {"power": format_value(station.power_w, POWER, 9), "frequency": exact_frequency(station.frequency_hz)}
     if station.signal:
-        presets = (preset({}) for preset in (kind_named("transmitter").presets or {}).values())
-        values |= next(preset for preset in presets if preset["signal"] == station.signal)
+        values |= make_signal_values(SIGNALS[station.signal])
     return Part("transmitter", values | {"vswr_limit": "1.5"} | more)
 
 
 def exact_frequency(frequency_hz: float) -> str:
     return format_value(frequency_hz, FREQUENCY, 12)
-
-
-def tv_channel_hz(channel: int) -> float:
-    """The centre of a North American channel."""
-    for first, last, edge_mhz in _TV_BANDS:
-        if first <= channel <= last:
-            return (edge_mhz + 6 * (channel - first) + 3) * 1e6
-    raise InputError(f"there is no TV channel {channel}; they run from 2 to 83")
 
 
 def completed(stations: Sequence[Station], signal: str, taken: Collection[str] = ()) -> list[Station]:
@@ -90,7 +51,7 @@ def check_stations(stations: Sequence[Station], fewest: int = 1) -> None:
     if len(stations) > MOST_STATIONS:
         raise InputError(f"there are {len(stations)} stations, and the limit is {MOST_STATIONS}")
     for low, high in pairwise(sorted(stations, key=lambda station: station.frequency_hz)):
-        if high.frequency_hz - low.frequency_hz < 1:
+        if is_same_carrier(low.frequency_hz, high.frequency_hz):
             raise InputError(
                 f"{low.name} and {high.name} are both on {format_frequency(low.frequency_hz)}, and no filter can tell "
                 "them apart. Remove the duplicate; transmitters on one frequency are combined by a hybrid instead"
@@ -108,12 +69,13 @@ def check_stations(stations: Sequence[Station], fewest: int = 1) -> None:
 def checked(stations: Sequence[Station], rule: str, fewest: int = 1) -> list[Station]:
     """The stations with names and signals, refused unless all are of the service that `rule` ("fm" or "dtv") is for."""
     signals = [name for name, signal in SIGNALS.items() if signal.mask == rule]
-    stations, service = completed(stations, signals[0]), "FM" if rule == "fm" else "digital TV"
+    stations = completed(stations, signals[0])
+    service, (lowest_hz, highest_hz) = SERVICES[rule]
     for station in stations:
         if station.signal not in signals:
             raise InputError(f"{station} is {station.signal}, but this combiner is for {service}: {', '.join(signals)}")
-        if not _BANDS_HZ[rule][0] <= station.frequency_hz <= _BANDS_HZ[rule][1]:
-            band = " to ".join(map(format_frequency, _BANDS_HZ[rule]))
+        if not lowest_hz <= station.frequency_hz <= highest_hz:
+            band = f"{format_frequency(lowest_hz)} to {format_frequency(highest_hz)}"
             raise InputError(f"{station} is outside the bands used for {service}, {band}")
     check_stations(stations, fewest)
     return stations

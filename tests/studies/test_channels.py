@@ -9,11 +9,11 @@ from combiner_designer import InputError
 from combiner_designer.cli import main
 from combiner_designer.files.plant_file import load, save
 from combiner_designer.model.plant import Sweep
+from combiner_designer.model.stations import Station
 from combiner_designer.studies.site.channel_limits import with_limits
 from combiner_designer.studies.site.channels import channel_table
 from combiner_designer.studies.site.verdicts import channel_verdicts
 from combiner_designer.synthesis.designs import generate
-from combiner_designer.synthesis.stations import Station
 from tests.support import build, case
 
 

@@ -8,11 +8,11 @@ from combiner_designer.drawing.layout import laid_out, sheet_of
 from combiner_designer.files.plant_file import load, save
 from combiner_designer.model.circuit import Circuit, Part
 from combiner_designer.model.edits import add_part, connect, disconnect, rename_part
+from combiner_designer.model.stations import Station
 from combiner_designer.studies.ratings import ratings
 from combiner_designer.synthesis.designs import generate
 from combiner_designer.synthesis.extension import add_station
 from combiner_designer.synthesis.recognition import find_chain
-from combiner_designer.synthesis.stations import Station
 from tests.support import case
 
 NEW = Station(name="KNEW", frequency_hz=101.1e6, power_w=20e3)

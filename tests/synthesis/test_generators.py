@@ -9,11 +9,11 @@ from combiner_designer import InputError, solve, sweep
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.model.instances import find
 from combiner_designer.model.progress import no_progress
+from combiner_designer.model.stations import Station
 from combiner_designer.studies.failures.load_needs import single_faults
 from combiner_designer.studies.failures.study import failures
 from combiner_designer.studies.ratings import ratings
 from combiner_designer.synthesis.designs import GENERATORS, generate
-from combiner_designer.synthesis.stations import Station
 
 
 def at(*megahertz, power_w=20e3, **more):

@@ -23,9 +23,7 @@ class Symbol:
 
 
 def symbol_for(instance: Instance) -> Symbol:
-    declared = instance.kind.symbol or instance.kind.name
-    name = declared if isinstance(declared, str) else declared(instance.values)
-    return symbol_named(name, instance.pins, sides_of(instance.block) if instance.block else None)
+    return symbol_named(instance.symbol_name, instance.pins, sides_of(instance.block) if instance.block else None)
 
 
 @lru_cache(maxsize=1024)

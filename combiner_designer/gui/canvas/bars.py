@@ -60,7 +60,7 @@ class Breadcrumb(QFrame):
         name = block_name(plant, self._workspace.scope)
         if name is None:
             return "Built in: values can be changed here. To rewire it, ungroup it."
-        count = sum(each.values.get("block") == name for each in walk(plant))
+        count = sum(each.block_name == name for each in walk(plant))
         return f"An instance of {name}" + (f". Its wiring is shared by all {count}." if count > 1 else "")
 
     def _go(self, scope: str) -> None:

@@ -69,7 +69,9 @@ class Editor(QWidget):
             canvas.use(carrying.Handover(canvas, partial(self._later, partial(take, self._host))))
             return
         try:
-            canvas.use(carrying.Place(canvas, Part(name, {"block": block}) if block else kind_named(name).new_part()))
+            kind = kind_named(name)
+            part = Part(kind.name, {kind.block_key: block}) if kind.block_key and block else kind.new_part()
+            canvas.use(carrying.Place(canvas, part))
         except InputError as error:
             self._workspace.refused.emit(str(error))
 

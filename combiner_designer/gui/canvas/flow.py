@@ -10,8 +10,8 @@ from combiner_designer.drawing.editing.branches import Branch, branches
 from combiner_designer.drawing.routing.routes import Route
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.gui.workspace import Display
+from combiner_designer.model.carriers import is_same_carrier
 from combiner_designer.model.geometry import Point
-from combiner_designer.solver.carriers import SAME_CARRIER_HZ
 from combiner_designer.solver.waves import Waves
 
 _FAINTEST = 1e-7
@@ -69,7 +69,7 @@ class Flows:
     def __init__(self, waves: Waves, display: Display) -> None:
         self._pins = waves.netlist.pin_numbers
         self.carriers_hz: list[float] = waves.frequency_hz[0].tolist()
-        chosen = [n for n, hz in enumerate(self.carriers_hz) if abs(hz - (display.carrier_hz or 0)) < SAME_CARRIER_HZ]
+        chosen = [n for n, hz in enumerate(self.carriers_hz) if is_same_carrier(hz, display.carrier_hz or 0)]
         self.shown = chosen or list(range(len(self.carriers_hz)))
         """The indices of the carriers that count."""
         into, out = waves.incident[:, 0, self.shown], waves.outgoing[:, 0, self.shown]

@@ -51,12 +51,17 @@ class Entry(NamedTuple):
 
 def entries_for(plant: Plant) -> Iterator[Entry]:
     for kind in all_kinds():
-        if "block" not in kind.keys:
+        if kind.block_key is None:
             yield Entry(kind.name, kind.title, kind.family, kind.summary, kind.keywords, kind.new_part())
             continue
         for name in plant.blocks:
             yield Entry(
-                f"block:{name}", name, kind.family, kind.summary, kind.keywords, Part(kind.name, {"block": name})
+                f"{kind.name}:{name}",
+                name,
+                kind.family,
+                kind.summary,
+                kind.keywords,
+                Part(kind.name, {kind.block_key: name}),
             )
 
 

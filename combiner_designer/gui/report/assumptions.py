@@ -8,7 +8,7 @@ import numpy as np
 from combiner_designer.gui.report.pages import Pages
 from combiner_designer.gui.settings import NAME
 from combiner_designer.model.formatting import format_frequency
-from combiner_designer.model.kinds import Role
+from combiner_designer.model.kinds import Assumption, Role
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.studies.site.intermodulation import turnaround_db
 from combiner_designer.studies.site.paths import reflections
@@ -35,21 +35,11 @@ def _models(netlist: Netlist) -> Iterator[str]:
         f"Every figure is calculated by {NAME} from a linear, steady-state model at {netlist.plant.z0_ohm:g} ohm, with "
         "the values in the parts list. Ratings are those entered in the plant; confirm them with the makers."
     )
-
-    def having(key: str, *, given: bool) -> list[str]:
-        values = ((path, element.values) for path, element in netlist.elements.items())
-        return [path for path, each in values if key in each and (each[key] is not None) == given]
-
-    if rigid := having("size", given=True):
-        yield f"Rigid line has the loss of ideal copper, without joints or elbows: {listed(rigid)}."
-    if resonators := having("unloaded_q", given=True):
-        yield f"Peak voltages are those at the connectors. Inside a cavity they are far higher: {listed(resonators)}."
-    if lossless := having("unloaded_q", given=False):
-        yield f"These have no unloaded Q, and so no loss: {listed(lossless)}."
-    if ideal := [path for path in having("isolation", given=False) if path not in having("directivity", given=True)]:
-        yield f"These have perfect isolation, which real ones do not: {listed(ideal)}."
-    if measured := having("file", given=True):
-        yield f"These are taken from Touchstone data, interpolated between its points: {listed(measured)}."
+    assumed = {path: set(each.instance.kind.assumptions(each.values)) for path, each in netlist.elements.items()}
+    for assumption in Assumption:
+        paths = [path for path in assumed if assumption in assumed[path]]
+        if paths:
+            yield f"{assumption.value}: {listed(paths)}."
     carriers = carriers_of(netlist)
     if carriers:
         frequency_hz = np.array([carrier.frequency_hz for carrier in carriers])
@@ -65,8 +55,8 @@ def _models(netlist: Netlist) -> Iterator[str]:
             )
         bands = ((each.name, format_frequency(each.band_hz[1] - each.band_hz[0])) for each in carriers)
         yield f"The occupied bands are {_grouped(bands)}."
-        values = ((path, netlist.elements[path].values) for carrier in carriers for path in carrier.drives)
-        peaks = ((path, f"{each['peak_to_average']:g} dB") for path, each in values)
+        signals = ((path, netlist.elements[path].signal) for carrier in carriers for path in carrier.drives)
+        peaks = ((path, f"{signal.peak_to_average_db:g} dB") for path, signal in signals)
         yield f"The peak-to-average ratios are {_grouped(peaks)}. Peaks are taken to coincide."
 
 

@@ -22,7 +22,6 @@ from combiner_designer.studies.site.tables import common_line_rows
 from combiner_designer.studies.site.verdicts import listed
 
 _TONES: dict[str, Tone] = {"ok": "good", "near": "warning", "over": "danger"}
-_UNLISTED_KEYS = ("rating", "voltage_rating", "label", "vswr_limit", "turnaround_loss", "shoulder", "peak_to_average")
 _MOST_FAILURES, _MOST_LOADS = 12, 24
 
 
@@ -64,11 +63,12 @@ def _passed(waves: Waves, instance: Instance) -> Iterator[str]:
 
 def _description(instance: Instance) -> Iterator[str]:
     yield instance.kind.title + (f" ({instance.values['label']})" if instance.values["label"] else "")
+    ratings = instance.kind.rating_keys.values()
     for name, typed in instance.part.values.items():
-        if "." not in name and (key := instance.kind.key(name)).name not in _UNLISTED_KEYS:
-            title = "" if key.name in ("frequency", "power", "length") else key.name.replace("_", " ")
+        if "." not in name and (key := instance.kind.key(name)).in_parts_list and key.name not in ratings:
+            title = "" if key.self_evident or key.name == "frequency" else key.name.replace("_", " ")
             title, text = title.replace("vswr", "VSWR").replace("ed q", "ed Q"), shown_text(key, typed, 6)
-            phrase = f"{text} {title}" if key.quantity is COUNT else f"{title} {text}" + " inch" * (key.name == "size")
+            phrase = f"{text} {title}" if key.quantity is COUNT else f"{title} {text}" + " inch" * key.in_inches
             yield phrase.strip().replace(" ", "\u00a0") if len(phrase) < 30 else phrase
 
 

@@ -8,12 +8,12 @@ from combiner_designer.gui.panels.site.charts import (
     Chart,
     channel_chart,
     mask_chart,
-    one_a_carrier,
     response_chart,
     spectrum_chart,
 )
 from combiner_designer.gui.report.charts import paint_chart, paint_smith_charts
 from combiner_designer.gui.report.pages import Pages
+from combiner_designer.model.carriers import group_by_carrier
 from combiner_designer.model.formatting import NO_READING
 from combiner_designer.studies.cells import Entry, Table
 from combiner_designer.studies.site.channel_limits import LIMIT_KEYS, format_figure
@@ -95,9 +95,11 @@ def add_smith_charts(pages: Pages, review: Review) -> None:
     if not table or not table.channels:
         pages.paragraph(_NO_CHANNELS)
         return
-    numbers = {channel.frequency_hz: number for number, channel in enumerate(one_a_carrier(table))}
+    numbers: dict[str, int] = {}
+    for number, group in enumerate(group_by_carrier(table.channels, lambda channel: channel.frequency_hz)):
+        numbers |= {channel.transmitter: number for channel in group}
     worst = sorted(table.channels, key=lambda channel: -(channel.vswr or 0))[:_MOST_SMITH_CHARTS]
-    shown = [(numbers[channel.frequency_hz], channel) for channel in table.channels if channel in worst]
+    shown = [(numbers[channel.transmitter], channel) for channel in table.channels if channel in worst]
     text = (
         "The load that each transmitter sees across its occupied band, with a dot at the carrier. Each chart is zoomed "
     )

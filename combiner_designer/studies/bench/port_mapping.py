@@ -52,7 +52,7 @@ def pins_for_symbol(response: Response, symbol: str, plant: Plant) -> tuple[str,
     if symbol == BOX or not 2 < len(pins) <= _MOST_PORTS:
         return pins
     kind = kind_named(symbol)
-    ideal = Part(symbol, {"ways": len(pins) - 1}) if "ways" in kind.keys else kind.new_part()
+    ideal = Part(symbol, {kind.input_count_key: len(pins) - 1}) if kind.input_count_key else kind.new_part()
     return pins_like(response, replace(plant, circuit=Circuit({"ideal": ideal})), "ideal")
 
 

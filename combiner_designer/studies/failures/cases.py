@@ -11,13 +11,12 @@ import numpy as np
 from combiner_designer.model.errors import InputError, unknown
 from combiner_designer.model.faults import Fault
 from combiner_designer.model.formatting import format_number, format_value
-from combiner_designer.model.instances import Instance
+from combiner_designer.model.instances import Instance, fault_values
 from combiner_designer.model.keys import Key, plain_word
 from combiner_designer.model.kinds import FaultMode
 from combiner_designer.model.parsing import parse_real, unit_typed
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.units import ANGLE
-from combiner_designer.model.validation import fault_values
 from combiner_designer.solver.batch import Failure
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.studies.batches import parts_named

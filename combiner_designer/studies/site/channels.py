@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from combiner_designer.model.carriers import is_same_carrier
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.kinds import Role
@@ -176,9 +177,7 @@ def _band(netlist: Netlist, carrier: Carrier) -> Any:
 
 def _shares(netlist: Netlist, transmitter: str, carrier: Carrier) -> bool:
     """It is on this carrier, though it may be switched off."""
-    return math.isclose(
-        netlist.elements[transmitter].values["frequency"], carrier.frequency_hz, abs_tol=2e-3, rel_tol=0
-    )
+    return is_same_carrier(netlist.elements[transmitter].frequency_hz, carrier.frequency_hz)
 
 
 def _ratio(returned: Any, sent: Any) -> Any:

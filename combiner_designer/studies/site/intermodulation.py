@@ -194,14 +194,14 @@ def _term(carrier: Carrier) -> str:
 
 
 def turnaround_db(element: Element) -> float:
-    given = element.values["turnaround_loss"]
+    given = element.signal.turnaround_loss_db
     return TYPICAL_TURNAROUND_DB if given is None else float(given)
 
 
 def _notes(netlist: Netlist, carriers: Sequence[Carrier], products: Sequence[Product]) -> Iterator[str]:
     yield ESTIMATE
     running = (path for carrier in carriers for path in carrier.drives)
-    if unstated := [path for path in running if netlist.elements[path].values["turnaround_loss"] is None]:
+    if unstated := [path for path in running if netlist.elements[path].signal.turnaround_loss_db is None]:
         yield f"A turn-around loss of {TYPICAL_TURNAROUND_DB:g} dB is assumed for {', '.join(unstated)}."
     if any(carrier.band_hz[1] - carrier.band_hz[0] > _NARROW_HZ for carrier in carriers):
         yield "A product of TV signals is up to three channels wide. Only its centre is given; its edges may be higher."

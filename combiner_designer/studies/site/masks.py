@@ -72,11 +72,11 @@ def mask_checks(plant: Plant) -> tuple[MaskCheck, ...]:
 
 
 def _check(netlist: Netlist, carrier: Carrier) -> MaskCheck:
-    values = netlist.elements[next(iter(carrier.drives))].values
-    shoulder_db = TYPICAL_SHOULDER_DB if values["shoulder"] is None else values["shoulder"]
+    stated = netlist.elements[next(iter(carrier.drives))].signal
+    shoulder_db = TYPICAL_SHOULDER_DB if stated.shoulder_db is None else stated.shoulder_db
     band_hz, occupied_hz = carrier.frequency_hz + OFFSETS_HZ, carrier.band_hz[1] - carrier.band_hz[0]
     low_hz, high_hz = known_band(netlist)
-    if values["channel_width"] not in (None, CHANNEL_WIDTH_HZ) or not 0.8 <= occupied_hz / CHANNEL_WIDTH_HZ <= 1:
+    if stated.channel_width_hz not in (None, CHANNEL_WIDTH_HZ) or not 0.8 <= occupied_hz / CHANNEL_WIDTH_HZ <= 1:
         reason = "the mask is for a signal that fills a 6 MHz channel"
     elif band_hz[0] <= low_hz or band_hz[-1] > high_hz:
         reason = "the plant is not known out to 8 MHz beyond the channel edges"

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from combiner_designer.model.faults import Fault
+from combiner_designer.model.instances import fault_values
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.progress import Progress, no_progress
-from combiner_designer.model.validation import fault_values
 from combiner_designer.solver.batch import Failure, batch_size, solve_failures
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.waves import Waves

@@ -1,39 +1,12 @@
 """What a plant's transmitters send: each carrier's kind of signal, and the band that it occupies."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from combiner_designer.model.keys import Values
+from combiner_designer.model.carriers import group_by_carrier
 from combiner_designer.model.kinds import Role
-from combiner_designer.solver.carriers import SAME_CARRIER_HZ
-from combiner_designer.solver.netlist import Netlist
-
-FM_BAND_HZ = (87.5e6, 108e6)
-
-
-@dataclass(frozen=True)
-class Signal:
-    name: str
-    title: str
-    below_hz: float
-    above_hz: float
-    """How far the occupied band reaches on each side of the carrier."""
-    mask: str | None = None
-    """The emission rule that it is held to: "fm" or "dtv"."""
-
-
-SIGNALS: Mapping[str, Signal] = {
-    signal.name: signal
-    for signal in (
-        Signal("fm", "FM", 150e3, 150e3, "fm"),
-        Signal("fm-hd", "FM + HD", 200e3, 200e3, "fm"),
-        Signal("8vsb", "8VSB", 2.69e6, 2.69e6, "dtv"),
-        Signal("ofdm", "OFDM", 2.9e6, 2.9e6, "dtv"),
-        Signal("analog-tv", "Analog TV", 0.75e6, 4.18e6),
-        Signal("am", "AM", 10e3, 10e3),
-        Signal("cw", "Carrier", 0.0, 0.0),
-    )
-}
+from combiner_designer.model.signals import SIGNALS, SignalType, guess_signal
+from combiner_designer.solver.netlist import Element, Netlist
 
 
 @dataclass(frozen=True)
@@ -43,7 +16,7 @@ class Carrier:
     drives: Mapping[str, complex]
     """The wave in √W that each one emits."""
     frequency_hz: float
-    signal: Signal
+    signal: SignalType
     band_hz: tuple[float, float]
 
     @property
@@ -56,27 +29,19 @@ class Carrier:
         return sum(abs(wave) ** 2 for wave in self.drives.values())
 
 
-def usual_signal(frequency_hz: float) -> str:
-    """The kind of signal taken for a transmitter that does not say."""
-    return "fm" if FM_BAND_HZ[0] <= frequency_hz <= FM_BAND_HZ[1] else "cw"
-
-
 def carriers_of(netlist: Netlist) -> list[Carrier]:
-    """By rising frequency."""
-    groups: list[tuple[Values, dict[str, complex]]] = []
+    """Return the carriers of the running sources, by rising frequency."""
     sources = (netlist.elements[path] for path in netlist.with_role(Role.SOURCE))
-    for element in sorted(sources, key=lambda each: each.values["frequency"]):
-        if wave := complex(element.emitted()):
-            if not groups or element.values["frequency"] - groups[-1][0]["frequency"] > SAME_CARRIER_HZ:
-                groups.append((element.values, {}))
-            groups[-1][1][element.instance.path] = wave
-    return [_carrier(values, drives) for values, drives in groups]
+    running = [source for source in sources if source.emitted()]
+    return [_make_carrier(group) for group in group_by_carrier(running, lambda source: source.frequency_hz)]
 
 
-def _carrier(values: Values, drives: Mapping[str, complex]) -> Carrier:
-    frequency_hz = values["frequency"]
-    signal = SIGNALS[values["signal"] or usual_signal(frequency_hz)]
+def _make_carrier(sources: Sequence[Element]) -> Carrier:
+    drives = {source.instance.path: complex(source.emitted()) for source in sources}
+    frequency_hz = sources[0].frequency_hz
+    stated = sources[0].signal
+    signal = SIGNALS[stated.name or guess_signal(frequency_hz)]
     usual_hz = signal.below_hz + signal.above_hz
-    width_hz = usual_hz if values["bandwidth"] is None else values["bandwidth"]
+    width_hz = usual_hz if stated.bandwidth_hz is None else stated.bandwidth_hz
     low_hz = frequency_hz - width_hz * (signal.below_hz / usual_hz if usual_hz else 0.5)
     return Carrier(drives, frequency_hz, signal, (max(low_hz, frequency_hz / 100), low_hz + width_hz))

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
+from combiner_designer.model.carriers import is_same_carrier
 from combiner_designer.model.formatting import NO_READING, format_voltage
+from combiner_designer.model.signals import SIGNALS
 from combiner_designer.studies.cells import Entry, Heading, Lazy, Table, Tone, hertz, watts
 from combiner_designer.studies.site.channel_limits import LIMIT_KEYS, format_figure
 from combiner_designer.studies.site.channels import Channel, ChannelTable, figure_of
 from combiner_designer.studies.site.intermodulation import Product
-from combiner_designer.studies.site.signals import SIGNALS
 
 _FLOOR_DB = -200.0
 
@@ -62,7 +63,8 @@ def isolation_rows(table: ChannelTable) -> Table:
 
     def entry(channel: Channel, other: str) -> Entry:
         figure = channel.isolation_db.get(other)
-        held = figure is not None and carrier_hz.get(other, channel.frequency_hz) != channel.frequency_hz
+        other_hz = carrier_hz.get(other, channel.frequency_hz)
+        held = figure is not None and not is_same_carrier(other_hz, channel.frequency_hz)
         missed = held and figure is not None and figure < table.limits.get("isolation", _FLOOR_DB)
         return Entry(format_figure("isolation", figure), figure, "danger" if missed else None)
 

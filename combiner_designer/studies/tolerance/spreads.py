@@ -13,7 +13,6 @@ from combiner_designer.model.parsing import parse_real, unit_typed
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.units import CURRENT, DECIBELS, NUMBER, POWER, VOLTAGE
 from combiner_designer.studies.batches import assignments
-from combiner_designer.studies.ratings import RATING_KEYS
 
 _DECIBELS_A_DECADE = {POWER: 10, VOLTAGE: 20, CURRENT: 20}
 _WIDEST_DB = 30
@@ -54,7 +53,7 @@ def parse_spreads(plant: Plant, spreads: str | Iterable[str] | Mapping[str, str]
 
 
 def _spread(control: Control, typed: str) -> Spread:
-    if control.key.name in RATING_KEYS.values():
+    if control.is_rating:
         raise InputError("a rating is a limit that the trials are held to, and cannot have a spread")
     typed = typed.removeprefix("±").removeprefix("+/-").removeprefix("+-")
     unit = unit_typed(typed).replace(" ", "")

@@ -8,9 +8,9 @@ from combiner_designer.cli import main
 from combiner_designer.gui.report import charts, document, pages
 from combiner_designer.model.edits import rename_part
 from combiner_designer.model.plant import Plant
+from combiner_designer.model.stations import Station
 from combiner_designer.studies.site.review import review
 from combiner_designer.synthesis.designs import generate
-from combiner_designer.synthesis.stations import Station
 from tests.support import CASES, case
 
 

@@ -92,7 +92,7 @@ def fill_part_menu(host: Host, menu: QMenu, path: str) -> None:
 
     plant = host.workspace.committed
     instance = find(plant, path)
-    file, missing = instance.values.get("file"), linked_files.missing_files(plant)
+    file, missing = instance.file, linked_files.missing_files(plant)
     if file in missing:
         add("Relink Missing File…", _relink, file)
     if _replaceable(plant, path):
@@ -110,10 +110,11 @@ def fill_part_menu(host: Host, menu: QMenu, path: str) -> None:
 
 def fill_value_menu(host: Host, menu: QMenu, value_path: str) -> None:
     path, key = split_path(value_path)
-    file = find(host.workspace.committed, path).values.get("file")
-    if file and key == "file":
+    instance = find(host.workspace.committed, path)
+    file = instance.file
+    if file and key == instance.kind.file_key:
         menu.addAction("Choose File…", partial(_attempt, host, _ask_and_replace, path))
-    if file and key in ("file", "pins", "symbol"):
+    if file and key in instance.kind.port_mapping_keys:
         menu.addAction("Show Data and Map Ports…", partial(_attempt, host, _offer, file, path))
 
 
@@ -195,7 +196,7 @@ def _relink(host: Host, file: str) -> bool:
 def _check_fit(plant: Plant, file: str, path: Path) -> None:
     ports = read_measurement(path).s.shape[-1]
     for instance in walk(plant):
-        if instance.values.get("file") == file and len(instance.pins) != ports:
+        if instance.file == file and len(instance.pins) != ports:
             raise InputError(f"{path.name} has {ports} ports, but {instance.path} has {len(instance.pins)} pins")
 
 

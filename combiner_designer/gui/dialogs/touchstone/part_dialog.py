@@ -17,6 +17,7 @@ from combiner_designer.gui.styling import restyle
 from combiner_designer.gui.text import plain_label
 from combiner_designer.gui.theme import theme
 from combiner_designer.gui.widgets.plot import Curve, Plot
+from combiner_designer.model.carriers import list_carriers_hz
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_frequency
@@ -26,7 +27,7 @@ from combiner_designer.model.kinds import Role, kind_named
 from combiner_designer.model.limits import MAX_MEASURED_PINS
 from combiner_designer.model.plant import Plant
 from combiner_designer.parts.interpolation import band_text, response_of
-from combiner_designer.parts.measured import BOX, doubts_about, in_symbol_order, port_pins, symbols_for, usual_pins
+from combiner_designer.parts.measured import BOX, doubts_about, in_symbol_order, symbols_for, usual_pins
 from combiner_designer.studies.bench.port_mapping import likely_symbol, modelled, pins_for_symbol, pins_like, unlikeness
 
 _LARGEST_STEP_PX = 17
@@ -48,7 +49,7 @@ class PartDialog(Dialog):
             raise InputError(f"{base_name(file)} has {ports} ports; a measured part may have {MAX_MEASURED_PINS}")
         if old and len(old.pins) != ports:
             raise InputError(f"{base_name(file)} has {ports} ports, but {target} has {len(old.pins)} pins")
-        remapping = old is not None and old.values.get("file") == file
+        remapping = old is not None and old.file == file
         title = f"Measured Data for {target}" if target else "Import Touchstone"
         super().__init__(parent, title, "Apply" if remapping else "Replace" if target else "Add Part")
         self._plant, self._file, self._old, self._take = plant, file, old, take
@@ -62,7 +63,7 @@ class PartDialog(Dialog):
         """The pin of each of the file's ports."""
         self._make_widgets(ports)
         self._lay_out()
-        worn = old and old.values.get("symbol", old.kind.name)
+        worn = old and old.symbol_name
         self.symbol.setCurrentIndex(self.symbol.findData(worn if old else likely_symbol(base_name(file), ports)))
         if self.symbol.currentIndex() < 0:
             self.symbol.setCurrentIndex(self.symbol.findData(BOX))
@@ -70,7 +71,7 @@ class PartDialog(Dialog):
             self._suggest_pins()
         else:
             self._set_pins(
-                port_pins(old.values, plant) if "file" in old.values else pins_like(response, plant, old.path)
+                old.kind.port_pins(old.values, plant) if old.kind.port_pins else pins_like(response, plant, old.path)
             )
         self.symbol.currentIndexChanged.connect(self._show if old else self._suggest_pins)
 
@@ -209,8 +210,10 @@ class PartDialog(Dialog):
 
     def _uncovered(self) -> list[str]:
         first, last = self._response.band
-        carriers = {each.values["frequency"] for each in walk(self._plant) if each.kind.role is Role.SOURCE}
-        outside = ", ".join(format_frequency(each) for each in sorted(carriers) if not first <= each <= last)
+        carriers = list_carriers_hz(
+            each.values["frequency"] for each in walk(self._plant) if each.kind.role is Role.SOURCE
+        )
+        outside = ", ".join(format_frequency(each) for each in carriers if not first <= each <= last)
         return [f"it has no data at {outside}, where the plant transmits, so it cannot be solved there"] * bool(outside)
 
 

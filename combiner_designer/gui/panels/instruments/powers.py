@@ -12,11 +12,12 @@ from combiner_designer.gui.panels.instruments.scales import signed
 from combiner_designer.gui.widgets.bar_plot import Bar, BarPlot
 from combiner_designer.gui.widgets.plot import round_range
 from combiner_designer.gui.widgets.table import Cell, Column, DataTable, Row
+from combiner_designer.model.arrays import FloatArray
+from combiner_designer.model.carriers import is_same_carrier
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_power, format_vswr, natural_unit
 from combiner_designer.model.kinds import EMITTERS, Role
 from combiner_designer.model.units import POWER
-from combiner_designer.solver.carriers import SAME_CARRIER_HZ
 from combiner_designer.solver.waves import Waves, vswr_of
 from combiner_designer.studies.bench.value_sweep import working_power_w
 
@@ -158,8 +159,10 @@ class PowersPanel(Instrument):
 
 def _counted(waves: Waves, carrier_hz: float | None) -> np.ndarray:
     """A mask of the one carrier chosen, or of all."""
-    distance_hz = abs(waves.frequency_hz[0] - (carrier_hz or 0))
-    return np.asarray(distance_hz <= (math.inf if carrier_hz is None else SAME_CARRIER_HZ))
+    carriers_hz: FloatArray = waves.frequency_hz[0]
+    if carrier_hz is None:
+        return np.ones(carriers_hz.shape, bool)
+    return is_same_carrier(carriers_hz, carrier_hz)
 
 
 def _powers_w(waves: Waves, parts: list[str], carrier_hz: float | None) -> dict[str, float]:

@@ -97,5 +97,5 @@ def probe_name(netlist: Netlist, probe: Transmission | PassiveMatch) -> str:
 
 def _one_of_each_carrier_first(netlist: Netlist) -> list[str]:
     sources = netlist.with_role(Role.SOURCE)
-    firsts = {netlist.elements[path].values["frequency"]: path for path in reversed(sources)}.values()
+    firsts = [min(group, key=sources.index) for group in netlist.group_by_carrier(sources)]
     return sources if len(sources) <= MOST_TRACES else sorted(firsts, key=sources.index)

@@ -55,7 +55,7 @@ class Scale:
 
 def usual_scale(control: Control) -> Scale:
     """Currents and resistances matter by their ratio, so they get decades."""
-    if control.quantity in (CURRENT, RESISTANCE) and control.key.name != "impedance":
+    if control.quantity in (CURRENT, RESISTANCE) and not control.key.linear_slider:
         reach = 100 if control.quantity is CURRENT else 10
         centre = control.value or parse_real(control.quantity.example, control.quantity)
         return Scale(control, max(centre / reach, control.limits[0]), min(centre * reach, control.limits[1]), True)

@@ -228,8 +228,11 @@ def _usual_value(netlist: Netlist) -> str:
     sources = netlist.with_role(Role.AMPLIFIER) or netlist.with_role(Role.SOURCE)
     if not sources:
         raise InputError("Add a transmitter, and any reading can be plotted against any value.")
-    carriers = {netlist.elements[path].values["frequency"] for path in sources}
-    return f"{sources[-1]}.{'phase' if len(carriers) < len(sources) else 'frequency'}"
+    last = netlist.instances[sources[-1]]
+    share_a_carrier = len(netlist.group_by_carrier(sources)) < len(sources)
+    if share_a_carrier and last.kind.phase_key:
+        return f"{last.path}.{last.kind.phase_key}"
+    return f"{last.path}.frequency"
 
 
 def _for_axis(values: Any, reading: Reading, dbm: bool) -> tuple[Any, str]:

@@ -18,6 +18,7 @@ from combiner_designer.model.edits import block_name, circuit_at
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.instances import Instance, find
 from combiner_designer.model.keys import Key
+from combiner_designer.model.kinds import list_block_keys
 from combiner_designer.model.plant import Plant
 
 _NAME_KEY = Key("name", None, "The name that wires, sliders and readings know the part by.")
@@ -86,7 +87,7 @@ class PartForm(QWidget):
 
     def _add_rows(self, grid: QGridLayout, keys: Sequence[Key]) -> None:
         for key in keys:
-            shown = replace(key, choices=tuple(self._workspace.plant.blocks)) if key.name == "block" else key
+            shown = replace(key, choices=tuple(self._workspace.plant.blocks)) if key.name in list_block_keys() else key
             row = self.rows[key.name] = Row(grid, shown, partial(self._set, key))
             row.add_menu(partial(self._fill_menu, row))
 

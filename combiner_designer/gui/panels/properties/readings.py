@@ -11,7 +11,7 @@ from combiner_designer.gui.theme import theme
 from combiner_designer.model.formatting import format_power, format_voltage, format_vswr
 from combiner_designer.model.kinds import EMITTERS, Role
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.ratings import RATING_KEYS, STRESS_NAMES, Margin, stress
+from combiner_designer.studies.ratings import STRESS_NAMES, Margin, stress
 
 _MOST_PINS = 6
 _STATE_COLOURS = {"ok": "good", "near": "warning", "over": "danger"}
@@ -42,11 +42,10 @@ def reading_lines(waves: Waves, path: str, *, dbm: bool) -> Iterator[Line]:
     if passes:
         yield Line("Carries", watts(waves.rated_power_w(path)[0]))
     yield Line("Peak voltage", format_voltage(float(waves.rated_peak_v(path)[0])))
-    for what, key in RATING_KEYS.items():
-        if (limit := instance.values.get(key)) is not None:
-            margin = Margin(path, what, float(stress(waves, path, what)[0]), limit)
-            share = "over 999 %" if margin.used > 9.99 else f"{100 * margin.used:.0f} %"
-            yield Line(STRESS_NAMES[what], f"{share} of limit", _STATE_COLOURS[margin.state])
+    for what, limit in instance.ratings.items():
+        margin = Margin(path, what, float(stress(waves, path, what)[0]), limit)
+        share = "over 999 %" if margin.used > 9.99 else f"{100 * margin.used:.0f} %"
+        yield Line(STRESS_NAMES[what], f"{share} of limit", _STATE_COLOURS[margin.state])
     for pin in instance.pins if len(instance.pins) <= _MOST_PINS else ():
         into, out = waves.incident_w(f"{path}.{pin}")[0].sum(), waves.outgoing_w(f"{path}.{pin}")[0].sum()
         yield Line(f"Pin {pin}", f"{watts(into)} in, {watts(out)} out")

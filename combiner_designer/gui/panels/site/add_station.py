@@ -10,12 +10,12 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.keys import Key
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
+from combiner_designer.model.signals import SIGNALS
+from combiner_designer.model.stations import Station
 from combiner_designer.model.units import FREQUENCY, POWER
-from combiner_designer.studies.site.signals import SIGNALS
 from combiner_designer.synthesis.designs import Design
 from combiner_designer.synthesis.extension import ADD_OPTIONS, add_station
 from combiner_designer.synthesis.generator import Options
-from combiner_designer.synthesis.stations import Station
 
 _STATION_KEYS = (
     Key("name", None, "The station's name, which its transmitter takes."),

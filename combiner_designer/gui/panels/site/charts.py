@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from combiner_designer.gui.widgets.plot import Curve
+from combiner_designer.model.carriers import group_by_carrier
 from combiner_designer.studies.site.channels import Channel, ChannelTable
 from combiner_designer.studies.site.intermodulation import AVIATION_BAND_HZ, Intermodulation
 from combiner_designer.studies.site.masks import MaskCheck
@@ -50,7 +51,7 @@ def response_chart(response: Response) -> Chart:
 
 def one_a_carrier(table: ChannelTable) -> list[Channel]:
     """Transmitters on one carrier share their loss and delay."""
-    return list({channel.frequency_hz: channel for channel in reversed(table.channels)}.values())[::-1]
+    return [group[0] for group in group_by_carrier(table.channels, lambda channel: channel.frequency_hz)]
 
 
 def channel_chart(table: ChannelTable, *, delay: bool) -> Chart | None:

@@ -12,7 +12,6 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.instances import Instance, walk
 from combiner_designer.model.plant import Plant
 from combiner_designer.studies.batches import slices
-from combiner_designer.studies.ratings import RATING_KEYS
 
 Choice = tuple[str, Callable[[], object]]
 _LONGEST_MENU = 28
@@ -27,7 +26,7 @@ def instances_of(plant: Plant) -> list[Instance]:
 
 
 def variable_controls(instance: Instance) -> list[Control]:
-    return [control for control in controls_of(instance) if control.key.name not in RATING_KEYS.values()]
+    return [control for control in controls_of(instance) if not control.is_rating]
 
 
 def add_choices(menu: QMenu, choices: Iterable[Choice]) -> None:

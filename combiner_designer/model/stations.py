@@ -1,0 +1,48 @@
+"""A broadcast station, as a station list gives it and a generator takes it."""
+
+from dataclasses import dataclass
+
+from combiner_designer.model.circuit import check_name
+from combiner_designer.model.errors import InputError, unknown
+from combiner_designer.model.formatting import format_frequency, format_power
+from combiner_designer.model.signals import SIGNALS
+
+_LOWEST_HZ, _HIGHEST_HZ = 100e3, 10e9
+_LEAST_W, _MOST_W = 1e-3, 2e6
+# The first and last channel of each run of North American 6 MHz channels, and the lower edge of the first in MHz.
+_TV_BANDS = ((2, 4, 54), (5, 6, 76), (7, 13, 174), (14, 83, 470))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Station:
+    """`frequency_hz` is the carrier, or the centre of a digital channel. Without a `signal`, the generator picks."""
+
+    name: str = ""
+    frequency_hz: float
+    power_w: float
+    signal: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.name:
+            check_name(self.name, "station")
+        who = f"station {self.name}" if self.name else "the station"
+        if not _LOWEST_HZ <= self.frequency_hz <= _HIGHEST_HZ:
+            raise InputError(f"{who}: {format_frequency(self.frequency_hz)} is not a broadcast frequency")
+        if not _LEAST_W <= self.power_w <= _MOST_W:
+            raise InputError(
+                f"{who}: its power must be from {format_power(_LEAST_W)} to {format_power(_MOST_W)}, "
+                f"not {format_power(self.power_w)}"
+            )
+        if self.signal is not None and self.signal not in SIGNALS:
+            raise InputError(f"{who}: {unknown('signal', self.signal, SIGNALS)}")
+
+    def __str__(self) -> str:
+        return f"{self.name} ({format_frequency(self.frequency_hz)})"
+
+
+def tv_channel_hz(channel: int) -> float:
+    """The centre of a North American channel."""
+    for first, last, edge_mhz in _TV_BANDS:
+        if first <= channel <= last:
+            return (edge_mhz + 6 * (channel - first) + 3) * 1e6
+    raise InputError(f"there is no TV channel {channel}; they run from 2 to 83")

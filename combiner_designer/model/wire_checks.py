@@ -1,0 +1,34 @@
+"""The check that every wire ends on a pin that exists."""
+
+from collections.abc import Iterable, Mapping
+
+from combiner_designer.model.circuit import GROUND, Circuit
+from combiner_designer.model.context import PlantContext
+from combiner_designer.model.errors import InputError, quoted, unknown
+from combiner_designer.model.instances import Instance
+
+
+def check_wires(plant: PlantContext, instances: Iterable[Instance]) -> None:
+    """Every wire, in the plant and in its blocks, must end on a pin that exists."""
+    by_path = {instance.path: instance for instance in instances}
+    _check_pins((pin for wire in plant.circuit.wires for pin in wire), plant.circuit, "", by_path)
+    for instance in by_path.values():
+        if block := instance.block:
+            pins = [*block.pins.values(), *(pin for wire in block.circuit.wires for pin in wire)]
+            _check_pins(pins, block.circuit, f"{instance.path}/", by_path)
+
+
+def _check_pins(pins: Iterable[str], circuit: Circuit, prefix: str, by_path: Mapping[str, Instance]) -> None:
+    for pin in pins:
+        name, _, number = pin.rpartition(".")
+        instance = by_path.get(prefix + name) if name in circuit.parts else None
+        if pin == GROUND or (instance and number in instance.pins):
+            continue
+        where = f"wire to {quoted(prefix + pin)}"
+        if instance:
+            raise InputError(
+                f"{where}: part {instance.path}: {unknown('pin', number, instance.pins)}", part=instance.path
+            )
+        if not name:
+            raise InputError(f"{where}: write a pin as PART.PIN, like 'HY.1', or {GROUND!r}")
+        raise InputError(f"{where}: {unknown('part', name, circuit.parts)}")
