@@ -6,7 +6,7 @@ import numpy as np
 import skrf
 
 from combiner_designer.model.circuit import GROUND
-from combiner_designer.model.instances import walk
+from combiner_designer.model.instances import walk_instances
 from tests.support import build
 
 # Circuit returns nonsense for an ideal lossless loop. This trace of loss cures that, far below the tests' 1e-9.
@@ -15,7 +15,7 @@ DAMPING = 1 - 1e-13
 
 def part_network(instance, frequency, z0):
     s = np.zeros((len(frequency), len(instance.pins), len(instance.pins)), complex)
-    for (out, into), entry in instance.kind.scatter(instance.values, frequency.f).items():
+    for (out, into), entry in instance.kind.s_matrix(instance.values, frequency.f).items():
         s[:, out, into] = entry * DAMPING
     return skrf.Network(frequency=frequency, s=s, z0=z0, name=instance.path)
 
@@ -25,7 +25,7 @@ def peer_sweep(plant, ports, frequency_hz, **options):
     frequency, z0 = skrf.Frequency.from_f(frequency_hz, unit="Hz"), plant.z0_ohm
     Circuit = skrf.circuit.Circuit
     ends = {}
-    for instance in walk(plant):
+    for instance in walk_instances(plant):
         is_port = instance.path in ports
         network = Circuit.Port(frequency, instance.path, z0) if is_port else part_network(instance, frequency, z0)
         ends |= {f"{instance.path}.{pin}": (network, n) for n, pin in enumerate(instance.pins)}
@@ -82,7 +82,7 @@ def random_plant(seed, *, amplifiers=False, lossless=False):
     for n, kind in enumerate(draw.choices(list(makers), k=draw.randint(2, 10))):
         parts[f"P{n}"] = (kind, makers[kind]())
     settings = {"z0": draw.choice([50, 75])}
-    pins = [f"{instance.path}.{pin}" for instance in walk(build(parts, **settings)) for pin in instance.pins]
+    pins = [f"{instance.path}.{pin}" for instance in walk_instances(build(parts, **settings)) for pin in instance.pins]
     draw.shuffle(pins)
     wires = []
     while pins:

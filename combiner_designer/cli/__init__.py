@@ -8,7 +8,7 @@ from importlib import import_module
 from io import TextIOWrapper
 from pathlib import Path
 
-from combiner_designer.model.errors import InputError, unknown
+from combiner_designer.model.errors import InputError, describe_unknown
 
 PROGRAM = "combiner-designer"
 COMMANDS = {
@@ -74,7 +74,7 @@ def _open_window(words: list[str]) -> int:
     plant.add_argument("--example", metavar="NAME", help="open an untitled copy of a bundled plant")
     parser.add_argument("--version", action="store_true", help="print the version")
     if words and words[0].isalpha() and not Path(words[0]).exists():
-        raise InputError(unknown("command", words[0], COMMANDS))
+        raise InputError(describe_unknown("command", words[0], COMMANDS))
     arguments = parser.parse_args(words)
     if arguments.version:
         from importlib.metadata import version

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from combiner_designer.files.plant_file import load
-from combiner_designer.model.errors import InputError, quoted
+from combiner_designer.model.errors import InputError, quote
 from combiner_designer.model.plant import Plant
 
 
@@ -45,7 +45,7 @@ def opened_plant(arguments: argparse.Namespace) -> Iterator[Plant]:
 def split_assignment(text: str, flag: str, form: str) -> tuple[str, str]:
     name, _, value = text.rpartition("=")
     if not name.strip() or not value.strip():
-        raise InputError(f"{flag} {quoted(text)} should be written {form}")
+        raise InputError(f"{flag} {quote(text)} should be written {form}")
     return name.strip(), value.strip()
 
 

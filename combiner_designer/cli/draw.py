@@ -12,8 +12,8 @@ from combiner_designer.gui.headless import ensure_application
 from combiner_designer.gui.theme import DARK, LIGHT
 from combiner_designer.gui.workspace import Display
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.state import problems_of, solve_what_can_be
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.state import collect_problems, solve_partially
+from combiner_designer.solver.steady_state import solve_waves
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,11 +29,11 @@ def run(arguments: argparse.Namespace) -> None:
     ensure_application()
     with opened_plant(arguments) as plant:
         waves = solve_waves(Netlist(plant))
-        normal = solve_what_can_be(replace(plant, faults={}))[0] if plant.faults else None
+        normal = solve_partially(replace(plant, faults={}))[0] if plant.faults else None
         readings = Readings(plant, waves, normal, display=Display(dbm=arguments.dbm, flow=not arguments.no_flow))
         scene = scene_of(readings, scope=arguments.block, colours=DARK if arguments.dark else LIGHT)
     export_schematic(scene, arguments.output, plant.title)
-    warnings = [problem.message for problem in problems_of(waves)]
+    warnings = [problem.message for problem in collect_problems(waves)]
     if arguments.json:
         print_json({"file": str(arguments.output), "warnings": warnings})
     else:

@@ -6,7 +6,7 @@ from pathlib import Path
 from combiner_designer.cli.common import add_plant_arguments, opened_plant, print_json, print_table, print_warnings
 from combiner_designer.files.touchstone.export import Choices, Export
 from combiner_designer.files.touchstone.header import FORMATS
-from combiner_designer.parts.interpolation import band_text
+from combiner_designer.parts.interpolation import format_band
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -46,7 +46,7 @@ def run(arguments: argparse.Namespace) -> None:
         print_json({"file": str(export.path)} | {name: getattr(export, name) for name in fields})
     else:
         print(
-            f"Wrote {export.path}: {band_text(export.start_hz, export.stop_hz)} in {export.points:,} points, "
+            f"Wrote {export.path}: {format_band(export.start_hz, export.stop_hz)} in {export.points:,} points, "
             f"version {export.version}, {export.format}, {export.z0_ohm:g} ohm\n"
         )
         print_table(("Port", "Part"), ((str(n), name) for n, name in enumerate(export.ports, 1)), text_columns=2)

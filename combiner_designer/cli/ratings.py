@@ -8,7 +8,7 @@ from combiner_designer.cli.common import add_plant_arguments, opened_plant, prin
 from combiner_designer.cli.rows import add_csv_argument, plain, print_rows, write_rows
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import State
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.rating_rows import margin_rows, margin_summary
 from combiner_designer.studies.ratings import Margin, margins
 

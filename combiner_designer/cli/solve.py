@@ -4,10 +4,10 @@ import argparse
 
 from combiner_designer.cli.common import add_plant_arguments, opened_plant, print_json, print_table, print_warnings
 from combiner_designer.model.formatting import format_frequency, format_power, format_voltage, format_vswr
-from combiner_designer.model.kinds import EMITTERS, Role
+from combiner_designer.model.kinds import DRIVING_ROLES, Role
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import State
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
 
 _NO_OUTPUT = 'only antennas, ports and measured parts with symbol = "antenna" count'
@@ -25,7 +25,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print_json(state.as_dict())
         return
-    counted = waves.netlist.with_role(Role.OUTPUT, Role.PORT)
+    counted = waves.netlist.list_paths_with_role(Role.OUTPUT, Role.PORT)
     output = format_power(state.output_w) + ("" if counted else f" ({_NO_OUTPUT})")
     print(f"Input {format_power(state.input_w)}, useful output {output}\n")
     _print_parts(waves)
@@ -42,7 +42,7 @@ def _print_parts(waves: Waves) -> None:
             instance.kind.name,
             format_power(waves.power_w(path)[0]),
             format_voltage(waves.rated_peak_v(path)[0]),
-            format_vswr(waves.vswr(path)[0]) if instance.kind.role in EMITTERS else "",
+            format_vswr(waves.vswr(path)[0]) if instance.kind.role in DRIVING_ROLES else "",
         )
         for path, instance in waves.netlist.instances.items()
     ]

@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 from combiner_designer.cli.common import add_plant_arguments, opened_plant, print_json, print_warnings
 from combiner_designer.cli.rows import add_csv_argument, plain, print_rows, write_rows
-from combiner_designer.model.errors import InputError, unknown
+from combiner_designer.model.errors import InputError, describe_unknown
 from combiner_designer.studies.tolerance.rows import (
     distributions,
     influence_rows,
@@ -38,7 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
     with opened_plant(arguments) as plant:
         result = tolerance(plant, arguments.spread, trials=arguments.trials, seed=arguments.seed)
         if arguments.rank and arguments.rank not in result.power_w:
-            raise InputError(f"--rank: {unknown('part', arguments.rank, result.power_w)}")
+            raise InputError(f"--rank: {describe_unknown('part', arguments.rank, result.power_w)}")
     ranked = result.power_w[arguments.rank] if arguments.rank else result.output_w
     table = tolerance_rows(distributions(plant, result))
     write_rows(arguments.csv, table)

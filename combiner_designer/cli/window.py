@@ -4,7 +4,7 @@ import gc
 from pathlib import Path
 
 from combiner_designer.files.examples import examples
-from combiner_designer.model.errors import InputError, unknown
+from combiner_designer.model.errors import InputError, describe_unknown
 from combiner_designer.model.plant import Plant
 
 
@@ -24,4 +24,4 @@ def _copy_of(name: str) -> Plant:
     by_name = {each.name: each for each in examples()}
     if example := by_name.get(name.removesuffix(".plant")):
         return example.untitled_copy()
-    raise InputError(unknown("example", name, by_name))
+    raise InputError(describe_unknown("example", name, by_name))

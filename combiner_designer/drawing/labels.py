@@ -91,7 +91,7 @@ def _caption(instance: Instance, key: Key) -> str:
         typed = key.default
     if typed is None or value is None:
         return ""
-    if key.many:
+    if key.is_list:
         return f"{len(value)} {key.name.replace('_', ' ')}" if value else ""
     if key.choices:
         return f"{value} in" if key.in_inches and value[-1].isdigit() else str(value)

@@ -12,10 +12,10 @@ from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.boxes import sides_of
 from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.model.circuit import Block
-from combiner_designer.model.edits import circuit_at, with_circuit
+from combiner_designer.model.edits import get_circuit, with_circuit
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Geometry
-from combiner_designer.model.instances import Instance, children, find, resolve, walk
+from combiner_designer.model.instances import Instance, find_instance, iter_children, resolve_part, walk_instances
 from combiner_designer.model.plant import Plant
 
 _SLACKS = (0, 2, 5)
@@ -59,20 +59,20 @@ def tidied(plant: Plant, scope: str = "") -> Plant:
         notes.append(replace(note, x=round(bounds.left), y=y))
         y += math.ceil(NOTE_PITCH * len(note_lines(note.text))) + 1
     geometry = replace(sheet.geometry(), notes=tuple(notes))
-    return with_circuit(plant, scope, replace(circuit_at(plant, scope), geometry=geometry))
+    return with_circuit(plant, scope, replace(get_circuit(plant, scope), geometry=geometry))
 
 
 def _contents(plant: Plant, scope: str) -> tuple[Block, dict[str, Instance]]:
-    parent = find(plant, scope) if scope else None
+    parent = find_instance(plant, scope) if scope else None
     block = parent.block if parent else Block({}, plant.circuit)
     if block is None:
         raise InputError(f"part {scope} has no parts inside it", part=scope)
-    return block, {each.path.rpartition("/")[2]: each for each in children(plant, parent)}
+    return block, {each.path.rpartition("/")[2]: each for each in iter_children(plant, parent)}
 
 
 def _blocks_in_use(plant: Plant) -> Iterator[tuple[str, float]]:
     """Each with the frequency of an instance. Inner blocks come first, as a block's symbol follows its drawing."""
-    instances = [each for each in walk(plant) if each.block_name] if plant.blocks else []
+    instances = [each for each in walk_instances(plant) if each.block_name] if plant.blocks else []
     instances.sort(key=lambda each: -each.path.count("/"))
     yield from {str(each.block_name): each.values["frequency"] for each in instances}.items()
 
@@ -85,7 +85,7 @@ def _same_drawing(sheet: Sheet, block: Block) -> bool:
 
 def _laid_out(plant: Plant, block: Block, frequency_hz: float) -> Block:
     circuit = block.circuit
-    instances = {name: resolve(plant, name, part, frequency_hz) for name, part in circuit.parts.items()}
+    instances = {name: resolve_part(plant, name, part, frequency_hz) for name, part in circuit.parts.items()}
     sheet = Sheet(circuit, instances, block.pins)
     all_fit = len(sheet.routes) == len(circuit.geometry.routes)
     if all_fit and circuit.geometry.placements.keys() == instances.keys() and not _unrouted(sheet):

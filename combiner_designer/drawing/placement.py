@@ -10,7 +10,7 @@ from combiner_designer.drawing.arranging.piece import EAST, WEST
 from combiner_designer.drawing.routing.occupancy import Item, Use
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import Box
-from combiner_designer.model.circuit import GROUND, Wire, part_of
+from combiner_designer.model.circuit import GROUND, Wire, get_part_path
 from combiner_designer.model.geometry import Placement, Polyline
 
 _APART = 5
@@ -41,7 +41,7 @@ def _pieces(sheet: Sheet, inputs: Collection[str]) -> Iterator[Piece]:
     nodes_at: dict[str, list[Wire]] = {name: [] for name in sheet.instances}
     for node in (*sheet.nodes.values(), *((pin,) for pin in flags if pin not in sheet.circuit.node_of)):
         for pin in node:
-            nodes_at[part_of(pin)].append(node)
+            nodes_at[get_part_path(pin)].append(node)
     rank = {name: rank for rank, name in enumerate(sheet.instances)}
     seen: set[str] = set()
     for first in (name for name in sheet.instances if name not in seen):
@@ -51,8 +51,8 @@ def _pieces(sheet: Sheet, inputs: Collection[str]) -> Iterator[Piece]:
         for name in names:
             for node in (node for node in nodes_at[name] if node[0] not in nodes):
                 nodes[node[0]] = node
-                names += [other for other in dict.fromkeys(map(part_of, node)) if other not in seen]
-                seen.update(map(part_of, node))
+                names += [other for other in dict.fromkeys(map(get_part_path, node)) if other not in seen]
+                seen.update(map(get_part_path, node))
         instances = {name: sheet.instances[name] for name in sorted(names, key=rank.__getitem__)}
         yield Piece(instances, tuple(nodes.values()), grounded, flags)
 
@@ -89,7 +89,7 @@ def _fill_in(sheet: Sheet, piece: Piece, placed: list[str], slack: int) -> None:
         here, there = sheet.parts[host].placement, ideal.placements[host]
         for node in (piece.node_of[pin] for pin in piece.pins[host] if pin not in visited):
             visited.update(node)
-            for name in (name for name in map(part_of, node) if name not in sheet.parts):
+            for name in (name for name in map(get_part_path, node) if name not in sheet.parts):
                 _put_near(sheet, name, ideal, here.x - there.x, here.y - there.y, slack)
                 placed.append(name)
 

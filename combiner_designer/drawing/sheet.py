@@ -18,7 +18,7 @@ from combiner_designer.drawing.symbols.artwork import Pin
 from combiner_designer.drawing.symbols.lookup import symbol_for
 from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.drawing.terminals import Terminal, flag, flag_places
-from combiner_designer.model.circuit import GROUND, Circuit, Wire, part_of
+from combiner_designer.model.circuit import GROUND, Circuit, Wire, get_part_path
 from combiner_designer.model.geometry import Geometry, Placement, Point, Polyline
 from combiner_designer.model.instances import Instance
 
@@ -62,12 +62,12 @@ class Sheet:
         self.parts = {name: self.parts[name] for name in instances if name in placements}
         for pin, route in circuit.geometry.routes.items():
             node = self.nodes.get(self.key_of(pin), ())
-            placed = node and all(part_of(each) in self.parts for each in node)
+            placed = node and all(get_part_path(each) in self.parts for each in node)
             if placed and self.routes.get(node[0]) is not route and route_fits(route, self.pin_points(pin)):
                 self.set_route(pin, route)
 
     def _borrow(self, like: Sheet) -> None:
-        geometry, regrounded = self.circuit.geometry, set(map(part_of, self._grounded ^ like._grounded))
+        geometry, regrounded = self.circuit.geometry, set(map(get_part_path, self._grounded ^ like._grounded))
         self.parts = {
             name: part
             for name, part in like.parts.items()
@@ -97,7 +97,7 @@ class Sheet:
         return self._keys.get(pin, pin)
 
     def pin(self, pin: str) -> Pin:
-        return self.parts[part_of(pin)].pins[pin]
+        return self.parts[get_part_path(pin)].pins[pin]
 
     def pin_points(self, key: str) -> list[Point]:
         return [self.pin(pin).point for pin in self.nodes.get(self.key_of(key), (key,))]
@@ -217,7 +217,7 @@ class Sheet:
         return sheet
 
     def _has_pin(self, pin: str) -> bool:
-        part = self.parts.get(part_of(pin))
+        part = self.parts.get(get_part_path(pin))
         return part is not None and pin in part.pins
 
     def _router(self, keys: Collection[str], allowance: Allowance | None = None) -> Router:

@@ -9,8 +9,8 @@ from pathlib import Path, PurePosixPath
 
 from combiner_designer.files.measurements import FolderSource, file_version
 from combiner_designer.files.touchstone.reader import file_text
-from combiner_designer.model.circuit import Typed
-from combiner_designer.model.edits import with_every_part
+from combiner_designer.model.circuit import RawValue
+from combiner_designer.model.edits import map_parts
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.kinds import list_file_keys
 from combiner_designer.model.limits import MAX_PLANT_FILE_BYTES, MAX_PLANT_TEXT_BYTES
@@ -95,22 +95,20 @@ def base_name(file: str) -> str:
 def with_file_keys(plant: Plant, change: Callable[[str], str]) -> Plant:
     """The plant with every `file` changed: in parts, blocks, overrides and scenarios."""
 
-    def in_values(values: Mapping[str, Typed]) -> dict[str, Typed]:
+    def in_values(values: Mapping[str, RawValue]) -> dict[str, RawValue]:
         return {**values, **{key: change(file) for key, file in _files_in(values)}}
 
     scenarios = {name: replace(each, values=in_values(each.values)) for name, each in plant.scenarios.items()}
-    return with_every_part(
-        replace(plant, scenarios=scenarios), lambda part: replace(part, values=in_values(part.values))
-    )
+    return map_parts(replace(plant, scenarios=scenarios), lambda part: replace(part, values=in_values(part.values)))
 
 
-def _value_tables(plant: Plant) -> Iterator[Mapping[str, Typed]]:
+def _value_tables(plant: Plant) -> Iterator[Mapping[str, RawValue]]:
     for circuit in (plant.circuit, *(block.circuit for block in plant.blocks.values())):
         yield from (part.values for part in circuit.parts.values())
     yield from (scenario.values for scenario in plant.scenarios.values())
 
 
-def _files_in(values: Mapping[str, Typed]) -> Iterator[tuple[str, str]]:
+def _files_in(values: Mapping[str, RawValue]) -> Iterator[tuple[str, str]]:
     file_keys = list_file_keys()
     return (
         (key, file) for key, file in values.items() if key.rpartition(".")[2] in file_keys and isinstance(file, str)

@@ -5,26 +5,26 @@ from contextlib import suppress
 from dataclasses import replace
 
 from combiner_designer.files.linked_files import used_files
-from combiner_designer.model.circuit import Part, Typed, split_path
-from combiner_designer.model.edits import block_name, circuit_at, with_circuit, with_every_part
+from combiner_designer.model.circuit import Part, RawValue, split_path
+from combiner_designer.model.edits import get_block_name, get_circuit, map_parts, with_circuit
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.faults import Scenario
-from combiner_designer.model.instances import find
-from combiner_designer.model.kinds import get_block_used, kind_named
+from combiner_designer.model.instances import find_instance
+from combiner_designer.model.kinds import get_block_used, get_kind
 from combiner_designer.model.plant import Plant
-from combiner_designer.parts.measured import BOX, MEASURED, ports_in_name, usual_pins
+from combiner_designer.parts.measured import BOX_SYMBOL, MEASURED, list_default_pins, parse_port_count
 
 _KEPT_KEYS = ("frequency", "label")
 
 
 def measured_part(file: str, symbol: str, pins: Sequence[str]) -> Part:
     """`pins` has the pin of each of the file's ports. Nothing is written that goes without saying."""
-    values: dict[str, Typed] = {"file": file}
-    if symbol != BOX:
+    values: dict[str, RawValue] = {"file": file}
+    if symbol != BOX_SYMBOL:
         values["symbol"] = symbol
-    if tuple(pins) != usual_pins(symbol, len(pins)):
+    if tuple(pins) != list_default_pins(symbol, len(pins)):
         values["pins"] = tuple(pins)
-    elif ports_in_name(file) != len(pins):
+    elif parse_port_count(file) != len(pins):
         values["ports"] = len(pins)
     return Part(MEASURED.name, values)
 
@@ -35,18 +35,18 @@ def replaced_by(plant: Plant, path: str, part: Part) -> Plant:
     Sliders, overrides and scenario entries that were about the old part's own values and faults are dropped.
     """
     scope, _, name = path.rpartition("/")
-    circuit = circuit_at(plant, scope)
+    circuit = get_circuit(plant, scope)
     old = circuit.parts[name]
     new_keys = {key: key for key in _KEPT_KEYS}
-    new_rating_keys = kind_named(part.kind).rating_keys
-    for what, key in kind_named(old.kind).rating_keys.items():
+    new_rating_keys = get_kind(part.kind).rating_keys
+    for what, key in get_kind(old.kind).rating_keys.items():
         if what in new_rating_keys:
             new_keys[key] = new_rating_keys[what]
     kept = {new_keys[key]: value for key, value in old.values.items() if key in new_keys}
     parts = {**circuit.parts, name: Part(part.kind, {**part.values, **kept})}
-    if block := block_name(plant, scope):
+    if block := get_block_name(plant, scope):
         plant = _without_overrides(plant, block, name)
-    plant = with_circuit(plant, scope, replace(circuit_at(plant, scope), parts=parts))
+    plant = with_circuit(plant, scope, replace(get_circuit(plant, scope), parts=parts))
     sliders = (replace(each, paths=tuple(p for p in each.paths if _has_key(plant, p))) for each in plant.sliders)
     scenarios = {
         title: Scenario(
@@ -71,7 +71,7 @@ def _without_overrides(plant: Plant, block: str, name: str) -> Plant:
         target, _, key = last.rpartition(".")
         return owner is not None and (get_block_used(owner), target) == (block, name) and key not in MEASURED.keys
 
-    return with_every_part(
+    return map_parts(
         plant,
         lambda part: replace(part, values={key: each for key, each in part.values.items() if not lapses(part, key)}),
     )
@@ -80,7 +80,7 @@ def _without_overrides(plant: Plant, block: str, name: str) -> Plant:
 def _has_key(plant: Plant, path: str) -> bool:
     part, key = split_path(path)
     with suppress(InputError):
-        return bool(find(plant, part).kind.key(key))
+        return bool(find_instance(plant, part).kind.key(key))
     return False
 
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from combiner_designer.files.touchstone.doubts import gain_doubts, one_way_doubts
 from combiner_designer.files.touchstone.reader import file_text, parse_touchstone
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.measurement import Measurement
-from combiner_designer.parts.references import renormalised
+from combiner_designer.model.measurement import MeasuredData
+from combiner_designer.parts.renormalisation import renormalise
 
 TOUCHSTONE_FILTER = "Touchstone files (*.s?p *.s??p *.ts *.S?P *.S??P *.TS);;All files (*)"
 _FILES_KEPT = 256
@@ -26,7 +26,7 @@ class FolderSource:
         """Where a part's `file` is, though it was written on Windows."""
         return (self.folder or Path()) / file.replace("\\", "/")
 
-    def read(self, file: str, embedded: Mapping[str, str]) -> Measurement:
+    def read(self, file: str, embedded: Mapping[str, str]) -> MeasuredData:
         if file in embedded:
             return _or_raise(_parsed(embedded[file], file), f"{file} (embedded)")
         path = self.path(file)
@@ -35,7 +35,7 @@ class FolderSource:
         return _or_raise(_on_disk(path), file)
 
 
-def read_measurement(path: str | os.PathLike[str]) -> Measurement:
+def read_measurement(path: str | os.PathLike[str]) -> MeasuredData:
     """Raises InputError, naming the file."""
     return _or_raise(_on_disk(Path(path)), str(path))
 
@@ -54,19 +54,19 @@ def forget_files() -> None:
     _read.cache_clear()
 
 
-def _or_raise(outcome: Measurement | str, name: str) -> Measurement:
+def _or_raise(outcome: MeasuredData | str, name: str) -> MeasuredData:
     """Refusals are kept as text, so that a large broken file is not parsed again at every edit."""
     if isinstance(outcome, str):
         raise InputError(f"{name}: {outcome}")
     return outcome
 
 
-def _on_disk(path: Path) -> Measurement | str:
+def _on_disk(path: Path) -> MeasuredData | str:
     return _read(path.absolute(), file_version(path))
 
 
 @lru_cache(_FILES_KEPT)
-def _read(path: Path, version: object) -> Measurement | str:
+def _read(path: Path, version: object) -> MeasuredData | str:
     if version is None:
         return f"the file is missing from {path.parent}"
     try:
@@ -76,17 +76,17 @@ def _read(path: Path, version: object) -> Measurement | str:
 
 
 @lru_cache(_FILES_KEPT)
-def _parsed(text: str, name: str) -> Measurement | str:
+def _parsed(text: str, name: str) -> MeasuredData | str:
     try:
         return _measurement(text, name)
     except InputError as error:
         return str(error)
 
 
-def _measurement(text: str, name: str) -> Measurement:
+def _measurement(text: str, name: str) -> MeasuredData:
     data = parse_touchstone(text, name)
     first = data.reference_ohm[0, 0]
     z0_ohm = float(first.real) if not first.imag and (data.reference_ohm == first).all() else 50.0
-    s = renormalised(data.s, data.reference_ohm, z0_ohm, data.waves)
+    s = renormalise(data.s, data.reference_ohm, z0_ohm, data.waves)
     warnings = (*data.warnings, *one_way_doubts(data.s), *gain_doubts(data.frequency_hz, s))
-    return Measurement(data.frequency_hz, s, z0_ohm, warnings, data.port_names)
+    return MeasuredData(data.frequency_hz, s, z0_ohm, warnings, data.port_names)

@@ -6,12 +6,12 @@ import tomllib
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from combiner_designer.model.circuit import GROUND, Block, Circuit, Part, Scalar, Typed, part_of
-from combiner_designer.model.errors import InputError, quoted, unknown
+from combiner_designer.model.circuit import GROUND, Block, Circuit, Part, RawValue, Scalar, get_part_path
+from combiner_designer.model.errors import InputError, describe_unknown, quote
 from combiner_designer.model.faults import Fault, Scenario
 from combiner_designer.model.geometry import Geometry, Note, Placement, Point
-from combiner_designer.model.keys import plain_word
-from combiner_designer.model.kinds import kind_named
+from combiner_designer.model.keys import normalise_keyword
+from combiner_designer.model.kinds import get_kind
 from combiner_designer.model.limits import MAX_COORDINATE, MAX_PARTS, MAX_PLANT_TEXT_BYTES
 from combiner_designer.model.plant import Plant, Slider, Sweep
 
@@ -25,7 +25,7 @@ _PLANT_KEYS = ("format", "title", "frequency", "z0", "sweep", "blocks", "sliders
 def read_plant(text: str) -> Plant:
     """`text` has Unix line ends. The plant's shape is checked here, and its meaning by `validate`."""
     document = _toml(text)
-    _check_format(next((value for key, value in document.items() if plain_word(key) == "format"), FORMAT))
+    _check_format(next((value for key, value in document.items() if normalise_keyword(key) == "format"), FORMAT))
     top = _fields(document, "the plant", (*_PLANT_KEYS, *_CIRCUIT_KEYS), required=("frequency",))
     return Plant(
         title=_text(top.get("title", ""), "title"),
@@ -72,7 +72,7 @@ def _syntax_error(message: str, text: str) -> str:
         cause = "this name is given twice"
     elif re.fullmatch(r"""[\w"' .-]+= *[^\s"'\[{].*""", line):
         cause = 'text, or a value with a unit, needs quotes, as in power = "20 kW"'
-    return f"line {place[1]}, {quoted(line)}: {cause}"
+    return f"line {place[1]}, {quote(line)}: {cause}"
 
 
 def _check_format(version: object) -> None:
@@ -80,7 +80,7 @@ def _check_format(version: object) -> None:
     if number.isdecimal() and len(number) < 10 and int(number) > FORMAT:
         raise InputError(f"it is in format {number}, from a newer Combiner Designer; this one reads format {FORMAT}")
     if number != str(FORMAT):
-        raise InputError(f"format is {quoted(version)}; write format = {FORMAT}")
+        raise InputError(f"format is {quote(version)}; write format = {FORMAT}")
 
 
 def _circuit(table: Mapping[str, Any], where: str) -> Circuit:
@@ -94,17 +94,17 @@ def _circuit(table: Mapping[str, Any], where: str) -> Circuit:
 
 def _part(table: object, where: str) -> Part:
     given = list(_flat(table, where))
-    types = [value for key, value in given if plain_word(key) == "type"]
+    types = [value for key, value in given if normalise_keyword(key) == "type"]
     if len(types) != 1:
         raise InputError(f'{where} needs one type, such as type = "hybrid"')
-    values: dict[str, Typed] = {}
+    values: dict[str, RawValue] = {}
     try:
-        kind = kind_named(_text(types[0], "type"))
+        kind = get_kind(_text(types[0], "type"))
         for key, value in given:
-            if plain_word(key) == "wires":
+            if normalise_keyword(key) == "wires":
                 raise InputError("`wires` belongs above the first [table] of the file")
-            if plain_word(key) != "type":
-                name = key if kind.expand and "." in key else kind.key(key).name
+            if normalise_keyword(key) != "type":
+                name = key if kind.build_block and "." in key else kind.key(key).name
                 if name in values:
                     raise InputError(f"{name} is given twice")
                 values[name] = _typed(value, name)
@@ -138,7 +138,7 @@ def _sweep(table: object) -> Sweep:
 def _slider(table: object) -> Slider:
     needed = ("name", "paths", "minimum", "maximum")
     fields = _fields(table, "a slider", (*needed, "logarithmic"), required=needed)
-    where = f"slider {quoted(fields['name'])}"
+    where = f"slider {quote(fields['name'])}"
     return Slider(
         _text(fields["name"], where),
         tuple(_text(path, f"{where}: a path") for path in _list(fields["paths"], f"{where}: paths")),
@@ -149,7 +149,7 @@ def _slider(table: object) -> Slider:
 
 
 def _scenario(name: str, table: object) -> Scenario:
-    where = f"scenario {quoted(name)}"
+    where = f"scenario {quote(name)}"
     fields = _fields(table, where, ("faults", "values"))
     faults, values = (_flat(fields.get(key, {}), f"{where}: {key}") for key in ("faults", "values"))
     return Scenario(
@@ -169,7 +169,7 @@ def _geometry(table: object, parts: Collection[str], where: str) -> Geometry:
     routes = {
         pin: tuple(tuple(_point(point, about) for point in _list(line, about)) for line in _list(lines, about))
         for pin, lines in _flat(fields.get("routes", {}), f"{where} routes")
-        if part_of(pin) in parts and (about := f"{where}: the route of {pin}")
+        if get_part_path(pin) in parts and (about := f"{where}: the route of {pin}")
     }
     about = f"{where}: a note"
     notes = [
@@ -191,16 +191,16 @@ def _placement(table: object, where: str) -> Placement:
 def _point(value: object, where: str) -> Point:
     numbers = _list(value, f"{where}: a point")
     if len(numbers) != 2 or not all(type(n) in (int, float) and abs(n) <= MAX_COORDINATE for n in numbers):
-        raise InputError(f"{where}: a point is [x, y], each within ±{MAX_COORDINATE:,}, not {quoted(value)}")
+        raise InputError(f"{where}: a point is [x, y], each within ±{MAX_COORDINATE:,}, not {quote(value)}")
     return round(numbers[0]), round(numbers[1])
 
 
 def _fields(value: object, where: str, known: Collection[str], required: Collection[str] = ()) -> dict[str, Any]:
     fields = {}
     for key, item in _table(value, where).items():
-        if (name := plain_word(key)) not in known:
+        if (name := normalise_keyword(key)) not in known:
             misplaced = "; `wires` belongs above the first [table] of the file" if name == "wires" else ""
-            raise InputError(f"{where}: {unknown('key', key, known)}{misplaced}")
+            raise InputError(f"{where}: {describe_unknown('key', key, known)}{misplaced}")
         if name in fields:
             raise InputError(f"{where}: {name} is given twice")
         fields[name] = item
@@ -225,35 +225,35 @@ def _flat(value: object, where: str, prefix: str = "") -> Iterator[tuple[str, An
 
 def _table(value: object, where: str) -> dict[str, Any]:
     if not isinstance(value, dict):
-        raise InputError(f"{where} should be a table, not {quoted(value)}")
+        raise InputError(f"{where} should be a table, not {quote(value)}")
     return value
 
 
 def _list(value: object, where: str) -> list[Any]:
     if not isinstance(value, list):
-        raise InputError(f"{where} should be a list, not {quoted(value)}")
+        raise InputError(f"{where} should be a list, not {quote(value)}")
     return value
 
 
 def _text(value: object, where: str) -> str:
     if not isinstance(value, str):
-        raise InputError(f"{where} should be text in quotes, not {quoted(value)}")
+        raise InputError(f"{where} should be text in quotes, not {quote(value)}")
     return value
 
 
 def _flag(value: object, where: str) -> bool:
     if not isinstance(value, bool):
-        raise InputError(f"{where} should be true or false, not {quoted(value)}")
+        raise InputError(f"{where} should be true or false, not {quote(value)}")
     return value
 
 
 def _scalar(value: object, where: str) -> Scalar:
     if isinstance(value, bool) or not isinstance(value, str | int | float):
-        raise InputError(f"{where} should be a number, or text in quotes, not {quoted(value)}")
+        raise InputError(f"{where} should be a number, or text in quotes, not {quote(value)}")
     if isinstance(value, float) and not math.isfinite(value):
         raise InputError(f"{where} should be a finite number, not {value}")
     return value
 
 
-def _typed(value: object, where: str) -> Typed:
+def _typed(value: object, where: str) -> RawValue:
     return tuple(_scalar(item, where) for item in value) if isinstance(value, list) else _scalar(value, where)

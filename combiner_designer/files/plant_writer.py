@@ -2,7 +2,7 @@
 
 from combiner_designer.files.plant_reader import FORMAT
 from combiner_designer.files.toml_text import Inline, Rows, Table
-from combiner_designer.model.circuit import Block, Circuit, part_of
+from combiner_designer.model.circuit import Block, Circuit, get_part_path
 from combiner_designer.model.geometry import Placement
 from combiner_designer.model.plant import Plant
 
@@ -54,7 +54,7 @@ def _geometry(circuit: Circuit) -> Table:
     return _present(
         notes=Rows(Inline(at=(note.x, note.y), text=note.text) for note in geometry.notes),
         parts={name: _placement(at) for name, at in geometry.placements.items() if name in circuit.parts},
-        routes={pin: lines for pin, lines in geometry.routes.items() if part_of(pin) in circuit.parts},
+        routes={pin: lines for pin, lines in geometry.routes.items() if get_part_path(pin) in circuit.parts},
     )
 
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from combiner_designer.model.errors import InputError, quoted, unknown
-from combiner_designer.model.parsing import parse_real, unit_typed, with_unit_shown
+from combiner_designer.model.errors import InputError, describe_unknown, quote
+from combiner_designer.model.parsing import append_default_unit, extract_unit, parse_real
 from combiner_designer.model.signals import SIGNALS
 from combiner_designer.model.stations import Station, tv_channel_hz
 from combiner_designer.model.units import FREQUENCY, POWER, Quantity
@@ -75,7 +75,7 @@ def sorted_cells(cells: Sequence[str]) -> Fields:
     found, unsorted = {}, list(left)
     if len(powers := [cell for cell in left if _NUMBER.match(cell) and _has_unit_of(cell, POWER)]) > 1:
         raise InputError(
-            f"both {quoted(powers[0])} and {quoted(powers[1])} could be the power; give one station at a time, with "
+            f"both {quote(powers[0])} and {quote(powers[1])} could be the power; give one station at a time, with "
             "only its transmitter's output"
         )
     for quantity in (FREQUENCY, POWER):
@@ -93,12 +93,12 @@ def sorted_cells(cells: Sequence[str]) -> Fields:
     if after and not signal:
         signal = after.pop()
     if after or (before and re.fullmatch(r"[0-9]+", before[-1]) and re.match(r"[0-9]( |$|[A-Z])", found[FREQUENCY])):
-        raise InputError(f"cannot tell what each of {', '.join(map(quoted, cells))} is; put a line of headings above")
+        raise InputError(f"cannot tell what each of {', '.join(map(quote, cells))} is; put a line of headings above")
     return Fields(name, found[FREQUENCY], found[POWER], signal)
 
 
 def _has_unit_of(cell: str, quantity: Quantity) -> bool:
-    unit = unit_typed(cell).lower()
+    unit = extract_unit(cell).lower()
     if quantity is FREQUENCY:
         return unit in ("hz", "khz", "mhz", "ghz") or _channel_number(cell) is not None
     return bool(unit) and unit in map(str.lower, POWER.units)
@@ -125,14 +125,14 @@ def station_from(fields: Fields, marks: str) -> Station:
         ("power", fields.power, _power_w, fields.power_unit),
     ):
         if not cell:
-            raise InputError(f"{quoted(fields.name) if fields.name else 'the station'} has no {what}")
+            raise InputError(f"{quote(fields.name) if fields.name else 'the station'} has no {what}")
         try:
             values.append(read(_ungrouped(cell, marks), unit))
         except InputError as error:
             raise InputError(f"{what}: {error}") from None
     signal = (_TICKS.get(fields.signal.lower()) if fields.signal_unit else None) or _signal_named(fields.signal)
     if signal is None and _letters(fields.signal) not in _NOTHING:
-        raise InputError(unknown("signal", fields.signal, SIGNALS))
+        raise InputError(describe_unknown("signal", fields.signal, SIGNALS))
     # A slash would read as a part inside a block.
     return Station(name=fields.name.replace("/", "-"), frequency_hz=values[0], power_w=values[1], signal=signal)
 
@@ -146,7 +146,7 @@ def _ungrouped(cell: str, marks: str) -> str:
     if mark in "'’" or marks == {".": ",", ",": "."}[mark]:
         return cell.replace(mark, "")
     if len(marks) > 1:
-        raise InputError(f"{quoted(cell)} is ambiguous, as the list has both decimal points and decimal commas")
+        raise InputError(f"{quote(cell)} is ambiguous, as the list has both decimal points and decimal commas")
     return cell.replace(",", ".") if marks == mark else cell
 
 
@@ -156,17 +156,17 @@ def _frequency_hz(cell: str, unit: str) -> float:
     if channel is not None:
         # FM channels 201 to 300 are 88.1 to 107.9 MHz.
         return 87.9e6 + 200e3 * (channel - 200) if 200 <= channel <= 300 else tv_channel_hz(channel)
-    if not unit_typed(cell) and unit in ("", _CHANNEL):
+    if not extract_unit(cell) and unit in ("", _CHANNEL):
         number = parse_real(cell, FREQUENCY)
         unit = "MHz" if number < 3000 else "kHz" if number < 3e6 else "Hz"
-    return parse_real(with_unit_shown(cell, "MHz" if unit.lower() == "mhz" else unit), FREQUENCY)
+    return parse_real(append_default_unit(cell, "MHz" if unit.lower() == "mhz" else unit), FREQUENCY)
 
 
 def _power_w(cell: str, unit: str) -> float:
-    power_w = parse_real(with_unit_shown(cell, unit), POWER)
-    if not unit and not unit_typed(cell) and 0 < power_w < 1000:
+    power_w = parse_real(append_default_unit(cell, unit), POWER)
+    if not unit and not extract_unit(cell) and 0 < power_w < 1000:
         raise InputError(
-            f"{quoted(cell)} could be watts or kilowatts; write '{cell} kW', or put the unit in the heading"
+            f"{quote(cell)} could be watts or kilowatts; write '{cell} kW', or put the unit in the heading"
         )
     return power_w
 

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from combiner_designer.files.station_cells import Fields, decimal_mark, heading_of, sorted_cells, station_from
 from combiner_designer.files.text import encoding_of, read_text, with_unix_line_ends
-from combiner_designer.model.errors import InputError, quoted
-from combiner_designer.model.parsing import unit_typed
+from combiner_designer.model.errors import InputError, quote
+from combiner_designer.model.parsing import extract_unit
 from combiner_designer.model.stations import Station
 
 LONGEST_LIST_BYTES = 2**20
@@ -39,7 +39,7 @@ def read_stations(path: str | os.PathLike[str]) -> list[Station]:
             raise InputError("there are no stations in it")
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    doubtful = [quoted(station.name) for station in stations if not station.name.isascii()]
+    doubtful = [quote(station.name) for station in stations if not station.name.isascii()]
     if doubtful and encoding_of(Path(path).read_bytes()) == "cp1252":
         advice = f"if {', '.join(doubtful)} should read otherwise, save it as CSV UTF-8"
         warnings.warn(f"{path} is not Unicode and was read as Windows-1252; {advice}", UnicodeWarning, stacklevel=2)
@@ -70,9 +70,9 @@ def parse_station(text: str) -> Station:
         fields = sorted_cells(_loose_cells(text))
         station = station_from(fields._replace(power_unit="W"), decimal_mark([fields]))
     except InputError as error:
-        raise InputError(f"station {quoted(text)}: {error}") from None
-    if not unit_typed(fields.power) and station.power_w < 1000:
-        warnings.warn(f"station {quoted(text)}: its power has no unit, and is taken as watts", stacklevel=2)
+        raise InputError(f"station {quote(text)}: {error}") from None
+    if not extract_unit(fields.power) and station.power_w < 1000:
+        warnings.warn(f"station {quote(text)}: its power has no unit, and is taken as watts", stacklevel=2)
     return station
 
 
@@ -119,7 +119,7 @@ def _columns(line: int, cells: Sequence[str]) -> _Columns | None:
     for field, candidates in found.items():
         (rank, column, unit), *rest = sorted(candidates)
         if field in ("frequency", "power") and rest and rest[0][0] == rank:
-            rivals = f"{quoted(cells[column])} and {quoted(cells[rest[0][1]])}"
+            rivals = f"{quote(cells[column])} and {quote(cells[rest[0][1]])}"
             raise InputError(f"line {line}: both {rivals} could be the {field}; rename or remove one of them")
         columns[field] = column, unit
     if "name" not in columns and all(column for column, _ in columns.values()) and cells[0].strip("# "):

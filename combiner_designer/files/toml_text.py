@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from difflib import SequenceMatcher
 from typing import Any
 
-from combiner_designer.model.keys import plain_word
+from combiner_designer.model.keys import normalise_keyword
 
 Table = dict[str, Any]
 """Values are scalars, tuples, `Rows`, `Inline`, tables, and lists of tables."""
@@ -137,7 +137,7 @@ def _locate(typed: Any, key: str, old: Table) -> tuple[Any, str]:
     if key in typed:
         return typed, key
     for spelling in typed:
-        if spelling not in old and plain_word(spelling) == key:
+        if spelling not in old and normalise_keyword(spelling) == key:
             return typed, spelling
         if key.startswith(f"{spelling}.") and spelling not in old and isinstance(typed[spelling], dict):
             return _locate(typed[spelling], key[len(spelling) + 1 :], {})

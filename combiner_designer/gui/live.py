@@ -10,9 +10,9 @@ from PySide6.QtCore import QObject, Qt, Signal
 
 from combiner_designer.model.errors import InputError, Problem
 from combiner_designer.model.plant import Plant
-from combiner_designer.solver.following import Follower
-from combiner_designer.solver.state import solve_what_can_be
-from combiner_designer.solver.traces import Trace, traceable
+from combiner_designer.solver.incremental import IncrementalSolver
+from combiner_designer.solver.state import solve_partially
+from combiner_designer.solver.traces import Trace, can_trace
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.bench.analyser import Analyser
 
@@ -110,16 +110,20 @@ class _Worker:
     """Runs on the solver's thread, and holds plain data only."""
 
     def __init__(self) -> None:
-        self._follower, self._normal_follower, self._analyser = Follower(), Follower(), Analyser()
+        self._incremental_solver, self._normal_incremental_solver, self._analyser = (
+            IncrementalSolver(),
+            IncrementalSolver(),
+            Analyser(),
+        )
 
     def solve(self, request: Request, overtaken: Callable[[], bool]) -> Solution:
-        waves, problems = solve_what_can_be(request.plant, self._follower)
-        normal = solve_what_can_be(request.normal, self._normal_follower)[0] if request.normal else None
+        waves, problems = solve_partially(request.plant, self._incremental_solver)
+        normal = solve_partially(request.normal, self._normal_incremental_solver)[0] if request.normal else None
         solution = Solution(request.plant, waves, normal, tuple(problems))
         if not (waves and request.traces) or (overtaken() and not request.mid_gesture):
             self._analyser.forget()
             return solution
-        traces = [trace for trace in request.traces if traceable(waves.netlist, trace)]
+        traces = [trace for trace in request.traces if can_trace(waves.netlist, trace)]
         try:
             frequency_hz, swept, at_carriers = self._analyser.sweep(
                 waves.netlist,

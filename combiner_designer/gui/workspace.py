@@ -12,11 +12,11 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from combiner_designer.gui.live import LiveSolver, Request, Solution
-from combiner_designer.model.circuit import part_of
-from combiner_designer.model.edits import path_in, rename_part
+from combiner_designer.model.circuit import get_part_path
+from combiner_designer.model.edits import join_path, rename_part
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.faults import Scenario
-from combiner_designer.model.instances import find
+from combiner_designer.model.instances import find_instance
 from combiner_designer.model.plant import Plant
 from combiner_designer.solver.traces import Trace
 
@@ -124,7 +124,7 @@ class Workspace(QObject):
         plant, name = rename_part(self.committed, path, name), name.strip()
         scope, _, old_name = path.rpartition("/")
         if name != old_name:
-            undo = partial(self._restore_renamed, self.committed, path_in(scope, name), old_name)
+            undo = partial(self._restore_renamed, self.committed, join_path(scope, name), old_name)
             self.undo_stack.push(_Step(f"Rename {old_name}", undo, partial(self._restore_renamed, plant, path, name)))
 
     def preview(self, plant: Plant) -> None:
@@ -187,9 +187,9 @@ class Workspace(QObject):
     def _restore_renamed(self, plant: Plant, path: str, name: str) -> None:
         # Saved scenarios follow a renamed part into every instance of its block, so the overlay travels as one.
         self.overlay = rename_part(replace(self.committed, scenarios={"": self.overlay}), path, name).scenarios[""]
-        new_path = path_in(path.rpartition("/")[0], name)
+        new_path = join_path(path.rpartition("/")[0], name)
         self.selection = tuple(new_path if each == path else each for each in self.selection)
-        if self.pin and part_of(self.pin) == path:
+        if self.pin and get_part_path(self.pin) == path:
             self.pin = new_path + self.pin.removeprefix(path)
         self._restore(plant)
         self.selection_changed.emit()
@@ -198,7 +198,7 @@ class Workspace(QObject):
         self.plant = plant
         self.shown, self.overlay = _under(plant, self.overlay)
         scope = self.scope
-        while scope and not (self._exists(scope) and find(plant, scope).block):
+        while scope and not (self._exists(scope) and find_instance(plant, scope).block):
             scope = scope.rpartition("/")[0]
         selection = tuple(filter(self._exists, self.selection))
         pin = self.pin if self.pin and self._exists(*self.pin.rpartition(".")[::2]) else None
@@ -213,7 +213,7 @@ class Workspace(QObject):
 
     def _exists(self, part: str, pin: str | None = None) -> bool:
         try:
-            pins = find(self.plant, part).pins
+            pins = find_instance(self.plant, part).pins
         except InputError:
             return False
         return pin is None or pin in pins

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from combiner_designer.model.errors import InputError, quoted
+from combiner_designer.model.errors import InputError, quote
 from combiner_designer.model.geometry import Geometry
 from combiner_designer.model.limits import MAX_NAME_LENGTH
 
 GROUND = "GND"
 
 Scalar = str | int | float
-Typed = Scalar | tuple[Scalar, ...]
+RawValue = Scalar | tuple[Scalar, ...]
 """A value as the user wrote it, unit and all."""
 
 Wire = tuple[str, ...]
@@ -23,7 +23,7 @@ class Part:
     """A key with a dot, such as "R1.rating" or "INNER/R1.rating", overrides a value inside a block."""
 
     kind: str
-    values: Mapping[str, Typed] = field(default_factory=dict)
+    values: Mapping[str, RawValue] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class Block:
     """The pins on the left and on the right of its symbol, from the top. Any that are left out are placed for it."""
 
 
-def part_of(path: str) -> str:
+def get_part_path(path: str) -> str:
     """The part's name in "PART.pin" or "PART.key"; empty for ground."""
     return path.rpartition(".")[0]
 
@@ -76,7 +76,7 @@ def split_path(path: str) -> tuple[str, str]:
     """ "PART.pin" or "PART.key" as its two halves. A part's name may itself hold dots."""
     part, _, member = path.rpartition(".")
     if not part.strip() or not member.strip():
-        raise InputError(f"{quoted(path)} should be a part's name, a dot, and a pin or key, like 'HY.1' or 'A.phase'")
+        raise InputError(f"{quote(path)} should be a part's name, a dot, and a pin or key, like 'HY.1' or 'A.phase'")
     return part.strip(), member.strip()
 
 
@@ -85,8 +85,8 @@ def check_name(name: str, what: str = "part") -> None:
     if not name.strip():
         raise InputError(f"a {what} needs a name")
     if len(name) > MAX_NAME_LENGTH:
-        raise InputError(f"the {what} name {quoted(name)} is longer than {MAX_NAME_LENGTH} characters")
+        raise InputError(f"the {what} name {quote(name)} is longer than {MAX_NAME_LENGTH} characters")
     if "/" in name:
-        raise InputError(f"the {what} name {quoted(name)} holds '/', which is kept for parts inside blocks")
+        raise InputError(f"the {what} name {quote(name)} holds '/', which is kept for parts inside blocks")
     if name != name.strip() or not name.isprintable():
-        raise InputError(f"the {what} name {quoted(name)} holds a control character, or a space at one end")
+        raise InputError(f"the {what} name {quote(name)} holds a control character, or a space at one end")

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 from combiner_designer.model.circuit import split_path
-from combiner_designer.model.errors import InputError, quoted
+from combiner_designer.model.errors import InputError, quote
 from combiner_designer.model.formatting import format_value, natural_unit
-from combiner_designer.model.instances import Instance, find, walk
-from combiner_designer.model.keys import Key, plain_word
-from combiner_designer.model.parsing import parse_real, parse_value, unit_typed
+from combiner_designer.model.instances import Instance, find_instance, walk_instances
+from combiner_designer.model.keys import Key, normalise_keyword
+from combiner_designer.model.parsing import extract_unit, parse_real, parse_value
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.units import ANGLE, DECIBELS, LENGTH, VSWR, Length, Quantity
 
@@ -33,24 +33,24 @@ class Control:
     is_rating: bool = False
     """It is a limit that the part is held to, and changes no wave."""
 
-    def typed(self, number: float, digits: int = 12) -> str:
+    def to_text(self, number: float, digits: int = 12) -> str:
         """The text that `Plant.with_value` takes for this number."""
         return format_value(complex(number, self.reactance_ohm), self.quantity, digits, self.unit)
 
-    def number(self, typed: str | float) -> float:
-        """The inverse of `typed`."""
+    def from_text(self, typed: str | float) -> float:
+        """The inverse of `to_text`."""
         value = parse_value(typed, self.quantity)
         if not isinstance(value, Length):
             return float(value.real)
         if value.amount and value.physical != self.physical:
             wanted = "a physical length" if self.physical else "degrees"
-            raise InputError(f"{self.path} is given in {self.unit}, so {quoted(typed)} must be {wanted} too")
+            raise InputError(f"{self.path} is given in {self.unit}, so {quote(typed)} must be {wanted} too")
         return float(value.amount)
 
 
-def control_at(plant: Plant, path: str) -> Control:
+def get_control(plant: Plant, path: str) -> Control:
     part, key_name = split_path(path)
-    instance = find(plant, part)
+    instance = find_instance(plant, part)
     try:
         key = instance.kind.key(key_name)
     except InputError as error:
@@ -62,24 +62,24 @@ def control_at(plant: Plant, path: str) -> Control:
     return control
 
 
-def controls_of(instance: Instance) -> list[Control]:
+def list_controls(instance: Instance) -> list[Control]:
     """Each of a part's values that can be varied."""
     return [control for key in instance.kind.keys.values() if (control := _control(instance, key))]
 
 
-def controls_matching(plant: Plant, pattern: str) -> list[Control]:
+def match_controls(plant: Plant, pattern: str) -> list[Control]:
     """The controls that a pattern such as "A*.phase" names. Matching parts that lack the key are passed over."""
     parts, key_name = split_path(pattern)
-    instances = list(walk(plant))
+    instances = list(walk_instances(plant))
     if not set(parts) & set("*?[") or any(instance.path == parts for instance in instances):
-        return [control_at(plant, pattern)]
+        return [get_control(plant, pattern)]
     found = [
-        control_at(plant, f"{instance.path}.{key_name}")
+        get_control(plant, f"{instance.path}.{key_name}")
         for instance in instances
-        if fnmatchcase(instance.path, parts) and plain_word(key_name) in instance.kind.keys
+        if fnmatchcase(instance.path, parts) and normalise_keyword(key_name) in instance.kind.keys
     ]
     if not found:
-        raise InputError(f"{quoted(pattern)} matches no part with the key {quoted(key_name)}")
+        raise InputError(f"{quote(pattern)} matches no part with the key {quote(key_name)}")
     return found
 
 
@@ -96,7 +96,7 @@ def _control(instance: Instance, key: Key) -> Control | None:
     if not math.isfinite(abs(number)):
         return None
     value = number.real
-    unit = unit_typed(instance.part.values.get(key.name, key.default)).replace(" ", "")
+    unit = extract_unit(instance.part.values.get(key.name, key.default)).replace(" ", "")
     unit = unit or ("m" if physical else natural_unit(value, key.quantity))
     low, high = max(key.minimum, 1e-30 if key.positive else -math.inf), key.maximum
     travel = key.travel(instance.values) if key.travel else None

@@ -9,11 +9,11 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import TypeVar
 
-from combiner_designer.model.circuit import GROUND, Block, Circuit, Part, Wire, check_name, part_of
-from combiner_designer.model.errors import InputError, quoted
+from combiner_designer.model.circuit import GROUND, Block, Circuit, Part, Wire, check_name, get_part_path
+from combiner_designer.model.errors import InputError, quote
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.geometry import Placement, Polyline
-from combiner_designer.model.instances import find, walk
+from combiner_designer.model.instances import find_instance, walk_instances
 from combiner_designer.model.kinds import get_block_used
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.wire_checks import check_wires
@@ -23,39 +23,39 @@ Repath = Callable[[str], str | None]
 """Gives a part's new path, or None if it is gone."""
 
 
-def path_in(scope: str, name: str) -> str:
+def join_path(scope: str, name: str) -> str:
     return f"{scope}/{name}" if scope else name
 
 
-def circuit_at(plant: Plant, scope: str) -> Circuit:
+def get_circuit(plant: Plant, scope: str) -> Circuit:
     """The circuit as defined, without any one instance's overrides."""
     if not scope:
         return plant.circuit
-    instance = find(plant, scope)
-    if instance.kind.expand is None:
+    instance = find_instance(plant, scope)
+    if instance.kind.build_block is None:
         raise InputError(f"part {scope} is not a block", part=scope)
-    return instance.kind.expand(instance.values, plant).circuit
+    return instance.kind.build_block(instance.values, plant).circuit
 
 
-def block_name(plant: Plant, scope: str) -> str | None:
+def get_block_name(plant: Plant, scope: str) -> str | None:
     """The name of the user's block that a path is an instance of, if it is one."""
-    return find(plant, scope).block_name if scope else None
+    return find_instance(plant, scope).block_name if scope else None
 
 
 def with_circuit(plant: Plant, scope: str, circuit: Circuit) -> Plant:
     """Sliders, scenario entries and overrides that lose their part are dropped."""
-    before = circuit_at(plant, scope)
+    before = get_circuit(plant, scope)
     gone = before.parts.keys() - circuit.parts.keys()
     pins = {}
     for outer, inner in _definition(plant, scope).pins.items() if scope else ():
         # A block's pin outlives the inner part that named it, if anything is left on its node.
-        left = [pin for pin in (inner, *before.node_of.get(inner, ())) if part_of(pin) not in gone]
+        left = [pin for pin in (inner, *before.node_of.get(inner, ())) if get_part_path(pin) not in gone]
         if left:
             pins[outer] = left[0]
-    return restructured(plant, scope, circuit, pins, lambda path: None if path.partition("/")[0] in gone else path)
+    return replace_scope(plant, scope, circuit, pins, lambda path: None if path.partition("/")[0] in gone else path)
 
 
-def with_every_part(plant: Plant, change: Callable[[Part], Part]) -> Plant:
+def map_parts(plant: Plant, change: Callable[[Part], Part]) -> Plant:
     """Each part changed, in the plant and in the definitions of its blocks."""
 
     def in_circuit(circuit: Circuit) -> Circuit:
@@ -67,36 +67,36 @@ def with_every_part(plant: Plant, change: Callable[[Part], Part]) -> Plant:
 
 def rename_part(plant: Plant, path: str, new_name: str) -> Plant:
     scope, _, name = path.rpartition("/")
-    circuit, new_name = circuit_at(plant, scope), new_name.strip()
-    find(plant, path)
+    circuit, new_name = get_circuit(plant, scope), new_name.strip()
+    find_instance(plant, path)
     check_name(new_name)
     if new_name != name and new_name in circuit.parts:
-        raise InputError(f"there is already a part named {quoted(new_name)}", part=path)
+        raise InputError(f"there is already a part named {quote(new_name)}", part=path)
     names = {name: new_name}
     pins = _definition(plant, scope).pins if scope else {}
-    pins = {outer: renamed_pin(inner, names) for outer, inner in pins.items()}
-    return restructured(plant, scope, renamed(circuit, names), pins, lambda each: _renamed_path(each, names))
+    pins = {outer: rename_pin(inner, names) for outer, inner in pins.items()}
+    return replace_scope(plant, scope, rename_parts(circuit, names), pins, lambda each: _renamed_path(each, names))
 
 
-def restructured(plant: Plant, scope: str, circuit: Circuit, pins: Mapping[str, str], repath: Repath) -> Plant:
+def replace_scope(plant: Plant, scope: str, circuit: Circuit, pins: Mapping[str, str], repath: Repath) -> Plant:
     """The plant with a scope's circuit and outer pins replaced. `repath` works on paths within the scope."""
-    before = circuit_at(plant, scope)
+    before = get_circuit(plant, scope)
     if not scope:
         changed = replace(plant, circuit=circuit)
     else:
         lost = _definition(plant, scope).pins.keys() - pins.keys()
-        name = str(block_name(plant, scope))
+        name = str(get_block_name(plant, scope))
         changed = replace(plant, blocks={**plant.blocks, name: replace(plant.blocks[name], pins=pins, circuit=circuit)})
         if lost:
             changed = _in_every_circuit(changed, lambda each: _unplugged(each, name, lost))
     if not before.parts.keys() <= circuit.parts.keys():
         changed = _following(plant, changed, scope, repath)
     if before.parts != circuit.parts:
-        check_wires(changed, walk(changed))
+        check_wires(changed, walk_instances(changed))
     return changed
 
 
-def fresh_name(circuit: Circuit | Collection[str], like: str) -> str:
+def make_unique_name(circuit: Circuit | Collection[str], like: str) -> str:
     """An unused name: "HY" and "HY1" both give the first free one of HY1, HY2 and so on."""
     taken = circuit.parts if isinstance(circuit, Circuit) else circuit
     stem = re.sub(r"(?<![\d.])\d{1,4}$", "", like)[:90] or like
@@ -107,7 +107,7 @@ def fresh_name(circuit: Circuit | Collection[str], like: str) -> str:
 def add_part(circuit: Circuit, name: str, part: Part, placement: Placement | None = None) -> Circuit:
     check_name(name)
     if name in circuit.parts:
-        raise InputError(f"there is already a part named {quoted(name)}")
+        raise InputError(f"there is already a part named {quote(name)}")
     placements = {**circuit.geometry.placements, name: placement} if placement else circuit.geometry.placements
     return Circuit({**circuit.parts, name: part}, circuit.wires, replace(circuit.geometry, placements=placements))
 
@@ -115,7 +115,7 @@ def add_part(circuit: Circuit, name: str, part: Part, placement: Placement | Non
 def remove_parts(circuit: Circuit, names: Collection[str]) -> Circuit:
     """The other pins on their nodes stay joined."""
     gone = set(names)
-    rest = _without_pins(circuit, {pin for wire in circuit.wires for pin in wire if part_of(pin) in gone})
+    rest = _without_pins(circuit, {pin for wire in circuit.wires for pin in wire if get_part_path(pin) in gone})
     placements = {name: at for name, at in circuit.geometry.placements.items() if name not in gone}
     parts = {name: part for name, part in circuit.parts.items() if name not in gone}
     return Circuit(parts, rest.wires, replace(rest.geometry, placements=placements))
@@ -127,7 +127,7 @@ def connect(circuit: Circuit, *pins: str) -> Circuit:
     if len(nodes) < 2:
         return circuit
     joined = tuple(pin for node in nodes for pin in node)
-    lines = tuple(line for node in nodes for line in route_of(circuit, node))
+    lines = tuple(line for node in nodes for line in get_route(circuit, node))
     return _rewired(circuit, set(joined), [joined], lines)
 
 
@@ -142,21 +142,21 @@ def disconnect(circuit: Circuit, pin: str) -> Circuit:
     return _without_pins(circuit, {pin})
 
 
-def route_of(circuit: Circuit, node: Wire) -> tuple[Polyline, ...]:
+def get_route(circuit: Circuit, node: Wire) -> tuple[Polyline, ...]:
     return tuple(line for pin in node for line in circuit.geometry.routes.get(pin, ()))
 
 
-def renamed(circuit: Circuit, names: Mapping[str, str]) -> Circuit:
+def rename_parts(circuit: Circuit, names: Mapping[str, str]) -> Circuit:
     geometry = replace(
         circuit.geometry,
         placements={names.get(name, name): at for name, at in circuit.geometry.placements.items()},
-        routes={renamed_pin(pin, names): lines for pin, lines in circuit.geometry.routes.items()},
+        routes={rename_pin(pin, names): lines for pin, lines in circuit.geometry.routes.items()},
     )
-    wires = tuple(tuple(renamed_pin(pin, names) for pin in wire) for wire in circuit.wires)
+    wires = tuple(tuple(rename_pin(pin, names) for pin in wire) for wire in circuit.wires)
     return Circuit({names.get(name, name): part for name, part in circuit.parts.items()}, wires, geometry)
 
 
-def renamed_pin(pin: str, names: Mapping[str, str]) -> str:
+def rename_pin(pin: str, names: Mapping[str, str]) -> str:
     name, dot, number = pin.rpartition(".")
     return f"{names.get(name, name)}{dot}{number}"
 
@@ -167,7 +167,7 @@ def _renamed_path(path: str, names: Mapping[str, str]) -> str:
 
 
 def _definition(plant: Plant, scope: str) -> Block:
-    name = block_name(plant, scope)
+    name = get_block_name(plant, scope)
     if name is None:
         raise InputError(
             f"{scope} is a built-in part: its values can be changed, but to rewire it, ungroup it", part=scope
@@ -193,7 +193,7 @@ def _rewired(circuit: Circuit, old: Collection[str], nodes: list[Wire], lines: t
 
 def _without_pins(circuit: Circuit, pins: Collection[str]) -> Circuit:
     for node in [node for node in circuit.nodes if any(pin in pins for pin in node)]:
-        circuit = _rewired(circuit, set(node), [tuple(p for p in node if p not in pins)], route_of(circuit, node))
+        circuit = _rewired(circuit, set(node), [tuple(p for p in node if p not in pins)], get_route(circuit, node))
     return replace(circuit, wires=tuple(wire for wire in circuit.wires if not any(pin in pins for pin in wire)))
 
 
@@ -209,7 +209,7 @@ def _in_every_circuit(plant: Plant, change: Callable[[Circuit], Circuit]) -> Pla
 
 def _following(before: Plant, plant: Plant, scope: str, repath: Repath) -> Plant:
     """Everything that names a part of the scope by path, brought up to date."""
-    edited = block_name(before, scope)
+    edited = get_block_name(before, scope)
 
     def follow(path: str, block: str | None) -> str | None:
         """`path` starts inside the user's block of this name, or with None in the plant."""
@@ -238,7 +238,7 @@ def _following(before: Plant, plant: Plant, scope: str, repath: Repath) -> Plant
     def part_path(path: str) -> str | None:
         return follow(path, None)
 
-    plant = with_every_part(plant, overrides)
+    plant = map_parts(plant, overrides)
     sliders = (replace(each, paths=tuple(filter(None, map(value_path, each.paths)))) for each in plant.sliders)
     return replace(
         plant,

@@ -23,19 +23,19 @@ class Problem:
     severity: Literal["warning", "error"] = "warning"
 
 
-def quoted(text: object, longest: int = 60) -> str:
+def quote(text: object, longest: int = 60) -> str:
     """The user's own text in quotes, shortened if it would swamp a message."""
     shown = str(text)
     return repr(shown if len(shown) <= longest else shown[: longest - 1] + "…")
 
 
-def unknown(what: str, name: str, known: Iterable[str]) -> str:
+def describe_unknown(what: str, name: str, known: Iterable[str]) -> str:
     """A message for a name that does not exist, with the nearest one that does."""
     by_folded = {each.casefold(): each for each in known}
-    message = f"unknown {what} {quoted(name)}"
+    message = f"unknown {what} {quote(name)}"
     nearest = get_close_matches(name.casefold()[:100], by_folded, n=1)
     if nearest:
-        return f"{message}; did you mean {quoted(by_folded[nearest[0]])}?"
+        return f"{message}; did you mean {quote(by_folded[nearest[0]])}?"
     if 0 < len(by_folded) <= 30:
         return f"{message}; the choices are {', '.join(by_folded.values())}"
     return message

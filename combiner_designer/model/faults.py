@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from combiner_designer.model.circuit import Typed
-from combiner_designer.model.keys import plain_word
+from combiner_designer.model.circuit import RawValue
+from combiner_designer.model.keys import normalise_keyword
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Fault:
     def parse(cls, text: str) -> "Fault":
         rest, _, phase = text.partition("@")
         mode, _, size = rest.partition(":")
-        return cls(plain_word(mode), size.strip() or None, phase.strip() or None)
+        return cls(normalise_keyword(mode), size.strip() or None, phase.strip() or None)
 
     def __str__(self) -> str:
         return self.mode + (f":{self.size}" if self.size else "") + (f"@{self.phase}" if self.phase else "")
@@ -29,7 +29,7 @@ class Fault:
 class Scenario:
     faults: Mapping[str, Fault] = field(default_factory=dict)
     """By part path."""
-    values: Mapping[str, Typed] = field(default_factory=dict)
+    values: Mapping[str, RawValue] = field(default_factory=dict)
     """By "PART.key". Switch positions are values too."""
 
     def __bool__(self) -> bool:

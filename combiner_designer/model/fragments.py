@@ -5,24 +5,24 @@ from dataclasses import replace
 
 from combiner_designer.model.circuit import Block, Circuit, Part
 from combiner_designer.model.edits import (
-    circuit_at,
-    fresh_name,
+    get_circuit,
+    get_route,
+    make_unique_name,
+    map_parts,
     remove_parts,
-    renamed,
-    route_of,
+    rename_parts,
     with_circuit,
-    with_every_part,
 )
 from combiner_designer.model.geometry import Geometry, Point
-from combiner_designer.model.instances import find
+from combiner_designer.model.instances import find_instance
 from combiner_designer.model.kinds import list_block_keys, list_file_keys
 from combiner_designer.model.plant import Plant
 
 
-def extract(plant: Plant, scope: str, names: Collection[str]) -> Plant:
+def extract_fragment(plant: Plant, scope: str, names: Collection[str]) -> Plant:
     """The named parts as a plant of their own, with the wires among them and the blocks and data that they use."""
-    block = find(plant, scope).block if scope else None
-    circuit = only(block.circuit if block else plant.circuit, names)
+    block = find_instance(plant, scope).block if scope else None
+    circuit = keep_parts(block.circuit if block else plant.circuit, names)
     blocks: dict[str, Block] = {}
     parts = list(circuit.parts.values())
     for part in parts:
@@ -37,7 +37,7 @@ def extract(plant: Plant, scope: str, names: Collection[str]) -> Plant:
     )
 
 
-def insert(plant: Plant, scope: str, fragment: Plant, offset: Point) -> tuple[Plant, list[str]]:
+def insert_fragment(plant: Plant, scope: str, fragment: Plant, offset: Point) -> tuple[Plant, list[str]]:
     """A fragment added under names that are free. Returns the plant and those names."""
     files = _free_names(fragment.embedded, plant.embedded, plant, list_file_keys(), keep_suffix=True)
     fragment = _repointed(fragment, list_file_keys(), files)
@@ -55,26 +55,26 @@ def insert(plant: Plant, scope: str, fragment: Plant, offset: Point) -> tuple[Pl
         embedded={**plant.embedded, **{files.get(name, name): text for name, text in fragment.embedded.items()}},
         measurements=plant.measurements or fragment.measurements,
     )
-    circuit, names = merged(circuit_at(plant, scope), fragment.circuit, offset)
+    circuit, names = merge_circuits(get_circuit(plant, scope), fragment.circuit, offset)
     return with_circuit(plant, scope, circuit), list(names.values())
 
 
-def only(circuit: Circuit, names: Collection[str]) -> Circuit:
+def keep_parts(circuit: Circuit, names: Collection[str]) -> Circuit:
     """The named parts and the wires among them. A node that is cut loses its route."""
     kept = remove_parts(circuit, circuit.parts.keys() - set(names))
     whole = [node for node in kept.nodes if len(node) == len(circuit.node_of[node[0]])]
-    routes = {node[0]: lines for node in whole if (lines := route_of(kept, node))}
+    routes = {node[0]: lines for node in whole if (lines := get_route(kept, node))}
     return replace(kept, geometry=Geometry(kept.geometry.placements, routes))
 
 
-def merged(circuit: Circuit, piece: Circuit, offset: Point) -> tuple[Circuit, dict[str, str]]:
+def merge_circuits(circuit: Circuit, piece: Circuit, offset: Point) -> tuple[Circuit, dict[str, str]]:
     """`piece` moved by `offset` and added, and the name that each of its parts has now."""
     taken = {*circuit.parts, *piece.parts}
     names = {}
     for name in piece.parts:
-        names[name] = fresh_name(taken, name) if name in circuit.parts else name
+        names[name] = make_unique_name(taken, name) if name in circuit.parts else name
         taken.add(names[name])
-    piece = renamed(piece, names)
+    piece = rename_parts(piece, names)
     ours, (dx, dy) = circuit.geometry, offset
     placements = {name: replace(at, x=at.x + dx, y=at.y + dy) for name, at in piece.geometry.placements.items()}
     routes = {
@@ -118,4 +118,4 @@ def _repointed(fragment: Plant, keys: Collection[str], names: Mapping[str, str])
         moved = {k: names[str(v)] for k, v in part.values.items() if k.rpartition(".")[2] in keys and v in names}
         return replace(part, values={**part.values, **moved})
 
-    return with_every_part(fragment, in_part)
+    return map_parts(fragment, in_part)

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
-from combiner_designer.model.circuit import Block, Part, Typed, split_path
+from combiner_designer.model.circuit import Block, Part, RawValue, split_path
 from combiner_designer.model.context import PlantContext
-from combiner_designer.model.errors import InputError, unknown
+from combiner_designer.model.errors import InputError, describe_unknown
 from combiner_designer.model.faults import Fault
 from combiner_designer.model.keys import Values
-from combiner_designer.model.kinds import EMITTERS, FaultMode, Kind, RatedQuantity, kind_named
+from combiner_designer.model.kinds import DRIVING_ROLES, FaultMode, Kind, RatedQuantity, get_kind
 from combiner_designer.model.limits import MAX_BLOCK_DEPTH, MAX_EXPANDED_PARTS
 from combiner_designer.model.parsing import parse_real
 from combiner_designer.model.units import ANGLE
@@ -51,7 +51,7 @@ class Instance:
     def ratings(self) -> dict[RatedQuantity, float]:
         """The ratings that are set, in watts, peak volts or VSWR."""
         ratings = {what: self.values[key] for what, key in self.kind.rating_keys.items()}
-        if self.kind.role not in EMITTERS:
+        if self.kind.role not in DRIVING_ROLES:
             # A measured part has the key whatever it is, but only what drives a load works into a VSWR.
             ratings.pop("vswr", None)
         return {what: limit for what, limit in ratings.items() if limit is not None}
@@ -66,36 +66,36 @@ class Instance:
         if not modes:
             raise InputError(f"a part of type {self.kind.name} has no fault modes")
         if name not in modes:
-            raise InputError(unknown(f"{self.kind.name} fault", name, modes))
+            raise InputError(describe_unknown(f"{self.kind.name} fault", name, modes))
         return modes[name]
 
 
-def resolve(plant: PlantContext, path: str, part: Part, frequency_hz: float) -> Instance:
+def resolve_part(plant: PlantContext, path: str, part: Part, frequency_hz: float) -> Instance:
     """One part, whose `frequency` defaults to `frequency_hz`."""
     try:
-        kind = kind_named(part.kind)
+        kind = get_kind(part.kind)
         values, overrides = _parsed(kind, tuple(part.values.items()), frequency_hz, plant.z0_ohm)
-        kind = kind.specialise(values) if kind.specialise else kind
+        kind = kind.kind_for_values(values) if kind.kind_for_values else kind
         pins = kind.pins if isinstance(kind.pins, tuple) else kind.pins(values, plant)
-        block = _overridden(kind.expand(values, plant), overrides) if kind.expand else None
+        block = _overridden(kind.build_block(values, plant), overrides) if kind.build_block else None
     except InputError as error:
         raise InputError(f"part {path}: {error}", part=path) from None
     return Instance(path, part, kind, values, pins, block)
 
 
-def children(plant: PlantContext, parent: Instance | None = None) -> Iterator[Instance]:
+def iter_children(plant: PlantContext, parent: Instance | None = None) -> Iterator[Instance]:
     """The parts directly inside a block, or the plant's own."""
     if parent is None:
         for name, part in plant.circuit.parts.items():
-            yield resolve(plant, name, part, plant.frequency_hz)
+            yield resolve_part(plant, name, part, plant.frequency_hz)
     elif parent.block:
         for name, part in parent.block.circuit.parts.items():
-            yield resolve(plant, f"{parent.path}/{name}", part, parent.values["frequency"])
+            yield resolve_part(plant, f"{parent.path}/{name}", part, parent.values["frequency"])
 
 
-def walk(plant: PlantContext, top: Instance | None = None) -> Iterator[Instance]:
+def walk_instances(plant: PlantContext, top: Instance | None = None) -> Iterator[Instance]:
     """Every part inside `top`, or in the plant, at any depth; a block comes before its contents."""
-    stack = [(top, children(plant, top))]
+    stack = [(top, iter_children(plant, top))]
     count = 0
     while stack:
         instance = next(stack[-1][1], None)
@@ -108,25 +108,25 @@ def walk(plant: PlantContext, top: Instance | None = None) -> Iterator[Instance]
         yield instance
         if instance.block:
             _check_nesting(instance, [outer for outer, _ in stack if outer])
-            stack.append((instance, children(plant, instance)))
+            stack.append((instance, iter_children(plant, instance)))
 
 
-def find(plant: PlantContext, path: str) -> Instance:
+def find_instance(plant: PlantContext, path: str) -> Instance:
     parts, frequency_hz, reached = plant.circuit.parts, plant.frequency_hz, ""
     for name in path.split("/"):
         if name not in parts:
-            raise InputError(unknown("part", reached + name, (reached + each for each in parts)))
-        instance = resolve(plant, reached + name, parts[name], frequency_hz)
+            raise InputError(describe_unknown("part", reached + name, (reached + each for each in parts)))
+        instance = resolve_part(plant, reached + name, parts[name], frequency_hz)
         parts = instance.block.circuit.parts if instance.block else {}
         frequency_hz, reached = instance.values["frequency"], f"{instance.path}/"
     return instance
 
 
-def with_typed(part: Part, key_path: str, typed: Typed | None) -> Part:
+def with_raw_value(part: Part, key_path: str, typed: RawValue | None) -> Part:
     """The part with a key or an inner override set, or with None removed. Keys that it replaces are dropped."""
     dropped: tuple[str, ...] = ()
     if "." not in key_path:
-        key = kind_named(part.kind).key(key_path)
+        key = get_kind(part.kind).key(key_path)
         key_path, dropped = key.name, key.replaces
     if typed is None:
         return Part(part.kind, {name: value for name, value in part.values.items() if name != key_path})
@@ -135,13 +135,13 @@ def with_typed(part: Part, key_path: str, typed: Typed | None) -> Part:
     )
 
 
-def fault_values(instance: Instance, fault: Fault) -> tuple[FaultMode, Values]:
+def resolve_fault(instance: Instance, fault: Fault) -> tuple[FaultMode, Values]:
     """A fault's declaration, and its "fault_size" and "fault_phase" in base units."""
     try:
         mode = instance.fault(fault.mode)
         if fault.size and not mode.size:
             raise InputError(f"the fault {mode.name!r} takes no size")
-        if fault.phase and mode.unknown != "phase":
+        if fault.phase and mode.unknown_parameter != "phase":
             raise InputError(f"the fault {mode.name!r} takes no phase")
         typed = fault.size or (mode.size.default if mode.size else None)
         size = mode.size.parse(typed) if mode.size and typed is not None else None
@@ -161,12 +161,12 @@ def _check_nesting(instance: Instance, around: list[Instance]) -> None:
 
 @lru_cache(maxsize=16384)
 def _parsed(
-    kind: Kind, typed: tuple[tuple[str, Typed], ...], frequency_hz: float, z0_ohm: float
-) -> tuple[Values, Mapping[str, Typed]]:
+    kind: Kind, typed: tuple[tuple[str, RawValue], ...], frequency_hz: float, z0_ohm: float
+) -> tuple[Values, Mapping[str, RawValue]]:
     given: dict[str, Any] = {}
-    overrides: dict[str, Typed] = {}
+    overrides: dict[str, RawValue] = {}
     for name, value in typed:
-        if kind.expand and "." in name:
+        if kind.build_block and "." in name:
             overrides[name] = value
             continue
         key = kind.key(name)
@@ -190,7 +190,7 @@ def _parsed(
     return values, overrides
 
 
-def _overridden(block: Block, overrides: Mapping[str, Typed]) -> Block:
+def _overridden(block: Block, overrides: Mapping[str, RawValue]) -> Block:
     if not overrides:
         return block
     parts = dict(block.circuit.parts)
@@ -198,6 +198,6 @@ def _overridden(block: Block, overrides: Mapping[str, Typed]) -> Block:
         inner, key = split_path(path)
         name, _, deeper = inner.partition("/")
         if name not in parts:
-            raise InputError(f"{path}: {unknown('inner part', name, parts)}")
-        parts[name] = with_typed(parts[name], f"{deeper}.{key}" if deeper else key, typed)
+            raise InputError(f"{path}: {describe_unknown('inner part', name, parts)}")
+        parts[name] = with_raw_value(parts[name], f"{deeper}.{key}" if deeper else key, typed)
     return replace(block, circuit=replace(block.circuit, parts=parts))

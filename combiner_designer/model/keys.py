@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from combiner_designer.model.circuit import Scalar, Typed
-from combiner_designer.model.errors import InputError, quoted, unknown
+from combiner_designer.model.circuit import RawValue, Scalar
+from combiner_designer.model.errors import InputError, describe_unknown, quote
 from combiner_designer.model.formatting import format_value
 from combiner_designer.model.parsing import parse_value
 from combiner_designer.model.units import COUNT, Length, Quantity
@@ -21,8 +21,8 @@ class Key:
     quantity: Quantity | None
     """None for text, or for one of `choices`."""
     help: str
-    default: Typed | None = None
-    initial: Typed | None = None
+    default: RawValue | None = None
+    initial: RawValue | None = None
     """What a part from the palette starts with."""
     required: bool = False
     """The part needs this key, or one that it `replaces`."""
@@ -32,7 +32,7 @@ class Key:
     maximum: float = math.inf
     positive: bool = False
     choices: tuple[str, ...] = ()
-    many: bool = False
+    is_list: bool = False
     """A list of such values. As text, they are separated by semicolons."""
     infer: Callable[[Values], Any] | None = None
     """The value in effect while the key is absent, for fields and sliders to start from."""
@@ -56,10 +56,10 @@ class Key:
     @property
     def continuous(self) -> bool:
         """It can be put on a slider, tuned or given a tolerance."""
-        return self.quantity is not None and self.quantity is not COUNT and not self.many
+        return self.quantity is not None and self.quantity is not COUNT and not self.is_list
 
-    def parse(self, typed: Typed) -> Any:
-        if not self.many:
+    def parse(self, typed: RawValue) -> Any:
+        if not self.is_list:
             if isinstance(typed, tuple):
                 raise InputError("expected one value, not a list")
             return self._parse_one(typed)
@@ -72,7 +72,7 @@ class Key:
             return self._choose(str(typed)) if self.choices else str(typed)
         value = parse_value(typed, self.quantity)
         size = value.amount if isinstance(value, Length) else value.real
-        subject = f"the real part of {quoted(typed)}" if isinstance(value, complex) else quoted(typed)
+        subject = f"the real part of {quote(typed)}" if isinstance(value, complex) else quote(typed)
         if self.positive and size <= 0:
             raise InputError(f"{subject} must be above zero")
         if size < self.minimum:
@@ -83,11 +83,11 @@ class Key:
 
     def _choose(self, text: str) -> str:
         for choice in self.choices:
-            if plain_word(choice) == plain_word(text):
+            if normalise_keyword(choice) == normalise_keyword(text):
                 return choice
-        raise InputError(unknown("choice", text, self.choices))
+        raise InputError(describe_unknown("choice", text, self.choices))
 
 
-def plain_word(text: str) -> str:
+def normalise_keyword(text: str) -> str:
     """A keyword without its letter case, and with spaces and hyphens as underscores."""
     return "_".join(text.replace("-", " ").lower().split())

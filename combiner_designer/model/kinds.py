@@ -14,21 +14,21 @@ from typing import Any, Literal
 from combiner_designer.model.arrays import ComplexArray, ComplexOrArray, FloatArray
 from combiner_designer.model.circuit import Block, Part
 from combiner_designer.model.context import PlantContext
-from combiner_designer.model.errors import InputError, unknown
-from combiner_designer.model.keys import Key, Values, plain_word
+from combiner_designer.model.errors import InputError, describe_unknown
+from combiner_designer.model.keys import Key, Values, normalise_keyword
 from combiner_designer.model.signals import SourceSignal
 from combiner_designer.model.units import FREQUENCY, POWER, VOLTAGE
 
-Scattering = Mapping[tuple[int, int], Any]
+SparseSMatrix = Mapping[tuple[int, int], Any]
 """The non-zero entries of an S-matrix at z0, by (out, in) pin index from 0.
 
 An entry is a number if it is constant, or else an array that broadcasts against the frequencies.
 """
 
-Scatter = Callable[[Values, FloatArray], Scattering]
+SMatrixModel = Callable[[Values, FloatArray], SparseSMatrix]
 """A part's model: its values and an array of frequencies in Hz give its S-matrix."""
 
-Stress = Callable[[Values, FloatArray, ComplexArray, ComplexArray], Any]
+StressModel = Callable[[Values, FloatArray, ComplexArray, ComplexArray], Any]
 """From values, carrier frequencies (..., carriers) and incident and outgoing waves (pins, ..., carriers) in √W."""
 
 
@@ -47,7 +47,7 @@ class Role(Enum):
     GROUND = "ground"
 
 
-EMITTERS = (Role.SOURCE, Role.AMPLIFIER)
+DRIVING_ROLES = (Role.SOURCE, Role.AMPLIFIER)
 """The parts that drive a load from their last pin, and so work into a VSWR."""
 
 
@@ -75,16 +75,16 @@ class FaultMode:
     """How bad it is. The key's default is the size used when none is given."""
     span: tuple[float, float] | None = None
     """The sizes that a search considers."""
-    unknown: Literal["phase", "size"] | None = None
+    unknown_parameter: Literal["phase", "size"] | None = None
     """What cannot be known beforehand, so that a failure study looks for its worst value."""
-    alter: Callable[[Values], Values] | None = None
+    changed_values: Callable[[Values], Values] | None = None
     """The values that change."""
-    scatter: Scatter | None = None
+    s_matrix: SMatrixModel | None = None
     """The model that takes over."""
-    silent: bool = False
+    stops_output: bool = False
     """The part no longer emits."""
     key: str | None = None
-    """The part's key that `alter` in effect changes, for a diagnosis to report."""
+    """The part's key that `changed_values` in effect changes, for a diagnosis to report."""
     applies: Callable[[Values], bool] | None = None
     """Whether a part with these values can fail this way. Default: always."""
 
@@ -99,7 +99,7 @@ _COMMON_KEYS = (
 
 @dataclass(frozen=True, eq=False)
 class Kind:
-    """A kind of part. It has either a model of its own (`scatter`) or is made of other parts (`expand`)."""
+    """A kind of part. It has either a model of its own (`s_matrix`) or is made of other parts (`build_block`)."""
 
     name: str
     title: str
@@ -111,9 +111,9 @@ class Kind:
     pins: tuple[str, ...] | Callable[[Values, PlantContext], tuple[str, ...]]
     own_keys: tuple[Key, ...] = ()
     """Beyond the keys that every part has; one of the same name takes the common key's place."""
-    scatter: Scatter | None = None
-    expand: Callable[[Values, PlantContext], Block] | None = None
-    emit: Callable[[Values], ComplexOrArray] | None = None
+    s_matrix: SMatrixModel | None = None
+    build_block: Callable[[Values, PlantContext], Block] | None = None
+    source_wave: Callable[[Values], ComplexOrArray] | None = None
     """The wave in √W that a source sends out of its pin, at its "frequency"."""
     role: Role = Role.PATH
     faults: tuple[FaultMode, ...] = ()
@@ -123,25 +123,25 @@ class Kind:
     """The keys whose values are written beside the symbol."""
     keywords: str = ""
     """Other words that the palette search knows it by."""
-    specialise: Callable[[Values], Kind] | None = None
+    kind_for_values: Callable[[Values], Kind] | None = None
     """The declaration that holds for these values, where role or faults depend on them. It has the same keys."""
     check: Callable[[Values], None] | None = None
     """Raises InputError for a combination of values that cannot exist."""
-    attach: Callable[[Values, PlantContext], Values] | None = None
+    load_data: Callable[[Values, PlantContext], Values] | None = None
     """Further values that the model needs from the plant, such as measured data. Called only for solving."""
-    warn: Callable[[Values], Iterable[str]] | None = None
-    """Doubts about a part that can still be solved. It sees the attached values."""
+    find_warnings: Callable[[Values], Iterable[str]] | None = None
+    """Doubts about a part that can still be solved. It sees the values that `load_data` adds."""
     presets: Mapping[str, Callable[[Values], Mapping[str, str]]] | None = None
     """Named sets of typed values that the property editor can fill in."""
     resonance: Callable[[Values], tuple[float, float]] | None = None
     """Centre and width in Hz of a narrow response that a default sweep should show and resolve."""
-    measured_at: Callable[[Values], FloatArray] | None = None
+    data_frequencies: Callable[[Values], FloatArray] | None = None
     """The frequencies of its data, any of which may hold a spike."""
     valid_band: Callable[[Values], tuple[float, float]] | None = None
-    """The only frequencies at which its model is known. It sees the attached values."""
-    carried: Stress | None = None
+    """The only frequencies at which its model is known. It sees the values that `load_data` adds."""
+    through_power: StressModel | None = None
     """Watts carried (..., carriers), where the power entering the pins does not tell."""
-    inner_voltages: Stress | None = None
+    inner_voltages: StressModel | None = None
     """Volts (places, ..., carriers) where the voltage rating applies, if not only at the pins. It gets peak waves."""
     signal: Callable[[Values], SourceSignal] = lambda values: SourceSignal()
     """What a source sends. By default it has a constant envelope, and the studies assume the rest."""
@@ -178,9 +178,9 @@ class Kind:
         return keys
 
     def key(self, name: str) -> Key:
-        found = self.keys.get(name) or self.keys.get(plain_word(name))
+        found = self.keys.get(name) or self.keys.get(normalise_keyword(name))
         if found is None:
-            raise InputError(unknown(f"{self.name} key", name, self.keys))
+            raise InputError(describe_unknown(f"{self.name} key", name, self.keys))
         return found
 
     def new_part(self) -> Part:
@@ -200,14 +200,14 @@ def unregister(kind: Kind) -> None:
     del _KINDS[kind.name]
 
 
-def all_kinds() -> tuple[Kind, ...]:
+def list_kinds() -> tuple[Kind, ...]:
     return tuple(_KINDS.values())
 
 
-def kind_named(name: str) -> Kind:
-    found = _KINDS.get(name) or _KINDS.get(plain_word(name))
+def get_kind(name: str) -> Kind:
+    found = _KINDS.get(name) or _KINDS.get(normalise_keyword(name))
     if found is None:
-        raise InputError(unknown("part type", name, _KINDS))
+        raise InputError(describe_unknown("part type", name, _KINDS))
     return found
 
 
@@ -231,5 +231,5 @@ def make_block_part(block_name: str) -> Part:
 
 def get_block_used(part: Part) -> str | None:
     """Return the name of the user's block that a part is an instance of, or None for any other part."""
-    key = kind_named(part.kind).block_key
+    key = get_kind(part.kind).block_key
     return str(part.values[key]) if key and key in part.values else None

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 
 @dataclass(frozen=True, eq=False)
-class Measurement:
+class MeasuredData:
     frequency_hz: Any
     """Rising, shaped (frequency,)."""
     s: Any
@@ -20,6 +20,6 @@ class Measurement:
 class MeasurementSource(Protocol):
     """Finds the data that a part's `file` names, among the plant's embedded files or beside the plant file."""
 
-    def read(self, file: str, embedded: Mapping[str, str]) -> Measurement:
+    def read(self, file: str, embedded: Mapping[str, str]) -> MeasuredData:
         """Raises InputError if the file is missing or unreadable."""
         ...

@@ -4,7 +4,7 @@ import math
 import re
 from functools import lru_cache
 
-from combiner_designer.model.errors import InputError, quoted
+from combiner_designer.model.errors import InputError, quote
 from combiner_designer.model.units import COUNT, IMPEDANCE, LENGTH, Length, Quantity
 
 Parsed = float | int | complex | Length
@@ -32,7 +32,7 @@ _GROUPED = {mark: re.compile(rf"[1-9][0-9]{{0,2}}(?:\{mark}[0-9]{{3}})+") for ma
 def parse_value(typed: str | float | complex, quantity: Quantity) -> Parsed:
     """The value in its base unit: complex for an impedance, `Length` for a length, int for a count, else float."""
     if isinstance(typed, bool) or not isinstance(typed, str | int | float | complex):
-        raise InputError(f"expected a value like {quantity.example!r}, not {quoted(typed)}")
+        raise InputError(f"expected a value like {quantity.example!r}, not {quote(typed)}")
     if isinstance(typed, int) and abs(typed) > _LARGEST:
         raise InputError("the number is too large")
     return _parse_text(typed if isinstance(typed, str) else str(typed), quantity)
@@ -51,7 +51,7 @@ def parse_number(text: str) -> float:
     sign = mantissa[: len(mantissa) - len(digits)]
     if digits.count(",") == 1 and " " not in text.lstrip("+- ") and _GROUPED[","].fullmatch(digits):
         raise InputError(
-            f"{quoted(text)} is ambiguous, as the comma may mark decimals or thousands: "
+            f"{quote(text)} is ambiguous, as the comma may mark decimals or thousands: "
             f"write {sign}{digits.replace(',', '.')} or {sign}{digits.replace(',', '')}"
         )
     for group, decimal in (",.", ".,"):
@@ -62,10 +62,10 @@ def parse_number(text: str) -> float:
     try:
         return float(f"{sign}{digits.replace(',', '.')}e{exponent or 0}")
     except ValueError:
-        raise InputError(f"{quoted(text)} is not a number") from None
+        raise InputError(f"{quote(text)} is not a number") from None
 
 
-def unit_typed(typed: object) -> str:
+def extract_unit(typed: object) -> str:
     """The unit that a value was written in; empty for a bare number."""
     text = _tidied(typed) if isinstance(typed, str) else ""
     if match := _COMPLEX.fullmatch(text):
@@ -74,11 +74,11 @@ def unit_typed(typed: object) -> str:
     return (match[2] or "").strip() if match else ""
 
 
-def with_unit_shown(text: str, unit: str) -> str:
+def append_default_unit(text: str, unit: str) -> str:
     """What a field's text means: a bare number takes the unit that the field shows."""
     text = _tidied(text)
     is_number = _REAL.fullmatch(text) or _COMPLEX.fullmatch(text)
-    return f"{text} {unit}" if unit and is_number and not unit_typed(text) else text
+    return f"{text} {unit}" if unit and is_number and not extract_unit(text) else text
 
 
 def _tidied(text: str) -> str:
@@ -89,7 +89,7 @@ def _tidied(text: str) -> str:
 def _parse_text(typed: str, quantity: Quantity) -> Parsed:
     text = _tidied(typed)
     if len(text) > _LONGEST:
-        raise InputError(f"{quoted(text)} is too long to be a value")
+        raise InputError(f"{quote(text)} is too long to be a value")
     if quantity is IMPEDANCE and (match := _COMPLEX.fullmatch(text)):
         unit = quantity.unit(match["unit"].replace(" ", ""))
         real = parse_number(match["real"] or "0")
@@ -97,12 +97,12 @@ def _parse_text(typed: str, quantity: Quantity) -> Parsed:
         return complex(_bounded(unit.to_base(real), text), _bounded(unit.to_base(imaginary), text))
     match = _REAL.fullmatch(text)
     if not match:
-        raise InputError(f"{quoted(text)} is not a number; write it like {quantity.example!r}")
+        raise InputError(f"{quote(text)} is not a number; write it like {quantity.example!r}")
     unit = quantity.unit((match[2] or "").replace(" ", ""))
     value = _bounded(unit.to_base(parse_number(match[1])), text)
     if quantity is COUNT:
         if not value.is_integer():
-            raise InputError(f"{quoted(text)} is not a whole number")
+            raise InputError(f"{quote(text)} is not a whole number")
         return int(value)
     if quantity is LENGTH:
         return Length(value, unit.physical)
@@ -112,5 +112,5 @@ def _parse_text(typed: str, quantity: Quantity) -> Parsed:
 def _bounded(value: float, text: str) -> float:
     """Bounds that keep every product and quotient in the part models finite."""
     if not math.isfinite(value) or abs(value) > _LARGEST:
-        raise InputError(f"{quoted(text)} is too large")
+        raise InputError(f"{quote(text)} is too large")
     return value if abs(value) >= _SMALLEST else 0.0

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Complex, Integral, Real
 
-from combiner_designer.model.circuit import Block, Circuit, Part, Scalar, Typed, Wire, split_path
-from combiner_designer.model.errors import InputError, quoted, unknown
+from combiner_designer.model.circuit import Block, Circuit, Part, RawValue, Scalar, Wire, split_path
+from combiner_designer.model.errors import InputError, describe_unknown, quote
 from combiner_designer.model.faults import Fault, Scenario
-from combiner_designer.model.instances import fault_values, find, walk, with_typed
+from combiner_designer.model.instances import find_instance, resolve_fault, walk_instances, with_raw_value
 from combiner_designer.model.keys import Key
 from combiner_designer.model.limits import MAX_SWEEP_POINTS
 from combiner_designer.model.measurement import MeasurementSource
@@ -42,7 +42,7 @@ class Sweep:
         start_hz, stop_hz = _setting(START_KEY, self.start, "sweep "), _setting(STOP_KEY, self.stop, "sweep ")
         points = int(_setting(POINTS_KEY, self.points, "sweep "))
         if stop_hz < start_hz or (points > 1 and stop_hz - start_hz < points * stop_hz * 1e-13):
-            raise InputError(f"sweep: stop ({quoted(self.stop)}) must be above start ({quoted(self.start)})")
+            raise InputError(f"sweep: stop ({quote(self.stop)}) must be above start ({quote(self.start)})")
         if points == 1 and stop_hz != start_hz:
             raise InputError("sweep: one point cannot cover a band; give more points, or make start and stop equal")
         return start_hz, stop_hz, points
@@ -100,7 +100,7 @@ class Plant:
     def with_value(self, path: str, value: str | complex | Sequence[Scalar] | None) -> Plant:
         """The plant with "PART.key" set, or with None back at its default. "BLOCK/PART.key" changes one instance."""
         part_path, key_name = split_path(path)
-        target = find(self, part_path)
+        target = find_instance(self, part_path)
         try:
             key, typed = target.kind.key(key_name), _as_typed(value)
         except InputError as error:
@@ -108,28 +108,28 @@ class Plant:
         name, _, inner = part_path.partition("/")
         part = self.parts[name]
         for rival in key.replaces if inner and typed is not None else ():
-            part = with_typed(part, f"{inner}.{rival}", None)
-        part = with_typed(part, f"{inner}.{key.name}" if inner else key.name, typed)
+            part = with_raw_value(part, f"{inner}.{rival}", None)
+        part = with_raw_value(part, f"{inner}.{key.name}" if inner else key.name, typed)
         changed = replace(self, circuit=replace(self.circuit, parts={**self.parts, name: part}))
-        top = find(changed, name)
+        top = find_instance(changed, name)
         if top.block or not isinstance(top.kind.pins, tuple):
-            check_wires(changed, walk(changed))
+            check_wires(changed, walk_instances(changed))
         return changed
 
     def with_fault(self, path: str, fault: str | Fault | None) -> Plant:
         """The plant with a part failed, such as `with_fault("B", "off")`, or with None repaired."""
-        instance = find(self, path.strip())
+        instance = find_instance(self, path.strip())
         faults = {name: each for name, each in self.faults.items() if name != instance.path}
         if fault is not None:
             faults[instance.path] = Fault.parse(fault) if isinstance(fault, str) else fault
-            fault_values(instance, faults[instance.path])
+            resolve_fault(instance, faults[instance.path])
         return replace(self, faults=faults)
 
     def with_scenario(self, scenario: str | Scenario) -> Plant:
         """The plant with the values and faults of a scenario, which may be named if it is saved in the plant."""
         if isinstance(scenario, str):
             if scenario not in self.scenarios:
-                raise InputError(unknown("scenario", scenario, self.scenarios))
+                raise InputError(describe_unknown("scenario", scenario, self.scenarios))
             scenario = self.scenarios[scenario]
         plant = self
         for path, value in scenario.values.items():
@@ -139,7 +139,7 @@ class Plant:
         return plant
 
 
-def _as_typed(value: object) -> Typed | None:
+def _as_typed(value: object) -> RawValue | None:
     if value is None:
         return None
     return tuple(map(_as_scalar, value)) if isinstance(value, list | tuple) else _as_scalar(value)
@@ -150,7 +150,7 @@ def _as_scalar(value: object) -> Scalar:
     if isinstance(value, str):
         return value
     if isinstance(value, bool) or not isinstance(value, Complex):
-        raise InputError(f"{quoted(value)} is neither text nor a number")
+        raise InputError(f"{quote(value)} is neither text nor a number")
     if isinstance(value, Integral):
         return int(value)
     return float(value) if isinstance(value, Real) else str(complex(value)).strip("()")

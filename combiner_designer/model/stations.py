@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from combiner_designer.model.circuit import check_name
-from combiner_designer.model.errors import InputError, unknown
+from combiner_designer.model.errors import InputError, describe_unknown
 from combiner_designer.model.formatting import format_frequency, format_power
 from combiner_designer.model.signals import SIGNALS
 
@@ -34,7 +34,7 @@ class Station:
                 f"not {format_power(self.power_w)}"
             )
         if self.signal is not None and self.signal not in SIGNALS:
-            raise InputError(f"{who}: {unknown('signal', self.signal, SIGNALS)}")
+            raise InputError(f"{who}: {describe_unknown('signal', self.signal, SIGNALS)}")
 
     def __str__(self) -> str:
         return f"{self.name} ({format_frequency(self.frequency_hz)})"

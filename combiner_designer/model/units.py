@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from combiner_designer.model.errors import InputError, quoted
+from combiner_designer.model.errors import InputError, quote
 
 SPEED_OF_LIGHT_M_S = 299_792_458.0
 
@@ -62,10 +62,10 @@ class Quantity:
             return self.units[spelling]
         meanings = self.ambiguous.get(spelling) or self.ambiguous.get(spelling.lower())
         if meanings:
-            raise InputError(f"{quoted(spelling)} is ambiguous: write {meanings}")
+            raise InputError(f"{quote(spelling)} is ambiguous: write {meanings}")
         if spelling.lower() in self._folded:
             return self._folded[spelling.lower()]
-        raise InputError(f"{quoted(spelling)} is not a unit of {self.name}; write it like {self.example!r}")
+        raise InputError(f"{quote(spelling)} is not a unit of {self.name}; write it like {self.example!r}")
 
 
 _ONE = Unit(1.0)

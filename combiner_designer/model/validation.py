@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from combiner_designer.model.circuit import Circuit, check_name, split_path
-from combiner_designer.model.errors import InputError, quoted
-from combiner_designer.model.instances import walk
+from combiner_designer.model.errors import InputError, quote
+from combiner_designer.model.instances import walk_instances
 from combiner_designer.model.kinds import make_block_part
 from combiner_designer.model.limits import MAX_PARTS
 from combiner_designer.model.plant import Plant
@@ -24,17 +24,17 @@ def validate(plant: Plant) -> None:
         for pin in block.pins:
             check_name(pin, "pin")
             if "." in pin:
-                raise InputError(f"block {name}: the pin name {quoted(pin)} holds a dot")
+                raise InputError(f"block {name}: the pin name {quote(pin)} holds a dot")
     for circuit in (plant.circuit, *(block.circuit for block in plant.blocks.values())):
         for name in circuit.parts:
             check_name(name)
-    check_wires(plant, walk(plant))
+    check_wires(plant, walk_instances(plant))
     # A block that is not placed yet must be sound too.
     samples = {name: make_block_part(name) for name in plant.blocks}
     spare = replace(plant, circuit=Circuit(samples))
-    check_wires(spare, walk(spare))
+    check_wires(spare, walk_instances(spare))
     for slider in plant.sliders:
         if not slider.paths:
-            raise InputError(f"slider {quoted(slider.name)} has no paths")
+            raise InputError(f"slider {quote(slider.name)} has no paths")
         for path in slider.paths:
             split_path(path)

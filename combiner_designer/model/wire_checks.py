@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from combiner_designer.model.circuit import GROUND, Circuit
 from combiner_designer.model.context import PlantContext
-from combiner_designer.model.errors import InputError, quoted, unknown
+from combiner_designer.model.errors import InputError, describe_unknown, quote
 from combiner_designer.model.instances import Instance
 
 
@@ -24,11 +24,11 @@ def _check_pins(pins: Iterable[str], circuit: Circuit, prefix: str, by_path: Map
         instance = by_path.get(prefix + name) if name in circuit.parts else None
         if pin == GROUND or (instance and number in instance.pins):
             continue
-        where = f"wire to {quoted(prefix + pin)}"
+        where = f"wire to {quote(prefix + pin)}"
         if instance:
             raise InputError(
-                f"{where}: part {instance.path}: {unknown('pin', number, instance.pins)}", part=instance.path
+                f"{where}: part {instance.path}: {describe_unknown('pin', number, instance.pins)}", part=instance.path
             )
         if not name:
             raise InputError(f"{where}: write a pin as PART.PIN, like 'HY.1', or {GROUND!r}")
-        raise InputError(f"{where}: {unknown('part', name, circuit.parts)}")
+        raise InputError(f"{where}: {describe_unknown('part', name, circuit.parts)}")

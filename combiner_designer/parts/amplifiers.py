@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.model.keys import Key, Values
-from combiner_designer.model.kinds import FaultMode, Kind, Role, Scattering, register
+from combiner_designer.model.kinds import FaultMode, Kind, Role, SparseSMatrix, register
 from combiner_designer.model.signals import BARE_CARRIER, SIGNALS, SignalType, SourceSignal
 from combiner_designer.model.units import ANGLE, DECIBELS, FREQUENCY, POWER, VOLTAGE, VSWR, Quantity
 from combiner_designer.parts.common import MAX_DB, amplitude, phasor
@@ -17,20 +17,20 @@ def _power_w(values: Values) -> Any:
     return values["voltage"] ** 2 / values["z0"] if values["power"] is None else values["power"]
 
 
-def _amplify(values: Values, frequency_hz: Any) -> Scattering:
+def _amplify(values: Values, frequency_hz: Any) -> SparseSMatrix:
     return {(1, 0): amplitude(-values["gain"]) * phasor(values["phase"]), (1, 1): reflection(values)}
 
 
 def _output_faults(pin: int, level_key: str, weaken: Callable[[Values], Values]) -> tuple[FaultMode, ...]:
     return (
-        FaultMode("off", "Off", scatter=lambda values, f: {}, silent=True),
+        FaultMode("off", "Off", s_matrix=lambda values, f: {}, stops_output=True),
         *total_reflections(pin),
         FaultMode(
             "weak",
             "Weak",
             size=Key("drop", DECIBELS, "How far its output has fallen.", default="3 dB", minimum=0, maximum=MAX_DB),
             span=(0.0, 30.0),
-            alter=weaken,
+            changed_values=weaken,
             key=level_key,
         ),
         FaultMode(
@@ -38,7 +38,7 @@ def _output_faults(pin: int, level_key: str, weaken: Callable[[Values], Values])
             "Out of phase",
             size=Key("error", ANGLE, "How far its phase has moved.", default="30 deg"),
             span=(-180.0, 180.0),
-            alter=lambda values: {"phase": values["phase"] + values["fault_size"]},
+            changed_values=lambda values: {"phase": values["phase"] + values["fault_size"]},
             key="phase",
         ),
     )
@@ -151,11 +151,11 @@ register(
             *_CHANNEL_KEYS,
             *OUTPUT_MATCH_KEYS,
         ),
-        warn=_missing_peaks,
+        find_warnings=_missing_peaks,
         presets={f"{signal.description} (typical peaks)": _signal_preset(signal) for signal in _SIGNAL_CHOICES},
         signal=_describe_signal,
-        scatter=lambda values, f: {(0, 0): reflection(values)},
-        emit=lambda values: np.sqrt(_power_w(values)) * phasor(values["phase"]),
+        s_matrix=lambda values, f: {(0, 0): reflection(values)},
+        source_wave=lambda values: np.sqrt(_power_w(values)) * phasor(values["phase"]),
         phase_key="phase",
         vswr_limit_key=_VSWR_LIMIT.name,
         role=Role.SOURCE,
@@ -187,13 +187,13 @@ register(
             _VSWR_LIMIT,
             *OUTPUT_MATCH_KEYS,
         ),
-        scatter=_amplify,
+        s_matrix=_amplify,
         phase_key="phase",
         vswr_limit_key=_VSWR_LIMIT.name,
         role=Role.AMPLIFIER,
         faults=_output_faults(1, "gain", lambda values: {"gain": values["gain"] - values["fault_size"]}),
         caption=("gain", "phase"),
         keywords="pa module gain",
-        carried=lambda values, f, incident, outgoing: abs(outgoing[1]) ** 2,
+        through_power=lambda values, f, incident, outgoing: abs(outgoing[1]) ** 2,
     )
 )

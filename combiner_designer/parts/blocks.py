@@ -2,14 +2,14 @@
 
 from combiner_designer.model.circuit import Block
 from combiner_designer.model.context import PlantContext
-from combiner_designer.model.errors import InputError, unknown
+from combiner_designer.model.errors import InputError, describe_unknown
 from combiner_designer.model.keys import Key, Values
 from combiner_designer.model.kinds import Kind, register
 
 
 def _definition(values: Values, plant: PlantContext) -> Block:
     if values["block"] not in plant.blocks:
-        raise InputError(unknown("block", values["block"], plant.blocks))
+        raise InputError(describe_unknown("block", values["block"], plant.blocks))
     return plant.blocks[values["block"]]
 
 
@@ -22,7 +22,7 @@ register(
         "X",
         lambda values, plant: tuple(_definition(values, plant).pins),
         (Key("block", None, "The name of the block that it is an instance of.", required=True),),
-        expand=_definition,
+        build_block=_definition,
         block_key="block",
         caption=("block",),
         keywords="subcircuit module group",

@@ -6,7 +6,7 @@ from typing import Any
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_number
 from combiner_designer.model.keys import Key, Values
-from combiner_designer.model.kinds import FaultMode, Kind, Scattering, register
+from combiner_designer.model.kinds import FaultMode, Kind, SparseSMatrix, register
 from combiner_designer.model.units import NUMBER, TIME
 from combiner_designer.parts.common import symmetric
 from combiner_designer.parts.resonators import (
@@ -35,17 +35,17 @@ def _resonance(values: Values, frequency_hz: Any) -> Any:
     return (1 - dissipation) / (1 + 1j * loaded_q * detuning(frequency_hz, drifted_hz(values)))
 
 
-def _cavity(values: Values, frequency_hz: Any) -> Scattering:
+def _cavity(values: Values, frequency_hz: Any) -> SparseSMatrix:
     passed = _resonance(values, frequency_hz)
     return symmetric(passed - 1, passed)
 
 
-def _notch(values: Values, frequency_hz: Any) -> Scattering:
+def _notch(values: Values, frequency_hz: Any) -> SparseSMatrix:
     reflected = _resonance(values, frequency_hz)
     return symmetric(-reflected, 1 - reflected)
 
 
-def _equaliser(values: Values, frequency_hz: Any) -> Scattering:
+def _equaliser(values: Values, frequency_hz: Any) -> SparseSMatrix:
     return symmetric(0.0, 1 - 2 * _resonance(values, frequency_hz))
 
 
@@ -65,8 +65,10 @@ _DETUNED = FaultMode(
     "Detuned",
     size=detuning_size("100 %"),
     span=DETUNING_SPAN,
-    unknown="size",
-    alter=lambda values: {"frequency": moved_hz(values["frequency"], values["fault_size"] * _width_hz(values))},
+    unknown_parameter="size",
+    changed_values=lambda values: {
+        "frequency": moved_hz(values["frequency"], values["fault_size"] * _width_hz(values))
+    },
     key="frequency",
 )
 _LOADED_Q = Key(
@@ -100,7 +102,7 @@ _register(
     "A band-pass resonator.",
     "CAV",
     _LOADED_Q,
-    scatter=_cavity,
+    s_matrix=_cavity,
     faults=(_DETUNED, dead(-1.0, 0.0)),
     keywords="resonator bandpass",
 )
@@ -110,7 +112,7 @@ _register(
     "A series resonator to ground, which reflects its own frequency.",
     "N",
     _LOADED_Q,
-    scatter=_notch,
+    s_matrix=_notch,
     faults=(_DETUNED, dead(0.0, 1.0)),
     keywords="trap bandstop aural cavity",
 )
@@ -120,6 +122,6 @@ _register(
     "A matched all-pass section that delays the frequencies near its own.",
     "EQ",
     _DELAY,
-    scatter=_equaliser,
+    s_matrix=_equaliser,
     keywords="equalizer allpass all-pass group delay corrector",
 )

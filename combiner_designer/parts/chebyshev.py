@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.kinds import Scattering
+from combiner_designer.model.kinds import SparseSMatrix
 from combiner_designer.parts.common import amplitude, symmetric
 
 Couplings = Mapping[tuple[int, int], Any]
@@ -54,7 +54,7 @@ def cross_coupled(poles: int, return_loss_db: float, zeros: tuple[float, ...]) -
     return couplings
 
 
-def response(couplings: Couplings, cavities: Sequence[Any]) -> Scattering:
+def response(couplings: Couplings, cavities: Sequence[Any]) -> SparseSMatrix:
     """The S-matrix, from each cavity's own admittance: jΩ and its loss.
 
     Nodes are eliminated from the input on. Every pivot is then loaded by the input, so that none vanishes, and S21 is
@@ -84,7 +84,7 @@ def response(couplings: Couplings, cavities: Sequence[Any]) -> Scattering:
     return {(0, 0): 1 - 2 * input_impedance, (1, 1): 1 - 2 * impedance, (0, 1): through, (1, 0): through}
 
 
-def chain_response(couplings: Couplings, cavities: Sequence[Any]) -> Scattering:
+def chain_response(couplings: Couplings, cavities: Sequence[Any]) -> SparseSMatrix:
     """`response` for a filter without zeros, in half the time: its tridiagonal determinant needs no division."""
     links = [couplings[node, node + 1] for node in range(len(cavities) + 1)]
 

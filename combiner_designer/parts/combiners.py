@@ -91,7 +91,7 @@ def _register_n_way(name: str, summary: str, absorber: str, build: Callable[...,
                 Key("load_rating", POWER, f"The heat that each {absorber} inside can take.", positive=True),
                 _LINE_LOSS,
             ),
-            expand=lambda values, plant: build(
+            build_block=lambda values, plant: build(
                 values["ways"], values["z0"], values["line_loss"], values["load_rating"]
             ),
             input_count_key="ways",
@@ -111,7 +111,7 @@ register(
         "RR",
         ("1", "2", "sum", "reject"),
         (_LINE_LOSS,),
-        expand=lambda values, plant: _rat_race(values["z0"], values["line_loss"]),
+        build_block=lambda values, plant: _rat_race(values["z0"], values["line_loss"]),
         keywords="ring 180 hybrid in-phase combiner splitter",
     )
 )

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.model.keys import Key
-from combiner_designer.model.kinds import FaultMode, Scattering
+from combiner_designer.model.kinds import FaultMode, SparseSMatrix
 from combiner_designer.model.units import DECIBELS
 
 MAX_DB = 400.0
@@ -19,7 +19,7 @@ def phasor(angle_deg: Any) -> Any:
     return np.exp(1j * np.radians(angle_deg))
 
 
-def symmetric(reflection: Any, transmission: Any) -> Scattering:
+def symmetric(reflection: Any, transmission: Any) -> SparseSMatrix:
     """A reciprocal two-port that looks the same from both ends."""
     return {(0, 0): reflection, (1, 1): reflection, (0, 1): transmission, (1, 0): transmission}
 
@@ -28,5 +28,5 @@ def loss_key(help_text: str) -> Key:
     return Key("loss", DECIBELS, help_text, default="0 dB", minimum=0, maximum=MAX_DB)
 
 
-OPEN = FaultMode("open", "Open", scatter=lambda values, f: symmetric(1.0, 0.0))
+OPEN = FaultMode("open", "Open", s_matrix=lambda values, f: symmetric(1.0, 0.0))
 """A break between a two-pin part's pins."""

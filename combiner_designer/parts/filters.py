@@ -8,7 +8,7 @@ import numpy as np
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.keys import Key, Values
-from combiner_designer.model.kinds import FaultMode, Kind, Scattering, register
+from combiner_designer.model.kinds import FaultMode, Kind, SparseSMatrix, register
 from combiner_designer.model.units import COUNT, DECIBELS, FREQUENCY
 from combiner_designer.parts.chebyshev import Couplings, chain_response, cross_coupled, in_line, response
 from combiner_designer.parts.resonators import (
@@ -45,7 +45,7 @@ def _couplings(values: Values) -> Couplings:
     return {place: np.reshape([each[place] for each in made], designs.shape) for place in made[0]}
 
 
-def _scatter(values: Values, frequency_hz: Any) -> Scattering:
+def _scatter(values: Values, frequency_hz: Any) -> SparseSMatrix:
     scale = values["frequency"] / values["bandwidth"]
     loss = 0.0 if values["unloaded_q"] is None else scale / values["unloaded_q"]
     centre_hz = drifted_hz(values)
@@ -121,8 +121,8 @@ def _detuned(name: str, label: str, key: str, default: str, cavity: int = 1) -> 
         label,
         size=detuning_size(default),
         span=DETUNING_SPAN,
-        unknown="size",
-        alter=alter,
+        unknown_parameter="size",
+        changed_values=alter,
         key=key,
         # With one cavity, detuning that cavity is detuning the filter.
         applies=lambda values: key == "detune" or values["poles"] >= max(cavity, 2),
@@ -154,17 +154,17 @@ register(
                 FREQUENCY,
                 "Frequencies outside the pass band that it stops completely, such as 97.3 MHz; 98.9 MHz.",
                 positive=True,
-                many=True,
+                is_list=True,
             ),
             _shift_key("detune", "How far the whole filter is tuned above its frequency.", default="0 kHz"),
             *DRIFT_KEYS,
             *map(_cavity_key, _CAVITIES),
         ),
-        scatter=_scatter,
+        s_matrix=_scatter,
         check=_check,
         assumptions=list_resonator_assumptions,
         is_cavity_filter=True,
-        warn=_doubts,
+        find_warnings=_doubts,
         resonance=lambda values: (_tuned_hz(drifted_hz(values), values["detune"]), values["bandwidth"]),
         faults=(
             _detuned("detuned", "Detuned", "detune", "100 %"),

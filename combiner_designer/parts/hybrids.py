@@ -8,7 +8,7 @@ import numpy as np
 
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.keys import Key, Values
-from combiner_designer.model.kinds import Assumption, Kind, Scattering, register
+from combiner_designer.model.kinds import Assumption, Kind, SparseSMatrix, register
 from combiner_designer.model.units import ANGLE, DECIBELS
 from combiner_designer.parts.common import MAX_DB, amplitude, loss_key, phasor
 
@@ -37,7 +37,7 @@ def _strays(values: Values) -> tuple[Any, Any]:
     return reflection, leak
 
 
-def _scatter(values: Values, frequency_hz: Any) -> Scattering:
+def _scatter(values: Values, frequency_hz: Any) -> SparseSMatrix:
     """Between pins (1, 4) and pins (2, 3), S = [[A, gT], [gT, -T A* T]], with T the ideal hybrid's unitary block.
 
     A holds the reflections and the leak, in phases for which A A* is a multiple of the unit matrix. S is then a
@@ -148,10 +148,10 @@ register(
         "HY",
         _PINS,
         _keys(10 * math.log10(2), _figure("isolation", _ISOLATION_HELP)),
-        scatter=_scatter,
+        s_matrix=_scatter,
         check=_check,
         assumptions=_list_assumptions,
-        warn=_doubts,
+        find_warnings=_doubts,
         caption=("coupling",),
         keywords="3db quadrature 90 splitter combiner",
     )
@@ -169,10 +169,10 @@ register(
             _figure("isolation", _ISOLATION_HELP, "directivity"),
             _figure("directivity", "How far pin 4 is below pin 2, in place of an isolation.", "isolation"),
         ),
-        scatter=_scatter,
+        s_matrix=_scatter,
         check=_check,
         assumptions=_list_assumptions,
-        warn=_doubts,
+        find_warnings=_doubts,
         caption=("coupling",),
         keywords="sample injector reflectometer",
     )
@@ -186,7 +186,7 @@ register(
         "CIR",
         ("1", "2", "3"),
         (loss_key("The loss from each pin to the next."),),
-        scatter=lambda values, f: dict.fromkeys(((1, 0), (2, 1), (0, 2)), amplitude(values["loss"])),
+        s_matrix=lambda values, f: dict.fromkeys(((1, 0), (2, 1), (0, 2)), amplitude(values["loss"])),
         keywords="isolator ferrite",
     )
 )

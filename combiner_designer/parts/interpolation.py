@@ -14,8 +14,8 @@ import numpy as np
 
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_frequency
-from combiner_designer.model.measurement import Measurement
-from combiner_designer.parts.references import renormalised
+from combiner_designer.model.measurement import MeasuredData
+from combiner_designer.parts.renormalisation import renormalise
 
 NOISE_DB = 0.01
 """Gain up to this is an analyser's noise, or rounding."""
@@ -26,7 +26,7 @@ _STEADY_RAD = np.pi / 4
 
 
 @dataclass(frozen=True, eq=False)
-class Response:
+class InterpolatedSMatrix:
     frequency_hz: Any
     s: Any
     """(frequency, out, in)"""
@@ -44,7 +44,7 @@ class Response:
         wanted, (first, last) = np.asarray(frequency_hz, float), self.band
         outside = wanted[(wanted < first * (1 - _BAND_TOLERANCE)) | (wanted > last * (1 + _BAND_TOLERANCE))]
         if outside.size:
-            raise InputError(f"{format_frequency(outside[0])} is outside its measured band, {band_text(first, last)}")
+            raise InputError(f"{format_frequency(outside[0])} is outside its measured band, {format_band(first, last)}")
         if len(self.s) == 1:
             return self.s[np.zeros(wanted.shape, int)]
         step = np.clip(np.searchsorted(self.frequency_hz, wanted, "right") - 1, 0, len(self.s) - 2)
@@ -72,31 +72,31 @@ class Response:
         if len(self.s) < 2:
             return 0.0, self.band[0]
         middles_hz = (self.frequency_hz[:-1] + self.frequency_hz[1:]) / 2
-        measured_db = gain_db(self.s)
+        measured_db = compute_max_gain_db(self.s)
         passive = np.maximum(measured_db[:-1], measured_db[1:]) <= NOISE_DB
-        invented_db = gain_db(self.at(middles_hz)) * passive
+        invented_db = compute_max_gain_db(self.at(middles_hz)) * passive
         return float(invented_db.max()), float(middles_hz[invented_db.argmax()])
 
 
-def gain_db(s: Any) -> Any:
+def compute_max_gain_db(s: Any) -> Any:
     """The most that each matrix can give out over what it takes in; zero if it is passive."""
     return 20 * np.log10(np.maximum(np.linalg.svd(s, compute_uv=False)[:, 0], 1))
 
 
-_responses: WeakKeyDictionary[Measurement, tuple[float, Response]] = WeakKeyDictionary()
+_responses: WeakKeyDictionary[MeasuredData, tuple[float, InterpolatedSMatrix]] = WeakKeyDictionary()
 
 
-def response_of(measurement: Measurement, z0_ohm: float) -> Response:
+def interpolate_measurement(measurement: MeasuredData, z0_ohm: float) -> InterpolatedSMatrix:
     """Renormalised first, so that the reference a file happens to be saved at changes nothing between its points."""
     known = _responses.get(measurement)
     if known is None or known[0] != z0_ohm:
-        s = renormalised(measurement.s, measurement.z0_ohm, z0_ohm)
-        response = Response(measurement.frequency_hz, s, *_steps(measurement.frequency_hz, s))
+        s = renormalise(measurement.s, measurement.z0_ohm, z0_ohm)
+        response = InterpolatedSMatrix(measurement.frequency_hz, s, *_steps(measurement.frequency_hz, s))
         known = _responses[measurement] = z0_ohm, response
     return known[1]
 
 
-def band_text(first_hz: float, last_hz: float) -> str:
+def format_band(first_hz: float, last_hz: float) -> str:
     if first_hz == last_hz:
         return f"{format_frequency(first_hz)} only"
     return f"{format_frequency(first_hz)} to {format_frequency(last_hz)}"

@@ -9,7 +9,7 @@ import numpy as np
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_frequency, format_value
 from combiner_designer.model.keys import Key, Values
-from combiner_designer.model.kinds import Assumption, FaultMode, Kind, Scattering, register
+from combiner_designer.model.kinds import Assumption, FaultMode, Kind, SparseSMatrix, register
 from combiner_designer.model.units import (
     DECIBELS,
     LENGTH,
@@ -61,7 +61,7 @@ def _step(values: Values) -> Any:
     return (_impedance_ohm(values) - values["z0"]) / (_impedance_ohm(values) + values["z0"])
 
 
-def _line(values: Values, frequency_hz: Any) -> Scattering:
+def _line(values: Values, frequency_hz: Any) -> SparseSMatrix:
     travel, step = np.exp(-_propagation(values, frequency_hz)), _step(values)
     if not np.count_nonzero(step):
         return symmetric(0.0, travel)
@@ -75,7 +75,7 @@ def _stubs(values: Values, frequency_hz: Any) -> list[Any]:
     return [propagation * share for share in (values["fault_size"], 1 - values["fault_size"])]
 
 
-def _broken_line(values: Values, frequency_hz: Any) -> Scattering:
+def _broken_line(values: Values, frequency_hz: Any) -> SparseSMatrix:
     echoes, step = (
         (values["break_reflection"] * np.exp(-2 * stub) for stub in _stubs(values, frequency_hz)),
         _step(values),
@@ -114,9 +114,9 @@ def _break(name: str, label: str, reflection: float) -> FaultMode:
         label,
         size=Key("position", share, "How far along from pin 1 the fault is.", default="50 %", minimum=0, maximum=1),
         span=(0.0, 1.0),
-        unknown="size",
-        alter=lambda values: {"break_reflection": reflection},
-        scatter=_broken_line,
+        unknown_parameter="size",
+        changed_values=lambda values: {"break_reflection": reflection},
+        s_matrix=_broken_line,
     )
 
 
@@ -191,10 +191,10 @@ def _preset(line: RigidLine) -> Callable[[Values], dict[str, str]]:
 
 
 _LINE_MODEL: dict[str, Any] = {
-    "scatter": _line,
+    "s_matrix": _line,
     "faults": (_break("open", "Open", 1.0), _break("short", "Shorted", -1.0)),
     "presets": {f"{size} in rigid (typical ratings)": _preset(line) for size, line in RIGID_LINES.items()},
-    "carried": _carried_w,
+    "through_power": _carried_w,
     "inner_voltages": _standing_wave_v,
     "assumptions": lambda values: (Assumption.IDEAL_COPPER,) if values["size"] else (),
     "caption": ("length", "impedance", "size"),
@@ -209,7 +209,7 @@ register(
         "TL",
         ("1", "2"),
         _keys(),
-        warn=_line_doubts,
+        find_warnings=_line_doubts,
         keywords="coax cable rigid feeder stub",
         **_LINE_MODEL,
     )
@@ -228,7 +228,7 @@ register(
             Key("max_length", LENGTH, "Its length when fully drawn out.", initial="360 deg", minimum=0),
         ),
         check=_check_travel,
-        warn=_stretcher_doubts,
+        find_warnings=_stretcher_doubts,
         keywords="trombone phase adjust",
         **_LINE_MODEL,
     )

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.model.keys import Key, Values
-from combiner_designer.model.kinds import FaultMode, Kind, Role, Scattering, register
+from combiner_designer.model.kinds import FaultMode, Kind, Role, SparseSMatrix, register
 from combiner_designer.model.units import CAPACITANCE, CURRENT, INDUCTANCE, NUMBER, RESISTANCE, VOLTAGE, Quantity
 from combiner_designer.parts.common import OPEN, symmetric
 
-_SHORT = FaultMode("short", "Shorted", scatter=lambda values, f: symmetric(0.0, 1.0))
+_SHORT = FaultMode("short", "Shorted", s_matrix=lambda values, f: symmetric(0.0, 1.0))
 
 
-def _in_series(values: Values, volts: Any, amps: Any = 1.0) -> Scattering:
+def _in_series(values: Values, volts: Any, amps: Any = 1.0) -> SparseSMatrix:
     """The impedance volts / amps between the pins. As a ratio it can be a short or an open."""
     through = 2 * values["z0"] * amps
     return symmetric(volts / (volts + through), through / (volts + through))
@@ -40,21 +40,21 @@ def _loss_tangent(values: Values) -> Any:
     return 0.0 if values["q"] is None else 1 / values["q"]
 
 
-def _inductor(values: Values, frequency_hz: Any) -> Scattering:
+def _inductor(values: Values, frequency_hz: Any) -> SparseSMatrix:
     return _in_series(values, (1j + _loss_tangent(values)) * 2 * math.pi * frequency_hz * _inductance_h(values))
 
 
-def _capacitor(values: Values, frequency_hz: Any) -> Scattering:
+def _capacitor(values: Values, frequency_hz: Any) -> SparseSMatrix:
     return _in_series(values, _loss_tangent(values) - 1j, 2 * math.pi * frequency_hz * _capacitance_f(values))
 
 
-def _pin_diode(values: Values, frequency_hz: Any) -> Scattering:
+def _pin_diode(values: Values, frequency_hz: Any) -> SparseSMatrix:
     milliamps = values["current"] * 1e3
     millivolts = values["min_resistance"] * milliamps + values["resistance_at_1ma"]
     return _in_series(values, np.where(milliamps > 0, millivolts, 1.0), milliamps)
 
 
-def _varactor(values: Values, frequency_hz: Any) -> Scattering:
+def _varactor(values: Values, frequency_hz: Any) -> SparseSMatrix:
     capacitance_f = values["capacitance"] / (1 + values["bias"] / values["junction_voltage"]) ** values["grading"]
     susceptance = 2 * math.pi * frequency_hz * capacitance_f
     return _in_series(values, values["resistance"] * susceptance - 1j, susceptance)
@@ -110,7 +110,7 @@ _register(
     "A resistance between two pins.",
     "R",
     Key("resistance", RESISTANCE, "Its resistance.", initial="100 ohm", required=True, minimum=0),
-    scatter=lambda values, f: _in_series(values, values["resistance"]),
+    s_matrix=lambda values, f: _in_series(values, values["resistance"]),
     role=Role.LOAD,
     caption=("resistance",),
     keywords="balance",
@@ -123,8 +123,8 @@ _register(
     _own_key("inductance", INDUCTANCE, "100 nH", _inductance_h),
     _reactance_key("inductance", lambda values: _inductance_h(values) * _radians_per_s(values), minimum=0),
     _Q,
-    scatter=_inductor,
-    carried=_power_through,
+    s_matrix=_inductor,
+    through_power=_power_through,
     caption=("inductance", "reactance"),
     keywords="coil choke",
 )
@@ -136,8 +136,8 @@ _register(
     _own_key("capacitance", CAPACITANCE, "30 pF", _capacitance_f),
     _reactance_key("capacitance", _capacitive_ohm, positive=True),
     _Q,
-    scatter=_capacitor,
-    carried=_power_through,
+    s_matrix=_capacitor,
+    through_power=_power_through,
     caption=("capacitance", "reactance"),
     keywords="condenser vacuum",
 )
@@ -149,7 +149,7 @@ _register(
     Key("current", CURRENT, "Forward bias. With none it is open.", initial="1 mA", required=True, minimum=0),
     Key("resistance_at_1ma", RESISTANCE, "Its intrinsic layer's resistance at 1 mA.", default="50 ohm", minimum=0),
     Key("min_resistance", RESISTANCE, "The resistance left at any current.", default="1 ohm", minimum=0),
-    scatter=_pin_diode,
+    s_matrix=_pin_diode,
     role=Role.LOAD,
     caption=("current",),
     keywords="attenuator switch bias",
@@ -174,7 +174,7 @@ _register(
         advanced=True,
     ),
     Key("resistance", RESISTANCE, "Its series resistance.", default="0 ohm", minimum=0, advanced=True),
-    scatter=_varactor,
+    s_matrix=_varactor,
     role=Role.LOAD,
     caption=("capacitance", "bias"),
     keywords="varicap tuning diode",

@@ -57,14 +57,14 @@ OUTPUT_MATCH_KEYS = tuple(replace(key, advanced=True, positive=key.name == "impe
 def total_reflections(pin: int) -> tuple[FaultMode, ...]:
     """The faults that leave one pin reflecting everything, with nothing passed on or emitted."""
     return (
-        FaultMode("open", "Open", scatter=lambda values, f: {(pin, pin): 1.0}, silent=True),
-        FaultMode("short", "Shorted", scatter=lambda values, f: {(pin, pin): -1.0}, silent=True),
+        FaultMode("open", "Open", s_matrix=lambda values, f: {(pin, pin): 1.0}, stops_output=True),
+        FaultMode("short", "Shorted", s_matrix=lambda values, f: {(pin, pin): -1.0}, stops_output=True),
         FaultMode(
             "reflecting",
             "Open or shorted at an unknown distance",
-            unknown="phase",
-            scatter=lambda values, f: {(pin, pin): phasor(values["fault_phase"])},
-            silent=True,
+            unknown_parameter="phase",
+            s_matrix=lambda values, f: {(pin, pin): phasor(values["fault_phase"])},
+            stops_output=True,
         ),
     )
 
@@ -75,8 +75,8 @@ def mismatched(name: str, label: str) -> FaultMode:
         label,
         size=Key("vswr", VSWR, "The VSWR it has in this state.", default="1.5", minimum=1, maximum=1e6),
         span=(1.0, 10.0),
-        unknown="phase",
-        alter=lambda values: {
+        unknown_parameter="phase",
+        changed_values=lambda values: {
             "impedance": None,
             "vswr": values["fault_size"],
             "reflection_phase": values["fault_phase"],

@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.model.context import PlantContext
-from combiner_designer.model.errors import InputError, quoted
+from combiner_designer.model.errors import InputError, quote
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.keys import Key, Values
-from combiner_designer.model.kinds import Assumption, FaultMode, Kind, Role, Scattering, kind_named, register
+from combiner_designer.model.kinds import Assumption, FaultMode, Kind, Role, SparseSMatrix, get_kind, register
 from combiner_designer.model.limits import MAX_MEASURED_PINS
-from combiner_designer.model.measurement import Measurement
+from combiner_designer.model.measurement import MeasuredData
 from combiner_designer.model.units import COUNT, FREQUENCY, VSWR
-from combiner_designer.parts.interpolation import Response, response_of
+from combiner_designer.parts.interpolation import InterpolatedSMatrix, interpolate_measurement
 from combiner_designer.parts.matching import total_reflections
 
-BOX = "box"
+BOX_SYMBOL = "box"
 NOT_PASSIVE = "it is not passive"
 """How the one warning starts that an amplifier is spared."""
 _ONE_PORTS = ("antenna", "load")
@@ -34,35 +34,35 @@ _COARSE_DEG = 150
 _INVENTED_DB = 0.05
 
 
-def ports_in_name(file: str) -> int | None:
+def parse_port_count(file: str) -> int | None:
     """The N of a name that ends in .sNp."""
     suffix = re.search(r"\.[syzhg]([0-9]{1,30})p$", file.strip(), re.IGNORECASE)
     return int(suffix[1]) if suffix else None
 
 
-def symbols_for(ports: int) -> tuple[str, ...]:
+def list_symbols(ports: int) -> tuple[str, ...]:
     """What a part with this many ports may be drawn as."""
-    return (*_SYMBOLS_BY_PORTS.get(ports, ()), *(_SPLITTERS if ports > 2 else ()), BOX)
+    return (*_SYMBOLS_BY_PORTS.get(ports, ()), *(_SPLITTERS if ports > 2 else ()), BOX_SYMBOL)
 
 
-def usual_pins(symbol: str, ports: int) -> tuple[str, ...]:
+def list_default_pins(symbol: str, ports: int) -> tuple[str, ...]:
     """The pins of the modelled part that has this symbol."""
     named = ("sum",) if symbol in _SPLITTERS else ("sum", "reject") if symbol == "rat_race" else ()
     return (*map(str, range(1, ports + 1 - len(named))), *named)
 
 
-def port_pins(values: Values, plant: PlantContext) -> tuple[str, ...]:
+def get_port_pins(values: Values, plant: PlantContext) -> tuple[str, ...]:
     """The pin of each of the file's ports, in the file's order."""
     ports = len(values["pins"] or ()) or int(values["ports"] or 0) or _port_count(values, plant)
     if not 0 < ports <= MAX_MEASURED_PINS:
         raise InputError(f"{values['file']} has {ports:,} ports; a measured part may have 1 to {MAX_MEASURED_PINS}")
-    if values["symbol"] not in symbols_for(ports):
-        raise InputError(f"symbol: a {ports}-port can be {', '.join(symbols_for(ports))}, but not {values['symbol']}")
-    return tuple(pin.strip() for pin in values["pins"] or ()) or usual_pins(values["symbol"], ports)
+    if values["symbol"] not in list_symbols(ports):
+        raise InputError(f"symbol: a {ports}-port can be {', '.join(list_symbols(ports))}, but not {values['symbol']}")
+    return tuple(pin.strip() for pin in values["pins"] or ()) or list_default_pins(values["symbol"], ports)
 
 
 def _port_count(values: Values, plant: PlantContext) -> int:
-    if (named := ports_in_name(values["file"])) is not None:
+    if (named := parse_port_count(values["file"])) is not None:
         return named
     with suppress(InputError):
         return int(_measurement(values, plant).s.shape[-1])
@@ -83,7 +83,7 @@ def _wired_pins(file: str, plant: PlantContext) -> Iterator[str]:
                 yield number
 
 
-def in_symbol_order(pins: Iterable[str]) -> tuple[str, ...]:
+def sort_pins(pins: Iterable[str]) -> tuple[str, ...]:
     """By number, then "sum", then the other names."""
     return tuple(sorted(pins, key=lambda pin: (0, int(pin), "") if pin.isdecimal() else (1, pin != "sum", pin)))
 
@@ -94,36 +94,36 @@ def _check(values: Values) -> None:
         raise InputError("file: name a Touchstone file")
     for pin in pins:
         if not re.fullmatch(r"[^./]{1,100}", pin) or not pin.isprintable():
-            raise InputError(f"pins: {quoted(pin)} cannot be a pin's name")
+            raise InputError(f"pins: {quote(pin)} cannot be a pin's name")
     if len(set(pins)) < len(pins):
         raise InputError("pins: two ports are on the same pin")
     if pins and values["ports"] not in (None, len(pins)):
         raise InputError(f"pins lists {len(pins)} pins for {values['ports']:g} ports")
 
 
-def _measurement(values: Values, plant: PlantContext) -> Measurement:
+def _measurement(values: Values, plant: PlantContext) -> MeasuredData:
     if plant.measurements is None:
         raise InputError(f"{values['file']}: the plant has no folder to look for it in; save the plant first")
     return plant.measurements.read(values["file"], plant.embedded)
 
 
 def _attach(values: Values, plant: PlantContext) -> Values:
-    measurement, pins = _measurement(values, plant), port_pins(values, plant)
+    measurement, pins = _measurement(values, plant), get_port_pins(values, plant)
     try:
         if (ports := measurement.s.shape[-1]) != len(pins):
             raise InputError(f"it has {ports} ports, but the part has {len(pins)} pins")
-        response = response_of(measurement, plant.z0_ohm)
+        response = interpolate_measurement(measurement, plant.z0_ohm)
     except InputError as error:
         raise InputError(f"{values['file']}: {error}") from None
-    port_of_pin = tuple(map(pins.index, in_symbol_order(pins)))
+    port_of_pin = tuple(map(pins.index, sort_pins(pins)))
     return {
         "response": response,
         "port_of_pin": port_of_pin,
-        "doubts": doubts_about(measurement, response, values["symbol"]),
+        "doubts": find_data_warnings(measurement, response, values["symbol"]),
     }
 
 
-def _scatter(values: Values, frequency_hz: Any) -> Scattering:
+def _scatter(values: Values, frequency_hz: Any) -> SparseSMatrix:
     try:
         s = values["response"].at(frequency_hz)
     except InputError as error:
@@ -133,7 +133,7 @@ def _scatter(values: Values, frequency_hz: Any) -> Scattering:
     return {place: np.ascontiguousarray(entry) for place, entry in entries.items() if entry.any()}
 
 
-def doubts_about(measurement: Measurement, response: Response, symbol: str) -> list[str]:
+def find_data_warnings(measurement: MeasuredData, response: InterpolatedSMatrix, symbol: str) -> list[str]:
     expected = (NOT_PASSIVE,) if symbol == "amplifier" else ()
     doubts = [doubt for doubt in measurement.warnings if not doubt.startswith(expected)]
     if response.coarsest_turn_deg > _COARSE_DEG:
@@ -153,30 +153,32 @@ def doubts_about(measurement: Measurement, response: Response, symbol: str) -> l
 @cache
 def _acting_as(symbol: str) -> Kind:
     """The declaration with the role and the faults of the part that it is drawn as."""
-    if symbol == BOX:
+    if symbol == BOX_SYMBOL:
         return MEASURED
-    modelled = kind_named(symbol)
+    modelled = get_kind(symbol)
     if symbol in _ONE_PORTS:
         return replace(
             MEASURED, role=modelled.role, faults=tuple(_in_place_of_data(modelled, each) for each in modelled.faults)
         )
     if modelled.role is Role.AMPLIFIER:
-        faults = (FaultMode("off", "Off", scatter=lambda values, f: {}, silent=True), *total_reflections(1))
-        return replace(MEASURED, role=modelled.role, faults=faults, carried=modelled.carried)
+        faults = (FaultMode("off", "Off", s_matrix=lambda values, f: {}, stops_output=True), *total_reflections(1))
+        return replace(MEASURED, role=modelled.role, faults=faults, through_power=modelled.through_power)
     return replace(MEASURED, role=modelled.role, faults=_BREAKS if symbol in ("line", "stretcher") else ())
 
 
 def _in_place_of_data(modelled: Kind, mode: FaultMode) -> FaultMode:
     """A fault that alters a modelled part's values becomes that altered model."""
-    alter, scatter = mode.alter, modelled.scatter
+    alter, scatter = mode.changed_values, modelled.s_matrix
     if alter is None or scatter is None:
         return mode
-    return replace(mode, alter=None, key=None, scatter=lambda values, f: scatter({**values, **alter(values)}, f))
+    return replace(
+        mode, changed_values=None, key=None, s_matrix=lambda values, f: scatter({**values, **alter(values)}, f)
+    )
 
 
 _BREAKS = (
-    FaultMode("open", "Open", scatter=lambda values, f: {(0, 0): 1.0, (1, 1): 1.0}),
-    FaultMode("short", "Shorted", scatter=lambda values, f: {(0, 0): -1.0, (1, 1): -1.0}),
+    FaultMode("open", "Open", s_matrix=lambda values, f: {(0, 0): 1.0, (1, 1): 1.0}),
+    FaultMode("short", "Shorted", s_matrix=lambda values, f: {(0, 0): -1.0, (1, 1): -1.0}),
 )
 
 MEASURED = register(
@@ -186,17 +188,17 @@ MEASURED = register(
         "Measured",
         "Any part, from its Touchstone file.",
         "M",
-        lambda values, plant: in_symbol_order(port_pins(values, plant)),
+        lambda values, plant: sort_pins(get_port_pins(values, plant)),
         (
             Key("file", None, "The Touchstone file, relative to the plant file.", required=True),
             Key(
                 "symbol",
                 None,
                 "What it is drawn as. An antenna counts as useful output, and a load's rating limits its heat.",
-                default=BOX,
-                choices=(BOX, *(name for names in _SYMBOLS_BY_PORTS.values() for name in names), *_SPLITTERS),
+                default=BOX_SYMBOL,
+                choices=(BOX_SYMBOL, *(name for names in _SYMBOLS_BY_PORTS.values() for name in names), *_SPLITTERS),
             ),
-            Key("pins", None, "The pin that each of the file's ports is, from port 1 on.", many=True),
+            Key("pins", None, "The pin that each of the file's ports is, from port 1 on.", is_list=True),
             Key(
                 "ports",
                 COUNT,
@@ -214,20 +216,20 @@ MEASURED = register(
             ),
             Key("vswr_limit", VSWR, "For an amplifier: the highest load VSWR it can bear.", minimum=1, advanced=True),
         ),
-        scatter=_scatter,
-        symbol=lambda values: "touchstone" if values["symbol"] == BOX else values["symbol"],
+        s_matrix=_scatter,
+        symbol=lambda values: "touchstone" if values["symbol"] == BOX_SYMBOL else values["symbol"],
         caption=("file",),
         keywords="touchstone s-parameters snp s2p vna file data import",
         check=_check,
         file_key="file",
-        port_pins=port_pins,
+        port_pins=get_port_pins,
         port_mapping_keys=("file", "pins", "symbol"),
         vswr_limit_key="vswr_limit",
         assumptions=lambda values: (Assumption.INTERPOLATED_DATA,),
-        attach=_attach,
-        warn=lambda values: (f"{values['file']}: {doubt}" for doubt in values["doubts"]),
-        measured_at=lambda values: values["response"].frequency_hz,
+        load_data=_attach,
+        find_warnings=lambda values: (f"{values['file']}: {doubt}" for doubt in values["doubts"]),
+        data_frequencies=lambda values: values["response"].frequency_hz,
         valid_band=lambda values: values["response"].band,
-        specialise=lambda values: _acting_as(values["symbol"]),
+        kind_for_values=lambda values: _acting_as(values["symbol"]),
     )
 )

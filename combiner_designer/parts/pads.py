@@ -6,7 +6,7 @@ from combiner_designer.model.units import ANGLE, DECIBELS
 from combiner_designer.parts.common import MAX_DB, OPEN, amplitude, loss_key, phasor, symmetric
 from combiner_designer.parts.lines import FAMILY
 
-_FAULTS = (OPEN, FaultMode("short", "Shorted to ground", scatter=lambda values, f: symmetric(-1.0, 0.0)))
+_FAULTS = (OPEN, FaultMode("short", "Shorted to ground", s_matrix=lambda values, f: symmetric(-1.0, 0.0)))
 
 register(
     Kind(
@@ -17,7 +17,7 @@ register(
         "AT",
         ("1", "2"),
         (Key("loss", DECIBELS, "Its attenuation.", initial="3 dB", required=True, minimum=0, maximum=MAX_DB),),
-        scatter=lambda values, f: symmetric(0.0, amplitude(values["loss"])),
+        s_matrix=lambda values, f: symmetric(0.0, amplitude(values["loss"])),
         role=Role.LOAD,
         faults=_FAULTS,
         caption=("loss",),
@@ -36,7 +36,7 @@ register(
             Key("phase", ANGLE, "The phase it adds either way; a lag is negative.", default="0 deg", initial="-90 deg"),
             loss_key("Its insertion loss."),
         ),
-        scatter=lambda values, f: symmetric(0.0, amplitude(values["loss"]) * phasor(values["phase"])),
+        s_matrix=lambda values, f: symmetric(0.0, amplitude(values["loss"]) * phasor(values["phase"])),
         faults=_FAULTS,
         caption=("phase",),
         keywords="fixed angle",

@@ -72,4 +72,4 @@ def detuning_size(default: str) -> Key:
 
 def dead(reflection: float, transmission: float) -> FaultMode:
     """What is left of a part whose cavities no longer resonate, as after an arc: the limit of a large detuning."""
-    return FaultMode("dead", "Failed outright", scatter=lambda values, f: symmetric(reflection, transmission))
+    return FaultMode("dead", "Failed outright", s_matrix=lambda values, f: symmetric(reflection, transmission))

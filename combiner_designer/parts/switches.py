@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from combiner_designer.model.keys import Key, Values
-from combiner_designer.model.kinds import FaultMode, Kind, Scattering, register
+from combiner_designer.model.kinds import FaultMode, Kind, SparseSMatrix, register
 from combiner_designer.parts.common import amplitude, loss_key
 
 _STUCK = FaultMode(
-    "stuck", "Stuck in the other position", alter=lambda values: {"position": "b" if values["position"] == "a" else "a"}
+    "stuck",
+    "Stuck in the other position",
+    changed_values=lambda values: {"position": "b" if values["position"] == "a" else "a"},
 )
 
 
@@ -16,7 +18,7 @@ def _register(style: str, pins: int, joins: Mapping[str, tuple[tuple[int, int], 
     """`joins` gives the pins that each position connects. A pin left out is an open circuit."""
     all_open = {(pin, pin): 1.0 for pin in range(pins)}
 
-    def scatter(values: Values, frequency_hz: Any) -> Scattering:
+    def scatter(values: Values, frequency_hz: Any) -> SparseSMatrix:
         entries: dict[tuple[int, int], Any] = dict(all_open)
         for one, other in joins[values["position"]]:
             del entries[one - 1, one - 1], entries[other - 1, other - 1]
@@ -35,8 +37,8 @@ def _register(style: str, pins: int, joins: Mapping[str, tuple[tuple[int, int], 
                 Key("position", None, f"Position {positions}.", default="a", choices=tuple(joins)),
                 loss_key("The loss of a path through it."),
             ),
-            scatter=scatter,
-            faults=(_STUCK, FaultMode("open", "Stuck between positions", scatter=lambda values, f: all_open)),
+            s_matrix=scatter,
+            faults=(_STUCK, FaultMode("open", "Stuck between positions", s_matrix=lambda values, f: all_open)),
             symbol=lambda values: f"{style}_{values['position']}",
             **about,
         )

@@ -3,13 +3,13 @@
 from typing import Any
 
 from combiner_designer.model.keys import Values
-from combiner_designer.model.kinds import Kind, Role, Scattering, register
+from combiner_designer.model.kinds import Kind, Role, SparseSMatrix, register
 from combiner_designer.parts.matching import MATCH_KEYS, mismatched, reflection, total_reflections
 
 _FAMILY = "Sources and loads"
 
 
-def _terminate(values: Values, frequency_hz: Any) -> Scattering:
+def _terminate(values: Values, frequency_hz: Any) -> SparseSMatrix:
     return {(0, 0): reflection(values)}
 
 
@@ -22,7 +22,7 @@ register(
         "RL",
         ("1",),
         MATCH_KEYS,
-        scatter=_terminate,
+        s_matrix=_terminate,
         role=Role.LOAD,
         faults=(*total_reflections(0), mismatched("mismatched", "Mismatched")),
         caption=("vswr", "impedance"),
@@ -38,7 +38,7 @@ register(
         "ANT",
         ("1",),
         MATCH_KEYS,
-        scatter=_terminate,
+        s_matrix=_terminate,
         role=Role.OUTPUT,
         faults=(*total_reflections(0), mismatched("iced", "Iced")),
         caption=("vswr", "impedance"),
@@ -53,7 +53,7 @@ register(
         "A matched external terminal: useful output, and a Touchstone port.",
         "P",
         ("1",),
-        scatter=lambda values, f: {},
+        s_matrix=lambda values, f: {},
         role=Role.PORT,
         keywords="terminal connector touchstone",
     )
@@ -66,7 +66,7 @@ register(
         "A short circuit to ground.",
         "G",
         ("1",),
-        scatter=lambda values, f: {(0, 0): -1.0},
+        s_matrix=lambda values, f: {(0, 0): -1.0},
         role=Role.GROUND,
         keywords="earth short gnd",
     )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.kinds import Scattering
+from combiner_designer.model.kinds import SparseSMatrix
 from combiner_designer.solver.flowgraph import FlowGraph
 from combiner_designer.solver.netlist import Element, Netlist
 from combiner_designer.solver.wiring import wire_up
@@ -26,10 +26,10 @@ def guarded_arithmetic() -> Iterator[None]:
         raise InputError(OVERFLOW) from None
 
 
-def evaluate(element: Element, frequency_hz: Any) -> Scattering:
+def evaluate_s_matrix(element: Element, frequency_hz: Any) -> SparseSMatrix:
     """An element's S-matrix without its zeros. Single values become Python numbers, which multiply far faster."""
     try:
-        entries = element.scatter(element.values, frequency_hz)
+        entries = element.s_matrix(element.values, frequency_hz)
     except InputError as error:
         path = element.instance.path
         raise InputError(f"part {path}: {error}", part=path) from None
@@ -42,14 +42,14 @@ def evaluate(element: Element, frequency_hz: Any) -> Scattering:
     return sparse
 
 
-def evaluate_all(elements: Iterable[Element], frequency_hz: Any) -> dict[str, Scattering]:
+def evaluate_s_matrices(elements: Iterable[Element], frequency_hz: Any) -> dict[str, SparseSMatrix]:
     """By part path. Equal parts share their values, and so share one evaluation."""
-    shared: dict[tuple[int, int], Scattering] = {}
+    shared: dict[tuple[int, int], SparseSMatrix] = {}
     by_path = {}
     for element in elements:
-        model = id(element.scatter), id(element.values)
+        model = id(element.s_matrix), id(element.values)
         if model not in shared:
-            shared[model] = evaluate(element, frequency_hz)
+            shared[model] = evaluate_s_matrix(element, frequency_hz)
         by_path[element.instance.path] = shared[model]
     return by_path
 
@@ -67,12 +67,12 @@ class Assembly:
             self.arriving[cut], self.signs[cut], self.leaving[cut] = self.unknowns, 1.0, self.unknowns + 1
             self.unknowns += 2
 
-    def graph(self, matrices: Mapping[str, Scattering]) -> FlowGraph:
+    def graph(self, matrices: Mapping[str, SparseSMatrix]) -> FlowGraph:
         """An element that is left out of `matrices` is a matched termination on each of its pins."""
         graph, leaving, arriving, signs = FlowGraph(), self.leaving, self.arriving, self.signs
         for target, source, coefficient in self._links:
             graph.add(target, source, coefficient)
-        stamps: list[tuple[Sequence[int], Scattering]] = [(ends, _PASSAGE) for ends in self.netlist.passages]
+        stamps: list[tuple[Sequence[int], SparseSMatrix]] = [(ends, _PASSAGE) for ends in self.netlist.passages]
         stamps += [(self.netlist.pins_of[path], entries) for path, entries in matrices.items()]
         for pins, entries in stamps:
             for (out, into), entry in entries.items():

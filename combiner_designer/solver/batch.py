@@ -7,20 +7,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from combiner_designer.model.circuit import part_of, split_path
+from combiner_designer.model.circuit import get_part_path, split_path
 from combiner_designer.model.controls import Control
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.keys import Key, Values
 from combiner_designer.model.kinds import FaultMode
 from combiner_designer.model.units import IMPEDANCE, LENGTH, Length
 from combiner_designer.solver.netlist import Element, Netlist
-from combiner_designer.solver.steady import solve_variants
-from combiner_designer.solver.waves import Variant, Waves
+from combiner_designer.solver.steady_state import solve_variants
+from combiner_designer.solver.waves import ElementOverride, Waves
 
 _BATCH_VALUES = 1_500_000
 
 
-class Failure(NamedTuple):
+class NumericFault(NamedTuple):
     """A fault in numbers. It takes the place of any fault that the plant already has on that part."""
 
     part: str
@@ -30,39 +30,39 @@ class Failure(NamedTuple):
     phase_deg: Any = 0.0
 
 
-def batch_size(netlist: Netlist) -> int:
+def choose_batch_size(netlist: Netlist) -> int:
     """How many trials to solve at a time: enough to repay the elimination, few enough to stay quick and small."""
     return max(8, min(4096, _BATCH_VALUES // max(1, netlist.wiring.unknowns * netlist.count_carriers())))
 
 
-def solve_failures(netlist: Netlist, cases: Sequence[Sequence[Failure]]) -> Waves:
+def solve_failures(netlist: Netlist, cases: Sequence[Sequence[NumericFault]]) -> Waves:
     """One trial for each case, a case being failures of different parts."""
-    alike: dict[tuple[str, str, bool], dict[int, Failure]] = {}
+    alike: dict[tuple[str, str, bool], dict[int, NumericFault]] = {}
     for row, case in enumerate(cases):
         for failure in case:
             alike.setdefault((failure.part, failure.mode.name, failure.size is None), {})[row] = failure
     failed = []
     for members in alike.values():
         parts, modes, sizes, phases = zip(*members.values(), strict=True)
-        failed.append((np.array(list(members)), Failure(parts[0], modes[0], _column(sizes), _column(phases))))
+        failed.append((np.array(list(members)), NumericFault(parts[0], modes[0], _column(sizes), _column(phases))))
     return solve_failed_rows(netlist, len(cases), failed)
 
 
-def solve_failed_rows(netlist: Netlist, trials: int, failed: Iterable[tuple[Any, Failure]]) -> Waves:
+def solve_failed_rows(netlist: Netlist, trials: int, failed: Iterable[tuple[Any, NumericFault]]) -> Waves:
     """Each failure holds in the trials given with it. Its size and phase may be columns, with a row for each."""
-    variants: dict[str, list[Variant]] = {}
+    variants: dict[str, list[ElementOverride]] = {}
     for rows, failure in failed:
-        variants.setdefault(failure.part, []).append(Variant(rows, failed_element(netlist, failure)))
+        variants.setdefault(failure.part, []).append(ElementOverride(rows, apply_fault(netlist, failure)))
     return solve_variants(netlist, trials, variants)
 
 
-def failed_element(netlist: Netlist, failure: Failure) -> Element:
+def apply_fault(netlist: Netlist, failure: NumericFault) -> Element:
     part, mode, size, phase_deg = failure
     if size is None and mode.size:
         size = _default_size(mode.size)
     sound = netlist.elements[part]
     return Element(
-        sound.instance, sound.pins, {**sound.sound_values, "fault_size": size, "fault_phase": phase_deg}, mode
+        sound.instance, sound.pins, {**sound.healthy_values, "fault_size": size, "fault_phase": phase_deg}, mode
     )
 
 
@@ -71,11 +71,11 @@ def solve_trials(netlist: Netlist, controls: Sequence[Control], settings: Any) -
     settings = np.asarray(settings, float)
     by_top_part: dict[str, list[tuple[Control, Any]]] = {}
     for control, column in zip(controls, settings.T, strict=True):
-        by_top_part.setdefault(part_of(control.path).partition("/")[0], []).append((control, column))
-    variants: dict[str, list[Variant]] = {}
+        by_top_part.setdefault(get_part_path(control.path).partition("/")[0], []).append((control, column))
+    variants: dict[str, list[ElementOverride]] = {}
     one_by_one: list[tuple[Control, Any]] = []
     for changes in by_top_part.values():
-        if all(each.key.broadcasts and part_of(each.path) in netlist.elements for each, _ in changes):
+        if all(each.key.broadcasts and get_part_path(each.path) in netlist.elements for each, _ in changes):
             variants |= _as_arrays(netlist, changes)
         else:
             one_by_one += changes
@@ -91,7 +91,7 @@ def _column(numbers: Sequence[Any]) -> Any:
     return numbers[0] if len(set(numbers)) == 1 else np.array(numbers, float)[:, None]
 
 
-def _as_arrays(netlist: Netlist, changes: list[tuple[Control, Any]]) -> dict[str, list[Variant]]:
+def _as_arrays(netlist: Netlist, changes: list[tuple[Control, Any]]) -> dict[str, list[ElementOverride]]:
     by_part: dict[str, list[tuple[Control, Any]]] = {}
     for change in changes:
         by_part.setdefault(split_path(change[0].path)[0], []).append(change)
@@ -105,12 +105,12 @@ def _as_arrays(netlist: Netlist, changes: list[tuple[Control, Any]]) -> dict[str
                 except InputError as error:
                     raise InputError(f"part {path}: at the edge of the range asked for, {error}", part=path) from None
         values = _set(element, [(control, column[:, None]) for control, column in own])
-        variants[path] = [Variant(slice(None), replace(element, sound_values=values))]
+        variants[path] = [ElementOverride(slice(None), replace(element, healthy_values=values))]
     return variants
 
 
 def _set(element: Element, changes: list[tuple[Control, Any]]) -> Values:
-    values, keys = dict(element.sound_values), element.instance.kind.keys
+    values, keys = dict(element.healthy_values), element.instance.kind.keys
     for control, number in changes:
         for rival in (keys[name] for name in control.key.replaces):
             values[rival.name] = None if rival.default is None else rival.parse(rival.default)
@@ -122,17 +122,17 @@ def _set(element: Element, changes: list[tuple[Control, Any]]) -> Values:
     return values
 
 
-def _rebuilt(netlist: Netlist, changes: list[tuple[Control, Any]]) -> dict[str, list[Variant]]:
+def _rebuilt(netlist: Netlist, changes: list[tuple[Control, Any]]) -> dict[str, list[ElementOverride]]:
     """Variants for values that shape a model or a block, and so cannot be arrays: the parts are built once a trial."""
-    variants: dict[str, list[Variant]] = {}
-    names = {part_of(control.path).partition("/")[0] for control, _ in changes}
+    variants: dict[str, list[ElementOverride]] = {}
+    names = {get_part_path(control.path).partition("/")[0] for control, _ in changes}
     plant = netlist.plant
     alone = replace(plant, circuit=replace(plant.circuit, parts={name: plant.parts[name] for name in names}, wires=()))
     for row, numbers in enumerate(zip(*(column for _, column in changes), strict=True)):
         trial = alone
         for (control, _), number in zip(changes, numbers, strict=True):
-            trial = trial.with_value(control.path, control.typed(number, 15))
+            trial = trial.with_value(control.path, control.to_text(number, 15))
         for path, element in Netlist(trial).elements.items():
             placed = replace(element, pins=netlist.pins_of[path])
-            variants.setdefault(path, []).append(Variant(np.array([row]), placed))
+            variants.setdefault(path, []).append(ElementOverride(np.array([row]), placed))
     return variants

@@ -8,7 +8,7 @@ import numpy as np
 from combiner_designer.model.carriers import assign_carriers
 from combiner_designer.model.kinds import Role
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.waves import Variant
+from combiner_designer.solver.waves import ElementOverride
 
 
 class Carriers(NamedTuple):
@@ -18,19 +18,19 @@ class Carriers(NamedTuple):
     """The wave driven out of each source's pin."""
     own: dict[str, Any]
     """For each source, a (trials, carriers) mask of the carrier it emits."""
-    crest: Any
+    crest_factor: Any
     """(trials, carriers): peak volts for each RMS volt."""
 
 
-def carriers_of(netlist: Netlist, trials: int, variants: Mapping[str, Sequence[Variant]]) -> Carriers:
-    sources = netlist.with_role(Role.SOURCE)
+def collect_carriers(netlist: Netlist, trials: int, variants: Mapping[str, Sequence[ElementOverride]]) -> Carriers:
+    sources = netlist.list_paths_with_role(Role.SOURCE)
     frequency_hz, crest_db = np.empty((2, len(sources), trials, 1))
     emitted = np.empty((len(sources), trials, 1), complex)
     for n, path in enumerate(sources):
-        for variant in (Variant(slice(None), netlist.elements[path]), *variants.get(path, ())):
+        for variant in (ElementOverride(slice(None), netlist.elements[path]), *variants.get(path, ())):
             frequency_hz[n, variant.rows] = variant.element.values["frequency"]
             crest_db[n, variant.rows] = variant.element.signal.peak_to_average_db
-            emitted[n, variant.rows] = variant.element.emitted()
+            emitted[n, variant.rows] = variant.element.source_wave()
     if np.all(frequency_hz == frequency_hz[:, :1]):
         frequency_hz = frequency_hz[:, :1]
     running = (emitted != 0).any(axis=1, keepdims=True)

@@ -8,14 +8,14 @@ one unknown a pin, and every other wave is x = x₀ + Σ b·xₙ.
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from combiner_designer.solver.assembly import evaluate_all
+from combiner_designer.solver.assembly import evaluate_s_matrices
 from combiner_designer.solver.flowgraph import Elimination, FlowGraph
 from combiner_designer.solver.netlist import Netlist
 
 _MOST_LOOSE_PINS = 24
 
 
-class LooseParts:
+class LowRankUpdate:
     """Watches successive netlists for the parts that are being changed."""
 
     def __init__(self) -> None:
@@ -46,7 +46,7 @@ class LooseParts:
         """
         graph, count = FlowGraph(), len(self.pins)
         first = 0
-        for path, entries in evaluate_all((netlist.elements[path] for path in self.paths), frequency_hz).items():
+        for path, entries in evaluate_s_matrices((netlist.elements[path] for path in self.paths), frequency_hz).items():
             for (out, into), entry in entries.items():
                 graph.add(first + out, count + first + into, entry)
             first += len(netlist.pins_of[path])

@@ -8,11 +8,11 @@ from typing import Any
 
 from combiner_designer.model.carriers import group_by_carrier
 from combiner_designer.model.circuit import GROUND, Circuit, split_path
-from combiner_designer.model.errors import InputError, Problem, unknown
+from combiner_designer.model.errors import InputError, Problem, describe_unknown
 from combiner_designer.model.formatting import format_frequency
-from combiner_designer.model.instances import Instance, fault_values, resolve, walk
+from combiner_designer.model.instances import Instance, resolve_fault, resolve_part, walk_instances
 from combiner_designer.model.keys import Values
-from combiner_designer.model.kinds import FaultMode, Role, Scatter
+from combiner_designer.model.kinds import FaultMode, Role, SMatrixModel
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.signals import SourceSignal
 from combiner_designer.model.wire_checks import check_wires
@@ -28,18 +28,18 @@ class Element:
 
     instance: Instance
     pins: range
-    sound_values: Values
+    healthy_values: Values
     """Before the fault alters them. They include the fault's size and phase."""
     fault: FaultMode | None = None
     values: Values = field(init=False)
 
     def __post_init__(self) -> None:
-        alter = self.fault and self.fault.alter
-        self.values = {**self.sound_values, **alter(self.sound_values)} if alter else self.sound_values
+        alter = self.fault and self.fault.changed_values
+        self.values = {**self.healthy_values, **alter(self.healthy_values)} if alter else self.healthy_values
 
     @property
-    def scatter(self) -> Scatter:
-        model = (self.fault and self.fault.scatter) or self.instance.kind.scatter
+    def s_matrix(self) -> SMatrixModel:
+        model = (self.fault and self.fault.s_matrix) or self.instance.kind.s_matrix
         assert model is not None
         return model
 
@@ -53,9 +53,9 @@ class Element:
         """What it sends, if it is a source."""
         return self.instance.kind.signal(self.values)
 
-    def emitted(self) -> Any:
-        emit = self.instance.kind.emit
-        return emit(self.values) if emit and not (self.fault and self.fault.silent) else 0.0
+    def source_wave(self) -> Any:
+        emit = self.instance.kind.source_wave
+        return emit(self.values) if emit and not (self.fault and self.fault.stops_output) else 0.0
 
 
 class Netlist:
@@ -63,7 +63,7 @@ class Netlist:
 
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
-        self.instances = {instance.path: instance for instance in walk(plant)}
+        self.instances = {instance.path: instance for instance in walk_instances(plant)}
         self.elements: dict[str, Element] = {}
         self.pins_of: dict[str, range] = {}
         self.pin_numbers: dict[str, int] = {}
@@ -100,12 +100,12 @@ class Netlist:
         twin.plant, twin.instances, twin.elements = plant, dict(self.instances), dict(self.elements)
         for name, part in plant.parts.items():
             if part is not last.parts[name]:
-                before, now = self.instances[name], resolve(plant, name, part, plant.frequency_hz)
+                before, now = self.instances[name], resolve_part(plant, name, part, plant.frequency_hz)
                 if before.block or now.block or now.pins != before.pins:
                     return Netlist(plant)
                 twin.instances[name], twin.elements[name] = now, twin._element(now, self.pins_of[name])
         for path, instance in twin.instances.items():
-            if instance.kind.attach:  # Its file may have changed.
+            if instance.kind.load_data:  # Its file may have changed.
                 twin.elements[path] = twin._element(instance, self.pins_of[path])
         return twin
 
@@ -124,16 +124,16 @@ class Netlist:
 
     def instance(self, path: str) -> Instance:
         if path not in self.instances:
-            raise InputError(unknown("part", path, self.instances))
+            raise InputError(describe_unknown("part", path, self.instances))
         return self.instances[path]
 
     def pin(self, name: str) -> int:
         if name not in self.pin_numbers:
             part, pin = split_path(name)
-            raise InputError(f"part {part}: {unknown('pin', pin, self.instance(part).pins)}", part=part)
+            raise InputError(f"part {part}: {describe_unknown('pin', pin, self.instance(part).pins)}", part=part)
         return self.pin_numbers[name]
 
-    def with_role(self, *roles: Role) -> list[str]:
+    def list_paths_with_role(self, *roles: Role) -> list[str]:
         """The paths of the parts in any of these roles, in file order, inside blocks too."""
         return [path for path, element in self.elements.items() if element.instance.kind.role in roles]
 
@@ -143,15 +143,15 @@ class Netlist:
 
     def count_carriers(self) -> int:
         """Count the carriers that there would be with every source running."""
-        return len(self.group_by_carrier(self.with_role(Role.SOURCE)))
+        return len(self.group_by_carrier(self.list_paths_with_role(Role.SOURCE)))
 
     def problems(self) -> list[Problem]:
         """What deserves a warning before anything is solved."""
         found = list(self._unwired)
         for path, instance in self.instances.items():
-            if instance.kind.warn:
-                values = self.elements[path].sound_values if path in self.elements else instance.values
-                found += [Problem(f"part {path}: {doubt}", path) for doubt in instance.kind.warn(values)]
+            if instance.kind.find_warnings:
+                values = self.elements[path].healthy_values if path in self.elements else instance.values
+                found += [Problem(f"part {path}: {doubt}", path) for doubt in instance.kind.find_warnings(values)]
             if "frequency" in instance.part.values and instance.values["frequency"] < _LOWEST_LIKELY_HZ:
                 found.append(Problem(f"part {path}: {_unit_doubt(instance.values['frequency'])}", path))
         if self.plant.frequency_hz < _LOWEST_LIKELY_HZ:
@@ -160,13 +160,13 @@ class Netlist:
 
     def _element(self, instance: Instance, pins: range) -> Element:
         values, mode = instance.values, None
-        if instance.kind.attach:
+        if instance.kind.load_data:
             try:
-                values = {**values, **instance.kind.attach(values, self.plant)}
+                values = {**values, **instance.kind.load_data(values, self.plant)}
             except InputError as error:
                 raise InputError(f"part {instance.path}: {error}", part=instance.path) from None
         if fault := self.plant.faults.get(instance.path):
-            mode, amounts = fault_values(instance, fault)
+            mode, amounts = resolve_fault(instance, fault)
             values = {**values, **amounts}
         return Element(instance, pins, values, mode)
 

@@ -7,13 +7,13 @@ from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from combiner_designer.model.circuit import part_of
+from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.errors import InputError, Problem
-from combiner_designer.model.kinds import EMITTERS
+from combiner_designer.model.kinds import DRIVING_ROLES
 from combiner_designer.model.plant import Plant
-from combiner_designer.solver.following import Follower
+from combiner_designer.solver.incremental import IncrementalSolver
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
 
 
@@ -62,7 +62,7 @@ class State:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(problem.message for problem in problems_of(self._waves))
+        return tuple(problem.message for problem in collect_problems(self._waves))
 
     def as_dict(self) -> dict[str, Any]:
         """What `solve --json` prints."""
@@ -82,7 +82,7 @@ class _PartReadings(Mapping[str, PartReading]):
     def __getitem__(self, path: str) -> PartReading:
         waves = self._waves
         instance = waves.netlist.instances[path]
-        vswr = float(waves.vswr(path)[0]) if instance.kind.role in EMITTERS else math.nan
+        vswr = float(waves.vswr(path)[0]) if instance.kind.role in DRIVING_ROLES else math.nan
         pins = {pin: pin_reading(waves, f"{path}.{pin}") for pin in instance.pins}
         return PartReading(float(waves.power_w(path)[0]), vswr if math.isfinite(vswr) else None, pins)
 
@@ -107,19 +107,19 @@ def pin_reading(waves: Waves, pin: str) -> PinReading:
     return PinReading(float(waves.peak_v(pin)[0]), carriers)
 
 
-def problems_of(waves: Waves) -> list[Problem]:
+def collect_problems(waves: Waves) -> list[Problem]:
     """Every warning about a solved plant."""
     silent = waves.netlist.elements and not waves.frequency_hz.size
     idle = [Problem("no transmitter is running, so every reading is zero")] if silent else []
     return [*waves.problems, *waves.netlist.problems(), *idle]
 
 
-def solve_what_can_be(plant: Plant, follower: Follower | None = None) -> tuple[Waves | None, list[Problem]]:
+def solve_partially(plant: Plant, solver: IncrementalSolver | None = None) -> tuple[Waves | None, list[Problem]]:
     """Solve an unfinished plant. A part that cannot be solved is left out, with everything wired to it."""
     errors: list[Problem] = []
     while True:
         try:
-            waves = follower.solve(plant) if follower else solve_waves(Netlist(plant))
+            waves = solver.solve(plant) if solver else solve_waves(Netlist(plant))
         except InputError as error:
             errors.append(Problem(str(error), error.part, "error"))
             name = (error.part or "").partition("/")[0]
@@ -127,12 +127,12 @@ def solve_what_can_be(plant: Plant, follower: Follower | None = None) -> tuple[W
                 return None, errors
             plant = _without_island(plant, name)
         else:
-            return waves, errors + problems_of(waves)
+            return waves, errors + collect_problems(waves)
 
 
 def _without_island(plant: Plant, name: str) -> Plant:
     def parts_on(wire: tuple[str, ...]) -> set[str]:
-        return {part_of(pin) for pin in wire}
+        return {get_part_path(pin) for pin in wire}
 
     neighbours: dict[str, set[str]] = {}
     for parts in map(parts_on, plant.circuit.nodes):
@@ -143,5 +143,5 @@ def _without_island(plant: Plant, name: str) -> Plant:
         gone |= reached
         reached = {other for part in reached for other in neighbours.get(part, ())} - gone
     kept = {each: part for each, part in plant.parts.items() if each not in gone}
-    wires = (tuple(pin for pin in node if part_of(pin) not in gone) for node in plant.circuit.nodes)
+    wires = (tuple(pin for pin in node if get_part_path(pin) not in gone) for node in plant.circuit.nodes)
     return replace(plant, circuit=replace(plant.circuit, parts=kept, wires=tuple(wires)))

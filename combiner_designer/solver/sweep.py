@@ -12,8 +12,8 @@ from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.limits import MAX_TOUCHSTONE_PORTS, check_result_size
 from combiner_designer.model.plant import Plant
-from combiner_designer.solver.assembly import OVERFLOW, Assembly, evaluate_all, guarded_arithmetic
-from combiner_designer.solver.bands import sweep_frequencies
+from combiner_designer.solver.assembly import OVERFLOW, Assembly, evaluate_s_matrices, guarded_arithmetic
+from combiner_designer.solver.bands import choose_sweep_frequencies
 from combiner_designer.solver.flowgraph import Elimination
 from combiner_designer.solver.loops import feedback_problems
 from combiner_designer.solver.netlist import Netlist
@@ -33,8 +33,8 @@ def sweep(plant: Plant, ports: Sequence[str] | None = None) -> skrf.Network:
     import skrf  # Slow to import, and most commands never need it.
 
     netlist = Netlist(plant)
-    names = port_names(netlist, ports)
-    frequency_hz = sweep_frequencies(netlist)
+    names = resolve_ports(netlist, ports)
+    frequency_hz = choose_sweep_frequencies(netlist)
     network = skrf.Network(frequency=skrf.Frequency.from_f(frequency_hz, unit="Hz"), z0=plant.z0_ohm)
     # The constructor would copy S three times. The setter copies once, so it gets zeros and is filled in place.
     network.s = _blank(len(names), len(frequency_hz))
@@ -43,10 +43,12 @@ def sweep(plant: Plant, ports: Sequence[str] | None = None) -> skrf.Network:
     return network
 
 
-def port_names(netlist: Netlist, ports: Sequence[str] | None = None) -> list[str]:
+def resolve_ports(netlist: Netlist, ports: Sequence[str] | None = None) -> list[str]:
     """The ports asked for, checked; or the default ones."""
     if ports is None:
-        ports = netlist.with_role(Role.PORT) or netlist.with_role(Role.SOURCE) + netlist.with_role(Role.OUTPUT)
+        ports = netlist.list_paths_with_role(Role.PORT) or netlist.list_paths_with_role(
+            Role.SOURCE
+        ) + netlist.list_paths_with_role(Role.OUTPUT)
     names = [name.strip() for name in (ports.split(",") if isinstance(ports, str) else ports)]
     if not names:
         raise InputError("there are no ports: add a port, a transmitter or an antenna, or name some one-pin parts")
@@ -60,7 +62,7 @@ def port_names(netlist: Netlist, ports: Sequence[str] | None = None) -> list[str
     return names
 
 
-def scattering(netlist: Netlist, ports: Sequence[str], frequency_hz: Any) -> Any:
+def solve_s_matrix(netlist: Netlist, ports: Sequence[str], frequency_hz: Any) -> Any:
     """S shaped (frequency, out, in), with each of the one-pin parts `ports` replaced by a z0 port."""
     s = np.array(_blank(len(ports), len(frequency_hz)))
     _solve_into(s, netlist, ports, frequency_hz)
@@ -98,19 +100,19 @@ def _add_into(s: Any, assembly: Assembly, ports: Sequence[str], frequency_hz: An
     pins = [netlist.pins_of[name].start for name in ports]
     elements = (element for path, element in netlist.elements.items() if path not in replaced)
     with guarded_arithmetic():
-        graph = assembly.graph(evaluate_all(elements, frequency_hz))
+        graph = assembly.graph(evaluate_s_matrices(elements, frequency_hz))
         inputs = [graph.add_input({pin: 1.0}) for pin in pins]
         outputs = [graph.add_output(assembly.arriving[pin], assembly.signs[pin]) for pin in pins]
         rows = (dict(zip(inputs, row, strict=True)) for row in s.transpose(1, 2, 0))
         return graph.eliminate(totals=dict(zip(outputs, rows, strict=True)))
 
 
-def oscillation_problems(netlist: Netlist, ports: Sequence[str], frequency_hz: Any) -> list[Problem]:
+def check_oscillation(netlist: Netlist, ports: Sequence[str], frequency_hz: Any) -> list[Problem]:
     """A warning if, with z0 on the ports, a loop has gain at any of these frequencies."""
     kinds = (element.instance.kind for element in netlist.elements.values())
-    if not any(kind.role is Role.AMPLIFIER or kind.attach for kind in kinds):  # Measured data may have gain too.
+    if not any(kind.role is Role.AMPLIFIER or kind.load_data for kind in kinds):  # Measured data may have gain too.
         return []
     elements = (element for path, element in netlist.elements.items() if path not in ports)
     with guarded_arithmetic():
-        found = Assembly(netlist).graph(evaluate_all(elements, frequency_hz)).eliminate(record=True)
+        found = Assembly(netlist).graph(evaluate_s_matrices(elements, frequency_hz)).eliminate(record=True)
     return feedback_problems(netlist, found)

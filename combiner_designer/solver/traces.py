@@ -10,10 +10,10 @@ from combiner_designer.model.carriers import is_same_carrier
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.limits import check_result_size
-from combiner_designer.solver.assembly import Assembly, evaluate, evaluate_all, guarded_arithmetic
+from combiner_designer.solver.assembly import Assembly, evaluate_s_matrices, evaluate_s_matrix, guarded_arithmetic
 from combiner_designer.solver.flowgraph import Row, substitute
 from combiner_designer.solver.loops import settle
-from combiner_designer.solver.low_rank import LooseParts
+from combiner_designer.solver.low_rank import LowRankUpdate
 from combiner_designer.solver.netlist import Netlist
 
 _POINTS_AT_A_TIME = 4096
@@ -70,7 +70,7 @@ class _Ratio:
     reference: _Probe | None = None
 
 
-class Tracer:
+class TraceSolver:
     """Keep one for as long as the plant is being edited, and use it from one thread at a time.
 
     It reduces the plant once around the parts that changed between two calls. While only those change again, each
@@ -99,7 +99,7 @@ class Tracer:
 class _WaveTracer:
     def __init__(self) -> None:
         self._frequency_hz: Any = None
-        self._loose = LooseParts()
+        self._loose = LowRankUpdate()
         self._systems: dict[Any, list[_Piece]] = {}
 
     def trace(self, netlist: Netlist, traces: Sequence[_Wave], frequency_hz: Any) -> list[Any]:
@@ -125,11 +125,11 @@ class _Piece:
     """Some waves under some drives, over a piece of the band, with the plant reduced around its loose parts."""
 
     def __init__(
-        self, assembly: Assembly, band: Any, loose: LooseParts, wanted: Sequence[tuple[_Drive, _Probe]]
+        self, assembly: Assembly, band: Any, loose: LowRankUpdate, wanted: Sequence[tuple[_Drive, _Probe]]
     ) -> None:
         self._assembly, self._band, self._loose, self._wanted = assembly, band, loose, wanted
         fixed = (element for path, element in assembly.netlist.elements.items() if path not in loose.paths)
-        graph = assembly.graph(evaluate_all(fixed, band))
+        graph = assembly.graph(evaluate_s_matrices(fixed, band))
         drives = {drive: graph.add_input(dict(drive)) for drive in dict.fromkeys(drive for drive, _ in wanted)}
         probes = {probe: graph.add_output(*probe) for probe in dict.fromkeys(probe for _, probe in wanted)}
         leaving = [graph.add_input({assembly.leaving[pin]: 1.0}) for pin in loose.pins]
@@ -166,7 +166,7 @@ class _Piece:
     def _solve_whole(self, netlist: Netlist) -> Any:
         """The slow way, for a probe inside a lossless resonance: only the whole solution shows what circulates."""
         assembly = self._assembly
-        graph = assembly.graph(evaluate_all(netlist.elements.values(), self._band))
+        graph = assembly.graph(evaluate_s_matrices(netlist.elements.values(), self._band))
         inputs = {drive: graph.add_input(dict(drive)) for drive in {drive for drive, _ in self._wanted}}
         found = graph.eliminate(record=True)
         waves = np.empty_like(self._direct)
@@ -183,7 +183,7 @@ def _sparse(arrays: Any) -> list[Any]:
     return [array if array.any() else None for array in arrays]
 
 
-def traceable(netlist: Netlist, trace: Trace) -> bool:
+def can_trace(netlist: Netlist, trace: Trace) -> bool:
     """Whether everything that the trace names is in the netlist."""
     try:
         _ratio(netlist, trace.path if isinstance(trace, GroupDelay) else trace)
@@ -208,15 +208,15 @@ def _ratio(netlist: Netlist, trace: _Wave) -> _Ratio:
     owner = netlist.elements.get(netlist.pin_owners[pin])
     if owner and owner.instance.kind.role in (Role.SOURCE, Role.PORT) and not owner.fault:
         # A source's own match cancels from this ratio, so all sources can share one uncut system.
-        return _Ratio(None, ((pin, 1.0),), arriving, leaving if evaluate(owner, np.ones(1)) else None)
+        return _Ratio(None, ((pin, 1.0),), arriving, leaving if evaluate_s_matrix(owner, np.ones(1)) else None)
     return _Ratio(pin, ((pin, 1.0),), arriving)
 
 
 def _carrier_drive(netlist: Netlist, source: str) -> _Drive:
     carrier_hz = netlist.instance(source).values["frequency"]
-    elements = (netlist.elements[path] for path in netlist.with_role(Role.SOURCE))
+    elements = (netlist.elements[path] for path in netlist.list_paths_with_role(Role.SOURCE))
     waves = [
-        (element.pins.start, complex(element.emitted()))
+        (element.pins.start, complex(element.source_wave()))
         for element in elements
         if is_same_carrier(element.frequency_hz, carrier_hz)
     ]

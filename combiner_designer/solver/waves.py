@@ -15,7 +15,7 @@ _CANCELLED = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
-class Variant:
+class ElementOverride:
     """An element as it is in some trials of a batch. Each of its array values is shaped (len(rows), 1)."""
 
     rows: Any
@@ -35,7 +35,7 @@ class Waves:
     incident: Any
     outgoing: Any
     """(pins, trials, carriers), in √W RMS at z0: into and out of the part."""
-    crest: Any
+    crest_factor: Any
     """(trials, carriers): peak volts for each RMS volt."""
     own_carrier: Mapping[str, Any]
     """For each source, a (trials, carriers) mask of the carrier it emits."""
@@ -44,7 +44,7 @@ class Waves:
     regenerative: Any
     """(trials,): True where a feedback loop has a gain above one, so that the plant may oscillate."""
     problems: Sequence[Problem] = ()
-    variants: Mapping[str, Sequence[Variant]] = field(default_factory=dict)
+    variants: Mapping[str, Sequence[ElementOverride]] = field(default_factory=dict)
 
     @property
     def trials(self) -> int:
@@ -63,7 +63,7 @@ class Waves:
         return self._voltage(self.netlist.pin(pin))
 
     def peak_v(self, pin: str) -> Any:
-        return np.sum(abs(self.voltage(pin)) * self.crest, axis=-1)
+        return np.sum(abs(self.voltage(pin)) * self.crest_factor, axis=-1)
 
     def carrier_power_w(self, part: str) -> Any:
         """The net power that a part absorbs from each carrier."""
@@ -87,8 +87,8 @@ class Waves:
 
     @cached_property
     def carrier_output_w(self) -> Any:
-        outputs = self.netlist.with_role(Role.OUTPUT, Role.PORT)
-        return sum(map(self.carrier_power_w, outputs), np.zeros(self.crest.shape))
+        outputs = self.netlist.list_paths_with_role(Role.OUTPUT, Role.PORT)
+        return sum(map(self.carrier_power_w, outputs), np.zeros(self.crest_factor.shape))
 
     @property
     def output_w(self) -> Any:
@@ -111,25 +111,29 @@ class Waves:
         pin = self._pins(part).stop - 1
         counted = self.own_carrier.get(part)
         if counted is None:
-            counted = self._where(part, lambda element, rows: not (element.fault and element.fault.silent))[:, None]
-        return vswr_of((self._outgoing_w[pin] * counted).sum(axis=-1), (self._incident_w[pin] * counted).sum(axis=-1))
+            counted = self._where(part, lambda element, rows: not (element.fault and element.fault.stops_output))[
+                :, None
+            ]
+        return vswr_from_powers(
+            (self._outgoing_w[pin] * counted).sum(axis=-1), (self._incident_w[pin] * counted).sum(axis=-1)
+        )
 
     def broadband_vswr(self, part: str) -> Any:
         """What a reflectometer at a transmitter reads, with the other carriers leaking in."""
         pin = self._pins(part).stop - 1
-        return vswr_of(self._outgoing_w[pin].sum(axis=-1), self._incident_w[pin].sum(axis=-1))
+        return vswr_from_powers(self._outgoing_w[pin].sum(axis=-1), self._incident_w[pin].sum(axis=-1))
 
     def rated_power_w(self, part: str) -> Any:
         """What the part's `rating` limits: its heat if it is a load, or else the power that it carries."""
         kind, pins = self.netlist.instance(part).kind, self._pins(part)
         if kind.role is Role.LOAD:
             return self.power_w(part)
-        if kind.carried is None or part not in self.netlist.elements:
+        if kind.through_power is None or part not in self.netlist.elements:
             # As on a data sheet, power that passes through and is reflected back through counts once.
             incident_w, outgoing_w = self._incident_w[pins], self._outgoing_w[pins]
             delivered_w = np.maximum(incident_w - outgoing_w, 0).sum(axis=0)
             return np.maximum(delivered_w, np.maximum(incident_w, outgoing_w).max(axis=0, initial=0)).sum(axis=-1)
-        carried = kind.carried
+        carried = kind.through_power
         return self._where(part, lambda element, rows: carried(*self._stress(element, rows)).sum(axis=-1))
 
     def rated_peak_v(self, part: str, exact_above_v: float = 0.0) -> Any:
@@ -138,14 +142,14 @@ class Waves:
         A reading that cannot reach `exact_above_v` may be that at the pins, which spares a search along a line.
         """
         kind = self.netlist.instance(part).kind
-        at_pins = np.sum(abs(self._voltage(self._pins(part))) * self.crest, axis=-1).max(axis=0, initial=0)
+        at_pins = np.sum(abs(self._voltage(self._pins(part))) * self.crest_factor, axis=-1).max(axis=0, initial=0)
         if kind.inner_voltages is None or part not in self.netlist.elements:
             return at_pins
         inner = kind.inner_voltages
 
         def inside(element: Element, rows: Any) -> Any:
             values, frequency_hz, incident, outgoing = self._stress(element, rows)
-            values, crest = {**values, "exact_above_v": exact_above_v}, self.crest[rows]
+            values, crest = {**values, "exact_above_v": exact_above_v}, self.crest_factor[rows]
             return np.sum(inner(values, frequency_hz, incident * crest, outgoing * crest), axis=-1).max(axis=0)
 
         return np.maximum(at_pins, self._where(part, inside))
@@ -178,7 +182,7 @@ class Waves:
         return result
 
 
-def vswr_of(forward_w: Any, reflected_w: Any) -> Any:
+def vswr_from_powers(forward_w: Any, reflected_w: Any) -> Any:
     """Infinite where all the power comes back, or more; NaN where none goes forward."""
     with np.errstate(all="ignore"):
         size = np.sqrt(np.divide(reflected_w, forward_w))

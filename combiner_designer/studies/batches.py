@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fnmatch import fnmatchcase
 
-from combiner_designer.model.circuit import part_of
+from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.controls import Control
-from combiner_designer.model.errors import InputError, quoted
-from combiner_designer.model.instances import walk
-from combiner_designer.model.kinds import EMITTERS, Role
+from combiner_designer.model.errors import InputError, quote
+from combiner_designer.model.instances import walk_instances
+from combiner_designer.model.kinds import DRIVING_ROLES, Role
 from combiner_designer.model.plant import Plant
-from combiner_designer.solver.batch import batch_size
+from combiner_designer.solver.batch import choose_batch_size
 from combiner_designer.solver.netlist import Netlist
 
 MAX_KEPT_READINGS = 50_000_000
@@ -35,7 +35,7 @@ def assignments(given: str | Iterable[str] | Mapping[str, str], what: str, examp
     for word in listed(given):
         name, _, text = (side.strip() for side in word.rpartition("="))
         if not name or not text:
-            raise InputError(f"the {what} {quoted(word)} should be written like {example!r}")
+            raise InputError(f"the {what} {quote(word)} should be written like {example!r}")
         pairs.append((name, text))
     return pairs
 
@@ -46,18 +46,18 @@ def parts_named(netlist: Netlist, pattern: str) -> list[str]:
         return [netlist.instance(pattern).path]
     found = [path for path in netlist.instances if fnmatchcase(path, pattern)]
     if not found:
-        raise InputError(f"{quoted(pattern)} matches no part")
+        raise InputError(f"{quote(pattern)} matches no part")
     return found
 
 
 def emitters(netlist: Netlist) -> list[str]:
     """The parts that work into a VSWR."""
-    return netlist.with_role(*EMITTERS)
+    return netlist.list_paths_with_role(*DRIVING_ROLES)
 
 
 def ends_of(plant: Plant) -> list[str]:
     """Where the power ends up: the outputs and the loads."""
-    return [each.path for each in walk(plant) if each.kind.role in (Role.OUTPUT, Role.PORT, Role.LOAD)]
+    return [each.path for each in walk_instances(plant) if each.kind.role in (Role.OUTPUT, Role.PORT, Role.LOAD)]
 
 
 def check_study_size(
@@ -77,7 +77,11 @@ def check_study_size(
 
 def trial_batch_size(netlist: Netlist, controls: Sequence[Control]) -> int:
     """Trials that cannot be arrays are slow, so they come in batches small enough to be cancelled."""
-    return min(_REBUILT_BATCH, batch_size(netlist)) if _rebuilt_parts(netlist, controls) else batch_size(netlist)
+    return (
+        min(_REBUILT_BATCH, choose_batch_size(netlist))
+        if _rebuilt_parts(netlist, controls)
+        else choose_batch_size(netlist)
+    )
 
 
 def slices(count: int, most: int) -> Iterator[slice]:
@@ -87,6 +91,6 @@ def slices(count: int, most: int) -> Iterator[slice]:
 
 
 def _rebuilt_parts(netlist: Netlist, controls: Sequence[Control]) -> int:
-    parts = ((part_of(control.path), control.key) for control in controls)
+    parts = ((get_part_path(control.path), control.key) for control in controls)
     tops = {part.partition("/")[0] for part, key in parts if not key.broadcasts or part not in netlist.elements}
     return sum(path.partition("/")[0] in tops for path in netlist.elements) if tops else 0

@@ -10,7 +10,7 @@ from combiner_designer.model.formatting import format_power, format_voltage, for
 from combiner_designer.model.kinds import RatedQuantity
 from combiner_designer.model.plant import Plant
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.cells import Tone
 

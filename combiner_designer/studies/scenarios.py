@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
-from combiner_designer.model.errors import InputError, quoted, unknown
+from combiner_designer.model.errors import InputError, describe_unknown, quote
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.state import problems_of
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.state import collect_problems
+from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.batches import emitters, listed
 from combiner_designer.studies.ratings import Margin, margins
 
@@ -38,7 +38,7 @@ def compare_scenarios(
     chosen = listed(names) or list(plant.scenarios)
     for name in chosen:
         if name not in plant.scenarios:
-            raise InputError(unknown("scenario", name, plant.scenarios))
+            raise InputError(describe_unknown("scenario", name, plant.scenarios))
     states = [_state(plant, None)]
     for done, name in enumerate(chosen):
         progress(done / len(chosen))
@@ -46,7 +46,7 @@ def compare_scenarios(
             state = _state(plant.with_scenario(name), name)
         except InputError as error:
             state = ScenarioState(name, str(error), warnings=(str(error),))
-        own = (f"scenario {quoted(name)}: {each}" for each in state.warnings if each not in states[0].warnings)
+        own = (f"scenario {quote(name)}: {each}" for each in state.warnings if each not in states[0].warnings)
         states.append(replace(state, warnings=tuple(own)))
     return tuple(states)
 
@@ -62,5 +62,5 @@ def _state(plant: Plant, name: str | None) -> ScenarioState:
         {part: value for part, value in vswr.items() if not math.isnan(value)},
         {part: float(waves.power_w(part)[0]) for part in waves.netlist.instances},
         tuple(margins(waves)),
-        tuple(problem.message for problem in problems_of(waves)),
+        tuple(problem.message for problem in collect_problems(waves)),
     )

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.formatting import format_power, format_value
 from combiner_designer.model.geometry import Placement
-from combiner_designer.model.instances import resolve
+from combiner_designer.model.instances import resolve_part
 from combiner_designer.model.keys import Key
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.signals import SIGNALS, guess_signal
@@ -83,7 +83,7 @@ def _hybrid_tree(job: Job) -> Plant:
 def _in_phase(kind: str) -> Callable[[Job], Plant]:
     def build(job: Job) -> Plant:
         ways, draft = job.options["ways"], Draft()
-        block = resolve(Plant(), kind, Part(kind, {"ways": ways, "line_loss": "0.01 dB"}), 1e8).block
+        block = resolve_part(Plant(), kind, Part(kind, {"ways": ways, "line_loss": "0.01 dB"}), 1e8).block
         assert block is not None
         for n in range(ways):
             draft.put(f"A{n + 1}", _amplifier(job), Placement(0, n * _STAR_PITCH))
@@ -106,7 +106,7 @@ def _in_phase(kind: str) -> Callable[[Job], Plant]:
 
 def _as_ordered(part: Part) -> Part:
     """With its impedance to the figures that a maker would be given."""
-    impedance_ohm = resolve(Plant(), "line", part, 1e8).values.get("impedance")
+    impedance_ohm = resolve_part(Plant(), "line", part, 1e8).values.get("impedance")
     rounded = {"impedance": format_value(impedance_ohm, RESISTANCE, 5)} if impedance_ohm else {}
     return Part(part.kind, {**part.values, **rounded})
 

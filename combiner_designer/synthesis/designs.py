@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 from combiner_designer.drawing.layout import laid_out
 from combiner_designer.model.circuit import Scalar
-from combiner_designer.model.errors import InputError, unknown
-from combiner_designer.model.keys import plain_word
+from combiner_designer.model.errors import InputError, describe_unknown
+from combiner_designer.model.keys import normalise_keyword
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.model.stations import Station
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.site.channels import ChannelTable, channel_table
 from combiner_designer.studies.site.intermodulation import intermodulation
 from combiner_designer.studies.site.masks import mask_checks
@@ -52,9 +52,9 @@ class Design:
 
 def generator_named(kind: str) -> Generator:
     for name, generator in GENERATORS.items():
-        if plain_word(name) == plain_word(kind):
+        if normalise_keyword(name) == normalise_keyword(kind):
             return generator
-    raise InputError(unknown("kind of plant", kind, GENERATORS))
+    raise InputError(describe_unknown("kind of plant", kind, GENERATORS))
 
 
 def generate(

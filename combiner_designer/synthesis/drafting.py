@@ -3,8 +3,8 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 
-from combiner_designer.model.circuit import Circuit, Part, Typed, Wire
-from combiner_designer.model.edits import fresh_name
+from combiner_designer.model.circuit import Circuit, Part, RawValue, Wire
+from combiner_designer.model.edits import make_unique_name
 from combiner_designer.model.geometry import Geometry, Placement
 from combiner_designer.model.keys import Key
 from combiner_designer.model.plant import Sweep
@@ -36,9 +36,9 @@ class Draft:
         self._taken.add(name)
         return name
 
-    def add(self, like: str, kind: str, placement: Placement, values: Mapping[str, Typed] | None = None) -> str:
+    def add(self, like: str, kind: str, placement: Placement, values: Mapping[str, RawValue] | None = None) -> str:
         """Returns the part's name: `like`, unless that is taken."""
-        name = fresh_name(self._taken, like) if like in self._taken else like
+        name = make_unique_name(self._taken, like) if like in self._taken else like
         return self.put(name, Part(kind, dict(values or {})), placement)
 
     def wire(self, *pins: str) -> None:
@@ -64,7 +64,7 @@ def sweep_for(stations: Sequence[Station]) -> Sweep | None:
     return Sweep("86 MHz", "110 MHz", 2401) if in_band else None
 
 
-def hybrid_values(options: Options, low_hz: float = 1.0, high_hz: float = 1.0) -> dict[str, Typed]:
+def hybrid_values(options: Options, low_hz: float = 1.0, high_hz: float = 1.0) -> dict[str, RawValue]:
     """A hybrid for the middle of this band, over-coupled so that its imbalance is as large there as at the edges."""
     values = {name: options.typed[f"hybrid_{name}"] for name in ("loss", "isolation", "return_loss")}
     values["return_loss"] = values["return_loss"] or values["isolation"]

@@ -6,13 +6,13 @@ from dataclasses import replace
 from itertools import combinations
 
 from combiner_designer.drawing.layout import laid_out, sheet_of
-from combiner_designer.model.circuit import Circuit, Part, Scalar, Typed, part_of
+from combiner_designer.model.circuit import Circuit, Part, RawValue, Scalar, get_part_path
 from combiner_designer.model.edits import connect, disconnect
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Geometry
-from combiner_designer.model.instances import find
+from combiner_designer.model.instances import find_instance
 from combiner_designer.model.keys import Key
-from combiner_designer.model.kinds import Role, kind_named
+from combiner_designer.model.kinds import Role, get_kind
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.model.signals import SIGNALS
@@ -109,10 +109,10 @@ def _stations_of(plant: Plant) -> list[Station]:
 def _need(plant: Plant, like: Module, station: Station, neighbours: Sequence[Station]) -> FilterNeed:
     """With the cavities of a module that is there, and the plant's limits or else the usual ones."""
     limits = limits_of(Plant(limits=Options(FM_CHAIN.options, {}).limits)) | limits_of(plant)
-    unloaded_q = find(plant, like.filters[0]).values["unloaded_q"] or FM_QS[0]
+    unloaded_q = find_instance(plant, like.filters[0]).values["unloaded_q"] or FM_QS[0]
     shared = {"shoulder": TYPICAL_SHOULDER_DB} | _shared_inputs(plant)
     typed = plant.parts[station.name].values if station.name in plant.parts else {}
-    shoulder_db = kind_named("transmitter").key("shoulder").parse(typed.get("shoulder", shared["shoulder"]))
+    shoulder_db = get_kind("transmitter").key("shoulder").parse(typed.get("shoulder", shared["shoulder"]))
     rejection = needed_rejection_db(limits["isolation"])
     return FilterNeed(station, neighbours, rejection, unloaded_q, limits, shoulder_db=shoulder_db)
 
@@ -124,7 +124,7 @@ def _refiltered(
     *others, new = stations
     reach = next(each.isolation_db for each in channel_table(plant).channels if each.transmitter == new.name)
     for module in chain:
-        instance = find(plant, module.filters[0])
+        instance = find_instance(plant, module.filters[0])
         centre_hz, width_hz = instance.values["frequency"], instance.values["bandwidth"]
         present = Part(instance.part.kind, {**instance.part.values, "frequency": centre_hz})
         owner = min(others, key=lambda other: abs(other.frequency_hz - centre_hz))
@@ -193,16 +193,16 @@ def _with_room(circuit: Circuit, row_y: int, shift: int) -> Circuit:
     routes = {
         pin: route
         for pin, route in geometry.routes.items()
-        if not any(part_of(each) in moved for each in circuit.node_of.get(pin, ()))
+        if not any(get_part_path(each) in moved for each in circuit.node_of.get(pin, ()))
         and not any(moves(y) for line in route for _, y in line)
     }
     notes = tuple(replace(note, y=note.y + shift) if moves(note.y) else note for note in geometry.notes)
     return replace(circuit, geometry=Geometry({**geometry.placements, **moved}, routes, notes))
 
 
-def _hybrid_like(plant: Plant, module: Module) -> Mapping[str, Typed]:
+def _hybrid_like(plant: Plant, module: Module) -> Mapping[str, RawValue]:
     """The figures of a module's output hybrid, if it is a modelled one."""
-    instance = find(plant, module.hybrids[1])
+    instance = find_instance(plant, module.hybrids[1])
     if "coupling" not in instance.kind.keys:
         return hybrid_values(Options(FM_CHAIN.options, {}))
     copied = ("coupling", "frequency", "loss", "isolation", "return_loss", "model")
@@ -211,7 +211,7 @@ def _hybrid_like(plant: Plant, module: Module) -> Mapping[str, Typed]:
 
 def _shared_inputs(plant: Plant) -> dict[str, str]:
     """The estimates that all the transmitters agree on."""
-    sources = [part.values for name, part in plant.parts.items() if find(plant, name).kind.role is Role.SOURCE]
+    sources = [part.values for name, part in plant.parts.items() if find_instance(plant, name).kind.role is Role.SOURCE]
     given = {key: {values.get(key) for values in sources} for key in ("turnaround_loss", "shoulder")}
     return {key: str(typed.pop()) for key, typed in given.items() if len(typed) == 1 and None not in typed}
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from combiner_designer.model.circuit import Part, Typed
+from combiner_designer.model.circuit import Part, RawValue
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_frequency
-from combiner_designer.model.instances import resolve
+from combiner_designer.model.instances import resolve_part
 from combiner_designer.model.keys import Values
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.signals import SIGNALS
@@ -52,9 +52,9 @@ class FilterNeed:
 
 def filter_response(part: Part, frequency_hz: Any) -> tuple[Any, Any]:
     """S11 and S21 of a filter that gives its own frequency."""
-    instance = resolve(Plant(), "filter", part, math.nan)
-    assert instance.kind.scatter is not None
-    s = instance.kind.scatter(instance.values, frequency_hz)
+    instance = resolve_part(Plant(), "filter", part, math.nan)
+    assert instance.kind.s_matrix is not None
+    s = instance.kind.s_matrix(instance.values, frequency_hz)
     return s[0, 0], s[1, 0]
 
 
@@ -84,7 +84,7 @@ def shares_of_limits(loss_db: Any, delay_s: Any, limits: Mapping[str, float]) ->
 
 
 def filter_values(part: Part) -> Values:
-    return resolve(Plant(), "filter", part, math.nan).values
+    return resolve_part(Plant(), "filter", part, math.nan).values
 
 
 def describe_filter(part: Part) -> str:
@@ -160,7 +160,7 @@ def _tv_candidates(need: FilterNeed, occupied_hz: float) -> Iterator[Part]:
 
 
 def _filter(need: FilterNeed, poles: int, width_hz: float, zeros_hz: Sequence[float] = ()) -> Part:
-    values: dict[str, Typed] = {
+    values: dict[str, RawValue] = {
         "frequency": exact_frequency(need.station.frequency_hz),
         "poles": poles,
         "bandwidth": exact_frequency(width_hz),

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from combiner_designer.model.circuit import Scalar
-from combiner_designer.model.errors import InputError, unknown
-from combiner_designer.model.keys import Key, plain_word
+from combiner_designer.model.errors import InputError, describe_unknown
+from combiner_designer.model.keys import Key, normalise_keyword
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.stations import Station
@@ -36,10 +36,10 @@ class Options(dict[str, Any]):
         declared = {key.name: key for key in keys}
         self.typed: dict[str, Any] = {key.name: key.default for key in keys}
         for name, typed in given.items():
-            if plain_word(name) not in declared:
-                raise InputError(unknown("option", name, declared))
+            if normalise_keyword(name) not in declared:
+                raise InputError(describe_unknown("option", name, declared))
             if typed is not None:
-                self.typed[plain_word(name)] = typed
+                self.typed[normalise_keyword(name)] = typed
         for name, typed in self.typed.items():
             try:
                 self[name] = None if typed is None else declared[name].parse(typed)

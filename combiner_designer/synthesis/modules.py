@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combiner_designer.model.circuit import Part, Typed
-from combiner_designer.model.controls import control_at
+from combiner_designer.model.circuit import Part, RawValue
+from combiner_designer.model.controls import get_control
 from combiner_designer.model.geometry import Placement
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
@@ -40,7 +40,7 @@ def add_module(
     number: int,
     station: Station,
     band_pass: Part,
-    hybrid: Mapping[str, Typed],
+    hybrid: Mapping[str, RawValue],
     x: int,
     y: int,
     **more: str,
@@ -77,7 +77,7 @@ def with_links_trimmed(plant: Plant, links: Sequence[str], modules: Sequence[Mod
     across a channel, unlike the phase at which it adds to the module's own.
     """
     netlist = Netlist(plant)
-    controls = [control_at(plant, f"{link}.length") for link in links]
+    controls = [get_control(plant, f"{link}.length") for link in links]
     lengths_m = np.array([control.value for control in controls])
     tuned_hz = [netlist.instances[module.filters[0]].values["frequency"] for module in modules]
     # Half a wavelength turns a reflection through a whole circle.

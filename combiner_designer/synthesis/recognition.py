@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from combiner_designer.model.circuit import part_of
+from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
 from combiner_designer.synthesis.modules import Module
 
@@ -51,7 +51,7 @@ def _modules(waves: Waves) -> Iterator[Module]:
         for side in sides[name]:
             arms = [_arm(waves.netlist, pin) for pin in sorted(side)]
             ends = {end for end, _ in arms}
-            other = part_of(arms[0][0])
+            other = get_part_path(arms[0][0])
             if other == name or ends not in sides.get(other, ()) or not all(filters for _, filters in arms):
                 continue
             # Everything that enters a module leaves by one pin, and that tells which way round it is.
@@ -65,7 +65,7 @@ def _modules(waves: Waves) -> Iterator[Module]:
 def _arm(netlist: Netlist, pin: str) -> tuple[str, list[str]]:
     """The pin that is reached through any two-pin parts, and the band-pass filters on the way."""
     filters, start = [], pin
-    while (pin := _across(netlist.plant, pin)) and len((instance := netlist.instances[part_of(pin)]).pins) == 2:
+    while (pin := _across(netlist.plant, pin)) and len((instance := netlist.instances[get_part_path(pin)]).pins) == 2:
         if instance.kind.is_cavity_filter:
             filters.append(instance.path)
         pin = next(other for name in instance.pins if (other := f"{instance.path}.{name}") != pin)
@@ -77,7 +77,7 @@ def _arm(netlist: Netlist, pin: str) -> tuple[str, list[str]]:
 def _across(plant: Plant, pin: str) -> str:
     """The one other pin on a wire; empty at a junction, a ground or an open end."""
     others = [other for other in plant.circuit.node_of.get(pin, ()) if other != pin]
-    return others[0] if len(others) == 1 and part_of(others[0]) else ""
+    return others[0] if len(others) == 1 and get_part_path(others[0]) else ""
 
 
 def _downstream(waves: Waves, pin: str) -> Iterator[str]:
@@ -86,7 +86,7 @@ def _downstream(waves: Waves, pin: str) -> Iterator[str]:
     while (pin := _across(waves.netlist.plant, pin)) and pin not in seen:
         seen.add(pin)
         yield pin
-        instance = waves.netlist.instances[part_of(pin)]
+        instance = waves.netlist.instances[get_part_path(pin)]
         exits = [other for name in instance.pins if (other := f"{instance.path}.{name}") != pin]
         pin = max(exits, key=lambda each: _leaving_w(waves, each), default="")
 

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.formatting import format_value
-from combiner_designer.model.instances import find
+from combiner_designer.model.instances import find_instance
 from combiner_designer.model.keys import Values
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.units import POWER, VOLTAGE
 from combiner_designer.parts.rigid_lines import RIGID_LINES
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.failures.load_needs import single_faults
 from combiner_designer.studies.failures.study import failures
 from combiner_designer.studies.site.needs import PASSIVE, Need, part_needs
@@ -55,7 +55,7 @@ def rated(
     plant = _with_values(plant, {name: _line_size(needs[name], factor, top_hz) for name in rigid if name in fresh})
     waves = solve_waves(Netlist(plant))
     table = None
-    if waves.netlist.with_role(Role.LOAD):
+    if waves.netlist.list_paths_with_role(Role.LOAD):
         table = failures(plant, modes=worst_modes, progress=progress) if worst_modes else single_faults(plant, progress)
     needs = part_needs(waves, table, off, progress)
     changes = {}
@@ -77,7 +77,7 @@ def rated(
                 if name in fresh or figure * factor > limits[key]
             }
     plant = _with_values(plant, changes)
-    if short := [name for name in rigid if not _holds(find(plant, name).values, needs[name])]:
+    if short := [name for name in rigid if not _holds(find_instance(plant, name).values, needs[name])]:
         job.notes.append(
             f"The largest rigid line does not hold in {', '.join(short)}, in normal running or with a filter detuned. "
             "Divide the power between two feeders, or enter a maker's ratings."

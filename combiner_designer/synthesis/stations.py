@@ -7,7 +7,7 @@ from itertools import count, pairwise
 
 from combiner_designer.model.carriers import is_same_carrier
 from combiner_designer.model.circuit import Part
-from combiner_designer.model.errors import InputError, quoted
+from combiner_designer.model.errors import InputError, quote
 from combiner_designer.model.formatting import format_frequency, format_value
 from combiner_designer.model.signals import SERVICES, SIGNALS
 from combiner_designer.model.stations import Station
@@ -63,7 +63,7 @@ def check_stations(stations: Sequence[Station], fewest: int = 1) -> None:
             )
     for name, uses in Counter(station.name for station in stations).items():
         if uses > 1:
-            raise InputError(f"{uses} stations are named {quoted(name)}; give each a name of its own")
+            raise InputError(f"{uses} stations are named {quote(name)}; give each a name of its own")
 
 
 def checked(stations: Sequence[Station], rule: str, fewest: int = 1) -> list[Station]:

@@ -6,11 +6,11 @@ from itertools import count
 import numpy as np
 
 from combiner_designer import sweep
-from combiner_designer.solver.bands import sweep_frequencies
-from combiner_designer.solver.following import Follower
+from combiner_designer.solver.bands import choose_sweep_frequencies
+from combiner_designer.solver.incremental import IncrementalSolver
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.state import solve_what_can_be
-from combiner_designer.solver.traces import PassiveMatch, Tracer, Transmission
+from combiner_designer.solver.state import solve_partially
+from combiner_designer.solver.traces import PassiveMatch, TraceSolver, Transmission
 from tests.benchmarks.measuring import Figure, duration, faster, in_fresh_process, median_seconds, seconds
 from tests.benchmarks.plants import fm_chain, hybrid_tree
 from tests.oracle import peer_sweep
@@ -55,15 +55,15 @@ def first_tree_sweep(amplifiers):
 
 def slider_step_seconds():
     """The edit, every reading, and each station's path to the antenna and its match."""
-    plant, follower, tracer, steps = case(CHAIN), Follower(), Tracer(), count()
+    plant, solver, tracer, steps = case(CHAIN), IncrementalSolver(), TraceSolver(), count()
     stations = [f"TX{n}" for n in range(1, 11)]
     traces = [Transmission(name, "ANT.1") for name in stations] + [PassiveMatch(f"{name}.1") for name in stations]
-    frequency_hz = sweep_frequencies(Netlist(plant))
+    frequency_hz = choose_sweep_frequencies(Netlist(plant))
     latest = []
 
     def step():
         moved = plant.with_value("FA3.frequency", 92.7e6 + 1e3 * next(steps))
-        waves, _ = solve_what_can_be(moved, follower)
+        waves, _ = solve_partially(moved, solver)
         latest[:] = moved, tracer.trace(waves.netlist, traces, frequency_hz)
 
     step_s = median_seconds(step, 60)

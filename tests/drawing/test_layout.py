@@ -9,11 +9,11 @@ from combiner_designer.drawing.routing.maze import Maze
 from combiner_designer.drawing.routing.routes import route_fits
 from combiner_designer.drawing.symbols.lookup import symbol_for
 from combiner_designer.files.plant_file import parse_plant, plant_text
+from combiner_designer.model.block_edits import group_into_block
 from combiner_designer.model.circuit import Block, Circuit, Part
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Geometry, Note, Placement
-from combiner_designer.model.grouping import group
-from combiner_designer.model.instances import find
+from combiner_designer.model.instances import find_instance
 from combiner_designer.model.plant import Plant
 from tests.drawing.checks import bends, crossings, defects, random_plant, wire_defects
 from tests.support import CASES, build, case
@@ -51,7 +51,7 @@ def test_the_inside_of_a_built_in_combiner_is_drawn_with_its_flags(part):
     sheet = sheet_of(plant, "C")
     assert defects(sheet) == [] and crossings(sheet) == 0 and sheet.open_pins() == []
     flags = {terminal.name: terminal for terminal in sheet.terminals}
-    assert tuple(flags) == tuple(find(plant, "C").block.pins)
+    assert tuple(flags) == tuple(find_instance(plant, "C").block.pins)
     assert all(flags["sum"].point[0] > flag.point[0] for name, flag in flags.items() if name != "sum")
 
 
@@ -228,9 +228,9 @@ def test_blocks_are_laid_out_with_the_plant():
 
 
 def test_a_grouped_block_has_its_pins_on_the_sides_they_were_on():
-    plant, name = group(laid_out(case("combiner")), "", ["HY", "REJ"], "pair")
+    plant, name = group_into_block(laid_out(case("combiner")), "", ["HY", "REJ"], "pair")
     for each in (plant, tidied(plant, name)):
-        symbol = symbol_for(find(each, name))
+        symbol = symbol_for(find_instance(each, name))
         pins = {inner: symbol.pins[outer] for outer, inner in each.blocks["pair"].pins.items()}
         assert [pins[pin].direction[0] for pin in ("HY.1", "HY.4", "HY.3")] == [-1, -1, 1]
         assert pins["HY.1"].point[1] < pins["HY.4"].point[1]

@@ -8,7 +8,7 @@ from combiner_designer.drawing.layout import laid_out, sheet_of
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.model.geometry import Placement
-from combiner_designer.model.instances import find
+from combiner_designer.model.instances import find_instance
 from tests.drawing.checks import bends, check_drawing, crossings, defects, wire_defects
 from tests.drawn import drawn
 from tests.support import build, case
@@ -109,7 +109,7 @@ def test_a_value_that_moves_pins_redraws_the_sheet():
     ],
 )
 def test_captions(part, lines):
-    assert wording("X", find(build({"X": part}), "X")).lines == ("X", *lines)
+    assert wording("X", find_instance(build({"X": part}), "X")).lines == ("X", *lines)
 
 
 def test_a_label_has_room_for_its_readings_and_keeps_its_text_next_to_the_part():

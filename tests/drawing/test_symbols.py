@@ -5,17 +5,17 @@ from combiner_designer.drawing.symbols.artwork import ARTWORK, EMBLEMS, Pin
 from combiner_designer.drawing.symbols.lookup import symbol_for, symbol_named
 from combiner_designer.drawing.symbols.shapes import Text, transform
 from combiner_designer.model.geometry import Placement
-from combiner_designer.model.instances import find, resolve
-from combiner_designer.model.kinds import all_kinds
+from combiner_designer.model.instances import find_instance, resolve_part
+from combiner_designer.model.kinds import list_kinds
 from combiner_designer.model.plant import Plant
 from tests.support import build
 
-KINDS = [kind for kind in all_kinds() if not {"block", "file"} & kind.keys.keys()]
+KINDS = [kind for kind in list_kinds() if not {"block", "file"} & kind.keys.keys()]
 
 
 @pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.name)
 def test_every_kind_has_its_own_symbol_with_numbered_pins_clear_of_the_body(kind):
-    instance = resolve(Plant(), "X", kind.new_part(), 98e6)
+    instance = resolve_part(Plant(), "X", kind.new_part(), 98e6)
     symbol = symbol_for(instance)
     assert symbol.name in EMBLEMS or len(ARTWORK[symbol.name].pins) == len(instance.pins)
     assert tuple(symbol.pins) == instance.pins
@@ -34,12 +34,12 @@ def test_four_pins_are_numbered_clockwise_from_the_top_left(name):
 
 @pytest.mark.parametrize("kind", ["changeover_switch", "transfer_switch"])
 def test_a_switch_shows_its_position_without_moving_its_pins(kind):
-    a, b = (symbol_for(find(build({"S": (kind, {"position": position})}), "S")) for position in "ab")
+    a, b = (symbol_for(find_instance(build({"S": (kind, {"position": position})}), "S")) for position in "ab")
     assert a.shapes != b.shapes and a.pins == b.pins
 
 
 def test_a_combiner_has_its_inputs_down_the_left_and_its_sum_on_the_right():
-    *inputs, total = symbol_for(find(build({"C": ("gysel", {"ways": 64})}), "C")).pins.values()
+    *inputs, total = symbol_for(find_instance(build({"C": ("gysel", {"ways": 64})}), "C")).pins.values()
     assert inputs == sorted(inputs) and {pin.direction for pin in inputs} == {(-1, 0)}
     assert total.direction == (1, 0) and total.point[1] == 0
 

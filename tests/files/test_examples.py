@@ -9,8 +9,8 @@ from combiner_designer import load, solve
 from combiner_designer.drawing.layout import laid_out, sheet_of
 from combiner_designer.files.examples import examples
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.steady import solve_waves
-from combiner_designer.solver.sweep import scattering
+from combiner_designer.solver.steady_state import solve_waves
+from combiner_designer.solver.sweep import solve_s_matrix
 from combiner_designer.studies.ratings import margins
 from combiner_designer.studies.site.review import review
 
@@ -40,7 +40,7 @@ def near(wanted, within=1e-3):
 
 
 def path(plant, source, output, frequency_hz):
-    return scattering(Netlist(plant), [source, output], np.asarray(frequency_hz, float))[:, 1, 0]
+    return solve_s_matrix(Netlist(plant), [source, output], np.asarray(frequency_hz, float))[:, 1, 0]
 
 
 def test_the_index_lists_every_file():

@@ -6,8 +6,8 @@ from combiner_designer import InputError, load, save, solve
 from combiner_designer.files import linked_files
 from combiner_designer.files.measured_parts import measured_part, replaced_by
 from combiner_designer.files.measurements import FolderSource
+from combiner_designer.model.block_edits import group_into_block
 from combiner_designer.model.faults import Fault, Scenario
-from combiner_designer.model.grouping import group
 from combiner_designer.model.plant import Slider
 from tests.measured import HYBRID, build_in, write_data
 from tests.support import case
@@ -59,7 +59,7 @@ def test_what_cannot_be_read_is_not_embedded(tmp_path):
 
 
 def test_relinking_reaches_into_blocks_and_scenarios(tmp_path):
-    plant, block = group(pads(tmp_path, "C:\\old\\x.s2p"), "", ["M0"], "pad")
+    plant, block = group_into_block(pads(tmp_path, "C:\\old\\x.s2p"), "", ["M0"], "pad")
     plant = replace(plant, scenarios={"again": Scenario(values={f"{block}/M0.file": "C:\\old\\x.s2p"})})
     path = pad(tmp_path / "new" / "x.s2p", 0.5)
     assert linked_files.found_in(plant, path.parent) == {"C:\\old\\x.s2p": path}
@@ -88,7 +88,9 @@ def test_replacing_keeps_wires_and_ratings_and_drops_only_what_no_longer_applies
 
 def test_replacing_inside_a_block_drops_its_instances_overrides_of_the_old_values(tmp_path):
     write_data(tmp_path / "hy.s4p", HYBRID)
-    plant, block = group(replace(case("combiner"), measurements=FolderSource(tmp_path)), "", ["HY"], "module")
+    plant, block = group_into_block(
+        replace(case("combiner"), measurements=FolderSource(tmp_path)), "", ["HY"], "module"
+    )
     plant = plant.with_value(f"{block}/HY.loss", "1 dB").with_value(f"{block}/HY.rating", "1 kW")
     changed = replaced_by(plant, f"{block}/HY", measured_part("hy.s4p", "hybrid", "1234"))
     assert changed.parts[block].values == {"block": "module", "HY.rating": "1 kW"}

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from combiner_designer import InputError, load, solve, sweep
 from combiner_designer.files.plant_file import parse_plant, plant_text
 from combiner_designer.model import edits
+from combiner_designer.model.block_edits import group_into_block
 from combiner_designer.model.faults import Fault, Scenario
 from combiner_designer.model.geometry import Geometry, Note, Placement
-from combiner_designer.model.grouping import group
 from combiner_designer.model.plant import Slider
 from tests.oracle import random_plant
 from tests.support import CASES, case
@@ -94,7 +94,7 @@ POINTS = st.tuples(st.integers(-999, 999), st.integers(-999, 999))
 @given(st.integers(0, 999), NAMES, TEXT, POINTS, st.booleans())
 def test_any_plant_survives_saving_afresh_and_over_a_typed_file(seed, name, text, point, flag):
     plant = random_plant(seed, amplifiers=True).with_value("P0.label", text)
-    plant, instance = group(plant, "", ["P0", "P1"], name)
+    plant, instance = group_into_block(plant, "", ["P0", "P1"], name)
     plant = edits.rename_part(plant.with_value(f"{instance}/P0.rating", "1 kW"), "ANT", f"~{name}")
     geometry = Geometry({"TX0": Placement(*point, 270, flag)}, {"TX0.1": ((point, (0, 0)),)}, (Note(*point, text),))
     plant = replace(

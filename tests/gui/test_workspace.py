@@ -22,11 +22,11 @@ class Gate:
     def __init__(self, solve):
         self.solve, self.turns, self.plants, self.shut = solve, threading.Semaphore(0), [], False
 
-    def __call__(self, plant, follower):
+    def __call__(self, plant, solver):
         self.plants.append(plant)
         if self.shut:
             assert self.turns.acquire(timeout=PATIENCE_MS / 1000)
-        return self.solve(plant, follower)
+        return self.solve(plant, solver)
 
     def open(self):
         self.shut = False
@@ -35,8 +35,8 @@ class Gate:
 
 @pytest.fixture
 def gate(monkeypatch):
-    gate = Gate(live.solve_what_can_be)
-    monkeypatch.setattr(live, "solve_what_can_be", gate)
+    gate = Gate(live.solve_partially)
+    monkeypatch.setattr(live, "solve_partially", gate)
     return gate
 
 
@@ -126,7 +126,7 @@ def test_asking_for_a_trace_does_not_outdate_the_readings(workspace, gate, qtbot
 
 
 def test_a_crash_of_the_solver_leaves_no_readings_and_the_next_edit_solves(workspace, gate, qtbot):
-    solve, gate.solve = gate.solve, lambda plant, follower: 1 / 0
+    solve, gate.solve = gate.solve, lambda plant, solver: 1 / 0
     with qtbot.captureExceptions() as raised:
         workspace.commit("Set", at_phase(0))
         settle(qtbot, workspace)

@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 
 from combiner_designer import InputError, solve
 from combiner_designer.model import units as u
-from combiner_designer.model.controls import control_at, controls_matching
+from combiner_designer.model.controls import get_control, match_controls
 from combiner_designer.model.formatting import format_power, format_value
-from combiner_designer.model.parsing import parse_value, with_unit_shown
+from combiner_designer.model.parsing import append_default_unit, parse_value
 from tests.support import case
 
 QUANTITIES = [each for each in vars(u).values() if isinstance(each, u.Quantity)]
@@ -95,7 +95,7 @@ def test_formatted_values_read_back(value, quantity):
 
 def test_a_bare_number_in_a_field_takes_the_unit_shown():
     typed = ["98,1", "98.1 kHz", "75 - j20", "abc"]
-    assert [with_unit_shown(text, "MHz") for text in typed] == ["98,1 MHz", "98.1 kHz", "75 - j20 MHz", "abc"]
+    assert [append_default_unit(text, "MHz") for text in typed] == ["98,1 MHz", "98.1 kHz", "75 - j20 MHz", "abc"]
 
 
 def test_powers_as_a_meter_shows_them():
@@ -129,8 +129,8 @@ def test_with_value_names_what_is_wrong(path, value, cause):
 
 def test_a_control_knows_its_travel_its_unit_and_values_given_another_way():
     plant = case("parallel-amplifiers")
-    assert control_at(plant, "LS.length").span == (270, 450)
-    in_feet = control_at(plant.with_value("LS.length", "10 ft"), "LS.length")
+    assert get_control(plant, "LS.length").span == (270, 450)
+    in_feet = get_control(plant.with_value("LS.length", "10 ft"), "LS.length")
     assert in_feet.span == pytest.approx((0.75 * 299.792458 / 98, 1.25 * 299.792458 / 98))
-    assert in_feet.typed(0.3048 * 9) == "9 ft"
-    assert [each.value for each in controls_matching(case("combiner"), "*.power")] == pytest.approx([200, 200])
+    assert in_feet.to_text(0.3048 * 9) == "9 ft"
+    assert [each.value for each in match_controls(case("combiner"), "*.power")] == pytest.approx([200, 200])

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from combiner_designer.model.instances import find
+from combiner_designer.model.instances import find_instance
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.sweep import scattering
+from combiner_designer.solver.sweep import solve_s_matrix
 from tests.support import build
 
 
 def instance(kind, z0=None, **values):
-    return find(build({"X": (kind, values)}, z0=z0), "X")
+    return find_instance(build({"X": (kind, values)}, z0=z0), "X")
 
 
 def matrix(kind, frequency_hz, *, fault=None, z0=None, **values):
@@ -18,7 +18,7 @@ def matrix(kind, frequency_hz, *, fault=None, z0=None, **values):
     ports = [f"P{n}" for n in range(len(pins))]
     wires = ", ".join(f"X.{pin} {port}.1" for pin, port in zip(pins, ports, strict=True))
     plant = build({"X": (kind, values), **dict.fromkeys(ports, "port")}, wires, z0=z0).with_fault("X", fault)
-    return scattering(Netlist(plant), ports, np.atleast_1d(np.asarray(frequency_hz, float)))
+    return solve_s_matrix(Netlist(plant), ports, np.atleast_1d(np.asarray(frequency_hz, float)))
 
 
 def loss_db(entry):

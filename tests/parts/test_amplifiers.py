@@ -1,7 +1,7 @@
 import pytest
 
 from combiner_designer import solve
-from combiner_designer.model.instances import find
+from combiner_designer.model.instances import find_instance
 from tests.parts.bench import matrix
 from tests.support import build
 
@@ -20,7 +20,7 @@ def test_an_amplifier_is_one_way_with_its_mismatch_at_the_output():
 def test_a_signal_without_its_peaks_gets_a_warning_that_the_preset_clears():
     plant = build({"TX": ("transmitter", {"power": 100, "signal": "8VSB"}), "ANT": "antenna"}, "TX.1 ANT.1")
     assert "7 dB is typical" in solve(plant).warnings[0]
-    source = find(plant, "TX")
+    source = find_instance(plant, "TX")
     for key, typed in source.kind.presets["8VSB television (typical peaks)"](source.values).items():
         plant = plant.with_value(f"TX.{key}", typed)
     assert solve(plant).warnings == ()

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from combiner_designer import solve, sweep
-from combiner_designer.model.instances import find
+from combiner_designer.model.instances import find_instance
 from tests.parts.bench import matrix
 from tests.support import build, case
 
@@ -30,7 +30,7 @@ def test_the_rat_race_gives_sum_and_difference():
 @pytest.mark.parametrize("name", ["wilkinson-block", "gysel-block"])
 def test_inner_loads_are_readable_and_rateable(name):
     plant = case(name).with_value("C.load_rating", "80 W").with_value("C/R2.rating", "1 kW")
-    assert [find(plant, f"C/R{n}").values["rating"] for n in range(1, 5)] == [80, 1000, 80, 80]
+    assert [find_instance(plant, f"C/R{n}").values["rating"] for n in range(1, 5)] == [80, 1000, 80, 80]
     parts = solve(plant.with_fault("A4", "off")).parts
     assert [parts[f"C/R{n}"].power_w for n in range(1, 5)] == pytest.approx([6.25, 6.25, 6.25, 56.25])
 

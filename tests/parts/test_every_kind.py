@@ -8,19 +8,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from combiner_designer import InputError
-from combiner_designer.model.controls import controls_of
+from combiner_designer.model.controls import list_controls
 from combiner_designer.model.faults import Fault
-from combiner_designer.model.instances import find
-from combiner_designer.model.kinds import Role, all_kinds
+from combiner_designer.model.instances import find_instance
+from combiner_designer.model.kinds import Role, list_kinds
 from combiner_designer.model.units import COUNT
-from combiner_designer.solver.batch import Failure, solve_failures, solve_trials
+from combiner_designer.solver.batch import NumericFault, solve_failures, solve_trials
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.steady_state import solve_waves
 from tests.parts.bench import instance, largest_gain, matrix
 from tests.support import build
 
 # These two take their model from the user.
-KINDS = {kind.name: kind for kind in all_kinds() if kind.name not in ("block", "touchstone")}
+KINDS = {kind.name: kind for kind in list_kinds() if kind.name not in ("block", "touchstone")}
 ONE_WAY = ("amplifier", "circulator")
 BAND = np.array([1e3, 1e6, 49e6, 97.9e6, 98e6, 98.3e6, 196e6, 392e6, 1e10])
 IMPERFECT = {
@@ -53,7 +53,7 @@ def typed_values(key):
         lambda size, sign: min(max(sign * size, key.minimum), key.maximum), sizes, st.sampled_from([1, -1])
     )
     numbers = numbers.map(lambda number: max(abs(number), 1e-12)) if key.positive else numbers
-    return st.lists(numbers, max_size=4).map(tuple) if key.many else numbers
+    return st.lists(numbers, max_size=4).map(tuple) if key.is_list else numbers
 
 
 def assert_physical(name, s):
@@ -78,7 +78,7 @@ def test_any_values_and_fault_are_refused_or_give_a_passive_reciprocal_part(name
     except InputError:
         return
     assert_physical(name, matrix(name, BAND, **values))
-    assert all(np.isfinite(control.span).all() for control in controls_of(part))
+    assert all(np.isfinite(control.span).all() for control in list_controls(part))
     if part.faults:
         mode = data.draw(st.sampled_from(part.faults))
         size = str(data.draw(st.floats(*mode.span))) if mode.size else None
@@ -106,25 +106,25 @@ def assert_same(batch, plants, what):
 @pytest.mark.parametrize(("name", "values"), SAMPLES)
 def test_a_batch_of_values_is_the_same_as_a_loop(name, values):
     plant = on_the_bench(name, values)
-    for control in controls_of(find(plant, "X")):
+    for control in list_controls(find_instance(plant, "X")):
         low, high = control.span
         numbers = [control.value, low + 0.3 * (high - low), low + 0.9 * (high - low)]
         batch = solve_trials(Netlist(plant), [control], np.array(numbers)[:, None])
-        assert_same(batch, [plant.with_value(control.path, control.typed(n, 15)) for n in numbers], control.path)
+        assert_same(batch, [plant.with_value(control.path, control.to_text(n, 15)) for n in numbers], control.path)
 
 
 @pytest.mark.parametrize(("name", "values"), SAMPLES)
 def test_a_batch_of_faults_is_the_same_as_a_loop(name, values):
     plant = on_the_bench(name, values)
-    for mode in find(plant, "X").faults:
+    for mode in find_instance(plant, "X").faults:
         sizes = np.linspace(*mode.span, 4).tolist() if mode.size else [None]
-        batch = solve_failures(Netlist(plant), [[Failure("X", mode, size)] for size in sizes])
+        batch = solve_failures(Netlist(plant), [[NumericFault("X", mode, size)] for size in sizes])
         faults = [Fault(mode.name, None if size is None else str(size)) for size in sizes]
         assert_same(batch, [plant.with_fault("X", fault) for fault in faults], mode.name)
         assert mode.key is None or mode.key in KINDS[name].keys
 
 
-@pytest.mark.parametrize("kind", all_kinds(), ids=lambda kind: kind.name)
+@pytest.mark.parametrize("kind", list_kinds(), ids=lambda kind: kind.name)
 def test_the_reference_names_every_kind_key_and_fault(kind):
     page = (Path(__file__).parents[2] / "docs" / "parts.md").read_text(encoding="utf-8")
     common, *sections = page.split("\n## ")

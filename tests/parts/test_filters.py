@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from combiner_designer import InputError, solve
-from combiner_designer.model.controls import controls_of
+from combiner_designer.model.controls import list_controls
 from combiner_designer.parts.chebyshev import cross_coupled, response
 from tests.parts.bench import delay_s, instance, loss_db, matrix
 from tests.support import build
@@ -127,7 +127,7 @@ def test_faults_detune_by_a_share_of_the_bandwidth():
 
 def test_only_the_cavities_it_has_can_be_varied_or_failed():
     part = instance("filter", poles=3, **FM)
-    spans = {control.key.name: control.span for control in controls_of(part) if "detune_" in control.key.name}
+    spans = {control.key.name: control.span for control in list_controls(part) if "detune_" in control.key.name}
     assert spans == dict.fromkeys(("detune_1", "detune_2", "detune_3"), (-3 * WIDTH, 3 * WIDTH))
     assert [mode.name for mode in part.faults] == ["detuned", "cavity_1", "cavity_2", "cavity_3", "dead"]
     with pytest.raises(InputError, match="cavity_4"):

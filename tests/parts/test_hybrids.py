@@ -5,7 +5,7 @@ import pytest
 
 from combiner_designer import InputError, solve
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.steady_state import solve_waves
 from tests.parts.bench import instance, largest_gain, loss_db, matrix
 from tests.support import build, case
 

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 
 from combiner_designer import InputError
-from combiner_designer.model.measurement import Measurement
-from combiner_designer.parts.interpolation import response_of
+from combiner_designer.model.measurement import MeasuredData
+from combiner_designer.parts.interpolation import interpolate_measurement
 
 
 def sampled(model, frequency_hz):
     s = np.zeros((len(frequency_hz), 2, 2), complex)
     s[:, 0, 1] = s[:, 1, 0] = model(frequency_hz)
-    return response_of(Measurement(frequency_hz, s, 50.0), 50.0)
+    return interpolate_measurement(MeasuredData(frequency_hz, s, 50.0), 50.0)
 
 
 def between(model, frequency_hz):

@@ -3,10 +3,10 @@ import pytest
 import skrf
 
 from combiner_designer import solve
-from combiner_designer.model.instances import find
+from combiner_designer.model.instances import find_instance
 from combiner_designer.parts.standing_waves import highest_voltages
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.steady_state import solve_waves
 from tests.parts.bench import loss_db, matrix
 from tests.support import build
 
@@ -42,10 +42,10 @@ def test_a_size_gives_the_loss_of_copper(size, per_100_ft_db):
 
 def test_a_preset_fills_in_ratings_and_its_loss_follows_the_length():
     plant = feeder({"length": "100 ft", "loss": "3 dB", "frequency": "392 MHz"}, {})
-    line = find(plant, "TL")
+    line = find_instance(plant, "TL")
     for key, typed in line.kind.presets["3-1/8 in rigid (typical ratings)"](line.values).items():
         plant = plant.with_value(f"TL.{key}", typed)
-    values = find(plant, "TL").values
+    values = find_instance(plant, "TL").values
     assert values["rating"] == 25e3
     assert values["voltage_rating"] ** 2 / 100 == pytest.approx(440e3, rel=0.002)
     for length, wanted_db in (("100 ft", 0.094), ("304.8 m", 0.94)):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.steady_state import solve_waves
 from tests.parts.bench import matrix
 from tests.support import build
 

@@ -5,12 +5,12 @@ import pytest
 import skrf
 
 from combiner_designer import InputError, load, save, solve, sweep
-from combiner_designer.model.instances import find
-from combiner_designer.model.kinds import kind_named
+from combiner_designer.model.instances import find_instance
+from combiner_designer.model.kinds import get_kind
 from combiner_designer.parts.measured import MEASURED
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.state import solve_what_can_be
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.state import solve_partially
+from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.failures.study import failures
 from combiner_designer.studies.ratings import margins
 from tests.measured import HYBRID, WILKINSON, build_in, random_s, reordered, write_data
@@ -48,7 +48,7 @@ def test_a_measured_wilkinson_has_the_pins_of_the_modelled_one(tmp_path):
     write_data(tmp_path / "w.s3p", WILKINSON)
     measured = ("touchstone", {"file": "w.s3p", "symbol": "wilkinson", "pins": "sum; 1; 2"})
     plant = build_in(tmp_path, {"A": TX, "B": TX, "W": measured, "ANT": "antenna"}, "A.1 W.1, B.1 W.2, W.sum ANT.1")
-    assert find(plant, "W").pins == ("1", "2", "sum")
+    assert find_instance(plant, "W").pins == ("1", "2", "sum")
     assert solve(plant).output_w == pytest.approx(200)
     assert solve(plant.with_fault("B", "off")).output_w == pytest.approx(50)
 
@@ -91,7 +91,7 @@ def test_a_measured_amplifier_may_have_gain_and_can_be_off(tmp_path):
 
 
 def test_every_symbol_is_that_of_a_modelled_part():
-    assert all(kind_named(symbol).name == symbol for symbol in MEASURED.key("symbol").choices[1:])
+    assert all(get_kind(symbol).name == symbol for symbol in MEASURED.key("symbol").choices[1:])
 
 
 def test_a_carrier_or_sweep_outside_the_band_names_the_file_and_its_range(tmp_path):
@@ -131,8 +131,8 @@ def test_a_plant_can_be_moved_and_still_opens_without_its_file(tmp_path, file):
     assert solve(load(moved / "x.plant")).output_w == pytest.approx(24)
     shutil.rmtree(moved / "data")
     plant = load(moved / "x.plant")
-    assert find(plant, "M").pins == ("1", "2")
-    problem = solve_what_can_be(plant)[1][0]
+    assert find_instance(plant, "M").pins == ("1", "2")
+    problem = solve_partially(plant)[1][0]
     assert (problem.part, problem.severity) == ("M", "error")
     assert f"{file}: the file is missing" in problem.message
 

@@ -26,10 +26,10 @@ BARE_SOURCE = Kind(
     "S",
     ("1",),
     (POWER_KEY,),
-    scatter=lambda values, f: {},
-    emit=lambda values: np.sqrt(values["power"]),
+    s_matrix=lambda values, f: {},
+    source_wave=lambda values: np.sqrt(values["power"]),
     role=Role.SOURCE,
-    faults=(FaultMode("off", "Off", scatter=lambda values, f: {}, silent=True),),
+    faults=(FaultMode("off", "Off", s_matrix=lambda values, f: {}, stops_output=True),),
 )
 TV_SOURCE = replace(
     BARE_SOURCE,
@@ -46,7 +46,7 @@ WATER_LOAD = Kind(
     "W",
     ("1",),
     (Key("gamma", NUMBER, "Its reflection.", default=0, minimum=-1, maximum=1),),
-    scatter=lambda values, f: {(0, 0): values["gamma"]},
+    s_matrix=lambda values, f: {(0, 0): values["gamma"]},
     role=Role.LOAD,
 )
 
@@ -63,8 +63,8 @@ DATA_PAD = Kind(
     "D",
     ("1", "2"),
     (Key("data", None, "Its file.", required=True), Key("extra", DECIBELS, "Further loss.", default=0, minimum=0)),
-    scatter=lambda values, f: dict.fromkeys(((0, 1), (1, 0)), values["s21"] * 10 ** (-values["extra"] / 20)),
-    attach=read_transmission,
+    s_matrix=lambda values, f: dict.fromkeys(((0, 1), (1, 0)), values["s21"] * 10 ** (-values["extra"] / 20)),
+    load_data=read_transmission,
     file_key="data",
 )
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from combiner_designer import solve, sweep
-from combiner_designer.model.instances import walk
+from combiner_designer.model.instances import walk_instances
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Sweep
 from tests.oracle import peer_sweep, random_plant
@@ -30,8 +30,8 @@ def test_sweeps_agree_with_scikit_rf(seed):
 @pytest.mark.parametrize("seed", range(60, 100))
 def test_steady_states_agree_with_scikit_rf_terminated_by_hand(seed):
     plant = random_plant(seed, amplifiers=seed % 2)
-    ends = [each for each in walk(plant) if each.path in terminals(plant)]
-    reflection = np.diag([complex(each.kind.scatter(each.values, 1.0)[0, 0]) for each in ends])
+    ends = [each for each in walk_instances(plant) if each.path in terminals(plant)]
+    reflection = np.diag([complex(each.kind.s_matrix(each.values, 1.0)[0, 0]) for each in ends])
     state = solve(plant)
     for n, carrier in enumerate(state.parts["ANT"].pins["1"].carriers):
         (s,) = peer_sweep(plant, terminals(plant), [carrier.frequency_hz])

@@ -7,16 +7,16 @@ import numpy as np
 import pytest
 
 from combiner_designer import solve, sweep
-from combiner_designer.model.controls import control_at, controls_of
+from combiner_designer.model.block_edits import group_into_block
+from combiner_designer.model.controls import get_control, list_controls
 from combiner_designer.model.faults import Fault
-from combiner_designer.model.grouping import group
-from combiner_designer.model.instances import walk
+from combiner_designer.model.instances import walk_instances
 from combiner_designer.model.plant import Sweep
-from combiner_designer.solver.batch import Failure, solve_failures, solve_trials
-from combiner_designer.solver.following import Follower
+from combiner_designer.solver.batch import NumericFault, solve_failures, solve_trials
+from combiner_designer.solver.incremental import IncrementalSolver
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.steady import solve_waves
-from combiner_designer.solver.traces import ActiveMatch, GroupDelay, PassiveMatch, Tracer, Transmission
+from combiner_designer.solver.steady_state import solve_waves
+from combiner_designer.solver.traces import ActiveMatch, GroupDelay, PassiveMatch, TraceSolver, Transmission
 from tests.oracle import peer_sweep, random_plant
 from tests.support import build, case
 
@@ -49,7 +49,10 @@ def test_a_batch_of_faults_equals_one_solve_each(which):
     for _ in range(6):
         chosen = [(each.path, draw.choice(each.faults)) for each in draw.sample(fallible, draw.randint(0, 2))]
         cases.append(
-            [Failure(path, mode, None, draw.randint(0, 359) * (mode.unknown == "phase")) for path, mode in chosen]
+            [
+                NumericFault(path, mode, None, draw.randint(0, 359) * (mode.unknown_parameter == "phase"))
+                for path, mode in chosen
+            ]
         )
     batch = solve_failures(netlist, cases)
     for row, failures in enumerate(cases):
@@ -64,14 +67,14 @@ def test_a_batch_of_faults_equals_one_solve_each(which):
 @pytest.mark.parametrize("which", PLANTS)
 def test_a_batch_of_trials_equals_one_solve_each(which):
     plant, draw = plant_for(which), random.Random(2)
-    varied = draw.sample(list(walk(plant)), 3)
-    controls = [draw.choice([each for each in controls_of(part) if each.span[0] < each.span[1]]) for part in varied]
+    varied = draw.sample(list(walk_instances(plant)), 3)
+    controls = [draw.choice([each for each in list_controls(part) if each.span[0] < each.span[1]]) for part in varied]
     settings = [[each.value + row * 0.01 * (each.span[1] - each.value) for each in controls] for row in range(4)]
     batch = solve_trials(Netlist(plant), controls, settings)
     for row, numbers in enumerate(settings):
         trial = plant
         for control, number in zip(controls, numbers, strict=True):
-            trial = trial.with_value(control.path, control.typed(number, 15))
+            trial = trial.with_value(control.path, control.to_text(number, 15))
         assert_same_readings(batch, row, trial)
 
 
@@ -79,23 +82,23 @@ def test_trials_may_split_a_carrier_and_pass_through_a_singular_point():
     for plant, path, numbers in (
         (case("combiner"), "B.frequency", [97e6, 98e6, 99e6]),
         (case("ideal-loop"), "L2.length", [170, 180, 180.001, 360]),
-        (group(case("notch-diplexer"), "", ["HY1", "CAV1"], "Half")[0], "X1.frequency", [170e6, 177e6]),
+        (group_into_block(case("notch-diplexer"), "", ["HY1", "CAV1"], "Half")[0], "X1.frequency", [170e6, 177e6]),
     ):
-        batch = solve_trials(Netlist(plant), [control_at(plant, path)], np.array(numbers)[:, None])
+        batch = solve_trials(Netlist(plant), [get_control(plant, path)], np.array(numbers)[:, None])
         for row, number in enumerate(numbers):
             assert_same_readings(batch, row, plant.with_value(path, number))
 
 
 @pytest.mark.parametrize("which", PLANTS)
 def test_following_a_slider_equals_one_solve_each(which):
-    plant, draw, follower = plant_for(which), random.Random(4), Follower()
-    parts = list(walk(plant))
+    plant, draw, solver = plant_for(which), random.Random(4), IncrementalSolver()
+    parts = list(walk_instances(plant))
     for ganged in (1, 1, 2):
-        controls = [draw.choice(controls_of(part)) for part in draw.sample(parts, ganged)]
+        controls = [draw.choice(list_controls(part)) for part in draw.sample(parts, ganged)]
         for share in (0.01, 0.02, 0.03, 0):
             for each in controls:
-                plant = plant.with_value(each.path, each.typed(each.value + share * (each.span[1] - each.value)))
-            assert_same_readings(follower.solve(plant), 0, plant)
+                plant = plant.with_value(each.path, each.to_text(each.value + share * (each.span[1] - each.value)))
+            assert_same_readings(solver.solve(plant), 0, plant)
 
 
 @pytest.mark.parametrize(
@@ -109,10 +112,10 @@ def test_following_a_slider_equals_one_solve_each(which):
     ],
 )
 def test_following_through_a_singular_point_or_a_change_of_carriers(name, path, values):
-    plant, follower = case(name), Follower()
+    plant, solver = case(name), IncrementalSolver()
     for value in values:
         plant = plant.with_value(path, value)
-        followed = follower.solve(plant)
+        followed = solver.solve(plant)
         assert_same_readings(followed, 0, plant)
         assert followed.problems == solve_waves(Netlist(plant)).problems
 
@@ -120,7 +123,7 @@ def test_following_through_a_singular_point_or_a_change_of_carriers(name, path, 
 def test_one_oscillating_trial_does_not_spoil_the_others():
     parts = {"TX": ("transmitter", {"power": 1}), "A": "antenna", "HY": ("hybrid", {"model": "flat"})}
     plant = build(parts | {"PA": ("amplifier", {"gain": 0})}, "TX.1 HY.4, HY.2 PA.1, PA.2 HY.1, HY.3 A.1")
-    batch = solve_trials(Netlist(plant), [control_at(plant, "PA.gain")], [[0], [10 * np.log10(2)]])
+    batch = solve_trials(Netlist(plant), [get_control(plant, "PA.gain")], [[0], [10 * np.log10(2)]])
     assert batch.solved.tolist() == [True, False]
     assert_same_readings(batch, 0, plant)
 
@@ -132,14 +135,14 @@ def test_a_tracer_that_follows_a_slider_equals_a_fresh_one(which):
     source = next(path for path, each in netlist.instances.items() if each.kind.name == "transmitter")
     pins = draw.sample(list(netlist.pin_numbers), 3)
     traces = [Transmission(source, pin) for pin in pins] + [PassiveMatch(f"{source}.1"), PassiveMatch(pins[0], True)]
-    tracer = Tracer()
+    tracer = TraceSolver()
     for instance in draw.sample(list(netlist.instances.values()), 2):
-        control = draw.choice(controls_of(instance))
+        control = draw.choice(list_controls(instance))
         for share in (0, 0.02, 0.01, 0):
             moved = plant.with_value(
-                control.path, control.typed(control.value + share * (control.span[1] - control.value))
+                control.path, control.to_text(control.value + share * (control.span[1] - control.value))
             )
-            following, fresh = (each.trace(Netlist(moved), traces, BAND_HZ) for each in (tracer, Tracer()))
+            following, fresh = (each.trace(Netlist(moved), traces, BAND_HZ) for each in (tracer, TraceSolver()))
             np.testing.assert_allclose(following, fresh, rtol=1e-9, atol=1e-9)
 
 
@@ -150,7 +153,9 @@ def test_traces_equal_the_steady_state_at_the_carrier(which):
     source, own = next(iter(waves.own_carrier.items()))
     carrier = int(np.argmax(own[0]))
     pins = [pin for pin in netlist.pin_numbers if waves.incident_w(pin)[0, carrier] > 1e-3]
-    curves = Tracer().trace(netlist, [ActiveMatch(pin, source, True) for pin in pins], waves.frequency_hz[0, [carrier]])
+    curves = TraceSolver().trace(
+        netlist, [ActiveMatch(pin, source, True) for pin in pins], waves.frequency_hz[0, [carrier]]
+    )
     numbers = [netlist.pin(pin) for pin in pins]
     expected = waves.outgoing[numbers, 0, carrier] / waves.incident[numbers, 0, carrier]
     np.testing.assert_allclose(np.ravel(curves), expected, rtol=1e-7, atol=1e-7)
@@ -172,7 +177,11 @@ def test_fast_paths_keep_their_precision_120_db_down():
         "AT": ("attenuator", {"loss": 100}),
         "O": "port",
     }
-    plant, tracer, band_hz = build(parts, "TX.1 A.1, A.2 B.1, B.2 AT.1, AT.2 O.1"), Tracer(), np.linspace(88e6, 90e6, 5)
+    plant, tracer, band_hz = (
+        build(parts, "TX.1 A.1, A.2 B.1, B.2 AT.1, AT.2 O.1"),
+        TraceSolver(),
+        np.linspace(88e6, 90e6, 5),
+    )
     for centre_hz in (98e6, 98.1e6, 98.2e6):
         (curve,) = tracer.trace(
             Netlist(plant.with_value("A.frequency", centre_hz)), [Transmission("TX", "O.1")], band_hz
@@ -183,11 +192,11 @@ def test_fast_paths_keep_their_precision_120_db_down():
 
 def test_a_deep_filter_stop_band_is_the_same_by_every_path():
     plant = replace(case("filter").with_value("F.poles", 6), sweep=Sweep("100 MHz", "102 MHz", 5))
-    band_hz, tracer = np.linspace(100e6, 102e6, 5), Tracer()
+    band_hz, tracer = np.linspace(100e6, 102e6, 5), TraceSolver()
     for centre in ("98 MHz", "98.01 MHz", "98.02 MHz"):
         moved = plant.with_value("F.frequency", centre)
         (curve,) = tracer.trace(Netlist(moved), [Transmission("TX", "ANT.1")], band_hz)
-        batch = solve_trials(Netlist(moved), [control_at(moved, "TX.frequency")], band_hz[:, None])
+        batch = solve_trials(Netlist(moved), [get_control(moved, "TX.frequency")], band_hz[:, None])
         assert abs(curve).max() < 1e-6
         np.testing.assert_allclose(curve, sweep(moved).s[:, 1, 0], rtol=1e-9)
         np.testing.assert_allclose(batch.power_w("ANT"), abs(curve) ** 2, rtol=1e-9)
@@ -205,10 +214,10 @@ def test_the_passive_match_on_each_side_of_a_pin():
     netlist = Netlist(case("half-wave").with_value("TX.vswr", 2))
     traces = [PassiveMatch("TX.1"), PassiveMatch("L.1", into=True), PassiveMatch("L.2"), PassiveMatch("L.1")]
     load = (25 - 20j) / (125 - 20j)
-    assert np.ravel(Tracer().trace(netlist, traces, np.array([98e6]))) == pytest.approx([load, load, load, 1 / 3])
+    assert np.ravel(TraceSolver().trace(netlist, traces, np.array([98e6]))) == pytest.approx([load, load, load, 1 / 3])
 
 
 def test_group_delay_is_right_however_coarse_the_sweep():
     plant = build({"A": "port", "L": ("line", {"length": "300 m"}), "B": "port"}, "A.1 L.1, L.2 B.1")
-    (delay_s,) = Tracer().trace(Netlist(plant), [GroupDelay(Transmission("A", "B.1"))], BAND_HZ)
+    (delay_s,) = TraceSolver().trace(Netlist(plant), [GroupDelay(Transmission("A", "B.1"))], BAND_HZ)
     assert delay_s == pytest.approx(300 / 299_792_458, rel=1e-6)

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from combiner_designer import sweep
-from combiner_designer.model.instances import walk
+from combiner_designer.model.instances import walk_instances
 from combiner_designer.model.plant import Sweep
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.steady_state import solve_waves
 from tests.support import build
 
 IDEAL = [
@@ -36,14 +36,16 @@ def ideal_plant(seed):
 
 def dense_waves(plant, frequency_hz):
     """Incident and outgoing waves at every pin, for a unit wave from each of the first two pins."""
-    index = {name: n for n, name in enumerate(f"{each.path}.{pin}" for each in walk(plant) for pin in each.pins)}
+    index = {
+        name: n for n, name in enumerate(f"{each.path}.{pin}" for each in walk_instances(plant) for pin in each.pins)
+    }
     junctions, s = np.eye(len(index)), np.zeros((len(index), len(index)), complex)
     for node in plant.circuit.nodes:
         pins = [index[pin] for pin in node if pin != "GND"]
         junctions[np.ix_(pins, pins)] = (0 if "GND" in node else 2 / len(pins)) - np.eye(len(pins))
-    for each in walk(plant):
+    for each in walk_instances(plant):
         first = index[f"{each.path}.{each.pins[0]}"]
-        for (out, into), entry in each.kind.scatter(each.values, np.array(frequency_hz)).items():
+        for (out, into), entry in each.kind.s_matrix(each.values, np.array(frequency_hz)).items():
             s[first + out, first + into] = entry
     outgoing = np.linalg.pinv(np.eye(len(index)) - s @ junctions, 1e-11)[:, :2]
     return junctions @ outgoing, outgoing

@@ -10,10 +10,10 @@ from combiner_designer import InputError, solve, sweep
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.plant import Plant, Sweep
 from combiner_designer.solver import flowgraph
-from combiner_designer.solver.bands import plot_frequencies
+from combiner_designer.solver.bands import choose_plot_frequencies
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.state import solve_what_can_be
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.state import solve_partially
+from combiner_designer.solver.steady_state import solve_waves
 from tests.support import build, case
 
 TX = ("transmitter", {"power": 100})
@@ -149,7 +149,7 @@ def test_unfinished_plants_solve_to_plain_json(plant):
 def test_a_broken_part_costs_only_the_readings_wired_to_it():
     plant = build({"A": TX, "B": TX, "L1": "load", "L2": "load"}, "A.1 L1.1, B.1 L2.1")
     broken = replace(plant, circuit=replace(plant.circuit, parts={**plant.parts, "L2": Part("load", {"vswr": 0})}))
-    waves, (problem,) = solve_what_can_be(broken)
+    waves, (problem,) = solve_partially(broken)
     assert (problem.part, problem.severity, list(waves.netlist.instances)) == ("L2", "error", ["A", "L1"])
     assert waves.power_w("L1")[0] == pytest.approx(100)
 
@@ -187,6 +187,6 @@ def test_an_oversize_sweep_is_refused():
 
 def test_the_default_sweep_resolves_a_sharp_cavity_between_far_carriers():
     parts = {"A": ("transmitter", {"power": 1, "frequency": "88 MHz"}), "B": TX, "C": ("cavity", {"loaded_q": 50_000})}
-    frequency_hz = plot_frequencies(Netlist(build(parts, "A.1 C.1, C.2 B.1")))
+    frequency_hz = choose_plot_frequencies(Netlist(build(parts, "A.1 C.1, C.2 B.1")))
     assert frequency_hz[0] < 88e6 < 98e6 < frequency_hz[-1]
     assert np.sum(abs(frequency_hz - 98e6) < 98e6 / 50_000 / 2) >= 20

@@ -6,7 +6,7 @@ import pytest
 
 from combiner_designer import InputError, solve
 from combiner_designer.model.progress import Cancelled
-from combiner_designer.solver.batch import Failure, solve_failures
+from combiner_designer.solver.batch import NumericFault, solve_failures
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.studies.failures.rows import failure_rows
 from combiner_designer.studies.failures.study import failures
@@ -24,7 +24,10 @@ def scanned(plant, modes, points):
     """Brute force: one trial for each point of a grid over every fault's phase."""
     netlist = Netlist(plant)
     axes = [
-        [Failure(part, netlist.instances[part].fault(mode), None, phase) for phase in np.arange(points) * 360 / points]
+        [
+            NumericFault(part, netlist.instances[part].fault(mode), None, phase)
+            for phase in np.arange(points) * 360 / points
+        ]
         for part, mode in modes.items()
     ]
     return solve_failures(netlist, list(itertools.product(*axes)))

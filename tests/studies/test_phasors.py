@@ -4,7 +4,7 @@ import math
 import pytest
 
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.bench.phasors import contributions
 from tests.support import case
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from combiner_designer import load, solve
 from combiner_designer.files.examples import examples
-from combiner_designer.model.instances import walk
+from combiner_designer.model.instances import walk_instances
 from combiner_designer.model.kinds import Role
 from combiner_designer.studies.diagnosis.study import diagnose
 
@@ -20,7 +20,7 @@ ERROR = 0.02
 def true_readings(plant):
     """Each terminating load's power, and forward and reflected power at each output, transmitter and amplifier."""
     state, readings = solve(plant), {}
-    for part in walk(plant):
+    for part in walk_instances(plant):
         carriers = state.parts[part.path].pins[part.pins[-1]].carriers
         into_w, out_w = sum(each.incident_w for each in carriers), sum(each.outgoing_w for each in carriers)
         if part.kind.role is Role.LOAD and len(part.pins) == 1:
@@ -33,11 +33,15 @@ def true_readings(plant):
 
 
 def random_fault(plant, random):
-    parts = [part for part in walk(plant) if part.faults]
+    parts = [part for part in walk_instances(plant) if part.faults]
     part = parts[random.integers(len(parts))]
     mode = part.faults[random.integers(len(part.faults))]
     size = f":{random.uniform(*mode.span)}" if mode.size else ""
-    return part.path, mode.name, mode.name + size + (f"@{random.uniform(0, 360)}" if mode.unknown == "phase" else "")
+    return (
+        part.path,
+        mode.name,
+        mode.name + size + (f"@{random.uniform(0, 360)}" if mode.unknown_parameter == "phase" else ""),
+    )
 
 
 def visible(readings, normal):

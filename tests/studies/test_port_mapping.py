@@ -5,14 +5,14 @@ import pytest
 
 from combiner_designer import Plant
 from combiner_designer.files.measurements import read_measurement
-from combiner_designer.model.measurement import Measurement
-from combiner_designer.parts.interpolation import response_of
+from combiner_designer.model.measurement import MeasuredData
+from combiner_designer.parts.interpolation import interpolate_measurement
 from combiner_designer.studies.bench.port_mapping import likely_symbol, pins_for_symbol
 from tests.measured import HYBRID, PUBLIC, WILKINSON, needs_public, reordered
 
 
 def constant(s):
-    return response_of(Measurement(np.array([80e6, 120e6]), np.array([s, s]), 50.0), 50.0)
+    return interpolate_measurement(MeasuredData(np.array([80e6, 120e6]), np.array([s, s]), 50.0), 50.0)
 
 
 @pytest.mark.parametrize("order", list(permutations((1, 2, 3, 4))))
@@ -38,6 +38,6 @@ def test_a_splitter_s_sum_port_is_found():
     ],
 )
 def test_real_files(name, symbol, pins):
-    response = response_of(read_measurement(PUBLIC / name), 50.0)
+    response = interpolate_measurement(read_measurement(PUBLIC / name), 50.0)
     assert likely_symbol(name, len(pins)) == symbol
     assert pins_for_symbol(response, symbol, Plant(frequency="1.5 GHz")) == pins

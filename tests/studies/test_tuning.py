@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from combiner_designer import InputError, solve
-from combiner_designer.model.controls import control_at
+from combiner_designer.model.controls import get_control
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.plant import Slider
 from combiner_designer.solver.batch import solve_trials
@@ -19,7 +19,7 @@ def changed(name, values):
 
 
 def value(tuning, path):
-    return control_at(tuning.plant, path).value
+    return get_control(tuning.plant, path).value
 
 
 def assert_nulled(tuning, load):
@@ -63,7 +63,7 @@ def test_a_control_that_can_only_throttle_is_called_so():
 def test_the_cavity_compromise_follows_the_weights():
     plant = changed("notch-diplexer", {"CAV2.frequency": "179.8 MHz", "CAV2.loaded_q": 300}).with_fault("VIS", "off")
     grid_hz = np.linspace(179.6e6, 180e6, 4001)
-    scan = solve_trials(Netlist(plant), [control_at(plant, "CAV1.frequency")], grid_hz[:, None])
+    scan = solve_trials(Netlist(plant), [get_control(plant, "CAV1.frequency")], grid_hz[:, None])
     found = []
     for weight in (0.1, 10):
         tuning = tune(plant, "CAV1.frequency", minimize="REJ", vswr=f"AUR:{weight}")

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 
 from combiner_designer import InputError, solve
-from combiner_designer.model.controls import control_at
+from combiner_designer.model.controls import get_control
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.studies.bench.value_sweep import READINGS, sweep_finely, sweep_value
 from tests.support import build, case
 
 
 def swept(plant, paths, numbers, reading, *places):
-    controls = [control_at(plant, path) for path in paths]
+    controls = [get_control(plant, path) for path in paths]
     return sweep_value(Netlist(plant), controls, numbers, READINGS[reading], places)
 
 
@@ -58,7 +58,7 @@ def test_phase_is_unwrapped():
 def test_a_cavity_between_two_steps_is_found():
     parts = {"TX": ("transmitter", {"power": 100}), "C": ("cavity", {"loaded_q": 20_000}), "ANT": "antenna"}
     plant = build(parts, "TX.1 C.1, C.2 ANT.1", frequency=98.03e6)
-    controls, coarse_hz = [control_at(plant, "TX.frequency")], np.linspace(88e6, 108e6, 361)
+    controls, coarse_hz = [get_control(plant, "TX.frequency")], np.linspace(88e6, 108e6, 361)
     f, (power_w,) = sweep_finely(Netlist(plant), controls, coarse_hz, READINGS["power"], ["ANT"])
     assert power_w == pytest.approx(100 / (1 + (20_000 * (f / 98.03e6 - 98.03e6 / f)) ** 2), abs=1e-6)
     assert power_w.max() > 99

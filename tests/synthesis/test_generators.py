@@ -7,7 +7,7 @@ import pytest
 
 from combiner_designer import InputError, solve, sweep
 from combiner_designer.drawing.layout import sheet_of
-from combiner_designer.model.instances import find
+from combiner_designer.model.instances import find_instance
 from combiner_designer.model.progress import no_progress
 from combiner_designer.model.stations import Station
 from combiner_designer.studies.failures.load_needs import single_faults
@@ -56,10 +56,10 @@ def test_the_four_station_site_meets_its_targets_with_real_parts():
     assert_meets(design.plant, stations, 55)
     assert_tidy(design.plant)
     assert not design.missed
-    filters = [find(design.plant, f"FA{n}").values for n in (1, 2, 3, 4)]
+    filters = [find_instance(design.plant, f"FA{n}").values for n in (1, 2, 3, 4)]
     assert {values["frequency"]: values["poles"] for values in filters} == {88.9e6: 2, 97.3e6: 4, 98.1e6: 4, 104.5e6: 2}
     assert {values["unloaded_q"] for values in filters} == {12000}
-    assert find(design.plant, "OUT1").values["isolation"] == 40
+    assert find_instance(design.plant, "OUT1").values["isolation"] == 40
     assert design.plant.parts["FEEDER"].values["size"] == "6-1/8"
     assert all(need.power_w < need.rating_w for need in failures(design.plant).needed_ratings.values())
 
@@ -155,7 +155,7 @@ def test_adjacent_tv_channels_combine():
 
 def test_a_notch_diplexer_passes_the_papers_limits():
     plant = generate("notch-diplexer", channel=7).plant
-    assert [find(plant, name).values["frequency"] for name in ("VIS", "AUR")] == [175.25e6, 179.75e6]
+    assert [find_instance(plant, name).values["frequency"] for name in ("VIS", "AUR")] == [175.25e6, 179.75e6]
     aural = solve(plant.with_fault("VIS", "off"))
     assert aural.parts["AUR"].vswr < 1.3
     assert aural.parts["REJ"].power_w < 0.05 * 2000

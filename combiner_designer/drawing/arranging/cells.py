@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from combiner_designer.drawing.arranging.flow import Chain, Flow
 from combiner_designer.drawing.arranging.piece import EAST, WEST, Piece
 from combiner_designer.drawing.symbols.shapes import Box
-from combiner_designer.model.circuit import Wire, part_of
+from combiner_designer.model.circuit import Wire, get_part_path
 from combiner_designer.model.geometry import Placement, Polyline
 from combiner_designer.model.kinds import Role
 
@@ -85,7 +85,7 @@ class Link:
 
 def cells_of(piece: Piece, flow: Flow) -> list[Cell]:
     hung = [chain for chains in flow.hanging.values() for chain in chains]
-    upright = {part_of(pin) for chain in (*hung, *flow.rungs) for pin in chain}
+    upright = {get_part_path(pin) for chain in (*hung, *flow.rungs) for pin in chain}
     hidden = {piece.node_of[pin][0] for chain in (*hung, *flow.rungs) for pin in chain[1:]}
     parts = {name: Cell(name, facing=flow.facing[name]) for name in piece.instances if name not in upright}
     nodes: dict[str, Cell] = {}
@@ -93,14 +93,14 @@ def cells_of(piece: Piece, flow: Flow) -> list[Cell]:
         chains = flow.hanging.get(node[0], [])
         if chains and not piece.is_junction(node):
             pin = node[node[0] == chains[0][0]]
-            parts[part_of(pin)].hanging[pin] = chains
+            parts[get_part_path(pin)].hanging[pin] = chains
             continue
         nodes[node[0]] = cell = Cell(node=node, hanging={node[0]: chains})
         for pin in node:
-            if part := parts.get(part_of(pin)):
+            if part := parts.get(get_part_path(pin)):
                 side = part.facing * piece.own_side(pin)
                 link = Link(pin, {-side: part, side: cell})
-                (_, y), (_, dy) = piece.symbol(part_of(pin)).pins[pin.rpartition(".")[2]]
+                (_, y), (_, dy) = piece.symbol(get_part_path(pin)).pins[pin.rpartition(".")[2]]
                 link.heights[-side] = y + 2 * dy
                 part.links[side].append(link)
                 cell.links[-side].append(link)

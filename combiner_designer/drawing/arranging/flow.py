@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from combiner_designer.drawing.arranging.piece import EAST, WEST, Piece
-from combiner_designer.model.circuit import Wire, part_of
-from combiner_designer.model.kinds import EMITTERS, Role
+from combiner_designer.model.circuit import Wire, get_part_path
+from combiner_designer.model.kinds import DRIVING_ROLES, Role
 
 _OUTPUTS = (Role.OUTPUT, Role.PORT)
 
@@ -66,7 +66,7 @@ class _Finder:
 
     def _stage_hub(self, end: str | Wire) -> str | Wire:
         """A part goes by its first pin. Each pin of an amplifier is a hub of its own, so that a search stops there."""
-        return self.piece.pins[part_of(end)][0] if isinstance(end, str) and not self._is_amplifier(end) else end
+        return self.piece.pins[get_part_path(end)][0] if isinstance(end, str) and not self._is_amplifier(end) else end
 
     def _strands_from(self, start: str | Wire) -> Iterator[_Strand]:
         piece = self.piece
@@ -134,11 +134,11 @@ class _Finder:
 
     def _turn(self, pin: str, side: int) -> None:
         """Face the pin's part so that the pin is on this side. An amplifier always points east."""
-        self.flow.facing[part_of(pin)] = EAST if self._is_amplifier(pin) else side * self.piece.own_side(pin)
+        self.flow.facing[get_part_path(pin)] = EAST if self._is_amplifier(pin) else side * self.piece.own_side(pin)
 
     def _side(self, end: str | Wire) -> int:
         """The side on which a strand leaves this end, or 0 if it may choose."""
-        return self.flow.facing[part_of(end)] * self.piece.own_side(end) if isinstance(end, str) else 0
+        return self.flow.facing[get_part_path(end)] * self.piece.own_side(end) if isinstance(end, str) else 0
 
     def _run(self, chain: Chain, heading: int) -> None:
         for pin in chain:
@@ -147,9 +147,9 @@ class _Finder:
     def _direct_strands(self) -> None:
         done: set[str] = set()
         for start, chain, end in (strand for strands in self.strands.values() for strand in strands):
-            if not chain or part_of(chain[0]) in done or self._is_dead_end(_Strand(start, chain, end)):
+            if not chain or get_part_path(chain[0]) in done or self._is_dead_end(_Strand(start, chain, end)):
                 continue
-            done.update(map(part_of, chain))
+            done.update(map(get_part_path, chain))
             heading = self._side(start) - self._side(end)
             if not isinstance(start, str) and not isinstance(end, str):
                 heading = self.depth[end] - self.depth[start]
@@ -171,11 +171,11 @@ class _Finder:
                         self.flow.hanging[self.piece.node_of[start][0]] = [(*chain, end)]
 
     def _faces_down(self, pin: str) -> bool:
-        return self.piece.symbol(part_of(pin)).pins[pin.rpartition(".")[2]].direction == (0, 1)
+        return self.piece.symbol(get_part_path(pin)).pins[pin.rpartition(".")[2]].direction == (0, 1)
 
     def _is_idle(self, pin: str) -> bool:
         """A dead end that is neither a source nor an output."""
-        return self.piece.is_end(pin) and self.piece.role(pin) not in (*EMITTERS, *_OUTPUTS)
+        return self.piece.is_end(pin) and self.piece.role(pin) not in (*DRIVING_ROLES, *_OUTPUTS)
 
     def _is_dead_end(self, strand: _Strand) -> bool:
         """It runs between a junction and a terminal, a shunt part or a stub."""
@@ -187,7 +187,7 @@ class _Finder:
         piece = self.piece
         ends = [(*each.chain, each.end) for each in strands if self._is_dead_end(each) and isinstance(each.end, str)]
         loose = {chain[0] for chain in ends}
-        through = {-self._side(pin) for pin in node if pin not in loose and part_of(pin) in self.flow.facing}
+        through = {-self._side(pin) for pin in node if pin not in loose and get_part_path(pin) in self.flow.facing}
         taken = through | {side for pin in node if (side := piece.flags.get(pin))}
         hanging = []
         idle = [chain for chain in ends if self._is_idle(chain[-1])]
@@ -207,7 +207,7 @@ class _Finder:
     def _choose_root(self) -> None:
         """The first output, or the source if there is only one."""
         piece, flow = self.piece, self.flow
-        hung = {part_of(pin) for chains in flow.hanging.values() for chain in chains for pin in chain}
+        hung = {get_part_path(pin) for chains in flow.hanging.values() for chain in chains for pin in chain}
         roles = {name: each.kind.role for name, each in piece.instances.items() if name not in hung}
         sources = [name for name, role in roles.items() if role is Role.SOURCE]
         outputs = [name for name, role in roles.items() if role is Role.OUTPUT]

@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 from combiner_designer.drawing.arranging.cells import Figure
 from combiner_designer.drawing.arranging.piece import Piece
 from combiner_designer.drawing.symbols.shapes import Box
-from combiner_designer.model.circuit import part_of
+from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.geometry import Polyline
 
 ASPECT = 2.0
@@ -43,12 +43,12 @@ def folded(piece: Piece, figure: Figure) -> Figure:
 def _crossover(piece: Piece, figure: Figure, earlier: list[str], gutter_x: int) -> dict[str, Polyline]:
     """The wire into the latest column: up the gutter, and over the top."""
     behind = set(earlier)
-    node = next(node for node in piece.nodes if len({part_of(pin) in behind for pin in node}) == 2)
-    if not all(part_of(pin) in figure.placements for pin in node):
+    node = next(node for node in piece.nodes if len({get_part_path(pin) in behind for pin in node}) == 2)
+    if not all(get_part_path(pin) in figure.placements for pin in node):
         return {}
     ends = []
-    for pin in sorted(node, key=lambda pin: part_of(pin) not in behind):
-        (x, y), (dx, dy) = piece.placed(part_of(pin), figure.placements[part_of(pin)]).pins[pin]
+    for pin in sorted(node, key=lambda pin: get_part_path(pin) not in behind):
+        (x, y), (dx, dy) = piece.placed(get_part_path(pin), figure.placements[get_part_path(pin)]).pins[pin]
         ends.append((x + _LEAD * dx, y + _LEAD * dy))
     top = math.floor(Box.union(box for box in figure.boxes if box.left > gutter_x).top) - _LEAD
     return {node[0]: (ends[0], (gutter_x, ends[0][1]), (gutter_x, top), (ends[1][0], top))}
@@ -58,7 +58,7 @@ def _necks(piece: Piece, names: list[str]) -> list[int]:
     """Each n for which one plain wire is all that joins `names[:n]` to the rest."""
     rank, changes = {name: n for n, name in enumerate(names)}, [0] * (len(names) + 1)
     for node in piece.nodes:
-        ranks = [rank[part_of(pin)] for pin in node]
+        ranks = [rank[get_part_path(pin)] for pin in node]
         changes[min(ranks) + 1] += len(node) - 1
         changes[max(ranks) + 1] -= len(node) - 1
     return [n for n, crossing in enumerate(accumulate(changes)) if crossing == 1]
@@ -70,7 +70,7 @@ def _only(piece: Piece, figure: Figure, names: list[str]) -> Figure:
     rails = {
         pin: rail
         for pin, rail in figure.rails.items()
-        if all(part_of(each) in placements for each in piece.node_of[pin])
+        if all(get_part_path(each) in placements for each in piece.node_of[pin])
     }
     bodies = (piece.placed(name, at).bounds for name, at in placements.items())
     return Figure(placements, labels, [*bodies, *labels.values()], rails)

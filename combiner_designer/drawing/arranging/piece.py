@@ -6,7 +6,7 @@ from functools import cached_property
 
 from combiner_designer.drawing.placed import PlacedPart
 from combiner_designer.drawing.symbols.lookup import Symbol, symbol_for
-from combiner_designer.model.circuit import Wire, part_of
+from combiner_designer.model.circuit import Wire, get_part_path
 from combiner_designer.model.geometry import Placement
 from combiner_designer.model.instances import Instance
 from combiner_designer.model.kinds import Role
@@ -47,23 +47,23 @@ class Piece:
         return PlacedPart(name, instance, self.symbol(name), placement, grounded)
 
     def role(self, pin: str) -> Role:
-        return self.instances[part_of(pin)].kind.role
+        return self.instances[get_part_path(pin)].kind.role
 
     def own_side(self, pin: str) -> int:
         """The side of its symbol that a pin is on. One that faces up or down counts as east, unless it is alone."""
-        symbol = self.symbol(part_of(pin))
+        symbol = self.symbol(get_part_path(pin))
         return symbol.pins[pin.rpartition(".")[2]].direction[0] or (WEST if len(symbol.pins) == 1 else EAST)
 
     def onward(self, pin: str) -> str | None:
         """The other pin of a passive two-pin part in series."""
-        name = part_of(pin)
+        name = get_part_path(pin)
         if len(self.instances[name].pins) != 2 or self.role(pin) is Role.AMPLIFIER:
             return None
         return next((other for other in self.pins[name] if other != pin), None)
 
     def is_end(self, pin: str) -> bool:
         """A terminal, a shunt part or a stub."""
-        return len(self.pins[part_of(pin)]) == 1 and len(self.instances[part_of(pin)].pins) <= 2
+        return len(self.pins[get_part_path(pin)]) == 1 and len(self.instances[get_part_path(pin)].pins) <= 2
 
     def is_junction(self, node: Wire) -> bool:
         return len(node) != 2 or any(pin in self.flags for pin in node)

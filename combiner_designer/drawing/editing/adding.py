@@ -20,11 +20,11 @@ from combiner_designer.drawing.symbols.lookup import symbol_for
 from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.model import fragments
 from combiner_designer.model.circuit import Part
-from combiner_designer.model.edits import add_part, circuit_at, connect, fresh_name, split_node, with_circuit
+from combiner_designer.model.edits import add_part, connect, get_circuit, make_unique_name, split_node, with_circuit
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Geometry, Note, Placement, Point
-from combiner_designer.model.instances import resolve
-from combiner_designer.model.kinds import kind_named
+from combiner_designer.model.instances import resolve_part
+from combiner_designer.model.kinds import get_kind
 from combiner_designer.model.plant import Plant
 
 _LEAD = 2
@@ -41,8 +41,8 @@ class Gap(NamedTuple):
 
 def new_part(plant: Plant, scope: str, part: Part, placement: Placement) -> PlacedPart:
     """A part that is not in the plant yet, under the name that it will have."""
-    name = fresh_name(circuit_at(plant, scope), kind_named(part.kind).prefix)
-    instance = resolve(plant, name, part, plant.frequency_hz)
+    name = make_unique_name(get_circuit(plant, scope), get_kind(part.kind).prefix)
+    instance = resolve_part(plant, name, part, plant.frequency_hz)
     return PlacedPart(name, instance, symbol_for(instance), placement)
 
 
@@ -113,11 +113,11 @@ def inserted(plant: Plant, scope: str, name: str, gap: Gap) -> Plant:
 def terminated(plant: Plant, scope: str, pins: Iterable[str]) -> tuple[Plant, list[str]]:
     """A matched load on each of these pins that is open, and the loads' names."""
     sheet, circuit = opened(plant, scope)
-    load = new_part(plant, scope, kind_named("load").new_part(), Placement(0, 0))
+    load = new_part(plant, scope, get_kind("load").new_part(), Placement(0, 0))
     wanted = set(pins)
     loads: list[PlacedPart] = []
     for pin in filter(wanted.__contains__, sheet.open_pins()):
-        name = fresh_name(circuit, load.name)
+        name = make_unique_name(circuit, load.name)
         places = (replace(load, name=name, placement=each) for each in _places_facing(sheet, pin, load))
         free = (each for each in places if _is_free(sheet, each.body.grown(0.4)) and not obstacle(sheet, each))
         loads.append(next(each for each in free if not any(each.bounds.grown(1).overlaps(it.bounds) for it in loads)))
@@ -143,7 +143,9 @@ def pasted(plant: Plant, scope: str, fragment: Plant, near: Point | None = None)
     stride = 2 * max(1, round(box.height / 40))
     offsets = (shifted(offset, (0, stride), n) for n in count())
     offset = next(each for each in offsets if _is_free(sheet, box.shifted(*each).grown(0.5), labels=True))
-    plant, names = fragments.insert(with_sheet(plant, scope, sheet), scope, with_sheet(fragment, "", piece), offset)
+    plant, names = fragments.insert_fragment(
+        with_sheet(plant, scope, sheet), scope, with_sheet(fragment, "", piece), offset
+    )
     return redrawn(plant, scope, names), names
 
 

@@ -8,11 +8,11 @@ from combiner_designer.drawing.editing.moving import translated
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import Box
-from combiner_designer.model import grouping
-from combiner_designer.model.circuit import Circuit, part_of
-from combiner_designer.model.edits import circuit_at, fresh_name, path_in, renamed, restructured
+from combiner_designer.model import block_edits
+from combiner_designer.model.circuit import Circuit, get_part_path
+from combiner_designer.model.edits import get_circuit, join_path, make_unique_name, rename_parts, replace_scope
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.fragments import merged
+from combiner_designer.model.fragments import merge_circuits
 from combiner_designer.model.plant import Plant
 
 _CLEARANCE = 4
@@ -20,8 +20,8 @@ _CLEARANCE = 4
 
 def grouped(plant: Plant, scope: str, names: Collection[str], block: str) -> tuple[Plant, list[str]]:
     """The parts as an instance of a new block, and the names of the new parts: that one."""
-    plant, name = grouping.group(redrawn(plant, scope), scope, names, block)
-    return redrawn(redrawn(plant, path_in(scope, name)), scope, [name]), [name]
+    plant, name = block_edits.group_into_block(redrawn(plant, scope), scope, names, block)
+    return redrawn(redrawn(plant, join_path(scope, name)), scope, [name]), [name]
 
 
 def ungrouped(plant: Plant, path: str) -> tuple[Plant, list[str]]:
@@ -29,13 +29,15 @@ def ungrouped(plant: Plant, path: str) -> tuple[Plant, list[str]]:
     scope, _, name = path.rpartition("/")
     inside, (around, _) = sheet_of(plant, path), opened(plant, scope)
     here = around.parts[name].placement
-    plant, names = grouping.ungroup(with_sheet(plant, scope, around), path)
+    plant, names = block_edits.ungroup_block(with_sheet(plant, scope, around), path)
     # The whole drawing is shifted as one, so the wires among its parts keep their shapes.
     origins = Box.around([(each.placement.x, each.placement.y) for each in inside.parts.values()] or [(0, 0)])
     by = here.x - int(origins.centre[0] // 1), here.y - int(origins.centre[1] // 1)
     drawn = replace(inside.circuit, geometry=inside.geometry())
-    piece = merged(Circuit(), renamed(drawn, dict(zip(inside.instances, names, strict=True))), by)[0].geometry
-    circuit = circuit_at(plant, scope)
+    piece = merge_circuits(Circuit(), rename_parts(drawn, dict(zip(inside.instances, names, strict=True))), by)[
+        0
+    ].geometry
+    circuit = get_circuit(plant, scope)
     outside = _pushed_apart(around, name, inside.bounds().shifted(*by)).geometry()
     placements = {each: at for each, at in outside.placements.items() if each != name} | dict(piece.placements)
     routes = {_pin_left(around, pin, name): route for pin, route in outside.routes.items()} | dict(piece.routes)
@@ -58,7 +60,7 @@ def _pushed_apart(sheet: Sheet, name: str, room: Box) -> Sheet:
 
 def _pin_left(sheet: Sheet, key: str, gone: str) -> str:
     """A pin of the node that is not on the part that goes."""
-    return next((pin for pin in sheet.nodes[key] if part_of(pin) != gone), "")
+    return next((pin for pin in sheet.nodes[key] if get_part_path(pin) != gone), "")
 
 
 def with_outer_pin(plant: Plant, scope: str, pin: str, exposed: bool) -> Plant:
@@ -67,7 +69,7 @@ def with_outer_pin(plant: Plant, scope: str, pin: str, exposed: bool) -> Plant:
     node = circuit.node_of.get(pin, (pin,))
     pins = {outer: inner for outer, inner in sheet.outer_pins.items() if exposed or inner not in node}
     if exposed:
-        pins[fresh_name(pins, "")] = pin
+        pins[make_unique_name(pins, "")] = pin
     elif not pins:
         raise InputError("a block needs at least one pin", part=scope)
-    return restructured(plant, scope, circuit, pins, lambda path: path)
+    return replace_scope(plant, scope, circuit, pins, lambda path: path)

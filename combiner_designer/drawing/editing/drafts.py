@@ -10,7 +10,7 @@ from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.drawing.routing.routes import Route, cleaned
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.model.circuit import GROUND, Circuit
-from combiner_designer.model.edits import circuit_at, with_circuit
+from combiner_designer.model.edits import get_circuit, with_circuit
 from combiner_designer.model.geometry import Note, Point
 from combiner_designer.model.plant import Plant
 
@@ -18,12 +18,12 @@ from combiner_designer.model.plant import Plant
 def opened(plant: Plant, scope: str) -> tuple[Sheet, Circuit]:
     """The drawing, and the circuit as defined with all of that drawing's geometry."""
     sheet = sheet_of(plant, scope)
-    return sheet, replace(circuit_at(plant, scope), geometry=sheet.geometry())
+    return sheet, replace(get_circuit(plant, scope), geometry=sheet.geometry())
 
 
 def with_sheet(plant: Plant, scope: str, sheet: Sheet) -> Plant:
     """The plant drawn as the sheet is."""
-    return with_circuit(plant, scope, replace(circuit_at(plant, scope), geometry=sheet.geometry()))
+    return with_circuit(plant, scope, replace(get_circuit(plant, scope), geometry=sheet.geometry()))
 
 
 def redrawn(plant: Plant, scope: str, newcomers: Collection[str] = ()) -> Plant:
@@ -56,5 +56,5 @@ def drawn_with(circuit: Circuit, pins: Iterable[str], lines: Route, points: Mapp
 
 
 def with_notes(plant: Plant, scope: str, notes: Iterable[Note]) -> Plant:
-    circuit = circuit_at(plant, scope)
+    circuit = get_circuit(plant, scope)
     return with_circuit(plant, scope, replace(circuit, geometry=replace(circuit.geometry, notes=tuple(notes))))

@@ -18,7 +18,7 @@ from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.artwork import Pin
 from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.model.circuit import Circuit
-from combiner_designer.model.edits import route_of
+from combiner_designer.model.edits import get_route
 from combiner_designer.model.geometry import Point, Polyline
 
 _PIN_SURROUNDS = 4
@@ -41,7 +41,7 @@ def clear_around(sheet: Sheet, names: Iterable[str]) -> None:
 def restore_shapes(sheet: Sheet, circuit: Circuit) -> None:
     """Where a route of the circuit no longer fits its node, keep it between the pins that are still on it."""
     for key, node in sheet.nodes.items():
-        if (route := route_of(circuit, node)) and route != sheet.routes[key]:
+        if (route := get_route(circuit, node)) and route != sheet.routes[key]:
             corners = {point for line in route for point in line}
             loose = [pin for pin in node if sheet.pin(pin).point not in corners]
             if len(node) - len(loose) > 1:

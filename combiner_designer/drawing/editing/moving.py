@@ -22,7 +22,7 @@ from combiner_designer.drawing.routing.routes import (
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.artwork import Pin
 from combiner_designer.drawing.symbols.shapes import Box, transform
-from combiner_designer.model.circuit import part_of
+from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Note, Placement, Point, Polyline
 
@@ -151,7 +151,7 @@ def touching(sheet: Sheet, parts: Collection[PlacedPart]) -> list[tuple[str, str
     for part in parts:
         for pin, (point, _) in part.pins.items():
             for item in sheet.occupancy.near(Box(*point, *point)):
-                foreign = item.use is Use.PIN and part_of(item.owner) not in names
+                foreign = item.use is Use.PIN and get_part_path(item.owner) not in names
                 if foreign and item.owner not in sheet.circuit.node_of.get(pin, ()):
                     found.append((pin, item.owner))
     return found

@@ -5,21 +5,21 @@ from dataclasses import replace
 from combiner_designer.drawing.editing.drafts import redrawn
 from combiner_designer.drawing.symbols.boxes import sides_of
 from combiner_designer.drawing.symbols.lookup import symbol_for
-from combiner_designer.model.edits import block_name
-from combiner_designer.model.instances import walk
+from combiner_designer.model.edits import get_block_name
+from combiner_designer.model.instances import walk_instances
 from combiner_designer.model.plant import Plant
 
 
 def refitted(before: Plant, plant: Plant) -> Plant:
     """Blocks keep their pins where they were. A symbol that did change shape gets room, and its wires follow."""
     plant = _with_pins_held(before, plant)
-    symbols = {each.path: symbol_for(each) for each in walk(before)}
+    symbols = {each.path: symbol_for(each) for each in walk_instances(before)}
     reshaped: dict[tuple[str | None, str], str] = {}
-    for instance in walk(plant):
+    for instance in walk_instances(plant):
         old, new = symbols.get(instance.path), symbol_for(instance)
         if old and (old.pins, old.body) != (new.pins, new.body):
             scope, _, name = instance.path.rpartition("/")
-            if (block := block_name(plant, scope)) or not scope:
+            if (block := get_block_name(plant, scope)) or not scope:
                 reshaped.setdefault((block, name), scope)
     for (_, name), scope in reshaped.items():
         plant = redrawn(plant, scope, [name])

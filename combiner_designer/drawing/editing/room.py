@@ -9,7 +9,7 @@ from combiner_designer.drawing.placed import PlacedPart
 from combiner_designer.drawing.routing.occupancy import Use
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import Box
-from combiner_designer.model.circuit import part_of
+from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.geometry import Point
 
 _REACH = 6
@@ -29,7 +29,9 @@ def obstacle(
     With `joining`, pins may lie on pins that they are not wired to yet.
     """
     near = sheet.occupancy.near(part.bounds.shifted(*by).grown(1))
-    names = (part_of(owner) if use is Use.PIN else owner for _, use, owner, _ in near if use in (Use.PIN, Use.SOLID))
+    names = (
+        get_part_path(owner) if use is Use.PIN else owner for _, use, owner, _ in near if use in (Use.PIN, Use.SOLID)
+    )
     others = (name for name in dict.fromkeys(names) if name not in own)
     return next((name for name in others if _clash(sheet, part, by, sheet.parts[name], joining)), None)
 

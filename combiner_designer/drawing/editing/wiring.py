@@ -11,8 +11,8 @@ from combiner_designer.drawing.editing.moving import touching
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.drawing.routing.routes import cleaned, distance, nearest_point
 from combiner_designer.drawing.sheet import Sheet
-from combiner_designer.model.circuit import GROUND, Circuit, part_of
-from combiner_designer.model.edits import connect, disconnect, remove_parts, route_of, split_node, with_circuit
+from combiner_designer.model.circuit import GROUND, Circuit, get_part_path
+from combiner_designer.model.edits import connect, disconnect, get_route, remove_parts, split_node, with_circuit
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Point, Polyline
 from combiner_designer.model.plant import Plant
@@ -54,7 +54,7 @@ def wired(plant: Plant, scope: str, start: str, end: End) -> Plant:
     points = pin_points(sheet)
     for pin in (start, end.pin):
         if pin not in points:
-            raise InputError(f"{pin} exists only under the trial values; clear them first", part=part_of(pin))
+            raise InputError(f"{pin} exists only under the trial values; clear them first", part=get_part_path(pin))
     if end.pin in circuit.node_of.get(start, (start,)):
         return plant
     plant = with_circuit(plant, scope, _joined(circuit, start, end.pin, wire_between(sheet, start, end), points))
@@ -62,15 +62,15 @@ def wired(plant: Plant, scope: str, start: str, end: End) -> Plant:
     untrap(sheet, sheet.key_of(start))
     # Pins that are joined to ground each get a flag, which may stand on a wire.
     if GROUND in (node := sheet.circuit.node_of[start]):
-        clear_around(sheet, [part_of(pin) for pin in node if pin != GROUND])
+        clear_around(sheet, [get_part_path(pin) for pin in node if pin != GROUND])
     return with_sheet(plant, scope, sheet)
 
 
 def unplugged(plant: Plant, scope: str, pin: str) -> Plant:
     sheet, circuit = opened(plant, scope)
     node = circuit.node_of.get(pin, ())
-    circuit = drawn_with(disconnect(circuit, pin), node, route_of(circuit, node), pin_points(sheet))
-    return finished(plant, scope, circuit, [part_of(pin)] if node else [])
+    circuit = drawn_with(disconnect(circuit, pin), node, get_route(circuit, node), pin_points(sheet))
+    return finished(plant, scope, circuit, [get_part_path(pin)] if node else [])
 
 
 def replugged(plant: Plant, scope: str, pin: str, end: End) -> Plant:
@@ -113,7 +113,7 @@ def deleted(
     for key in filter(sheet.nodes.__contains__, by_node):
         # In a tree, two pins stay joined if they are on the same side of every cut.
         groups: dict[tuple[bool, ...], list[str]] = {}
-        left = [pin for pin in sheet.nodes[key] if part_of(pin) not in names]
+        left = [pin for pin in sheet.nodes[key] if get_part_path(pin) not in names]
         for pin in left:
             groups.setdefault(tuple(points[pin] in cut.beyond for cut in by_node[key]), []).append(pin)
         circuit = drawn_with(split_node(circuit, groups.values()), left, sheet.routes[key], points)
@@ -123,4 +123,4 @@ def deleted(
 
 def _joined(circuit: Circuit, pin: str, other: str, line: Polyline, points: dict[str, Point]) -> Circuit:
     circuit = connect(circuit, pin, other)
-    return drawn_with(circuit, [pin], (*route_of(circuit, circuit.node_of[pin]), line), points)
+    return drawn_with(circuit, [pin], (*get_route(circuit, circuit.node_of[pin]), line), points)

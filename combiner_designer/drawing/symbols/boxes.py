@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from combiner_designer.drawing.symbols.artwork import ARTWORK, EMBLEMS, LEFT, RIGHT, Artwork, Pin, line, rectangle
 from combiner_designer.drawing.symbols.shapes import Text, extent, shortened, text_width, transform
-from combiner_designer.model.circuit import Block, part_of
+from combiner_designer.model.circuit import Block, get_part_path
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.kinds import kind_named
+from combiner_designer.model.kinds import get_kind
 
 PIN_TEXT_SIZE = 0.85
 _OUTPUT_WORDS = ("sum", "out", "ant", "rej")
@@ -42,12 +42,14 @@ def sides_of(block: Block) -> Sides:
 def _sides_as_drawn(block: Block) -> Sides:
     """Numbers say nothing about a pin, so numbered pins go where they are in the block's own drawing."""
     placements = block.circuit.geometry.placements
-    if not block.pins or not all(name.isdigit() and part_of(pin) in placements for name, pin in block.pins.items()):
+    if not block.pins or not all(
+        name.isdigit() and get_part_path(pin) in placements for name, pin in block.pins.items()
+    ):
         return sides_by_name(tuple(block.pins))
     middle = (min(at.x for at in placements.values()) + max(at.x for at in placements.values())) / 2
     places = []
     for name, pin in block.pins.items():
-        at, (point, direction) = placements[part_of(pin)], _inner_pin(block, pin)
+        at, (point, direction) = placements[get_part_path(pin)], _inner_pin(block, pin)
         (x, y), dx = transform(at, point), transform(at, direction)[0] - at.x
         places.append((y, x, dx > 0 if dx else x > middle, name))
     return Sides(*(tuple(name for *_, right, name in sorted(places) if right == side) for side in (False, True)))
@@ -57,7 +59,7 @@ def _inner_pin(block: Block, pin: str) -> Pin:
     """As the part's fixed artwork has it, or else at the part's centre."""
     name, _, number = pin.rpartition(".")
     try:
-        kind = kind_named(block.circuit.parts[name].kind)
+        kind = get_kind(block.circuit.parts[name].kind)
     except (InputError, KeyError):
         return Pin((0, 0), (0, 0))
     artwork = ARTWORK.get(kind.symbol if isinstance(kind.symbol, str) else kind.name)

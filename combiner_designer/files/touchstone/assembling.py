@@ -11,8 +11,8 @@ from combiner_designer.files.touchstone.doubts import ONE_WAY, undriven_ports
 from combiner_designer.files.touchstone.reader import Touchstone
 from combiner_designer.files.touchstone.writer import touchstone_text
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.measurement import Measurement
-from combiner_designer.parts.interpolation import band_text, response_of
+from combiner_designer.model.measurement import MeasuredData
+from combiner_designer.parts.interpolation import format_band, interpolate_measurement
 from combiner_designer.parts.measured import NOT_PASSIVE
 
 Pair = tuple[int, int]
@@ -29,7 +29,7 @@ class PairFile:
     name: str
     ports: Pair
     """The part's ports that the analyser's ports 1 and 2 were on."""
-    measurement: Measurement
+    measurement: MeasuredData
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,7 @@ def _shared_frequencies(files: Sequence[PairFile]) -> Any:
     grids = [file.measurement.frequency_hz for file in files]
     first, last = max(grid[0] for grid in grids), min(grid[-1] for grid in grids)
     if first > last:
-        bands = "; ".join(f"{file.name}, {band_text(g[0], g[-1])}" for file, g in zip(files, grids, strict=True))
+        bands = "; ".join(f"{file.name}, {format_band(g[0], g[-1])}" for file, g in zip(files, grids, strict=True))
         raise InputError(f"the files have no frequency in common: {bands}")
     return max((grid[(grid >= first) & (grid <= last)] for grid in grids), key=len)
 
@@ -114,7 +114,7 @@ def _measured_entries(file: PairFile, frequency_hz: Any, z0_ohm: float) -> Itera
     blank = undriven_ports(file.measurement.s)
     if blank and file.measurement.z0_ohm != z0_ohm:
         raise InputError(f"{file.name} was measured one way only, so it cannot be moved to the others' {z0_ohm:g} ohm")
-    s = response_of(file.measurement, z0_ohm).at(frequency_hz)
+    s = interpolate_measurement(file.measurement, z0_ohm).at(frequency_hz)
     for column, into in enumerate(file.ports):
         for row, out in enumerate(file.ports if column not in blank else ()):
             yield (out, into), s[:, row, column]

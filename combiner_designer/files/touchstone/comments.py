@@ -8,7 +8,7 @@ import numpy as np
 
 from combiner_designer.files.touchstone.sections import Line
 from combiner_designer.model.errors import InputError
-from combiner_designer.parts.references import WaveDefinition
+from combiner_designer.parts.renormalisation import WaveDefinition
 
 CAUTION = "Caution: "
 """Starts a comment that is repeated as a warning wherever the file is used."""

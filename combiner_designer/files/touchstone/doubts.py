@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.model.formatting import format_frequency
-from combiner_designer.parts.interpolation import NOISE_DB, gain_db
+from combiner_designer.parts.interpolation import NOISE_DB, compute_max_gain_db
 from combiner_designer.parts.measured import NOT_PASSIVE
 
 ONE_WAY = "it was measured one way only"
@@ -30,7 +30,7 @@ def one_way_doubts(s: Any) -> list[str]:
 
 def gain_doubts(frequency_hz: Any, s: Any) -> list[str]:
     """`s` is at a real reference."""
-    gains_db = gain_db(s)
+    gains_db = compute_max_gain_db(s)
     active = gains_db > NOISE_DB
     if not active.any():
         return []

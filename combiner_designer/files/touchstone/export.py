@@ -15,11 +15,11 @@ from combiner_designer.files.touchstone.writer import check_size, checked_versio
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Z0_KEY, Plant, Sweep
 from combiner_designer.model.progress import Progress, no_progress
-from combiner_designer.parts.references import renormalised
-from combiner_designer.solver.assembly import evaluate
-from combiner_designer.solver.bands import sweep_band
+from combiner_designer.parts.renormalisation import renormalise
+from combiner_designer.solver.assembly import evaluate_s_matrix
+from combiner_designer.solver.bands import choose_sweep_band
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.sweep import oscillation_problems, port_names, scattering
+from combiner_designer.solver.sweep import check_oscillation, resolve_ports, solve_s_matrix
 
 _POINTS_A_STEP = 5000
 _MOST_POINTS_PROBED = 401
@@ -46,7 +46,7 @@ class Export:
     def __init__(self, plant: Plant, path: Path, choices: Choices) -> None:
         self.path, self.format = path, choices.format
         self._netlist, self._condition = Netlist(plant), choices.condition
-        self.ports = port_names(self._netlist, choices.ports)
+        self.ports = resolve_ports(self._netlist, choices.ports)
         self.start_hz, self.stop_hz, self.points = _band(self._netlist, choices)
         try:
             self.z0_ohm: float = plant.z0_ohm if choices.z0 is None else Z0_KEY.parse(choices.z0)
@@ -60,7 +60,7 @@ class Export:
             raise InputError(f"cannot write {path}: {error}") from None
         self._check_band()
         probed_hz = np.linspace(self.start_hz, self.stop_hz, min(self.points, _MOST_POINTS_PROBED))
-        problems = (*self._netlist.problems(), *oscillation_problems(self._netlist, self.ports, probed_hz))
+        problems = (*self._netlist.problems(), *check_oscillation(self._netlist, self.ports, probed_hz))
         self.warnings = [problem.message for problem in problems] + [
             f"part {name} is replaced by a port, so its fault ({plant.faults[name]}) is not in the exported data"
             for name in self.ports
@@ -74,7 +74,9 @@ class Export:
         for first in range(0, self.points, _POINTS_A_STEP):
             progress(first / self.points / 2)
             step = slice(first, first + _POINTS_A_STEP)
-            s[step] = renormalised(scattering(self._netlist, self.ports, frequency_hz[step]), plant.z0_ohm, self.z0_ohm)
+            s[step] = renormalise(
+                solve_s_matrix(self._netlist, self.ports, frequency_hz[step]), plant.z0_ohm, self.z0_ohm
+            )
         reference_ohm = np.full((1, len(self.ports)), self.z0_ohm)
         data = Touchstone(frequency_hz, s, reference_ohm, port_names=tuple(self.ports), warnings=tuple(self.warnings))
         faults = ", ".join(f"{part} {fault}" for part, fault in plant.faults.items())
@@ -86,12 +88,12 @@ class Export:
         """Measured data refuses a frequency that it does not cover."""
         for path, element in self._netlist.elements.items():
             if element.instance.kind.valid_band and path not in self.ports:
-                evaluate(element, np.array([self.start_hz, self.stop_hz]))
+                evaluate_s_matrix(element, np.array([self.start_hz, self.stop_hz]))
 
 
 def _band(netlist: Netlist, choices: Choices) -> tuple[float, float, int]:
     # The plant's own band is asked for only when needed, since measured data may leave it without one.
-    usual = sweep_band(netlist) if None in (choices.start, choices.stop, choices.points) else (0.0, 0.0, 1)
+    usual = choose_sweep_band(netlist) if None in (choices.start, choices.stop, choices.points) else (0.0, 0.0, 1)
     start = usual[0] if choices.start is None else choices.start
     stop = usual[1] if choices.stop is None else choices.stop
     if choices.points is not None:

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from math import isfinite
 
-from combiner_designer.model.errors import InputError, quoted
+from combiner_designer.model.errors import InputError, quote
 from combiner_designer.model.limits import MAX_TOUCHSTONE_PORTS
 
 FORMATS = ("RI", "MA", "DB")
@@ -41,7 +41,7 @@ def parse_options(text: str) -> Options:
         elif word == "R":
             after_r = True
         elif word and not after_r:
-            raise InputError(f"the option line holds {quoted(word)}; it should read like '# MHz S MA R 50'")
+            raise InputError(f"the option line holds {quote(word)}; it should read like '# MHz S MA R 50'")
         elif ohms := re.sub("(OHMS?|[ΩΩ])$", "", word):
             references.append(_resistance(ohms))
     return Options(**given, reference_ohm=tuple(references))
@@ -65,7 +65,7 @@ class Keywords:
             raise InputError(f"[{written}] is given twice")
         if keyword == "version":
             if not re.fullmatch(r"[12]([.,]\d)?", value):
-                raise InputError(f"it is Touchstone version {quoted(argument)}; versions 1.x and 2.x can be read")
+                raise InputError(f"it is Touchstone version {quote(argument)}; versions 1.x and 2.x can be read")
             self.version = int(value[0])
         elif keyword == "numberofports":
             self.ports = checked_ports(_count(value, written))
@@ -81,7 +81,7 @@ class Keywords:
         elif keyword == "mixedmodeorder":
             raise InputError("it holds mixed-mode data ([Mixed-Mode Order]); save it as single-ended data")
         elif keyword not in _MARKERS:
-            raise InputError(f"the keyword {quoted(f'[{written}]')} is not one of Touchstone 2.1")
+            raise InputError(f"the keyword {quote(f'[{written}]')} is not one of Touchstone 2.1")
         elif argument and keyword == "networkdata":
             raise InputError("the data should start on the line after [Network Data]")
         return keyword
@@ -110,19 +110,19 @@ def _resistance(word: str) -> float:
         # scikit-rf has written "(50+0j)" here.
         value = complex(word.replace(",", ".").upper().replace("D", "E"))
     except ValueError:
-        raise InputError(f"the reference resistance {quoted(word)} is not a number") from None
+        raise InputError(f"the reference resistance {quote(word)} is not a number") from None
     if value.imag or not (isfinite(value.real) and 1e-9 <= value.real <= 1e12):
-        raise InputError(f"the reference resistance {quoted(word)} should be a positive number of ohms")
+        raise InputError(f"the reference resistance {quote(word)} should be a positive number of ohms")
     return value.real
 
 
 def _count(value: str, keyword: str) -> int:
     if not re.fullmatch(r"\+?[0-9]{1,15}", value):
-        raise InputError(f"[{keyword}] should be a whole number, not {quoted(value)}")
+        raise InputError(f"[{keyword}] should be a whole number, not {quote(value)}")
     return int(value)
 
 
 def _choice(value: str, choices: tuple[str, ...], keyword: str) -> str:
     if value not in choices:
-        raise InputError(f"[{keyword}] should be {' or '.join(choices)}, not {quoted(value)}")
+        raise InputError(f"[{keyword}] should be {' or '.join(choices)}, not {quote(value)}")
     return value

@@ -20,8 +20,8 @@ from combiner_designer.files.touchstone.sections import Sections, split_sections
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.limits import MAX_TOUCHSTONE_FILE_BYTES
-from combiner_designer.parts.measured import ports_in_name
-from combiner_designer.parts.references import WaveDefinition, scattering_from
+from combiner_designer.parts.measured import parse_port_count
+from combiner_designer.parts.renormalisation import WaveDefinition, convert_vi_to_s
 
 if TYPE_CHECKING:
     import skrf
@@ -69,7 +69,7 @@ def file_text(path: str | os.PathLike[str], limit_bytes: int = MAX_TOUCHSTONE_FI
 
 def parse_touchstone(text: str, name: str) -> Touchstone:
     """`name` gives a version 1 file its port count. An InputError leaves naming the file to the caller."""
-    if (named := ports_in_name(name)) is not None:
+    if (named := parse_port_count(name)) is not None:
         checked_ports(named)
     found = split_sections(with_unix_line_ends(text))
     if not found.data:
@@ -174,7 +174,7 @@ def _scattering(matrices: Any, reference_ohm: Any, found: Sections) -> Any:
     drive = np.eye(ports)
     voltage, current = np.where(gives_voltage, matrices, drive), np.where(gives_voltage, drive, matrices)
     # Version 1 values are normalised to the reference already.
-    s = scattering_from(voltage, current, reference_ohm if keywords.version == 2 else 1.0)
+    s = convert_vi_to_s(voltage, current, reference_ohm if keywords.version == 2 else 1.0)
     if abs(s).max() > _LARGEST_VALUE:
         raise InputError(f"its {parameter}-parameters make absurdly large S-parameters")
     return s

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.files.touchstone.sections import Line
-from combiner_designer.model.errors import InputError, quoted
+from combiner_designer.model.errors import InputError, quote
 
 _NOISE_VALUES = 5
 _SPELLINGS = str.maketrans({"D": "E", "d": "e", "−": "-", "–": "-", ";": " ", "_": "?"})
@@ -30,7 +30,7 @@ class Rows:
             except ValueError:
                 word = next(word for word in self._split(text.replace(";", " ")) if not _is_number(word))
                 raise InputError(
-                    f"line {number}: {quoted(word) if word else 'an empty field'} is not a number"
+                    f"line {number}: {quote(word) if word else 'an empty field'} is not a number"
                 ) from None
             self._counts.append(len(words))
         self._values = np.frombuffer(values)

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from combiner_designer.files.touchstone.header import Keywords, Options, parse_options
-from combiner_designer.model.errors import InputError, quoted
+from combiner_designer.model.errors import InputError, quote
 from combiner_designer.model.limits import MAX_TOUCHSTONE_LINES
 
 Line = tuple[int, str]
@@ -68,8 +68,8 @@ def _take(found: Sections, number: int, content: str) -> None:
         found.keywords.add_references(content)
     elif not found.data and content[0].isalpha() and (found.options is None or not _NUMBER_START.search(content)):
         if re.match(r"(nan|inf)\b", content, re.IGNORECASE):
-            raise InputError(f"{quoted(content.split()[0])} is not a frequency")
-        found.warnings.setdefault("title", f"line {number}, {quoted(content)}, was taken for a comment")
+            raise InputError(f"{quote(content.split()[0])} is not a frequency")
+        found.warnings.setdefault("title", f"line {number}, {quote(content)}, was taken for a comment")
     elif found.within != "noisedata":
         found.data.append((number, content))
 

@@ -13,12 +13,12 @@ from combiner_designer.files.atomic import write_atomically
 from combiner_designer.files.touchstone.comments import CAUTION, one_line
 from combiner_designer.files.touchstone.header import FORMATS
 from combiner_designer.files.touchstone.reader import Touchstone
-from combiner_designer.model.errors import InputError, quoted, unknown
+from combiner_designer.model.errors import InputError, describe_unknown, quote
 from combiner_designer.model.limits import MAX_EXPORT_BYTES
 from combiner_designer.model.plant import Z0_KEY
 from combiner_designer.model.progress import Progress, no_progress
-from combiner_designer.parts.measured import ports_in_name
-from combiner_designer.parts.references import renormalised
+from combiner_designer.parts.measured import parse_port_count
+from combiner_designer.parts.renormalisation import renormalise
 
 if TYPE_CHECKING:
     import skrf
@@ -54,7 +54,7 @@ def write_touchstone(
         remarks = [line for line in (network.comments or "").splitlines() if line.strip()]
         data = Touchstone(
             network.f,
-            renormalised(network.s, own, reference_ohm, network.s_def),
+            renormalise(network.s, own, reference_ohm, network.s_def),
             np.broadcast_to(reference_ohm, own.shape),
             port_names=tuple(map(str, network.port_names or ())),
             warnings=tuple(line.removeprefix(CAUTION) for line in remarks if line.startswith(CAUTION)),
@@ -69,8 +69,8 @@ def write_touchstone(
 def checked_version(name: str, ports: int, version: int | None) -> int:
     """The version to write under this name. Other programs count a file's ports by its suffix, so it must agree."""
     if version not in (None, 1, 2):
-        raise InputError(f"the version should be 1 or 2, not {quoted(version)}")
-    named, suffix = ports_in_name(name), Path(name).suffix
+        raise InputError(f"the version should be 1 or 2, not {quote(version)}")
+    named, suffix = parse_port_count(name), Path(name).suffix
     if suffix.lower() == ".ts":
         if version == 1:
             raise InputError(f"the suffix .ts is for version 2; a version 1 file should end in .s{ports}p")
@@ -98,7 +98,7 @@ def touchstone_text(
 ) -> str:
     """The references are real and the same at every frequency; for version 1, at every port too."""
     if format.upper() not in FORMATS:
-        raise InputError(unknown("format", format, FORMATS))
+        raise InputError(describe_unknown("format", format, FORMATS))
     frequency_hz = data.frequency_hz
     if not (len(frequency_hz) and np.isfinite(data.s).all() and np.isfinite(frequency_hz).all()):
         raise InputError("the network is empty, or holds a value that is not finite")

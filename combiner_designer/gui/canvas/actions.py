@@ -17,12 +17,12 @@ from combiner_designer.gui.canvas.prompts import ask_line, ask_note
 from combiner_designer.gui.canvas.surface import Surface
 from combiner_designer.gui.canvas.tools import on_grid
 from combiner_designer.model import fragments
-from combiner_designer.model.circuit import part_of
-from combiner_designer.model.edits import fresh_name
-from combiner_designer.model.errors import InputError, unknown
+from combiner_designer.model.circuit import get_part_path
+from combiner_designer.model.edits import make_unique_name
+from combiner_designer.model.errors import InputError, describe_unknown
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.geometry import Note, Point
-from combiner_designer.model.instances import walk
+from combiner_designer.model.instances import walk_instances
 from combiner_designer.model.plant import Plant
 
 
@@ -87,7 +87,7 @@ def tidy(canvas: Surface) -> None:
 def open_pins(canvas: Surface) -> list[str]:
     """Those of the selection, or with nothing selected, all of them."""
     chosen = set(canvas.selected_parts or canvas.sheet.parts)
-    return [pin for pin in canvas.sheet.open_pins() if part_of(pin) in chosen]
+    return [pin for pin in canvas.sheet.open_pins() if get_part_path(pin) in chosen]
 
 
 def terminate(canvas: Surface, pins: Iterable[str] = ()) -> None:
@@ -123,7 +123,7 @@ def group(canvas: Surface) -> None:
         ask_line(
             canvas,
             _above(canvas, names),
-            fresh_name(canvas.workspace.plant.blocks, "Block"),
+            make_unique_name(canvas.workspace.plant.blocks, "Block"),
             "The block's name",
             accept,
         )
@@ -181,13 +181,13 @@ def find_part(canvas: Surface) -> None:
         wanted = text.strip().casefold()
         found = [path for path in paths if wanted in path.casefold()]
         if not found:
-            canvas.workspace.refused.emit(unknown("part", text.strip(), paths))
+            canvas.workspace.refused.emit(describe_unknown("part", text.strip(), paths))
             return False
         if wanted:
             canvas.workspace.reveal(min(found, key=lambda path: (path != text.strip(), len(path))))
         return True
 
-    paths = [instance.path for instance in walk(canvas.workspace.shown)]
+    paths = [instance.path for instance in walk_instances(canvas.workspace.shown)]
     ask_line(canvas, QPoint(canvas.width() // 2, 22), "", "Find a part by name", accept, paths)
 
 
@@ -201,7 +201,7 @@ def _settings(plant: Plant) -> str:
 
 def _fragment(canvas: Surface) -> Plant:
     names, sheet = canvas.selected_parts, canvas.sheet
-    fragment = fragments.extract(canvas.workspace.plant, canvas.scope, names)
+    fragment = fragments.extract_fragment(canvas.workspace.plant, canvas.scope, names)
     # The inside of a built-in combiner has no geometry of its own.
     placements = {name: sheet.parts[name].placement for name in names}
     notes = tuple(canvas.notes[number] for number in canvas.selected_notes)

@@ -11,9 +11,9 @@ from combiner_designer.gui.canvas.readings import fault_text
 from combiner_designer.gui.text import menu_text, plain_label, plain_tip
 from combiner_designer.gui.theme import theme
 from combiner_designer.gui.workspace import Workspace
-from combiner_designer.model.edits import block_name
+from combiner_designer.model.edits import get_block_name
 from combiner_designer.model.faults import Scenario
-from combiner_designer.model.instances import walk
+from combiner_designer.model.instances import walk_instances
 
 _MOST_LISTED = 4
 
@@ -57,10 +57,10 @@ class Breadcrumb(QFrame):
 
     def _remark(self) -> str:
         plant = self._workspace.plant
-        name = block_name(plant, self._workspace.scope)
+        name = get_block_name(plant, self._workspace.scope)
         if name is None:
             return "Built in: values can be changed here. To rewire it, ungroup it."
-        count = sum(each.block_name == name for each in walk(plant))
+        count = sum(each.block_name == name for each in walk_instances(plant))
         return f"An instance of {name}" + (f". Its wiring is shared by all {count}." if count > 1 else "")
 
     def _go(self, scope: str) -> None:

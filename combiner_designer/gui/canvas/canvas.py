@@ -22,7 +22,7 @@ from combiner_designer.gui.canvas.tags import Overview
 from combiner_designer.gui.canvas.viewport import ACTUAL_SIZE, Viewport
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.theme import theme
-from combiner_designer.model.edits import block_name, circuit_at, path_in, with_circuit
+from combiner_designer.model.edits import get_block_name, get_circuit, join_path, with_circuit
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Note, Point, Polyline
 from combiner_designer.model.plant import Plant
@@ -69,10 +69,10 @@ class Canvas(Viewport):
     @property
     def editable(self) -> bool:
         """False inside a built-in combiner."""
-        return not self.scope or block_name(self.workspace.plant, self.scope) is not None
+        return not self.scope or get_block_name(self.workspace.plant, self.scope) is not None
 
     def path_of(self, name: str) -> str:
-        return path_in(self.scope, name)
+        return join_path(self.scope, name)
 
     def select(
         self, parts: Iterable[str] = (), runs: Iterable[Run] = (), notes: Iterable[int] = (), pin: str | None = None
@@ -100,7 +100,7 @@ class Canvas(Viewport):
     def may_edit(self) -> bool:
         """If not, the user is told why."""
         try:
-            with_circuit(self.workspace.plant, self.scope, circuit_at(self.workspace.plant, self.scope))
+            with_circuit(self.workspace.plant, self.scope, get_circuit(self.workspace.plant, self.scope))
         except InputError as error:
             self.workspace.refused.emit(str(error))
             return False

@@ -22,7 +22,7 @@ from combiner_designer.gui.text import plain_label
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Point
-from combiner_designer.model.kinds import kind_named
+from combiner_designer.model.kinds import get_kind
 
 _HINT = """Drag parts here from the palette.
 
@@ -69,7 +69,7 @@ class Editor(QWidget):
             canvas.use(carrying.Handover(canvas, partial(self._later, partial(take, self._host))))
             return
         try:
-            kind = kind_named(name)
+            kind = get_kind(name)
             part = Part(kind.name, {kind.block_key: block}) if kind.block_key and block else kind.new_part()
             canvas.use(carrying.Place(canvas, part))
         except InputError as error:

@@ -14,10 +14,10 @@ from combiner_designer.gui.canvas.flow import Tap, taps_of, waves_towards
 from combiner_designer.gui.canvas.hits import Hit, PartHit, PinHit, WireHit
 from combiner_designer.gui.canvas.readings import Phrase, Readings
 from combiner_designer.gui.theme import Colours
-from combiner_designer.model.circuit import part_of
+from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.formatting import NO_READING, format_frequency, format_voltage, format_vswr
 from combiner_designer.model.kinds import Role
-from combiner_designer.solver.waves import Waves, vswr_of
+from combiner_designer.solver.waves import Waves, vswr_from_powers
 
 _HEADINGS = "Carrier", "Forward", "Reflected", "VSWR", "RMS", "Peak", "Phase"
 _MOST_NAMES = 3
@@ -83,7 +83,7 @@ def _describe(canvas: Canvas, hit: Hit) -> str:
 def _flows_back(waves: Waves, far: Sequence[Tap], near: Sequence[Tap], towards_w: float, away_w: float) -> bool:
     """Forward is out of a transmitter, as its own meter has it, and elsewhere the way that most power goes."""
     for taps, back in ((far, True), (near, False)):
-        if len(taps) == 1 and waves.netlist.instances[part_of(taps[0].pin)].kind.role is Role.SOURCE:
+        if len(taps) == 1 and waves.netlist.instances[get_part_path(taps[0].pin)].kind.role is Role.SOURCE:
             return back
     return away_w > towards_w * (1 + 1e-9)
 
@@ -94,7 +94,7 @@ def _table(
     rows, totals = [], [0.0, 0.0, 0.0, 0.0]
     for n, (there, back) in enumerate(zip(forward, reflected, strict=True)):
         volts = waves.netlist.plant.z0_ohm**0.5 * (there + back if abs(there + back) > 1e-11 * abs(there) else 0)
-        forward_w, reflected_w, peak_v = abs(there) ** 2, abs(back) ** 2, abs(volts) * waves.crest[0, n]
+        forward_w, reflected_w, peak_v = abs(there) ** 2, abs(back) ** 2, abs(volts) * waves.crest_factor[0, n]
         totals = [a + b for a, b in zip(totals, (forward_w, reflected_w, abs(volts) ** 2, peak_v), strict=True)]
         phase = f"{round(math.degrees(cmath.phase(volts)), 1) + 0.0:.1f}°" if volts else NO_READING
         swatch = f'<span style="color: {colours.series[n % len(colours.series)]}">●</span>'
@@ -107,7 +107,7 @@ def _table(
 
 
 def _cells(readings: Readings, forward_w: float, reflected_w: float, rms_v: float, peak_v: float) -> tuple[str, ...]:
-    vswr = format_vswr(float(vswr_of(forward_w, reflected_w)))
+    vswr = format_vswr(float(vswr_from_powers(forward_w, reflected_w)))
     return readings.power(forward_w), readings.power(reflected_w), vswr, format_voltage(rms_v), format_voltage(peak_v)
 
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from combiner_designer.gui.workspace import Display
-from combiner_designer.model.circuit import part_of
+from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.errors import Problem
 from combiner_designer.model.formatting import NO_READING, format_power, format_vswr
-from combiner_designer.model.instances import Instance, find
+from combiner_designer.model.instances import Instance, find_instance
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
-from combiner_designer.solver.state import solve_what_can_be
+from combiner_designer.solver.state import solve_partially
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.failures.cases import describe
 from combiner_designer.studies.ratings import STRESS_NAMES, Margin, format_stress, margins
@@ -52,7 +52,7 @@ class Readings:
         self._margins: dict[str, list[Margin]] = {}
         self._problems: dict[str, list[Problem]] = {}
         self._faults: dict[str, list[str]] = {}
-        self._on_trial = {block for path in self.trial_values for block in _with_blocks(part_of(path))}
+        self._on_trial = {block for path in self.trial_values for block in _with_blocks(get_part_path(path))}
         for margin in margins(self.waves) if self.waves else ():
             for path in _with_blocks(margin.part):
                 self._margins.setdefault(path, []).append(margin)
@@ -161,14 +161,14 @@ class Readings:
 
 def solved_readings(design: Plant, shown: Plant, trial_values: Iterable[str], display: Display) -> Readings:
     """For `shown`, which is the design under any faults and trial values."""
-    waves, problems = solve_what_can_be(shown)
+    waves, problems = solve_partially(shown)
     return Readings(
-        shown, waves, None if shown is design else solve_what_can_be(design)[0], problems, trial_values, display
+        shown, waves, None if shown is design else solve_partially(design)[0], problems, trial_values, display
     )
 
 
 def fault_text(plant: Plant, path: str) -> str:
-    return describe(path, plant.faults[path], find(plant, path).fault(plant.faults[path].mode))
+    return describe(path, plant.faults[path], find_instance(plant, path).fault(plant.faults[path].mode))
 
 
 def _metered_w(waves: Waves, instance: Instance) -> float:

@@ -19,7 +19,7 @@ from combiner_designer.gui.canvas.canvas import Canvas
 from combiner_designer.gui.canvas.hits import Hit, NoteHit, PartHit, PinHit, WireHit, pin_beside
 from combiner_designer.gui.canvas.hover import HoverCard
 from combiner_designer.gui.feature import Host
-from combiner_designer.model.circuit import part_of
+from combiner_designer.model.circuit import get_part_path
 
 _DRAG_START_PX = 4
 _HOVER_DELAY_MS = 300
@@ -205,7 +205,7 @@ class Surface(Canvas):
             case PartHit(name):
                 self.select([name])
             case PinHit(pin):
-                self.select([part_of(pin)], pin=pin)
+                self.select([get_part_path(pin)], pin=pin)
             case WireHit(run):
                 self.select(runs=[run], pin=pin_beside(self.sheet, hit, self.sheet_xy(position)))
                 if self.plugs():
@@ -223,7 +223,7 @@ class Surface(Canvas):
             case PartHit(name):
                 _flip(parts, name)
             case PinHit(pin):
-                _flip(parts, part_of(pin))
+                _flip(parts, get_part_path(pin))
             case WireHit(run):
                 _flip(runs, run)
             case NoteHit(number):

@@ -31,8 +31,8 @@ from combiner_designer.gui.theme import theme
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Placement
-from combiner_designer.model.instances import resolve
-from combiner_designer.model.kinds import all_kinds
+from combiner_designer.model.instances import resolve_part
+from combiner_designer.model.kinds import list_kinds
 from combiner_designer.model.plant import Plant
 
 _FIRST_FAMILIES = ("Blocks", "Sources and loads", "Hybrids and combiners", "Lines", "Cavities and filters")
@@ -50,7 +50,7 @@ class Entry(NamedTuple):
 
 
 def entries_for(plant: Plant) -> Iterator[Entry]:
-    for kind in all_kinds():
+    for kind in list_kinds():
         if kind.block_key is None:
             yield Entry(kind.name, kind.title, kind.family, kind.summary, kind.keywords, kind.new_part())
             continue
@@ -178,7 +178,7 @@ class _PartList(QListWidget):
 def _figure(plant: Plant, part: Part) -> Figure | None:
     """None for a part that has no symbol until it is given a file."""
     try:
-        instance = resolve(plant, "", part, plant.frequency_hz)
+        instance = resolve_part(plant, "", part, plant.frequency_hz)
     except InputError:
         return None
     symbol = symbol_for(instance)

@@ -43,7 +43,7 @@ def _models(netlist: Netlist) -> Iterator[str]:
     carriers = carriers_of(netlist)
     if carriers:
         frequency_hz = np.array([carrier.frequency_hz for carrier in carriers])
-        antennas = netlist.with_role(Role.OUTPUT)
+        antennas = netlist.list_paths_with_role(Role.OUTPUT)
         if matched := [
             n
             for n, gamma in zip(antennas, reflections(netlist, antennas, frequency_hz), strict=True)

@@ -9,7 +9,7 @@ from combiner_designer.gui.report.pages import Pages
 from combiner_designer.gui.widgets.value_field import shown_text
 from combiner_designer.model.formatting import NO_READING, format_power, format_voltage, format_vswr
 from combiner_designer.model.instances import Instance
-from combiner_designer.model.kinds import EMITTERS, Role
+from combiner_designer.model.kinds import DRIVING_ROLES, Role
 from combiner_designer.model.units import COUNT
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.cells import Entry, Heading, Table, Tone, hertz, watts
@@ -83,10 +83,10 @@ def add_power_budget(pages: Pages, review: Review) -> None:
     if not (carriers := carriers_of(netlist)):
         pages.paragraph("No transmitter is running, so no power flows.")
         return
-    groups = (EMITTERS, (Role.OUTPUT, Role.PORT), (Role.LOAD,), (Role.PATH,))
+    groups = (DRIVING_ROLES, (Role.OUTPUT, Role.PORT), (Role.LOAD,), (Role.PATH,))
     absorbed_w = np.array(
         [
-            sum((waves.carrier_power_w(p)[0] for p in netlist.with_role(*roles)), np.zeros(len(carriers)))
+            sum((waves.carrier_power_w(p)[0] for p in netlist.list_paths_with_role(*roles)), np.zeros(len(carriers)))
             for roles in groups
         ]
     )

@@ -13,7 +13,7 @@ from combiner_designer.gui.text import plain_tip
 from combiner_designer.gui.theme import theme
 from combiner_designer.gui.workspace import Display
 from combiner_designer.model.plant import Plant
-from combiner_designer.solver.state import solve_what_can_be
+from combiner_designer.solver.state import solve_partially
 
 _THUMBNAIL = QSize(224, 112)
 _GAP = 6
@@ -126,7 +126,7 @@ def _thumbnail(plant: Plant, size: QSize) -> QImage:
     from combiner_designer.gui.canvas.render import scene_image
     from combiner_designer.gui.canvas.scene import Scene
 
-    waves, _ = solve_what_can_be(plant)
+    waves, _ = solve_partially(plant)
     sheet, scene = sheet_of(plant), Scene(theme().colours)
     sheet.labels = {name: replace(label, lines=()) for name, label in sheet.labels.items()}
     scene.show(sheet, (), Readings(plant, None), Flows(waves, Display()) if waves else None)

@@ -67,7 +67,7 @@ class StatusBar(QStatusBar):
         if waves is None or not waves.input_w[0] > 0:
             return ""
         input_w, output_w = float(waves.input_w[0]), float(waves.output_w[0])
-        if not waves.netlist.with_role(Role.OUTPUT, Role.PORT):
+        if not waves.netlist.list_paths_with_role(Role.OUTPUT, Role.PORT):
             return f"In {format_power(input_w, dbm=dbm)}    No antenna or port"
         powers = f"In {format_power(input_w, dbm=dbm)}    Out {format_power(output_w, dbm=dbm)}"
         return f"{powers}    Efficiency {100 * output_w / input_w:.1f} %"

@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from combiner_designer.gui.styling import restyle
 from combiner_designer.gui.text import plain_tip
 from combiner_designer.gui.theme import theme
-from combiner_designer.model.circuit import Scalar, Typed
+from combiner_designer.model.circuit import RawValue, Scalar
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_value
 from combiner_designer.model.keys import Key
-from combiner_designer.model.parsing import parse_value, unit_typed, with_unit_shown
+from combiner_designer.model.parsing import append_default_unit, extract_unit, parse_value
 
 
 class ValueField(QLineEdit):
@@ -46,15 +46,15 @@ class ValueField(QLineEdit):
         if quantity is None:
             return ""
         texts = (self._accepted, self.placeholderText(), self.like, quantity.example)
-        units = (unit_typed(text.partition(";")[0]) for text in texts)
+        units = (extract_unit(text.partition(";")[0]) for text in texts)
         return next((unit for unit in units if unit == "%" or (unit and quantity.base)), "")
 
     def typed(self) -> str:
         """The text, with the unit that a bare number takes."""
         if self.key.quantity is None:
             return self.text().strip()
-        items = self.text().split(";") if self.key.many else [self.text()]
-        return "; ".join(with_unit_shown(item, self.unit) for item in items if item.strip())
+        items = self.text().split(";") if self.key.is_list else [self.text()]
+        return "; ".join(append_default_unit(item, self.unit) for item in items if item.strip())
 
     def value(self) -> Any:
         """In the base unit; the key's default, or None, if the field is empty. Raises InputError."""
@@ -63,7 +63,7 @@ class ValueField(QLineEdit):
             raise InputError("a value is needed")
         return None if typed is None else self.key.parse(typed)
 
-    def set_typed(self, typed: Typed | None) -> None:
+    def set_typed(self, typed: RawValue | None) -> None:
         """Show a value as a plant holds it, where a bare number is in the base unit."""
         self._accepted = shown_text(self.key, typed)
         if self.text() != self._accepted:
@@ -136,7 +136,7 @@ class ValueField(QLineEdit):
         super().paintEvent(event)
         text = (self.text() or self.placeholderText()).rpartition(";")[2].strip()
         unit = self.unit
-        bare = not text or with_unit_shown(text, unit) != with_unit_shown(text, "")
+        bare = not text or append_default_unit(text, unit) != append_default_unit(text, "")
         if unit and bare and self.fontMetrics().horizontalAdvance(f"{self.text()} {unit}") < self.width() - 14:
             with QPainter(self) as painter:
                 painter.setPen(QColor(theme().colours.muted))
@@ -147,22 +147,22 @@ class ValueField(QLineEdit):
         lines = [self.key.help]
         if self.key.quantity and self.key.quantity.base:
             lines.append(f"Type it like {self.key.quantity.example}. A bare number takes the unit shown.")
-        if self.key.many:
+        if self.key.is_list:
             lines.append("Separate several with semicolons.")
         return plain_tip("\n".join(lines))
 
 
-def shown_text(key: Key, typed: Typed | None, digits: int = 12) -> str:
+def shown_text(key: Key, typed: RawValue | None, digits: int = 12) -> str:
     """A typed value as a field shows it: as written, except that a bare number gains a unit."""
     if typed is None:
         return ""
-    if key.many and isinstance(typed, str):
+    if key.is_list and isinstance(typed, str):
         typed = tuple(item.strip() for item in typed.split(";") if item.strip())
     return "; ".join(_with_unit(key, item, digits) for item in (typed if isinstance(typed, tuple) else (typed,)))
 
 
 def _with_unit(key: Key, typed: Scalar, digits: int) -> str:
-    if key.quantity is None or unit_typed(typed) or (isinstance(typed, str) and not key.quantity.base):
+    if key.quantity is None or extract_unit(typed) or (isinstance(typed, str) and not key.quantity.base):
         return str(typed)
     try:
         return format_value(parse_value(typed, key.quantity), key.quantity, digits)

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.instances import find
+from combiner_designer.model.instances import find_instance
 from combiner_designer.model.plant import Plant
-from combiner_designer.solver.bands import plot_frequencies
+from combiner_designer.solver.bands import choose_plot_frequencies
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.sweep import scattering
-from combiner_designer.solver.waves import vswr_of
+from combiner_designer.solver.sweep import solve_s_matrix
+from combiner_designer.solver.waves import vswr_from_powers
 from combiner_designer.studies.bench.fixture import on_bench
 
 _PAIRINGS = ((3, 2, 1, 0), (2, 3, 0, 1), (1, 0, 3, 2))
@@ -86,8 +86,8 @@ def acceptance(plant: Plant, part: str, start_hz: float, stop_hz: float) -> Acce
     if stop_hz < start_hz:
         raise InputError("the band must end above its start")
     netlist, name, ports = _bench(plant, part)
-    frequency_hz = plot_frequencies(netlist, (start_hz, stop_hz, _POINTS if stop_hz > start_hz else 1))
-    s = scattering(netlist, ports, frequency_hz)
+    frequency_hz = choose_plot_frequencies(netlist, (start_hz, stop_hz, _POINTS if stop_hz > start_hz else 1))
+    s = solve_s_matrix(netlist, ports, frequency_hz)
     leaks = (abs(s) ** 2).mean(axis=0)
     partners = min(_PAIRINGS, key=lambda pairing: round(leaks[pairing, range(4)].sum(), 12))
     instance = netlist.instance(name)
@@ -121,7 +121,7 @@ def likeliest_hybrid(plant: Plant, four_ports: Sequence[str]) -> str:
 
 
 def _bench(plant: Plant, path: str) -> tuple[Netlist, str, list[str]]:
-    if (pins := len(find(plant, path).pins)) != 4:
+    if (pins := len(find_instance(plant, path).pins)) != 4:
         raise InputError(f"part {path} has {pins} pins, and the test is for a four-port", part=path)
     return on_bench(plant, path)
 
@@ -135,7 +135,7 @@ def _test(leaving: Any, pins: tuple[str, ...], port: int, isolated: int) -> Inpu
             pins[port],
             (pins[first], pins[second]),
             pins[isolated],
-            np.where(np.isnan(power[:, port]), np.nan, vswr_of(1.0, power[:, port])),
+            np.where(np.isnan(power[:, port]), np.nan, vswr_from_powers(1.0, power[:, port])),
             level_db[:, first] - level_db[:, second],
             -level_db[:, isolated],
             -10 * np.log10(power[:, first] + power[:, second]),

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from combiner_designer.solver.bands import known_band, plot_frequencies, sweep_band
+from combiner_designer.solver.bands import choose_plot_frequencies, choose_sweep_band, find_valid_band
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.traces import GroupDelay, Trace, Tracer, Transmission
+from combiner_designer.solver.traces import GroupDelay, Trace, TraceSolver, Transmission
 
 _LONGEST_STRIDE = 0.35
 """Of a trace's size, from one point to the next: 20° of phase, or 2.6 dB."""
@@ -24,7 +24,7 @@ class Analyser:
     """Keep one for as long as the plant is being edited, and use it from one thread at a time."""
 
     def __init__(self) -> None:
-        self._tracer = Tracer()
+        self._tracer = TraceSolver()
         self._band: tuple[float, float, int] | None = None
         self._planned_hz: Any = None
         self._swept_hz: Any = None
@@ -48,7 +48,7 @@ class Analyser:
             self._band, hold = _band_with_data(netlist), False
         wanted_hz = extra_hz if hold else (*extra_hz, *carriers_hz)
         within = [each for each in wanted_hz if self._band[0] <= each <= self._band[1]]
-        planned_hz = plot_frequencies(netlist, self._band)
+        planned_hz = choose_plot_frequencies(netlist, self._band)
         kept = hold and np.array_equal(planned_hz, self._planned_hz)
         self._planned_hz, self._swept_hz = planned_hz, np.union1d(self._swept_hz if kept else planned_hz, within)
         points = len(self._swept_hz)
@@ -70,7 +70,7 @@ def too_coarse(trace: Trace, curve: Any) -> bool:
 
 def _band_with_data(netlist: Netlist) -> tuple[float, float, int]:
     """The plant's sweep, cut to the band of its measured parts if they cover some of it."""
-    (start, stop, points), (first, last) = sweep_band(netlist), known_band(netlist)
+    (start, stop, points), (first, last) = choose_sweep_band(netlist), find_valid_band(netlist)
     return (max(start, first), min(stop, last), points) if first < stop and start < last else (start, stop, points)
 
 
@@ -107,7 +107,7 @@ def _resolved(
         added_hz = np.concatenate([start_hz[steps] + along * step_hz[steps], split_hz])
         if not len(added_hz):
             break
-        added = Tracer().trace(netlist, traces, added_hz)
+        added = TraceSolver().trace(netlist, traces, added_hz)
         misses = [
             _strides(trace, curve[steps] + along * (curve[steps + 1] - curve[steps]), new[: len(steps)])
             for (trace, curve), new in zip(pairs, added, strict=True)

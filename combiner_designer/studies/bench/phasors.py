@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.kinds import EMITTERS
-from combiner_designer.solver.assembly import Assembly, evaluate_all, guarded_arithmetic
+from combiner_designer.model.kinds import DRIVING_ROLES
+from combiner_designer.solver.assembly import Assembly, evaluate_s_matrices, guarded_arithmetic
 from combiner_designer.solver.waves import Waves
 
 _DUST = 1e-9
@@ -23,12 +23,12 @@ def contributions(waves: Waves, pin: str) -> list[dict[str, complex]]:
     if not frequency_hz.size:
         return []
     with guarded_arithmetic():
-        matrices = evaluate_all(netlist.elements.values(), frequency_hz)
+        matrices = evaluate_s_matrices(netlist.elements.values(), frequency_hz)
         emitted: dict[str, Any] = {}
-        for path in netlist.with_role(*EMITTERS):
+        for path in netlist.list_paths_with_role(*DRIVING_ROLES):
             pins = netlist.pins_of[path]
             if path in waves.own_carrier:
-                emitted[path] = netlist.elements[path].emitted() * waves.own_carrier[path][0]
+                emitted[path] = netlist.elements[path].source_wave() * waves.own_carrier[path][0]
                 continue
             gains = {place: entry for place, entry in matrices[path].items() if place[0] == len(pins) - 1 > place[1]}
             emitted[path] = sum(entry * waves.incident[pins[into], 0] for (_, into), entry in gains.items())

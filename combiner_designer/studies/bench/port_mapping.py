@@ -11,12 +11,12 @@ import numpy as np
 from combiner_designer.model.circuit import Circuit, Part
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_frequency
-from combiner_designer.model.instances import find
-from combiner_designer.model.kinds import kind_named
+from combiner_designer.model.instances import find_instance
+from combiner_designer.model.kinds import get_kind
 from combiner_designer.model.plant import Plant
-from combiner_designer.parts.interpolation import Response
-from combiner_designer.parts.measured import BOX, symbols_for, usual_pins
-from combiner_designer.solver.sweep import scattering
+from combiner_designer.parts.interpolation import InterpolatedSMatrix
+from combiner_designer.parts.measured import BOX_SYMBOL, list_default_pins, list_symbols
+from combiner_designer.solver.sweep import solve_s_matrix
 from combiner_designer.studies.bench.fixture import on_bench
 
 _MOST_PORTS = 6
@@ -31,34 +31,34 @@ _OTHER_WORDS = {"line": "cable|coax|feeder", "load": "dummy|reject", "wilkinson"
 def likely_symbol(file_name: str, ports: int) -> str:
     """From the words in the file's name. A one-port is otherwise taken for an antenna."""
     name = file_name.lower()
-    choices = symbols_for(ports)
+    choices = list_symbols(ports)
     by_name = [symbol for symbol in choices if symbol in name]
     by_word = [symbol for symbol in choices if re.search(_OTHER_WORDS.get(symbol, symbol), name)]
-    return min(by_name, key=name.index) if by_name else next(iter(by_word), "antenna" if ports == 1 else BOX)
+    return min(by_name, key=name.index) if by_name else next(iter(by_word), "antenna" if ports == 1 else BOX_SYMBOL)
 
 
 def modelled(plant: Plant, path: str, frequency_hz: Any) -> Any:
     """The S-matrix of a sound part by itself, in the order of its pins; None if it has none at these frequencies."""
     try:
         netlist, _, ports = on_bench(replace(plant, faults={}), path)
-        return scattering(netlist, ports, frequency_hz)
+        return solve_s_matrix(netlist, ports, frequency_hz)
     except InputError:
         return None
 
 
-def pins_for_symbol(response: Response, symbol: str, plant: Plant) -> tuple[str, ...]:
+def pins_for_symbol(response: InterpolatedSMatrix, symbol: str, plant: Plant) -> tuple[str, ...]:
     """The pin for each port that makes the data most like an ideal part of this kind."""
-    pins = usual_pins(symbol, response.s.shape[-1])
-    if symbol == BOX or not 2 < len(pins) <= _MOST_PORTS:
+    pins = list_default_pins(symbol, response.s.shape[-1])
+    if symbol == BOX_SYMBOL or not 2 < len(pins) <= _MOST_PORTS:
         return pins
-    kind = kind_named(symbol)
+    kind = get_kind(symbol)
     ideal = Part(symbol, {kind.input_count_key: len(pins) - 1}) if kind.input_count_key else kind.new_part()
     return pins_like(response, replace(plant, circuit=Circuit({"ideal": ideal})), "ideal")
 
 
-def pins_like(response: Response, plant: Plant, path: str) -> tuple[str, ...]:
+def pins_like(response: InterpolatedSMatrix, plant: Plant, path: str) -> tuple[str, ...]:
     """The pin for each port that makes the data most like this part. The file's own order wins a tie."""
-    instance = find(plant, path)
+    instance = find_instance(plant, path)
     pins, design_hz = instance.pins, instance.values["frequency"]
     model = modelled(plant, path, np.array([design_hz])) if 2 < len(pins) <= _MOST_PORTS else None
     if model is None or not model.any():
@@ -76,9 +76,9 @@ def pins_like(response: Response, plant: Plant, path: str) -> tuple[str, ...]:
     return tuple(pins[n] for n in orders[np.argmax(misfit <= misfit.min() + _AS_GOOD)])
 
 
-def unlikeness(response: Response, pins: Sequence[str], plant: Plant, path: str) -> list[str]:
+def unlikeness(response: InterpolatedSMatrix, pins: Sequence[str], plant: Plant, path: str) -> list[str]:
     """A remark if the data, with these pins for its ports, is far from the part at the frequency it is built for."""
-    instance = find(plant, path)
+    instance = find_instance(plant, path)
     design_hz, (first, last) = instance.values["frequency"], response.band
     model = modelled(plant, path, np.array([design_hz])) if first <= design_hz <= last else None
     if model is None:

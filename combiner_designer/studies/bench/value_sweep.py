@@ -8,11 +8,11 @@ import numpy as np
 
 from combiner_designer.model.controls import Control
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.kinds import EMITTERS, Role
+from combiner_designer.model.kinds import DRIVING_ROLES, Role
 from combiner_designer.model.progress import Progress, no_progress
-from combiner_designer.solver.batch import batch_size, solve_trials
+from combiner_designer.solver.batch import choose_batch_size, solve_trials
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.waves import Waves, vswr_of
+from combiner_designer.solver.waves import Waves, vswr_from_powers
 
 _MOST_AT_A_TIME = 256
 _ROUNDS = 4
@@ -32,14 +32,16 @@ class Reading:
 
 def working_power_w(waves: Waves, part: str) -> Any:
     """For each carrier: positive for what a transmitter supplies and for what a load absorbs alike."""
-    supplies = waves.netlist.instance(part).kind.role in EMITTERS
+    supplies = waves.netlist.instance(part).kind.role in DRIVING_ROLES
     return (-1 if supplies else 1) * waves.carrier_power_w(part) + 0.0
 
 
 def _loss_db(waves: Waves, part: str) -> Any:
     """From all that the transmitters send out, to what the part absorbs."""
     netlist = waves.netlist
-    sent_w = sum(waves.outgoing_w(f"{path}.1") * waves.own_carrier[path] for path in netlist.with_role(Role.SOURCE))
+    sent_w = sum(
+        waves.outgoing_w(f"{path}.1") * waves.own_carrier[path] for path in netlist.list_paths_with_role(Role.SOURCE)
+    )
     return 10 * np.log10(np.sum(sent_w, axis=-1) / waves.power_w(part))
 
 
@@ -52,9 +54,9 @@ def _forward_and_reflected_w(waves: Waves, pin: str) -> tuple[Any, Any]:
 def _vswr(waves: Waves, pin: str) -> Any:
     part, _, name = pin.rpartition(".")
     instance = waves.netlist.instance(part)
-    if instance.kind.role in EMITTERS and name == instance.pins[-1]:
+    if instance.kind.role in DRIVING_ROLES and name == instance.pins[-1]:
         return waves.vswr(part)
-    return vswr_of(*_forward_and_reflected_w(waves, pin))
+    return vswr_from_powers(*_forward_and_reflected_w(waves, pin))
 
 
 def _phase_deg(waves: Waves, pin: str) -> Any:
@@ -90,9 +92,9 @@ def sweep_value(
     for control in controls:
         for number in (numbers.min(), numbers.max()):
             # The plant's own checks, for their messages.
-            netlist.plant.with_value(control.path, control.typed(float(number)))
+            netlist.plant.with_value(control.path, control.to_text(float(number)))
     result = np.full((len(places), len(numbers)), np.nan)
-    size = min(batch_size(netlist), _MOST_AT_A_TIME)
+    size = min(choose_batch_size(netlist), _MOST_AT_A_TIME)
     running = False
     for start in range(0, len(numbers), size):
         progress(start / len(numbers))

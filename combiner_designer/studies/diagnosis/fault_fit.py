@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.model.progress import Progress
-from combiner_designer.solver.batch import Failure, batch_size, solve_failures
+from combiner_designer.solver.batch import NumericFault, choose_batch_size, solve_failures
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.studies.batches import slices
 from combiner_designer.studies.diagnosis.meters import Reading
@@ -25,7 +25,7 @@ _UNSOLVED = 1e12
 
 @dataclass(frozen=True)
 class Fit:
-    failure: Failure
+    failure: NumericFault
     misfit: float
     """χ²: the sum of the squared differences from the readings, each in units of its meter's error."""
     unknowns: int
@@ -39,7 +39,7 @@ class FaultFitter:
     ) -> None:
         self._netlist, self._readings, self._options, self._progress = netlist, readings, options, progress
         modes = [option.failure.mode for option in options]
-        self._free = np.array([(bool(mode.size and mode.span), mode.unknown == "phase") for mode in modes])
+        self._free = np.array([(bool(mode.size and mode.span), mode.unknown_parameter == "phase") for mode in modes])
         self._done = 0.0
 
     def fits(self, frequency_hz: float) -> list[Fit]:
@@ -103,14 +103,14 @@ class FaultFitter:
 
     def _misfits(self, owners: Any, points: Any, share: float) -> Any:
         misfits = np.empty(len(owners))
-        for batch in slices(len(owners), batch_size(self._netlist)):
+        for batch in slices(len(owners), choose_batch_size(self._netlist)):
             misfits[batch] = np.sum(self._residuals(owners[batch], points[batch]) ** 2, axis=1)
             self._done += share * (batch.stop - batch.start) / len(owners)
         return misfits
 
     def _residuals(self, owners: Any, points: Any) -> Any:
         residuals = np.empty((len(owners), len(self._readings)))
-        for batch in slices(len(owners), batch_size(self._netlist)):
+        for batch in slices(len(owners), choose_batch_size(self._netlist)):
             self._progress(self._done)
             cases = [
                 [self._failure(n, *at)] for n, at in zip(owners[batch].tolist(), points[batch].tolist(), strict=True)
@@ -120,10 +120,12 @@ class FaultFitter:
             residuals[batch] = np.where(waves.solved[:, None], own, _UNSOLVED)
         return residuals
 
-    def _failure(self, n: int, size: float, phase: float) -> Failure:
+    def _failure(self, n: int, size: float, phase: float) -> NumericFault:
         part, mode = self._options[n].failure.part, self._options[n].failure.mode
         amount = mode.span[0] + (mode.span[1] - mode.span[0]) * size if mode.size and mode.span else None
-        return Failure(part, mode, amount, (360 * phase + 180) % 360 - 180 if mode.unknown == "phase" else 0.0)
+        return NumericFault(
+            part, mode, amount, (360 * phase + 180) % 360 - 180 if mode.unknown_parameter == "phase" else 0.0
+        )
 
 
 def _valleys(misfits: Any) -> Any:

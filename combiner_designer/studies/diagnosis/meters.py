@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from combiner_designer.model.errors import InputError, quoted, unknown
+from combiner_designer.model.errors import InputError, describe_unknown, quote
 from combiner_designer.model.formatting import format_power, format_vswr
-from combiner_designer.model.keys import plain_word
-from combiner_designer.model.kinds import EMITTERS, Role
-from combiner_designer.model.parsing import parse_real, unit_typed, with_unit_shown
+from combiner_designer.model.keys import normalise_keyword
+from combiner_designer.model.kinds import DRIVING_ROLES, Role
+from combiner_designer.model.parsing import append_default_unit, extract_unit, parse_real
 from combiner_designer.model.units import DECIBELS, NUMBER, POWER, VSWR
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.waves import Waves, vswr_of
+from combiner_designer.solver.waves import Waves, vswr_from_powers
 from combiner_designer.studies.batches import assignments, emitters
 from combiner_designer.studies.ratings import reflection_size
 
@@ -44,12 +44,15 @@ class Meter:
         forward_w, reflected_w = (out_w, into_w) if self.outward else (into_w, out_w)
         if self.quantity == "vswr":
             return (
-                np.where((forward_w == 0) & (reflected_w > 0), 1, reflection_size(vswr_of(forward_w, reflected_w))) ** 2
+                np.where(
+                    (forward_w == 0) & (reflected_w > 0), 1, reflection_size(vswr_from_powers(forward_w, reflected_w))
+                )
+                ** 2
             )
         return forward_w if self.quantity == "forward" else reflected_w
 
     def shown(self, value: float) -> str:
-        return format_vswr(float(vswr_of(1.0, value))) if self.quantity == "vswr" else format_power(value)
+        return format_vswr(float(vswr_from_powers(1.0, value))) if self.quantity == "vswr" else format_power(value)
 
     def error(self, value: Any, accuracy: float) -> Any:
         """One standard deviation. A VSWR comes from two powers, each with its own error."""
@@ -70,7 +73,7 @@ class Site:
         self._normal, self._netlist = normal, normal.netlist
         self._node_of = {pin: node for node in self._netlist.nodes for pin in node}
         self._level_w = np.maximum(abs(normal.incident), abs(normal.outgoing))[:, 0] ** 2 @ np.ones(
-            normal.crest.shape[1]
+            normal.crest_factor.shape[1]
         )
 
     def meter(self, name: str) -> Meter:
@@ -78,13 +81,15 @@ class Site:
         netlist = self._netlist
         place, _, word = name.rpartition(".")
         if name in netlist.instances or not place:
-            if netlist.instance(name).kind.role not in EMITTERS:
+            if netlist.instance(name).kind.role not in DRIVING_ROLES:
                 return Meter(name, name, None, "power", False, self._floor_w(netlist.pins_of[name]))
             place, word = name, "forward"
-        quantity = plain_word(word)
+        quantity = normalise_keyword(word)
         if quantity not in QUANTITIES:
             example = f"{name}.forward" if name in netlist.pin_numbers else None
-            raise InputError(f"say which way, like {example!r}" if example else unknown("reading", word, QUANTITIES))
+            raise InputError(
+                f"say which way, like {example!r}" if example else describe_unknown("reading", word, QUANTITIES)
+            )
         pin = self._usual_pin(place) if place in netlist.instances or "." not in place else place
         number = netlist.pin(pin)
         floor = FLOOR if quantity == "vswr" else self._floor_w([number])
@@ -94,7 +99,7 @@ class Site:
         """`typed` is like "27 W", or with an accuracy of its own "27 W ± 5 %" or "27 W ± 1 W"."""
         meter = self.meter(name)
         typed, *own = (each.strip() for each in _PLUS_MINUS.split(typed, maxsplit=1))
-        unit = unit_typed(own[0]).lower() if own else ""
+        unit = extract_unit(own[0]).lower() if own else ""
         if unit in ("%", "db"):
             accuracy, own = parse_accuracy(own.pop()), []
         if meter.quantity == "vswr":
@@ -104,10 +109,10 @@ class Site:
             value = float(reflection_size(vswr)) ** 2
             error = float(reflection_size(vswr + parse_real(own[0], VSWR))) ** 2 - value if own else None
         else:
-            value = parse_real(with_unit_shown(typed, unit_typed(own[0]) if own else ""), POWER)
+            value = parse_real(append_default_unit(typed, extract_unit(own[0]) if own else ""), POWER)
             if value < 0:
                 raise InputError("a wattmeter reads no less than zero")
-            error = parse_real(with_unit_shown(own[0], unit_typed(typed)), POWER) if own else None
+            error = parse_real(append_default_unit(own[0], extract_unit(typed)), POWER) if own else None
         if error is not None and error <= 0:
             raise InputError("its accuracy must be above zero")
         return Reading(meter, value, error or float(meter.error(value, accuracy)))
@@ -118,7 +123,7 @@ class Site:
             try:
                 found.append(self.reading(name, typed, accuracy))
             except InputError as error:
-                raise InputError(f"reading {quoted(f'{name}={typed}')}: {error}", part=error.part) from None
+                raise InputError(f"reading {quote(f'{name}={typed}')}: {error}", part=error.part) from None
         if not found:
             raise InputError("give at least one reading, like 'REJ=27 W'")
         return found
@@ -135,7 +140,7 @@ class Site:
         # Sources and terminations settle it whatever flows, as at a reject port, where normally nothing does.
         for each in sorted(self._node_of.get(number, (number,)), key=lambda each: each != number)[:2]:
             instance = netlist.instances[netlist.pin_owners[each]]
-            sends = instance.kind.role in EMITTERS and each == netlist.pins_of[instance.path][-1]
+            sends = instance.kind.role in DRIVING_ROLES and each == netlist.pins_of[instance.path][-1]
             if sends or (instance.kind.role in _ENDS and len(instance.pins) == 1):
                 return sends == (instance is own)
         return bool(self._normal.outgoing_w(pin).sum() > self._normal.incident_w(pin).sum())
@@ -155,18 +160,18 @@ class Site:
 
 def usual_meters(netlist: Netlist) -> list[str]:
     """What a site has: a wattmeter on each terminating load, and both ways at each output and each transmitter."""
-    loads = [part for part in netlist.with_role(Role.LOAD) if len(netlist.pins_of[part]) == 1]
-    both_ways = netlist.with_role(Role.OUTPUT, Role.PORT) + emitters(netlist)
+    loads = [part for part in netlist.list_paths_with_role(Role.LOAD) if len(netlist.pins_of[part]) == 1]
+    both_ways = netlist.list_paths_with_role(Role.OUTPUT, Role.PORT) + emitters(netlist)
     return loads + [f"{part}.{way}" for part in both_ways for way in ("forward", "reflected")]
 
 
 def parse_accuracy(typed: str) -> float:
     """As a share of the reading, from "2 %" or "0.1 dB"."""
     typed = _PLUS_MINUS.sub("", typed, count=1).strip()
-    unit = unit_typed(typed).lower()
+    unit = extract_unit(typed).lower()
     if unit not in ("%", "db"):
-        raise InputError(f"write the accuracy {quoted(typed)} with its unit, like '2 %' or '0.1 dB'")
+        raise InputError(f"write the accuracy {quote(typed)} with its unit, like '2 %' or '0.1 dB'")
     share = parse_real(typed, NUMBER) if unit == "%" else 10 ** (min(parse_real(typed, DECIBELS), 10) / 10) - 1
     if not 0 < share < 1:
-        raise InputError(f"the accuracy {quoted(typed)} must be above 0 and below 100 %")
+        raise InputError(f"the accuracy {quote(typed)} must be above 0 and below 100 %")
     return share

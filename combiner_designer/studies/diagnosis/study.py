@@ -9,10 +9,10 @@ import numpy as np
 from combiner_designer.model.formatting import format_value
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
-from combiner_designer.solver.batch import Failure, failed_element, solve_failures
+from combiner_designer.solver.batch import NumericFault, apply_fault, solve_failures
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.state import problems_of
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.state import collect_problems
+from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.batches import check_study_size
 from combiner_designer.studies.cells import few
 from combiner_designer.studies.diagnosis.fault_fit import SOLVES_A_FAULT, FaultFitter, Fit
@@ -83,7 +83,7 @@ def diagnose(
     fits.sort(key=lambda fit: round(fit.misfit + _PRICE_OF_AN_UNKNOWN * fit.unknowns, 2))
     healthy = sum(float((each.meter.read(normal)[0] - each.value) / each.error) ** 2 for each in taken)
     most = float(chdtri(len(taken), _UNLIKELY))
-    warnings = tuple(problem.message for problem in problems_of(normal))
+    warnings = tuple(problem.message for problem in collect_problems(normal))
     if healthy <= most and healthy < fits[0].misfit + _CLEARLY_BETTER:
         unseen = tuple(describe_all([fit.failure]) for fit in fits if not fit.unknowns and fit.misfit <= healthy + TIE)
         blind = f" These meters would not show {few(unseen)}." if unseen else ""
@@ -127,7 +127,7 @@ def _repeats(fit: Fit, better: Fit) -> bool:
         return False
     if size is None or other is None or not mode.span or is_place(mode):
         return True
-    near = (0.1 if mode.unknown == "phase" else 0.02) * min(abs(size), abs(other))
+    near = (0.1 if mode.unknown_parameter == "phase" else 0.02) * min(abs(size), abs(other))
     return bool(abs(size - other) <= near + 1e-4 * (mode.span[1] - mode.span[0]))
 
 
@@ -148,14 +148,14 @@ def _candidates(
     return tuple(candidates)
 
 
-def _value_and_label(netlist: Netlist, failure: Failure) -> tuple[float | None, str]:
+def _value_and_label(netlist: Netlist, failure: NumericFault) -> tuple[float | None, str]:
     """What the changed key now is, and words such as "A4 weak by 1.8 dB (power 330 W)"."""
-    mode, element = failure.mode, failed_element(netlist, failure)
+    mode, element = failure.mode, apply_fault(netlist, failure)
     if not mode.key:
         return None, describe_all([failure])
     value = float(element.values[mode.key])
     quantity = element.instance.kind.keys[mode.key].quantity
-    if mode.unknown == "phase" or not quantity:
+    if mode.unknown_parameter == "phase" or not quantity:
         return value, describe_all([failure])
     now = format_value(value, quantity, 6 if mode.key == "frequency" else 3)
     how = f"{mode.label.lower()} by {size_text(mode, failure.size, 3)} ({mode.key} {now})"

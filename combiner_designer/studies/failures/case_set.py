@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.model.kinds import Role
-from combiner_designer.solver.batch import Failure, solve_failed_rows
+from combiner_designer.solver.batch import NumericFault, solve_failed_rows
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.failures.cases import NO_FAULT, Option, as_fault, combinations, describe_all
 from combiner_designer.studies.failures.peak_search import Axis
@@ -30,7 +30,7 @@ class CaseSet:
         # The extra last entry is what NO_FAULT picks.
         self.unknown = np.array([*(option.unknown or "" for option in options), ""])[self._choices]
         ends = {part: (pins[0], pins[-1]) for part, pins in self.netlist.pins_of.items() if pins}
-        ends |= {part: (ends[part][1],) * 2 for part in self.netlist.with_role(Role.AMPLIFIER)}
+        ends |= {part: (ends[part][1],) * 2 for part in self.netlist.list_paths_with_role(Role.AMPLIFIER)}
         self.end_pins = np.array([ends[option.failure.part] for option in options])[self._choices]
         """(cases, depth, 2): where each fault faces the plant. An amplifier fails at its output only."""
         self._path = cache(lambda n: size_path(normal.netlist, options[n].failure, normal.frequency_hz))
@@ -64,7 +64,7 @@ class CaseSet:
         failed = [self._failure(n, turn) for n, turn in slots if n != NO_FAULT]
         return {each.part: str(as_fault(each)) for each in failed}, describe_all(failed) or _NORMAL
 
-    def _failure(self, n: int, turn: Any) -> Failure:
+    def _failure(self, n: int, turn: Any) -> NumericFault:
         failure, unknown = self._options[n]
         if unknown == "size":
             return failure._replace(size=self._path(n).size_at(turn))

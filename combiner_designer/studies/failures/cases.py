@@ -8,16 +8,16 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from combiner_designer.model.errors import InputError, unknown
+from combiner_designer.model.errors import InputError, describe_unknown
 from combiner_designer.model.faults import Fault
 from combiner_designer.model.formatting import format_number, format_value
-from combiner_designer.model.instances import Instance, fault_values
-from combiner_designer.model.keys import Key, plain_word
+from combiner_designer.model.instances import Instance, resolve_fault
+from combiner_designer.model.keys import Key, normalise_keyword
 from combiner_designer.model.kinds import FaultMode
-from combiner_designer.model.parsing import parse_real, unit_typed
+from combiner_designer.model.parsing import extract_unit, parse_real
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.units import ANGLE
-from combiner_designer.solver.batch import Failure
+from combiner_designer.solver.batch import NumericFault
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.studies.batches import parts_named
 from combiner_designer.studies.cells import few
@@ -29,15 +29,15 @@ WORST = "worst"
 
 
 class Option(NamedTuple):
-    """One way for one part to fail. `unknown` is what is still to be searched for."""
+    """One way for one part to fail. `describe_unknown` is what is still to be searched for."""
 
-    failure: Failure
+    failure: NumericFault
     unknown: Literal["phase", "size"] | None
 
 
 def is_place(mode: FaultMode) -> bool:
     """Whether its size says where the fault is, rather than how bad."""
-    return mode.unknown == "size" and not mode.key
+    return mode.unknown_parameter == "size" and not mode.key
 
 
 def split_parts(plant: Plant, text: str) -> list[str]:
@@ -61,25 +61,27 @@ def fault_options(netlist: Netlist, parts: Sequence[str] = (), modes: Sequence[s
         raise InputError(f"{which} can fail: they have no fault modes, or have failed already")
     for fault in asked:
         if fault.mode not in known:
-            raise InputError(f"no chosen part can fail that way: {unknown('mode', fault.mode, known)}")
+            raise InputError(f"no chosen part can fail that way: {describe_unknown('mode', fault.mode, known)}")
     options = []
     for path, own in modes_of.items():
         instance = netlist.instances[path]
         if asked:
             options += [_option(instance, own[fault.mode], fault) for fault in asked if fault.mode in own]
         else:
-            options += [Option(Failure(path, mode), mode.unknown) for mode in own.values()]
+            options += [Option(NumericFault(path, mode), mode.unknown_parameter) for mode in own.values()]
     return list(dict.fromkeys(options)) if len(asked) > 1 else options
 
 
 def _option(instance: Instance, mode: FaultMode, fault: Fault) -> Option:
-    worst = plain_word(fault.size or "") == WORST and mode.size is not None
-    if worst and mode.unknown == "phase":
+    worst = normalise_keyword(fault.size or "") == WORST and mode.size is not None
+    if worst and mode.unknown_parameter == "phase":
         raise InputError(f"the worst phase of {mode.name!r} is searched for; give its size, like '{mode.name}:2'")
     given = replace(fault, size=None) if worst else fault
-    amounts = fault_values(instance, given)[1]
-    failure = Failure(instance.path, mode, amounts["fault_size"] if given.size else None, amounts["fault_phase"])
-    return Option(failure, "size" if worst else "phase" if mode.unknown == "phase" and not fault.phase else None)
+    amounts = resolve_fault(instance, given)[1]
+    failure = NumericFault(instance.path, mode, amounts["fault_size"] if given.size else None, amounts["fault_phase"])
+    return Option(
+        failure, "size" if worst else "phase" if mode.unknown_parameter == "phase" and not fault.phase else None
+    )
 
 
 def assumed_sizes(options: Sequence[Option]) -> list[str]:
@@ -103,7 +105,7 @@ def option_doubts(netlist: Netlist, parts: Sequence[str], options: Sequence[Opti
 def _at_default(options: Sequence[Option]) -> Iterator[tuple[str, Key, str | None]]:
     unsized = (failure.mode for failure, unknown in options if failure.size is None and unknown != "size")
     modes = {id(mode): mode for mode in unsized}
-    return ((mode.name, mode.size, mode.unknown) for mode in modes.values() if mode.size)
+    return ((mode.name, mode.size, mode.unknown_parameter) for mode in modes.values() if mode.size)
 
 
 def count_cases(options: Sequence[Option], depth: int, searched_weight: int = 1) -> int:
@@ -132,10 +134,10 @@ def combinations(options: Sequence[Option], depth: int) -> Any:
     )
 
 
-def as_fault(failure: Failure, digits: int = 12) -> Fault:
+def as_fault(failure: NumericFault, digits: int = 12) -> Fault:
     """The fault that `Plant.with_fault` turns back into these numbers."""
     mode = failure.mode
-    phase = f"{format_number(failure.phase_deg, digits)} deg" if mode.unknown == "phase" else None
+    phase = f"{format_number(failure.phase_deg, digits)} deg" if mode.unknown_parameter == "phase" else None
     return Fault(mode.name, size_text(mode, failure.size, digits), phase)
 
 
@@ -149,14 +151,14 @@ def describe(part: str, fault: Fault, mode: FaultMode) -> str:
     return f"{part} {' '.join(word for word in words if word).replace(' deg', '°')}"
 
 
-def describe_all(failures: Iterable[Failure]) -> str:
+def describe_all(failures: Iterable[NumericFault]) -> str:
     return " + ".join(describe(each.part, as_fault(each), each.mode) for each in failures)
 
 
 def size_text(mode: FaultMode, size: float | None, digits: int) -> str | None:
     if size is None or not (mode.size and mode.size.quantity):
         return None
-    return format_value(size, mode.size.quantity, digits, unit_typed(mode.size.default) or None)
+    return format_value(size, mode.size.quantity, digits, extract_unit(mode.size.default) or None)
 
 
 def _chosen(netlist: Netlist, parts: Sequence[str]) -> list[str]:

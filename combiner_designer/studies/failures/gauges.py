@@ -28,7 +28,7 @@ class Gauges:
         watched: list[tuple[str, Stress]] = [(part, "vswr") for part in emitters(netlist)]
         self.carriers = slice(OUTPUT + 1, OUTPUT + 1 + len(self.frequency_hz))
         self.reflections = slice(self.carriers.stop, self.carriers.stop + len(watched))
-        self._load_parts = netlist.with_role(Role.LOAD)
+        self._load_parts = netlist.list_paths_with_role(Role.LOAD)
         watched += [(part, "power") for part in self._load_parts]
         self.loads = slice(self.reflections.stop, self.carriers.stop + len(watched))
         self.stresses = dict(enumerate(dict.fromkeys([*watched, *self.limits]), self.carriers.stop))

@@ -21,6 +21,8 @@ def single_faults(plant: Plant, progress: Progress) -> FailureTable:
     netlist = Netlist(plant)
     if searches_worst(netlist):
         return failures(plant, progress=progress)
-    modes = {mode.name for each in netlist.instances.values() for mode in each.faults if mode.unknown != "phase"}
+    modes = {
+        mode.name for each in netlist.instances.values() for mode in each.faults if mode.unknown_parameter != "phase"
+    }
     named = [f"{name}:{WORST}" if name == "detuned" else name for name in sorted(modes)]
     return failures(plant, modes=named, progress=progress)

@@ -9,10 +9,10 @@ import numpy as np
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
-from combiner_designer.solver.batch import batch_size
+from combiner_designer.solver.batch import choose_batch_size
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.state import problems_of
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.state import collect_problems
+from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.batches import check_study_size, listed, slices
 from combiner_designer.studies.failures.case_set import CaseSet
@@ -51,7 +51,7 @@ def failures(
     normal = solve_waves(netlist)
     study = _Study(CaseSet(normal, options, depth), Gauges(normal), progress)
     study.run()
-    warnings = [problem.message for problem in problems_of(normal)]
+    warnings = [problem.message for problem in collect_problems(normal)]
     doubts = sorted((f"in some cases {doubt}" for doubt in study.doubts if doubt not in warnings), key=len)
     warnings += [*option_doubts(netlist, parts, options), *doubts[:_MOST_DOUBTS]]
     return study.findings.table(assumed_sizes(options), warnings)
@@ -62,7 +62,7 @@ class _Study:
 
     def __init__(self, cases: CaseSet, gauges: Gauges, progress: Progress) -> None:
         self._cases, self._gauges, self._progress = cases, gauges, progress
-        self._batch, self._done = batch_size(cases.netlist), 0.0
+        self._batch, self._done = choose_batch_size(cases.netlist), 0.0
         self.findings = Findings(cases, gauges)
         self.doubts: dict[str, None] = {}
 

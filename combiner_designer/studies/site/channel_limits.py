@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from combiner_designer.model.circuit import Scalar
-from combiner_designer.model.errors import InputError, unknown
+from combiner_designer.model.errors import InputError, describe_unknown
 from combiner_designer.model.formatting import NO_READING, format_value, format_vswr
-from combiner_designer.model.keys import Key, plain_word
+from combiner_designer.model.keys import Key, normalise_keyword
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.units import DECIBELS, TIME, VSWR
 
@@ -40,9 +40,9 @@ def limits_of(plant: Plant) -> dict[str, float]:
     """In base units."""
     limits: dict[str, float] = {}
     for name, typed in plant.limits.items():
-        key = LIMIT_KEYS.get(plain_word(name))
+        key = LIMIT_KEYS.get(normalise_keyword(name))
         if key is None:
-            raise InputError(f"limits: {unknown('limit', name, LIMIT_KEYS)}")
+            raise InputError(f"limits: {describe_unknown('limit', name, LIMIT_KEYS)}")
         if key.name in limits:
             raise InputError(f"limits: {key.name} is given twice")
         try:
@@ -55,8 +55,10 @@ def limits_of(plant: Plant) -> dict[str, float]:
 def with_limits(plant: Plant, changes: Mapping[str, Scalar | None]) -> Plant:
     """The plant with some limits set, or with None removed. Entries that name no limit are dropped."""
     limits_of(replace(plant, limits={name: typed for name, typed in changes.items() if typed is not None}))
-    kept = {plain_word(name): typed for name, typed in plant.limits.items() if plain_word(name) in LIMIT_KEYS}
-    merged = {**kept, **{plain_word(name): typed for name, typed in changes.items()}}
+    kept = {
+        normalise_keyword(name): typed for name, typed in plant.limits.items() if normalise_keyword(name) in LIMIT_KEYS
+    }
+    merged = {**kept, **{normalise_keyword(name): typed for name, typed in changes.items()}}
     return replace(plant, limits={name: typed for name, typed in merged.items() if typed is not None})
 
 

@@ -13,10 +13,10 @@ from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
-from combiner_designer.solver.bands import known_band
+from combiner_designer.solver.bands import find_valid_band
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.steady import solve_waves
-from combiner_designer.solver.waves import Waves, vswr_of
+from combiner_designer.solver.steady_state import solve_waves
+from combiner_designer.solver.waves import Waves, vswr_from_powers
 from combiner_designer.studies.site.channel_limits import holds, limits_of
 from combiner_designer.studies.site.paths import (
     absorbed_share,
@@ -117,7 +117,11 @@ def channel_table(plant: Plant, *, progress: Progress = no_progress) -> ChannelT
 
 def _channels(netlist: Netlist, carrier: Carrier, limits: Mapping[str, float]) -> list[Channel]:
     band_hz = _band(netlist, carrier)
-    transmitters, outputs, members = netlist.with_role(Role.SOURCE), outputs_of(netlist), list(carrier.drives)
+    transmitters, outputs, members = (
+        netlist.list_paths_with_role(Role.SOURCE),
+        outputs_of(netlist),
+        list(carrier.drives),
+    )
     # Towards the middle of the band, so as never to step outside measured data.
     beside_hz = band_hz * np.where(band_hz > band_hz.mean(), 1 - _NUDGE, 1 + _NUDGE)
     alone = arriving_waves(netlist, members, transmitters + outputs, np.concatenate([band_hz, beside_hz]))
@@ -150,7 +154,7 @@ def _channels(netlist: Netlist, carrier: Carrier, limits: Mapping[str, float]) -
             _defined(loss_db.max()) if outputs else None,
             _spread(loss_db) if outputs and has_width else None,
             _spread(delay_s) if has_width else None,
-            _defined(vswr_of(abs(sent) ** 2, abs(returned) ** 2).max()),
+            _defined(vswr_from_powers(abs(sent) ** 2, abs(returned) ** 2).max()),
             isolation_db,
             min(strangers, key=isolation_db.__getitem__, default=None),
             met,
@@ -164,7 +168,7 @@ def _channels(netlist: Netlist, carrier: Carrier, limits: Mapping[str, float]) -
 
 
 def _band(netlist: Netlist, carrier: Carrier) -> Any:
-    (low_hz, high_hz), (first_hz, last_hz) = carrier.band_hz, known_band(netlist)
+    (low_hz, high_hz), (first_hz, last_hz) = carrier.band_hz, find_valid_band(netlist)
     if low_hz < first_hz or high_hz > last_hz:
         raise InputError(
             f"part {carrier.name}: it occupies {format_frequency(low_hz)} to {format_frequency(high_hz)}, but the "
@@ -201,7 +205,7 @@ def _common_line(waves: Waves, output: str) -> CommonLine:
 
 
 def _heat_w(waves: Waves) -> dict[str, float]:
-    passive = waves.netlist.with_role(Role.LOAD, Role.PATH)
+    passive = waves.netlist.list_paths_with_role(Role.LOAD, Role.PATH)
     heat_w = {path: float(waves.power_w(path)[0]) for path in passive}
     return {path: heat_w[path] for path in sorted(heat_w, key=heat_w.__getitem__, reverse=True) if heat_w[path] > 0}
 
@@ -214,7 +218,7 @@ def _notes(netlist: Netlist, carriers: list[Carrier]) -> list[str]:
         notes.append("The plant has no antenna or port, so loss, ripple and delay are not given.")
     if any(len(carrier.drives) > 1 for carrier in carriers):
         notes.append("Transmitters on one carrier are driven together, so they share their loss, ripple and delay.")
-    if carriers and netlist.with_role(Role.AMPLIFIER):
+    if carriers and netlist.list_paths_with_role(Role.AMPLIFIER):
         notes.append("Loss includes the amplifiers' gain, and is negative where there is net gain.")
     if bare := [carrier.name for carrier in carriers if carrier.band_hz[0] == carrier.band_hz[1]]:
         notes.append(

@@ -15,9 +15,9 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
-from combiner_designer.solver.bands import known_band
+from combiner_designer.solver.bands import find_valid_band
 from combiner_designer.solver.netlist import Element, Netlist
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.site.paths import absorbed_share, arriving_waves, decibels, outputs_of
 from combiner_designer.studies.site.signals import Carrier, carriers_of
@@ -111,7 +111,7 @@ def _why_none(netlist: Netlist, carriers: Sequence[Carrier]) -> str | None:
         return "Intermodulation needs two or more carriers, so none was estimated."
     if not outputs_of(netlist):
         return "The plant has no antenna or port, so intermodulation was not estimated."
-    if netlist.with_role(Role.AMPLIFIER):
+    if netlist.list_paths_with_role(Role.AMPLIFIER):
         return "Intermodulation was not estimated: it would be made in the amplifiers, which are modelled as linear."
     return None
 
@@ -130,7 +130,7 @@ def _paths_out(
     netlist: Netlist, carriers: Sequence[Carrier], frequency_hz: Sequence[float], progress: Progress
 ) -> dict[float, Any]:
     """At each frequency where the plant is known, the voltage gain from each running transmitter to the antennas."""
-    low_hz, high_hz = known_band(netlist)
+    low_hz, high_hz = find_valid_band(netlist)
     known_hz = np.array([each for each in frequency_hz if low_hz <= each <= high_hz])
     sources, outputs = [path for carrier in carriers for path in carrier.drives], outputs_of(netlist)
     gains: dict[float, Any] = {}

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.model.plant import Plant
-from combiner_designer.solver.bands import known_band
+from combiner_designer.solver.bands import find_valid_band
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.studies.site.paths import decibels, power_gain
 from combiner_designer.studies.site.signals import Carrier, carriers_of
@@ -75,7 +75,7 @@ def _check(netlist: Netlist, carrier: Carrier) -> MaskCheck:
     stated = netlist.elements[next(iter(carrier.drives))].signal
     shoulder_db = TYPICAL_SHOULDER_DB if stated.shoulder_db is None else stated.shoulder_db
     band_hz, occupied_hz = carrier.frequency_hz + OFFSETS_HZ, carrier.band_hz[1] - carrier.band_hz[0]
-    low_hz, high_hz = known_band(netlist)
+    low_hz, high_hz = find_valid_band(netlist)
     if stated.channel_width_hz not in (None, CHANNEL_WIDTH_HZ) or not 0.8 <= occupied_hz / CHANNEL_WIDTH_HZ <= 1:
         reason = "the mask is for a signal that fills a 6 MHz channel"
     elif band_hz[0] <= low_hz or band_hz[-1] > high_hz:

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from combiner_designer.model.faults import Fault
-from combiner_designer.model.instances import fault_values
+from combiner_designer.model.instances import resolve_fault
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.progress import Progress, no_progress
-from combiner_designer.solver.batch import Failure, batch_size, solve_failures
+from combiner_designer.solver.batch import NumericFault, choose_batch_size, solve_failures
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.batches import slices
@@ -41,7 +41,7 @@ def part_needs(
     cases = [_failures(netlist, faults) for faults in distinct.values() if faults]
     cases += _detunings(netlist) if loads else []
     passive = [path for path, instance in netlist.instances.items() if instance.kind.role in PASSIVE]
-    for batch in slices(len(cases), batch_size(netlist)):
+    for batch in slices(len(cases), choose_batch_size(netlist)):
         progress(batch.start / len(cases))
         waves, failed = solve_failures(netlist, cases[batch]), [{each.part for each in case} for case in cases[batch]]
         for path in passive:
@@ -51,17 +51,19 @@ def part_needs(
     return {path: Need(*stresses.tolist()) for path, stresses in worst.items()}
 
 
-def _detunings(netlist: Netlist) -> Iterator[list[Failure]]:
+def _detunings(netlist: Netlist) -> Iterator[list[NumericFault]]:
     for path in netlist.elements.keys() - netlist.plant.faults.keys():
         for mode in netlist.instances[path].faults:
             if mode.name == "detuned" and mode.span:
-                yield from ([Failure(path, mode, size)] for size in np.linspace(*mode.span, _DETUNINGS).tolist())
+                yield from ([NumericFault(path, mode, size)] for size in np.linspace(*mode.span, _DETUNINGS).tolist())
 
 
 def _stresses(waves: Waves, path: str) -> np.ndarray:
     return np.array([waves.rated_power_w(path), waves.rated_peak_v(path)])
 
 
-def _failures(netlist: Netlist, faults: Faults) -> list[Failure]:
-    found = {path: fault_values(netlist.instances[path], Fault.parse(text)) for path, text in faults.items()}
-    return [Failure(path, mode, sizes["fault_size"], sizes["fault_phase"]) for path, (mode, sizes) in found.items()]
+def _failures(netlist: Netlist, faults: Faults) -> list[NumericFault]:
+    found = {path: resolve_fault(netlist.instances[path], Fault.parse(text)) for path, text in faults.items()}
+    return [
+        NumericFault(path, mode, sizes["fault_size"], sizes["fault_phase"]) for path, (mode, sizes) in found.items()
+    ]

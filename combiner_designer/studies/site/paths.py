@@ -6,21 +6,21 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.model.kinds import Role
-from combiner_designer.solver.assembly import evaluate
+from combiner_designer.solver.assembly import evaluate_s_matrix
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.traces import Tracer, Transmission
+from combiner_designer.solver.traces import TraceSolver, Transmission
 from combiner_designer.studies.site.signals import Carrier
 
 
 def outputs_of(netlist: Netlist) -> list[str]:
-    return netlist.with_role(Role.OUTPUT, Role.PORT)
+    return netlist.list_paths_with_role(Role.OUTPUT, Role.PORT)
 
 
 def arriving_waves(netlist: Netlist, sources: Sequence[str], targets: Sequence[str], frequency_hz: Any) -> Any:
     """(source, target, frequency): the wave that reaches each target for a unit wave from each source."""
     pins = [f"{path}.{netlist.instances[path].pins[0]}" for path in targets]
     traces = [Transmission(source, pin) for source in sources for pin in pins]
-    curves = np.array(Tracer().trace(netlist, traces, frequency_hz), complex)
+    curves = np.array(TraceSolver().trace(netlist, traces, frequency_hz), complex)
     return curves.reshape(len(sources), len(targets), len(frequency_hz))
 
 
@@ -28,7 +28,7 @@ def reflections(netlist: Netlist, parts: Sequence[str], frequency_hz: Any) -> An
     """(part, frequency): the Γ of each one-pin part."""
     found = np.empty((len(parts), len(frequency_hz)), complex)
     for row, path in enumerate(parts):
-        found[row] = evaluate(netlist.elements[path], frequency_hz).get((0, 0), 0)
+        found[row] = evaluate_s_matrix(netlist.elements[path], frequency_hz).get((0, 0), 0)
     return found
 
 

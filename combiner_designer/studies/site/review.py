@@ -10,10 +10,10 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
-from combiner_designer.solver.bands import plot_frequencies
+from combiner_designer.solver.bands import choose_plot_frequencies
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.state import problems_of
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.state import collect_problems
+from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.failures.load_needs import single_faults
 from combiner_designer.studies.failures.table import FailureTable
@@ -92,19 +92,19 @@ def review(plant: Plant, progress: Progress = no_progress) -> Review:
     needs = part_needs(waves, faults, progress=stage(0.8, 0.15))
     verdicts += need_verdicts(waves, needs) if faults and faults.needed_ratings else []
     response = attempt("Frequency response", lambda: _response(waves.netlist), lambda result: [])
-    warnings = tuple(problem.message for problem in problems_of(waves))
+    warnings = tuple(problem.message for problem in collect_problems(waves))
     return Review(waves, tuple(verdicts), warnings, channels, response, faults, needs, products, masks)
 
 
 def _response(netlist: Netlist) -> Response:
-    frequency_hz = plot_frequencies(netlist)
+    frequency_hz = choose_plot_frequencies(netlist)
     frequency_hz = frequency_hz[:: len(frequency_hz) // _MOST_POINTS + 1]
     return Response(frequency_hz, dict(_paths(netlist, frequency_hz)))
 
 
 def _paths(netlist: Netlist, frequency_hz: Any) -> Iterator[tuple[str, Any]]:
     """From each carrier's transmitters to the antennas; without any, from the first port to the others."""
-    carriers, outputs, ports = carriers_of(netlist), outputs_of(netlist), netlist.with_role(Role.PORT)
+    carriers, outputs, ports = carriers_of(netlist), outputs_of(netlist), netlist.list_paths_with_role(Role.PORT)
     for carrier in carriers[:_MOST_CURVES] if outputs else ():
         yield carrier.name, decibels(power_gain(netlist, carrier, frequency_hz))
     if not carriers and ports:

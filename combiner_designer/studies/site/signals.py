@@ -31,13 +31,13 @@ class Carrier:
 
 def carriers_of(netlist: Netlist) -> list[Carrier]:
     """Return the carriers of the running sources, by rising frequency."""
-    sources = (netlist.elements[path] for path in netlist.with_role(Role.SOURCE))
-    running = [source for source in sources if source.emitted()]
+    sources = (netlist.elements[path] for path in netlist.list_paths_with_role(Role.SOURCE))
+    running = [source for source in sources if source.source_wave()]
     return [_make_carrier(group) for group in group_by_carrier(running, lambda source: source.frequency_hz)]
 
 
 def _make_carrier(sources: Sequence[Element]) -> Carrier:
-    drives = {source.instance.path: complex(source.emitted()) for source in sources}
+    drives = {source.instance.path: complex(source.source_wave()) for source in sources}
     frequency_hz = sources[0].frequency_hz
     stated = sources[0].signal
     signal = SIGNALS[stated.name or guess_signal(frequency_hz)]

@@ -42,7 +42,7 @@ def rating_verdicts(waves: Waves) -> list[Verdict]:
         return [Verdict(subject, "unchecked", "No part has a rating")]
     verdicts = [_margin_verdict(subject, found)]
     rated = {margin.part for margin in found if margin.what == "power"}
-    passive = waves.netlist.with_role(*PASSIVE)
+    passive = waves.netlist.list_paths_with_role(*PASSIVE)
     if unrated := [path for path in passive if path not in rated and path.rpartition("/")[0] not in rated]:
         verdicts.append(Verdict("Parts without a power rating", "unchecked", listed(unrated)))
     return verdicts

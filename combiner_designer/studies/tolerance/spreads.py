@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.model.circuit import split_path
-from combiner_designer.model.controls import Control, controls_matching
-from combiner_designer.model.errors import InputError, quoted
-from combiner_designer.model.parsing import parse_real, unit_typed
+from combiner_designer.model.controls import Control, match_controls
+from combiner_designer.model.errors import InputError, quote
+from combiner_designer.model.parsing import extract_unit, parse_real
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.units import CURRENT, DECIBELS, NUMBER, POWER, VOLTAGE
 from combiner_designer.studies.batches import assignments
@@ -40,9 +40,9 @@ def parse_spreads(plant: Plant, spreads: str | Iterable[str] | Mapping[str, str]
     found: dict[str, Spread] = {}
     for pattern, typed in assignments(spreads, "spread", "A*.phase=10 deg"):
         try:
-            found |= {control.path: _spread(control, typed) for control in controls_matching(plant, pattern)}
+            found |= {control.path: _spread(control, typed) for control in match_controls(plant, pattern)}
         except InputError as error:
-            raise InputError(f"spread {quoted(f'{pattern}={typed}')}: {error}", part=error.part) from None
+            raise InputError(f"spread {quote(f'{pattern}={typed}')}: {error}", part=error.part) from None
     if not found:
         raise InputError("give at least one spread, like 'A*.phase=10 deg'")
     for path, spread in found.items():
@@ -56,7 +56,7 @@ def _spread(control: Control, typed: str) -> Spread:
     if control.is_rating:
         raise InputError("a rating is a limit that the trials are held to, and cannot have a spread")
     typed = typed.removeprefix("±").removeprefix("+/-").removeprefix("+-")
-    unit = unit_typed(typed).replace(" ", "")
+    unit = extract_unit(typed).replace(" ", "")
     if unit == "%":
         size = parse_real(typed, NUMBER)
         spread = Spread(control, size * abs(control.value))
@@ -68,7 +68,7 @@ def _spread(control: Control, typed: str) -> Spread:
     elif control.quantity.unit(unit).decibels:
         raise InputError(f"{unit} is a level and a spread is a difference; write it in dB, W or %")
     else:
-        size = control.number(typed)
+        size = control.from_text(typed)
         spread = Spread(control, size)
     if size < 0:
         raise InputError("a standard deviation cannot be negative")

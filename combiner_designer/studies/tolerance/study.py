@@ -12,8 +12,8 @@ from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.solver.batch import solve_trials
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.state import problems_of
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.state import collect_problems
+from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.batches import check_study_size, emitters, slices, trial_batch_size
 from combiner_designer.studies.cells import few
@@ -106,7 +106,7 @@ def tolerance(
     controls = [spread.control for spread in varied]
     check_study_size(netlist, trials, trials + len(_NODES) * len(varied), "trials", "ask for fewer", controls)
     normal, rated = solve_waves(netlist), limits(netlist)
-    warnings = dict.fromkeys(problem.message for problem in problems_of(normal))
+    warnings = dict.fromkeys(problem.message for problem in collect_problems(normal))
     settings, clipped = _settings(varied, trials, seed)
     readings = np.empty((3 + len(netlist.instances), len(settings)))
     solved, regenerative = np.empty((2, len(settings)), bool)

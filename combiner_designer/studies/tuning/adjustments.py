@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from combiner_designer.model.controls import controls_of
+from combiner_designer.model.controls import list_controls
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.instances import Instance
-from combiner_designer.model.kinds import EMITTERS, Role
+from combiner_designer.model.kinds import DRIVING_ROLES, Role
 from combiner_designer.model.plant import Plant, Slider
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.model.units import ANGLE, CURRENT, DECIBELS, VOLTAGE
 from combiner_designer.solver.batch import solve_trials
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.batches import slices, trial_batch_size
 from combiner_designer.studies.tuning.goals import Cost, Goal
@@ -41,7 +41,7 @@ def _adjustments(netlist: Netlist) -> tuple[list[str], list[str]]:
         for path in _adjustable(instance):
             slider = slider_of.get(path)
             name = slider.name if slider and len(slider.paths) > 1 else path
-            (drive if instance.kind.role in EMITTERS else passive)[name] = None
+            (drive if instance.kind.role in DRIVING_ROLES else passive)[name] = None
     return list(passive), list(drive)
 
 
@@ -93,11 +93,11 @@ def _reaching(scans: dict[str, Any]) -> list[str]:
 def _adjustable(instance: Instance) -> Iterator[str]:
     """Told from the declaration: what has a travel, what a fault would put out of tune, and pads and biases."""
     kind = instance.kind
-    drifting = {mode.key for mode in instance.faults if mode.unknown != "phase"}
+    drifting = {mode.key for mode in instance.faults if mode.unknown_parameter != "phase"}
     in_line = kind.role is Role.LOAD and len(instance.pins) > 1
-    for control in controls_of(instance):
+    for control in list_controls(instance):
         key = control.key
-        headline = key.name in kind.caption and kind.role not in EMITTERS
+        headline = key.name in kind.caption and kind.role not in DRIVING_ROLES
         setting = headline and (
             control.quantity is ANGLE or (in_line and control.quantity in (DECIBELS, CURRENT, VOLTAGE))
         )

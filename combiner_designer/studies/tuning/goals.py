@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from combiner_designer.model.errors import InputError, quoted
-from combiner_designer.model.kinds import EMITTERS, Role
+from combiner_designer.model.errors import InputError, quote
+from combiner_designer.model.kinds import DRIVING_ROLES, Role
 from combiner_designer.model.parsing import parse_real
 from combiner_designer.model.units import NUMBER
 from combiner_designer.solver.netlist import Netlist
@@ -47,14 +47,14 @@ def parse_goals(netlist: Netlist, aim: Aim, words: Iterable[str]) -> Iterator[Go
             if aim == "vswr" and not (parts := [part for part in parts if part in emitters(netlist)]):
                 raise InputError("only a transmitter or an amplifier works into a VSWR")
         except InputError as error:
-            raise InputError(f"goal {quoted(word)}: {error}") from None
+            raise InputError(f"goal {quote(word)}: {error}") from None
         yield from (Goal(aim, part, weight) for part in parts)
 
 
 def taken_w(waves: Waves, part: str) -> Any:
     """For each carrier, what a part absorbs; for a transmitter or an amplifier, what comes back into its output."""
     instance = waves.netlist.instances[part]
-    if instance.kind.role in EMITTERS:
+    if instance.kind.role in DRIVING_ROLES:
         return waves.incident_w(f"{part}.{instance.pins[-1]}")
     return waves.carrier_power_w(part)
 
@@ -69,8 +69,8 @@ class Cost:
     def __init__(self, start: Waves, goals: Sequence[Goal], *, keep_output: bool, carriers_move: bool = False) -> None:
         netlist = start.netlist
         self._goals, self._carriers_move = goals, carriers_move
-        self._emitters, self._outputs = emitters(netlist), netlist.with_role(Role.OUTPUT, Role.PORT)
-        loads = [part for part in netlist.with_role(Role.LOAD) if len(netlist.pins_of[part]) == 1]
+        self._emitters, self._outputs = emitters(netlist), netlist.list_paths_with_role(Role.OUTPUT, Role.PORT)
+        loads = [part for part in netlist.list_paths_with_role(Role.LOAD) if len(netlist.pins_of[part]) == 1]
         self._nulled = [goal.part for goal in goals if goal.aim == "minimize" and goal.part not in self._outputs]
         self._ends = list(dict.fromkeys(self._outputs + loads + self._nulled))
         self._start_w = self._ending_w(start)
@@ -134,7 +134,7 @@ class Cost:
 
 
 def _taken_by_w(waves: Waves, parts: Iterable[str]) -> Any:
-    return sum((taken_w(waves, part) for part in parts), np.zeros(waves.crest.shape))
+    return sum((taken_w(waves, part) for part in parts), np.zeros(waves.crest_factor.shape))
 
 
 def _ratio(part: Any, whole: Any, of_nothing: float) -> Any:

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from combiner_designer.model.circuit import part_of, split_path
-from combiner_designer.model.controls import Control, control_at, controls_matching
-from combiner_designer.model.errors import InputError, quoted, unknown
-from combiner_designer.model.parsing import unit_typed, with_unit_shown
+from combiner_designer.model.circuit import get_part_path, split_path
+from combiner_designer.model.controls import Control, get_control, match_controls
+from combiner_designer.model.errors import InputError, describe_unknown, quote
+from combiner_designer.model.parsing import append_default_unit, extract_unit
 from combiner_designer.model.plant import Plant, Slider
 from combiner_designer.model.units import ANGLE
 
@@ -59,12 +59,12 @@ def parse_knobs(plant: Plant, vary: Iterable[str]) -> list[Knob]:
         try:
             knobs += _knobs(plant, text)
         except InputError as error:
-            raise InputError(f"cannot vary {quoted(text)}: {error}", part=error.part) from None
+            raise InputError(f"cannot vary {quote(text)}: {error}", part=error.part) from None
     if not knobs:
         raise InputError("give at least one value to vary, like 'LS.length'")
     seen: set[str] = set()
     for control in (control for knob in knobs for control in knob.controls):
-        rivals = (f"{part_of(control.path)}.{name}" for name in control.key.replaces)
+        rivals = (f"{get_part_path(control.path)}.{name}" for name in control.key.replaces)
         if twice := seen.intersection((control.path, *rivals)):
             raise InputError(f"{twice.pop()} is varied twice, the second time as {control.path}")
         seen.add(control.path)
@@ -83,13 +83,13 @@ def _knobs(plant: Plant, text: str) -> Iterator[Knob]:
     if not name or text in sliders:
         name, span = text, ""
     if name in sliders:
-        gangs = [[control_at(plant, path) for path in sliders[name].paths]]
+        gangs = [[get_control(plant, path) for path in sliders[name].paths]]
     elif "." not in name:
-        raise InputError(f"write PART.key, or a slider's name: {unknown('slider', name, sliders)}")
+        raise InputError(f"write PART.key, or a slider's name: {describe_unknown('slider', name, sliders)}")
     elif "+" in name and split_path(name)[0].partition("/")[0] not in plant.parts:
-        gangs = [[control for each in name.split("+") for control in controls_matching(plant, each.strip())]]
+        gangs = [[control for each in name.split("+") for control in match_controls(plant, each.strip())]]
     else:
-        gangs = [[control] for control in controls_matching(plant, name)]
+        gangs = [[control] for control in match_controls(plant, name)]
     for gang in gangs:
         slider = sliders.get(name) or next((each for each in plant.sliders if gang[0].path in each.paths), None)
         yield _knob(name if len(gang) > 1 else gang[0].path, gang, span, slider)
@@ -103,13 +103,13 @@ def _knob(name: str, gang: list[Control], span: str, slider: Slider | None) -> K
         low, dots, high = (end.strip() for end in span.partition(".."))
         if not (low and dots and high):
             raise InputError("write a range as LOW..HIGH, like '300..400 deg'")
-        unit = unit_typed(high) or unit_typed(low)
-        ends = sorted(first.number(with_unit_shown(end, unit)) for end in (low, high))
+        unit = extract_unit(high) or extract_unit(low)
+        ends = sorted(first.from_text(append_default_unit(end, unit)) for end in (low, high))
     elif slider:
         try:
-            ends = sorted(first.number(end) for end in (slider.minimum, slider.maximum))
+            ends = sorted(first.from_text(end) for end in (slider.minimum, slider.maximum))
         except InputError as error:
-            raise InputError(f"the range of its slider {quoted(slider.name)} no longer fits: {error}") from None
+            raise InputError(f"the range of its slider {quote(slider.name)} no longer fits: {error}") from None
     else:
         ends = [min(each.span[0] for each in gang), max(each.span[1] for each in gang)]
     knob = Knob(name, tuple(gang), ends[0], ends[1], guessed=not (span or slider))

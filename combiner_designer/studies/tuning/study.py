@@ -16,8 +16,8 @@ from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.solver.batch import solve_trials
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.state import problems_of
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.state import collect_problems
+from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.batches import check_study_size, listed, slices, trial_batch_size
 from combiner_designer.studies.ratings import margins
@@ -89,7 +89,7 @@ def tune(
     check_study_size(netlist, len(knobs), solves, "values to vary", "vary fewer at a time", controls)
     before = solve_waves(netlist)
     moved = (split_path(control.path) for control in controls)
-    sources = netlist.with_role(Role.SOURCE)
+    sources = netlist.list_paths_with_role(Role.SOURCE)
     carriers_move = any(key == "frequency" and (part in sources or part not in netlist.elements) for part, key in moved)
     cost = Cost(before, goals, keep_output=keep_output, carriers_move=carriers_move)
     tuner = _Tuner(netlist, knobs, cost, progress)
@@ -103,7 +103,7 @@ def tune(
         for goal in goals
     )
     warnings = (
-        *(problem.message for problem in problems_of(after)),
+        *(problem.message for problem in collect_problems(after)),
         *tuner.warnings,
         *([_KEPT] if cost.output_lost(after).max() > 2e-5 else []),
         *([_AT_CARRIERS] if any(netlist.instances[split_path(path)[0]].kind.resonance for path in new) else []),
@@ -115,9 +115,9 @@ def tune(
 def _rounded(control: Control, number: float, resolution: float) -> str:
     """To a decimal place, so that like controls keep their difference and dust such as 2e-7 dB becomes zero."""
     if abs(number) < resolution and not control.key.positive:
-        return control.typed(0.0)
+        return control.to_text(0.0)
     digits = 1 + math.floor(math.log10(abs(number))) - math.floor(math.log10(resolution))
-    return control.typed(number, min(15, max(1, digits)))
+    return control.to_text(number, min(15, max(1, digits)))
 
 
 class _Tuner:
@@ -151,17 +151,17 @@ class _Tuner:
         moved = abs(exact - [control.value for control in controls]) > 1e-9 * (high - low)
         texts = [
             [
-                _rounded(each, x, travel / 10**digits) if go else each.typed(each.value)
+                _rounded(each, x, travel / 10**digits) if go else each.to_text(each.value)
                 for each, x, travel, go in zip(controls, exact, high - low, moved, strict=True)
             ]
             for digits in range(3, 16)
         ]
-        numbers = np.array([[each.number(text) for each, text in zip(controls, row, strict=True)] for row in texts])
+        numbers = np.array([[each.from_text(text) for each, text in zip(controls, row, strict=True)] for row in texts])
         costs = self._measure(solve_trials(self._netlist, controls, numbers.clip(low, high)))
         fit = as_good(costs, costs[-1]) & (numbers == numbers.clip(low, high)).all(axis=1)
         chosen = texts[int(np.argmax(fit)) if fit.any() else -1]
         return tuple(
-            Change(each.path, each.typed(each.value), text) for each, text in zip(controls, chosen, strict=True)
+            Change(each.path, each.to_text(each.value), text) for each, text in zip(controls, chosen, strict=True)
         )
 
     def _look_further(self) -> None:

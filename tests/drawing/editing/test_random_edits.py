@@ -13,7 +13,7 @@ from combiner_designer.drawing.routing.routes import nearest_point, segments
 from combiner_designer.files.plant_file import parse_plant, plant_text
 from combiner_designer.model import fragments
 from combiner_designer.model.geometry import Placement
-from combiner_designer.model.kinds import kind_named
+from combiner_designer.model.kinds import get_kind
 from tests.drawing.checks import check_drawing
 from tests.support import case
 
@@ -63,14 +63,14 @@ def ungroup(rng, plant, sheet):
 
 
 def place(rng, plant, sheet):
-    part = kind_named(rng.choice(["hybrid", "line", "antenna", "wilkinson"])).new_part()
+    part = get_kind(rng.choice(["hybrid", "line", "antenna", "wilkinson"])).new_part()
     at = Placement(*adding.free_point(sheet, (rng.randint(0, 60), rng.randint(-20, 20))))
     return adding.added(plant, "", adding.new_part(plant, "", part, at))
 
 
 def insert(rng, plant, sheet):
     _, ends = any_segment(rng, sheet)
-    new = adding.new_part(plant, "", kind_named("line").new_part(), Placement(*rng.choice(ends)))
+    new = adding.new_part(plant, "", get_kind("line").new_part(), Placement(*rng.choice(ends)))
     changed = adding.added(plant, "", new, adding.gap_for(sheet, new))
     assert len(changed.circuit.nodes) == len(plant.circuit.nodes) + 1
     return changed
@@ -102,7 +102,7 @@ def terminate(rng, plant, sheet):
 
 
 def paste(rng, plant, sheet):
-    return adding.pasted(plant, "", fragments.extract(plant, "", some(rng, sheet.parts)))[0]
+    return adding.pasted(plant, "", fragments.extract_fragment(plant, "", some(rng, sheet.parts)))[0]
 
 
 KEEP_THE_WIRES = move, turn, align, slide

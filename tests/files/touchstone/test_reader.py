@@ -11,7 +11,7 @@ from combiner_designer import InputError, read_touchstone
 from combiner_designer.files.measurements import FolderSource, read_measurement
 from combiner_designer.files.touchstone.reader import parse_touchstone
 from combiner_designer.model.limits import MAX_TOUCHSTONE_FILE_BYTES, MAX_TOUCHSTONE_LINES
-from combiner_designer.parts.interpolation import response_of
+from combiner_designer.parts.interpolation import interpolate_measurement
 from tests.measured import PUBLIC, random_s
 
 TYPED = Path(__file__).parent / "typed"
@@ -40,7 +40,7 @@ def test_sample_file(path):
     assert (network.nports, len(network.f)) == (expected["ports"], expected["points"])
     assert network.f[[0, -1]] == pytest.approx([expected["f_first_hz"], expected["f_last_hz"]])
     assert network.z0[0] == pytest.approx(expected["z0"])
-    at_50_ohm = response_of(read_measurement(path), 50).s[0]
+    at_50_ohm = interpolate_measurement(read_measurement(path), 50).s[0]
     np.testing.assert_allclose(at_50_ohm, np.array(expected["s_first_50"]) @ [1, 1j], atol=1e-6)
 
 
@@ -238,7 +238,7 @@ def test_mutated_text_gives_a_result_or_an_input_error():
             )
             text = separator.join(pieces)
         try:
-            response = response_of(FolderSource(None).read(name, {name: text}), 60.0)
+            response = interpolate_measurement(FolderSource(None).read(name, {name: text}), 60.0)
         except InputError:
             continue
         read += 1

@@ -2,7 +2,7 @@ import pytest
 
 from combiner_designer.gui.shell import editing
 from combiner_designer.model.circuit import Block, Circuit, Part
-from combiner_designer.model.kinds import all_kinds
+from combiner_designer.model.kinds import list_kinds
 from tests.gui.gestures import click, click_item, press, type_into
 from tests.support import build
 
@@ -23,7 +23,7 @@ def placed(window):
 
 
 def test_it_lists_every_kind(palette):
-    assert set(listed(palette)) == {kind.name for kind in all_kinds()} - {"block"}
+    assert set(listed(palette)) == {kind.name for kind in list_kinds()} - {"block"}
 
 
 @pytest.mark.parametrize(("words", "found"), [("DUMMY", ["load"]), ("trombone", ["stretcher"]), ("zzz", [])])

@@ -10,8 +10,8 @@ from combiner_designer.gui.feature import Feature
 from combiner_designer.gui.shell import editing
 from combiner_designer.model.circuit import Block, Circuit, Part
 from combiner_designer.model.faults import Fault, Scenario
-from combiner_designer.model.instances import find
-from combiner_designer.model.kinds import all_kinds
+from combiner_designer.model.instances import find_instance
+from combiner_designer.model.kinds import list_kinds
 from combiner_designer.model.plant import Plant
 from tests.gui.gestures import choose, click, press, type_into
 from tests.support import build, case
@@ -27,7 +27,7 @@ def editor(window, settle):
 
 
 def values(window, part):
-    return find(window.workspace.committed, part).part.values
+    return find_instance(window.workspace.committed, part).part.values
 
 
 def readings(editor):
@@ -227,7 +227,7 @@ def test_stale_readings_are_not_shown(window, editor):
 
 
 def test_every_kind_has_a_form_with_readings_and_tooltips(window, editor, settle):
-    kinds = [kind for kind in all_kinds() if not {"block", "file"} & kind.keys.keys()]
+    kinds = [kind for kind in list_kinds() if not {"block", "file"} & kind.keys.keys()]
     window.open_plant(Plant(circuit=Circuit({kind.name: kind.new_part() for kind in kinds})))
     settle(window)
     for kind in kinds:

@@ -46,7 +46,7 @@ def test_a_bare_number_takes_the_unit_shown(make, quantity, shown, typed, commit
 
 
 def test_each_item_of_a_list_takes_the_unit(make):
-    field = make(FREQUENCY, ("97 MHz", 99e6), many=True)
+    field = make(FREQUENCY, ("97 MHz", 99e6), is_list=True)
     assert field.text() == "97 MHz; 99 MHz"
     type_into(field, "96,5; 99.5;")
     assert field.value() == (96.5e6, 99.5e6)

@@ -24,10 +24,10 @@ from combiner_designer.gui.dialogs.touchstone.export_dialog import ExportDialog
 from combiner_designer.gui.dialogs.touchstone.part_dialog import PartDialog
 from combiner_designer.gui.feature import Host
 from combiner_designer.model.circuit import Part, split_path
-from combiner_designer.model.edits import block_name, path_in
+from combiner_designer.model.edits import get_block_name, join_path
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Placement, Point
-from combiner_designer.model.instances import find, walk
+from combiner_designer.model.instances import find_instance, walk_instances
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
 
@@ -57,7 +57,7 @@ def assemble_part(
     host: Host, target: str | None = None, files: Sequence[Path] = (), point: Point | None = None
 ) -> None:
     plant = host.workspace.committed
-    dialog = AssembleDialog(host.widget, len(find(plant, target).pins) if target else None)
+    dialog = AssembleDialog(host.widget, len(find_instance(plant, target).pins) if target else None)
     dialog.add_files(files)
     dialog.saved.connect(lambda path: _attempt(host, _offer, linked_files.file_key(plant, path), target, point))
     dialog.open()
@@ -91,7 +91,7 @@ def fill_part_menu(host: Host, menu: QMenu, path: str) -> None:
         menu.addAction(text, partial(_attempt, host, action, *arguments))
 
     plant = host.workspace.committed
-    instance = find(plant, path)
+    instance = find_instance(plant, path)
     file, missing = instance.file, linked_files.missing_files(plant)
     if file in missing:
         add("Relink Missing File…", _relink, file)
@@ -110,7 +110,7 @@ def fill_part_menu(host: Host, menu: QMenu, path: str) -> None:
 
 def fill_value_menu(host: Host, menu: QMenu, value_path: str) -> None:
     path, key = split_path(value_path)
-    instance = find(host.workspace.committed, path)
+    instance = find_instance(host.workspace.committed, path)
     file = instance.file
     if file and key == instance.kind.file_key:
         menu.addAction("Choose File…", partial(_attempt, host, _ask_and_replace, path))
@@ -127,8 +127,8 @@ def _attempt(host: Host, action: Callable[..., object], *arguments: object) -> N
 
 def _replaceable(plant: Plant, path: str) -> bool:
     scope = path.rpartition("/")[0]
-    editable = not scope or block_name(plant, scope) is not None
-    return editable and find(plant, path).kind.role not in (Role.SOURCE, Role.PORT, Role.GROUND)
+    editable = not scope or get_block_name(plant, scope) is not None
+    return editable and find_instance(plant, path).kind.role not in (Role.SOURCE, Role.PORT, Role.GROUND)
 
 
 def _ask_and_replace(host: Host, target: str) -> None:
@@ -148,7 +148,7 @@ def _offer(host: Host, file: str, target: str | None = None, point: Point | None
         else:
             scope = workspace.scope
             new = new_part(plant, scope, part, Placement(*_room(host, point)))
-            path, plant = path_in(scope, new.name), added(plant, scope, new)
+            path, plant = join_path(scope, new.name), added(plant, scope, new)
         workspace.commit(f"Measured data for {path}", linked_files.with_embedded(plant, file) if embed else plant)
         workspace.reveal(path)
 
@@ -168,7 +168,7 @@ def _room(host: Host, point: Point | None) -> Point:
 def _part_at(host: Host, point: Point | None, pin_counts: Container[int]) -> str | None:
     plant, scope = host.workspace.committed, host.workspace.scope
     for name, placed in sheet_of(plant, scope).parts.items():
-        path = path_in(scope, name)
+        path = join_path(scope, name)
         if point and placed.body.contains(point) and len(placed.pins) in pin_counts and _replaceable(plant, path):
             return path
     return None
@@ -195,7 +195,7 @@ def _relink(host: Host, file: str) -> bool:
 
 def _check_fit(plant: Plant, file: str, path: Path) -> None:
     ports = read_measurement(path).s.shape[-1]
-    for instance in walk(plant):
+    for instance in walk_instances(plant):
         if instance.file == file and len(instance.pins) != ports:
             raise InputError(f"{path.name} has {ports} ports, but {instance.path} has {len(instance.pins)} pins")
 

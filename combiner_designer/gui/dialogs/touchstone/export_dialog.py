@@ -19,9 +19,9 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import POINTS_KEY, START_KEY, STOP_KEY, Z0_KEY, Plant
-from combiner_designer.solver.bands import sweep_band
+from combiner_designer.solver.bands import choose_sweep_band
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.sweep import port_names
+from combiner_designer.solver.sweep import resolve_ports
 
 _PATH = Qt.ItemDataRole.UserRole
 _FORMATS = (("Real and imaginary (RI)", "RI"), ("Magnitude and angle (MA)", "MA"), ("Decibels and angle (DB)", "DB"))
@@ -83,14 +83,14 @@ class ExportDialog(Dialog):
     def _fill(self, netlist: Netlist) -> None:
         usual: list[str] = []
         with suppress(InputError):
-            usual = port_names(netlist)
+            usual = resolve_ports(netlist)
         others = [path for path, each in netlist.elements.items() if len(each.pins) == 1 and path not in usual]
         for path in (*usual, *(path for path in others if netlist.instance(path).kind.role is not Role.GROUND)):
             item = QListWidgetItem(path, self.ports)
             item.setData(_PATH, path)
             item.setCheckState(Qt.CheckState.Checked if path in usual else Qt.CheckState.Unchecked)
         with suppress(InputError):
-            for field, value in zip((self.start, self.stop, self.points), sweep_band(netlist), strict=True):
+            for field, value in zip((self.start, self.stop, self.points), choose_sweep_band(netlist), strict=True):
                 field.set_typed(value)
         self.z0.set_typed(netlist.plant.z0_ohm)
 

@@ -22,12 +22,12 @@ from combiner_designer.model.circuit import Part
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.geometry import Placement
-from combiner_designer.model.instances import find, resolve, walk
-from combiner_designer.model.kinds import Role, kind_named
+from combiner_designer.model.instances import find_instance, resolve_part, walk_instances
+from combiner_designer.model.kinds import Role, get_kind
 from combiner_designer.model.limits import MAX_MEASURED_PINS
 from combiner_designer.model.plant import Plant
-from combiner_designer.parts.interpolation import band_text, response_of
-from combiner_designer.parts.measured import BOX, doubts_about, in_symbol_order, symbols_for, usual_pins
+from combiner_designer.parts.interpolation import format_band, interpolate_measurement
+from combiner_designer.parts.measured import BOX_SYMBOL, find_data_warnings, list_default_pins, list_symbols, sort_pins
 from combiner_designer.studies.bench.port_mapping import likely_symbol, modelled, pins_for_symbol, pins_like, unlikeness
 
 _LARGEST_STEP_PX = 17
@@ -43,8 +43,8 @@ class PartDialog(Dialog):
     ) -> None:
         # Whatever can be refused comes before there is a widget to leave behind.
         measurement = source_of(plant).read(file, plant.embedded)
-        response, ports = response_of(measurement, plant.z0_ohm), measurement.s.shape[-1]
-        old = find(plant, target) if target else None
+        response, ports = interpolate_measurement(measurement, plant.z0_ohm), measurement.s.shape[-1]
+        old = find_instance(plant, target) if target else None
         if ports > MAX_MEASURED_PINS:
             raise InputError(f"{base_name(file)} has {ports} ports; a measured part may have {MAX_MEASURED_PINS}")
         if old and len(old.pins) != ports:
@@ -66,7 +66,7 @@ class PartDialog(Dialog):
         worn = old and old.symbol_name
         self.symbol.setCurrentIndex(self.symbol.findData(worn if old else likely_symbol(base_name(file), ports)))
         if self.symbol.currentIndex() < 0:
-            self.symbol.setCurrentIndex(self.symbol.findData(BOX))
+            self.symbol.setCurrentIndex(self.symbol.findData(BOX_SYMBOL))
         if old is None:
             self._suggest_pins()
         else:
@@ -89,12 +89,12 @@ class PartDialog(Dialog):
     def _make_widgets(self, ports: int) -> None:
         fitting = [
             symbol
-            for symbol in symbols_for(ports)
-            if symbol == BOX or self._old is None or set(usual_pins(symbol, ports)) == set(self._old.pins)
+            for symbol in list_symbols(ports)
+            if symbol == BOX_SYMBOL or self._old is None or set(list_default_pins(symbol, ports)) == set(self._old.pins)
         ]
         self.symbol = combo(
             "Its symbol. An antenna counts as useful output; a load's rating limits its heat.",
-            (("Plain box" if symbol == BOX else kind_named(symbol).title, symbol) for symbol in fitting),
+            (("Plain box" if symbol == BOX_SYMBOL else get_kind(symbol).title, symbol) for symbol in fitting),
         )
         tip = "The pin that port {} of the file is. The port that had this pin takes the other's place."
         self.pin_boxes = [combo(tip.format(port), ()) for port in range(1, ports + 1)]
@@ -117,7 +117,7 @@ class PartDialog(Dialog):
         restyle(heading, heading=True)
         count, points = len(self.pin_boxes), len(self._response.s)
         facts = plain_label(
-            f"{count}-port, {band_text(*self._response.band)}, {points:,} point{'s' * (points > 1)}, "
+            f"{count}-port, {format_band(*self._response.band)}, {points:,} point{'s' * (points > 1)}, "
             f"shown at {self._plant.z0_ohm:g} ohm"
         )
         restyle(facts, tone="muted")
@@ -172,15 +172,15 @@ class PartDialog(Dialog):
         self.pins, driven = pins, self.driven.currentData()
         for box, pin in ((self.driven, driven if driven in pins else pins[0]), *zip(self.pin_boxes, pins, strict=True)):
             box.clear()
-            for each in in_symbol_order(pins):
+            for each in sort_pins(pins):
                 box.addItem(f"Pin {each}", each)
             box.setCurrentIndex(box.findData(pin))
         self._show()
 
     def _show(self) -> None:
-        self.figure.show_symbol(symbol_for(resolve(self._plant, "", self.part(), self._plant.frequency_hz)))
+        self.figure.show_symbol(symbol_for(resolve_part(self._plant, "", self.part(), self._plant.frequency_hz)))
         driven, response = self.driven.currentData(), self._response
-        shown = in_symbol_order(self.pins)[:_MOST_CURVES]
+        shown = sort_pins(self.pins)[:_MOST_CURVES]
         labels = [f"{driven} reflected" if pin == driven else f"{driven} → {pin}" for pin in shown]
         places = [(..., self.pins.index(pin), self.pins.index(driven)) for pin in shown]
         curves = [Curve(labels[n], response.frequency_hz, response.s[place], n) for n, place in enumerate(places)]
@@ -205,13 +205,13 @@ class PartDialog(Dialog):
         self.spot.setText(f"At {format_frequency(spot_hz)}:   " + ";   ".join(kept_whole))
         replaced = self._old if self._model is not None else None
         unlike = unlikeness(response, self.pins, self._plant, replaced.path) if replaced else []
-        doubts = doubts_about(self._measurement, response, self.symbol.currentData())
+        doubts = find_data_warnings(self._measurement, response, self.symbol.currentData())
         self.remark([*self._uncovered(), *unlike, *doubts])
 
     def _uncovered(self) -> list[str]:
         first, last = self._response.band
         carriers = list_carriers_hz(
-            each.values["frequency"] for each in walk(self._plant) if each.kind.role is Role.SOURCE
+            each.values["frequency"] for each in walk_instances(self._plant) if each.kind.role is Role.SOURCE
         )
         outside = ", ".join(format_frequency(each) for each in carriers if not first <= each <= last)
         return [f"it has no data at {outside}, where the plant transmits, so it cannot be solved there"] * bool(outside)

@@ -18,7 +18,7 @@ from combiner_designer.gui.widgets.table import Cell, Column, DataTable, Row
 from combiner_designer.gui.workspace import electrical
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_frequency, format_vswr, natural_unit
-from combiner_designer.model.instances import walk
+from combiner_designer.model.instances import walk_instances
 from combiner_designer.model.keys import Key
 from combiner_designer.model.plant import START_KEY
 from combiner_designer.model.units import DECIBELS, FREQUENCY, VSWR
@@ -89,7 +89,7 @@ class AcceptancePanel(StudyInstrument):
 
     def read(self) -> None:
         plant = self.workspace.shown
-        four_ports = [each.path for each in walk(plant) if len(each.pins) == 4]
+        four_ports = [each.path for each in walk_instances(plant) if len(each.pins) == 4]
         if four_ports and self._asked_part not in four_ports and self.part.value not in four_ports:
             self._asked_part = likeliest_hybrid(plant, four_ports)
         self.part.offer([(path, path) for path in four_ports], self._asked_part)

@@ -13,10 +13,10 @@ from combiner_designer.gui.panels.instruments.controls import PickDialog
 from combiner_designer.gui.tasks import TaskBar
 from combiner_designer.gui.text import menu_text
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.measurement import Measurement
+from combiner_designer.model.measurement import MeasuredData
 from combiner_designer.model.progress import Progress
-from combiner_designer.parts.interpolation import response_of
-from combiner_designer.solver.traces import Trace, traceable
+from combiner_designer.parts.interpolation import interpolate_measurement
+from combiner_designer.solver.traces import Trace, can_trace
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.bench.analyser import Analyser
 
@@ -44,26 +44,26 @@ class Frozen:
 
 
 def _swept(waves: Waves, traces: Sequence[Trace], extra_hz: Sequence[float], progress: Progress) -> _Swept:
-    known = [trace for trace in dict.fromkeys(traces) if traceable(waves.netlist, trace)]
+    known = [trace for trace in dict.fromkeys(traces) if can_trace(waves.netlist, trace)]
     frequency_hz, curves, _ = Analyser().sweep(waves.netlist, known, waves.frequency_hz[0], extra_hz=extra_hz)
     return frequency_hz, dict(zip(known, curves, strict=True))
 
 
 class Overlay(NamedTuple):
     label: str
-    measurement: Measurement
+    measurement: MeasuredData
     out: int
     into: int
 
     def curve(self, z0_ohm: float) -> tuple[Any, Any]:
         """Frequencies and Sij, referred to the plant's impedance."""
-        response = response_of(self.measurement, z0_ohm)
+        response = interpolate_measurement(self.measurement, z0_ohm)
         return response.frequency_hz, response.s[:, self.out, self.into]
 
     def at(self, frequency_hz: float, z0_ohm: float) -> complex:
         """As a measured part would be interpolated; NaN outside the measured band."""
         try:
-            return complex(response_of(self.measurement, z0_ohm).at(frequency_hz)[self.out, self.into])
+            return complex(interpolate_measurement(self.measurement, z0_ohm).at(frequency_hz)[self.out, self.into])
         except InputError:
             return complex(np.nan)
 
@@ -73,7 +73,7 @@ class Overlay(NamedTuple):
         if len(s) < 2:
             return np.full(len(s), np.nan)
         turns = np.angle(s[1:] * s[:-1].conj())
-        expected = response_of(self.measurement, z0_ohm).turn_rad[:, self.out, self.into]
+        expected = interpolate_measurement(self.measurement, z0_ohm).turn_rad[:, self.out, self.into]
         turns += 2 * np.pi * np.round((expected - turns) / (2 * np.pi))
         return np.where(s != 0, -np.gradient(np.cumsum([0, *turns]), frequency_hz) / (2 * np.pi), np.nan)
 

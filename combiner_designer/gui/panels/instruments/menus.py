@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QMenu
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.instruments import probes, slider_edits
 from combiner_designer.gui.text import menu_text
-from combiner_designer.model.circuit import part_of
-from combiner_designer.model.controls import control_at, controls_of
+from combiner_designer.model.circuit import get_part_path
+from combiner_designer.model.controls import get_control, list_controls
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.instances import find
+from combiner_designer.model.instances import find_instance
 from combiner_designer.model.kinds import Role
 from combiner_designer.solver.traces import Transmission
 from combiner_designer.solver.waves import Waves
@@ -20,9 +20,9 @@ _MOST_ENTRIES = 12
 
 
 def fill_part_menu(host: Host, menu: QMenu, part: str) -> None:
-    instance = find(host.workspace.plant, part)
+    instance = find_instance(host.workspace.plant, part)
     sliders, against = menu.addMenu("Slider"), QMenu("Plot Against Its", menu)
-    for control in controls_of(instance):
+    for control in list_controls(instance):
         name = control.key.name.replace("_", " ").capitalize()
         action = sliders.addAction(name, partial(_toggle_slider, host, control.path))
         action.setCheckable(True)
@@ -47,7 +47,7 @@ def fill_pin_menu(host: Host, menu: QMenu, pin: str) -> None:
     menu.addAction("Smith Chart Here", lambda: _panel(host, "smith").look_at(pin))
     menu.addAction("Phasors Here", lambda: _panel(host, "phasors").look_at(pin))
     if paths := _paths_at(waves, pin):
-        text = "Response from Here" if paths[0].source == part_of(pin) else "Response to Here"
+        text = "Response from Here" if paths[0].source == get_part_path(pin) else "Response to Here"
         menu.addAction(text, lambda: _panel(host, "response").show_probes(paths))
     menu.addAction("Return Loss Here", lambda: _panel(host, "response").show_probes([probes.match_at(waves, pin)]))
     name = probes.pin_name(waves.netlist, pin)
@@ -58,7 +58,7 @@ def fill_pin_menu(host: Host, menu: QMenu, pin: str) -> None:
 def fill_value_menu(host: Host, menu: QMenu, path: str) -> None:
     plant = host.workspace.plant
     try:
-        control_at(plant, path)
+        get_control(plant, path)
     except InputError:
         return
     menu.addAction("Remove Slider" if _is_pinned(host, path) else "Pin as Slider", partial(_toggle_slider, host, path))
@@ -94,7 +94,7 @@ def _toggle_slider(host: Host, path: str) -> None:
 
 
 def _paths_at(waves: Waves, pin: str) -> list[Transmission]:
-    netlist, part = waves.netlist, part_of(pin)
+    netlist, part = waves.netlist, get_part_path(pin)
     if netlist.instance(part).kind.role is Role.SOURCE:
         ends = probes.one_pin_parts(netlist, Role.OUTPUT, Role.PORT, Role.LOAD)
         ends.sort(key=lambda end: -round(float(waves.carrier_power_w(end)[0] @ waves.own_carrier[part][0]), 9))

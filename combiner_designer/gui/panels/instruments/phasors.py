@@ -9,7 +9,7 @@ from combiner_designer.gui.panels.instruments.scales import phase_deg, signed
 from combiner_designer.gui.panels.instruments.study_instrument import StudyInstrument
 from combiner_designer.gui.widgets.phasor_plot import PhasorPlot
 from combiner_designer.gui.widgets.table import Cell, Column, DataTable, Row
-from combiner_designer.model.circuit import part_of
+from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import NO_READING, format_voltage
 from combiner_designer.model.kinds import Role
@@ -78,7 +78,7 @@ class PhasorPanel(StudyInstrument):
         selection, pin, waves = self.workspace.selection, self.workspace.pin, self.workspace.solution.waves
         if waves and len(selection) == 1 and len(waves.netlist.pins_of.get(selection[0], ())) == 1:
             return probes.last_pin(waves.netlist, selection[0])
-        return pin if pin and (not selection or part_of(pin) in selection) else None
+        return pin if pin and (not selection or get_part_path(pin) in selection) else None
 
     def _follow_selection(self) -> None:
         if pin := self._selected_pin():

@@ -16,9 +16,9 @@ from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.carriers import is_same_carrier
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_power, format_vswr, natural_unit
-from combiner_designer.model.kinds import EMITTERS, Role
+from combiner_designer.model.kinds import DRIVING_ROLES, Role
 from combiner_designer.model.units import POWER
-from combiner_designer.solver.waves import Waves, vswr_of
+from combiner_designer.solver.waves import Waves, vswr_from_powers
 from combiner_designer.studies.bench.value_sweep import working_power_w
 
 _COLOURS = {
@@ -32,7 +32,7 @@ _GROUPS = (
     ("All ports", tuple(_COLOURS)),
     ("Outputs and loads", (Role.OUTPUT, Role.PORT, Role.LOAD)),
     ("Loads", (Role.LOAD,)),
-    ("Transmitters", EMITTERS),
+    ("Transmitters", DRIVING_ROLES),
 )
 _DBM_DEPTH = 70
 
@@ -64,7 +64,7 @@ class PowersPanel(Instrument):
     def read(self) -> None:
         waves, normal, display = self.waves(), self.workspace.solution.normal, self.workspace.display
         netlist = waves.netlist
-        parts = [path for role in self.group.value for path in netlist.with_role(role)]
+        parts = [path for role in self.group.value for path in netlist.list_paths_with_role(role)]
         if not parts:
             raise InputError("There are no such parts yet. Add a transmitter, an antenna or a load.")
         carrier_hz = display.carrier_hz if _counted(waves, display.carrier_hz).any() else None
@@ -122,7 +122,7 @@ class PowersPanel(Instrument):
             if probes.is_driver(netlist, pin):
                 back_w, ratio = into_w, float(waves.vswr(part)[0])
             elif len(netlist.pins_of[part]) == 1:
-                back_w, ratio = out_w, float(vswr_of(np.float64(into_w), out_w))
+                back_w, ratio = out_w, float(vswr_from_powers(np.float64(into_w), out_w))
             else:
                 back_w = ratio = math.nan
             usual_w = [normal_w.get(part, math.nan)] if normal_w else []
@@ -145,7 +145,7 @@ class PowersPanel(Instrument):
         self.table.set_lazy_rows(columns, len(parts), row)
         only = "" if counted.all() else f"{probes.short_frequency(waves.frequency_hz[0, counted][0])}: "
         out = f"{self._text(output_w)} out ({share(output_w).text})"
-        out = out if netlist.with_role(Role.OUTPUT, Role.PORT) else "no antenna or port"
+        out = out if netlist.list_paths_with_role(Role.OUTPUT, Role.PORT) else "no antenna or port"
         totals = f"{only}{self._text(input_w)} in, {out}"
         self.totals.setText(totals if input_w else "No power is supplied")
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from combiner_designer.model.circuit import part_of
+from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.formatting import format_value
-from combiner_designer.model.kinds import EMITTERS, Role
+from combiner_designer.model.kinds import DRIVING_ROLES, Role
 from combiner_designer.model.units import FREQUENCY
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.traces import PassiveMatch, Transmission
@@ -20,7 +20,7 @@ def last_pin(netlist: Netlist, part: str) -> str:
 
 
 def one_pin_parts(netlist: Netlist, *roles: Role) -> list[str]:
-    return [path for role in roles for path in netlist.with_role(role) if len(netlist.pins_of[path]) == 1]
+    return [path for role in roles for path in netlist.list_paths_with_role(role) if len(netlist.pins_of[path]) == 1]
 
 
 def pin_choices(netlist: Netlist) -> list[tuple[str, str]]:
@@ -29,18 +29,20 @@ def pin_choices(netlist: Netlist) -> list[tuple[str, str]]:
 
 def pin_name(netlist: Netlist, pin: str) -> str:
     """A part with one pin goes by its own name."""
-    return part_of(pin) if len(netlist.pins_of.get(part_of(pin), ())) == 1 else pin
+    return get_part_path(pin) if len(netlist.pins_of.get(get_part_path(pin), ())) == 1 else pin
 
 
 def is_driver(netlist: Netlist, pin: str) -> bool:
     """It is the output of a transmitter or an amplifier."""
-    part = part_of(pin)
-    return netlist.instance(part).kind.role in EMITTERS and pin == last_pin(netlist, part)
+    part = get_part_path(pin)
+    return netlist.instance(part).kind.role in DRIVING_ROLES and pin == last_pin(netlist, part)
 
 
 def carrier_names(waves: Waves) -> list[str]:
     """Each carrier by the first transmitter on it."""
-    return [next(path for path, own in waves.own_carrier.items() if own[0, n]) for n in range(waves.crest.shape[1])]
+    return [
+        next(path for path, own in waves.own_carrier.items() if own[0, n]) for n in range(waves.crest_factor.shape[1])
+    ]
 
 
 def short_frequency(frequency_hz: float) -> str:
@@ -49,7 +51,7 @@ def short_frequency(frequency_hz: float) -> str:
 
 def usual_paths(netlist: Netlist, *, with_loads: bool = True) -> list[Transmission]:
     """From each transmitter to each output, and to the loads as well while that leaves the plot readable."""
-    ports = netlist.with_role(Role.PORT)
+    ports = netlist.list_paths_with_role(Role.PORT)
     sources = _one_of_each_carrier_first(netlist) or ports[:1]
     outputs = [path for path in one_pin_parts(netlist, Role.OUTPUT, Role.PORT) if path not in sources]
     loads = one_pin_parts(netlist, Role.LOAD)
@@ -62,7 +64,7 @@ def usual_paths(netlist: Netlist, *, with_loads: bool = True) -> list[Transmissi
 def usual_matches(waves: Waves) -> list[PassiveMatch]:
     """What each transmitter and amplifier works into; of too many to show, the worst matched."""
     netlist = waves.netlist
-    parts = netlist.with_role(*EMITTERS) or netlist.with_role(Role.PORT)[:MOST_TRACES]
+    parts = netlist.list_paths_with_role(*DRIVING_ROLES) or netlist.list_paths_with_role(Role.PORT)[:MOST_TRACES]
     if len(parts) > MOST_TRACES:
         worst = sorted(parts, key=lambda part: -round(float(np.nan_to_num(waves.vswr(part)[0], posinf=1e9)), 3))
         parts = sorted(worst[:MOST_TRACES], key=parts.index)
@@ -74,7 +76,7 @@ def match_at(waves: Waves, pin: str) -> PassiveMatch:
     if is_driver(waves.netlist, pin):
         return PassiveMatch(pin)
     into_w, out_w = waves.incident_w(pin).sum(), waves.outgoing_w(pin).sum()
-    is_port = waves.netlist.instance(part_of(pin)).kind.role is Role.PORT
+    is_port = waves.netlist.instance(get_part_path(pin)).kind.role is Role.PORT
     return PassiveMatch(pin, into=not is_port if np.isclose(into_w, out_w, atol=0) else bool(into_w > out_w))
 
 
@@ -92,10 +94,10 @@ def probe_name(netlist: Netlist, probe: Transmission | PassiveMatch) -> str:
         return f"{probe.source} → {name}"
     if probe.into:
         return f"into {name}"
-    return part_of(probe.pin) if is_driver(netlist, probe.pin) else f"out of {name}"
+    return get_part_path(probe.pin) if is_driver(netlist, probe.pin) else f"out of {name}"
 
 
 def _one_of_each_carrier_first(netlist: Netlist) -> list[str]:
-    sources = netlist.with_role(Role.SOURCE)
+    sources = netlist.list_paths_with_role(Role.SOURCE)
     firsts = [min(group, key=sources.index) for group in netlist.group_by_carrier(sources)]
     return sources if len(sources) <= MOST_TRACES else sorted(firsts, key=sources.index)

@@ -20,7 +20,7 @@ from combiner_designer.gui.widgets.table import Cell, Column, DataTable, Row
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_number, natural_unit
 from combiner_designer.model.units import FREQUENCY
-from combiner_designer.solver.traces import PassiveMatch, Transmission, traceable
+from combiner_designer.solver.traces import PassiveMatch, Transmission, can_trace
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.bench.analyser import too_coarse
 
@@ -79,7 +79,7 @@ class ResponsePanel(Instrument):
                 else probes.usual_paths(waves.netlist, with_loads=not scale.of_delays)
             )
             self._probes = self._chosen.get(scale.of_matches, [*usual])
-        live = [probe for probe in self._probes if traceable(waves.netlist, probe)]
+        live = [probe for probe in self._probes if can_trace(waves.netlist, probe)]
         extra_hz = self._extra_hz()
         if not self.swept(list(dict.fromkeys([*(trace_of(probe, scale) for probe in live), *live])), extra_hz):
             return

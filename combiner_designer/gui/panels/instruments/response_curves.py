@@ -12,7 +12,7 @@ from combiner_designer.gui.panels.instruments import probes
 from combiner_designer.gui.panels.instruments.comparisons import Frozen, Overlay
 from combiner_designer.gui.panels.instruments.scales import ResponseScale
 from combiner_designer.gui.widgets.plot import Curve
-from combiner_designer.model.circuit import part_of
+from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.formatting import round_step
 from combiner_designer.solver.traces import GroupDelay, PassiveMatch, Trace, Transmission
 from combiner_designer.solver.waves import Waves
@@ -61,7 +61,7 @@ def modelled(
     carriers, x, shown = (waves.frequency_hz[0] / unit_hz).tolist(), solution.frequency_hz / unit_hz, []
     for n, probe in enumerate(live):
         trace = trace_of(probe, scale)
-        own = waves.own_carrier.get(probe.source if isinstance(probe, Transmission) else part_of(probe.pin))
+        own = waves.own_carrier.get(probe.source if isinstance(probe, Transmission) else get_part_path(probe.pin))
         own_x = carriers[own.argmax()] if own is not None and own.any() else _only(carriers)
         exact = dict(zip(carriers, scale.convert(solution.at_carriers[trace]).tolist(), strict=True))
         curve = Curve(probes.probe_name(waves.netlist, probe), x, scale.convert(solution.traces[trace]), n)

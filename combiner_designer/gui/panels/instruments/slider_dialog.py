@@ -17,14 +17,14 @@ from combiner_designer.gui.panels.instruments.slider_edits import with_values
 from combiner_designer.gui.styling import restyle
 from combiner_designer.gui.text import plain_label
 from combiner_designer.gui.widgets.value_field import ValueField
-from combiner_designer.model.controls import control_at
+from combiner_designer.model.controls import get_control
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Plant, Slider
 
 
 class RangeDialog(QDialog):
     def __init__(self, plant: Plant, slider: Slider, parent: QWidget) -> None:
-        self._control = control_at(plant, slider.paths[0])
+        self._control = get_control(plant, slider.paths[0])
         super().__init__(parent)
         self._plant, self.slider = plant, slider
         self.setWindowTitle("Slider")

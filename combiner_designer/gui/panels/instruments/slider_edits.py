@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from combiner_designer.model.circuit import part_of
-from combiner_designer.model.controls import Control, control_at
+from combiner_designer.model.circuit import get_part_path
+from combiner_designer.model.controls import Control, get_control
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.instances import find
-from combiner_designer.model.parsing import parse_real, unit_typed
+from combiner_designer.model.instances import find_instance
+from combiner_designer.model.parsing import extract_unit, parse_real
 from combiner_designer.model.plant import Plant, Slider
 from combiner_designer.model.units import CURRENT, RESISTANCE
 
@@ -64,7 +64,7 @@ def usual_scale(control: Control) -> Scale:
 
 def scale_between(control: Control, minimum: str | float, maximum: str | float, logarithmic: bool) -> Scale:
     """Raises InputError for a range that cannot be used."""
-    low, high = control.number(minimum), control.number(maximum)
+    low, high = control.from_text(minimum), control.from_text(maximum)
     if high - low <= 1e-9 * abs(high):
         raise InputError("the range must end above its start")
     if logarithmic and low <= 0:
@@ -74,9 +74,9 @@ def scale_between(control: Control, minimum: str | float, maximum: str | float, 
 
 def scale_of(plant: Plant, slider: Slider) -> Scale:
     """The slider's range, widened to hold a value that was typed outside it."""
-    control = control_at(plant, slider.paths[0])
-    if control.key.name not in find(plant, part_of(control.path)).part.values:
-        control = replace(control, unit=unit_typed(slider.maximum).replace(" ", "") or control.unit)
+    control = get_control(plant, slider.paths[0])
+    if control.key.name not in find_instance(plant, get_part_path(control.path)).part.values:
+        control = replace(control, unit=extract_unit(slider.maximum).replace(" ", "") or control.unit)
     scale = scale_between(control, slider.minimum, slider.maximum, slider.logarithmic)
     low = scale.low if scale.logarithmic and control.value <= 0 else min(scale.low, control.value)
     return replace(scale, low=low, high=max(scale.high, control.value))
@@ -95,9 +95,9 @@ def with_slider(plant: Plant, index: int, slider: Slider | None) -> Plant:
 
 def pinned(plant: Plant, paths: Sequence[str]) -> Plant:
     """With a new slider for these values, which all take the first one's."""
-    control = control_at(plant, paths[0])
+    control = get_control(plant, paths[0])
     scale = usual_scale(control)
-    ends = control.typed(scale.low, 6), control.typed(scale.high, 6)
+    ends = control.to_text(scale.low, 6), control.to_text(scale.high, 6)
     scale_between(control, *ends, scale.logarithmic)
     plant = unpinned(plant, control.path)
     slider = Slider(" ".join(control.path.rsplit(".", 1)).replace("_", " "), (control.path,), *ends, scale.logarithmic)
@@ -111,7 +111,7 @@ def sliders_like(plant: Plant, path: str) -> list[Slider]:
 
 def can_gang(plant: Plant, path: str, other: str) -> bool:
     try:
-        first, second = control_at(plant, path), control_at(plant, other)
+        first, second = get_control(plant, path), get_control(plant, other)
     except InputError:
         return False
     return first.quantity is second.quantity and first.physical == second.physical
@@ -119,7 +119,7 @@ def can_gang(plant: Plant, path: str, other: str) -> bool:
 
 def ganged(plant: Plant, leader: str, paths: Sequence[str]) -> Plant:
     """With `paths` joined to the slider that sets `leader`, and set to its value."""
-    first = control_at(plant, leader)
+    first = get_control(plant, leader)
     for path in paths:
         if not can_gang(plant, leader, path):
             raise InputError(f"{path} is not the same kind of value as {leader}, so one slider cannot set both")
@@ -128,7 +128,7 @@ def ganged(plant: Plant, leader: str, paths: Sequence[str]) -> Plant:
     # A saved range must be valid for every value that it sets.
     for typed in (slider.minimum, slider.maximum):
         with_values(plant, paths, typed)
-    plant = with_values(plant, paths, first.typed(first.value))
+    plant = with_values(plant, paths, first.to_text(first.value))
     return with_slider(plant, index, replace(slider, paths=(*slider.paths, *paths)))
 
 

@@ -24,8 +24,8 @@ from combiner_designer.gui.text import menu_text, plain_label, plain_tip
 from combiner_designer.gui.widgets.exports import menu_button
 from combiner_designer.gui.widgets.gesture_slider import GestureSlider
 from combiner_designer.gui.widgets.value_field import ValueField
-from combiner_designer.model.circuit import part_of
-from combiner_designer.model.controls import control_at
+from combiner_designer.model.circuit import get_part_path
+from combiner_designer.model.controls import get_control
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Plant, Slider
 
@@ -106,7 +106,7 @@ class SliderRow(QWidget):
         slider = plant.sliders[self._index]
         self.name.setText(slider.name + (f"  (×{len(slider.paths)})" if len(slider.paths) > 1 else ""))
         try:
-            controls = [control_at(plant, path) for path in slider.paths]
+            controls = [get_control(plant, path) for path in slider.paths]
             if not self.handle.moving:
                 self._use(slider_edits.scale_of(plant, slider))
         except InputError as error:
@@ -115,7 +115,7 @@ class SliderRow(QWidget):
         else:
             first = controls[0]
             if self.field and self._scale:
-                self.field.set_typed(self._scale.control.typed(first.value, 10))
+                self.field.set_typed(self._scale.control.to_text(first.value, 10))
             apart = [each.path for each in controls if abs(each.value - first.value) > 1e-9 * abs(first.value)]
             held = [path for path in slider.paths if path in self._workspace.overlay.values]
             self._say(
@@ -141,7 +141,7 @@ class SliderRow(QWidget):
         self.handle.setRange(0, scale.steps)
         self.handle.setPageStep(scale.steps // 200 * 10)
         self.handle.setValue(scale.position(control.value))
-        ends = f"{control.typed(scale.low, 6)} to {control.typed(scale.high, 6)}"
+        ends = f"{control.to_text(scale.low, 6)} to {control.to_text(scale.high, 6)}"
         tip = plain_tip(f"{', '.join(self._slider.paths)}: {ends}.\nHold Shift to move finely; Escape cancels a drag.")
         self.handle.setToolTip(tip)
         self.name.setToolTip(tip)
@@ -154,12 +154,12 @@ class SliderRow(QWidget):
     def _preview(self, position: int) -> None:
         if scale := self._scale:
             in_decibels = scale.control.quantity.unit(scale.control.unit).decibels
-            typed = scale.control.typed(scale.number(position), 5 if in_decibels else 12)
+            typed = scale.control.to_text(scale.number(position), 5 if in_decibels else 12)
             try:
                 self._workspace.preview(with_values(self._workspace.committed, self._slider.paths, typed))
             except InputError as error:
                 self._say(str(error))
-                self.handle.setValue(scale.position(control_at(self._workspace.plant, scale.control.path).value))
+                self.handle.setValue(scale.position(get_control(self._workspace.plant, scale.control.path).value))
 
     def _type(self, typed: str) -> None:
         assert self.field is not None
@@ -173,7 +173,7 @@ class SliderRow(QWidget):
         leader = slider.paths[0]
         menu.addAction("Name and Range…", self._ask_range)
         menu.addAction("Plot a Reading Against It", partial(plot_against, self._host, leader))
-        menu.addAction("Show the Part", partial(self._workspace.reveal, part_of(leader)))
+        menu.addAction("Show the Part", partial(self._workspace.reveal, get_part_path(leader)))
         menu.addSeparator()
         for other in slider_edits.sliders_like(plant, leader):
             gang = partial(slider_edits.ganged, leader=leader, paths=other.paths)

@@ -16,11 +16,11 @@ from combiner_designer.gui.panels.instruments.scales import phase_deg, signed, v
 from combiner_designer.gui.widgets.exports import Numbers
 from combiner_designer.gui.widgets.smith_chart import Locus, SmithChart, Spot
 from combiner_designer.gui.widgets.table import Cell, Column, DataTable
-from combiner_designer.model.circuit import part_of
+from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_number, format_vswr
 from combiner_designer.solver.traces import ActiveMatch, PassiveMatch
-from combiner_designer.solver.waves import Waves, vswr_of
+from combiner_designer.solver.waves import Waves, vswr_from_powers
 
 _TRANSMITTERS, _SELECTED = 0, 1
 _FOLLOWING = ("Transmitters", _TRANSMITTERS), ("Selected pin", _SELECTED)
@@ -149,7 +149,7 @@ class SmithPanel(Instrument):
         return loci
 
     def _cells(self, spot: Spot) -> list[Cell]:
-        ratio = float(vswr_of(1.0, abs(spot.gamma) ** 2))
+        ratio = float(vswr_from_powers(1.0, abs(spot.gamma) ** 2))
         angle = f" ∠ {signed(phase_deg(spot.gamma), 1, '°')}" if abs(spot.gamma) >= 5e-5 else ""
         return [
             Cell(format_vswr(ratio), ratio),
@@ -174,7 +174,9 @@ class SmithPanel(Instrument):
         headings = "Trace", "Frequency (Hz)", "Γ real", "Γ imaginary", "R (ohm)", "X (ohm)", "VSWR"
         rows: list[list[str | float]] = []
         for label, frequency_hz, gamma, _, _ in self.plot.loci:
-            for frequency, point, ratio in zip(frequency_hz, gamma, vswr_of(1.0, abs(gamma) ** 2), strict=True):
+            for frequency, point, ratio in zip(
+                frequency_hz, gamma, vswr_from_powers(1.0, abs(gamma) ** 2), strict=True
+            ):
                 if np.isfinite(point):
                     z = impedance_of(point, self.plot.z0_ohm)
                     rows.append([label, frequency, point.real, point.imag, z.real, z.imag, ratio])
@@ -199,7 +201,7 @@ class SmithPanel(Instrument):
 def _views(waves: Waves, match: PassiveMatch, running: bool) -> list[_View]:
     """A locus for each carrier that runs this way through the pin; with none, the passive match."""
     name, pin = probes.probe_name(waves.netlist, match), match.pin
-    own = None if match.into else waves.own_carrier.get(part_of(pin))
+    own = None if match.into else waves.own_carrier.get(get_part_path(pin))
     if own is not None and own.any():
         carriers = forward = np.flatnonzero(own[0]).tolist()
     else:

@@ -20,11 +20,11 @@ from combiner_designer.gui.widgets.cursor_plot import CursorPlot, Mark
 from combiner_designer.gui.widgets.plot import Curve, round_range
 from combiner_designer.gui.widgets.table import Cell, Column, DataTable, Row
 from combiner_designer.gui.workspace import electrical
-from combiner_designer.model.circuit import part_of
-from combiner_designer.model.controls import Control, control_at, controls_of
+from combiner_designer.model.circuit import get_part_path
+from combiner_designer.model.controls import Control, get_control, list_controls
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_power, format_voltage, format_vswr, natural_unit
-from combiner_designer.model.kinds import EMITTERS, Role
+from combiner_designer.model.kinds import DRIVING_ROLES, Role
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.units import POWER, VOLTAGE
 from combiner_designer.solver.netlist import Netlist
@@ -86,11 +86,11 @@ class ValuePlotPanel(StudyInstrument):
             self._offer_places(netlist, reading)
             self._offer_values(netlist)
         paths, places = self.key.value, self.place.value
-        controls = [control_at(plant, path) for path in paths]
+        controls = [get_control(plant, path) for path in paths]
         control, self._now = controls[0], controls[0].value
         scale = self._scale(control)
         # The curve does not depend on where the varied value stands, so dragging its slider moves only the mark.
-        fixed = with_values(plant, paths, control.typed(scale.low))
+        fixed = with_values(plant, paths, control.to_text(scale.low))
         numbers = (np.geomspace if scale.logarithmic else np.linspace)(scale.low, scale.high, _POINTS)
         names = [probes.pin_name(netlist, place) if reading.taken_at == "pin" else place for place in places]
 
@@ -99,7 +99,7 @@ class ValuePlotPanel(StudyInstrument):
             return _Result(scale, paths, reading, names, *swept)
 
         # A measured file can change on disk while the plant stays the same.
-        measured = [element.values for element in netlist.elements.values() if element.instance.kind.attach]
+        measured = [element.values for element in netlist.elements.values() if element.instance.kind.load_data]
         self.study(
             (electrical(fixed), measured, paths, scale.low, scale.high, scale.logarithmic, reading, places), work
         )
@@ -146,10 +146,10 @@ class ValuePlotPanel(StudyInstrument):
         usual = slider_edits.usual_scale(control)
         with suppress(InputError):  # An edit can outdate a slider's range; the slider itself says so.
             usual = slider_edits.scale_of(plant, slider) if slider else usual
-        suggested = control.typed(usual.low, 6), control.typed(usual.high, 6)
+        suggested = control.to_text(usual.low, 6), control.to_text(usual.high, 6)
         # A range that is only a guess round the present value would slide away whenever that is changed.
         ends = self.range.ends((self.key.value, control.physical), control.key, suggested, follow=bool(slider))
-        low, high = map(control.number, ends)
+        low, high = map(control.from_text, ends)
         return slider_edits.scale_between(control, *ends, usual.logarithmic and 0 < 2 * low < high)
 
     def _offer_places(self, netlist: Netlist, reading: Reading) -> None:
@@ -157,8 +157,8 @@ class ValuePlotPanel(StudyInstrument):
         groups = {
             "All ends": ends,
             "Outputs": probes.one_pin_parts(netlist, Role.OUTPUT, Role.PORT),
-            "Loads": netlist.with_role(Role.LOAD),
-            "Sources": netlist.with_role(*EMITTERS),
+            "Loads": netlist.list_paths_with_role(Role.LOAD),
+            "Sources": netlist.list_paths_with_role(*DRIVING_ROLES),
         }
         singles = [(path, path) for path in netlist.instances]
         if reading.taken_at == "pin":
@@ -174,17 +174,17 @@ class ValuePlotPanel(StudyInstrument):
 
     def _offer_values(self, netlist: Netlist) -> None:
         plant = netlist.plant
-        sliders = [each for each in plant.sliders if all(part_of(p) in netlist.instances for p in each.paths)]
+        sliders = [each for each in plant.sliders if all(get_part_path(p) in netlist.instances for p in each.paths)]
         gangs = [slider for slider in sliders if len(slider.paths) > 1]
         wanted, self._asked_value = self._asked_value, None
         if wanted is None and self.part.value not in (*netlist.instances, *(gang.paths for gang in gangs)):
             wanted = sliders[0].paths[0] if sliders else _usual_value(netlist)
-        owner = next((gang.paths for gang in gangs if wanted in gang.paths), wanted and part_of(wanted))
+        owner = next((gang.paths for gang in gangs if wanted in gang.paths), wanted and get_part_path(wanted))
         self.part.offer([(gang.name, gang.paths) for gang in gangs] + [(p, p) for p in netlist.instances], owner)
         if isinstance(self.part.value, tuple):
             self.key.offer([("ganged", self.part.value)])
         else:
-            controls = controls_of(netlist.instances[self.part.value])
+            controls = list_controls(netlist.instances[self.part.value])
             self.key.offer([(each.key.name.replace("_", " "), (each.path,)) for each in controls], (wanted,))
 
     def _read_out(self) -> None:
@@ -197,7 +197,7 @@ class ValuePlotPanel(StudyInstrument):
         spots += [(f"M{n}", x) for n, x in enumerate(plot.markers, 1)]
         steps = [self._step_at(x) for _, x in spots]
         dbm = self.workspace.display.dbm
-        at = (Cell(scale.control.typed(numbers[n], 6), colour="muted") for n in steps)
+        at = (Cell(scale.control.to_text(numbers[n], 6), colour="muted") for n in steps)
         rows: list[Row] = [[Cell("At", colour="muted"), *at]]
         for colour, (name, row) in enumerate(zip(names, values, strict=True)):
             cells = (Cell(_text(row[n], reading, dbm), row[n]) for n in steps)
@@ -209,7 +209,7 @@ class ValuePlotPanel(StudyInstrument):
     def _offer_value(self, menu: QMenu) -> None:
         if self.plot.menu_x is not None and not self.plot.exports.blocked():
             scale, paths, _, _, numbers, _ = self.result
-            typed = scale.control.typed(numbers[self._step_at(self.plot.menu_x)], 8)
+            typed = scale.control.to_text(numbers[self._step_at(self.plot.menu_x)], 8)
             change = partial(with_values, paths=paths, typed=typed)
             menu.addAction(f"Set the Value to {typed}", partial(self.workspace.edit, f"Set {paths[0]}", change))
 
@@ -225,7 +225,7 @@ def _usual_value(netlist: Netlist) -> str:
         for key in instance.kind.keys.values():
             if key.travel and key.continuous:
                 return f"{path}.{key.name}"
-    sources = netlist.with_role(Role.AMPLIFIER) or netlist.with_role(Role.SOURCE)
+    sources = netlist.list_paths_with_role(Role.AMPLIFIER) or netlist.list_paths_with_role(Role.SOURCE)
     if not sources:
         raise InputError("Add a transmitter, and any reading can be plotted against any value.")
     last = netlist.instances[sources[-1]]

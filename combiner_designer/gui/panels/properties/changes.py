@@ -10,10 +10,10 @@ import numpy as np
 from combiner_designer.drawing.editing.refitting import refitted
 from combiner_designer.drawing.symbols.lookup import symbol_for
 from combiner_designer.gui.widgets.value_field import shown_text
-from combiner_designer.model.circuit import Typed
-from combiner_designer.model.edits import circuit_at, with_circuit
+from combiner_designer.model.circuit import RawValue
+from combiner_designer.model.edits import get_circuit, with_circuit
 from combiner_designer.model.formatting import format_value
-from combiner_designer.model.instances import Instance, find, with_typed
+from combiner_designer.model.instances import Instance, find_instance, with_raw_value
 from combiner_designer.model.keys import Key
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.units import FREQUENCY, Length
@@ -24,10 +24,10 @@ def shared_keys(instances: Sequence[Instance]) -> tuple[Key, ...]:
     kinds = {instance.kind for instance in instances}
 
     def alike(key: Key, other: Key | None) -> bool:
-        return other is not None and (key.quantity, key.choices, key.many) == (
+        return other is not None and (key.quantity, key.choices, key.is_list) == (
             other.quantity,
             other.choices,
-            other.many,
+            other.is_list,
         )
 
     keys = instances[0].kind.keys.values()
@@ -43,7 +43,7 @@ def value_in_effect(instance: Instance, name: str) -> str:
         value = _inferred(key, instance)
     elif key.default is not None:
         return shown_text(key, key.default, digits=5)
-    if key.quantity is None or value is None or key.many:
+    if key.quantity is None or value is None or key.is_list:
         return value if isinstance(value, str) else ""
     if not isinstance(value, Length) and not math.isfinite(abs(value)):
         return ""
@@ -52,19 +52,21 @@ def value_in_effect(instance: Instance, name: str) -> str:
     return format_value(value, key.quantity, 8 if key.quantity is FREQUENCY else 4)
 
 
-def with_values(plant: Plant, path: str, values: Mapping[str, Typed | None], *, in_definition: bool = False) -> Plant:
+def with_values(
+    plant: Plant, path: str, values: Mapping[str, RawValue | None], *, in_definition: bool = False
+) -> Plant:
     """Inside a block this changes the one instance, or with `in_definition` every instance."""
-    before, symbol = plant, symbol_for(find(plant, path))
+    before, symbol = plant, symbol_for(find_instance(plant, path))
     for key, typed in values.items():
         if in_definition:
             scope, _, name = path.rpartition("/")
-            circuit = circuit_at(plant, scope)
-            parts = {**circuit.parts, name: with_typed(circuit.parts[name], key, typed)}
+            circuit = get_circuit(plant, scope)
+            parts = {**circuit.parts, name: with_raw_value(circuit.parts[name], key, typed)}
             # This instance's own value would hide the change.
             plant = with_circuit(plant, scope, replace(circuit, parts=parts)).with_value(f"{path}.{key}", None)
         else:
             plant = plant.with_value(f"{path}.{key}", typed)
-    return plant if symbol_for(find(plant, path)).pins == symbol.pins else refitted(before, plant)
+    return plant if symbol_for(find_instance(plant, path)).pins == symbol.pins else refitted(before, plant)
 
 
 def _inferred(key: Key, instance: Instance) -> Any:

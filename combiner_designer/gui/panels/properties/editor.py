@@ -9,7 +9,7 @@ from combiner_designer.gui.panels.properties.plant_form import PlantForm
 from combiner_designer.gui.panels.properties.readings import Line, Readings, reading_lines
 from combiner_designer.gui.panels.properties.rows import heading, title_of
 from combiner_designer.gui.widgets.value_field import ValueField
-from combiner_designer.model.instances import find
+from combiner_designer.model.instances import find_instance
 
 
 class PropertyEditor(QWidget):
@@ -78,7 +78,7 @@ class PropertyEditor(QWidget):
 
     def _show_parts(self, afresh: bool) -> None:
         plant = self._workspace.plant
-        instances = [find(plant, path) for path in self._workspace.selection]
+        instances = [find_instance(plant, path) for path in self._workspace.selection]
         shape = form_shape(plant, instances)
         if self.part_form and shape == self._shape:
             self.part_form.show_parts(instances, afresh=afresh)

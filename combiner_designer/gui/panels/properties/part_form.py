@@ -13,10 +13,10 @@ from combiner_designer.gui.panels.properties.changes import shared_keys, value_i
 from combiner_designer.gui.panels.properties.rows import Row, add_wide, new_grid, remark, title_of
 from combiner_designer.gui.text import plain_label, plain_tip
 from combiner_designer.gui.widgets.value_field import ValueField, shown_text
-from combiner_designer.model.circuit import Typed
-from combiner_designer.model.edits import block_name, circuit_at
+from combiner_designer.model.circuit import RawValue
+from combiner_designer.model.edits import get_block_name, get_circuit
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.instances import Instance, find
+from combiner_designer.model.instances import Instance, find_instance
 from combiner_designer.model.keys import Key
 from combiner_designer.model.kinds import list_block_keys
 from combiner_designer.model.plant import Plant
@@ -27,7 +27,7 @@ _NAME_KEY = Key("name", None, "The name that wires, sliders and readings know th
 def form_shape(plant: Plant, instances: Sequence[Instance]) -> tuple[object, ...]:
     """Selections of equal shape can share one form."""
     scopes = {instance.path.rpartition("/")[0] for instance in instances}
-    blocks = {block_name(plant, scope) for scope in scopes}
+    blocks = {get_block_name(plant, scope) for scope in scopes}
     return {instance.kind for instance in instances}, len(instances) > 1, blocks, tuple(plant.blocks)
 
 
@@ -102,7 +102,7 @@ class PartForm(QWidget):
         return box
 
     def _add_reach(self, grid: QGridLayout) -> QComboBox | None:
-        blocks = {block_name(self._workspace.plant, path.rpartition("/")[0]) for path in self._paths}
+        blocks = {get_block_name(self._workspace.plant, path.rpartition("/")[0]) for path in self._paths}
         if None in blocks:
             return None
         tip = "Change a value in this one instance of the block, or in the definition that every instance shares"
@@ -131,7 +131,7 @@ class PartForm(QWidget):
             return f"The scenario on show makes this {shown_text(self.rows[key].key, trial)}."
         scope, _, name = path.rpartition("/")
         if scope and self.name:
-            defined = circuit_at(self._workspace.plant, scope).parts[name].values.get(key)
+            defined = get_circuit(self._workspace.plant, scope).parts[name].values.get(key)
             if defined != self._instances[0].part.values.get(key):
                 return f"Set for {scope} alone; the block has {shown_text(self.rows[key].key, defined) or 'none'}."
         return ""
@@ -150,7 +150,7 @@ class PartForm(QWidget):
         return self.reach is not None and self.reach.currentIndex() == 1
 
     def _set(self, key: Key, text: str) -> None:
-        typed = tuple(item.strip() for item in text.split(";")) if key.many and text else text or None
+        typed = tuple(item.strip() for item in text.split(";")) if key.is_list and text else text or None
         self._change(f"Set {title_of(key.name)}", lambda instance: {key.name: typed})
 
     def _use_preset(self, box: QComboBox, index: int) -> None:
@@ -162,13 +162,13 @@ class PartForm(QWidget):
             except InputError as error:
                 self._workspace.refused.emit(str(error))
 
-    def _change(self, description: str, values_for: Callable[[Instance], Mapping[str, Typed | None]]) -> None:
+    def _change(self, description: str, values_for: Callable[[Instance], Mapping[str, RawValue | None]]) -> None:
         plant = self._workspace.committed
         for path in self._paths:
-            plant = with_values(plant, path, values_for(find(plant, path)), in_definition=self._in_definition)
+            plant = with_values(plant, path, values_for(find_instance(plant, path)), in_definition=self._in_definition)
         self._workspace.commit(description, plant)
         # An edit that changes nothing, such as clearing an inherited value, sends no signal.
-        self.show_parts([find(plant, path) for path in self._paths], afresh=False)
+        self.show_parts([find_instance(plant, path) for path in self._paths], afresh=False)
 
     def _rename(self, name: str) -> None:
         self._workspace.rename(self._paths[0], name)

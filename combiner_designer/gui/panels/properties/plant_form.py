@@ -15,7 +15,7 @@ from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.keys import Key
 from combiner_designer.model.plant import FREQUENCY_KEY, POINTS_KEY, START_KEY, STOP_KEY, Z0_KEY, Plant, Sweep
 from combiner_designer.model.validation import validate
-from combiner_designer.solver.bands import sweep_band
+from combiner_designer.solver.bands import choose_sweep_band
 
 _TITLE_KEY = Key("title", None, "The plant's name in drawings and reports.")
 _SWEEP_KEYS = (START_KEY, STOP_KEY, POINTS_KEY)
@@ -53,7 +53,7 @@ class PlantForm(QWidget):
         waves = self._workspace.solution.waves
         if waves and plant.sweep is None:
             with suppress(InputError):
-                start_hz, stop_hz, points = sweep_band(waves.netlist)
+                start_hz, stop_hz, points = choose_sweep_band(waves.netlist)
                 return format_frequency(start_hz), format_frequency(stop_hz), str(points)
         return "", "", str(Sweep.points)
 

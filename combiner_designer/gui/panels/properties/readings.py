@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from combiner_designer.gui.theme import theme
 from combiner_designer.model.formatting import format_power, format_voltage, format_vswr
-from combiner_designer.model.kinds import EMITTERS, Role
+from combiner_designer.model.kinds import DRIVING_ROLES, Role
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.ratings import STRESS_NAMES, Margin, stress
 
@@ -35,7 +35,7 @@ def reading_lines(waves: Waves, path: str, *, dbm: bool) -> Iterator[Line]:
     passes = role is Role.PATH
     gives = "Adds" if role is Role.AMPLIFIER else "Delivers"
     yield Line(gives if power_w < 0 else "Heat" if passes else "Absorbs", watts(abs(power_w)))
-    if role in EMITTERS:
+    if role in DRIVING_ROLES:
         yield Line("VSWR", format_vswr(float(waves.vswr(path)[0])))
     if role is Role.SOURCE and waves.frequency_hz.shape[-1] > 1:
         yield Line("VSWR, all carriers", format_vswr(float(waves.broadband_vswr(path)[0])))

@@ -11,7 +11,7 @@ from combiner_designer.gui.icons import set_icon
 from combiner_designer.gui.styling import restyle
 from combiner_designer.gui.text import plain_label, plain_tip
 from combiner_designer.gui.widgets.value_field import ValueField, shown_text
-from combiner_designer.model.circuit import Typed
+from combiner_designer.model.circuit import RawValue
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.keys import Key
 
@@ -60,11 +60,11 @@ class Row(QObject):
         self.key = key
         self._apply = apply
         self._note = ""
-        self._shown: Typed | None = None
+        self._shown: RawValue | None = None
         self._grid, self._line = grid, grid.rowCount()
         self.label = plain_label(title or title_of(key.name), wrap=True)
         self.label.setToolTip(plain_tip(key.help))
-        self.field = self._choice() if key.choices and not key.many else self._text_field()
+        self.field = self._choice() if key.choices and not key.is_list else self._text_field()
         self.field.setObjectName(key.name)
         self.field.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.field.setMinimumWidth(70)
@@ -93,7 +93,9 @@ class Row(QObject):
         self.label.customContextMenuRequested.connect(pop_up)
         self._grid.addWidget(button, self._line, 2)
 
-    def show_value(self, typed: Typed | None, placeholder: str = "", note: str = "", *, afresh: bool = False) -> None:
+    def show_value(
+        self, typed: RawValue | None, placeholder: str = "", note: str = "", *, afresh: bool = False
+    ) -> None:
         """Text that is being typed, or was refused, stays until the value itself changes or `afresh` is given."""
         changed, self._shown, self._note = afresh or typed != self._shown, typed, note
         if isinstance(self.field, ValueField):

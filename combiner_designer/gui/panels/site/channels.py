@@ -14,7 +14,7 @@ from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.gui.widgets.value_field import ValueField
 from combiner_designer.model.circuit import Scalar
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.keys import plain_word
+from combiner_designer.model.keys import normalise_keyword
 from combiner_designer.studies.site.channel_limits import LIMIT_KEYS, with_limits
 from combiner_designer.studies.site.channels import ChannelTable, channel_table
 from combiner_designer.studies.site.tables import channel_rows, common_line_rows, heat_rows, isolation_rows
@@ -113,7 +113,7 @@ class ChannelsPanel(SitePanel):
         limits = self.workspace.plant.limits
         if limits != self._shown_limits:
             self._shown_limits = limits
-            typed = {plain_word(name): value for name, value in limits.items()}
+            typed = {normalise_keyword(name): value for name, value in limits.items()}
             for name, field in self.fields.items():
                 field.set_typed(typed.get(name))
             self.refresh()

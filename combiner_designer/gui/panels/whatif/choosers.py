@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QMenu
 
 from combiner_designer.gui.panels.whatif.menus import add_lazy_menu
 from combiner_designer.gui.text import menu_text
-from combiner_designer.model.controls import Control, controls_of
+from combiner_designer.model.controls import Control, list_controls
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.instances import Instance, walk
+from combiner_designer.model.instances import Instance, walk_instances
 from combiner_designer.model.plant import Plant
 from combiner_designer.studies.batches import slices
 
@@ -20,13 +20,13 @@ _LONGEST_MENU = 28
 def instances_of(plant: Plant) -> list[Instance]:
     """None, if the plant is too broken to list."""
     try:
-        return list(walk(plant))
+        return list(walk_instances(plant))
     except InputError:
         return []
 
 
 def variable_controls(instance: Instance) -> list[Control]:
-    return [control for control in controls_of(instance) if not control.is_rating]
+    return [control for control in list_controls(instance) if not control.is_rating]
 
 
 def add_choices(menu: QMenu, choices: Iterable[Choice]) -> None:

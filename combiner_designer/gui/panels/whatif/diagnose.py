@@ -14,11 +14,11 @@ from combiner_designer.gui.panels.whatif.panel import StudyPanel, show_rows
 from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.instances import Instance
-from combiner_designer.model.parsing import with_unit_shown
+from combiner_designer.model.parsing import append_default_unit
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.steady import solve_waves
+from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.diagnosis.meters import QUANTITIES, Site, usual_meters
 from combiner_designer.studies.diagnosis.rows import diagnosis_rows
 from combiner_designer.studies.diagnosis.study import Diagnosis, diagnose
@@ -66,7 +66,7 @@ class DiagnosePanel(StudyPanel):
 
     def work(self, plant: Plant) -> Callable[[Progress], Diagnosis]:
         readings = [f"{meter}={text}" for meter, text in self.readings.pairs() if text]
-        accuracy = with_unit_shown(self.accuracy.text(), "%")
+        accuracy = append_default_unit(self.accuracy.text(), "%")
         return lambda progress: diagnose(plant, readings, accuracy=accuracy, progress=progress)
 
     def show_result(self) -> None:

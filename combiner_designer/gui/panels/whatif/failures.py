@@ -12,7 +12,7 @@ from combiner_designer.gui.panels.whatif.panel import StudyPanel, show_rows
 from combiner_designer.gui.panels.whatif.scenario_dialog import ScenarioDialog
 from combiner_designer.gui.widgets.exports import menu_button
 from combiner_designer.gui.widgets.table import DataTable
-from combiner_designer.model.keys import plain_word
+from combiner_designer.model.keys import normalise_keyword
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.studies.cells import OVERLOADED
@@ -59,8 +59,13 @@ class FailuresPanel(StudyPanel):
 
     def work(self, plant: Plant) -> Callable[[Progress], FailureTable]:
         parts, depth = split_parts(plant, self.parts.text()), 1 + self.pairs.isChecked()
-        searched = {mode.name for each in instances_of(plant) for mode in each.faults if mode.unknown == "size"}
-        modes = [f"{mode}:{WORST}" if plain_word(mode) in searched else mode for mode in split_modes(self.modes.text())]
+        searched = {
+            mode.name for each in instances_of(plant) for mode in each.faults if mode.unknown_parameter == "size"
+        }
+        modes = [
+            f"{mode}:{WORST}" if normalise_keyword(mode) in searched else mode
+            for mode in split_modes(self.modes.text())
+        ]
         return lambda progress: failures(plant, depth=depth, parts=parts, modes=modes, progress=progress)
 
     def show_result(self) -> None:

@@ -29,7 +29,7 @@ class FaultDialog(QDialog):
         restyle(self.error, tone="danger")
         before = present if present and present.mode == mode.name else Fault(mode.name)
         self.size_field = self._field(mode.size, before.size) if mode.size else None
-        self.phase_field = self._field(_PHASE, before.phase) if mode.unknown == "phase" else None
+        self.phase_field = self._field(_PHASE, before.phase) if mode.unknown_parameter == "phase" else None
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)

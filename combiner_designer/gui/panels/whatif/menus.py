@@ -9,15 +9,15 @@ from PySide6.QtWidgets import QMenu
 
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.text import menu_text
-from combiner_designer.model.controls import control_at
+from combiner_designer.model.controls import get_control
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.faults import Fault
-from combiner_designer.model.instances import Instance, children, find, walk
+from combiner_designer.model.instances import Instance, find_instance, iter_children, walk_instances
 from combiner_designer.model.kinds import FaultMode, Role
 
 
 def fill_part_menu(host: Host, menu: QMenu, path: str) -> None:
-    instance = find(host.workspace.shown, path)
+    instance = find_instance(host.workspace.shown, path)
     if _can_fail(host, instance):
         _fill_faults(host, instance, menu.addMenu("Fail"))
     failed = [part for part in host.workspace.overlay.faults if f"{part}/".startswith(f"{path}/")]
@@ -33,7 +33,7 @@ def fill_pin_menu(host: Host, menu: QMenu, pin: str) -> None:
 
 def fill_value_menu(host: Host, menu: QMenu, path: str) -> None:
     try:
-        control_at(host.workspace.shown, path)
+        get_control(host.workspace.shown, path)
     except InputError:
         return
     menu.addAction("Tune This Value", lambda: _panel(host, "tune").add_control(path))
@@ -51,18 +51,18 @@ def _panel(host: Host, name: str) -> Any:
 
 
 def _can_fail(host: Host, instance: Instance) -> bool:
-    return bool(instance.faults) or any(inner.faults for inner in walk(host.workspace.shown, instance))
+    return bool(instance.faults) or any(inner.faults for inner in walk_instances(host.workspace.shown, instance))
 
 
 def _fill_faults(host: Host, instance: Instance, menu: QMenu) -> None:
     present = host.workspace.overlay.faults.get(instance.path)
     for mode in instance.faults:
-        asks = bool(mode.size) or mode.unknown == "phase"
+        asks = bool(mode.size) or mode.unknown_parameter == "phase"
         action = menu.addAction(mode.label + "…" * asks, partial(_fail, host, instance, mode, asks))
         if present and present.mode == mode.name:
             action.setCheckable(True)
             action.setChecked(True)
-    for inner in children(host.workspace.shown, instance):
+    for inner in iter_children(host.workspace.shown, instance):
         if _can_fail(host, inner):
             add_lazy_menu(menu, inner.path.rpartition("/")[2], partial(_fill_faults, host, inner))
 

@@ -18,7 +18,7 @@ from combiner_designer.gui.icons import set_icon
 from combiner_designer.gui.text import plain_tip
 from combiner_designer.gui.widgets.exports import menu_button
 from combiner_designer.gui.widgets.table import theme_colour
-from combiner_designer.model.parsing import unit_typed, with_unit_shown
+from combiner_designer.model.parsing import append_default_unit, extract_unit
 
 _HINT, _UNIT = Qt.ItemDataRole.UserRole, Qt.ItemDataRole.UserRole + 1
 
@@ -82,7 +82,7 @@ class PairList(QTableWidget):
                     self.setItem(row, 0, item)
                     self.setItem(row, 1, QTableWidgetItem())
                 self._item(row, 1).setData(_HINT, hint)
-                self._item(row, 1).setData(_UNIT, unit_typed(hint.rpartition("..")[2]))
+                self._item(row, 1).setData(_UNIT, extract_unit(hint.rpartition("..")[2]))
         self.edited.emit()
 
     def put(self, name: str, value: str) -> None:
@@ -91,7 +91,7 @@ class PairList(QTableWidget):
         item = self._item(self._rows()[name], 1)
         item.setText(value)
         with QSignalBlocker(self):
-            item.setData(_UNIT, unit_typed(value))
+            item.setData(_UNIT, extract_unit(value))
 
     def empty(self) -> None:
         self.setRowCount(0)
@@ -138,8 +138,8 @@ class PairList(QTableWidget):
 
     def _complete(self, item: QTableWidgetItem) -> None:
         start, dots, end = item.text().rpartition("..")
-        unit = "" if unit_typed(start) else item.data(_UNIT)
-        if unit and (text := start + dots + with_unit_shown(end, unit)) != item.text():
+        unit = "" if extract_unit(start) else item.data(_UNIT)
+        if unit and (text := start + dots + append_default_unit(end, unit)) != item.text():
             item.setText(text)
         self.edited.emit()
 

@@ -14,7 +14,7 @@ from combiner_designer.gui.widgets.exports import export_button
 from combiner_designer.gui.widgets.plot import Plot
 from combiner_designer.gui.widgets.table import Cell, Column, DataTable
 from combiner_designer.gui.workspace import electrical
-from combiner_designer.model.circuit import Typed
+from combiner_designer.model.circuit import RawValue
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.faults import Fault, Scenario
 from combiner_designer.model.plant import Plant
@@ -168,7 +168,7 @@ class StudyPanel(WhatIfPanel):
         under = f"On top of the what-if in force ({few(given, 3)}). " if given else ""
         self._said = under + text, tone, warnings
 
-    def lay_over(self, faults: Mapping[str, str], values: Mapping[str, Typed] | None = None) -> None:
+    def lay_over(self, faults: Mapping[str, str], values: Mapping[str, RawValue] | None = None) -> None:
         """Show a finding on the canvas."""
         if self.current:
             parsed = {part: Fault.parse(fault) for part, fault in faults.items()}

@@ -14,10 +14,10 @@ from combiner_designer.gui.panels.whatif.pair_list import PairList
 from combiner_designer.gui.styling import restyle
 from combiner_designer.gui.text import plain_label
 from combiner_designer.gui.widgets.value_field import shown_text
-from combiner_designer.model.circuit import Typed, split_path
-from combiner_designer.model.errors import InputError, quoted
+from combiner_designer.model.circuit import RawValue, split_path
+from combiner_designer.model.errors import InputError, quote
 from combiner_designer.model.faults import Fault, Scenario
-from combiner_designer.model.instances import Instance, find
+from combiner_designer.model.instances import Instance, find_instance
 from combiner_designer.model.limits import MAX_NAME_LENGTH
 
 
@@ -39,12 +39,12 @@ class ScenarioDialog(QDialog):
         )
         for part, fault in scenario.faults.items():
             self.rows.add(part, str(fault))
-        self._as_given: dict[tuple[str, str], Typed] = {}
+        self._as_given: dict[tuple[str, str], RawValue] = {}
         for path, typed in scenario.values.items():
             text = str(typed)
             with suppress(InputError):  # An edit has outdated it; saving says how.
                 part, key = split_path(path)
-                text = shown_text(find(plant, part).kind.key(key), typed)
+                text = shown_text(find_instance(plant, part).kind.key(key), typed)
             self._as_given[path, text] = typed
             self.rows.add(path, text)
         self.error = plain_label(wrap=True)
@@ -69,7 +69,7 @@ class ScenarioDialog(QDialog):
             if not name:
                 raise InputError("Give the scenario a name.")
             if name != self._named and name in plant.scenarios:
-                raise InputError(f"There is a scenario called {quoted(name)} already.")
+                raise InputError(f"There is a scenario called {quote(name)} already.")
             scenario = self._scenario()
             plant.with_scenario(scenario)
         except InputError as error:
@@ -100,7 +100,7 @@ class ScenarioDialog(QDialog):
     def _changes(self, instance: Instance) -> Iterator[Choice]:
         for mode in instance.faults:
             size = str(mode.size.default) if mode.size else None
-            fault = Fault(mode.name, size, "0 deg" if mode.unknown == "phase" else None)
+            fault = Fault(mode.name, size, "0 deg" if mode.unknown_parameter == "phase" else None)
             yield f"Fail: {mode.label.lower()}", partial(self.rows.put, instance.path, str(fault))
         for key in instance.kind.keys.values():
             for choice in key.choices if key.name in instance.kind.caption or len(key.choices) == 2 else ():
@@ -109,5 +109,5 @@ class ScenarioDialog(QDialog):
             if not control.key.advanced:
                 yield (
                     f"Set {control.key.name}",
-                    partial(self.rows.add, control.path, control.typed(control.value), edit=True),
+                    partial(self.rows.add, control.path, control.to_text(control.value), edit=True),
                 )

@@ -12,7 +12,7 @@ from combiner_designer.gui.panels.whatif.menus import add_lazy_menu
 from combiner_designer.gui.panels.whatif.pair_list import PairList
 from combiner_designer.gui.panels.whatif.panel import StudyPanel, show_rows
 from combiner_designer.gui.widgets.table import DataTable
-from combiner_designer.model.controls import Control, control_at
+from combiner_designer.model.controls import Control, get_control
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.instances import Instance
 from combiner_designer.model.parsing import parse_real
@@ -78,7 +78,7 @@ class TolerancePanel(StudyPanel):
         self.reading.clear()
 
     def add_spread(self, path: str) -> None:
-        self.spreads.add(path, _usual_spread(control_at(self.subject(), path)), edit=True)
+        self.spreads.add(path, _usual_spread(get_control(self.subject(), path)), edit=True)
 
     def work(self, plant: Plant) -> Callable[[Progress], _Study]:
         spreads = [f"{path}={size}" for path, size in self.spreads.pairs()]

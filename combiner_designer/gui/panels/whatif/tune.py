@@ -16,8 +16,8 @@ from combiner_designer.gui.styling import restyle
 from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.faults import Scenario
-from combiner_designer.model.kinds import EMITTERS, Role
-from combiner_designer.model.parsing import unit_typed
+from combiner_designer.model.kinds import DRIVING_ROLES, Role
+from combiner_designer.model.parsing import extract_unit
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.studies.tuning.adjustments import controls_affecting
@@ -27,9 +27,9 @@ from combiner_designer.studies.tuning.rows import tuning_rows
 from combiner_designer.studies.tuning.study import Tuning, tune
 
 _ROLES: dict[Aim, tuple[Role, ...]] = {
-    "minimize": (Role.LOAD, Role.OUTPUT, Role.PORT, *EMITTERS),
+    "minimize": (Role.LOAD, Role.OUTPUT, Role.PORT, *DRIVING_ROLES),
     "maximize": (Role.OUTPUT, Role.PORT, Role.LOAD),
-    "vswr": EMITTERS,
+    "vswr": DRIVING_ROLES,
 }
 
 
@@ -78,8 +78,8 @@ class TunePanel(StudyPanel):
         hint = ""
         with suppress(InputError):
             knob = parse_knobs(self.subject(), [name])[0]
-            low, high = (knob.controls[0].typed(end, 6) for end in (knob.low, knob.high))
-            hint = f"{low.removesuffix(unit_typed(high)).strip()}..{high}"
+            low, high = (knob.controls[0].to_text(end, 6) for end in (knob.low, knob.high))
+            hint = f"{low.removesuffix(extract_unit(high)).strip()}..{high}"
         self.controls.add_hinted({name: hint})
 
     def add_goal(self, aim: Aim, part: str) -> None:

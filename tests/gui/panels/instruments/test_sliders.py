@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication
 
 from combiner_designer.files.plant_file import parse_plant, plant_text
 from combiner_designer.gui.panels.instruments.slider_edits import Scale, pinned
-from combiner_designer.model.controls import control_at
+from combiner_designer.model.controls import get_control
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.plant import Slider
 from tests.support import case
@@ -19,7 +19,7 @@ def phase_plant():
 
 
 def value(bench, path):
-    return control_at(bench.workspace.plant, path).value
+    return get_control(bench.workspace.plant, path).value
 
 
 def drag(qtbot, handle, *shares):
@@ -127,7 +127,7 @@ def test_it_says_when_a_scenario_holds_its_value(bench):
     ("low", "high", "logarithmic"), [(0.3, 7.77, False), (97.03e6, 98.97e6, False), (1e-5, 0.1, True), (90, 110, True)]
 )
 def test_a_scale_rises_from_end_to_end_and_inverts(low, high, logarithmic):
-    scale = Scale(control_at(case("combiner"), "B.phase"), low, high, logarithmic)
+    scale = Scale(get_control(case("combiner"), "B.phase"), low, high, logarithmic)
     numbers = [scale.number(position) for position in range(scale.steps + 1)]
     assert (numbers[0], numbers[-1]) == (low, high)
     assert numbers == sorted(numbers)

@@ -13,7 +13,7 @@ WaveDefinition = Literal["power", "pseudo", "traveling"]
 """They differ only where the reference is complex."""
 
 
-def renormalised(s: Any, old_ohm: Any, new_ohm: Any, waves: WaveDefinition = "power") -> Any:
+def renormalise(s: Any, old_ohm: Any, new_ohm: Any, waves: WaveDefinition = "power") -> Any:
     """Each reference broadcasts against (frequency, port). The new one is real."""
     if np.all(np.equal(old_ohm, new_ohm)):
         return s
@@ -25,10 +25,10 @@ def renormalised(s: Any, old_ohm: Any, new_ohm: Any, waves: WaveDefinition = "po
         else:
             scale = np.sqrt(z) if waves == "traveling" else abs(z) / np.sqrt(z.real)
             voltage, current = scale * (one + s), scale * (one - s) / z
-    return scattering_from(voltage, current, new_ohm)
+    return convert_vi_to_s(voltage, current, new_ohm)
 
 
-def scattering_from(voltage: Any, current: Any, z0_ohm: Any) -> Any:
+def convert_vi_to_s(voltage: Any, current: Any, z0_ohm: Any) -> Any:
     """S at a real reference, from the ports' voltages and currents (rows) in as many independent states (columns)."""
     root = np.sqrt(np.broadcast_to(z0_ohm, voltage.shape[:2]))[..., None]
     with np.errstate(all="ignore"):

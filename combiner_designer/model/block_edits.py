@@ -3,28 +3,28 @@
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
-from combiner_designer.model.circuit import GROUND, Block, Circuit, check_name, part_of
+from combiner_designer.model.circuit import GROUND, Block, Circuit, check_name, get_part_path
 from combiner_designer.model.edits import (
     add_part,
-    block_name,
-    circuit_at,
     connect,
     disconnect,
-    fresh_name,
-    path_in,
+    get_block_name,
+    get_circuit,
+    join_path,
+    make_unique_name,
     remove_parts,
-    renamed_pin,
-    restructured,
+    rename_pin,
+    replace_scope,
 )
-from combiner_designer.model.errors import InputError, quoted
-from combiner_designer.model.fragments import merged, only
+from combiner_designer.model.errors import InputError, quote
+from combiner_designer.model.fragments import keep_parts, merge_circuits
 from combiner_designer.model.geometry import Placement, Point
-from combiner_designer.model.instances import Instance, find
+from combiner_designer.model.instances import Instance, find_instance
 from combiner_designer.model.kinds import make_block_part
 from combiner_designer.model.plant import Plant
 
 
-def group(plant: Plant, scope: str, names: Collection[str], name: str) -> tuple[Plant, str]:
+def group_into_block(plant: Plant, scope: str, names: Collection[str], name: str) -> tuple[Plant, str]:
     """The parts replaced by an instance of a new block, and that instance's name.
 
     The block gets a pin for each node that leaves it and for each unwired pin, numbered from the left and the top.
@@ -32,49 +32,49 @@ def group(plant: Plant, scope: str, names: Collection[str], name: str) -> tuple[
     name = name.strip()
     check_name(name, "block")
     if name in plant.blocks:
-        raise InputError(f"there is already a block named {quoted(name)}")
+        raise InputError(f"there is already a block named {quote(name)}")
     if not names:
         raise InputError("select the parts to group first")
-    circuit, inside = circuit_at(plant, scope), set(names)
+    circuit, inside = get_circuit(plant, scope), set(names)
     outer_pins = _outer_pins(plant, scope)
     placed = circuit.geometry.placements
     centre = _centre(placed[each] for each in inside if each in placed)
     ends: dict[tuple[str, ...], str] = {}
     for part in sorted((each for each in circuit.parts if each in inside), key=lambda n: _side(placed.get(n), centre)):
-        for pin in (f"{part}.{number}" for number in find(plant, path_in(scope, part)).pins):
+        for pin in (f"{part}.{number}" for number in find_instance(plant, join_path(scope, part)).pins):
             node = circuit.node_of.get(pin, (pin,))
-            leaves = len(node) == 1 or any(part_of(each) not in inside for each in node)
+            leaves = len(node) == 1 or any(get_part_path(each) not in inside for each in node)
             if (leaves and GROUND not in node) or not set(node).isdisjoint(outer_pins.values()):
                 ends.setdefault(node, pin)
     pins = {str(number): pin for number, pin in enumerate(ends.values(), 1)}
-    instance = fresh_name(circuit, "X")
+    instance = make_unique_name(circuit, "X")
     rest = add_part(circuit, instance, make_block_part(name), centre and Placement(*centre))
     for (number, pin), node in zip(pins.items(), ends, strict=True):
         rest = connect(rest, pin, f"{instance}.{number}")
         outer_pins |= {outer: f"{instance}.{number}" for outer, inner in outer_pins.items() if inner in node}
-    plant = replace(plant, blocks={**plant.blocks, name: Block(pins, only(circuit, inside))})
+    plant = replace(plant, blocks={**plant.blocks, name: Block(pins, keep_parts(circuit, inside))})
 
     def repath(path: str) -> str:
         return f"{instance}/{path}" if path.partition("/")[0] in inside else path
 
-    return restructured(plant, scope, remove_parts(rest, inside), outer_pins, repath), instance
+    return replace_scope(plant, scope, remove_parts(rest, inside), outer_pins, repath), instance
 
 
-def ungroup(plant: Plant, path: str) -> tuple[Plant, list[str]]:
+def ungroup_block(plant: Plant, path: str) -> tuple[Plant, list[str]]:
     """A block instance, or a built-in combiner, replaced by its parts, and their names."""
     scope, _, name = path.rpartition("/")
-    circuit = circuit_at(plant, scope)
+    circuit = get_circuit(plant, scope)
     # As the definition has it: the overrides of outer instances follow their parts, and stay overrides.
-    instance = find(replace(plant, circuit=circuit), name)
+    instance = find_instance(replace(plant, circuit=circuit), name)
     if instance.block is None:
         raise InputError(f"part {path} is not a block", part=path)
     piece = _with_inherited_frequency(instance)
     here, centre = circuit.geometry.placements.get(name), _centre(piece.geometry.placements.values())
     offset = (here.x - centre[0], here.y - centre[1]) if here and centre else (0, 0)
-    opened, names = merged(circuit, piece, offset)
+    opened, names = merge_circuits(circuit, piece, offset)
     outer_pins = _outer_pins(plant, scope)
     for number, inner in instance.block.pins.items():
-        outer, inner = f"{name}.{number}", renamed_pin(inner, names)
+        outer, inner = f"{name}.{number}", rename_pin(inner, names)
         opened = disconnect(connect(opened, outer, inner), outer)
         outer_pins |= {each: inner for each, pin in outer_pins.items() if pin == outer}
 
@@ -83,11 +83,11 @@ def ungroup(plant: Plant, path: str) -> tuple[Plant, list[str]]:
         part, slash, deeper = rest.partition("/")
         return each if first != name else f"{names[part]}{slash}{deeper}" if part in names else None
 
-    return restructured(plant, scope, remove_parts(opened, [name]), outer_pins, repath), list(names.values())
+    return replace_scope(plant, scope, remove_parts(opened, [name]), outer_pins, repath), list(names.values())
 
 
 def _outer_pins(plant: Plant, scope: str) -> dict[str, str]:
-    name = block_name(plant, scope)
+    name = get_block_name(plant, scope)
     return dict(plant.blocks[name].pins) if name else {}
 
 

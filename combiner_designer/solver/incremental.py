@@ -5,23 +5,23 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.model.plant import Plant
-from combiner_designer.solver.assembly import Assembly, evaluate_all, guarded_arithmetic
-from combiner_designer.solver.carriers import Carriers, carriers_of
+from combiner_designer.solver.assembly import Assembly, evaluate_s_matrices, guarded_arithmetic
+from combiner_designer.solver.carriers import Carriers, collect_carriers
 from combiner_designer.solver.flowgraph import Elimination, substitute
-from combiner_designer.solver.low_rank import LooseParts
+from combiner_designer.solver.low_rank import LowRankUpdate
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.steady import solve_waves, waves_from
+from combiner_designer.solver.steady_state import solve_waves, waves_from
 from combiner_designer.solver.waves import Waves
 
 _MOST_VALUES = 2_000_000
 
 
-class Follower:
+class IncrementalSolver:
     """Keep one for as long as the plant is being edited, and use it from one thread at a time."""
 
     def __init__(self) -> None:
         self._netlist: Netlist | None = None
-        self._loose = LooseParts()
+        self._loose = LowRankUpdate()
         self._reduced: _Reduced | None = None
 
     def solve(self, plant: Plant) -> Waves:
@@ -38,16 +38,16 @@ class Follower:
 
 
 class _Reduced:
-    def __init__(self, netlist: Netlist, loose: LooseParts) -> None:
+    def __init__(self, netlist: Netlist, loose: LowRankUpdate) -> None:
         self._loose = loose
-        self._carriers = carriers_of(netlist, 1, {})
+        self._carriers = collect_carriers(netlist, 1, {})
         self._responses: Any = None
         """(1 + loose pins, unknowns, 1, carriers): to the fixed sources, and to a unit wave out of each loose pin."""
-        shape = (netlist.wiring.unknowns, 1 + len(loose.pins), *self._carriers.crest.shape)
+        shape = (netlist.wiring.unknowns, 1 + len(loose.pins), *self._carriers.crest_factor.shape)
         if not 0 < np.prod(shape) <= _MOST_VALUES:
             return
         fixed = (element for path, element in netlist.elements.items() if path not in loose.paths)
-        graph = Assembly(netlist).graph(evaluate_all(fixed, self._carriers.frequency_hz))
+        graph = Assembly(netlist).graph(evaluate_s_matrices(fixed, self._carriers.frequency_hz))
         drives = {pin: wave for pin, wave in self._carriers.drives.items() if pin not in loose.pins}
         inputs = [graph.add_input(drives), *(graph.add_input({pin: 1.0}) for pin in loose.pins)]
         found = graph.eliminate(record=True)
@@ -75,9 +75,11 @@ class _Reduced:
         return waves if waves.solved[0] else None
 
     def _same_carriers(self, netlist: Netlist) -> Carriers | None:
-        if not any(netlist.instances[path].kind.emit or path in self._carriers.own for path in self._loose.paths):
+        if not any(
+            netlist.instances[path].kind.source_wave or path in self._carriers.own for path in self._loose.paths
+        ):
             return self._carriers
-        carriers = carriers_of(netlist, 1, {})
+        carriers = collect_carriers(netlist, 1, {})
         return carriers if np.array_equal(carriers.frequency_hz, self._carriers.frequency_hz) else None
 
 
