@@ -15,15 +15,15 @@ if _typing.TYPE_CHECKING:
     from combiner_designer.files.touchstone.reader import read_touchstone
     from combiner_designer.files.touchstone.writer import write_touchstone
     from combiner_designer.model.stations import Station
-    from combiner_designer.studies.diagnosis.study import diagnose
-    from combiner_designer.studies.failures.study import failures
-    from combiner_designer.studies.ratings import ratings
-    from combiner_designer.studies.scenarios import compare_scenarios
-    from combiner_designer.studies.site.channels import channel_table
-    from combiner_designer.studies.site.intermodulation import intermodulation
-    from combiner_designer.studies.site.masks import mask_checks
-    from combiner_designer.studies.tolerance.study import tolerance
-    from combiner_designer.studies.tuning.study import tune
+    from combiner_designer.studies.channels.analysis import channel_table
+    from combiner_designer.studies.diagnose.diagnosis import diagnose
+    from combiner_designer.studies.failures.analysis import failures
+    from combiner_designer.studies.intermod.masks import mask_checks
+    from combiner_designer.studies.intermod.products import intermodulation
+    from combiner_designer.studies.ratings.margins import ratings
+    from combiner_designer.studies.scenarios.comparison import compare_scenarios
+    from combiner_designer.studies.tolerance.monte_carlo import tolerance
+    from combiner_designer.studies.tune.tuner import tune
     from combiner_designer.synthesis.designs import generate
     from combiner_designer.synthesis.extension import add_station
 
@@ -56,18 +56,18 @@ __all__ = [
 _ON_DEMAND = {
     "Station": "model.stations",
     "add_station": "synthesis.extension",
-    "channel_table": "studies.site.channels",
-    "compare_scenarios": "studies.scenarios",
-    "diagnose": "studies.diagnosis.study",
-    "failures": "studies.failures.study",
+    "channel_table": "studies.channels.analysis",
+    "compare_scenarios": "studies.scenarios.comparison",
+    "diagnose": "studies.diagnose.diagnosis",
+    "failures": "studies.failures.analysis",
     "generate": "synthesis.designs",
-    "intermodulation": "studies.site.intermodulation",
-    "mask_checks": "studies.site.masks",
-    "ratings": "studies.ratings",
+    "intermodulation": "studies.intermod.products",
+    "mask_checks": "studies.intermod.masks",
+    "ratings": "studies.ratings.margins",
     "read_stations": "files.stations",
     "read_touchstone": "files.touchstone.reader",
-    "tolerance": "studies.tolerance.study",
-    "tune": "studies.tuning.study",
+    "tolerance": "studies.tolerance.monte_carlo",
+    "tune": "studies.tune.tuner",
     "write_touchstone": "files.touchstone.writer",
 }
 

@@ -12,8 +12,9 @@ from combiner_designer.gui import settings
 from combiner_designer.gui.shell.application import prepare
 from combiner_designer.gui.shell.window import MainWindow
 from combiner_designer.gui.tasks import TaskBar
-from combiner_designer.gui.theme import DARK, LIGHT, theme
+from combiner_designer.gui.theme import theme
 from combiner_designer.model.faults import Fault, Scenario
+from combiner_designer.render.colours import DARK, LIGHT
 
 IMAGES = ROOT / "docs" / "images"
 

@@ -64,7 +64,7 @@ def install(needs: list[Need]) -> None:
     commands = install_commands(needs)
     if not commands:
         sys.exit(f"Install the packages that provide {', '.join(need.probe for need in needs)}, then run this again.")
-    root = os.geteuid() == 0
+    root = sys.platform != "win32" and os.geteuid() == 0
     line = " && ".join(shlex.join(command if root else ["sudo", *command]) for command in commands)
     # Without a terminal, sudo must not wait for a password.
     prefix = [] if root else ["sudo"] if sys.stdin.isatty() else ["sudo", "--non-interactive"]

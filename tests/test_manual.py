@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import combiner_designer
-from combiner_designer.cli import COMMANDS, main
+from combiner_designer.cli import list_commands, main
 from combiner_designer.files.plant_file import parse_plant
 
 ROOT = Path(__file__).parents[1]
@@ -34,7 +34,7 @@ def test_what_a_page_shows_runs_among_the_examples(page, tmp_path, monkeypatch, 
         elif language == "console":
             for line in re.findall(r"^\$ (.*)", block.replace("\\\n", " "), re.MULTILINE):
                 program, *words = shlex.split(line, comments=True)
-                assert program == "combiner-designer" and words[0] in COMMANDS, line
+                assert program == "combiner-designer" and words[0] in list_commands(), line
                 assert main(words) == 0, f"{line}\n{capsys.readouterr().err}"
     if code:
         # In a process of its own, since a page may register a kind of part.
@@ -55,4 +55,4 @@ def test_every_public_name_is_there():
 
 def test_every_command_and_public_name_is_in_the_reference():
     reference = text_of(ROOT / "docs" / "commands.md")
-    assert [name for name in (*COMMANDS, *combiner_designer.__all__) if f"`{name}" not in reference] == []
+    assert [name for name in (*list_commands(), *combiner_designer.__all__) if f"`{name}" not in reference] == []

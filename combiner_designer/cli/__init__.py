@@ -1,4 +1,4 @@
-"""The command line. Each command is a module here with `configure(parser)` and `run(arguments)`."""
+"""The command line. Every study is a command; each other one is a module here, with `configure` and `run`."""
 
 import argparse
 import os
@@ -9,24 +9,17 @@ from io import TextIOWrapper
 from pathlib import Path
 
 from combiner_designer.model.errors import InputError, describe_unknown
+from combiner_designer.studies.catalogue import STUDY_NAMES, load_all_studies, load_study
 
 PROGRAM = "combiner-designer"
-COMMANDS = {
-    "solve": "print the steady state",
-    "export": "write the plant's S-parameters as a Touchstone file",
-    "draw": "draw the schematic with its readings",
-    "examples": "list or copy the bundled plants",
-    "ratings": "list each part's margin to its ratings",
-    "scenarios": "compare the saved scenarios",
-    "failures": "solve every fault, worst first",
-    "tune": "adjust values for the best result",
-    "tolerance": "solve random trials of spread values",
-    "diagnose": "find the fault that explains meter readings",
-    "new": "generate a plant",
-    "add-station": "add a station to an FM chain",
-    "channels": "print each transmitter's loss, ripple, delay, VSWR and isolation",
-    "intermod": "estimate the third-order intermodulation products",
-    "report": "write the design report as a PDF",
+_OTHER_COMMANDS = {
+    "solve": "Print the steady state.",
+    "export": "Write the plant's S-parameters as a Touchstone file.",
+    "draw": "Draw the schematic with its readings.",
+    "examples": "List or copy the bundled plants.",
+    "new": "Generate a plant.",
+    "add-station": "Add a station to an FM chain.",
+    "report": "Write the design report as a PDF.",
 }
 
 
@@ -37,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(errors="replace")
     try:
-        if words and words[0] in COMMANDS:
+        if words and words[0] in list_commands():
             return _run_command(words[0], words[1:])
         return _open_window(words)
     except InputError as error:
@@ -51,17 +44,28 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 141
 
 
+def list_commands() -> list[str]:
+    return [*_OTHER_COMMANDS, *STUDY_NAMES]
+
+
 def _run_command(name: str, words: list[str]) -> int:
-    # Imported on demand, so that one command does not pay for another's libraries.
-    command = import_module(f"{__name__}.{name.replace('-', '_')}")
-    parser = argparse.ArgumentParser(prog=f"{PROGRAM} {name}", description=command.__doc__, allow_abbrev=False)
-    command.configure(parser)
-    command.run(parser.parse_args(words))
+    """Import a command and run it. No command waits for another's libraries."""
+    parser = argparse.ArgumentParser(prog=f"{PROGRAM} {name}", allow_abbrev=False)
+    if name in _OTHER_COMMANDS:
+        command = import_module(f"{__name__}.{name.replace('-', '_')}")
+        parser.description = command.__doc__
+        command.configure(parser)
+        command.run(parser.parse_args(words))
+    else:
+        from combiner_designer.cli.study import run_study_command
+
+        run_study_command(load_study(name), parser, words)
     return 0
 
 
 def _open_window(words: list[str]) -> int:
-    listing = "\n".join(f"  {name:<13}{summary}" for name, summary in COMMANDS.items())
+    summaries = _OTHER_COMMANDS | {study.name: study.summary for study in load_all_studies()}
+    listing = "\n".join(f"  {name:<13}{summary}" for name, summary in summaries.items())
     parser = argparse.ArgumentParser(
         prog=PROGRAM,
         usage=f"{PROGRAM} [FILE | --example NAME]\n       {PROGRAM} COMMAND ...",
@@ -74,7 +78,7 @@ def _open_window(words: list[str]) -> int:
     plant.add_argument("--example", metavar="NAME", help="open an untitled copy of a bundled plant")
     parser.add_argument("--version", action="store_true", help="print the version")
     if words and words[0].isalpha() and not Path(words[0]).exists():
-        raise InputError(describe_unknown("command", words[0], COMMANDS))
+        raise InputError(describe_unknown("command", words[0], list_commands()))
     arguments = parser.parse_args(words)
     if arguments.version:
         from importlib.metadata import version

@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from combiner_designer.cli.common import add_plant_arguments, opened_plant
-from combiner_designer.cli.site_output import add_options, print_design, printed_warnings
+from combiner_designer.cli.arguments import add_plant_arguments, opened_plant
+from combiner_designer.cli.design_output import add_options, print_design, printed_warnings
 from combiner_designer.files.plant_file import save
 from combiner_designer.files.stations import parse_station
 from combiner_designer.model.errors import InputError

@@ -4,13 +4,14 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from combiner_designer.cli.common import add_plant_arguments, opened_plant, print_json, print_warnings
-from combiner_designer.gui.canvas.export import export_schematic
-from combiner_designer.gui.canvas.readings import Readings
-from combiner_designer.gui.canvas.render import scene_of
-from combiner_designer.gui.headless import ensure_application
-from combiner_designer.gui.theme import DARK, LIGHT
-from combiner_designer.gui.workspace import Display
+from combiner_designer.cli.arguments import add_plant_arguments, opened_plant
+from combiner_designer.cli.output import print_json, print_warnings
+from combiner_designer.render.application import ensure_application
+from combiner_designer.render.colours import DARK, LIGHT
+from combiner_designer.render.schematic.display import Display
+from combiner_designer.render.schematic.export import export_schematic
+from combiner_designer.render.schematic.pictures import scene_of
+from combiner_designer.render.schematic.readings import Readings
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import collect_problems, solve_partially
 from combiner_designer.solver.steady_state import solve_waves

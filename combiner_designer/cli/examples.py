@@ -3,9 +3,11 @@
 import argparse
 from pathlib import Path
 
-from combiner_designer.cli.common import add_json_argument, print_json, print_table, print_warnings
+from combiner_designer.cli.arguments import add_json_argument
+from combiner_designer.cli.output import print_json, print_table, print_warnings
 from combiner_designer.files.examples import copy_examples, examples
 from combiner_designer.model.errors import InputError
+from combiner_designer.results.table import Cell, Column, Table
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -36,4 +38,5 @@ def run(arguments: argparse.Namespace) -> None:
         print(f"{len(gallery) - len(warnings)} examples are in {folder.resolve()}")
         print_warnings(warnings)
     else:
-        print_table(("File", "What it shows"), ((each.path.name, each.summary) for each in gallery), text_columns=2)
+        rows = [(Cell(example.path.name), Cell(example.summary)) for example in gallery]
+        print_table(Table((Column("File"), Column("What it shows")), rows))

@@ -3,10 +3,12 @@
 import argparse
 from pathlib import Path
 
-from combiner_designer.cli.common import add_plant_arguments, opened_plant, print_json, print_table, print_warnings
+from combiner_designer.cli.arguments import add_plant_arguments, opened_plant
+from combiner_designer.cli.output import print_json, print_table, print_warnings
 from combiner_designer.files.touchstone.export import Choices, Export
 from combiner_designer.files.touchstone.header import FORMATS
 from combiner_designer.parts.interpolation import format_band
+from combiner_designer.results.table import Cell, Column, Table
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -49,5 +51,6 @@ def run(arguments: argparse.Namespace) -> None:
             f"Wrote {export.path}: {format_band(export.start_hz, export.stop_hz)} in {export.points:,} points, "
             f"version {export.version}, {export.format}, {export.z0_ohm:g} ohm\n"
         )
-        print_table(("Port", "Part"), ((str(n), name) for n, name in enumerate(export.ports, 1)), text_columns=2)
+        rows = [(Cell(str(number)), Cell(name)) for number, name in enumerate(export.ports, 1)]
+        print_table(Table((Column("Port"), Column("Part")), rows))
     print_warnings(export.warnings)

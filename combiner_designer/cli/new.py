@@ -4,8 +4,8 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from combiner_designer.cli.common import add_json_argument
-from combiner_designer.cli.site_output import add_options, print_design, printed_warnings
+from combiner_designer.cli.arguments import add_json_argument
+from combiner_designer.cli.design_output import add_options, print_design, printed_warnings
 from combiner_designer.files.plant_file import save
 from combiner_designer.files.stations import parse_station, read_stations
 from combiner_designer.model.errors import InputError

@@ -4,10 +4,11 @@ import argparse
 from dataclasses import asdict
 from pathlib import Path
 
-from combiner_designer.cli.common import add_plant_arguments, opened_plant, print_json, print_warnings
-from combiner_designer.cli.site_output import print_verdicts
+from combiner_designer.cli.arguments import add_plant_arguments, opened_plant
+from combiner_designer.cli.output import print_json, print_verdicts, print_warnings
 from combiner_designer.model.errors import InputError
-from combiner_designer.studies.site.review import review
+from combiner_designer.results.verdict import sum_up
+from combiner_designer.studies.report.review import review
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,11 +25,11 @@ def run(arguments: argparse.Namespace) -> None:
     with opened_plant(arguments) as plant:
         found = review(plant)
     # Only now, so that bad input is refused without waiting for Qt.
-    from combiner_designer.gui.report.document import outcome, write_report
+    from combiner_designer.render.report.document import write_report
 
     changes = [*([f"it is in the scenario {arguments.scenario}"] if arguments.scenario else []), *arguments.set]
     pages = write_report(found, arguments.output, source=arguments.file.name, changes=changes, paper=arguments.paper)
-    word, tally, _ = outcome(found.verdicts)
+    word, tally, _ = sum_up(found.verdicts)
     if arguments.json:
         verdicts = [asdict(verdict) for verdict in found.verdicts]
         result = {"file": str(arguments.output), "pages": pages, "result": word, "verdicts": verdicts}

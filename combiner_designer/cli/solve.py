@@ -1,10 +1,13 @@
 """Print a plant's steady state: the power in every part, and each transmitter's VSWR."""
 
 import argparse
+from collections.abc import Sequence
 
-from combiner_designer.cli.common import add_plant_arguments, opened_plant, print_json, print_table, print_warnings
+from combiner_designer.cli.arguments import add_plant_arguments, opened_plant
+from combiner_designer.cli.output import print_json, print_table, print_warnings
 from combiner_designer.model.formatting import format_frequency, format_power, format_voltage, format_vswr
 from combiner_designer.model.kinds import DRIVING_ROLES, Role
+from combiner_designer.results.table import Cell, Column, Table
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import State
 from combiner_designer.solver.steady_state import solve_waves
@@ -46,7 +49,7 @@ def _print_parts(waves: Waves) -> None:
         )
         for path, instance in waves.netlist.instances.items()
     ]
-    print_table(("Part", "Type", "Absorbs", "Peak", "VSWR"), rows, text_columns=2)
+    _print_rows(("Part", "Type"), ("Absorbs", "Peak", "VSWR"), rows)
 
 
 def _print_pins(state: State) -> None:
@@ -63,4 +66,9 @@ def _print_pins(state: State) -> None:
         for name, pin in part.pins.items()
         for carrier in pin.carriers
     ]
-    print_table(("Pin", "Carrier", "RMS", "Phase", "Incident", "Outgoing"), rows)
+    _print_rows(("Pin",), ("Carrier", "RMS", "Phase", "Incident", "Outgoing"), rows)
+
+
+def _print_rows(text_titles: Sequence[str], number_titles: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    columns = [*map(Column, text_titles), *(Column(title, "") for title in number_titles)]
+    print_table(Table(columns, [list(map(Cell, row)) for row in rows]))

@@ -4,9 +4,9 @@ import math
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
-from combiner_designer.drawing.arranging import Figure, Piece, arranged
-from combiner_designer.drawing.arranging.folding import ASPECT, folded
-from combiner_designer.drawing.arranging.piece import EAST, WEST
+from combiner_designer.drawing.autolayout import Figure, Piece, arranged
+from combiner_designer.drawing.autolayout.folding import ASPECT, folded
+from combiner_designer.drawing.autolayout.piece import EAST, WEST
 from combiner_designer.drawing.routing.occupancy import Item, Use
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import Box

@@ -13,7 +13,7 @@ from combiner_designer.model.geometry import Geometry, Note, Placement, Point
 from combiner_designer.model.keys import normalise_keyword
 from combiner_designer.model.kinds import get_kind
 from combiner_designer.model.limits import MAX_COORDINATE, MAX_PARTS, MAX_PLANT_TEXT_BYTES
-from combiner_designer.model.plant import Plant, Slider, Sweep
+from combiner_designer.model.plant import Plant, SavedStudy, Slider, Sweep
 
 FORMAT = 1
 
@@ -26,7 +26,7 @@ def read_plant(text: str) -> Plant:
     """`text` has Unix line ends. The plant's shape is checked here, and its meaning by `validate`."""
     document = _toml(text)
     _check_format(next((value for key, value in document.items() if normalise_keyword(key) == "format"), FORMAT))
-    top = _fields(document, "the plant", (*_PLANT_KEYS, *_CIRCUIT_KEYS), required=("frequency",))
+    top = _fields(document, "the plant", (*_PLANT_KEYS, *_CIRCUIT_KEYS, "studies"), required=("frequency",))
     return Plant(
         title=_text(top.get("title", ""), "title"),
         frequency=_scalar(top["frequency"], "frequency"),
@@ -36,6 +36,7 @@ def read_plant(text: str) -> Plant:
         blocks={name: _block(name, table) for name, table in _entries(top, "blocks", "")},
         sliders=tuple(map(_slider, _list(top.get("sliders", []), "sliders"))),
         scenarios={name: _scenario(name, table) for name, table in _entries(top, "scenarios", "")},
+        studies={name: _study(name, table) for name, table in _entries(top, "studies", "")},
         limits={name: _scalar(value, f"limit {name}") for name, value in _entries(top, "limits", "")},
         embedded={name: _text(value, f"embedded {name}") for name, value in _flat(top.get("embedded", {}), "embedded")},
     )
@@ -156,6 +157,18 @@ def _scenario(name: str, table: object) -> Scenario:
         {part: Fault.parse(_text(mode, f"{where}: {part}")) for part, mode in faults},
         {path: _typed(value, f"{where}: {path}") for path, value in values},
     )
+
+
+def _study(name: str, table: object) -> SavedStudy:
+    where = f"study {quote(name)}"
+    fields = {normalise_keyword(key): value for key, value in _flat(table, where)}
+    if "type" not in fields:
+        raise InputError(f'{where} needs a type, such as type = "tolerance"')
+    study_type = _text(fields.pop("type"), f"{where}: type")
+    settings = {}
+    for key, value in fields.items():
+        settings[key] = value if isinstance(value, bool) else _typed(value, f"{where}: {key}")
+    return SavedStudy(study_type, settings)
 
 
 def _geometry(table: object, parts: Collection[str], where: str) -> Geometry:

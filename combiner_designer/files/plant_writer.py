@@ -36,6 +36,7 @@ def plant_table(plant: Plant) -> Table:
         blocks=blocks,
         sliders=sliders,
         scenarios=scenarios,
+        studies={name: {"type": saved.type, **saved.settings} for name, saved in plant.studies.items()},
         geometry=_geometry(plant.circuit),
         embedded=dict(plant.embedded),
     )

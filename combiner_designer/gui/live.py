@@ -10,11 +10,11 @@ from PySide6.QtCore import QObject, Qt, Signal
 
 from combiner_designer.model.errors import InputError, Problem
 from combiner_designer.model.plant import Plant
+from combiner_designer.solver.adaptive_sweep import Analyser
 from combiner_designer.solver.incremental import IncrementalSolver
 from combiner_designer.solver.state import solve_partially
 from combiner_designer.solver.traces import Trace, can_trace
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.bench.analyser import Analyser
 
 _BRIEF_S = 0.006
 

@@ -7,7 +7,6 @@ from typing import Literal
 import platformdirs
 from PySide6.QtCore import QSettings
 
-NAME = "Combiner Designer"
 PROGRAM = "combiner-designer"
 HOME_VARIABLE = "COMBINER_DESIGNER_HOME"
 """Names one folder for everything remembered, in place of the system's usual ones."""

@@ -12,8 +12,9 @@ from PySide6.QtGui import QColor, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
 from combiner_designer.gui.settings import settings
-from combiner_designer.gui.theme import DARK, LIGHT, Colours, theme
+from combiner_designer.gui.theme import theme
 from combiner_designer.model.resources import resource_path
+from combiner_designer.render.colours import DARK, LIGHT, Colours
 
 THEMES = {"system": None, "light": LIGHT, "dark": DARK}
 

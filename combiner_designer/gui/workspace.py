@@ -4,7 +4,7 @@ Data flows one way. A view makes a new plant and commits it here; every view the
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -18,21 +18,12 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.instances import find_instance
 from combiner_designer.model.plant import Plant
+from combiner_designer.render.schematic.display import Display
 from combiner_designer.solver.traces import Trace
 
 _STALE_AFTER_MS = 120
 _data_version = 0
 """Counts changes to measured files, which alter readings without altering any plant."""
-
-
-@dataclass(frozen=True)
-class Display:
-    """How readings are shown. Not saved in the plant."""
-
-    dbm: bool = False
-    carrier_hz: float | None = None
-    """Show the flow of this carrier alone."""
-    flow: bool = True
 
 
 class Workspace(QObject):

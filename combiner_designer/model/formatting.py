@@ -5,6 +5,8 @@ import math
 from combiner_designer.model.units import FREQUENCY, POWER, VOLTAGE, Length, Quantity
 
 NO_READING = "—"
+FLOOR_DB = 200.0
+"""A level further down than this is rounding."""
 _DUST_W = 1e-15
 
 
@@ -69,3 +71,24 @@ def format_vswr(vswr: float | None) -> str:
     if vswr is None or math.isnan(vswr):
         return NO_READING
     return "∞" if vswr >= 1000 else f"{vswr:.3f}" if vswr < 1.2 else f"{vswr:.2f}"
+
+
+def format_fixed(number: float, decimals: int, suffix: str = "") -> str:
+    """Return a number with this many decimal places, and never a minus zero."""
+    if not math.isfinite(number):
+        return NO_READING
+    return f"{round(number, decimals) + 0.0:.{decimals}f}{suffix}"
+
+
+def format_db(level: float | None, decimals: int | None = None, unit: str = "dB") -> str:
+    """Return a level in dB, dBc or dBm. Beyond ±200 it is only rounding, and reads "> 200 dB" or "< -200 dB".
+
+    Without `decimals`, it has three places below 10 dB and two from there up, as an analyser shows it.
+    """
+    if level is None or math.isnan(level):
+        return NO_READING
+    if abs(level) >= FLOOR_DB:
+        return f"> {FLOOR_DB:g} {unit}" if level > 0 else f"< {-FLOOR_DB:g} {unit}"
+    if decimals is None:
+        decimals = 3 if abs(level) < 10 else 2
+    return format_fixed(level, decimals, f" {unit}")

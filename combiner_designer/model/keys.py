@@ -8,7 +8,7 @@ from typing import Any
 from combiner_designer.model.circuit import RawValue, Scalar
 from combiner_designer.model.errors import InputError, describe_unknown, quote
 from combiner_designer.model.formatting import format_value
-from combiner_designer.model.parsing import parse_value
+from combiner_designer.model.parsing import extract_unit, parse_value
 from combiner_designer.model.units import COUNT, Length, Quantity
 
 Values = Mapping[str, Any]
@@ -91,3 +91,21 @@ class Key:
 def normalise_keyword(text: str) -> str:
     """A keyword without its letter case, and with spaces and hyphens as underscores."""
     return "_".join(text.replace("-", " ").lower().split())
+
+
+def shown_text(key: Key, typed: RawValue | None, digits: int = 12) -> str:
+    """A typed value as a field shows it: as written, except that a bare number gains a unit."""
+    if typed is None:
+        return ""
+    if key.is_list and isinstance(typed, str):
+        typed = tuple(item.strip() for item in typed.split(";") if item.strip())
+    return "; ".join(_with_unit(key, item, digits) for item in (typed if isinstance(typed, tuple) else (typed,)))
+
+
+def _with_unit(key: Key, typed: Scalar, digits: int) -> str:
+    if key.quantity is None or extract_unit(typed) or (isinstance(typed, str) and not key.quantity.base):
+        return str(typed)
+    try:
+        return format_value(parse_value(typed, key.quantity), key.quantity, digits)
+    except InputError:
+        return str(typed)

@@ -59,6 +59,19 @@ class Slider:
     logarithmic: bool = False
 
 
+Setting = RawValue | bool
+"""One option of a study, as it was typed."""
+
+
+@dataclass(frozen=True)
+class SavedStudy:
+    """A study's options, kept in the plant. They are checked when the study is run, as an edit may outdate them."""
+
+    type: str
+    """The study's name in the catalogue."""
+    settings: Mapping[str, Setting]
+
+
 @dataclass(frozen=True)
 class Plant:
     """A combining plant. It never changes: each `with_` method returns a new one."""
@@ -80,6 +93,8 @@ class Plant:
     measurements: MeasurementSource | None = field(default=None, compare=False, repr=False)
     source_text: str | None = field(default=None, compare=False, repr=False)
     """The file it was read from, so that saving can keep the comments and the order."""
+    studies: Mapping[str, SavedStudy] = field(default_factory=dict)
+    """By the name that the user gave each."""
 
     @property
     def parts(self) -> Mapping[str, Part]:

@@ -8,3 +8,6 @@ def resource_path(*names: str) -> Path:
     package = Path(__file__).resolve().parents[1]
     installed = package / "resources"
     return (installed if installed.is_dir() else package.parent / "resources").joinpath(*names)
+
+
+NAME = "Combiner Designer"

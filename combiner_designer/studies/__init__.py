@@ -1,1 +1,1 @@
-"""Questions asked of a plant: ratings, failures, tuning, tolerance, diagnosis and channel performance."""
+"""The questions that can be asked of a plant, one folder each. `catalogue.py` lists them."""

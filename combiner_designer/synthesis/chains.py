@@ -14,9 +14,9 @@ from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.stations import Station, tv_channel_hz
 from combiner_designer.model.units import DECIBELS, POWER
-from combiner_designer.studies.site.channel_limits import limits_of
-from combiner_designer.studies.site.channels import ChannelTable, channel_table
-from combiner_designer.studies.site.masks import TYPICAL_SHOULDER_DB
+from combiner_designer.studies.channels.analysis import ChannelTable, channel_table
+from combiner_designer.studies.channels.limits import limits_of
+from combiner_designer.studies.intermod.masks import TYPICAL_SHOULDER_DB
 from combiner_designer.synthesis.chain_plan import plan_chain
 from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft, hybrid_values, sweep_for
 from combiner_designer.synthesis.filter_choice import FilterNeed, describe_filter, filter_choices

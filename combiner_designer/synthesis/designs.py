@@ -10,18 +10,15 @@ from combiner_designer.model.keys import normalise_keyword
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.model.stations import Station
+from combiner_designer.results.verdict import Verdict
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
-from combiner_designer.studies.site.channels import ChannelTable, channel_table
-from combiner_designer.studies.site.intermodulation import intermodulation
-from combiner_designer.studies.site.masks import mask_checks
-from combiner_designer.studies.site.verdicts import (
-    Verdict,
-    channel_verdicts,
-    intermodulation_verdicts,
-    mask_verdicts,
-    rating_verdicts,
-)
+from combiner_designer.studies.channels.analysis import ChannelTable, channel_table
+from combiner_designer.studies.channels.verdicts import judge_channels
+from combiner_designer.studies.intermod.masks import mask_checks
+from combiner_designer.studies.intermod.products import intermodulation
+from combiner_designer.studies.intermod.verdicts import judge_masks, judge_products
+from combiner_designer.studies.report.verdicts import rating_verdicts
 from combiner_designer.synthesis.amplifier_banks import GYSEL, HYBRID_TREE, WILKINSON
 from combiner_designer.synthesis.chains import FM_CHAIN, TV_COMBINER, TV_MASK_FILTER
 from combiner_designer.synthesis.generator import Generator, Job, Options
@@ -71,10 +68,10 @@ def generate(
 def checked_design(plant: Plant, notes: Sequence[str], remedies: Mapping[str, str], progress: Progress) -> Design:
     table = channel_table(plant, progress=progress)
     verdicts = (
-        *channel_verdicts(table),
+        *judge_channels(table),
         *rating_verdicts(solve_waves(Netlist(plant))),
-        *intermodulation_verdicts(intermodulation(plant, progress=progress)),
-        *mask_verdicts(mask_checks(plant)),
+        *judge_products(intermodulation(plant, progress=progress)),
+        *judge_masks(mask_checks(plant)),
     )
     missed = [verdict.subject for verdict in verdicts if verdict.state == "fail"]
     advice = [text for subject, text in remedies.items() if any(each.startswith(subject) for each in missed)]

@@ -18,10 +18,10 @@ from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.model.signals import SIGNALS
 from combiner_designer.model.stations import Station
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.studies.site.channel_limits import limits_of
-from combiner_designer.studies.site.channels import channel_table
-from combiner_designer.studies.site.masks import TYPICAL_SHOULDER_DB
-from combiner_designer.studies.site.signals import carriers_of
+from combiner_designer.studies.carriers import carriers_of
+from combiner_designer.studies.channels.analysis import channel_table
+from combiner_designer.studies.channels.limits import limits_of
+from combiner_designer.studies.intermod.masks import TYPICAL_SHOULDER_DB
 from combiner_designer.synthesis.chains import FM_CHAIN, needed_rejection_db
 from combiner_designer.synthesis.designs import Design, checked_design
 from combiner_designer.synthesis.drafting import Draft, hybrid_values

@@ -16,8 +16,8 @@ from combiner_designer.model.keys import Values
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.signals import SIGNALS
 from combiner_designer.model.stations import Station
-from combiner_designer.studies.site.masks import OFFSETS_HZ, against_mask
-from combiner_designer.studies.site.paths import decibels
+from combiner_designer.studies.intermod.masks import OFFSETS_HZ, against_mask
+from combiner_designer.studies.paths import decibels
 from combiner_designer.synthesis.stations import band_hz, exact_frequency
 
 _FM_POLES = range(2, 9)

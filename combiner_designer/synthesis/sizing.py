@@ -14,9 +14,9 @@ from combiner_designer.model.units import POWER, VOLTAGE
 from combiner_designer.parts.rigid_lines import RIGID_LINES
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
-from combiner_designer.studies.failures.load_needs import single_faults
-from combiner_designer.studies.failures.study import failures
-from combiner_designer.studies.site.needs import PASSIVE, Need, part_needs
+from combiner_designer.studies.failures.analysis import failures
+from combiner_designer.studies.failures.required_ratings import PASSIVE, Need, part_needs
+from combiner_designer.studies.failures.single_faults import single_faults
 from combiner_designer.synthesis.generator import Job
 
 LOADS_NOTE = (

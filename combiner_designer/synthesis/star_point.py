@@ -11,7 +11,7 @@ from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.stations import Station
 from combiner_designer.model.units import SPEED_OF_LIGHT_M_S
-from combiner_designer.studies.site.channel_limits import limits_of
+from combiner_designer.studies.channels.limits import limits_of
 from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft, sweep_for
 from combiner_designer.synthesis.filter_choice import FilterNeed, describe_filter, filter_response, fm_filter, strain
 from combiner_designer.synthesis.generator import (

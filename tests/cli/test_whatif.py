@@ -127,10 +127,10 @@ def test_bad_input_names_the_file(words, capsys):
 
 
 def test_the_commands_leave_qt_unimported():
-    names = ", ".join(
-        f"combiner_designer.cli.{name}" for name in ("failures", "tune", "tolerance", "diagnose", "scenarios")
+    code = (
+        "import sys, combiner_designer.cli.study, combiner_designer.studies.catalogue as catalogue;"
+        "catalogue.load_all_studies(); assert not {'PySide6', 'scipy', 'skrf'} & set(sys.modules)"
     )
-    code = f"import sys, {names}; assert not {{'PySide6', 'scipy'}} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
 
 

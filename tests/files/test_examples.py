@@ -11,8 +11,8 @@ from combiner_designer.files.examples import examples
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.sweep import solve_s_matrix
-from combiner_designer.studies.ratings import margins
-from combiner_designer.studies.site.review import review
+from combiner_designer.studies.ratings.margins import margins
+from combiner_designer.studies.report.review import review
 
 GALLERY = {each.name: each for each in examples()}
 

@@ -10,12 +10,13 @@ import pytest
 
 from combiner_designer import InputError, load, save
 from combiner_designer.files.plant_file import parse_plant, plant_text, portable_text
-from combiner_designer.files.tables import table_text
+from combiner_designer.files.tables import format_csv
 from combiner_designer.model import edits
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.faults import Fault, Scenario
 from combiner_designer.model.geometry import Placement
 from combiner_designer.model.plant import Slider, Sweep
+from combiner_designer.results.table import tabulate_numbers
 from tests.support import CASES, build, case
 
 TYPED = """\
@@ -221,5 +222,5 @@ def test_a_scenario_and_a_slider_that_an_edit_has_outdated_are_saved_and_refused
 
 
 def test_csv_cells_stay_text():
-    text = table_text(["=name", "W"], [["@SUM(A1)", -1.5], ['a,"b"', float("nan")]])
+    text = format_csv(tabulate_numbers(["=name", "W"], [["@SUM(A1)", -1.5], ['a,"b"', float("nan")]]))
     assert text.splitlines() == ["'=name,W", "'@SUM(A1),-1.5", '"a,""b""",']

@@ -15,7 +15,8 @@ from combiner_designer.gui.shell.application import prepare
 from combiner_designer.gui.shell.features import FEATURES
 from combiner_designer.gui.shell.window import MainWindow, open_windows
 from combiner_designer.gui.tasks import TaskBar
-from combiner_designer.gui.theme import LIGHT, theme
+from combiner_designer.gui.theme import theme
+from combiner_designer.render.colours import LIGHT
 from tests.gui.tooltips import bare_fields
 
 PATIENCE_S = 30

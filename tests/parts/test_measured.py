@@ -11,8 +11,8 @@ from combiner_designer.parts.measured import MEASURED
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import solve_partially
 from combiner_designer.solver.steady_state import solve_waves
-from combiner_designer.studies.failures.study import failures
-from combiner_designer.studies.ratings import margins
+from combiner_designer.studies.failures.analysis import failures
+from combiner_designer.studies.ratings.margins import margins
 from tests.measured import HYBRID, WILKINSON, build_in, random_s, reordered, write_data
 from tests.parts.bench import matrix
 

@@ -9,12 +9,12 @@ import pytest
 import combiner_designer as cd
 from combiner_designer.cli import main
 from combiner_designer.files.linked_files import used_files
-from combiner_designer.gui.report import pages
 from combiner_designer.model.keys import Key
 from combiner_designer.model.kinds import FaultMode, Kind, Role, register, unregister
 from combiner_designer.model.plant import Sweep
 from combiner_designer.model.signals import SourceSignal
 from combiner_designer.model.units import DECIBELS, NUMBER, POWER, VSWR
+from combiner_designer.render.report import pages
 from tests.support import build
 
 POWER_KEY = Key("power", POWER, "Its power.", required=True, minimum=0)

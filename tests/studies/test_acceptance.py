@@ -6,7 +6,7 @@ import pytest
 
 from combiner_designer import InputError
 from combiner_designer.files.measurements import FolderSource
-from combiner_designer.studies.bench.acceptance import Limits, acceptance, likeliest_hybrid, usual_band
+from combiner_designer.studies.hybrid_test.acceptance import Limits, acceptance, likeliest_hybrid, usual_band
 from tests.support import build, case
 
 IDEAL = np.array([[0, 1, -1j, 0], [1, 0, 0, -1j], [-1j, 0, 0, 1], [0, -1j, 1, 0]]) / math.sqrt(2)

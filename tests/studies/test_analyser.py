@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from combiner_designer.model.plant import Sweep
+from combiner_designer.solver.adaptive_sweep import Analyser, too_coarse
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.traces import PassiveMatch, Transmission
-from combiner_designer.studies.bench.analyser import Analyser, too_coarse
 from tests.support import build
 
 THROUGH = Transmission("TX", "ANT.1")

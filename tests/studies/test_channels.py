@@ -10,9 +10,9 @@ from combiner_designer.cli import main
 from combiner_designer.files.plant_file import load, save
 from combiner_designer.model.plant import Sweep
 from combiner_designer.model.stations import Station
-from combiner_designer.studies.site.channel_limits import with_limits
-from combiner_designer.studies.site.channels import channel_table
-from combiner_designer.studies.site.verdicts import channel_verdicts
+from combiner_designer.studies.channels.analysis import channel_table
+from combiner_designer.studies.channels.limits import with_limits
+from combiner_designer.studies.channels.verdicts import judge_channels
 from combiner_designer.synthesis.designs import generate
 from tests.support import build, case
 
@@ -48,7 +48,7 @@ def test_transmitters_on_one_carrier_are_driven_together():
     plant = with_limits(case("combiner"), {"loss": "0.1 dB", "isolation": "50 dB"})
     table = channel_table(plant)
     assert [channel.carrier_loss_db for channel in table.channels] == pytest.approx([0, 0], abs=1e-9)
-    assert [(each.subject, each.state) for each in channel_verdicts(table)[:2]] == [
+    assert [(each.subject, each.state) for each in judge_channels(table)[:2]] == [
         ("Loss", "pass"),
         ("Isolation", "unchecked"),
     ]
@@ -67,7 +67,7 @@ def test_four_10_kw_stations_are_40_kw_average_and_160_kw_peak():
 
 def test_only_limits_that_are_set_are_checked():
     plant = case("fm-chain-3")
-    assert [verdict.state for verdict in channel_verdicts(channel_table(plant))] == ["unchecked"]
+    assert [verdict.state for verdict in judge_channels(channel_table(plant))] == ["unchecked"]
     table = channel_table(with_limits(plant, {"loss": "0.01 dB", "vswr": "1.5"}))
     assert all(channel.limits_met == {"loss": False, "vswr": True} for channel in table.channels)
 

@@ -1,7 +1,7 @@
 import pytest
 
 from combiner_designer import InputError, solve
-from combiner_designer.studies.diagnosis.study import diagnose
+from combiner_designer.studies.diagnose.diagnosis import diagnose
 from tests.support import case
 
 

@@ -8,9 +8,9 @@ from combiner_designer import InputError, solve
 from combiner_designer.model.progress import Cancelled
 from combiner_designer.solver.batch import NumericFault, solve_failures
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.studies.failures.rows import failure_rows
-from combiner_designer.studies.failures.study import failures
-from combiner_designer.studies.ratings import ratings, stress
+from combiner_designer.studies.failures.analysis import failures
+from combiner_designer.studies.failures.presentation import present
+from combiner_designer.studies.ratings.margins import ratings, stress
 from tests.support import build, case
 
 
@@ -270,4 +270,4 @@ def test_only_the_cases_with_a_loop_gain_above_one_may_oscillate():
     # Round the loop: 10 dB of gain, half the power in the hybrid, and the reflection of 0.2 or 0.67.
     assert [each.may_oscillate for each in table.cases] == [True, False, False]
     assert table.cases[0].faults["L"].startswith("mismatched:5")
-    assert "may oscillate" in failure_rows(table).rows[0][3].text
+    assert "may oscillate" in present(table, None).tables[0].rows[0][3].text

@@ -3,9 +3,9 @@ import math
 import numpy as np
 import pytest
 
-from combiner_designer.studies.site.intermodulation import fm_limit_db, intermodulation
-from combiner_designer.studies.site.masks import dtv_mask_db, mask_checks
-from combiner_designer.studies.site.verdicts import intermodulation_verdicts, mask_verdicts
+from combiner_designer.studies.intermod.masks import dtv_mask_db, mask_checks
+from combiner_designer.studies.intermod.products import fm_limit_db, intermodulation
+from combiner_designer.studies.intermod.verdicts import judge_masks, judge_products
 from tests.support import build, case
 
 
@@ -39,7 +39,7 @@ def test_a_level_agrees_with_a_worked_calculation():
     assert (product.frequency_hz, product.made_in, product.aviation) == (109e6, "A", True)
     assert product.power_dbm == pytest.approx(expected_dbm, abs=0.01)
     assert (product.level_dbc, product.limit_dbc) == pytest.approx((expected_dbm - 66.99, -80), abs=0.01)
-    assert intermodulation_verdicts(intermodulation(plant))[0].state == "fail"
+    assert judge_products(intermodulation(plant))[0].state == "fail"
     assert not products(plant)["2×B − A"].aviation
 
 
@@ -65,8 +65,8 @@ def test_the_fm_limit(offset_hz, power_w, expected):
 
 
 def test_nothing_is_passed_where_nothing_was_estimated():
-    assert intermodulation_verdicts(intermodulation(case("combiner"))) == []
-    assert [each.state for each in intermodulation_verdicts(intermodulation(case("notch-diplexer")))] == ["unchecked"]
+    assert judge_products(intermodulation(case("combiner"))) == []
+    assert [each.state for each in judge_products(intermodulation(case("notch-diplexer")))] == ["unchecked"]
 
 
 def test_the_dtv_mask():
@@ -77,8 +77,8 @@ def test_unfiltered_shoulders_are_measured_in_500_khz_against_the_whole_channel(
     plant = build({"A": transmitter(551, "1 kW", signal="8vsb", shoulder="35 dB"), "ANT": "antenna"}, "A.1 ANT.1")
     (check,) = mask_checks(plant)
     assert check.margin_db == pytest.approx(35 + 10 * math.log10(5.38 / 0.5) - 110, abs=0.02)
-    assert mask_verdicts([check])[0].state == "fail"
-    assert mask_verdicts(mask_checks(plant.with_value("A.channel_width", "8 MHz")))[0].state == "unchecked"
+    assert judge_masks([check])[0].state == "fail"
+    assert judge_masks(mask_checks(plant.with_value("A.channel_width", "8 MHz")))[0].state == "unchecked"
 
 
 def test_products_of_tv_signals_are_said_to_be_wider_than_their_centres():
@@ -92,6 +92,6 @@ def test_an_emission_fails_as_soon_as_it_is_over_the_dtv_mask(inside_db, state):
     # The mask ends 110 dB below the channel's power, which 8VSB spreads over 5.38 MHz, and is measured in 500 kHz.
     shoulder_db = 110 - 10 * math.log10(5.38 / 0.5) + inside_db
     plant = build({"A": transmitter(551, "1 kW", signal="8vsb", shoulder=shoulder_db), "ANT": "antenna"}, "A.1 ANT.1")
-    (verdict,) = mask_verdicts(mask_checks(plant))
+    (verdict,) = judge_masks(mask_checks(plant))
     assert verdict.state == state
     assert f"{abs(inside_db):.1f} dB {'inside' if state == 'pass' else 'over'} the mask" in verdict.detail

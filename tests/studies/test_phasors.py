@@ -3,9 +3,9 @@ import math
 
 import pytest
 
+from combiner_designer.solver.contributions import contributions
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
-from combiner_designer.studies.bench.phasors import contributions
 from tests.support import case
 
 HALF_OF_100_V = 100 / math.sqrt(2)

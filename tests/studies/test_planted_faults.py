@@ -12,7 +12,7 @@ from combiner_designer import load, solve
 from combiner_designer.files.examples import examples
 from combiner_designer.model.instances import walk_instances
 from combiner_designer.model.kinds import Role
-from combiner_designer.studies.diagnosis.study import diagnose
+from combiner_designer.studies.diagnose.diagnosis import diagnose
 
 ERROR = 0.02
 

@@ -7,7 +7,7 @@ from combiner_designer import Plant
 from combiner_designer.files.measurements import read_measurement
 from combiner_designer.model.measurement import MeasuredData
 from combiner_designer.parts.interpolation import interpolate_measurement
-from combiner_designer.studies.bench.port_mapping import likely_symbol, pins_for_symbol
+from combiner_designer.studies.port_mapping import likely_symbol, pins_for_symbol
 from tests.measured import HYBRID, PUBLIC, WILKINSON, needs_public, reordered
 
 

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from combiner_designer.studies.ratings import ratings
+from combiner_designer.studies.ratings.margins import ratings
 from tests.support import build, case
 
 

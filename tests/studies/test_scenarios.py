@@ -4,7 +4,7 @@ import pytest
 
 from combiner_designer import InputError
 from combiner_designer.model.faults import Fault, Scenario
-from combiner_designer.studies.scenarios import compare_scenarios
+from combiner_designer.studies.scenarios.comparison import compare_scenarios
 from tests.support import case
 
 SCENARIOS = {

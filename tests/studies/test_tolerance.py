@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import norm
 
 from combiner_designer import InputError, solve
-from combiner_designer.studies.tolerance.study import tolerance
+from combiner_designer.studies.tolerance.monte_carlo import tolerance
 from tests.support import build, case
 
 

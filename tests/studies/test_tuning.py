@@ -9,8 +9,8 @@ from combiner_designer.model.faults import Scenario
 from combiner_designer.model.plant import Slider
 from combiner_designer.solver.batch import solve_trials
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.studies.tuning.adjustments import controls_affecting
-from combiner_designer.studies.tuning.study import tune
+from combiner_designer.studies.tune.adjustments import controls_affecting
+from combiner_designer.studies.tune.tuner import tune
 from tests.support import build, case
 
 

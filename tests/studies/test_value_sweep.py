@@ -4,7 +4,7 @@ import pytest
 from combiner_designer import InputError, solve
 from combiner_designer.model.controls import get_control
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.studies.bench.value_sweep import READINGS, sweep_finely, sweep_value
+from combiner_designer.studies.value_sweep.sweep import READINGS, sweep_finely, sweep_value
 from tests.support import build, case
 
 

@@ -9,7 +9,7 @@ from combiner_designer.files.plant_file import load, save
 from combiner_designer.model.circuit import Circuit, Part
 from combiner_designer.model.edits import add_part, connect, disconnect, rename_part
 from combiner_designer.model.stations import Station
-from combiner_designer.studies.ratings import ratings
+from combiner_designer.studies.ratings.margins import ratings
 from combiner_designer.synthesis.designs import generate
 from combiner_designer.synthesis.extension import add_station
 from combiner_designer.synthesis.recognition import find_chain

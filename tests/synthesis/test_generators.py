@@ -10,9 +10,9 @@ from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.model.instances import find_instance
 from combiner_designer.model.progress import no_progress
 from combiner_designer.model.stations import Station
-from combiner_designer.studies.failures.load_needs import single_faults
-from combiner_designer.studies.failures.study import failures
-from combiner_designer.studies.ratings import ratings
+from combiner_designer.studies.failures.analysis import failures
+from combiner_designer.studies.failures.single_faults import single_faults
+from combiner_designer.studies.ratings.margins import ratings
 from combiner_designer.synthesis.designs import GENERATORS, generate
 
 
@@ -171,7 +171,7 @@ def test_every_option_has_a_usable_default():
 
 
 def test_a_long_chain_is_checked_without_searching_for_worst_phases(monkeypatch):
-    monkeypatch.setattr("combiner_designer.studies.failures.load_needs._MOST_CARRIERS_SEARCHED", 1)
+    monkeypatch.setattr("combiner_designer.studies.failures.single_faults._MOST_CARRIERS_SEARCHED", 1)
     plant = generate("fm-chain", stations=at(97.3, 98.1), headroom=0).plant
     quick, full = single_faults(plant, no_progress).needed_ratings, failures(plant).needed_ratings
     for part, need in full.items():

@@ -5,7 +5,7 @@ import pytest
 from combiner_designer import failures, generate, solve
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
-from combiner_designer.studies.site.needs import part_needs
+from combiner_designer.studies.failures.required_ratings import part_needs
 from tests.support import build
 
 

@@ -6,9 +6,9 @@ from itertools import count, pairwise
 from typing import NamedTuple
 
 from combiner_designer.drawing.editing.branches import heading, runs, shifted
+from combiner_designer.drawing.editing.collision import obstacle
 from combiner_designer.drawing.editing.drafts import drawn_with, finished, opened, redrawn, with_sheet
 from combiner_designer.drawing.editing.moving import touching
-from combiner_designer.drawing.editing.room import obstacle
 from combiner_designer.drawing.editing.wiring import Run, joined_where_touching
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.drawing.placed import PlacedPart, facing, turned

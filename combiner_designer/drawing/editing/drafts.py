@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from combiner_designer.drawing.editing.branches import untangled
-from combiner_designer.drawing.editing.mending import clear_around, restore_shapes
 from combiner_designer.drawing.editing.moving import made_room
+from combiner_designer.drawing.editing.reroute import clear_around, restore_shapes
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.drawing.routing.routes import Route, cleaned
 from combiner_designer.drawing.sheet import Sheet

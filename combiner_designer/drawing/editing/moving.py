@@ -8,8 +8,8 @@ from dataclasses import replace
 from typing import Literal
 
 from combiner_designer.drawing.editing.branches import shifted
-from combiner_designer.drawing.editing.mending import clear_around, regrow, stretched
-from combiner_designer.drawing.editing.room import obstacle, way_out
+from combiner_designer.drawing.editing.collision import obstacle, way_out
+from combiner_designer.drawing.editing.reroute import clear_around, regrow, stretched
 from combiner_designer.drawing.placed import PlacedPart, flipped, turned
 from combiner_designer.drawing.routing.occupancy import Use
 from combiner_designer.drawing.routing.routes import (

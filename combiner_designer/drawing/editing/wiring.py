@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from combiner_designer.drawing.editing.branches import Branch
 from combiner_designer.drawing.editing.drafts import drawn_with, finished, opened, pin_points, with_sheet
-from combiner_designer.drawing.editing.mending import clear_around, untrap
 from combiner_designer.drawing.editing.moving import touching
+from combiner_designer.drawing.editing.reroute import clear_around, untrap
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.drawing.routing.routes import cleaned, distance, nearest_point
 from combiner_designer.drawing.sheet import Sheet

@@ -12,9 +12,9 @@ from combiner_designer.drawing.layout import tidied
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.files.plant_file import parse_plant, portable_text
+from combiner_designer.gui.canvas.input import Surface
 from combiner_designer.gui.canvas.mime import PLANT_MIME
 from combiner_designer.gui.canvas.prompts import ask_line, ask_note
-from combiner_designer.gui.canvas.surface import Surface
 from combiner_designer.gui.canvas.tools import on_grid
 from combiner_designer.model import fragments
 from combiner_designer.model.circuit import get_part_path

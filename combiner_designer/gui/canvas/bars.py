@@ -7,13 +7,13 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QSizePolicy, QToolButton, QWidget
 
 from combiner_designer.gui.canvas.canvas import Canvas
-from combiner_designer.gui.canvas.readings import fault_text
 from combiner_designer.gui.text import menu_text, plain_label, plain_tip
 from combiner_designer.gui.theme import theme
 from combiner_designer.gui.workspace import Workspace
 from combiner_designer.model.edits import get_block_name
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.instances import walk_instances
+from combiner_designer.render.schematic.readings import fault_text
 
 _MOST_LISTED = 4
 

@@ -13,12 +13,7 @@ from combiner_designer.drawing.editing.wiring import Run
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import XY, Box
-from combiner_designer.gui.canvas.figures import Figure, path_through, rect_of
-from combiner_designer.gui.canvas.flow import Flows
 from combiner_designer.gui.canvas.hits import Hit, NoteHit, hit_on
-from combiner_designer.gui.canvas.readings import Readings
-from combiner_designer.gui.canvas.scene import paint_figures
-from combiner_designer.gui.canvas.tags import Overview
 from combiner_designer.gui.canvas.viewport import ACTUAL_SIZE, Viewport
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.theme import theme
@@ -26,6 +21,11 @@ from combiner_designer.model.edits import get_block_name, get_circuit, join_path
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Note, Point, Polyline
 from combiner_designer.model.plant import Plant
+from combiner_designer.render.schematic.flow import Flows
+from combiner_designer.render.schematic.painter_paths import Figure, path_through, rect_of
+from combiner_designer.render.schematic.readings import Readings
+from combiner_designer.render.schematic.scene import paint_figures
+from combiner_designer.render.schematic.tags import Overview
 
 _LEGIBLE_SCALE = 6.0
 

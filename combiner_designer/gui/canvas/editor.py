@@ -9,13 +9,14 @@ from PySide6.QtGui import QContextMenuEvent, QDragEnterEvent, QDragLeaveEvent, Q
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from combiner_designer.drawing.editing.adding import free_point
-from combiner_designer.gui.canvas import actions, carrying, tools
+from combiner_designer.gui.canvas import actions, tools
+from combiner_designer.gui.canvas import drag_tools as carrying
 from combiner_designer.gui.canvas.bars import Breadcrumb, OverlayBanner
-from combiner_designer.gui.canvas.carriers import CarrierButton
+from combiner_designer.gui.canvas.carrier_selector import CarrierButton
 from combiner_designer.gui.canvas.hits import NoteHit, PartHit
+from combiner_designer.gui.canvas.input import Surface
 from combiner_designer.gui.canvas.menus import context_menu
 from combiner_designer.gui.canvas.mime import PART_MIME
-from combiner_designer.gui.canvas.surface import Surface
 from combiner_designer.gui.dialogs.messages import show_error
 from combiner_designer.gui.feature import Host, file_taker
 from combiner_designer.gui.text import plain_label

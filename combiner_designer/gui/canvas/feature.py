@@ -6,9 +6,10 @@ from functools import partial
 from typing import Any, get_args
 
 from combiner_designer.drawing.editing.moving import Edge
-from combiner_designer.gui.canvas import actions, carriers
+from combiner_designer.gui.canvas import actions
+from combiner_designer.gui.canvas import carrier_selector as carriers
 from combiner_designer.gui.canvas.editor import Editor
-from combiner_designer.gui.canvas.surface import Surface
+from combiner_designer.gui.canvas.input import Surface
 from combiner_designer.gui.canvas.viewport import ACTUAL_SIZE, ZOOM_STEP
 from combiner_designer.gui.feature import Command, Feature, Host
 

@@ -10,13 +10,13 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QLabel
 
 from combiner_designer.gui.canvas.canvas import Canvas
-from combiner_designer.gui.canvas.flow import Tap, taps_of, waves_towards
 from combiner_designer.gui.canvas.hits import Hit, PartHit, PinHit, WireHit
-from combiner_designer.gui.canvas.readings import Phrase, Readings
-from combiner_designer.gui.theme import Colours
 from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.formatting import NO_READING, format_frequency, format_voltage, format_vswr
 from combiner_designer.model.kinds import Role
+from combiner_designer.render.colours import Colours
+from combiner_designer.render.schematic.flow import Tap, taps_of, waves_towards
+from combiner_designer.render.schematic.readings import Phrase, Readings
 from combiner_designer.solver.waves import Waves, vswr_from_powers
 
 _HEADINGS = "Carrier", "Forward", "Reflected", "VSWR", "RMS", "Peak", "Phase"

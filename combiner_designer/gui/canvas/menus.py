@@ -12,7 +12,7 @@ from combiner_designer.drawing.editing import blocks, wiring
 from combiner_designer.drawing.editing.moving import Edge
 from combiner_designer.gui.canvas import actions
 from combiner_designer.gui.canvas.hits import NoteHit, PartHit, PinHit, WireHit, pin_beside
-from combiner_designer.gui.canvas.surface import Surface
+from combiner_designer.gui.canvas.input import Surface
 from combiner_designer.gui.canvas.tools import on_grid
 from combiner_designer.gui.feature import MenuFiller
 

@@ -3,11 +3,11 @@
 from PySide6.QtWidgets import QApplication, QDialog
 
 from combiner_designer.gui.canvas.canvas import Canvas
-from combiner_designer.gui.canvas.export import export_schematic, natural_orientation, picture, print_schematic
-from combiner_designer.gui.canvas.readings import solved_readings
-from combiner_designer.gui.canvas.render import scene_of
-from combiner_designer.gui.canvas.scene import Scene
 from combiner_designer.gui.dialogs.files import ask_save_path
+from combiner_designer.render.schematic.export import export_schematic, natural_orientation, picture, print_schematic
+from combiner_designer.render.schematic.pictures import scene_of
+from combiner_designer.render.schematic.readings import solved_readings
+from combiner_designer.render.schematic.scene import Scene
 
 _FORMATS = "PNG picture (*.png);;SVG drawing (*.svg);;PDF document (*.pdf)"
 

@@ -5,7 +5,8 @@ import math
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPen
 
-from combiner_designer.drawing.editing import mending, wiring
+from combiner_designer.drawing.editing import reroute as mending
+from combiner_designer.drawing.editing import wiring
 from combiner_designer.drawing.editing.branches import runs
 from combiner_designer.drawing.editing.drafts import with_sheet
 from combiner_designer.drawing.editing.wiring import End, Run
@@ -13,9 +14,9 @@ from combiner_designer.drawing.placed import PlacedPart
 from combiner_designer.drawing.routing.routes import nearest_point
 from combiner_designer.drawing.symbols.shapes import XY, Box
 from combiner_designer.gui.canvas.canvas import Canvas
-from combiner_designer.gui.canvas.figures import path_through, rect_of
 from combiner_designer.gui.canvas.hits import PartHit, PinHit, WireHit, hit_on
 from combiner_designer.model.geometry import Point, Polyline
+from combiner_designer.render.schematic.painter_paths import path_through, rect_of
 
 
 def on_grid(at: XY) -> Point:

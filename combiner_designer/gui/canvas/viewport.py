@@ -17,7 +17,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QWidget
 
-from combiner_designer.gui.canvas.scene import Scene
+from combiner_designer.render.schematic.scene import Scene
 
 ACTUAL_SIZE = 10.0
 """Pixels for each grid step at 100 %."""

@@ -18,11 +18,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from combiner_designer.gui.settings import NAME, PROGRAM
+from combiner_designer.gui.settings import PROGRAM
 from combiner_designer.gui.shell.safety import log_file
 from combiner_designer.gui.theme import theme
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.resources import resource_path
+from combiner_designer.model.resources import NAME, resource_path
 
 _FIRST_PAGES = (
     "first-plant",

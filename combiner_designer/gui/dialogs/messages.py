@@ -7,7 +7,7 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from combiner_designer.gui.icons import icon
-from combiner_designer.gui.settings import NAME
+from combiner_designer.model.resources import NAME
 
 
 def show_error(parent: QWidget | None, text: str, details: str = "") -> None:

@@ -20,9 +20,7 @@ from combiner_designer.drawing.symbols.boxes import PIN_TEXT_SIZE
 from combiner_designer.drawing.symbols.lookup import symbol_for
 from combiner_designer.drawing.symbols.shapes import extent
 from combiner_designer.gui.canvas.editor import Editor
-from combiner_designer.gui.canvas.figures import Figure, rect_of, symbol_figure
 from combiner_designer.gui.canvas.mime import PART_MIME
-from combiner_designer.gui.canvas.scene import paint_figures
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.icons import icon, set_icon
 from combiner_designer.gui.panels.properties.rows import remark
@@ -34,6 +32,8 @@ from combiner_designer.model.geometry import Placement
 from combiner_designer.model.instances import resolve_part
 from combiner_designer.model.kinds import list_kinds
 from combiner_designer.model.plant import Plant
+from combiner_designer.render.schematic.painter_paths import Figure, rect_of, symbol_figure
+from combiner_designer.render.schematic.scene import paint_figures
 
 _FIRST_FAMILIES = ("Blocks", "Sources and loads", "Hybrids and combiners", "Lines", "Cavities and filters")
 _SYMBOL = QSize(36, 22)

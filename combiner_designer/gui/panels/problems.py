@@ -10,7 +10,7 @@ from combiner_designer.gui.text import plain_tip
 from combiner_designer.gui.theme import theme
 from combiner_designer.gui.workspace import Workspace
 from combiner_designer.model.errors import Problem
-from combiner_designer.studies.ratings import STRESS_NAMES, format_stress, margins
+from combiner_designer.studies.ratings.margins import STRESS_NAMES, format_stress, margins
 
 _MOST_SHOWN = 500
 MARKS = {"error": ("error", "danger"), "overload": ("warning", "danger"), "warning": ("warning", "warning")}

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 from combiner_designer.files.plant_file import load
 from combiner_designer.gui.dialogs.messages import show_error
 from combiner_designer.gui.icons import icon_file
-from combiner_designer.gui.settings import NAME, PROGRAM
+from combiner_designer.gui.settings import PROGRAM
 from combiner_designer.gui.shell.safety import Collector, ErrorReporter
 from combiner_designer.gui.shell.wheel import WheelSafeStyle
 from combiner_designer.gui.shell.window import MainWindow, open_windows
@@ -20,6 +20,7 @@ from combiner_designer.gui.styling import dress, use_chosen_theme
 from combiner_designer.gui.theme import theme
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Plant
+from combiner_designer.model.resources import NAME
 
 
 def run(path: Path | None, untitled: Plant | None = None) -> int:

@@ -1,10 +1,19 @@
 """Every feature of the window. Their order is the order of the panels' tabs and of context-menu entries."""
 
 from combiner_designer.gui.canvas import feature as canvas
+from combiner_designer.gui.dialogs.design import feature as design
 from combiner_designer.gui.dialogs.touchstone import feature as touchstone
+from combiner_designer.gui.faults import feature as faults
 from combiner_designer.gui.panels.instruments import feature as instruments
-from combiner_designer.gui.panels.site import feature as site
-from combiner_designer.gui.panels.whatif import feature as whatif
+from combiner_designer.gui.panels.studies import feature as studies
 from combiner_designer.gui.shell import editing
 
-FEATURES = tuple(module.FEATURE for module in (editing, canvas, instruments, whatif, touchstone, site))
+FEATURES = (
+    editing.FEATURE,
+    canvas.FEATURE,
+    instruments.FEATURE,
+    faults.FEATURE,
+    studies.make_feature(),
+    touchstone.FEATURE,
+    design.FEATURE,
+)

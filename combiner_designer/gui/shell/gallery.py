@@ -11,8 +11,8 @@ from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.files.examples import Example
 from combiner_designer.gui.text import plain_tip
 from combiner_designer.gui.theme import theme
-from combiner_designer.gui.workspace import Display
 from combiner_designer.model.plant import Plant
+from combiner_designer.render.schematic.display import Display
 from combiner_designer.solver.state import solve_partially
 
 _THUMBNAIL = QSize(224, 112)
@@ -121,10 +121,10 @@ class _Card(QStyledItemDelegate):
 
 def _thumbnail(plant: Plant, size: QSize) -> QImage:
     """Symbols and power flow. Labels could not be read at this size, and would take the room."""
-    from combiner_designer.gui.canvas.flow import Flows
-    from combiner_designer.gui.canvas.readings import Readings
-    from combiner_designer.gui.canvas.render import scene_image
-    from combiner_designer.gui.canvas.scene import Scene
+    from combiner_designer.render.schematic.flow import Flows
+    from combiner_designer.render.schematic.pictures import scene_image
+    from combiner_designer.render.schematic.readings import Readings
+    from combiner_designer.render.schematic.scene import Scene
 
     waves, _ = solve_partially(plant)
     sheet, scene = sheet_of(plant), Scene(theme().colours)

@@ -11,9 +11,10 @@ from PySide6.QtWidgets import QHBoxLayout, QLabel, QListWidget, QListWidgetItem,
 
 from combiner_designer.files.examples import Example, examples
 from combiner_designer.gui.icons import set_icon
-from combiner_designer.gui.settings import NAME, recent_files
+from combiner_designer.gui.settings import recent_files
 from combiner_designer.gui.shell.gallery import Gallery
 from combiner_designer.gui.text import menu_text, plain_label, plain_tip
+from combiner_designer.model.resources import NAME
 
 if TYPE_CHECKING:
     from combiner_designer.gui.shell.window import MainWindow

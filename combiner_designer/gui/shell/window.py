@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QStackedWidg
 from combiner_designer.files.plant_file import load
 from combiner_designer.gui.dialogs.messages import ask, show_error
 from combiner_designer.gui.feature import Command, Feature, file_taker
-from combiner_designer.gui.settings import NAME, settings
+from combiner_designer.gui.settings import settings
 from combiner_designer.gui.shell.commands import WITHOUT_PLANT, shell_commands
 from combiner_designer.gui.shell.document import Document
 from combiner_designer.gui.shell.features import FEATURES
@@ -23,6 +23,7 @@ from combiner_designer.gui.text import menu_text
 from combiner_designer.gui.workspace import Workspace
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Plant
+from combiner_designer.model.resources import NAME
 
 open_windows: list["MainWindow"] = []
 

@@ -1,7 +1,7 @@
 """Copying and saving any table or plot, as numbers or as a picture."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -10,13 +10,11 @@ from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from combiner_designer.files.atomic import write_atomically
-from combiner_designer.files.tables import Cell, table_text, write_csv
+from combiner_designer.files.tables import format_csv, write_csv
 from combiner_designer.gui.dialogs import files, messages
 from combiner_designer.gui.theme import theme
 from combiner_designer.model.errors import InputError
-
-Numbers = tuple[Sequence[str], Iterable[Sequence[Cell]]]
-"""Headings and rows."""
+from combiner_designer.results.table import Table
 
 _PICTURE_SCALE = 2
 
@@ -28,7 +26,7 @@ class Exports:
         self,
         view: QWidget,
         name: str,
-        numbers: Callable[[], Numbers],
+        numbers: Callable[[], Table],
         picture: Callable[[], QImage],
         blocked: Callable[[], bool],
     ) -> None:
@@ -36,13 +34,13 @@ class Exports:
         self.numbers, self.picture, self.blocked = numbers, picture, blocked
 
     def copy_numbers(self) -> None:
-        QGuiApplication.clipboard().setText(table_text(*self.numbers(), delimiter="\t"))
+        QGuiApplication.clipboard().setText(format_csv(self.numbers(), delimiter="\t"))
 
     def copy_picture(self) -> None:
         QGuiApplication.clipboard().setImage(self.picture())
 
     def save_csv(self, path: Path) -> None:
-        write_csv(path, *self.numbers())
+        write_csv(path, self.numbers())
 
     def save_picture(self, path: Path) -> None:
         buffer = QBuffer()
@@ -82,16 +80,6 @@ def menu_button(text: str, tip: str, fill: Callable[[QMenu], object]) -> QToolBu
     menu.aboutToShow.connect(refill)
     button.setMenu(menu)
     return button
-
-
-def export_button(*views: Exports) -> QToolButton:
-    """What the views' context menus offer, for those who would not look there."""
-
-    def fill(menu: QMenu) -> None:
-        for view in views:
-            view.fill(menu.addMenu(view.name) if len(views) > 1 else menu)
-
-    return menu_button("Export", "Copy or export, as numbers or as a picture", fill)
 
 
 def blank_picture(size: QSize) -> QImage:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from itertools import zip_longest
-from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
@@ -15,28 +14,19 @@ from combiner_designer.gui.text import plain_tip
 from combiner_designer.gui.theme import theme
 from combiner_designer.gui.widgets.axis import Axis
 from combiner_designer.gui.widgets.curve_item import CurvesItem
-from combiner_designer.gui.widgets.exports import Exports, Numbers, blank_picture
+from combiner_designer.gui.widgets.exports import Exports, blank_picture
 from combiner_designer.gui.widgets.notice import paint_caption, paint_notice
 from combiner_designer.gui.widgets.table import theme_colour
+from combiner_designer.results.chart import Curve, LineStyle
+from combiner_designer.results.table import Table, tabulate_numbers
 
-Style = Literal["solid", "dashed", "dotted"]
 Frame = tuple[tuple[float, float], tuple[float, float]]
 
 _FEW_CURVES = 6
 _STYLES = {"solid": Qt.PenStyle.SolidLine, "dashed": Qt.PenStyle.DashLine, "dotted": Qt.PenStyle.DotLine}
 
 
-class Curve(NamedTuple):
-    label: str
-    x: Any
-    y: Any
-    """What is not finite leaves a gap."""
-    colour: str | int = 0
-    """One of the theme's colours by name, or a series by number."""
-    style: Style = "solid"
-
-
-def theme_pen(colour: str | int, width: float = 1, style: Style = "solid") -> QPen:
+def theme_pen(colour: str | int, width: float = 1, style: LineStyle = "solid") -> QPen:
     """Its width is in pixels, whatever the zoom."""
     pen = QPen(theme_colour(colour), width, _STYLES[style])
     pen.setCosmetic(True)
@@ -86,7 +76,7 @@ class Plot(pg.PlotWidget):
         """Said over the curves, where they would otherwise puzzle."""
         self.stale = False
         self.curves: Sequence[Curve] = ()
-        self.numbers: Callable[[], Numbers] = self._curve_numbers
+        self.numbers: Callable[[], Table] = self.tabulate
         """What is copied and exported. Replace it for a plot that is more than curves."""
         self.exports = Exports(
             self, name, lambda: self.numbers(), self.picture, lambda: self.stale or bool(self.message)
@@ -266,7 +256,7 @@ class Plot(pg.PlotWidget):
                     self._legend.addItem(pg.PlotCurveItem(pen=pen), plain_tip(curve.label))
         self._looks = entries
 
-    def _curve_numbers(self) -> Numbers:
+    def tabulate(self) -> Table:
         """Curves over the same x share one column of it."""
         x_title, y_title = self._titles
         headings: list[str] = []
@@ -277,4 +267,4 @@ class Plot(pg.PlotWidget):
                 columns.append(last_x := np.asarray(curve.x, float).tolist())
             headings.append(f"{curve.label}: {y_title}" if curve.label else y_title)
             columns.append(np.asarray(curve.y, float).tolist())
-        return headings, zip_longest(*columns)
+        return tabulate_numbers(headings, zip_longest(*columns))

@@ -9,9 +9,10 @@ from PySide6.QtGui import QFont, QMouseEvent, QPainter, QPen, QPixmap, QResizeEv
 
 from combiner_designer.drawing.smith import ZOOM_RADII, fitting_radius, smith_grid
 from combiner_designer.gui.theme import theme
-from combiner_designer.gui.widgets.plot import Curve, Plot, Style
-from combiner_designer.gui.widgets.smith_grid import paint_smith_grid
+from combiner_designer.gui.widgets.plot import Plot
 from combiner_designer.gui.widgets.table import theme_colour
+from combiner_designer.render.smith_grid import paint_smith_grid
+from combiner_designer.results.chart import Curve, LineStyle
 
 _WHEEL_NOTCH = 120
 
@@ -21,7 +22,7 @@ class Locus(NamedTuple):
     frequency_hz: np.ndarray
     gamma: np.ndarray
     colour: str | int = 0
-    style: Style = "solid"
+    style: LineStyle = "solid"
 
 
 class Spot(NamedTuple):

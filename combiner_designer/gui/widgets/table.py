@@ -1,6 +1,6 @@
 """The one table of readings: quick at any length, sortable, and exported as numbers or as a picture."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from itertools import accumulate
 
 from PySide6.QtCore import QRect, QSize, Qt, Signal
@@ -15,12 +15,13 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QHeaderView, QMenu, QTableView, QWidget
 
-from combiner_designer.files.tables import table_text
-from combiner_designer.gui.widgets.exports import Exports, Numbers, blank_picture
+from combiner_designer.files.tables import format_csv
+from combiner_designer.gui.widgets.exports import Exports, blank_picture
 from combiner_designer.gui.widgets.notice import paint_notice
-from combiner_designer.gui.widgets.table_model import Cell, Column, Row, TableModel, alignment, theme_colour
+from combiner_designer.gui.widgets.table_model import TableModel, alignment, theme_colour
+from combiner_designer.results.table import Cell, Column, Table
 
-__all__ = ["Cell", "Column", "DataTable", "Row", "theme_colour"]
+__all__ = ["DataTable", "theme_colour"]
 
 _ROWS_MEASURED, _ROWS_REMEASURED = 60, 12
 _ROWS_PICTURED = 200
@@ -43,7 +44,7 @@ class DataTable(QTableView):
         self.message = ""
         self.stale = False
         self._needed: list[int] = []
-        self.exports = Exports(self, name, self._numbers, self._picture, lambda: self.stale or not self.row_count)
+        self.exports = Exports(self, name, self._tabulate, self._picture, lambda: self.stale or not self.row_count)
         self.setAccessibleName(name)
         self.setSelectionBehavior(self.SelectionBehavior.SelectRows)
         self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
@@ -74,18 +75,20 @@ class DataTable(QTableView):
     def cell(self, row: int, column: int) -> Cell:
         return self._model.row_at(row)[column]
 
-    def set_rows(self, columns: Iterable[Column | str], rows: Sequence[Row]) -> None:
-        """With the same columns and as many rows as before, the selection and the scroll position stay."""
-        self.set_lazy_rows(columns, len(rows), rows.__getitem__)
+    def show_table(self, table: Table) -> None:
+        """With the same columns and as many rows as before, the selection and the scroll position stay.
 
-    def set_lazy_rows(self, columns: Iterable[Column | str], count: int, row_at: Callable[[int], Row]) -> None:
-        """For long tables: a row is made only when it is seen, sorted or exported."""
+        A row is read only when it is seen, sorted or exported.
+        """
         self.message, self.stale = "", False
         before = self.columns
-        reset = self._model.fill(tuple(Column(c) if isinstance(c, str) else c for c in columns), count, row_at)
+        reset = self._model.fill(tuple(table.columns), len(table.rows), table.rows.__getitem__)
         if self.columns != before:
             self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
-        self.horizontalHeader().show()
+        self.horizontalHeader().setVisible(bool(table.rows) or not table.if_empty)
+        if not table.rows:
+            self.message = table.if_empty
+            self.viewport().update()
         # Between resets columns only grow, so that live readings do not make them shake.
         widths = self._widths(self._model.order[: _ROWS_MEASURED if reset else _ROWS_REMEASURED])
         before_widths, self._needed = self._needed, widths if reset else list(map(max, widths, self._needed))
@@ -108,10 +111,7 @@ class DataTable(QTableView):
 
     def set_message(self, message: str) -> None:
         """Empty the table and say why."""
-        self.set_rows(self.columns, [])
-        self.message = message
-        self.horizontalHeader().hide()
-        self.viewport().update()
+        self.show_table(Table(self.columns, [], if_empty=message))
 
     def set_stale(self, stale: bool) -> None:
         """Veil readings that are out of date, until new rows are set."""
@@ -124,7 +124,7 @@ class DataTable(QTableView):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):
             if not self.exports.blocked():
-                QGuiApplication.clipboard().setText(table_text(*self._numbers(self.selected_rows()), delimiter="\t"))
+                QGuiApplication.clipboard().setText(format_csv(self._tabulate(self.selected_rows()), delimiter="\t"))
             return
         before = self.currentIndex().row()
         super().keyPressEvent(event)
@@ -155,13 +155,12 @@ class DataTable(QTableView):
         return [
             min(widest, max([heading.horizontalAdvance(title) + 6, *(advance(self.cell(r, n).text) for r in rows)]))
             + _PADDING
-            for n, (title, _, _) in enumerate(self.columns)
+            for n, (title, *_) in enumerate(self.columns)
         ]
 
-    def _numbers(self, rows: Sequence[int] = ()) -> Numbers:
-        headings = [f"{title} ({unit})" if unit else title for title, unit, _ in self.columns]
-        cells = map(self._model.row_at, rows or self._model.order)
-        return headings, ([each.text if each.number is None else each.number for each in row] for row in cells)
+    def _tabulate(self, rows: Sequence[int] = ()) -> Table:
+        """Return these rows, or else all of them as they are sorted."""
+        return Table(self.columns, [self._model.row_at(row) for row in rows or self._model.order])
 
     def _picture(self) -> QImage:
         """The whole table, not just the part in view; a very long one says how many rows it leaves out."""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 from PySide6.QtGui import (
@@ -12,30 +12,12 @@ from PySide6.QtGui import (
 
 from combiner_designer.gui.text import plain_tip
 from combiner_designer.gui.theme import theme
+from combiner_designer.results.table import Cell, Column, Row
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-
-
-class Cell(NamedTuple):
-    text: str
-    number: float | None = None
-    """What sorting and CSV use, in the column's unit."""
-    colour: str | int | None = None
-    """One of the theme's colours by name ("good", "warning", "danger", "muted"), or a series by number."""
-    tip: str = ""
-
-
-class Column(NamedTuple):
-    title: str
-    unit: str | None = None
-    """The unit of the cells' numbers, for the CSV heading: "" for a plain number, None for a column of text."""
-    tip: str = ""
-
-
-Row = Sequence[Cell | str]
 
 
 def theme_colour(colour: str | int) -> QColor:
@@ -49,7 +31,7 @@ class TableModel(QAbstractTableModel):
         super().__init__(table)
         self.columns: tuple[Column, ...] = ()
         self.order: Sequence[int] = ()
-        self.row_at: Callable[[int], list[Cell]] = lambda row: []
+        self.row_at: Callable[[int], Row] = lambda row: []
         self._sorting = -1, Qt.SortOrder.AscendingOrder
 
     def fill(self, columns: tuple[Column, ...], count: int, row_at: Callable[[int], Row]) -> bool:
@@ -60,7 +42,7 @@ class TableModel(QAbstractTableModel):
         if columns != self.columns:
             self._sorting = -1, Qt.SortOrder.AscendingOrder
         self.columns = columns
-        self.row_at = lru_cache(512)(lambda row: [Cell(c) if isinstance(c, str) else c for c in row_at(row)])
+        self.row_at = lru_cache(512)(row_at)
         if reset:
             self.order = self._sorted(count)
             self.endResetModel()
@@ -111,7 +93,7 @@ class TableModel(QAbstractTableModel):
             return range(count)
         numbers, texts = {}, {}
         for row in range(count):
-            text, number, _, _ = self.row_at(row)[column]
+            text, number = self.row_at(row)[column][:2]
             if number is None or math.isnan(number):
                 texts[row] = text.casefold()
             else:

@@ -9,11 +9,10 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from combiner_designer.gui.styling import restyle
 from combiner_designer.gui.text import plain_tip
 from combiner_designer.gui.theme import theme
-from combiner_designer.model.circuit import RawValue, Scalar
+from combiner_designer.model.circuit import RawValue
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.formatting import format_value
-from combiner_designer.model.keys import Key
-from combiner_designer.model.parsing import append_default_unit, extract_unit, parse_value
+from combiner_designer.model.keys import Key, shown_text
+from combiner_designer.model.parsing import append_default_unit, extract_unit
 
 
 class ValueField(QLineEdit):
@@ -150,21 +149,3 @@ class ValueField(QLineEdit):
         if self.key.is_list:
             lines.append("Separate several with semicolons.")
         return plain_tip("\n".join(lines))
-
-
-def shown_text(key: Key, typed: RawValue | None, digits: int = 12) -> str:
-    """A typed value as a field shows it: as written, except that a bare number gains a unit."""
-    if typed is None:
-        return ""
-    if key.is_list and isinstance(typed, str):
-        typed = tuple(item.strip() for item in typed.split(";") if item.strip())
-    return "; ".join(_with_unit(key, item, digits) for item in (typed if isinstance(typed, tuple) else (typed,)))
-
-
-def _with_unit(key: Key, typed: Scalar, digits: int) -> str:
-    if key.quantity is None or extract_unit(typed) or (isinstance(typed, str) and not key.quantity.base):
-        return str(typed)
-    try:
-        return format_value(parse_value(typed, key.quantity), key.quantity, digits)
-    except InputError:
-        return str(typed)

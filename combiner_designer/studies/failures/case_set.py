@@ -10,8 +10,8 @@ from combiner_designer.model.kinds import Role
 from combiner_designer.solver.batch import NumericFault, solve_failed_rows
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.failures.cases import NO_FAULT, Option, as_fault, combinations, describe_all
+from combiner_designer.studies.failures.fault_sampling import size_path
 from combiner_designer.studies.failures.peak_search import Axis
-from combiner_designer.studies.failures.size_paths import size_path
 from combiner_designer.studies.failures.worst_phase import scan_axis
 
 _NORMAL = "normal running"

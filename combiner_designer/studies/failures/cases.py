@@ -17,10 +17,10 @@ from combiner_designer.model.kinds import FaultMode
 from combiner_designer.model.parsing import extract_unit, parse_real
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.units import ANGLE
+from combiner_designer.model.wording import join_truncated
 from combiner_designer.solver.batch import NumericFault
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.studies.batches import parts_named
-from combiner_designer.studies.cells import few
 
 NO_FAULT = -1
 """Pads a case that has fewer faults than the depth."""
@@ -98,7 +98,9 @@ def option_doubts(netlist: Netlist, parts: Sequence[str], options: Sequence[Opti
     ]
     failing = {option.failure.part for option in options}
     if passed := [part for part in dict.fromkeys(parts) if part in netlist.elements and part not in failing]:
-        doubts.append(f"no case fails {few(passed)}, for want of such a fault mode or for having failed already")
+        doubts.append(
+            f"no case fails {join_truncated(passed)}, for want of such a fault mode or for having failed already"
+        )
     return list(dict.fromkeys(doubts))
 
 

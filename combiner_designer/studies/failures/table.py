@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from combiner_designer.studies.ratings import Margin
+from combiner_designer.studies.ratings.margins import Margin
 
 
 class Powers(Mapping[str, float]):

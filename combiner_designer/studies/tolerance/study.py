@@ -1,181 +1,130 @@
-"""Monte Carlo trials of a plant whose values are spread: what to expect, the yield, and what matters most."""
+"""The tolerance study."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from functools import partial
 
-import numpy as np
-
-from combiner_designer.model.errors import InputError
+from combiner_designer.model.controls import Control
+from combiner_designer.model.instances import Instance
 from combiner_designer.model.plant import Plant
-from combiner_designer.model.progress import Progress, no_progress
-from combiner_designer.solver.batch import solve_trials
-from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.state import collect_problems
-from combiner_designer.solver.steady_state import solve_waves
-from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.batches import check_study_size, emitters, slices, trial_batch_size
-from combiner_designer.studies.cells import few
-from combiner_designer.studies.ratings import OVER, Stress, limits, share_used, stress
-from combiner_designer.studies.tolerance.spreads import Spread, parse_spreads
+from combiner_designer.model.progress import Progress
+from combiner_designer.model.units import ANGLE, COUNT, DECIBELS, FREQUENCY, LENGTH, POWER, TEMPERATURE_CHANGE, VSWR
+from combiner_designer.studies.batches import ends_of
+from combiner_designer.studies.declaration import Study
+from combiner_designer.studies.options import Choice, Pairs, Suggestion, Value
+from combiner_designer.studies.suggestions import group_by_kind, list_instances, list_variable_controls, suggest_by_part
+from combiner_designer.studies.tolerance.monte_carlo import Distribution, tolerance
+from combiner_designer.studies.tolerance.presentation import (
+    EFFICIENCY,
+    WORST_VSWR,
+    ToleranceResult,
+    find_reading,
+    present,
+)
 
-# Gauss-Hermite quadrature: four solves and the nominal one give the mean square change that a normal spread causes.
-_ROOTS = 10**0.5 * np.array([1, -1, -1, 1])
-_NODES, _WEIGHTS = np.sqrt(5 + _ROOTS) * [-1, -1, 1, 1], (7 - 2 * _ROOTS) / 60
-_CLIPPED_ENOUGH = 0.005
-
-
-@dataclass(frozen=True, eq=False)
-class Distribution:
-    """One reading over the trials that have a steady state. A VSWR may be infinite."""
-
-    nominal: float
-    samples: Any = field(repr=False)
-    """A NumPy array, in the order drawn."""
-    _influences: Callable[[], Mapping[str, float]] = field(repr=False)
-
-    @property
-    def mean(self) -> float:
-        return float(self.samples.mean())
-
-    @property
-    def p01(self) -> float:
-        return self.percentile(1)
-
-    @property
-    def p50(self) -> float:
-        return self.percentile(50)
-
-    @property
-    def p99(self) -> float:
-        return self.percentile(99)
-
-    def percentile(self, percent: float) -> float:
-        below, share = divmod(percent / 100 * (len(self.samples) - 1), 1)
-        low, high = self._sorted[[int(below), int(below) + (share > 0)]].tolist()
-        return float(low if low == high else low + share * (high - low))
-
-    @cached_property
-    def influences(self) -> Mapping[str, float]:
-        """By "PART.key", largest first: the RMS change in this reading when that value alone is spread."""
-        return dict(sorted(self._influences().items(), key=lambda item: -float(f"{item[1]:.9g}")))
-
-    @cached_property
-    def _sorted(self) -> Any:
-        return np.sort(self.samples)
+_USUAL_SPREADS = {
+    ANGLE: "5 deg",
+    DECIBELS: "0.1 dB",
+    FREQUENCY: "10 kHz",
+    LENGTH: "2 deg",
+    POWER: "0.25 dB",
+    TEMPERATURE_CHANGE: "5 °C",
+    VSWR: "0.02",
+}
 
 
-@dataclass(frozen=True)
-class RatingRisk:
-    part: str
-    what: Stress
-    limit: float
-    exceeded: float
-    """The share of the trials that are over the limit."""
+def run(plant: Plant, progress: Progress, spread: list[str], trials: int, seed: int) -> ToleranceResult:
+    return ToleranceResult(tolerance(plant, spread, trials=trials, seed=seed, progress=progress), ends_of(plant))
 
 
-@dataclass(frozen=True, eq=False)
-class Tolerance:
-    trials: int
-    seed: int
-    output_w: Distribution
-    efficiency: Distribution
-    """Useful output over the power supplied."""
-    worst_vswr: Distribution
-    power_w: Mapping[str, Distribution]
-    yield_fraction: float | None
-    """The share of the trials that are stable and within every rating. None if nothing is rated."""
-    risks: tuple[RatingRisk, ...]
-    """Each rating, the most often exceeded first."""
-    warnings: tuple[str, ...]
+def to_json(result: ToleranceResult, rank: str | None) -> dict[str, object]:
+    found = result.tolerance
+    ranked = find_reading(found, rank)
+    return {
+        "trials": found.trials,
+        "seed": found.seed,
+        "output_w": _statistics(found.output_w),
+        "efficiency": _statistics(found.efficiency),
+        "worst_vswr": _statistics(found.worst_vswr),
+        "power_w": {part: _statistics(distribution) for part, distribution in found.power_w.items()},
+        "yield_fraction": found.yield_fraction,
+        "risks": [asdict(risk) for risk in found.risks],
+        "influences_w" if ranked.unit == "W" else "influences": ranked.distribution.influences,
+        "warnings": found.warnings,
+    }
 
 
-def tolerance(
-    plant: Plant,
-    spreads: str | Iterable[str] | Mapping[str, str],
-    *,
-    trials: int = 1000,
-    seed: int = 0,
-    progress: Progress = no_progress,
-) -> Tolerance:
-    """Solve random trials. In each, every value that a spread such as "A*.phase=10 deg" matches is drawn on its own."""
-    if trials < 1 or seed < 0:
-        raise InputError(f"the trials must be at least 1 and the seed at least 0, not {trials} and {seed}")
-    netlist, varied = Netlist(plant), parse_spreads(plant, spreads)
-    controls = [spread.control for spread in varied]
-    check_study_size(netlist, trials, trials + len(_NODES) * len(varied), "trials", "ask for fewer", controls)
-    normal, rated = solve_waves(netlist), limits(netlist)
-    warnings = dict.fromkeys(problem.message for problem in collect_problems(normal))
-    settings, clipped = _settings(varied, trials, seed)
-    readings = np.empty((3 + len(netlist.instances), len(settings)))
-    solved, regenerative = np.empty((2, len(settings)), bool)
-    over = np.empty((len(rated), len(settings)), bool)
-    for batch in slices(len(settings), trial_batch_size(netlist, controls)):
-        progress(batch.start / len(settings))
-        waves = solve_trials(netlist, controls, settings[batch])
-        readings[:, batch], solved[batch], regenerative[batch] = _read(waves), waves.solved, waves.regenerative
-        for n, ((part, what), limit) in enumerate(rated.items()):
-            over[n, batch] = share_used(what, stress(waves, part, what), limit) > OVER
-        doubts = [each.message for each in waves.problems if each.severity == "warning"]
-        warnings |= dict.fromkeys(f"in some trials {doubt}" for doubt in doubts if doubt not in warnings)
-    counted = np.flatnonzero(solved[:trials])
-    if not len(counted):
-        raise InputError("no trial has a steady state")
-    nominal = np.ravel(_read(normal))
-
-    def distribution(n: int) -> Distribution:
-        def influences() -> dict[str, float]:
-            alone = readings[n, trials:]
-            change = np.subtract(alone, nominal[n], np.zeros(len(alone)), where=solved[trials:] & (alone != nominal[n]))
-            rms = np.sqrt(change.reshape(len(varied), -1) ** 2 @ _WEIGHTS)
-            return dict(zip((control.path for control in controls), rms.tolist(), strict=True))
-
-        return Distribution(float(nominal[n]), readings[n, counted], influences)
-
-    output_w, efficiency, worst_vswr, *powers_w = map(distribution, range(len(readings)))
-    risks = (RatingRisk(*key, limit, float(over[n, :trials].mean())) for n, (key, limit) in enumerate(rated.items()))
-    return Tolerance(
-        trials,
-        seed,
-        output_w,
-        efficiency,
-        worst_vswr,
-        dict(zip(netlist.instances, powers_w, strict=True)),
-        float(np.mean((solved & ~regenerative & ~over.any(axis=0))[:trials])) if rated else None,
-        tuple(sorted(risks, key=lambda risk: -risk.exceeded)),
-        (*warnings, *_doubts(varied, clipped, trials - len(counted))),
-    )
+def _statistics(distribution: Distribution) -> dict[str, float]:
+    return {name: getattr(distribution, name) for name in ("nominal", "mean", "p01", "p50", "p99")}
 
 
-def _settings(varied: Sequence[Spread], trials: int, seed: int) -> tuple[Any, Any]:
-    """The random trials, and after them each value spread alone. Also the share of each value's draws clipped."""
-    sigmas = np.zeros((len(varied), trials + len(_NODES) * len(varied)))
-    sigmas[:, :trials] = np.random.default_rng(seed).standard_normal((trials, len(varied))).T
-    clipped = np.empty(len(varied))
-    for n, spread in enumerate(varied):
-        sigmas[n, trials + n * len(_NODES) :][: len(_NODES)] = _NODES
-        drawn = spread.drawn(sigmas[n])
-        sigmas[n] = spread.kept_physical(drawn)
-        clipped[n] = np.mean((sigmas[n] != drawn)[:trials])
-    return sigmas.T, clipped
+def usual_spread(control: Control) -> str:
+    """Return a standard deviation to start from, as text."""
+    return "1 %" if control.physical else _USUAL_SPREADS.get(control.quantity, "1 %")
 
 
-def _read(waves: Waves) -> list[Any]:
-    efficiency = waves.output_w / np.where(waves.input_w > 0, waves.input_w, np.inf)
-    worst_vswr = np.fmax.reduce([np.ones(waves.trials), *map(waves.vswr, emitters(waves.netlist))])
-    return [waves.output_w, efficiency, worst_vswr, *waves.powers_w(waves.netlist.instances)]
+def _suggest_spreads(plant: Plant) -> Iterator[Suggestion]:
+    instances = list_instances(plant)
+    for kind, alike in group_by_kind(instances).items():
+        if len(alike) > 1:
+            yield Suggestion(f"Every {kind}", submenu=partial(_suggest_for_all, alike, instances))
+    yield from suggest_by_part(plant, _suggest_for_one)
 
 
-def _doubts(varied: Sequence[Spread], clipped: Any, unsolved: int) -> list[str]:
-    doubts = []
-    if cut := [spread.control.path for spread, share in zip(varied, clipped, strict=True) if share >= _CLIPPED_ENOUGH]:
-        doubts.append(
-            f"up to {100 * clipped.max():.2g} % of the draws of {few(cut)} were outside what is physical and were "
-            "held at the limit, so their spread is one-sided and less than asked"
-        )
-    if still := [each.control.path for each in varied if each.drawn(1.0) == each.control.value]:
-        doubts.append(f"the spread of {few(still)} comes to nothing: it is zero, or a share of a value that is zero")
-    if unsolved:
-        doubts.append(f"{unsolved:,} trials have no steady state; they fail the yield and are left out of the rest")
-    return doubts
+def _suggest_for_one(instance: Instance) -> Iterator[Suggestion]:
+    for control in list_variable_controls(instance):
+        yield Suggestion(control.key.name, {control.path: usual_spread(control)})
+
+
+def _suggest_for_all(alike: Sequence[Instance], instances: Sequence[Instance]) -> Iterator[Suggestion]:
+    """Suggest each key of these like parts: as one pattern if that names just them, or else part by part."""
+    stem = alike[0].path
+    while not all(instance.path.startswith(stem) for instance in alike):
+        stem = stem[:-1]
+    controls_by_key: dict[str, list[Control]] = {}
+    for instance in alike:
+        for control in list_variable_controls(instance):
+            controls_by_key.setdefault(control.key.name, []).append(control)
+    for key, controls in controls_by_key.items():
+        matched = [each for each in instances if each.path.startswith(stem) and key in each.kind.keys]
+        if len(matched) == len(controls) and not set(stem) & set("*?["):
+            yield Suggestion(key, {f"{stem}*.{key}": usual_spread(controls[0])})
+        else:
+            yield Suggestion(key, {control.path: usual_spread(control) for control in controls})
+
+
+STUDY = Study(
+    name="tolerance",
+    title="Tolerance",
+    summary="Solve random trials of spread values: percentiles, the yield, and what matters most.",
+    options=(
+        Pairs(
+            "spread",
+            "Spread",
+            "A standard deviation, such as 'A*.phase=10 deg', 'A*.power=0.5 dB' or 'TL*.length=2 %'.",
+            metavar="PATTERN.key=SIZE",
+            columns=("Value", "Spread (σ)"),
+            column_tips=(
+                "PART.key, or a pattern such as A*.phase",
+                "The standard deviation: 10 deg, 0.5 dB, 2 % or 5 kHz",
+            ),
+            suggest=_suggest_spreads,
+        ),
+        Value("trials", "Trials", "How many random plants to solve.", COUNT, "1000", metavar="N"),
+        Value("seed", "Seed", "The same seed draws the same trials.", COUNT, "0", metavar="S"),
+        Choice(
+            "rank",
+            "Reading",
+            f"Rank the values by this part's power, or by '{EFFICIENCY}' or '{WORST_VSWR}'. Default: useful output.",
+            lambda plant: [EFFICIENCY, WORST_VSWR, *ends_of(plant)],
+            default_label="Useful output",
+            metavar="PART",
+            display=True,
+        ),
+    ),
+    run=run,
+    present=present,
+    to_json=to_json,
+    icon="tolerance",
+    invitation="Add a spread on one or more values, and press Run.",
+)

@@ -1,6 +1,6 @@
 from combiner_designer.drawing.editing.blocks import grouped, ungrouped
 from combiner_designer.drawing.editing.drafts import with_sheet
-from combiner_designer.drawing.editing.mending import with_segment_moved
+from combiner_designer.drawing.editing.reroute import with_segment_moved
 from combiner_designer.drawing.layout import sheet_of
 from tests.drawing.checks import check_drawing, steps
 from tests.drawn import drawn

@@ -6,7 +6,9 @@ from itertools import pairwise
 import pytest
 
 from combiner_designer import InputError, solve
-from combiner_designer.drawing.editing import adding, blocks, branches, mending, moving, room, wiring
+from combiner_designer.drawing.editing import adding, blocks, branches, moving, wiring
+from combiner_designer.drawing.editing import collision as room
+from combiner_designer.drawing.editing import reroute as mending
 from combiner_designer.drawing.editing.drafts import with_sheet
 from combiner_designer.drawing.layout import laid_out, sheet_of
 from combiner_designer.drawing.routing.routes import nearest_point, segments

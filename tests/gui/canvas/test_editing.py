@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.drawing.routing.routes import route_fits
 from combiner_designer.files.plant_file import parse_plant, plant_text
-from combiner_designer.gui.canvas import carrying
+from combiner_designer.gui.canvas import drag_tools as carrying
 from combiner_designer.gui.feature import Feature
 from combiner_designer.model.geometry import Note
 from combiner_designer.model.plant import Plant

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QToolButton
 
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.files.plant_file import parse_plant, plant_text
-from combiner_designer.gui.canvas.flow import runs_of, taps_of
 from combiner_designer.model.faults import Fault, Scenario
+from combiner_designer.render.schematic.flow import runs_of, taps_of
 from tests.drawing.checks import check_drawing
 from tests.drawn import drawn
 from tests.support import case

@@ -4,9 +4,10 @@ from PySide6.QtCore import QPoint, QPointF, QSize, Qt
 from PySide6.QtGui import QNativeGestureEvent, QPointingDevice, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
-from combiner_designer.gui.canvas.render import scene_image
-from combiner_designer.gui.canvas.scene import Scene
-from combiner_designer.gui.theme import DARK, theme
+from combiner_designer.gui.theme import theme
+from combiner_designer.render.colours import DARK
+from combiner_designer.render.schematic.pictures import scene_image
+from combiner_designer.render.schematic.scene import Scene
 
 
 def scroll(canvas, at, angle, pixels=(0, 0), phase=Qt.ScrollPhase.NoScrollPhase):

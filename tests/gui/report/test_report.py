@@ -5,11 +5,11 @@ import pytest
 
 from combiner_designer import InputError
 from combiner_designer.cli import main
-from combiner_designer.gui.report import charts, document, pages
 from combiner_designer.model.edits import rename_part
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.stations import Station
-from combiner_designer.studies.site.review import review
+from combiner_designer.render.report import charts, document, pages
+from combiner_designer.studies.report.review import review
 from combiner_designer.synthesis.designs import generate
 from tests.support import CASES, case
 

@@ -16,8 +16,8 @@ from combiner_designer.gui.shell import application
 from combiner_designer.gui.shell.safety import Collector, ErrorReporter, log_file
 from combiner_designer.gui.shell.window import open_windows
 from combiner_designer.gui.styling import chosen_theme
-from combiner_designer.gui.theme import DARK, LIGHT
 from combiner_designer.model.resources import resource_path
+from combiner_designer.render.colours import DARK, LIGHT
 from tests.gui.gestures import turn_wheel
 from tests.support import case
 

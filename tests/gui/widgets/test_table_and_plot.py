@@ -7,8 +7,10 @@ from PySide6.QtGui import QContextMenuEvent, QImage
 from PySide6.QtWidgets import QApplication
 
 from combiner_designer.gui.widgets.curve_item import thinned
-from combiner_designer.gui.widgets.plot import Curve, Plot
-from combiner_designer.gui.widgets.table import Cell, Column, DataTable
+from combiner_designer.gui.widgets.plot import Plot
+from combiner_designer.gui.widgets.table import DataTable
+from combiner_designer.results.chart import Curve
+from combiner_designer.results.table import Cell, Column, LazySequence, Table
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -17,8 +19,8 @@ LEFT = Qt.MouseButton.LeftButton
 def table(qtbot):
     table = DataTable()
     qtbot.addWidget(table)
-    rows = [["=A", Cell("2 kW", 2000)], ["B", Cell("—", math.nan)], ["C", Cell("30 W", 30, "danger")]]
-    table.set_rows(["Part", Column("Power", "W")], rows)
+    rows = [[Cell("=A"), Cell("2 kW", 2000)], [Cell("B"), Cell("—", math.nan)], [Cell("C"), Cell("30 W", 30, "danger")]]
+    table.show_table(Table([Column("Part"), Column("Power", "W")], rows))
     table.show()
     return table
 
@@ -44,7 +46,7 @@ def test_a_table_sorts_by_number_and_reports_rows_as_given(table, qtbot):
 
 def test_a_long_table_makes_only_the_rows_that_are_seen(table):
     made = set()
-    table.set_lazy_rows(["Case"], 100_000, lambda row: made.add(row) or [str(row)])
+    table.show_table(Table([Column("Case")], LazySequence(100_000, lambda row: made.add(row) or [Cell(str(row))])))
     table.grab()
     assert table.row_count == 100_000
     assert 0 < len(made) < 100

@@ -29,8 +29,9 @@ from combiner_designer.gui.dialogs.files import ask_open_path, ask_save_path
 from combiner_designer.gui.dialogs.touchstone.common import Dialog, button, combo, tipped
 from combiner_designer.gui.styling import restyle
 from combiner_designer.gui.text import plain_label, plain_tip
-from combiner_designer.gui.widgets.table import Cell, DataTable
+from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.model.errors import InputError
+from combiner_designer.results.table import Cell, Column, Table
 
 _ALL_PAIRS: list[Pair] = list(permutations(range(1, 5), 2))
 _SYMMETRY = {
@@ -176,7 +177,8 @@ class AssembleDialog(Dialog):
             self.remark(warnings or ["every pair was measured"], "warning" if warnings else "good")
         self.ok_button.setEnabled(self.assembled is not None)
         pairs = combinations(range(1, ports + 1), 2)
-        self.coverage.set_rows(("Ports", "Data"), [(pair_text(pair), self._state(pair)) for pair in pairs])
+        rows = [(Cell(pair_text(pair)), self._state(pair)) for pair in pairs]
+        self.coverage.show_table(Table((Column("Ports"), Column("Data")), rows))
 
     def _state(self, pair: Pair) -> Cell:
         if self.assembled is None:

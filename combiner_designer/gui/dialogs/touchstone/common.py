@@ -9,9 +9,10 @@ from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QPushButton,
 
 from combiner_designer.gui.styling import restyle
 from combiner_designer.gui.text import plain_label
-from combiner_designer.gui.widgets.plot import Curve, Plot
+from combiner_designer.gui.widgets.plot import Plot
 from combiner_designer.model.formatting import natural_unit
 from combiner_designer.model.units import FREQUENCY
+from combiner_designer.results.chart import Curve
 
 _Widget = TypeVar("_Widget", bound=QWidget)
 _FLOOR = 1e-7

@@ -10,13 +10,11 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QHBoxLayout, 
 from combiner_designer.drawing.symbols.lookup import Symbol, symbol_for
 from combiner_designer.files.linked_files import base_name, source_of
 from combiner_designer.files.measured_parts import measured_part
-from combiner_designer.gui.canvas.figures import Figure, symbol_figure
-from combiner_designer.gui.canvas.scene import paint_figures
 from combiner_designer.gui.dialogs.touchstone.common import Dialog, combo, decibels, plot_levels
 from combiner_designer.gui.styling import restyle
 from combiner_designer.gui.text import plain_label
 from combiner_designer.gui.theme import theme
-from combiner_designer.gui.widgets.plot import Curve, Plot
+from combiner_designer.gui.widgets.plot import Plot
 from combiner_designer.model.carriers import list_carriers_hz
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.errors import InputError
@@ -28,7 +26,10 @@ from combiner_designer.model.limits import MAX_MEASURED_PINS
 from combiner_designer.model.plant import Plant
 from combiner_designer.parts.interpolation import format_band, interpolate_measurement
 from combiner_designer.parts.measured import BOX_SYMBOL, find_data_warnings, list_default_pins, list_symbols, sort_pins
-from combiner_designer.studies.bench.port_mapping import likely_symbol, modelled, pins_for_symbol, pins_like, unlikeness
+from combiner_designer.render.schematic.painter_paths import Figure, symbol_figure
+from combiner_designer.render.schematic.scene import paint_figures
+from combiner_designer.results.chart import Curve
+from combiner_designer.studies.port_mapping import likely_symbol, modelled, pins_for_symbol, pins_like, unlikeness
 
 _LARGEST_STEP_PX = 17
 _MOST_CURVES = 8

@@ -16,9 +16,9 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.measurement import MeasuredData
 from combiner_designer.model.progress import Progress
 from combiner_designer.parts.interpolation import interpolate_measurement
+from combiner_designer.solver.adaptive_sweep import Analyser
 from combiner_designer.solver.traces import Trace, can_trace
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.bench.analyser import Analyser
 
 _Swept = tuple[Any, dict[Trace, Any]]
 

@@ -36,12 +36,6 @@ def _value_plot(host: Host) -> QWidget:
     return ValuePlotPanel(host)
 
 
-def _acceptance(host: Host) -> QWidget:
-    from combiner_designer.gui.panels.instruments.acceptance import AcceptancePanel
-
-    return AcceptancePanel(host)
-
-
 def _sliders(host: Host) -> QWidget:
     from combiner_designer.gui.panels.instruments.sliders import SlidersPanel
 
@@ -63,9 +57,6 @@ FEATURE = Feature(
         panel_command(2, "smith", "Smith Chart", "The match at any pin", "smith"),
         panel_command(3, "phasors", "Phasor Diagram", "How the sources add at the selected pin", "phasor"),
         panel_command(4, "value_plot", "Reading Against a Value", "Such as reject power against a stretcher's length"),
-        panel_command(
-            5, "acceptance", "Hybrid Acceptance Test", "VSWR, split and isolation of a four-port against limits"
-        ),
     ),
     panels=(
         Panel("powers", "Powers", _powers, shown=True),
@@ -73,7 +64,6 @@ FEATURE = Feature(
         Panel("smith", "Smith Chart", _smith, shown=True),
         Panel("phasors", "Phasors", _phasors),
         Panel("value_plot", "Value Plot", _value_plot),
-        Panel("acceptance", "Hybrid Test", _acceptance),
         Panel("sliders", "Sliders", _sliders, "right"),
     ),
     part_menu=menus.fill_part_menu,

@@ -36,8 +36,6 @@ def fill_part_menu(host: Host, menu: QMenu, part: str) -> None:
         for pin in instance.pins if len(instance.pins) <= _MOST_ENTRIES else ():
             fill_pin_menu(host, plots.addMenu(menu_text(f"Pin {pin}")), f"{part}.{pin}")
     plots.addMenu(against)
-    if len(instance.pins) == 4:
-        plots.addAction("Hybrid Acceptance Test", lambda: _panel(host, "acceptance").test(part))
 
 
 def fill_pin_menu(host: Host, menu: QMenu, pin: str) -> None:

@@ -5,15 +5,16 @@ import math
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.instruments import probes
 from combiner_designer.gui.panels.instruments.controls import Choice
-from combiner_designer.gui.panels.instruments.scales import phase_deg, signed
+from combiner_designer.gui.panels.instruments.scales import phase_deg
 from combiner_designer.gui.panels.instruments.study_instrument import StudyInstrument
 from combiner_designer.gui.widgets.phasor_plot import PhasorPlot
-from combiner_designer.gui.widgets.table import Cell, Column, DataTable, Row
+from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.formatting import NO_READING, format_voltage
+from combiner_designer.model.formatting import NO_READING, format_fixed, format_voltage
 from combiner_designer.model.kinds import Role
-from combiner_designer.studies.bench.phasors import contributions
+from combiner_designer.results.table import Cell, Column, Row, Table
+from combiner_designer.solver.contributions import contributions
 
 _COLUMNS = Column("From"), Column("RMS", "V", "Its share of the voltage at the pin"), Column("Phase", "°")
 _CANCELLED = 1e-9
@@ -71,7 +72,7 @@ class PhasorPanel(StudyInstrument):
         total = sum(shares.values())
         rows = [_row("Sum", total if abs(total) > _CANCELLED * reach_v else 0j, None)]
         rows += [_row(name, volts, n) for n, (name, volts) in enumerate(shares.items())]
-        self.tabulate(lambda: self.table.set_rows(_COLUMNS, rows))
+        self.tabulate(lambda: self.table.show_table(Table(_COLUMNS, rows)))
 
     def _selected_pin(self) -> str | None:
         """The pin last picked, unless a one-pin part has been selected since."""
@@ -95,5 +96,5 @@ class PhasorPanel(StudyInstrument):
 
 def _row(name: str, volts: complex, colour: int | None) -> Row:
     degrees = float(phase_deg(volts))
-    phase = Cell(signed(degrees, 1, "°"), degrees) if volts else Cell(NO_READING, math.nan)
+    phase = Cell(format_fixed(degrees, 1, "°"), degrees) if volts else Cell(NO_READING, math.nan)
     return [Cell(name, colour=colour), Cell(format_voltage(abs(volts)), abs(volts)), phase]

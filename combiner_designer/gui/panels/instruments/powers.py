@@ -8,18 +8,18 @@ from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.instruments import probes
 from combiner_designer.gui.panels.instruments.controls import Choice, status_label
 from combiner_designer.gui.panels.instruments.instrument import Instrument
-from combiner_designer.gui.panels.instruments.scales import signed
 from combiner_designer.gui.widgets.bar_plot import Bar, BarPlot
 from combiner_designer.gui.widgets.plot import round_range
-from combiner_designer.gui.widgets.table import Cell, Column, DataTable, Row
+from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.carriers import is_same_carrier
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.formatting import format_power, format_vswr, natural_unit
+from combiner_designer.model.formatting import format_fixed, format_power, format_vswr, natural_unit
 from combiner_designer.model.kinds import DRIVING_ROLES, Role
 from combiner_designer.model.units import POWER
+from combiner_designer.results.table import Cell, Column, LazySequence, Row, Table
 from combiner_designer.solver.waves import Waves, vswr_from_powers
-from combiner_designer.studies.bench.value_sweep import working_power_w
+from combiner_designer.studies.value_sweep.sweep import working_power_w
 
 _COLOURS = {
     Role.OUTPUT: "good",
@@ -113,7 +113,7 @@ class PowersPanel(Instrument):
 
         def share(watts: float) -> Cell:
             percent = 100 * watts / input_w if input_w else math.nan
-            return Cell(signed(percent, 1, " %"), percent)
+            return Cell(format_fixed(percent, 1, " %"), percent)
 
         def row(n: int) -> Row:
             part = parts[n]
@@ -142,7 +142,7 @@ class PowersPanel(Instrument):
             Column("Reflected", "W", "At a transmitter, all that comes back, other carriers included"),
             Column("Share", "%", "Of all the power supplied"),
         ]
-        self.table.set_lazy_rows(columns, len(parts), row)
+        self.table.show_table(Table(columns, LazySequence(len(parts), row)))
         only = "" if counted.all() else f"{probes.short_frequency(waves.frequency_hz[0, counted][0])}: "
         out = f"{self._text(output_w)} out ({share(output_w).text})"
         out = out if netlist.list_paths_with_role(Role.OUTPUT, Role.PORT) else "no antenna or port"

@@ -7,7 +7,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QMenu
 
 from combiner_designer.gui.feature import Host
-from combiner_designer.gui.panels.instruments import probes, response_curves, scales
+from combiner_designer.gui.panels.instruments import probes, response_curves
 from combiner_designer.gui.panels.instruments.comparisons import Comparisons, Overlay
 from combiner_designer.gui.panels.instruments.controls import Choice, PickDialog, tool_button
 from combiner_designer.gui.panels.instruments.instrument import Instrument
@@ -16,13 +16,14 @@ from combiner_designer.gui.panels.instruments.response_curves import Probe, Show
 from combiner_designer.gui.panels.instruments.scales import SCALES, ResponseScale
 from combiner_designer.gui.widgets.cursor_plot import CursorPlot, Mark
 from combiner_designer.gui.widgets.exports import menu_button
-from combiner_designer.gui.widgets.table import Cell, Column, DataTable, Row
+from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.formatting import format_number, natural_unit
+from combiner_designer.model.formatting import FLOOR_DB, format_number, natural_unit
 from combiner_designer.model.units import FREQUENCY
+from combiner_designer.results.table import Cell, Column, Row, Table
+from combiner_designer.solver.adaptive_sweep import too_coarse
 from combiner_designer.solver.traces import PassiveMatch, Transmission, can_trace
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.bench.analyser import too_coarse
 
 _SWATCHES = {"solid": "━", "dashed": "╍", "dotted": "┅"}
 _RESWEEP_AFTER_MS = 60
@@ -140,7 +141,7 @@ class ResponsePanel(Instrument):
             swept = any(mask.any() for mask in in_view)
             plot.caption = "No wave arrives, so this is undefined." if swept else "The sweep does not reach here."
             values = np.ones(1)
-        elif scale.unit == "dB" and abs(values).min() >= scales.FLOOR_DB:
+        elif scale.unit == "dB" and abs(values).min() >= FLOOR_DB:
             plot.caption = "The match is perfect." if scale.of_matches else "No wave arrives at any frequency."
         plot.view.invertY(scale.of_matches and scale.unit == "dB")
         plot.set_titles(f"Frequency ({self._unit})", scale.axis_title)
@@ -169,7 +170,7 @@ class ResponsePanel(Instrument):
             rows.append([name, *(reading(shown, x) for x in (plot.pointer_x, *markers))])
         tip = "At the cursor; with the mouse away, at each transmitter's own carrier"
         headings = (Column(f"M{n}", scale.unit) for n in range(1, len(markers) + 1))
-        self.table.set_rows(["Trace", Column("Reading", scale.unit, tip), *headings], rows)
+        self.table.show_table(Table([Column("Trace"), Column("Reading", scale.unit, tip), *headings], rows))
 
     def _rescale(self) -> None:
         self._probes = []

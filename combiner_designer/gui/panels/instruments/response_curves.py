@@ -11,9 +11,9 @@ from combiner_designer.gui.live import Solution
 from combiner_designer.gui.panels.instruments import probes
 from combiner_designer.gui.panels.instruments.comparisons import Frozen, Overlay
 from combiner_designer.gui.panels.instruments.scales import ResponseScale
-from combiner_designer.gui.widgets.plot import Curve
 from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.formatting import round_step
+from combiner_designer.results.chart import Curve
 from combiner_designer.solver.traces import GroupDelay, PassiveMatch, Trace, Transmission
 from combiner_designer.solver.waves import Waves
 

@@ -1,6 +1,5 @@
 """The ways that the response plot shows a trace, each with the range of its axis."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -8,11 +7,9 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.gui.widgets.plot import round_range
-from combiner_designer.model.formatting import NO_READING, format_value, format_vswr
+from combiner_designer.model.formatting import FLOOR_DB, format_db, format_fixed, format_value, format_vswr
 from combiner_designer.model.units import TIME
 
-FLOOR_DB = 200.0
-"""Anything further down is rounding."""
 _NO_PHASE = 1e-8
 _DEPTH_DB = 100
 
@@ -44,19 +41,6 @@ class ResponseScale:
 
 def titled(title: str, unit: str) -> str:
     return f"{title} ({unit})" if unit else title
-
-
-def signed(number: float, decimals: int, unit: str) -> str:
-    """With a true minus sign, and never a minus zero."""
-    return (
-        f"{round(number, decimals) + 0.0:.{decimals}f}{unit}".replace("-", "−") if math.isfinite(number) else NO_READING
-    )
-
-
-def level_text(level_db: float) -> str:
-    if abs(level_db) >= FLOOR_DB:
-        return f"{'< −' if level_db < 0 else '> '}{FLOOR_DB:.0f} dB"
-    return signed(level_db, 3 if abs(level_db) < 10 else 2, " dB")
 
 
 def phase_deg(trace: Any) -> Any:
@@ -104,12 +88,12 @@ def _delay_span(values: Any, at_carriers: Any) -> tuple[float, float]:
 
 VSWR_SCALE = ResponseScale("VSWR", "", vswr, format_vswr, _vswr_span, of_matches=True)
 SCALES = (
-    ResponseScale("Magnitude", "dB", level_db, level_text, _level_span),
+    ResponseScale("Magnitude", "dB", level_db, format_db, _level_span),
     ResponseScale(
         "Phase",
         "°",
         lambda trace: np.where(abs(trace) > _NO_PHASE, phase_deg(trace), np.nan),
-        lambda degrees: signed(degrees, 2, "°"),
+        lambda degrees: format_fixed(degrees, 2, "°"),
         lambda values, at_carriers: round_range(values.min(), values.max(), 2),
     ),
     ResponseScale(
@@ -120,6 +104,6 @@ SCALES = (
         _delay_span,
         of_delays=True,
     ),
-    ResponseScale("Return loss", "dB", lambda gamma: -level_db(gamma), level_text, _return_loss_span, of_matches=True),
+    ResponseScale("Return loss", "dB", lambda gamma: -level_db(gamma), format_db, _return_loss_span, of_matches=True),
     VSWR_SCALE,
 )

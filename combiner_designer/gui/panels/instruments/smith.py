@@ -12,13 +12,13 @@ from combiner_designer.gui.panels.instruments import probes
 from combiner_designer.gui.panels.instruments.comparisons import Comparisons
 from combiner_designer.gui.panels.instruments.controls import Choice, status_label
 from combiner_designer.gui.panels.instruments.instrument import Instrument
-from combiner_designer.gui.panels.instruments.scales import phase_deg, signed, vswr
-from combiner_designer.gui.widgets.exports import Numbers
+from combiner_designer.gui.panels.instruments.scales import phase_deg, vswr
 from combiner_designer.gui.widgets.smith_chart import Locus, SmithChart, Spot
-from combiner_designer.gui.widgets.table import Cell, Column, DataTable
+from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.formatting import format_number, format_vswr
+from combiner_designer.model.formatting import format_fixed, format_number, format_vswr
+from combiner_designer.results.table import Cell, Column, Table, tabulate_numbers
 from combiner_designer.solver.traces import ActiveMatch, PassiveMatch
 from combiner_designer.solver.waves import Waves, vswr_from_powers
 
@@ -116,7 +116,7 @@ class SmithPanel(Instrument):
         rows = [[Cell(f"● {spot.label}", colour=spot.colour), *self._cells(spot)] for spot in spots]
         spotless = [locus for locus in self.plot.loci if locus.style == "dotted" or not spots]
         rows += [[Cell(f"━ {locus.label}", colour=locus.colour), *[Cell("")] * 4] for locus in spotless]
-        self.table.set_rows(_COLUMNS, rows)
+        self.table.show_table(Table(_COLUMNS, rows))
         self._read_out()
 
     def veil(self) -> None:
@@ -150,7 +150,7 @@ class SmithPanel(Instrument):
 
     def _cells(self, spot: Spot) -> list[Cell]:
         ratio = float(vswr_from_powers(1.0, abs(spot.gamma) ** 2))
-        angle = f" ∠ {signed(phase_deg(spot.gamma), 1, '°')}" if abs(spot.gamma) >= 5e-5 else ""
+        angle = f" ∠ {format_fixed(phase_deg(spot.gamma), 1, '°')}" if abs(spot.gamma) >= 5e-5 else ""
         return [
             Cell(format_vswr(ratio), ratio),
             Cell(_impedance_text(impedance_of(spot.gamma, self.plot.z0_ohm))),
@@ -170,7 +170,7 @@ class SmithPanel(Instrument):
         heading = ", ".join(dict.fromkeys(filter(None, (frequency, spot.label))))
         self.readout.setText(f"{heading}\nZ  {impedance}\nΓ  {gamma}\nVSWR  {ratio}")
 
-    def _numbers(self) -> Numbers:
+    def _numbers(self) -> Table:
         headings = "Trace", "Frequency (Hz)", "Γ real", "Γ imaginary", "R (ohm)", "X (ohm)", "VSWR"
         rows: list[list[str | float]] = []
         for label, frequency_hz, gamma, _, _ in self.plot.loci:
@@ -180,7 +180,7 @@ class SmithPanel(Instrument):
                 if np.isfinite(point):
                     z = impedance_of(point, self.plot.z0_ohm)
                     rows.append([label, frequency, point.real, point.imag, z.real, z.imag, ratio])
-        return headings, rows
+        return tabulate_numbers(headings, rows)
 
     def _look_again(self) -> None:
         self._views = []
@@ -224,4 +224,4 @@ def _impedance_text(z: complex) -> str:
         return "open"
     decimals = 2 if abs(z) < 1000 else 0
     reactance = round(z.imag, decimals)
-    return f"{signed(z.real, decimals, '')} {'−' if reactance < 0 else '+'} j{abs(reactance):.{decimals}f} Ω"
+    return f"{format_fixed(z.real, decimals, '')} {'−' if reactance < 0 else '+'} j{abs(reactance):.{decimals}f} Ω"

@@ -12,23 +12,32 @@ from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.instruments import probes, slider_edits
 from combiner_designer.gui.panels.instruments.controls import Choice
 from combiner_designer.gui.panels.instruments.range_fields import RangeFields
-from combiner_designer.gui.panels.instruments.scales import FLOOR_DB, VSWR_SCALE, signed, titled
+from combiner_designer.gui.panels.instruments.scales import VSWR_SCALE, titled
 from combiner_designer.gui.panels.instruments.slider_edits import Scale, with_values
 from combiner_designer.gui.panels.instruments.study_instrument import StudyInstrument
 from combiner_designer.gui.text import plain_label
 from combiner_designer.gui.widgets.cursor_plot import CursorPlot, Mark
-from combiner_designer.gui.widgets.plot import Curve, round_range
-from combiner_designer.gui.widgets.table import Cell, Column, DataTable, Row
+from combiner_designer.gui.widgets.plot import round_range
+from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.gui.workspace import electrical
 from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.controls import Control, get_control, list_controls
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.formatting import format_power, format_voltage, format_vswr, natural_unit
+from combiner_designer.model.formatting import (
+    FLOOR_DB,
+    format_fixed,
+    format_power,
+    format_voltage,
+    format_vswr,
+    natural_unit,
+)
 from combiner_designer.model.kinds import DRIVING_ROLES, Role
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.units import POWER, VOLTAGE
+from combiner_designer.results.chart import Curve
+from combiner_designer.results.table import Cell, Column, Row, Table, tabulate_numbers
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.studies.bench.value_sweep import READINGS, Reading, sweep_finely
+from combiner_designer.studies.value_sweep.sweep import READINGS, Reading, sweep_finely
 
 _POINTS = 361
 
@@ -121,7 +130,7 @@ class ValuePlotPanel(StudyInstrument):
         y_span = VSWR_SCALE.span(finite, np.empty(0)) if reading is READINGS["vswr"] else y_span
         plot.set_frame((plot.stops[0], plot.stops[-1]), y_span, hold=self.mid_gesture)
         plot.set_curves([Curve(name, plot.stops, row, n) for n, (name, row) in enumerate(zip(names, y, strict=True))])
-        plot.numbers = lambda: (
+        plot.numbers = lambda: tabulate_numbers(
             [titled(varied, self._x_unit()), *(titled(f"{name} {reading.title}", reading.unit) for name in names)],
             zip(numbers / control.quantity.unit(self._x_unit()).scale, *values, strict=True),
         )
@@ -204,7 +213,7 @@ class ValuePlotPanel(StudyInstrument):
             rows.append([Cell(f"━ {name}", colour=colour), *cells])
         tip = "At the cursor; with the mouse away, at the plotted point nearest the present value"
         markers = (Column(title, reading.unit) for title, _ in spots[1:])
-        self.table.set_rows(["Trace", Column("Reading", reading.unit, tip), *markers], rows)
+        self.table.show_table(Table([Column("Trace"), Column("Reading", reading.unit, tip), *markers], rows))
 
     def _offer_value(self, menu: QMenu) -> None:
         if self.plot.menu_x is not None and not self.plot.exports.blocked():
@@ -251,4 +260,4 @@ def _text(value: float, reading: Reading, dbm: bool) -> str:
     if reading.unit in ("V", ""):
         return format_voltage(value) if reading.unit else format_vswr(value)
     unit = reading.unit if reading.unit == "°" else f" {reading.unit}"
-    return f"∞{unit}" if value == math.inf else signed(value, 2, unit)
+    return f"∞{unit}" if value == math.inf else format_fixed(value, 2, unit)

@@ -9,12 +9,11 @@ import numpy as np
 
 from combiner_designer.drawing.editing.refitting import refitted
 from combiner_designer.drawing.symbols.lookup import symbol_for
-from combiner_designer.gui.widgets.value_field import shown_text
 from combiner_designer.model.circuit import RawValue
 from combiner_designer.model.edits import get_circuit, with_circuit
 from combiner_designer.model.formatting import format_value
 from combiner_designer.model.instances import Instance, find_instance, with_raw_value
-from combiner_designer.model.keys import Key
+from combiner_designer.model.keys import Key, shown_text
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.units import FREQUENCY, Length
 

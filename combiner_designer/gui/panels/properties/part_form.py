@@ -12,12 +12,12 @@ from combiner_designer.gui.icons import set_icon
 from combiner_designer.gui.panels.properties.changes import shared_keys, value_in_effect, with_values
 from combiner_designer.gui.panels.properties.rows import Row, add_wide, new_grid, remark, title_of
 from combiner_designer.gui.text import plain_label, plain_tip
-from combiner_designer.gui.widgets.value_field import ValueField, shown_text
+from combiner_designer.gui.widgets.value_field import ValueField
 from combiner_designer.model.circuit import RawValue
 from combiner_designer.model.edits import get_block_name, get_circuit
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.instances import Instance, find_instance
-from combiner_designer.model.keys import Key
+from combiner_designer.model.keys import Key, shown_text
 from combiner_designer.model.kinds import list_block_keys
 from combiner_designer.model.plant import Plant
 

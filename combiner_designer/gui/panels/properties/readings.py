@@ -11,7 +11,7 @@ from combiner_designer.gui.theme import theme
 from combiner_designer.model.formatting import format_power, format_voltage, format_vswr
 from combiner_designer.model.kinds import DRIVING_ROLES, Role
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.ratings import STRESS_NAMES, Margin, stress
+from combiner_designer.studies.ratings.margins import STRESS_NAMES, Margin, stress
 
 _MOST_PINS = 6
 _STATE_COLOURS = {"ok": "good", "near": "warning", "over": "danger"}

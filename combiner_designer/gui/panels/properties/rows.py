@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QMenu, QSizePolicy
 from combiner_designer.gui.icons import set_icon
 from combiner_designer.gui.styling import restyle
 from combiner_designer.gui.text import plain_label, plain_tip
-from combiner_designer.gui.widgets.value_field import ValueField, shown_text
+from combiner_designer.gui.widgets.value_field import ValueField
 from combiner_designer.model.circuit import RawValue
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.keys import Key
+from combiner_designer.model.keys import Key, shown_text
 
 _SPELLINGS = {"vswr": "VSWR", "q": "Q", "1ma": "1 mA", "z0": "Z₀"}
 

@@ -4,15 +4,15 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QLineEdit
 
-from combiner_designer import load
 from combiner_designer.gui.panels.instruments.instrument import Instrument
-from combiner_designer.gui.theme import DARK, theme
-from combiner_designer.gui.workspace import Display
+from combiner_designer.gui.theme import theme
 from combiner_designer.model.faults import Fault, Scenario
 from combiner_designer.model.plant import Plant, Slider
+from combiner_designer.render.colours import DARK
+from combiner_designer.render.schematic.display import Display
 from tests.support import build, case
 
-PANELS = ("powers", "response", "smith", "phasors", "value_plot", "acceptance")
+PANELS = ("powers", "response", "smith", "phasors", "value_plot")
 
 
 def test_bars_and_smith_chart_are_there_at_first_sight(bench):
@@ -45,10 +45,10 @@ def test_powers_follow_faults_units_and_the_chosen_carrier(bench, qtbot):
 
 def test_phasors_follow_the_selection(bench):
     panel = bench.open(case("combiner").with_value("B.phase", "-60 deg"), "phasors")
-    assert bench.rows(panel)["Sum"] == ["136.6 V", "−75.0°"]
+    assert bench.rows(panel)["Sum"] == ["136.6 V", "-75.0°"]
     bench.workspace.select(["REJ"])
     bench.settle()
-    assert bench.rows(panel) == {"Sum": ["36.6 V", "−75.0°"], "A": ["70.71 V", "0.0°"], "B": ["70.71 V", "−150.0°"]}
+    assert bench.rows(panel) == {"Sum": ["36.6 V", "-75.0°"], "A": ["70.71 V", "0.0°"], "B": ["70.71 V", "-150.0°"]}
     bench.open("notch-diplexer", "phasors")
     bench.choose(panel.carrier, "179.75 MHz")
     assert [name for name, _ in panel.plot.phasors] == ["AUR"]
@@ -80,19 +80,6 @@ def test_an_infinite_reading_leaves_a_gap(bench):
     assert not panel.plot.exports.picture().isNull()
 
 
-def test_the_hybrid_test_takes_a_band_and_limits(bench):
-    bench.open("combiner", "powers")
-    bench.context("part_menu", "HY", "Instruments", "Hybrid Acceptance Test")
-    panel = bench.show("acceptance")
-    assert panel.verdict.text() == "Passes; all inputs are alike."
-    bench.type(panel.band.fields[0], "88")
-    assert bench.rows(panel)["1 → 2, 3"][:3] == ["Fails", "1.000", "0.112 dB"]
-    bench.type(panel.limits[1], "0.15")
-    assert bench.rows(panel)["1 → 2, 3"][0] == "Passes"
-    bench.type(panel.limits[0], "0.9")
-    assert "at least" in panel.plot.message
-
-
 @pytest.mark.parametrize("name", PANELS)
 def test_each_shows_something_or_says_why_not(bench, name):
     panel = bench.open(Plant(), name)
@@ -106,8 +93,8 @@ def test_each_shows_something_or_says_why_not(bench, name):
         assert (panel.plot.message, panel.plot.stale, panel.table.stale) == ("", False, False)
         assert panel.table.row_count
         assert panel.plot.exports.picture().pixelColor(1, 1).name() == DARK.paper
-        headings, rows = panel.plot.exports.numbers()
-        assert {len(row) for row in rows} == {len(headings)}
+        numbers = panel.plot.exports.numbers()
+        assert {len(row) for row in numbers.rows} == {len(numbers.columns)}
     for kind in (QComboBox, QLineEdit, QAbstractButton):
         assert all(field.toolTip() for field in panel.findChildren(kind) if field.isVisible())
     bench.workspace.stale = True
@@ -122,21 +109,6 @@ def test_a_transmitter_that_takes_power_in_is_plain_to_see(bench):
     bench.workspace.set_display(Display(dbm=True))
     assert [(bar.text, bar.length) for bar in panel.plot.bars] == [("50.0 dBm", 50), ("absorbs 50.0 dBm", 50)]
     assert panel.totals.text() == "50.0 dBm in, no antenna or port"
-
-
-def test_the_hybrid_test_sees_a_spike_at_one_measured_point(bench, tmp_path):
-    lines = ["# MHz S RI R 50"]
-    for n in range(1601):
-        leak = "0.1 0" if n == 803 else "0.001 0"
-        even, late, back = "0.7 0", "0 -0.7", "0.001 0"
-        rows = (back, even, late, leak), (even, back, leak, late), (late, leak, back, even), (leak, late, even, back)
-        lines.append(f"{94 + n / 200} " + "\n".join(map(" ".join, rows)))
-    (tmp_path / "hybrid.s4p").write_text("\n".join(lines))
-    (tmp_path / "bench.plant").write_text(
-        'format = 1\nfrequency = "98 MHz"\n[parts.HY]\ntype = "touchstone"\nfile = "hybrid.s4p"\n'
-    )
-    panel = bench.open(load(tmp_path / "bench.plant"), "acceptance")
-    assert bench.rows(panel)["1 → 2, 3"][:4] == ["Fails", "1.002", "0.000 dB", "20.00 dB"]
 
 
 def test_a_slider_that_an_edit_has_outdated_says_why_and_leaves_the_value_plot_working(bench):

@@ -18,7 +18,7 @@ def number(text):
 
 def test_every_scale_reads_the_chebyshev_figures_at_the_carrier(bench):
     panel = bench.open("filter", "response")
-    assert bench.rows(panel)["TX → ANT"] == ["−0.200 dB"]
+    assert bench.rows(panel)["TX → ANT"] == ["-0.200 dB"]
     assert [(mark.x, mark.label) for mark in panel.plot.marks] == [(98, "TX")]
     bench.choose(panel.scale, "Phase")
     assert bench.rows(panel)["TX → ANT"] == ["180.00°"]
@@ -41,7 +41,7 @@ def test_the_cursor_and_a_dragged_marker_read_the_curve(bench, qtbot):
     qtbot.mousePress(viewport, LEFT, pos=plot.pixel_at(98, -20).toPoint())
     qtbot.mouseMove(viewport, plot.pixel_at(98.8, -20).toPoint())
     qtbot.mouseRelease(viewport, LEFT)
-    assert bench.rows(panel) == {"At (MHz)": ["carrier", "98.8"], "TX → ANT": ["−0.200 dB", "−21.72 dB"]}
+    assert bench.rows(panel) == {"At (MHz)": ["carrier", "98.8"], "TX → ANT": ["-0.200 dB", "-21.72 dB"]}
     qtbot.mouseMove(viewport, plot.pixel_at(98.4, -20).toPoint())
     assert bench.rows(panel)["At (MHz)"] == ["98.4", "98.8"]
 
@@ -63,7 +63,7 @@ def test_a_frozen_reference_stays_and_follows_the_scale(bench):
     panel = bench.open("filter", "response")
     bench.click(panel.freeze_button)
     bench.set("F.poles", 4)
-    assert (bench.rows(panel)["TX → ANT"], bench.rows(panel)["frozen"]) == (["−0.358 dB"], ["−0.200 dB"])
+    assert (bench.rows(panel)["TX → ANT"], bench.rows(panel)["frozen"]) == (["-0.358 dB"], ["-0.200 dB"])
     bench.choose(panel.scale, "Group delay")
     assert [number(row[0]) for row in list(bench.rows(panel).values())[1:]] == pytest.approx([1557, 899], abs=0.6)
     bench.click(panel.freeze_button)
@@ -81,7 +81,7 @@ def test_a_measurement_is_overlaid(bench, dialogs, tmp_path):
     assert "bad.s2p" in dialogs.errors[0]
     bench.pick(panel.traces_button, "Overlay a Touchstone File…")
     bench.pick_in_dialog("S21")
-    assert bench.rows(panel)["S21 site.s2p"] == ["−6.000 dB"]
+    assert bench.rows(panel)["S21 site.s2p"] == ["-6.000 dB"]
     bench.choose(panel.scale, "Group delay")
     assert bench.rows(panel)["S21 site.s2p"] == ["10 ns"]
     bench.pick(panel.traces_button, "Remove S21 site.s2p")
@@ -91,7 +91,7 @@ def test_a_measurement_is_overlaid(bench, dialogs, tmp_path):
 def test_a_pin_offers_the_response_to_it(bench):
     panel = bench.open("notch-diplexer", "response")
     bench.context("pin_menu", "HY1.2", "Response to Here")
-    assert bench.rows(panel)["VIS → CAV1.1"][0].startswith("−3.01")
+    assert bench.rows(panel)["VIS → CAV1.1"][0].startswith("-3.01")
     bench.context("part_menu", "AUR", "Instruments", "Return Loss Here")
     assert (panel.scale.currentText(), list(bench.rows(panel))[1:]) == ("Return loss", ["AUR"])
 

@@ -64,8 +64,11 @@ def test_a_measurement_is_referred_to_the_plants_impedance(bench, dialogs, tmp_p
     dialogs.paths.append(tmp_path / "load.s1p")
     bench.pick(panel.more, "Overlay a Touchstone File…")
     assert panel.plot.loci[-1].gamma == pytest.approx(0.2)
-    _, rows = panel.plot.numbers()
-    assert rows[-1] == ["S11 load.s1p", 100e6, *map(pytest.approx, (0.2, 0, 75, 0, 1.5))]
+    assert [cell.text or cell.number for cell in panel.plot.numbers().rows[-1]] == [
+        "S11 load.s1p",
+        100e6,
+        *map(pytest.approx, (0.2, 0, 75, 0, 1.5)),
+    ]
 
 
 def test_a_transmitter_that_is_off_shows_its_passive_match(bench):

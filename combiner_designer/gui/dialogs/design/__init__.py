@@ -1,0 +1,1 @@
+"""The dialogs that generate a plant and add a station to one."""

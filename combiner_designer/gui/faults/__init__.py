@@ -1,0 +1,1 @@
+"""Failing and repairing parts from the window."""

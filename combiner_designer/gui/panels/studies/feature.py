@@ -1,0 +1,82 @@
+"""A menu command and a panel for each study in the catalogue, and the studies' entries in context menus."""
+
+from functools import partial
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, cast
+
+from PySide6.QtWidgets import QMenu, QWidget
+
+from combiner_designer.gui.feature import Command, Feature, Host, Panel
+from combiner_designer.model.controls import get_control
+from combiner_designer.model.errors import InputError
+from combiner_designer.model.instances import find_instance
+from combiner_designer.model.kinds import Role
+from combiner_designer.studies.catalogue import load_all_studies
+from combiner_designer.studies.declaration import Study
+from combiner_designer.studies.tolerance.study import usual_spread
+
+if TYPE_CHECKING:
+    from combiner_designer.gui.panels.studies.panel import StudyPanel
+
+_OWN_PANELS = {
+    "ratings": "ratings.RatingsPanel",
+    "scenarios": "scenarios.ScenariosPanel",
+    "failures": "failures.FailuresPanel",
+    "tune": "tune.TunePanel",
+    "channels": "channels.ChannelsPanel",
+}
+"""The studies that need more than `StudyPanel`: the module and class of each, imported when it is first shown."""
+
+_FIRST_MENU_PLACE = 10
+
+
+def make_feature() -> Feature:
+    studies = load_all_studies()
+    return Feature(
+        commands=tuple(_make_command(study) for study in studies),
+        panels=tuple(Panel(study.name, study.title, partial(_build_panel, study)) for study in studies),
+        part_menu=_fill_part_menu,
+        pin_menu=_fill_pin_menu,
+        value_menu=_fill_value_menu,
+    )
+
+
+def _make_command(study: Study[Any]) -> Command:
+    def open_panel(host: Host) -> None:
+        _show_panel(host, study.name).on_menu_command()
+
+    return Command(
+        f"show_{study.name}", "Analyse", study.title, study.summary, open_panel, _FIRST_MENU_PLACE, icon=study.icon
+    )
+
+
+def _build_panel(study: Study[Any], host: Host) -> QWidget:
+    module, class_name = _OWN_PANELS.get(study.name, "panel.StudyPanel").split(".")
+    panel: QWidget = getattr(import_module(f"{__package__}.{module}"), class_name)(host, study)
+    return panel
+
+
+def _show_panel(host: Host, study_name: str) -> "StudyPanel":
+    return cast("StudyPanel", host.show_panel(study_name))
+
+
+def _fill_part_menu(host: Host, menu: QMenu, path: str) -> None:
+    instance = find_instance(host.workspace.shown, path)
+    if instance.kind.role is Role.LOAD:
+        menu.addAction("Null This Load", lambda: _show_panel(host, "tune").run_with({"null": path}))
+    if len(instance.pins) == 4:
+        menu.addAction("Test This Hybrid", lambda: _show_panel(host, "hybrid-test").run_with({"part": path}))
+
+
+def _fill_pin_menu(host: Host, menu: QMenu, pin: str) -> None:
+    meters = {f"{pin}.reflected": "", f"{pin}.forward": ""}
+    menu.addAction("Diagnose With a Meter Here", lambda: _show_panel(host, "diagnose").add_items("reading", meters))
+
+
+def _fill_value_menu(host: Host, menu: QMenu, path: str) -> None:
+    try:
+        spread = usual_spread(get_control(host.workspace.shown, path))
+    except InputError:
+        return
+    menu.addAction("Tune This Value", lambda: _show_panel(host, "tune").add_items("vary", {path: ""}))
+    menu.addAction("Give It a Tolerance", lambda: _show_panel(host, "tolerance").add_items("spread", {path: spread}))

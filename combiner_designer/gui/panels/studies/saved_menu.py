@@ -1,0 +1,51 @@
+"""The button that saves a panel's settings in the plant, and brings them back."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QInputDialog, QLineEdit, QMenu, QToolButton, QWidget
+
+from combiner_designer.gui.text import menu_text
+from combiner_designer.gui.widgets.exports import menu_button
+from combiner_designer.gui.workspace import Workspace
+from combiner_designer.model.plant import SavedStudy
+from combiner_designer.studies.declaration import Settings
+from combiner_designer.studies.saved import list_saved, remove_study, save_study
+
+
+def make_saved_button(
+    parent: QWidget,
+    workspace: Workspace,
+    study_name: str,
+    get_settings: Callable[[], Settings],
+    load: Callable[[Settings], object],
+) -> QToolButton:
+    """Saving and removing are undo steps. `load` gets the settings of the saved study that is picked."""
+
+    def save(name: str) -> None:
+        workspace.edit("Save study", partial(save_study, name=name, saved=SavedStudy(study_name, get_settings())))
+
+    def ask_for_name() -> None:
+        dialog = QInputDialog(parent)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.setWindowTitle("Save Study")
+        dialog.setLabelText("Save these options in the plant as:")
+        dialog.setTextEchoMode(QLineEdit.EchoMode.Normal)
+        dialog.textValueSelected.connect(save)
+        dialog.open()
+
+    def fill(menu: QMenu) -> None:
+        plant = workspace.committed
+        names = list_saved(plant, study_name)
+        for name in names:
+            menu.addAction(menu_text(name), partial(load, plant.studies[name].settings))
+        menu.addSeparator()
+        menu.addAction("Save These Options…", ask_for_name)
+        if names:
+            removals = menu.addMenu("Remove")
+            for name in names:
+                remove = partial(remove_study, name=name)
+                removals.addAction(menu_text(name), partial(workspace.edit, "Remove study", remove))
+
+    return menu_button("Saved", "Save these options in the plant, or run a saved study", fill)

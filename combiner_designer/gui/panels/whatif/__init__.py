@@ -1,1 +1,0 @@
-"""What-if analysis in the window: faults, ratings, scenarios, the failure table, tuning, tolerance and diagnosis."""

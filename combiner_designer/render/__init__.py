@@ -1,0 +1,1 @@
+"""Pictures and the PDF report: Qt's painting classes, but no widgets."""

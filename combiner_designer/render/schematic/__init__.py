@@ -1,0 +1,1 @@
+"""The schematic with its readings, painted on any device."""

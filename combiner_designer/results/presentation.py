@@ -1,0 +1,29 @@
+"""All that a study shows of one result."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from combiner_designer.results.chart import Chart
+from combiner_designer.results.table import Table, Tone
+from combiner_designer.results.verdict import Verdict
+
+
+@dataclass(frozen=True)
+class Presentation:
+    views: Sequence[Table | Chart]
+    """Each has a title of its own, and is a tab in the window. `--csv` writes the first table."""
+    summary: str = ""
+    """The result in a sentence or two."""
+    tone: Tone | None = None
+    """The colour of the summary."""
+    verdicts: Sequence[Verdict] = ()
+    assumptions: Sequence[str] = ()
+    """What the result takes for granted, each as a whole sentence."""
+    warnings: Sequence[str] = ()
+    """Doubts about the result, each as a clause in lower case without a full stop."""
+    new_values: Mapping[str, str] = field(default_factory=dict)
+    """Values that the study proposes for the plant, by "PART.key"."""
+
+    @property
+    def tables(self) -> list[Table]:
+        return [view for view in self.views if isinstance(view, Table)]

@@ -1,0 +1,62 @@
+"""Pass or fail, subject by subject. What was not checked is said to be unchecked, never to pass."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from combiner_designer.results.table import Cell, Column, Table, Tone
+
+VerdictState = Literal["pass", "fail", "unchecked"]
+
+STATE_WORDS: dict[VerdictState, str] = {"pass": "PASS", "fail": "FAIL", "unchecked": "NOT CHECKED"}
+STATE_TONES: dict[VerdictState, Tone] = {"pass": "good", "fail": "danger", "unchecked": "warning"}
+_WORST_FIRST: tuple[VerdictState, ...] = ("fail", "unchecked", "pass")
+
+
+@dataclass(frozen=True)
+class Verdict:
+    subject: str
+    """What was judged, such as "Isolation"."""
+    state: VerdictState
+    detail: str
+    """The figures behind it, or why it could not be checked."""
+
+    def __str__(self) -> str:
+        return f"{self.subject}: {self.detail}"
+
+
+class Overall(NamedTuple):
+    """Several verdicts summed up."""
+
+    word: str
+    """PASS, FAIL, PARTLY CHECKED or NOT CHECKED."""
+    tally: str
+    """Such as "1 failed, 4 passed"."""
+    tone: Tone
+
+
+def sum_up(verdicts: Iterable[Verdict]) -> Overall:
+    """Return the overall result. It is a pass only if something was checked and nothing went unchecked."""
+    count = Counter(verdict.state for verdict in verdicts)
+    words: dict[VerdictState, str] = {"fail": "failed", "pass": "passed", "unchecked": "not checked"}
+    tally = ", ".join(f"{count[state]} {word}" for state, word in words.items() if count[state])
+    if count["fail"]:
+        return Overall("FAIL", tally, "danger")
+    if not count["pass"]:
+        return Overall("NOT CHECKED", tally, "warning")
+    if count["unchecked"]:
+        return Overall("PARTLY CHECKED", tally, "warning")
+    return Overall("PASS", tally, "good")
+
+
+def sort_worst_first(verdicts: Iterable[Verdict]) -> list[Verdict]:
+    return sorted(verdicts, key=lambda verdict: _WORST_FIRST.index(verdict.state))
+
+
+def tabulate_verdicts(verdicts: Iterable[Verdict]) -> Table:
+    rows = []
+    for verdict in sort_worst_first(verdicts):
+        word = STATE_WORDS[verdict.state].replace(" ", "\N{NO-BREAK SPACE}")
+        rows.append([Cell(word, colour=STATE_TONES[verdict.state]), Cell(verdict.subject), Cell(verdict.detail)])
+    return Table([Column("Result"), Column("Check"), Column("Finding")], rows, "Verdicts")

@@ -1,0 +1,77 @@
+"""The limits that the channel table is held to. They are saved in the plant, and one that is absent is not checked."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from combiner_designer.model.circuit import Scalar
+from combiner_designer.model.errors import InputError, describe_unknown
+from combiner_designer.model.formatting import NO_READING, format_db, format_value, format_vswr
+from combiner_designer.model.keys import Key, normalise_keyword
+from combiner_designer.model.plant import Plant
+from combiner_designer.model.units import DECIBELS, TIME, VSWR
+
+LIMIT_KEYS: Mapping[str, Key] = {
+    key.name: key
+    for key in (
+        Key("loss", DECIBELS, "The most loss to the antenna anywhere in a channel.", initial="0.6 dB"),
+        Key("ripple", DECIBELS, "The most that the loss may vary across a channel.", initial="0.2 dB", minimum=0),
+        Key("delay", TIME, "The most that group delay may vary across a channel.", initial="150 ns", minimum=0),
+        Key("vswr", VSWR, "The highest VSWR that a transmitter may see in its channel.", initial="1.1", minimum=1),
+        Key(
+            "isolation",
+            DECIBELS,
+            "The least isolation between transmitters on different carriers.",
+            initial="50 dB",
+            minimum=0,
+        ),
+    )
+}
+"""Each key's `initial` is a typical figure for an FM site."""
+LIMIT_TITLES = {
+    "loss": "Loss",
+    "ripple": "Ripple",
+    "delay": "Delay variation",
+    "vswr": "VSWR",
+    "isolation": "Isolation",
+}
+
+
+def limits_of(plant: Plant) -> dict[str, float]:
+    """In base units."""
+    limits: dict[str, float] = {}
+    for name, typed in plant.limits.items():
+        key = LIMIT_KEYS.get(normalise_keyword(name))
+        if key is None:
+            raise InputError(f"limits: {describe_unknown('limit', name, LIMIT_KEYS)}")
+        if key.name in limits:
+            raise InputError(f"limits: {key.name} is given twice")
+        try:
+            limits[key.name] = key.parse(typed)
+        except InputError as error:
+            raise InputError(f"limits: {key.name}: {error}") from None
+    return limits
+
+
+def with_limits(plant: Plant, changes: Mapping[str, Scalar | None]) -> Plant:
+    """The plant with some limits set, or with None removed. Entries that name no limit are dropped."""
+    limits_of(replace(plant, limits={name: typed for name, typed in changes.items() if typed is not None}))
+    kept = {
+        normalise_keyword(name): typed for name, typed in plant.limits.items() if normalise_keyword(name) in LIMIT_KEYS
+    }
+    merged = {**kept, **{normalise_keyword(name): typed for name, typed in changes.items()}}
+    return replace(plant, limits={name: typed for name, typed in merged.items() if typed is not None})
+
+
+def holds(name: str, value: float, limit: float) -> bool:
+    return value >= limit if name == "isolation" else value <= limit
+
+
+def format_figure(name: str, value: float | None) -> str:
+    """A figure that the limit of this name is about."""
+    if value is None:
+        return NO_READING
+    if name == "vswr":
+        return format_vswr(value)
+    if name == "delay":
+        return format_value(round(value, 10), TIME, 3, "ns" if value < 1e-6 else None)
+    return format_db(value, 1 if name == "isolation" else 3)

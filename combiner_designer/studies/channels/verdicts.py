@@ -1,0 +1,55 @@
+"""The channel table judged against the plant's limits."""
+
+from combiner_designer.model.wording import join_truncated
+from combiner_designer.results.verdict import Verdict
+from combiner_designer.studies.channels.analysis import Channel, ChannelTable, figure_of
+from combiner_designer.studies.channels.limits import LIMIT_KEYS, LIMIT_TITLES, format_figure
+
+_MOST_NAMED = 6
+
+
+def judge_channels(table: ChannelTable) -> list[Verdict]:
+    if not table.channels:
+        return [Verdict("Channel limits", "unchecked", "No transmitter is running")]
+    if not table.limits:
+        return [Verdict("Channel limits", "unchecked", "The plant sets no limits for loss, VSWR or isolation")]
+    verdicts = []
+    without_limit = []
+    for name in LIMIT_KEYS:
+        if name in table.limits:
+            verdicts += _judge_limit(table, name)
+        elif any(figure_of(channel, name) is not None for channel in table.channels):
+            without_limit.append("VSWR" if name == "vswr" else LIMIT_TITLES[name].lower())
+    if without_limit:
+        detail = f"No limit is set for {join_truncated(without_limit, _MOST_NAMED)}"
+        verdicts.append(Verdict("Other channel figures", "unchecked", detail))
+    return verdicts
+
+
+def _judge_limit(table: ChannelTable, name: str) -> list[Verdict]:
+    subject = LIMIT_TITLES[name]
+    limit = f"the limit is {format_figure(name, table.limits[name])}"
+    worst_first = [channel for channel in table.channels if name in channel.limits_met]
+    worst_first.sort(key=lambda channel: figure_of(channel, name) or 0, reverse=name != "isolation")
+    missed = [_describe_figure(channel, name) for channel in worst_first if not channel.limits_met[name]]
+
+    verdicts = []
+    if missed:
+        verdicts.append(Verdict(subject, "fail", f"{join_truncated(missed, _MOST_NAMED)}; {limit}"))
+    elif worst_first:
+        verdicts.append(Verdict(subject, "pass", f"The worst is {_describe_figure(worst_first[0], name)}; {limit}"))
+
+    without_figure = [channel.transmitter for channel in table.channels if name not in channel.limits_met]
+    # A lone transmitter has nothing to be isolated from.
+    applies = name != "isolation" or bool(table.channels[0].isolation_db)
+    if without_figure and applies:
+        detail = f"There is no such figure for {join_truncated(without_figure, _MOST_NAMED)}"
+        verdicts.append(Verdict(subject, "unchecked", detail))
+    return verdicts
+
+
+def _describe_figure(channel: Channel, name: str) -> str:
+    figure = format_figure(name, figure_of(channel, name))
+    if name == "isolation":
+        return f"{channel.transmitter} into {channel.least_isolated} {figure}"
+    return f"{channel.transmitter} {figure}"

@@ -1,0 +1,77 @@
+"""What a study declares. Its command, panel, CSV, report section and saved form all follow from it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+from combiner_designer.model.errors import InputError, describe_unknown
+from combiner_designer.model.plant import Plant, Setting
+from combiner_designer.model.progress import Progress, no_progress
+from combiner_designer.results.presentation import Presentation
+from combiner_designer.studies.options import Option
+
+Result = TypeVar("Result")
+
+Settings = Mapping[str, Setting]
+"""A study's options as they were typed, by name. One that is left out takes its default."""
+
+
+@dataclass(frozen=True)
+class Study(Generic[Result]):
+    name: str
+    """The command, and the `type` of a saved study."""
+    title: str
+    """In the Analyse menu, on its panel and in the report."""
+    summary: str
+    """One sentence on what it does, for `--help` and the menu's tooltip."""
+    run: Callable[..., Result]
+    """Called as `run(plant, progress=progress, **options)`, perhaps on another thread. Bad input raises InputError."""
+    present: Callable[..., Presentation]
+    """Called as `present(result, **display_options)`."""
+    to_json: Callable[..., Mapping[str, object]]
+    """Called like `present`. It names each field, as released fields are promised. NaN and infinity become null."""
+    options: tuple[Option, ...] = ()
+    live: bool = False
+    """It is quick, so its panel runs it again after every edit and has no Run button."""
+    in_report: bool = False
+    """Every design report has a section for it, run with its defaults. Any study saved in a plant has one anyway."""
+    proposes_values: bool = False
+    """Its presentation has `new_values`. The command gains `-o`, and the panel an Apply button."""
+    icon: str | None = None
+    """The name of an icon in `resources/icons`, which puts it on the toolbar."""
+    verb: str = "Run"
+    """The text of its Run button."""
+    invitation: str = ""
+    """What its panel says before the first run. Default: the summary."""
+    more_csv: Mapping[str, str] = field(default_factory=dict)
+    """Flags that write tables other than the first as CSV: from the flag to the table's title."""
+
+    def compute(self, plant: Plant, settings: Settings, progress: Progress = no_progress) -> Result:
+        """Check the settings and run the study."""
+        self._parse(settings, display=True)
+        return self.run(plant, progress=progress, **self._parse(settings, display=False))
+
+    def presentation_of(self, result: Result, settings: Settings) -> Presentation:
+        return self.present(result, **self._parse(settings, display=True))
+
+    def json_of(self, result: Result, settings: Settings) -> Mapping[str, object]:
+        return self.to_json(result, **self._parse(settings, display=True))
+
+    def check_names(self, settings: Settings) -> None:
+        """Raise InputError for a setting that is not one of the options."""
+        names = [option.name for option in self.options]
+        for name in settings:
+            if name not in names:
+                raise InputError(describe_unknown(f"{self.name} option", name, names))
+
+    def _parse(self, settings: Settings, *, display: bool) -> dict[str, Any]:
+        """Return the values of the display options, or else of the others."""
+        self.check_names(settings)
+        values = {}
+        for option in self.options:
+            if option.display == display:
+                try:
+                    values[option.name] = option.parse(settings.get(option.name))
+                except InputError as error:
+                    raise InputError(f"{option.name.replace('_', ' ')}: {error}") from None
+        return values

@@ -1,0 +1,1 @@
+"""The bench acceptance test of a hybrid."""

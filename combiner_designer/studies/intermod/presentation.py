@@ -1,0 +1,95 @@
+"""Intermodulation products and emission masks as a table and charts."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from combiner_designer.results.cells import db_cell, frequency_cell
+from combiner_designer.results.chart import Band, Chart, Curve, data_range, limit_line
+from combiner_designer.results.table import Cell, Column, LazySequence, Row, Table
+from combiner_designer.studies.intermod.masks import MaskCheck
+from combiner_designer.studies.intermod.products import AVIATION_BAND_HZ, Intermodulation, Product
+from combiner_designer.studies.paths import decibels
+
+_SPECTRUM_FLOOR_DBC = -160.0
+_MASK_FLOOR_DB = -300.0
+_COLUMNS = (
+    Column("Product"),
+    Column("Made in"),
+    Column("Frequency", "Hz"),
+    Column("At antenna", "dBm"),
+    Column("Level", "dBc", "Against the carrier of the transmitter that makes it"),
+    Column("FM limit", "dBc", "47 CFR 73.317, for its distance from that carrier"),
+    Column("Margin", "dB", "Negative over the limit"),
+    Column("Falls in"),
+)
+
+
+def tabulate_products(products: Sequence[Product]) -> Table:
+    return Table(_COLUMNS, LazySequence(len(products), lambda n: _product_row(products[n])), "Products")
+
+
+def _product_row(product: Product) -> Row:
+    margin_tone = None
+    if product.margin_db is not None:
+        margin_tone = "danger" if product.margin_db < 0 else "good"
+    place = Cell(f"{product.falls_on}'s channel" if product.falls_on else "")
+    if product.aviation:
+        place = Cell("Aviation band", colour="warning")
+    return [
+        Cell(product.formula),
+        Cell(product.made_in),
+        frequency_cell(product.frequency_hz),
+        db_cell(product.power_dbm, unit="dBm"),
+        db_cell(product.level_dbc, unit="dBc"),
+        db_cell(product.limit_dbc, unit="dBc"),
+        db_cell(product.margin_db, margin_tone),
+        place,
+    ]
+
+
+def chart_spectrum(result: Intermodulation) -> Chart:
+    """Chart the carriers against the strongest of them, and each product against the carrier of its maker."""
+    strongest_w = max((carrier.power_w for carrier in result.carriers), default=0) or 1
+    carriers_dbc = {each.frequency_hz: float(decibels(each.power_w / strongest_w)) for each in result.carriers}
+    within_dbc: dict[float, float] = {}
+    over_dbc: dict[float, float] = {}
+    for product in reversed(result.products):
+        if product.level_dbc is not None:
+            levels = over_dbc if (product.margin_db or 0) < 0 else within_dbc
+            levels[product.frequency_hz] = max(product.level_dbc, levels.get(product.frequency_hz, -np.inf))
+    stems = (
+        _make_stems("Carriers", carriers_dbc, "accent"),
+        _make_stems("Products", within_dbc, "good"),
+        _make_stems("Over the limit", over_dbc, "danger"),
+    )
+    curves = [curve for curve in stems if len(curve.x)]
+    x_range = data_range((curve.x for curve in curves), 1, padding=0.04)
+    limits_dbc = [product.limit_dbc for product in result.products if product.limit_dbc is not None]
+    if limits_dbc:
+        curves.append(limit_line("Strictest FM limit", x_range, min(limits_dbc)))
+    aviation = Band("Aviation band", AVIATION_BAND_HZ[0] / 1e6, AVIATION_BAND_HZ[1] / 1e6)
+    return Chart("Spectrum", "Frequency (MHz)", "Level (dBc)", curves, x_range, (_SPECTRUM_FLOOR_DBC, 10), [aviation])
+
+
+def _make_stems(label: str, levels_dbc: Mapping[float, float], colour: str) -> Curve:
+    """Return one curve with a vertical line up from the floor at each frequency in Hz."""
+    x: list[float] = []
+    y: list[float] = []
+    for frequency_hz, level_dbc in levels_dbc.items():
+        if level_dbc > _SPECTRUM_FLOOR_DBC:
+            x += [frequency_hz / 1e6] * 3
+            y += [_SPECTRUM_FLOOR_DBC, level_dbc, np.nan]
+    return Curve(label, np.array(x), np.array(y), colour)
+
+
+def chart_mask(check: MaskCheck) -> Chart:
+    """`check` must have a margin; one that could not be checked has no curves."""
+    frequency_mhz = (check.frequency_hz + check.offset_hz) / 1e6
+    emission = f"Emission with {check.shoulder_db:g} dB shoulders"
+    curves = [
+        Curve("Response", frequency_mhz, np.maximum(check.response_db, _MASK_FLOOR_DB), 0, "dotted"),
+        Curve(emission, frequency_mhz, np.maximum(check.emission_db, _MASK_FLOOR_DB), 0),
+        Curve("Mask", frequency_mhz, check.mask_db, "danger", "dashed"),
+    ]
+    return Chart(f"DTV mask: {check.transmitter}", "Frequency (MHz)", "dB in 500 kHz", curves, y_range=(-130, 5))

@@ -1,0 +1,74 @@
+"""The intermodulation study."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import NamedTuple
+
+from combiner_designer.model.plant import Plant
+from combiner_designer.model.progress import Progress
+from combiner_designer.results.chart import Chart
+from combiner_designer.results.presentation import Presentation
+from combiner_designer.results.table import Table
+from combiner_designer.results.verdict import Verdict
+from combiner_designer.studies.declaration import Study
+from combiner_designer.studies.intermod.masks import MASK_ESTIMATE, MaskCheck, mask_checks
+from combiner_designer.studies.intermod.presentation import chart_mask, chart_spectrum, tabulate_products
+from combiner_designer.studies.intermod.products import Intermodulation, intermodulation
+from combiner_designer.studies.intermod.verdicts import judge_masks, judge_products
+from combiner_designer.studies.options import Switch
+
+_PRINTED_PRODUCTS = 30
+_MASK_FIELDS = ("transmitter", "frequency_hz", "shoulder_db", "margin_db", "worst_offset_hz")
+
+
+class Emissions(NamedTuple):
+    intermodulation: Intermodulation
+    masks: Sequence[MaskCheck]
+
+    @property
+    def verdicts(self) -> list[Verdict]:
+        return [*judge_products(self.intermodulation), *judge_masks(self.masks)]
+
+    @property
+    def assumptions(self) -> list[str]:
+        notes = list(self.intermodulation.notes)
+        return [*notes, MASK_ESTIMATE] if self.masks else notes
+
+
+def run(plant: Plant, progress: Progress) -> Emissions:
+    return Emissions(intermodulation(plant, progress=progress), mask_checks(plant))
+
+
+def present(result: Emissions, all: bool) -> Presentation:
+    found = result.intermodulation
+    table = replace(tabulate_products(found.products), printed_rows=None if all else _PRINTED_PRODUCTS)
+    masks = [chart_mask(check) for check in result.masks if check.margin_db is not None]
+    views: list[Table | Chart]
+    if found.products:
+        views = [table, chart_spectrum(found), *masks]
+    else:
+        views = [*masks, replace(table, if_empty=found.notes[0])]
+    return Presentation(views, verdicts=result.verdicts, assumptions=result.assumptions)
+
+
+def to_json(result: Emissions, all: bool) -> dict[str, object]:
+    """The JSON always has every product."""
+    products = result.intermodulation.products
+    return {
+        "products": [asdict(product) | {"margin_db": product.margin_db} for product in products],
+        "masks": [{name: getattr(check, name) for name in _MASK_FIELDS} for check in result.masks],
+        "verdicts": [asdict(verdict) for verdict in result.verdicts],
+        "notes": result.assumptions,
+    }
+
+
+STUDY = Study(
+    name="intermod",
+    title="Intermodulation",
+    summary="Estimate the third-order products at the antenna, and digital TV emissions against the mask.",
+    options=(Switch("all", "", f"Print every product, not just the strongest {_PRINTED_PRODUCTS}.", display=True),),
+    run=run,
+    present=present,
+    to_json=to_json,
+    live=True,
+)

@@ -1,0 +1,64 @@
+"""Intermodulation products judged against the FM limit, and digital TV emissions against the mask."""
+
+from collections.abc import Iterable
+
+from combiner_designer.model.formatting import format_db, format_frequency
+from combiner_designer.model.wording import capitalise_message, join_truncated
+from combiner_designer.results.verdict import Verdict
+from combiner_designer.studies.intermod.masks import MaskCheck
+from combiner_designer.studies.intermod.products import Intermodulation, Product
+
+_SUBJECT = "Intermodulation (estimate)"
+
+
+def judge_products(result: Intermodulation) -> list[Verdict]:
+    """Return no verdict for a plant with fewer than two carriers."""
+    if len(result.carriers) < 2:
+        return []
+    checked = [product for product in result.products if product.margin_db is not None]
+    if not checked:
+        return [Verdict(_SUBJECT, "unchecked", _explain_unchecked(result))]
+    checked.sort(key=lambda product: product.margin_db or 0)
+    over = [_describe_product(product) for product in checked if (product.margin_db or 0) < 0]
+    if over:
+        verdicts = [Verdict(_SUBJECT, "fail", f"Over the FM limit: {join_truncated(over, 3)}")]
+    else:
+        detail = f"{len(checked)} products are within the FM limit; closest: {_describe_product(checked[0])}"
+        verdicts = [Verdict(_SUBJECT, "pass", detail)]
+    # The rule sets no limit on what falls in a station's own channel.
+    left_out = sum(each.margin_db is None and each.falls_on != each.made_in for each in result.products)
+    if left_out:
+        reason = "the level is unknown, or the maker is not an FM transmitter"
+        verdicts.append(Verdict("Other products", "unchecked", f"{left_out} not held to the FM limit: {reason}"))
+    return verdicts
+
+
+def _explain_unchecked(result: Intermodulation) -> str:
+    levels_dbc = [product.level_dbc for product in result.products if product.level_dbc is not None]
+    if not levels_dbc:
+        return "No product could be held to the FM limit"
+    return f"The FM limit applies to none of the products; the strongest is {_describe_level(max(levels_dbc))}"
+
+
+def _describe_product(product: Product) -> str:
+    level = _describe_level(product.level_dbc or 0)
+    return f"{format_frequency(product.frequency_hz)} at {level} (limit {format_db(product.limit_dbc, 0, 'dBc')})"
+
+
+def _describe_level(level_dbc: float) -> str:
+    return format_db(level_dbc, 0, "dBc").replace("<", "below")
+
+
+def _judge_mask(check: MaskCheck) -> Verdict:
+    subject = f"DTV mask, {check.transmitter} (estimate)"
+    if check.margin_db is None or check.worst_offset_hz is None:
+        return Verdict(subject, "unchecked", capitalise_message(check.note))
+    margin = format_db(abs(check.margin_db), 1)
+    where = format_frequency(check.frequency_hz + check.worst_offset_hz)
+    if check.margin_db >= 0:
+        return Verdict(subject, "pass", f"{margin} inside the mask at {where}")
+    return Verdict(subject, "fail", f"{margin} over the mask at {where}")
+
+
+def judge_masks(checks: Iterable[MaskCheck]) -> list[Verdict]:
+    return [_judge_mask(check) for check in checks]

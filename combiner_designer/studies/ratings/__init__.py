@@ -1,0 +1,1 @@
+"""How close each part runs to its ratings."""

@@ -1,0 +1,93 @@
+"""The ratings study."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import NamedTuple
+
+from combiner_designer.model.formatting import format_db
+from combiner_designer.model.plant import Plant
+from combiner_designer.model.progress import Progress
+from combiner_designer.model.wording import pluralise
+from combiner_designer.results.cells import part_cell, percent_cell
+from combiner_designer.results.presentation import Presentation
+from combiner_designer.results.table import Cell, Column, LazySequence, Row, Table
+from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.state import collect_problems
+from combiner_designer.solver.steady_state import solve_waves
+from combiner_designer.studies.declaration import Study
+from combiner_designer.studies.ratings.margins import MARGIN_TONES, STRESS_NAMES, Margin, format_stress, margins
+
+_WIDEST_MARGIN_DB = 100
+_COLUMNS = (
+    Column("Part"),
+    Column("Rating"),
+    Column("Now", "", "In watts, peak volts or as a VSWR"),
+    Column("Limit", ""),
+    Column("Used", "%", "The share of the limit; for a VSWR, of the reflection coefficient"),
+    Column("Margin", "dB", "How far the drive, or for a VSWR the reflection, could rise"),
+    Column("State"),
+)
+
+
+class RatingsResult(NamedTuple):
+    margins: Sequence[Margin]
+    """The tightest first."""
+    warnings: Sequence[str]
+
+
+def run(plant: Plant, progress: Progress) -> RatingsResult:
+    waves = solve_waves(Netlist(plant))
+    return RatingsResult(margins(waves), [problem.message for problem in collect_problems(waves)])
+
+
+def present(result: RatingsResult) -> Presentation:
+    found = result.margins
+    rows = LazySequence(len(found), lambda n: _margin_row(found[n]))
+    table = Table(
+        _COLUMNS, rows, "Ratings", "No part has a rating yet. Select a part and give it one in its properties."
+    )
+    if not found:
+        summary = "No part has a rating. Give one a rating, voltage_rating or vswr_limit."
+        return Presentation([table], summary, warnings=result.warnings)
+    states = [margin.state for margin in found]
+    exceeded = states.count("over") or "none"
+    near = states.count("near") or "none"
+    summary = f"{pluralise(len(found), 'rating')}: {exceeded} exceeded, {near} near the limit."
+    tone = MARGIN_TONES[states[0]] or ("warning" if result.warnings else "good")
+    return Presentation([table], summary, tone, warnings=result.warnings)
+
+
+def _margin_row(margin: Margin) -> Row:
+    tone = MARGIN_TONES[margin.state]
+    margin_text = format_db(margin.margin_db, 1)
+    if margin.margin_db >= _WIDEST_MARGIN_DB:
+        margin_text = f"over {_WIDEST_MARGIN_DB} dB"
+    return (
+        part_cell(margin.part, tone),
+        Cell(STRESS_NAMES[margin.what]),
+        Cell(format_stress(margin.what, margin.value), margin.value, tone),
+        Cell(format_stress(margin.what, margin.limit), margin.limit),
+        percent_cell(margin.used, tone),
+        Cell(margin_text, margin.margin_db, tone),
+        Cell(margin.state, colour=tone or "good"),
+    )
+
+
+def to_json(result: RatingsResult) -> dict[str, object]:
+    return {"ratings": [margin_to_json(margin) for margin in result.margins], "warnings": result.warnings}
+
+
+def margin_to_json(margin: Margin) -> dict[str, object]:
+    return asdict(margin) | {"used": margin.used, "margin_db": margin.margin_db, "state": margin.state}
+
+
+STUDY = Study(
+    name="ratings",
+    title="Ratings",
+    summary="List each part's margin to its power, voltage and VSWR limits, the tightest first.",
+    run=run,
+    present=present,
+    to_json=to_json,
+    live=True,
+    icon="ratings",
+)

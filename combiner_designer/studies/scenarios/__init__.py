@@ -1,0 +1,1 @@
+"""A plant's saved scenarios, solved side by side."""

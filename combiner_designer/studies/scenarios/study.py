@@ -1,0 +1,104 @@
+"""The scenarios study."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
+from typing import NamedTuple
+
+from combiner_designer.model.formatting import format_frequency
+from combiner_designer.model.plant import Plant
+from combiner_designer.model.progress import Progress
+from combiner_designer.model.wording import join_truncated
+from combiner_designer.results.cells import USEFUL_OUTPUT, power_cell, vswr_cell
+from combiner_designer.results.presentation import Presentation
+from combiner_designer.results.table import Cell, Column, Row, Table, Tone
+from combiner_designer.studies.batches import ends_of
+from combiner_designer.studies.declaration import Study
+from combiner_designer.studies.options import Words
+from combiner_designer.studies.ratings.margins import MARGIN_TONES, Stress
+from combiner_designer.studies.ratings.study import margin_to_json
+from combiner_designer.studies.scenarios.comparison import ScenarioState, compare_scenarios
+
+
+class ScenariosResult(NamedTuple):
+    plant: Plant
+    states: Sequence[ScenarioState]
+    """The plant as it stands, and then each scenario."""
+
+
+def run(plant: Plant, progress: Progress, only: list[str]) -> ScenariosResult:
+    return ScenariosResult(plant, compare_scenarios(plant, only, progress=progress))
+
+
+def present(result: ScenariosResult) -> Presentation:
+    columns = [Column("Reading"), *(Column(state.name or "Normal", "") for state in result.states)]
+    warnings: list[str] = []
+    for state in result.states:
+        warnings += state.warnings
+    summary = "" if result.plant.scenarios else "This plant has no saved scenarios."
+    return Presentation([Table(columns, list(_make_rows(result)), "Scenarios")], summary, warnings=warnings)
+
+
+def _make_rows(result: ScenariosResult) -> Iterator[Row]:
+    """Yield a row for each reading, with a cell for each scenario."""
+    states = result.states
+    yield [Cell(f"{USEFUL_OUTPUT} (W)"), *(power_cell(state.output_w) for state in states)]
+    yield [Cell("Overloaded"), *(_overload_cell(state) for state in states)]
+
+    carriers_hz: set[float] = set()
+    emitters: dict[str, float] = {}
+    for state in states:
+        carriers_hz.update(state.carrier_output_w)
+        emitters.update(state.vswr)
+    if len(carriers_hz) > 1:
+        for frequency_hz in sorted(carriers_hz):
+            outputs_w = [None if state.error else state.carrier_output_w.get(frequency_hz, 0.0) for state in states]
+            yield [Cell(f"Output at {format_frequency(frequency_hz)} (W)"), *map(power_cell, outputs_w)]
+
+    with_tones = [(state, _margin_tones(state)) for state in states]
+    for part in emitters:
+        cells = [vswr_cell(state.vswr.get(part), tones.get((part, "vswr"))) for state, tones in with_tones]
+        yield [Cell(f"{part} VSWR"), *cells]
+    for part in ends_of(result.plant):
+        cells = [power_cell(state.power_w.get(part), tones.get((part, "power"))) for state, tones in with_tones]
+        yield [Cell(f"{part} power (W)"), *cells]
+
+
+def _margin_tones(state: ScenarioState) -> dict[tuple[str, Stress], Tone | None]:
+    return {(margin.part, margin.what): MARGIN_TONES[margin.state] for margin in state.margins}
+
+
+def _overload_cell(state: ScenarioState) -> Cell:
+    if state.error:
+        return Cell("not solved", colour="danger")
+    overloaded = dict.fromkeys(margin.part for margin in state.margins if margin.state == "over")
+    if overloaded:
+        return Cell(join_truncated(overloaded, 2), colour="danger")
+    return Cell("none", colour="good")
+
+
+def to_json(result: ScenariosResult) -> dict[str, object]:
+    scenarios = []
+    for state in result.states:
+        entry = asdict(state)
+        entry["carrier_output_w"] = carrier_outputs_to_json(state.carrier_output_w)
+        entry["margins"] = [margin_to_json(margin) for margin in state.margins]
+        scenarios.append(entry)
+    return {"scenarios": scenarios}
+
+
+def carrier_outputs_to_json(output_w: Mapping[float, float]) -> list[dict[str, float]]:
+    """Turn watts by frequency into a list, since the keys of a JSON object are text."""
+    return [{"frequency_hz": frequency_hz, "output_w": power_w} for frequency_hz, power_w in output_w.items()]
+
+
+STUDY = Study(
+    name="scenarios",
+    title="Scenarios",
+    summary="Compare the faults, switch positions and values saved as scenarios, side by side.",
+    options=(Words("only", "", "Compare this scenario. Default: all.", metavar="NAME"),),
+    run=run,
+    present=present,
+    to_json=to_json,
+    live=True,
+    icon="scenarios",
+)

@@ -1,0 +1,1 @@
+"""Any reading against any value of a part."""
