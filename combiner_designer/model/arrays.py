@@ -12,5 +12,5 @@ IntArray: TypeAlias = NDArray[np.intp]
 
 FloatOrArray: TypeAlias = float | FloatArray
 """One real number, or an array of them that broadcasts against the other arguments."""
-ComplexOrArray: TypeAlias = complex | FloatArray | ComplexArray
+ComplexOrArray: TypeAlias = complex | NDArray[np.inexact]
 """One real or complex number, or an array of them that broadcasts against the other arguments."""

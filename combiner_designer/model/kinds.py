@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal
 
 from combiner_designer.model.arrays import ComplexArray, ComplexOrArray, FloatArray
 from combiner_designer.model.circuit import Block, Part
@@ -19,7 +19,7 @@ from combiner_designer.model.keys import Key, Values, normalise_keyword
 from combiner_designer.model.signals import SourceSignal
 from combiner_designer.model.units import FREQUENCY, POWER, VOLTAGE
 
-SparseSMatrix = Mapping[tuple[int, int], Any]
+SparseSMatrix = Mapping[tuple[int, int], ComplexOrArray]
 """The non-zero entries of an S-matrix at z0, by (out, in) pin index from 0.
 
 An entry is a number if it is constant, or else an array that broadcasts against the frequencies.
@@ -28,7 +28,7 @@ An entry is a number if it is constant, or else an array that broadcasts against
 SMatrixModel = Callable[[Values, FloatArray], SparseSMatrix]
 """A part's model: its values and an array of frequencies in Hz give its S-matrix."""
 
-StressModel = Callable[[Values, FloatArray, ComplexArray, ComplexArray], Any]
+StressModel = Callable[[Values, FloatArray, ComplexArray, ComplexArray], FloatArray]
 """From values, carrier frequencies (..., carriers) and incident and outgoing waves (pins, ..., carriers) in √W."""
 
 

@@ -1,30 +1,44 @@
-"""Transmitters and amplifiers."""
+"""Transmitters and amplifiers.
+
+A transmitter sends out the wave b = √P exp(jφ) + Γa, where a is the wave that comes back into it. P is therefore the
+power that it delivers to a z0 load, whatever its own match.
+"""
 
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
+from combiner_designer.model.arrays import FloatArray, FloatOrArray
 from combiner_designer.model.keys import Key, Values
 from combiner_designer.model.kinds import FaultMode, Kind, Role, SparseSMatrix, register
 from combiner_designer.model.signals import BARE_CARRIER, SIGNALS, SignalType, SourceSignal
 from combiner_designer.model.units import ANGLE, DECIBELS, FREQUENCY, POWER, VOLTAGE, VSWR, Quantity
-from combiner_designer.parts.common import MAX_DB, amplitude, phasor
-from combiner_designer.parts.matching import OUTPUT_MATCH_KEYS, reflection, total_reflections
+from combiner_designer.parts.common import MAX_DB, OFF, loss_to_amplitude, phasor
+from combiner_designer.parts.matching import OUTPUT_MATCH_KEYS, make_reflection_faults, reflection_coefficient
 
 
-def _power_w(values: Values) -> Any:
-    return values["voltage"] ** 2 / values["z0"] if values["power"] is None else values["power"]
+def _compute_power_w(values: Values) -> FloatOrArray:
+    """Return the average power into z0: as given, or V² / z0 from an RMS voltage."""
+    power_w: FloatOrArray | None = values["power"]
+    if power_w is not None:
+        return power_w
+    voltage_v: FloatOrArray = values["voltage"]
+    z0_ohm: float = values["z0"]
+    return voltage_v**2 / z0_ohm
 
 
-def _amplify(values: Values, frequency_hz: Any) -> SparseSMatrix:
-    return {(1, 0): amplitude(-values["gain"]) * phasor(values["phase"]), (1, 1): reflection(values)}
+def _amplifier_s_matrix(values: Values, frequency_hz: FloatArray) -> SparseSMatrix:
+    """Return S21 = 10^(gain / 20) exp(jφ) and S22 = Γ. The input is matched, and nothing passes backwards."""
+    voltage_gain = loss_to_amplitude(-values["gain"]) * phasor(values["phase"])
+    return {(1, 0): voltage_gain, (1, 1): reflection_coefficient(values)}
 
 
-def _output_faults(pin: int, level_key: str, weaken: Callable[[Values], Values]) -> tuple[FaultMode, ...]:
+def _make_output_faults(pin: int, level_key: str, weaken: Callable[[Values], Values]) -> tuple[FaultMode, ...]:
+    """Declare the faults of the output on the pin of this index. `weaken` lowers the key named `level_key`."""
     return (
-        FaultMode("off", "Off", s_matrix=lambda values, f: {}, stops_output=True),
-        *total_reflections(pin),
+        OFF,
+        *make_reflection_faults(pin),
         FaultMode(
             "weak",
             "Weak",
@@ -44,8 +58,9 @@ def _output_faults(pin: int, level_key: str, weaken: Callable[[Values], Values])
     )
 
 
-def _weak_transmitter(values: Values) -> Values:
-    return {"power": _power_w(values) * amplitude(values["fault_size"]) ** 2, "voltage": None}
+def _weaken_transmitter(values: Values) -> Values:
+    """Return the values that lower the power by the fault's size in dB."""
+    return {"power": _compute_power_w(values) * loss_to_amplitude(values["fault_size"]) ** 2, "voltage": None}
 
 
 _SIGNAL_CHOICES = (BARE_CARRIER, *(signal for signal in SIGNALS.values() if signal is not BARE_CARRIER))
@@ -56,28 +71,33 @@ def make_signal_values(signal: SignalType) -> dict[str, str]:
     return {"signal": signal.name, "peak_to_average": f"{signal.peak_to_average_db:g} dB"}
 
 
-def _signal_preset(signal: SignalType) -> Callable[[Values], dict[str, str]]:
+def _make_signal_preset(signal: SignalType) -> Callable[[Values], dict[str, str]]:
+    """Return the preset that chooses this signal."""
     return lambda values: make_signal_values(signal)
 
 
 def _describe_signal(values: Values) -> SourceSignal:
+    """Return what the transmitter's keys say about its signal."""
     return SourceSignal(
-        values["signal"],
-        values["peak_to_average"],
-        values["bandwidth"],
-        values["channel_width"],
-        values["turnaround_loss"],
-        values["shoulder"],
+        name=values["signal"],
+        peak_to_average_db=values["peak_to_average"],
+        bandwidth_hz=values["bandwidth"],
+        channel_width_hz=values["channel_width"],
+        turnaround_loss_db=values["turnaround_loss"],
+        shoulder_db=values["shoulder"],
     )
 
 
-def _missing_peaks(values: Values) -> Iterator[str]:
-    typical_db = SIGNALS[values["signal"] or BARE_CARRIER.name].peak_to_average_db
+def _warn_of_missing_peaks(values: Values) -> Iterator[str]:
+    """Warn if the signal usually has peaks above its average, but the transmitter is given none."""
+    signal = SIGNALS.get(values["signal"], BARE_CARRIER)
+    typical_db = signal.peak_to_average_db
     if typical_db and not values["peak_to_average"]:
-        yield f"peak_to_average is 0 dB, so peak voltages read low; {typical_db:g} dB is typical of {values['signal']}"
+        yield f"peak_to_average is 0 dB, so peak voltages read low; {typical_db:g} dB is typical of {signal.name}"
 
 
-def _channel_key(name: str, quantity: Quantity, help_text: str, **limits: Any) -> Key:
+def _make_channel_key(name: str, quantity: Quantity, help_text: str, **limits: Any) -> Key:
+    """Declare an optional figure that only the channel studies read."""
     return Key(name, quantity, f"{help_text} A typical figure is assumed when empty.", advanced=True, **limits)
 
 
@@ -88,9 +108,9 @@ _CHANNEL_KEYS = (
         "What it sends, for the channel table and the masks.",
         choices=tuple(signal.name for signal in _SIGNAL_CHOICES),
     ),
-    _channel_key("bandwidth", FREQUENCY, "The band that its signal occupies.", positive=True),
-    _channel_key("channel_width", FREQUENCY, "The width of its television channel.", positive=True),
-    _channel_key(
+    _make_channel_key("bandwidth", FREQUENCY, "The band that its signal occupies.", positive=True),
+    _make_channel_key("channel_width", FREQUENCY, "The width of its television channel.", positive=True),
+    _make_channel_key(
         "turnaround_loss",
         DECIBELS,
         "How far an intermodulation product that it makes is below the foreign carrier reaching it.",
@@ -98,7 +118,7 @@ _CHANNEL_KEYS = (
         maximum=MAX_DB,
         in_parts_list=False,
     ),
-    _channel_key(
+    _make_channel_key(
         "shoulder",
         DECIBELS,
         "How far its spectral shoulders are below the channel.",
@@ -111,13 +131,13 @@ _VSWR_LIMIT = Key("vswr_limit", VSWR, "The highest load VSWR it can work into.",
 
 register(
     Kind(
-        "transmitter",
-        "Transmitter",
-        "Sources and loads",
-        "A source of one carrier.",
-        "TX",
-        ("1",),
-        (
+        name="transmitter",
+        title="Transmitter",
+        family="Sources and loads",
+        summary="A source of one carrier.",
+        prefix="TX",
+        pins=("1",),
+        own_keys=(
             Key(
                 "power",
                 POWER,
@@ -126,7 +146,7 @@ register(
                 required=True,
                 replaces=("voltage",),
                 minimum=0,
-                infer=_power_w,
+                infer=_compute_power_w,
                 self_evident=True,
             ),
             Key(
@@ -135,7 +155,7 @@ register(
                 "The RMS voltage it delivers to a z0 load, in place of a power.",
                 replaces=("power",),
                 minimum=0,
-                infer=lambda values: (_power_w(values) * values["z0"]) ** 0.5,
+                infer=lambda values: (_compute_power_w(values) * values["z0"]) ** 0.5,
             ),
             Key("phase", ANGLE, "The phase of its carrier; a lag is negative.", default="0 deg"),
             Key(
@@ -151,15 +171,15 @@ register(
             *_CHANNEL_KEYS,
             *OUTPUT_MATCH_KEYS,
         ),
-        find_warnings=_missing_peaks,
-        presets={f"{signal.description} (typical peaks)": _signal_preset(signal) for signal in _SIGNAL_CHOICES},
+        find_warnings=_warn_of_missing_peaks,
+        presets={f"{signal.description} (typical peaks)": _make_signal_preset(signal) for signal in _SIGNAL_CHOICES},
         signal=_describe_signal,
-        s_matrix=lambda values, f: {(0, 0): reflection(values)},
-        source_wave=lambda values: np.sqrt(_power_w(values)) * phasor(values["phase"]),
+        s_matrix=lambda values, frequency_hz: {(0, 0): reflection_coefficient(values)},
+        source_wave=lambda values: np.sqrt(_compute_power_w(values)) * phasor(values["phase"]),
         phase_key="phase",
         vswr_limit_key=_VSWR_LIMIT.name,
         role=Role.SOURCE,
-        faults=_output_faults(0, "power", _weak_transmitter),
+        faults=_make_output_faults(0, "power", _weaken_transmitter),
         caption=("power", "voltage", "frequency", "phase"),
         keywords="source generator exciter station",
     )
@@ -167,13 +187,13 @@ register(
 
 register(
     Kind(
-        "amplifier",
-        "Amplifier",
-        "Sources and loads",
-        "Linear, one-way gain from pin 1 to pin 2.",
-        "PA",
-        ("1", "2"),
-        (
+        name="amplifier",
+        title="Amplifier",
+        family="Sources and loads",
+        summary="Linear, one-way gain from pin 1 to pin 2.",
+        prefix="PA",
+        pins=("1", "2"),
+        own_keys=(
             Key(
                 "gain",
                 DECIBELS,
@@ -187,13 +207,13 @@ register(
             _VSWR_LIMIT,
             *OUTPUT_MATCH_KEYS,
         ),
-        s_matrix=_amplify,
+        s_matrix=_amplifier_s_matrix,
         phase_key="phase",
         vswr_limit_key=_VSWR_LIMIT.name,
         role=Role.AMPLIFIER,
-        faults=_output_faults(1, "gain", lambda values: {"gain": values["gain"] - values["fault_size"]}),
+        faults=_make_output_faults(1, "gain", lambda values: {"gain": values["gain"] - values["fault_size"]}),
         caption=("gain", "phase"),
         keywords="pa module gain",
-        through_power=lambda values, f, incident, outgoing: abs(outgoing[1]) ** 2,
+        through_power=lambda values, frequency_hz, incident, outgoing: abs(outgoing[1]) ** 2,
     )
 )

@@ -1,74 +1,101 @@
-"""Single resonators: the band-pass cavity, the notch and the all-pass delay equaliser."""
+"""Single resonators: the band-pass cavity, the notch and the all-pass delay equaliser.
+
+All three follow from one resonance curve, with QL the loaded Q, Qu the unloaded Q and f0 the resonant frequency:
+
+    H = (1 - QL/Qu) / (1 + j QL (f/f0 - f0/f))
+"""
 
 import math
 from typing import Any
 
+from combiner_designer.model.arrays import ComplexOrArray, FloatArray, FloatOrArray
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_number
 from combiner_designer.model.keys import Key, Values
 from combiner_designer.model.kinds import FaultMode, Kind, SparseSMatrix, register
 from combiner_designer.model.units import NUMBER, TIME
-from combiner_designer.parts.common import symmetric
+from combiner_designer.parts.common import make_symmetric
 from combiner_designer.parts.resonators import (
     DETUNING_SPAN,
     DRIFT_KEYS,
     FAMILY,
     UNLOADED_Q,
-    dead,
-    detuning,
-    detuning_size,
-    drifted_hz,
+    apply_drift_hz,
+    fractional_detuning,
     list_resonator_assumptions,
-    moved_hz,
+    make_dead_fault,
+    make_detuning_key,
+    shift_tuning_hz,
 )
 
 
-def _loaded_q(values: Values) -> Any:
-    """An all-pass section delays its own frequency by 4Q/ω."""
-    return values["delay"] * values["frequency"] * math.pi / 2 if "delay" in values else values["loaded_q"]
+def _compute_loaded_q(values: Values) -> FloatOrArray:
+    """Return the loaded Q: as given, or from an all-pass section's delay at its own frequency, τ = 4Q/ω."""
+    if "delay" not in values:
+        given_q: FloatOrArray = values["loaded_q"]
+        return given_q
+    loaded_q: FloatOrArray = values["delay"] * values["frequency"] * math.pi / 2
+    return loaded_q
 
 
-def _resonance(values: Values, frequency_hz: Any) -> Any:
-    """(1 - d) / (1 + jx): what a cavity passes, and what a notch reflects."""
-    loaded_q = _loaded_q(values)
+def _compute_bandwidth_hz(values: Values) -> FloatOrArray:
+    """Return the 3 dB bandwidth, f0 / QL."""
+    centre_hz: FloatOrArray = values["frequency"]
+    return centre_hz / _compute_loaded_q(values)
+
+
+def _compute_resonance(values: Values, frequency_hz: FloatArray) -> ComplexOrArray:
+    """Return the resonance curve H of the module's docstring."""
+    loaded_q = _compute_loaded_q(values)
     dissipation = 0.0 if values["unloaded_q"] is None else loaded_q / values["unloaded_q"]
-    return (1 - dissipation) / (1 + 1j * loaded_q * detuning(frequency_hz, drifted_hz(values)))
+    detuning = fractional_detuning(frequency_hz, apply_drift_hz(values))
+    return (1 - dissipation) / (1 + 1j * loaded_q * detuning)
 
 
-def _cavity(values: Values, frequency_hz: Any) -> SparseSMatrix:
-    passed = _resonance(values, frequency_hz)
-    return symmetric(passed - 1, passed)
+def _cavity_s_matrix(values: Values, frequency_hz: FloatArray) -> SparseSMatrix:
+    """Return S21 = H and S11 = H - 1: a short circuit far from resonance."""
+    passed = _compute_resonance(values, frequency_hz)
+    return make_symmetric(passed - 1, passed)
 
 
-def _notch(values: Values, frequency_hz: Any) -> SparseSMatrix:
-    reflected = _resonance(values, frequency_hz)
-    return symmetric(-reflected, 1 - reflected)
+def _notch_s_matrix(values: Values, frequency_hz: FloatArray) -> SparseSMatrix:
+    """Return S11 = -H and S21 = 1 - H: a short circuit at resonance."""
+    reflected = _compute_resonance(values, frequency_hz)
+    return make_symmetric(-reflected, 1 - reflected)
 
 
-def _equaliser(values: Values, frequency_hz: Any) -> SparseSMatrix:
-    return symmetric(0.0, 1 - 2 * _resonance(values, frequency_hz))
+def _equaliser_s_matrix(values: Values, frequency_hz: FloatArray) -> SparseSMatrix:
+    """Return S21 = 1 - 2H and S11 = 0. Without loss, |S21| is 1 at every frequency."""
+    return make_symmetric(0.0, 1 - 2 * _compute_resonance(values, frequency_hz))
 
 
-def _width_hz(values: Values) -> Any:
-    return values["frequency"] / _loaded_q(values)
+def _locate_resonance(values: Values) -> tuple[float, float]:
+    """Return the centre and the 3 dB bandwidth in Hz."""
+    return float(apply_drift_hz(values)), float(_compute_bandwidth_hz(values))
 
 
 def _check_q(values: Values) -> None:
-    if values["unloaded_q"] is not None and _loaded_q(values) > values["unloaded_q"]:
+    """Refuse a loaded Q above the unloaded Q, which would be gain."""
+    loaded_q = float(_compute_loaded_q(values))
+    if values["unloaded_q"] is not None and loaded_q > values["unloaded_q"]:
         raise InputError(
-            f"its loaded Q, {format_number(_loaded_q(values))}, is above unloaded_q, which no passive cavity can be"
+            f"its loaded Q, {format_number(loaded_q)}, is above unloaded_q, which no passive cavity can be"
         )
+
+
+def _detune(values: Values) -> Values:
+    """Return the values that move the resonance by the fault's size, in bandwidths."""
+    shift_hz = values["fault_size"] * _compute_bandwidth_hz(values)
+    return {"frequency": shift_tuning_hz(values["frequency"], shift_hz)}
 
 
 _DETUNED = FaultMode(
     "detuned",
     "Detuned",
-    size=detuning_size("100 %"),
+    size=make_detuning_key("100 %"),
     span=DETUNING_SPAN,
     unknown_parameter="size",
-    changed_values=lambda values: {
-        "frequency": moved_hz(values["frequency"], values["fault_size"] * _width_hz(values))
-    },
+    changed_values=_detune,
     key="frequency",
 )
 _LOADED_Q = Key(
@@ -77,51 +104,52 @@ _LOADED_Q = Key(
 _DELAY = Key("delay", TIME, "The group delay it adds at its frequency.", initial="200 ns", required=True, positive=True)
 
 
-def _register(name: str, title: str, summary: str, prefix: str, width_key: Key, **model: Any) -> None:
+def _register_resonator(name: str, title: str, summary: str, prefix: str, width_key: Key, **model: Any) -> None:
+    """Register a two-pin resonator whose bandwidth is set by `width_key`. `model` holds further fields of `Kind`."""
     register(
         Kind(
-            name,
-            title,
-            FAMILY,
-            summary,
-            prefix,
-            ("1", "2"),
-            (width_key, UNLOADED_Q, *DRIFT_KEYS),
+            name=name,
+            title=title,
+            family=FAMILY,
+            summary=summary,
+            prefix=prefix,
+            pins=("1", "2"),
+            own_keys=(width_key, UNLOADED_Q, *DRIFT_KEYS),
             check=_check_q,
             assumptions=list_resonator_assumptions,
-            resonance=lambda values: (drifted_hz(values), _width_hz(values)),
+            resonance=_locate_resonance,
             caption=("frequency", width_key.name),
             **model,
         )
     )
 
 
-_register(
+_register_resonator(
     "cavity",
     "Cavity",
     "A band-pass resonator.",
     "CAV",
     _LOADED_Q,
-    s_matrix=_cavity,
-    faults=(_DETUNED, dead(-1.0, 0.0)),
+    s_matrix=_cavity_s_matrix,
+    faults=(_DETUNED, make_dead_fault(reflection=-1.0, transmission=0.0)),
     keywords="resonator bandpass",
 )
-_register(
+_register_resonator(
     "notch",
     "Notch",
     "A series resonator to ground, which reflects its own frequency.",
     "N",
     _LOADED_Q,
-    s_matrix=_notch,
-    faults=(_DETUNED, dead(0.0, 1.0)),
+    s_matrix=_notch_s_matrix,
+    faults=(_DETUNED, make_dead_fault(reflection=0.0, transmission=1.0)),
     keywords="trap bandstop aural cavity",
 )
-_register(
+_register_resonator(
     "equaliser",
     "Delay equaliser",
     "A matched all-pass section that delays the frequencies near its own.",
     "EQ",
     _DELAY,
-    s_matrix=_equaliser,
+    s_matrix=_equaliser_s_matrix,
     keywords="equalizer allpass all-pass group delay corrector",
 )

@@ -1,143 +1,205 @@
-"""The band-pass filter of coupled cavities."""
+"""The band-pass filter of coupled cavities.
+
+A cavity tuned to fc, in a filter of centre f0 and bandwidth B, has the normalised admittance
+
+    y = jΩ + f0 / (B Qu),  where Ω = (f0 / B) (f/fc - fc/f)
+
+Ω is the low-pass frequency, which is ±1 at the band edges. `chebyshev` couples the cavities together.
+"""
 
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from combiner_designer.model.arrays import ComplexOrArray, FloatArray, FloatOrArray
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.keys import Key, Values
 from combiner_designer.model.kinds import FaultMode, Kind, SparseSMatrix, register
 from combiner_designer.model.units import COUNT, DECIBELS, FREQUENCY
-from combiner_designer.parts.chebyshev import Couplings, chain_response, cross_coupled, in_line, response
+from combiner_designer.parts.chebyshev import (
+    Couplings,
+    design_cross_coupled,
+    design_in_line,
+    solve_coupling_matrix,
+    solve_in_line,
+)
 from combiner_designer.parts.resonators import (
     DETUNING_SPAN,
     DRIFT_KEYS,
     FAMILY,
+    MAX_DETUNING,
     UNLOADED_Q,
-    dead,
-    detuning,
-    detuning_size,
-    drifted_hz,
+    apply_drift_hz,
+    fractional_detuning,
     list_resonator_assumptions,
-    moved_hz,
+    make_dead_fault,
+    make_detuning_key,
+    shift_tuning_hz,
 )
 
 MAX_POLES = 10
 _CAVITIES = range(1, MAX_POLES + 1)
 _NEAREST_ZERO = 1.01
-"""In half bandwidths from the centre."""
+"""The least |Ω| of a transmission zero: its distance from the centre in half bandwidths."""
+_LOWEST_TUNING = 1e-6
+"""The least that a cavity can be tuned to, as a fraction of the centre frequency."""
 
 
-def _low_pass_zeros(values: Values) -> list[Any]:
-    scale = values["frequency"] / values["bandwidth"]
-    return [scale * detuning(zero_hz, values["frequency"]) for zero_hz in values["zeros"] or ()]
+def _filter_s_matrix(values: Values, frequency_hz: FloatArray) -> SparseSMatrix:
+    """Return the S-matrix, with each cavity moved by the drift, the whole filter's detuning and its own."""
+    loaded_q = values["frequency"] / values["bandwidth"]
+    conductance = 0.0 if values["unloaded_q"] is None else loaded_q / values["unloaded_q"]
+    centre_hz = apply_drift_hz(values)
+
+    def compute_admittance(shift_hz: FloatOrArray) -> ComplexOrArray:
+        detuning = fractional_detuning(frequency_hz, _add_shift_hz(centre_hz, shift_hz))
+        admittance: ComplexOrArray = 1j * loaded_q * detuning + conductance
+        return admittance
+
+    # Cavities that are tuned alike share one array, which `solve_in_line` notices.
+    in_tune = compute_admittance(values["detune"])
+    cavities = []
+    for number in _CAVITIES[: values["poles"]]:
+        own_shift_hz = values[f"detune_{number}"]
+        cavities.append(in_tune if own_shift_hz is None else compute_admittance(values["detune"] + own_shift_hz))
+    solve = solve_coupling_matrix if values["zeros"] else solve_in_line
+    return solve(_design_couplings(values), cavities)
 
 
-def _couplings(values: Values) -> Couplings:
+def _add_shift_hz(centre_hz: FloatOrArray, shift_hz: FloatOrArray) -> FloatOrArray:
+    """Return centre + shift, kept above zero, which only a fault on an absurdly wide filter could reach."""
+    tuned_hz: FloatOrArray = np.maximum(centre_hz + shift_hz, _LOWEST_TUNING * centre_hz)
+    return tuned_hz
+
+
+def _locate_pass_band(values: Values) -> tuple[float, float]:
+    """Return the centre, after drift and detuning, and the bandwidth in Hz."""
+    return float(_add_shift_hz(apply_drift_hz(values), values["detune"])), values["bandwidth"]
+
+
+def _get_zeros_hz(values: Values) -> tuple[float, ...]:
+    """Return the frequencies of the transmission zeros, of which there may be none."""
+    return tuple(values["zeros"] or ())
+
+
+def _normalise_zeros(values: Values) -> list[FloatOrArray]:
+    """Return the low-pass frequency Ω of each transmission zero."""
+    loaded_q = values["frequency"] / values["bandwidth"]
+    return [loaded_q * fractional_detuning(zero_hz, values["frequency"]) for zero_hz in _get_zeros_hz(values)]
+
+
+def _design_couplings(values: Values) -> Couplings:
+    """Return the coupling matrix. In a batch, a filter with zeros is designed once for each trial."""
     if not values["zeros"]:
-        return in_line(values["poles"], values["return_loss"])
-    designs = np.broadcast(values["return_loss"], *_low_pass_zeros(values))
-    made = [cross_coupled(values["poles"], return_loss, tuple(zeros)) for return_loss, *zeros in designs]
-    if not designs.shape:
-        return made[0]
-    return {place: np.reshape([each[place] for each in made], designs.shape) for place in made[0]}
+        return design_in_line(values["poles"], values["return_loss"])
+    trials = np.broadcast(values["return_loss"], *_normalise_zeros(values))
+    designs = [design_cross_coupled(values["poles"], return_loss, tuple(zeros)) for return_loss, *zeros in trials]
+    if not trials.shape:
+        return designs[0]
+    couplings = {}
+    for nodes in designs[0]:
+        couplings[nodes] = np.array([design[nodes] for design in designs]).reshape(trials.shape)
+    return couplings
 
 
-def _scatter(values: Values, frequency_hz: Any) -> SparseSMatrix:
-    scale = values["frequency"] / values["bandwidth"]
-    loss = 0.0 if values["unloaded_q"] is None else scale / values["unloaded_q"]
-    centre_hz = drifted_hz(values)
-
-    def admittance(shift_hz: Any) -> Any:
-        return 1j * scale * detuning(frequency_hz, _tuned_hz(centre_hz, shift_hz)) + loss
-
-    in_tune = admittance(values["detune"])
-    shifts = (values[f"detune_{n}"] for n in _CAVITIES[: values["poles"]])
-    cavities = [in_tune if shift is None else admittance(values["detune"] + shift) for shift in shifts]
-    return (response if values["zeros"] else chain_response)(_couplings(values), cavities)
-
-
-def _tuned_hz(centre_hz: Any, shift_hz: Any) -> Any:
-    """Kept above zero, which only a fault on an absurdly wide filter could reach."""
-    return np.maximum(centre_hz + shift_hz, 1e-6 * centre_hz)
-
-
-def _check(values: Values) -> None:
+def _check_design(values: Values) -> None:
+    """Refuse a filter that cannot be built, or a detuning that looks like a frequency."""
     if values["bandwidth"] >= values["frequency"]:
-        bandwidth, centre = (format_frequency(values[name]) for name in ("bandwidth", "frequency"))
+        bandwidth = format_frequency(values["bandwidth"])
+        centre = format_frequency(values["frequency"])
         raise InputError(f"bandwidth ({bandwidth}) must be less than its frequency ({centre})")
-    for name in ("detune", *(f"detune_{n}" for n in _CAVITIES)):
-        if abs(values[name] or 0) >= values["frequency"] / 2:
+    for name in ("detune", *(f"detune_{number}" for number in _CAVITIES)):
+        if values[name] is not None and abs(values[name]) >= values["frequency"] / 2:
             raise InputError(f"{name} is how far the tuning has moved, such as '50 kHz', not the frequency it is at")
-    zeros_hz = values["zeros"] or ()
+    _check_zeros(values)
+    _design_couplings(values)  # It raises if the zeros cannot be realised.
+
+
+def _check_zeros(values: Values) -> None:
+    """Refuse more zeros than poles, and any zero in or at the edge of the pass band."""
+    zeros_hz = _get_zeros_hz(values)
     if len(zeros_hz) > values["poles"]:
         raise InputError(f"{len(zeros_hz)} zeros need at least as many poles, and it has {values['poles']}")
-    for zero_hz, zero in zip(zeros_hz, _low_pass_zeros(values), strict=True):
-        if abs(zero) < _NEAREST_ZERO:
+    for zero_hz, omega in zip(zeros_hz, _normalise_zeros(values), strict=True):
+        if np.abs(omega) < _NEAREST_ZERO:
             reach_hz = _NEAREST_ZERO * values["bandwidth"] / 2
-            low, high = (format_frequency(moved_hz(values["frequency"], side * reach_hz)) for side in (-1, 1))
+            low_hz = float(shift_tuning_hz(values["frequency"], -reach_hz))
+            high_hz = float(shift_tuning_hz(values["frequency"], reach_hz))
             raise InputError(
                 f"the zero at {format_frequency(zero_hz)} is in the pass band or at its very edge; "
-                f"zeros must be below {low} or above {high}"
+                f"zeros must be below {format_frequency(low_hz)} or above {format_frequency(high_hz)}"
             )
-    _couplings(values)
 
 
-def _doubts(values: Values) -> Iterator[str]:
-    for n in _CAVITIES[values["poles"] :]:
-        if values[f"detune_{n}"]:
-            yield f"detune_{n} has no effect, as there is no cavity {n}"
-    for zero_hz in values["zeros"] or ():
+def _find_warnings(values: Values) -> Iterator[str]:
+    """Warn of a detuned cavity that does not exist, and of a zero that looks like an offset."""
+    for number in _CAVITIES[values["poles"] :]:
+        if values[f"detune_{number}"]:
+            yield f"detune_{number} has no effect, as there is no cavity {number}"
+    for zero_hz in _get_zeros_hz(values):
         if zero_hz < values["frequency"] / 4:
             yield f"its zero at {format_frequency(zero_hz)} is far from the pass band; give a frequency, not an offset"
 
 
-def _shift_key(name: str, help_text: str, **options: Any) -> Key:
-    def travel(values: Values) -> tuple[float, float]:
-        reach_hz = max(min(DETUNING_SPAN[1] * values["bandwidth"], values["frequency"] / 4), abs(values[name] or 0))
+def _make_shift_key(name: str, help_text: str, **options: Any) -> Key:
+    """Declare a detuning in Hz. `options` holds further fields of `Key`."""
+
+    def find_travel_hz(values: Values) -> tuple[float, float]:
+        reach_hz = min(MAX_DETUNING * values["bandwidth"], values["frequency"] / 4)
+        if values[name] is not None:
+            reach_hz = max(reach_hz, abs(values[name]))
         return -reach_hz, reach_hz
 
-    return Key(name, FREQUENCY, help_text, travel=travel, **options)
+    return Key(name, FREQUENCY, help_text, travel=find_travel_hz, **options)
 
 
-def _cavity_key(n: int) -> Key:
-    return _shift_key(
-        f"detune_{n}",
-        f"How far cavity {n}, counted from pin 1, is tuned above its place; negative is below.",
-        infer=lambda values: 0.0 if n <= values["poles"] else None,
+def _make_cavity_key(number: int) -> Key:
+    """Declare the detuning of one cavity, counted from 1."""
+    return _make_shift_key(
+        f"detune_{number}",
+        f"How far cavity {number}, counted from pin 1, is tuned above its place; negative is below.",
+        infer=lambda values: 0.0 if number <= values["poles"] else None,
         advanced=True,
     )
 
 
-def _detuned(name: str, label: str, key: str, default: str, cavity: int = 1) -> FaultMode:
-    def alter(values: Values) -> Values:
+def _make_detuning_fault(name: str, label: str, key: str, default: str, min_poles: int) -> FaultMode:
+    """Declare a fault that adds its size, in bandwidths, to the detuning in `key`."""
+
+    def detune(values: Values) -> Values:
         present_hz = 0.0 if values[key] is None else values[key]
         return {key: present_hz + values["fault_size"] * values["bandwidth"]}
 
     return FaultMode(
         name,
         label,
-        size=detuning_size(default),
+        size=make_detuning_key(default),
         span=DETUNING_SPAN,
         unknown_parameter="size",
-        changed_values=alter,
+        changed_values=detune,
         key=key,
-        # With one cavity, detuning that cavity is detuning the filter.
-        applies=lambda values: key == "detune" or values["poles"] >= max(cavity, 2),
+        applies=lambda values: values["poles"] >= min_poles,
     )
+
+
+def _make_cavity_fault(number: int) -> FaultMode:
+    """Declare the fault that detunes one cavity, counted from 1."""
+    # With one cavity, detuning that cavity is detuning the filter.
+    min_poles = max(number, 2)
+    return _make_detuning_fault(f"cavity_{number}", f"Cavity {number} detuned", f"detune_{number}", "50 %", min_poles)
 
 
 register(
     Kind(
-        "filter",
-        "Band-pass filter",
-        FAMILY,
-        "A Chebyshev filter of coupled cavities, with transmission zeros if wanted.",
-        "F",
-        ("1", "2"),
-        (
+        name="filter",
+        title="Band-pass filter",
+        family=FAMILY,
+        summary="A Chebyshev filter of coupled cavities, with transmission zeros if wanted.",
+        prefix="F",
+        pins=("1", "2"),
+        own_keys=(
             Key("poles", COUNT, "How many cavities.", initial=4, required=True, minimum=1, maximum=MAX_POLES),
             Key(
                 "bandwidth",
@@ -156,20 +218,20 @@ register(
                 positive=True,
                 is_list=True,
             ),
-            _shift_key("detune", "How far the whole filter is tuned above its frequency.", default="0 kHz"),
+            _make_shift_key("detune", "How far the whole filter is tuned above its frequency.", default="0 kHz"),
             *DRIFT_KEYS,
-            *map(_cavity_key, _CAVITIES),
+            *map(_make_cavity_key, _CAVITIES),
         ),
-        s_matrix=_scatter,
-        check=_check,
+        s_matrix=_filter_s_matrix,
+        check=_check_design,
         assumptions=list_resonator_assumptions,
         is_cavity_filter=True,
-        find_warnings=_doubts,
-        resonance=lambda values: (_tuned_hz(drifted_hz(values), values["detune"]), values["bandwidth"]),
+        find_warnings=_find_warnings,
+        resonance=_locate_pass_band,
         faults=(
-            _detuned("detuned", "Detuned", "detune", "100 %"),
-            *(_detuned(f"cavity_{n}", f"Cavity {n} detuned", f"detune_{n}", "50 %", n) for n in _CAVITIES),
-            dead(-1.0, 0.0),
+            _make_detuning_fault("detuned", "Detuned", "detune", "100 %", min_poles=1),
+            *map(_make_cavity_fault, _CAVITIES),
+            make_dead_fault(reflection=-1.0, transmission=0.0),
         ),
         caption=("frequency", "poles", "bandwidth"),
         keywords="bandpass bpf chebyshev elliptic mask cavities cross coupled",

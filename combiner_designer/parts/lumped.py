@@ -1,99 +1,140 @@
 """Lumped parts between two pins: resistor, inductor, capacitor and the two diodes."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from combiner_designer.model.arrays import ComplexArray, ComplexOrArray, FloatArray, FloatOrArray
 from combiner_designer.model.keys import Key, Values
 from combiner_designer.model.kinds import FaultMode, Kind, Role, SparseSMatrix, register
 from combiner_designer.model.units import CAPACITANCE, CURRENT, INDUCTANCE, NUMBER, RESISTANCE, VOLTAGE, Quantity
-from combiner_designer.parts.common import OPEN, symmetric
+from combiner_designer.parts.common import OPEN, make_symmetric
 
-_SHORT = FaultMode("short", "Shorted", s_matrix=lambda values, f: symmetric(0.0, 1.0))
-
-
-def _in_series(values: Values, volts: Any, amps: Any = 1.0) -> SparseSMatrix:
-    """The impedance volts / amps between the pins. As a ratio it can be a short or an open."""
-    through = 2 * values["z0"] * amps
-    return symmetric(volts / (volts + through), through / (volts + through))
+_SHORT = FaultMode("short", "Shorted", s_matrix=lambda values, frequency_hz: make_symmetric(0.0, 1.0))
 
 
-def _radians_per_s(values: Values) -> Any:
-    return 2 * math.pi * values["frequency"]
+def _make_series_s_matrix(values: Values, volts: ComplexOrArray, amps: FloatOrArray = 1.0) -> SparseSMatrix:
+    """Return S11 = Z / (Z + 2 z0) and S21 = 2 z0 / (Z + 2 z0), for an impedance Z between the pins.
+
+    Z is given as the ratio volts / amps, so that it can be a short or an open.
+    """
+    termination_volts = 2 * values["z0"] * amps
+    total_volts = volts + termination_volts
+    return make_symmetric(volts / total_volts, termination_volts / total_volts)
 
 
-def _inductance_h(values: Values) -> Any:
-    return values["inductance"] if values["reactance"] is None else values["reactance"] / _radians_per_s(values)
+def _angular_frequency(values: Values) -> FloatOrArray:
+    """Return ω = 2π f0 at the part's own frequency, in rad/s."""
+    frequency_hz: FloatOrArray = values["frequency"]
+    return 2 * math.pi * frequency_hz
 
 
-def _capacitance_f(values: Values) -> Any:
-    return values["capacitance"] if values["reactance"] is None else 1 / (values["reactance"] * _radians_per_s(values))
+def _compute_inductance_h(values: Values) -> FloatOrArray:
+    """Return the inductance: as given, or L = X / ω."""
+    reactance_ohm: FloatOrArray | None = values["reactance"]
+    return values["inductance"] if reactance_ohm is None else reactance_ohm / _angular_frequency(values)
 
 
-def _capacitive_ohm(values: Values) -> float | None:
-    capacitance_f = _capacitance_f(values)
-    return 1 / (capacitance_f * _radians_per_s(values)) if capacitance_f else None
+def _compute_capacitance_f(values: Values) -> FloatOrArray:
+    """Return the capacitance: as given, or C = 1 / Xω."""
+    reactance_ohm: FloatOrArray | None = values["reactance"]
+    return values["capacitance"] if reactance_ohm is None else 1 / (reactance_ohm * _angular_frequency(values))
 
 
-def _loss_tangent(values: Values) -> Any:
-    return 0.0 if values["q"] is None else 1 / values["q"]
+def _infer_inductive_ohm(values: Values) -> FloatOrArray:
+    """Return X = ωL."""
+    return _compute_inductance_h(values) * _angular_frequency(values)
 
 
-def _inductor(values: Values, frequency_hz: Any) -> SparseSMatrix:
-    return _in_series(values, (1j + _loss_tangent(values)) * 2 * math.pi * frequency_hz * _inductance_h(values))
+def _infer_capacitive_ohm(values: Values) -> FloatOrArray | None:
+    """Return X = 1 / ωC, or None if there is no capacitance."""
+    capacitance_f = _compute_capacitance_f(values)
+    return 1 / (capacitance_f * _angular_frequency(values)) if capacitance_f else None
 
 
-def _capacitor(values: Values, frequency_hz: Any) -> SparseSMatrix:
-    return _in_series(values, _loss_tangent(values) - 1j, 2 * math.pi * frequency_hz * _capacitance_f(values))
+def _loss_tangent(values: Values) -> FloatOrArray:
+    """Return tan δ = 1 / Q, which is zero for a lossless part."""
+    q: FloatOrArray | None = values["q"]
+    return 0.0 if q is None else 1 / q
 
 
-def _pin_diode(values: Values, frequency_hz: Any) -> SparseSMatrix:
+def _inductor_s_matrix(values: Values, frequency_hz: FloatArray) -> SparseSMatrix:
+    """Return the S-matrix of Z = (j + 1/Q) ωL in series."""
+    impedance_ohm = (1j + _loss_tangent(values)) * 2 * math.pi * frequency_hz * _compute_inductance_h(values)
+    return _make_series_s_matrix(values, impedance_ohm)
+
+
+def _capacitor_s_matrix(values: Values, frequency_hz: FloatArray) -> SparseSMatrix:
+    """Return the S-matrix of Z = (1/Q - j) / ωC in series."""
+    susceptance = 2 * math.pi * frequency_hz * _compute_capacitance_f(values)
+    return _make_series_s_matrix(values, _loss_tangent(values) - 1j, susceptance)
+
+
+def _pin_diode_s_matrix(values: Values, frequency_hz: FloatArray) -> SparseSMatrix:
+    """Return the S-matrix of R = Rmin + R(1 mA) × 1 mA / I in series. With no bias current I, it is open."""
     milliamps = values["current"] * 1e3
     millivolts = values["min_resistance"] * milliamps + values["resistance_at_1ma"]
-    return _in_series(values, np.where(milliamps > 0, millivolts, 1.0), milliamps)
+    return _make_series_s_matrix(values, np.where(milliamps > 0, millivolts, 1.0), milliamps)
 
 
-def _varactor(values: Values, frequency_hz: Any) -> SparseSMatrix:
+def _varactor_s_matrix(values: Values, frequency_hz: FloatArray) -> SparseSMatrix:
+    """Return the S-matrix of Z = R - j / ωC in series, where C = C0 / (1 + bias / junction voltage)^grading."""
     capacitance_f = values["capacitance"] / (1 + values["bias"] / values["junction_voltage"]) ** values["grading"]
     susceptance = 2 * math.pi * frequency_hz * capacitance_f
-    return _in_series(values, values["resistance"] * susceptance - 1j, susceptance)
+    return _make_series_s_matrix(values, values["resistance"] * susceptance - 1j, susceptance)
 
 
-def _voltage_across(values: Values, frequency_hz: Any, incident: Any, outgoing: Any) -> Any:
-    return abs(np.diff(incident + outgoing, axis=0)) * math.sqrt(values["z0"])
+def _compute_voltage_across(
+    values: Values, frequency_hz: FloatArray, incident: ComplexArray, outgoing: ComplexArray
+) -> FloatArray:
+    """Return |V2 - V1|, shaped (1, ..., carriers), where a pin's voltage is √z0 (a + b)."""
+    across_v: FloatArray = np.abs(np.diff(incident + outgoing, axis=0)) * math.sqrt(values["z0"])
+    return across_v
 
 
-def _power_through(values: Values, frequency_hz: Any, incident: Any, outgoing: Any) -> Any:
-    """The real power at the busier pin. Waves at z0 mean nothing inside a tuned circuit."""
-    return abs(abs(incident) ** 2 - abs(outgoing) ** 2).max(axis=0)
+def _compute_power_through(
+    values: Values, frequency_hz: FloatArray, incident: ComplexArray, outgoing: ComplexArray
+) -> FloatArray:
+    """Return the net watts |a|² - |b|² at the busier pin, shaped (..., carriers).
+
+    The incident power would mislead, as waves at z0 mean nothing inside a tuned circuit.
+    """
+    net_w = abs(incident) ** 2 - abs(outgoing) ** 2
+    through_w: FloatArray = abs(net_w).max(axis=0)
+    return through_w
 
 
-def _register(name: str, title: str, summary: str, prefix: str, *keys: Key, **model: Any) -> None:
+def _register_lumped(name: str, title: str, summary: str, prefix: str, *keys: Key, **model: Any) -> None:
+    """Register a two-pin part that can fail open or shorted. `model` holds further fields of `Kind`."""
     register(
         Kind(
-            name,
-            title,
-            "Lumped parts",
-            summary,
-            prefix,
-            ("1", "2"),
-            keys,
+            name=name,
+            title=title,
+            family="Lumped parts",
+            summary=summary,
+            prefix=prefix,
+            pins=("1", "2"),
+            own_keys=keys,
             faults=(OPEN, _SHORT),
-            inner_voltages=_voltage_across,
+            inner_voltages=_compute_voltage_across,
             **model,
         )
     )
 
 
-def _own_key(name: str, quantity: Quantity, initial: str, infer: Any) -> Key:
-    options: dict[str, Any] = {"required": True, "replaces": ("reactance",), "minimum": 0}
-    return Key(name, quantity, f"Its {name}.", initial=initial, infer=infer, **options)
+def _make_value_key(name: str, quantity: Quantity, initial: str, infer: Callable[[Values], FloatOrArray]) -> Key:
+    """Declare an inductance or a capacitance, for which a reactance can stand."""
+    return Key(
+        name, quantity, f"Its {name}.", initial=initial, required=True, replaces=("reactance",), minimum=0, infer=infer
+    )
 
 
-def _reactance_key(rival: str, infer: Any, **limits: Any) -> Key:
-    help_text = f"The size of its reactance at its frequency, in place of the {rival}."
-    return Key("reactance", RESISTANCE, help_text, replaces=(rival,), infer=infer, **limits)
+def _make_reactance_key(replaced: str, **options: Any) -> Key:
+    """Declare the reactance that stands for the key named `replaced`. `options` holds further fields of `Key`."""
+    help_text = f"The size of its reactance at its frequency, in place of the {replaced}."
+    return Key("reactance", RESISTANCE, help_text, replaces=(replaced,), **options)
 
 
 _Q = Key(
@@ -104,44 +145,44 @@ _Q = Key(
     caption_prefix="Q",
 )
 
-_register(
+_register_lumped(
     "resistor",
     "Resistor",
     "A resistance between two pins.",
     "R",
     Key("resistance", RESISTANCE, "Its resistance.", initial="100 ohm", required=True, minimum=0),
-    s_matrix=lambda values, f: _in_series(values, values["resistance"]),
+    s_matrix=lambda values, frequency_hz: _make_series_s_matrix(values, values["resistance"]),
     role=Role.LOAD,
     caption=("resistance",),
     keywords="balance",
 )
-_register(
+_register_lumped(
     "inductor",
     "Inductor",
     "A coil between two pins.",
     "L",
-    _own_key("inductance", INDUCTANCE, "100 nH", _inductance_h),
-    _reactance_key("inductance", lambda values: _inductance_h(values) * _radians_per_s(values), minimum=0),
+    _make_value_key("inductance", INDUCTANCE, "100 nH", _compute_inductance_h),
+    _make_reactance_key("inductance", infer=_infer_inductive_ohm, minimum=0),
     _Q,
-    s_matrix=_inductor,
-    through_power=_power_through,
+    s_matrix=_inductor_s_matrix,
+    through_power=_compute_power_through,
     caption=("inductance", "reactance"),
     keywords="coil choke",
 )
-_register(
+_register_lumped(
     "capacitor",
     "Capacitor",
     "A capacitance between two pins.",
     "C",
-    _own_key("capacitance", CAPACITANCE, "30 pF", _capacitance_f),
-    _reactance_key("capacitance", _capacitive_ohm, positive=True),
+    _make_value_key("capacitance", CAPACITANCE, "30 pF", _compute_capacitance_f),
+    _make_reactance_key("capacitance", infer=_infer_capacitive_ohm, positive=True),
     _Q,
-    s_matrix=_capacitor,
-    through_power=_power_through,
+    s_matrix=_capacitor_s_matrix,
+    through_power=_compute_power_through,
     caption=("capacitance", "reactance"),
     keywords="condenser vacuum",
 )
-_register(
+_register_lumped(
     "pin_diode",
     "PIN diode",
     "A resistance that falls as its bias current rises.",
@@ -149,12 +190,12 @@ _register(
     Key("current", CURRENT, "Forward bias. With none it is open.", initial="1 mA", required=True, minimum=0),
     Key("resistance_at_1ma", RESISTANCE, "Its intrinsic layer's resistance at 1 mA.", default="50 ohm", minimum=0),
     Key("min_resistance", RESISTANCE, "The resistance left at any current.", default="1 ohm", minimum=0),
-    s_matrix=_pin_diode,
+    s_matrix=_pin_diode_s_matrix,
     role=Role.LOAD,
     caption=("current",),
     keywords="attenuator switch bias",
 )
-_register(
+_register_lumped(
     "varactor",
     "Varactor",
     "A capacitance that falls as its reverse bias rises.",
@@ -174,7 +215,7 @@ _register(
         advanced=True,
     ),
     Key("resistance", RESISTANCE, "Its series resistance.", default="0 ohm", minimum=0, advanced=True),
-    s_matrix=_varactor,
+    s_matrix=_varactor_s_matrix,
     role=Role.LOAD,
     caption=("capacitance", "bias"),
     keywords="varicap tuning diode",

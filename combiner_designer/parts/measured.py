@@ -5,10 +5,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
-from typing import Any
+from itertools import chain
 
 import numpy as np
 
+from combiner_designer.model.arrays import FloatArray
+from combiner_designer.model.circuit import Block
 from combiner_designer.model.context import PlantContext
 from combiner_designer.model.errors import InputError, quote
 from combiner_designer.model.formatting import format_frequency
@@ -17,12 +19,13 @@ from combiner_designer.model.kinds import Assumption, FaultMode, Kind, Role, Spa
 from combiner_designer.model.limits import MAX_MEASURED_PINS
 from combiner_designer.model.measurement import MeasuredData
 from combiner_designer.model.units import COUNT, FREQUENCY, VSWR
+from combiner_designer.parts.common import OFF
 from combiner_designer.parts.interpolation import InterpolatedSMatrix, interpolate_measurement
-from combiner_designer.parts.matching import total_reflections
+from combiner_designer.parts.matching import make_reflection_faults
 
 BOX_SYMBOL = "box"
 NOT_PASSIVE = "it is not passive"
-"""How the one warning starts that an amplifier is spared."""
+"""The start of the warning that data shows gain. An amplifier is spared it."""
 _ONE_PORTS = ("antenna", "load")
 _TWO_PORTS = (
     *("line", "filter", "cavity", "notch", "attenuator", "amplifier", "equaliser", "phase_shifter"),
@@ -30,66 +33,96 @@ _TWO_PORTS = (
 )
 _SPLITTERS = ("wilkinson", "gysel")
 _SYMBOLS_BY_PORTS = {1: _ONE_PORTS, 2: _TWO_PORTS, 3: ("circulator",), 4: ("hybrid", "coupler", "rat_race")}
-_COARSE_DEG = 150
-_INVENTED_DB = 0.05
+_NAMED_PINS = {"wilkinson": ("sum",), "gysel": ("sum",), "rat_race": ("sum", "reject")}
+"""The pins that follow the numbered ones, by symbol."""
+_MAX_TURN_DEG = 150
+"""A larger turn of phase from one point to the next gets a warning."""
+_MAX_INVENTED_GAIN_DB = 0.05
+"""More gain than this between two passive points gets a warning."""
 
 
 def parse_port_count(file: str) -> int | None:
-    """The N of a name that ends in .sNp."""
+    """Return the N of a file name that ends in .sNp, or the like for Y, Z, H or G; None for any other name."""
     suffix = re.search(r"\.[syzhg]([0-9]{1,30})p$", file.strip(), re.IGNORECASE)
     return int(suffix[1]) if suffix else None
 
 
 def list_symbols(ports: int) -> tuple[str, ...]:
-    """What a part with this many ports may be drawn as."""
-    return (*_SYMBOLS_BY_PORTS.get(ports, ()), *(_SPLITTERS if ports > 2 else ()), BOX_SYMBOL)
+    """Return the symbols that a part with this many ports may be drawn as."""
+    splitters = _SPLITTERS if ports > 2 else ()
+    return (*_SYMBOLS_BY_PORTS.get(ports, ()), *splitters, BOX_SYMBOL)
 
 
 def list_default_pins(symbol: str, ports: int) -> tuple[str, ...]:
-    """The pins of the modelled part that has this symbol."""
-    named = ("sum",) if symbol in _SPLITTERS else ("sum", "reject") if symbol == "rat_race" else ()
-    return (*map(str, range(1, ports + 1 - len(named))), *named)
+    """Return the pins of the modelled part that has this symbol."""
+    named = _NAMED_PINS.get(symbol, ())
+    numbered = map(str, range(1, ports + 1 - len(named)))
+    return (*numbered, *named)
 
 
 def get_port_pins(values: Values, plant: PlantContext) -> tuple[str, ...]:
-    """The pin of each of the file's ports, in the file's order."""
-    ports = len(values["pins"] or ()) or int(values["ports"] or 0) or _port_count(values, plant)
+    """Return the pin of each of the file's ports, in the file's order."""
+    ports = _count_ports(values, plant)
     if not 0 < ports <= MAX_MEASURED_PINS:
         raise InputError(f"{values['file']} has {ports:,} ports; a measured part may have 1 to {MAX_MEASURED_PINS}")
     if values["symbol"] not in list_symbols(ports):
         raise InputError(f"symbol: a {ports}-port can be {', '.join(list_symbols(ports))}, but not {values['symbol']}")
-    return tuple(pin.strip() for pin in values["pins"] or ()) or list_default_pins(values["symbol"], ports)
+    if values["pins"]:
+        return _get_given_pins(values)
+    return list_default_pins(values["symbol"], ports)
 
 
-def _port_count(values: Values, plant: PlantContext) -> int:
-    if (named := parse_port_count(values["file"])) is not None:
-        return named
+def _get_given_pins(values: Values) -> tuple[str, ...]:
+    """Return the names in the `pins` key, of which there may be none."""
+    return tuple(pin.strip() for pin in values["pins"] or ())
+
+
+def _count_ports(values: Values, plant: PlantContext) -> int:
+    """Return the number of ports from the first that tells: the keys, the file's name, its data, symbol or wires."""
+    if values["pins"]:
+        return len(values["pins"])
+    if values["ports"]:
+        return int(values["ports"])
+    ports_in_name = parse_port_count(values["file"])
+    if ports_in_name is not None:
+        return ports_in_name
     with suppress(InputError):
-        return int(_measurement(values, plant).s.shape[-1])
+        return int(_read_measurement(values, plant).s.shape[-1])
     # The file is missing and its name says nothing, yet the plant must open: give it the pins that are wired.
     for ports, symbols in _SYMBOLS_BY_PORTS.items():
         if values["symbol"] in symbols:
             return ports
-    numbers = [int(pin) for pin in _wired_pins(values["file"], plant) if re.fullmatch("[0-9]{1,3}", pin)]
-    return max([2, *numbers]) + 1 if values["symbol"] in _SPLITTERS else max([1, *numbers])
+    numbers = [int(pin) for pin in _iter_wired_pins(values["file"], plant) if re.fullmatch("[0-9]{1,3}", pin)]
+    if values["symbol"] in _SPLITTERS:
+        input_count = max([2, *numbers])
+        return input_count + 1
+    return max([1, *numbers])
 
 
-def _wired_pins(file: str, plant: PlantContext) -> Iterator[str]:
-    circuits = [(plant.circuit, ()), *((block.circuit, tuple(block.pins.values())) for block in plant.blocks.values())]
-    for circuit, outer in circuits:
-        for pin in (*circuit.node_of, *outer):
-            name, _, number = pin.rpartition(".")
-            if name in circuit.parts and circuit.parts[name].values.get("file") == file:
-                yield number
+def _iter_wired_pins(file: str, plant: PlantContext) -> Iterator[str]:
+    """Yield the name of each wired pin of every part that reads this file, in the plant or in a block."""
+    for block in (Block({}, plant.circuit), *plant.blocks.values()):
+        parts = block.circuit.parts
+        for path in (*block.circuit.node_of, *block.pins.values()):
+            name, _, pin = path.rpartition(".")
+            if name in parts and parts[name].values.get("file") == file:
+                yield pin
 
 
 def sort_pins(pins: Iterable[str]) -> tuple[str, ...]:
-    """By number, then "sum", then the other names."""
-    return tuple(sorted(pins, key=lambda pin: (0, int(pin), "") if pin.isdecimal() else (1, pin != "sum", pin)))
+    """Return the pins in a symbol's order: by number, then "sum", then the other names."""
+
+    def rank(pin: str) -> tuple[int, int, str]:
+        if pin.isdecimal():
+            return 0, int(pin), ""
+        return 1, pin != "sum", pin
+
+    return tuple(sorted(pins, key=rank))
 
 
-def _check(values: Values) -> None:
-    pins = [pin.strip() for pin in values["pins"] or ()]
+def _check_file_and_pins(values: Values) -> None:
+    """Refuse an empty file name, and pin names that are unusable, repeated or too few or many."""
+    pins = _get_given_pins(values)
     if not values["file"].strip():
         raise InputError("file: name a Touchstone file")
     for pin in pins:
@@ -101,102 +134,117 @@ def _check(values: Values) -> None:
         raise InputError(f"pins lists {len(pins)} pins for {values['ports']:g} ports")
 
 
-def _measurement(values: Values, plant: PlantContext) -> MeasuredData:
+def _read_measurement(values: Values, plant: PlantContext) -> MeasuredData:
+    """Return the data in the part's file. Raises InputError if it cannot be read."""
     if plant.measurements is None:
         raise InputError(f"{values['file']}: the plant has no folder to look for it in; save the plant first")
     return plant.measurements.read(values["file"], plant.embedded)
 
 
-def _attach(values: Values, plant: PlantContext) -> Values:
-    measurement, pins = _measurement(values, plant), get_port_pins(values, plant)
+def _load_data(values: Values, plant: PlantContext) -> Values:
+    """Read the file, and return the further values that the model needs.
+
+    They are "response", an `InterpolatedSMatrix`; "port_of_pin", each pin's index in the file; and "warnings".
+    """
+    measurement = _read_measurement(values, plant)
+    pins = get_port_pins(values, plant)
+    ports = measurement.s.shape[-1]
     try:
-        if (ports := measurement.s.shape[-1]) != len(pins):
+        if ports != len(pins):
             raise InputError(f"it has {ports} ports, but the part has {len(pins)} pins")
         response = interpolate_measurement(measurement, plant.z0_ohm)
     except InputError as error:
         raise InputError(f"{values['file']}: {error}") from None
-    port_of_pin = tuple(map(pins.index, sort_pins(pins)))
     return {
         "response": response,
-        "port_of_pin": port_of_pin,
-        "doubts": find_data_warnings(measurement, response, values["symbol"]),
+        "port_of_pin": tuple(pins.index(pin) for pin in sort_pins(pins)),
+        "warnings": find_data_warnings(measurement, response, values["symbol"]),
     }
 
 
-def _scatter(values: Values, frequency_hz: Any) -> SparseSMatrix:
+def _measured_s_matrix(values: Values, frequency_hz: FloatArray) -> SparseSMatrix:
+    """Return the interpolated data in the order of the pins, without the entries that are zero throughout."""
     try:
         s = values["response"].at(frequency_hz)
     except InputError as error:
         raise InputError(f"{values['file']}: {error}") from None
-    ports = list(enumerate(values["port_of_pin"]))
-    entries = {(out, into): s[..., row, column] for out, row in ports for into, column in ports}
-    return {place: np.ascontiguousarray(entry) for place, entry in entries.items() if entry.any()}
+    entries = {}
+    for out_pin, out_port in enumerate(values["port_of_pin"]):
+        for in_pin, in_port in enumerate(values["port_of_pin"]):
+            entry = s[..., out_port, in_port]
+            if entry.any():
+                entries[out_pin, in_pin] = np.ascontiguousarray(entry)
+    return entries
 
 
 def find_data_warnings(measurement: MeasuredData, response: InterpolatedSMatrix, symbol: str) -> list[str]:
+    """Return the file's own warnings, except an amplifier's gain, and any about points that are too far apart."""
     expected = (NOT_PASSIVE,) if symbol == "amplifier" else ()
-    doubts = [doubt for doubt in measurement.warnings if not doubt.startswith(expected)]
-    if response.coarsest_turn_deg > _COARSE_DEG:
-        doubts.append(
+    warnings = [warning for warning in measurement.warnings if not warning.startswith(expected)]
+    if response.coarsest_turn_deg > _MAX_TURN_DEG:
+        warnings.append(
             f"its phase turns {response.coarsest_turn_deg:.0f}° from one point to the next, so between the points "
             "its loss holds but its phase is uncertain; measure it with more points"
         )
     invented_db, where_hz = response.invented_gain
-    if invented_db > _INVENTED_DB:
-        doubts.append(
+    if invented_db > _MAX_INVENTED_GAIN_DB:
+        warnings.append(
             f"its points are too far apart near {format_frequency(where_hz)}: between them it can give out "
             f"{invented_db:.2f} dB more than it takes in; measure it with more points"
         )
-    return doubts
+    return warnings
 
 
 @cache
-def _acting_as(symbol: str) -> Kind:
-    """The declaration with the role and the faults of the part that it is drawn as."""
+def _make_kind_for_symbol(symbol: str) -> Kind:
+    """Return the measured kind with the role and the faults of the part that it is drawn as."""
     if symbol == BOX_SYMBOL:
         return MEASURED
     modelled = get_kind(symbol)
     if symbol in _ONE_PORTS:
-        return replace(
-            MEASURED, role=modelled.role, faults=tuple(_in_place_of_data(modelled, each) for each in modelled.faults)
-        )
+        faults = tuple(_adapt_fault(modelled, mode) for mode in modelled.faults)
+        return replace(MEASURED, role=modelled.role, faults=faults)
     if modelled.role is Role.AMPLIFIER:
-        faults = (FaultMode("off", "Off", s_matrix=lambda values, f: {}, stops_output=True), *total_reflections(1))
+        faults = (OFF, *make_reflection_faults(1))
         return replace(MEASURED, role=modelled.role, faults=faults, through_power=modelled.through_power)
-    return replace(MEASURED, role=modelled.role, faults=_BREAKS if symbol in ("line", "stretcher") else ())
+    faults = _BREAKS if symbol in ("line", "stretcher") else ()
+    return replace(MEASURED, role=modelled.role, faults=faults)
 
 
-def _in_place_of_data(modelled: Kind, mode: FaultMode) -> FaultMode:
-    """A fault that alters a modelled part's values becomes that altered model."""
-    alter, scatter = mode.changed_values, modelled.s_matrix
-    if alter is None or scatter is None:
+def _adapt_fault(modelled: Kind, mode: FaultMode) -> FaultMode:
+    """Turn a fault that changes a modelled part's values into one that puts that changed model in place of the data."""
+    change = mode.changed_values
+    model = modelled.s_matrix
+    if change is None or model is None:
         return mode
-    return replace(
-        mode, changed_values=None, key=None, s_matrix=lambda values, f: scatter({**values, **alter(values)}, f)
-    )
+
+    def faulty_s_matrix(values: Values, frequency_hz: FloatArray) -> SparseSMatrix:
+        return model({**values, **change(values)}, frequency_hz)
+
+    return replace(mode, changed_values=None, key=None, s_matrix=faulty_s_matrix)
 
 
 _BREAKS = (
-    FaultMode("open", "Open", s_matrix=lambda values, f: {(0, 0): 1.0, (1, 1): 1.0}),
-    FaultMode("short", "Shorted", s_matrix=lambda values, f: {(0, 0): -1.0, (1, 1): -1.0}),
+    FaultMode("open", "Open", s_matrix=lambda values, frequency_hz: {(0, 0): 1.0, (1, 1): 1.0}),
+    FaultMode("short", "Shorted", s_matrix=lambda values, frequency_hz: {(0, 0): -1.0, (1, 1): -1.0}),
 )
 
 MEASURED = register(
     Kind(
-        "touchstone",
-        "Measured part",
-        "Measured",
-        "Any part, from its Touchstone file.",
-        "M",
-        lambda values, plant: sort_pins(get_port_pins(values, plant)),
-        (
+        name="touchstone",
+        title="Measured part",
+        family="Measured",
+        summary="Any part, from its Touchstone file.",
+        prefix="M",
+        pins=lambda values, plant: sort_pins(get_port_pins(values, plant)),
+        own_keys=(
             Key("file", None, "The Touchstone file, relative to the plant file.", required=True),
             Key(
                 "symbol",
                 None,
                 "What it is drawn as. An antenna counts as useful output, and a load's rating limits its heat.",
                 default=BOX_SYMBOL,
-                choices=(BOX_SYMBOL, *(name for names in _SYMBOLS_BY_PORTS.values() for name in names), *_SPLITTERS),
+                choices=(BOX_SYMBOL, *chain(*_SYMBOLS_BY_PORTS.values()), *_SPLITTERS),
             ),
             Key("pins", None, "The pin that each of the file's ports is, from port 1 on.", is_list=True),
             Key(
@@ -216,20 +264,20 @@ MEASURED = register(
             ),
             Key("vswr_limit", VSWR, "For an amplifier: the highest load VSWR it can bear.", minimum=1, advanced=True),
         ),
-        s_matrix=_scatter,
+        s_matrix=_measured_s_matrix,
         symbol=lambda values: "touchstone" if values["symbol"] == BOX_SYMBOL else values["symbol"],
         caption=("file",),
         keywords="touchstone s-parameters snp s2p vna file data import",
-        check=_check,
+        check=_check_file_and_pins,
         file_key="file",
         port_pins=get_port_pins,
         port_mapping_keys=("file", "pins", "symbol"),
         vswr_limit_key="vswr_limit",
         assumptions=lambda values: (Assumption.INTERPOLATED_DATA,),
-        load_data=_attach,
-        find_warnings=lambda values: (f"{values['file']}: {doubt}" for doubt in values["doubts"]),
+        load_data=_load_data,
+        find_warnings=lambda values: (f"{values['file']}: {warning}" for warning in values["warnings"]),
         data_frequencies=lambda values: values["response"].frequency_hz,
         valid_band=lambda values: values["response"].band,
-        kind_for_values=lambda values: _acting_as(values["symbol"]),
+        kind_for_values=lambda values: _make_kind_for_symbol(values["symbol"]),
     )
 )

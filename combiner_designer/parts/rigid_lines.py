@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from combiner_designer.model.arrays import FloatOrArray
 from combiner_designer.model.formatting import format_value
 from combiner_designer.model.units import POWER, SPEED_OF_LIGHT_M_S, VOLTAGE
 
@@ -16,40 +16,52 @@ _COPPER_S_PER_M = 5.8e7
 _MU_0 = 4e-7 * math.pi
 _OHM_PER_NEPER = _MU_0 * SPEED_OF_LIGHT_M_S / (2 * math.pi)
 """An air line's impedance is this times ln(outer / inner)."""
+_MAX_LOG_RATIO = 50
+"""Keeps the diameter ratio finite for an absurd impedance."""
 
 
-def _diameter_ratio(impedance_ohm: Any) -> Any:
-    return np.exp(np.minimum(impedance_ohm / _OHM_PER_NEPER, 50))
+def _diameter_ratio(impedance_ohm: FloatOrArray) -> FloatOrArray:
+    """Return D/d, the outer over the inner diameter of an air line of this impedance."""
+    ratio: FloatOrArray = np.exp(np.minimum(impedance_ohm / _OHM_PER_NEPER, _MAX_LOG_RATIO))
+    return ratio
 
 
 @dataclass(frozen=True)
 class RigidLine:
+    """One standard size of line, with its typical ratings."""
+
     size: str
+    """Its nominal size in inches, such as "3-1/8"."""
     bore_m: float
     """The inside diameter of the outer conductor."""
     fm_average_w: float
+    """Its average power rating at 98 MHz."""
     peak_w: float
 
     @property
     def peak_v(self) -> float:
+        """The peak voltage √(2PZ) at its peak power rating."""
         return math.sqrt(2 * self.peak_w * RIGID_OHM)
 
     def average_w(self, frequency_hz: float) -> float:
-        """Heat sets the limit, so it falls as the loss rises, with √f."""
+        """Return the average power rating. Heat sets it, so it falls as 1/√f; it never passes the peak rating."""
         return min(self.fm_average_w * math.sqrt(_RATED_AT_HZ / frequency_hz), self.peak_w)
 
-    def loss_db_per_m(self, frequency_hz: Any, impedance_ohm: Any = RIGID_OHM) -> Any:
-        """The skin loss of ideal copper, with the inner conductor that gives this impedance."""
-        surface_ohm = np.sqrt(math.pi * frequency_hz * _MU_0 / _COPPER_S_PER_M)
+    def loss_db_per_m(self, frequency_hz: FloatOrArray, impedance_ohm: FloatOrArray = RIGID_OHM) -> FloatOrArray:
+        """Return the skin loss of ideal copper, with the inner conductor that gives this impedance.
+
+        It is R / 2Z nepers a metre, where R = Rs (1/D + 1/d) / π and the surface resistance is Rs = √(π f µ0 / σ).
+        """
+        surface_ohm: FloatOrArray = np.sqrt(math.pi * frequency_hz * _MU_0 / _COPPER_S_PER_M)
         ohm_per_m = surface_ohm * (1 + _diameter_ratio(impedance_ohm)) / (math.pi * self.bore_m)
         return 10 / math.log(10) * ohm_per_m / impedance_ohm
 
     def cutoff_hz(self, impedance_ohm: float = RIGID_OHM) -> float:
-        """Where the first waveguide mode, TE11, sets in: a wavelength fits the mean circumference."""
+        """Return 2c / π(D + d), where a wavelength fits the mean circumference and the TE11 mode sets in."""
         return float(2 * SPEED_OF_LIGHT_M_S / (math.pi * self.bore_m * (1 + 1 / _diameter_ratio(impedance_ohm))))
 
     def typed_values(self, frequency_hz: float) -> dict[str, str]:
-        """The keys of a line of this size, with its typical ratings at this frequency."""
+        """Return the keys, as text, of a line of this size with its typical ratings at this frequency."""
         return {
             "size": self.size,
             "rating": format_value(self.average_w(frequency_hz), POWER, 3),
@@ -57,14 +69,12 @@ class RigidLine:
         }
 
 
-RIGID_LINES = {
-    size: RigidLine(size, bore_in * _INCH_M, average_kw * 1e3, peak_kw * 1e3)
-    for size, bore_in, average_kw, peak_kw in (
-        ("7/8", 0.785, 5, 40),
-        ("1-5/8", 1.527, 15, 130),
-        ("3-1/8", 3.027, 50, 440),
-        ("4-1/16", 3.935, 80, 710),
-        ("6-1/8", 5.981, 170, 1500),
-    )
-}
+_SIZES = (
+    RigidLine("7/8", bore_m=0.785 * _INCH_M, fm_average_w=5e3, peak_w=40e3),
+    RigidLine("1-5/8", bore_m=1.527 * _INCH_M, fm_average_w=15e3, peak_w=130e3),
+    RigidLine("3-1/8", bore_m=3.027 * _INCH_M, fm_average_w=50e3, peak_w=440e3),
+    RigidLine("4-1/16", bore_m=3.935 * _INCH_M, fm_average_w=80e3, peak_w=710e3),
+    RigidLine("6-1/8", bore_m=5.981 * _INCH_M, fm_average_w=170e3, peak_w=1500e3),
+)
+RIGID_LINES = {line.size: line for line in _SIZES}
 """By nominal size in inches, smallest first."""

@@ -1,11 +1,11 @@
 """Coaxial switches."""
 
 from collections.abc import Mapping
-from typing import Any
 
+from combiner_designer.model.arrays import ComplexOrArray, FloatArray
 from combiner_designer.model.keys import Key, Values
 from combiner_designer.model.kinds import FaultMode, Kind, SparseSMatrix, register
-from combiner_designer.parts.common import amplitude, loss_key
+from combiner_designer.parts.common import loss_to_amplitude, make_loss_key
 
 _STUCK = FaultMode(
     "stuck",
@@ -14,48 +14,58 @@ _STUCK = FaultMode(
 )
 
 
-def _register(style: str, pins: int, joins: Mapping[str, tuple[tuple[int, int], ...]], **about: Any) -> None:
-    """`joins` gives the pins that each position connects. A pin left out is an open circuit."""
-    all_open = {(pin, pin): 1.0 for pin in range(pins)}
+def _register_switch(
+    style: str, pin_count: int, joins: Mapping[str, tuple[tuple[int, int], ...]], summary: str, keywords: str
+) -> None:
+    """Register a switch. `joins` gives the pairs of pins, numbered from 1, that each position connects."""
+    all_open = {(pin, pin): 1.0 for pin in range(pin_count)}
 
-    def scatter(values: Values, frequency_hz: Any) -> SparseSMatrix:
-        entries: dict[tuple[int, int], Any] = dict(all_open)
-        for one, other in joins[values["position"]]:
-            del entries[one - 1, one - 1], entries[other - 1, other - 1]
-            entries[one - 1, other - 1] = entries[other - 1, one - 1] = amplitude(values["loss"])
+    def switch_s_matrix(values: Values, frequency_hz: FloatArray) -> SparseSMatrix:
+        """Return a matched path between each joined pair. Any other pin is an open circuit."""
+        entries: dict[tuple[int, int], ComplexOrArray] = dict(all_open)
+        for pair in joins[values["position"]]:
+            first, second = (number - 1 for number in pair)
+            del entries[first, first]
+            del entries[second, second]
+            entries[first, second] = entries[second, first] = loss_to_amplitude(values["loss"])
         return entries
 
-    positions = "; ".join(f"{name} joins " + " and ".join(f"{a}-{b}" for a, b in ways) for name, ways in joins.items())
+    descriptions = []
+    for position, pairs in joins.items():
+        paths = " and ".join(f"{first}-{second}" for first, second in pairs)
+        descriptions.append(f"{position} joins {paths}")
+    stuck_open = FaultMode("open", "Stuck between positions", s_matrix=lambda values, frequency_hz: all_open)
     register(
         Kind(
-            f"{style}_switch",
-            f"{style.capitalize()} switch",
-            "Switches",
+            name=f"{style}_switch",
+            title=f"{style.capitalize()} switch",
+            family="Switches",
+            summary=summary,
             prefix="SW",
-            pins=tuple(str(pin + 1) for pin in range(pins)),
+            pins=tuple(str(pin + 1) for pin in range(pin_count)),
             own_keys=(
-                Key("position", None, f"Position {positions}.", default="a", choices=tuple(joins)),
-                loss_key("The loss of a path through it."),
+                Key("position", None, f"Position {'; '.join(descriptions)}.", default="a", choices=tuple(joins)),
+                make_loss_key("The loss of a path through it."),
             ),
-            s_matrix=scatter,
-            faults=(_STUCK, FaultMode("open", "Stuck between positions", s_matrix=lambda values, f: all_open)),
+            s_matrix=switch_s_matrix,
+            faults=(_STUCK, stuck_open),
             symbol=lambda values: f"{style}_{values['position']}",
-            **about,
+            keywords=keywords,
         )
     )
 
 
-_register(
+_register_switch(
     "changeover",
-    3,
-    {"a": ((1, 2),), "b": ((1, 3),)},
+    pin_count=3,
+    joins={"a": ((1, 2),), "b": ((1, 3),)},
     summary="Joins pin 1 to pin 2 or to pin 3, and leaves the other open.",
     keywords="spdt coaxial relay patch selector",
 )
-_register(
+_register_switch(
     "transfer",
-    4,
-    {"a": ((1, 2), (4, 3)), "b": ((1, 4), (2, 3))},
+    pin_count=4,
+    joins={"a": ((1, 2), (4, 3)), "b": ((1, 4), (2, 3))},
     summary="Swaps two sources, on pins 1 and 3, between two loads, on pins 2 and 4.",
     keywords="dpdt coaxial relay patch main standby",
 )

@@ -1,72 +1,77 @@
 """Where power ends: loads, antennas, ports and ground."""
 
-from typing import Any
-
+from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.keys import Values
 from combiner_designer.model.kinds import Kind, Role, SparseSMatrix, register
-from combiner_designer.parts.matching import MATCH_KEYS, mismatched, reflection, total_reflections
+from combiner_designer.parts.matching import (
+    MATCH_KEYS,
+    make_mismatch_fault,
+    make_reflection_faults,
+    reflection_coefficient,
+)
 
 _FAMILY = "Sources and loads"
 
 
-def _terminate(values: Values, frequency_hz: Any) -> SparseSMatrix:
-    return {(0, 0): reflection(values)}
+def _termination_s_matrix(values: Values, frequency_hz: FloatArray) -> SparseSMatrix:
+    """Return S11 = Γ, the same at every frequency."""
+    return {(0, 0): reflection_coefficient(values)}
 
 
 register(
     Kind(
-        "load",
-        "Load",
-        _FAMILY,
-        "A reject, ballast or dummy load.",
-        "RL",
-        ("1",),
-        MATCH_KEYS,
-        s_matrix=_terminate,
+        name="load",
+        title="Load",
+        family=_FAMILY,
+        summary="A reject, ballast or dummy load.",
+        prefix="RL",
+        pins=("1",),
+        own_keys=MATCH_KEYS,
+        s_matrix=_termination_s_matrix,
         role=Role.LOAD,
-        faults=(*total_reflections(0), mismatched("mismatched", "Mismatched")),
+        faults=(*make_reflection_faults(0), make_mismatch_fault("mismatched", "Mismatched")),
         caption=("vswr", "impedance"),
         keywords="reject dummy ballast termination",
     )
 )
 register(
     Kind(
-        "antenna",
-        "Antenna",
-        _FAMILY,
-        "A load whose power counts as useful output.",
-        "ANT",
-        ("1",),
-        MATCH_KEYS,
-        s_matrix=_terminate,
+        name="antenna",
+        title="Antenna",
+        family=_FAMILY,
+        summary="A load whose power counts as useful output.",
+        prefix="ANT",
+        pins=("1",),
+        own_keys=MATCH_KEYS,
+        s_matrix=_termination_s_matrix,
         role=Role.OUTPUT,
-        faults=(*total_reflections(0), mismatched("iced", "Iced")),
+        faults=(*make_reflection_faults(0), make_mismatch_fault("iced", "Iced")),
         caption=("vswr", "impedance"),
         keywords="aerial output",
     )
 )
 register(
     Kind(
-        "port",
-        "Port",
-        _FAMILY,
-        "A matched external terminal: useful output, and a Touchstone port.",
-        "P",
-        ("1",),
-        s_matrix=lambda values, f: {},
+        name="port",
+        title="Port",
+        family=_FAMILY,
+        summary="A matched external terminal: useful output, and a Touchstone port.",
+        prefix="P",
+        pins=("1",),
+        s_matrix=lambda values, frequency_hz: {},
         role=Role.PORT,
         keywords="terminal connector touchstone",
     )
 )
 register(
     Kind(
-        "ground",
-        "Ground",
-        "Lumped parts",
-        "A short circuit to ground.",
-        "G",
-        ("1",),
-        s_matrix=lambda values, f: {(0, 0): -1.0},
+        name="ground",
+        title="Ground",
+        family="Lumped parts",
+        summary="A short circuit to ground.",
+        prefix="G",
+        pins=("1",),
+        s_matrix=lambda values, frequency_hz: {(0, 0): -1.0},
         role=Role.GROUND,
         keywords="earth short gnd",
     )

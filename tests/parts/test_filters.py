@@ -3,7 +3,7 @@ import pytest
 
 from combiner_designer import InputError, solve
 from combiner_designer.model.controls import list_controls
-from combiner_designer.parts.chebyshev import cross_coupled, response
+from combiner_designer.parts.chebyshev import design_cross_coupled, solve_coupling_matrix
 from tests.parts.bench import delay_s, instance, loss_db, matrix
 from tests.support import build
 
@@ -57,13 +57,13 @@ def test_zeros_stay_where_asked_in_a_lossy_television_filter():
 
 
 def test_the_recursion_agrees_with_inverting_the_coupling_matrix():
-    couplings = cross_coupled(7, 24.0, (-1.4, 1.3, 2.5))
+    couplings = design_cross_coupled(7, 24.0, (-1.4, 1.3, 2.5))
     own = 0.02 + 1j * np.random.default_rng(0).normal(size=7)
     y = np.diag([1, *own, 1])
     for (i, j), coupling in couplings.items():
         y[i, j] = y[j, i] = y[i, j] + 1j * coupling
     s = np.eye(2) - 2 * np.linalg.inv(y)[np.ix_([0, 8], [0, 8])]
-    for place, entry in response(couplings, own).items():
+    for place, entry in solve_coupling_matrix(couplings, own).items():
         assert entry == pytest.approx(s[place], abs=1e-12)
 
 

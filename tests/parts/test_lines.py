@@ -4,7 +4,7 @@ import skrf
 
 from combiner_designer import solve
 from combiner_designer.model.instances import find_instance
-from combiner_designer.parts.standing_waves import highest_voltages
+from combiner_designer.parts.standing_waves import find_highest_voltages
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
 from tests.parts.bench import loss_db, matrix
@@ -86,7 +86,7 @@ def test_the_search_finds_what_a_fine_scan_finds(carriers):
         forward, backward = random.normal(size=(2, 6, carriers)) + 1j * random.normal(size=(2, 6, carriers))
         gamma = random.uniform(0, 0.2, (6, 1)) + 1j * radians * random.uniform(0.8, 1.2, (6, carriers))
         scan = abs(forward * np.exp(-gamma * x) + backward * np.exp(gamma * (x - 1))).sum(axis=-1).max(axis=0)
-        assert highest_voltages(forward, backward, gamma).sum(axis=-1) == pytest.approx(scan, rel=5e-4)
+        assert find_highest_voltages(forward, backward, gamma).sum(axis=-1) == pytest.approx(scan, rel=5e-4)
 
 
 def test_several_carriers_add_their_peaks_where_the_sum_is_highest():
@@ -99,7 +99,7 @@ def test_several_carriers_add_their_peaks_where_the_sum_is_highest():
 
 
 def test_a_line_of_thousands_of_wavelengths_takes_the_sum_of_the_antinodes():
-    found = highest_voltages(np.array([1, 2]), np.array([0.5, 0.1j]), np.array([2e4j, 2.1e4j]))
+    found = find_highest_voltages(np.array([1, 2]), np.array([0.5, 0.1j]), np.array([2e4j, 2.1e4j]))
     assert found == pytest.approx([1.5, 2.1])
 
 
