@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from combiner_designer.model.arrays import ComplexArray, ComplexOrArray, FloatArray, FloatOrArray
+from combiner_designer.model.arrays import ComplexOrArray, FloatArray, FloatOrArray
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.kinds import SparseSMatrix
 from combiner_designer.parts.common import loss_to_amplitude

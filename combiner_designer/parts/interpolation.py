@@ -13,7 +13,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import ArrayLike
 
-from combiner_designer.model.arrays import BoolArray, ComplexArray, FloatArray, FloatOrArray
+from combiner_designer.model.arrays import BoolArray, ComplexArray, FloatArray
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.measurement import MeasuredData
