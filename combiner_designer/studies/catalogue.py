@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from combiner_designer.studies.declaration import Study
 
 STUDY_NAMES = [
+    "value-sweep",
     "ratings",
     "scenarios",
     "failures",
@@ -33,4 +34,5 @@ def load_study(name: str) -> Study[Any]:
 
 
 def load_all_studies() -> list[Study[Any]]:
+    """Import every study, in the order of the menu."""
     return [load_study(name) for name in STUDY_NAMES]

@@ -1,10 +1,16 @@
+import csv
+import json
+
 import numpy as np
 import pytest
 
 from combiner_designer import InputError, solve
+from combiner_designer.cli import main
 from combiner_designer.model.controls import get_control
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.studies.value_sweep.sweep import READINGS, sweep_finely, sweep_value
+from combiner_designer.studies.value_sweep.readings import READINGS
+from combiner_designer.studies.value_sweep.study import STUDY
+from combiner_designer.studies.value_sweep.sweep import sweep_finely, sweep_value
 from tests.support import build, case
 
 
@@ -70,3 +76,33 @@ def test_refusals_name_the_cause():
         swept(case("combiner"), ["ANT.vswr"], [0.5, 2], "power", "ANT")
     with pytest.raises(InputError, match="no transmitter is running"):
         swept(case("filter").with_fault("TX", "off"), ["ANT.vswr"], [1, 2], "power", "ANT")
+
+
+def test_the_command_writes_json_and_csv(tmp_path, capsys):
+    words = ["value-sweep", "resources/examples/combiner.plant", "--vary", "B.phase", "--at", "REJ"]
+    main([*words, "--start=-90 deg", "--stop", "90 deg", "--json", "--csv", str(tmp_path / "out.csv")])
+    found = json.loads(capsys.readouterr().out)
+    phase_deg = np.array(found["values"])
+    assert (found["value_unit"], found["reading_unit"], phase_deg[0], phase_deg[-1]) == ("deg", "W", -90, 90)
+    assert found["readings"]["REJ"] == pytest.approx(400 * np.sin(np.radians(phase_deg + 90) / 2) ** 2, abs=1e-6)
+    heading, *rows = csv.reader((tmp_path / "out.csv").read_text(encoding="utf-8-sig").splitlines())
+    assert heading == ["B phase (deg)", "REJ Power (W)"]
+    assert [float(row[1]) for row in rows] == pytest.approx(found["readings"]["REJ"], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"reading": "heat"}, "heat"),
+        ({"at": "GONE"}, "GONE"),
+        ({"reading": "vswr", "at": "HY"}, "pin"),
+        ({"reading": "output", "at": "ANT"}, "whole plant"),
+        ({"vary": ("A.voltage", "B.phase")}, "not the same kind"),
+        ({"start": "5 deg", "stop": "1 deg"}, "above its start"),
+        ({"spacing": "log"}, "above zero"),
+        ({"spacing": "wide"}, "wide"),
+    ],
+)
+def test_bad_options_name_the_cause(settings, cause):
+    with pytest.raises(InputError, match=cause):
+        STUDY.compute(case("combiner"), settings)

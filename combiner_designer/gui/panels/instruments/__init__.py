@@ -1,1 +1,1 @@
-"""The instruments: powers, response, Smith chart, phasors, value plot, hybrid test and sliders."""
+"""The instruments: powers, response, Smith chart, phasors and sliders."""

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtWidgets import QMenu, QWidget
@@ -12,6 +13,7 @@ from combiner_designer.gui.live import Solution
 from combiner_designer.gui.panels.instruments.controls import PickDialog
 from combiner_designer.gui.tasks import TaskBar
 from combiner_designer.gui.text import menu_text
+from combiner_designer.model.arrays import ComplexArray, FloatArray
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.measurement import MeasuredData
 from combiner_designer.model.progress import Progress
@@ -20,89 +22,104 @@ from combiner_designer.solver.adaptive_sweep import Analyser
 from combiner_designer.solver.traces import Trace, can_trace
 from combiner_designer.solver.waves import Waves
 
-_Swept = tuple[Any, dict[Trace, Any]]
+
+class FrozenCurves(NamedTuple):
+    """Traces of a frozen plant. Every array has shape (frequencies,)."""
+
+    frequency_hz: FloatArray
+    traces: dict[Trace, ComplexArray]
 
 
-class Frozen:
-    """It keeps the plant rather than its curves, so that it still compares after another path or scale is chosen."""
+class FrozenPlant:
+    """A reference. It keeps the plant rather than its curves, so that it can follow a change of path or scale."""
 
-    def __init__(self, waves: Waves, tasks: TaskBar, changed: Callable[[], object]) -> None:
-        self._waves, self._tasks, self._changed = waves, tasks, changed
-        self._asked: object = None
-        self._answer: _Swept = None, {}
+    def __init__(self, waves: Waves, tasks: TaskBar, on_change: Callable[[], object]) -> None:
+        self._waves = waves
+        self._tasks = tasks
+        self._on_change = on_change
+        self._requested: object = None
+        self._curves = FrozenCurves(np.empty(0), {})
 
-    def curves(self, traces: Sequence[Trace], extra_hz: Sequence[float] = ()) -> _Swept:
-        """The frequencies, and the curves swept so far. Any others are swept in the background."""
-        if (traces, extra_hz) != self._asked:
-            self._asked = traces, extra_hz
-            self._tasks.run(partial(_swept, self._waves, traces, extra_hz), self._take)
-        return self._answer
+    def request_curves(self, traces: Sequence[Trace], extra_hz: Sequence[float] = ()) -> FrozenCurves:
+        """Return the curves swept so far. A new request is swept in the background, and then calls `on_change`."""
+        if (traces, extra_hz) != self._requested:
+            self._requested = (traces, extra_hz)
+            self._tasks.run(partial(_sweep_traces, self._waves, traces, extra_hz), self._take_curves)
+        return self._curves
 
-    def _take(self, answer: _Swept) -> None:
-        self._answer = answer
-        self._changed()
+    def _take_curves(self, curves: FrozenCurves) -> None:
+        self._curves = curves
+        self._on_change()
 
 
-def _swept(waves: Waves, traces: Sequence[Trace], extra_hz: Sequence[float], progress: Progress) -> _Swept:
+def _sweep_traces(waves: Waves, traces: Sequence[Trace], extra_hz: Sequence[float], progress: Progress) -> FrozenCurves:
     known = [trace for trace in dict.fromkeys(traces) if can_trace(waves.netlist, trace)]
     frequency_hz, curves, _ = Analyser().sweep(waves.netlist, known, waves.frequency_hz[0], extra_hz=extra_hz)
-    return frequency_hz, dict(zip(known, curves, strict=True))
+    return FrozenCurves(frequency_hz, dict(zip(known, curves, strict=True)))
 
 
-class Overlay(NamedTuple):
+class MeasuredTrace(NamedTuple):
+    """One S-parameter of a measured file. `out` and `into` are port indices from 0."""
+
     label: str
     measurement: MeasuredData
     out: int
     into: int
 
-    def curve(self, z0_ohm: float) -> tuple[Any, Any]:
-        """Frequencies and Sij, referred to the plant's impedance."""
+    def get_curve(self, z0_ohm: float) -> tuple[FloatArray, ComplexArray]:
+        """Return the frequencies and Sij, referred to the plant's impedance."""
         response = interpolate_measurement(self.measurement, z0_ohm)
         return response.frequency_hz, response.s[:, self.out, self.into]
 
-    def at(self, frequency_hz: float, z0_ohm: float) -> complex:
-        """As a measured part would be interpolated; NaN outside the measured band."""
+    def interpolate(self, frequency_hz: float, z0_ohm: float) -> complex:
+        """Return Sij as a measured part would have it, or NaN outside the measured band."""
         try:
             return complex(interpolate_measurement(self.measurement, z0_ohm).at(frequency_hz)[self.out, self.into])
         except InputError:
             return complex(np.nan)
 
-    def delay_s(self, z0_ohm: float) -> Any:
-        """From the slope between neighbouring points, counting the whole turns of a coarsely measured cable."""
-        frequency_hz, s = self.curve(z0_ohm)
+    def compute_delay_s(self, z0_ohm: float) -> FloatArray:
+        """Return the delay from the slope between points, counting the whole turns of a coarsely measured cable."""
+        frequency_hz, s = self.get_curve(z0_ohm)
         if len(s) < 2:
             return np.full(len(s), np.nan)
-        turns = np.angle(s[1:] * s[:-1].conj())
-        expected = interpolate_measurement(self.measurement, z0_ohm).turn_rad[:, self.out, self.into]
-        turns += 2 * np.pi * np.round((expected - turns) / (2 * np.pi))
-        return np.where(s != 0, -np.gradient(np.cumsum([0, *turns]), frequency_hz) / (2 * np.pi), np.nan)
+        steps_rad = np.angle(s[1:] * s[:-1].conj())
+        expected_rad = interpolate_measurement(self.measurement, z0_ohm).turn_rad[:, self.out, self.into]
+        steps_rad += 2 * np.pi * np.round((expected_rad - steps_rad) / (2 * np.pi))
+        return np.where(s != 0, -np.gradient(np.cumsum([0, *steps_rad]), frequency_hz) / (2 * np.pi), np.nan)
 
 
 class Comparisons:
-    def __init__(self, panel: QWidget, changed: Callable[[], object], notify: Callable[[str], object]) -> None:
-        self._panel, self._changed, self._notify = panel, changed, notify
-        self.frozen: Frozen | None = None
-        self.overlays: list[Overlay] = []
+    """One instrument's frozen reference and measured overlays. `notify` takes a message for the status bar."""
+
+    def __init__(self, panel: QWidget, on_change: Callable[[], object], notify: Callable[[str], object]) -> None:
+        self._panel = panel
+        self._on_change = on_change
+        self._notify = notify
+        self.frozen: FrozenPlant | None = None
+        self.overlays: list[MeasuredTrace] = []
         self._tasks = TaskBar(panel, unseen=True)
         self._tasks.failed.connect(notify)
 
     def freeze(self, solution: Solution | None) -> None:
-        """None, or a solution that has no sweep, lets the reference go."""
+        """Keep this solution's plant as the reference. None, or a solution without a sweep, drops it."""
         waves = solution.waves if solution and solution.traces else None
         self._tasks.cancel()
-        self.frozen = Frozen(waves, self._tasks, self._changed) if waves else None
-        self._changed()
+        self.frozen = FrozenPlant(waves, self._tasks, self._on_change) if waves else None
+        self._on_change()
 
     def fill_menu(self, menu: QMenu, *, reflections_only: bool) -> None:
-        menu.addAction("Overlay a Touchstone File…", partial(self._ask, reflections_only))
+        """Add the entries that add and remove overlays."""
+        menu.addAction("Overlay a Touchstone File…", partial(self._ask_for_file, reflections_only))
         for overlay in self.overlays:
             menu.addAction(menu_text(f"Remove {overlay.label}"), partial(self.remove, overlay))
 
-    def remove(self, overlay: Overlay) -> None:
+    def remove(self, overlay: MeasuredTrace) -> None:
+        """Take an overlay off the plot."""
         self.overlays.remove(overlay)
-        self._changed()
+        self._on_change()
 
-    def _ask(self, reflections_only: bool) -> None:
+    def _ask_for_file(self, reflections_only: bool) -> None:
         from combiner_designer.files.measurements import TOUCHSTONE_FILTER, read_measurement
 
         path = files.ask_open_path(self._panel, "Overlay a Touchstone File", TOUCHSTONE_FILTER)
@@ -113,22 +130,32 @@ class Comparisons:
         except InputError as error:
             messages.show_error(self._panel, str(error))
             return
-        ports = range(measurement.s.shape[1])
-        entries = [(out, into) for into in ports for out in ports if out == into or not reflections_only]
-        # No instrument reads a path as exactly zero: such an entry was left out of the measurement.
-        entries = [(out, into) for out, into in entries if out == into or measurement.s[:, out, into].any()]
-        comma = "," if len(ports) > 9 else ""
-        names = {f"S{out + 1}{comma}{into + 1}": (out, into) for out, into in entries}
-        choices = {name: Overlay(f"{name} {path.name}", measurement, *entry) for name, entry in names.items()}
+        choices = _list_measured_traces(measurement, path.name, reflections_only)
         if len(choices) == 1:
             self._add(list(choices.values()))
         else:
             heading = "\n".join((path.name, *measurement.warnings))
             PickDialog(self._panel, "Overlay", {heading: choices}, self._add).open()
 
-    def _add(self, overlays: list[Overlay]) -> None:
+    def _add(self, overlays: list[MeasuredTrace]) -> None:
         labels = {overlay.label for overlay in overlays}
         self.overlays = [overlay for overlay in self.overlays if overlay.label not in labels] + overlays
-        if warnings := overlays[0].measurement.warnings:
+        warnings = overlays[0].measurement.warnings
+        if warnings:
             self._notify(" ".join(warnings))
-        self._changed()
+        self._on_change()
+
+
+def _list_measured_traces(
+    measurement: MeasuredData, file_name: str, reflections_only: bool
+) -> dict[str, MeasuredTrace]:
+    """Return the S-parameters that can be overlaid, by names such as "S21"."""
+    port_count = measurement.s.shape[1]
+    comma = "," if port_count > 9 else ""
+    traces = {}
+    for into, out in product(range(port_count), repeat=2):
+        # No instrument reads a path as exactly zero: such an entry was left out of the measurement.
+        if out == into or (not reflections_only and measurement.s[:, out, into].any()):
+            name = f"S{out + 1}{comma}{into + 1}"
+            traces[name] = MeasuredTrace(f"{name} {file_name}", measurement, out, into)
+    return traces

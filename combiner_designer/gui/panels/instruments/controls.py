@@ -1,7 +1,9 @@
 """The small controls that the instruments share."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from dataclasses import replace
+from functools import partial
+from typing import Generic, TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
@@ -18,45 +20,54 @@ from PySide6.QtWidgets import (
 )
 
 from combiner_designer.gui.text import plain_label
+from combiner_designer.gui.widgets.value_field import ValueField
+from combiner_designer.model.keys import Key
+
+_Value = TypeVar("_Value")
 
 
-class Choice(QComboBox):
-    """Named values. `on_pick` is called when the user chooses, never when the program does."""
+class ChoiceBox(QComboBox, Generic[_Value]):
+    """A list of named values. `on_pick` is called when the user chooses, never when the program does."""
 
-    def __init__(self, tip: str, on_pick: Callable[[], object], letters: int = 8) -> None:
+    def __init__(self, tip: str, on_pick: Callable[[], object], width_chars: int = 8) -> None:
         super().__init__()
-        self.values: list[Any] = []
-        self._choices: Sequence[tuple[str, Any]] = ()
+        self.values: list[_Value] = []
+        self._choices: Sequence[tuple[str, _Value]] = ()
         self.setToolTip(tip)
         self.setAccessibleName(tip)
         self.setMaxVisibleItems(20)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.setMinimumContentsLength(letters)
+        self.setMinimumContentsLength(width_chars)
         self.setIconSize(self.iconSize() * 0)
         self.activated.connect(lambda: on_pick())
 
     @property
-    def value(self) -> Any:
-        return self.values[self.currentIndex()] if self.values else None
+    def value(self) -> _Value:
+        """The chosen value. The list must not be empty."""
+        return self.values[self.currentIndex()]
 
-    def offer(self, choices: Sequence[tuple[str, Any]], *preferred: Any) -> None:
-        """Choose the first of `preferred` that is on offer, or else keep the present choice if it still is."""
-        wanted = (*preferred, self.value)
+    def set_choices(self, choices: Sequence[tuple[str, _Value]], *preferred: object) -> None:
+        """List (text, value) pairs. Select the first of `preferred` that is among them, or else keep the choice."""
+        wanted = [*preferred, self.value] if self.values else list(preferred)
         if choices != self._choices:
-            self._choices, self.values = choices, [value for _, value in choices]
+            self._choices = choices
+            self.values = [value for _, value in choices]
             self.clear()
             self.addItems([text for text, _ in choices])
-        self.setCurrentIndex(next((self.values.index(each) for each in wanted if each in self.values), 0))
+        listed: Sequence[object] = self.values
+        self.setCurrentIndex(next((listed.index(value) for value in wanted if value in listed), 0))
 
-    def choose(self, value: Any) -> None:
-        self.offer(self._choices, value)
+    def select(self, value: _Value) -> None:
+        """Choose this value if it is listed."""
+        self.set_choices(self._choices, value)
 
     def showPopup(self) -> None:
         self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 30)
         super().showPopup()
 
 
-def tool_button(text: str, tip: str, on_click: Callable[[], object], *, checkable: bool = False) -> QToolButton:
+def make_tool_button(text: str, tip: str, on_click: Callable[[], object], *, checkable: bool = False) -> QToolButton:
+    """Return a flat text button for an instrument's row of controls."""
     button = QToolButton(autoRaise=True)
     button.setText(text)
     button.setToolTip(tip)
@@ -65,8 +76,8 @@ def tool_button(text: str, tip: str, on_click: Callable[[], object], *, checkabl
     return button
 
 
-def status_label(tip: str) -> QLabel:
-    """Text that changes with the readings, and so must not ask the layout for room."""
+def make_status_label(tip: str) -> QLabel:
+    """Return a label for text that changes with the readings, and so must not resize the layout."""
     label = plain_label()
     label.setToolTip(tip)
     label.setContentsMargins(6, 1, 0, 1)
@@ -74,48 +85,61 @@ def status_label(tip: str) -> QLabel:
     return label
 
 
+def make_compact_field(key: Key, width_em: float) -> ValueField:
+    """Return a narrow field that must not be left empty."""
+    field = ValueField(replace(key, required=True, default=None))
+    width_px = width_em * field.fontMetrics().height()
+    field.setMinimumWidth(round(0.85 * width_px))
+    field.setMaximumWidth(round(width_px))
+    return field
+
+
 class PickDialog(QDialog):
     """Lists side by side, each with a search field. `take` gets the values picked in each list."""
 
     def __init__(
-        self, parent: QWidget, title: str, lists: Mapping[str, Mapping[str, Any]], take: Callable[..., object]
+        self, parent: QWidget, title: str, lists: Mapping[str, Mapping[str, object]], take: Callable[..., object]
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.lists: list[QListWidget] = []
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        self._ok = buttons.button(QDialogButtonBox.StandardButton.Ok)
+        self._ok_button = buttons.button(QDialogButtonBox.StandardButton.Ok)
         grid = QGridLayout(self)
         for column, (heading, choices) in enumerate(lists.items()):
-            search, items = QLineEdit(placeholderText="Search"), QListWidget()
+            items = QListWidget()
+            search = QLineEdit(placeholderText="Search")
             search.setToolTip("Show only the names that hold this text")
-            search.textChanged.connect(lambda text, items=items: _narrow(items, text))
+            search.textChanged.connect(partial(_filter_items, items))
             items.setToolTip("Hold Ctrl or Shift to pick several")
             items.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)
             items.addItems(list(choices))
             items.setCurrentRow(0)
-            items.itemSelectionChanged.connect(self._allow)
-            items.itemDoubleClicked.connect(self._ok.click)
+            items.itemSelectionChanged.connect(self._update_ok_button)
+            items.itemDoubleClicked.connect(self._ok_button.click)
             for row, widget in enumerate((plain_label(heading, wrap=True), search, items)):
                 grid.addWidget(widget, row, column)
             self.lists.append(items)
         grid.addWidget(buttons, 3, 0, 1, len(lists))
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
-        self._choices, self._take = list(lists.values()), take
-        self._allow()
+        self._choices = list(lists.values())
+        self._take = take
+        self._update_ok_button()
 
     def accept(self) -> None:
         super().accept()
-        pairs = zip(self._choices, self.lists, strict=True)
-        self._take(*([choices[item.text()] for item in items.selectedItems()] for choices, items in pairs))
+        picked = []
+        for choices, items in zip(self._choices, self.lists, strict=True):
+            picked.append([choices[item.text()] for item in items.selectedItems()])
+        self._take(*picked)
 
-    def _allow(self) -> None:
-        self._ok.setEnabled(all(items.selectedItems() for items in self.lists))
+    def _update_ok_button(self) -> None:
+        self._ok_button.setEnabled(all(items.selectedItems() for items in self.lists))
 
 
-def _narrow(items: QListWidget, text: str) -> None:
+def _filter_items(items: QListWidget, text: str) -> None:
     for item in map(items.item, range(items.count())):
         item.setHidden(text.strip().casefold() not in item.text().casefold())
         item.setSelected(item.isSelected() and not item.isHidden())

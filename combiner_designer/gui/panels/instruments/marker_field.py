@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
 
-from combiner_designer.gui.panels.instruments.range_fields import compact_field
+from combiner_designer.gui.panels.instruments.controls import make_compact_field
 from combiner_designer.gui.text import plain_label
 from combiner_designer.gui.widgets.cursor_plot import CursorPlot
 from combiner_designer.model.formatting import format_value
@@ -16,38 +16,48 @@ _KEY = replace(START_KEY, name="marker", help="The frequency of this marker. Cli
 
 
 class MarkerField(QWidget):
-    def __init__(self, plot: CursorPlot, unit: Callable[[], str], moved: Callable[[], object]) -> None:
+    """`get_unit` returns the unit of the plot's x axis. `on_move` is called after a frequency has been typed."""
+
+    def __init__(self, plot: CursorPlot, get_unit: Callable[[], str], on_move: Callable[[], object]) -> None:
         super().__init__(visible=False)
-        self._plot, self._unit, self._moved = plot, unit, moved
-        self._shown: object = None
+        self._plot = plot
+        self._get_unit = get_unit
+        self._on_move = on_move
+        self._shown: tuple[int, float] | None = None
         self.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Fixed)
-        self.name, self.field = plain_label(), compact_field(_KEY, lambda: None, 7.5)
-        self.field.committed.connect(self._take)
+        self.name = plain_label()
+        self.field = make_compact_field(_KEY, 7.5)
+        self.field.committed.connect(self._move_marker)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
         row.setSpacing(4)
         row.addWidget(self.name)
         row.addWidget(self.field)
-        plot.readout_moved.connect(self._follow)
+        plot.readout_moved.connect(self._follow_plot)
 
-    def _text(self, x: float) -> str:
-        return format_value(x * FREQUENCY.unit(self._unit()).scale, FREQUENCY, 9, self._unit())
+    def _format_x(self, x: float) -> str:
+        return format_value(x * FREQUENCY.unit(self._get_unit()).scale, FREQUENCY, 9, self._get_unit())
 
-    def _follow(self) -> None:
+    def _follow_plot(self) -> None:
         plot = self._plot
         self.setVisible(bool(plot.markers))
-        if plot.markers and (shown := (plot.active, plot.markers[plot.active])) != self._shown:
+        if not plot.markers:
+            return
+        shown = (plot.active, plot.markers[plot.active])
+        if shown != self._shown:
             self._shown = shown
             self.name.setText(f"M{plot.active + 1}")
-            self.field.set_typed(self._text(plot.markers[plot.active]))
+            self.field.set_typed(self._format_x(plot.markers[plot.active]))
 
-    def _take(self, typed: str) -> None:
+    def _move_marker(self, typed: str) -> None:
         plot = self._plot
         if not plot.markers:
             return
-        x, low, high = _KEY.parse(typed) / FREQUENCY.unit(self._unit()).scale, plot.stops.min(), plot.stops.max()
+        x = _KEY.parse(typed) / FREQUENCY.unit(self._get_unit()).scale
+        low = plot.stops.min()
+        high = plot.stops.max()
         if low <= x <= high:
             plot.move_marker(plot.active, x)
-            self._moved()
+            self._on_move()
         else:
-            self.field.show_error(f"the sweep runs from {self._text(low)} to {self._text(high)}")
+            self.field.show_error(f"the sweep runs from {self._format_x(low)} to {self._format_x(high)}")

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from combiner_designer.gui.live import Solution
 from combiner_designer.gui.panels.instruments import probes
-from combiner_designer.gui.panels.instruments.comparisons import Frozen, Overlay
+from combiner_designer.gui.panels.instruments.comparisons import FrozenPlant, MeasuredTrace
 from combiner_designer.gui.panels.instruments.scales import ResponseScale
+from combiner_designer.model.arrays import BoolArray, ComplexArray
 from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.formatting import round_step
 from combiner_designer.results.chart import Curve
@@ -20,93 +21,110 @@ from combiner_designer.solver.waves import Waves
 Probe = Transmission | PassiveMatch
 
 _ZOOMED_POINTS = 400
-_WEAK = 0.25
+_WEAK_PATH = 0.25
 """A path this far below its own peak has a delay that matters to no one, and that leaps at every null."""
 
 
-class Shown(NamedTuple):
+class ResponseCurve(NamedTuple):
+    """A curve, where it comes from, and how to read it. Its x is in the unit of the axis."""
+
     curve: Curve
-    origin: Probe | Overlay | None
+    origin: Probe | MeasuredTrace | None
     """None for a frozen curve."""
     own_x: float | None
     """The carrier of the transmitter that it is about."""
     exact: dict[float, float]
     """Its value at each carrier, by x, even outside the sweep."""
-    framed: Any
-    """A mask of the points that the axis should hold."""
-    between: Callable[[float], float] | None = None
+    in_frame: BoolArray | bool
+    """A mask of the points that the axis should hold, or True for all."""
+    interpolate: Callable[[float], float] | None = None
     """Its value between its points, if that is known better than by a straight line."""
 
-    def at(self, x: float | None, scale: ResponseScale) -> float:
+    def read_at(self, x: float | None, scale: ResponseScale) -> float:
+        """Return the curve's value at x, or NaN if it has none."""
         if x is None:
             return math.nan
         if x in self.exact:
             return self.exact[x]
-        return self.between(x) if self.between else scale.between(x, self.curve.x, self.curve.y)
+        if self.interpolate:
+            return self.interpolate(x)
+        return scale.interpolate(x, self.curve.x, self.curve.y)
 
 
-def trace_of(probe: Probe, scale: ResponseScale) -> Trace:
-    return GroupDelay(probe) if scale.of_delays and isinstance(probe, Transmission) else probe
+def get_trace(probe: Probe, scale: ResponseScale) -> Trace:
+    """Return the trace that the solver must sweep to show a probe on this scale."""
+    return GroupDelay(probe) if scale.shows_delay and isinstance(probe, Transmission) else probe
 
 
-def zoomed_points(low_hz: float, high_hz: float) -> list[float]:
-    """Round frequencies that fill this view."""
+def list_zoom_frequencies(low_hz: float, high_hz: float) -> list[float]:
+    """Return round frequencies that fill this view."""
     step_hz = round_step(max((high_hz - low_hz) / _ZOOMED_POINTS, 1.0), up=False)
-    return [n * step_hz for n in range(math.floor(low_hz / step_hz), math.ceil(high_hz / step_hz) + 1)]
+    return [number * step_hz for number in range(math.floor(low_hz / step_hz), math.ceil(high_hz / step_hz) + 1)]
 
 
-def modelled(
+def make_live_curves(
     solution: Solution, waves: Waves, live: Sequence[Probe], scale: ResponseScale, unit_hz: float
-) -> list[Shown]:
-    carriers, x, shown = (waves.frequency_hz[0] / unit_hz).tolist(), solution.frequency_hz / unit_hz, []
-    for n, probe in enumerate(live):
-        trace = trace_of(probe, scale)
-        own = waves.own_carrier.get(probe.source if isinstance(probe, Transmission) else get_part_path(probe.pin))
-        own_x = carriers[own.argmax()] if own is not None and own.any() else _only(carriers)
-        exact = dict(zip(carriers, scale.convert(solution.at_carriers[trace]).tolist(), strict=True))
-        curve = Curve(probes.probe_name(waves.netlist, probe), x, scale.convert(solution.traces[trace]), n)
-        shown.append(Shown(curve, probe, own_x, exact, _framed(solution.traces[probe], scale)))
-    return shown
+) -> list[ResponseCurve]:
+    """Return a curve for each probe. `unit_hz` is the size of the x axis's unit."""
+    carriers_x = (waves.frequency_hz[0] / unit_hz).tolist()
+    x = solution.frequency_hz / unit_hz
+    curves = []
+    for number, probe in enumerate(live):
+        trace = get_trace(probe, scale)
+        source = probe.source if isinstance(probe, Transmission) else get_part_path(probe.pin)
+        own = waves.own_carrier.get(source)
+        own_x = carriers_x[own.argmax()] if own is not None and own.any() else _get_sole_carrier(carriers_x)
+        exact = dict(zip(carriers_x, scale.convert(solution.at_carriers[trace]).tolist(), strict=True))
+        curve = Curve(probes.label_probe(waves.netlist, probe), x, scale.convert(solution.traces[trace]), number)
+        curves.append(ResponseCurve(curve, probe, own_x, exact, _mask_frame(solution.traces[probe], scale)))
+    return curves
 
 
-def with_frozen(
-    live: Sequence[Shown], frozen: Frozen, extra_hz: Sequence[float], scale: ResponseScale, unit_hz: float
-) -> list[Shown]:
-    """Each live curve, followed by its reference if the frozen plant has one."""
+def add_frozen_curves(
+    live: Sequence[ResponseCurve], frozen: FrozenPlant, extra_hz: Sequence[float], scale: ResponseScale, unit_hz: float
+) -> list[ResponseCurve]:
+    """Return each live curve, followed by its reference if the frozen plant has one."""
     origins = [each.origin for each in live if isinstance(each.origin, Probe)]
-    frequency_hz, before = frozen.curves([*origins, *(trace_of(probe, scale) for probe in origins)], extra_hz)
-    shown = []
+    frequency_hz, reference = frozen.request_curves(
+        [*origins, *(get_trace(probe, scale) for probe in origins)], extra_hz
+    )
+    curves = []
     for each, probe in zip(live, origins, strict=True):
-        shown.append(each)
-        if probe in before and trace_of(probe, scale) in before:
-            y = scale.convert(before[trace_of(probe, scale)])
+        curves.append(each)
+        if probe in reference and get_trace(probe, scale) in reference:
+            y = scale.convert(reference[get_trace(probe, scale)])
             curve = Curve(f"{each.curve.label}, frozen", frequency_hz / unit_hz, y, each.curve.colour, "dashed")
-            shown.append(Shown(curve, None, each.own_x, {}, _framed(before[probe], scale)))
-    return shown
+            curves.append(ResponseCurve(curve, None, each.own_x, {}, _mask_frame(reference[probe], scale)))
+    return curves
 
 
-def measured(
-    overlays: Sequence[Overlay], waves: Waves, first_colour: int, scale: ResponseScale, unit_hz: float
-) -> list[Shown]:
-    shown, z0_ohm = [], waves.netlist.plant.z0_ohm
-    own_x = _only((waves.frequency_hz[0] / unit_hz).tolist())
-    for n, overlay in enumerate(overlays, first_colour):
-        if overlay.out == overlay.into or not scale.of_matches:
-            frequency_hz, s = overlay.curve(z0_ohm)
-            y = scale.convert(overlay.delay_s(z0_ohm) if scale.of_delays else s)
-            curve = Curve(overlay.label, frequency_hz / unit_hz, y, n, "dotted")
-            read = None if scale.of_delays else partial(_interpolated, overlay, z0_ohm, scale, unit_hz)
-            shown.append(Shown(curve, overlay, own_x, {}, _framed(s, scale), read))
-    return shown
+def make_measured_curves(
+    overlays: Sequence[MeasuredTrace], waves: Waves, first_colour: int, scale: ResponseScale, unit_hz: float
+) -> list[ResponseCurve]:
+    """Return a dotted curve for each overlay that this scale can show."""
+    curves = []
+    z0_ohm = waves.netlist.plant.z0_ohm
+    own_x = _get_sole_carrier((waves.frequency_hz[0] / unit_hz).tolist())
+    for number, overlay in enumerate(overlays, first_colour):
+        if overlay.out == overlay.into or not scale.shows_matches:
+            frequency_hz, s = overlay.get_curve(z0_ohm)
+            trace = overlay.compute_delay_s(z0_ohm).astype(complex) if scale.shows_delay else s
+            y = scale.convert(trace)
+            curve = Curve(overlay.label, frequency_hz / unit_hz, y, number, "dotted")
+            read = None if scale.shows_delay else partial(_read_measured, overlay, z0_ohm, scale, unit_hz)
+            curves.append(ResponseCurve(curve, overlay, own_x, {}, _mask_frame(s, scale), read))
+    return curves
 
 
-def _interpolated(overlay: Overlay, z0_ohm: float, scale: ResponseScale, unit_hz: float, x: float) -> float:
-    return float(scale.convert(overlay.at(x * unit_hz, z0_ohm)))
+def _read_measured(overlay: MeasuredTrace, z0_ohm: float, scale: ResponseScale, unit_hz: float, x: float) -> float:
+    return float(scale.convert(np.array(overlay.interpolate(x * unit_hz, z0_ohm))))
 
 
-def _only(carriers: list[float]) -> float | None:
-    return carriers[0] if len(carriers) == 1 else None
+def _get_sole_carrier(carriers_x: list[float]) -> float | None:
+    return carriers_x[0] if len(carriers_x) == 1 else None
 
 
-def _framed(path: Any, scale: ResponseScale) -> Any:
-    return abs(path) >= _WEAK * np.nan_to_num(abs(path)).max() if scale.of_delays else True
+def _mask_frame(path: ComplexArray, scale: ResponseScale) -> BoolArray | bool:
+    if not scale.shows_delay:
+        return True
+    return np.asarray(abs(path) >= _WEAK_PATH * np.nan_to_num(abs(path)).max())

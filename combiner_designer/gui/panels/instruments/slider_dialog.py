@@ -12,21 +12,26 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from combiner_designer.gui.panels.instruments import slider_edits
-from combiner_designer.gui.panels.instruments.slider_edits import with_values
 from combiner_designer.gui.styling import restyle
 from combiner_designer.gui.text import plain_label
 from combiner_designer.gui.widgets.value_field import ValueField
 from combiner_designer.model.controls import get_control
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Plant, Slider
+from combiner_designer.studies.value_sweep.ranges import (
+    parse_range,
+    with_values,
+)
 
 
 class RangeDialog(QDialog):
+    """Once accepted, `slider` is the edited slider. Raises InputError if the slider's value is gone."""
+
     def __init__(self, plant: Plant, slider: Slider, parent: QWidget) -> None:
         self._control = get_control(plant, slider.paths[0])
         super().__init__(parent)
-        self._plant, self.slider = plant, slider
+        self._plant = plant
+        self.slider = slider
         self.setWindowTitle("Slider")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.name = QLineEdit(slider.name)
@@ -53,9 +58,10 @@ class RangeDialog(QDialog):
         form.addRow(buttons)
 
     def accept(self) -> None:
-        ends, logarithmic = (self.minimum.typed(), self.maximum.typed()), self.logarithmic.isChecked()
+        ends = (self.minimum.typed(), self.maximum.typed())
+        logarithmic = self.logarithmic.isChecked()
         try:
-            slider_edits.scale_between(self._control, *ends, logarithmic)
+            parse_range(self._control, *ends, logarithmic)
             for typed in ends:
                 with_values(self._plant, self.slider.paths, typed)
         except InputError as error:

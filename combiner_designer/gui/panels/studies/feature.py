@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from combiner_designer.gui.panels.studies.panel import StudyPanel
 
 _OWN_PANELS = {
+    "value-sweep": "value_sweep.ValueSweepPanel",
     "ratings": "ratings.RatingsPanel",
     "scenarios": "scenarios.ScenariosPanel",
     "failures": "failures.FailuresPanel",

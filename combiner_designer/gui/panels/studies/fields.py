@@ -95,6 +95,7 @@ class NumberField(Field):
         self.widget.textChanged.connect(self.edited)
         self.widget.editingFinished.connect(self.committed)
         self.widget.error_changed.connect(self.committed)
+        self.widget.textChanged.connect(self._commit_if_accepted)
         self.widget.returnPressed.connect(self.entered)
 
     def place(self, bar: QHBoxLayout, body: QSplitter) -> None:
@@ -109,6 +110,11 @@ class NumberField(Field):
 
     def show_settings(self, settings: Settings) -> None:
         self.widget.set_typed(settings.get(self._option.name, self._option.default))
+
+    def _commit_if_accepted(self) -> None:
+        """Escape puts the last value back, and a run may have used the text that it replaces."""
+        if not self.widget.pending:
+            self.committed.emit()
 
 
 class ChoiceField(Field):

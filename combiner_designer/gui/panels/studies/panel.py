@@ -6,20 +6,18 @@ from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSplitter, QVBoxLayout, QWidget
 
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.studies.fields import Field, make_field
 from combiner_designer.gui.panels.studies.result_tabs import ResultTabs
-from combiner_designer.gui.panels.studies.saved_menu import make_saved_button
-from combiner_designer.gui.panels.studies.scenario_dialog import ScenarioDialog
+from combiner_designer.gui.panels.studies.saved_menu import ExtraOptionsButton, make_saved_button
 from combiner_designer.gui.panels.studies.summary_line import SummaryLine
+from combiner_designer.gui.panels.studies.table_links import TableLinks
 from combiner_designer.gui.panels.studies.trial_overlay import TrialOverlay
 from combiner_designer.gui.styling import restyle
 from combiner_designer.gui.tasks import TaskBar
-from combiner_designer.gui.text import menu_text
 from combiner_designer.gui.widgets.exports import menu_button
-from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.gui.workspace import electrical
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.faults import Scenario
@@ -27,7 +25,6 @@ from combiner_designer.model.plant import Plant, Setting
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.wording import capitalise_message, join_truncated
 from combiner_designer.results.presentation import Presentation
-from combiner_designer.results.table import Link
 from combiner_designer.results.verdict import tabulate_verdicts
 from combiner_designer.studies.declaration import Settings, Study
 
@@ -57,12 +54,12 @@ class StudyPanel(QWidget):
         self._answered: object = None
         """The question that `result` answers."""
         self._applied = False
-        self._unshown_settings: Settings = {}
-        """Those of a saved study that no field shows."""
 
         self.bar = QHBoxLayout()
         self.body = QSplitter(childrenCollapsible=False)
-        self.tabs = ResultTabs()
+        self.tabs = self.make_tabs()
+        self._links = TableLinks(host, self.tabs, self.overlay, lambda: self.current)
+        self.extra_options = ExtraOptionsButton()
         self.summary = SummaryLine()
         self.tasks = TaskBar(unseen=study.live)
         self.run_button = QPushButton(study.verb)
@@ -79,6 +76,10 @@ class StudyPanel(QWidget):
         """Return the fields by name, in the order to show them."""
         shown = [option for option in self.study.options if option.label]
         return {option.name: make_field(option, self.workspace, self.subject) for option in shown}
+
+    def make_tabs(self) -> ResultTabs:
+        """Return the widget that shows the result."""
+        return ResultTabs()
 
     def subject(self) -> Plant:
         """Return the plant to run the study on."""
@@ -103,6 +104,7 @@ class StudyPanel(QWidget):
         return partial(self.study.compute, self.subject(), self.settings())
 
     def show_views(self, presentation: Presentation) -> None:
+        """Show the tables and charts of a result."""
         views = list(presentation.views)
         if len(presentation.verdicts) > 1:
             views.append(tabulate_verdicts(presentation.verdicts))
@@ -114,21 +116,26 @@ class StudyPanel(QWidget):
     # Settings
 
     def settings(self) -> Settings:
-        settings: dict[str, Setting] = dict(self._unshown_settings)
+        """Return the options as they are typed, by name."""
+        settings: dict[str, Setting] = dict(self.extra_options.settings)
         for field in self.fields.values():
             settings.update(field.settings())
         return settings
 
     def show_settings(self, settings: Settings) -> None:
+        """Fill in the fields. An option that is left out takes its default."""
         shown: set[str] = set()
         for field in self.fields.values():
             with QSignalBlocker(field):
                 field.show_settings(settings)
             shown.update(field.settings())
-        self._unshown_settings = {name: setting for name, setting in settings.items() if name not in shown}
+        # A switch that is off says no more than leaving it out.
+        given = {name: setting for name, setting in settings.items() if setting is not False}
+        self.extra_options.show_settings({name: given[name] for name in given if name not in shown})
         self._update_fields()
 
     def run_with(self, settings: Settings) -> None:
+        """Fill in the fields and run the study."""
         self.show_settings(settings)
         self.run()
 
@@ -145,9 +152,11 @@ class StudyPanel(QWidget):
 
     @property
     def mid_gesture(self) -> bool:
+        """A drag is being previewed."""
         return self.workspace.plant is not self.workspace.committed
 
     def run(self) -> None:
+        """Start the study with the options as they are typed."""
         if not self.study.live:
             self.overlay.withdraw()
         self._asked = self.question()
@@ -174,20 +183,30 @@ class StudyPanel(QWidget):
         if self.isVisible() and not must_wait and self.question() != self._asked:
             self.run()
 
+    def follow_plant(self) -> None:
+        """Bring the fields and the result up to date after an edit, a step of a drag, or a fault."""
+        self._update_fields()
+        self.refresh()
+
+    def forget_question(self) -> None:
+        """Make the next `refresh` of a live study run it, even if nothing has changed."""
+        self._asked = None
+
     def show_error(self, message: str) -> None:
+        """Stop any run, drop the result and say why."""
         self.tasks.cancel()
         self._clear("No result.")
         self.summary.show_text([capitalise_message(message)], "danger")
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._follow_plant()
+        self.follow_plant()
 
     def hideEvent(self, event: QHideEvent) -> None:
         if self.study.live:
             self.tasks.cancel()
             self._slow_timer.stop()
-            self._asked = None
-            self.tabs.set_stale(True)
+            self.forget_question()
+            self._mark_stale()
 
     def _take_result(self, result: object) -> None:
         self._slow_timer.stop()
@@ -205,13 +224,20 @@ class StudyPanel(QWidget):
 
     def _show_slow(self) -> None:
         if self.tasks.running:
-            self.tabs.set_stale(True)
-            self.summary.show_text([])
+            self._mark_stale()
             self.tasks.show()
+        else:
+            # The run ended with neither a result nor an InputError.
+            self._clear("No result.")
+
+    def _mark_stale(self) -> None:
+        self.tabs.set_stale(True)
+        self.summary.show_text([])
 
     def _clear(self, message: str) -> None:
         self._slow_timer.stop()
-        self.result = self.presentation = None
+        self.result = None
+        self.presentation = None
         self.tabs.show_message(message)
         self.summary.show_text([])
         self._enable_apply(False)
@@ -224,19 +250,19 @@ class StudyPanel(QWidget):
         self.show_settings({})
         self.refresh()
 
-    def _follow_plant(self) -> None:
-        self._update_fields()
-        self.refresh()
-
     def _update_fields(self) -> None:
         if self.isVisible() and not self.mid_gesture:
             for field in self.fields.values():
                 field.follow_plant(self.subject())
 
     def _follow_settings(self) -> None:
-        self._unshown_settings = {}
+        if self.result is None and not self.tasks.running:
+            # The last run may have failed on a display option, which is no part of the question.
+            self.forget_question()
         self.refresh()
-        if self.result is not None and not self.tasks.running and self._answered == self.question():
+        # A stale result takes the display options too, since an undo can make it current again.
+        can_present = not self.study.live or self._answered == self.question()
+        if self.result is not None and not self.tasks.running and can_present:
             self.show_result()
 
     # Showing the result
@@ -274,8 +300,10 @@ class StudyPanel(QWidget):
             sentences.append(f"On top of the what-if in force ({join_truncated(changes, 3)}).")
         if self._applied:
             sentences.append("Applied. Undo takes it back.")
-        elif presentation.new_values:
+        elif presentation.new_values and self.overlay.is_shown:
             sentences.append("These values are only a trial on the canvas until you press Apply.")
+        elif presentation.new_values:
+            sentences.append("These values are not in the plant until you press Apply.")
         return sentences
 
     def _enable_apply(self, enabled: bool) -> None:
@@ -291,34 +319,6 @@ class StudyPanel(QWidget):
             self._applied = True
             self._answered = self.question()
             self._show_status()
-
-    # Links from tables to the canvas
-
-    def _follow_link(self, link: Link) -> None:
-        if link.part:
-            self.workspace.reveal(link.part)
-        if link.faults is not None and self.current:
-            self.overlay.show(link.faults, {})
-
-    def _click_row(self, table: DataTable, row: int) -> None:
-        links = table.cell(row, table.currentIndex().column()).links or table.cell(row, 0).links
-        if links:
-            self._follow_link(links[0])
-
-    def _fill_row_menu(self, table: DataTable, menu: QMenu, row: int) -> None:
-        if row < 0 or not self.current:
-            return
-        first = table.cell(row, 0)
-        if first.links and first.links[0].faults:
-            menu.addAction("Save as Scenario…", partial(self._save_as_scenario, first.links[0], first.text))
-        for column in range(len(table.columns)):
-            for link in table.cell(row, column).links:
-                if link.label:
-                    menu.addAction(menu_text(link.label), partial(self._follow_link, link))
-
-    def _save_as_scenario(self, link: Link, name: str) -> None:
-        self._follow_link(link)
-        ScenarioDialog(self.host, self.workspace.overlay, suggestion=name).open()
 
     # Construction
 
@@ -343,6 +343,7 @@ class StudyPanel(QWidget):
 
         self.apply_button.setToolTip("Put the new values in the design, as one undo step")
         self.run_button.setToolTip(self.study.summary)
+        self.bar.addWidget(self.extra_options)
         self.bar.addWidget(self.apply_button)
         self.bar.addWidget(self.run_button)
         self.apply_button.setVisible(self.study.proposes_values)
@@ -358,13 +359,12 @@ class StudyPanel(QWidget):
             if not self.study.live:
                 field.edited.connect(self._show_status)
                 field.entered.connect(self.run)
+        self.extra_options.dropped.connect(self._follow_settings)
         self.run_button.clicked.connect(self.run)
         self.apply_button.clicked.connect(self._apply)
-        self.tabs.row_clicked.connect(self._click_row)
-        self.tabs.row_menu_opening.connect(self._fill_row_menu)
         self.tasks.failed.connect(self._fail)
         stopped = "Stopped. Change anything to start again." if self.study.live else "Stopped."
         self.tasks.cancel_button.clicked.connect(lambda: self._clear(stopped))
         self._slow_timer.timeout.connect(self._show_slow)
-        self.workspace.changed.connect(self._follow_plant)
+        self.workspace.changed.connect(self.follow_plant)
         self.workspace.opened.connect(self._start_afresh)

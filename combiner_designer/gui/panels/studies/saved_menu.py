@@ -1,17 +1,20 @@
-"""The button that saves a panel's settings in the plant, and brings them back."""
+"""The buttons that save a panel's settings in the plant, bring them back, and show those without a field."""
 
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QInputDialog, QLineEdit, QMenu, QToolButton, QWidget
 
-from combiner_designer.gui.text import menu_text
+from combiner_designer.gui.text import menu_text, plain_tip
 from combiner_designer.gui.widgets.exports import menu_button
 from combiner_designer.gui.workspace import Workspace
 from combiner_designer.model.plant import SavedStudy
 from combiner_designer.studies.declaration import Settings
+from combiner_designer.studies.options import as_strings
 from combiner_designer.studies.saved import list_saved, remove_study, save_study
+
+_WIDEST_LIST_PX = 140
 
 
 def make_saved_button(
@@ -49,3 +52,28 @@ def make_saved_button(
                 removals.addAction(menu_text(name), partial(workspace.edit, "Remove study", remove))
 
     return menu_button("Saved", "Save these options in the plant, or run a saved study", fill)
+
+
+class ExtraOptionsButton(QToolButton):
+    """Holds the options of a saved study that no field shows. They stay in force until it is clicked."""
+
+    dropped = Signal()
+
+    def __init__(self) -> None:
+        super().__init__(autoRaise=True)
+        self.hide()
+        self.settings: Settings = {}
+        self.clicked.connect(self._drop)
+
+    def show_settings(self, settings: Settings) -> None:
+        """Hold these settings and name them. Without any, the button is hidden."""
+        self.settings = settings
+        listed = "; ".join(f"{name} = {', '.join(as_strings(setting))}" for name, setting in settings.items())
+        elided = self.fontMetrics().elidedText(listed, Qt.TextElideMode.ElideRight, _WIDEST_LIST_PX)
+        self.setText(menu_text(f"With {elided} ×"))
+        self.setToolTip(plain_tip(f"The saved study also sets: {listed}.\nClick to leave that out."))
+        self.setVisible(bool(settings))
+
+    def _drop(self) -> None:
+        self.show_settings({})
+        self.dropped.emit()

@@ -38,7 +38,7 @@ class ScenariosPanel(StudyPanel):
 
     def refresh(self) -> None:
         super().refresh()
-        if self.presentation and not self.tasks.running:
+        if self.isVisible() and self.presentation and not self.tasks.running:
             self.tabs.set_stale(self.mid_gesture)
 
     def show_views(self, presentation: Presentation) -> None:

@@ -23,7 +23,13 @@ class TrialOverlay:
         """The workspace's overlay without this panel's finding."""
         return self._base if self._workspace.overlay == self._shown else self._workspace.overlay
 
+    @property
+    def is_shown(self) -> bool:
+        """This panel's finding is on the canvas."""
+        return self._workspace.overlay == self._shown != self._base
+
     def forget(self) -> None:
+        """Start again for another document."""
         self._base = self._shown = Scenario()
 
     def withdraw(self, applied: Collection[str] = ()) -> None:

@@ -99,7 +99,7 @@ def test_a_pin_offers_the_response_to_it(bench):
 def test_the_curves_export_as_csv(bench, dialogs, tmp_path):
     panel = bench.open("filter", "response")
     dialogs.paths.append(tmp_path / "out.csv")
-    bench.pick(panel.more, "Export CSV…")
+    bench.pick(panel.more_button, "Export CSV…")
     headings, *rows = csv.reader((tmp_path / "out.csv").read_text("utf-8-sig").splitlines())
     assert headings == ["Frequency (MHz)", "TX → ANT: Magnitude (dB)"]
     assert float(dict(rows)["98.8"]) == pytest.approx(-21.72, abs=0.005)

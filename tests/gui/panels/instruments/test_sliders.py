@@ -5,7 +5,8 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication
 
 from combiner_designer.files.plant_file import parse_plant, plant_text
-from combiner_designer.gui.panels.instruments.slider_edits import Scale, pinned
+from combiner_designer.gui.panels.instruments.slider_edits import pin_values
+from combiner_designer.gui.panels.instruments.slider_scale import SliderScale
 from combiner_designer.model.controls import get_control
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.plant import Slider
@@ -76,7 +77,7 @@ def test_keys_step_by_round_amounts_and_the_field_moves_the_handle(bench, qtbot)
     assert (value(bench, "B.phase"), row.handle.value()) == (30, row.handle.maximum())
     bench.type(row.field, "3 W")
     assert value(bench, "B.phase") == 30
-    assert "not a unit of angle" in row.note.text()
+    assert "not a unit of angle" in row.warning.text()
 
 
 def test_values_are_pinned_ganged_saved_and_released(bench, qtbot):
@@ -90,9 +91,9 @@ def test_values_are_pinned_ganged_saved_and_released(bench, qtbot):
     (saved,) = parse_plant(plant_text(bench.workspace.plant), None).sliders
     assert saved.paths == ("CAV1.frequency", "CAV2.frequency")
     bench.set("CAV2.frequency", "179 MHz")
-    assert "CAV2.frequency has another value" in panel.rows[0].note.text()
-    bench.pick(panel.rows[0].more, "Release CAV2.frequency")
-    bench.pick(panel.rows[0].more, "Remove Slider")
+    assert "CAV2.frequency has another value" in panel.rows[0].warning.text()
+    bench.pick(panel.rows[0].more_button, "Release CAV2.frequency")
+    bench.pick(panel.rows[0].more_button, "Remove Slider")
     assert (panel.rows, bench.workspace.plant.sliders) == ([], ())
 
 
@@ -107,7 +108,7 @@ def test_selected_parts_are_ganged_from_the_part_menu(bench):
 
 def test_the_range_is_edited_and_a_bad_one_refused(bench, qtbot):
     (row,) = bench.open(phase_plant(), "sliders").rows
-    bench.pick(row.more, "Name and Range…")
+    bench.pick(row.more_button, "Name and Range…")
     dialog = QApplication.activeModalWidget()
     bench.type(dialog.maximum, "-200")
     assert "above its start" in dialog.error.text()
@@ -120,22 +121,22 @@ def test_the_range_is_edited_and_a_bad_one_refused(bench, qtbot):
 def test_it_says_when_a_scenario_holds_its_value(bench):
     (row,) = bench.open(phase_plant(), "sliders").rows
     bench.workspace.set_overlay(Scenario(values={"B.phase": "0 deg"}))
-    assert "scenario" in row.note.text()
+    assert "scenario" in row.warning.text()
 
 
 @pytest.mark.parametrize(
     ("low", "high", "logarithmic"), [(0.3, 7.77, False), (97.03e6, 98.97e6, False), (1e-5, 0.1, True), (90, 110, True)]
 )
 def test_a_scale_rises_from_end_to_end_and_inverts(low, high, logarithmic):
-    scale = Scale(get_control(case("combiner"), "B.phase"), low, high, logarithmic)
-    numbers = [scale.number(position) for position in range(scale.steps + 1)]
+    scale = SliderScale(get_control(case("combiner"), "B.phase"), low, high, logarithmic)
+    numbers = [scale.to_number(position) for position in range(scale.steps + 1)]
     assert (numbers[0], numbers[-1]) == (low, high)
     assert numbers == sorted(numbers)
-    assert max(abs(scale.position(number) - position) for position, number in enumerate(numbers)) <= 10
+    assert max(abs(scale.to_position(number) - position) for position, number in enumerate(numbers)) <= 10
     middle = (low * high) ** 0.5 if logarithmic else (low + high) / 2
     assert numbers[scale.steps // 2] == pytest.approx(middle, rel=0.005)
 
 
 def test_a_stretcher_slides_over_its_travel():
-    (slider,) = pinned(case("parallel-amplifiers"), ["LS.length"]).sliders
+    (slider,) = pin_values(case("parallel-amplifiers"), ["LS.length"]).sliders
     assert (slider.minimum, slider.maximum) == ("270 deg", "450 deg")

@@ -427,3 +427,75 @@ def test_a_live_study_does_no_work_while_hidden_and_catches_up(window, opened, s
     window.show_panel(name)
     settle(window)
     assert (panel.result is before, panel.tabs.stale, panel.current) == (False, False, True)
+
+
+def test_a_live_study_recovers_from_a_bad_limit_that_an_edit_ran_into(window, opened, settle):
+    workspace = opened("combiner")
+    panel = window.show_panel("hybrid-test")
+    settle(window)
+    type_into(field(panel, "vswr"), "0.9")
+    workspace.edit("Change", lambda plant: plant.with_value("A.voltage", "90 V"))
+    settle(window)
+    type_into(field(panel, "vswr"), "1.2")
+    settle(window)
+    assert panel.summary.text().startswith("PASS")
+
+
+def test_escape_in_a_field_takes_back_the_result_too(window, opened, settle):
+    workspace = opened("combiner")
+    panel = window.show_panel("hybrid-test")
+    type_into(field(panel, "split"), "0.001", enter=False)
+    workspace.refresh()
+    settle(window)
+    assert panel.summary.text().startswith("FAIL")
+    QTest.keyClick(field(panel, "split"), Qt.Key.Key_Escape)
+    settle(window)
+    assert panel.summary.text().startswith("PASS")
+
+
+def test_a_display_option_chosen_while_stale_holds_after_undo(window, opened, settle):
+    workspace = opened("gysel-4")
+    panel = window.show_panel("tolerance")
+    panel.run_with({"spread": ("A*.phase=20 deg",), "trials": "50"})
+    settle(window)
+    workspace.edit("Change", lambda plant: plant.with_value("A1.power", "90 W"))
+    choose(field(panel, "rank"), "R3")
+    assert panel.tabs.stale
+    workspace.undo_stack.undo()
+    assert not panel.tabs.stale
+    assert view(panel, "Histogram").chart.x_title.startswith("Power in R3")
+
+
+def test_saved_options_without_a_field_are_named_and_stay_until_dropped(window, opened, settle):
+    opened("combiner", {"B.phase": "-40 deg"})
+    panel = window.show_panel("tune")
+    panel.run_with({"null": "REJ", "vary": ("B.phase",)})
+    settle(window)
+    assert panel.extra_options.isVisible()
+    assert "null = REJ" in panel.extra_options.toolTip()
+    field(panel, "vary").edited.emit()
+    assert panel.current
+    click(panel.extra_options)
+    assert (panel.settings(), panel.tabs.stale) == ({"vary": ("B.phase",)}, True)
+
+
+def test_a_saved_null_runs_and_says_when_its_trial_has_left_the_canvas(window, opened, settle):
+    workspace = opened("combiner", {"B.phase": "-40 deg"})
+    panel = window.show_panel("tune")
+    panel.run_with({"null": "REJ"})
+    settle(window)
+    assert "trial on the canvas" in panel.summary.text()
+    window.action("clear_faults").trigger()
+    assert not workspace.overlay
+    assert "trial on the canvas" not in panel.summary.text()
+
+
+def test_a_live_run_that_crashes_leaves_no_old_verdict(window, opened, settle, qtbot, monkeypatch):
+    workspace = opened("combiner")
+    panel = window.show_panel("hybrid-test")
+    settle(window)
+    monkeypatch.setattr(panel, "make_job", lambda: lambda progress: 1 / 0)
+    with qtbot.captureExceptions():
+        workspace.edit("Change", lambda plant: plant.with_value("A.voltage", "90 V"))
+        qtbot.waitUntil(lambda: not panel.summary.text())
+    assert view(panel).exports.blocked()
