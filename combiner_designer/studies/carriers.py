@@ -18,14 +18,17 @@ class Carrier:
     frequency_hz: float
     signal: SignalType
     band_hz: tuple[float, float]
+    """The ends of the occupied band."""
 
     @property
     def name(self) -> str:
+        """The names of its transmitters, or of the first and last of many."""
         names = list(self.drives)
         return " + ".join(names) if len(names) <= 3 else f"{names[0]} … {names[-1]}"
 
     @property
     def power_w(self) -> float:
+        """The power of all its transmitters."""
         return sum(abs(wave) ** 2 for wave in self.drives.values())
 
 
@@ -43,5 +46,6 @@ def _make_carrier(sources: Sequence[Element]) -> Carrier:
     signal = SIGNALS[stated.name or guess_signal(frequency_hz)]
     usual_hz = signal.below_hz + signal.above_hz
     width_hz = usual_hz if stated.bandwidth_hz is None else stated.bandwidth_hz
-    low_hz = frequency_hz - width_hz * (signal.below_hz / usual_hz if usual_hz else 0.5)
+    share_below = signal.below_hz / usual_hz if usual_hz else 0.5
+    low_hz = frequency_hz - width_hz * share_below
     return Carrier(drives, frequency_hz, signal, (max(low_hz, frequency_hz / 100), low_hz + width_hz))

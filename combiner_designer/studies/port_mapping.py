@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import permutations
-from typing import Any
 
 import numpy as np
 
+from combiner_designer.model.arrays import ComplexArray, FloatArray
 from combiner_designer.model.circuit import Circuit, Part
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_frequency
@@ -21,33 +21,39 @@ from combiner_designer.solver.sweep import solve_s_matrix
 
 _MOST_PORTS = 6
 _FREQUENCIES = 101
-_AS_GOOD = 0.03
-_POOR = 0.5
+_TIED_MISFIT = 0.03
+_POOR_MISFIT = 0.5
+"""A misfit is the squared difference from the model's S-matrix, as a share of that matrix squared."""
 _UNLIKE = 0.25
 """A difference in the size of any S-parameter that no ordinary tolerance explains."""
 _OTHER_WORDS = {"line": "cable|coax|feeder", "load": "dummy|reject", "wilkinson": "splitter|divider", "filter": "bpf"}
 
 
 def likely_symbol(file_name: str, ports: int) -> str:
-    """From the words in the file's name. A one-port is otherwise taken for an antenna."""
+    """Guess the symbol from the words in the file's name. A one-port is otherwise taken for an antenna."""
     name = file_name.lower()
     choices = list_symbols(ports)
     by_name = [symbol for symbol in choices if symbol in name]
-    by_word = [symbol for symbol in choices if re.search(_OTHER_WORDS.get(symbol, symbol), name)]
-    return min(by_name, key=name.index) if by_name else next(iter(by_word), "antenna" if ports == 1 else BOX_SYMBOL)
+    if by_name:
+        return min(by_name, key=name.index)
+    for symbol in choices:
+        if re.search(_OTHER_WORDS.get(symbol, symbol), name):
+            return symbol
+    return "antenna" if ports == 1 else BOX_SYMBOL
 
 
-def modelled(plant: Plant, path: str, frequency_hz: Any) -> Any:
-    """The S-matrix of a sound part by itself, in the order of its pins; None if it has none at these frequencies."""
+def modelled(plant: Plant, path: str, frequency_hz: FloatArray) -> ComplexArray | None:
+    """Return a healthy part's own S-matrix, (frequencies, pins, pins); None if it has none at these frequencies."""
     try:
         netlist, _, ports = on_bench(replace(plant, faults={}), path)
-        return solve_s_matrix(netlist, ports, frequency_hz)
+        s: ComplexArray = solve_s_matrix(netlist, ports, frequency_hz)
     except InputError:
         return None
+    return s
 
 
 def pins_for_symbol(response: InterpolatedSMatrix, symbol: str, plant: Plant) -> tuple[str, ...]:
-    """The pin for each port that makes the data most like an ideal part of this kind."""
+    """Return the pin for each port that makes the data most like an ideal part of this kind."""
     pins = list_default_pins(symbol, response.s.shape[-1])
     if symbol == BOX_SYMBOL or not 2 < len(pins) <= _MOST_PORTS:
         return pins
@@ -57,30 +63,35 @@ def pins_for_symbol(response: InterpolatedSMatrix, symbol: str, plant: Plant) ->
 
 
 def pins_like(response: InterpolatedSMatrix, plant: Plant, path: str) -> tuple[str, ...]:
-    """The pin for each port that makes the data most like this part. The file's own order wins a tie."""
+    """Return the pin for each port that makes the data most like this part. The file's own order wins a tie."""
     instance = find_instance(plant, path)
-    pins, design_hz = instance.pins, instance.values["frequency"]
+    pins = instance.pins
+    design_hz = instance.values["frequency"]
     model = modelled(plant, path, np.array([design_hz])) if 2 < len(pins) <= _MOST_PORTS else None
     if model is None or not model.any():
         return pins
-    first, last = response.band
-    measured = response.at([design_hz] if first <= design_hz <= last else np.linspace(first, last, _FREQUENCIES))
+    first_hz, last_hz = response.band
+    compared_hz = (
+        np.array([design_hz]) if first_hz <= design_hz <= last_hz else np.linspace(first_hz, last_hz, _FREQUENCIES)
+    )
+    measured = response.at(compared_hz)
     orders = list(permutations(range(len(pins))))
     candidates = np.array([model[0][np.ix_(order, order)] for order in orders])
     # |M - S|², least over any phase that all paths share, as equal test cables add.
     overlap = abs(np.einsum("pij,fij->pf", candidates.conj(), measured))
     size = np.sum(abs(model) ** 2)
     misfit = ((size + np.sum(abs(measured) ** 2, axis=(1, 2)) - 2 * overlap) / size).min(axis=1)
-    if misfit.min() > _POOR:
+    if misfit.min() > _POOR_MISFIT:
         return pins
-    return tuple(pins[n] for n in orders[np.argmax(misfit <= misfit.min() + _AS_GOOD)])
+    return tuple(pins[n] for n in orders[np.argmax(misfit <= misfit.min() + _TIED_MISFIT)])
 
 
 def unlikeness(response: InterpolatedSMatrix, pins: Sequence[str], plant: Plant, path: str) -> list[str]:
-    """A remark if the data, with these pins for its ports, is far from the part at the frequency it is built for."""
+    """Return a warning if the data, with these pins for its ports, is far from the part at its design frequency."""
     instance = find_instance(plant, path)
-    design_hz, (first, last) = instance.values["frequency"], response.band
-    model = modelled(plant, path, np.array([design_hz])) if first <= design_hz <= last else None
+    design_hz = instance.values["frequency"]
+    first_hz, last_hz = response.band
+    model = modelled(plant, path, np.array([design_hz])) if first_hz <= design_hz <= last_hz else None
     if model is None:
         return []
     order = [instance.pins.index(pin) for pin in pins]

@@ -6,7 +6,12 @@ import pytest
 
 from combiner_designer import InputError
 from combiner_designer.files.measurements import FolderSource
-from combiner_designer.studies.hybrid_test.acceptance import Limits, acceptance, likeliest_hybrid, usual_band
+from combiner_designer.studies.hybrid_test.acceptance import (
+    HybridLimits,
+    choose_test_band,
+    guess_hybrid,
+    run_acceptance_test,
+)
 from tests.support import build, case
 
 IDEAL = np.array([[0, 1, -1j, 0], [1, 0, 0, -1j], [-1j, 0, 0, 1], [0, -1j, 1, 0]]) / math.sqrt(2)
@@ -25,57 +30,59 @@ def imperfect():
 
 
 def test_a_coupled_line_hybrid_fails_on_split_at_the_band_edges():
-    narrow, wide = (acceptance(case("combiner"), "HY", 98e6 - reach, 98e6 + reach) for reach in (5e6, 10e6))
+    narrow, wide = (run_acceptance_test(case("combiner"), "HY", 98e6 - reach, 98e6 + reach) for reach in (5e6, 10e6))
     # |S21 / S31| = sin(90° f / f0) at 3 dB coupling.
     assert wide.inputs[0].worst[1] == pytest.approx(-20 * math.log10(math.sin(math.pi / 2 * 88 / 98)))
-    assert [test.passes(Limits()) for test in narrow.inputs + wide.inputs] == [True] * 4 + [False] * 4
-    assert wide.inputs[0].passes(Limits(split_db=0.12))
+    assert [test.passes(HybridLimits()) for test in narrow.inputs + wide.inputs] == [True] * 4 + [False] * 4
+    assert wide.inputs[0].passes(HybridLimits(split_db=0.12))
     assert [(test.outputs, test.isolated) for test in wide.inputs[:2]] == [(("2", "3"), "4"), (("1", "4"), "3")]
     assert wide.inputs[0].phase_deg == pytest.approx(90)
-    assert len(wide.best(Limits())) == 4
+    assert len(wide.find_best_inputs(HybridLimits())) == 4
 
 
 @pytest.mark.parametrize("order", list(itertools.permutations(range(4)))[::3])
 def test_the_best_input_is_found_whatever_the_port_order(tmp_path, order):
-    result = acceptance(measured(tmp_path, imperfect()[np.ix_(order, order)]), "X", 410e6, 490e6)
-    (best,) = result.best(Limits())
+    result = run_acceptance_test(measured(tmp_path, imperfect()[np.ix_(order, order)]), "X", 410e6, 490e6)
+    (best,) = result.find_best_inputs(HybridLimits())
     assert (best.pin, best.isolated) == (str(order.index(2) + 1), str(order.index(1) + 1))
     assert best.worst == pytest.approx((1.01 / 0.99, 0, 40), abs=1e-9)
     assert best.loss_db == pytest.approx(-20 * math.log10(0.9))
-    assert [test.passes(Limits()) for test in result.inputs] == [port != 1 for port in order]
+    assert [test.passes(HybridLimits()) for test in result.inputs] == [port != 1 for port in order]
 
 
 def test_what_was_not_measured_never_passes(tmp_path):
     s = imperfect()
     s[1, 2] = s[2, 1] = 0
-    result = acceptance(measured(tmp_path, s), "X", 410e6, 490e6)
-    assert [test.passes(Limits()) for test in result.inputs] == [True, False, False, True]
+    result = run_acceptance_test(measured(tmp_path, s), "X", 410e6, 490e6)
+    assert [test.passes(HybridLimits()) for test in result.inputs] == [True, False, False, True]
     assert math.isnan(result.inputs[2].worst[2])
-    assert [test.pin for test in result.best(Limits())] == ["4"]
+    assert [test.pin for test in result.find_best_inputs(HybridLimits())] == ["4"]
 
 
 def test_the_band_stays_within_measured_data(tmp_path):
     plant = measured(tmp_path, imperfect())
-    assert usual_band(plant, "X") == (400e6, 500e6)
-    assert usual_band(plant.with_value("X.frequency", "490 MHz"), "X") == pytest.approx((465.5e6, 500e6))
+    assert choose_test_band(plant, "X") == (400e6, 500e6)
+    assert choose_test_band(plant.with_value("X.frequency", "490 MHz"), "X") == pytest.approx((465.5e6, 500e6))
     with pytest.raises(InputError, match=r"dut\.s4p"):
-        acceptance(plant, "X", 390e6, 450e6)
+        run_acceptance_test(plant, "X", 390e6, 450e6)
 
 
 def test_a_block_with_a_fault_inside():
     plant = build({"RR": "rat_race"})
-    first = acceptance(plant, "RR", 98e6, 98e6).inputs[0]
-    assert (first.outputs, first.isolated, first.passes(Limits())) == (("sum", "reject"), "2", True)
-    assert not acceptance(plant.with_fault("RR/TL1", "open"), "RR", 98e6, 98e6).inputs[0].passes(Limits())
+    first = run_acceptance_test(plant, "RR", 98e6, 98e6).inputs[0]
+    assert (first.outputs, first.isolated, first.passes(HybridLimits())) == (("sum", "reject"), "2", True)
+    assert (
+        not run_acceptance_test(plant.with_fault("RR/TL1", "open"), "RR", 98e6, 98e6).inputs[0].passes(HybridLimits())
+    )
 
 
 def test_couplers_are_passed_over_for_a_hybrid():
     plant = build({"DC": "coupler", "HY": "hybrid"})
-    assert (likeliest_hybrid(plant, ["DC", "HY"]), likeliest_hybrid(plant, ["DC"])) == ("HY", "DC")
+    assert (guess_hybrid(plant, ["DC", "HY"]), guess_hybrid(plant, ["DC"])) == ("HY", "DC")
 
 
 def test_refusals():
     with pytest.raises(InputError, match="four-port"):
-        acceptance(case("filter"), "F", 1e6, 2e6)
+        run_acceptance_test(case("filter"), "F", 1e6, 2e6)
     with pytest.raises(InputError, match="above its start"):
-        acceptance(case("combiner"), "HY", 2e6, 1e6)
+        run_acceptance_test(case("combiner"), "HY", 2e6, 1e6)

@@ -37,37 +37,37 @@ LIMIT_TITLES = {
 
 
 def limits_of(plant: Plant) -> dict[str, float]:
-    """In base units."""
+    """Return the plant's limits by name, in base units."""
     limits: dict[str, float] = {}
-    for name, typed in plant.limits.items():
+    for name, text in plant.limits.items():
         key = LIMIT_KEYS.get(normalise_keyword(name))
         if key is None:
             raise InputError(f"limits: {describe_unknown('limit', name, LIMIT_KEYS)}")
         if key.name in limits:
             raise InputError(f"limits: {key.name} is given twice")
         try:
-            limits[key.name] = key.parse(typed)
+            limits[key.name] = key.parse(text)
         except InputError as error:
             raise InputError(f"limits: {key.name}: {error}") from None
     return limits
 
 
 def with_limits(plant: Plant, changes: Mapping[str, Scalar | None]) -> Plant:
-    """The plant with some limits set, or with None removed. Entries that name no limit are dropped."""
-    limits_of(replace(plant, limits={name: typed for name, typed in changes.items() if typed is not None}))
-    kept = {
-        normalise_keyword(name): typed for name, typed in plant.limits.items() if normalise_keyword(name) in LIMIT_KEYS
-    }
-    merged = {**kept, **{normalise_keyword(name): typed for name, typed in changes.items()}}
-    return replace(plant, limits={name: typed for name, typed in merged.items() if typed is not None})
+    """Return the plant with some limits set, or with None removed. Entries that name no limit are dropped."""
+    new_limits = {name: text for name, text in changes.items() if text is not None}
+    limits_of(replace(plant, limits=new_limits))  # Raises InputError for a bad name or value.
+    merged = {normalise_keyword(name): text for name, text in (*plant.limits.items(), *changes.items())}
+    kept = {name: text for name, text in merged.items() if name in LIMIT_KEYS and text is not None}
+    return replace(plant, limits=kept)
 
 
-def holds(name: str, value: float, limit: float) -> bool:
+def meets_limit(name: str, value: float, limit: float) -> bool:
+    """Return whether a figure meets the limit of this name. Isolation has a minimum, and the others a maximum."""
     return value >= limit if name == "isolation" else value <= limit
 
 
 def format_figure(name: str, value: float | None) -> str:
-    """A figure that the limit of this name is about."""
+    """Write a figure that the limit of this name is about."""
     if value is None:
         return NO_READING
     if name == "vswr":

@@ -7,7 +7,7 @@ from combiner_designer.model.progress import Progress
 from combiner_designer.results.chart import Chart
 from combiner_designer.results.presentation import Presentation
 from combiner_designer.results.table import Table
-from combiner_designer.studies.batches import assignments
+from combiner_designer.studies.arguments import parse_assignments
 from combiner_designer.studies.channels.analysis import Channel, ChannelTable, channel_table
 from combiner_designer.studies.channels.charts import chart_delay, chart_loss
 from combiner_designer.studies.channels.limits import LIMIT_KEYS, with_limits
@@ -27,7 +27,7 @@ _LARGEST_PRINTED_MATRIX = 12
 def run(plant: Plant, progress: Progress, limit: list[str]) -> ChannelTable:
     """`limit` holds texts such as "loss=0.5 dB", which take the place of the plant's own limits of those names."""
     if limit:
-        plant = with_limits(plant, dict(assignments(limit, "limit", "loss=0.5 dB")))
+        plant = with_limits(plant, dict(parse_assignments(limit, "limit", "loss=0.5 dB")))
     return channel_table(plant, progress=progress)
 
 

@@ -3,7 +3,7 @@
 from combiner_designer.model.signals import SIGNALS
 from combiner_designer.results.cells import frequency_cell, part_cell, power_cell, voltage_cell
 from combiner_designer.results.table import Cell, Column, Row, Table, Tone
-from combiner_designer.studies.channels.analysis import Channel, ChannelTable, figure_of
+from combiner_designer.studies.channels.analysis import Channel, ChannelTable, get_figure
 from combiner_designer.studies.channels.limits import LIMIT_KEYS, format_figure
 
 _MET_TONES: dict[bool | None, Tone | None] = {True: "good", False: "danger", None: None}
@@ -44,7 +44,7 @@ def _channel_row(channel: Channel) -> Row:
 
 
 def _figure_cell(channel: Channel, limit_name: str) -> Cell:
-    figure = figure_of(channel, limit_name)
+    figure = get_figure(channel, limit_name)
     return Cell(format_figure(limit_name, figure), figure, _MET_TONES[channel.limits_met.get(limit_name)])
 
 
@@ -109,9 +109,9 @@ def tabulate_change(before: ChannelTable, after: ChannelTable) -> Table:
 
 def _change_cell(old: Channel | None, new: Channel, limit_name: str) -> Cell:
     """Return a figure such as "0.210 → 0.245 dB"."""
-    figure = figure_of(new, limit_name)
+    figure = get_figure(new, limit_name)
     text = format_figure(limit_name, figure)
-    old_text = format_figure(limit_name, figure_of(old, limit_name)) if old else text
+    old_text = format_figure(limit_name, get_figure(old, limit_name)) if old else text
     if old_text != text:
         unit = text.rpartition(" ")[2]
         text = f"{old_text.removesuffix(f' {unit}')} → {text}"

@@ -2,7 +2,7 @@
 
 from combiner_designer.model.wording import join_truncated
 from combiner_designer.results.verdict import Verdict
-from combiner_designer.studies.channels.analysis import Channel, ChannelTable, figure_of
+from combiner_designer.studies.channels.analysis import Channel, ChannelTable, get_figure
 from combiner_designer.studies.channels.limits import LIMIT_KEYS, LIMIT_TITLES, format_figure
 
 _MOST_NAMED = 6
@@ -18,7 +18,7 @@ def judge_channels(table: ChannelTable) -> list[Verdict]:
     for name in LIMIT_KEYS:
         if name in table.limits:
             verdicts += _judge_limit(table, name)
-        elif any(figure_of(channel, name) is not None for channel in table.channels):
+        elif any(get_figure(channel, name) is not None for channel in table.channels):
             without_limit.append("VSWR" if name == "vswr" else LIMIT_TITLES[name].lower())
     if without_limit:
         detail = f"No limit is set for {join_truncated(without_limit, _MOST_NAMED)}"
@@ -30,7 +30,7 @@ def _judge_limit(table: ChannelTable, name: str) -> list[Verdict]:
     subject = LIMIT_TITLES[name]
     limit = f"the limit is {format_figure(name, table.limits[name])}"
     worst_first = [channel for channel in table.channels if name in channel.limits_met]
-    worst_first.sort(key=lambda channel: figure_of(channel, name) or 0, reverse=name != "isolation")
+    worst_first.sort(key=lambda channel: get_figure(channel, name) or 0, reverse=name != "isolation")
     missed = [_describe_figure(channel, name) for channel in worst_first if not channel.limits_met[name]]
 
     verdicts = []
@@ -49,7 +49,7 @@ def _judge_limit(table: ChannelTable, name: str) -> list[Verdict]:
 
 
 def _describe_figure(channel: Channel, name: str) -> str:
-    figure = format_figure(name, figure_of(channel, name))
+    figure = format_figure(name, get_figure(channel, name))
     if name == "isolation":
         return f"{channel.transmitter} into {channel.least_isolated} {figure}"
     return f"{channel.transmitter} {figure}"

@@ -1,142 +1,201 @@
-"""For each single fault, the sizes and phases that fit a set of meter readings best."""
+"""For each possible single fault, the sizes and phases that fit a set of meter readings best.
+
+The misfit is χ²: the sum of the squared differences from the readings, each in units of its meter's error.
+A fault has up to two parameters, held as a *point* (size, phase). The size runs from 0 to 1 across the mode's span,
+and the phase is in cycles.
+
+1. Each fault is scanned on a grid, and the lowest few local minima are kept. There may be several: a wattmeter
+   cannot tell +30° from -30°.
+2. Each minimum is refined by Levenberg-Marquardt steps. A round tries several dampings at once and takes the best.
+
+The points of all faults are solved together, so an array of points goes with an array `faults` that gives the index
+of each point's fault.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
 
 import numpy as np
 
+from combiner_designer.model.arrays import BoolArray, FloatArray, IntArray
 from combiner_designer.model.progress import Progress
 from combiner_designer.solver.batch import NumericFault, choose_batch_size, solve_failures
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.studies.batches import slices
-from combiner_designer.studies.diagnose.meters import Reading
-from combiner_designer.studies.failures.cases import Option, is_place
-from combiner_designer.studies.failures.fault_sampling import size_path
+from combiner_designer.studies.diagnose.meters import MeterReading
+from combiner_designer.studies.failures.cases import PossibleFault, size_is_position, to_phase_deg
+from combiner_designer.studies.failures.fault_sampling import make_size_scale
 
-SOLVES_A_FAULT = 400
-_ROUNDS = 12
-_STARTS = 4
-_STEP = 1e-6
+SOLVES_PER_FAULT = 400
+_SCAN_PHASES = 12
+_SCAN_SIZES = 25
+_SCAN_SIZES_WITH_PHASE = 9
+_SCAN_POSITIONS_PER_CYCLE = 16
+_MAX_ADDED_POSITIONS = 2000
+_SCAN_PROGRESS = 0.4
+_MINIMA_PER_FAULT = 4
+_MAX_ROUNDS = 12
+_DERIVATIVE_STEP = 1e-6
 _DAMPINGS = np.array([1e-9, 1e-3, 1e-1, 3.0])
-_UNSOLVED = 1e12
+_LONGEST_STEP = 0.1
+_UNSOLVED_RESIDUAL = 1e12
 
 
 @dataclass(frozen=True)
 class Fit:
+    """A local minimum of one fault's misfit."""
+
     failure: NumericFault
     misfit: float
-    """χ²: the sum of the squared differences from the readings, each in units of its meter's error."""
+    """χ²"""
     unknowns: int
+    """How many parameters were fitted: 0, 1 or 2."""
 
 
 class FaultFitter:
-    """A point is (size, phase): the size from 0 to 1 across its span, and the phase in turns."""
+    """Fits every possible fault to one set of readings."""
 
     def __init__(
-        self, netlist: Netlist, readings: Sequence[Reading], options: Sequence[Option], progress: Progress
+        self, netlist: Netlist, readings: Sequence[MeterReading], possible: Sequence[PossibleFault], progress: Progress
     ) -> None:
-        self._netlist, self._readings, self._options, self._progress = netlist, readings, options, progress
-        modes = [option.failure.mode for option in options]
-        self._free = np.array([(bool(mode.size and mode.span), mode.unknown_parameter == "phase") for mode in modes])
-        self._done = 0.0
+        self._netlist = netlist
+        self._readings = readings
+        self._failures = [fault.failure for fault in possible]
+        self._progress = progress
+        self._share_done = 0.0
+        modes = [failure.mode for failure in self._failures]
+        free = [(bool(mode.size and mode.span), mode.unknown_parameter == "phase") for mode in modes]
+        self._free: BoolArray = np.array(free)
+        """(faults, 2): whether the size and the phase are to be fitted."""
 
-    def fits(self, frequency_hz: float) -> list[Fit]:
-        """Each fault's separate valleys, such as +30° and -30°, from a scan and then damped Gauss-Newton steps."""
-        grids = [self._grid(n, frequency_hz) for n in range(len(self._options))]
+    def fit_all(self, frequency_hz: float) -> list[Fit]:
+        """Return the local minima of every fault. The highest carrier, `frequency_hz`, sets how finely to scan."""
+        faults, points, misfits = self._scan(frequency_hz)
+        self._refine(faults, points, misfits)
+        fits = []
+        for fault, point, misfit in zip(faults.tolist(), points.tolist(), misfits.tolist(), strict=True):
+            fits.append(Fit(self._make_failure(fault, *point), misfit, int(self._free[fault].sum())))
+        return fits
+
+    def _scan(self, frequency_hz: float) -> tuple[IntArray, FloatArray, FloatArray]:
+        """Return the grids' local minima: their faults, (n,), points, (n, 2), and misfits, (n,)."""
+        grids = [self._make_grid(fault, frequency_hz) for fault in range(len(self._failures))]
         counts = [grid[..., 0].size for grid in grids]
-        owners, points = np.repeat(np.arange(len(grids)), counts), np.vstack([grid.reshape(-1, 2) for grid in grids])
-        misfits = self._misfits(owners, points, 0.4)
-        starts = np.concatenate(
-            [
-                first + _valleys(misfits[first : first + count].reshape(grid.shape[:2]))
-                for grid, count, first in zip(grids, counts, np.cumsum(counts) - counts, strict=True)
-            ]
-        )
-        owners, points, misfits = owners[starts], points[starts], misfits[starts]
-        moving = np.flatnonzero(self._free[owners].any(axis=1))
-        for _ in range(_ROUNDS):
-            if not len(moving):
+        faults = np.repeat(np.arange(len(grids)), counts)
+        points = np.vstack([grid.reshape(-1, 2) for grid in grids])
+        misfits = self._compute_misfits(faults, points, _SCAN_PROGRESS)
+        minima = []
+        start = 0
+        for grid, count in zip(grids, counts, strict=True):
+            minima.append(start + _find_local_minima(misfits[start : start + count].reshape(grid.shape[:2])))
+            start += count
+        kept = np.concatenate(minima)
+        return faults[kept], points[kept], misfits[kept]
+
+    def _refine(self, faults: IntArray, points: FloatArray, misfits: FloatArray) -> None:
+        """Move `points` downhill and update `misfits`, in place, until each stops improving."""
+        active = np.flatnonzero(self._free[faults].any(axis=1))
+        round_progress = (1 - _SCAN_PROGRESS) / _MAX_ROUNDS
+        for _ in range(_MAX_ROUNDS):
+            if not len(active):
                 break
-            tried = self._steps(owners[moving], points[moving])
-            found = self._misfits(np.tile(owners[moving], len(tried)), tried.reshape(-1, 2), 0.6 / _ROUNDS)
-            best = found.reshape(len(tried), -1).argmin(axis=0), np.arange(len(moving))
-            least = found.reshape(len(tried), -1)[best]
-            gain = misfits[moving] - least
-            points[moving[gain > 0]], misfits[moving[gain > 0]] = tried[best][gain > 0], least[gain > 0]
-            moving = moving[gain > 1e-6 + 1e-3 * least]
-        return [
-            Fit(self._failure(n, *point), misfit, int(self._free[n].sum()))
-            for n, point, misfit in zip(owners.tolist(), points.tolist(), misfits.tolist(), strict=True)
-        ]
+            trials = self._propose_steps(faults[active], points[active])
+            trial_faults = np.tile(faults[active], len(trials))
+            trial_misfits = self._compute_misfits(trial_faults, trials.reshape(-1, 2), round_progress)
+            trial_misfits = trial_misfits.reshape(len(trials), -1)
+            best = (trial_misfits.argmin(axis=0), np.arange(len(active)))
+            least = trial_misfits[best]
+            gain = misfits[active] - least
+            improved = gain > 0
+            points[active[improved]] = trials[best][improved]
+            misfits[active[improved]] = least[improved]
+            active = active[gain > 1e-6 + 1e-3 * least]
 
-    def _grid(self, n: int, frequency_hz: float) -> Any:
-        """(sizes, phases, 2). Sizes crowd towards no fault at all, where a reading changes most in proportion."""
-        option, (sized, phased) = self._options[n], self._free[n]
-        span, sizes = option.failure.mode.span, np.zeros(1)
-        if is_place(option.failure.mode):
-            turns = size_path(self._netlist, option.failure, frequency_hz).turns
-            sizes = np.linspace(0, 1, 25 + min(2000, round(16 * turns)))
-        elif sized and span:
-            count = 9 if phased else 25
-            none = min(max(-span[0] / (span[1] - span[0]), 0), 1)
-            reach = np.linspace(0, 1, count) ** 2
-            sizes = np.unique([none - none * reach, none + (1 - none) * reach])
-        return np.array(list(product(sizes, np.arange(12 if phased else 1) / 12))).reshape(len(sizes), -1, 2)
+    def _make_grid(self, fault: int, frequency_hz: float) -> FloatArray:
+        """Return the points to scan: (sizes, phases, 2)."""
+        failure = self._failures[fault]
+        span = failure.mode.span
+        fits_size, fits_phase = self._free[fault]
+        sizes: FloatArray = np.zeros(1)
+        if size_is_position(failure.mode):
+            cycles = make_size_scale(self._netlist, failure, frequency_hz).cycles
+            added = min(_MAX_ADDED_POSITIONS, round(_SCAN_POSITIONS_PER_CYCLE * cycles))
+            sizes = np.linspace(0, 1, _SCAN_SIZES + added)
+        elif fits_size and span:
+            # Sizes crowd towards no fault at all, where a reading changes most in proportion.
+            low, high = span
+            no_fault = min(max(-low / (high - low), 0), 1)
+            reach = np.linspace(0, 1, _SCAN_SIZES_WITH_PHASE if fits_phase else _SCAN_SIZES) ** 2
+            sizes = np.unique([no_fault - no_fault * reach, no_fault + (1 - no_fault) * reach])
+        phases = np.arange(_SCAN_PHASES if fits_phase else 1) / _SCAN_PHASES
+        return np.array(list(product(sizes, phases))).reshape(len(sizes), -1, 2)
 
-    def _steps(self, owners: Any, points: Any) -> Any:
-        """(dampings, points, 2): where Levenberg-Marquardt steps of several lengths lead."""
-        nudges = _STEP * np.where(points > 0.5, -1, 1)[None] * np.eye(2)[:, None]
-        free = self._free[owners].T
-        base = self._residuals(owners, points)
-        slopes = np.zeros((2, *base.shape))
-        which = np.nonzero(free)
-        nudged = self._residuals(owners[which[1]], (points + nudges)[which])
-        slopes[which] = (nudged - base[which[1]]) / nudges[which].sum(axis=-1, keepdims=True)
-        normal, gradient = np.einsum("ipm,jpm->pij", slopes, slopes), np.einsum("ipm,pm->pi", slopes, base)
-        scale = 1e-9 + np.trace(normal, axis1=1, axis2=2)[:, None, None] * np.eye(2) * _DAMPINGS[:, None, None, None]
-        step = np.linalg.solve(normal + scale * np.eye(2), gradient[None, ..., None])[..., 0]
-        tried = points - step.clip(-0.1, 0.1)
-        tried[..., 0] = tried[..., 0].clip(0, 1)
-        return tried
+    def _propose_steps(self, faults: IntArray, points: FloatArray) -> FloatArray:
+        """Return where a Levenberg-Marquardt step leads from each point, for each damping: (dampings, n, 2)."""
+        residuals = self._compute_residuals(faults, points)
+        jacobian = self._compute_jacobian(faults, points, residuals)
+        normal_matrix = np.einsum("ipm,jpm->pij", jacobian, jacobian)
+        gradient = np.einsum("ipm,pm->pi", jacobian, residuals)
+        trace = np.trace(normal_matrix, axis1=1, axis2=2)
+        damping = 1e-9 + trace[:, None, None] * _DAMPINGS[:, None, None, None]
+        step = np.linalg.solve(normal_matrix + damping * np.eye(2), gradient[None, ..., None])[..., 0]
+        trials: FloatArray = points - step.clip(-_LONGEST_STEP, _LONGEST_STEP)
+        trials[..., 0] = trials[..., 0].clip(0, 1)
+        return trials
 
-    def _misfits(self, owners: Any, points: Any, share: float) -> Any:
-        misfits = np.empty(len(owners))
-        for batch in slices(len(owners), choose_batch_size(self._netlist)):
-            misfits[batch] = np.sum(self._residuals(owners[batch], points[batch]) ** 2, axis=1)
-            self._done += share * (batch.stop - batch.start) / len(owners)
+    def _compute_jacobian(self, faults: IntArray, points: FloatArray, residuals: FloatArray) -> FloatArray:
+        """Return the slopes of the residuals by size and by phase, (2, n, readings). A fixed parameter has zeros."""
+        # Each difference is taken towards the middle, so that it stays inside the span.
+        offsets = _DERIVATIVE_STEP * np.where(points > 0.5, -1, 1)[None] * np.eye(2)[:, None]
+        free = np.nonzero(self._free[faults].T)
+        _, rows = free
+        shifted = self._compute_residuals(faults[rows], (points + offsets)[free])
+        jacobian = np.zeros((2, *residuals.shape))
+        jacobian[free] = (shifted - residuals[rows]) / offsets[free].sum(axis=-1, keepdims=True)
+        return jacobian
+
+    def _compute_misfits(self, faults: IntArray, points: FloatArray, progress_share: float) -> FloatArray:
+        """Return χ² at each point, (n,), and advance the progress by this share."""
+        misfits = np.empty(len(faults))
+        for batch in slices(len(faults), choose_batch_size(self._netlist)):
+            misfits[batch] = np.sum(self._compute_residuals(faults[batch], points[batch]) ** 2, axis=1)
+            self._share_done += progress_share * (batch.stop - batch.start) / len(faults)
         return misfits
 
-    def _residuals(self, owners: Any, points: Any) -> Any:
-        residuals = np.empty((len(owners), len(self._readings)))
-        for batch in slices(len(owners), choose_batch_size(self._netlist)):
-            self._progress(self._done)
-            cases = [
-                [self._failure(n, *at)] for n, at in zip(owners[batch].tolist(), points[batch].tolist(), strict=True)
-            ]
-            waves = solve_failures(self._netlist, cases)
-            own = np.column_stack([(each.meter.read(waves) - each.value) / each.error for each in self._readings])
-            residuals[batch] = np.where(waves.solved[:, None], own, _UNSOLVED)
+    def _compute_residuals(self, faults: IntArray, points: FloatArray) -> FloatArray:
+        """Return the differences from the readings, in meter errors: (n, readings)."""
+        residuals = np.empty((len(faults), len(self._readings)))
+        for batch in slices(len(faults), choose_batch_size(self._netlist)):
+            self._progress(self._share_done)
+            pairs = zip(faults[batch].tolist(), points[batch].tolist(), strict=True)
+            waves = solve_failures(self._netlist, [[self._make_failure(fault, *point)] for fault, point in pairs])
+            found = np.column_stack([reading.residual(waves) for reading in self._readings])
+            residuals[batch] = np.where(waves.solved[:, None], found, _UNSOLVED_RESIDUAL)
         return residuals
 
-    def _failure(self, n: int, size: float, phase: float) -> NumericFault:
-        part, mode = self._options[n].failure.part, self._options[n].failure.mode
-        amount = mode.span[0] + (mode.span[1] - mode.span[0]) * size if mode.size and mode.span else None
-        return NumericFault(
-            part, mode, amount, (360 * phase + 180) % 360 - 180 if mode.unknown_parameter == "phase" else 0.0
-        )
+    def _make_failure(self, fault: int, span_share: float, phase_cycles: float) -> NumericFault:
+        failure = self._failures[fault]
+        mode = failure.mode
+        size = None
+        if mode.size and mode.span:
+            low, high = mode.span
+            size = low + (high - low) * span_share
+        phase_deg = to_phase_deg(phase_cycles) if mode.unknown_parameter == "phase" else 0.0
+        return NumericFault(failure.part, mode, size, phase_deg)
 
 
-def _valleys(misfits: Any) -> Any:
-    """The flat indices of the lowest few local minima of a (sizes, phases) grid. A level stretch counts once."""
+def _find_local_minima(misfits: FloatArray) -> IntArray:
+    """Return the flat indices of the lowest few local minima of a (sizes, phases) grid. A level stretch counts once."""
     level = np.round(np.log1p(misfits), 9)
     padded = np.pad(level, ((1, 1), (0, 0)), constant_values=np.inf)
-    low = (level < padded[:-2]) & (level <= padded[2:]) & (level <= np.roll(level, -1, axis=1))
-    low &= (level < np.roll(level, 1, axis=1)) | (
-        (level == np.roll(level, 1, axis=1)) & (np.arange(level.shape[1]) == 0)
-    )
-    found = np.flatnonzero(low)
-    return (
-        found[np.argsort(level.ravel()[found], kind="stable")[:_STARTS]] if len(found) else np.array([level.argmin()])
-    )
+    least_by_size = (level < padded[:-2]) & (level <= padded[2:])
+    # The phase wraps round, so a stretch that is level all the way counts at the first phase.
+    previous = np.roll(level, 1, axis=1)
+    is_first_phase = np.arange(level.shape[1]) == 0
+    below_previous = (level < previous) | ((level == previous) & is_first_phase)
+    least_by_phase = below_previous & (level <= np.roll(level, -1, axis=1))
+    minima = np.flatnonzero(least_by_size & least_by_phase)
+    if not len(minima):
+        return np.array([level.argmin()])
+    return minima[np.argsort(level.ravel()[minima], kind="stable")[:_MINIMA_PER_FAULT]]

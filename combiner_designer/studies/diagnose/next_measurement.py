@@ -1,88 +1,121 @@
-"""The further measurements that would tell apart faults which the readings so far cannot."""
+"""The further measurements that would tell apart faults which the readings so far cannot.
+
+Measurements are tried in groups, the easiest first: the site's usual meters, a wattmeter at any pin, a phase against
+a transmitter, and a phase against the exciter. Within a group, the one that separates most pairs of faults is next.
+"""
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
+from combiner_designer.model.arrays import BoolArray, FloatArray
 from combiner_designer.model.formatting import NO_READING, format_frequency
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.batches import emitters
-from combiner_designer.studies.diagnose.meters import Site, usual_meters
+from combiner_designer.studies.diagnose.meters import MeterFactory, list_usual_meters
+from combiner_designer.studies.part_lists import list_emitters
 
-_CLEAR = 4.0
+_CLEAR_ERRORS = 4.0
 """Two predictions differ clearly if they are this many meter errors apart."""
 _PHASE_ERROR_DEG = 1.5
-_MOST = 3
+_WEAKEST_WAVE = 1e-2
+"""No phase is read of a wave below this share of the strongest emitter's."""
+_MAX_PER_GROUP = 3
 
 
 @dataclass(frozen=True)
 class Measurement:
+    """A further measurement to take."""
+
     name: str
     """A reading's name, such as "A.reflected", or the words for a measurement of phase."""
     expected: tuple[str, ...]
     """What it would read under each of the tied candidates, in their order."""
 
 
-class _Offer(NamedTuple):
+class _Prediction(NamedTuple):
+    """What one possible measurement would show."""
+
     name: str
-    values: Any
-    splits: Any
+    values: FloatArray
+    """(candidates,)"""
+    separates: BoolArray
     """(candidates, candidates): which pairs it tells apart."""
-    shown: Callable[[float], str]
+    format: Callable[[float], str]
 
 
-def next_measurements(
-    site: Site, tied: Waves, taken: Collection[str], accuracy: float
-) -> tuple[list[Measurement], Any]:
-    """A few that split the most pairs of the trials in `tied`, the easiest first; and the pairs that nothing splits."""
-    netlist = tied.netlist
-    pins = [f"{pin}.{way}" for pin in netlist.pin_numbers for way in ("forward", "reflected")]
+def choose_measurements(
+    meters: MeterFactory, tied: Waves, taken: Collection[str], accuracy: float
+) -> tuple[list[Measurement], BoolArray]:
+    """Choose a few measurements, other than those `taken`, to tell apart the trials of `tied`.
+
+    Also return the pairs that nothing separates: (candidates, candidates).
+    """
+    at_pins = [f"{pin}.{way}" for pin, way in product(tied.netlist.pin_numbers, ("forward", "reflected"))]
+    groups = (
+        _predict_powers(
+            meters, tied, [name for name in list_usual_meters(tied.netlist) if name not in taken], accuracy
+        ),
+        _predict_powers(meters, tied, [name for name in at_pins if name not in taken], accuracy),
+        _predict_phases(tied, relative=True),
+        _predict_phases(tied, relative=False),
+    )
     alike = ~np.eye(tied.trials, dtype=bool)
-    found: list[Measurement] = []
-    for offered in (
-        _powers(site, tied, [name for name in usual_meters(netlist) if name not in taken], accuracy),
-        _powers(site, tied, [name for name in pins if name not in taken], accuracy),
-        _phases(tied, relative=True),
-        _phases(tied, relative=False),
-    ):
-        offers, enough = list(offered) if alike.any() else [], len(found) + _MOST
-        while offers := [offer for offer in offers if (offer.splits & alike).any()]:
-            best = max(offers, key=lambda offer: (offer.splits & alike).sum())
-            alike &= ~best.splits
-            if len(found) < enough:
-                found.append(Measurement(best.name, tuple(map(best.shown, best.values.tolist()))))
-    return found, alike
+    chosen: list[Measurement] = []
+    for group in groups:
+        if not alike.any():
+            break
+        for prediction in _separate_greedily(list(group), alike)[:_MAX_PER_GROUP]:
+            chosen.append(Measurement(prediction.name, tuple(map(prediction.format, prediction.values.tolist()))))
+    return chosen, alike
 
 
-def _powers(site: Site, tied: Waves, names: list[str], accuracy: float) -> Iterator[_Offer]:
-    for meter in map(site.meter, names):
+def _separate_greedily(predictions: list[_Prediction], alike: BoolArray) -> list[_Prediction]:
+    """Return the useful predictions, the best first, and clear the pairs that they separate from `alike`."""
+    useful: list[_Prediction] = []
+    while True:
+        predictions = [prediction for prediction in predictions if (prediction.separates & alike).any()]
+        if not predictions:
+            return useful
+        best = max(predictions, key=lambda prediction: (prediction.separates & alike).sum())
+        alike &= ~best.separates
+        useful.append(best)
+
+
+def _predict_powers(meters: MeterFactory, tied: Waves, names: list[str], accuracy: float) -> Iterator[_Prediction]:
+    for meter in map(meters.make_meter, names):
         values = meter.read(tied)
-        error = meter.error(np.maximum(values, values[:, None]), accuracy)
-        yield _Offer(meter.name, values, abs(values - values[:, None]) > _CLEAR * error, meter.shown)
+        error = meter.estimate_error(np.maximum(values, values[:, None]), accuracy)
+        yield _Prediction(meter.name, values, abs(values - values[:, None]) > _CLEAR_ERRORS * error, meter.format)
 
 
-def _phases(tied: Waves, *, relative: bool) -> Iterator[_Offer]:
-    """Of the forward wave from each emitter and the wave into each part, against the first emitter or the exciter."""
+def _predict_phases(tied: Waves, *, relative: bool) -> Iterator[_Prediction]:
+    """Predict the phase of each emitter's output and of the wave into each pin.
+
+    It is against the emitter that stays strongest if `relative`, and otherwise against the exciter.
+    """
     netlist = tied.netlist
-    outputs = {f"{part}'s output": tied.outgoing[netlist.pins_of[part][-1]] for part in emitters(netlist)}
-    places = outputs | {f"the wave into {pin}": tied.incident[number] for pin, number in netlist.pin_numbers.items()}
+    outputs = {f"{part}'s output": tied.outgoing[netlist.pins_of[part][-1]] for part in list_emitters(netlist)}
+    inputs = {f"the wave into {pin}": tied.incident[number] for pin, number in netlist.pin_numbers.items()}
     for carrier, frequency_hz in enumerate(tied.frequency_hz[0].tolist()):
-        waves = {name: wave[:, carrier] for name, wave in places.items()}
-        weakest = 1e-2 * max(abs(waves[name]).max() for name in outputs)
-        reference = max(outputs, key=lambda name: float(f"{abs(waves[name]).min():.2g}"))
-        against = reference if relative else "the exciter's reference"
+        waves = {name: wave[:, carrier] for name, wave in (outputs | inputs).items()}
+        weakest = _WEAKEST_WAVE * max(abs(waves[name]).max() for name in outputs)
+        reference_name = "the exciter's reference"
+        reference = np.ones(tied.trials, complex)
+        if relative:
+            # Compared to two digits, so that of like emitters the first is taken.
+            reference_name = max(outputs, key=lambda name: float(f"{abs(waves[name]).min():.2g}"))
+            reference = waves[reference_name]
         at = f" at {format_frequency(frequency_hz)}" if tied.frequency_hz.shape[1] > 1 else ""
         for name, wave in waves.items():
-            base = waves[reference] if relative else np.ones(len(wave))
-            seen = (abs(wave) > weakest) & (base != 0)
-            degrees = np.where(seen, np.angle(wave * base.conj(), deg=True), np.nan)
-            apart = abs((degrees - degrees[:, None] + 180) % 360 - 180)
-            yield _Offer(
-                f"the phase of {name} against {against}{at}", degrees, apart > _CLEAR * _PHASE_ERROR_DEG, _angle
-            )
+            readable = (abs(wave) > weakest) & (reference != 0)
+            phase_deg = np.where(readable, np.angle(wave * reference.conj(), deg=True), np.nan)
+            apart_deg = abs((phase_deg - phase_deg[:, None] + 180) % 360 - 180)
+            separates = apart_deg > _CLEAR_ERRORS * _PHASE_ERROR_DEG
+            yield _Prediction(f"the phase of {name} against {reference_name}{at}", phase_deg, separates, _format_phase)
 
 
-def _angle(degrees: float) -> str:
-    return NO_READING if np.isnan(degrees) else f"{round(degrees)}°"
+def _format_phase(phase_deg: float) -> str:
+    return NO_READING if np.isnan(phase_deg) else f"{round(phase_deg)}°"

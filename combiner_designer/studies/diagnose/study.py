@@ -14,7 +14,7 @@ from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.declaration import Study
 from combiner_designer.studies.diagnose.diagnosis import Candidate, Diagnosis, diagnose
-from combiner_designer.studies.diagnose.meters import QUANTITIES, Site, usual_meters
+from combiner_designer.studies.diagnose.meters import QUANTITIES, MeterFactory, list_usual_meters
 from combiner_designer.studies.options import Pairs, Suggestion, Value
 from combiner_designer.studies.suggestions import suggest_by_part
 
@@ -81,12 +81,12 @@ def _suggest_meters(instance: Instance) -> list[Suggestion]:
 def _read_model_meters(plant: Plant, names: Sequence[str]) -> dict[str, str]:
     """Return what each meter reads in the model, as text."""
     normal = solve_waves(Netlist(plant))
-    site = Site(normal)
+    meters = MeterFactory(normal)
     readings = {}
     for name in names:
         with suppress(InputError):
-            meter = site.meter(name)
-            readings[name] = meter.shown(float(meter.read(normal)[0]))
+            meter = meters.make_meter(name)
+            readings[name] = meter.format(float(meter.read(normal)[0]))
     return readings
 
 
@@ -107,7 +107,7 @@ STUDY = Study(
             ),
             suggest=lambda plant: suggest_by_part(plant, _suggest_meters),
             hints=_read_model_meters,
-            usual_names=lambda plant: usual_meters(Netlist(plant)),
+            usual_names=lambda plant: list_usual_meters(Netlist(plant)),
         ),
         Value("accuracy", "Accuracy", "Of each reading, as 2 % or 0.1 dB.", default="2 %", metavar="SHARE"),
     ),

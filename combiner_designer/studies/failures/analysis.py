@@ -1,11 +1,15 @@
-"""Every fault of a plant, and every combination of them: what is lost and what burns."""
+"""Every fault of a plant, and every combination of them: what is lost and what burns.
+
+Each case is solved once. Those with an unknown phase or size that can matter are then searched for the worst value of
+every metric, each at its own setting. See `case_set`, `metrics` and `worst_phase`.
+"""
 
 from collections.abc import Iterable
 from math import prod
-from typing import Any
 
 import numpy as np
 
+from combiner_designer.model.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
@@ -14,18 +18,25 @@ from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import collect_problems
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.batches import check_study_size, listed, slices
-from combiner_designer.studies.failures.accumulator import Findings
+from combiner_designer.studies.arguments import as_list
+from combiner_designer.studies.batches import slices
+from combiner_designer.studies.failures.accumulator import CaseAccumulator
 from combiner_designer.studies.failures.case_set import CaseSet
-from combiner_designer.studies.failures.cases import assumed_sizes, count_cases, fault_options, option_doubts
-from combiner_designer.studies.failures.metrics import OUTPUT, REGENERATIVE, UNSOLVED, Gauges
-from combiner_designer.studies.failures.peak_search import Axis
+from combiner_designer.studies.failures.cases import (
+    count_cases,
+    list_assumed_sizes,
+    list_coverage_warnings,
+    list_possible_faults,
+)
+from combiner_designer.studies.failures.metrics import OUTPUT_COLUMN, REGENERATIVE_COLUMN, UNSOLVED_COLUMN, Metrics
+from combiner_designer.studies.failures.peak_search import Axis, Peaks
 from combiner_designer.studies.failures.table import FailureTable
 from combiner_designer.studies.failures.worst_phase import find_worst
+from combiner_designer.studies.size_limit import check_study_size
 
-_SOLVES_AN_UNKNOWN = 30
+_SOLVES_PER_UNKNOWN = 30
 _SCORES_AT_ONCE = 4_000_000
-_MOST_DOUBTS = 3
+_MAX_SOLVER_WARNINGS = 3
 
 
 def failures(
@@ -44,84 +55,122 @@ def failures(
     """
     if depth < 1:
         raise InputError(f"the depth is how many faults happen at once, so it must be at least 1, not {depth}")
-    netlist, parts = Netlist(plant), listed(parts)
-    options = fault_options(netlist, parts, listed(modes))
-    count, solves = count_cases(options, depth), count_cases(options, depth, _SOLVES_AN_UNKNOWN)
+    netlist = Netlist(plant)
+    parts = as_list(parts)
+    possible = list_possible_faults(netlist, parts, as_list(modes))
+    count = count_cases(possible, depth)
+    solves = count_cases(possible, depth, _SOLVES_PER_UNKNOWN)
     check_study_size(netlist, count, solves, "cases", "choose fewer parts or modes, or a smaller depth")
+
     normal = solve_waves(netlist)
-    study = _Study(CaseSet(normal, options, depth), Gauges(normal), progress)
-    study.run()
+    runner = _CaseRunner(CaseSet(normal, possible, depth), Metrics(normal), progress)
+    runner.run()
+
     warnings = [problem.message for problem in collect_problems(normal)]
-    doubts = sorted((f"in some cases {doubt}" for doubt in study.doubts if doubt not in warnings), key=len)
-    warnings += [*option_doubts(netlist, parts, options), *doubts[:_MOST_DOUBTS]]
-    return study.findings.table(assumed_sizes(options), warnings)
+    in_some_cases = [f"in some cases {warning}" for warning in runner.solver_warnings if warning not in warnings]
+    warnings += list_coverage_warnings(netlist, parts, possible)
+    warnings += sorted(in_some_cases, key=len)[:_MAX_SOLVER_WARNINGS]
+    return runner.results.make_table(list_assumed_sizes(possible), warnings)
 
 
-class _Study:
-    """Solves each case once, and then searches those whose unknowns can matter."""
+class _CaseRunner:
+    """Solves and searches the cases in batches, and reports progress."""
 
-    def __init__(self, cases: CaseSet, gauges: Gauges, progress: Progress) -> None:
-        self._cases, self._gauges, self._progress = cases, gauges, progress
-        self._batch, self._done = choose_batch_size(cases.netlist), 0.0
-        self.findings = Findings(cases, gauges)
-        self.doubts: dict[str, None] = {}
+    def __init__(self, cases: CaseSet, metrics: Metrics, progress: Progress) -> None:
+        self._cases = cases
+        self._metrics = metrics
+        self._progress = progress
+        self._batch_size = choose_batch_size(cases.netlist)
+        self._share_done = 0.0
+        self.results = CaseAccumulator(cases, metrics)
+        self.solver_warnings: dict[str, None] = {}
 
     def run(self) -> None:
-        rows = np.arange(self._cases.count)
-        by_axes: dict[tuple[Axis, ...], list[int]] = {}
-        for batch in slices(len(rows), self._batch):
-            for row in self._try(rows[batch]).tolist():
-                by_axes.setdefault(self._cases.axes(row), []).append(row)
-        scans = {axes: prod(axis.points for axis in axes) for axes in by_axes}
-        a_point = (1 - self._done) / max(1, sum(scans[axes] * len(alike) for axes, alike in by_axes.items()))
-        for axes, alike in by_axes.items():
-            for some in slices(len(alike), _SCORES_AT_ONCE // (scans[axes] * max(100, self._gauges.count))):
-                self._search(np.array(alike[some]), axes)
-                self._done = min(1.0, self._done + a_point * scans[axes] * len(alike[some]))
+        """Fill `results` and `solver_warnings`."""
+        all_rows = np.arange(self._cases.count)
+        rows_by_axes: dict[tuple[Axis, ...], list[int]] = {}
+        for batch in slices(len(all_rows), self._batch_size):
+            for row in self._solve_once(all_rows[batch]).tolist():
+                rows_by_axes.setdefault(self._cases.choose_axes(row), []).append(row)
+
+        grid_points = {axes: prod(axis.points for axis in axes) for axes in rows_by_axes}
+        total_points = sum(grid_points[axes] * len(rows) for axes, rows in rows_by_axes.items())
+        share_per_point = (1 - self._share_done) / max(1, total_points)
+        for axes, rows in rows_by_axes.items():
+            scores_per_case = grid_points[axes] * max(100, self._metrics.count)
+            for batch in slices(len(rows), _SCORES_AT_ONCE // scores_per_case):
+                self._search(np.array(rows[batch]), axes)
+                self._share_done = min(1.0, self._share_done + share_per_point * grid_points[axes] * len(rows[batch]))
         self._progress(1.0)
 
-    def _try(self, rows: Any) -> Any:
-        """Keep the cases that one solve settles, and return the others."""
-        waves = self._solve(rows, self.findings.turns[rows])
-        self.findings.keep_powers(rows, waves)
+    def _solve_once(self, rows: IntArray) -> IntArray:
+        """Keep the cases that one solve settles, and return the rows of the others."""
+        cases = self._cases
+        waves = self._solve(rows, self.results.shown_coordinates[rows])
+        self.results.add_powers(rows, waves)
         # A reflection that no wave reaches has no worst phase.
-        unknown = self._cases.unknown[rows]
-        reached = waves.incident[self._cases.end_pins[rows], np.arange(len(rows))[:, None, None]].any(axis=(2, 3))
-        searched = ((unknown == "size") | ((unknown == "phase") & reached)).any(axis=1) & waves.solved
-        scores = self._gauges.read(waves)[~searched]
-        self.findings.keep(rows[~searched], scores, np.broadcast_to(0.0, (*scores.shape, self._cases.depth)))
-        self._done += len(scores) / (self._cases.count + _SOLVES_AN_UNKNOWN * np.count_nonzero(self._cases.unknown))
-        return rows[searched]
+        reached = waves.incident[cases.end_pins[rows], np.arange(len(rows))[:, None, None]].any(axis=(2, 3))
+        unknowns = cases.unknowns[rows]
+        matters = (unknowns == "size") | ((unknowns == "phase") & reached)
+        to_search: BoolArray = matters.any(axis=1) & waves.solved
+        scores = self._metrics.score(waves)[~to_search]
+        self.results.add_scores(rows[~to_search], scores, np.broadcast_to(0.0, (*scores.shape, cases.depth)))
+        self._share_done += len(scores) / (cases.count + _SOLVES_PER_UNKNOWN * int(np.count_nonzero(cases.unknowns)))
+        return rows[to_search]
 
-    def _search(self, rows: Any, axes: tuple[Axis, ...]) -> None:
-        gauges, findings = self._gauges, self.findings
-        worst = find_worst(self._probe, lambda s: gauges.worth_refining(s, findings.hottest_w), rows, axes)
-        turns = np.zeros((*worst.scores.shape, self._cases.depth))
-        np.put_along_axis(turns, self._cases.slots(rows, len(axes))[:, None], worst.turns, axis=2)
-        # Show where it has no steady state, may oscillate, or gives least output, or else the greatest stress.
-        urgency = 1 + np.maximum(worst.scores, 0) * gauges.share_of_limit
-        urgency[:, [OUTPUT, REGENERATIVE, UNSOLVED]] = 1e100, 1e150, 1e200
-        findings.turns[rows] = turns[np.arange(len(rows)), np.argmax(urgency * worst.varies, axis=1)]
-        moved = rows[findings.turns[rows].any(axis=1)]
-        for batch in slices(len(moved), self._batch):
-            findings.keep_powers(moved[batch], self._solve(moved[batch], findings.turns[moved[batch]]))
-        findings.keep(rows, worst.scores, turns)
+    def _search(self, rows: IntArray, axes: tuple[Axis, ...]) -> None:
+        """Find and keep the worst scores of cases that all have these axes."""
+        results = self.results
 
-    def _probe(self, rows: Any, values: Any) -> tuple[Any, Any]:
-        slots, turns = self._cases.slots(rows, values.shape[1]), np.zeros((len(rows), self._cases.depth))
-        np.put_along_axis(turns, slots, values, axis=1)
+        def worth_refining(scores: FloatArray) -> BoolArray:
+            return self._metrics.mark_worth_refining(scores, results.hottest_w)
+
+        worst = find_worst(self._evaluate, worth_refining, rows, axes)
+        coordinates = np.zeros((*worst.scores.shape, self._cases.depth))
+        slots = self._cases.find_unknown_slots(rows, len(axes))
+        np.put_along_axis(coordinates, slots[:, None], worst.coordinates, axis=2)
+
+        shown = results.shown_coordinates
+        shown[rows] = coordinates[np.arange(len(rows)), self._choose_shown_metric(worst)]
+        moved = rows[shown[rows].any(axis=1)]
+        for batch in slices(len(moved), self._batch_size):
+            results.add_powers(moved[batch], self._solve(moved[batch], shown[moved[batch]]))
+        results.add_scores(rows, worst.scores, coordinates)
+
+    def _choose_shown_metric(self, worst: Peaks) -> IntArray:
+        """Return the column at whose worst setting each case is shown.
+
+        Of those that vary it is the first of: no steady state, oscillation, the output, and the greatest stress.
+        """
+        priority = 1 + np.maximum(worst.scores, 0) * self._metrics.share_per_score
+        priority[:, UNSOLVED_COLUMN] = 1e200
+        priority[:, REGENERATIVE_COLUMN] = 1e150
+        priority[:, OUTPUT_COLUMN] = 1e100
+        columns: IntArray = np.argmax(priority * worst.varies, axis=1)
+        return columns
+
+    def _evaluate(self, rows: IntArray, points: FloatArray) -> tuple[FloatArray, ComplexArray]:
+        """Solve and score cases, as a `CaseEvaluator`."""
+        slots = self._cases.find_unknown_slots(rows, points.shape[1])
+        coordinates = np.zeros((len(rows), self._cases.depth))
+        np.put_along_axis(coordinates, slots, points, axis=1)
         pins = self._cases.end_pins[rows[:, None], slots]
-        scores, arriving = [], []
-        for batch in slices(len(rows), self._batch):
-            waves = self._solve(rows[batch], turns[batch])
+        scores = []
+        arriving = []
+        for batch in slices(len(rows), self._batch_size):
+            waves = self._solve(rows[batch], coordinates[batch])
+            scores.append(self._metrics.score(waves))
+            # (trials, unknowns, 2 ends, carriers). A fault with one end has its wave once.
             incident = waves.incident[pins[batch], np.arange(waves.trials)[:, None, None]]
-            incident[pins[batch, :, 0] == pins[batch, :, 1], 1] = 0
-            scores.append(self._gauges.read(waves))
-            arriving.append(self._gauges.by_carrier(waves, incident).reshape(*incident.shape[:2], -1))
+            one_ended = pins[batch, :, 0] == pins[batch, :, 1]
+            incident[one_ended, 1] = 0
+            arriving.append(self._metrics.align_carriers(waves, incident).reshape(*incident.shape[:2], -1))
         return np.concatenate(scores), np.concatenate(arriving)
 
-    def _solve(self, rows: Any, turns: Any) -> Waves:
-        self._progress(self._done)
-        waves = self._cases.solve(rows, turns)
-        self.doubts |= dict.fromkeys(problem.message for problem in waves.problems if problem.severity == "warning")
+    def _solve(self, rows: IntArray, coordinates: FloatArray) -> Waves:
+        self._progress(self._share_done)
+        waves = self._cases.solve(rows, coordinates)
+        for problem in waves.problems:
+            if problem.severity == "warning":
+                self.solver_warnings[problem.message] = None
         return waves

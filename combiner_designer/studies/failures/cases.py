@@ -1,13 +1,14 @@
-"""The ways that a plant's parts can fail, and their combinations."""
+"""The ways that a plant's parts can fail, their combinations, and their descriptions."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from combiner_designer.model.arrays import FloatOrArray, IntArray
 from combiner_designer.model.errors import InputError, describe_unknown
 from combiner_designer.model.faults import Fault
 from combiner_designer.model.formatting import format_number, format_value
@@ -20,155 +21,190 @@ from combiner_designer.model.units import ANGLE
 from combiner_designer.model.wording import join_truncated
 from combiner_designer.solver.batch import NumericFault
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.studies.batches import parts_named
+from combiner_designer.studies.part_lists import match_parts
 
 NO_FAULT = -1
 """Pads a case that has fewer faults than the depth."""
 WORST = "worst"
 """In place of a fault's size: search for it."""
+_DEEPEST_COUNTED = 100
+"""This many faults at once are far past every limit, so larger combinations need no counting."""
 
 
-class Option(NamedTuple):
-    """One way for one part to fail. `describe_unknown` is what is still to be searched for."""
+class PossibleFault(NamedTuple):
+    """One way for one part to fail."""
 
     failure: NumericFault
     unknown: Literal["phase", "size"] | None
+    """What is still to be searched for."""
 
 
-def is_place(mode: FaultMode) -> bool:
-    """Whether its size says where the fault is, rather than how bad."""
+def size_is_position(mode: FaultMode) -> bool:
+    """Return whether a mode's size says where the fault is, rather than how bad."""
     return mode.unknown_parameter == "size" and not mode.key
 
 
+def to_phase_deg(cycles: FloatOrArray) -> FloatOrArray:
+    """Turn a phase in cycles into degrees, from -180 up to 180."""
+    return (360 * cycles + 180) % 360 - 180
+
+
 def split_parts(plant: Plant, text: str) -> list[str]:
-    """A typed list of parts. A part's own name may hold a comma."""
-    return [text] if text in plant.parts else [word.strip() for word in text.split(",") if word.strip()]
+    """Split a typed list of parts. A part's own name may hold a comma."""
+    if text in plant.parts:
+        return [text]
+    return [word.strip() for word in text.split(",") if word.strip()]
 
 
 def split_modes(text: str) -> list[str]:
-    """A typed list of modes. A comma before a digit is a decimal comma, as in "weak:1,5 dB"."""
+    """Split a typed list of modes. A comma before a digit is a decimal comma, as in "weak:1,5 dB"."""
     return [word.strip() for word in re.split(r",(?![0-9])", text) if word.strip()]
 
 
-def fault_options(netlist: Netlist, parts: Sequence[str] = (), modes: Sequence[str] = ()) -> list[Option]:
-    """Part by part, in file order. No `parts` or no `modes` means all. A part that has failed already stays so."""
-    paths = _chosen(netlist, parts)
+def list_possible_faults(netlist: Netlist, parts: Sequence[str] = (), modes: Sequence[str] = ()) -> list[PossibleFault]:
+    """List the faults part by part, in file order. No `parts` or no `modes` means all."""
+    instances = [netlist.instances[path] for path in _choose_parts(netlist, parts)]
     asked = list(dict.fromkeys(map(Fault.parse, modes)))
-    modes_of = {path: {mode.name: mode for mode in netlist.instances[path].faults} for path in paths}
-    known = {name: None for own in modes_of.values() for name in own}
-    if not known:
+    known_names: dict[str, None] = {}
+    for instance in instances:
+        known_names |= dict.fromkeys(mode.name for mode in instance.faults)
+    if not known_names:
         which = "none of the chosen parts" if parts else "no part of this plant"
         raise InputError(f"{which} can fail: they have no fault modes, or have failed already")
     for fault in asked:
-        if fault.mode not in known:
-            raise InputError(f"no chosen part can fail that way: {describe_unknown('mode', fault.mode, known)}")
-    options = []
-    for path, own in modes_of.items():
-        instance = netlist.instances[path]
+        if fault.mode not in known_names:
+            raise InputError(f"no chosen part can fail that way: {describe_unknown('mode', fault.mode, known_names)}")
+
+    possible = []
+    for instance in instances:
+        own = {mode.name: mode for mode in instance.faults}
         if asked:
-            options += [_option(instance, own[fault.mode], fault) for fault in asked if fault.mode in own]
+            possible += [_resolve_asked(instance, own[fault.mode], fault) for fault in asked if fault.mode in own]
         else:
-            options += [Option(NumericFault(path, mode), mode.unknown_parameter) for mode in own.values()]
-    return list(dict.fromkeys(options)) if len(asked) > 1 else options
+            for mode in own.values():
+                possible.append(PossibleFault(NumericFault(instance.path, mode), mode.unknown_parameter))
+    # Two texts may ask for the same fault.
+    return list(dict.fromkeys(possible)) if len(asked) > 1 else possible
 
 
-def _option(instance: Instance, mode: FaultMode, fault: Fault) -> Option:
-    worst = normalise_keyword(fault.size or "") == WORST and mode.size is not None
-    if worst and mode.unknown_parameter == "phase":
-        raise InputError(f"the worst phase of {mode.name!r} is searched for; give its size, like '{mode.name}:2'")
-    given = replace(fault, size=None) if worst else fault
-    amounts = resolve_fault(instance, given)[1]
-    failure = NumericFault(instance.path, mode, amounts["fault_size"] if given.size else None, amounts["fault_phase"])
-    return Option(
-        failure, "size" if worst else "phase" if mode.unknown_parameter == "phase" and not fault.phase else None
-    )
+def _choose_parts(netlist: Netlist, patterns: Sequence[str]) -> list[str]:
+    """Return the elements to fail. A block stands for everything inside it, and a part that has failed stays so."""
+    healthy = [path for path in netlist.elements if path not in netlist.plant.faults]
+    if not patterns:
+        return healthy
+    named: set[str] = set()
+    for pattern in patterns:
+        named.update(match_parts(netlist, pattern))
+    block_prefixes = tuple(f"{path}/" for path in named if path not in netlist.elements)
+    return [path for path in healthy if path in named or path.startswith(block_prefixes)]
 
 
-def assumed_sizes(options: Sequence[Option]) -> list[str]:
-    """The modes whose size nobody gave and no search found, like "weak 3 dB"."""
-    return list(dict.fromkeys(f"{name} {size.default}".replace(" deg", "°") for name, size, _ in _at_default(options)))
+def _resolve_asked(instance: Instance, mode: FaultMode, fault: Fault) -> PossibleFault:
+    """Turn a fault that was asked for by name into numbers, and say what is left to search for."""
+    unknown: Literal["phase", "size"] | None = None
+    if normalise_keyword(fault.size or "") == WORST and mode.size is not None:
+        if mode.unknown_parameter == "phase":
+            raise InputError(f"the worst phase of {mode.name!r} is searched for; give its size, like '{mode.name}:2'")
+        unknown = "size"
+        fault = replace(fault, size=None)
+    elif mode.unknown_parameter == "phase" and not fault.phase:
+        unknown = "phase"
+    _, amounts = resolve_fault(instance, fault)
+    size = amounts["fault_size"] if fault.size else None
+    return PossibleFault(NumericFault(instance.path, mode, size, amounts["fault_phase"]), unknown)
 
 
-def option_doubts(netlist: Netlist, parts: Sequence[str], options: Sequence[Option]) -> list[str]:
-    """Where the cases are fewer or milder than the person who asked for them may think."""
-    doubts = [
-        f"{name!r} was solved with its {size.name} at {size.default}; ask for '{name}:{WORST}' to search for the worst"
-        for name, size, unknown in _at_default(options)
-        if unknown == "size"
-    ]
-    failing = {option.failure.part for option in options}
-    if passed := [part for part in dict.fromkeys(parts) if part in netlist.elements and part not in failing]:
-        doubts.append(
-            f"no case fails {join_truncated(passed)}, for want of such a fault mode or for having failed already"
+def list_assumed_sizes(possible: Sequence[PossibleFault]) -> list[str]:
+    """List the modes whose size nobody gave and no search found, like "weak 3 dB"."""
+    texts = [f"{mode.name} {size.default}".replace(" deg", "°") for mode, size in _find_default_sizes(possible)]
+    return list(dict.fromkeys(texts))
+
+
+def list_coverage_warnings(netlist: Netlist, parts: Sequence[str], possible: Sequence[PossibleFault]) -> list[str]:
+    """Warn where the cases are fewer or milder than the person who asked for them may think."""
+    warnings = []
+    for mode, size in _find_default_sizes(possible):
+        if mode.unknown_parameter == "size":
+            warnings.append(
+                f"{mode.name!r} was solved with its {size.name} at {size.default}; "
+                f"ask for '{mode.name}:{WORST}' to search for the worst"
+            )
+    failing = {fault.failure.part for fault in possible}
+    skipped = [part for part in dict.fromkeys(parts) if part in netlist.elements and part not in failing]
+    if skipped:
+        warnings.append(
+            f"no case fails {join_truncated(skipped)}, for want of such a fault mode or for having failed already"
         )
-    return list(dict.fromkeys(doubts))
+    return list(dict.fromkeys(warnings))
 
 
-def _at_default(options: Sequence[Option]) -> Iterator[tuple[str, Key, str | None]]:
-    unsized = (failure.mode for failure, unknown in options if failure.size is None and unknown != "size")
-    modes = {id(mode): mode for mode in unsized}
-    return ((mode.name, mode.size, mode.unknown_parameter) for mode in modes.values() if mode.size)
+def _find_default_sizes(possible: Sequence[PossibleFault]) -> Iterator[tuple[FaultMode, Key]]:
+    """Yield each mode that is taken at its default size, once, with the key of that size."""
+    modes = {}
+    for failure, unknown in possible:
+        if failure.size is None and unknown != "size":
+            modes[id(failure.mode)] = failure.mode
+    return ((mode, mode.size) for mode in modes.values() if mode.size)
 
 
-def count_cases(options: Sequence[Option], depth: int, searched_weight: int = 1) -> int:
-    """How many combinations there are. Each fault with an unknown multiplies its case by `searched_weight`."""
-    of_size = [1]
-    for _, own in groupby(options, lambda option: option.failure.part):
-        ways = sum(searched_weight if option.unknown else 1 for option in own)
-        of_size = [without + ways * one_less for without, one_less in zip([*of_size, 0], [0, *of_size], strict=True)]
-        # A hundred faults at once are far past every limit, so larger combinations need no counting.
-        del of_size[min(depth, 100) + 1 :]
-    return sum(of_size[1:])
+def count_cases(possible: Sequence[PossibleFault], depth: int, unknown_weight: int = 1) -> int:
+    """Count the combinations. Each fault with an unknown multiplies its case by `unknown_weight`."""
+    # counts[k] is the number of ways to choose k faults from the parts so far.
+    counts = [1]
+    for _, own in groupby(possible, lambda fault: fault.failure.part):
+        ways = sum(unknown_weight if fault.unknown else 1 for fault in own)
+        counts = [without + ways * one_less for without, one_less in zip([*counts, 0], [0, *counts], strict=True)]
+        del counts[min(depth, _DEEPEST_COUNTED) + 1 :]
+    return sum(counts[1:])
 
 
-def combinations(options: Sequence[Option], depth: int) -> Any:
-    """Indices of `options`, shaped (cases, depth): every choice of 1 to `depth` faults on different parts."""
-    sizes = [len(list(own)) for _, own in groupby(options, lambda option: option.failure.part)]
-    next_part = np.repeat(np.cumsum(sizes), sizes)
-    levels: list[Any] = [np.arange(len(options))[:, None]]
-    for _ in range(1, min(depth, len(sizes))):
-        first = next_part[levels[-1][:, -1]]
-        counts = len(options) - first
-        added = np.arange(counts.sum()) + np.repeat(first - (np.cumsum(counts) - counts), counts)
+def list_combinations(possible: Sequence[PossibleFault], depth: int) -> IntArray:
+    """Return every choice of 1 to `depth` faults on different parts, as indices of `possible`: (cases, depth)."""
+    faults_per_part = [len(list(own)) for _, own in groupby(possible, lambda fault: fault.failure.part)]
+    next_part_start = np.repeat(np.cumsum(faults_per_part), faults_per_part)
+    depth = min(depth, len(faults_per_part))
+    levels: list[IntArray] = [np.arange(len(possible))[:, None]]
+    for _ in range(1, depth):
+        # Extend each case by every fault of the parts that come after its last.
+        first_added = next_part_start[levels[-1][:, -1]]
+        counts = len(possible) - first_added
+        run_starts = np.cumsum(counts) - counts
+        added = np.arange(counts.sum()) + np.repeat(first_added - run_starts, counts)
         levels.append(np.column_stack([np.repeat(levels[-1], counts, axis=0), added]))
-    return np.vstack(
-        [np.pad(each, ((0, 0), (0, len(levels) - each.shape[1])), constant_values=NO_FAULT) for each in levels]
-    )
+    padded = [np.pad(level, ((0, 0), (0, depth - level.shape[1])), constant_values=NO_FAULT) for level in levels]
+    return np.vstack(padded)
 
 
-def as_fault(failure: NumericFault, digits: int = 12) -> Fault:
-    """The fault that `Plant.with_fault` turns back into these numbers."""
+def to_fault(failure: NumericFault, digits: int = 12) -> Fault:
+    """Return the fault that `Plant.with_fault` turns back into these numbers."""
     mode = failure.mode
     phase = f"{format_number(failure.phase_deg, digits)} deg" if mode.unknown_parameter == "phase" else None
-    return Fault(mode.name, size_text(mode, failure.size, digits), phase)
+    return Fault(mode.name, format_size(mode, failure.size, digits), phase)
 
 
 def describe(part: str, fault: Fault, mode: FaultMode) -> str:
-    """Such as "B off", "ANT iced 1.5 at 40°" or "TL open at 25 %"."""
-    size = mode.size and size_text(mode, mode.size.parse(fault.size or mode.size.default or 0), 3)
-    phase = fault.phase and f"at {format_number(round(parse_real(fault.phase, ANGLE), 1))}°"
-    # "cavity 4 by 20 %": two numbers need a word between them.
-    link = "at" if is_place(mode) else "by" * mode.name[-1].isdigit()
-    words = mode.name.replace("_", " "), link, size, phase
-    return f"{part} {' '.join(word for word in words if word).replace(' deg', '°')}"
+    """Put a fault in words, such as "B off", "ANT iced 1.5 at 40°" or "TL open at 25 %"."""
+    words = [mode.name.replace("_", " ")]
+    if size_is_position(mode):
+        words.append("at")
+    elif mode.name[-1].isdigit():
+        # "cavity 4 by 20 %": two numbers need a word between them.
+        words.append("by")
+    if mode.size:
+        words.append(format_size(mode, mode.size.parse(fault.size or mode.size.default or 0), 3) or "")
+    if fault.phase:
+        words.append(f"at {format_number(round(parse_real(fault.phase, ANGLE), 1))}°")
+    text = " ".join(word for word in words if word)
+    return f"{part} {text.replace(' deg', '°')}"
 
 
-def describe_all(failures: Iterable[NumericFault]) -> str:
-    return " + ".join(describe(each.part, as_fault(each), each.mode) for each in failures)
+def describe_faults(failures: Iterable[NumericFault]) -> str:
+    """Put the faults of one case in words, joined by plus signs."""
+    return " + ".join(describe(failure.part, to_fault(failure), failure.mode) for failure in failures)
 
 
-def size_text(mode: FaultMode, size: float | None, digits: int) -> str | None:
+def format_size(mode: FaultMode, size: float | None, digits: int) -> str | None:
+    """Write a fault's size in the unit of the mode's default. None if it has no size."""
     if size is None or not (mode.size and mode.size.quantity):
         return None
     return format_value(size, mode.size.quantity, digits, extract_unit(mode.size.default) or None)
-
-
-def _chosen(netlist: Netlist, parts: Sequence[str]) -> list[str]:
-    """A block stands for everything inside it."""
-    named = {path for pattern in parts for path in parts_named(netlist, pattern)}
-    inside = tuple(f"{path}/" for path in named if path not in netlist.elements)
-    return [
-        path
-        for path in netlist.elements
-        if path not in netlist.plant.faults and (not parts or path in named or path.startswith(inside))
-    ]

@@ -1,40 +1,51 @@
-"""The way through a fault's sizes that moves its part's S-parameters at an even pace, so that a scan misses nothing."""
+"""Spacing the sizes of a fault so that a scan misses nothing.
 
-from typing import Any, NamedTuple
+Equal steps in size can skip a filter's whole passband. So sizes are parametrised by arc length: by how far the failed
+part's S-parameters have moved in the complex plane.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
+from combiner_designer.model.arrays import FloatArray, FloatOrArray
 from combiner_designer.solver.assembly import evaluate_s_matrix, guarded_arithmetic
 from combiner_designer.solver.batch import NumericFault, apply_fault
 from combiner_designer.solver.netlist import Netlist
 
-_EVEN = np.linspace(0, 1, 257)
-_NUDGE = 1e-7
-_SLOWEST_TURNS = 0.25
+_SPAN_SHARES = np.linspace(0, 1, 257)
+_DERIVATIVE_STEP = 1e-7
+_LEAST_CYCLES_PER_SPAN = 0.25
 
 
-class SizePath(NamedTuple):
-    sizes: Any
-    travelled: Any
-    """From 0 to 1: how much of the way lies before each size."""
-    turns: float
-    """The length of the way, in turns of a total reflection. A long line has many, and a detuned filter a few."""
+class SizeScale(NamedTuple):
+    """A table from the share of the arc length to the size of a fault."""
 
-    def size_at(self, share: Any) -> Any:
-        return np.interp(share, self.travelled, self.sizes)
+    sizes: FloatArray
+    """(samples,), in the base unit."""
+    arc_shares: FloatArray
+    """(samples,): from 0 to 1, how much of the arc lies before each size."""
+    cycles: float
+    """The arc length, in circuits of the unit circle. A long line has many, and a detuned filter a few."""
+
+    def size_at(self, arc_share: FloatOrArray) -> FloatOrArray:
+        """Return the size at this share of the arc length."""
+        return np.interp(arc_share, self.arc_shares, self.sizes)
 
 
-def size_path(netlist: Netlist, failure: NumericFault, frequency_hz: Any) -> SizePath:
-    """Across the mode's span, at the pace of whichever entry changes fastest at any of these frequencies."""
+def make_size_scale(netlist: Netlist, failure: NumericFault, frequency_hz: FloatOrArray) -> SizeScale:
+    """Measure the arc across the mode's span, by whichever S-parameter changes fastest at any of these frequencies."""
     assert failure.mode.span
     low, high = failure.mode.span
     # Slopes, unlike the steps between samples, are not fooled by a line many wavelengths long.
-    shares = np.concatenate([_EVEN * (1 - _NUDGE), _EVEN * (1 - _NUDGE) + _NUDGE])
+    starts = _SPAN_SHARES * (1 - _DERIVATIVE_STEP)
+    shares = np.concatenate([starts, starts + _DERIVATIVE_STEP])
     element = apply_fault(netlist, failure._replace(size=(low + (high - low) * shares)[:, None]))
-    pace = np.full(len(_EVEN), _SLOWEST_TURNS)
+    speed = np.full(len(_SPAN_SHARES), _LEAST_CYCLES_PER_SPAN)
     with guarded_arithmetic():
         for entry in evaluate_s_matrix(element, np.reshape(frequency_hz, (1, -1))).values():
             before, after = np.split(np.broadcast_to(entry, (len(shares), np.size(frequency_hz))), 2)
-            pace = np.fmax(pace, abs(after - before).max(axis=1, initial=0) / (2 * np.pi * _NUDGE))
-    travelled = np.concatenate([[0], np.cumsum(pace[1:] + pace[:-1]) / (2 * (len(pace) - 1))])
-    return SizePath(low + (high - low) * _EVEN, travelled / travelled[-1], float(travelled[-1]))
+            speed = np.fmax(speed, abs(after - before).max(axis=1, initial=0) / (2 * np.pi * _DERIVATIVE_STEP))
+    trapezoid_sums = np.cumsum(speed[1:] + speed[:-1]) / (2 * (len(speed) - 1))
+    arc = np.concatenate([[0], trapezoid_sums])
+    return SizeScale(low + (high - low) * _SPAN_SHARES, arc / arc[-1], float(arc[-1]))

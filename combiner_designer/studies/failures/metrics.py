@@ -1,78 +1,117 @@
-"""The readings that a failure study watches, as one row of scores for each trial. A high score is bad."""
+"""The readings that a failure study watches, as one row of scores for each trial.
 
-from typing import Any
+A high score is bad, so that the worst of every reading is a maximum. The columns are, in order:
+
+- 1 if there is no steady state, and 1 if a feedback loop has gain;
+- minus the useful output, and minus each carrier's, in watts;
+- |Γ| at each transmitter and amplifier, which unlike a VSWR stays finite;
+- the heat in each load, in watts;
+- every other rated quantity, in watts or volts.
+"""
+
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
+from combiner_designer.model.arrays import BoolArray, FloatArray
 from combiner_designer.model.kinds import Role
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.batches import emitters
-from combiner_designer.studies.ratings.margins import Stress, limits, reflection_size, share_used, stress
+from combiner_designer.studies.part_lists import list_emitters
+from combiner_designer.studies.ratings.margins import Stress, limits, reflection_magnitude, share_used, stress
 
-UNSOLVED, REGENERATIVE, OUTPUT = 0, 1, 2
-_SILENT = -1.0
-_NOT_READ = -1e30
+UNSOLVED_COLUMN = 0
+REGENERATIVE_COLUMN = 1
+OUTPUT_COLUMN = 2
+SILENT_SCORE = -1.0
+"""In place of |Γ|, for a part that emits nothing."""
+
+_UNSOLVED_SCORE = -1e30
 _WITHIN_REACH = 0.6
-"""A scan comes far closer than this to the top of any peak, so a reading below this share of what matters is left."""
+"""A scan comes far closer than this to the top of any peak, so a score below this share of what matters is left."""
 _NEAR_LIMIT = 0.9
 """A line is not searched for its highest voltage where all its waves together stay below this share of its rating."""
 
+_Number = TypeVar("_Number", bound=np.generic)
 
-class Gauges:
-    """The columns: no steady state, a loop with gain, minus the output, minus each carrier's, and each stress."""
+
+class Metrics:
+    """The columns of scores for one plant, laid out from its normal state."""
 
     def __init__(self, normal: Waves) -> None:
         netlist = normal.netlist
-        self.frequency_hz = normal.frequency_hz[0]
+        self.frequency_hz: FloatArray = normal.frequency_hz[0]
+        """(carriers,)"""
         self.limits = limits(netlist)
-        watched: list[tuple[str, Stress]] = [(part, "vswr") for part in emitters(netlist)]
-        self.carriers = slice(OUTPUT + 1, OUTPUT + 1 + len(self.frequency_hz))
-        self.reflections = slice(self.carriers.stop, self.carriers.stop + len(watched))
-        self._load_parts = netlist.list_paths_with_role(Role.LOAD)
-        watched += [(part, "power") for part in self._load_parts]
-        self.loads = slice(self.reflections.stop, self.carriers.stop + len(watched))
-        self.stresses = dict(enumerate(dict.fromkeys([*watched, *self.limits]), self.carriers.stop))
-        self.count = self.carriers.stop + len(self.stresses)
-        self.share_of_limit = np.zeros(self.count)
-        """Times a score, the share of its limit that is used."""
-        for column, (part, what) in self.stresses.items():
-            if limit := self.limits.get((part, what)):
-                self.share_of_limit[column] = share_used(what, np.inf if what == "vswr" else 1.0, limit)
+        emitters = list_emitters(netlist)
+        self._loads = netlist.list_paths_with_role(Role.LOAD)
 
-    def read(self, waves: Waves) -> Any:
+        self.carrier_columns = _columns_from(OUTPUT_COLUMN + 1, len(self.frequency_hz))
+        self.reflection_columns = _columns_from(self.carrier_columns.stop, len(emitters))
+        self.load_columns = _columns_from(self.reflection_columns.stop, len(self._loads))
+        watched: list[tuple[str, Stress]] = [(part, "vswr") for part in emitters]
+        watched += [(part, "power") for part in self._loads]
+        watched += self.limits
+        self.stresses = dict(enumerate(dict.fromkeys(watched), self.reflection_columns.start))
+        """The part and the quantity of each column after the outputs."""
+        self.count: int = self.carrier_columns.stop + len(self.stresses)
+
+        self.share_per_score = np.zeros(self.count)
+        """(metrics,): times a score, this gives the share of its limit that is used. Zero without a limit."""
+        for column, (part, what) in self.stresses.items():
+            limit = self.limits.get((part, what))
+            if limit:
+                value_at_unit_score = np.inf if what == "vswr" else 1.0
+                self.share_per_score[column] = share_used(what, value_at_unit_score, limit)
+
+    def score(self, waves: Waves) -> FloatArray:
+        """Return the scores of a batch: (trials, metrics)."""
         scores = np.empty((self.count, waves.trials))
-        scores[OUTPUT] = -waves.output_w
-        scores[self.carriers] = -self.by_carrier(waves, waves.carrier_output_w).T
-        scores[self.loads] = waves.powers_w(self._load_parts)
+        scores[OUTPUT_COLUMN] = -waves.output_w
+        scores[self.carrier_columns] = -self.align_carriers(waves, waves.carrier_output_w).T
+        scores[self.load_columns] = waves.powers_w(self._loads)
         for column, (part, what) in self.stresses.items():
             if what == "voltage":
                 scores[column] = waves.rated_peak_v(part, _NEAR_LIMIT * self.limits[part, what])
-            elif not self.loads.start <= column < self.loads.stop:
+            elif not self.load_columns.start <= column < self.load_columns.stop:
                 scores[column] = stress(waves, part, what)
-        vswr = scores[self.reflections]
-        scores[self.reflections] = np.where(np.isnan(vswr), _SILENT, reflection_size(vswr))
-        scores[:, ~waves.solved] = _NOT_READ
-        scores[UNSOLVED], scores[REGENERATIVE] = ~waves.solved, waves.regenerative
+        vswr = scores[self.reflection_columns]
+        scores[self.reflection_columns] = np.where(np.isnan(vswr), SILENT_SCORE, reflection_magnitude(vswr))
+        scores[:, ~waves.solved] = _UNSOLVED_SCORE
+        scores[UNSOLVED_COLUMN] = ~waves.solved
+        scores[REGENERATIVE_COLUMN] = waves.regenerative
         return scores.T
 
-    def by_carrier(self, waves: Waves, readings: Any) -> Any:
-        """A batch lacks the carriers that are off in all its trials; they come back here as zeros."""
-        full = np.zeros((*readings.shape[:-1], len(self.frequency_hz)), readings.dtype)
-        for n, frequency_hz in enumerate(waves.frequency_hz[0]):
-            full[..., np.argmin(abs(self.frequency_hz - frequency_hz))] = readings[..., n]
-        return full
+    def align_carriers(self, waves: Waves, readings: NDArray[_Number]) -> NDArray[_Number]:
+        """Lay out readings, (..., carriers), by the normal state's carriers.
 
-    def value(self, column: int, score: float) -> float | None:
-        """A stress in its own unit. None for the VSWR of a part that emits nothing."""
-        if self.stresses[column][1] != "vswr":
+        A batch lacks the carriers that are off in all its trials; they come back here as zeros.
+        """
+        aligned = np.zeros((*readings.shape[:-1], len(self.frequency_hz)), readings.dtype)
+        for carrier, frequency_hz in enumerate(waves.frequency_hz[0]):
+            aligned[..., np.argmin(abs(self.frequency_hz - frequency_hz))] = readings[..., carrier]
+        return aligned
+
+    def to_stress(self, column: int, score: float) -> float | None:
+        """Turn a score into watts, volts or a VSWR. None for the VSWR of a part that emits nothing."""
+        _, what = self.stresses[column]
+        if what != "vswr":
             return score
-        return None if score < 0 else (1 + score) / (1 - score) if score < 1 else np.inf
+        if score < 0:
+            return None
+        return (1 + score) / (1 - score) if score < 1 else np.inf
 
-    def worth_refining(self, scores: Any, hottest_w: Any) -> Any:
-        """The scores that could yet be reported, given the most heat that each load has taken so far."""
-        worth = scores * self.share_of_limit > _WITHIN_REACH
-        worth[:, OUTPUT : self.carriers.stop] = True
-        reflections, heat_w = scores[:, self.reflections], scores[:, self.loads]
-        worth[:, self.reflections] |= reflections > _WITHIN_REACH * reflections.max(axis=1, keepdims=True, initial=0)
-        worth[:, self.loads] |= heat_w > _WITHIN_REACH * np.maximum(hottest_w, heat_w.max(axis=0))
+    def mark_worth_refining(self, scores: FloatArray, hottest_w: FloatArray) -> BoolArray:
+        """Mark the scores, (cases, metrics), that could yet be reported. `hottest_w` is each load's peak so far."""
+        worth = scores * self.share_per_score > _WITHIN_REACH
+        worth[:, OUTPUT_COLUMN : self.carrier_columns.stop] = True
+        reflections = scores[:, self.reflection_columns]
+        largest = reflections.max(axis=1, keepdims=True, initial=0)
+        worth[:, self.reflection_columns] |= reflections > _WITHIN_REACH * largest
+        heat_w = scores[:, self.load_columns]
+        worth[:, self.load_columns] |= heat_w > _WITHIN_REACH * np.maximum(hottest_w, heat_w.max(axis=0))
         return worth
+
+
+def _columns_from(start: int, count: int) -> slice:
+    return slice(start, start + count)

@@ -1,150 +1,248 @@
-"""The highest value of each of many readings over a few unknowns, for many jobs at once.
+"""Finding the highest value of each of many metrics over a few unknowns, for many problems at once.
 
-An unknown runs from 0 to 1. All jobs are scanned on a grid, and then each reading climbs from its own best point.
+A *job* is one such problem. Its unknowns each run from 0 to 1, and one evaluation gives a score for every metric.
+
+1. Every job is scanned on a regular grid.
+2. Each metric climbs from its own best grid point. A round samples the neighbours one step away, fits a quadratic
+   through them, samples the top of the quadratic, and adjusts the step.
+3. A metric stops when a round gains less than a tolerance.
+
+Evaluations are the cost, so they are shared. Points and steps are integers on a fine lattice, which makes metrics with
+one peak ask for the same points. Every metric also moves to any better point that another metric of its job asked for.
+
+Besides scores, an evaluation may give *guide waves*. Their magnitudes climb like metrics but are not reported: they
+lead the others to peaks that are too narrow for the grid.
 """
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-Chart = Callable[[Any, Any], tuple[Any, Any, Any]]
-"""From jobs (n,) and positions (n, unknowns): the turns they stand for, scores (n, readings), and leading waves."""
+from combiner_designer.model.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 
-Worth = Callable[[Any], Any]
-"""From the best scores so far (n, readings): a mask of those that are worth a climb."""
-
-_SPACING = 2**24
+_GRID_SPACING = 2**24
+"""The number of lattice units between two points of the scan."""
+_LONGEST_STEP = _GRID_SPACING // 2
 _MAX_ROUNDS = 60
-_SAME = 1e-11
-_FLAT = (1e-7, 1e-5)
-"""The share of a reading that is not worth another round, with one unknown and with more."""
-_FLAT_LEADING = 1e-3
-_STEEP = 300
-"""Neighbours that differ by more than this many such shares are too far off for a quadratic to be trusted."""
-_REACH = 3.0
+_ROUNDING = 1e-11
+_TOLERANCE_ONE_UNKNOWN = 1e-7
+"""A gain of this share of a score is not worth another round."""
+_TOLERANCE_MORE_UNKNOWNS = 1e-5
+_TOLERANCE_GUIDE = 1e-3
+_STEEP_TOLERANCES = 300
+"""Neighbours that differ by more than this many tolerances are too far off for a quadratic to be trusted."""
+_TRUST_RADIUS_STEPS = 3.0
 
 
 class Axis(NamedTuple):
+    """How one unknown is scanned."""
+
     points: int
     periodic: bool
+    """0 and 1 are the same place, as for a phase."""
+
+
+class Evaluation(NamedTuple):
+    """The result of an objective at n points."""
+
+    coordinates: FloatArray
+    """(n, unknowns): what to report as each point's place. An objective that warps an axis gives it unwarped."""
+    scores: FloatArray
+    """(n, metrics)"""
+    guide_waves: ComplexArray
+    """(n, unknowns, waves)"""
+
+
+Objective = Callable[[IntArray, FloatArray], Evaluation]
+"""Takes the job of each point, (n,), and the points, (n, unknowns)."""
+
+MetricFilter = Callable[[FloatArray], BoolArray]
+"""Takes the best scores so far, (jobs, metrics), and marks those that are worth refining."""
 
 
 @dataclass(frozen=True)
-class Worst:
-    scores: Any
-    """(cases, readings)"""
-    turns: Any
-    """(cases, readings, unknowns): where each was found."""
-    varies: Any
-    """(cases, readings): False where the unknowns make no difference."""
+class Peaks:
+    """The highest score of each metric of each job."""
+
+    scores: FloatArray
+    """(jobs, metrics)"""
+    coordinates: FloatArray
+    """(jobs, metrics, unknowns): where each was found."""
+    varies: BoolArray
+    """(jobs, metrics): False where the unknowns make no difference."""
 
 
-def above(scores: Any, others: Any, share: float = _SAME) -> Any:
-    return scores > others + share * abs(others)
+def exceeds(scores: FloatArray, others: FloatArray, margin: float = _ROUNDING) -> BoolArray:
+    """Mark the scores that are above the others by more than `margin`, a share of their size."""
+    return scores > others + margin * abs(others)
 
 
 class PeakSearch:
-    """Its readings are the chart's scores, followed by the sizes of its leading waves."""
+    """Scans the grid when it is made; `climb` then refines the peaks.
 
-    def __init__(self, chart: Chart, jobs: int, axes: Sequence[Axis]) -> None:
-        self._chart = chart
+    Its arrays have a row for each job and a column for each metric, followed by a column for each guide wave.
+    """
+
+    def __init__(self, objective: Objective, jobs: int, axes: Sequence[Axis]) -> None:
+        self._objective = objective
+        self._unknowns = len(axes)
         self._periodic = np.array([axis.periodic for axis in axes])
-        self._ends = _SPACING * np.array([axis.points - (not axis.periodic) for axis in axes])
-        grid = _SPACING * np.array(list(product(*(range(axis.points) for axis in axes))))
-        turns, scores, arriving = self._look(np.repeat(np.arange(jobs), len(grid)), np.tile(grid, (jobs, 1)))
-        self.arriving = arriving.reshape(jobs, *(axis.points for axis in axes), *arriving.shape[1:])
-        scores = scores.reshape(jobs, len(grid), -1)
-        self._count = scores.shape[-1] - math.prod(arriving.shape[1:])
-        self._best, self._least = scores.max(axis=1), scores.min(axis=1)
-        first = np.argmin(above(self._best[:, None], scores), axis=1)
-        self._positions = grid[first]
-        self._turns = turns.reshape(jobs, len(grid), -1)[np.arange(jobs)[:, None], first]
+        intervals = [axis.points if axis.periodic else axis.points - 1 for axis in axes]
+        self._axis_lengths = _GRID_SPACING * np.array(intervals)
 
-    def climb(self, worth: Worth) -> Worst:
-        """For each reading: try every neighbour, then the top of a quadratic through them, and shorten the step."""
-        unknowns, own = len(self._ends), slice(self._count)
-        compass, fit = _stencil(unknowns)
-        peaked = above(self._best, self._least, 1.0)[:, self._count :]
-        self._steps = above(self._best, self._least) * (_SPACING // 2)
+        grid_shape = [axis.points for axis in axes]
+        grid = _GRID_SPACING * np.array(list(product(*map(range, grid_shape))))
+        coordinates, scores, guides = self._evaluate(np.repeat(np.arange(jobs), len(grid)), np.tile(grid, (jobs, 1)))
+        self.grid_guide_waves = guides.reshape(jobs, *grid_shape, *guides.shape[1:])
+        """(jobs, *the points of each axis, unknowns, waves)"""
+
+        scores = scores.reshape(jobs, len(grid), -1)
+        self._metrics = scores.shape[-1] - math.prod(guides.shape[1:])
+        self._best: FloatArray = scores.max(axis=1)
+        self._least: FloatArray = scores.min(axis=1)
+        first_best = np.argmin(exceeds(self._best[:, None], scores), axis=1)
+        self._points: IntArray = grid[first_best]
+        self._coordinates = coordinates.reshape(jobs, len(grid), -1)[np.arange(jobs)[:, None], first_best]
+        self._steps: IntArray = exceeds(self._best, self._least) * _LONGEST_STEP
+        """In lattice units. Zero for a column that has stopped climbing."""
+
+    def climb(self, worth_refining: MetricFilter) -> Peaks:
+        """Refine the metrics that `worth_refining` marks, and return the peaks of all."""
+        metrics = slice(self._metrics)
+        stencil = _make_stencil(self._unknowns)
+        # A guide wave marks a resonance only if it at least doubles across the grid.
+        resonant = exceeds(self._best, self._least, 1.0)[:, self._metrics :]
         for _ in range(_MAX_ROUNDS):
-            jobs, readings = np.nonzero(self._steps * np.column_stack([worth(self._best[:, own]), peaked]))
+            wanted = np.column_stack([worth_refining(self._best[:, metrics]), resonant])
+            jobs, columns = np.nonzero(self._steps * wanted)
             if not len(jobs):
                 break
-            active = jobs, readings
-            centre, height, step = self._positions[active], self._best[active], self._steps[active]
-            self._steps[active] = 0
-            rise = self._sample(active, centre[:, None] + step[:, None, None] * compass, step) - height[:, None]
-            offset, gain = _quadratic_top(rise @ fit, unknowns)
-            further = gain > self._slack(jobs, readings)
-            reach = abs(offset).max(axis=1)
-            # Steps and places stay on a lattice, so that readings with one peak go on sharing their solves.
-            next_step = np.maximum(1, step * 2.0 ** np.ceil(np.log2(reach.clip(1 / 4, 2)))).astype(int)
-            next_step = np.minimum(next_step, _SPACING // 2)
-            if further.any():
-                grain = np.maximum(1, step // 32)[:, None]
-                tops = centre + np.round(offset * step[:, None] / grain).astype(int) * grain
-                self._sample((jobs[further], readings[further]), tops[further, None], next_step[further])
-            gained = self._best[active] - height > self._slack(jobs, readings)
-            curved = abs(rise).max(axis=1) > _STEEP * self._slack(jobs, readings)
-            self._steps[active] = np.where(gained, next_step, (further | curved) * (step // 4))
-        return Worst(self._best[:, own], self._turns[:, own], above(self._best, self._least)[:, own])
+            self._climb_once(jobs, columns, stencil)
+        varies = exceeds(self._best, self._least)
+        return Peaks(self._best[:, metrics], self._coordinates[:, metrics], varies[:, metrics])
 
-    def _slack(self, jobs: Any, readings: Any) -> Any:
-        """The gain that is not worth another round. A null is followed down to a small share of the reading's range."""
-        best, least = self._best[jobs, readings], self._least[jobs, readings]
-        scale = abs(best) + 1e-3 * (best - least)
-        return scale * np.where(readings < self._count, _FLAT[len(self._ends) > 1], _FLAT_LEADING)
+    def _climb_once(self, jobs: IntArray, columns: IntArray, stencil: "_Stencil") -> None:
+        """Do one round for n pairs of a job and a column."""
+        centre = self._points[jobs, columns]
+        height = self._best[jobs, columns]
+        step = self._steps[jobs, columns]
+        self._steps[jobs, columns] = 0
 
-    def _look(self, jobs: Any, positions: Any) -> tuple[Any, Any, Any]:
-        turns, scores, arriving = self._chart(jobs, positions / self._ends)
-        return turns, np.column_stack([scores, abs(arriving).reshape(len(jobs), -1)]), arriving
+        neighbours = centre[:, None] + step[:, None, None] * stencil.offsets
+        rise = self._sample(jobs, columns, neighbours, step) - height[:, None]
+        offset_steps, predicted_gain = _maximise_quadratics(rise @ stencil.fit_matrix, self._unknowns)
+        promising = predicted_gain > self._tolerance(jobs, columns)
 
-    def _sample(self, asking: tuple[Any, Any], positions: Any, steps: Any) -> Any:
-        """The scores of some (jobs, readings), each at its own positions (n, places, unknowns).
+        # Steps change by powers of two and tops are rounded, so that metrics with one peak go on sharing their solves.
+        distance_steps = abs(offset_steps).max(axis=1)
+        step_factor = 2.0 ** np.ceil(np.log2(distance_steps.clip(1 / 4, 2)))
+        next_step = np.minimum(np.maximum(1, step * step_factor).astype(int), _LONGEST_STEP)
+        if promising.any():
+            resolution = np.maximum(1, step // 32)[:, None]
+            tops = centre + np.round(offset_steps * step[:, None] / resolution).astype(int) * resolution
+            self._sample(jobs[promising], columns[promising], tops[promising, None], next_step[promising])
 
-        Every reading then moves to the highest of its job's new samples, whoever asked for it, and takes that step.
+        tolerance = self._tolerance(jobs, columns)
+        gained = self._best[jobs, columns] - height > tolerance
+        steep = abs(rise).max(axis=1) > _STEEP_TOLERANCES * tolerance
+        retry_step = (promising | steep) * (step // 4)
+        self._steps[jobs, columns] = np.where(gained, next_step, retry_step)
+
+    def _tolerance(self, jobs: IntArray, columns: IntArray) -> FloatArray:
+        """Return the gain that is not worth another round. A null is followed to a small share of the score's range."""
+        best = self._best[jobs, columns]
+        scale = abs(best) + 1e-3 * (best - self._least[jobs, columns])
+        for_metric = _TOLERANCE_ONE_UNKNOWN if self._unknowns == 1 else _TOLERANCE_MORE_UNKNOWNS
+        return scale * np.where(columns < self._metrics, for_metric, _TOLERANCE_GUIDE)
+
+    def _evaluate(self, jobs: IntArray, points: IntArray) -> Evaluation:
+        """Evaluate lattice points. The magnitudes of the guide waves are appended to the scores."""
+        result = self._objective(jobs, points / self._axis_lengths)
+        magnitudes = abs(result.guide_waves).reshape(len(jobs), -1)
+        return result._replace(scores=np.column_stack([result.scores, magnitudes]))
+
+    def _sample(self, jobs: IntArray, columns: IntArray, points: IntArray, steps: IntArray) -> FloatArray:
+        """Score n pairs of a job and a column, each at its own points, and keep every improvement.
+
+        Args:
+            points: (n, points each, unknowns), on the lattice.
+            steps: (n,): the step that goes with each pair's points, for any column that moves to one.
+
+        Returns:
+            (n, points each)
         """
-        places = positions.shape[1]
-        positions = np.where(self._periodic, positions % self._ends, positions.clip(0, self._ends))
-        wanted = np.column_stack([np.repeat(asking[0], places), positions.reshape(-1, len(self._ends))])
-        samples, index = _distinct_rows(wanted)
-        turns, scores, _ = self._look(samples[:, 0], samples[:, 1:])
-        step_of = np.zeros(len(samples), int)
-        np.maximum.at(step_of, index, np.repeat(steps, places))
-        jobs, starts, group = np.unique(samples[:, 0], return_index=True, return_inverse=True)
-        top = np.maximum.reduceat(scores, starts)
-        at = np.maximum.reduceat((scores == top[group]) * np.arange(len(scores))[:, None], starts)
-        rows, readings = np.nonzero(above(top, self._best[jobs]))
-        moved, sample, heights = (jobs[rows], readings), at[rows, readings], top[rows, readings]
-        woken = heights - self._best[moved] > self._slack(*moved)
-        self._steps[moved] = np.where(woken, step_of[sample], self._steps[moved])
-        self._best[moved], self._turns[moved], self._positions[moved] = heights, turns[sample], samples[sample, 1:]
-        return scores[index.reshape(-1, places), asking[1][:, None]]
+        points_each = points.shape[1]
+        points = np.where(self._periodic, points % self._axis_lengths, points.clip(0, self._axis_lengths))
+        requests = np.column_stack([np.repeat(jobs, points_each), points.reshape(-1, self._unknowns)])
+        samples, sample_of_request = _find_unique_rows(requests)
+        result = self._evaluate(samples[:, 0], samples[:, 1:])
+        sample_steps = np.zeros(len(samples), int)
+        np.maximum.at(sample_steps, sample_of_request, np.repeat(steps, points_each))
+        self._move_to_best(samples, result, sample_steps)
+        return result.scores[sample_of_request.reshape(-1, points_each), columns[:, None]]
+
+    def _move_to_best(self, samples: IntArray, result: Evaluation, sample_steps: IntArray) -> None:
+        """Move every column to the highest of its job's new samples, whichever column asked for it.
+
+        `samples` is (n, 1 + unknowns), sorted: the job, and then the point.
+        """
+        scores = result.scores
+        sampled_jobs, starts, job_of_sample = np.unique(samples[:, 0], return_index=True, return_inverse=True)
+        highest = np.maximum.reduceat(scores, starts)
+        is_highest = scores == highest[job_of_sample]
+        highest_sample = np.maximum.reduceat(is_highest * np.arange(len(scores))[:, None], starts)
+
+        rows, columns = np.nonzero(exceeds(highest, self._best[sampled_jobs]))
+        jobs = sampled_jobs[rows]
+        chosen = highest_sample[rows, columns]
+        heights = highest[rows, columns]
+        # A real gain sets a column climbing again, even one that had stopped.
+        restarted = heights - self._best[jobs, columns] > self._tolerance(jobs, columns)
+        self._steps[jobs, columns] = np.where(restarted, sample_steps[chosen], self._steps[jobs, columns])
+        self._best[jobs, columns] = heights
+        self._coordinates[jobs, columns] = result.coordinates[chosen]
+        self._points[jobs, columns] = samples[chosen, 1:]
 
 
-def _distinct_rows(rows: Any) -> tuple[Any, Any]:
-    """`np.unique` with its inverse, which along an axis is ten times slower."""
+def _find_unique_rows(rows: IntArray) -> tuple[IntArray, IntArray]:
+    """Return the distinct rows, sorted, and each row's index among them. `np.unique` on an axis is ten times slower."""
     order = np.lexsort(rows.T[::-1])
-    new = np.concatenate([[True], np.diff(rows[order], axis=0).any(axis=1)])
-    index = np.empty(len(rows), int)
-    index[order] = np.cumsum(new) - 1
-    return rows[order[new]], index
+    is_new = np.concatenate([[True], np.diff(rows[order], axis=0).any(axis=1)])
+    inverse = np.empty(len(rows), int)
+    inverse[order] = np.cumsum(is_new) - 1
+    return rows[order[is_new]], inverse
 
 
-def _stencil(unknowns: int) -> tuple[Any, Any]:
-    """A point's neighbours, and the matrix that turns the rises to them into a gradient and a flattened Hessian."""
-    compass = np.array([each for each in product((-1, 0, 1), repeat=unknowns) if any(each)])
-    squares = (compass[:, :, None] * compass[:, None] / 2).reshape(len(compass), -1)
-    return compass, np.linalg.pinv(np.column_stack([compass, squares])).T
+class _Stencil(NamedTuple):
+    """The neighbours of a point, and the least-squares fit of a quadratic through them."""
+
+    offsets: IntArray
+    """(neighbours, unknowns), in steps."""
+    fit_matrix: FloatArray
+    """(neighbours, unknowns + unknowns²): turns the rises to the neighbours into a gradient and a flattened Hessian."""
 
 
-def _quadratic_top(terms: Any, unknowns: int) -> tuple[Any, Any]:
-    """Where each quadratic is highest within a few steps, and by how much."""
-    bends, directions = np.linalg.eigh(-terms[:, unknowns:].reshape(-1, unknowns, unknowns))
-    slopes = np.einsum("ni,nij->nj", terms[:, :unknowns], directions)
-    along = slopes / np.maximum(np.maximum(bends, abs(slopes) / _REACH), 1e-300)
-    return np.einsum("nij,nj->ni", directions, along), (along * (slopes - np.maximum(bends, 0) * along / 2)).sum(axis=1)
+def _make_stencil(unknowns: int) -> _Stencil:
+    offsets = np.array([offset for offset in product((-1, 0, 1), repeat=unknowns) if any(offset)])
+    second_order = (offsets[:, :, None] * offsets[:, None] / 2).reshape(len(offsets), -1)
+    return _Stencil(offsets, np.linalg.pinv(np.column_stack([offsets, second_order])).T)
+
+
+def _maximise_quadratics(coefficients: FloatArray, unknowns: int) -> tuple[FloatArray, FloatArray]:
+    """Return where each quadratic is highest within the trust radius, (n, unknowns), and how high it is there, (n,).
+
+    Each row of `coefficients` is a gradient followed by a flattened Hessian.
+    """
+    gradients = coefficients[:, :unknowns]
+    hessians = coefficients[:, unknowns:].reshape(-1, unknowns, unknowns)
+    curvatures, directions = np.linalg.eigh(-hessians)
+    slopes = np.einsum("ni,nij->nj", gradients, directions)
+    # Newton's step along each principal direction, shortened to the trust radius.
+    limited_curvatures = np.maximum(curvatures, abs(slopes) / _TRUST_RADIUS_STEPS)
+    distances = slopes / np.maximum(limited_curvatures, 1e-300)
+    gains = distances * (slopes - np.maximum(curvatures, 0) * distances / 2)
+    return np.einsum("nij,nj->ni", directions, distances), gains.sum(axis=1)

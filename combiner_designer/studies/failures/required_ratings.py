@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.faults import Fault
 from combiner_designer.model.instances import resolve_fault
 from combiner_designer.model.kinds import Role
@@ -21,12 +22,16 @@ from combiner_designer.studies.batches import slices
 from combiner_designer.studies.failures.table import FailureTable
 
 PASSIVE = (Role.LOAD, Role.PATH, Role.OUTPUT)
-_DETUNINGS = 24
+_DETUNING_POINTS = 24
+
 Faults = Mapping[str, str]
+"""One case: faults by part, as `Plant.with_fault` takes them."""
 
 
 @dataclass(frozen=True)
 class Need:
+    """The most average power and peak voltage that a part is put to."""
+
     power_w: float
     peak_v: float
 
@@ -34,36 +39,44 @@ class Need:
 def part_needs(
     normal: Waves, table: FailureTable | None, more: Iterable[Faults] = (), progress: Progress = no_progress
 ) -> dict[str, Need]:
-    """For every part. The passive ones also hold through each case in `more`; without a table, only normal running."""
-    netlist, loads = normal.netlist, table.needed_ratings if table else {}
-    worst = {path: _stresses(normal, path)[:, 0] for path in netlist.instances}
-    distinct = {tuple(faults.items()): faults for faults in (*(need.faults for need in loads.values()), *more)}
-    cases = [_failures(netlist, faults) for faults in distinct.values() if faults]
-    cases += _detunings(netlist) if loads else []
+    """Return what every part needs in normal running, and the passive ones also in `table` and the cases in `more`."""
+    netlist = normal.netlist
+    load_cases = [rating.faults for rating in table.needed_ratings.values()] if table else []
+    distinct = {tuple(faults.items()): faults for faults in (*load_cases, *more)}
+    cases = [_resolve_case(netlist, faults) for faults in distinct.values() if faults]
+    if load_cases:
+        cases += _scan_detunings(netlist)
+
+    worst = {path: _read_stresses(normal, path)[:, 0] for path in netlist.instances}
     passive = [path for path, instance in netlist.instances.items() if instance.kind.role in PASSIVE]
     for batch in slices(len(cases), choose_batch_size(netlist)):
         progress(batch.start / len(cases))
-        waves, failed = solve_failures(netlist, cases[batch]), [{each.part for each in case} for case in cases[batch]]
+        waves = solve_failures(netlist, cases[batch])
+        failed_parts = [{failure.part for failure in case} for case in cases[batch]]
         for path in passive:
             # A part that has failed is past saving.
-            counted = waves.solved & np.array([path not in parts for parts in failed])
-            worst[path] = np.maximum(worst[path], _stresses(waves, path)[:, counted].max(axis=1, initial=0))
+            counted = waves.solved & np.array([path not in parts for parts in failed_parts])
+            worst[path] = np.maximum(worst[path], _read_stresses(waves, path)[:, counted].max(axis=1, initial=0))
     return {path: Need(*stresses.tolist()) for path, stresses in worst.items()}
 
 
-def _detunings(netlist: Netlist) -> Iterator[list[NumericFault]]:
+def _scan_detunings(netlist: Netlist) -> Iterator[list[NumericFault]]:
+    """Yield cases that detune each healthy part, one at a time, across its span."""
     for path in netlist.elements.keys() - netlist.plant.faults.keys():
         for mode in netlist.instances[path].faults:
             if mode.name == "detuned" and mode.span:
-                yield from ([NumericFault(path, mode, size)] for size in np.linspace(*mode.span, _DETUNINGS).tolist())
+                for size in np.linspace(*mode.span, _DETUNING_POINTS).tolist():
+                    yield [NumericFault(path, mode, size)]
 
 
-def _stresses(waves: Waves, path: str) -> np.ndarray:
+def _read_stresses(waves: Waves, path: str) -> FloatArray:
+    """Return a part's average power and peak voltage: (2, trials)."""
     return np.array([waves.rated_power_w(path), waves.rated_peak_v(path)])
 
 
-def _failures(netlist: Netlist, faults: Faults) -> list[NumericFault]:
-    found = {path: resolve_fault(netlist.instances[path], Fault.parse(text)) for path, text in faults.items()}
-    return [
-        NumericFault(path, mode, sizes["fault_size"], sizes["fault_phase"]) for path, (mode, sizes) in found.items()
-    ]
+def _resolve_case(netlist: Netlist, faults: Faults) -> list[NumericFault]:
+    case = []
+    for path, text in faults.items():
+        mode, amounts = resolve_fault(netlist.instances[path], Fault.parse(text))
+        case.append(NumericFault(path, mode, amounts["fault_size"], amounts["fault_phase"]))
+    return case

@@ -12,17 +12,17 @@ _MOST_CARRIERS_SEARCHED = 12
 
 
 def searches_worst(netlist: Netlist) -> bool:
-    """Whether unknown phases and places are searched for their worst. With many carriers that takes minutes."""
+    """Return whether unknown phases and places are searched for their worst. With many carriers that takes minutes."""
     return len(carriers_of(netlist)) <= _MOST_CARRIERS_SEARCHED
 
 
 def single_faults(plant: Plant, progress: Progress) -> FailureTable:
-    """The failure table. With many carriers, only the detuning of whole parts is searched, as that sets the loads."""
+    """Solve every single fault. With many carriers only whole parts' detuning is searched, as that sets the loads."""
     netlist = Netlist(plant)
     if searches_worst(netlist):
         return failures(plant, progress=progress)
-    modes = {
-        mode.name for each in netlist.instances.values() for mode in each.faults if mode.unknown_parameter != "phase"
-    }
+    modes: set[str] = set()
+    for instance in netlist.instances.values():
+        modes.update(mode.name for mode in instance.faults if mode.unknown_parameter != "phase")
     named = [f"{name}:{WORST}" if name == "detuned" else name for name in sorted(modes)]
     return failures(plant, modes=named, progress=progress)

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
+from combiner_designer.model.arrays import FloatArray
 from combiner_designer.studies.ratings.margins import Margin
 
 
 class Powers(Mapping[str, float]):
     """One case's watts by part, read from the study's array."""
 
-    def __init__(self, index: Mapping[str, int], power_w: Any) -> None:
-        self._index, self._power_w = index, power_w
+    def __init__(self, index: Mapping[str, int], power_w: FloatArray) -> None:
+        self._index = index
+        self._power_w = power_w
 
     def __getitem__(self, part: str) -> float:
         return float(self._power_w[self._index[part]])
@@ -28,14 +29,17 @@ class Powers(Mapping[str, float]):
 
 @dataclass(frozen=True)
 class Overload(Margin):
+    """A rating that is exceeded in a case."""
+
     faults: Mapping[str, str]
     """The faults at the phases that are worst for this rating."""
 
 
 @dataclass(frozen=True)
 class FailureCase:
-    """Where a phase is unknown, `faults`, `output_w` and `power_w` are at the phase of least output.
+    """The plant under one combination of faults.
 
+    Where a phase is unknown, `faults`, `output_w` and `power_w` are at the phase of least output.
     Each carrier's output, the VSWR and each overload are at their own worst phase.
     """
 
@@ -57,6 +61,7 @@ class FailureCase:
 
     @property
     def solved(self) -> bool:
+        """Whether the case has a steady state."""
         return self.output_w is not None
 
 
@@ -74,6 +79,8 @@ class NeededRating:
 
 @dataclass(frozen=True)
 class FailureTable:
+    """The result of `failures`."""
+
     cases: Sequence[FailureCase]
     """Worst first: no steady state, possible oscillation, the largest overload, the least output, the highest VSWR."""
     normal: FailureCase

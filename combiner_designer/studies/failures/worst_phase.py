@@ -1,68 +1,117 @@
-"""The worst value of each of many readings over the unknown phases and sizes of a fault case.
+"""The worst value of each metric over the unknown phases and sizes of fault cases.
 
-A reflection z = exp(jφ) that faces a reflection c receives a wave a0 / (1 - cz). For |c| near 1 the readings have a
-peak too narrow for any grid. The size of that wave has wide skirts, so it climbs too and leads the others there. An
-unknown phase is also searched again in w, where z = (w + c*) / (1 + cw): every wave is linear in w, which flattens
-the ridge that such a peak makes between two unknowns.
+A plain peak search is enough unless the fault resonates with the plant. A reflection z = exp(jφ) that faces a
+reflection c receives a wave a0 / (1 - cz), so for |c| near 1 the metrics have a peak too narrow for any grid.
+Two things find it:
+
+- The magnitude of that wave has wide skirts, so it is a guide wave of the search and leads the metrics there.
+- The phase is searched again in w, where z = (w + c*) / (1 + cw). Every wave is linear in w, so this Möbius map
+  flattens the peak, and the ridge that it makes between two unknowns.
 """
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
-from combiner_designer.studies.failures.peak_search import Axis, Chart, PeakSearch, Worst, Worth, above
+from combiner_designer.model.arrays import ComplexArray, FloatArray, IntArray
+from combiner_designer.studies.failures.peak_search import (
+    Axis,
+    Evaluation,
+    MetricFilter,
+    Objective,
+    Peaks,
+    PeakSearch,
+    exceeds,
+)
 
-Probe = Callable[[Any, Any], tuple[Any, Any]]
-"""From cases (n,) and turns (n, unknowns): scores (n, readings), high for bad, and the waves that arrive at the part
-behind each unknown (n, unknowns, waves)."""
+CaseEvaluator = Callable[[IntArray, FloatArray], tuple[FloatArray, ComplexArray]]
+"""Takes cases, (n,), and coordinates, (n, unknowns). Returns scores, (n, metrics), and the waves that arrive at the
+part behind each unknown, (n, unknowns, waves)."""
 
-_SHARP = 0.6
-_SHARPEST = 1 - 1e-8
-
-
-def scan_axis(unknowns: int, phase_turns: float | None) -> Axis:
-    """For a phase (None), or for a size over which the phase goes round this often. Each phase has its opposite."""
-    a_turn, most = ((24, 6145), (12, 97), (6, 7))[min(unknowns, 3) - 1]
-    if phase_turns is None:
-        return Axis(a_turn, True)
-    return Axis(min(most, 1 + a_turn // 2 * 2 ** math.ceil(math.log2(max(1.0, 1.99 * phase_turns)))), False)
+_POINTS_PER_CYCLE = {1: 24, 2: 12, 3: 6}
+"""By the number of unknowns. Each is even, so that every phase on the grid has its opposite."""
+_MAX_POINTS = {1: 6145, 2: 97, 3: 7}
+_RESONANT_REFLECTION = 0.6
+"""Above this |c|, a phase is searched again in w."""
+_MAX_REFLECTION = 1 - 1e-8
 
 
-def find_worst(probe: Probe, worth: Worth, cases: Any, axes: Sequence[Axis]) -> Worst:
-    plain = PeakSearch(lambda jobs, turns: (turns, *probe(cases[jobs], turns)), len(cases), axes)
-    worst = plain.climb(worth)
-    for n in (n for n, axis in enumerate(axes) if axis.periodic):
-        arriving = plain.arriving[..., n, :]
-        facing = abs(_facing(arriving, np.roll(arriving, axes[n].points // 2, axis=1 + n)))
-        rows, waves = np.nonzero(facing.max(axis=tuple(range(1, 1 + len(axes)))) > _SHARP)
+def choose_axis(unknowns: int, phase_cycles: float | None) -> Axis:
+    """Choose the scan for one of a case's unknowns: a phase (None), or a size that turns the phase this many times."""
+    per_cycle = _POINTS_PER_CYCLE[min(unknowns, 3)]
+    if phase_cycles is None:
+        return Axis(per_cycle, periodic=True)
+    # Rounded up to a power of two, so that many cases have the same axes and are searched together.
+    half_cycles = 2 ** math.ceil(math.log2(max(1.0, 1.99 * phase_cycles)))
+    return Axis(min(_MAX_POINTS[min(unknowns, 3)], 1 + per_cycle // 2 * half_cycles), periodic=False)
+
+
+def find_worst(evaluate: CaseEvaluator, worth_refining: MetricFilter, cases: IntArray, axes: Sequence[Axis]) -> Peaks:
+    """Return the highest score of each metric of each of `cases`, which all have these axes."""
+
+    def objective(jobs: IntArray, points: FloatArray) -> Evaluation:
+        return Evaluation(points, *evaluate(cases[jobs], points))
+
+    search = PeakSearch(objective, len(cases), axes)
+    worst = search.climb(worth_refining)
+    for number, axis in enumerate(axes):
+        if not axis.periodic:
+            continue
+        rows, waves = _find_resonances(search.grid_guide_waves[..., number, :], number)
         for start in range(0, len(rows), len(cases)):
-            some = slice(start, start + len(cases))
-            sharp = PeakSearch(_stretched(probe, cases[rows[some]], n, waves[some]), len(rows[some]), axes).climb(worth)
-            for job, row in enumerate(rows[some]):
-                worse = above(sharp.scores[job], worst.scores[row])
-                worst.scores[row, worse], worst.turns[row, worse] = sharp.scores[job, worse], sharp.turns[job, worse]
-                worst.varies[row] |= worse
+            batch = slice(start, start + len(cases))
+            warped = _warp_phase(evaluate, cases[rows[batch]], number, waves[batch])
+            _keep_worse(worst, rows[batch], PeakSearch(warped, len(rows[batch]), axes).climb(worth_refining))
     return worst
 
 
-def _stretched(probe: Probe, cases: Any, axis: int, waves: Any) -> Chart:
-    def chart(jobs: Any, position: Any) -> tuple[Any, Any, Any]:
-        ends = np.stack([position, position])
-        ends[0, :, axis], ends[1, :, axis] = 0.0, 0.5
-        arriving = probe(np.tile(cases[jobs], 2), ends.reshape(-1, position.shape[1]))[1]
-        c = _facing(*arriving[np.arange(len(arriving)), axis, np.tile(waves[jobs], 2)].reshape(2, -1))
-        w, turns = np.exp(2j * np.pi * position[:, axis]), position.copy()
-        turns[:, axis] = np.angle((w + c.conj()) / (1 + c * w)) / (2 * np.pi)
-        scores, arriving = probe(cases[jobs], turns)
-        return turns, scores, arriving[..., :0]
+def _find_resonances(arriving: ComplexArray, axis: int) -> tuple[IntArray, IntArray]:
+    """Return the jobs, and the wave of each, in which the phase on this axis faces a large reflection.
 
-    return chart
+    `arriving` is (jobs, *the points of each axis, waves).
+    """
+    half_cycle = arriving.shape[1 + axis] // 2
+    reflection = abs(_round_trip_gain(arriving, np.roll(arriving, half_cycle, axis=1 + axis)))
+    grid_axes = tuple(range(1, arriving.ndim - 1))
+    jobs, waves = np.nonzero(reflection.max(axis=grid_axes) > _RESONANT_REFLECTION)
+    return jobs, waves
 
 
-def _facing(arriving: Any, opposite: Any) -> Any:
-    """cz, from the waves that arrive at z and at -z. With gain, its mirror image in the unit circle serves."""
+def _keep_worse(worst: Peaks, rows: IntArray, found: Peaks) -> None:
+    """Update these rows of `worst` in place, wherever `found` is higher."""
+    for job, row in enumerate(rows):
+        worse = exceeds(found.scores[job], worst.scores[row])
+        worst.scores[row, worse] = found.scores[job, worse]
+        worst.coordinates[row, worse] = found.coordinates[job, worse]
+        worst.varies[row] |= worse
+
+
+def _warp_phase(evaluate: CaseEvaluator, cases: IntArray, axis: int, waves: IntArray) -> Objective:
+    """Return an objective with the angle of w on this axis. `waves` says which wave resonates in each of `cases`."""
+
+    def objective(jobs: IntArray, points: FloatArray) -> Evaluation:
+        # c depends on the other unknowns, so it is measured at each point, from the waves at z = 1 and z = -1.
+        opposites = np.stack([points, points])
+        opposites[0, :, axis] = 0.0
+        opposites[1, :, axis] = 0.5
+        _, arriving = evaluate(np.tile(cases[jobs], 2), opposites.reshape(-1, points.shape[1]))
+        resonant = arriving[np.arange(len(arriving)), axis, np.tile(waves[jobs], 2)]
+        c = _round_trip_gain(*resonant.reshape(2, -1))
+
+        w = np.exp(2j * np.pi * points[:, axis])
+        coordinates = points.copy()
+        coordinates[:, axis] = np.angle((w + c.conj()) / (1 + c * w)) / (2 * np.pi)
+        scores, arriving = evaluate(cases[jobs], coordinates)
+        return Evaluation(coordinates, scores, guide_waves=arriving[..., :0])
+
+    return objective
+
+
+def _round_trip_gain(arriving: ComplexArray, opposite: ComplexArray) -> ComplexArray:
+    """Return cz, from the waves that arrive at z and at -z. Above 1, its mirror image in the unit circle serves."""
     total = arriving + opposite
-    c = (arriving - opposite) / np.where(total == 0, np.inf, total)
-    return np.minimum(abs(c) / np.maximum(abs(c), 1) ** 2, _SHARPEST) * np.exp(1j * np.angle(c))
+    gain = (arriving - opposite) / np.where(total == 0, np.inf, total)
+    magnitude = np.minimum(abs(gain) / np.maximum(abs(gain), 1) ** 2, _MAX_REFLECTION)
+    limited: ComplexArray = magnitude * np.exp(1j * np.angle(gain))
+    return limited

@@ -20,11 +20,11 @@ from combiner_designer.results.verdict import Verdict
 from combiner_designer.studies.declaration import Study
 from combiner_designer.studies.hybrid_test.acceptance import (
     Acceptance,
+    HybridLimits,
     InputTest,
-    Limits,
-    acceptance,
-    likeliest_hybrid,
-    usual_band,
+    choose_test_band,
+    guess_hybrid,
+    run_acceptance_test,
 )
 from combiner_designer.studies.options import Choice, Value
 from combiner_designer.studies.suggestions import list_instances
@@ -56,14 +56,14 @@ def run(plant: Plant, progress: Progress, part: str | None, start: float | None,
         four_ports = _list_four_ports(plant)
         if not four_ports:
             raise InputError("there is no four-port to test; add a hybrid, or a Touchstone file of one")
-        part = likeliest_hybrid(plant, four_ports)
-    usual_start_hz, usual_stop_hz = usual_band(plant, part)
-    return HybridTest(part, acceptance(plant, part, start or usual_start_hz, stop or usual_stop_hz))
+        part = guess_hybrid(plant, four_ports)
+    usual_start_hz, usual_stop_hz = choose_test_band(plant, part)
+    return HybridTest(part, run_acceptance_test(plant, part, start or usual_start_hz, stop or usual_stop_hz))
 
 
 def present(result: HybridTest, vswr: float, split: float, isolation: float) -> Presentation:
     found = result.found
-    limits = Limits(vswr, split, isolation)
+    limits = HybridLimits(vswr, split, isolation)
     rows = [_input_row(found, number, limits) for number in range(len(found.inputs))]
     views = (
         Table(_COLUMNS, rows, "Inputs"),
@@ -74,7 +74,7 @@ def present(result: HybridTest, vswr: float, split: float, isolation: float) -> 
     return Presentation(views, verdicts=[_judge(result, limits)], warnings=found.warnings)
 
 
-def _input_row(found: Acceptance, number: int, limits: Limits) -> Row:
+def _input_row(found: Acceptance, number: int, limits: HybridLimits) -> Row:
     test = found.inputs[number]
     vswr_tone, split_tone, isolation_tone = tones = [_margin_tone(margin) for margin in test.margins_db(limits)]
     if test.passes(limits):
@@ -122,10 +122,10 @@ def _chart_test(
     )
 
 
-def _judge(result: HybridTest, limits: Limits) -> Verdict:
+def _judge(result: HybridTest, limits: HybridLimits) -> Verdict:
     frequency_hz = result.found.frequency_hz
     subject = f"{result.part}, {format_frequency(frequency_hz[0])} to {format_frequency(frequency_hz[-1])}"
-    best = result.found.best(limits)
+    best = result.found.find_best_inputs(limits)
     if not best:
         return Verdict(subject, "unchecked", "No input is fully measured")
     passes = best[0].passes(limits)
@@ -140,7 +140,7 @@ def _judge(result: HybridTest, limits: Limits) -> Verdict:
 
 
 def to_json(result: HybridTest, vswr: float, split: float, isolation: float) -> dict[str, object]:
-    limits = Limits(vswr, split, isolation)
+    limits = HybridLimits(vswr, split, isolation)
     return {
         "part": result.part,
         "start_hz": float(result.found.frequency_hz[0]),
@@ -151,7 +151,7 @@ def to_json(result: HybridTest, vswr: float, split: float, isolation: float) -> 
     }
 
 
-def _input_to_json(test: InputTest, limits: Limits) -> dict[str, object]:
+def _input_to_json(test: InputTest, limits: HybridLimits) -> dict[str, object]:
     vswr, split_db, isolation_db = test.worst
     return {
         "pin": test.pin,

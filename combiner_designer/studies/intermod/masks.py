@@ -1,10 +1,10 @@
 """A digital TV transmitter's shoulders, after the plant's filtering, against the full-service emission mask."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
+from combiner_designer.model.arrays import FloatArray, FloatOrArray
 from combiner_designer.model.plant import Plant
 from combiner_designer.solver.bands import find_valid_band
 from combiner_designer.solver.netlist import Netlist
@@ -17,15 +17,15 @@ MASK_ESTIMATE = (
     "The DTV emission is an estimate: the transmitter's shoulder level, taken as flat out to 8 MHz beyond the channel "
     "edges, plus the modelled response. Real shoulders fall away, so the estimate is cautious far from the channel."
 )
-_MEASURING_HZ = 500e3
+_MEASURING_BAND_HZ = 500e3
 _STEP_HZ = 25e3
-OFFSETS_HZ = np.arange(-450, 451) * _STEP_HZ
+OFFSETS_HZ: FloatArray = np.arange(-450, 451, dtype=np.float64) * _STEP_HZ
 """From the channel's centre: 8 MHz beyond each edge, and half a measuring band more."""
 
 
 @dataclass(frozen=True, eq=False)
 class MaskCheck:
-    """Levels are in a 500 kHz band, against the channel's whole power at the antenna."""
+    """One carrier against the mask. Levels are in a 500 kHz band, against the channel's whole power at the antenna."""
 
     transmitter: str
     frequency_hz: float
@@ -34,47 +34,61 @@ class MaskCheck:
     """The least, negative over the mask. None if it could not be checked, and then `note` says why."""
     worst_offset_hz: float | None
     note: str = ""
-    offset_hz: Any = field(default=None, repr=False)
-    response_db: Any = field(default=None, repr=False)
-    emission_db: Any = field(default=None, repr=False)
-    mask_db: Any = field(default=None, repr=False)
+    offset_hz: FloatArray | None = field(default=None, repr=False)
+    """From the channel's centre. This and the curves over it are None without a margin."""
+    response_db: FloatArray | None = field(default=None, repr=False)
+    emission_db: FloatArray | None = field(default=None, repr=False)
+    mask_db: FloatArray | None = field(default=None, repr=False)
     """NaN where the measuring band overlaps the channel."""
 
 
-def dtv_mask_db(beyond_edge_hz: Any) -> Any:
-    """The attenuation that the full-service mask of 47 CFR 74.794 asks for, this far outside the channel."""
+def dtv_mask_db(beyond_edge_hz: FloatOrArray) -> FloatArray:
+    """Return the attenuation that the full-service mask of 47 CFR 74.794 asks for, this far outside the channel."""
     return np.where(beyond_edge_hz <= 0.5e6, 47.0, np.minimum(11.5 * (beyond_edge_hz / 1e6 + 3.6), 110.0))
 
 
-def against_mask(name: str, frequency_hz: float, occupied_hz: float, shoulder_db: float, response: Any) -> MaskCheck:
-    """`response` is the power gain to the antenna at `OFFSETS_HZ`."""
+def against_mask(
+    name: str, frequency_hz: float, occupied_hz: float, shoulder_db: float, response: FloatArray
+) -> MaskCheck:
+    """Check a flat signal with flat shoulders. `response` is the power gain to the antenna at `OFFSETS_HZ`."""
     inside = abs(OFFSETS_HZ) <= occupied_hz / 2
     density = np.where(inside, 1, 10 ** (-shoulder_db / 10)) * response
     if not density[inside].sum() > 0:
         return MaskCheck(name, frequency_hz, shoulder_db, None, None, "none of its power reaches an antenna")
-    steps = round(_MEASURING_HZ / _STEP_HZ)
-    window = np.array([0.5, *[1.0] * (steps - 1), 0.5])
-    emission_db = decibels(np.convolve(density, window, "valid") / density[inside].sum())
+    steps = round(_MEASURING_BAND_HZ / _STEP_HZ)
+    # Integrate the density over the measuring band, by the trapezoid rule.
+    weights = np.array([0.5, *[1.0] * (steps - 1), 0.5])
+    emission_db = decibels(np.convolve(density, weights, "valid") / density[inside].sum())
     kept = slice(steps // 2, -steps // 2)
     offset_hz = OFFSETS_HZ[kept]
     beyond_hz = abs(offset_hz) - CHANNEL_WIDTH_HZ / 2
-    mask_db = np.where(beyond_hz >= _MEASURING_HZ / 2, -dtv_mask_db(beyond_hz), np.nan)
+    mask_db = np.where(beyond_hz >= _MEASURING_BAND_HZ / 2, -dtv_mask_db(beyond_hz), np.nan)
     worst = int(np.nanargmin(mask_db - emission_db))
     margin_db = float(mask_db[worst] - emission_db[worst])
-    curves = offset_hz, decibels(response[kept]), emission_db, mask_db
-    return MaskCheck(name, frequency_hz, shoulder_db, margin_db, float(offset_hz[worst]), "", *curves)
+    return MaskCheck(
+        name,
+        frequency_hz,
+        shoulder_db,
+        margin_db,
+        worst_offset_hz=float(offset_hz[worst]),
+        offset_hz=offset_hz,
+        response_db=decibels(response[kept]),
+        emission_db=emission_db,
+        mask_db=mask_db,
+    )
 
 
 def mask_checks(plant: Plant) -> tuple[MaskCheck, ...]:
-    """One for each running digital TV carrier, whose `frequency` is taken as the centre of its channel."""
+    """Check each running digital TV carrier, whose `frequency` is taken as the centre of its channel."""
     netlist = Netlist(plant)
-    return tuple(_check(netlist, carrier) for carrier in carriers_of(netlist) if carrier.signal.mask == "dtv")
+    return tuple(_check_carrier(netlist, carrier) for carrier in carriers_of(netlist) if carrier.signal.mask == "dtv")
 
 
-def _check(netlist: Netlist, carrier: Carrier) -> MaskCheck:
+def _check_carrier(netlist: Netlist, carrier: Carrier) -> MaskCheck:
     stated = netlist.elements[next(iter(carrier.drives))].signal
     shoulder_db = TYPICAL_SHOULDER_DB if stated.shoulder_db is None else stated.shoulder_db
-    band_hz, occupied_hz = carrier.frequency_hz + OFFSETS_HZ, carrier.band_hz[1] - carrier.band_hz[0]
+    band_hz = carrier.frequency_hz + OFFSETS_HZ
+    occupied_hz = carrier.band_hz[1] - carrier.band_hz[0]
     low_hz, high_hz = find_valid_band(netlist)
     if stated.channel_width_hz not in (None, CHANNEL_WIDTH_HZ) or not 0.8 <= occupied_hz / CHANNEL_WIDTH_HZ <= 1:
         reason = "the mask is for a signal that fills a 6 MHz channel"

@@ -85,6 +85,8 @@ def _make_stems(label: str, levels_dbc: Mapping[float, float], colour: str) -> C
 
 def chart_mask(check: MaskCheck) -> Chart:
     """`check` must have a margin; one that could not be checked has no curves."""
+    assert check.offset_hz is not None and check.mask_db is not None
+    assert check.response_db is not None and check.emission_db is not None
     frequency_mhz = (check.frequency_hz + check.offset_hz) / 1e6
     emission = f"Emission with {check.shoulder_db:g} dB shoulders"
     curves = [

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
+from combiner_designer.model.arrays import FloatArray, FloatOrArray
 from combiner_designer.model.formatting import format_power, format_voltage, format_vswr
 from combiner_designer.model.kinds import RatedQuantity
 from combiner_designer.model.plant import Plant
@@ -42,57 +43,70 @@ class Margin:
     @property
     def margin_db(self) -> float:
         """How far the drive, or for a VSWR the reflection, could rise. Negative past the limit."""
-        return (-10 if self.what == "power" else -20) * math.log10(self.used) if self.used > 0 else math.inf
+        db_per_decade = 10 if self.what == "power" else 20
+        return -db_per_decade * math.log10(self.used) if self.used > 0 else math.inf
 
     @property
     def state(self) -> Literal["ok", "near", "over"]:
-        return "over" if self.used > OVER else "near" if self.used >= NEAR else "ok"
+        """Whether the part is well within its limit, near it or over it."""
+        if self.used > OVER:
+            return "over"
+        return "near" if self.used >= NEAR else "ok"
 
     def __str__(self) -> str:
-        value, limit = format_stress(self.what, self.value), format_stress(self.what, self.limit)
-        return f"{self.part} VSWR {value}, limit {limit}" if self.what == "vswr" else f"{self.part} {value} of {limit}"
+        value = format_stress(self.what, self.value)
+        limit = format_stress(self.what, self.limit)
+        if self.what == "vswr":
+            return f"{self.part} VSWR {value}, limit {limit}"
+        return f"{self.part} {value} of {limit}"
 
 
 def ratings(plant: Plant) -> tuple[Margin, ...]:
-    """Every rating in the plant against its steady state, the tightest first."""
+    """Compare every rating in the plant with its steady state, and return the tightest first."""
     return tuple(margins(solve_waves(Netlist(plant))))
 
 
 def margins(waves: Waves) -> list[Margin]:
-    """`ratings` for a plant that is solved already. A transmitter that emits nothing has no VSWR to hold."""
-    found = (
-        Margin(part, what, float(stress(waves, part, what)[0]), limit)
-        for (part, what), limit in limits(waves.netlist).items()
-    )
-    return sorted((each for each in found if not math.isnan(each.value)), key=lambda each: -each.used)
+    """Return `ratings` for a plant that is solved already. A transmitter that emits nothing has no VSWR to hold."""
+    found = []
+    for (part, what), limit in limits(waves.netlist).items():
+        value = float(stress(waves, part, what)[0])
+        if not math.isnan(value):
+            found.append(Margin(part, what, value, limit))
+    return sorted(found, key=lambda margin: -margin.used)
 
 
 def limits(netlist: Netlist) -> dict[tuple[str, Stress], float]:
-    """Every rating that is set, on blocks and inside them too."""
-    return {
-        (path, what): limit for path, instance in netlist.instances.items() for what, limit in instance.ratings.items()
-    }
+    """Return every rating that is set, on blocks and inside them too, by part and quantity."""
+    found = {}
+    for path, instance in netlist.instances.items():
+        for what, limit in instance.ratings.items():
+            found[path, what] = limit
+    return found
 
 
-def stress(waves: Waves, part: str, what: Stress) -> Any:
-    """What a rating limits, for each trial."""
+def stress(waves: Waves, part: str, what: Stress) -> FloatArray:
+    """Return what a rating limits, in watts, peak volts or as a VSWR: (trials,)."""
     if what == "vswr":
-        return waves.vswr(part)
-    return waves.rated_power_w(part) if what == "power" else waves.rated_peak_v(part)
+        return np.asarray(waves.vswr(part))
+    return np.asarray(waves.rated_power_w(part) if what == "power" else waves.rated_peak_v(part))
 
 
-def share_used(what: Stress, value: Any, limit: float) -> Any:
+def share_used(what: Stress, value: FloatOrArray, limit: float) -> FloatOrArray:
+    """Return the share of a limit that a value takes. For a VSWR, it is the share of the reflection coefficient."""
     if what == "vswr":
-        return reflection_size(value) / max(float(reflection_size(limit)), _LEAST_REFLECTION)
+        return reflection_magnitude(value) / max(float(reflection_magnitude(limit)), _LEAST_REFLECTION)
     return value / limit
 
 
-def reflection_size(vswr: Any) -> Any:
-    """|Γ|, which unlike a VSWR stays finite. Zero where the VSWR is undefined."""
-    return 1 - 2 / (np.fmax(vswr, 1.0) + 1)
+def reflection_magnitude(vswr: FloatOrArray) -> FloatArray:
+    """Return |Γ|, which unlike a VSWR stays finite. It is zero where the VSWR is undefined."""
+    defined_vswr: FloatArray = np.fmax(vswr, 1.0)
+    return 1 - 2 / (defined_vswr + 1)
 
 
 def format_stress(what: Stress, value: float) -> str:
+    """Write a power, a voltage or a VSWR."""
     if what == "vswr":
         return format_vswr(value)
     return format_power(value) if what == "power" else format_voltage(value)

@@ -10,12 +10,15 @@ from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import collect_problems
 from combiner_designer.solver.steady_state import solve_waves
-from combiner_designer.studies.batches import emitters, listed
+from combiner_designer.studies.arguments import as_list
+from combiner_designer.studies.part_lists import list_emitters
 from combiner_designer.studies.ratings.margins import Margin, margins
 
 
 @dataclass(frozen=True)
 class ScenarioState:
+    """The readings of the plant under one scenario."""
+
     name: str | None
     """None for the plant under no scenario."""
     error: str | None = None
@@ -34,16 +37,16 @@ class ScenarioState:
 def compare_scenarios(
     plant: Plant, names: str | Iterable[str] | None = None, *, progress: Progress = no_progress
 ) -> tuple[ScenarioState, ...]:
-    """The plant as it stands, and then under each named scenario, or under all of them."""
-    chosen = listed(names) or list(plant.scenarios)
+    """Solve the plant as it stands, and then under each named scenario, or under all of them."""
+    chosen = as_list(names) or list(plant.scenarios)
     for name in chosen:
         if name not in plant.scenarios:
             raise InputError(describe_unknown("scenario", name, plant.scenarios))
-    states = [_state(plant, None)]
+    states = [_solve_state(plant, None)]
     for done, name in enumerate(chosen):
         progress(done / len(chosen))
         try:
-            state = _state(plant.with_scenario(name), name)
+            state = _solve_state(plant.with_scenario(name), name)
         except InputError as error:
             state = ScenarioState(name, str(error), warnings=(str(error),))
         own = (f"scenario {quote(name)}: {each}" for each in state.warnings if each not in states[0].warnings)
@@ -51,16 +54,15 @@ def compare_scenarios(
     return tuple(states)
 
 
-def _state(plant: Plant, name: str | None) -> ScenarioState:
+def _solve_state(plant: Plant, name: str | None) -> ScenarioState:
     waves = solve_waves(Netlist(plant))
-    vswr = {part: float(waves.vswr(part)[0]) for part in emitters(waves.netlist)}
+    vswr = {part: float(waves.vswr(part)[0]) for part in list_emitters(waves.netlist)}
     return ScenarioState(
-        name,
-        None,
-        float(waves.output_w[0]),
-        dict(zip(waves.frequency_hz[0].tolist(), waves.carrier_output_w[0].tolist(), strict=True)),
-        {part: value for part, value in vswr.items() if not math.isnan(value)},
-        {part: float(waves.power_w(part)[0]) for part in waves.netlist.instances},
-        tuple(margins(waves)),
-        tuple(problem.message for problem in collect_problems(waves)),
+        name=name,
+        output_w=float(waves.output_w[0]),
+        carrier_output_w=dict(zip(waves.frequency_hz[0].tolist(), waves.carrier_output_w[0].tolist(), strict=True)),
+        vswr={part: value for part, value in vswr.items() if not math.isnan(value)},
+        power_w={part: float(waves.power_w(part)[0]) for part in waves.netlist.instances},
+        margins=tuple(margins(waves)),
+        warnings=tuple(problem.message for problem in collect_problems(waves)),
     )

@@ -11,9 +11,9 @@ from combiner_designer.model.wording import join_truncated
 from combiner_designer.results.cells import USEFUL_OUTPUT, power_cell, vswr_cell
 from combiner_designer.results.presentation import Presentation
 from combiner_designer.results.table import Cell, Column, Row, Table, Tone
-from combiner_designer.studies.batches import ends_of
 from combiner_designer.studies.declaration import Study
 from combiner_designer.studies.options import Words
+from combiner_designer.studies.part_lists import list_outputs_and_loads
 from combiner_designer.studies.ratings.margins import MARGIN_TONES, Stress
 from combiner_designer.studies.ratings.study import margin_to_json
 from combiner_designer.studies.scenarios.comparison import ScenarioState, compare_scenarios
@@ -58,7 +58,7 @@ def _make_rows(result: ScenariosResult) -> Iterator[Row]:
     for part in emitters:
         cells = [vswr_cell(state.vswr.get(part), tones.get((part, "vswr"))) for state, tones in with_tones]
         yield [Cell(f"{part} VSWR"), *cells]
-    for part in ends_of(result.plant):
+    for part in list_outputs_and_loads(result.plant):
         cells = [power_cell(state.power_w.get(part), tones.get((part, "power"))) for state, tones in with_tones]
         yield [Cell(f"{part} power (W)"), *cells]
 

@@ -1,12 +1,17 @@
-"""Monte Carlo trials of a plant whose values are spread: what to expect, the yield, and what matters most."""
+"""Monte Carlo trials of a plant whose values are spread: what to expect, the yield, and what matters most.
+
+The random trials give the distributions and the yield. After them, each value is moved alone to four points of a
+Gauss-Hermite rule, which with the nominal solve give the mean square change that its spread causes in any reading.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
+from combiner_designer.model.arrays import BoolArray, FloatArray
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
@@ -16,14 +21,19 @@ from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import collect_problems
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.batches import check_study_size, emitters, slices, trial_batch_size
+from combiner_designer.studies.batches import choose_trial_batch_size, slices
+from combiner_designer.studies.part_lists import list_emitters
 from combiner_designer.studies.ratings.margins import OVER, Stress, limits, share_used, stress
+from combiner_designer.studies.size_limit import check_study_size
 from combiner_designer.studies.tolerance.spreads import Spread, parse_spreads
 
-# Gauss-Hermite quadrature: four solves and the nominal one give the mean square change that a normal spread causes.
+# The five-point Gauss-Hermite rule without its middle node, in standard deviations.
 _ROOTS = 10**0.5 * np.array([1, -1, -1, 1])
-_NODES, _WEIGHTS = np.sqrt(5 + _ROOTS) * [-1, -1, 1, 1], (7 - 2 * _ROOTS) / 60
-_CLIPPED_ENOUGH = 0.005
+_NODES = np.sqrt(5 + _ROOTS) * [-1, -1, 1, 1]
+_WEIGHTS = (7 - 2 * _ROOTS) / 60
+_NOTICEABLE_CLIPPING = 0.005
+_PLANT_READINGS = 3
+"""The output, the efficiency and the worst VSWR, which come before the parts' powers."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,30 +41,37 @@ class Distribution:
     """One reading over the trials that have a steady state. A VSWR may be infinite."""
 
     nominal: float
-    samples: Any = field(repr=False)
-    """A NumPy array, in the order drawn."""
+    samples: FloatArray = field(repr=False)
+    """(trials,), in the order drawn."""
     _influences: Callable[[], Mapping[str, float]] = field(repr=False)
 
     @property
     def mean(self) -> float:
+        """The mean of the samples."""
         return float(self.samples.mean())
 
     @property
     def p01(self) -> float:
+        """The 1st percentile."""
         return self.percentile(1)
 
     @property
     def p50(self) -> float:
+        """The median."""
         return self.percentile(50)
 
     @property
     def p99(self) -> float:
+        """The 99th percentile."""
         return self.percentile(99)
 
     def percentile(self, percent: float) -> float:
-        below, share = divmod(percent / 100 * (len(self.samples) - 1), 1)
-        low, high = self._sorted[[int(below), int(below) + (share > 0)]].tolist()
-        return float(low if low == high else low + share * (high - low))
+        """Return the value below which this percentage of the samples lies, interpolating between them."""
+        index, fraction = divmod(percent / 100 * (len(self.samples) - 1), 1)
+        low = float(self._sorted[int(index)])
+        high = float(self._sorted[int(index) + (fraction > 0)])
+        # Interpolating between two infinite samples would give NaN.
+        return low if low == high else float(low + fraction * (high - low))
 
     @cached_property
     def influences(self) -> Mapping[str, float]:
@@ -62,12 +79,14 @@ class Distribution:
         return dict(sorted(self._influences().items(), key=lambda item: -float(f"{item[1]:.9g}")))
 
     @cached_property
-    def _sorted(self) -> Any:
+    def _sorted(self) -> FloatArray:
         return np.sort(self.samples)
 
 
 @dataclass(frozen=True)
 class RatingRisk:
+    """How often one rating is exceeded."""
+
     part: str
     what: Stress
     limit: float
@@ -77,6 +96,8 @@ class RatingRisk:
 
 @dataclass(frozen=True, eq=False)
 class Tolerance:
+    """The result of `tolerance`."""
+
     trials: int
     seed: int
     output_w: Distribution
@@ -102,82 +123,122 @@ def tolerance(
     """Solve random trials. In each, every value that a spread such as "A*.phase=10 deg" matches is drawn on its own."""
     if trials < 1 or seed < 0:
         raise InputError(f"the trials must be at least 1 and the seed at least 0, not {trials} and {seed}")
-    netlist, varied = Netlist(plant), parse_spreads(plant, spreads)
+    netlist = Netlist(plant)
+    varied = parse_spreads(plant, spreads)
     controls = [spread.control for spread in varied]
     check_study_size(netlist, trials, trials + len(_NODES) * len(varied), "trials", "ask for fewer", controls)
-    normal, rated = solve_waves(netlist), limits(netlist)
-    warnings = dict.fromkeys(problem.message for problem in collect_problems(normal))
-    settings, clipped = _settings(varied, trials, seed)
-    readings = np.empty((3 + len(netlist.instances), len(settings)))
-    solved, regenerative = np.empty((2, len(settings)), bool)
-    over = np.empty((len(rated), len(settings)), bool)
-    for batch in slices(len(settings), trial_batch_size(netlist, controls)):
-        progress(batch.start / len(settings))
-        waves = solve_trials(netlist, controls, settings[batch])
-        readings[:, batch], solved[batch], regenerative[batch] = _read(waves), waves.solved, waves.regenerative
-        for n, ((part, what), limit) in enumerate(rated.items()):
-            over[n, batch] = share_used(what, stress(waves, part, what), limit) > OVER
-        doubts = [each.message for each in waves.problems if each.severity == "warning"]
-        warnings |= dict.fromkeys(f"in some trials {doubt}" for doubt in doubts if doubt not in warnings)
-    counted = np.flatnonzero(solved[:trials])
+    normal = solve_waves(netlist)
+    settings, clipped_shares = _draw_settings(varied, trials, seed)
+    results = _solve_settings(normal, varied, settings, progress)
+    counted = np.flatnonzero(results.solved[:trials])
     if not len(counted):
         raise InputError("no trial has a steady state")
     nominal = np.ravel(_read(normal))
 
-    def distribution(n: int) -> Distribution:
-        def influences() -> dict[str, float]:
-            alone = readings[n, trials:]
-            change = np.subtract(alone, nominal[n], np.zeros(len(alone)), where=solved[trials:] & (alone != nominal[n]))
+    def make_distribution(row: int) -> Distribution:
+        def compute_influences() -> dict[str, float]:
+            alone = results.readings[row, trials:]
+            differs = results.solved[trials:] & (alone != nominal[row])
+            change = np.subtract(alone, nominal[row], np.zeros(len(alone)), where=differs)
             rms = np.sqrt(change.reshape(len(varied), -1) ** 2 @ _WEIGHTS)
             return dict(zip((control.path for control in controls), rms.tolist(), strict=True))
 
-        return Distribution(float(nominal[n]), readings[n, counted], influences)
+        return Distribution(float(nominal[row]), results.readings[row, counted], compute_influences)
 
-    output_w, efficiency, worst_vswr, *powers_w = map(distribution, range(len(readings)))
-    risks = (RatingRisk(*key, limit, float(over[n, :trials].mean())) for n, (key, limit) in enumerate(rated.items()))
+    output_w, efficiency, worst_vswr, *powers_w = map(make_distribution, range(len(nominal)))
+    risks = []
+    for ((part, what), limit), over in zip(limits(netlist).items(), results.over, strict=True):
+        risks.append(RatingRisk(part, what, limit, float(over[:trials].mean())))
+    passed = results.solved & ~results.regenerative & ~results.over.any(axis=0)
     return Tolerance(
-        trials,
-        seed,
-        output_w,
-        efficiency,
-        worst_vswr,
-        dict(zip(netlist.instances, powers_w, strict=True)),
-        float(np.mean((solved & ~regenerative & ~over.any(axis=0))[:trials])) if rated else None,
-        tuple(sorted(risks, key=lambda risk: -risk.exceeded)),
-        (*warnings, *_doubts(varied, clipped, trials - len(counted))),
+        trials=trials,
+        seed=seed,
+        output_w=output_w,
+        efficiency=efficiency,
+        worst_vswr=worst_vswr,
+        power_w=dict(zip(netlist.instances, powers_w, strict=True)),
+        yield_fraction=float(np.mean(passed[:trials])) if risks else None,
+        risks=tuple(sorted(risks, key=lambda risk: -risk.exceeded)),
+        warnings=(*results.warnings, *_list_spread_warnings(varied, clipped_shares, trials - len(counted))),
     )
 
 
-def _settings(varied: Sequence[Spread], trials: int, seed: int) -> tuple[Any, Any]:
-    """The random trials, and after them each value spread alone. Also the share of each value's draws clipped."""
-    sigmas = np.zeros((len(varied), trials + len(_NODES) * len(varied)))
-    sigmas[:, :trials] = np.random.default_rng(seed).standard_normal((trials, len(varied))).T
-    clipped = np.empty(len(varied))
-    for n, spread in enumerate(varied):
-        sigmas[n, trials + n * len(_NODES) :][: len(_NODES)] = _NODES
-        drawn = spread.drawn(sigmas[n])
-        sigmas[n] = spread.kept_physical(drawn)
-        clipped[n] = np.mean((sigmas[n] != drawn)[:trials])
-    return sigmas.T, clipped
+def _draw_settings(varied: Sequence[Spread], trials: int, seed: int) -> tuple[FloatArray, FloatArray]:
+    """Return the settings to solve, (solves, spreads), and the share of each spread's draws that was clipped.
+
+    The random trials come first, and then each value alone at the quadrature's nodes.
+    """
+    # Each row holds standard deviations until it is turned into values.
+    settings = np.zeros((len(varied), trials + len(_NODES) * len(varied)))
+    settings[:, :trials] = np.random.default_rng(seed).standard_normal((trials, len(varied))).T
+    clipped_shares = np.empty(len(varied))
+    for row, spread in enumerate(varied):
+        first_node = trials + row * len(_NODES)
+        settings[row, first_node : first_node + len(_NODES)] = _NODES
+        drawn = spread.value_at(settings[row])
+        settings[row] = spread.clip_to_limits(drawn)
+        clipped_shares[row] = np.mean((settings[row] != drawn)[:trials])
+    return settings.T, clipped_shares
 
 
-def _read(waves: Waves) -> list[Any]:
+class _Results(NamedTuple):
+    """What is kept of every solve."""
+
+    readings: FloatArray
+    """(readings, solves), in the order of `_read`."""
+    solved: BoolArray
+    """(solves,)"""
+    regenerative: BoolArray
+    """(solves,)"""
+    over: BoolArray
+    """(ratings, solves)"""
+    warnings: list[str]
+
+
+def _solve_settings(normal: Waves, varied: Sequence[Spread], settings: FloatArray, progress: Progress) -> _Results:
+    netlist = normal.netlist
+    controls = [spread.control for spread in varied]
+    rated = limits(netlist)
+    solves = len(settings)
+    readings = np.empty((_PLANT_READINGS + len(netlist.instances), solves))
+    solved = np.empty(solves, bool)
+    regenerative = np.empty(solves, bool)
+    over = np.empty((len(rated), solves), bool)
+    warnings = dict.fromkeys(problem.message for problem in collect_problems(normal))
+    for batch in slices(solves, choose_trial_batch_size(netlist, controls)):
+        progress(batch.start / solves)
+        waves = solve_trials(netlist, controls, settings[batch])
+        readings[:, batch] = _read(waves)
+        solved[batch] = waves.solved
+        regenerative[batch] = waves.regenerative
+        for row, ((part, what), limit) in enumerate(rated.items()):
+            over[row, batch] = share_used(what, stress(waves, part, what), limit) > OVER
+        for problem in waves.problems:
+            if problem.severity == "warning" and problem.message not in warnings:
+                warnings[f"in some trials {problem.message}"] = None
+    return _Results(readings, solved, regenerative, over, list(warnings))
+
+
+def _read(waves: Waves) -> list[FloatArray]:
+    """Return the output, the efficiency, the worst VSWR and every part's power, each (trials,)."""
     efficiency = waves.output_w / np.where(waves.input_w > 0, waves.input_w, np.inf)
-    worst_vswr = np.fmax.reduce([np.ones(waves.trials), *map(waves.vswr, emitters(waves.netlist))])
+    worst_vswr = np.fmax.reduce([np.ones(waves.trials), *map(waves.vswr, list_emitters(waves.netlist))])
     return [waves.output_w, efficiency, worst_vswr, *waves.powers_w(waves.netlist.instances)]
 
 
-def _doubts(varied: Sequence[Spread], clipped: Any, unsolved: int) -> list[str]:
-    doubts = []
-    if cut := [spread.control.path for spread, share in zip(varied, clipped, strict=True) if share >= _CLIPPED_ENOUGH]:
-        doubts.append(
-            f"up to {100 * clipped.max():.2g} % of the draws of {join_truncated(cut)} were outside what is physical "
-            "and were held at the limit, so their spread is one-sided and less than asked"
+def _list_spread_warnings(varied: Sequence[Spread], clipped_shares: FloatArray, unsolved: int) -> list[str]:
+    warnings = []
+    clipped = [varied[n].control.path for n in np.flatnonzero(clipped_shares >= _NOTICEABLE_CLIPPING).tolist()]
+    if clipped:
+        warnings.append(
+            f"up to {100 * clipped_shares.max():.2g} % of the draws of {join_truncated(clipped)} were outside what is "
+            "physical and were held at the limit, so their spread is one-sided and less than asked"
         )
-    if still := [each.control.path for each in varied if each.drawn(1.0) == each.control.value]:
-        doubts.append(
-            f"the spread of {join_truncated(still)} comes to nothing: it is zero, or a share of a value that is zero"
+    fixed = [spread.control.path for spread in varied if spread.value_at(1.0) == spread.control.value]
+    if fixed:
+        warnings.append(
+            f"the spread of {join_truncated(fixed)} comes to nothing: it is zero, or a share of a value that is zero"
         )
     if unsolved:
-        doubts.append(f"{unsolved:,} trials have no steady state; they fail the yield and are left out of the rest")
-    return doubts
+        warnings.append(f"{unsolved:,} trials have no steady state; they fail the yield and are left out of the rest")
+    return warnings

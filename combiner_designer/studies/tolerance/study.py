@@ -9,9 +9,9 @@ from combiner_designer.model.instances import Instance
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.units import ANGLE, COUNT, DECIBELS, FREQUENCY, LENGTH, POWER, TEMPERATURE_CHANGE, VSWR
-from combiner_designer.studies.batches import ends_of
 from combiner_designer.studies.declaration import Study
 from combiner_designer.studies.options import Choice, Pairs, Suggestion, Value
+from combiner_designer.studies.part_lists import list_outputs_and_loads
 from combiner_designer.studies.suggestions import group_by_kind, list_instances, list_variable_controls, suggest_by_part
 from combiner_designer.studies.tolerance.monte_carlo import Distribution, tolerance
 from combiner_designer.studies.tolerance.presentation import (
@@ -34,7 +34,9 @@ _USUAL_SPREADS = {
 
 
 def run(plant: Plant, progress: Progress, spread: list[str], trials: int, seed: int) -> ToleranceResult:
-    return ToleranceResult(tolerance(plant, spread, trials=trials, seed=seed, progress=progress), ends_of(plant))
+    return ToleranceResult(
+        tolerance(plant, spread, trials=trials, seed=seed, progress=progress), list_outputs_and_loads(plant)
+    )
 
 
 def to_json(result: ToleranceResult, rank: str | None) -> dict[str, object]:
@@ -116,7 +118,7 @@ STUDY = Study(
             "rank",
             "Reading",
             f"Rank the values by this part's power, or by '{EFFICIENCY}' or '{WORST_VSWR}'. Default: useful output.",
-            lambda plant: [EFFICIENCY, WORST_VSWR, *ends_of(plant)],
+            lambda plant: [EFFICIENCY, WORST_VSWR, *list_outputs_and_loads(plant)],
             default_label="Useful output",
             metavar="PART",
             display=True,

@@ -17,8 +17,8 @@ from combiner_designer.studies.options import Pairs, Suggestion, Switch, Value
 from combiner_designer.studies.suggestions import list_variable_controls, suggest_by_part
 from combiner_designer.studies.tune.adjustments import controls_affecting
 from combiner_designer.studies.tune.goals import AIM_NAMES
-from combiner_designer.studies.tune.knobs import parse_knobs
 from combiner_designer.studies.tune.tuner import Tuning, tune
+from combiner_designer.studies.tune.variables import parse_variables
 
 
 def run(
@@ -78,9 +78,9 @@ def _describe_ranges(plant: Plant, names: Sequence[str]) -> dict[str, str]:
     ranges = {}
     for name in names:
         with suppress(InputError):
-            knob = parse_knobs(plant, [name])[0]
-            low = knob.controls[0].to_text(knob.low, 6)
-            high = knob.controls[0].to_text(knob.high, 6)
+            variable = parse_variables(plant, [name])[0]
+            low = variable.controls[0].to_text(variable.low, 6)
+            high = variable.controls[0].to_text(variable.high, 6)
             ranges[name] = f"{low.removesuffix(extract_unit(high)).strip()}..{high}"
     return ranges
 

@@ -1,12 +1,18 @@
-"""Turning a plant's controls for the least power in its loads, the most at its antenna, or the lowest VSWR."""
+"""Turning a plant's controls for the least power in its loads, the most at its antenna, or the lowest VSWR.
+
+1. The global minimum is found of a cost that no change of drive level can lower (`Cost.by_larger`).
+2. If that lies at the end of a range that was only guessed, the range is widened and searched again.
+3. From there the actual watts are minimised locally, unless that would be done by turning the drive down.
+4. The values are rounded to the fewest digits that lose nothing.
+"""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from combiner_designer.model.arrays import BoolArray, FloatArray
 from combiner_designer.model.circuit import split_path
 from combiner_designer.model.controls import Control
 from combiner_designer.model.errors import InputError
@@ -18,31 +24,42 @@ from combiner_designer.solver.batch import solve_trials
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import collect_problems
 from combiner_designer.solver.steady_state import solve_waves
-from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.batches import check_study_size, listed, slices, trial_batch_size
+from combiner_designer.studies.arguments import as_list
+from combiner_designer.studies.batches import choose_trial_batch_size, slices
 from combiner_designer.studies.ratings.margins import margins
-from combiner_designer.studies.tune.goals import Aim, Cost, parse_goals
-from combiner_designer.studies.tune.knobs import Knob, parse_knobs, settings_of
-from combiner_designer.studies.tune.minimise import NULL, Function, as_good, global_minimum, polish
+from combiner_designer.studies.size_limit import check_study_size
+from combiner_designer.studies.tune.goals import Aim, Cost, Measure, parse_goals
+from combiner_designer.studies.tune.minimise import (
+    NEGLIGIBLE_COST,
+    CostFunction,
+    find_global_minimum,
+    find_local_minimum,
+    is_as_good,
+)
+from combiner_designer.studies.tune.variables import Variable, list_varied_controls, parse_variables, to_settings
 
 _AT_END = 1e-7
+"""A position this near to 0 or 1 is at the end of its range."""
+_MAX_WIDENINGS = 2
+_NOTICEABLE_OUTPUT_LOSS = 2e-5
 _USUAL_BATCHES = 300
-_AT_CARRIERS = "a resonant part was tuned for the carrier frequencies alone; check its response across the band"
-_THROTTLING = "the watts could be lowered further by turning the level down, which was not done"
-_KEPT = "going further would take power from the output, which was to be kept"
+_RESONANCE_WARNING = "a resonant part was tuned for the carrier frequencies alone; check its response across the band"
+_LEVEL_WARNING = "the watts could be lowered further by turning the level down, which was not done"
+_OUTPUT_WARNING = "going further would take power from the output, which was to be kept"
 
 
 @dataclass(frozen=True)
 class Change:
+    """One value before and after tuning, as `Plant.with_value` takes it."""
+
     path: str
     before: str
     after: str
-    """As `Plant.with_value` takes it."""
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """A goal's reading, in watts or as a VSWR."""
+    """A goal's reading before and after tuning, in watts or as a VSWR."""
 
     aim: Aim
     part: str
@@ -53,6 +70,8 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Tuning:
+    """The result of `tune`."""
+
     plant: Plant
     """With the new values."""
     changes: tuple[Change, ...]
@@ -73,150 +92,196 @@ def tune(
     keep_output: bool = False,
     progress: Progress = no_progress,
 ) -> Tuning:
-    """The best setting of the values in `vary`, and of equally good ones the nearest.
+    """Find the best setting of the values in `vary`, and of equally good ones the nearest.
 
     A value is "PART.key", a pattern, a gang "A.key+B.key" or a slider's name, with a range "=LOW..HIGH" if wanted.
     A goal is a part, with a weight "REJ:2" if wanted: least power in it, most power, or its lowest VSWR.
-    With `keep_output`, no goal is bought by sending a carrier into another load or back to a transmitter.
+    With `keep_output`, no goal is met by sending a carrier into another load or back to a transmitter.
     """
-    netlist, knobs = Netlist(plant), parse_knobs(plant, listed(vary))
-    asked: dict[Aim, str | Iterable[str]] = {"minimize": minimize, "maximize": maximize, "vswr": vswr}
-    goals = [goal for aim, words in asked.items() for goal in parse_goals(netlist, aim, listed(words))]
+    netlist = Netlist(plant)
+    variables = parse_variables(plant, as_list(vary))
+    goals = [
+        *parse_goals(netlist, "minimize", as_list(minimize)),
+        *parse_goals(netlist, "maximize", as_list(maximize)),
+        *parse_goals(netlist, "vswr", as_list(vswr)),
+    ]
     if not goals:
         raise InputError("give at least one goal: a part to minimize or maximize the power in, or a VSWR to lower")
-    solves = 12_000 + 12 * (60 + 20 * len(knobs)) * (2 * len(knobs) + 1)
-    controls = [control for knob in knobs for control in knob.controls]
-    check_study_size(netlist, len(knobs), solves, "values to vary", "vary fewer at a time", controls)
+    controls = list_varied_controls(variables)
+    solves = _estimate_solves(len(variables))
+    check_study_size(netlist, len(variables), solves, "values to vary", "vary fewer at a time", controls)
+
     before = solve_waves(netlist)
-    moved = (split_path(control.path) for control in controls)
-    sources = netlist.list_paths_with_role(Role.SOURCE)
-    carriers_move = any(key == "frequency" and (part in sources or part not in netlist.elements) for part, key in moved)
+    carriers_move = any(_may_move_carrier(netlist, control) for control in controls)
     cost = Cost(before, goals, keep_output=keep_output, carriers_move=carriers_move)
-    tuner = _Tuner(netlist, knobs, cost, progress)
+    tuner = _Tuner(netlist, variables, cost, progress)
     tuner.search()
-    changes = tuner.changes()
-    new = {change.path: change.after for change in changes if change.after != change.before}
-    plant = plant.with_scenario(Scenario(values=new))
-    after = solve_waves(Netlist(plant))
-    outcomes = (
-        Outcome(goal.aim, goal.part, goal.weight, float(goal.reading(before)[0]), float(goal.reading(after)[0]))
-        for goal in goals
-    )
-    warnings = (
-        *(problem.message for problem in collect_problems(after)),
-        *tuner.warnings,
-        *([_KEPT] if cost.output_lost(after).max() > 2e-5 else []),
-        *([_AT_CARRIERS] if any(netlist.instances[split_path(path)[0]].kind.resonance for path in new) else []),
-        *(f"once tuned, a rating is exceeded: {margin}" for margin in margins(after) if margin.state == "over"),
-    )
-    return Tuning(plant, changes, tuple(outcomes), float(before.output_w[0]), float(after.output_w[0]), warnings)
+    changes = tuner.list_changes()
+    new_values = {change.path: change.after for change in changes if change.after != change.before}
+    tuned = plant.with_scenario(Scenario(values=new_values))
+    after = solve_waves(Netlist(tuned))
+
+    outcomes = []
+    for goal in goals:
+        readings = (float(goal.read(waves)[0]) for waves in (before, after))
+        outcomes.append(Outcome(goal.aim, goal.part, goal.weight, *readings))
+    warnings = [problem.message for problem in collect_problems(after)] + tuner.warnings
+    if cost.read_output_lost(after).max() > _NOTICEABLE_OUTPUT_LOSS:
+        warnings.append(_OUTPUT_WARNING)
+    if any(netlist.instances[split_path(path)[0]].kind.resonance for path in new_values):
+        warnings.append(_RESONANCE_WARNING)
+    warnings += [f"once tuned, a rating is exceeded: {margin}" for margin in margins(after) if margin.state == "over"]
+    return Tuning(tuned, changes, tuple(outcomes), float(before.output_w[0]), float(after.output_w[0]), tuple(warnings))
 
 
-def _rounded(control: Control, number: float, resolution: float) -> str:
-    """To a decimal place, so that like controls keep their difference and dust such as 2e-7 dB becomes zero."""
-    if abs(number) < resolution and not control.key.positive:
+def _estimate_solves(variables: int) -> int:
+    """Estimate the solves of a tuning: the random samples, and a dozen descents with central differences."""
+    iterations = 60 + 20 * variables
+    return 12_000 + 12 * iterations * (2 * variables + 1)
+
+
+def _may_move_carrier(netlist: Netlist, control: Control) -> bool:
+    """Return whether this is the frequency of a transmitter, or of a block, which may hold one."""
+    part, key = split_path(control.path)
+    return key == "frequency" and (part not in netlist.elements or netlist.instances[part].kind.role is Role.SOURCE)
+
+
+def _format_rounded(control: Control, value: float, resolution: float) -> str:
+    """Round to a decimal place, so that like controls keep their difference and a value such as 2e-7 dB is zero."""
+    if abs(value) < resolution and not control.key.positive:
         return control.to_text(0.0)
-    digits = 1 + math.floor(math.log10(abs(number))) - math.floor(math.log10(resolution))
-    return control.to_text(number, min(15, max(1, digits)))
+    digits = 1 + math.floor(math.log10(abs(value))) - math.floor(math.log10(resolution))
+    return control.to_text(value, min(15, max(1, digits)))
+
+
+def _is_at_end(positions: FloatArray) -> BoolArray:
+    return np.minimum(positions, 1 - positions) < _AT_END
+
+
+def _is_inside_or_at_limit(variable: Variable, position: float) -> bool:
+    """Return whether a position is short of its range's ends, or at a limit that no wider range could pass."""
+    return _AT_END < position < 1 - _AT_END or float(variable.value_at(position)) in variable.limits
 
 
 class _Tuner:
-    def __init__(self, netlist: Netlist, knobs: Sequence[Knob], cost: Cost, progress: Progress) -> None:
-        self._netlist, self._knobs, self._cost, self._progress = netlist, knobs, cost, progress
-        self._measure = self._cost.fair
-        self._batches = 0
-        self._position: Any = np.array([knob.present for knob in knobs])
+    """The state of one search: the variables' ranges, their best positions so far, and the cost that is in use."""
+
+    def __init__(self, netlist: Netlist, variables: Sequence[Variable], cost: Cost, progress: Progress) -> None:
+        self._netlist = netlist
+        self._variables = variables
+        self._cost = cost
+        self._progress = progress
+        self._measure: Measure = cost.by_larger
+        self._batches_solved = 0
+        self._positions: FloatArray = np.array([variable.position for variable in variables])
         self.warnings: list[str] = []
 
     def search(self) -> None:
-        trial = np.random.default_rng(0).random((64, len(self._knobs)))
-        if np.ptp(self._function(self._cost.share)(trial)) < NULL:
-            self._measure = self._cost.plain
-            self.warnings.append(
-                "these values only turn the level up or down; they do not change where the power goes"
-                if np.ptp(self._function(self._cost.plain)(trial)) > NULL
-                else "these values have no effect on the goals"
-            )
-        self._position = global_minimum(self._function(self._measure), self._position)
-        self._look_further()
-        self._lower_the_watts()
-        ends = [knob.name for knob, stuck in zip(self._knobs, self._held_back(), strict=True) if stuck]
-        self.warnings += [f"{name} is at the end of its range, and more travel would do better" for name in ends]
+        """Find the best positions, and fill `warnings`."""
+        self._check_effect()
+        self._positions = find_global_minimum(self._make_function(self._measure), self._positions)
+        self._widen_ranges()
+        self._minimise_watts()
+        for variable, held_back in zip(self._variables, self._find_held_back(), strict=True):
+            if held_back:
+                self.warnings.append(f"{variable.name} is at the end of its range, and more travel would do better")
 
-    def changes(self) -> tuple[Change, ...]:
-        """The values to the fewest digits that lose nothing."""
-        knobs = self._knobs
-        controls, (exact,) = settings_of(knobs, self._position[None])
-        low, high = settings_of(knobs, np.array([[0.0] * len(knobs), [1.0] * len(knobs)]))[1]
-        moved = abs(exact - [control.value for control in controls]) > 1e-9 * (high - low)
-        texts = [
-            [
-                _rounded(each, x, travel / 10**digits) if go else each.to_text(each.value)
-                for each, x, travel, go in zip(controls, exact, high - low, moved, strict=True)
-            ]
-            for digits in range(3, 16)
-        ]
-        numbers = np.array([[each.from_text(text) for each, text in zip(controls, row, strict=True)] for row in texts])
-        costs = self._measure(solve_trials(self._netlist, controls, numbers.clip(low, high)))
-        fit = as_good(costs, costs[-1]) & (numbers == numbers.clip(low, high)).all(axis=1)
-        chosen = texts[int(np.argmax(fit)) if fit.any() else -1]
-        return tuple(
-            Change(each.path, each.to_text(each.value), text) for each, text in zip(controls, chosen, strict=True)
-        )
+    def list_changes(self) -> tuple[Change, ...]:
+        """Return the best values, to the fewest digits that lose nothing."""
+        controls = list_varied_controls(self._variables)
+        (exact,) = to_settings(self._variables, self._positions[None])
+        count = len(self._variables)
+        low, high = to_settings(self._variables, np.array([np.zeros(count), np.ones(count)]))
+        travel = high - low
+        moved = abs(exact - [control.value for control in controls]) > 1e-9 * travel
+        before = [control.to_text(control.value) for control in controls]
 
-    def _look_further(self) -> None:
-        """A range that was only guessed is widened, and kept so if the best setting then lies inside it."""
-        knobs = self._knobs
-        for _ in range(2):
-            knobs = [knob.widened() for knob in knobs]
-            if knobs == self._knobs or not self._held_back().any():
+        # One trial for each number of digits, the coarsest first.
+        roundings = []
+        values = []
+        for digits in range(3, 16):
+            texts = list(before)
+            for n in np.flatnonzero(moved).tolist():
+                texts[n] = _format_rounded(controls[n], exact[n], travel[n] / 10**digits)
+            roundings.append(texts)
+            values.append([control.from_text(text) for control, text in zip(controls, texts, strict=True)])
+        in_range = np.clip(values, low, high)
+        costs = self._measure(solve_trials(self._netlist, controls, in_range))
+        acceptable = is_as_good(costs, costs[-1]) & (in_range == values).all(axis=1)
+        after = roundings[int(np.argmax(acceptable)) if acceptable.any() else -1]
+        return tuple(Change(control.path, before[n], after[n]) for n, control in enumerate(controls))
+
+    def _check_effect(self) -> None:
+        """If the variables do not change where the power goes, say so and count plain watts."""
+        samples = np.random.default_rng(0).random((64, len(self._variables)))
+        if np.ptp(self._make_function(self._cost.by_share)(samples)) < NEGLIGIBLE_COST:
+            self._measure = self._cost.by_watts
+            if np.ptp(self._make_function(self._cost.by_watts)(samples)) > NEGLIGIBLE_COST:
+                warning = "these values only turn the level up or down; they do not change where the power goes"
+            else:
+                warning = "these values have no effect on the goals"
+            self.warnings.append(warning)
+
+    def _widen_ranges(self) -> None:
+        """Widen the ranges that were only guessed, and keep them so if a better setting then lies inside."""
+        wider = self._variables
+        for _ in range(_MAX_WIDENINGS):
+            wider = [variable.widen() for variable in wider]
+            if wider == self._variables or not self._find_held_back().any():
                 return
-            cost = self._function(self._measure, knobs)
+            cost = self._make_function(self._measure, wider)
             try:
-                position = global_minimum(cost, np.array([knob.present for knob in knobs]))
+                positions = find_global_minimum(cost, np.array([variable.position for variable in wider]))
             except InputError:
                 return
-            inside = all(
-                _AT_END < at < 1 - _AT_END or knob.number(at) in knob.limits
-                for knob, at in zip(knobs, position, strict=True)
-            )
-            if inside and cost(position[None])[0] < self._function(self._measure)(self._position[None])[0]:
-                self._knobs, self._position = knobs, position
+            has_room = all(map(_is_inside_or_at_limit, wider, positions))
+            if has_room and cost(positions[None])[0] < self._make_function(self._measure)(self._positions[None])[0]:
+                self._variables = wider
+                self._positions = positions
 
-    def _lower_the_watts(self) -> None:
-        """From the least share to the least watts nearby, unless the way there is by turning the drive down.
+    def _minimise_watts(self) -> None:
+        """Go from the least share to the least watts nearby, unless the way there is by turning the drive down.
 
         Turning it down never stops paying, so it shows as a control run to its end or as half the power gone.
         """
-        plain = self._function(self._cost.plain)
-        both = np.array([self._position, polish(plain, self._position)])
-        at_end = np.minimum(both, 1 - both) < _AT_END
-        before_w, after_w = self._function(lambda waves: self._cost.delivered_w(waves).sum(axis=-1))(both)
-        before, after = plain(both)
-        if as_good(before, after):
+        by_watts = self._make_function(self._cost.by_watts)
+        lowered = find_local_minimum(by_watts, self._positions)
+        both = np.array([self._positions, lowered])
+        before_w, after_w = self._make_function(lambda waves: self._cost.read_delivered_w(waves).sum(axis=-1))(both)
+        cost_before, cost_after = by_watts(both)
+        if is_as_good(cost_before, cost_after):
             return
-        if not (at_end[1] & (abs(both[1] - both[0]) > _AT_END)).any() and after_w > before_w / 2:
-            self._position, self._measure = both[1], self._cost.plain
-        elif after < 0.99 * before:
-            self.warnings.append(_THROTTLING)
+        ran_to_end = _is_at_end(lowered) & (abs(lowered - self._positions) > _AT_END)
+        if not ran_to_end.any() and after_w > before_w / 2:
+            self._positions = lowered
+            self._measure = self._cost.by_watts
+        elif cost_after < 0.99 * cost_before:
+            self.warnings.append(_LEVEL_WARNING)
 
-    def _held_back(self) -> Any:
-        """The knobs that are at an end of their range with the cost still falling."""
-        inward = 1e-4 * np.diag(np.sign(0.5 - self._position))
-        best, *others = self._function(self._measure)(np.vstack([self._position, self._position + inward]))
-        at_end = np.minimum(self._position, 1 - self._position) < _AT_END
-        further = self._function(self._measure)(self._position + 2 * inward)
-        slope = 4 * np.array(others) - further - 3 * best
-        return at_end & (slope > 0.1 * abs(further - best)) & ~as_good(further, best) & (abs(best) > NULL)
+    def _find_held_back(self) -> BoolArray:
+        """Mark the variables that are at an end of their range with the cost still falling."""
+        cost = self._make_function(self._measure)
+        inward = 1e-4 * np.diag(np.sign(0.5 - self._positions))
+        best, *one_step_in = cost(np.vstack([self._positions, self._positions + inward]))
+        two_steps_in = cost(self._positions + 2 * inward)
+        # A one-sided difference of second order, which is zero at a minimum that happens to lie at the end.
+        slope = 4 * np.array(one_step_in) - two_steps_in - 3 * best
+        falling: BoolArray = (slope > 0.1 * abs(two_steps_in - best)) & ~is_as_good(two_steps_in, best)
+        return _is_at_end(self._positions) & falling & bool(abs(best) > NEGLIGIBLE_COST)
 
-    def _function(self, measure: Callable[[Waves], Any], knobs: Sequence[Knob] = ()) -> Function:
-        def at(positions: Any) -> Any:
-            controls, settings = settings_of(knobs or self._knobs, positions)
+    def _make_function(self, measure: Measure, variables: Sequence[Variable] = ()) -> CostFunction:
+        """Return `measure` as a function of the positions of `variables`, by default the present ones."""
+        variables = variables or self._variables
+        controls = list_varied_controls(variables)
+        batch_size = choose_trial_batch_size(self._netlist, controls)
+
+        def evaluate(positions: FloatArray) -> FloatArray:
+            settings = to_settings(variables, positions)
             results = []
-            for batch in slices(len(settings), trial_batch_size(self._netlist, controls)):
-                self._batches += 1
-                self._progress(1 - math.exp(-self._batches / _USUAL_BATCHES))
+            for batch in slices(len(settings), batch_size):
+                self._batches_solved += 1
+                self._progress(1 - math.exp(-self._batches_solved / _USUAL_BATCHES))
                 results.append(measure(solve_trials(self._netlist, controls, settings[batch])))
             return np.concatenate(results)
 
-        return at
+        return evaluate
