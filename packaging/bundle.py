@@ -16,6 +16,7 @@ BUNDLE = ROOT / "dist" / "combiner-designer"
 
 
 def main() -> None:
+    """Run PyInstaller, add this system's installer files, and smoke-test the result."""
     WORK.mkdir(parents=True, exist_ok=True)
     reader = QImageReader(str(ICON))
     reader.setScaledSize(QSize(256, 256))

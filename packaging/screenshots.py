@@ -14,44 +14,52 @@ from combiner_designer.gui.shell.window import MainWindow
 from combiner_designer.gui.tasks import TaskBar
 from combiner_designer.gui.theme import theme
 from combiner_designer.model.faults import Fault, Scenario
-from combiner_designer.render.colours import DARK, LIGHT
+from combiner_designer.render.colours import DARK, LIGHT, Colours
 
 IMAGES = ROOT / "docs" / "images"
+_POLL_INTERVAL_S = 0.02
+_IDLE_POLLS = 30
+"""The window counts as finished once it has been idle this many times running."""
 
 
-def photograph(name: str, example: str, overlay: Scenario, *panels: str) -> None:
-    window = MainWindow()
-    window.showNormal()
-    window.resize(1366, 768)
-    path = ROOT / "resources" / "examples" / f"{example}.plant"
-    window.open_plant(load(path), path)
-    window.workspace.set_overlay(overlay)
-    for panel in panels:
-        window.show_panel(panel)
-    calm = 0
-    while calm < 30:
+def take_screenshot(name: str, example: str, colours: Colours, overlay: Scenario, *panels: str) -> None:
+    """Save docs/images/NAME.png: the window on an example, with an overlay applied and these panels open."""
+    with tempfile.TemporaryDirectory() as home:
+        os.environ[settings.HOME_VARIABLE] = home
+        application = QApplication.instance()
+        assert isinstance(application, QApplication)
+        prepare(application)
+        theme().use(colours)
+        window = MainWindow()
+        window.showNormal()
+        window.resize(1366, 768)
+        path = ROOT / "resources" / "examples" / f"{example}.plant"
+        window.open_plant(load(path), path)
+        window.workspace.set_overlay(overlay)
+        for panel in panels:
+            window.show_panel(panel)
+        _wait_until_idle(window)
+        window.grab().save(str(IMAGES / f"{name}.png"))
+        window.close()
+
+
+def _wait_until_idle(window: MainWindow) -> None:
+    idle_polls = 0
+    while idle_polls < _IDLE_POLLS:
         QApplication.processEvents()
-        time.sleep(0.02)
+        time.sleep(_POLL_INTERVAL_S)
         busy = not window.workspace.settled or any(bar.running for bar in window.findChildren(TaskBar))
-        calm = 0 if busy else calm + 1
-    window.grab().save(str(IMAGES / f"{name}.png"))
-    window.close()
+        idle_polls = 0 if busy else idle_polls + 1
 
 
 def main() -> None:
+    """Take every screenshot."""
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
     IMAGES.mkdir(exist_ok=True)
-    application = QApplication([])
-    for name, example, colours, overlay, panels in (
-        ("window", "fm-chain", LIGHT, Scenario(), ()),
-        ("first-plant", "combiner", LIGHT, Scenario(), ()),
-        ("failure", "gysel", DARK, Scenario({"A4": Fault("off")}), ("ratings",)),
-    ):
-        with tempfile.TemporaryDirectory() as home:
-            os.environ[settings.HOME_VARIABLE] = home
-            prepare(application)
-            theme().use(colours)
-            photograph(name, example, overlay, *panels)
+    QApplication([])
+    take_screenshot("window", "fm-chain", LIGHT, Scenario())
+    take_screenshot("first-plant", "combiner", LIGHT, Scenario())
+    take_screenshot("failure", "gysel", DARK, Scenario({"A4": Fault("off")}), "ratings")
 
 
 if __name__ == "__main__":

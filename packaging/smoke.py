@@ -11,9 +11,11 @@ from pathlib import Path
 
 
 def smoke_test(program: Path) -> None:
-    """On Linux the window opens on a virtual screen."""
+    """Run this script on `program`, on a virtual screen under Linux. Raises CalledProcessError if it fails."""
     command = [sys.executable, __file__, str(program)]
-    subprocess.run(["xvfb-run", "--auto-servernum", *command] if sys.platform == "linux" else command, check=True)
+    if sys.platform == "linux":
+        command = ["xvfb-run", "--auto-servernum", *command]
+    subprocess.run(command, check=True)
 
 
 def _require(condition: object, failure: str) -> None:
@@ -22,28 +24,34 @@ def _require(condition: object, failure: str) -> None:
 
 
 def _try_commands(program: Path) -> None:
-    def output(line: str, *more: str) -> str:
+    """Run the main commands in the current folder, and check what each writes."""
+
+    def run(line: str, *more: str) -> str:
         print(f"  {program.name} {line}", *more, flush=True)
         return subprocess.run([program, *line.split(), *more], check=True, stdout=subprocess.PIPE, text=True).stdout
 
-    output("examples --copy .")
+    run("examples --copy .")
     _require(len(list(Path().glob("*.plant"))) >= 22, "the gallery is incomplete")
-    state = json.loads(output("solve combiner.plant --json"))
+    state = json.loads(run("solve combiner.plant --json"))
     _require(state["input_w"] > 0 and math.isclose(state["output_w"], state["input_w"]), "the combiner loses power")
-    output("export combiner.plant -o combiner.s3p")
+    run("export combiner.plant -o combiner.s3p")
     _require("\n# " in Path("combiner.s3p").read_text(), "the Touchstone file has no option line")
-    _require(json.loads(output("failures combiner.plant --json"))["cases"], "the failure table is empty")
-    output("tune combiner.plant --set B.phase=-60 --vary B.phase --minimize REJ -o tuned.plant")
-    _require(json.loads(output("solve tuned.plant --json"))["parts"]["REJ"]["power_w"] < 1e-3, "tuning found no null")
-    _require(json.loads(output("diagnose combiner.plant --reading REJ=27W --json"))["candidates"], "no diagnosis")
-    output("new fm-chain -o site.plant", "--station", "88.9 MHz:10 kW", "--station", "98.1 MHz:20 kW")
-    output("draw site.plant -o site.png")
+    failures = json.loads(run("failures combiner.plant --json"))
+    _require(failures["cases"], "the failure table is empty")
+    run("tune combiner.plant --set B.phase=-60 --vary B.phase --minimize REJ -o tuned.plant")
+    tuned = json.loads(run("solve tuned.plant --json"))
+    _require(tuned["parts"]["REJ"]["power_w"] < 1e-3, "tuning found no null")
+    diagnosis = json.loads(run("diagnose combiner.plant --reading REJ=27W --json"))
+    _require(diagnosis["candidates"], "no diagnosis")
+    run("new fm-chain -o site.plant", "--station", "88.9 MHz:10 kW", "--station", "98.1 MHz:20 kW")
+    run("draw site.plant -o site.png")
     _require(Path("site.png").read_bytes().startswith(b"\x89PNG"), "the drawing is not a PNG")
-    output("report site.plant -o site.pdf")
+    run("report site.plant -o site.pdf")
     _require(Path("site.pdf").read_bytes().startswith(b"%PDF"), "the report is not a PDF")
 
 
 def _try_window(program: Path, *arguments: str) -> None:
+    """Check that the window opens, and stays open for five seconds without a traceback."""
     print(f"  {program.name}", *arguments, flush=True)
     with subprocess.Popen([program, *arguments], stderr=subprocess.PIPE, text=True) as window:
         try:
@@ -54,8 +62,8 @@ def _try_window(program: Path, *arguments: str) -> None:
             running = window.poll() is None
         finally:
             window.kill()
-        complaints = window.communicate()[1]
-    _require(running and "Traceback" not in complaints, f"the window did not stay open cleanly\n{complaints}")
+        stderr = window.communicate()[1]
+    _require(running and "Traceback" not in stderr, f"the window did not stay open cleanly\n{stderr}")
 
 
 def _main(program: Path) -> None:

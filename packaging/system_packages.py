@@ -17,6 +17,7 @@ class Need(NamedTuple):
     """A library, a program or a font, and its package under each package manager."""
 
     probe: str
+    """What to look for: the name of a shared library or of a program, or `_FONT`."""
     apt: str
     dnf: str
     pacman: str
@@ -55,29 +56,40 @@ VIRTUAL_SCREEN = (
 
 
 def ensure(needs: Iterable[Need]) -> None:
-    if sys.platform == "linux" and (missing := [need for need in needs if not _present(need.probe)]):
-        install(missing)
+    """On Linux, install whichever of `needs` are missing."""
+    if sys.platform == "linux":
+        missing = [need for need in needs if not _is_present(need.probe)]
+        if missing:
+            install(missing)
 
 
 def install(needs: list[Need]) -> None:
-    """Exits with the line to run if it cannot be run from here."""
-    commands = install_commands(needs)
+    """Install packages, through sudo unless this is root. If that fails, exit with the line for the user to run."""
+    commands = list_install_commands(needs)
     if not commands:
         sys.exit(f"Install the packages that provide {', '.join(need.probe for need in needs)}, then run this again.")
-    root = sys.platform != "win32" and os.geteuid() == 0
-    line = " && ".join(shlex.join(command if root else ["sudo", *command]) for command in commands)
-    # Without a terminal, sudo must not wait for a password.
-    prefix = [] if root else ["sudo"] if sys.stdin.isatty() else ["sudo", "--non-interactive"]
-    if root or shutil.which("sudo"):
+    is_root = sys.platform != "win32" and os.geteuid() == 0
+    line = " && ".join(shlex.join(command if is_root else ["sudo", *command]) for command in commands)
+    if is_root:
+        prefix = []
+    elif sys.stdin.isatty():
+        prefix = ["sudo"]
+    else:
+        # Without a terminal, sudo must not wait for a password.
+        prefix = ["sudo", "--non-interactive"]
+    if is_root or shutil.which("sudo"):
         print(f"Installing system packages: {line}", flush=True)
         environment = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
+        for command in commands:
+            status = subprocess.run(prefix + command, env=environment).returncode
         # Only the last counts: one dead source fails an update, yet the packages may well install.
-        if [subprocess.run(prefix + command, env=environment).returncode for command in commands][-1] == 0:
+        if status == 0:
             return
     sys.exit(f"Some system packages are missing. Run this line, then try again:\n\n  {line}\n")
 
 
-def install_commands(needs: list[Need]) -> list[list[str]]:
+def list_install_commands(needs: list[Need]) -> list[list[str]]:
+    """Return the commands that install `needs` with this system's package manager; none if it is unknown."""
     if shutil.which("apt-get"):
         return [["apt-get", "update"], ["apt-get", "install", "-y", *dict.fromkeys(need.apt for need in needs)]]
     if shutil.which("dnf"):
@@ -87,7 +99,7 @@ def install_commands(needs: list[Need]) -> list[list[str]]:
     return []
 
 
-def _present(probe: str) -> bool:
+def _is_present(probe: str) -> bool:
     if probe == _FONT:
         return any(Path("/usr/share/fonts").rglob("*.[ot]tf"))
     if ".so" not in probe:

@@ -14,31 +14,30 @@ from combiner_designer.model.plant import Plant
 
 
 class Host(Protocol):
-    """The window, as its features see it."""
+    """The main window, as its features see it."""
 
     @property
-    def workspace(self) -> Workspace: ...
+    def workspace(self) -> Workspace:
+        """The plant being edited, with its history, selection and readings."""
 
     @property
     def widget(self) -> QWidget:
         """The parent for dialogs."""
-        ...
 
     @property
-    def features(self) -> tuple["Feature", ...]: ...
+    def features(self) -> tuple["Feature", ...]:
+        """Every feature of the window."""
 
     def show_panel(self, name: str) -> QWidget:
-        """Open and raise a `Panel`, building it if need be. "canvas" is the schematic editor."""
-        ...
+        """Open, raise and return a `Panel`, building it if need be. "canvas" is the schematic editor."""
 
     def open_plant(self, plant: Plant, path: Path | None = None) -> bool:
-        """Lay a plant out and make it the document, after asking about unsaved work. False if the user declined."""
-        ...
+        """Lay a plant out and make it the document. Return False if the user keeps unsaved work instead."""
 
 
 @dataclass(frozen=True)
 class Command:
-    """An InputError raised by `run` is shown to the user."""
+    """A menu entry, from which the window makes a QAction. An InputError raised by `run` is shown to the user."""
 
     name: str
     menu: str
@@ -58,13 +57,13 @@ class Command:
 
 
 def panel_command(order: int, panel: str, text: str, tip: str, icon: str | None = None) -> Command:
-    """The entry in the Analyse menu that opens a panel."""
+    """Return an entry for the Analyse menu that opens the panel named `panel`."""
     return Command(f"show_{panel}", "Analyse", text, tip, lambda host: host.show_panel(panel), order, icon=icon)
 
 
 @dataclass(frozen=True)
 class Panel:
-    """A dock. It is built when first seen, so `build` should import what it needs."""
+    """The contents of a dock widget. It is built when first seen, so `build` should import what it needs."""
 
     name: str
     title: str
@@ -75,11 +74,15 @@ class Panel:
 
 
 MenuFiller = Callable[[Host, QMenu, str], None]
-FileTaker = Callable[[Host, Path, Point | None], object]
+"""Adds actions to a context menu, given the path of what was clicked."""
+FileDropHandler = Callable[[Host, Path, Point | None], object]
+"""Takes a dropped file, given its grid point if it was dropped on the canvas."""
 
 
 @dataclass(frozen=True)
 class Feature:
+    """Everything that one part of the program adds to the window."""
+
     commands: tuple[Command, ...] = ()
     panels: tuple[Panel, ...] = ()
     part_menu: MenuFiller | None = None
@@ -88,7 +91,7 @@ class Feature:
     """Adds to the context menu of a pin, or of a wire next to it: "PART.pin"."""
     value_menu: MenuFiller | None = None
     """Adds to the menu of a property field: "PART.key"."""
-    file_drops: Mapping[str, FileTaker] = field(default_factory=dict)
+    file_drops: Mapping[str, FileDropHandler] = field(default_factory=dict)
     """By a pattern for the lower-case file name, what to do with a file dropped on the window or at a grid point."""
     palette_drops: Mapping[str, Callable[[Host, Point], object]] = field(default_factory=dict)
     """By kind, what placing it does if it cannot simply appear, such as asking for a file."""
@@ -96,8 +99,12 @@ class Feature:
     """Called once when the window is built."""
 
 
-def file_taker(features: Iterable[Feature], path: Path) -> FileTaker | None:
-    """What takes this dropped file. None leaves it to be opened as a plant."""
-    drops = (drop for feature in features for drop in feature.file_drops.items())
-    take = next((take for pattern, take in drops if fnmatchcase(path.name.lower(), pattern)), None)
-    return None if path.suffix.lower() == ".plant" else take
+def file_taker(features: Iterable[Feature], path: Path) -> FileDropHandler | None:
+    """Return the first handler for a dropped file, or None if the file is to be opened as a plant."""
+    if path.suffix.lower() == ".plant":
+        return None
+    for feature in features:
+        for pattern, handler in feature.file_drops.items():
+            if fnmatchcase(path.name.lower(), pattern):
+                return handler
+    return None

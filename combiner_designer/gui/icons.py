@@ -11,31 +11,39 @@ from combiner_designer.gui.theme import theme
 from combiner_designer.model.resources import resource_path
 
 # Menus and the toolbar, at 100 % and 200 % scale.
-_SIZES = (16, 20, 32, 40)
+_SIZES_PX = (16, 20, 32, 40)
+_ALPHA_BY_MODE = {QIcon.Mode.Normal: 225, QIcon.Mode.Disabled: 70}
 
 
 def icon_file(name: str) -> str:
+    """Return the path of an icon's SVG file."""
     return resource_path("icons", f"{name}.svg").as_posix()
 
 
 def icon(name: str, colour: str = "ink") -> QIcon:
-    """`colour` names a field of `Colours`. The icon keeps the tint of the present theme."""
-    return _tinted(name, getattr(theme().colours, colour))
+    """Return an icon in the current theme, which it then keeps. `colour` names a field of `Colours`."""
+    return _render_icon(name, getattr(theme().colours, colour))
 
 
 def set_icon(target: QAction | QAbstractButton, name: str, colour: str = "ink") -> None:
     """Give an action or a button an icon that follows the theme."""
-    tinter = target.findChild(_Tinter, options=Qt.FindChildOption.FindDirectChildrenOnly) or _Tinter(target)
-    tinter.name, tinter.colour = name, colour
-    tinter.tint()
+    updater = target.findChild(_IconUpdater, options=Qt.FindChildOption.FindDirectChildrenOnly)
+    if updater is None:
+        updater = _IconUpdater(target)
+    updater.name = name
+    updater.colour = colour
+    updater.update_icon()
 
 
 @lru_cache(maxsize=512)
-def _tinted(name: str, colour: str) -> QIcon:
-    renderer, result = QSvgRenderer(icon_file(name)), QIcon()
-    for size in _SIZES:
-        for mode, alpha in ((QIcon.Mode.Normal, 225), (QIcon.Mode.Disabled, 70)):
-            pixmap, tint = QPixmap(size, size), QColor(colour)
+def _render_icon(name: str, colour: str) -> QIcon:
+    """Render an SVG icon at each size, enabled and disabled, in one "#rrggbb" colour."""
+    renderer = QSvgRenderer(icon_file(name))
+    tint = QColor(colour)
+    result = QIcon()
+    for size_px in _SIZES_PX:
+        for mode, alpha in _ALPHA_BY_MODE.items():
+            pixmap = QPixmap(size_px, size_px)
             pixmap.fill(Qt.GlobalColor.transparent)
             tint.setAlpha(alpha)
             with QPainter(pixmap) as painter:
@@ -46,13 +54,16 @@ def _tinted(name: str, colour: str) -> QIcon:
     return result
 
 
-class _Tinter(QObject):
+class _IconUpdater(QObject):
+    """Sets its parent's icon again whenever the theme changes."""
+
     def __init__(self, target: QAction | QAbstractButton) -> None:
         super().__init__(target)
         self.name = self.colour = ""
-        theme().changed.connect(self.tint)
+        theme().changed.connect(self.update_icon)
 
-    def tint(self) -> None:
+    def update_icon(self) -> None:
+        """Give the parent its icon in the current theme's colour."""
         target = self.parent()
         if isinstance(target, QAction | QAbstractButton):
             target.setIcon(icon(self.name, self.colour))

@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from threading import Event
-from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
 
+from combiner_designer.model.arrays import ComplexArray, FloatArray
 from combiner_designer.model.errors import InputError, Problem
 from combiner_designer.model.plant import Plant
 from combiner_designer.solver.adaptive_sweep import Analyser
@@ -16,11 +16,13 @@ from combiner_designer.solver.state import solve_partially
 from combiner_designer.solver.traces import Trace, can_trace
 from combiner_designer.solver.waves import Waves
 
-_BRIEF_S = 0.006
+_BRIEF_WAIT_S = 0.006
 
 
 @dataclass(frozen=True)
 class Request:
+    """What to solve, and which traces to sweep."""
+
     plant: Plant
     """With the overlay applied."""
     normal: Plant | None
@@ -29,27 +31,34 @@ class Request:
     extra_hz: tuple[float, ...]
     """To be swept besides the plant's own points."""
     mid_gesture: bool
+    """The plant is a preview, shown during a drag."""
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A part that is missing from `waves.netlist.instances` has no readings; `problems` says why."""
+    """The solver's answer to a `Request`.
+
+    A part that is missing from `waves.netlist.instances` has no readings; `problems` says why.
+    """
 
     plant: Plant = field(default_factory=Plant)
     waves: Waves | None = None
     normal: Waves | None = None
     """The design without its overlay, while one is in force."""
     problems: tuple[Problem, ...] = ()
-    frequency_hz: Any = None
-    traces: Mapping[Trace, Any] = field(default_factory=dict)
+    frequency_hz: FloatArray | None = None
+    """The points of the sweep, shape (points,). None if nothing was swept."""
+    traces: Mapping[Trace, ComplexArray] = field(default_factory=dict)
     """Over `frequency_hz`. A trace that names something no longer there is left out."""
-    at_carriers: Mapping[Trace, Any] = field(default_factory=dict)
+    at_carriers: Mapping[Trace, ComplexArray] = field(default_factory=dict)
     """The same traces at `waves.frequency_hz[0]`, exactly, even outside the sweep."""
     sweep_error: str | None = None
     """Why there are no traces."""
 
 
 class LiveSolver(QObject):
+    """Solves one request at a time on a worker thread. Of those that arrive meanwhile, only the last is kept."""
+
     solved = Signal(object, bool)
     """A `Solution`, and whether it answers the latest request. Only a gesture's steps are ever shown late."""
     _finished = Signal(object, object)
@@ -65,62 +74,72 @@ class LiveSolver(QObject):
         self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def request(self, request: Request) -> None:
+        """Start solving, or queue the request in place of any that is waiting."""
         self._waiting = request
         if not self._busy:
-            self._start()
+            self._start_next()
 
     def wait_briefly(self) -> None:
-        """For a gesture's step: a quick answer then joins it in one painting, and need not compete for the GIL.
+        """Give the solver a moment to answer a step of a gesture.
 
+        A quick answer is then painted together with the step, and need not compete for the GIL.
         The wait is under half a frame, and there is none while the solver is behind.
         """
         if self._busy and self._waiting is None:
-            self._answered.wait(_BRIEF_S)
+            self._answered.wait(_BRIEF_WAIT_S)
 
     def close(self) -> None:
+        """Wait for the worker thread to end, and emit nothing more."""
         self._closed = True
         self._pool.shutdown()
 
-    def _start(self) -> None:
-        request, self._waiting = self._waiting, None
-        self._busy = request is not None and not self._closed
-        if request and self._busy:
-            future = self._pool.submit(self._worker.solve, request, self._overtaken)
-            answered = self._answered = Event()
-            future.add_done_callback(lambda done: self._finished.emit(request, done))
-            future.add_done_callback(lambda done: answered.set())
+    def _start_next(self) -> None:
+        request = self._waiting
+        self._waiting = None
+        if request is None or self._closed:
+            self._busy = False
+            return
+        self._busy = True
+        future = self._pool.submit(self._worker.solve, request, self._is_superseded)
+        answered = Event()
+        self._answered = answered
+        future.add_done_callback(lambda done: self._finished.emit(request, done))
+        future.add_done_callback(lambda done: answered.set())
 
-    def _overtaken(self) -> bool:
+    def _is_superseded(self) -> bool:
         return self._closed or self._waiting is not None
 
     def _deliver(self, request: Request, future: Future[Solution]) -> None:
+        """On the GUI thread, start the next request and emit the answer to this one, unless it is out of date."""
         newer = self._waiting
-        self._start()
+        is_latest = newer is None
+        self._start_next()
         if self._closed:
             return
         if error := future.exception():
             problem = Problem(f"the solver failed unexpectedly: {error!r}", severity="error")
-            self.solved.emit(Solution(request.plant, problems=(problem,)), newer is None)
+            self.solved.emit(Solution(request.plant, problems=(problem,)), is_latest)
             raise error
         if newer is None or (request.mid_gesture and newer.mid_gesture):
-            self.solved.emit(future.result(), newer is None)
+            self.solved.emit(future.result(), is_latest)
 
 
 class _Worker:
     """Runs on the solver's thread, and holds plain data only."""
 
     def __init__(self) -> None:
-        self._incremental_solver, self._normal_incremental_solver, self._analyser = (
-            IncrementalSolver(),
-            IncrementalSolver(),
-            Analyser(),
-        )
+        self._solver = IncrementalSolver()
+        self._normal_solver = IncrementalSolver()
+        self._analyser = Analyser()
 
-    def solve(self, request: Request, overtaken: Callable[[], bool]) -> Solution:
-        waves, problems = solve_partially(request.plant, self._incremental_solver)
-        normal = solve_partially(request.normal, self._normal_incremental_solver)[0] if request.normal else None
+    def solve(self, request: Request, is_superseded: Callable[[], bool]) -> Solution:
+        """Solve the plant at its carriers, then sweep the traces unless `is_superseded()` says not to bother."""
+        waves, problems = solve_partially(request.plant, self._solver)
+        normal = None
+        if request.normal:
+            normal, _ = solve_partially(request.normal, self._normal_solver)
         solution = Solution(request.plant, waves, normal, tuple(problems))
-        if not (waves and request.traces) or (overtaken() and not request.mid_gesture):
+        if not (waves and request.traces) or (is_superseded() and not request.mid_gesture):
             self._analyser.forget()
             return solution
         traces = [trace for trace in request.traces if can_trace(waves.netlist, trace)]
@@ -131,7 +150,7 @@ class _Worker:
                 waves.frequency_hz[0],
                 extra_hz=request.extra_hz,
                 hold=request.mid_gesture,
-                give_up=overtaken,
+                give_up=is_superseded,
             )
         except InputError as error:
             problems.append(Problem(f"the sweep cannot be shown: {error}", error.part))

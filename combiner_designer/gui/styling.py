@@ -20,7 +20,7 @@ THEMES = {"system": None, "light": LIGHT, "dark": DARK}
 
 
 def restyle(widget: QWidget, **properties: object) -> None:
-    """Set dynamic properties that the style sheet selects on."""
+    """Set dynamic properties that the style sheet selects on, and polish the widget again if any has changed."""
     if any(widget.property(name) != value for name, value in properties.items()):
         for name, value in properties.items():
             widget.setProperty(name, value)
@@ -30,23 +30,28 @@ def restyle(widget: QWidget, **properties: object) -> None:
 
 
 def chosen_theme() -> str:
+    """Return the user's choice of theme, as a key of `THEMES`."""
     name = str(settings().value("theme", "system"))
     return name if name in THEMES else "system"
 
 
 def choose_theme(name: str) -> None:
+    """Remember a key of `THEMES` as the user's choice, and apply it."""
     settings().setValue("theme", name)
-    use_chosen_theme()
+    apply_chosen_theme()
 
 
-def use_chosen_theme() -> None:
-    system = DARK if QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else LIGHT
-    colours = THEMES[chosen_theme()] or system
+def apply_chosen_theme() -> None:
+    """Switch to the colours that the user chose, or to those that suit the system's colour scheme."""
+    colours = THEMES[chosen_theme()]
+    if colours is None:
+        system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+        colours = DARK if system_is_dark else LIGHT
     if colours != theme().colours:
         theme().use(colours)
 
 
-def dress(application: QApplication) -> None:
+def apply_style_sheet(application: QApplication) -> None:
     """Give the application the theme's palette and style sheet."""
     colours = theme().colours
     shades = asdict(colours) | {
@@ -59,31 +64,33 @@ def dress(application: QApplication) -> None:
         "wrong": blend(colours.paper, colours.danger, 0.1),
         "tick": LIGHT.accent,
     }
-    application.setPalette(_palette(colours, shades))
-    application.setStyleSheet(Template(resource_path("style.qss").read_text(encoding="utf-8")).substitute(shades))
+    application.setPalette(_make_palette(colours, shades))
+    style_sheet = Template(resource_path("style.qss").read_text(encoding="utf-8"))
+    application.setStyleSheet(style_sheet.substitute(shades))
 
 
 def blend(base: str, other: str, share: float) -> str:
-    """`base` with a `share` of `other` mixed in."""
+    """Return the colour `base` with a fraction `share` of `other` mixed in. All three colours are "#rrggbb"."""
     pairs = zip(bytes.fromhex(base[1:]), bytes.fromhex(other[1:]), strict=True)
     return "#" + bytes(round(a + (b - a) * share) for a, b in pairs).hex()
 
 
-def _palette(colours: Colours, shades: dict[str, str]) -> QPalette:
+def _make_palette(colours: Colours, shades: dict[str, str]) -> QPalette:
     role = QPalette.ColorRole
     palette = QPalette(QColor(shades["button"]), QColor(colours.window))
-    texts = (role.WindowText, role.Text, role.ButtonText, role.ToolTipText, role.HighlightedText)
-    for roles, colour in (
-        (texts, colours.ink),
+    text_roles = (role.WindowText, role.Text, role.ButtonText, role.ToolTipText, role.HighlightedText)
+    colours_by_role = (
+        (text_roles, colours.ink),
         ((role.Base, role.ToolTipBase), colours.paper),
         ((role.AlternateBase,), colours.body),
         ((role.Highlight,), shades["selected"]),
         ((role.Accent, role.Link, role.LinkVisited), colours.accent),
         ((role.PlaceholderText,), colours.muted),
         ((role.Mid,), colours.border),
-    ):
+    )
+    for roles, colour in colours_by_role:
         for each in roles:
             palette.setColor(each, QColor(colour))
-    for each in texts:
+    for each in text_roles:
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(shades["faint"]))
     return palette

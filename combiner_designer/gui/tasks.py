@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import Future
 from threading import Event, Thread
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
@@ -12,28 +12,29 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.progress import Cancelled, Progress
 
 _Result = TypeVar("_Result")
-_STEPS = 1000
+_PROGRESS_STEPS = 1000
+_POLL_INTERVAL_MS = 20
 
 
-class _Job:
-    """Plain data on a thread of its own. The bar polls it, so the thread never touches a Qt object."""
+class _Job(Generic[_Result]):
+    """Work on a thread of its own. The bar polls it, so the thread never touches a Qt object."""
 
-    def __init__(self, work: Callable[[Progress], Any]) -> None:
-        self.fraction = 0.0
-        self.stop = Event()
-        self.outcome: Future[Any] = Future()
+    def __init__(self, work: Callable[[Progress], _Result]) -> None:
+        self.fraction_done = 0.0
+        self.cancelled = Event()
+        self.future: Future[_Result] = Future()
         Thread(target=self._run, args=(work,), name="task", daemon=True).start()
 
-    def _run(self, work: Callable[[Progress], Any]) -> None:
+    def _run(self, work: Callable[[Progress], _Result]) -> None:
         try:
-            self.outcome.set_result(work(self._report))
+            self.future.set_result(work(self._report_progress))
         except Exception as error:
-            self.outcome.set_exception(error)
+            self.future.set_exception(error)
 
-    def _report(self, fraction: float) -> None:
-        if self.stop.is_set():
+    def _report_progress(self, fraction_done: float) -> None:
+        if self.cancelled.is_set():
             raise Cancelled
-        self.fraction = fraction
+        self.fraction_done = fraction_done
 
 
 class TaskBar(QWidget):
@@ -47,9 +48,9 @@ class TaskBar(QWidget):
         """An `unseen` bar never shows, for work too brief to need one."""
         super().__init__(parent)
         self._unseen = unseen
-        self._job: _Job | None = None
+        self._job: _Job[Any] | None = None
         self._done: Callable[[Any], object] | None = None
-        self.bar = QProgressBar(maximum=_STEPS)
+        self.bar = QProgressBar(maximum=_PROGRESS_STEPS)
         self.cancel_button = QPushButton("Cancel")
         self.cancel_button.setToolTip("Stop this work")
         self.cancel_button.clicked.connect(self.cancel)
@@ -57,42 +58,46 @@ class TaskBar(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.bar, 1)
         layout.addWidget(self.cancel_button)
-        self._timer = QTimer(self, interval=20)
+        self._timer = QTimer(self, interval=_POLL_INTERVAL_MS)
         self._timer.timeout.connect(self._poll)
         self.hide()
 
     @property
     def running(self) -> bool:
+        """Whether a job is under way."""
         return self._job is not None
 
     def run(self, work: Callable[[Progress], _Result], done: Callable[[_Result], object]) -> None:
-        """`work` runs on another thread and must hold no Qt object; `done` runs on this one."""
+        """Call `work` on another thread, then `done` with its result on this one. `work` must hold no Qt object."""
         self.cancel()
-        self._job, self._done = _Job(work), done
-        stop = self._job.stop
-        self.destroyed.connect(lambda: stop.set())
+        self._job = _Job(work)
+        self._done = done
+        cancelled = self._job.cancelled
+        self.destroyed.connect(lambda: cancelled.set())
         self.bar.setValue(0)
         self.setVisible(not self._unseen)
         self._timer.start()
         self.running_changed.emit(True)
 
     def cancel(self) -> None:
+        """Drop the current job, if any. Its thread ends when it next reports progress."""
         if self._job:
-            self._job.stop.set()
+            self._job.cancelled.set()
             self._job = self._done = None
             self._timer.stop()
             self.hide()
             self.running_changed.emit(False)
 
     def _poll(self) -> None:
-        job, done = self._job, self._done
+        job = self._job
+        done = self._done
         if job is None or done is None:
             return
-        self.bar.setValue(round(job.fraction * _STEPS))
-        if job.outcome.done():
+        self.bar.setValue(round(job.fraction_done * _PROGRESS_STEPS))
+        if job.future.done():
             self.cancel()
             try:
-                result = job.outcome.result()
+                result = job.future.result()
             except InputError as error:
                 self.failed.emit(str(error))
             else:

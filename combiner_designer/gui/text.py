@@ -7,14 +7,16 @@ from PySide6.QtWidgets import QLabel
 
 
 def plain_label(text: str = "", *, wrap: bool = False) -> QLabel:
+    """Return a label that never reads its text as HTML."""
     return QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
 
 
 def plain_tip(text: str) -> str:
-    """For tooltips and pyqtgraph labels, which would otherwise guess at HTML."""
-    return f"<span>{escape(text).replace(chr(10), '<br>')}</span>"
+    """Return `text` as escaped HTML, for tooltips and pyqtgraph labels, which would otherwise guess its format."""
+    html = escape(text).replace("\n", "<br>")
+    return f"<span>{html}</span>"
 
 
 def menu_text(text: str) -> str:
-    """For menus, tabs and buttons, where an ampersand marks a shortcut."""
+    """Escape `text` for menus, tabs and buttons, where an ampersand marks a mnemonic."""
     return text.replace("&", "&&")

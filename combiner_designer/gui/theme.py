@@ -17,10 +17,12 @@ class Theme(QObject):
         self.colours = LIGHT
 
     def use(self, colours: Colours) -> None:
+        """Switch to these colours, and emit `changed`."""
         self.colours = colours
         self.changed.emit()
 
 
 @cache
 def theme() -> Theme:
+    """Return the program's one `Theme`."""
     return Theme()

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
@@ -26,7 +27,16 @@ _data_version = 0
 """Counts changes to measured files, which alter readings without altering any plant."""
 
 
+class _PanelSweep(NamedTuple):
+    """What one panel wants swept."""
+
+    traces: tuple[Trace, ...]
+    extra_hz: tuple[float, ...]
+
+
 class Workspace(QObject):
+    """The state that every view of one window shares, with a signal for each kind of change."""
+
     opened = Signal()
     """A different document took the place of the last. `changed` has been emitted already."""
     changed = Signal()
@@ -48,9 +58,14 @@ class Workspace(QObject):
     def __init__(self, plant: Plant | None = None, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.undo_stack = QUndoStack(self)
-        self.committed = self.plant = self.shown = plant or Plant()
-        """`plant` is `committed` unless a gesture is being previewed; `shown` is `plant` under the overlay."""
+        self.committed = plant or Plant()
+        """The document: the plant as the last undo step left it."""
+        self.plant = self.committed
+        """The same, unless a gesture is being previewed."""
+        self.shown = self.committed
+        """`plant` with the overlay applied. The readings are of this."""
         self.overlay = Scenario()
+        """Faults and trial values that are shown but are no part of the document."""
         self.path: Path | None = None
         self.selection: tuple[str, ...] = ()
         """Part paths."""
@@ -64,35 +79,41 @@ class Workspace(QObject):
         """`solution` answers the latest change."""
         self.stale = False
         """It has been out of date for long enough to be seen: views must not show it as current."""
-        self._wanted: dict[str, tuple[tuple[Trace, ...], tuple[float, ...]]] = {}
-        self._asked_plant: object = None
-        self._asked: Request | None = None
+        self._sweep_by_panel: dict[str, _PanelSweep] = {}
+        self._last_electrical_key: object = None
+        self._last_request: Request | None = None
         self._stale_timer = QTimer(self, singleShot=True, interval=_STALE_AFTER_MS)
         self._stale_timer.timeout.connect(self._mark_stale)
         self._solver = LiveSolver(self)
-        self._solver.solved.connect(self._take_solution)
+        self._solver.solved.connect(self._on_solved)
         self._solve()
 
     def close(self) -> None:
+        """Stop solving, and end the solver's thread."""
         self._stale_timer.stop()
         self._solver.close()
 
     def open(self, plant: Plant, path: Path | None = None) -> None:
         """Start on another document, with no history."""
         self.undo_stack.clear()
-        self.overlay, self.solution, self._asked_plant = Scenario(), Solution(), None
-        self.selection, self.pin, self.scope = (), None, ""
+        self.overlay = Scenario()
+        self.solution = Solution()
+        self._last_electrical_key = None
+        self.selection = ()
+        self.pin = None
+        self.scope = ""
         self._restore(plant)
         self.set_path(path)
         for signal in (self.scope_changed, self.selection_changed, self.solved, self.opened):
             signal.emit()
 
     def set_path(self, path: Path | None) -> None:
+        """Record which file the document is kept in; None if it has none."""
         self.path = path
         self.path_changed.emit()
 
     def edit(self, description: str, change: Callable[[Plant], Plant]) -> bool:
-        """Apply `change` as one undo step. If it raises InputError, `refused` says why and nothing changes."""
+        """Apply `change` as one undo step. If it raises InputError, emit `refused` and return False."""
         try:
             plant = change(self.committed)
         except InputError as error:
@@ -107,25 +128,29 @@ class Workspace(QObject):
         if plant == self.committed:
             self.cancel_preview()
         else:
-            undo, redo = partial(self._restore, self.committed), partial(self._restore, plant)
-            self.undo_stack.push(_Step(description, undo, redo))
+            undo = partial(self._restore, self.committed)
+            redo = partial(self._restore, plant)
+            self.undo_stack.push(_EditCommand(description, undo, redo))
 
     def rename(self, path: str, name: str) -> None:
-        """One undo step, which the overlay and the selection follow both ways. Raises InputError."""
-        plant, name = rename_part(self.committed, path, name), name.strip()
+        """Rename a part as one undo step, which the overlay and the selection follow both ways. Raises InputError."""
+        plant = rename_part(self.committed, path, name)
+        new_name = name.strip()
         scope, _, old_name = path.rpartition("/")
-        if name != old_name:
-            undo = partial(self._restore_renamed, self.committed, join_path(scope, name), old_name)
-            self.undo_stack.push(_Step(f"Rename {old_name}", undo, partial(self._restore_renamed, plant, path, name)))
+        if new_name != old_name:
+            undo = partial(self._restore_renamed, self.committed, join_path(scope, new_name), old_name)
+            redo = partial(self._restore_renamed, plant, path, new_name)
+            self.undo_stack.push(_EditCommand(f"Rename {old_name}", undo, redo))
 
     def preview(self, plant: Plant) -> None:
         """Show a step of a gesture. It leaves no history until it is committed."""
-        asked = self._asked
+        request_before = self._last_request
         self._show(plant)
-        if self._asked is not asked:
+        if self._last_request is not request_before:
             self._solver.wait_briefly()
 
     def cancel_preview(self) -> None:
+        """Show the committed plant again."""
         if self.plant is not self.committed:
             self._show(self.committed)
 
@@ -133,14 +158,18 @@ class Workspace(QObject):
         """Lay faults and trial values over the design. Entries that no longer fit it are dropped."""
         self.overlay = overlay
         self._show(self.plant)
-        if dropped := (overlay.values.keys() - self.overlay.values) | (overlay.faults.keys() - self.overlay.faults):
+        dropped = overlay.values.keys() - self.overlay.values
+        dropped |= overlay.faults.keys() - self.overlay.faults
+        if dropped:
             self.refused.emit(f"This is shown without what no longer fits the plant: {', '.join(sorted(dropped))}")
 
     def select(self, parts: Iterable[str], pin: str | None = None) -> None:
-        """A `pin` of None keeps the pin last picked."""
-        chosen = tuple(parts), pin or self.pin
-        if chosen != (self.selection, self.pin):
-            self.selection, self.pin = chosen
+        """Select the parts with these paths. A `pin` of None keeps the pin last picked."""
+        selection = tuple(parts)
+        pin = pin or self.pin
+        if selection != self.selection or pin != self.pin:
+            self.selection = selection
+            self.pin = pin
             self.selection_changed.emit()
 
     def reveal(self, part: str) -> None:
@@ -151,18 +180,20 @@ class Workspace(QObject):
             self.reveal_requested.emit(part)
 
     def set_scope(self, scope: str) -> None:
+        """Open the block with this path on the canvas, or with "" the plant itself."""
         if scope != self.scope:
             self.scope = scope
             self.select([])
             self.scope_changed.emit()
 
     def set_display(self, display: Display) -> None:
+        """Change how the readings are shown."""
         self.display = display
         self.display_changed.emit()
 
     def want_traces(self, owner: str, traces: Iterable[Trace], extra_hz: Iterable[float] = ()) -> None:
-        """The curves that one panel shows now, and frequencies to add to the sweep. A hidden panel asks for none."""
-        self._wanted[owner] = tuple(traces), tuple(extra_hz)
+        """Set the traces that one panel shows, and frequencies to add to the sweep. A hidden one asks for none."""
+        self._sweep_by_panel[owner] = _PanelSweep(tuple(traces), tuple(extra_hz))
         self._solve()
 
     def refresh(self) -> None:
@@ -176,8 +207,10 @@ class Workspace(QObject):
         self._show(plant)
 
     def _restore_renamed(self, plant: Plant, path: str, name: str) -> None:
+        """Commit `plant`, in which the part at `path` is called `name`, and rename it in the overlay and selection."""
         # Saved scenarios follow a renamed part into every instance of its block, so the overlay travels as one.
-        self.overlay = rename_part(replace(self.committed, scenarios={"": self.overlay}), path, name).scenarios[""]
+        with_overlay_saved = replace(self.committed, scenarios={"": self.overlay})
+        self.overlay = rename_part(with_overlay_saved, path, name).scenarios[""]
         new_path = join_path(path.rpartition("/")[0], name)
         self.selection = tuple(new_path if each == path else each for each in self.selection)
         if self.pin and get_part_path(self.pin) == path:
@@ -186,21 +219,30 @@ class Workspace(QObject):
         self.selection_changed.emit()
 
     def _show(self, plant: Plant) -> None:
+        """Make `plant` current, drop whatever names something that it lacks, solve it, and tell the views."""
         self.plant = plant
-        self.shown, self.overlay = _under(plant, self.overlay)
-        scope = self.scope
-        while scope and not (self._exists(scope) and find_instance(plant, scope).block):
-            scope = scope.rpartition("/")[0]
-        selection = tuple(filter(self._exists, self.selection))
-        pin = self.pin if self.pin and self._exists(*self.pin.rpartition(".")[::2]) else None
-        left_scope, lost = scope != self.scope, (selection, pin) != (self.selection, self.pin)
-        self.scope, self.selection, self.pin = scope, selection, pin
+        self.shown, self.overlay = _apply_overlay(plant, self.overlay)
+        old_scope = self.scope
+        old_selection = (self.selection, self.pin)
+        self._drop_missing_paths()
+        scope_changed = self.scope != old_scope
+        selection_changed = (self.selection, self.pin) != old_selection
         self._solve()
-        if left_scope:
+        if scope_changed:
             self.scope_changed.emit()
         self.changed.emit()
-        if lost:
+        if selection_changed:
             self.selection_changed.emit()
+
+    def _drop_missing_paths(self) -> None:
+        """Leave a block that the plant lacks, and deselect the parts and the pin that it lacks."""
+        while self.scope and not (self._exists(self.scope) and find_instance(self.plant, self.scope).block):
+            self.scope = self.scope.rpartition("/")[0]
+        self.selection = tuple(filter(self._exists, self.selection))
+        if self.pin:
+            part, _, pin_name = self.pin.rpartition(".")
+            if not self._exists(part, pin_name):
+                self.pin = None
 
     def _exists(self, part: str, pin: str | None = None) -> bool:
         try:
@@ -209,26 +251,45 @@ class Workspace(QObject):
             return False
         return pin is None or pin in pins
 
+    def _make_request(self) -> Request:
+        traces: list[Trace] = []
+        extra_hz: list[float] = []
+        for sweep in self._sweep_by_panel.values():
+            traces += sweep.traces
+            extra_hz += sweep.extra_hz
+        return Request(
+            plant=self.shown,
+            normal=self.plant if self.overlay else None,
+            traces=tuple(dict.fromkeys(traces)),
+            extra_hz=tuple(extra_hz),
+            mid_gesture=self.plant is not self.committed,
+        )
+
     def _solve(self) -> None:
-        traces = tuple(dict.fromkeys(trace for wanted, _ in self._wanted.values() for trace in wanted))
-        extra_hz = tuple(each for _, wanted_hz in self._wanted.values() for each in wanted_hz)
-        normal = self.plant if self.overlay else None
-        request, last = Request(self.shown, normal, traces, extra_hz, self.plant is not self.committed), self._asked
-        plant = electrical(self.shown), normal and electrical(normal)
-        # The end of a gesture is swept once more, since its steps kept the frequencies that it began with.
-        ended = last and last.mid_gesture and not request.mid_gesture
-        if plant != self._asked_plant:
-            self._asked_plant = plant
+        """Ask the solver for new readings, unless its last request would give the same ones."""
+        request = self._make_request()
+        last = self._last_request
+        normal_key = electrical(request.normal) if request.normal else None
+        key = (electrical(request.plant), normal_key)
+        if key != self._last_electrical_key:
+            self._last_electrical_key = key
             if not self._stale_timer.isActive():
                 self._stale_timer.start()
-        elif last and (last.traces, last.extra_hz) == (traces, extra_hz) and not ended:
-            return
-        self._asked, self.settled = request, False
+        elif last:
+            same_sweep = last.traces == request.traces and last.extra_hz == request.extra_hz
+            # The end of a gesture is swept once more, since its steps kept the frequencies that it began with.
+            gesture_ended = last.mid_gesture and not request.mid_gesture
+            if same_sweep and not gesture_ended:
+                return
+        self._last_request = request
+        self.settled = False
         self._solver.request(request)
 
-    def _take_solution(self, solution: Solution, latest: bool) -> None:
-        self.solution, self.settled, self.stale = solution, latest, self.stale and not latest
-        if latest:
+    def _on_solved(self, solution: Solution, is_latest: bool) -> None:
+        self.solution = solution
+        self.settled = is_latest
+        if is_latest:
+            self.stale = False
             self._stale_timer.stop()
         else:
             self._stale_timer.start()
@@ -240,14 +301,16 @@ class Workspace(QObject):
 
 
 def electrical(plant: Plant) -> object:
-    """All that readings depend on. A study's result is current for as long as this compares equal."""
+    """Return a key of all that readings depend on. A result is current for as long as this compares equal."""
     blocks = {name: (block.pins, block.circuit.parts, block.circuit.wires) for name, block in plant.blocks.items()}
     settings = plant.frequency, plant.z0, plant.sweep, plant.embedded, plant.measurements, _data_version
     return plant.parts, plant.wires, blocks, plant.faults, settings
 
 
-def _under(plant: Plant, overlay: Scenario) -> tuple[Plant, Scenario]:
-    values, faults = dict(overlay.values), dict(overlay.faults)
+def _apply_overlay(plant: Plant, overlay: Scenario) -> tuple[Plant, Scenario]:
+    """Return the plant with an overlay applied, and the overlay less the entries that do not fit the plant."""
+    values = dict(overlay.values)
+    faults = dict(overlay.faults)
     for path, value in overlay.values.items():
         try:
             plant = plant.with_value(path, value)
@@ -261,12 +324,13 @@ def _under(plant: Plant, overlay: Scenario) -> tuple[Plant, Scenario]:
     return plant, replace(overlay, values=values, faults=faults)
 
 
-class _Step(QUndoCommand):
+class _EditCommand(QUndoCommand):
     """With an immutable plant, this one command serves every edit."""
 
     def __init__(self, description: str, undo: Callable[[], None], redo: Callable[[], None]) -> None:
         super().__init__(description)
-        self._undo, self._redo = undo, redo
+        self._undo = undo
+        self._redo = redo
 
     def redo(self) -> None:
         self._redo()

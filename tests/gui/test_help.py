@@ -1,9 +1,9 @@
 from PySide6.QtCore import QUrl
 from PySide6.QtWidgets import QMessageBox
 
-from combiner_designer.gui.dialogs.help import Manual, manual_pages
+from combiner_designer.gui.dialogs.help import Manual, list_manual_pages
+from combiner_designer.gui.settings import log_file
 from combiner_designer.gui.shell import editing
-from combiner_designer.gui.shell.safety import log_file
 from tests.gui.gestures import click_item, press, type_into
 
 FEATURES = (editing.FEATURE,)
@@ -14,7 +14,7 @@ def test_f1_shows_every_page_of_the_manual(window):
     manual = window.findChild(Manual)
     assert manual.isVisible()
     assert manual.page.toPlainText().startswith("A first plant")
-    for row, page in enumerate(manual_pages()):
+    for row, page in enumerate(list_manual_pages()):
         click_item(manual.contents, manual.contents.item(row))
         assert manual.page.source().fileName() == page.name
         assert manual.page.toPlainText().startswith(manual.contents.item(row).text().replace("`", ""))

@@ -11,9 +11,11 @@ from combiner_designer.model.resources import NAME
 
 
 def show_error(parent: QWidget | None, text: str, details: str = "") -> None:
-    box = _box(
-        parent, text[:1].upper() + text[1:] if text.partition(" ")[0].isalpha() else text, icon("error", "danger")
-    )
+    """Show an error and wait for OK. Its first word is capitalised, unless that is a file name or the like."""
+    first_word = text.partition(" ")[0]
+    if first_word.isalpha():
+        text = text[:1].upper() + text[1:]
+    box = _make_box(parent, text, icon("error", "danger"))
     box.setDetailedText(details)
     box.setStandardButtons(QMessageBox.StandardButton.Ok)
     _run(box)
@@ -22,8 +24,11 @@ def show_error(parent: QWidget | None, text: str, details: str = "") -> None:
 def ask(
     parent: QWidget | None, situation: str, question: str, answers: Sequence[str], no: str = "Cancel"
 ) -> str | None:
-    """The answer chosen, the first being the default. None for `no`, Escape or closing the box."""
-    box = _box(parent, f"{situation}\n\n{question}", icon("warning", "warning"))
+    """Ask a question, and return which of `answers` was chosen; the first is the default.
+
+    Return None for the `no` button, Escape or closing the box.
+    """
+    box = _make_box(parent, f"{situation}\n\n{question}", icon("warning", "warning"))
     buttons = [box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers]
     box.setDefaultButton(buttons[0])
     box.setEscapeButton(box.addButton(no, QMessageBox.ButtonRole.RejectRole))
@@ -31,7 +36,7 @@ def ask(
     return answer if answer in answers else None
 
 
-def _box(parent: QWidget | None, text: str, picture: QIcon) -> QMessageBox:
+def _make_box(parent: QWidget | None, text: str, picture: QIcon) -> QMessageBox:
     box = QMessageBox(parent)
     box.setWindowTitle(NAME)
     box.setTextFormat(Qt.TextFormat.PlainText)
@@ -41,6 +46,7 @@ def _box(parent: QWidget | None, text: str, picture: QIcon) -> QMessageBox:
 
 
 def _run(box: QMessageBox) -> str:
+    """Show the box until it is closed, and return the text of the button that closed it, if any."""
     box.exec()
     box.deleteLater()
     clicked = box.clickedButton()

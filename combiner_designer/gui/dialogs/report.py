@@ -1,4 +1,4 @@
-"""The report as one action in the window."""
+"""The dialog that writes the design report from the window."""
 
 import re
 from pathlib import Path
@@ -17,29 +17,35 @@ from combiner_designer.render.report.document import write_report
 from combiner_designer.results.verdict import sum_up
 from combiner_designer.studies.report.review import Review, review
 
+_MAX_STEM_LENGTH = 60
+
 
 def ask_and_write_report(host: Host) -> None:
-    """Of the plant as it is shown, with any faults and trial values, which the report then names."""
+    """Ask for a file, and write the report of the plant as shown. It names any faults and trial values."""
     workspace = host.workspace
-    stem = " ".join(re.sub(r"[^\w .×-]", " ", workspace.plant.title).split())[:60].strip(" .") or "report"
+    title_words = re.sub(r"[^\w .×-]", " ", workspace.plant.title).split()
+    stem = " ".join(title_words)[:_MAX_STEM_LENGTH].strip(" .") or "report"
     suggestion = workspace.path.with_suffix(".pdf") if workspace.path else Path(f"{stem}.pdf")
     if path := files.ask_save_path(host.widget, "Design Report", suggestion, "PDF documents (*.pdf)"):
         ReportDialog(host, path).open()
 
 
 class ReportDialog(QDialog):
-    """The progress of the studies, and then their result."""
+    """Runs the report's studies with a progress bar, writes the PDF to `path`, and shows the verdict."""
 
     def __init__(self, host: Host, path: Path) -> None:
         super().__init__(host.widget)
-        workspace, plant = host.workspace, host.workspace.shown
-        self._path, self._source = path, workspace.path.name if workspace.path else ""
+        workspace = host.workspace
+        plant = workspace.shown
+        self._path = path
+        self._source = workspace.path.name if workspace.path else ""
         self._changes = [f"{name} = {typed}" for name, typed in workspace.overlay.values.items()]
         self.setWindowTitle("Design Report")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(420)
         self.status = plain_label("Checking the ratings, the channels and every single fault…", wrap=True)
-        self.verdict, self._tasks = plain_label(wrap=True), TaskBar()
+        self.verdict = plain_label(wrap=True)
+        self._tasks = TaskBar()
         self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         self.open_button = self._buttons.addButton("Open the PDF", QDialogButtonBox.ButtonRole.AcceptRole)
         self.open_button.setToolTip("Read or print the report in your PDF viewer")

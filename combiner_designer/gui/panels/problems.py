@@ -1,5 +1,7 @@
 """The list of errors, overloads and warnings. Clicking one selects its part."""
 
+from typing import NamedTuple
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
@@ -12,26 +14,43 @@ from combiner_designer.gui.workspace import Workspace
 from combiner_designer.model.errors import Problem
 from combiner_designer.studies.ratings.margins import STRESS_NAMES, format_stress, margins
 
-_MOST_SHOWN = 500
-MARKS = {"error": ("error", "danger"), "overload": ("warning", "danger"), "warning": ("warning", "warning")}
-"""The icon and colour of each sort of problem, the gravest first."""
-ALL_CLEAR = "ok", "good"
+_MAX_ROWS = 500
 
 
-def problems_by_sort(solution: Solution) -> dict[str, list[Problem]]:
-    """In the order of `MARKS`, leaving out the sorts that there are none of."""
-    found: dict[str, list[Problem]] = {sort: [] for sort in MARKS}
+class ProblemIcon(NamedTuple):
+    """The name of an icon, and the field of `Colours` that tints it."""
+
+    name: str
+    colour: str
+
+
+ICONS_BY_SEVERITY = {
+    "error": ProblemIcon("error", "danger"),
+    "overload": ProblemIcon("warning", "danger"),
+    "warning": ProblemIcon("warning", "warning"),
+}
+"""The gravest first."""
+NO_PROBLEMS_ICON = ProblemIcon("ok", "good")
+
+
+def group_problems(solution: Solution) -> dict[str, list[Problem]]:
+    """Return a solution's problems and overloads by severity, the gravest first. No group is empty."""
+    groups: dict[str, list[Problem]] = {severity: [] for severity in ICONS_BY_SEVERITY}
     for problem in solution.problems:
-        found[problem.severity].append(problem)
-    for margin in margins(solution.waves) if solution.waves else ():
+        groups[problem.severity].append(problem)
+    all_margins = margins(solution.waves) if solution.waves else []
+    for margin in all_margins:
         if margin.state == "over":
-            value, limit = format_stress(margin.what, margin.value), format_stress(margin.what, margin.limit)
+            value = format_stress(margin.what, margin.value)
+            limit = format_stress(margin.what, margin.limit)
             message = f"{margin.part} is overloaded. {STRESS_NAMES[margin.what]}: {value}, against a limit of {limit}."
-            found["overload"].append(Problem(message, margin.part))
-    return {sort: problems for sort, problems in found.items() if problems}
+            groups["overload"].append(Problem(message, margin.part))
+    return {severity: problems for severity, problems in groups.items() if problems}
 
 
 class ProblemList(QListWidget):
+    """The Problems panel. It follows the solver only while it is visible."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
@@ -50,21 +69,26 @@ class ProblemList(QListWidget):
 
     def _refresh(self) -> None:
         self.setEnabled(not self._workspace.stale)
-        if self.isVisible() and (problems := problems_by_sort(self._workspace.solution)) != self._problems:
+        if not self.isVisible():
+            return
+        problems = group_problems(self._workspace.solution)
+        if problems != self._problems:
             self._problems = problems
             self._fill()
 
     def _fill(self) -> None:
-        listed = [(sort, problem) for sort, problems in (self._problems or {}).items() for problem in problems]
+        listed: list[tuple[str, Problem]] = []
+        for severity, problems in (self._problems or {}).items():
+            listed += [(severity, problem) for problem in problems]
         self.clear()
-        for sort, problem in listed[:_MOST_SHOWN]:
-            item = QListWidgetItem(icon(*MARKS[sort]), problem.message, self)
+        for severity, problem in listed[:_MAX_ROWS]:
+            item = QListWidgetItem(icon(*ICONS_BY_SEVERITY[severity]), problem.message, self)
             item.setData(Qt.ItemDataRole.UserRole, problem.part)
             item.setToolTip(plain_tip(f"Click to select {problem.part}" if problem.part else problem.message))
-        if len(listed) > _MOST_SHOWN:
-            self.addItem(f"and {len(listed) - _MOST_SHOWN:,} more")
+        if len(listed) > _MAX_ROWS:
+            self.addItem(f"and {len(listed) - _MAX_ROWS:,} more")
         if not listed:
-            QListWidgetItem(icon(*ALL_CLEAR), "No problems", self).setFlags(Qt.ItemFlag.ItemIsEnabled)
+            QListWidgetItem(icon(*NO_PROBLEMS_ICON), "No problems", self).setFlags(Qt.ItemFlag.ItemIsEnabled)
 
     def _reveal(self, item: QListWidgetItem) -> None:
         if part := item.data(Qt.ItemDataRole.UserRole):

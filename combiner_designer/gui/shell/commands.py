@@ -1,85 +1,192 @@
 """The window's own commands: files, history, themes, panels and help."""
 
-from __future__ import annotations
+from typing import Protocol
 
-from collections.abc import Callable, Iterator
-from functools import partial
-from typing import TYPE_CHECKING
+from PySide6.QtGui import QUndoStack
 
-from combiner_designer.gui.dialogs.files import ask_open_path
-from combiner_designer.gui.feature import Command, Panel
-from combiner_designer.gui.shell.document import PLANT_FILTERS
+from combiner_designer.gui.feature import Command, Host, Panel
+from combiner_designer.gui.shell.document import Document
+from combiner_designer.gui.shell.workbench import Workbench
 from combiner_designer.gui.styling import THEMES, choose_theme, chosen_theme
+from combiner_designer.gui.workspace import Workspace
 from combiner_designer.model.plant import Plant
 
-if TYPE_CHECKING:
-    from combiner_designer.gui.shell.window import MainWindow
-
-WITHOUT_PLANT = frozenset(("new", "new_plant", "new_window", "open", "start_page", "close", "quit"))
-"""These, the themes and the help work on the start page too."""
+_START_PAGE_COMMANDS = frozenset(("new", "new_plant", "new_window", "open", "start_page", "close", "quit"))
+_START_PAGE_MENUS = ("Help", "View/Theme")
 
 
-def shell_commands(window: MainWindow) -> Iterator[Command]:
-    yield from _file_commands(window)
-    history = window.workspace.undo_stack
-    yield _command(
-        "undo", "Edit", "&Undo", "Take back the last edit", history.undo, 0, "Ctrl+Z", "undo", history.canUndo
-    )
-    keys = "Ctrl+Shift+Z Ctrl+Y"
-    yield _command("redo", "Edit", "&Redo", "Make it again", history.redo, 1, keys, "redo", history.canRedo)
-    yield from map(_theme_command, THEMES)
-    for dock in window.workbench.docks.values():
-        yield _panel_command(window, dock.panel)
-    yield Command(
-        "canvas_only",
-        "Window",
-        "&Canvas Only",
-        "Put every panel away, or bring them back",
-        lambda host: window.workbench.toggle_canvas_only(),
-        order=90,
-        shortcuts=("F11",),
-        checked=lambda host: window.workbench.canvas_only,
-    )
-    reset = window.workbench.reset_layout
-    yield _command("reset_layout", "Window", "&Reset Layout", "Put the panels back as they first were", reset, 90)
-    yield _command("help", "Help", "&Manual", "Read the manual", partial(_show_help, window), 0, "F1")
-    yield _command("about", "Help", "&About", "The version, and where the log is", partial(_show_about, window), 90)
+class Shell(Protocol):
+    """What these commands need of the main window, beyond what a `Host` gives to every feature."""
+
+    workspace: Workspace
+    document: Document
+    workbench: Workbench
+
+    def ask_and_open(self) -> None:
+        """Ask for a plant file, and open it."""
+
+    def toggle_start_page(self) -> None:
+        """Switch between the start page and the plant."""
+
+    def new_window(self) -> object:
+        """Show another window, on an empty plant."""
+
+    def close(self) -> bool:
+        """Close this window, unless the user keeps it open."""
+
+    def close_all(self) -> None:
+        """Close every window."""
 
 
-def _file_commands(window: MainWindow) -> Iterator[Command]:
-    def ask_and_open() -> None:
-        if path := ask_open_path(window, "Open Plant", PLANT_FILTERS):
-            window.open_file(path)
-
-    document, start = window.document, window.toggle_start_page
-    for name, text, tip, run, order, keys, icon in (
-        ("start_page", "Start Pa&ge", "The gallery of examples, and recent plants", start, 0, "Ctrl+Shift+H", "home"),
-        ("new", "&New", "Start on an empty canvas", lambda: window.open_plant(Plant()), 1, "Ctrl+N", "new"),
-        ("new_window", "New &Window", "Work on a second plant beside this one", window.new_window, 8, "", None),
-        ("open", "&Open…", "Open a plant file", ask_and_open, 10, "Ctrl+O", "open"),
-        ("save", "&Save", "Write the plant to its file", document.save, 20, "Ctrl+S", "save"),
-        ("save_as", "Save &As…", "Write the plant to another file", document.save_as, 21, "Ctrl+Shift+S", None),
-        ("close", "&Close Window", "Close this window", window.close, 98, "Ctrl+W", None),
-        ("quit", "&Quit", "Close every window", window.close_all, 99, "Ctrl+Q", None),
-    ):
-        yield _command(name, "File", text, tip, run, order, keys, icon)
+def works_on_start_page(command: Command) -> bool:
+    """Return whether a command can be used while no plant is shown."""
+    return command.name in _START_PAGE_COMMANDS or command.menu in _START_PAGE_MENUS
 
 
-def _command(
-    name: str,
-    menu: str,
-    text: str,
-    tip: str,
-    run: Callable[[], object],
-    order: int,
-    keys: str = "",
-    icon: str | None = None,
-    enabled: Callable[[], bool] = lambda: True,
-) -> Command:
-    return Command(name, menu, text, tip, lambda host: run(), order, tuple(keys.split()), icon, lambda host: enabled())
+def make_shell_commands(shell: Shell) -> list[Command]:
+    """Return the commands that belong to the window itself and to no feature."""
+    return [
+        *_make_file_commands(shell),
+        *_make_undo_commands(shell.workspace.undo_stack),
+        *(_make_theme_command(name) for name in THEMES),
+        *(_make_panel_command(shell.workbench, dock.panel) for dock in shell.workbench.docks.values()),
+        *_make_layout_commands(shell.workbench),
+        Command("help", "Help", "&Manual", "Read the manual", _show_help, order=0, shortcuts=("F1",)),
+        Command("about", "Help", "&About", "The version, and where the log is", _show_about, order=90),
+    ]
 
 
-def _theme_command(name: str) -> Command:
+def _make_file_commands(shell: Shell) -> list[Command]:
+    return [
+        Command(
+            "start_page",
+            "File",
+            "Start Pa&ge",
+            "The gallery of examples, and recent plants",
+            lambda host: shell.toggle_start_page(),
+            order=0,
+            shortcuts=("Ctrl+Shift+H",),
+            icon="home",
+        ),
+        Command(
+            "new",
+            "File",
+            "&New",
+            "Start on an empty canvas",
+            lambda host: host.open_plant(Plant()),
+            order=1,
+            shortcuts=("Ctrl+N",),
+            icon="new",
+        ),
+        Command(
+            "new_window",
+            "File",
+            "New &Window",
+            "Work on a second plant beside this one",
+            lambda host: shell.new_window(),
+            order=8,
+        ),
+        Command(
+            "open",
+            "File",
+            "&Open…",
+            "Open a plant file",
+            lambda host: shell.ask_and_open(),
+            order=10,
+            shortcuts=("Ctrl+O",),
+            icon="open",
+        ),
+        Command(
+            "save",
+            "File",
+            "&Save",
+            "Write the plant to its file",
+            lambda host: shell.document.save(),
+            order=20,
+            shortcuts=("Ctrl+S",),
+            icon="save",
+        ),
+        Command(
+            "save_as",
+            "File",
+            "Save &As…",
+            "Write the plant to another file",
+            lambda host: shell.document.save_as(),
+            order=21,
+            shortcuts=("Ctrl+Shift+S",),
+        ),
+        Command(
+            "close",
+            "File",
+            "&Close Window",
+            "Close this window",
+            lambda host: shell.close(),
+            order=98,
+            shortcuts=("Ctrl+W",),
+        ),
+        Command(
+            "quit",
+            "File",
+            "&Quit",
+            "Close every window",
+            lambda host: shell.close_all(),
+            order=99,
+            shortcuts=("Ctrl+Q",),
+        ),
+    ]
+
+
+def _make_undo_commands(undo_stack: QUndoStack) -> list[Command]:
+    return [
+        Command(
+            "undo",
+            "Edit",
+            "&Undo",
+            "Take back the last edit",
+            lambda host: undo_stack.undo(),
+            order=0,
+            shortcuts=("Ctrl+Z",),
+            icon="undo",
+            enabled=lambda host: undo_stack.canUndo(),
+        ),
+        Command(
+            "redo",
+            "Edit",
+            "&Redo",
+            "Make it again",
+            lambda host: undo_stack.redo(),
+            order=1,
+            shortcuts=("Ctrl+Shift+Z", "Ctrl+Y"),
+            icon="redo",
+            enabled=lambda host: undo_stack.canRedo(),
+        ),
+    ]
+
+
+def _make_layout_commands(workbench: Workbench) -> list[Command]:
+    return [
+        Command(
+            "canvas_only",
+            "Window",
+            "&Canvas Only",
+            "Put every panel away, or bring them back",
+            lambda host: workbench.toggle_canvas_only(),
+            order=90,
+            shortcuts=("F11",),
+            checked=lambda host: workbench.canvas_only,
+        ),
+        Command(
+            "reset_layout",
+            "Window",
+            "&Reset Layout",
+            "Put the panels back as they first were",
+            lambda host: workbench.reset_layout(),
+            order=90,
+        ),
+    ]
+
+
+def _make_theme_command(name: str) -> Command:
     return Command(
         f"theme_{name}",
         "View/Theme",
@@ -91,25 +198,25 @@ def _theme_command(name: str) -> Command:
     )
 
 
-def _panel_command(window: MainWindow, panel: Panel) -> Command:
+def _make_panel_command(workbench: Workbench, panel: Panel) -> Command:
     return Command(
         f"panel_{panel.name}",
         "Window",
         panel.title,
         f"Show or hide the {panel.title} panel",
-        lambda host: window.workbench.toggle_panel(panel.name),
+        lambda host: workbench.toggle_panel(panel.name),
         order=10 if panel.area == "bottom" else 0,
-        checked=lambda host: not window.workbench.docks[panel.name].isHidden(),
+        checked=lambda host: not workbench.docks[panel.name].isHidden(),
     )
 
 
-def _show_help(window: MainWindow) -> None:
+def _show_help(host: Host) -> None:
     from combiner_designer.gui.dialogs.help import show_manual
 
-    show_manual(window)
+    show_manual(host.widget)
 
 
-def _show_about(window: MainWindow) -> None:
+def _show_about(host: Host) -> None:
     from combiner_designer.gui.dialogs.help import show_about
 
-    show_about(window)
+    show_about(host.widget)

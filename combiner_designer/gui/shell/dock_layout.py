@@ -1,9 +1,9 @@
-"""Where the docks first go, and how they share the room."""
+"""The default layout of the dock widgets, and how they share the window. Sizes are in pixels unless named otherwise."""
 
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMainWindow
+from PySide6.QtWidgets import QMainWindow, QWidget
 
 from combiner_designer.gui.feature import Panel
 from combiner_designer.gui.shell.dock import Dock
@@ -13,88 +13,117 @@ AREAS = {
     "right": Qt.DockWidgetArea.RightDockWidgetArea,
     "bottom": Qt.DockWidgetArea.BottomDockWidgetArea,
 }
-_ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
+_MIN_EM_PX = 15
 _SIDE_WIDTHS_EM = {"left": 12.8, "right": 19}
-_ROOMY_EM = 108
+_WIDE_WINDOW_EM = 108
 """A window this wide has room for a chart beside a study."""
-_BOTTOM_SHARE, _STUDY_SHARE, _LOWER_SIDE_SHARE = 0.35, 0.45, 0.55
-"""Of the height: for the instruments, for those and a study, and at most for the lower panel at a side."""
+_BOTTOM_SHARE = 0.35
+"""The fraction of the window's height that the instruments take."""
+_STUDY_SHARE = 0.45
+"""The same, while a study is open among them."""
+_LOWER_SIDE_SHARE = 0.55
+"""The largest fraction of the height that the lower panel at a side takes."""
+_ROUND_CHART_ASPECT = 1.5
+"""The width of a round chart's dock over its height."""
 _ROUND_CHARTS = ("smith", "phasors")
 """These need little width, so they sit beside the other instruments."""
 
 
 def tab_order(panel: Panel) -> tuple[bool, bool]:
+    """Return a sort key for tabs: the panels that are open by default come first, and Problems last of those."""
     return not panel.shown, panel.name == "problems"
 
 
-def stack_docks(window: QMainWindow, docks: Sequence[Dock]) -> None:
-    """The first layout. A side's first panel stays in view above the rest."""
+def add_docks(window: QMainWindow, docks: Sequence[Dock]) -> None:
+    """Add the docks in the default layout, as two groups of tabs in each area.
+
+    At a side, the first panel stays in view above the rest. At the bottom, the round charts are beside the rest.
+    """
     for name, area in AREAS.items():
-        here = [dock for dock in docks if dock.panel.area == name]
-        apart = [dock for dock in here if dock.panel.name in _ROUND_CHARTS] if name == "bottom" else here[1:]
-        for stack in ([dock for dock in here if dock not in apart], apart):
-            for dock in stack:
-                window.addDockWidget(area, dock)
-                if dock is not stack[0]:
-                    window.tabifyDockWidget(stack[0], dock)
-            for dock in reversed(stack):
-                dock.setVisible(dock.panel.shown)
-            for dock in [dock for dock in stack if dock.panel.shown][:1]:
-                dock.raise_()
+        in_area = [dock for dock in docks if dock.panel.area == name]
+        second_group = list(filter(_is_round_chart, in_area)) if name == "bottom" else in_area[1:]
+        first_group = [dock for dock in in_area if dock not in second_group]
+        _add_tab_group(window, area, first_group)
+        _add_tab_group(window, area, second_group)
+
+
+def _add_tab_group(window: QMainWindow, area: Qt.DockWidgetArea, group: Sequence[Dock]) -> None:
+    for dock in group:
+        window.addDockWidget(area, dock)
+        if dock is not group[0]:
+            window.tabifyDockWidget(group[0], dock)
+    for dock in reversed(group):
+        dock.setVisible(dock.panel.shown)
+    shown = [dock for dock in group if dock.panel.shown]
+    if shown:
+        shown[0].raise_()
 
 
 def size_docks(window: QMainWindow, docks: Sequence[Dock]) -> None:
-    """Only the docks that are still in their own areas are sized."""
+    """Give their default sizes to the docks that are still in their default areas."""
     for name, width_em in _SIDE_WIDTHS_EM.items():
-        column = _on_top(window, docks, name)
-        window.resizeDocks(column, [round(width_em * _em(window))] * len(column), _ACROSS)
+        column = _list_on_top(window, docks, name)
+        window.resizeDocks(column, [round(width_em * em_px(window))] * len(column), Qt.Orientation.Horizontal)
         for dock in column[1:]:
             fit_height(window, docks, dock)
-    row = _on_top(window, docks, "bottom")
+    row = _list_on_top(window, docks, "bottom")
     # A study behind another tab counts too, or the tabs would jump away from the mouse.
-    share = _STUDY_SHARE if any(map(_is_study, _docked(window, docks, "bottom"))) else _BOTTOM_SHARE
-    window.resizeDocks(row, [round(share * window.height())] * len(row), _DOWN)
-    side = round(_SIDE_WIDTHS_EM["right"] * _em(window)) if _on_top(window, docks, "right") else 0
-    share_bottom(window, docks, window.width() - side, round(1.5 * _BOTTOM_SHARE * window.height()))
+    has_study = any(_is_study(dock) for dock in _list_docked(window, docks, "bottom"))
+    share = _STUDY_SHARE if has_study else _BOTTOM_SHARE
+    window.resizeDocks(row, [round(share * window.height())] * len(row), Qt.Orientation.Vertical)
+    right_width = round(_SIDE_WIDTHS_EM["right"] * em_px(window)) if _list_on_top(window, docks, "right") else 0
+    chart_width = round(_ROUND_CHART_ASPECT * _BOTTOM_SHARE * window.height())
+    split_bottom_row(window, docks, window.width() - right_width, chart_width)
 
 
 def fit_height(window: QMainWindow, docks: Sequence[Dock], dock: Dock) -> None:
-    """The lower of two panels at a side gets what it needs, and the upper one the rest."""
-    column = _on_top(window, docks, dock.panel.area)
+    """If `dock` is the lower of two at a side, give it the height that it needs, and the upper one the rest."""
+    column = _list_on_top(window, docks, dock.panel.area)
     if dock.panel.area != "bottom" and column[1:] == [dock]:
-        height = min(dock.height_wanted(), round(_LOWER_SIDE_SHARE * window.height()))
-        window.resizeDocks(column, [column[0].height() + dock.height() - height, height], _DOWN)
+        height = min(dock.height_without_scrolling(), round(_LOWER_SIDE_SHARE * window.height()))
+        upper_height = column[0].height() + dock.height() - height
+        window.resizeDocks(column, [upper_height, height], Qt.Orientation.Vertical)
 
 
-def share_bottom(window: QMainWindow, docks: Sequence[Dock], width: int, chart_width: int) -> None:
-    row = _on_top(window, docks, "bottom")
+def split_bottom_row(window: QMainWindow, docks: Sequence[Dock], width: int, chart_width: int) -> None:
+    """If two docks share the bottom row, give the round chart `chart_width` and the other the rest of `width`."""
+    row = _list_on_top(window, docks, "bottom")
     if len(row) == 2:
-        widths = [chart_width if dock.panel.name in _ROUND_CHARTS else width - chart_width for dock in row]
-        window.resizeDocks(row, widths, _ACROSS)
+        widths = [chart_width if _is_round_chart(dock) else width - chart_width for dock in row]
+        window.resizeDocks(row, widths, Qt.Orientation.Horizontal)
 
 
-def charts_in_the_way(window: QMainWindow, docks: Sequence[Dock]) -> tuple[Dock | None, list[Dock]]:
-    """The study on show under the canvas, and the round charts beside it if they leave it too narrow."""
-    row = _docked(window, docks, "bottom")
-    study = next((dock for dock in row if dock.on_top and _is_study(dock)), None)
-    if study is None or window.width() >= _ROOMY_EM * _em(window):
-        return study, []
+def find_study_on_top(window: QMainWindow, docks: Sequence[Dock]) -> Dock | None:
+    """Return the dock of the study that is in view under the canvas, if any."""
+    return next(filter(_is_study, _list_on_top(window, docks, "bottom")), None)
+
+
+def list_crowding_charts(window: QMainWindow, docks: Sequence[Dock], study: Dock) -> list[Dock]:
+    """Return the round charts beside a study, if the window is too narrow for both."""
+    if window.width() >= _WIDE_WINDOW_EM * em_px(window):
+        return []
     behind = window.tabifiedDockWidgets(study)
-    return study, [dock for dock in row if dock.panel.name in _ROUND_CHARTS and dock not in behind]
+    return [dock for dock in _list_docked(window, docks, "bottom") if _is_round_chart(dock) and dock not in behind]
 
 
-def _docked(window: QMainWindow, docks: Sequence[Dock], area: str) -> list[Dock]:
+def _list_docked(window: QMainWindow, docks: Sequence[Dock], area: str) -> list[Dock]:
+    """Return the open docks that belong in this area by default and are still there."""
     opened = (dock for dock in docks if dock.panel.area == area and not (dock.isHidden() or dock.isFloating()))
     return [dock for dock in opened if window.dockWidgetArea(dock) == AREAS[area]]
 
 
-def _on_top(window: QMainWindow, docks: Sequence[Dock], area: str) -> list[Dock]:
-    return [dock for dock in _docked(window, docks, area) if dock.on_top]
+def _list_on_top(window: QMainWindow, docks: Sequence[Dock], area: str) -> list[Dock]:
+    return [dock for dock in _list_docked(window, docks, area) if dock.on_top]
+
+
+def _is_round_chart(dock: Dock) -> bool:
+    return dock.panel.name in _ROUND_CHARTS
 
 
 def _is_study(dock: Dock) -> bool:
-    return not dock.panel.shown and dock.panel.name not in _ROUND_CHARTS
+    return not dock.panel.shown and not _is_round_chart(dock)
 
 
-def _em(window: QMainWindow) -> int:
-    return max(window.fontMetrics().height(), 15)
+def em_px(widget: QWidget) -> int:
+    """Return the height of the widget's font, as the unit for widths that should grow with the text."""
+    return max(widget.fontMetrics().height(), _MIN_EM_PX)

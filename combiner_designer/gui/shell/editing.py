@@ -7,19 +7,19 @@ from combiner_designer.gui.feature import Command, Feature, Host, Panel
 from combiner_designer.gui.panels.problems import ProblemList
 
 
-def _palette(host: Host) -> QWidget:
+def _build_palette(host: Host) -> QWidget:
     from combiner_designer.gui.panels.palette import Palette
 
     return Palette(host)
 
 
-def _properties(host: Host) -> QWidget:
+def _build_properties(host: Host) -> QWidget:
     from combiner_designer.gui.panels.properties.editor import PropertyEditor
 
     return PropertyEditor(host)
 
 
-def _problems(host: Host) -> QWidget:
+def _build_problems(host: Host) -> QWidget:
     return ProblemList(host.workspace)
 
 
@@ -35,11 +35,13 @@ def _show_settings(host: Host) -> None:
 FEATURE = Feature(
     commands=(
         Command("plant_settings", "Plant", "Plant &Settings", "Title, frequency and sweep", _show_settings, order=0),
-        Command("search_parts", "Plant", "&Add a Part", "Search the palette", _search_parts, 1, ("Ctrl+L",)),
+        Command(
+            "search_parts", "Plant", "&Add a Part", "Search the palette", _search_parts, order=1, shortcuts=("Ctrl+L",)
+        ),
     ),
     panels=(
-        Panel("palette", "Parts", _palette, "left", shown=True),
-        Panel("properties", "Properties", _properties, "right", shown=True),
-        Panel("problems", "Problems", _problems, "bottom", shown=True),
+        Panel("palette", "Parts", _build_palette, "left", shown=True),
+        Panel("properties", "Properties", _build_properties, "right", shown=True),
+        Panel("problems", "Problems", _build_problems, "bottom", shown=True),
     ),
 )

@@ -5,7 +5,7 @@ that can be taken belonged to a process that has died.
 """
 
 import json
-import secrets
+import os
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
@@ -26,57 +26,66 @@ from combiner_designer.model.limits import MAX_PLANT_FILE_BYTES
 from combiner_designer.model.plant import Plant
 
 _DELAY_MS = 2000
-_MARK = "# unsaved copy "
+_HEADER_PREFIX = "# unsaved copy "
 
 
 class Autosave(QObject):
-    """Writes on a thread of its own, since keeping a large file's comments takes a moment."""
+    """Keeps the recovery copy of one window's plant up to date, and removes it when nothing is unsaved.
+
+    It writes on a thread of its own, since keeping a large file's comments takes a moment.
+    """
 
     def __init__(self, workspace: Workspace, document: Document) -> None:
         super().__init__(workspace)
-        self.file = state_folder() / "recovery" / f"{secrets.token_hex(8)}.plant"
-        self._workspace, self._document = workspace, document
-        self._lock = _lock_of(self.file)
+        self.file = state_folder() / "recovery" / f"{os.urandom(8).hex()}.plant"
+        self._workspace = workspace
+        self._document = document
+        self._lock = _make_lock(self.file)
         self._pool = ThreadPoolExecutor(1, "autosave")
         self._writing: Future[None] | None = None
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
-        self._timer.timeout.connect(self._tick)
+        self._timer.timeout.connect(self._on_timeout)
         for signal in (workspace.undo_stack.indexChanged, workspace.undo_stack.cleanChanged):
-            signal.connect(self._follow)
+            signal.connect(self._on_history_changed)
 
     def flush(self) -> bool:
-        """Bring the copy up to date before returning. False if it could not be written."""
+        """Bring the copy up to date before returning. Return False if it could not be written."""
         self._update()
         return self._writing is None or self._writing.exception() is None
 
     def close(self) -> None:
+        """Stop, and remove the copy and its lock."""
         for signal in (self._workspace.undo_stack.indexChanged, self._workspace.undo_stack.cleanChanged):
-            signal.disconnect(self._follow)
+            signal.disconnect(self._on_history_changed)
         self._timer.stop()
         self._pool.shutdown()
-        _remove(self.file)
+        _remove_copy(self.file)
         self._lock.unlock()
 
-    def _follow(self) -> None:
+    def _on_history_changed(self) -> None:
         if not self._document.modified:
             self._update()
         elif not self._timer.isActive():
             self._timer.start()
 
-    def _tick(self) -> None:
-        busy = self._writing and not self._writing.done()
-        if busy or self._workspace.plant is not self._workspace.committed:
+    def _on_timeout(self) -> None:
+        """Write the copy, or wait again if a write or a gesture is under way."""
+        is_writing = self._writing is not None and not self._writing.done()
+        is_previewing = self._workspace.plant is not self._workspace.committed
+        if is_writing or is_previewing:
             self._timer.start()
             return
-        if self._writing and (error := self._writing.exception()):
+        error = self._writing.exception() if self._writing else None
+        if error:
             self._workspace.notified.emit(f"No recovery copy is being kept: {error}")
         self._update()
 
     def _update(self) -> None:
+        """Start writing the copy, or removing it if nothing is unsaved."""
         self._timer.stop()
         if not self._document.modified:
             if self._lock.isLocked():
-                self._writing = self._pool.submit(_remove, self.file)
+                self._writing = self._pool.submit(_remove_copy, self.file)
             return
         if not self._lock.isLocked():
             with suppress(OSError):
@@ -89,65 +98,81 @@ class Autosave(QObject):
             "folder": str(getattr(plant.measurements, "folder", None) or ""),
             "fingerprint": self._document.fingerprint or "",
         }
-        self._writing = self._pool.submit(_write, self.file, origin, plant)
+        self._writing = self._pool.submit(_write_copy, self.file, origin, plant)
 
 
 @dataclass(frozen=True)
-class Orphan:
-    """A copy whose window is gone."""
+class RecoveryCopy:
+    """A recovery copy whose window is gone."""
 
     file: Path
     name: str
     written: datetime
     path: Path | None
+    """The plant's own file, if it had one."""
     folder: Path | None
+    """Where its measured files are looked for."""
     fingerprint: str | None
+    """The hash of `path` as the window last saw it."""
     text: str
 
-    def plant(self) -> Plant:
+    def load_plant(self) -> Plant:
+        """Parse the copy. Raises InputError, which says where the copy is."""
         try:
             return parse_plant(self.text, self.folder)
         except InputError as error:
             raise InputError(f"{self.name} cannot be recovered: {error}. Its copy is {self.file}") from None
 
     def discard(self) -> None:
-        _remove(self.file)
+        """Delete the copy."""
+        _remove_copy(self.file)
 
 
-def orphans() -> Iterator[Orphan]:
-    """Each is locked until the next is asked for, so that two programs never offer the same one."""
+def iter_abandoned_copies() -> Iterator[RecoveryCopy]:
+    """Yield the copies whose windows are gone.
+
+    Each is locked until the next is asked for, so that two programs never offer the same one.
+    """
     for file in sorted((state_folder() / "recovery").glob("*.plant")):
-        lock = _lock_of(file)
+        lock = _make_lock(file)
         if lock.tryLock(0):
             try:
-                if orphan := _read(file):
-                    yield orphan
+                if copy := _read_copy(file):
+                    yield copy
             finally:
                 lock.unlock()
 
 
-def _read(file: Path) -> Orphan | None:
+def _read_copy(file: Path) -> RecoveryCopy | None:
+    """Read a recovery copy, or return None if it is damaged."""
     try:
-        head, _, text = read_text(file, 2 * MAX_PLANT_FILE_BYTES, keep_line_ends=True).partition("\n")
-        origin = json.loads(head.removeprefix(_MARK))
-        path, folder = (Path(origin[key]) if origin[key] else None for key in ("path", "folder"))
-        written = datetime.fromtimestamp(file.stat().st_mtime)
-        return Orphan(file, str(origin["name"]), written, path, folder, origin["fingerprint"] or None, text)
+        content = read_text(file, 2 * MAX_PLANT_FILE_BYTES, keep_line_ends=True)
+        header, _, text = content.partition("\n")
+        origin = json.loads(header.removeprefix(_HEADER_PREFIX))
+        return RecoveryCopy(
+            file=file,
+            name=str(origin["name"]),
+            written=datetime.fromtimestamp(file.stat().st_mtime),
+            path=Path(origin["path"]) if origin["path"] else None,
+            folder=Path(origin["folder"]) if origin["folder"] else None,
+            fingerprint=origin["fingerprint"] or None,
+            text=text,
+        )
     except (OSError, ValueError, KeyError, TypeError):
         return None
 
 
-def _lock_of(file: Path) -> QLockFile:
+def _make_lock(file: Path) -> QLockFile:
     lock = QLockFile(str(file.with_suffix(".lock")))
     # Age says nothing: a window may stay open for weeks.
     lock.setStaleLockTime(0)
     return lock
 
 
-def _write(file: Path, origin: dict[str, str], plant: Plant) -> None:
-    write_atomically(file, f"{_MARK}{json.dumps(origin)}\n{plant_text(plant)}")
+def _write_copy(file: Path, origin: dict[str, str], plant: Plant) -> None:
+    write_atomically(file, f"{_HEADER_PREFIX}{json.dumps(origin)}\n{plant_text(plant)}")
 
 
-def _remove(file: Path) -> None:
+def _remove_copy(file: Path) -> None:
     with suppress(OSError):
         file.unlink()

@@ -1,64 +1,82 @@
 """What the window shows before there is a plant: ways to begin, recent files and the gallery."""
 
-from __future__ import annotations
-
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QShowEvent
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QAction, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QListWidget, QListWidgetItem, QPushButton, QVBoxLayout, QWidget
 
-from combiner_designer.files.examples import Example, examples
+from combiner_designer.files.examples import examples
 from combiner_designer.gui.icons import set_icon
 from combiner_designer.gui.settings import recent_files
+from combiner_designer.gui.shell.dock_layout import em_px
+from combiner_designer.gui.shell.document import Document
 from combiner_designer.gui.shell.gallery import Gallery
 from combiner_designer.gui.text import menu_text, plain_label, plain_tip
+from combiner_designer.gui.workspace import Workspace
 from combiner_designer.model.resources import NAME
 
-if TYPE_CHECKING:
-    from combiner_designer.gui.shell.window import MainWindow
+_SIDEBAR_WIDTH_EM = 17
+_MAX_NAME_WIDTH_PX = 150
 
-_BEGINNINGS = (
-    ("start_page", "chevron-left", "Back to the plant"),
-    ("new", "new", "New empty plant"),
-    ("new_plant", "generate", "Generate a plant…"),
-    ("open", "open", "Open a file…"),
-    ("help", "help", "Read the manual"),
-)
+
+class _ButtonFace(NamedTuple):
+    """What a button shows."""
+
+    icon: str
+    text: str
+
+
+_FACES_BY_COMMAND = {
+    "start_page": _ButtonFace("chevron-left", "Back to the plant"),
+    "new": _ButtonFace("new", "New empty plant"),
+    "new_plant": _ButtonFace("generate", "Generate a plant…"),
+    "open": _ButtonFace("open", "Open a file…"),
+    "help": _ButtonFace("help", "Read the manual"),
+}
 
 
 class StartPage(QWidget):
-    def __init__(self, window: MainWindow) -> None:
+    """Buttons for some of the window's `actions`, which are keyed by command name, beside the example gallery."""
+
+    file_chosen = Signal(object)
+    """The user picked the recent file with this `Path`."""
+
+    def __init__(self, workspace: Workspace, document: Document, actions: Mapping[str, QAction]) -> None:
         super().__init__()
-        self._window = window
-        self.buttons = {name: self._button(name, *rest) for name, *rest in _BEGINNINGS if name in window.menus.actions}
+        self._workspace = workspace
+        self._document = document
+        self.buttons: dict[str, QPushButton] = {}
+        for name, face in _FACES_BY_COMMAND.items():
+            if name in actions:
+                self.buttons[name] = _make_button(actions[name], face)
         self.recent = QListWidget()
         self.recent.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.recent.setObjectName("recent")
         self.recent.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.recent.itemClicked.connect(self._open_recent)
-        self.recent.itemActivated.connect(self._open_recent)
+        self.recent.itemClicked.connect(self._on_recent_clicked)
+        self.recent.itemActivated.connect(self._on_recent_clicked)
         self.gallery = Gallery(examples())
-        self.gallery.chosen.connect(self._open_example)
         main = QVBoxLayout()
         main.setSpacing(2)
-        main.addWidget(_label("Examples", scale=1.3, indent=6))
-        main.addWidget(_label("Each opens as a copy, with live readings and a note on what to try.", indent=6))
+        main.addWidget(_make_label("Examples", scale=1.3, indent=6))
+        main.addWidget(_make_label("Each opens as a copy, with live readings and a note on what to try.", indent=6))
         main.addSpacing(4)
         main.addWidget(self.gallery, 1)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(24, 20, 6, 0)
         layout.setSpacing(20)
-        layout.addWidget(self._side())
+        layout.addWidget(self._make_sidebar())
         layout.addLayout(main, 1)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
 
     def showEvent(self, event: QShowEvent) -> None:
-        workspace = self._window.workspace
+        workspace = self._workspace
         back = self.buttons["start_page"]
         back.setVisible(bool(workspace.path or workspace.plant.parts or workspace.undo_stack.count()))
-        name = self.fontMetrics().elidedText(self._window.document.name, Qt.TextElideMode.ElideRight, 150)
+        name = self.fontMetrics().elidedText(self._document.name, Qt.TextElideMode.ElideRight, _MAX_NAME_WIDTH_PX)
         back.setText(menu_text(f"  Back to {name}"))
         self.recent.clear()
         for path in recent_files():
@@ -70,43 +88,43 @@ class StartPage(QWidget):
         self.setFocus()
         super().showEvent(event)
 
-    def _side(self) -> QWidget:
-        side, logo = QWidget(), QLabel()
-        side.setFixedWidth(17 * max(self.fontMetrics().height(), 15))
-        logo.setPixmap(self._window.windowIcon().pixmap(56))
-        layout = QVBoxLayout(side)
+    def _make_sidebar(self) -> QWidget:
+        sidebar = QWidget()
+        sidebar.setFixedWidth(_SIDEBAR_WIDTH_EM * em_px(self))
+        logo = QLabel()
+        logo.setPixmap(self.windowIcon().pixmap(56))
+        layout = QVBoxLayout(sidebar)
         layout.setContentsMargins(0, 0, 0, 12)
         layout.addWidget(logo)
-        layout.addWidget(_label(NAME, scale=1.6))
-        layout.addWidget(_label("Design and fault-find the plants that put several transmitters on one antenna."))
+        layout.addWidget(_make_label(NAME, scale=1.6))
+        layout.addWidget(_make_label("Design and fault-find the plants that put several transmitters on one antenna."))
         layout.addSpacing(12)
         for button in self.buttons.values():
             layout.addWidget(button)
         layout.addSpacing(12)
-        layout.addWidget(_label("Recent plants", scale=1))
+        layout.addWidget(_make_label("Recent plants", scale=1))
         layout.addWidget(self.recent, 1)
-        return side
+        return sidebar
 
-    def _button(self, name: str, icon: str, text: str) -> QPushButton:
-        action = self._window.action(name)
-        button = QPushButton(f"  {text}")
-        button.setObjectName("beginning")
-        button.setIconSize(QSize(20, 20))
-        button.setToolTip(action.toolTip())
-        button.clicked.connect(action.trigger)
-        set_icon(button, icon, "accent")
-        return button
-
-    def _open_recent(self, item: QListWidgetItem) -> None:
-        if self.isVisible() and (name := item.data(Qt.ItemDataRole.UserRole)):
-            self._window.open_file(Path(name))
-
-    def _open_example(self, example: Example) -> None:
-        self._window.attempt(lambda: self._window.open_plant(example.untitled_copy(), unsaved=False))
+    def _on_recent_clicked(self, item: QListWidgetItem) -> None:
+        file_name = item.data(Qt.ItemDataRole.UserRole)
+        # Some platforms report one click as a click and an activation.
+        if file_name and self.isVisible():
+            self.file_chosen.emit(Path(file_name))
 
 
-def _label(text: str, *, scale: float | None = None, indent: int = 0) -> QLabel:
-    """A heading if it has a `scale`, or else a muted remark."""
+def _make_button(action: QAction, face: _ButtonFace) -> QPushButton:
+    button = QPushButton(f"  {face.text}")
+    button.setObjectName("beginning")
+    button.setIconSize(QSize(20, 20))
+    button.setToolTip(action.toolTip())
+    button.clicked.connect(action.trigger)
+    set_icon(button, face.icon, "accent")
+    return button
+
+
+def _make_label(text: str, *, scale: float | None = None, indent: int = 0) -> QLabel:
+    """Return a heading whose font is `scale` times the usual size, or without a `scale` a line of muted text."""
     label = plain_label(text, wrap=True)
     label.setIndent(indent)
     if scale:

@@ -6,7 +6,7 @@ from PySide6.QtCore import QByteArray, QEvent, Qt, QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QWidget
 
-from combiner_designer.gui.feature import Host
+from combiner_designer.gui.feature import Host, Panel
 from combiner_designer.gui.settings import settings
 from combiner_designer.gui.shell import dock_layout
 from combiner_designer.gui.shell.dock import Dock
@@ -16,58 +16,69 @@ _SEPARATOR_CURSORS = (Qt.CursorShape.SplitHCursor, Qt.CursorShape.SplitVCursor)
 
 
 class Workbench(QMainWindow):
+    """An inner main window, with the canvas as its central widget and a dock widget for each panel."""
+
     _sized_by_hand = False
     """Until the user drags a separator or a dock, the docks' sizes follow the window's and their contents."""
 
     def __init__(self, host: Host, build_canvas: Callable[[], QWidget], parent: QWidget) -> None:
         super().__init__(parent)
-        panels = (panel for feature in host.features for panel in feature.panels)
+        panels: list[Panel] = []
+        for feature in host.features:
+            panels += feature.panels
+        panels.sort(key=dock_layout.tab_order)
         self.setObjectName("workbench")
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.setDockOptions(QMainWindow.DockOption.AllowTabbedDocks | QMainWindow.DockOption.AllowNestedDocks)
         self.setCorner(Qt.Corner.BottomRightCorner, dock_layout.AREAS["right"])
-        self.docks = {panel.name: Dock(host, panel, self) for panel in sorted(panels, key=dock_layout.tab_order)}
+        self.docks = {panel.name: Dock(host, panel, self) for panel in panels}
         self._build_canvas = build_canvas
         self._canvas: QWidget | None = None
-        self._seen = False
-        self._put_away: QByteArray | None = None
-        self._waiting: list[Dock] = []
+        self._has_been_shown = False
+        self._state_before_canvas_only: QByteArray | None = None
+        """The layout to restore, while only the canvas is shown."""
+        self._docks_to_show: list[Dock] = []
         """To be shown when the workbench is."""
         self._study: Dock | None = None
-        self._aside: list[Dock] = []
+        """The study that is in view under the canvas."""
+        self._hidden_charts: list[Dock] = []
         """Charts that are hidden for as long as that study needs their room."""
-        self._widths = 0, 0
-        """Of the whole row and of those charts, before they went."""
+        # The widths of the bottom row and of those charts, before they were hidden.
+        self._row_width = 0
+        self._chart_width = 0
         self._fit_timer = QTimer(self, singleShot=True, interval=0)
-        self._fit_timer.timeout.connect(self._fit)
+        self._fit_timer.timeout.connect(self._fit_docks)
         self.reset_layout()
         for dock in self.docks.values():
-            dock.wants_new_size.connect(self._fit_height)
-            dock.topLevelChanged.connect(self._notice_drag)
+            dock.resize_requested.connect(self._fit_height)
+            dock.topLevelChanged.connect(self._on_top_level_changed)
             for signal in (dock.visibilityChanged, dock.dockLocationChanged, dock.topLevelChanged):
-                signal.connect(self._show_stacks)
-        self._show_stacks()
+                signal.connect(self._update_tab_groups)
+        self._update_tab_groups()
 
     def canvas(self) -> QWidget:
+        """Return the schematic editor, building it if need be."""
         if self._canvas is None:
             self._canvas = self._build_canvas()
             self.setCentralWidget(self._canvas)
         return self._canvas
 
     def show_panel(self, name: str) -> QWidget:
+        """Open and raise a panel's dock, and return the panel."""
         dock = self.docks[name]
         content = dock.content()
         if self.canvas_only:
             self.toggle_canvas_only()
-        self._waiting.append(dock)
-        self._aside = [other for other in self._aside if other is not dock]
+        self._docks_to_show.append(dock)
+        self._hidden_charts = [other for other in self._hidden_charts if other is not dock]
         if self.isVisible():
-            self._show_waiting()
+            self._show_pending_docks()
             content.show()
         return content
 
     def toggle_panel(self, name: str) -> None:
+        """Close a panel if it is in view, or else bring it into view."""
         if self.docks[name].on_top:
             self.docks[name].close()
         else:
@@ -75,30 +86,40 @@ class Workbench(QMainWindow):
 
     @property
     def canvas_only(self) -> bool:
-        return self._put_away is not None
+        """Whether every dock has been hidden by `toggle_canvas_only`."""
+        return self._state_before_canvas_only is not None
 
     def toggle_canvas_only(self) -> None:
-        state, self._put_away = self._put_away, None if self.canvas_only else self.saveState(_LAYOUT_VERSION)
-        if state is not None:
+        """Hide every dock, or bring them back as they were."""
+        state = self._state_before_canvas_only
+        if state is None:
+            self._state_before_canvas_only = self.saveState(_LAYOUT_VERSION)
+            for dock in self.docks.values():
+                dock.hide()
+        else:
+            self._state_before_canvas_only = None
             self.restoreState(state, _LAYOUT_VERSION)
-            return
-        for dock in self.docks.values():
-            dock.hide()
 
     def reset_layout(self) -> None:
-        self._put_away, self._sized_by_hand, self._study, self._aside = None, False, None, []
-        for dock in self.docks.values() if self._seen else ():
-            dock.setFloating(False)
-            self.removeDockWidget(dock)
-        dock_layout.stack_docks(self, list(self.docks.values()))
+        """Put the docks in the default layout."""
+        self._state_before_canvas_only = None
+        self._sized_by_hand = False
+        self._study = None
+        self._hidden_charts = []
+        if self._has_been_shown:
+            for dock in self.docks.values():
+                dock.setFloating(False)
+                self.removeDockWidget(dock)
+        dock_layout.add_docks(self, list(self.docks.values()))
         self._fit_timer.start()
 
     def remember_layout(self) -> None:
-        if self._seen:
-            self._show_waiting()
+        """Save the layout in the user's settings, with any docks that are only hidden for the moment."""
+        if self._has_been_shown:
+            self._show_pending_docks()
             if self.canvas_only:
                 self.toggle_canvas_only()
-            self._bring_charts_back()
+            self._restore_charts()
             settings().setValue("docks", self.saveState(_LAYOUT_VERSION))
             settings().setValue("docks_sized_by_hand", self._sized_by_hand)
 
@@ -111,16 +132,17 @@ class Workbench(QMainWindow):
         return handled
 
     def showEvent(self, event: QShowEvent) -> None:
-        if not self._seen:
+        if not self._has_been_shown:
             # Not sooner: a layout restored before there is room for it stays squeezed.
-            self._seen, state = True, settings().value("docks")
+            self._has_been_shown = True
+            state = settings().value("docks")
             if isinstance(state, QByteArray) and self.restoreState(state, _LAYOUT_VERSION):
                 self._sized_by_hand = bool(settings().value("docks_sized_by_hand", False, bool))
-        self._show_waiting()
-        self._fit()
+        self._show_pending_docks()
+        self._fit_docks()
         # A floating panel that appears before its window does is left behind it.
         self._hide_floating()
-        QTimer.singleShot(0, self, self._show_waiting)
+        QTimer.singleShot(0, self, self._show_pending_docks)
         super().showEvent(event)
 
     def hideEvent(self, event: QHideEvent) -> None:
@@ -131,54 +153,60 @@ class Workbench(QMainWindow):
     def _hide_floating(self) -> None:
         for dock in self.docks.values():
             if dock.isFloating() and not dock.isHidden():
-                self._waiting.append(dock)
+                self._docks_to_show.append(dock)
                 dock.hide()
 
-    def _show_waiting(self) -> None:
-        while self._waiting:
-            dock = self._waiting.pop(0)
+    def _show_pending_docks(self) -> None:
+        while self._docks_to_show:
+            dock = self._docks_to_show.pop(0)
             dock.show()
             dock.raise_()
 
-    def _show_stacks(self) -> None:
+    def _update_tab_groups(self) -> None:
+        """Tell each open dock which docks it is tabbed with."""
         opened = [dock for dock in self.docks.values() if not dock.isHidden()]
         for dock in opened:
             others = [] if dock.isFloating() else self.tabifiedDockWidgets(dock)
-            dock.show_stack([each for each in opened if each is dock or each in others])
+            dock.set_tab_group([each for each in opened if each is dock or each in others])
         self._fit_timer.start()
 
     def _fit_height(self, dock: Dock) -> None:
-        if not self._sized_by_hand or dock.height() < dock.height_wanted():
+        if not self._sized_by_hand or dock.height() < dock.height_without_scrolling():
             dock_layout.fit_height(self, list(self.docks.values()), dock)
 
-    def _notice_drag(self) -> None:
-        self._sized_by_hand |= QApplication.mouseButtons() != Qt.MouseButton.NoButton
+    def _on_top_level_changed(self) -> None:
+        if QApplication.mouseButtons() != Qt.MouseButton.NoButton:
+            self._sized_by_hand = True
 
-    def _fit(self) -> None:
+    def _fit_docks(self) -> None:
+        """Hide or restore the round charts to suit the study in view, and size the docks unless the user has."""
         if not self.isVisible() or self.canvas_only:
             return
         docks = list(self.docks.values())
-        study, charts = dock_layout.charts_in_the_way(self, docks)
+        study = dock_layout.find_study_on_top(self, docks)
         if study is None:
-            self._bring_charts_back()
+            self._restore_charts()
         elif self._study is None:
             # Only as a study comes forward, so that a chart opened beside it stays.
-            self._aside = sorted(charts, key=lambda chart: chart.on_top)
-            for chart in self._aside:
-                self._widths = study.width() + chart.width(), chart.width()
+            charts = dock_layout.list_crowding_charts(self, docks, study)
+            self._hidden_charts = sorted(charts, key=lambda chart: chart.on_top)
+            for chart in self._hidden_charts:
+                self._row_width = study.width() + chart.width()
+                self._chart_width = chart.width()
                 chart.hide()
         self._study = study
         if not self._sized_by_hand:
             dock_layout.size_docks(self, docks)
 
-    def _bring_charts_back(self) -> None:
-        if self._aside:
-            self._waiting, self._aside = self._waiting + self._aside, []
-            self._show_waiting()
-            self._lay_out()
-            dock_layout.share_bottom(self, list(self.docks.values()), *self._widths)
-            self._lay_out()
+    def _restore_charts(self) -> None:
+        if self._hidden_charts:
+            self._docks_to_show += self._hidden_charts
+            self._hidden_charts = []
+            self._show_pending_docks()
+            self._activate_layout()
+            dock_layout.split_bottom_row(self, list(self.docks.values()), self._row_width, self._chart_width)
+            self._activate_layout()
 
-    def _lay_out(self) -> None:
+    def _activate_layout(self) -> None:
         if layout := self.layout():
             layout.activate()

@@ -1,4 +1,4 @@
-"""A label of one line."""
+"""A label of one line that elides its text."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
@@ -9,7 +9,7 @@ from combiner_designer.gui.text import plain_tip
 
 
 class Remark(QLabel):
-    """One line that is cut short rather than widen its panel. The tooltip has all of it."""
+    """A label that elides its text rather than widen its panel. The tooltip has all of it."""
 
     def __init__(self) -> None:
         super().__init__(textFormat=Qt.TextFormat.PlainText)
@@ -17,13 +17,14 @@ class Remark(QLabel):
         self.whole = ""
 
     def say(self, text: str, tone: str = "muted", details: str = "") -> None:
+        """Show `text` in a tone of the style sheet. `details`, if given, takes its place in the tooltip."""
         self.whole = text
         self.setToolTip(plain_tip(details or text) if text else "")
         restyle(self, tone=tone)
-        self._fit()
+        self._elide()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._fit()
+        self._elide()
 
-    def _fit(self) -> None:
+    def _elide(self) -> None:
         self.setText(self.fontMetrics().elidedText(self.whole, Qt.TextElideMode.ElideRight, self.width()))

@@ -31,7 +31,7 @@ def values(window, part):
 
 
 def readings(editor):
-    return {line.what: line.text for line in editor.readings.lines}
+    return {line.name: line.text for line in editor.readings.lines}
 
 
 def test_an_edit_is_one_undo_step_and_the_readings_follow(window, editor, settle):
@@ -142,7 +142,7 @@ def test_choices_lists_and_presets(window, editor):
     choose(editor.field("model"), "flat")
     assert values(window, "HY") == {"model": "flat"}
     window.workspace.select(["F"])
-    editor.part_form.fold.setChecked(True)
+    editor.part_form.advanced_button.setChecked(True)
     type_into(editor.field("zeros"), "97; 99")
     assert values(window, "F")["zeros"] == ("97 MHz", "99 MHz")
     window.workspace.select(["TL"])
@@ -155,9 +155,9 @@ def test_choices_lists_and_presets(window, editor):
 def test_advanced_values_are_folded_until_asked_for_or_set(window, editor):
     window.workspace.select(["A"])
     assert not editor.field("label").isVisible()
-    click(editor.part_form.fold)
+    click(editor.part_form.advanced_button)
     type_into(editor.field("label"), "North")
-    click(editor.part_form.fold)
+    click(editor.part_form.advanced_button)
     assert editor.field("label").isVisible()
     assert not editor.field("vswr").isVisible()
 
@@ -169,11 +169,11 @@ def test_a_value_in_a_block_changes_for_one_instance_or_for_all(window, editor):
     type_into(editor.field("loss"), "6")
     assert [values(window, part)["loss"] for part in ("X1/AT", "X2/AT")] == ["6 dB", "3 dB"]
     assert "X1 alone" in editor.part_form.rows["loss"].message.text()
-    choose(editor.part_form.reach, "Every instance")
+    choose(editor.part_form.apply_to_box, "Every instance")
     type_into(editor.field("loss"), "10")
     assert [values(window, part)["loss"] for part in ("X1/AT", "X2/AT")] == ["10 dB", "10 dB"]
     assert values(window, "X1") == {"block": "Pad"}
-    choose(editor.part_form.reach, "This instance")
+    choose(editor.part_form.apply_to_box, "This instance")
     type_into(editor.field("loss"), "")
     assert editor.field("loss").text() == "10 dB"
 
@@ -183,7 +183,7 @@ def test_a_value_inside_a_built_in_combiner(window, editor):
     window.workspace.reveal("C/R2")
     type_into(editor.field("rating"), "2 kW")
     assert values(window, "C")["R2.rating"] == "2 kW"
-    assert editor.part_form.reach is None
+    assert editor.part_form.apply_to_box is None
 
 
 def test_changing_the_number_of_pins_redraws_the_wires_and_never_drops_one(window, editor):

@@ -12,8 +12,10 @@ from PySide6.QtWidgets import QApplication, QComboBox, QDoubleSpinBox, QSlider, 
 
 from combiner_designer.cli import main
 from combiner_designer.gui.icons import icon
+from combiner_designer.gui.settings import log_file
 from combiner_designer.gui.shell import application
-from combiner_designer.gui.shell.safety import Collector, ErrorReporter, log_file
+from combiner_designer.gui.shell.error_reporter import ErrorReporter
+from combiner_designer.gui.shell.garbage_collector import GarbageCollector
 from combiner_designer.gui.shell.window import open_windows
 from combiner_designer.gui.styling import chosen_theme
 from combiner_designer.model.resources import resource_path
@@ -50,7 +52,7 @@ def test_garbage_made_on_another_thread_is_collected_on_this_one(qtbot):
             collected_on.add(threading.current_thread())
 
     gc.enable()
-    Collector(owner)
+    GarbageCollector(owner)
     worker = threading.Thread(target=lambda: all(Cycle() for _ in range(10_000)))
     worker.start()
     worker.join()
@@ -110,7 +112,7 @@ def test_without_a_display_there_is_a_message_and_no_abort(tmp_path):
 
 def test_an_example_opens_as_an_untitled_copy(prepared, monkeypatch, capsys):
     monkeypatch.setattr(application, "_start_qt", lambda: prepared)
-    for name in ("Collector", "prepare", "ErrorReporter", "gc"):
+    for name in ("GarbageCollector", "prepare", "ErrorReporter", "gc"):
         monkeypatch.setattr(application, name, Mock())
     monkeypatch.setattr(QApplication, "exec", lambda self: 0)
     assert main(["--example", "gisel"]) == 2

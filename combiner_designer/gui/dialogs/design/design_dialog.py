@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from combiner_designer.gui.panels.properties.rows import Row, new_grid
+from combiner_designer.gui.panels.properties.rows import FormRow, make_grid
 from combiner_designer.gui.styling import restyle
 from combiner_designer.gui.tasks import TaskBar
 from combiner_designer.gui.text import plain_tip
@@ -32,21 +32,23 @@ from combiner_designer.model.keys import Key, shown_text
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.render.schematic.pictures import schematic_image
-from combiner_designer.results.verdict import STATE_WORDS
+from combiner_designer.results.verdict import STATE_WORDS, Verdict
 from combiner_designer.studies.channels.tables import tabulate_change, tabulate_channels
 from combiner_designer.synthesis.designs import Design
 
 _TYPING_PAUSE_MS = 300
-_INPUTS_WIDTH = 320
+_INPUTS_WIDTH_PX = 320
+_DIALOG_SIZE = QSize(1200, 690)
+_MAX_GRID_STEP_PX = 10
 
 
 class OptionsForm(QWidget):
-    """A row for each key. The seldom-needed ones are folded away."""
+    """A row for each key, with the seldom-needed ones folded away. It calls `changed` at every edit."""
 
     def __init__(self, keys: Iterable[Key], changed: Callable[[], object]) -> None:
         super().__init__()
-        grid, keys = new_grid(self), sorted(keys, key=lambda key: key.advanced)
-        self.rows: dict[str, Row] = {}
+        grid = make_grid(self)
+        self.rows: dict[str, FormRow] = {}
         self.more_button = QToolButton(autoRaise=True)
         self.more_button.setCheckable(True)
         self.more_button.setText("More options")
@@ -54,10 +56,11 @@ class OptionsForm(QWidget):
         self.more_button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.more_button.toggled.connect(self._point_arrow)
         self._point_arrow(False)
-        for key in keys:
+        for key in sorted(keys, key=lambda key: key.advanced):
             if key.advanced and self.more_button.parent() is None:
                 grid.addWidget(self.more_button, grid.rowCount(), 0)
-            row = self.rows[key.name] = Row(grid, key, lambda text: changed())
+            row = FormRow(grid, key, lambda text: changed())
+            self.rows[key.name] = row
             if isinstance(row.field, ValueField):
                 row.show_value(key.default, shown_text(key, key.default))
                 row.field.setPlaceholderText("" if key.required else str(key.default or "automatic"))
@@ -72,44 +75,57 @@ class OptionsForm(QWidget):
         self.more_button.setArrowType(Qt.ArrowType.DownArrow if unfolded else Qt.ArrowType.RightArrow)
 
     def typed(self) -> dict[str, str | None]:
-        fields = ((name, row.field) for name, row in self.rows.items())
-        return {
-            name: (each.typed() if isinstance(each, ValueField) else each.currentData()) or None
-            for name, each in fields
-        }
+        """Return the text of each option by name, with None for those left blank."""
+        texts = {}
+        for name, row in self.rows.items():
+            text = row.field.typed() if isinstance(row.field, ValueField) else row.field.currentData()
+            texts[name] = text or None
+        return texts
 
 
-class _Drawing(QWidget):
+class _SchematicPreview(QWidget):
+    """A picture of the designed plant's schematic, or a message in its place."""
+
     def __init__(self) -> None:
         super().__init__()
         self.plant: Plant | None = None
-        self.message, self.stale = "", False
+        self.message = ""
+        self.stale = False
         self._image = QImage()
-        self._drawn: object = None
+        self._image_key: object = None
+        """What `_image` was drawn from."""
         self.setMinimumSize(200, 120)
 
     def show_plant(self, plant: Plant | None, message: str = "", *, stale: bool = False) -> None:
-        self.plant, self.message, self.stale = plant, message, stale
+        """Show a plant, or with None only the message. `stale` marks it as out of date."""
+        self.plant = plant
+        self.message = message
+        self.stale = stale
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        colours, ratio = theme().colours, self.devicePixelRatioF()
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(colours.paper))
+            painter.fillRect(self.rect(), QColor(theme().colours.paper))
             if self.plant:
-                if self._drawn != (wanted := (self.plant, self.size(), colours, ratio)):
-                    size = self.size() * ratio
-                    self._image = schematic_image(
-                        self.plant, size, colours=colours, notes=False, largest_step=10 * ratio
-                    )
-                    self._drawn = wanted
+                self._update_image(self.plant)
                 painter.drawImage(self.rect(), self._image)
             paint_notice(painter, self.rect(), self.message, self.stale)
 
+    def _update_image(self, plant: Plant) -> None:
+        colours = theme().colours
+        ratio = self.devicePixelRatioF()
+        key = (plant, self.size(), colours, ratio)
+        if key != self._image_key:
+            size = self.size() * ratio
+            largest_step = _MAX_GRID_STEP_PX * ratio
+            self._image = schematic_image(plant, size, colours=colours, notes=False, largest_step=largest_step)
+            self._image_key = key
+
 
 class DesignDialog(QDialog):
-    """A subclass fills `inputs`, calls `schedule` when they change, and says in `job` what they ask for.
+    """The base of the dialogs that preview a design as its inputs are typed.
 
+    A subclass fills `inputs`, calls `schedule_update` when they change, and says in `make_job` what they ask for.
     Whoever opens it connects `accept_button`, and closes it once the design has been taken.
     """
 
@@ -120,40 +136,44 @@ class DesignDialog(QDialog):
         self.design: Design | None = None
         """None unless it answers the inputs as they stand."""
         self.inputs = QVBoxLayout()
-        self.drawing, self.table, self.findings = _Drawing(), DataTable("Channel table"), QTextBrowser()
+        self.drawing = _SchematicPreview()
+        self.table = DataTable("Channel table")
+        self.findings = QTextBrowser()
         self.table.horizontalHeader().setStretchLastSection(False)
         self.findings.setToolTip("What was chosen, and how the solved design meets each target")
-        self.remark, self.tasks = Remark(), TaskBar()
-        self.tasks.failed.connect(self._refuse)
-        self.tasks.cancel_button.clicked.connect(partial(self._refuse, "Stopped. Change anything to start again."))
+        self.status = Remark()
+        self.tasks = TaskBar()
+        self.tasks.failed.connect(self._show_error)
+        self.tasks.cancel_button.clicked.connect(partial(self._show_error, "Stopped. Change anything to start again."))
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.accept_button = buttons.addButton(action, QDialogButtonBox.ButtonRole.AcceptRole)
         restyle(self.accept_button, primary=True)
         buttons.rejected.connect(self.reject)
-        self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
-        self._pause.timeout.connect(self._start)
-        self._arrange(buttons)
-        self.resize(self.screen().availableSize().boundedTo(QSize(1200, 690)))
+        self._typing_timer = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self._typing_timer.timeout.connect(self._start_job)
+        self._build_layout(buttons)
+        self.resize(self.screen().availableSize().boundedTo(_DIALOG_SIZE))
 
-    def job(self) -> Callable[[Progress], Design]:
-        """Work that holds no Qt object. Raises InputError if the inputs are not ready."""
+    def make_job(self) -> Callable[[Progress], Design]:
+        """Return the work that the inputs ask for; it holds no Qt object. Raises InputError if they are not ready."""
         raise NotImplementedError
 
-    def schedule(self) -> None:
+    def schedule_update(self) -> None:
+        """Mark the preview as out of date, and work it out again once the typing pauses."""
         self.design = None
         self.tasks.cancel()
         self.accept_button.setEnabled(False)
         self.drawing.show_plant(self.drawing.plant, self.drawing.message, stale=True)
         self.table.set_stale(True)
         self.findings.clear()
-        self.remark.say("Working…")
-        self._pause.start()
+        self.status.say("Working…")
+        self._typing_timer.start()
 
-    def wait_for(self, request: str) -> None:
+    def prompt_for_input(self, request: str) -> None:
         """Ask for an input that has no default."""
-        self._pause.stop()
-        self._refuse(request)
-        self.remark.say("")
+        self._typing_timer.stop()
+        self._show_error(request)
+        self.status.say("")
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         # Enter commits a field, and must not also close the dialog on a design that has not been seen.
@@ -161,68 +181,75 @@ class DesignDialog(QDialog):
             super().keyPressEvent(event)
 
     def done(self, result: int) -> None:
-        self._pause.stop()
+        self._typing_timer.stop()
         self.tasks.cancel()
         super().done(result)
 
-    def _arrange(self, buttons: QDialogButtonBox) -> None:
+    def _build_layout(self, buttons: QDialogButtonBox) -> None:
         side = QWidget()
         side.setLayout(self.inputs)
         self.inputs.setContentsMargins(0, 0, 8, 0)
         scroll = QScrollArea(widgetResizable=True)
         scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setWidget(side)
-        scroll.setFixedWidth(_INPUTS_WIDTH)
-        above, results = (
-            QSplitter(childrenCollapsible=False),
-            QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False),
-        )
-        for splitter, first, second, sizes in (
-            (above, self.drawing, self.findings, [540, 320]),
-            (results, above, self.table, [460, 170]),
-        ):
-            splitter.addWidget(first)
-            splitter.addWidget(second)
-            splitter.setSizes(sizes)
-        body, foot, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        scroll.setFixedWidth(_INPUTS_WIDTH_PX)
+        above = QSplitter(childrenCollapsible=False)
+        above.addWidget(self.drawing)
+        above.addWidget(self.findings)
+        above.setSizes([540, 320])
+        results = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        results.addWidget(above)
+        results.addWidget(self.table)
+        results.setSizes([460, 170])
+        body = QHBoxLayout()
         body.addWidget(scroll)
         body.addWidget(results, 1)
-        foot.addWidget(self.remark, 2)
+        foot = QHBoxLayout()
+        foot.addWidget(self.status, 2)
         foot.addWidget(self.tasks, 1)
         foot.addWidget(buttons)
         self.tasks.cancel_button.setText("Stop")
+        column = QVBoxLayout(self)
         column.addLayout(body, 1)
         column.addLayout(foot)
 
-    def _start(self) -> None:
+    def _start_job(self) -> None:
         try:
-            self.tasks.run(self.job(), self._show)
+            self.tasks.run(self.make_job(), self._show_design)
         except InputError as error:
-            self._refuse(str(error))
+            self._show_error(str(error))
 
-    def _refuse(self, reason: str) -> None:
+    def _show_error(self, reason: str) -> None:
         reason = reason[:1].upper() + reason[1:]
         self.drawing.show_plant(None, reason)
         self.table.set_message(" ")
-        self.remark.say(reason, "danger")
+        self.status.say(reason, "danger")
 
-    def _show(self, design: Design) -> None:
+    def _show_design(self, design: Design) -> None:
         self.design = design
         self.accept_button.setEnabled(True)
         self.drawing.show_plant(design.plant)
-        self.table.show_table(
-            tabulate_change(design.before, design.table) if design.before else tabulate_channels(design.table)
-        )
-        colours = theme().colours
-        tones = {"fail": colours.danger, "pass": colours.good, "unchecked": colours.muted}
-        verdicts = [
-            f'<b style="color: {tones[verdict.state]}">{STATE_WORDS[verdict.state]}</b> {plain_tip(str(verdict))}'
-            for verdict in sorted(design.verdicts, key=lambda verdict: verdict.state != "fail")
-        ]
-        missed = len(design.missed)
-        lines = [*verdicts[:missed], *map(plain_tip, design.notes), *verdicts[missed:]]
-        self.findings.setHtml("".join(f'<p style="margin: 0 0 5px 0">{line}</p>' for line in lines))
-        if missed:
-            self.remark.say(f"Missed: {', '.join(verdict.subject for verdict in design.missed)}", "danger")
+        if design.before:
+            self.table.show_table(tabulate_change(design.before, design.table))
         else:
-            self.remark.say(f"{len(design.plant.parts)} parts. Solved, and no target is missed.", "good")
+            self.table.show_table(tabulate_channels(design.table))
+        self.findings.setHtml(_format_findings(design))
+        if design.missed:
+            subjects = ", ".join(verdict.subject for verdict in design.missed)
+            self.status.say(f"Missed: {subjects}", "danger")
+        else:
+            self.status.say(f"{len(design.plant.parts)} parts. Solved, and no target is missed.", "good")
+
+
+def _format_findings(design: Design) -> str:
+    """Return HTML that lists the missed targets, then what the generator chose, then the other targets."""
+    failed = [_format_verdict(verdict) for verdict in design.verdicts if verdict.state == "fail"]
+    choices = [plain_tip(text) for text in design.notes]
+    others = [_format_verdict(verdict) for verdict in design.verdicts if verdict.state != "fail"]
+    return "".join(f'<p style="margin: 0 0 5px 0">{line}</p>' for line in failed + choices + others)
+
+
+def _format_verdict(verdict: Verdict) -> str:
+    colours = theme().colours
+    colour = {"fail": colours.danger, "pass": colours.good, "unchecked": colours.muted}[verdict.state]
+    return f'<b style="color: {colour}">{STATE_WORDS[verdict.state]}</b> {plain_tip(str(verdict))}'

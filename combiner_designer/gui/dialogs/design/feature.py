@@ -3,7 +3,7 @@
 from combiner_designer.gui.feature import Command, Feature, Host
 
 
-def _new_plant(host: Host) -> None:
+def _open_new_plant_dialog(host: Host) -> None:
     from combiner_designer.gui.dialogs.design.new_plant import NewPlantDialog
 
     dialog = NewPlantDialog(host.widget)
@@ -18,11 +18,11 @@ def _new_plant(host: Host) -> None:
     dialog.open()
 
 
-def _add_station(host: Host) -> None:
+def _open_add_station_dialog(host: Host) -> None:
     from combiner_designer.gui.dialogs.design.add_station import AddStationDialog
     from combiner_designer.synthesis.recognition import find_chain
 
-    find_chain(host.workspace.committed)
+    find_chain(host.workspace.committed)  # Raises InputError, before the dialog opens, if there is no chain.
     dialog = AddStationDialog(host.widget, host.workspace.committed)
 
     def add() -> None:
@@ -35,7 +35,7 @@ def _add_station(host: Host) -> None:
     dialog.open()
 
 
-def _report(host: Host) -> None:
+def _write_report(host: Host) -> None:
     from combiner_designer.gui.dialogs.report import ask_and_write_report
 
     ask_and_write_report(host)
@@ -52,7 +52,7 @@ FEATURE = Feature(
             "File",
             "Generate a P&lant…",
             "Generate a combiner from a list of stations, a TV channel or a number of amplifiers",
-            _new_plant,
+            _open_new_plant_dialog,
             order=2,
             shortcuts=("Ctrl+Shift+N",),
             icon="generate",
@@ -62,7 +62,7 @@ FEATURE = Feature(
             "File",
             "&Design Report…",
             "Check the whole plant and write a PDF fit to send to a client",
-            _report,
+            _write_report,
             order=45,
             icon="report",
             enabled=_has_parts,
@@ -72,7 +72,7 @@ FEATURE = Feature(
             "Plant",
             "Add a Station…",
             "Extend a chain of constant-impedance modules, and see what it costs the other stations",
-            _add_station,
+            _open_add_station_dialog,
             order=70,
             enabled=_has_parts,
         ),

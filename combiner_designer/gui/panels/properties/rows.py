@@ -16,14 +16,21 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.keys import Key, shown_text
 
 _SPELLINGS = {"vswr": "VSWR", "q": "Q", "1ma": "1 mA", "z0": "Z₀"}
+_MIN_FIELD_WIDTH_PX = 70
+COLUMN_COUNT = 3
+"""A form's columns hold the label, the field and the menu button."""
+
+Field = ValueField | QComboBox
 
 
-def title_of(name: str) -> str:
+def format_key_name(name: str) -> str:
+    """Return the label for a key's name: "vswr_limit" gives "VSWR limit"."""
     words = " ".join(_SPELLINGS.get(word, word) for word in name.split("_"))
     return words[:1].upper() + words[1:]
 
 
-def new_grid(owner: QWidget) -> QGridLayout:
+def make_grid(owner: QWidget) -> QGridLayout:
+    """Give `owner` an empty grid layout for rows, and return it."""
     grid = QGridLayout(owner)
     grid.setContentsMargins(0, 0, 0, 0)
     grid.setHorizontalSpacing(4)
@@ -33,51 +40,58 @@ def new_grid(owner: QWidget) -> QGridLayout:
     return grid
 
 
-def add_wide(grid: QGridLayout, widget: QWidget) -> None:
-    grid.addWidget(widget, grid.rowCount(), 0, 1, 3)
+def add_spanning_widget(grid: QGridLayout, widget: QWidget) -> None:
+    """Add a widget on a new row, across all the columns."""
+    grid.addWidget(widget, grid.rowCount(), 0, 1, COLUMN_COUNT)
 
 
-def remark(text: str = "", tone: str = "muted") -> QLabel:
-    """Wrapped text that never widens the panel."""
+def make_wrapped_label(text: str = "", tone: str = "muted") -> QLabel:
+    """Return a label of wrapped text that never widens its panel."""
     label = plain_label(text, wrap=True)
     label.setProperty("tone", tone)
     label.setMinimumWidth(1)
     return label
 
 
-def heading(text: str) -> QLabel:
-    label = remark(text)
+def make_heading(text: str) -> QLabel:
+    """Return a label that heads a section of a form."""
+    label = make_wrapped_label(text)
     label.setProperty("heading", True)
     label.setContentsMargins(0, 8, 0, 0)
     return label
 
 
-class Row(QObject):
-    """`apply` gets the new text, empty for none, and raises InputError to refuse it."""
+class FormRow(QObject):
+    """The label, field and message of one key, added at the end of a grid.
+
+    `apply` gets the new text, empty for none, and raises InputError to refuse it.
+    """
 
     def __init__(self, grid: QGridLayout, key: Key, apply: Callable[[str], object], title: str = "") -> None:
         super().__init__(grid)
         self.key = key
         self._apply = apply
-        self._note = ""
-        self._shown: RawValue | None = None
-        self._grid, self._line = grid, grid.rowCount()
-        self.label = plain_label(title or title_of(key.name), wrap=True)
+        self._hint = ""
+        self._raw_value: RawValue | None = None
+        self._grid = grid
+        self._grid_row = grid.rowCount()
+        self.label = plain_label(title or format_key_name(key.name), wrap=True)
         self.label.setToolTip(plain_tip(key.help))
-        self.field = self._choice() if key.choices and not key.is_list else self._text_field()
+        self.field = self._make_combo_box() if key.choices and not key.is_list else self._make_text_field()
         self.field.setObjectName(key.name)
         self.field.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.field.setMinimumWidth(70)
-        self.message = remark()
+        self.field.setMinimumWidth(_MIN_FIELD_WIDTH_PX)
+        self.message = make_wrapped_label()
         self.button: QToolButton | None = None
-        grid.addWidget(self.label, self._line, 0)
-        grid.addWidget(self.field, self._line, 1)
-        add_wide(grid, self.message)
+        grid.addWidget(self.label, self._grid_row, 0)
+        grid.addWidget(self.field, self._grid_row, 1)
+        add_spanning_widget(grid, self.message)
         self.message.hide()
 
     def add_menu(self, fill: Callable[[QMenu], object]) -> None:
-        """Behind a button, and on a right click on the label."""
-        button = self.button = QToolButton()
+        """Add a menu behind a button, and on a right click on the label. `fill` adds its actions each time."""
+        button = QToolButton()
+        self.button = button
         button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         button.setToolTip("Put it on a slider, plot it, or reset it" if self.key.continuous else "More")
         set_icon(button, "sliders" if self.key.continuous else "more", "muted")
@@ -86,29 +100,37 @@ class Row(QObject):
             menu = QMenu(button)
             menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             fill(menu)
-            menu.popup(button.mapToGlobal(QPoint(button.width() - menu.sizeHint().width(), button.height())))
+            top_left = QPoint(button.width() - menu.sizeHint().width(), button.height())
+            menu.popup(button.mapToGlobal(top_left))
 
         button.clicked.connect(pop_up)
         self.label.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.label.customContextMenuRequested.connect(pop_up)
-        self._grid.addWidget(button, self._line, 2)
+        self._grid.addWidget(button, self._grid_row, 2)
 
     def show_value(
-        self, typed: RawValue | None, placeholder: str = "", note: str = "", *, afresh: bool = False
+        self, typed: RawValue | None, placeholder: str = "", hint: str = "", *, discard_typing: bool = False
     ) -> None:
-        """Text that is being typed, or was refused, stays until the value itself changes or `afresh` is given."""
-        changed, self._shown, self._note = afresh or typed != self._shown, typed, note
+        """Show a value as it was typed, or `placeholder` if there is none, with `hint` under it.
+
+        Text that is being typed, or was refused, stays until the value itself changes or `discard_typing` is given.
+        """
+        changed = discard_typing or typed != self._raw_value
+        self._raw_value = typed
+        self._hint = hint
         if isinstance(self.field, ValueField):
             self.field.setPlaceholderText(placeholder)
             if changed or not self.field.pending:
                 self.field.set_typed(typed)
-            self._say(self.field.error)
+            self._show_message(self.field.error)
         else:
             self.field.setItemText(0, f"({placeholder or 'none'})")
-            self.field.setCurrentIndex(0 if typed is None else self.field.findData(self.key.parse(typed)))
-            self._say("")
+            index = 0 if typed is None else self.field.findData(self.key.parse(typed))
+            self.field.setCurrentIndex(index)
+            self._show_message("")
 
     def set_visible(self, visible: bool) -> None:
+        """Show or hide the whole row."""
         if visible == self.label.isHidden():
             for widget in (self.label, self.field, self.button):
                 if widget:
@@ -116,6 +138,7 @@ class Row(QObject):
         self.message.setVisible(visible and bool(self.message.text()))
 
     def submit(self, text: str) -> None:
+        """Apply `text` as the new value, or show why it is refused."""
         try:
             self._apply(text)
         except InputError as error:
@@ -124,17 +147,18 @@ class Row(QObject):
             if isinstance(self.field, ValueField):
                 self.field.show_error(reason)
             else:
-                self.field.setCurrentIndex(max(0, self.field.findData(shown_text(self.key, self._shown))))
-            self._say(reason)
+                previous_index = self.field.findData(shown_text(self.key, self._raw_value))
+                self.field.setCurrentIndex(max(0, previous_index))
+            self._show_message(reason)
 
-    def _text_field(self) -> ValueField | QComboBox:
+    def _make_text_field(self) -> Field:
         # Whether a value may be left out depends on the other keys, so the plant is the judge of that.
         field = ValueField(replace(self.key, required=False))
         field.committed.connect(self.submit)
-        field.error_changed.connect(self._say)
+        field.error_changed.connect(self._show_message)
         return field
 
-    def _choice(self) -> ValueField | QComboBox:
+    def _make_combo_box(self) -> Field:
         box = QComboBox()
         box.setToolTip(plain_tip(self.key.help))
         for choice in ("", *self.key.choices):
@@ -142,8 +166,9 @@ class Row(QObject):
         box.activated.connect(lambda: self.submit(box.currentData()))
         return box
 
-    def _say(self, error: str) -> None:
-        text = error or self._note
+    def _show_message(self, error: str) -> None:
+        """Show `error` under the field, or if there is none the hint."""
+        text = error or self._hint
         if text != self.message.text():
             self.message.setText(text)
             restyle(self.message, tone="danger" if error else "muted")

@@ -1,31 +1,30 @@
-"""What keeps the window alive: unexpected exceptions are logged and shown, and garbage is collected on its thread."""
+"""Logging and showing unexpected exceptions, so that the window outlives them."""
 
-import gc
 import platform
 import sys
 import threading
 import traceback
 from contextlib import suppress
 from datetime import datetime
-from pathlib import Path
 from types import TracebackType
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal, qVersion
 from PySide6.QtWidgets import QApplication
 
 from combiner_designer.gui.dialogs.messages import show_error
-from combiner_designer.gui.settings import state_folder
+from combiner_designer.gui.settings import log_file
 from combiner_designer.model.errors import InputError
 
 _MAX_LOG_BYTES = 2**20
-
-
-def log_file() -> Path:
-    return state_folder() / "errors.log"
+_MAX_SUMMARY_LENGTH = 300
+_QUIET_AFTER_FAULT_MS = 1000
 
 
 class ErrorReporter(QObject):
-    """The message waits for the event loop, since the exception may have come from a paint event or another thread."""
+    """Shows uncaught exceptions in a message box.
+
+    The box waits for the event loop, since the exception may have come from a paint event or another thread.
+    """
 
     about_to_report = Signal()
     _caught = Signal(str, str)
@@ -36,18 +35,20 @@ class ErrorReporter(QObject):
         self._caught.connect(self._show, Qt.ConnectionType.QueuedConnection)
 
     def install(self) -> None:
+        """Take the uncaught exceptions of every thread."""
         sys.excepthook = self.report
         threading.excepthook = lambda raised: self.report(raised.exc_type, raised.exc_value, raised.exc_traceback)
 
     def report(self, kind: type[BaseException], error: BaseException | None, trace: TracebackType | None) -> None:
+        """Show an InputError, close the windows on Ctrl+C, and log and show any other exception."""
         if isinstance(error, InputError):
             self._caught.emit(str(error), "")
         elif isinstance(error, KeyboardInterrupt):
             QTimer.singleShot(0, QApplication.closeAllWindows)
         elif not self._showing:
             details = "".join(traceback.format_exception(kind, error, trace))
-            logged = f"The details are in {log_file()}" if _log(details) else "The log could not be written."
-            summary = f"{kind.__name__}: {error}"[:300]
+            logged = f"The details are in {log_file()}" if _append_to_log(details) else "The log could not be written."
+            summary = f"{kind.__name__}: {error}"[:_MAX_SUMMARY_LENGTH]
             text = (
                 f"Something unexpected went wrong ({summary}).\n\nYour plant is still open and can be saved. {logged}"
             )
@@ -62,13 +63,14 @@ class ErrorReporter(QObject):
             show_error(QApplication.activeWindow(), text, details)
         finally:
             # A fault in painting recurs as the box closes, and must not trap the user in a run of boxes.
-            QTimer.singleShot(1000 if details else 0, self, self._rearm)
+            QTimer.singleShot(_QUIET_AFTER_FAULT_MS if details else 0, self, self._allow_next_message)
 
-    def _rearm(self) -> None:
+    def _allow_next_message(self) -> None:
         self._showing = False
 
 
-def _log(details: str) -> bool:
+def _append_to_log(details: str) -> bool:
+    """Append `details` to the log, starting a new log if it is full. Return whether that worked."""
     file = log_file()
     heading = f"{datetime.now():%Y-%m-%d %H:%M:%S}  Python {platform.python_version()}, Qt {qVersion()}, {sys.platform}"
     with suppress(OSError):
@@ -79,20 +81,3 @@ def _log(details: str) -> bool:
             stream.write(f"{heading}\n{details}\n")
         return True
     return False
-
-
-class Collector(QTimer):
-    """Python collects cycles on whichever thread allocates, and a Qt object destroyed off its own thread crashes."""
-
-    def __init__(self, parent: QObject) -> None:
-        super().__init__(parent, interval=250)
-        gc.disable()
-        self.timeout.connect(self._collect)
-        self.start()
-
-    def _collect(self) -> None:
-        due = [count > limit for count, limit in zip(gc.get_count(), gc.get_threshold(), strict=True)]
-        if due[0]:
-            # A full collection would show as a stutter in a drag.
-            idle = QApplication.mouseButtons() == Qt.MouseButton.NoButton
-            gc.collect(2 if due[2] and idle else 1 if due[1] else 0)

@@ -7,12 +7,16 @@ from PySide6.QtWidgets import QAbstractSlider, QAbstractSpinBox, QComboBox, QPro
 
 
 class WheelSafeStyle(QProxyStyle):
-    """A style meets each widget once. A filter on the application would put every event through Python."""
+    """The Fusion style, which also installs itself as a wheel-event filter on each value control.
+
+    A style meets each widget once. A filter on the application would put every event through Python.
+    """
 
     def __init__(self) -> None:
         super().__init__("Fusion")
 
     def polish(self, target: Any) -> Any:
+        # Qt overloads this for a widget, a palette and the application.
         if isinstance(target, QComboBox | QAbstractSpinBox | QAbstractSlider) and not isinstance(target, QScrollBar):
             target.installEventFilter(self)
             if target.focusPolicy() == Qt.FocusPolicy.WheelFocus:
