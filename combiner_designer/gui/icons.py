@@ -1,6 +1,6 @@
 """The line icons in resources/icons, tinted to suit the theme."""
 
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QColor, QIcon, QPainter, QPixmap
@@ -15,9 +15,14 @@ _SIZES_PX = (16, 20, 32, 40)
 _ALPHA_BY_MODE = {QIcon.Mode.Normal: 225, QIcon.Mode.Disabled: 70}
 
 
+@cache
+def _find_icon_folder() -> str:
+    return resource_path("icons").as_posix()
+
+
 def icon_file(name: str) -> str:
     """Return the path of an icon's SVG file."""
-    return resource_path("icons", f"{name}.svg").as_posix()
+    return f"{_find_icon_folder()}/{name}.svg"
 
 
 def icon(name: str, colour: str = "ink") -> QIcon:
@@ -42,12 +47,14 @@ def _render_icon(name: str, colour: str) -> QIcon:
     tint = QColor(colour)
     result = QIcon()
     for size_px in _SIZES_PX:
+        shape = QPixmap(size_px, size_px)
+        shape.fill(Qt.GlobalColor.transparent)
+        with QPainter(shape) as painter:
+            renderer.render(painter)
         for mode, alpha in _ALPHA_BY_MODE.items():
-            pixmap = QPixmap(size_px, size_px)
-            pixmap.fill(Qt.GlobalColor.transparent)
+            pixmap = shape.copy()
             tint.setAlpha(alpha)
             with QPainter(pixmap) as painter:
-                renderer.render(painter)
                 painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceIn)
                 painter.fillRect(pixmap.rect(), tint)
             result.addPixmap(pixmap, mode)

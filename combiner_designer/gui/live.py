@@ -5,9 +5,11 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from threading import Event
 
+import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtCore import QObject, Qt, Signal
 
-from combiner_designer.model.arrays import ComplexArray, FloatArray
+from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.errors import InputError, Problem
 from combiner_designer.model.plant import Plant
 from combiner_designer.solver.adaptive_sweep import Analyser
@@ -46,11 +48,11 @@ class Solution:
     normal: Waves | None = None
     """The design without its overlay, while one is in force."""
     problems: tuple[Problem, ...] = ()
-    frequency_hz: FloatArray | None = None
-    """The points of the sweep, shape (points,). None if nothing was swept."""
-    traces: Mapping[Trace, ComplexArray] = field(default_factory=dict)
-    """Over `frequency_hz`. A trace that names something no longer there is left out."""
-    at_carriers: Mapping[Trace, ComplexArray] = field(default_factory=dict)
+    frequency_hz: FloatArray = field(default_factory=lambda: np.empty(0))
+    """The points of the sweep, shape (points,). Empty if nothing was swept."""
+    traces: Mapping[Trace, NDArray[np.inexact]] = field(default_factory=dict)
+    """Each of shape (points,): complex, or real for a delay. A trace that names something no longer there is left out."""
+    at_carriers: Mapping[Trace, NDArray[np.inexact]] = field(default_factory=dict)
     """The same traces at `waves.frequency_hz[0]`, exactly, even outside the sweep."""
     sweep_error: str | None = None
     """Why there are no traces."""

@@ -170,7 +170,8 @@ class _PartList(QListWidget):
         super().__init__()
         self.entries: dict[int, Entry] = {}
         """By row. The other rows are headings."""
-        self.figures: dict[int, Figure] = {}
+        self._plant = Plant()
+        self._figures: dict[int, Figure | None] = {}
         self.setItemDelegate(_PartDelegate(self))
         self.setDragDropMode(QListWidget.DragDropMode.DragOnly)
         self.setMouseTracking(True)
@@ -181,7 +182,8 @@ class _PartList(QListWidget):
         """Replace the rows with the parts that can be placed in `plant`."""
         self.clear()
         self.entries = {}
-        self.figures = {}
+        self._plant = plant
+        self._figures = {}
         families: dict[str, list[Entry]] = {family: [] for family in _FIRST_FAMILIES}
         for entry in iter_entries(plant):
             families.setdefault(entry.family, []).append(entry)
@@ -189,12 +191,15 @@ class _PartList(QListWidget):
             if entries:
                 QListWidgetItem(family, self).setFlags(Qt.ItemFlag.NoItemFlags)
             for entry in entries:
-                row = self.count()
-                self.entries[row] = entry
-                if figure := _make_figure(plant, entry.part):
-                    self.figures[row] = figure
+                self.entries[self.count()] = entry
                 tip = f"{entry.title}\n{entry.summary}\nDrag it to the canvas, or click it and then the canvas."
                 QListWidgetItem(entry.title, self).setToolTip(plain_tip(tip))
+
+    def get_figure(self, row: int) -> Figure | None:
+        """Return a row's symbol, if it has one. It is made when first painted, which shortens start-up."""
+        if row in self.entries and row not in self._figures:
+            self._figures[row] = _make_figure(self._plant, self.entries[row].part)
+        return self._figures.get(row)
 
     def startDrag(self, actions: Qt.DropAction) -> None:
         if entry := self.entries.get(self.currentRow()):
@@ -256,7 +261,7 @@ class _PartDelegate(QStyledItemDelegate):
         text = painter.fontMetrics().elidedText(index.data(), Qt.TextElideMode.ElideRight, text_box.width())
         painter.drawText(text_box, Qt.AlignmentFlag.AlignVCenter, text)
         symbol_box = QRect(box.left() + 6, box.center().y() - _SYMBOL_SIZE.height() // 2 + 1, *_SYMBOL_SIZE.toTuple())
-        if figure := self._parts.figures.get(index.row()):
+        if figure := self._parts.get_figure(index.row()):
             _paint_symbol(painter, figure, symbol_box)
         elif not is_heading:
             icon("import").paint(painter, symbol_box.adjusted(0, 1, 0, -1))

@@ -64,7 +64,6 @@ class MainWindow(QMainWindow):
         for feature in self.features:
             if feature.start:
                 feature.start(self)
-        self._refresh()
 
     @property
     def widget(self) -> QWidget:
@@ -180,8 +179,11 @@ class MainWindow(QMainWindow):
             show_error(self, str(error))
 
     def setVisible(self, visible: bool) -> None:
-        if visible and not self.on_start_page:
-            self.workbench.canvas().setFocus()
+        if visible:
+            if not self.on_start_page:
+                self.workbench.canvas().setFocus()
+            self._update_title()
+            self._update_actions()
         super().setVisible(visible)
 
     def closeEvent(self, event: QCloseEvent) -> None:
@@ -265,23 +267,28 @@ class MainWindow(QMainWindow):
         self._refresh()
 
     def _refresh(self) -> None:
-        """Update the title and the state of every action. The steps of a gesture are skipped, for speed."""
-        if self.workspace.plant is not self.workspace.committed or self not in open_windows:
-            return
+        """Update the title and the actions. For speed, this waits for a gesture to end or the window to be shown."""
+        is_previewing = self.workspace.plant is not self.workspace.committed
+        if self.isVisible() and self in open_windows and not is_previewing:
+            self._update_title()
+            self._update_actions()
+
+    def _update_title(self) -> None:
         # Qt shows its modified mark at "[*]", which is escaped by doubling it.
         escaped_name = self.document.name.replace("[*]", "[*][*]")
         self.setWindowTitle(f"{escaped_name}[*] — {NAME}")
         self.setWindowModified(self.document.modified)
-        self.status.totals.setVisible(not self.on_start_page)
-        self.status.problems.setVisible(not self.on_start_page)
-        self._update_actions()
 
     def _update_actions(self) -> None:
+        has_plant = not self.on_start_page
+        self.status.totals.setVisible(has_plant)
+        self.status.problems.setVisible(has_plant)
         for name, command in self.menus.commands.items():
-            usable = works_on_start_page(command) or not self.on_start_page
-            self.action(name).setEnabled(usable and (command.enabled is None or command.enabled(self)))
+            action = self.action(name)
+            usable = has_plant or works_on_start_page(command)
+            action.setEnabled(usable and (command.enabled is None or command.enabled(self)))
             if usable and command.checked:
-                self.action(name).setChecked(command.checked(self))
+                action.setChecked(command.checked(self))
         undo_stack = self.workspace.undo_stack
         self.action("undo").setText(f"&Undo {menu_text(undo_stack.undoText())}".strip())
         self.action("redo").setText(f"&Redo {menu_text(undo_stack.redoText())}".strip())
