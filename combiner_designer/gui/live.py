@@ -22,7 +22,7 @@ _BRIEF_WAIT_S = 0.006
 
 
 @dataclass(frozen=True)
-class Request:
+class SolveRequest:
     """What to solve, and which traces to sweep."""
 
     plant: Plant
@@ -38,7 +38,7 @@ class Request:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The solver's answer to a `Request`.
+    """The solver's answer to a `SolveRequest`.
 
     A part that is missing from `waves.netlist.instances` has no readings; `problems` says why.
     """
@@ -51,7 +51,7 @@ class Solution:
     frequency_hz: FloatArray = field(default_factory=lambda: np.empty(0))
     """The points of the sweep, shape (points,). Empty if nothing was swept."""
     traces: Mapping[Trace, NDArray[np.inexact]] = field(default_factory=dict)
-    """Each of shape (points,): complex, or real for a delay. A trace that names something no longer there is left out."""
+    """Each of shape (points,): complex, or real for a delay. One that names a missing part or pin is left out."""
     at_carriers: Mapping[Trace, NDArray[np.inexact]] = field(default_factory=dict)
     """The same traces at `waves.frequency_hz[0]`, exactly, even outside the sweep."""
     sweep_error: str | None = None
@@ -71,11 +71,11 @@ class LiveSolver(QObject):
         self._pool = ThreadPoolExecutor(1, "live-solver")
         self._busy = False
         self._closed = False
-        self._waiting: Request | None = None
+        self._waiting: SolveRequest | None = None
         self._answered = Event()
         self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
-    def request(self, request: Request) -> None:
+    def request(self, request: SolveRequest) -> None:
         """Start solving, or queue the request in place of any that is waiting."""
         self._waiting = request
         if not self._busy:
@@ -111,7 +111,7 @@ class LiveSolver(QObject):
     def _is_superseded(self) -> bool:
         return self._closed or self._waiting is not None
 
-    def _deliver(self, request: Request, future: Future[Solution]) -> None:
+    def _deliver(self, request: SolveRequest, future: Future[Solution]) -> None:
         """On the GUI thread, start the next request and emit the answer to this one, unless it is out of date."""
         newer = self._waiting
         is_latest = newer is None
@@ -134,7 +134,7 @@ class _Worker:
         self._normal_solver = IncrementalSolver()
         self._analyser = Analyser()
 
-    def solve(self, request: Request, is_superseded: Callable[[], bool]) -> Solution:
+    def solve(self, request: SolveRequest, is_superseded: Callable[[], bool]) -> Solution:
         """Solve the plant at its carriers, then sweep the traces unless `is_superseded()` says not to bother."""
         waves, problems = solve_partially(request.plant, self._solver)
         normal = None

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from combiner_designer.gui.live import LiveSolver, Request, Solution
+from combiner_designer.gui.live import LiveSolver, SolveRequest, Solution
 from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.edits import join_path, rename_part
 from combiner_designer.model.errors import InputError
@@ -81,7 +81,7 @@ class Workspace(QObject):
         """It has been out of date for long enough to be seen: views must not show it as current."""
         self._sweep_by_panel: dict[str, _PanelSweep] = {}
         self._last_electrical_key: object = None
-        self._last_request: Request | None = None
+        self._last_request: SolveRequest | None = None
         self._stale_timer = QTimer(self, singleShot=True, interval=_STALE_AFTER_MS)
         self._stale_timer.timeout.connect(self._mark_stale)
         self._solver = LiveSolver(self)
@@ -251,13 +251,13 @@ class Workspace(QObject):
             return False
         return pin is None or pin in pins
 
-    def _make_request(self) -> Request:
+    def _make_request(self) -> SolveRequest:
         traces: list[Trace] = []
         extra_hz: list[float] = []
         for sweep in self._sweep_by_panel.values():
             traces += sweep.traces
             extra_hz += sweep.extra_hz
-        return Request(
+        return SolveRequest(
             plant=self.shown,
             normal=self.plant if self.overlay else None,
             traces=tuple(dict.fromkeys(traces)),
