@@ -12,7 +12,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from combiner_designer.gui.live import LiveSolver, SolveRequest, Solution
+from combiner_designer.gui.live import LiveSolver, Solution, SolveRequest
 from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.edits import join_path, rename_part
 from combiner_designer.model.errors import InputError

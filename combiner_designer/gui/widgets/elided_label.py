@@ -8,17 +8,17 @@ from combiner_designer.gui.styling import restyle
 from combiner_designer.gui.text import plain_tip
 
 
-class Remark(QLabel):
+class ElidedLabel(QLabel):
     """A label that elides its text rather than widen its panel. The tooltip has all of it."""
 
     def __init__(self) -> None:
         super().__init__(textFormat=Qt.TextFormat.PlainText)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.whole = ""
+        self.full_text = ""
 
-    def say(self, text: str, tone: str = "muted", details: str = "") -> None:
+    def set_status(self, text: str, tone: str = "muted", details: str = "") -> None:
         """Show `text` in a tone of the style sheet. `details`, if given, takes its place in the tooltip."""
-        self.whole = text
+        self.full_text = text
         self.setToolTip(plain_tip(details or text) if text else "")
         restyle(self, tone=tone)
         self._elide()
@@ -27,4 +27,4 @@ class Remark(QLabel):
         self._elide()
 
     def _elide(self) -> None:
-        self.setText(self.fontMetrics().elidedText(self.whole, Qt.TextElideMode.ElideRight, self.width()))
+        self.setText(self.fontMetrics().elidedText(self.full_text, Qt.TextElideMode.ElideRight, self.width()))

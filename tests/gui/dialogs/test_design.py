@@ -27,7 +27,7 @@ def retype(qtbot, field, text):
 
 
 def answered(qtbot, dialog):
-    qtbot.waitUntil(lambda: dialog.status.whole != "Working…", timeout=PATIENCE_MS)
+    qtbot.waitUntil(lambda: dialog.status_label.full_text != "Working…", timeout=PATIENCE_MS)
 
 
 @pytest.fixture

@@ -23,7 +23,7 @@ from combiner_designer.gui.styling import restyle
 from combiner_designer.gui.tasks import TaskBar
 from combiner_designer.gui.text import plain_tip
 from combiner_designer.gui.theme import theme
-from combiner_designer.gui.widgets.elided_label import Remark
+from combiner_designer.gui.widgets.elided_label import ElidedLabel
 from combiner_designer.gui.widgets.notice import paint_notice
 from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.gui.widgets.value_field import ValueField
@@ -141,7 +141,7 @@ class DesignDialog(QDialog):
         self.findings = QTextBrowser()
         self.table.horizontalHeader().setStretchLastSection(False)
         self.findings.setToolTip("What was chosen, and how the solved design meets each target")
-        self.status = Remark()
+        self.status_label = ElidedLabel()
         self.tasks = TaskBar()
         self.tasks.failed.connect(self._show_error)
         self.tasks.cancel_button.clicked.connect(partial(self._show_error, "Stopped. Change anything to start again."))
@@ -166,14 +166,14 @@ class DesignDialog(QDialog):
         self.drawing.show_plant(self.drawing.plant, self.drawing.message, stale=True)
         self.table.set_stale(True)
         self.findings.clear()
-        self.status.say("Working…")
+        self.status_label.set_status("Working…")
         self._typing_timer.start()
 
     def prompt_for_input(self, request: str) -> None:
         """Ask for an input that has no default."""
         self._typing_timer.stop()
         self._show_error(request)
-        self.status.say("")
+        self.status_label.set_status("")
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         # Enter commits a field, and must not also close the dialog on a design that has not been seen.
@@ -205,7 +205,7 @@ class DesignDialog(QDialog):
         body.addWidget(scroll)
         body.addWidget(results, 1)
         foot = QHBoxLayout()
-        foot.addWidget(self.status, 2)
+        foot.addWidget(self.status_label, 2)
         foot.addWidget(self.tasks, 1)
         foot.addWidget(buttons)
         self.tasks.cancel_button.setText("Stop")
@@ -223,7 +223,7 @@ class DesignDialog(QDialog):
         reason = reason[:1].upper() + reason[1:]
         self.drawing.show_plant(None, reason)
         self.table.set_message(" ")
-        self.status.say(reason, "danger")
+        self.status_label.set_status(reason, "danger")
 
     def _show_design(self, design: Design) -> None:
         self.design = design
@@ -236,9 +236,9 @@ class DesignDialog(QDialog):
         self.findings.setHtml(_format_findings(design))
         if design.missed:
             subjects = ", ".join(verdict.subject for verdict in design.missed)
-            self.status.say(f"Missed: {subjects}", "danger")
+            self.status_label.set_status(f"Missed: {subjects}", "danger")
         else:
-            self.status.say(f"{len(design.plant.parts)} parts. Solved, and no target is missed.", "good")
+            self.status_label.set_status(f"{len(design.plant.parts)} parts. Solved, and no target is missed.", "good")
 
 
 def _format_findings(design: Design) -> str:
