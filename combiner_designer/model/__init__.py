@@ -1,1 +1,1 @@
-"""The immutable plant, its quantities and its edits. No NumPy maths and no Qt."""
+"""The immutable plant, its quantities and its edits. It holds no circuit maths and no Qt."""

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 
 from combiner_designer.model.errors import InputError, quote
 from combiner_designer.model.geometry import Geometry
@@ -20,7 +21,10 @@ Wire = tuple[str, ...]
 
 @dataclass(frozen=True)
 class Part:
-    """A key with a dot, such as "R1.rating" or "INNER/R1.rating", overrides a value inside a block."""
+    """A part as the user wrote it: the name of its kind, and its values by key.
+
+    A key with a dot, such as "R1.rating" or "INNER/R1.rating", overrides a value inside a block.
+    """
 
     kind: str
     values: Mapping[str, RawValue] = field(default_factory=dict)
@@ -28,6 +32,8 @@ class Part:
 
 @dataclass(frozen=True)
 class Circuit:
+    """Parts by name, the wires between their pins, and where both are drawn."""
+
     parts: Mapping[str, Part] = field(default_factory=dict)
     wires: tuple[Wire, ...] = ()
     geometry: Geometry = field(default_factory=Geometry)
@@ -35,26 +41,31 @@ class Circuit:
     @cached_property
     def nodes(self) -> tuple[Wire, ...]:
         """The wires with those that share a pin merged, in the order first mentioned."""
-        leader: dict[str, str] = {}
+        # Union-find: the pins of one node all lead, from parent to parent, to the same root.
+        parents = {pin: pin for pin in chain.from_iterable(self.wires)}
 
-        def find(pin: str) -> str:
-            while (above := leader.setdefault(pin, pin)) != pin:
-                leader[pin] = leader[above]
-                pin = leader[pin]
+        def find_root(pin: str) -> str:
+            while parents[pin] != pin:
+                parents[pin] = parents[parents[pin]]
+                pin = parents[pin]
             return pin
 
         for wire in self.wires:
             for pin in wire:
-                leader[find(pin)] = find(wire[0])
-        members: dict[str, list[str]] = {}
-        for pin in dict.fromkeys(pin for wire in self.wires for pin in wire):
-            members.setdefault(find(pin), []).append(pin)
-        return tuple(tuple(pins) for pins in members.values() if len(pins) > 1)
+                parents[find_root(pin)] = find_root(wire[0])
+        pins_by_root: dict[str, list[str]] = {}
+        for pin in parents:
+            pins_by_root.setdefault(find_root(pin), []).append(pin)
+        return tuple(tuple(pins) for pins in pins_by_root.values() if len(pins) > 1)
 
     @cached_property
     def node_of(self) -> Mapping[str, Wire]:
         """The node of each wired pin."""
-        return {pin: node for node in self.nodes for pin in node}
+        nodes: dict[str, Wire] = {}
+        for node in self.nodes:
+            for pin in node:
+                nodes[pin] = node
+        return nodes
 
 
 @dataclass(frozen=True)
@@ -68,12 +79,12 @@ class Block:
 
 
 def get_part_path(path: str) -> str:
-    """The part's name in "PART.pin" or "PART.key"; empty for ground."""
+    """Return the PART of "PART.pin" or "PART.key". It is empty for ground."""
     return path.rpartition(".")[0]
 
 
 def split_path(path: str) -> tuple[str, str]:
-    """ "PART.pin" or "PART.key" as its two halves. A part's name may itself hold dots."""
+    """Split "PART.pin" or "PART.key" at its last dot, as a part's name may itself hold dots."""
     part, _, member = path.rpartition(".")
     if not part.strip() or not member.strip():
         raise InputError(f"{quote(path)} should be a part's name, a dot, and a pin or key, like 'HY.1' or 'A.phase'")

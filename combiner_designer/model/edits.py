@@ -6,10 +6,11 @@ definition, and so every instance of it.
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import chain, count
 from typing import TypeVar
 
-from combiner_designer.model.circuit import GROUND, Block, Circuit, Part, Wire, check_name, get_part_path
+from combiner_designer.model.circuit import GROUND, Circuit, Part, Wire, check_name, get_part_path
 from combiner_designer.model.errors import InputError, quote
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.geometry import Placement, Polyline
@@ -18,17 +19,23 @@ from combiner_designer.model.kinds import get_block_used
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.wire_checks import check_wires
 
+_SERIAL_NUMBER = re.compile(r"(?<![\d.])\d{1,4}$")
+"""The number that ends "HY12", but not the end of a frequency such as "98.1"."""
+_MAX_STEM_LENGTH = 90
+"""Leaves room for a number within the longest name."""
+
 _Value = TypeVar("_Value")
 Repath = Callable[[str], str | None]
 """Gives a part's new path, or None if it is gone."""
 
 
 def join_path(scope: str, name: str) -> str:
+    """Return the path of the part of this name in a scope."""
     return f"{scope}/{name}" if scope else name
 
 
 def get_circuit(plant: Plant, scope: str) -> Circuit:
-    """The circuit as defined, without any one instance's overrides."""
+    """Return a scope's circuit as it is defined, without any one instance's overrides."""
     if not scope:
         return plant.circuit
     instance = find_instance(plant, scope)
@@ -38,214 +45,280 @@ def get_circuit(plant: Plant, scope: str) -> Circuit:
 
 
 def get_block_name(plant: Plant, scope: str) -> str | None:
-    """The name of the user's block that a path is an instance of, if it is one."""
+    """Return the name of the user's block that a path is an instance of, if it is one."""
     return find_instance(plant, scope).block_name if scope else None
 
 
 def with_circuit(plant: Plant, scope: str, circuit: Circuit) -> Plant:
-    """Sliders, scenario entries and overrides that lose their part are dropped."""
+    """Replace a scope's circuit. Sliders, scenario entries and overrides that lose their part are dropped."""
     before = get_circuit(plant, scope)
-    gone = before.parts.keys() - circuit.parts.keys()
+    removed = before.parts.keys() - circuit.parts.keys()
     pins = {}
-    for outer, inner in _definition(plant, scope).pins.items() if scope else ():
+    for outer, inner in _get_block_pins(plant, scope).items():
         # A block's pin outlives the inner part that named it, if anything is left on its node.
-        left = [pin for pin in (inner, *before.node_of.get(inner, ())) if get_part_path(pin) not in gone]
-        if left:
-            pins[outer] = left[0]
-    return replace_scope(plant, scope, circuit, pins, lambda path: None if path.partition("/")[0] in gone else path)
+        node = (inner, *before.node_of.get(inner, ()))
+        remaining = [pin for pin in node if get_part_path(pin) not in removed]
+        if remaining:
+            pins[outer] = remaining[0]
+
+    def repath(path: str) -> str | None:
+        return None if path.partition("/")[0] in removed else path
+
+    return replace_scope(plant, scope, circuit, pins, repath)
 
 
 def map_parts(plant: Plant, change: Callable[[Part], Part]) -> Plant:
-    """Each part changed, in the plant and in the definitions of its blocks."""
+    """Apply a change to every part, in the plant and in the definitions of its blocks."""
 
-    def in_circuit(circuit: Circuit) -> Circuit:
+    def change_circuit(circuit: Circuit) -> Circuit:
         parts = {name: change(part) for name, part in circuit.parts.items()}
         return circuit if parts == circuit.parts else replace(circuit, parts=parts)
 
-    return _in_every_circuit(plant, in_circuit)
+    return _map_circuits(plant, change_circuit)
 
 
 def rename_part(plant: Plant, path: str, new_name: str) -> Plant:
+    """Rename a part, and with it every wire, slider, scenario entry, fault and override that names it."""
     scope, _, name = path.rpartition("/")
-    circuit, new_name = get_circuit(plant, scope), new_name.strip()
-    find_instance(plant, path)
+    circuit = get_circuit(plant, scope)
+    find_instance(plant, path)  # It raises if there is no such part.
+    new_name = new_name.strip()
     check_name(new_name)
     if new_name != name and new_name in circuit.parts:
         raise InputError(f"there is already a part named {quote(new_name)}", part=path)
     names = {name: new_name}
-    pins = _definition(plant, scope).pins if scope else {}
-    pins = {outer: rename_pin(inner, names) for outer, inner in pins.items()}
-    return replace_scope(plant, scope, rename_parts(circuit, names), pins, lambda each: _renamed_path(each, names))
+    pins = {outer: rename_pin(inner, names) for outer, inner in _get_block_pins(plant, scope).items()}
+    return replace_scope(plant, scope, rename_parts(circuit, names), pins, lambda old: _rename_path(old, names))
 
 
 def replace_scope(plant: Plant, scope: str, circuit: Circuit, pins: Mapping[str, str], repath: Repath) -> Plant:
-    """The plant with a scope's circuit and outer pins replaced. `repath` works on paths within the scope."""
+    """Replace a scope's circuit and its outer pins. `repath` works on paths within the scope."""
     before = get_circuit(plant, scope)
     if not scope:
         changed = replace(plant, circuit=circuit)
     else:
-        lost = _definition(plant, scope).pins.keys() - pins.keys()
+        lost_pins = _get_block_pins(plant, scope).keys() - pins.keys()
         name = str(get_block_name(plant, scope))
-        changed = replace(plant, blocks={**plant.blocks, name: replace(plant.blocks[name], pins=pins, circuit=circuit)})
-        if lost:
-            changed = _in_every_circuit(changed, lambda each: _unplugged(each, name, lost))
-    if not before.parts.keys() <= circuit.parts.keys():
-        changed = _following(plant, changed, scope, repath)
+        block = replace(plant.blocks[name], pins=pins, circuit=circuit)
+        changed = replace(plant, blocks={**plant.blocks, name: block})
+        if lost_pins:
+            changed = _map_circuits(changed, lambda outer: _disconnect_block_pins(outer, name, lost_pins))
+    if before.parts.keys() - circuit.parts.keys():
+        changed = _PathUpdate(plant, get_block_name(plant, scope), repath).apply(changed)
     if before.parts != circuit.parts:
         check_wires(changed, walk_instances(changed))
     return changed
 
 
 def make_unique_name(circuit: Circuit | Collection[str], like: str) -> str:
-    """An unused name: "HY" and "HY1" both give the first free one of HY1, HY2 and so on."""
+    """Return an unused name: "HY" and "HY1" both give the first free one of HY1, HY2 and so on."""
     taken = circuit.parts if isinstance(circuit, Circuit) else circuit
-    stem = re.sub(r"(?<![\d.])\d{1,4}$", "", like)[:90] or like
-    stem += "-" if stem[-1:].isdigit() else ""
-    return next(name for n in range(1, len(taken) + 2) if (name := f"{stem}{n}") not in taken)
+    stem = _SERIAL_NUMBER.sub("", like)[:_MAX_STEM_LENGTH]
+    if not stem:
+        stem = like
+    if stem[-1:].isdigit():
+        stem += "-"
+    candidates = (f"{stem}{number}" for number in count(1))
+    return next(name for name in candidates if name not in taken)
 
 
 def add_part(circuit: Circuit, name: str, part: Part, placement: Placement | None = None) -> Circuit:
+    """Add an unwired part. Raises InputError if the name is taken or unusable."""
     check_name(name)
     if name in circuit.parts:
         raise InputError(f"there is already a part named {quote(name)}")
-    placements = {**circuit.geometry.placements, name: placement} if placement else circuit.geometry.placements
+    placements = circuit.geometry.placements
+    if placement:
+        placements = {**placements, name: placement}
     return Circuit({**circuit.parts, name: part}, circuit.wires, replace(circuit.geometry, placements=placements))
 
 
 def remove_parts(circuit: Circuit, names: Collection[str]) -> Circuit:
-    """The other pins on their nodes stay joined."""
-    gone = set(names)
-    rest = _without_pins(circuit, {pin for wire in circuit.wires for pin in wire if get_part_path(pin) in gone})
-    placements = {name: at for name, at in circuit.geometry.placements.items() if name not in gone}
-    parts = {name: part for name, part in circuit.parts.items() if name not in gone}
+    """Remove the named parts. The other pins on their nodes stay joined."""
+    removed = set(names)
+    removed_pins = {pin for pin in chain.from_iterable(circuit.wires) if get_part_path(pin) in removed}
+    rest = _disconnect_pins(circuit, removed_pins)
+    placements = {name: at for name, at in circuit.geometry.placements.items() if name not in removed}
+    parts = {name: part for name, part in circuit.parts.items() if name not in removed}
     return Circuit(parts, rest.wires, replace(rest.geometry, placements=placements))
 
 
 def connect(circuit: Circuit, *pins: str) -> Circuit:
     """Join the nodes of these pins. Their routes are pooled, as they stand."""
-    nodes = list(dict.fromkeys(circuit.node_of.get(pin, (pin,)) for pin in pins))
+    nodes = dict.fromkeys(circuit.node_of.get(pin, (pin,)) for pin in pins)
     if len(nodes) < 2:
         return circuit
-    joined = tuple(pin for node in nodes for pin in node)
-    lines = tuple(line for node in nodes for line in get_route(circuit, node))
-    return _rewired(circuit, set(joined), [joined], lines)
+    joined = tuple(chain.from_iterable(nodes))
+    return _replace_wires(circuit, set(joined), [joined], get_route(circuit, joined))
 
 
 def split_node(circuit: Circuit, groups: Iterable[Iterable[str]]) -> Circuit:
     """Make each group of one node's pins a node of its own, without a route. A pin in no group is left unwired."""
     nodes = [tuple(group) for group in groups]
-    old = {member for node in nodes for pin in node for member in circuit.node_of.get(pin, ())}
-    return _rewired(circuit, old, nodes, ())
+    old_pins: set[str] = set()
+    for pin in chain.from_iterable(nodes):
+        old_pins.update(circuit.node_of.get(pin, ()))
+    return _replace_wires(circuit, old_pins, nodes, ())
 
 
 def disconnect(circuit: Circuit, pin: str) -> Circuit:
-    return _without_pins(circuit, {pin})
+    """Take one pin off its node. The other pins stay joined."""
+    return _disconnect_pins(circuit, {pin})
 
 
 def get_route(circuit: Circuit, node: Wire) -> tuple[Polyline, ...]:
-    return tuple(line for pin in node for line in circuit.geometry.routes.get(pin, ()))
+    """Return the lines that draw a node, whichever of its pins they are kept under."""
+    routes = circuit.geometry.routes
+    return tuple(chain.from_iterable(routes.get(pin, ()) for pin in node))
 
 
 def rename_parts(circuit: Circuit, names: Mapping[str, str]) -> Circuit:
+    """Rename parts in one circuit, with their wires and geometry. `names` maps old names to new."""
     geometry = replace(
         circuit.geometry,
         placements={names.get(name, name): at for name, at in circuit.geometry.placements.items()},
         routes={rename_pin(pin, names): lines for pin, lines in circuit.geometry.routes.items()},
     )
-    wires = tuple(tuple(rename_pin(pin, names) for pin in wire) for wire in circuit.wires)
-    return Circuit({names.get(name, name): part for name, part in circuit.parts.items()}, wires, geometry)
+    parts = {names.get(name, name): part for name, part in circuit.parts.items()}
+    wires = []
+    for wire in circuit.wires:
+        wires.append(tuple(rename_pin(pin, names) for pin in wire))
+    return Circuit(parts, tuple(wires), geometry)
 
 
 def rename_pin(pin: str, names: Mapping[str, str]) -> str:
+    """Return "PART.pin" with the part renamed, if `names` has it."""
     name, dot, number = pin.rpartition(".")
     return f"{names.get(name, name)}{dot}{number}"
 
 
-def _renamed_path(path: str, names: Mapping[str, str]) -> str:
+def _rename_path(path: str, names: Mapping[str, str]) -> str:
+    """Rename the first part in a path such as "C/R1"."""
     name, slash, deeper = path.partition("/")
     return f"{names.get(name, name)}{slash}{deeper}"
 
 
-def _definition(plant: Plant, scope: str) -> Block:
+def _get_block_pins(plant: Plant, scope: str) -> Mapping[str, str]:
+    """Return a scope's outer pins; the plant itself has none. Raises InputError for a scope that cannot be edited."""
+    if not scope:
+        return {}
     name = get_block_name(plant, scope)
     if name is None:
         raise InputError(
             f"{scope} is a built-in part: its values can be changed, but to rewire it, ungroup it", part=scope
         )
-    return plant.blocks[name]
+    return plant.blocks[name].pins
 
 
-def _rewired(circuit: Circuit, old: Collection[str], nodes: list[Wire], lines: tuple[Polyline, ...]) -> Circuit:
-    """The wires on the pins `old` replaced by `nodes`, where the first stood, so that a file changes little."""
+def _replace_wires(
+    circuit: Circuit, old_pins: Collection[str], nodes: list[Wire], route: tuple[Polyline, ...]
+) -> Circuit:
+    """Replace the wires on `old_pins` with `nodes`, the first of which gets the route.
+
+    They go where the first old wire stood, so that a saved file changes little.
+    """
     nodes = [node for node in nodes if len(node) > 1]
     wires: list[Wire] = []
     pending = nodes
     for wire in circuit.wires:
-        if any(pin in old for pin in wire):
-            wires, pending = wires + pending, []
+        if any(pin in old_pins for pin in wire):
+            wires += pending
+            pending = []
         else:
             wires.append(wire)
-    routes = {pin: route for pin, route in circuit.geometry.routes.items() if pin not in old}
-    if lines and nodes and GROUND not in nodes[0]:
-        routes[nodes[0][0]] = lines
+    routes = {pin: lines for pin, lines in circuit.geometry.routes.items() if pin not in old_pins}
+    if route and nodes and GROUND not in nodes[0]:
+        routes[nodes[0][0]] = route
     return Circuit(circuit.parts, (*wires, *pending), replace(circuit.geometry, routes=routes))
 
 
-def _without_pins(circuit: Circuit, pins: Collection[str]) -> Circuit:
-    for node in [node for node in circuit.nodes if any(pin in pins for pin in node)]:
-        circuit = _rewired(circuit, set(node), [tuple(p for p in node if p not in pins)], get_route(circuit, node))
-    return replace(circuit, wires=tuple(wire for wire in circuit.wires if not any(pin in pins for pin in wire)))
+def _disconnect_pins(circuit: Circuit, pins: Collection[str]) -> Circuit:
+    """Take these pins off their nodes, which keep their routes."""
+
+    def is_affected(wire: Wire) -> bool:
+        return any(pin in pins for pin in wire)
+
+    for node in filter(is_affected, circuit.nodes):
+        remaining = tuple(pin for pin in node if pin not in pins)
+        circuit = _replace_wires(circuit, set(node), [remaining], get_route(circuit, node))
+    # A wire of one pin is in no node.
+    return replace(circuit, wires=tuple(wire for wire in circuit.wires if not is_affected(wire)))
 
 
-def _unplugged(circuit: Circuit, block: str, pins: Collection[str]) -> Circuit:
-    instances = [name for name, part in circuit.parts.items() if get_block_used(part) == block]
-    return _without_pins(circuit, {f"{name}.{pin}" for name in instances for pin in pins})
+def _disconnect_block_pins(circuit: Circuit, block: str, pins: Collection[str]) -> Circuit:
+    """Disconnect these pins on every instance of the named block."""
+    instance_pins: set[str] = set()
+    for name, part in circuit.parts.items():
+        if get_block_used(part) == block:
+            instance_pins.update(f"{name}.{pin}" for pin in pins)
+    return _disconnect_pins(circuit, instance_pins)
 
 
-def _in_every_circuit(plant: Plant, change: Callable[[Circuit], Circuit]) -> Plant:
+def _map_circuits(plant: Plant, change: Callable[[Circuit], Circuit]) -> Plant:
+    """Apply a change to the plant's own circuit and to that of each block."""
     blocks = {name: replace(block, circuit=change(block.circuit)) for name, block in plant.blocks.items()}
     return replace(plant, circuit=change(plant.circuit), blocks=blocks)
 
 
-def _following(before: Plant, plant: Plant, scope: str, repath: Repath) -> Plant:
-    """Everything that names a part of the scope by path, brought up to date."""
-    edited = get_block_name(before, scope)
+def _move_keys(entries: Mapping[str, _Value], repath: Repath) -> dict[str, _Value]:
+    """Return the entries under their new paths, without those whose part is gone."""
+    moved = {}
+    for path, value in entries.items():
+        new_path = repath(path)
+        if new_path:
+            moved[new_path] = value
+    return moved
 
-    def follow(path: str, block: str | None) -> str | None:
-        """`path` starts inside the user's block of this name, or with None in the plant."""
-        if block == edited:
-            return repath(path)
+
+@dataclass(frozen=True)
+class _PathUpdate:
+    """Brings everything that names a part by its path up to date, after parts are renamed, moved or removed."""
+
+    before: Plant
+    edited_block: str | None
+    """The name of the block whose parts changed, or None for the plant's own."""
+    repath: Repath
+
+    def apply(self, plant: Plant) -> Plant:
+        """Update the overrides, sliders, scenarios and faults of the edited plant."""
+        plant = map_parts(plant, self._move_overrides)
+        sliders = []
+        for slider in plant.sliders:
+            paths = tuple(path for path in map(self._move_value_path, slider.paths) if path)
+            if paths:
+                sliders.append(replace(slider, paths=paths))
+        scenarios = {}
+        for name, scenario in plant.scenarios.items():
+            scenarios[name] = Scenario(
+                _move_keys(scenario.faults, self._move_part_path), _move_keys(scenario.values, self._move_value_path)
+            )
+        faults = _move_keys(plant.faults, self._move_part_path)
+        return replace(plant, sliders=tuple(sliders), scenarios=scenarios, faults=faults)
+
+    def _move_part_path(self, path: str, block: str | None = None) -> str | None:
+        """Return the new form of a path that starts inside the named block, or else in the plant. None if gone."""
+        if block == self.edited_block:
+            return self.repath(path)
         name, slash, deeper = path.partition("/")
-        part = (before.circuit if block is None else before.blocks[block].circuit).parts.get(name)
-        inner = get_block_used(part) if part else None
-        if not slash or inner is None or inner not in before.blocks:
+        circuit = self.before.circuit if block is None else self.before.blocks[block].circuit
+        part = circuit.parts.get(name)
+        inner_block = get_block_used(part) if part else None
+        if not slash or inner_block not in self.before.blocks:
             return path
-        return (moved := follow(deeper, inner)) and f"{name}/{moved}"
+        moved = self._move_part_path(deeper, inner_block)
+        return f"{name}/{moved}" if moved else None
 
-    def value_path(path: str, block: str | None = None) -> str | None:
-        name, dot, key = path.rpartition(".")
-        return (moved := follow(name, block)) and f"{moved}.{key}" if dot else path
+    def _move_value_path(self, path: str, block: str | None = None) -> str | None:
+        """Do the same for "PART.key". A key on its own stays as it is."""
+        part_path, dot, key = path.rpartition(".")
+        if not dot:
+            return path
+        moved = self._move_part_path(part_path, block)
+        return f"{moved}.{key}" if moved else None
 
-    def keyed(entries: Mapping[str, _Value], move: Repath) -> dict[str, _Value]:
-        return {moved: value for path, value in entries.items() if (moved := move(path))}
-
-    def overrides(part: Part) -> Part:
+    def _move_overrides(self, part: Part) -> Part:
+        """Update the values that a block instance sets on its inner parts."""
         block = get_block_used(part)
-        if not scope or block is None or block not in before.blocks:
+        if self.edited_block is None or block not in self.before.blocks:
             return part
-        return replace(part, values=keyed(part.values, lambda path: value_path(path, block)))
-
-    def part_path(path: str) -> str | None:
-        return follow(path, None)
-
-    plant = map_parts(plant, overrides)
-    sliders = (replace(each, paths=tuple(filter(None, map(value_path, each.paths)))) for each in plant.sliders)
-    return replace(
-        plant,
-        sliders=tuple(slider for slider in sliders if slider.paths),
-        scenarios={
-            name: Scenario(keyed(each.faults, part_path), keyed(each.values, value_path))
-            for name, each in plant.scenarios.items()
-        },
-        faults=keyed(plant.faults, part_path),
-    )
+        return replace(part, values=_move_keys(part.values, lambda path: self._move_value_path(path, block)))

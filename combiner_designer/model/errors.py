@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Literal
 
+_MAX_COMPARED_LENGTH = 100
+_MAX_CHOICES_LISTED = 30
+
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause; `part` is the part's path, where one is at fault."""
@@ -16,7 +19,7 @@ class InputError(ValueError):
 
 @dataclass(frozen=True)
 class Problem:
-    """Something the user should know about a plant. The message is complete: it names the part itself."""
+    """A row of the Problems panel. The message is complete: it names the part itself."""
 
     message: str
     part: str | None = None
@@ -24,18 +27,18 @@ class Problem:
 
 
 def quote(text: object, longest: int = 60) -> str:
-    """The user's own text in quotes, shortened if it would swamp a message."""
+    """Return the user's own text in quotes, shortened if it would swamp a message."""
     shown = str(text)
     return repr(shown if len(shown) <= longest else shown[: longest - 1] + "…")
 
 
 def describe_unknown(what: str, name: str, known: Iterable[str]) -> str:
-    """A message for a name that does not exist, with the nearest one that does."""
-    by_folded = {each.casefold(): each for each in known}
+    """Return a message for a name that does not exist, with the nearest one that does, or else a short list of all."""
+    known_by_folded = {choice.casefold(): choice for choice in known}
     message = f"unknown {what} {quote(name)}"
-    nearest = get_close_matches(name.casefold()[:100], by_folded, n=1)
+    nearest = get_close_matches(name.casefold()[:_MAX_COMPARED_LENGTH], known_by_folded, n=1)
     if nearest:
-        return f"{message}; did you mean {quote(by_folded[nearest[0]])}?"
-    if 0 < len(by_folded) <= 30:
-        return f"{message}; the choices are {', '.join(by_folded.values())}"
+        return f"{message}; did you mean {quote(known_by_folded[nearest[0]])}?"
+    if 0 < len(known_by_folded) <= _MAX_CHOICES_LISTED:
+        return f"{message}; the choices are {', '.join(known_by_folded.values())}"
     return message

@@ -9,7 +9,7 @@ from combiner_designer.model.keys import normalise_keyword
 
 @dataclass(frozen=True)
 class Fault:
-    """Written MODE, MODE:SIZE or MODE:SIZE@PHASE, such as "off", "weak:3 dB" or "iced:1.5@40 deg"."""
+    """One part's fault, as typed: MODE, MODE:SIZE or MODE:SIZE@PHASE, such as "off" or "iced:1.5@40 deg"."""
 
     mode: str
     size: str | None = None
@@ -17,16 +17,21 @@ class Fault:
 
     @classmethod
     def parse(cls, text: str) -> "Fault":
+        """Split the text into its fields. `resolve_fault` checks them against a part."""
         rest, _, phase = text.partition("@")
         mode, _, size = rest.partition(":")
         return cls(normalise_keyword(mode), size.strip() or None, phase.strip() or None)
 
     def __str__(self) -> str:
-        return self.mode + (f":{self.size}" if self.size else "") + (f"@{self.phase}" if self.phase else "")
+        size = f":{self.size}" if self.size else ""
+        phase = f"@{self.phase}" if self.phase else ""
+        return f"{self.mode}{size}{phase}"
 
 
 @dataclass(frozen=True)
 class Scenario:
+    """Faults and changed values that are applied together."""
+
     faults: Mapping[str, Fault] = field(default_factory=dict)
     """By part path."""
     values: Mapping[str, RawValue] = field(default_factory=dict)

@@ -7,19 +7,28 @@ from combiner_designer.model.units import FREQUENCY, POWER, VOLTAGE, Length, Qua
 NO_READING = "—"
 FLOOR_DB = 200.0
 """A level further down than this is rounding."""
-_DUST_W = 1e-15
+_NEGLIGIBLE_W = 1e-15
+"""A smaller power is rounding, and reads as zero."""
+_INFINITE_VSWR = 1000
+_FINE_VSWR = 1.2
+"""A VSWR below this gets a third decimal place."""
 
 
 def format_number(value: float, digits: int = 4) -> str:
-    """`digits` significant figures, without trailing zeros and without an exponent at everyday sizes."""
+    """Return `digits` significant figures, without trailing zeros and without an exponent at everyday sizes."""
     if not math.isfinite(value):
         return NO_READING
-    rounded = float(f"{value:.{digits}g}") + 0.0
+    rounded = _round_to_figures(value, digits) + 0.0  # Adding zero turns -0.0 into 0.0.
     return f"{rounded:.15g}"
 
 
+def _round_to_figures(value: float, digits: int) -> float:
+    """Round to this many significant figures."""
+    return float(f"{value:.{digits}g}")
+
+
 def round_step(size: float, *, up: bool) -> float:
-    """The nearest of 1, 2 and 5 times a power of ten, at or above `size` or else at or below it."""
+    """Return the nearest of 1, 2 and 5 times a power of ten: at or above `size` if `up`, else at or below it."""
     decade = 10.0 ** math.floor(math.log10(size))
     if up:
         return decade * next(step for step in (1, 2, 5, 10) if step * decade >= size)
@@ -27,7 +36,7 @@ def round_step(size: float, *, up: bool) -> float:
 
 
 def natural_unit(value: float, quantity: Quantity) -> str:
-    """The engineering unit that suits a value of this size."""
+    """Return the engineering unit that suits a value of this size, such as "kW" for 20000 W."""
     if not quantity.shown or value == 0:
         return quantity.base
     fitting = [name for name in quantity.shown if quantity.units[name].scale <= abs(value)]
@@ -35,42 +44,53 @@ def natural_unit(value: float, quantity: Quantity) -> str:
 
 
 def format_value(value: complex | Length, quantity: Quantity, digits: int = 4, unit: str | None = None) -> str:
-    """A value in its base unit as text that `parse_value` reads back, in `unit` or else an engineering unit."""
+    """Write a value in its base unit as text that `parse_value` reads back, in `unit` or else an engineering unit."""
     if isinstance(value, Length):
-        return format_value(value.amount, quantity, digits, unit or ("m" if value.physical else "deg"))
+        if not unit:
+            unit = "m" if value.physical else "deg"
+        return format_value(value.amount, quantity, digits, unit)
     if not math.isfinite(abs(value)):
         return NO_READING
     if unit is None or (quantity.unit(unit).decibels and value.real <= 0):
-        unit = natural_unit(float(f"{abs(value):.{digits}g}"), quantity)
+        # Rounded first, so that 999.97 W is 1 kW and not 1000 W.
+        unit = natural_unit(_round_to_figures(abs(value), digits), quantity)
     convert = quantity.unit(unit).from_base
     text = format_number(convert(value.real), digits)
     if value.imag:
-        text += f"{'+' if value.imag > 0 else '-'}{format_number(abs(convert(value.imag)), digits)}j"
-    return f"{text}{unit}" if unit in ("", "°") or unit.startswith(":") else f"{text} {unit}"
+        sign = "+" if value.imag > 0 else "-"
+        text += f"{sign}{format_number(abs(convert(value.imag)), digits)}j"
+    is_attached = unit in ("", "°") or unit.startswith(":")
+    return f"{text}{unit}" if is_attached else f"{text} {unit}"
 
 
 def format_frequency(frequency_hz: float) -> str:
+    """Return a frequency to eight figures, such as "98.1 MHz"."""
     return format_value(frequency_hz, FREQUENCY, 8)
 
 
 def format_voltage(voltage_v: float) -> str:
+    """Return a voltage to four figures, such as "1.414 kV"."""
     return format_value(voltage_v, VOLTAGE)
 
 
 def format_power(power_w: float, *, dbm: bool = False) -> str:
-    """Watts as a meter shows them: 26.8 W, 373 W, 19.5 kW, 250 mW."""
-    if abs(power_w) < _DUST_W:
+    """Return a power as a meter shows it: "26.8 W", "19.5 kW", "250 mW", or with `dbm`, "73.0 dBm"."""
+    if abs(power_w) < _NEGLIGIBLE_W:
         power_w = 0.0
-    if dbm and math.isfinite(power_w):
-        return f"{POWER.unit('dBm').from_base(power_w):.1f} dBm" if power_w > 0 else "−∞ dBm"
-    return format_value(power_w, POWER, 3)
+    if not dbm or not math.isfinite(power_w):
+        return format_value(power_w, POWER, 3)
+    if power_w <= 0:
+        return "−∞ dBm"
+    return f"{POWER.unit('dBm').from_base(power_w):.1f} dBm"
 
 
 def format_vswr(vswr: float | None) -> str:
-    """None or NaN is an undefined VSWR."""
+    """Return a VSWR such as "1.052", "1.50" or "∞". None or NaN is an undefined one."""
     if vswr is None or math.isnan(vswr):
         return NO_READING
-    return "∞" if vswr >= 1000 else f"{vswr:.3f}" if vswr < 1.2 else f"{vswr:.2f}"
+    if vswr >= _INFINITE_VSWR:
+        return "∞"
+    return f"{vswr:.3f}" if vswr < _FINE_VSWR else f"{vswr:.2f}"
 
 
 def format_fixed(number: float, decimals: int, suffix: str = "") -> str:

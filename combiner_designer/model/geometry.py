@@ -31,6 +31,8 @@ class Note:
 
 @dataclass(frozen=True)
 class Geometry:
+    """Where one circuit's parts, wires and notes are drawn."""
+
     placements: Mapping[str, Placement] = field(default_factory=dict)
     """By part name. A part without one is placed automatically."""
     routes: Mapping[str, tuple[Polyline, ...]] = field(default_factory=dict)

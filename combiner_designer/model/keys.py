@@ -1,14 +1,14 @@
 """The declaration of one value that a part takes, and how typed text is checked against it."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from combiner_designer.model.circuit import RawValue, Scalar
 from combiner_designer.model.errors import InputError, describe_unknown, quote
 from combiner_designer.model.formatting import format_value
-from combiner_designer.model.parsing import extract_unit, parse_value
+from combiner_designer.model.parsing import Parsed, extract_unit, parse_value
 from combiner_designer.model.units import COUNT, Length, Quantity
 
 Values = Mapping[str, Any]
@@ -17,11 +17,14 @@ Values = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Key:
+    """One value that a kind of part takes: its name, quantity, default and limits, and how it is shown."""
+
     name: str
     quantity: Quantity | None
     """None for text, or for one of `choices`."""
     help: str
     default: RawValue | None = None
+    """The value in effect when none is given, written as a user would."""
     initial: RawValue | None = None
     """What a part from the palette starts with."""
     required: bool = False
@@ -31,6 +34,7 @@ class Key:
     minimum: float = -math.inf
     maximum: float = math.inf
     positive: bool = False
+    """Zero is refused too. All three limits are in the base unit, and apply to an impedance's real part."""
     choices: tuple[str, ...] = ()
     is_list: bool = False
     """A list of such values. As text, they are separated by semicolons."""
@@ -59,17 +63,17 @@ class Key:
         return self.quantity is not None and self.quantity is not COUNT and not self.is_list
 
     def parse(self, typed: RawValue) -> Any:
-        if not self.is_list:
-            if isinstance(typed, tuple):
-                raise InputError("expected one value, not a list")
-            return self._parse_one(typed)
-        if isinstance(typed, str):
-            typed = tuple(item for item in typed.split(";") if item.strip())
-        return tuple(self._parse_one(item) for item in (typed if isinstance(typed, tuple) else (typed,)))
+        """Return the checked value in its base unit, or as text, or a tuple of them for a list. Raises InputError."""
+        if self.is_list:
+            return tuple(self._parse_one(item) for item in _split_list(typed))
+        if isinstance(typed, tuple):
+            raise InputError("expected one value, not a list")
+        return self._parse_one(typed)
 
-    def _parse_one(self, typed: Scalar) -> Any:
+    def _parse_one(self, typed: Scalar) -> Parsed | str:
+        """Parse one item, and hold it to the key's limits."""
         if self.quantity is None:
-            return self._choose(str(typed)) if self.choices else str(typed)
+            return self._match_choice(str(typed)) if self.choices else str(typed)
         value = parse_value(typed, self.quantity)
         size = value.amount if isinstance(value, Length) else value.real
         subject = f"the real part of {quote(typed)}" if isinstance(value, complex) else quote(typed)
@@ -81,7 +85,8 @@ class Key:
             raise InputError(f"{subject} must be at most {format_value(self.maximum, self.quantity, 7)}")
         return value
 
-    def _choose(self, text: str) -> str:
+    def _match_choice(self, text: str) -> str:
+        """Return the choice that the text spells, in any letter case."""
         for choice in self.choices:
             if normalise_keyword(choice) == normalise_keyword(text):
                 return choice
@@ -89,20 +94,30 @@ class Key:
 
 
 def normalise_keyword(text: str) -> str:
-    """A keyword without its letter case, and with spaces and hyphens as underscores."""
+    """Return a keyword in lower case, with spaces and hyphens as underscores."""
     return "_".join(text.replace("-", " ").lower().split())
 
 
 def shown_text(key: Key, typed: RawValue | None, digits: int = 12) -> str:
-    """A typed value as a field shows it: as written, except that a bare number gains a unit."""
+    """Return a typed value as a field shows it: as written, except that a bare number gains a unit."""
     if typed is None:
         return ""
-    if key.is_list and isinstance(typed, str):
-        typed = tuple(item.strip() for item in typed.split(";") if item.strip())
-    return "; ".join(_with_unit(key, item, digits) for item in (typed if isinstance(typed, tuple) else (typed,)))
+    if isinstance(typed, str):
+        items: Sequence[Scalar] = [str(item).strip() for item in _split_list(typed)] if key.is_list else [typed]
+    else:
+        items = _split_list(typed)
+    return "; ".join(_add_unit(key, item, digits) for item in items)
 
 
-def _with_unit(key: Key, typed: Scalar, digits: int) -> str:
+def _split_list(typed: RawValue) -> tuple[Scalar, ...]:
+    """Return the items of a list, which may be a tuple, text with semicolons, or one number."""
+    if isinstance(typed, str):
+        return tuple(item for item in typed.split(";") if item.strip())
+    return typed if isinstance(typed, tuple) else (typed,)
+
+
+def _add_unit(key: Key, typed: Scalar, digits: int) -> str:
+    """Return one item as text, with a unit if it is a bare number that parses."""
     if key.quantity is None or extract_unit(typed) or (isinstance(typed, str) and not key.quantity.base):
         return str(typed)
     try:

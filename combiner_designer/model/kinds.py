@@ -29,7 +29,11 @@ SMatrixModel = Callable[[Values, FloatArray], SparseSMatrix]
 """A part's model: its values and an array of frequencies in Hz give its S-matrix."""
 
 StressModel = Callable[[Values, FloatArray, ComplexArray, ComplexArray], FloatArray]
-"""From values, carrier frequencies (..., carriers) and incident and outgoing waves (pins, ..., carriers) in √W."""
+"""Gives the watts or volts that a rating is held against.
+
+It takes the part's values, the carrier frequencies in Hz shaped (..., carriers), and the incident and the outgoing
+waves in √W, each shaped (pins, ..., carriers).
+"""
 
 
 class Role(Enum):
@@ -44,6 +48,7 @@ class Role(Enum):
     """It is there to turn power into heat, and its rating limits that heat."""
     AMPLIFIER = "amplifier"
     PATH = "path"
+    """It passes power on, and its rating limits the power carried."""
     GROUND = "ground"
 
 
@@ -82,7 +87,7 @@ class FaultMode:
     s_matrix: SMatrixModel | None = None
     """The model that takes over."""
     stops_output: bool = False
-    """The part no longer emits."""
+    """The part sends out no wave of its own."""
     key: str | None = None
     """The part's key that `changed_values` in effect changes, for a diagnosis to report."""
     applies: Callable[[Values], bool] | None = None
@@ -130,7 +135,7 @@ class Kind:
     load_data: Callable[[Values, PlantContext], Values] | None = None
     """Further values that the model needs from the plant, such as measured data. Called only for solving."""
     find_warnings: Callable[[Values], Iterable[str]] | None = None
-    """Doubts about a part that can still be solved. It sees the values that `load_data` adds."""
+    """Warnings about a part that can still be solved. It sees the values that `load_data` adds."""
     presets: Mapping[str, Callable[[Values], Mapping[str, str]]] | None = None
     """Named sets of typed values that the property editor can fill in."""
     resonance: Callable[[Values], tuple[float, float]] | None = None
@@ -166,8 +171,10 @@ class Kind:
 
     @cached_property
     def keys(self) -> Mapping[str, Key]:
+        """Every key that it takes, by name: its own, then the common ones."""
         own = {key.name: key for key in self.own_keys}
-        return own | {key.name: key for key in _COMMON_KEYS if key.name not in own}
+        common = {key.name: key for key in _COMMON_KEYS if key.name not in own}
+        return own | common
 
     @cached_property
     def rating_keys(self) -> Mapping[RatedQuantity, str]:
@@ -178,12 +185,16 @@ class Kind:
         return keys
 
     def key(self, name: str) -> Key:
-        found = self.keys.get(name) or self.keys.get(normalise_keyword(name))
+        """Return the key of this name, in any letter case. Raises InputError if there is none."""
+        found = self.keys.get(name)
+        if found is None:
+            found = self.keys.get(normalise_keyword(name))
         if found is None:
             raise InputError(describe_unknown(f"{self.name} key", name, self.keys))
         return found
 
     def new_part(self) -> Part:
+        """Return a part of this kind with the values that the palette starts it with."""
         return Part(self.name, {key.name: key.initial for key in self.keys.values() if key.initial is not None})
 
 
@@ -191,6 +202,7 @@ _KINDS: dict[str, Kind] = {}
 
 
 def register(kind: Kind) -> Kind:
+    """Add a kind to the register, and return it."""
     _KINDS[kind.name] = kind
     return kind
 
@@ -201,11 +213,15 @@ def unregister(kind: Kind) -> None:
 
 
 def list_kinds() -> tuple[Kind, ...]:
+    """Return every kind, in the order registered."""
     return tuple(_KINDS.values())
 
 
 def get_kind(name: str) -> Kind:
-    found = _KINDS.get(name) or _KINDS.get(normalise_keyword(name))
+    """Return the kind of this name, in any letter case. Raises InputError if there is none."""
+    found = _KINDS.get(name)
+    if found is None:
+        found = _KINDS.get(normalise_keyword(name))
     if found is None:
         raise InputError(describe_unknown("part type", name, _KINDS))
     return found

@@ -21,10 +21,12 @@ MAX_IDEAL_LOOPS = 200
 MAX_ELIMINATION_STEPS = 10_000_000
 MAX_RESULT_BYTES = 2**30
 
+_BYTES_PER_COMPLEX = 16
+
 
 def check_result_size(complex_values: int, what: str, remedy: str) -> None:
     """Refuse a result of this many complex numbers if it would not fit in `MAX_RESULT_BYTES`."""
-    size = 16 * complex_values
+    size = _BYTES_PER_COMPLEX * complex_values
     if size > MAX_RESULT_BYTES:
         raise InputError(
             f"{what} would take {size / 2**30:.3g} GB and the limit is {MAX_RESULT_BYTES / 2**30:.3g} GB; {remedy}"

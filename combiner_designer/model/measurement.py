@@ -2,14 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Protocol
+
+from combiner_designer.model.arrays import ComplexArray, FloatArray
 
 
 @dataclass(frozen=True, eq=False)
 class MeasuredData:
-    frequency_hz: Any
+    """The S-parameters of one Touchstone file, with any warnings from reading it."""
+
+    frequency_hz: FloatArray
     """Rising, shaped (frequency,)."""
-    s: Any
+    s: ComplexArray
     """Shaped (frequency, out, in), referred to `z0_ohm` at every port."""
     z0_ohm: float
     warnings: tuple[str, ...] = ()
@@ -21,5 +25,5 @@ class MeasurementSource(Protocol):
     """Finds the data that a part's `file` names, among the plant's embedded files or beside the plant file."""
 
     def read(self, file: str, embedded: Mapping[str, str]) -> MeasuredData:
-        """Raises InputError if the file is missing or unreadable."""
+        """Return the file's data. Raises InputError if it is missing or unreadable."""
         ...

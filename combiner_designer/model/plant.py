@@ -23,8 +23,13 @@ START_KEY = Key("start", FREQUENCY, "The lowest frequency of the sweep.", positi
 STOP_KEY = Key("stop", FREQUENCY, "The highest frequency of the sweep.", positive=True)
 POINTS_KEY = Key("points", COUNT, "How many evenly spaced frequencies.", minimum=1, maximum=MAX_SWEEP_POINTS)
 
+_DEFAULT_Z0_OHM = 50.0
+_FINEST_STEP = 1e-13
+"""The least step of a sweep, as a fraction of its frequency, that rounding leaves distinct."""
 
-def _setting(key: Key, typed: Scalar, where: str = "") -> float:
+
+def _parse_setting(key: Key, typed: Scalar, where: str = "") -> float:
+    """Parse one of the plant's own numbers. Any InputError names the key, after `where`."""
     try:
         return float(key.parse(typed))
     except InputError as error:
@@ -33,15 +38,19 @@ def _setting(key: Key, typed: Scalar, where: str = "") -> float:
 
 @dataclass(frozen=True)
 class Sweep:
+    """The plant's frequency sweep, as typed."""
+
     start: Scalar
     stop: Scalar
     points: Scalar = 401
 
     def band(self) -> tuple[float, float, int]:
-        """Start and stop in Hz, and the number of points."""
-        start_hz, stop_hz = _setting(START_KEY, self.start, "sweep "), _setting(STOP_KEY, self.stop, "sweep ")
-        points = int(_setting(POINTS_KEY, self.points, "sweep "))
-        if stop_hz < start_hz or (points > 1 and stop_hz - start_hz < points * stop_hz * 1e-13):
+        """Return the start and stop in Hz, and the number of points. Raises InputError if they make no sweep."""
+        start_hz = _parse_setting(START_KEY, self.start, "sweep ")
+        stop_hz = _parse_setting(STOP_KEY, self.stop, "sweep ")
+        points = int(_parse_setting(POINTS_KEY, self.points, "sweep "))
+        is_too_narrow = points > 1 and stop_hz - start_hz < points * stop_hz * _FINEST_STEP
+        if stop_hz < start_hz or is_too_narrow:
             raise InputError(f"sweep: stop ({quote(self.stop)}) must be above start ({quote(self.start)})")
         if points == 1 and stop_hz != start_hz:
             raise InputError("sweep: one point cannot cover a band; give more points, or make start and stop equal")
@@ -98,50 +107,61 @@ class Plant:
 
     @property
     def parts(self) -> Mapping[str, Part]:
+        """The top-level parts, by name."""
         return self.circuit.parts
 
     @property
     def wires(self) -> tuple[Wire, ...]:
+        """The top-level wires, each a tuple of the pins that it joins."""
         return self.circuit.wires
 
     @cached_property
     def frequency_hz(self) -> float:
-        return _setting(FREQUENCY_KEY, self.frequency)
+        """The design frequency, which is every part's default."""
+        return _parse_setting(FREQUENCY_KEY, self.frequency)
 
     @cached_property
     def z0_ohm(self) -> float:
-        return 50.0 if self.z0 is None else _setting(Z0_KEY, self.z0)
+        """The system impedance."""
+        return _DEFAULT_Z0_OHM if self.z0 is None else _parse_setting(Z0_KEY, self.z0)
 
     def with_value(self, path: str, value: str | complex | Sequence[Scalar] | None) -> Plant:
-        """The plant with "PART.key" set, or with None back at its default. "BLOCK/PART.key" changes one instance."""
+        """Return the plant with "PART.key" set, or with None back at its default.
+
+        "BLOCK/PART.key" changes one instance of a block. Raises InputError if the part cannot take the value.
+        """
         part_path, key_name = split_path(path)
         target = find_instance(self, part_path)
         try:
-            key, typed = target.kind.key(key_name), _as_typed(value)
+            key = target.kind.key(key_name)
+            typed = _convert_to_raw(value)
         except InputError as error:
             raise InputError(f"part {part_path}: {error}", part=part_path) from None
-        name, _, inner = part_path.partition("/")
+        name, _, inner_path = part_path.partition("/")
         part = self.parts[name]
-        for rival in key.replaces if inner and typed is not None else ():
-            part = with_raw_value(part, f"{inner}.{rival}", None)
-        part = with_raw_value(part, f"{inner}.{key.name}" if inner else key.name, typed)
+        if inner_path and typed is not None:
+            for replaced in key.replaces:
+                part = with_raw_value(part, f"{inner_path}.{replaced}", None)
+        key_path = f"{inner_path}.{key.name}" if inner_path else key.name
+        part = with_raw_value(part, key_path, typed)
         changed = replace(self, circuit=replace(self.circuit, parts={**self.parts, name: part}))
         top = find_instance(changed, name)
-        if top.block or not isinstance(top.kind.pins, tuple):
+        may_have_changed_pins = top.block is not None or not isinstance(top.kind.pins, tuple)
+        if may_have_changed_pins:
             check_wires(changed, walk_instances(changed))
         return changed
 
     def with_fault(self, path: str, fault: str | Fault | None) -> Plant:
-        """The plant with a part failed, such as `with_fault("B", "off")`, or with None repaired."""
+        """Return the plant with a part failed, such as `with_fault("B", "off")`, or with None repaired."""
         instance = find_instance(self, path.strip())
-        faults = {name: each for name, each in self.faults.items() if name != instance.path}
+        faults = {name: kept for name, kept in self.faults.items() if name != instance.path}
         if fault is not None:
             faults[instance.path] = Fault.parse(fault) if isinstance(fault, str) else fault
-            resolve_fault(instance, faults[instance.path])
+            resolve_fault(instance, faults[instance.path])  # It raises if the part cannot fail that way.
         return replace(self, faults=faults)
 
     def with_scenario(self, scenario: str | Scenario) -> Plant:
-        """The plant with the values and faults of a scenario, which may be named if it is saved in the plant."""
+        """Return the plant with a scenario's values and faults. One that is saved in the plant may be named."""
         if isinstance(scenario, str):
             if scenario not in self.scenarios:
                 raise InputError(describe_unknown("scenario", scenario, self.scenarios))
@@ -154,14 +174,15 @@ class Plant:
         return plant
 
 
-def _as_typed(value: object) -> RawValue | None:
+def _convert_to_raw(value: object) -> RawValue | None:
+    """Return a caller's value, or list of values, in the form that a part keeps."""
     if value is None:
         return None
-    return tuple(map(_as_scalar, value)) if isinstance(value, list | tuple) else _as_scalar(value)
+    return tuple(map(_convert_to_scalar, value)) if isinstance(value, list | tuple) else _convert_to_scalar(value)
 
 
-def _as_scalar(value: object) -> Scalar:
-    """NumPy's numbers become Python's, so that any plant can be saved."""
+def _convert_to_scalar(value: object) -> Scalar:
+    """Return text or a Python number, so that any plant can be saved. A complex number becomes text."""
     if isinstance(value, str):
         return value
     if isinstance(value, bool) or not isinstance(value, Complex):

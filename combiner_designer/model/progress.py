@@ -11,4 +11,4 @@ class Cancelled(Exception):
 
 
 def no_progress(fraction: float) -> None:
-    """The `Progress` of a caller that is not watching."""
+    """Do nothing: the `Progress` of a caller that is not watching."""

@@ -1,13 +1,13 @@
-"""Where the bundled symbols, icons and examples are."""
+"""The program's name, and where its bundled symbols, icons and examples are."""
 
 from pathlib import Path
 
+NAME = "Combiner Designer"
+
 
 def resource_path(*names: str) -> Path:
-    """An installed package holds `resources/`; a checkout has it alongside."""
+    """Return a path under `resources/`, which is inside an installed package, and beside it in a checkout."""
     package = Path(__file__).resolve().parents[1]
     installed = package / "resources"
-    return (installed if installed.is_dir() else package.parent / "resources").joinpath(*names)
-
-
-NAME = "Combiner Designer"
+    folder = installed if installed.is_dir() else package.parent / "resources"
+    return folder.joinpath(*names)

@@ -7,15 +7,21 @@ from combiner_designer.model.errors import InputError, describe_unknown
 from combiner_designer.model.formatting import format_frequency, format_power
 from combiner_designer.model.signals import SIGNALS
 
-_LOWEST_HZ, _HIGHEST_HZ = 100e3, 10e9
-_LEAST_W, _MOST_W = 1e-3, 2e6
-# The first and last channel of each run of North American 6 MHz channels, and the lower edge of the first in MHz.
+_LOWEST_HZ = 100e3
+_HIGHEST_HZ = 10e9
+_LEAST_W = 1e-3
+_MOST_W = 2e6
+_TV_CHANNEL_MHZ = 6
 _TV_BANDS = ((2, 4, 54), (5, 6, 76), (7, 13, 174), (14, 83, 470))
+"""The first and last channel of each run of North American channels, and the lower edge of the first in MHz."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Station:
-    """`frequency_hz` is the carrier, or the centre of a digital channel. Without a `signal`, the generator picks."""
+    """A station to be combined. Raises InputError for a frequency, power or signal that no station has.
+
+    `frequency_hz` is the carrier, or the centre of a digital channel. Without a `signal`, the generator picks one.
+    """
 
     name: str = ""
     frequency_hz: float
@@ -41,8 +47,8 @@ class Station:
 
 
 def tv_channel_hz(channel: int) -> float:
-    """The centre of a North American channel."""
+    """Return the centre frequency of a North American television channel."""
     for first, last, edge_mhz in _TV_BANDS:
         if first <= channel <= last:
-            return (edge_mhz + 6 * (channel - first) + 3) * 1e6
+            return (edge_mhz + _TV_CHANNEL_MHZ * (channel - first + 0.5)) * 1e6
     raise InputError(f"there is no TV channel {channel}; they run from 2 to 83")

@@ -18,7 +18,24 @@ def validate(plant: Plant) -> None:
     """
     if len(plant.parts) > MAX_PARTS:
         raise InputError(f"the plant has {len(plant.parts):,} parts and the limit is {MAX_PARTS:,}")
-    _ = plant.frequency_hz, plant.z0_ohm, plant.sweep and plant.sweep.band()
+    _ = plant.frequency_hz, plant.z0_ohm  # Reading them parses them.
+    if plant.sweep:
+        plant.sweep.band()
+    _check_names(plant)
+    check_wires(plant, walk_instances(plant))
+    # A block that is not placed yet must be sound too.
+    one_of_each = {name: make_block_part(name) for name in plant.blocks}
+    trial = replace(plant, circuit=Circuit(one_of_each))
+    check_wires(trial, walk_instances(trial))
+    for slider in plant.sliders:
+        if not slider.paths:
+            raise InputError(f"slider {quote(slider.name)} has no paths")
+        for path in slider.paths:
+            split_path(path)
+
+
+def _check_names(plant: Plant) -> None:
+    """Refuse the name of any block, pin or part that could not be told apart in a path."""
     for name, block in plant.blocks.items():
         check_name(name, "block")
         for pin in block.pins:
@@ -28,13 +45,3 @@ def validate(plant: Plant) -> None:
     for circuit in (plant.circuit, *(block.circuit for block in plant.blocks.values())):
         for name in circuit.parts:
             check_name(name)
-    check_wires(plant, walk_instances(plant))
-    # A block that is not placed yet must be sound too.
-    samples = {name: make_block_part(name) for name in plant.blocks}
-    spare = replace(plant, circuit=Circuit(samples))
-    check_wires(spare, walk_instances(spare))
-    for slider in plant.sliders:
-        if not slider.paths:
-            raise InputError(f"slider {quote(slider.name)} has no paths")
-        for path in slider.paths:
-            split_path(path)

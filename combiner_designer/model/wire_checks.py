@@ -1,6 +1,7 @@
 """The check that every wire ends on a pin that exists."""
 
 from collections.abc import Iterable, Mapping
+from itertools import chain
 
 from combiner_designer.model.circuit import GROUND, Circuit
 from combiner_designer.model.context import PlantContext
@@ -9,16 +10,18 @@ from combiner_designer.model.instances import Instance
 
 
 def check_wires(plant: PlantContext, instances: Iterable[Instance]) -> None:
-    """Every wire, in the plant and in its blocks, must end on a pin that exists."""
+    """Raise InputError for any wire, in the plant or in its blocks, that ends on a pin that does not exist."""
     by_path = {instance.path: instance for instance in instances}
-    _check_pins((pin for wire in plant.circuit.wires for pin in wire), plant.circuit, "", by_path)
+    _check_pins(chain(*plant.circuit.wires), plant.circuit, "", by_path)
     for instance in by_path.values():
-        if block := instance.block:
-            pins = [*block.pins.values(), *(pin for wire in block.circuit.wires for pin in wire)]
+        block = instance.block
+        if block:
+            pins = chain(block.pins.values(), *block.circuit.wires)
             _check_pins(pins, block.circuit, f"{instance.path}/", by_path)
 
 
 def _check_pins(pins: Iterable[str], circuit: Circuit, prefix: str, by_path: Mapping[str, Instance]) -> None:
+    """Check the pins named in one circuit, the paths of whose parts start with `prefix`."""
     for pin in pins:
         name, _, number = pin.rpartition(".")
         instance = by_path.get(prefix + name) if name in circuit.parts else None

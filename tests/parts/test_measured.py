@@ -19,7 +19,7 @@ from tests.parts.bench import matrix
 TX = ("transmitter", {"power": "100 W"})
 
 
-def design_in_line(folder, file, **values):
+def build_in_line(folder, file, **values):
     parts = {"A": TX, "M": ("touchstone", {"file": file, **values}), "ANT": ("antenna", {"vswr": 1.5})}
     return build_in(folder, parts, "A.1 M.1, M.2 ANT.1")
 
@@ -39,8 +39,8 @@ def test_ports_go_to_the_pins_that_they_are_mapped_to(tmp_path):
 
 def test_a_vswr_limit_holds_only_for_a_measured_amplifier(tmp_path):
     write_data(tmp_path / "x.s2p", [[0, 0], [0.9, 0]])
-    assert margins(solve_waves(Netlist(design_in_line(tmp_path, "x.s2p", vswr_limit=1.2)))) == []
-    (margin,) = margins(solve_waves(Netlist(design_in_line(tmp_path, "x.s2p", vswr_limit=1.2, symbol="amplifier"))))
+    assert margins(solve_waves(Netlist(build_in_line(tmp_path, "x.s2p", vswr_limit=1.2)))) == []
+    (margin,) = margins(solve_waves(Netlist(build_in_line(tmp_path, "x.s2p", vswr_limit=1.2, symbol="amplifier"))))
     assert (margin.value, margin.state) == (pytest.approx(1.5), "over")
 
 
@@ -59,7 +59,7 @@ def test_a_block_saved_at_75_ohm_gives_the_same_voltages_as_at_50(tmp_path, freq
     write_data(tmp_path / "50.s2p", s, mhz)
     write_data(tmp_path / "75.s2p", skrf.network.renormalize_s(s, 50, 75), mhz, ohm=75)
     states = [
-        solve(design_in_line(tmp_path, file).with_value("A.frequency", frequency)) for file in ("50.s2p", "75.s2p")
+        solve(build_in_line(tmp_path, file).with_value("A.frequency", frequency)) for file in ("50.s2p", "75.s2p")
     ]
     for pin in "12":
         first, second = (state.parts["M"].pins[pin].carriers[0] for state in states)
@@ -85,8 +85,8 @@ def test_a_measured_load_is_rated_by_its_heat(tmp_path):
 
 def test_a_measured_amplifier_may_have_gain_and_can_be_off(tmp_path):
     write_data(tmp_path / "pa.s2p", [[0, 0.001], [10, 0]])
-    assert "not passive" in solve(design_in_line(tmp_path, "pa.s2p")).warnings[0]
-    plant = design_in_line(tmp_path, "pa.s2p", symbol="amplifier")
+    assert "not passive" in solve(build_in_line(tmp_path, "pa.s2p")).warnings[0]
+    plant = build_in_line(tmp_path, "pa.s2p", symbol="amplifier")
     assert not solve(plant).warnings
     assert solve(plant).output_w == pytest.approx(9600)
     assert solve(plant.with_fault("M", "off")).output_w == 0
@@ -98,7 +98,7 @@ def test_every_symbol_is_that_of_a_modelled_part():
 
 def test_a_carrier_or_sweep_outside_the_band_names_the_file_and_its_range(tmp_path):
     write_data(tmp_path / "x.s2p", [[0, 1], [1, 0]], mhz=(97, 99))
-    plant = design_in_line(tmp_path, "x.s2p")
+    plant = build_in_line(tmp_path, "x.s2p")
     assert sweep(plant).f[[0, -1]].tolist() == [97e6, 99e6]
     with pytest.raises(InputError, match=r"part M: x\.s2p: 104 MHz is outside .* 97 MHz to 99 MHz"):
         solve(plant.with_value("A.frequency", "104 MHz"))
@@ -115,7 +115,7 @@ def test_a_carrier_or_sweep_outside_the_band_names_the_file_and_its_range(tmp_pa
 )
 def test_doubtful_data_is_warned_of(tmp_path, s, doubt):
     write_data(tmp_path / "x.s2p", s)
-    (warning,) = solve(design_in_line(tmp_path, "x.s2p")).warnings
+    (warning,) = solve(build_in_line(tmp_path, "x.s2p")).warnings
     assert warning.startswith("part M: x.s2p: ")
     assert doubt in warning
 
@@ -128,7 +128,7 @@ def test_rounded_lossless_data_is_not_doubted(tmp_path):
 @pytest.mark.parametrize("file", ["data/x.s2p", "data\\x.s2p", "data/x.ts"])
 def test_a_plant_can_be_moved_and_still_opens_without_its_file(tmp_path, file):
     write_data(tmp_path / "site" / file.replace("\\", "/"), [[0, 0.5], [0.5, 0]])
-    save(design_in_line(tmp_path / "site", file), tmp_path / "site" / "x.plant")
+    save(build_in_line(tmp_path / "site", file), tmp_path / "site" / "x.plant")
     moved = (tmp_path / "site").rename(tmp_path / "moved")
     assert solve(load(moved / "x.plant")).output_w == pytest.approx(24)
     shutil.rmtree(moved / "data")
@@ -162,5 +162,5 @@ def test_refusals(tmp_path, values, cause):
 def test_gain_that_interpolation_invents_between_passive_points_is_reported(tmp_path, points, warned):
     mhz = np.linspace(97, 99, points)
     write_data(tmp_path / "f.s2p", matrix("filter", mhz * 1e6, poles=4, bandwidth="700 kHz"), mhz)
-    warnings = solve(design_in_line(tmp_path, "f.s2p")).warnings
+    warnings = solve(build_in_line(tmp_path, "f.s2p")).warnings
     assert ["points are too far apart" in each for each in warnings] == [True] * warned
