@@ -13,12 +13,15 @@ from combiner_designer.gui.workspace import Workspace
 from combiner_designer.model.edits import get_block_name
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.instances import walk_instances
-from combiner_designer.render.schematic.readings import fault_text
+from combiner_designer.render.schematic.readings import describe_fault
 
-_MOST_LISTED = 4
+_MAX_LISTED = 4
+_MAX_IN_TOOLTIP = 40
 
 
 class Breadcrumb(QFrame):
+    """The path of the open block, with a button for each level around it. It is hidden at the top level."""
+
     def __init__(self, workspace: Workspace, parent: QWidget) -> None:
         super().__init__(parent)
         self._workspace = workspace
@@ -31,10 +34,7 @@ class Breadcrumb(QFrame):
 
     def _refresh(self) -> None:
         workspace = self._workspace
-        while item := self._row.takeAt(0):
-            if widget := item.widget():
-                widget.hide()
-                widget.deleteLater()
+        self._clear()
         self.setVisible(bool(workspace.scope))
         if not workspace.scope:
             return
@@ -44,35 +44,50 @@ class Breadcrumb(QFrame):
             button.setText(menu_text(name))
             button.setToolTip("Go back out to here (Alt+Up goes one level)")
             button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-            button.clicked.connect(partial(self._go, "/".join(names[:depth])))
+            button.clicked.connect(partial(self._open_scope, "/".join(names[:depth])))
             self._row.addWidget(button)
             self._row.addWidget(plain_label("›"))
-        here, remark = plain_label(names[-1]), plain_label(self._remark())
-        here.setProperty("heading", True)
-        remark.setProperty("tone", "muted")
+        heading = plain_label(names[-1])
+        heading.setProperty("heading", True)
+        description = plain_label(self._describe_block())
+        description.setProperty("tone", "muted")
         self._row.addSpacing(4)
-        self._row.addWidget(here)
+        self._row.addWidget(heading)
         self._row.addSpacing(12)
-        self._row.addWidget(remark, 1)
+        self._row.addWidget(description, 1)
 
-    def _remark(self) -> str:
+    def _clear(self) -> None:
+        while item := self._row.takeAt(0):
+            widget = item.widget()
+            if widget:
+                widget.hide()
+                widget.deleteLater()
+
+    def _describe_block(self) -> str:
+        """Return what the open block is, and what an edit inside it would reach."""
         plant = self._workspace.plant
         name = get_block_name(plant, self._workspace.scope)
         if name is None:
             return "Built in: values can be changed here. To rewire it, ungroup it."
         count = sum(each.block_name == name for each in walk_instances(plant))
-        return f"An instance of {name}" + (f". Its wiring is shared by all {count}." if count > 1 else "")
+        if count > 1:
+            return f"An instance of {name}. Its wiring is shared by all {count}."
+        return f"An instance of {name}"
 
-    def _go(self, scope: str) -> None:
+    def _open_scope(self, scope: str) -> None:
         self._workspace.set_scope(scope)
 
 
 class OverlayBanner(QFrame):
-    """It lies over the top of the canvas, so that the drawing holds still when it comes and goes."""
+    """The list of the faults and trial values in force, with a button that clears them.
+
+    It lies over the top of the canvas, so that the drawing holds still when it comes and goes.
+    """
 
     def __init__(self, canvas: Canvas) -> None:
         super().__init__(canvas)
-        self._canvas, self._workspace = canvas, canvas.workspace
+        self._canvas = canvas
+        self._workspace = canvas.workspace
         self.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
         self.setCursor(Qt.CursorShape.ArrowCursor)
         self.label = plain_label()
@@ -80,42 +95,45 @@ class OverlayBanner(QFrame):
         self.button = QPushButton("Back to Normal")
         self.button.setToolTip("Clear every fault and trial value. The design is unchanged.")
         self.button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.button.clicked.connect(self._clear)
+        self.button.clicked.connect(self._clear_overlay)
         row = QHBoxLayout(self)
         row.setContentsMargins(10, 2, 4, 2)
         row.addWidget(self.label, 1)
         row.addWidget(self.button)
         canvas.workspace.changed.connect(self._refresh)
-        canvas.view_changed.connect(self._span)
+        canvas.view_changed.connect(self._match_canvas_width)
         theme().changed.connect(self._restyle)
         self._restyle()
         self._refresh()
 
-    def _clear(self) -> None:
+    def _clear_overlay(self) -> None:
         self._workspace.set_overlay(Scenario())
 
     def _refresh(self) -> None:
         overlay = self._workspace.overlay
-        entries = [fault_text(self._workspace.shown, path) for path in overlay.faults]
+        entries = [describe_fault(self._workspace.shown, path) for path in overlay.faults]
         entries += [f"{path} = {value}" for path, value in overlay.values.items()]
-        more = f" and {len(entries) - _MOST_LISTED} more" if len(entries) > _MOST_LISTED else ""
-        self.label.setText(f"What if: {', '.join(entries[:_MOST_LISTED])}{more}")
-        self.label.setToolTip(plain_tip("\n".join(entries[:40])))
-        self._span()
+        more = f" and {len(entries) - _MAX_LISTED} more" if len(entries) > _MAX_LISTED else ""
+        self.label.setText(f"What if: {', '.join(entries[:_MAX_LISTED])}{more}")
+        self.label.setToolTip(plain_tip("\n".join(entries[:_MAX_IN_TOOLTIP])))
+        self._match_canvas_width()
         self.setVisible(bool(overlay))
 
-    def _span(self) -> None:
+    def _match_canvas_width(self) -> None:
         self.resize(self._canvas.width(), self.sizeHint().height())
 
     def _restyle(self) -> None:
         colour = theme().colours.fault
-        tint, paper = QColor(colour), QColor(theme().colours.paper)
-        wash = QColor.fromRgb(*((a + 6 * b) // 7 for a, b in zip(_rgb(tint), _rgb(paper), strict=True)))
+        background = _make_tint(QColor(colour), QColor(theme().colours.paper))
         self.setStyleSheet(
-            f"OverlayBanner {{ background: {wash.name()}; border-bottom: 1px solid {colour}; }}"
+            f"OverlayBanner {{ background: {background.name()}; border-bottom: 1px solid {colour}; }}"
             f"QLabel {{ color: {colour}; font-weight: 600; }}"
         )
 
 
-def _rgb(colour: QColor) -> tuple[int, int, int]:
-    return colour.red(), colour.green(), colour.blue()
+def _make_tint(colour: QColor, paper: QColor) -> QColor:
+    """Return one part of a colour mixed with six parts of the paper's."""
+    red = (colour.red() + 6 * paper.red()) // 7
+    green = (colour.green() + 6 * paper.green()) // 7
+    blue = (colour.blue() + 6 * paper.blue()) // 7
+    return QColor(red, green, blue)

@@ -1,7 +1,7 @@
-"""The schematic on screen. It follows the workspace, and keeps what is selected besides parts."""
+"""The view that follows the workspace: its plant, readings, open block and selection."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
@@ -13,8 +13,8 @@ from combiner_designer.drawing.editing.wiring import Run
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import XY, Box
-from combiner_designer.gui.canvas.hits import Hit, NoteHit, hit_on
-from combiner_designer.gui.canvas.viewport import ACTUAL_SIZE, Viewport
+from combiner_designer.gui.canvas.hit_test import Hit, NoteHit, hit_test_sheet
+from combiner_designer.gui.canvas.view import ACTUAL_SIZE_SCALE, SceneView
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.theme import theme
 from combiner_designer.model.edits import get_block_name, get_circuit, join_path, with_circuit
@@ -22,83 +22,109 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Note, Point, Polyline
 from combiner_designer.model.plant import Plant
 from combiner_designer.render.schematic.flow import Flows
-from combiner_designer.render.schematic.painter_paths import Figure, path_through, rect_of
+from combiner_designer.render.schematic.painter_paths import Figure, make_path, rect_of
 from combiner_designer.render.schematic.readings import Readings
 from combiner_designer.render.schematic.scene import paint_figures
 from combiner_designer.render.schematic.tags import Overview
 
+SELECTION_MARGIN = 0.35
+"""Grid steps between a selected item and its frame."""
 _LEGIBLE_SCALE = 6.0
+_MARKER_PEN_PX = 1.6
+_HANDLE_HALF_WIDTH_PX = 4.5
 
 
-class Canvas(Viewport):
+class _SavedView(NamedTuple):
+    """What a view showed, to return to."""
+
+    top_left: QPointF
+    scale: float
+
+
+class Canvas(SceneView):
+    """A view of the workspace's plant. The workspace holds the selected parts; this holds selected wires and notes."""
+
     def __init__(self, host: Host, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.host, self.workspace = host, host.workspace
+        self.host = host
+        self.workspace = host.workspace
         self.scope = self.workspace.scope
-        self.sheet = self.drawn = sheet_of(self.workspace.shown, self.scope)
-        """`drawn` is `sheet` unless a gesture is being previewed."""
+        """The path of the open block, or "" for the plant itself."""
+        self.sheet = sheet_of(self.workspace.shown, self.scope)
+        self.shown_sheet = self.sheet
+        """What is on screen, which is `sheet` unless a gesture is being previewed."""
         self.selected_runs: tuple[Run, ...] = ()
         self.selected_notes: tuple[int, ...] = ()
         self.flows: Flows | None = None
-        self._selection = self.workspace.selection
-        self._drawn_notes = self.notes
-        self._overview: tuple[float, list[Figure]] | None = None
-        self._tagger = Overview()
-        self._views: dict[str, tuple[QPointF, float] | None] = {}
+        self._last_selection = self.workspace.selection
+        self._shown_notes = self.notes
+        self._overview = Overview()
+        self._overview_items: list[Figure] = []
+        self._overview_scale: float | None = None
+        """The scale that `_overview_items` were made for, or None if they are out of date."""
+        self._saved_views: dict[str, _SavedView | None] = {}
+        """The view of each scope around the open one. None stands for a fitted view."""
         self.scene.colours = theme().colours
-        self._take_readings()
-        self.workspace.changed.connect(self._take_plant)
-        self.workspace.solved.connect(self._take_readings)
-        self.workspace.display_changed.connect(self._take_readings)
-        self.workspace.scope_changed.connect(self._take_scope)
-        self.workspace.selection_changed.connect(self._take_selection)
-        self.workspace.opened.connect(self._start_afresh)
+        self._update_readings()
+        self.workspace.changed.connect(self._update_sheet)
+        self.workspace.solved.connect(self._update_readings)
+        self.workspace.display_changed.connect(self._update_readings)
+        self.workspace.scope_changed.connect(self._update_scope)
+        self.workspace.selection_changed.connect(self._update_selection)
+        self.workspace.opened.connect(self._reset)
         self.workspace.reveal_requested.connect(self._reveal)
-        theme().changed.connect(self._take_theme)
+        theme().changed.connect(self._update_theme)
 
     @property
     def notes(self) -> Sequence[Note]:
+        """The notes of the open scope."""
         return self.sheet.circuit.geometry.notes
 
     @property
     def selected_parts(self) -> list[str]:
-        """By name, in the order chosen."""
+        """The names of the selected parts of the open scope, in the order chosen."""
         paths = (path.rpartition("/") for path in self.workspace.selection)
         return [name for scope, _, name in paths if scope == self.scope and name in self.sheet.parts]
 
     @property
     def editable(self) -> bool:
-        """False inside a built-in combiner."""
+        """Whether the open scope can be rewired, which the inside of a built-in combiner cannot."""
         return not self.scope or get_block_name(self.workspace.plant, self.scope) is not None
 
-    def path_of(self, name: str) -> str:
+    def get_path(self, name: str) -> str:
+        """Return the whole path of a part or a pin of the open scope."""
         return join_path(self.scope, name)
 
     def select(
         self, parts: Iterable[str] = (), runs: Iterable[Run] = (), notes: Iterable[int] = (), pin: str | None = None
     ) -> None:
-        self.workspace.select(map(self.path_of, parts), pin and self.path_of(pin))
-        self.selected_runs, self.selected_notes = tuple(runs), tuple(notes)
+        """Replace the selection. `pin` is the one that the instruments are to look at."""
+        self.workspace.select(map(self.get_path, parts), self.get_path(pin) if pin else None)
+        self.selected_runs = tuple(runs)
+        self.selected_notes = tuple(notes)
         # Menus enable their entries on this signal, and wires and notes count for them too.
         if self.selected_runs or self.selected_notes:
             self.workspace.selection_changed.emit()
         self.update()
 
     def edit(self, description: str, change: Callable[[Plant, str], Plant]) -> bool:
-        """One undo step in the open scope."""
+        """Commit `change(plant, scope)` as one undo step, and return False if it is refused."""
         self.preview(self.sheet)
-        scope, pins = self.scope, self.sheet.outer_pins
+        scope = self.scope
+        pins_before = self.sheet.outer_pins
 
         def apply(plant: Plant) -> Plant:
-            return refitted(plant, change(plant, scope)) if scope else change(plant, scope)
+            changed = change(plant, scope)
+            return refitted(plant, changed) if scope else changed
 
         done = self.workspace.edit(description, apply)
-        if lost := [name for name in pins if name not in self.sheet.outer_pins]:
+        lost = [name for name in pins_before if name not in self.sheet.outer_pins]
+        if lost:
             self.workspace.notified.emit(f"The block no longer has pin {', '.join(lost)}, or any wire to it outside.")
         return done
 
-    def may_edit(self) -> bool:
-        """If not, the user is told why."""
+    def check_editable(self) -> bool:
+        """Return whether the open scope can be edited, and tell the user why if it cannot."""
         try:
             with_circuit(self.workspace.plant, self.scope, get_circuit(self.workspace.plant, self.scope))
         except InputError as error:
@@ -108,136 +134,175 @@ class Canvas(Viewport):
 
     def preview(self, sheet: Sheet, notes: Sequence[Note] | None = None) -> None:
         """Show a step of a gesture. The plant is the same, so nothing else in the window has to hear of it."""
-        self.drawn, self._drawn_notes = sheet, self.notes if notes is None else notes
-        self._overview = None
-        self.redraw(self.scene.show(sheet, self._drawn_notes, self.readings, self.flows))
+        self.shown_sheet = sheet
+        self._shown_notes = self.notes if notes is None else notes
+        self._overview_scale = None
+        self.invalidate(self.scene.show(sheet, self._shown_notes, self.readings, self.flows))
 
-    def hit(self, at: XY) -> Hit:
-        on_notes = (NoteHit(n) for n in reversed(range(len(self.notes))) if self.scene.note_box(n).contains(at))
-        return hit_on(self.sheet, at, self.scale) or next(on_notes, None)
+    def hit_test(self, point: XY) -> Hit:
+        """Return what is at a point of the scene. Notes lie under everything else."""
+        hit = hit_test_sheet(self.sheet, point, self.scale)
+        if hit:
+            return hit
+        for number in reversed(range(len(self.notes))):
+            if self.scene.get_note_box(number).contains(point):
+                return NoteHit(number)
+        return None
 
-    def bring_into_view(self, box: Box, least_scale: float = 0) -> None:
-        """The view moves no further than it must."""
-        seen, wanted = self.visible(), rect_of(box.grown(1))
-        if self.scale < least_scale:
-            self.look_at(wanted.center(), ACTUAL_SIZE)
-        elif wanted.width() > seen.width() or wanted.height() > seen.height():
-            self.look_at(
-                wanted.center(), self.scale * min(seen.width() / wanted.width(), seen.height() / wanted.height())
-            )
-        elif not seen.contains(wanted):
-            dx = max(seen.left() - wanted.left(), 0) + min(seen.right() - wanted.right(), 0)
-            dy = max(seen.top() - wanted.top(), 0) + min(seen.bottom() - wanted.bottom(), 0)
+    def ensure_visible(self, box: Box, min_scale: float = 0) -> None:
+        """Move the view no further than it must to show a box. From below `min_scale`, it zooms to 100 %."""
+        visible = self.get_visible_rect()
+        wanted = rect_of(box.grown(1))
+        if self.scale < min_scale:
+            self.look_at(wanted.center(), ACTUAL_SIZE_SCALE)
+        elif wanted.width() > visible.width() or wanted.height() > visible.height():
+            factor = min(visible.width() / wanted.width(), visible.height() / wanted.height())
+            self.look_at(wanted.center(), self.scale * factor)
+        elif not visible.contains(wanted):
+            dx = max(visible.left() - wanted.left(), 0) + min(visible.right() - wanted.right(), 0)
+            dy = max(visible.top() - wanted.top(), 0) + min(visible.bottom() - wanted.bottom(), 0)
             self.pan(QPointF(dx, dy) * self.scale)
 
-    def tint(self, alpha: int = 255) -> QColor:
+    def list_handle_pins(self) -> list[str]:
+        """Return the pins at the ends of the one selected run. Each has a handle, which drags the wire off it."""
+        if len(self.selected_runs) != 1 or not self.editable:
+            return []
+        key, branch = self.selected_runs[0]
+        ends = (branch.points[0], branch.points[-1])
+        return [pin for pin in self.sheet.nodes[key] if self.sheet.pin(pin).point in ends]
+
+    def get_overview_items(self) -> list[Figure]:
+        """Return the readings that stand in for the labels when the view is zoomed far out, and otherwise none."""
+        if not self.is_overview:
+            return []
+        if self._overview_scale != self.scale:
+            self._overview_items = self._overview.make_items(self.shown_sheet, self.readings, self.scale)
+            self._overview_scale = self.scale
+        return self._overview_items
+
+    def get_accent(self, alpha: int = 255) -> QColor:
+        """Return the theme's accent colour, with an opacity from 0 to 255."""
         colour = QColor(self.scene.colours.accent)
         colour.setAlpha(alpha)
         return colour
 
     def paint_frames(self, painter: QPainter, frames: Sequence[QRectF]) -> None:
-        painter.setPen(QPen(self.tint(), 0))
-        painter.setBrush(self.tint(28))
+        """Paint selection frames, and leave their pen and brush in the painter."""
+        painter.setPen(QPen(self.get_accent(), 0))
+        painter.setBrush(self.get_accent(28))
         for frame in frames:
             painter.drawRoundedRect(frame, 0.4, 0.4)
 
     def paint_halo(self, painter: QPainter, lines: Iterable[Polyline], alpha: int = 80) -> None:
-        pen = QPen(self.tint(alpha), max(0.95, 6 / self.scale), c=Qt.PenCapStyle.RoundCap, j=Qt.PenJoinStyle.RoundJoin)
-        painter.strokePath(path_through(lines), pen)
+        """Paint a wide, translucent highlight along some wires."""
+        width = max(0.95, 6 / self.scale)
+        pen = QPen(self.get_accent(alpha), width, c=Qt.PenCapStyle.RoundCap, j=Qt.PenJoinStyle.RoundJoin)
+        painter.strokePath(make_path(lines), pen)
 
     def paint_ring(self, painter: QPainter, point: Point, *, filled: bool = False) -> None:
+        """Paint a ring around a pin. A filled one marks a connection that is about to be made."""
         radius = max(0.55, 5 / self.scale)
-        painter.setPen(QPen(self.tint(), 1.6 / self.scale))
-        painter.setBrush(self.tint(255 if filled else 50))
+        painter.setPen(QPen(self.get_accent(), _MARKER_PEN_PX / self.scale))
+        painter.setBrush(self.get_accent(255 if filled else 50))
         painter.drawEllipse(QPointF(*point), radius, radius)
 
-    def overview_tags(self) -> list[Figure]:
-        if self.overview and not (self._overview and self._overview[0] == self.scale):
-            self._overview = self.scale, self._tagger.figures(self.drawn, self.readings, self.scale)
-        return self._overview[1] if self.overview and self._overview else []
-
-    def paint_over(self, painter: QPainter) -> None:
-        paint_figures(painter, self.overview_tags(), self.scene.colours, self.scale)
-        boxes = [self.drawn.parts[name].bounds.grown(0.35) for name in self.selected_parts]
-        self.paint_frames(painter, [rect_of(box) for box in (*boxes, *map(self.scene.note_box, self.selected_notes))])
-        if self.drawn is self.sheet:
+    def paint_foreground(self, painter: QPainter) -> None:
+        """Paint the overview's readings and the selection."""
+        paint_figures(painter, self.get_overview_items(), self.scene.colours, self.scale)
+        boxes = [self.shown_sheet.parts[name].bounds.grown(SELECTION_MARGIN) for name in self.selected_parts]
+        boxes += [self.scene.get_note_box(number) for number in self.selected_notes]
+        self.paint_frames(painter, [rect_of(box) for box in boxes])
+        if self.shown_sheet is self.sheet:
             self.paint_halo(painter, (run.branch.points for run in self.selected_runs))
-            painter.setPen(QPen(self.tint(), 1.6 / self.scale))
-            painter.setBrush(QColor(self.scene.colours.paper))
-            for point in map(self.sheet.pin, self.plugs()):
-                painter.drawRect(rect_of(Box(*point.point, *point.point).grown(4.5 / self.scale)))
+            self._paint_handles(painter)
 
-    def plugs(self) -> list[str]:
-        """The pins at the ends of the one selected run of wire. Dragging one pulls the wire off it."""
-        if len(self.selected_runs) != 1 or not self.editable:
-            return []
-        ((key, branch),) = self.selected_runs
-        return [
-            pin for pin in self.sheet.nodes[key] if self.sheet.pin(pin).point in (branch.points[0], branch.points[-1])
-        ]
+    def cancel_tool(self) -> None:
+        """Override to abandon any gesture. It is called before the sheet is replaced."""
 
-    def plant_changed(self) -> None:
-        """Called before the sheet is replaced."""
+    def _paint_handles(self, painter: QPainter) -> None:
+        painter.setPen(QPen(self.get_accent(), _MARKER_PEN_PX / self.scale))
+        painter.setBrush(QColor(self.scene.colours.paper))
+        for pin in self.list_handle_pins():
+            point = self.sheet.pin(pin).point
+            painter.drawRect(rect_of(Box(*point, *point).grown(_HANDLE_HALF_WIDTH_PX / self.scale)))
 
-    def _take_plant(self) -> None:
-        self.plant_changed()
-        workspace, before = self.workspace, self.sheet
-        same_scope, self.scope = self.scope == workspace.scope, workspace.scope
-        self.sheet = sheet = sheet_of(workspace.shown, self.scope, before if same_scope else None)
-        if sheet.circuit.geometry != before.circuit.geometry:
+    def _update_sheet(self) -> None:
+        """Make the sheet of the workspace's plant, and drop from the selection what is not on it."""
+        self.cancel_tool()
+        workspace = self.workspace
+        before = self.sheet
+        same_scope = self.scope == workspace.scope
+        self.scope = workspace.scope
+        self.sheet = sheet_of(workspace.shown, self.scope, before if same_scope else None)
+        if self.sheet.circuit.geometry != before.circuit.geometry:
             self.fitted = False
         if not same_scope or len(self.notes) != len(before.circuit.geometry.notes):
             self.selected_notes = ()
-        self.selected_runs = tuple(
-            run for run in self.selected_runs if run.key in sheet.nodes and run.branch in runs(sheet, run.key)
-        )
-        sliding = workspace.plant is not workspace.committed and not (workspace.settled or workspace.stale)
-        if sliding and sheet.circuit.geometry is before.circuit.geometry:
+        self.selected_runs = tuple(filter(self._has_run, self.selected_runs))
+        is_slider_step = workspace.plant is not workspace.committed and not (workspace.settled or workspace.stale)
+        if is_slider_step and self.sheet.circuit.geometry is before.circuit.geometry:
             # A slider's step is painted once, when its readings come.
-            self.drawn = sheet
+            self.shown_sheet = self.sheet
         else:
-            self.preview(sheet)
+            self.preview(self.sheet)
 
-    def _take_readings(self) -> None:
-        workspace, solution = self.workspace, self.workspace.solution
-        readings = partial(Readings, workspace.shown, trial_values=workspace.overlay.values, display=workspace.display)
+    def _has_run(self, run: Run) -> bool:
+        return run.key in self.sheet.nodes and run.branch in runs(self.sheet, run.key)
+
+    def _update_readings(self) -> None:
+        """Show the workspace's solution, or no readings while that is stale."""
+        workspace = self.workspace
+        solution = workspace.solution
+        display = workspace.display
+        trial_values = workspace.overlay.values
         if workspace.stale:
-            self.readings: Readings = readings(pending=True)
+            readings = Readings(workspace.shown, trial_values=trial_values, display=display, pending=True)
         else:
-            self.readings = readings(solution.waves, solution.normal, solution.problems)
-        waves = self.readings.waves
-        self.flows = Flows(waves, workspace.display) if waves and workspace.display.flow else None
-        self.preview(self.drawn, self._drawn_notes)
+            readings = Readings(
+                workspace.shown, solution.waves, solution.normal, solution.problems, trial_values, display
+            )
+        self.readings: Readings = readings
+        self.flows = Flows(readings.waves, display) if readings.waves and display.flow else None
+        self.preview(self.shown_sheet, self._shown_notes)
 
-    def _take_scope(self) -> None:
-        """Going back out of a block returns to the view that it was opened from."""
-        self._views[self.scope] = None if self.fitted else (self.visible().topLeft(), self.scale)
-        self._take_plant()
-        self._views = {
-            scope: view for scope, view in self._views.items() if f"{self.scope}/".startswith(scope and f"{scope}/")
-        }
-        if view := self._views.pop(self.scope, None):
-            self.look_at(*view, QPointF())
+    def _update_scope(self) -> None:
+        """Show the open block. Going back out of a block returns to the view that it was opened from."""
+        left_view = None if self.fitted else _SavedView(self.get_visible_rect().topLeft(), self.scale)
+        self._saved_views[self.scope] = left_view
+        self._update_sheet()
+        for scope in list(self._saved_views):
+            if scope and not f"{self.scope}/".startswith(f"{scope}/"):
+                del self._saved_views[scope]
+        view = self._saved_views.pop(self.scope, None)
+        if view:
+            self.look_at(view.top_left, view.scale, QPointF())
         else:
             self.fit()
         # The menus may have heard of the new scope before this did.
         self.workspace.selection_changed.emit()
 
-    def _take_selection(self) -> None:
-        if self.workspace.selection != self._selection:
-            self._selection, self.selected_runs, self.selected_notes = self.workspace.selection, (), ()
+    def _update_selection(self) -> None:
+        """Deselect wires and notes when other parts are selected."""
+        if self.workspace.selection != self._last_selection:
+            self._last_selection = self.workspace.selection
+            self.selected_runs = ()
+            self.selected_notes = ()
         self.update()
 
-    def _start_afresh(self) -> None:
-        self._views, self.selected_runs, self.selected_notes = {}, (), ()
+    def _reset(self) -> None:
+        """Forget the views and the selection of the plant that was open before."""
+        self._saved_views = {}
+        self.selected_runs = ()
+        self.selected_notes = ()
         self.fit()
 
     def _reveal(self, path: str) -> None:
+        """Bring a part and its label into view, large enough to read."""
         name = path.rpartition("/")[2]
         if name in self.sheet.parts:
             box = Box.union((self.sheet.parts[name].bounds, self.sheet.labels[name].box))
-            self.bring_into_view(box.grown(2), _LEGIBLE_SCALE)
+            self.ensure_visible(box.grown(2), _LEGIBLE_SCALE)
 
-    def _take_theme(self) -> None:
+    def _update_theme(self) -> None:
         self.scene.colours = theme().colours
-        self.redraw()
+        self.invalidate()

@@ -1,4 +1,4 @@
-"""The gestures that carry parts: moving, nudging and placing."""
+"""The tools that move, nudge and place parts. Points are in scene coordinates."""
 
 import time
 from collections.abc import Callable
@@ -7,200 +7,244 @@ from dataclasses import replace
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPen
 
-from combiner_designer.drawing.editing import adding, moving, wiring
-from combiner_designer.drawing.editing import collision as room
+from combiner_designer.drawing.editing import adding, collision, moving, wiring
 from combiner_designer.drawing.editing.branches import shifted
 from combiner_designer.drawing.editing.drafts import with_notes, with_sheet
 from combiner_designer.drawing.placed import PlacedPart, flipped, turned
 from combiner_designer.drawing.routing.routes import Segment
 from combiner_designer.drawing.symbols.shapes import XY, Box
 from combiner_designer.gui.canvas.canvas import Canvas
-from combiner_designer.gui.canvas.tools import Tool, on_grid
+from combiner_designer.gui.canvas.tools import Tool, snap_to_grid
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.geometry import Placement, Point
 from combiner_designer.model.plant import Plant
-from combiner_designer.render.schematic.painter_paths import part_figure, path_through, rect_of
+from combiner_designer.render.schematic.painter_paths import make_part_item, make_path, rect_of
 from combiner_designer.render.schematic.scene import paint_figures
 
 _ROUTING_BUDGET_S = 0.008
-_MOST_REDRAWN = 30
+"""Once routing has taken longer than this, wires are only sketched until the pointer pauses."""
+_MAX_REDRAWN_PARTS = 30
 """More parts than this are dragged as outlines."""
 
 
-class _Carry(Tool):
-    """Parts in the hand, which go into a wire or onto a pin when they are put down there."""
+class _PartDragTool(Tool):
+    """A tool that drags parts, which go into a wire or onto a pin when they are dropped there."""
 
     def __init__(self, canvas: Canvas) -> None:
         super().__init__(canvas)
-        self.gap: adding.Gap | None = None
-        self.guide: Segment | None = None
-        self.contacts: list[Point] = []
-
-    def settled(self, part: PlacedPart) -> PlacedPart:
-        """Where one part would come to rest."""
-        self.gap, self.guide = adding.gap_for(self.canvas.sheet, part), None
-        if self.gap:
-            return replace(part, placement=self.gap.placement)
-        part, guide = moving.snapped(self.canvas.sheet, part)
-        aside = room.way_out(self.canvas.sheet, [part], joining=True)
-        self.guide = None if any(aside) else guide
-        return moving.part_moved(part, aside)
-
-    def find_contacts(self, parts: list[PlacedPart]) -> None:
-        sheet = self.canvas.sheet
-        self.contacts = [] if self.gap else [sheet.pin(other).point for _, other in moving.touching(sheet, parts)]
+        self._gap: adding.Gap | None = None
+        """The place in a wire that the part would be inserted into."""
+        self._guide: Segment | None = None
+        """The line to the pin that the part has been aligned with."""
+        self._contacts: list[Point] = []
+        """The points where a dragged pin touches another, and would be joined to it."""
 
     def paint(self, painter: QPainter) -> None:
-        if self.gap:
-            self.canvas.paint_halo(painter, [self.gap.run.branch.points])
-        if self.guide:
-            painter.strokePath(path_through([self.guide]), QPen(self.canvas.tint(150), 0, Qt.PenStyle.DashLine))
-        for point in self.contacts:
+        """Highlight the wire, guide and pins that a drop would use."""
+        if self._gap:
+            self.canvas.paint_halo(painter, [self._gap.run.branch.points])
+        if self._guide:
+            painter.strokePath(make_path([self._guide]), QPen(self.canvas.get_accent(150), 0, Qt.PenStyle.DashLine))
+        for point in self._contacts:
             self.canvas.paint_ring(painter, point, filled=True)
 
+    def _snap(self, part: PlacedPart) -> PlacedPart:
+        """Return one part where a drop would put it: in a wire, or else aligned and clear of other parts."""
+        self._gap = adding.gap_for(self.canvas.sheet, part)
+        self._guide = None
+        if self._gap:
+            return replace(part, placement=self._gap.placement)
+        part, guide = moving.snapped(self.canvas.sheet, part)
+        clearance = collision.way_out(self.canvas.sheet, [part], joining=True)
+        if not any(clearance):
+            self._guide = guide
+        return moving.part_moved(part, clearance)
 
-class Move(_Carry):
+    def _update_contacts(self, parts: list[PlacedPart]) -> None:
+        sheet = self.canvas.sheet
+        self._contacts = [] if self._gap else [sheet.pin(other).point for _, other in moving.touching(sheet, parts)]
+
+
+class MoveTool(_PartDragTool):
+    """Drags the selected parts and notes, with their wires."""
+
     cursor = Qt.CursorShape.ClosedHandCursor
     hint = "R turns, M mirrors, Esc puts it back."
 
     def __init__(self, canvas: Canvas, start: XY) -> None:
         super().__init__(canvas)
-        self._start, self._by = start, (0, 0)
-        self._names, self._base = canvas.selected_parts, canvas.sheet
-        self._sheet, self._notes = canvas.sheet, canvas.notes
-        self._outlined = len(self._names) > _MOST_REDRAWN
-        self._hurried = self._sketched = False
-        """Once routing has taken longer than a frame, wires are only sketched until the pointer rests."""
+        self._start = start
+        self._offset = (0, 0)
+        self._names = canvas.selected_parts
+        self._base_sheet = canvas.sheet
+        """The sheet with any turns made during the drag, before the offset."""
+        self._sheet = canvas.sheet
+        self._notes = canvas.notes
+        self._outlines_only = len(self._names) > _MAX_REDRAWN_PARTS
+        self._routing_is_slow = False
+        self._wires_are_sketched = False
 
-    def move(self, at: XY) -> None:
-        by = on_grid((at[0] - self._start[0], at[1] - self._start[1]))
-        if by != self._by:
-            self._by = by
-            if not self._outlined:
-                self._show(sketch=self._hurried)
+    def move(self, point: XY) -> None:
+        """Preview the selection at its new offset."""
+        offset = snap_to_grid((point[0] - self._start[0], point[1] - self._start[1]))
+        if offset != self._offset:
+            self._offset = offset
+            if not self._outlines_only:
+                self._preview(sketch=self._routing_is_slow)
 
-    def rest(self) -> None:
-        if self._sketched:
-            self._show()
+    def pause(self) -> None:
+        """Route the wires that were only sketched."""
+        if self._wires_are_sketched:
+            self._preview()
 
     def reorient(self, quarter_turns: int, mirrored: bool) -> None:
+        """Turn or mirror the dragged parts."""
         if self._names:
-            self._base = moving.reoriented(self._base, self._names, quarter_turns, mirrored)
-            if not self._outlined:
-                self._show()
+            self._base_sheet = moving.reoriented(self._base_sheet, self._names, quarter_turns, mirrored)
+            if not self._outlines_only:
+                self._preview()
 
     def paint(self, painter: QPainter) -> None:
+        """Paint what a drop would connect, and the outlines of a large selection."""
         super().paint(painter)
-        if self._outlined:
-            boxes = (self._base.parts[name].bounds.shifted(*self._by) for name in self._names)
-            self.canvas.paint_frames(painter, list(map(rect_of, boxes)))
+        if self._outlines_only:
+            boxes = (self._base_sheet.parts[name].bounds.shifted(*self._offset) for name in self._names)
+            self.canvas.paint_frames(painter, [rect_of(box) for box in boxes])
 
     def finish(self) -> None:
-        def change(plant: Plant, scope: str) -> Plant:
-            plant = with_notes(with_sheet(plant, scope, self._sheet), scope, self._notes)
-            if self.gap:
-                return adding.inserted(plant, scope, self._names[0], self.gap)
-            return wiring.joined_where_touching(plant, scope, self._names) if self.contacts else plant
+        """Commit the move, with its wires routed in full."""
+        if self._wires_are_sketched or self._outlines_only:
+            self._preview()
+        self.canvas.edit(f"Move {self._names[0]}" if len(self._names) == 1 else "Move", self._apply)
 
-        if self._sketched or self._outlined:
-            self._show()
-        self.canvas.edit(f"Move {self._names[0]}" if len(self._names) == 1 else "Move", change)
+    def _apply(self, plant: Plant, scope: str) -> Plant:
+        """Return the plant with the previewed move, and with the connections that the drop makes."""
+        plant = with_notes(with_sheet(plant, scope, self._sheet), scope, self._notes)
+        if self._gap:
+            return adding.inserted(plant, scope, self._names[0], self._gap)
+        if self._contacts:
+            return wiring.joined_where_touching(plant, scope, self._names)
+        return plant
 
-    def _show(self, *, sketch: bool = False) -> None:
-        by, base, self._sketched = self._by, self._base, sketch
-        if len(self._names) == 1:
-            part = base.parts[self._names[0]]
-            rest = self.settled(moving.part_moved(part, by)).placement
-            by = rest.x - part.placement.x, rest.y - part.placement.y
-        else:
-            parts = [moving.part_moved(base.parts[name], by) for name in self._names]
-            by = shifted(by, room.way_out(self.canvas.sheet, parts, joining=True))
-        if self.gap:
-            self._sheet = moving.placed(base, {self._names[0]: self.gap.placement})
+    def _snap_offset(self) -> Point:
+        """Return the pointer's offset, adjusted to where the parts would be dropped."""
+        parts = [self._base_sheet.parts[name] for name in self._names]
+        moved = [moving.part_moved(part, self._offset) for part in parts]
+        if len(parts) != 1:
+            return shifted(self._offset, collision.way_out(self.canvas.sheet, moved, joining=True))
+        start = parts[0].placement
+        end = self._snap(moved[0]).placement
+        return end.x - start.x, end.y - start.y
+
+    def _preview(self, *, sketch: bool = False) -> None:
+        """Show the move. With `sketch`, the wires are drawn quickly instead of being routed."""
+        self._wires_are_sketched = sketch
+        base = self._base_sheet
+        offset = self._snap_offset()
+        if self._gap:
+            self._sheet = moving.placed(base, {self._names[0]: self._gap.placement})
             self._sheet.relabel(self._names)
         elif sketch:
-            self._sheet = moving.sketched(base, self._names, by)
+            self._sheet = moving.sketched(base, self._names, offset)
         else:
             started_s = time.perf_counter()
-            self._sheet = moving.translated(base, self._names, by) if any(by) else base
-            self._hurried = time.perf_counter() - started_s > _ROUTING_BUDGET_S
-        self.find_contacts([self._sheet.parts[name] for name in self._names])
-        self._notes = moving.notes_moved(self.canvas.notes, self.canvas.selected_notes, by)
+            self._sheet = moving.translated(base, self._names, offset) if any(offset) else base
+            self._routing_is_slow = time.perf_counter() - started_s > _ROUTING_BUDGET_S
+        self._update_contacts([self._sheet.parts[name] for name in self._names])
+        self._notes = moving.notes_moved(self.canvas.notes, self.canvas.selected_notes, offset)
         self.canvas.preview(self._sheet, self._notes)
 
 
-class Nudge(Tool):
-    """For as long as an arrow key is held."""
+class NudgeTool(Tool):
+    """Moves the selection for as long as an arrow key is held, as one undo step."""
 
     def __init__(self, canvas: Canvas) -> None:
         super().__init__(canvas)
-        self._sheet, self._notes = canvas.sheet, canvas.notes
+        self._sheet = canvas.sheet
+        self._notes = canvas.notes
 
-    def step(self, way: Point, steps: int) -> None:
-        self._sheet, by = moving.nudged(self._sheet, self.canvas.selected_parts, way, steps)
-        self._notes = moving.notes_moved(self._notes, self.canvas.selected_notes, by)
+    def step(self, direction: Point, steps: int) -> None:
+        """Preview the selection some grid steps further along a unit vector."""
+        self._sheet, offset = moving.nudged(self._sheet, self.canvas.selected_parts, direction, steps)
+        self._notes = moving.notes_moved(self._notes, self.canvas.selected_notes, offset)
         self.canvas.preview(self._sheet, self._notes)
 
     def finish(self) -> None:
-        self.canvas.edit(
-            "Nudge", lambda plant, scope: with_notes(with_sheet(plant, scope, self._sheet), scope, self._notes)
-        )
+        """Commit all the steps."""
+        self.canvas.edit("Nudge", self._apply)
+
+    def _apply(self, plant: Plant, scope: str) -> Plant:
+        return with_notes(with_sheet(plant, scope, self._sheet), scope, self._notes)
 
 
-class Place(_Carry):
-    """A new part follows the pointer."""
+class PlaceTool(_PartDragTool):
+    """Adds a new part, which follows the pointer until a click."""
 
     cursor = Qt.CursorShape.CrossCursor
     hint = "Click to place it; hold Shift to place several. R turns, M mirrors, Esc cancels."
 
     def __init__(self, canvas: Canvas, part: Part) -> None:
         super().__init__(canvas)
-        self._held = self._part = adding.new_part(canvas.workspace.plant, canvas.scope, part, Placement(0, 0))
-        self._seen = False
+        self._at_pointer = adding.new_part(canvas.workspace.plant, canvas.scope, part, Placement(0, 0))
+        self._snapped = self._at_pointer
+        self._visible = False
 
-    def move(self, at: XY) -> None:
-        x, y = on_grid(at)
-        self._hold(replace(self._held.placement, x=x, y=y))
+    def move(self, point: XY) -> None:
+        """Bring the part to the grid point nearest this one."""
+        x, y = snap_to_grid(point)
+        self._set_placement(replace(self._at_pointer.placement, x=x, y=y))
 
     def reorient(self, quarter_turns: int, mirrored: bool) -> None:
-        self._hold(turned(flipped(self._held.placement) if mirrored else self._held.placement, quarter_turns))
+        """Turn or mirror the new part."""
+        placement = self._at_pointer.placement
+        if mirrored:
+            placement = flipped(placement)
+        self._set_placement(turned(placement, quarter_turns))
 
     def finish(self) -> None:
+        """Add the part under a free name, and select it."""
         canvas = self.canvas
-        new = adding.new_part(canvas.workspace.plant, canvas.scope, self._part.instance.part, self._part.placement)
-        if canvas.edit(f"Add {new.name}", lambda plant, scope: adding.added(plant, scope, new, self.gap)):
+        part = self._snapped.instance.part
+        new = adding.new_part(canvas.workspace.plant, canvas.scope, part, self._snapped.placement)
+        if canvas.edit(f"Add {new.name}", lambda plant, scope: adding.added(plant, scope, new, self._gap)):
             canvas.select([new.name])
 
     def paint(self, painter: QPainter) -> None:
-        if self._seen:
+        """Paint the new part where it would go."""
+        if self._visible:
             super().paint(painter)
-            paint_figures(painter, [part_figure(self._part, "accent")], self.canvas.scene.colours, self.canvas.scale)
+            item = make_part_item(self._snapped, "accent")
+            paint_figures(painter, [item], self.canvas.scene.colours, self.canvas.scale)
 
-    def _hold(self, placement: Placement) -> None:
-        # Under no name, since the last one placed may have taken the one it had.
-        self._held, self._seen = replace(self._held, name="", placement=placement), True
-        self._part = self.settled(self._held)
-        self.find_contacts([self._part])
+    def _set_placement(self, placement: Placement) -> None:
+        # It goes under no name, since the last one placed may have taken the one it had.
+        self._at_pointer = replace(self._at_pointer, name="", placement=placement)
+        self._visible = True
+        self._snapped = self._snap(self._at_pointer)
+        self._update_contacts([self._snapped])
 
 
-class Handover(Tool):
-    """Placing a kind whose feature takes over once the point is known."""
+class PickPointTool(Tool):
+    """Asks for a grid point and passes it to a callback, for a feature that adds its own parts."""
 
     cursor = Qt.CursorShape.CrossCursor
     hint = "Click where it should go. Esc cancels."
 
-    def __init__(self, canvas: Canvas, take: Callable[[Point], object]) -> None:
+    def __init__(self, canvas: Canvas, on_picked: Callable[[Point], object]) -> None:
         super().__init__(canvas)
-        self._take = take
+        self._on_picked = on_picked
         self._point: Point | None = None
 
-    def move(self, at: XY) -> None:
-        self._point = on_grid(at)
+    def move(self, point: XY) -> None:
+        """Follow the pointer from grid point to grid point."""
+        self._point = snap_to_grid(point)
 
     def finish(self) -> None:
+        """Pass on the point, if the pointer has been over the canvas."""
         if self._point:
-            self._take(self._point)
+            self._on_picked(self._point)
 
     def paint(self, painter: QPainter) -> None:
+        """Paint a frame around the point."""
         if self._point:
             self.canvas.paint_frames(painter, [rect_of(Box(*self._point, *self._point).grown(2))])

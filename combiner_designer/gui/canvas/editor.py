@@ -9,14 +9,15 @@ from PySide6.QtGui import QContextMenuEvent, QDragEnterEvent, QDragLeaveEvent, Q
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from combiner_designer.drawing.editing.adding import free_point
-from combiner_designer.gui.canvas import actions, tools
-from combiner_designer.gui.canvas import drag_tools as carrying
+from combiner_designer.gui.canvas.actions import edit_note
 from combiner_designer.gui.canvas.bars import Breadcrumb, OverlayBanner
 from combiner_designer.gui.canvas.carrier_selector import CarrierButton
-from combiner_designer.gui.canvas.hits import NoteHit, PartHit
-from combiner_designer.gui.canvas.input import Surface
-from combiner_designer.gui.canvas.menus import context_menu
+from combiner_designer.gui.canvas.context_menu import build_context_menu
+from combiner_designer.gui.canvas.drag_tools import PickPointTool, PlaceTool
+from combiner_designer.gui.canvas.hit_test import NoteHit, PartHit
+from combiner_designer.gui.canvas.input import InteractiveCanvas
 from combiner_designer.gui.canvas.mime import PART_MIME
+from combiner_designer.gui.canvas.tools import snap_to_grid
 from combiner_designer.gui.dialogs.messages import show_error
 from combiner_designer.gui.feature import Host, file_taker
 from combiner_designer.gui.text import plain_label
@@ -25,22 +26,27 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Point
 from combiner_designer.model.kinds import get_kind
 
-_HINT = """Drag parts here from the palette.
+_EMPTY_HINT = """Drag parts here from the palette.
 
 Drag from one pin to another to wire them.
 Readings appear by themselves as soon as power flows."""
 
-_Take = Callable[[Point], object]
+_DropHandler = Callable[[Point], object]
+"""A feature's way of adding what was dropped at a grid point."""
 
 
 class Editor(QWidget):
+    """The schematic editor: the canvas, the bars over it, its context menu and its drag and drop."""
+
     def __init__(self, host: Host) -> None:
         super().__init__()
-        self._host, self._workspace = host, host.workspace
-        self.canvas = Surface(host)
-        self.breadcrumb, self.banner = Breadcrumb(self._workspace, self), OverlayBanner(self.canvas)
+        self._host = host
+        self._workspace = host.workspace
+        self.canvas = InteractiveCanvas(host)
+        self.breadcrumb = Breadcrumb(self._workspace, self)
+        self.banner = OverlayBanner(self.canvas)
         self.carrier_button = CarrierButton(self.canvas)
-        self.hint = plain_label(_HINT)
+        self.hint = plain_label(_EMPTY_HINT)
         self.hint.setProperty("tone", "muted")
         self.hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.hint.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
@@ -54,112 +60,131 @@ class Editor(QWidget):
         self.setFocusProxy(self.canvas)
         self.setAcceptDrops(True)
         self.canvas.activated.connect(self._activate)
-        self._workspace.changed.connect(self._show_hint)
-        self._workspace.scope_changed.connect(self._show_hint)
-        self._show_hint()
+        self._workspace.changed.connect(self._update_hint)
+        self._workspace.scope_changed.connect(self._update_hint)
+        self._update_hint()
 
-    def begin_placing(self, what: str) -> None:
-        """Put a kind, or "block:NAME", in the hand until the next click."""
+    def begin_placing(self, token: str) -> None:
+        """Have a new part follow the pointer until the next click. `token` is a kind's name, or "block:NAME"."""
         canvas = self.canvas
-        canvas.use(None)
-        if not canvas.may_edit():
+        canvas.cancel_tool()
+        if not canvas.check_editable():
             return
-        takers = (each.palette_drops[what] for each in self._host.features if what in each.palette_drops)
-        name, _, block = what.partition(":")
-        if take := next(takers, None):
-            canvas.use(carrying.Handover(canvas, partial(self._later, partial(take, self._host))))
-            return
+        for feature in self._host.features:
+            if token in feature.palette_drops:
+                self._pick_drop_point([partial(feature.palette_drops[token], self._host)])
+                return
+        kind_name, _, block = token.partition(":")
         try:
-            kind = get_kind(name)
+            kind = get_kind(kind_name)
             part = Part(kind.name, {kind.block_key: block}) if kind.block_key and block else kind.new_part()
-            canvas.use(carrying.Place(canvas, part))
+            canvas.set_tool(PlaceTool(canvas, part))
         except InputError as error:
             self._workspace.refused.emit(str(error))
 
-    def free_point(self) -> Point:
-        """Room for a new part, near the middle of the view."""
-        centre = self.canvas.visible().center()
-        return free_point(self.canvas.sheet, tools.on_grid((centre.x(), centre.y())))
+    def find_free_point(self) -> Point:
+        """Return a grid point near the middle of the view with space for a new part."""
+        centre = self.canvas.get_visible_rect().center()
+        return free_point(self.canvas.sheet, snap_to_grid((centre.x(), centre.y())))
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        canvas, position = self.canvas, self._on_canvas(QPointF(event.pos()))
-        held = canvas.tool
-        canvas.use(None)
-        if held:
+        """Cancel the active tool if there is one, and otherwise show the context menu."""
+        canvas = self.canvas
+        had_tool = canvas.tool is not None
+        canvas.cancel_tool()
+        if had_tool:
             return
         if event.reason() == QContextMenuEvent.Reason.Keyboard and canvas.selected_parts:
-            position = canvas.to_widget(QPointF(*canvas.sheet.parts[canvas.selected_parts[0]].body.centre))
-        context_menu(canvas, position).popup(canvas.mapToGlobal(position.toPoint()))
+            part = canvas.sheet.parts[canvas.selected_parts[0]]
+            position = canvas.map_from_scene(QPointF(*part.body.centre))
+        else:
+            position = self._map_to_canvas(QPointF(event.pos()))
+        build_context_menu(canvas, position).popup(canvas.mapToGlobal(position.toPoint()))
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        """Files that no feature takes are left to the window."""
+        """Start a tool for a part from the palette or for files. Files that no feature takes are left to the window."""
         data = event.mimeData()
         if data.hasFormat(PART_MIME):
             self.begin_placing(bytes(data.data(PART_MIME).data()).decode(errors="replace"))
-        elif takers := self._file_takers(data):
-            self.canvas.use(carrying.Handover(self.canvas, partial(self._take_files, takers)))
         else:
-            return
+            handlers = self._find_file_handlers(data)
+            if not handlers:
+                return
+            self._pick_drop_point(handlers)
         if self.canvas.tool:
             self._workspace.notified.emit("")
             event.acceptProposedAction()
 
     def dragMoveEvent(self, event: QDragMoveEvent) -> None:
-        self._carry(event)
+        """Move the tool with the drag."""
+        self._move_tool(event)
 
     def dragLeaveEvent(self, event: QDragLeaveEvent) -> None:
-        self.canvas.use(None)
+        """Abandon the tool."""
+        self.canvas.cancel_tool()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self._carry(event)
+        """Finish the tool where the drop is."""
+        self._move_tool(event)
         self.canvas.setFocus()
         self.canvas.finish_tool()
 
-    def _carry(self, event: QDropEvent) -> None:
+    def _move_tool(self, event: QDropEvent) -> None:
         if self.canvas.tool:
-            self.canvas.tool.move(self.canvas.sheet_xy(self._on_canvas(event.position())))
+            self.canvas.tool.move(self.canvas.map_to_scene_xy(self._map_to_canvas(event.position())))
             self.canvas.update()
             event.acceptProposedAction()
 
-    def _on_canvas(self, position: QPointF) -> QPointF:
+    def _map_to_canvas(self, position: QPointF) -> QPointF:
         return position - QPointF(self.canvas.pos())
 
-    def _file_takers(self, data: QMimeData) -> list[_Take]:
-        takers: list[_Take] = []
-        for path in (Path(url.toLocalFile()) for url in data.urls()):
-            take = file_taker(self._host.features, path)
-            if take is None:
+    def _find_file_handlers(self, data: QMimeData) -> list[_DropHandler]:
+        """Return a handler for each dragged file, or none at all if any file has none."""
+        handlers: list[_DropHandler] = []
+        for url in data.urls():
+            path = Path(url.toLocalFile())
+            handler = file_taker(self._host.features, path)
+            if handler is None:
                 return []
-            takers.append(partial(take, self._host, path))
-        return takers
+            handlers.append(partial(handler, self._host, path))
+        return handlers
 
-    def _take_files(self, takers: list[_Take], point: Point) -> None:
-        def take_all(first: Point) -> None:
-            for number, take in enumerate(takers):
-                take(free_point(self.canvas.sheet, first) if number else first)
+    def _pick_drop_point(self, handlers: list[_DropHandler]) -> None:
+        """Let the user pick a point, and then run the handlers there."""
 
-        self._later(take_all, point)
+        def run_later(point: Point) -> None:
+            # A dialog opened during a drop would hold up the program that the drag came from.
+            QTimer.singleShot(0, self, lambda: self._run_drop_handlers(handlers, point))
 
-    def _later(self, take: _Take, point: Point) -> None:
-        """A dialog opened during a drop would hold up the program that the drag came from."""
+        self.canvas.set_tool(PickPointTool(self.canvas, run_later))
 
-        def run() -> None:
-            try:
-                take(point)
-            except InputError as error:
-                show_error(self, str(error))
-
-        QTimer.singleShot(0, self, run)
+    def _run_drop_handlers(self, handlers: list[_DropHandler], point: Point) -> None:
+        """Run the first handler at a point, and each of the others at a free point near it."""
+        first, *others = handlers
+        try:
+            first(point)
+            for handler in others:
+                handler(free_point(self.canvas.sheet, point))
+        except InputError as error:
+            show_error(self, str(error))
 
     def _activate(self, hit: PartHit | NoteHit) -> None:
+        """Answer a double click: edit a note, open a block, or show a part's properties."""
         canvas = self.canvas
         if isinstance(hit, NoteHit):
-            actions.write_note(canvas, hit.number, canvas.notes[hit.number])
+            edit_note(canvas, hit.number, canvas.notes[hit.number])
         elif canvas.sheet.parts[hit.name].instance.block and not hit.on_label:
-            self._workspace.set_scope(canvas.path_of(hit.name))
+            self._workspace.set_scope(canvas.get_path(hit.name))
         else:
             canvas.select([hit.name])
             self._host.show_panel("properties")
 
-    def _show_hint(self) -> None:
+    def _update_hint(self) -> None:
         self.hint.setVisible(not self.canvas.sheet.parts and not self.canvas.notes)
+
+
+def show_editor(host: Host) -> Editor:
+    """Bring the window's schematic editor to the front, and return it."""
+    editor = host.show_panel("canvas")
+    assert isinstance(editor, Editor)
+    return editor

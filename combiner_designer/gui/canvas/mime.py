@@ -1,4 +1,4 @@
-"""The types of data that are dragged and pasted onto the canvas."""
+"""The MIME types of the data that is dragged and pasted onto the canvas."""
 
 PART_MIME = "application/x-combiner-part"
 """A kind's name, or "block:NAME"."""

@@ -1,157 +1,186 @@
-"""The gestures of the mouse, one class each. A tool previews as it moves and commits once, when it finishes."""
+"""The base class of tools, and the tools that select and wire. Points are in scene coordinates."""
 
 import math
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPen
 
-from combiner_designer.drawing.editing import reroute as mending
-from combiner_designer.drawing.editing import wiring
+from combiner_designer.drawing.editing import reroute, wiring
 from combiner_designer.drawing.editing.branches import runs
 from combiner_designer.drawing.editing.drafts import with_sheet
 from combiner_designer.drawing.editing.wiring import End, Run
 from combiner_designer.drawing.placed import PlacedPart
 from combiner_designer.drawing.routing.routes import nearest_point
 from combiner_designer.drawing.symbols.shapes import XY, Box
-from combiner_designer.gui.canvas.canvas import Canvas
-from combiner_designer.gui.canvas.hits import PartHit, PinHit, WireHit, hit_on
+from combiner_designer.gui.canvas.canvas import SELECTION_MARGIN, Canvas
+from combiner_designer.gui.canvas.hit_test import PartHit, PinHit, WireHit, hit_test_sheet
 from combiner_designer.model.geometry import Point, Polyline
-from combiner_designer.render.schematic.painter_paths import path_through, rect_of
+from combiner_designer.render.schematic.painter_paths import make_path, rect_of
+
+_WIRING_SCALE_FACTOR = 0.75
+"""A wire's end is hit-tested as if the view were this much smaller, which makes its targets easier to hit."""
 
 
-def on_grid(at: XY) -> Point:
-    return round(at[0]), round(at[1])
+def snap_to_grid(point: XY) -> Point:
+    """Return the nearest grid point."""
+    return round(point[0]), round(point[1])
 
 
 class Tool:
+    """One gesture. It previews as the pointer moves, and commits once, when it finishes."""
+
     cursor = Qt.CursorShape.ArrowCursor
     hint = ""
-    """For the status bar."""
+    """What the status bar says while the tool is active."""
 
     def __init__(self, canvas: Canvas) -> None:
         self.canvas = canvas
 
-    def move(self, at: XY) -> None:
-        """The pointer is at this point of the sheet."""
+    def move(self, point: XY) -> None:
+        """Follow the pointer to this point."""
 
-    def rest(self) -> None:
-        """The pointer has been still for a moment."""
+    def pause(self) -> None:
+        """Catch up on slow work, since the pointer has been still for a moment."""
 
     def finish(self) -> None:
         """Commit what is previewed."""
 
     def reorient(self, quarter_turns: int, mirrored: bool) -> None:
-        """Turn or mirror what is in the hand."""
+        """Turn or mirror the parts that are being dragged."""
 
     def paint(self, painter: QPainter) -> None:
-        """Over the picture, in grid steps."""
+        """Paint the tool's feedback over the scene."""
 
 
-class Band(Tool):
-    """Selects the parts that a rectangle touches, and the wires and notes that it surrounds."""
+class RubberBandTool(Tool):
+    """Adds to the selection the parts that a rectangle touches, and the wires and notes that it surrounds."""
 
     def __init__(self, canvas: Canvas, start: XY) -> None:
         super().__init__(canvas)
-        self._start, self._box = start, Box(*start, *start)
+        self._start = start
+        self._box = Box(*start, *start)
 
-    def move(self, at: XY) -> None:
-        self._box = Box.around((self._start, at))
+    def move(self, point: XY) -> None:
+        """Stretch the rectangle to this corner."""
+        self._box = Box.around((self._start, point))
 
     def finish(self) -> None:
-        canvas, box, sheet = self.canvas, self._box, self.canvas.sheet
-        surrounded = [
-            Run(key, run) for key in sheet.nodes for run in runs(sheet, key) if all(map(box.contains, run.points))
-        ]
-        notes = [n for n in range(len(canvas.notes)) if box.contains(canvas.scene.note_box(n).centre)]
-        canvas.select(
-            dict.fromkeys([*canvas.selected_parts, *(part.name for part in self._parts())]),
-            dict.fromkeys([*canvas.selected_runs, *surrounded]),
-            dict.fromkeys([*canvas.selected_notes, *notes]),
-        )
+        """Extend the selection."""
+        canvas = self.canvas
+        parts = canvas.selected_parts + [part.name for part in self._list_touched_parts()]
+        wires = list(canvas.selected_runs)
+        for key in canvas.sheet.nodes:
+            for branch in runs(canvas.sheet, key):
+                if all(map(self._box.contains, branch.points)):
+                    wires.append(Run(key, branch))
+        notes = list(canvas.selected_notes)
+        notes += [n for n in range(len(canvas.notes)) if self._box.contains(canvas.scene.get_note_box(n).centre)]
+        canvas.select(dict.fromkeys(parts), dict.fromkeys(wires), dict.fromkeys(notes))
 
     def paint(self, painter: QPainter) -> None:
-        self.canvas.paint_frames(painter, [rect_of(part.bounds.grown(0.35)) for part in self._parts()])
+        """Paint the rectangle, and frame the parts that it touches."""
+        frames = [rect_of(part.bounds.grown(SELECTION_MARGIN)) for part in self._list_touched_parts()]
+        self.canvas.paint_frames(painter, frames)
         painter.drawRect(rect_of(self._box))
 
-    def _parts(self) -> list[PlacedPart]:
+    def _list_touched_parts(self) -> list[PlacedPart]:
         return [part for part in self.canvas.sheet.parts.values() if self._box.overlaps(part.body)]
 
 
-class Connect(Tool):
-    """A new wire from a pin, or with `replug` the end of the wire that is on it."""
+class WireTool(Tool):
+    """Draws a new wire from a pin, or with `replug`, drags the end of the wire that is on that pin."""
 
     cursor = Qt.CursorShape.CrossCursor
     hint = "Release on a pin or a wire to connect. Esc cancels."
 
     def __init__(self, canvas: Canvas, pin: str, *, replug: bool) -> None:
         super().__init__(canvas)
-        self._pin = self._start = pin
+        self._pressed_pin = pin
+        self._anchor_pin = pin
+        """The pin that the previewed wire starts from."""
         self._sheet = canvas.sheet
-        self._aim: End | Point | None = None
+        self._target: End | Point | None = None
         self._line: Polyline = ()
         if replug:
-            self._start = next(each for each in self._sheet.nodes[self._sheet.key_of(pin)] if each != pin)
+            node = self._sheet.nodes[self._sheet.key_of(pin)]
+            self._anchor_pin = next(other for other in node if other != pin)
             self._sheet = wiring.with_end_lifted(self._sheet, pin)
             canvas.preview(self._sheet)
 
-    def move(self, at: XY) -> None:
-        aim = self._aim_at(at)
-        if aim != self._aim:
-            self._aim, self._line = aim, wiring.wire_between(self._sheet, self._start, aim) if aim else ()
+    def move(self, point: XY) -> None:
+        """Route the previewed wire to what is at this point."""
+        target = self._find_target(point)
+        if target != self._target:
+            self._target = target
+            self._line = wiring.wire_between(self._sheet, self._anchor_pin, target) if target else ()
 
     def finish(self) -> None:
-        pin, aim = self._pin, self._aim
-        if not isinstance(aim, End):
+        """Make the connection, if the wire ends on a pin or on another wire."""
+        pin = self._pressed_pin
+        target = self._target
+        if not isinstance(target, End):
             self.canvas.workspace.notified.emit("Nothing was connected: a wire must end on a pin or on another wire.")
-        elif pin == self._start:
-            self.canvas.edit(f"Wire {pin}", lambda plant, scope: wiring.wired(plant, scope, pin, aim))
+        elif pin == self._anchor_pin:
+            self.canvas.edit(f"Wire {pin}", lambda plant, scope: wiring.wired(plant, scope, pin, target))
         else:
-            self.canvas.edit(f"Re-plug {pin}", lambda plant, scope: wiring.replugged(plant, scope, pin, aim))
+            self.canvas.edit(f"Re-plug {pin}", lambda plant, scope: wiring.replugged(plant, scope, pin, target))
 
     def paint(self, painter: QPainter) -> None:
-        landing = isinstance(self._aim, End)
-        style = Qt.PenStyle.SolidLine if landing else Qt.PenStyle.DashLine
-        painter.strokePath(path_through([self._line]), QPen(self.canvas.tint(), 2 / self.canvas.scale, style))
-        if isinstance(self._aim, End):
-            self.canvas.paint_ring(painter, self._aim.point or self._sheet.pin(self._aim.pin).point, filled=True)
+        """Paint the wire: dashed while its end is loose, and solid with a ring where it would connect."""
+        target = self._target
+        style = Qt.PenStyle.SolidLine if isinstance(target, End) else Qt.PenStyle.DashLine
+        painter.strokePath(make_path([self._line]), QPen(self.canvas.get_accent(), 2 / self.canvas.scale, style))
+        if isinstance(target, End):
+            point = self._sheet.pin(target.pin).point if target.point is None else target.point
+            self.canvas.paint_ring(painter, point, filled=True)
 
-    def _aim_at(self, at: XY) -> End | Point | None:
-        """None over what the wire is connected to already."""
-        sheet, hit = self._sheet, hit_on(self._sheet, at, 0.75 * self.canvas.scale)
-        ours = sheet.circuit.node_of.get(self._start, (self._start,))
-        match hit:
+    def _find_target(self, point: XY) -> End | Point | None:
+        """Return the end to connect to, a grid point over empty space, or None over what is connected already."""
+        node_of = self._sheet.circuit.node_of
+        match hit_test_sheet(self._sheet, point, _WIRING_SCALE_FACTOR * self.canvas.scale):
             case PinHit(pin):
                 end = End(pin)
             case WireHit(run, segment):
-                end = End(run.key, nearest_point((segment,), at))
-            case PartHit(name, False):
-                pins = sheet.parts[name].pins
-                if self._start in pins or not pins:
+                end = End(run.key, nearest_point((segment,), point))
+            case PartHit(name, on_label=False):
+                pins = self._sheet.parts[name].pins
+                if self._anchor_pin in pins or not pins:
                     return None
-                end = End(min(pins, key=lambda pin: (pin in sheet.circuit.node_of, math.dist(pins[pin].point, at))))
+                # The nearest open pin is taken, or if none is open, the nearest.
+                end = End(min(pins, key=lambda pin: (pin in node_of, math.dist(pins[pin].point, point))))
             case _:
-                return on_grid(at)
-        return None if end.pin in ours else end
+                return snap_to_grid(point)
+        connected = node_of.get(self._anchor_pin, (self._anchor_pin,))
+        return None if end.pin in connected else end
 
 
-class SlideSegment(Tool):
+class SlideSegmentTool(Tool):
+    """Drags one segment of a wire at right angles to itself."""
+
     def __init__(self, canvas: Canvas, hit: WireHit, start: XY) -> None:
         super().__init__(canvas)
-        self._hit, self._start, self._by = hit, start, 0
-        self._axis = int(hit.segment[0][1] == hit.segment[1][1])
-        self.cursor = Qt.CursorShape.SplitVCursor if self._axis else Qt.CursorShape.SplitHCursor
+        self._hit = hit
+        self._start = start
+        self._offset = 0
+        is_horizontal = hit.segment[0][1] == hit.segment[1][1]
+        self._axis = 1 if is_horizontal else 0
+        """The coordinate that the drag changes: 0 for x and 1 for y."""
+        self.cursor = Qt.CursorShape.SplitVCursor if is_horizontal else Qt.CursorShape.SplitHCursor
 
-    def move(self, at: XY) -> None:
-        by, canvas = round(at[self._axis] - self._start[self._axis]), self.canvas
-        if by != self._by:
-            self._by = by
-            sheet = (
-                mending.with_segment_moved(canvas.sheet, self._hit.run.key, self._hit.segment, by)
-                if by
-                else canvas.sheet
-            )
-            canvas.preview(sheet or canvas.drawn)
+    def move(self, point: XY) -> None:
+        """Preview the segment at this point. Where it cannot go, it stays where it last could."""
+        offset = round(point[self._axis] - self._start[self._axis])
+        if offset == self._offset:
+            return
+        self._offset = offset
+        canvas = self.canvas
+        if offset == 0:
+            canvas.preview(canvas.sheet)
+            return
+        moved = reroute.with_segment_moved(canvas.sheet, self._hit.run.key, self._hit.segment, offset)
+        canvas.preview(canvas.shown_sheet if moved is None else moved)
 
     def finish(self) -> None:
-        sheet = self.canvas.drawn
+        """Commit the previewed route."""
+        sheet = self.canvas.shown_sheet
         self.canvas.edit("Move Wire", lambda plant, scope: with_sheet(plant, scope, sheet))

@@ -1,4 +1,4 @@
-"""Asking how bad a fault is."""
+"""The dialog that asks how bad a fault is."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QWidget
@@ -15,6 +15,8 @@ _PHASE = Key("phase", ANGLE, "The phase of its reflection. The failure table fin
 
 
 class FaultDialog(QDialog):
+    """Asks for the size and the phase of a fault, as far as its mode has them. `present` is the part's fault so far."""
+
     def __init__(self, parent: QWidget, part: str, mode: FaultMode, present: Fault | None) -> None:
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -27,9 +29,9 @@ class FaultDialog(QDialog):
         self._form.addRow(heading)
         self.error = plain_label(wrap=True)
         restyle(self.error, tone="danger")
-        before = present if present and present.mode == mode.name else Fault(mode.name)
-        self.size_field = self._field(mode.size, before.size) if mode.size else None
-        self.phase_field = self._field(_PHASE, before.phase) if mode.unknown_parameter == "phase" else None
+        initial = present if present and present.mode == mode.name else Fault(mode.name)
+        self.size_field = self._add_field(mode.size, initial.size) if mode.size else None
+        self.phase_field = self._add_field(_PHASE, initial.phase) if mode.unknown_parameter == "phase" else None
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
@@ -39,23 +41,30 @@ class FaultDialog(QDialog):
         first.selectAll()
         first.setFocus()
 
-    def fault(self) -> Fault:
-        size, phase = (field.typed() or None if field else None for field in (self.size_field, self.phase_field))
-        return Fault(self._mode.name, size, phase)
+    def get_fault(self) -> Fault:
+        """Return the fault as it is typed."""
+        return Fault(self._mode.name, _read_field(self.size_field), _read_field(self.phase_field))
 
     def accept(self) -> None:
+        """Close the dialog, unless a field holds an error."""
         fields = self.findChildren(ValueField)
         for field in fields:
             field.commit()
         if not any(field.error for field in fields):
             super().accept()
 
-    def _field(self, key: Key, typed: str | None) -> ValueField:
+    def _add_field(self, key: Key, typed: str | None) -> ValueField:
+        """Add a row for a key, with its help below it, and return its field."""
         field = ValueField(key)
-        field.set_typed(typed or key.default)
+        field.set_typed(typed if typed else key.default)
         field.error_changed.connect(self.error.setText)
         self._form.addRow("VSWR" if key.name == "vswr" else key.name.capitalize(), field)
         hint = plain_label(key.help, wrap=True)
         restyle(hint, tone="muted")
         self._form.addRow(hint)
         return field
+
+
+def _read_field(field: ValueField | None) -> str | None:
+    """Return a field's text, or None if it is empty or absent."""
+    return field.typed() if field and field.typed() else None

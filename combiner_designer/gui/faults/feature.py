@@ -1,8 +1,8 @@
 """The menu entries that fail and repair parts."""
 
+from collections.abc import Container
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from PySide6.QtWidgets import QMenu
 
@@ -14,47 +14,53 @@ from combiner_designer.model.kinds import FaultMode
 
 
 def _fill_part_menu(host: Host, menu: QMenu, path: str) -> None:
+    """Add Fail to a part's menu, and Repair if it or a part inside it has failed."""
     instance = find_instance(host.workspace.shown, path)
     if _can_fail(host, instance):
-        _fill_faults(host, instance, menu.addMenu("Fail"))
+        _fill_fail_menu(host, instance, menu.addMenu("Fail"))
     failed = [part for part in host.workspace.overlay.faults if f"{part}/".startswith(f"{path}/")]
     if failed:
-        menu.addAction("Repair", lambda: _set_faults(host, dict.fromkeys(failed)))
+        menu.addAction("Repair", lambda: _repair(host, failed))
 
 
 def _can_fail(host: Host, instance: Instance) -> bool:
+    """Return whether a part, or any part inside it, has a fault mode."""
     return bool(instance.faults) or any(inner.faults for inner in walk_instances(host.workspace.shown, instance))
 
 
-def _fill_faults(host: Host, instance: Instance, menu: QMenu) -> None:
+def _fill_fail_menu(host: Host, instance: Instance, menu: QMenu) -> None:
+    """Add an entry for each of a part's fault modes, and a submenu for each part inside it."""
     present = host.workspace.overlay.faults.get(instance.path)
     for mode in instance.faults:
-        asks = bool(mode.size) or mode.unknown_parameter == "phase"
-        action = menu.addAction(mode.label + "…" * asks, partial(_fail, host, instance, mode, asks))
+        if mode.size or mode.unknown_parameter == "phase":
+            action = menu.addAction(f"{mode.label}…", partial(_ask_and_fail, host, instance.path, mode))
+        else:
+            action = menu.addAction(mode.label, partial(_fail, host, instance.path, Fault(mode.name)))
         if present and present.mode == mode.name:
             action.setCheckable(True)
             action.setChecked(True)
     for inner in iter_children(host.workspace.shown, instance):
         if _can_fail(host, inner):
-            add_lazy_menu(menu, inner.path.rpartition("/")[2], partial(_fill_faults, host, inner))
+            add_lazy_menu(menu, inner.path.rpartition("/")[2], partial(_fill_fail_menu, host, inner))
 
 
-def _fail(host: Host, instance: Instance, mode: FaultMode, asks: bool) -> None:
+def _ask_and_fail(host: Host, path: str, mode: FaultMode) -> None:
     from combiner_designer.gui.faults.dialog import FaultDialog
 
-    if not asks:
-        _set_faults(host, {instance.path: Fault(mode.name)})
-        return
-    dialog = FaultDialog(host.widget, instance.path, mode, host.workspace.overlay.faults.get(instance.path))
-    dialog.accepted.connect(lambda: _set_faults(host, {instance.path: dialog.fault()}))
+    dialog = FaultDialog(host.widget, path, mode, host.workspace.overlay.faults.get(path))
+    dialog.accepted.connect(lambda: _fail(host, path, dialog.get_fault()))
     dialog.open()
 
 
-def _set_faults(host: Host, changes: dict[str, Any]) -> None:
-    """A fault of None repairs the part."""
+def _fail(host: Host, path: str, fault: Fault) -> None:
     overlay = host.workspace.overlay
-    faults = {part: fault for part, fault in {**overlay.faults, **changes}.items() if fault}
-    host.workspace.set_overlay(replace(overlay, faults=faults))
+    host.workspace.set_overlay(replace(overlay, faults={**overlay.faults, path: fault}))
+
+
+def _repair(host: Host, paths: Container[str]) -> None:
+    overlay = host.workspace.overlay
+    remaining = {path: fault for path, fault in overlay.faults.items() if path not in paths}
+    host.workspace.set_overlay(replace(overlay, faults=remaining))
 
 
 FEATURE = Feature(

@@ -1,4 +1,4 @@
-"""The schematic as a PNG, SVG or PDF file, or on paper."""
+"""Writing the schematic as a PNG, SVG or PDF file, and printing it."""
 
 import math
 from pathlib import Path
@@ -13,56 +13,65 @@ from combiner_designer.render.schematic.pictures import framed, paint_scene, sce
 from combiner_designer.render.schematic.scene import Scene
 
 _PNG_STEP_PX = 20
-_MOST_PIXELS = 40e6
-_LONGEST_SIDE_PX = 30_000
+_MAX_PIXELS = 40e6
+_MAX_SIDE_PX = 30_000
 _SVG_STEP_PX = 10
-_PAPER_STEP_PT = 7.5
-_LONGEST_PAGE_PT = 14_400
+_PDF_STEP_PT = 7.5
+_MAX_PRINTED_STEP_PT = 1.5 * _PDF_STEP_PT
+_POINTS_PER_INCH = 72
+_MAX_PAGE_PT = 14_400
 """The largest page that PDF readers must accept."""
 
 
 def export_schematic(scene: Scene, path: Path, title: str = "") -> None:
-    """In the format that the path's suffix names."""
-    writer = {".png": _write_png, ".svg": _write_svg, ".pdf": _write_pdf}.get(path.suffix.lower())
-    if writer is None:
+    """Write a scene to a file, in the format that the path's suffix names."""
+    writers = {".png": _write_png, ".svg": _write_svg, ".pdf": _write_pdf}
+    write = writers.get(path.suffix.lower())
+    if write is None:
         raise InputError(f"cannot write {path}: a schematic's name must end in .png, .svg or .pdf")
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
-    writer(scene, buffer, "".join(filter(str.isprintable, title)))
+    write(scene, buffer, "".join(filter(str.isprintable, title)))
     write_atomically(path, bytes(buffer.data().data()))
 
 
-def picture(scene: Scene) -> QImage:
-    """At twice the screen's 100 %, or less for a plant that would otherwise take too much memory."""
+def render_full_size(scene: Scene) -> QImage:
+    """Return an image at twice the screen's 100 %, or less for a plant that would take too much memory."""
     size = framed(scene).size()
-    width, height = size.width(), size.height()
-    scale = min(_PNG_STEP_PX, math.sqrt(_MOST_PIXELS / (width * height)), _LONGEST_SIDE_PX / max(width, height))
-    return scene_image(scene, (size * scale).expandedTo(QSizeF(1, 1)).toSize())
+    area_limit_px = math.sqrt(_MAX_PIXELS / (size.width() * size.height()))
+    side_limit_px = _MAX_SIDE_PX / max(size.width(), size.height())
+    step_px = min(_PNG_STEP_PX, area_limit_px, side_limit_px)
+    return scene_image(scene, (size * step_px).expandedTo(QSizeF(1, 1)).toSize())
 
 
-def natural_orientation(scene: Scene) -> QPageLayout.Orientation:
-    wide = framed(scene).width() > framed(scene).height()
-    return QPageLayout.Orientation.Landscape if wide else QPageLayout.Orientation.Portrait
+def choose_orientation(scene: Scene) -> QPageLayout.Orientation:
+    """Return landscape for a scene that is wider than it is tall, and otherwise portrait."""
+    bounds = framed(scene)
+    if bounds.width() > bounds.height():
+        return QPageLayout.Orientation.Landscape
+    return QPageLayout.Orientation.Portrait
 
 
 def print_schematic(scene: Scene, printer: QPagedPaintDevice) -> None:
-    """On one page, as large as fits."""
+    """Print a scene on one page, as large as fits."""
     painter = QPainter()
     if not painter.begin(printer):
         raise InputError("cannot print: the printer did not accept the page")
-    paint_scene(painter, painter.viewport(), scene, largest_step=1.5 * _PAPER_STEP_PT * printer.logicalDpiX() / 72)
+    largest_step = _MAX_PRINTED_STEP_PT * printer.logicalDpiX() / _POINTS_PER_INCH
+    paint_scene(painter, painter.viewport(), scene, largest_step=largest_step)
     painter.end()
 
 
 def _write_png(scene: Scene, buffer: QBuffer, title: str) -> None:
     writer = QImageWriter(buffer, b"png")
     writer.setText("Title", title)
-    writer.write(picture(scene))
+    writer.write(render_full_size(scene))
 
 
 def _write_svg(scene: Scene, buffer: QBuffer, title: str) -> None:
     size = (framed(scene).size() * _SVG_STEP_PX).toSize()
-    page, generator = QRectF(0, 0, size.width(), size.height()), QSvgGenerator()
+    page = QRectF(0, 0, size.width(), size.height())
+    generator = QSvgGenerator()
     generator.setOutputDevice(buffer)
     generator.setSize(size)
     generator.setViewBox(page)
@@ -73,9 +82,10 @@ def _write_svg(scene: Scene, buffer: QBuffer, title: str) -> None:
 
 
 def _write_pdf(scene: Scene, buffer: QBuffer, title: str) -> None:
-    size, writer = framed(scene).size(), QPdfWriter(buffer)
-    size *= min(_PAPER_STEP_PT, _LONGEST_PAGE_PT / max(size.width(), size.height()))
-    writer.setPageSize(QPageSize(size, QPageSize.Unit.Point, "", QPageSize.SizeMatchPolicy.ExactMatch))
+    size = framed(scene).size()
+    step_pt = min(_PDF_STEP_PT, _MAX_PAGE_PT / max(size.width(), size.height()))
+    writer = QPdfWriter(buffer)
+    writer.setPageSize(QPageSize(size * step_pt, QPageSize.Unit.Point, "", QPageSize.SizeMatchPolicy.ExactMatch))
     writer.setPageMargins(QMarginsF())
     writer.setTitle(title)
     with QPainter(writer) as painter:

@@ -1,7 +1,7 @@
-"""The schematic outside the editor: in thumbnails, previews, the report and exported files."""
+"""Painting the schematic outside the editor: in thumbnails, previews, the report and exported files."""
 
 from PySide6.QtCore import QRect, QRectF, QSize
-from PySide6.QtGui import QColor, QImage, QPainter
+from PySide6.QtGui import QColor, QImage, QPaintEngine, QPainter
 
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.model.plant import Plant
@@ -11,40 +11,48 @@ from combiner_designer.render.schematic.readings import Readings
 from combiner_designer.render.schematic.scene import Scene
 from combiner_designer.solver.waves import Waves
 
-_MARGIN = 1.0
-_ANY_TEXT_PX = 100.0
+_MARGIN_STEPS = 1.0
+_VECTOR_STEP_PX = 100.0
+"""A vector device can be magnified later, so it is taken to be this fine, and gets all the detail."""
 
 
 def scene_of(readings: Readings, *, scope: str = "", colours: Colours = LIGHT, notes: bool = True) -> Scene:
-    sheet, scene = sheet_of(readings.plant, scope), Scene(colours)
+    """Return the scene of the readings' plant, or of the inside of the block whose path is `scope`."""
+    sheet = sheet_of(readings.plant, scope)
     flows = Flows(readings.waves, readings.display) if readings.waves and readings.display.flow else None
+    scene = Scene(colours)
     scene.show(sheet, sheet.circuit.geometry.notes if notes else (), readings, flows)
     return scene
 
 
 def framed(scene: Scene) -> QRectF:
-    """The drawing with a margin, in grid steps."""
-    return scene.bounds().adjusted(-_MARGIN, -_MARGIN, _MARGIN, _MARGIN)
+    """Return the scene's bounding rectangle with a margin, in grid steps."""
+    return scene.bounds().adjusted(-_MARGIN_STEPS, -_MARGIN_STEPS, _MARGIN_STEPS, _MARGIN_STEPS)
 
 
 def paint_scene(painter: QPainter, target: QRectF | QRect, scene: Scene, *, largest_step: float | None = None) -> None:
-    """Centred in `target`, as large as fits, but with a grid step of no more than `largest_step` painter units."""
-    target, source = QRectF(target), framed(scene)
+    """Paint a scene centred in `target`, as large as fits, with a grid step of at most `largest_step` painter units."""
+    target = QRectF(target)
+    source = framed(scene)
     scale = min(target.width() / source.width(), target.height() / source.height())
-    scale = min(scale, largest_step or scale)
+    if largest_step:
+        scale = min(scale, largest_step)
     if scale <= 0:
         return
     painter.save()
     painter.translate(target.center())
     painter.scale(scale, scale)
     painter.translate(-source.center())
-    # A vector device can be magnified later, so it gets all the detail.
-    raster = painter.paintEngine().type() == painter.paintEngine().Type.Raster
-    scene.paint(painter, source, abs(painter.deviceTransform().determinant()) ** 0.5 if raster else _ANY_TEXT_PX)
+    if painter.paintEngine().type() == QPaintEngine.Type.Raster:
+        step_px = abs(painter.deviceTransform().determinant()) ** 0.5
+    else:
+        step_px = _VECTOR_STEP_PX
+    scene.paint(painter, source, step_px)
     painter.restore()
 
 
 def scene_image(scene: Scene, size: QSize, *, largest_step: float | None = None) -> QImage:
+    """Return an image of a scene, `size` pixels large, with a grid step of at most `largest_step` pixels."""
     image = QImage(size, QImage.Format.Format_RGB32)
     image.fill(QColor(scene.colours.paper))
     with QPainter(image) as painter:
@@ -61,5 +69,6 @@ def schematic_image(
     notes: bool = True,
     largest_step: float | None = None,
 ) -> QImage:
+    """Return an image of a plant, `size` pixels large. It has readings if `waves` is given."""
     scene = scene_of(Readings(plant, waves), colours=colours, notes=notes)
     return scene_image(scene, size if isinstance(size, QSize) else QSize(*size), largest_step=largest_step)

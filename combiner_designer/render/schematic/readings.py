@@ -18,172 +18,211 @@ from combiner_designer.studies.ratings.margins import STRESS_NAMES, Margin, form
 
 _MARGIN_TONES = {"ok": "muted", "near": "warning", "over": "danger"}
 _PENDING = "…"
+_MAX_DETAILS = 4
+"""The most problems, and the most margins, that are spelled out for one part."""
 
 
-class Phrase(NamedTuple):
+class ColouredText(NamedTuple):
+    """A short text and its colour."""
+
     text: str
     tone: str
     """The name of a field of `Colours`."""
 
 
-class Marks(NamedTuple):
-    readings: tuple[Phrase, ...] = ()
-    badges: tuple[Phrase, ...] = ()
-    """The most serious first. It gives the symbol its colour."""
+class Annotations(NamedTuple):
+    """The texts that are painted beside one part."""
+
+    readings: tuple[ColouredText, ...] = ()
+    badges: tuple[ColouredText, ...] = ()
+    """The most serious comes first, and gives the symbol its colour."""
 
 
-_UNMARKED = Marks()
+_NO_ANNOTATIONS = Annotations()
 
 
 @dataclass
 class Readings:
-    """Without `waves`, the schematic has no readings; `pending` says that some are on their way."""
+    """The source of every text that the schematic shows about the state of a plant."""
 
     plant: Plant
     waves: Waves | None = None
+    """Without them, the schematic has no readings."""
     normal: Waves | None = None
+    """The waves without faults or trial values, to show changes from."""
     problems: Sequence[Problem] = ()
     trial_values: Iterable[str] = ()
+    """The paths of the values that are on trial."""
     display: Display = field(default_factory=Display)
     pending: bool = False
+    """True while waves are on their way from the solver."""
 
     def __post_init__(self) -> None:
-        self._marks: dict[str, Marks] = {}
+        """File each margin, problem, fault and trial value under its part and under every block around that part."""
+        self._annotations: dict[str, Annotations] = {}
         self._margins: dict[str, list[Margin]] = {}
         self._problems: dict[str, list[Problem]] = {}
         self._faults: dict[str, list[str]] = {}
-        self._on_trial = {block for path in self.trial_values for block in _with_blocks(get_part_path(path))}
-        for margin in margins(self.waves) if self.waves else ():
-            for path in _with_blocks(margin.part):
-                self._margins.setdefault(path, []).append(margin)
+        self._on_trial: set[str] = set()
+        for value_path in self.trial_values:
+            self._on_trial.update(_walk_outwards(get_part_path(value_path)))
+        if self.waves:
+            for margin in margins(self.waves):
+                for path in _walk_outwards(margin.part):
+                    self._margins.setdefault(path, []).append(margin)
         for problem in self.problems:
-            for path in _with_blocks(problem.part or ""):
+            for path in _walk_outwards(problem.part or ""):
                 self._problems.setdefault(path, []).append(problem)
         for failed in self.plant.faults:
-            for path in _with_blocks(failed):
+            for path in _walk_outwards(failed):
                 self._faults.setdefault(path, []).append(failed)
-        self._remarkable = {*self._margins, *self._problems, *self._faults, *self._on_trial}
+        self._may_have_badges = {*self._margins, *self._problems, *self._faults, *self._on_trial}
 
-    def waves_for(self, path: str) -> Waves | None:
-        """The waves, if this part was solved."""
+    def get_waves(self, path: str) -> Waves | None:
+        """Return the waves, if the part at this path was solved."""
         return self.waves if self.waves and path in self.waves.netlist.instances else None
 
-    def power(self, power_w: float) -> str:
+    def format_power(self, power_w: float) -> str:
+        """Return a power in watts or in dBm, as the display options say."""
         return format_power(float(power_w), dbm=self.display.dbm)
 
-    def marks(self, instance: Instance) -> Marks:
-        if instance.kind.role is Role.PATH and instance.path not in self._remarkable:
-            return _UNMARKED
-        if instance.path not in self._marks:
-            self._marks[instance.path] = Marks(tuple(self._readings(instance)), tuple(self._badges(instance.path)))
-        return self._marks[instance.path]
+    def annotate(self, instance: Instance) -> Annotations:
+        """Return a part's readings and badges."""
+        path = instance.path
+        if instance.kind.role is Role.PATH and path not in self._may_have_badges:
+            return _NO_ANNOTATIONS
+        if path not in self._annotations:
+            self._annotations[path] = Annotations(tuple(self._iter_readings(instance)), tuple(self._iter_badges(path)))
+        return self._annotations[path]
 
-    def remarks(self, path: str) -> Iterator[Phrase]:
-        """What the badges stand for, in full."""
+    def iter_details(self, path: str) -> Iterator[ColouredText]:
+        """Yield in full the faults, problems and margins that a part's badges stand for."""
         for failed in self._faults.get(path, ()):
-            yield Phrase(f"Fault: {fault_text(self.plant, failed)}", "fault")
-        for problem in self._problems.get(path, ())[:4]:
-            yield Phrase(problem.message, "danger" if problem.severity == "error" else "warning")
-        for margin in self._margins.get(path, ())[:4]:
-            value, limit = (format_stress(margin.what, each) for each in (margin.value, margin.limit))
-            whose = "" if margin.part == path else f" in {margin.part}"
-            text = f"{STRESS_NAMES[margin.what]}{whose} {value}, limit {limit} ({_percent(margin)})"
-            yield Phrase(text, _MARGIN_TONES[margin.state])
+            yield ColouredText(f"Fault: {describe_fault(self.plant, failed)}", "fault")
+        for problem in self._problems.get(path, ())[:_MAX_DETAILS]:
+            yield ColouredText(problem.message, "danger" if problem.severity == "error" else "warning")
+        for margin in self._margins.get(path, ())[:_MAX_DETAILS]:
+            value = format_stress(margin.what, margin.value)
+            limit = format_stress(margin.what, margin.limit)
+            where = "" if margin.part == path else f" in {margin.part}"
+            text = f"{STRESS_NAMES[margin.what]}{where} {value}, limit {limit} ({_format_percent(margin)})"
+            yield ColouredText(text, _MARGIN_TONES[margin.state])
 
-    def _badges(self, path: str) -> Iterator[Phrase]:
+    def _iter_badges(self, path: str) -> Iterator[ColouredText]:
+        """Yield a part's badges, the most serious first."""
         if any(problem.severity == "error" for problem in self._problems.get(path, ())):
-            yield Phrase("Error", "danger")
-        if path in self._faults:
-            text = (
-                fault_text(self.plant, path).removeprefix(f"{path} ") if path in self.plant.faults else "fault inside"
-            )
-            yield Phrase(text[0].upper() + text[1:], "fault")
-        for margin in self._margins.get(path, ())[:1]:
-            if margin.state != "ok":
-                yield Phrase("VSWR" if margin.what == "vswr" else _percent(margin), _MARGIN_TONES[margin.state])
+            yield ColouredText("Error", "danger")
+        if path in self.plant.faults:
+            text = describe_fault(self.plant, path).removeprefix(f"{path} ")
+            yield ColouredText(text[0].upper() + text[1:], "fault")
+        elif path in self._faults:
+            yield ColouredText("Fault inside", "fault")
+        if path in self._margins:
+            worst = self._margins[path][0]
+            if worst.state != "ok":
+                text = "VSWR" if worst.what == "vswr" else _format_percent(worst)
+                yield ColouredText(text, _MARGIN_TONES[worst.state])
         if path in self._on_trial:
-            yield Phrase("Trial value", "fault")
+            yield ColouredText("Trial value", "fault")
 
-    def _readings(self, instance: Instance) -> Iterator[Phrase]:
-        path, waves = instance.path, self.waves_for(instance.path)
-        # For a moment after an edit, the part that was solved is not quite the one that is drawn.
-        instance = waves.netlist.instances[path] if waves else instance
-        role = instance.kind.role
-        if role in (Role.PATH, Role.GROUND):
+    def _iter_readings(self, instance: Instance) -> Iterator[ColouredText]:
+        """Yield the lines of readings for a part's label."""
+        path = instance.path
+        waves = self.get_waves(path)
+        if waves:
+            # For a moment after an edit, the part that was solved is not quite the one that is drawn.
+            instance = waves.netlist.instances[path]
+        if instance.kind.role in (Role.PATH, Role.GROUND):
             return
         normal = self.normal if self.normal and path in self.normal.netlist.instances else None
         if waves is None:
             if self.pending or self.problems:
-                yield Phrase(_PENDING if self.pending else NO_READING, "muted")
-        elif role is Role.SOURCE:
-            yield from self._source_readings(instance, waves, normal)
+                yield ColouredText(_PENDING if self.pending else NO_READING, "muted")
+        elif instance.kind.role is Role.SOURCE:
+            yield from self._iter_source_readings(instance, waves, normal)
         else:
-            power_w = _metered_w(waves, instance)
-            # Beside a part that power passes through, bare watts could be taken for the power passing.
-            what = " out" if role is Role.AMPLIFIER else " heat" if len(instance.pins) > 1 else ""
-            change = normal and self._change(power_w, _metered_w(normal, instance))
-            if change and role is Role.AMPLIFIER:  # Its label has room for one line.
-                what = f" ({change})"
-            yield Phrase(self.power(power_w) + what, self._tone(path, "power"))
-            if change:
-                yield Phrase(change, "fault")
-            elif margin := self._margin(path, "power"):
-                yield Phrase(f"{_percent(margin)} rated", _MARGIN_TONES[margin.state])
+            yield from self._iter_power_readings(instance, waves, normal)
 
-    def _source_readings(self, instance: Instance, waves: Waves, normal: Waves | None) -> Iterator[Phrase]:
+    def _iter_source_readings(self, instance: Instance, waves: Waves, normal: Waves | None) -> Iterator[ColouredText]:
+        """Yield a source's VSWR, then its broadband VSWR or the power that comes back to it."""
         path = instance.path
         vswr = format_vswr(waves.vswr(path)[0])
-        before = format_vswr(normal.vswr(path)[0]) if normal else vswr
+        normal_vswr = format_vswr(normal.vswr(path)[0]) if normal else vswr
         if vswr == NO_READING:
-            yield Phrase("No output", "muted")
+            yield ColouredText("No output", "muted")
         else:
-            change = "" if before in (vswr, NO_READING) else f"{before} → "
-            yield Phrase(f"VSWR {change}{vswr}", self._tone(path, "vswr"))
+            change = "" if normal_vswr in (vswr, NO_READING) else f"{normal_vswr} → "
+            yield ColouredText(f"VSWR {change}{vswr}", self._choose_tone(path, "vswr"))
         if vswr != NO_READING and waves.frequency_hz.size > 1:
-            yield Phrase(f"broadband {format_vswr(waves.broadband_vswr(path)[0])}", "muted")
+            yield ColouredText(f"broadband {format_vswr(waves.broadband_vswr(path)[0])}", "muted")
         else:
-            yield Phrase(f"{self.power(waves.incident_w(f'{path}.{instance.pins[-1]}')[0].sum())} back", "muted")
+            returned_w = waves.incident_w(f"{path}.{instance.pins[-1]}")[0].sum()
+            yield ColouredText(f"{self.format_power(returned_w)} back", "muted")
 
-    def _change(self, power_w: float, normal_w: float) -> str:
-        if self.power(power_w) == self.power(normal_w):
+    def _iter_power_readings(self, instance: Instance, waves: Waves, normal: Waves | None) -> Iterator[ColouredText]:
+        """Yield a part's power, then its change from normal or the share of its rating that it uses."""
+        power_w = _read_power_w(waves, instance)
+        change = self._format_change(power_w, _read_power_w(normal, instance)) if normal else ""
+        # Beside a part that power passes through, bare watts could be taken for the power passing.
+        if instance.kind.role is Role.AMPLIFIER:
+            suffix = f" ({change})" if change else " out"  # Its label has room for one line.
+        else:
+            suffix = " heat" if len(instance.pins) > 1 else ""
+        yield ColouredText(self.format_power(power_w) + suffix, self._choose_tone(instance.path, "power"))
+        margin = self._find_margin(instance.path, "power")
+        if change:
+            yield ColouredText(change, "fault")
+        elif margin:
+            yield ColouredText(f"{_format_percent(margin)} rated", _MARGIN_TONES[margin.state])
+
+    def _format_change(self, power_w: float, normal_w: float) -> str:
+        """Return how a power differs from normal, or "" if the two read the same."""
+        if self.format_power(power_w) == self.format_power(normal_w):
             return ""
         if self.display.dbm:
-            return f"was {self.power(normal_w)}"
-        return f"{'+' if power_w > normal_w else '−'}{self.power(abs(power_w - normal_w))}"
+            return f"was {self.format_power(normal_w)}"
+        sign = "+" if power_w > normal_w else "−"
+        return sign + self.format_power(abs(power_w - normal_w))
 
-    def _margin(self, path: str, what: str) -> Margin | None:
-        return next((each for each in self._margins.get(path, ()) if (each.part, each.what) == (path, what)), None)
+    def _find_margin(self, path: str, quantity: str) -> Margin | None:
+        """Return a part's own margin on one rated quantity, leaving out those of the parts inside it."""
+        for margin in self._margins.get(path, ()):
+            if margin.part == path and margin.what == quantity:
+                return margin
+        return None
 
-    def _tone(self, path: str, what: str) -> str:
-        margin = self._margin(path, what)
+    def _choose_tone(self, path: str, quantity: str) -> str:
+        """Return the colour of a reading, which is amber near its rating and red over it."""
+        margin = self._find_margin(path, quantity)
         return _MARGIN_TONES[margin.state] if margin and margin.state != "ok" else "reading"
 
 
-def solved_readings(design: Plant, shown: Plant, trial_values: Iterable[str], display: Display) -> Readings:
-    """For `shown`, which is the design under any faults and trial values."""
+def solve_readings(design: Plant, shown: Plant, trial_values: Iterable[str], display: Display) -> Readings:
+    """Solve `shown`, which is `design` under any faults and trial values, and return its readings."""
     waves, problems = solve_partially(shown)
-    return Readings(
-        shown, waves, None if shown is design else solve_partially(design)[0], problems, trial_values, display
-    )
+    normal = None if shown is design else solve_partially(design)[0]
+    return Readings(shown, waves, normal, problems, trial_values, display)
 
 
-def fault_text(plant: Plant, path: str) -> str:
-    return describe(path, plant.faults[path], find_instance(plant, path).fault(plant.faults[path].mode))
+def describe_fault(plant: Plant, path: str) -> str:
+    """Return the fault on the part at this path in words, such as "B off"."""
+    fault = plant.faults[path]
+    return describe(path, fault, find_instance(plant, path).fault(fault.mode))
 
 
-def _metered_w(waves: Waves, instance: Instance) -> float:
-    """What an amplifier sends forward, or what anything else absorbs."""
+def _read_power_w(waves: Waves, instance: Instance) -> float:
+    """Return the power that an amplifier sends forward, or that anything else absorbs."""
     if instance.kind.role is Role.AMPLIFIER:
         return float(waves.outgoing_w(f"{instance.path}.{instance.pins[-1]}")[0].sum())
     return float(waves.power_w(instance.path)[0])
 
 
-def _percent(margin: Margin) -> str:
+def _format_percent(margin: Margin) -> str:
     return ">999 %" if margin.used >= 10 else f"{100 * margin.used:.0f} %"
 
 
-def _with_blocks(path: str) -> Iterator[str]:
-    """A part and the blocks around it."""
+def _walk_outwards(path: str) -> Iterator[str]:
+    """Yield a part's path, then the path of each block around it."""
     while path:
         yield path
         path = path.rpartition("/")[0]

@@ -1,8 +1,9 @@
-"""The figures of one sheet, rebuilt only where it has changed, and painted on any device."""
+"""The scene: the items of one sheet, rebuilt only where it has changed, and painted on any device."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
-from typing import Any
+from itertools import chain
+from typing import NamedTuple
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
@@ -11,171 +12,229 @@ from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.model.geometry import Note
 from combiner_designer.render.colours import LIGHT, Colours
-from combiner_designer.render.schematic import painter_paths as figures
-from combiner_designer.render.schematic import tags
-from combiner_designer.render.schematic.flow import Flows, Tap, taps_of
-from combiner_designer.render.schematic.painter_paths import FONT_UNITS, WASH, Figure, Lettering, Tone, font_of, rect_of
+from combiner_designer.render.schematic.flow import Flows, Tap, list_taps
+from combiner_designer.render.schematic.painter_paths import (
+    FONT_PX_PER_STEP,
+    TINT_SUFFIX,
+    Figure,
+    StyledText,
+    Tone,
+    get_font,
+    make_label_item,
+    make_note_item,
+    make_open_pin_item,
+    make_part_item,
+    make_terminal_item,
+    make_wire_item,
+    rect_of,
+)
 from combiner_designer.render.schematic.readings import Readings
+from combiner_designer.render.schematic.tags import make_badge_item, place_badges
 
-_SMALLEST_TEXT_PX = 3.6
+_MIN_TEXT_PX = 3.6
+_TINT_ALPHA_HEX = "38"
+_TEXT_LAYERS = ("label", "badge")
 
-_Recipe = tuple[Any, ...]
-"""A function of `figures` and its arguments."""
+_ItemKey = tuple[str, object]
+"""A layer, such as "part" or "wire", and the item's name or number in it."""
+_ItemSpec = tuple[_ItemKey, Callable[..., Figure], tuple[object, ...]]
+"""An item's key, the function that makes it, and that function's arguments."""
+
+
+class _CachedItem(NamedTuple):
+    """An item, and the arguments that it was made from. It is made again only when they change."""
+
+    arguments: tuple[object, ...]
+    item: Figure
 
 
 class Scene:
+    """The items of one sheet, from the bottom layer up. Its coordinates are in grid steps."""
+
     def __init__(self, colours: Colours = LIGHT) -> None:
         self.colours = colours
-        self._figures: dict[tuple[str, object], tuple[_Recipe, Figure]] = {}
+        self._cache: dict[_ItemKey, _CachedItem] = {}
         self._taps: dict[str, tuple[Tap, ...]] = {}
-        self._last: tuple[Sheet, Readings, Flows | None] | None = None
+        self._sheet: Sheet | None = None
+        self._readings: Readings | None = None
+        self._flows: Flows | None = None
 
     def show(self, sheet: Sheet, notes: Sequence[Note], readings: Readings, flows: Flows | None) -> list[QRectF]:
-        """Returns the areas that look different now."""
-        last, self._last = self._last, (sheet, readings, flows)
-        if last and last[0].instances is sheet.instances and last[1] is readings and last[2] is flows:
-            # A step of a drag: the same figures, of which a few have moved.
-            old, (names, keys) = self._figures, _moved(last[0], sheet)
+        """Bring the items up to date with a sheet and its readings, and return the areas that need repainting."""
+        before = self._sheet
+        old_cache = self._cache
+        same_readings = readings is self._readings and flows is self._flows
+        if before and before.instances is sheet.instances and same_readings:
+            # A step of a drag has the same items, of which a few have moved.
+            part_names, node_keys = _find_moved(before, sheet)
         else:
-            old, self._figures, names, keys = self._figures, {}, list(sheet.parts), list(sheet.routes)
+            self._cache = {}
+            part_names = list(sheet.parts)
+            node_keys = list(sheet.routes)
+        self._sheet = sheet
+        self._readings = readings
+        self._flows = flows
+
         # New values and new readings move no pin, and the steps of a slider bring nothing else.
-        if not (last and _unmoved(last[0], sheet)):
+        if not (before and _has_same_pins(before, sheet)):
             self._taps = {}
-        self._taps |= {key: taps_of(sheet, key) for key in keys if key not in self._taps}
-        wires = {key: self._taps[key] for key in keys}
+        self._taps |= {key: list_taps(sheet, key) for key in node_keys if key not in self._taps}
+        taps = {key: self._taps[key] for key in node_keys}
+
         changed: list[Figure] = []
-        for key, recipe in _recipes(sheet, names, wires, notes, readings, flows):
-            entry = old.get(key)
-            if entry is None or entry[0] != recipe:
-                make: Callable[..., Figure] = recipe[0]
-                changed += [entry[1]] if entry else []
-                entry = recipe, make(*recipe[1:])
-                changed.append(entry[1])
-            self._figures[key] = entry
-        if old is not self._figures:
-            changed += [old[key][1] for key in old.keys() - self._figures.keys()]
-        return [rect_of(figure.box) for figure in changed]
+        for key, make_item, arguments in _iter_item_specs(sheet, part_names, taps, notes, readings, flows):
+            cached = old_cache.get(key)
+            if cached is None or cached.arguments != arguments:
+                if cached:
+                    changed.append(cached.item)
+                cached = _CachedItem(arguments, make_item(*arguments))
+                changed.append(cached.item)
+            self._cache[key] = cached
+        if old_cache is not self._cache:
+            changed += [old_cache[key].item for key in old_cache.keys() - self._cache.keys()]
+        return [rect_of(item.box) for item in changed]
 
     def bounds(self) -> QRectF:
-        return rect_of(Box.union(figure.box for _, figure in self._figures.values()))
+        """Return the bounding rectangle of all the items."""
+        return rect_of(Box.union(cached.item.box for cached in self._cache.values()))
 
-    def figure(self, layer: str, name: object) -> Figure | None:
-        entry = self._figures.get((layer, name))
-        return entry and entry[1]
+    def get_item(self, layer: str, name: object) -> Figure | None:
+        """Return the item of this name in a layer, such as the "label" of "HY1", if there is one."""
+        cached = self._cache.get((layer, name))
+        return cached.item if cached else None
 
-    def note_box(self, index: int) -> Box:
-        return self._figures["note", index][1].box
+    def get_note_box(self, index: int) -> Box:
+        """Return the box around a note, whose width depends on the font."""
+        return self._cache["note", index].item.box
 
     def paint(self, painter: QPainter, area: QRectF, step_px: float, *, labels: bool = True) -> None:
-        left, top, right, bottom = area.left(), area.top(), area.right(), area.bottom()
-        seen = [
-            figure
-            for (layer, _), (_, figure) in self._figures.items()
-            if (box := figure.box)[0] < right and left < box[2] and box[1] < bottom and top < box[3]
-            if labels or layer not in ("label", "badge")
-        ]
-        paint_figures(painter, seen, self.colours, step_px)
+        """Paint the items that reach into `area`, on a device with `step_px` pixels to a grid step."""
+        area_left = area.left()
+        area_top = area.top()
+        area_right = area.right()
+        area_bottom = area.bottom()
+        exposed = []
+        for (layer, _), (_, item) in self._cache.items():
+            left, top, right, bottom = item.box
+            in_area = left < area_right and area_left < right and top < area_bottom and area_top < bottom
+            if in_area and (labels or layer not in _TEXT_LAYERS):
+                exposed.append(item)
+        paint_figures(painter, exposed, self.colours, step_px)
 
 
-def paint_figures(painter: QPainter, shown: Sequence[Figure], colours: Colours, step_px: float) -> None:
-    """`step_px` is the size of a grid step on the device. Text too small to read is left out."""
+def paint_figures(painter: QPainter, items: Sequence[Figure], colours: Colours, step_px: float) -> None:
+    """Paint items on a device with `step_px` pixels to a grid step. Text too small to read is left out."""
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    pen = brush = None
-    for figure in shown:
-        for path, pen_tone, width, fill in figure.outlines:
-            # Qt's hairline is many times quicker to draw than any other width.
-            wanted = pen_tone, width if width * step_px > 1 else 0
-            if wanted != pen:
-                pen = wanted
-                painter.setPen(_pen(_colour(colours, pen_tone), wanted[1]))
-            if (fill,) != brush:
-                brush = (fill,)
-                painter.setBrush(_brush(_colour(colours, fill)))
-            painter.drawPath(path)
-    smallest = _SMALLEST_TEXT_PX / step_px
-    letterings = [each for figure in shown for each in figure.letterings if each.size >= smallest]
-    painter.scale(1 / FONT_UNITS, 1 / FONT_UNITS)
-    _paint_text(painter, (each for each in letterings if not each.upward), colours)
+    _paint_paths(painter, items, colours, step_px)
+    min_size = _MIN_TEXT_PX / step_px
+    texts = chain.from_iterable(item.letterings for item in items)
+    legible = [text for text in texts if text.size >= min_size]
+    painter.scale(1 / FONT_PX_PER_STEP, 1 / FONT_PX_PER_STEP)
+    _paint_texts(painter, (text for text in legible if not text.upward), colours)
     painter.rotate(-90)
-    _paint_text(painter, (each for each in letterings if each.upward), colours)
+    _paint_texts(painter, (text for text in legible if text.upward), colours)
     painter.restore()
 
 
-def _paint_text(painter: QPainter, letterings: Iterable[Lettering], colours: Colours) -> None:
-    styles: dict[tuple[float, bool, Tone], list[Lettering]] = {}
-    for each in letterings:
-        styles.setdefault((each.size, each.bold, each.tone), []).append(each)
-    for (size, bold, tone), alike in styles.items():
-        painter.setFont(font_of(size, bold))
-        painter.setPen(_pen(_colour(colours, tone), 0))
-        for each in alike:
-            painter.drawText(each.start, each.text)
+def _paint_paths(painter: QPainter, items: Sequence[Figure], colours: Colours, step_px: float) -> None:
+    """Paint the items' paths in order, setting the pen and the brush only when they change."""
+    current_pen: object = None
+    current_fill: Tone | None = "not set"
+    for item in items:
+        for path, pen_tone, width, fill in item.outlines:
+            # Qt's hairline, of width 0, is many times quicker to draw than any other width.
+            pen_width = width if width * step_px > 1 else 0
+            pen = (pen_tone, pen_width)
+            if pen != current_pen:
+                current_pen = pen
+                painter.setPen(_get_pen(_resolve_tone(colours, pen_tone), pen_width))
+            if fill != current_fill:
+                current_fill = fill
+                painter.setBrush(_get_brush(_resolve_tone(colours, fill)))
+            painter.drawPath(path)
 
 
-def _unmoved(before: Sheet, sheet: Sheet) -> bool:
+def _paint_texts(painter: QPainter, texts: Iterable[StyledText], colours: Colours) -> None:
+    """Paint texts style by style, so that each font is set once."""
+    by_style: dict[tuple[float, bool, Tone], list[StyledText]] = {}
+    for text in texts:
+        by_style.setdefault((text.size, text.bold, text.tone), []).append(text)
+    for (size, bold, tone), alike in by_style.items():
+        painter.setFont(get_font(size, bold))
+        painter.setPen(_get_pen(_resolve_tone(colours, tone), 0))
+        for text in alike:
+            painter.drawText(text.start, text.text)
+
+
+def _has_same_pins(before: Sheet, sheet: Sheet) -> bool:
+    """Return whether two sheets are sure to have the same nodes, with every pin in the same place."""
     return before.nodes is sheet.nodes and before.terminals == sheet.terminals and not (before.edited or sheet.edited)
 
 
-def _moved(before: Sheet, sheet: Sheet) -> tuple[list[str], list[str]]:
-    """The parts and the nodes that may be drawn differently on two sheets of one circuit."""
-    names = [
-        name
-        for name, part in sheet.parts.items()
-        if part is not before.parts[name] or sheet.labels[name] is not before.labels[name]
-    ]
-    pins = [*(pin for name in names for pin in sheet.parts[name].pins), *sheet.outer_pins.values()]
+def _find_moved(before: Sheet, sheet: Sheet) -> tuple[list[str], list[str]]:
+    """Return the names of the parts and the keys of the nodes that may differ between two sheets of one circuit."""
+    names = []
+    pins = list(sheet.outer_pins.values())
+    for name, part in sheet.parts.items():
+        if part is not before.parts[name] or sheet.labels[name] is not before.labels[name]:
+            names.append(name)
+            pins.extend(part.pins)
     touched = set(map(sheet.key_of, pins))
-    return names, [key for key, route in sheet.routes.items() if route is not before.routes[key] or key in touched]
+    keys = [key for key, route in sheet.routes.items() if route is not before.routes[key] or key in touched]
+    return names, keys
 
 
-def _recipes(
+def _iter_item_specs(
     sheet: Sheet,
-    names: list[str],
+    part_names: list[str],
     taps: dict[str, tuple[Tap, ...]],
     notes: Sequence[Note],
     readings: Readings,
     flows: Flows | None,
-) -> Iterator[tuple[tuple[str, object], _Recipe]]:
-    """For these parts and nodes, from the bottom layer up."""
+) -> Iterator[_ItemSpec]:
+    """Yield how to make each item of these parts and of the nodes in `taps`, from the bottom layer up."""
     for index, note in enumerate(notes):
-        yield ("note", index), (figures.note_figure, note)
-    marks = {name: readings.marks(sheet.parts[name].instance) for name in names}
-    for name, (_, badges) in marks.items():
-        yield (
-            ("part", name),
-            (figures.part_figure, sheet.parts[name], badges[0].tone if badges else "ink", bool(badges)),
-        )
+        yield ("note", index), make_note_item, (note,)
+    annotations = {name: readings.annotate(sheet.parts[name].instance) for name in part_names}
+    for name, (_, badges) in annotations.items():
+        tone = badges[0].tone if badges else "ink"
+        yield ("part", name), make_part_item, (sheet.parts[name], tone, bool(badges))
     for terminal in sheet.terminals:
-        yield ("terminal", terminal.name), (figures.terminal_figure, terminal)
-    wires = [(sheet.routes[key], each) for key, each in taps.items()]
-    for key, wire, along in zip(taps, wires, flows.along(wires) if flows else [()] * len(taps), strict=True):
-        yield ("wire", key), (figures.wire_figure, *wire, along)
+        yield ("terminal", terminal.name), make_terminal_item, (terminal,)
+    wires = [(sheet.routes[key], node_taps) for key, node_taps in taps.items()]
+    wire_flows = flows.compute(wires) if flows else [()] * len(wires)
+    for key, wire, branch_flows in zip(taps, wires, wire_flows, strict=True):
+        yield ("wire", key), make_wire_item, (*wire, branch_flows)
     for pin in sheet.open_pins():
-        yield ("open", pin), (figures.open_pin_figure, sheet.pin(pin).point)
-    for name, (shown, _) in marks.items():
+        yield ("open", pin), make_open_pin_item, (sheet.pin(pin).point,)
+    for name, (lines, _) in annotations.items():
         if sheet.labels[name].lines:
-            yield ("label", name), (figures.label_figure, sheet.labels[name], shown)
-    for name, (_, badges) in marks.items():
+            yield ("label", name), make_label_item, (sheet.labels[name], lines)
+    for name, (_, badges) in annotations.items():
         if badges:
-            yield ("badge", name), (tags.badge_figure, tags.badge_room(sheet, name, badges), badges)
+            yield ("badge", name), make_badge_item, (place_badges(sheet, name, badges), badges)
 
 
-def _colour(colours: Colours, tone: Tone | None) -> str | None:
+def _resolve_tone(colours: Colours, tone: Tone | None) -> str | None:
+    """Return a tone's colour in this theme, as "#RRGGBB" or "#AARRGGBB"."""
+    if tone is None:
+        return None
     if isinstance(tone, int):
         return colours.series[tone % len(colours.series)]
-    if tone and tone.endswith(WASH):
-        return f"#38{getattr(colours, tone.removesuffix(WASH))[1:]}"
-    return tone and str(getattr(colours, tone))
+    if tone.endswith(TINT_SUFFIX):
+        opaque = getattr(colours, tone.removesuffix(TINT_SUFFIX))
+        return f"#{_TINT_ALPHA_HEX}{opaque[1:]}"
+    return str(getattr(colours, tone))
 
 
 @lru_cache(maxsize=1024)
-def _pen(colour: str | None, width: float) -> QPen:
+def _get_pen(colour: str | None, width: float) -> QPen:
     if colour is None:
         return QPen(Qt.PenStyle.NoPen)
     return QPen(QColor(colour), width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
 
 
 @lru_cache(maxsize=128)
-def _brush(colour: str | None) -> QBrush:
+def _get_brush(colour: str | None) -> QBrush:
     return QBrush(QColor(colour)) if colour else QBrush()

@@ -1,126 +1,176 @@
-"""Words that are set over the drawing wherever there is room: badges, and readings when zoomed far out."""
+"""Text that is set over the drawing wherever there is space: badges, and the readings of a view zoomed far out."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 from PySide6.QtGui import QPainterPath
 
+from combiner_designer.drawing.placed import PlacedPart
 from combiner_designer.drawing.routing.occupancy import Use
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import Box, shortened
 from combiner_designer.model.kinds import Role
-from combiner_designer.render.schematic.painter_paths import Figure, Outline, lettering, rect_of, width_of
-from combiner_designer.render.schematic.readings import Phrase, Readings
+from combiner_designer.render.schematic.painter_paths import Figure, StyledPath, measure_text, place_text, rect_of
+from combiner_designer.render.schematic.readings import ColouredText, Readings
 
-_BADGE_SIZE = 0.95
+_BADGE_TEXT_SIZE = 0.95
 _BADGE_PITCH = 1.5
-_LONGEST_BADGE = 22
-_LONGEST_NAME = 12
+_MAX_BADGE_CHARACTERS = 22
+_MAX_NAME_CHARACTERS = 12
 _GAP = 0.2
-_OVERVIEW_PX = 10
-_FIRST_IN_OVERVIEW = Role.OUTPUT, Role.PORT, Role.LOAD, Role.SOURCE
+_OVERVIEW_TEXT_PX = 10
+_OVERVIEW_ROLES = (Role.OUTPUT, Role.PORT, Role.LOAD, Role.SOURCE)
+"""The roles whose readings the overview shows, the most important first."""
+_BADGE_RANK = -1
+"""A part with a badge comes before all of those."""
 
 
-def badge_room(sheet: Sheet, name: str, badges: tuple[Phrase, ...]) -> Box:
-    """Beside the symbol where least is in the way, or else on it."""
+class _Tag(NamedTuple):
+    """A reading that the overview would like to show. The lower its rank, the sooner it gets a place."""
+
+    rank: int
+    part: str
+    reading: ColouredText
+
+
+class _TagSpace(NamedTuple):
+    """The space that a tag needs."""
+
+    part: str
+    width: float
+    may_cover_symbol: bool
+
+
+def place_badges(sheet: Sheet, name: str, badges: tuple[ColouredText, ...]) -> Box:
+    """Return the box for a part's badges: beside the symbol where least is in the way, or else on it."""
     part = sheet.parts[name]
-    body, bounds, (x, y) = part.body, part.bounds, part.body.centre
-    half_x, half_y = max(_badge_width(each.text) for each in badges) / 2, _BADGE_PITCH * len(badges) / 2
+    label = sheet.labels[name].box
+    x, y = part.body.centre
+    half_width = max(_measure_badge(each.text) for each in badges) / 2
+    half_height = _BADGE_PITCH * len(badges) / 2
     centres = [
-        (x, body.bottom + _GAP + half_y),
-        (x, body.top - _GAP - half_y),
-        (bounds.left - _GAP - half_x, y),
-        (bounds.right + _GAP + half_x, y),
-        (x, sheet.labels[name].box.top - half_y),
-        (x, sheet.labels[name].box.bottom + half_y),
+        (x, part.body.bottom + _GAP + half_height),
+        (x, part.body.top - _GAP - half_height),
+        (part.bounds.left - _GAP - half_width, y),
+        (part.bounds.right + _GAP + half_width, y),
+        (x, label.top - half_height),
+        (x, label.bottom + half_height),
         (x, y),
     ]
 
-    def clashes(box: Box) -> int:
+    def count_collisions(box: Box) -> int:
+        """Count what a box would cover. Anything but a wire counts double."""
         return sum(1 if item.use is Use.WIRE else 2 for item in sheet.occupancy.near(box.grown(-0.05)))
 
-    return min((Box(cx - half_x, cy - half_y, cx + half_x, cy + half_y) for cx, cy in centres), key=clashes)
+    boxes = [Box(cx - half_width, cy - half_height, cx + half_width, cy + half_height) for cx, cy in centres]
+    return min(boxes, key=count_collisions)
 
 
-def badge_figure(room: Box, badges: tuple[Phrase, ...]) -> Figure:
-    outlines, letterings = [], []
+def make_badge_item(area: Box, badges: tuple[ColouredText, ...]) -> Figure:
+    """Return the item for a part's badges, stacked in the box that `place_badges` chose."""
+    x = area.centre[0]
+    paths = []
+    texts = []
     for n, (text, tone) in enumerate(badges):
-        x, half, top = room.centre[0], _badge_width(text) / 2, room.top + n * _BADGE_PITCH
-        box = Box(x - half, top + 0.05, x + half, top + _BADGE_PITCH - 0.05)
-        outlines.append(Outline(_pill(box), None, fill=tone))
-        letterings.append(lettering(box, "centre", _shortened(text), _BADGE_SIZE, True, "paper"))
-    return Figure(room.grown(0.2), outlines, letterings)
+        half_width = _measure_badge(text) / 2
+        top = area.top + n * _BADGE_PITCH
+        box = Box(x - half_width, top + 0.05, x + half_width, top + _BADGE_PITCH - 0.05)
+        paths.append(StyledPath(_make_rounded_path(box), None, fill=tone))
+        texts.append(place_text(box, "centre", _elide(text), _BADGE_TEXT_SIZE, True, "paper"))
+    return Figure(area.grown(0.2), paths, texts)
 
 
 class Overview:
     """The chief readings at a size that can be read, as many as fit: parts in trouble first, then outputs."""
 
     def __init__(self) -> None:
-        self._asked: object = None
-        self._rooms: dict[str, Box] = {}
+        self._layout_key: object = None
+        self._boxes: dict[str, Box] = {}
 
-    def figures(self, sheet: Sheet, readings: Readings, scale: float) -> list[Figure]:
-        size, wanted = round(_OVERVIEW_PX / scale, 2), _chief_readings(sheet, readings)
-        needs = [
-            (name, width_of(text, size, True) + 0.4 * size, urgent) for name, ((text, _), urgent) in wanted.items()
-        ]
-        # New digits are as wide as the old, so the steps of a slider seldom need new places.
-        asked = size, needs, [part.bounds for part in sheet.parts.values()]
-        if asked != self._asked:
-            self._asked, self._rooms = asked, _rooms(sheet, needs, 1.2 * size)
-        return [_tag_figure(box, wanted[name][0], size) for name, box in self._rooms.items()]
+    def make_items(self, sheet: Sheet, readings: Readings, step_px: float) -> list[Figure]:
+        """Return the tags for a view with `step_px` pixels to a grid step."""
+        size = round(_OVERVIEW_TEXT_PX / step_px, 2)
+        tags = {tag.part: tag for tag in _list_tags(sheet, readings)}
+        spaces = []
+        for tag in tags.values():
+            width = measure_text(tag.reading.text, size, True) + 0.4 * size
+            spaces.append(_TagSpace(tag.part, width, may_cover_symbol=tag.rank == _BADGE_RANK))
+        # New digits are as wide as the old, so the steps of a slider seldom need a new layout.
+        layout_key = (size, spaces, [part.bounds for part in sheet.parts.values()])
+        if layout_key != self._layout_key:
+            self._layout_key = layout_key
+            self._boxes = _place_tags(sheet, spaces, 1.2 * size)
+        return [_make_tag_item(box, tags[name].reading, size) for name, box in self._boxes.items()]
 
 
-def _chief_readings(sheet: Sheet, readings: Readings) -> dict[str, tuple[Phrase, bool]]:
-    """Most wanted first, each with whether its part is in trouble."""
-    wanted, cold = [], readings.power(0)
+def _list_tags(sheet: Sheet, readings: Readings) -> list[_Tag]:
+    """Return each part's first badge or first reading, the most important first. Cold loads are left out."""
+    no_power = readings.format_power(0)
+    tags = []
     for name, part in sheet.parts.items():
-        (shown, badges), role = readings.marks(part.instance), part.instance.kind.role
+        lines, badges = readings.annotate(part.instance)
+        role = part.instance.kind.role
         if badges:
-            wanted.append((-1, name, Phrase(f"{name}: {_shortened(badges[0].text)}", badges[0].tone)))
-        elif shown and role in _FIRST_IN_OVERVIEW and not (role is Role.LOAD and shown[0].text.startswith(cold)):
-            whose = f"{shortened(name, _LONGEST_NAME)}: " if role is Role.SOURCE else ""
-            wanted.append((_FIRST_IN_OVERVIEW.index(role), name, Phrase(whose + shown[0].text, shown[0].tone)))
-    return {name: (phrase, rank < 0) for rank, name, phrase in sorted(wanted, key=lambda each: each[0])}
+            text, tone = badges[0]
+            tags.append(_Tag(_BADGE_RANK, name, ColouredText(f"{name}: {_elide(text)}", tone)))
+        elif lines and role in _OVERVIEW_ROLES:
+            text, tone = lines[0]
+            if role is Role.LOAD and text.startswith(no_power):
+                continue
+            if role is Role.SOURCE:
+                text = f"{shortened(name, _MAX_NAME_CHARACTERS)}: {text}"
+            tags.append(_Tag(_OVERVIEW_ROLES.index(role), name, ColouredText(text, tone)))
+    return sorted(tags, key=lambda tag: tag.rank)
 
 
-def _rooms(sheet: Sheet, needs: list[tuple[str, float, bool]], height: float) -> dict[str, Box]:
-    """Clear of wires if possible. Only an urgent one may cover a symbol."""
-    rooms: dict[str, Box] = {}
-    for name, width, urgent in needs:
-        bounds, fallback = sheet.parts[name].bounds, None
-        x, y = bounds.centre
-        leftward = all(pin.direction[0] > 0 for pin in sheet.parts[name].pins.values())
-        beside = (bounds.left - _GAP - width if leftward else bounds.right + _GAP), y - height / 2
-        above, below = bounds.top - _GAP - height, bounds.bottom + _GAP
-        corners = beside, *((left, top) for left in (x - width / 2, bounds.left) for top in (above, below))
-        boxes = (Box(left, top, left + width, top + height) for left, top in corners)
-        for box in (box for box in boxes if not any(map(box.overlaps, rooms.values()))):
+def _place_tags(sheet: Sheet, spaces: list[_TagSpace], height: float) -> dict[str, Box]:
+    """Return a box for each tag that fits, by its part's name: clear of other tags, and of wires if possible."""
+    boxes: dict[str, Box] = {}
+    for name, width, may_cover_symbol in spaces:
+        best = None
+        for left, top in _list_tag_corners(sheet.parts[name], width, height):
+            box = Box(left, top, left + width, top + height)
+            if any(map(box.overlaps, boxes.values())):
+                continue
             covered = {item.use for item in sheet.occupancy.near(box)}
-            if not covered & {Use.SOLID, Use.WIRE}:
-                rooms[name] = box
+            if Use.SOLID not in covered and Use.WIRE not in covered:
+                best = box
                 break
-            if urgent or Use.SOLID not in covered:
-                fallback = fallback or box
-        if fallback:
-            rooms.setdefault(name, fallback)
-    return rooms
+            if best is None and (may_cover_symbol or Use.SOLID not in covered):
+                best = box
+        if best:
+            boxes[name] = best
+    return boxes
+
+
+def _list_tag_corners(part: PlacedPart, width: float, height: float) -> list[tuple[float, float]]:
+    """Return the top left corners to try for a tag: beside the part and away from its pins, then above or below."""
+    bounds = part.bounds
+    x, y = bounds.centre
+    pins_face_right = all(pin.direction[0] > 0 for pin in part.pins.values())
+    beside = bounds.left - _GAP - width if pins_face_right else bounds.right + _GAP
+    above = bounds.top - _GAP - height
+    below = bounds.bottom + _GAP
+    centred = x - width / 2
+    return [(beside, y - height / 2), (centred, above), (centred, below), (bounds.left, above), (bounds.left, below)]
 
 
 @lru_cache(maxsize=512)
-def _tag_figure(box: Box, phrase: Phrase, size: float) -> Figure:
-    words = lettering(box, "centre", phrase.text, size, True, phrase.tone)
-    return Figure(box, [Outline(_pill(box), None, fill="paper")], [words])
+def _make_tag_item(box: Box, reading: ColouredText, size: float) -> Figure:
+    text = place_text(box, "centre", reading.text, size, True, reading.tone)
+    return Figure(box, [StyledPath(_make_rounded_path(box), None, fill="paper")], [text])
 
 
-def _pill(box: Box) -> QPainterPath:
+def _make_rounded_path(box: Box) -> QPainterPath:
     path = QPainterPath()
     path.addRoundedRect(rect_of(box), box.height / 3, box.height / 3)
     return path
 
 
-def _badge_width(text: str) -> float:
-    return width_of(_shortened(text), _BADGE_SIZE, True) + 0.9
+def _measure_badge(text: str) -> float:
+    """Return a badge's width with its padding, in grid steps."""
+    return measure_text(_elide(text), _BADGE_TEXT_SIZE, True) + 0.9
 
 
-def _shortened(text: str) -> str:
-    return shortened(text, _LONGEST_BADGE)
+def _elide(text: str) -> str:
+    return shortened(text, _MAX_BADGE_CHARACTERS)

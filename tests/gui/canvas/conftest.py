@@ -13,12 +13,17 @@ from combiner_designer.gui.canvas.mime import PART_MIME
 from combiner_designer.gui.shell.window import MainWindow
 from tests.drawn import drawn
 
-LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+LEFT = Qt.MouseButton.LeftButton
+PLAIN = Qt.KeyboardModifier.NoModifier
 
 
 class Hand:
+    """Drives a window's canvas with real mouse and key events."""
+
     def __init__(self, window, settle):
-        self.window, self.workspace, self._settle = window, window.workspace, settle
+        self.window = window
+        self.workspace = window.workspace
+        self._settle = settle
         self.editor = window.show_panel("canvas")
         self.canvas = self.editor.canvas
         self._held = Qt.MouseButton.NoButton
@@ -36,7 +41,7 @@ class Hand:
         return self.workspace.undo_stack.index()
 
     def open(self, plant):
-        """At seven pixels a step, around the middle of the drawing."""
+        """Open a plant, and show it at seven pixels a step, around the middle of the drawing."""
         self.window.open_plant(plant, unsaved=False)
         self.settle()
         self.canvas.look_at(self.canvas.scene.bounds().center(), 7)
@@ -50,10 +55,10 @@ class Hand:
         return placement.x, placement.y
 
     def at(self, target):
-        """A pin, a part or a grid point, in pixels."""
+        """Return the position in pixels of a pin, a part or a grid point."""
         if isinstance(target, str):
             target = self.canvas.sheet.pin(target).point if "." in target else self.origin(target)
-        return self.canvas.to_widget(QPointF(*target)).toPoint()
+        return self.canvas.map_from_scene(QPointF(*target)).toPoint()
 
     def press(self, target, keys=PLAIN, button=LEFT):
         self._held = button
@@ -61,13 +66,15 @@ class Hand:
 
     def move(self, target, keys=PLAIN):
         at = QPointF(target if isinstance(target, QPoint) else self.at(target))
-        kind, none = QMouseEvent.Type.MouseMove, Qt.MouseButton.NoButton
+        kind = QMouseEvent.Type.MouseMove
+        none = Qt.MouseButton.NoButton
         QApplication.sendEvent(self.canvas, QMouseEvent(kind, at, self.canvas.mapToGlobal(at), none, self._held, keys))
         QApplication.processEvents()
         self._last = at.toPoint()
 
     def release(self, keys=PLAIN):
-        button, self._held = self._held, Qt.MouseButton.NoButton
+        button = self._held
+        self._held = Qt.MouseButton.NoButton
         QTest.mouseRelease(self.canvas, button, keys, self._last)
 
     def drag(self, start, *through, keys=PLAIN):
@@ -94,7 +101,7 @@ class Hand:
         self.keys("Return")
 
     def drop(self, what, target):
-        """A kind as from the palette, or any other data."""
+        """Drop a kind as from the palette, or any other data."""
         data = what
         if isinstance(what, str):
             data = QMimeData()
@@ -119,15 +126,19 @@ class Hand:
         QTest.mouseClick(menu, LEFT, PLAIN, menu.actionGeometry(action).center())
 
     def words(self, name):
-        """What is painted beside a part."""
+        """Return each text that is painted beside a part, with its colour."""
         self.settle()
-        figures = (self.canvas.scene.figure(layer, name) for layer in ("label", "badge"))
-        return {each.text: each.tone for figure in figures if figure for each in figure.letterings}
+        tones = {}
+        for layer in ("label", "badge"):
+            item = self.canvas.scene.get_item(layer, name)
+            if item:
+                tones |= {each.text: each.tone for each in item.letterings}
+        return tones
 
 
 @pytest.fixture
 def hand(qtbot, dialogs, settle):
-    """On a window with no panels, which is many times quicker to build."""
+    """A `Hand` on a window with no panels, which is many times quicker to build."""
     window = MainWindow((FEATURE,))
     window.setWindowState(Qt.WindowState.WindowNoState)
     window.resize(880, 520)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.drawing.routing.routes import route_fits
 from combiner_designer.files.plant_file import parse_plant, plant_text
-from combiner_designer.gui.canvas import drag_tools as carrying
+from combiner_designer.gui.canvas import drag_tools
 from combiner_designer.gui.feature import Feature
 from combiner_designer.model.geometry import Note
 from combiner_designer.model.plant import Plant
@@ -20,33 +20,33 @@ SHIFT = Qt.KeyboardModifier.ShiftModifier
 
 
 def test_a_drag_is_one_step_and_undo_keeps_the_view(combiner):
-    before, view = combiner.plant, combiner.canvas.visible()
+    before, view = combiner.plant, combiner.canvas.get_visible_rect()
     combiner.drag("HY", (1, 3), (2, 5), (3, 8))
     assert combiner.origin("HY") == (3, 8) and combiner.steps == 1 and combiner.plant.wires == before.wires
     check_drawing(combiner.plant)
     combiner.keys("Ctrl+Z")
-    assert combiner.plant == before and combiner.canvas.visible() == view
+    assert combiner.plant == before and combiner.canvas.get_visible_rect() == view
 
 
 def test_wires_sketched_in_a_slow_drag_are_routed_when_it_rests_and_ends(combiner, monkeypatch, qtbot):
-    monkeypatch.setattr(carrying, "_ROUTING_BUDGET_S", 0)
+    monkeypatch.setattr(drag_tools, "_ROUTING_BUDGET_S", 0)
     combiner.press("HY")
     combiner.move((0, 3))
     combiner.move((34, 8))
-    drawn = combiner.canvas.drawn
+    drawn = combiner.canvas.shown_sheet
     assert all(route_fits(route, drawn.pin_points(key)) for key, route in drawn.routes.items())
-    qtbot.waitUntil(lambda: combiner.canvas.drawn is not drawn)
+    qtbot.waitUntil(lambda: combiner.canvas.shown_sheet is not drawn)
     combiner.move((36, -9))
     combiner.release()
     check_drawing(combiner.plant)
 
 
 def test_a_large_selection_is_dragged_as_outlines_and_moves_when_dropped(combiner, monkeypatch):
-    monkeypatch.setattr(carrying, "_MOST_REDRAWN", 2)
+    monkeypatch.setattr(drag_tools, "_MAX_REDRAWN_PARTS", 2)
     combiner.keys("Ctrl+A")
     combiner.press("HY")
     combiner.move((3, 4))
-    assert combiner.canvas.drawn is combiner.canvas.sheet
+    assert combiner.canvas.shown_sheet is combiner.canvas.sheet
     combiner.release()
     assert combiner.origin("HY") == (3, 4) and combiner.origin("ANT") == (27, 2) and combiner.steps == 1
     check_drawing(combiner.plant)
@@ -303,7 +303,7 @@ def test_a_random_session_keeps_the_drawing_true_and_undoes_to_its_start(combine
             combiner.click(anything())
             combiner.keys(rng.choice(["R", "M", "Del", "Ctrl+D", "Left", "Shift+Up"]))
         check_drawing(combiner.plant)
-        assert combiner.canvas.drawn.geometry() == combiner.plant.circuit.geometry
+        assert combiner.canvas.shown_sheet.geometry() == combiner.plant.circuit.geometry
     saved = parse_plant(plant_text(combiner.plant), None)
     assert saved == combiner.plant
     assert sheet_of(saved).labels == combiner.canvas.sheet.labels

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QToolButton
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.files.plant_file import parse_plant, plant_text
 from combiner_designer.model.faults import Fault, Scenario
-from combiner_designer.render.schematic.flow import runs_of, taps_of
+from combiner_designer.render.schematic.flow import list_branches, list_taps
 from tests.drawing.checks import check_drawing
 from tests.drawn import drawn
 from tests.support import case
@@ -33,8 +33,8 @@ def flows(hand, pin):
     """By the point that each live run of a node flows to."""
     hand.settle()
     sheet = hand.canvas.sheet
-    route, taps = sheet.routes[sheet.key_of(pin)], taps_of(sheet, sheet.key_of(pin))
-    along = zip(runs_of(route, taps), hand.canvas.flows.along([(route, taps)])[0], strict=True)
+    route, taps = sheet.routes[sheet.key_of(pin)], list_taps(sheet, sheet.key_of(pin))
+    along = zip(list_branches(route, taps), hand.canvas.flows.compute([(route, taps)])[0], strict=True)
     return {run.points[-1 if flow.direction > 0 else 0]: flow for run, flow in along if flow}
 
 
@@ -108,7 +108,7 @@ def test_a_transmitter_shows_its_own_and_the_broadband_vswr(combiner):
 def test_margins_are_amber_and_red(combiner, rating, badge, tone):
     change(combiner, ANT_rating=rating, HY_rating=rating)
     assert combiner.words("ANT")["400 W"] == tone and badge in combiner.words("HY")
-    assert {outline.pen for outline in combiner.canvas.scene.figure("part", "HY").outlines} == {tone, None}
+    assert {path.pen for path in combiner.canvas.scene.get_item("part", "HY").outlines} == {tone, None}
 
 
 def test_a_fault_is_marked_with_the_change_and_clears_with_one_click(combiner):
@@ -139,7 +139,7 @@ def test_the_chief_readings_stay_legible_when_zoomed_out(combiner):
     combiner.workspace.set_overlay(Scenario({"B": Fault("off")}))
     combiner.settle()
     combiner.canvas.zoom(2 / 7)
-    tags = combiner.canvas.overview_tags()
+    tags = combiner.canvas.get_overview_items()
     assert [tag.letterings[0].text for tag in tags] == ["B: Off", "100 W", "100 W", "A: VSWR 1.000"]
     assert all(tag.letterings[0].size * combiner.canvas.scale >= 10 for tag in tags)
     assert not any(one.box.overlaps(other.box) for n, one in enumerate(tags) for other in tags[:n])
@@ -159,7 +159,7 @@ def test_a_block_is_grouped_opened_and_ungrouped(combiner):
     combiner.type("Pair")
     assert list(combiner.plant.blocks) == ["Pair"] and "400 W" in combiner.words("ANT") and combiner.steps == 1
     check_drawing(combiner.plant)
-    view = combiner.canvas.visible()
+    view = combiner.canvas.get_visible_rect()
     combiner.double_click("X1")
     assert combiner.workspace.scope == "X1" and combiner.editor.breadcrumb.isVisible()
     assert combiner.window.action("close_block").isEnabled()
@@ -168,7 +168,7 @@ def test_a_block_is_grouped_opened_and_ungrouped(combiner):
     combiner.workspace.set_overlay(Scenario())
     combiner.keys("Alt+Up")
     combiner.settle()
-    assert combiner.workspace.selection == ("X1",) and combiner.canvas.visible() == view
+    assert combiner.workspace.selection == ("X1",) and combiner.canvas.get_visible_rect() == view
     combiner.keys("Ctrl+Shift+G")
     assert combiner.nodes == nodes and "400 W" in combiner.words("ANT")
     check_drawing(combiner.plant)
@@ -207,7 +207,7 @@ def test_a_built_in_combiner_opens_with_readings_but_cannot_be_rewired(hand, qtb
     (name,) = (name for name, part in hand.canvas.sheet.parts.items() if part.instance.block)
     hand.double_click(name)
     load = next(name for name, part in hand.canvas.sheet.parts.items() if part.instance.kind.name == "load")
-    expected = hand.canvas.readings.power(hand.workspace.solution.waves.power_w(f"{name}/{load}")[0])
+    expected = hand.canvas.readings.format_power(hand.workspace.solution.waves.power_w(f"{name}/{load}")[0])
     assert expected in hand.words(load)
     with qtbot.waitSignal(hand.workspace.refused):
         hand.drag(load, (100, 100))

@@ -43,14 +43,14 @@ def test_the_middle_button_pans_and_f_fits(combiner):
     combiner.release()
     assert combiner.at("HY") == at + QPoint(600, 40) and combiner.steps == 0
     combiner.keys("F")
-    assert combiner.canvas.visible().contains(combiner.canvas.scene.bounds())
+    assert combiner.canvas.get_visible_rect().contains(combiner.canvas.scene.bounds())
 
 
 def test_a_drag_past_the_edge_scrolls(combiner, qtbot):
-    right = combiner.canvas.visible().right()
+    right = combiner.canvas.get_visible_rect().right()
     combiner.press("ANT")
     combiner.move(QPoint(combiner.canvas.width() + 60, 100))
-    qtbot.waitUntil(lambda: combiner.canvas.visible().right() > right + 5)
+    qtbot.waitUntil(lambda: combiner.canvas.get_visible_rect().right() > right + 5)
     combiner.release()
     assert combiner.origin("ANT")[0] > right + 5
 
@@ -65,7 +65,7 @@ def test_a_patched_picture_equals_one_painted_whole(combiner):
     combiner.workspace.commit("Phase", combiner.plant.with_value("B.phase", "-20 deg"))
     combiner.settle()
     patched = np.frombuffer(bytes((first := pixels(canvas)).constBits()), np.uint8).astype(int)
-    canvas.redraw()
+    canvas.invalidate()
     whole = np.frombuffer(bytes((second := pixels(canvas)).constBits()), np.uint8)
     assert first.size() == second.size() and abs(patched - whole).max() <= 24
 
@@ -76,7 +76,7 @@ def test_the_scene_in_mid_drag_equals_one_built_afresh(combiner):
     for target in ((2, 4), (12, -7), (-3, 6)):
         combiner.move(target)
     fresh = Scene()
-    fresh.show(canvas.drawn, (), canvas.readings, canvas.flows)
+    fresh.show(canvas.shown_sheet, (), canvas.readings, canvas.flows)
     assert scene_image(canvas.scene, QSize(700, 400)) == scene_image(fresh, QSize(700, 400))
     combiner.release()
 

@@ -46,9 +46,9 @@ def test_a_wire_released_on_nothing_leaves_no_stub(loose):
 
 
 def test_open_pins_are_marked_until_wired(loose):
-    assert loose.canvas.scene.figure("open", "A.1")
+    assert loose.canvas.scene.get_item("open", "A.1")
     loose.drag("A.1", "R1.1")
-    assert not loose.canvas.scene.figure("open", "A.1") and loose.canvas.scene.figure("open", "R2.1")
+    assert not loose.canvas.scene.get_item("open", "A.1") and loose.canvas.scene.get_item("open", "R2.1")
 
 
 def test_a_junction_dot_comes_and_goes_with_its_branch(loose):
@@ -179,7 +179,7 @@ def test_escape_cancels_any_gesture(combiner, start, end):
     combiner.move((4, 10))
     combiner.release()
     assert combiner.plant is before and combiner.steps == 0 and len(combiner.workspace.selection) < 2
-    assert combiner.canvas.drawn is combiner.canvas.sheet
+    assert combiner.canvas.shown_sheet is combiner.canvas.sheet
 
 
 def test_a_ground_flag_is_removed_from_its_pin(hand):

@@ -80,7 +80,7 @@ def test_a_file_dropped_on_a_part_replaces_it_and_elsewhere_becomes_a_part(hand,
     assert output_w(hand) == pytest.approx(300)
     drop(hand, (4, 16), path, write_data(tmp_path / "cable.s2p", [[0, 1], [1, 0]], mhz=(1, 2)))
     dialog = showing(hand, PartDialog)
-    assert "no data at 98 MHz" in dialog.remarks.text()
+    assert "no data at 98 MHz" in dialog.messages.text()
     click(dialog.ok_button)
     click(showing(hand, PartDialog).ok_button)
     assert [hand.plant.parts[name].values["symbol"] for name in ("M1", "M2")] == ["line", "antenna"]
@@ -122,7 +122,7 @@ def test_two_port_files_dropped_on_a_hybrid_are_assembled_with_their_gaps_named(
         return [dialog.coverage.cell(row, 1).text.split()[0].strip(":") for row in range(6)]
 
     assert (len(dialogs.questions), states()) == (1, ["Measured"] * 3 + ["Missing"] * 3)
-    assert "between ports 2-3, 2-4, 3-4" in dialog.remarks.text()
+    assert "between ports 2-3, 2-4, 3-4" in dialog.messages.text()
     choose(dialog.table.cellWidget(2, 1), "Ports 1 and 2")
     assert not dialog.ok_button.isEnabled()
     choose(dialog.table.cellWidget(2, 1), "Ports 1 and 4")
@@ -143,7 +143,7 @@ def test_choosing_one_file_of_a_series_brings_the_rest(hand, dialogs, tmp_path):
     dialog = showing(hand, AssembleDialog)
     dialogs.paths.append(path)
     click(dialog.add_button)
-    assert (dialog.ports.currentData(), dialog.remarks.text()) == (3, "Every pair was measured.")
+    assert (dialog.port_count.currentData(), dialog.messages.text()) == (3, "Every pair was measured.")
     click_item(dialog.table, dialog.table.item(2, 0))
     click(dialog.remove_button)
     assert dialog.assembled.missing == ((2, 3),)
@@ -186,11 +186,11 @@ def test_relinking_one_missing_file_finds_its_neighbours(hand, dialogs, tmp_path
     assert (output_w(hand), hand.steps) == (pytest.approx(25), 1)
 
 
-def test_export_with_chosen_ports_band_form_and_scenario(hand, dialogs, tmp_path):
+def test_export_with_list_chosen_ports_band_form_and_scenario(hand, dialogs, tmp_path):
     hand.workspace.commit("", replace(hand.plant, scenarios={"burnt": Scenario({"REJ": Fault("open")})}))
     hand.keys("Ctrl+E")
     dialog = showing(hand, ExportDialog)
-    assert dialog.chosen_ports() == ["A", "B", "ANT"]
+    assert dialog.list_chosen_ports() == ["A", "B", "ANT"]
     assert dialog.ports.dragDropMode() == QAbstractItemView.DragDropMode.InternalMove
     click(dialog.ports.viewport(), dialog.ports.visualItemRect(dialog.ports.item(2)).topLeft() + QPoint(9, 8))
     click_item(dialog.ports, dialog.ports.item(1))
@@ -202,12 +202,12 @@ def test_export_with_chosen_ports_band_form_and_scenario(hand, dialogs, tmp_path
     for field, text in ((dialog.start, "99"), (dialog.stop, "98"), (dialog.points, "3")):
         type_into(field, text, enter=False)
     click(dialog.ok_button)
-    assert "must be above start" in dialog.remarks.text()
+    assert "must be above start" in dialog.messages.text()
     type_into(dialog.stop, "100", enter=False)
     type_into(dialog.start, "98", enter=False)
     dialogs.paths += [tmp_path / "out.s3p", tmp_path / "out"]
     click(dialog.ok_button)
-    assert "should end in .s2p" in dialog.remarks.text()
+    assert "should end in .s2p" in dialog.messages.text()
     click(dialog.ok_button)
     assert showing(hand, ExportDialog) is None
     network = read_touchstone(tmp_path / "out.s2p")
@@ -221,13 +221,13 @@ def test_export_starts_from_the_faults_on_show_and_keeps_a_failed_write_in_view(
     hand.window.action("export_touchstone").trigger()
     dialog = showing(hand, ExportDialog)
     assert dialog.condition.currentText().startswith("As shown")
-    assert "its fault (short) is not in the exported data" in dialog.remarks.text()
+    assert "its fault (short) is not in the exported data" in dialog.messages.text()
     dialogs.paths.append(tmp_path / "absent" / "x.s3p")
     type_into(dialog.points, "11")
-    assert "Cannot write" in showing(hand, ExportDialog).remarks.text()
+    assert "Cannot write" in showing(hand, ExportDialog).messages.text()
     for row in range(3):
         dialog.ports.item(row).setCheckState(Qt.CheckState.Unchecked)
-    assert dialog.remarks.text() == "Tick the parts that become ports."
+    assert dialog.messages.text() == "Tick the parts that become ports."
     dialog.reject()
 
 
@@ -236,7 +236,7 @@ def test_data_for_another_band_is_said_to_be_unlike_the_part(hand, dialogs, tmp_
     dialogs.paths.append(write_data(tmp_path / "uhf.s4p", [straight, straight, HYBRID], mhz=(50, 150, 600)))
     hand.pick("HY", "Replace with Measured Data…")
     dialog = showing(hand, PartDialog)
-    assert dialog.remarks.text() == "At 98 MHz it is far from the part it replaces; it is most like it near 600 MHz."
+    assert dialog.messages.text() == "At 98 MHz it is far from the part it replaces; it is most like it near 600 MHz."
     assert {each.x[-1] for each in dialog.plot.curves if each.style == "dashed"} == {196}
     click(dialog.ok_button)
 
@@ -244,5 +244,5 @@ def test_data_for_another_band_is_said_to_be_unlike_the_part(hand, dialogs, tmp_
     dialog = showing(hand, ExportDialog)
     type_into(dialog.start, "40", enter=False)
     click(dialog.ok_button)
-    assert "40 MHz is outside its measured band" in dialog.remarks.text()
+    assert "40 MHz is outside its measured band" in dialog.messages.text()
     dialog.reject()

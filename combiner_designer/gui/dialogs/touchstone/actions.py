@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Container, Sequence
 from contextlib import suppress
-from functools import partial, reduce
+from functools import partial
 from pathlib import Path
-from typing import cast
 
 from PySide6.QtWidgets import QMenu
 
@@ -16,7 +15,7 @@ from combiner_designer.files.atomic import write_atomically
 from combiner_designer.files.measured_parts import replaced_by
 from combiner_designer.files.measurements import TOUCHSTONE_FILTER, forget_files, read_measurement
 from combiner_designer.files.touchstone.pair_names import series_of
-from combiner_designer.gui.canvas.editor import Editor
+from combiner_designer.gui.canvas.editor import show_editor
 from combiner_designer.gui.dialogs.files import ask_open_path, ask_save_path
 from combiner_designer.gui.dialogs.messages import ask, show_error
 from combiner_designer.gui.dialogs.touchstone.assemble_dialog import AssembleDialog
@@ -31,76 +30,104 @@ from combiner_designer.model.instances import find_instance, walk_instances
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
 
+_ASSEMBLED_PORT_COUNTS = (3, 4)
+
 
 def ask_and_import(host: Host, point: Point | None = None) -> None:
-    if path := ask_open_path(host.widget, "Import Touchstone", TOUCHSTONE_FILTER):
+    """Ask for a Touchstone file, and import it at a grid point."""
+    path = ask_open_path(host.widget, "Import Touchstone", TOUCHSTONE_FILTER)
+    if path:
         import_file(host, path, point)
 
 
 def import_file(host: Host, path: Path, point: Point | None = None) -> None:
-    """A file dropped on a part with as many pins as it has ports is offered as that part's replacement."""
-    ports, series = read_measurement(path).s.shape[-1], series_of(path)
-    if ports == 2 and len(series) > 1:
+    """Open the dialog that makes a part of a file, at a grid point or by default in the middle of the view.
+
+    A file dropped on a part with as many pins as it has ports is offered as that part's replacement. A two-port that
+    is named as one of a series may be assembled with the others instead.
+    """
+    port_count = read_measurement(path).s.shape[-1]
+    series = series_of(path)
+    if port_count == 2 and len(series) > 1:
         # Files that are dropped together arrive one at a time.
         if any(each.isVisible() and path in each.files for each in host.widget.findChildren(AssembleDialog)):
             return
         situation = f"{path.name} is named as one of {len(series)} measurements of the same part."
         answer = ask(host.widget, situation, "Assemble them into one part?", ("Assemble…", "Use It Alone"))
         if answer == "Assemble…":
-            assemble_part(host, _part_at(host, point, (3, 4)), series, point)
+            assemble_part(host, _find_replaceable_part(host, point, _ASSEMBLED_PORT_COUNTS), series, point)
         if answer != "Use It Alone":
             return
-    _offer(host, linked_files.file_key(host.workspace.committed, path), _part_at(host, point, (ports,)), point)
+    file = linked_files.file_key(host.workspace.committed, path)
+    _open_part_dialog(host, file, _find_replaceable_part(host, point, (port_count,)), point)
 
 
 def assemble_part(
     host: Host, target: str | None = None, files: Sequence[Path] = (), point: Point | None = None
 ) -> None:
+    """Open the dialog that assembles two-port files, into a new part or into a replacement for `target`."""
     plant = host.workspace.committed
-    dialog = AssembleDialog(host.widget, len(find_instance(plant, target).pins) if target else None)
+
+    def use_saved_file(path: Path) -> None:
+        _run_showing_errors(host, _open_part_dialog, linked_files.file_key(plant, path), target, point)
+
+    port_count = len(find_instance(plant, target).pins) if target else None
+    dialog = AssembleDialog(host.widget, port_count)
     dialog.add_files(files)
-    dialog.saved.connect(lambda path: _attempt(host, _offer, linked_files.file_key(plant, path), target, point))
+    dialog.saved.connect(use_saved_file)
     dialog.open()
 
 
 def export_plant(host: Host) -> None:
+    """Open the dialog that writes the plant's S-parameters."""
     ExportDialog(host.widget, host.workspace).open()
 
 
 def embed_all(host: Host) -> None:
+    """Copy every linked file's data into the plant, as one undo step."""
+
     def embed(plant: Plant) -> Plant:
-        return reduce(linked_files.with_embedded, linked_files.used_files(plant), plant)
+        for file in linked_files.used_files(plant):
+            plant = linked_files.with_embedded(plant, file)
+        return plant
 
     if host.workspace.edit("Embed measured files", embed):
         host.workspace.notified.emit("The plant now carries its measured data")
 
 
 def relink_missing(host: Host) -> None:
-    while (missing := linked_files.missing_files(host.workspace.committed)) and _relink(host, missing[0]):
-        pass
+    """Ask where each missing file is, until none is missing or the user cancels."""
+    while True:
+        missing = linked_files.missing_files(host.workspace.committed)
+        if not missing or not _relink(host, missing[0]):
+            return
 
 
 def reload_files(host: Host) -> None:
+    """Read the measured files again, and solve the plant with them."""
     forget_files()
     host.workspace.refresh()
     host.workspace.notified.emit("Measured files read again")
 
 
 def fill_part_menu(host: Host, menu: QMenu, path: str) -> None:
+    """Add the entries for measured data to the menu of the part at this path."""
+
     def add(text: str, action: Callable[..., object], *arguments: object) -> None:
-        menu.addAction(text, partial(_attempt, host, action, *arguments))
+        menu.addAction(text, partial(_run_showing_errors, host, action, *arguments))
 
     plant = host.workspace.committed
     instance = find_instance(plant, path)
-    file, missing = instance.file, linked_files.missing_files(plant)
+    file = instance.file
+    missing = linked_files.missing_files(plant)
     if file in missing:
         add("Relink Missing File…", _relink, file)
-    if _replaceable(plant, path):
+    if _is_replaceable(plant, path):
         add("Replace with Measured Data…", _ask_and_replace, path)
-        if len(instance.pins) in (3, 4):
+        if len(instance.pins) in _ASSEMBLED_PORT_COUNTS:
             add("Replace with Two-Port Measurements…", assemble_part, path)
     if file and file not in missing:
-        add("Show Data and Map Ports…", _offer, file, path)
+        add("Show Data and Map Ports…", _open_part_dialog, file, path)
         if file in plant.embedded:
             add("Move Data out to a File…", _unembed, file)
         else:
@@ -109,82 +136,93 @@ def fill_part_menu(host: Host, menu: QMenu, path: str) -> None:
 
 
 def fill_value_menu(host: Host, menu: QMenu, value_path: str) -> None:
+    """Add entries to the menu of a value that names a measured file or maps its ports."""
     path, key = split_path(value_path)
     instance = find_instance(host.workspace.committed, path)
     file = instance.file
     if file and key == instance.kind.file_key:
-        menu.addAction("Choose File…", partial(_attempt, host, _ask_and_replace, path))
+        menu.addAction("Choose File…", partial(_run_showing_errors, host, _ask_and_replace, path))
     if file and key in instance.kind.port_mapping_keys:
-        menu.addAction("Show Data and Map Ports…", partial(_attempt, host, _offer, file, path))
+        menu.addAction("Show Data and Map Ports…", partial(_run_showing_errors, host, _open_part_dialog, file, path))
 
 
-def _attempt(host: Host, action: Callable[..., object], *arguments: object) -> None:
+def _run_showing_errors(host: Host, action: Callable[..., object], *arguments: object) -> None:
+    """Call `action(host, *arguments)`, and show any InputError in a message box."""
     try:
         action(host, *arguments)
     except InputError as error:
         show_error(host.widget, str(error))
 
 
-def _replaceable(plant: Plant, path: str) -> bool:
+def _is_replaceable(plant: Plant, path: str) -> bool:
+    """Return whether measured data may take the place of the part at this path."""
     scope = path.rpartition("/")[0]
     editable = not scope or get_block_name(plant, scope) is not None
     return editable and find_instance(plant, path).kind.role not in (Role.SOURCE, Role.PORT, Role.GROUND)
 
 
 def _ask_and_replace(host: Host, target: str) -> None:
-    if path := ask_open_path(host.widget, f"Measured Data for {target}", TOUCHSTONE_FILTER):
-        _offer(host, linked_files.file_key(host.workspace.committed, path), target)
+    path = ask_open_path(host.widget, f"Measured Data for {target}", TOUCHSTONE_FILTER)
+    if path:
+        _open_part_dialog(host, linked_files.file_key(host.workspace.committed, path), target)
 
 
-def _offer(host: Host, file: str, target: str | None = None, point: Point | None = None) -> None:
+def _open_part_dialog(host: Host, file: str, target: str | None = None, point: Point | None = None) -> None:
     """Open the dialog that makes a new part of a file, or puts it in the place of `target`."""
     workspace = host.workspace
 
-    def take(part: Part, embed: bool) -> None:
+    def commit_part(part: Part, embed: bool) -> None:
         plant = linked_files.with_source(workspace.committed)
         if target:
             scope, _, name = target.rpartition("/")
-            path, plant = target, redrawn(replaced_by(plant, target, part), scope, [name])
+            path = target
+            plant = redrawn(replaced_by(plant, target, part), scope, [name])
         else:
             scope = workspace.scope
-            new = new_part(plant, scope, part, Placement(*_room(host, point)))
-            path, plant = join_path(scope, new.name), added(plant, scope, new)
-        workspace.commit(f"Measured data for {path}", linked_files.with_embedded(plant, file) if embed else plant)
+            new = new_part(plant, scope, part, Placement(*_choose_point(host, point)))
+            path = join_path(scope, new.name)
+            plant = added(plant, scope, new)
+        if embed:
+            plant = linked_files.with_embedded(plant, file)
+        workspace.commit(f"Measured data for {path}", plant)
         workspace.reveal(path)
 
-    PartDialog(host.widget, linked_files.with_source(workspace.committed), file, target, take).open()
+    PartDialog(host.widget, linked_files.with_source(workspace.committed), file, target, commit_part).open()
 
 
-def _room(host: Host, point: Point | None) -> Point:
-    """The point asked for, unless a part is there."""
+def _choose_point(host: Host, point: Point | None) -> Point:
+    """Return the grid point for a new part: the one asked for, unless a part is there."""
     if point is None:
-        return cast(Editor, host.show_panel("canvas")).free_point()
+        return show_editor(host).find_free_point()
     sheet = sheet_of(host.workspace.committed, host.workspace.scope)
-    return (
-        free_point(sheet, point) if any(each.body.grown(2).contains(point) for each in sheet.parts.values()) else point
-    )
+    is_taken = any(part.body.grown(2).contains(point) for part in sheet.parts.values())
+    return free_point(sheet, point) if is_taken else point
 
 
-def _part_at(host: Host, point: Point | None, pin_counts: Container[int]) -> str | None:
-    plant, scope = host.workspace.committed, host.workspace.scope
+def _find_replaceable_part(host: Host, point: Point | None, pin_counts: Container[int]) -> str | None:
+    """Return the path of a replaceable part at a point that has one of these numbers of pins, if there is one."""
+    if point is None:
+        return None
+    plant = host.workspace.committed
+    scope = host.workspace.scope
     for name, placed in sheet_of(plant, scope).parts.items():
         path = join_path(scope, name)
-        if point and placed.body.contains(point) and len(placed.pins) in pin_counts and _replaceable(plant, path):
+        if placed.body.contains(point) and len(placed.pins) in pin_counts and _is_replaceable(plant, path):
             return path
     return None
 
 
 def _relink(host: Host, file: str) -> bool:
-    """Ask where one file is. Other missing files that lie beside it are relinked with it."""
+    """Ask where one file is, and return False if the user cancels. Missing files beside it are relinked with it."""
     path = ask_open_path(host.widget, f"Where Is {linked_files.base_name(file)}?", TOUCHSTONE_FILTER)
     if path is None:
         return False
     plant = host.workspace.committed
-    _check_fit(plant, file, path)
+    _check_port_count(plant, file, path)
     found = {file: path}
     for other, namesake in linked_files.found_in(plant, path.parent).items():
         with suppress(InputError):
-            _check_fit(plant, other, namesake)
+            _check_port_count(plant, other, namesake)
             found.setdefault(other, namesake)
     for old, new in found.items():
         plant = linked_files.relinked(plant, old, new)
@@ -193,11 +231,12 @@ def _relink(host: Host, file: str) -> bool:
     return True
 
 
-def _check_fit(plant: Plant, file: str, path: Path) -> None:
-    ports = read_measurement(path).s.shape[-1]
+def _check_port_count(plant: Plant, file: str, path: Path) -> None:
+    """Raise InputError unless the file at `path` has as many ports as each part that uses `file` has pins."""
+    port_count = read_measurement(path).s.shape[-1]
     for instance in walk_instances(plant):
-        if instance.file == file and len(instance.pins) != ports:
-            raise InputError(f"{path.name} has {ports} ports, but {instance.path} has {len(instance.pins)} pins")
+        if instance.file == file and len(instance.pins) != port_count:
+            raise InputError(f"{path.name} has {port_count} ports, but {instance.path} has {len(instance.pins)} pins")
 
 
 def _embed(host: Host, file: str) -> None:
@@ -205,13 +244,13 @@ def _embed(host: Host, file: str) -> None:
 
 
 def _unembed(host: Host, file: str) -> None:
+    """Link to a file with the embedded data, first asking where to save one if there is none."""
     plant = host.workspace.committed
     path = linked_files.identical_file(plant, file)
     if path is None:
         suffix = Path(file).suffix
-        path = ask_save_path(
-            host.widget, "Save Measured Data", linked_files.source_of(plant).path(file), f"Touchstone (*{suffix})"
-        )
+        suggestion = linked_files.source_of(plant).path(file)
+        path = ask_save_path(host.widget, "Save Measured Data", suggestion, f"Touchstone (*{suffix})")
         if path is None:
             return
         if path.suffix.lower() != suffix.lower():

@@ -2,25 +2,28 @@
 
 from collections.abc import Callable
 from importlib import import_module
-from typing import Any
 
 from combiner_designer.files.linked_files import missing_files, used_files
 from combiner_designer.gui.dialogs.touchstone.watcher import FileWatcher
 from combiner_designer.gui.feature import Command, Feature, Host
 from combiner_designer.parts.measured import MEASURED
 
-
-def _action(name: str) -> Callable[..., Any]:
-    """The dialogs, and the plotting library with them, are imported when first used."""
-    return lambda *arguments: getattr(import_module(f"{__package__}.actions"), name)(*arguments)
+_DATA_MENU = "Plant/Measured Data"
 
 
-def _reads_files(host: Host) -> bool:
+def _import_lazily(name: str) -> Callable[..., None]:
+    """Return a function of `actions`. The dialogs and the plotting library are imported when it is first called."""
+
+    def run(*arguments: object) -> None:
+        getattr(import_module(f"{__package__}.actions"), name)(*arguments)
+
+    return run
+
+
+def _has_linked_files(host: Host) -> bool:
     plant = host.workspace.committed
     return any(file not in plant.embedded for file in used_files(plant))
 
-
-_DATA_MENU = "Plant/Measured Data"
 
 FEATURE = Feature(
     commands=(
@@ -29,7 +32,7 @@ FEATURE = Feature(
             "File",
             "&Import Touchstone…",
             "Add a measured part from its S-parameter file",
-            _action("ask_and_import"),
+            _import_lazily("ask_and_import"),
             order=30,
             shortcuts=("Ctrl+I",),
             icon="import",
@@ -39,7 +42,7 @@ FEATURE = Feature(
             "File",
             "Assem&ble from Two-Ports…",
             "Make a measured three- or four-port from an analyser's two-port files",
-            _action("assemble_part"),
+            _import_lazily("assemble_part"),
             order=31,
         ),
         Command(
@@ -47,7 +50,7 @@ FEATURE = Feature(
             "File/Export",
             "&Touchstone…",
             "Write the plant's S-parameters to a file",
-            _action("export_plant"),
+            _import_lazily("export_plant"),
             order=32,
             shortcuts=("Ctrl+E",),
             icon="export",
@@ -58,16 +61,16 @@ FEATURE = Feature(
             _DATA_MENU,
             "&Embed All Files",
             "Carry every measured file inside the plant, so that it can be mailed alone",
-            _action("embed_all"),
+            _import_lazily("embed_all"),
             order=70,
-            enabled=_reads_files,
+            enabled=_has_linked_files,
         ),
         Command(
             "relink_measurements",
             _DATA_MENU,
             "Relink &Missing Files…",
             "Say where measured files have gone",
-            _action("relink_missing"),
+            _import_lazily("relink_missing"),
             order=71,
             enabled=lambda host: bool(missing_files(host.workspace.committed)),
         ),
@@ -76,14 +79,14 @@ FEATURE = Feature(
             _DATA_MENU,
             "&Reload Files",
             "Read the measured files again",
-            _action("reload_files"),
+            _import_lazily("reload_files"),
             order=72,
-            enabled=_reads_files,
+            enabled=_has_linked_files,
         ),
     ),
-    part_menu=_action("fill_part_menu"),
-    value_menu=_action("fill_value_menu"),
-    file_drops=dict.fromkeys(("*.[syzhg][0-9]*p", "*.ts"), _action("import_file")),
-    palette_drops={MEASURED.name: _action("ask_and_import")},
+    part_menu=_import_lazily("fill_part_menu"),
+    value_menu=_import_lazily("fill_value_menu"),
+    file_drops=dict.fromkeys(("*.[syzhg][0-9]*p", "*.ts"), _import_lazily("import_file")),
+    palette_drops={MEASURED.name: _import_lazily("ask_and_import")},
     start=lambda host: FileWatcher(host.workspace),
 )

@@ -2,244 +2,296 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QFormLayout,
+    QGridLayout,
+    QHBoxLayout,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
 
-from combiner_designer.drawing.symbols.lookup import Symbol, symbol_for
+from combiner_designer.drawing.symbols.lookup import symbol_for
 from combiner_designer.files.linked_files import base_name, source_of
 from combiner_designer.files.measured_parts import measured_part
-from combiner_designer.gui.dialogs.touchstone.common import Dialog, combo, decibels, plot_levels
+from combiner_designer.gui.dialogs.touchstone.base_dialog import TouchstoneDialog, make_combo_box
+from combiner_designer.gui.dialogs.touchstone.previews import (
+    SParameterTrace,
+    SymbolPreview,
+    format_s_parameter,
+    plot_magnitudes,
+)
 from combiner_designer.gui.styling import restyle
 from combiner_designer.gui.text import plain_label
-from combiner_designer.gui.theme import theme
 from combiner_designer.gui.widgets.plot import Plot
+from combiner_designer.model.arrays import ComplexArray, FloatArray
 from combiner_designer.model.carriers import list_carriers_hz
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_frequency
-from combiner_designer.model.geometry import Placement
-from combiner_designer.model.instances import find_instance, resolve_part, walk_instances
+from combiner_designer.model.instances import Instance, find_instance, resolve_part, walk_instances
 from combiner_designer.model.kinds import Role, get_kind
 from combiner_designer.model.limits import MAX_MEASURED_PINS
 from combiner_designer.model.plant import Plant
 from combiner_designer.parts.interpolation import format_band, interpolate_measurement
 from combiner_designer.parts.measured import BOX_SYMBOL, find_data_warnings, list_default_pins, list_symbols, sort_pins
-from combiner_designer.render.schematic.painter_paths import Figure, symbol_figure
-from combiner_designer.render.schematic.scene import paint_figures
-from combiner_designer.results.chart import Curve
 from combiner_designer.studies.port_mapping import likely_symbol, modelled, pins_for_symbol, pins_like, unlikeness
 
-_LARGEST_STEP_PX = 17
-_MOST_CURVES = 8
+_MAX_CURVES = 8
 _MODEL_POINTS = 801
+_MAX_PORT_NAME_CHARACTERS = 14
 
 
-class PartDialog(Dialog):
-    """`take` gets the part and whether to embed its data. `target` is the path of a part that it replaces."""
+class _ModelSweep(NamedTuple):
+    """The response of the part that is being replaced, to compare the data with."""
+
+    instance: Instance
+    frequency_hz: FloatArray
+    s: ComplexArray
+    """Shape (points, pins, pins)."""
+
+
+class PartDialog(TouchstoneDialog):
+    """Makes a measured part from a file, as a new part or in the place of the part whose path is `target`.
+
+    `on_accept` gets the part and whether to embed its data. It may refuse them with an InputError.
+    """
 
     def __init__(
-        self, parent: QWidget, plant: Plant, file: str, target: str | None, take: Callable[[Part, bool], None]
+        self, parent: QWidget, plant: Plant, file: str, target: str | None, on_accept: Callable[[Part, bool], None]
     ) -> None:
         # Whatever can be refused comes before there is a widget to leave behind.
         measurement = source_of(plant).read(file, plant.embedded)
-        response, ports = interpolate_measurement(measurement, plant.z0_ohm), measurement.s.shape[-1]
-        old = find_instance(plant, target) if target else None
-        if ports > MAX_MEASURED_PINS:
-            raise InputError(f"{base_name(file)} has {ports} ports; a measured part may have {MAX_MEASURED_PINS}")
-        if old and len(old.pins) != ports:
-            raise InputError(f"{base_name(file)} has {ports} ports, but {target} has {len(old.pins)} pins")
-        remapping = old is not None and old.file == file
-        title = f"Measured Data for {target}" if target else "Import Touchstone"
-        super().__init__(parent, title, "Apply" if remapping else "Replace" if target else "Add Part")
-        self._plant, self._file, self._old, self._take = plant, file, old, take
-        self._measurement, self._response = measurement, response
-        # Past twice its frequency a model repeats itself, in a comb that would hide the data.
-        first_hz, last_hz = response.band[0], min(response.band[1], 2 * old.values["frequency"] if old else 0)
-        self._model_hz = np.linspace(max(first_hz, last_hz * 1e-6), last_hz, _MODEL_POINTS)
-        compared = old and not remapping and first_hz <= last_hz
-        self._model = modelled(plant, target, self._model_hz) if target and compared else None
+        response = interpolate_measurement(measurement, plant.z0_ohm)
+        port_count = measurement.s.shape[-1]
+        replaced = find_instance(plant, target) if target else None
+        if port_count > MAX_MEASURED_PINS:
+            raise InputError(f"{base_name(file)} has {port_count} ports; a measured part may have {MAX_MEASURED_PINS}")
+        if replaced and len(replaced.pins) != port_count:
+            raise InputError(f"{base_name(file)} has {port_count} ports, but {target} has {len(replaced.pins)} pins")
+        if replaced is None:
+            super().__init__(parent, "Import Touchstone", "Add Part")
+        else:
+            super().__init__(parent, f"Measured Data for {target}", "Apply" if replaced.file == file else "Replace")
+        self._plant = plant
+        self._file = file
+        self._replaced = replaced
+        self._on_accept = on_accept
+        self._measurement = measurement
+        self._response = response
+        self._model = self._sweep_model(replaced) if replaced and replaced.file != file else None
         self.pins: Sequence[str] = ()
         """The pin of each of the file's ports."""
-        self._make_widgets(ports)
+        self._make_widgets(port_count)
         self._lay_out()
-        worn = old and old.symbol_name
-        self.symbol.setCurrentIndex(self.symbol.findData(worn if old else likely_symbol(base_name(file), ports)))
-        if self.symbol.currentIndex() < 0:
-            self.symbol.setCurrentIndex(self.symbol.findData(BOX_SYMBOL))
-        if old is None:
+        if replaced is None:
+            self._select_symbol(likely_symbol(base_name(file), port_count))
             self._suggest_pins()
+            self.symbol.currentIndexChanged.connect(self._suggest_pins)
         else:
-            self._set_pins(
-                old.kind.port_pins(old.values, plant) if old.kind.port_pins else pins_like(response, plant, old.path)
-            )
-        self.symbol.currentIndexChanged.connect(self._show if old else self._suggest_pins)
+            self._select_symbol(replaced.symbol_name)
+            self._set_pins(self._match_pins(replaced))
+            self.symbol.currentIndexChanged.connect(self._refresh)
 
-    def part(self) -> Part:
+    def make_part(self) -> Part:
+        """Return the part with the chosen symbol and pins."""
         return measured_part(self._file, self.symbol.currentData(), self.pins)
 
     def accept(self) -> None:
+        """Hand the part over, and close unless it is refused."""
         try:
-            self._take(self.part(), self.embed.isChecked())
+            self._on_accept(self.make_part(), self.embed.isChecked())
         except InputError as error:
-            self.remark([str(error)], "danger")
+            self.show_error(str(error))
         else:
             super().accept()
 
-    def _make_widgets(self, ports: int) -> None:
-        fitting = [
-            symbol
-            for symbol in list_symbols(ports)
-            if symbol == BOX_SYMBOL or self._old is None or set(list_default_pins(symbol, ports)) == set(self._old.pins)
-        ]
-        self.symbol = combo(
-            "Its symbol. An antenna counts as useful output; a load's rating limits its heat.",
-            (("Plain box" if symbol == BOX_SYMBOL else get_kind(symbol).title, symbol) for symbol in fitting),
-        )
+    def _sweep_model(self, replaced: Instance) -> _ModelSweep | None:
+        """Return the replaced part's response over the data's band, if there is one to compare."""
+        first_hz, last_hz = self._response.band
+        # Past twice its frequency a model repeats itself, in a comb that would hide the data.
+        last_hz = min(last_hz, 2 * replaced.values["frequency"])
+        if first_hz > last_hz:
+            return None
+        frequency_hz = np.linspace(max(first_hz, last_hz * 1e-6), last_hz, _MODEL_POINTS)
+        s = modelled(self._plant, replaced.path, frequency_hz)
+        return None if s is None else _ModelSweep(replaced, frequency_hz, s)
+
+    def _make_widgets(self, port_count: int) -> None:
+        self.symbol = make_combo_box("Its symbol. An antenna counts as useful output; a load's rating limits its heat.")
+        for symbol in list_symbols(port_count):
+            if symbol == BOX_SYMBOL:
+                self.symbol.addItem("Plain box", symbol)
+            elif self._replaced is None or set(list_default_pins(symbol, port_count)) == set(self._replaced.pins):
+                self.symbol.addItem(get_kind(symbol).title, symbol)
         tip = "The pin that port {} of the file is. The port that had this pin takes the other's place."
-        self.pin_boxes = [combo(tip.format(port), ()) for port in range(1, ports + 1)]
+        self.pin_boxes = [make_combo_box(tip.format(port + 1)) for port in range(port_count)]
         for port, box in enumerate(self.pin_boxes):
-            box.activated.connect(partial(self._swap, port))
-        self.driven = combo("The pin that the curves are driven from", ())
-        self.driven.activated.connect(self._show)
+            box.activated.connect(partial(self._swap_pins, port))
+        self.driven_pin = make_combo_box("The pin that the curves are driven from")
+        self.driven_pin.activated.connect(self._refresh)
         self.embed = QCheckBox("Embed the data in the plant")
         self.embed.setToolTip("The plant then needs no other file, and no longer follows changes to this one")
         self.embed.setChecked(self._file in self._plant.embedded)
         self.embed.setEnabled(not self.embed.isChecked())
-        self.figure = _Figure()
+        self.symbol_preview = SymbolPreview()
         self.plot = Plot(base_name(self._file))
         self.plot.plotItem.legend.setOffset((-8, -8))  # Curves in decibels crowd the top.
-        self.spot = plain_label(wrap=True)
-        restyle(self.spot, tone="reading")
+        self.readout = plain_label(wrap=True)
+        restyle(self.readout, tone="reading")
 
     def _lay_out(self) -> None:
         heading = plain_label(base_name(self._file))
         restyle(heading, heading=True)
-        count, points = len(self.pin_boxes), len(self._response.s)
-        facts = plain_label(
-            f"{count}-port, {format_band(*self._response.band)}, {points:,} point{'s' * (points > 1)}, "
-            f"shown at {self._plant.z0_ohm:g} ohm"
-        )
-        restyle(facts, tone="muted")
-        form = QFormLayout(rows := QWidget())
-        form.setContentsMargins(0, 0, 0, 0)
-        form.addRow("Drawn as", self.symbol)
-        for port, box in enumerate(self.pin_boxes):
-            names = self._measurement.port_names
-            named = f" ({names[port][:14]})" if names and names[port] not in (str(port + 1), f"Port{port + 1}") else ""
-            form.addRow(plain_label(f"File port {port + 1}{named}"), box)
-        mapping = QScrollArea(widgetResizable=True)
-        mapping.setWidget(rows)
-        mapping.setFrameShape(QScrollArea.Shape.NoFrame)
-        left = QVBoxLayout()
-        left.addWidget(self.figure)
-        left.addWidget(mapping, 1)
-        left.addWidget(self.embed)
-        drive = QHBoxLayout()
-        drive.addWidget(plain_label("Drive"))
-        drive.addWidget(self.driven)
-        drive.addStretch()
-        if self._model is not None and self._old:
-            drive.addWidget(key := plain_label(f"Dashed: {self._old.path} as it is now"))
-            restyle(key, tone="muted")
-        right = QVBoxLayout()
-        right.addLayout(drive)
-        right.addWidget(self.plot, 1)
-        right.addWidget(self.spot)
+        point_count = len(self._response.s)
+        points = "1 point" if point_count == 1 else f"{point_count:,} points"
+        band = format_band(*self._response.band)
+        summary = plain_label(f"{len(self.pin_boxes)}-port, {band}, {points}, shown at {self._plant.z0_ohm:g} ohm")
+        restyle(summary, tone="muted")
         grid = QGridLayout(self)
         grid.setSpacing(8)
         grid.addWidget(heading, 0, 0, 1, 2)
-        grid.addWidget(facts, 1, 0, 1, 2)
-        grid.addLayout(left, 2, 0)
-        grid.addLayout(right, 2, 1)
-        grid.addWidget(self.remarks_area, 3, 0, 1, 2)
+        grid.addWidget(summary, 1, 0, 1, 2)
+        grid.addLayout(self._make_mapping_column(), 2, 0)
+        grid.addLayout(self._make_plot_column(), 2, 1)
+        grid.addWidget(self.message_area, 3, 0, 1, 2)
         grid.addWidget(self.buttons, 4, 0, 1, 2)
         grid.setColumnMinimumWidth(0, 260)
         grid.setColumnStretch(1, 1)
         grid.setRowStretch(2, 1)
         self.resize(900, 590)
 
+    def _make_mapping_column(self) -> QVBoxLayout:
+        rows = QWidget()
+        form = QFormLayout(rows)
+        form.setContentsMargins(0, 0, 0, 0)
+        form.addRow("Drawn as", self.symbol)
+        names = self._measurement.port_names
+        for port, box in enumerate(self.pin_boxes):
+            label = f"File port {port + 1}"
+            if names and names[port] not in (str(port + 1), f"Port{port + 1}"):
+                label += f" ({names[port][:_MAX_PORT_NAME_CHARACTERS]})"
+            form.addRow(plain_label(label), box)
+        scroll_area = QScrollArea(widgetResizable=True)
+        scroll_area.setWidget(rows)
+        scroll_area.setFrameShape(QScrollArea.Shape.NoFrame)
+        column = QVBoxLayout()
+        column.addWidget(self.symbol_preview)
+        column.addWidget(scroll_area, 1)
+        column.addWidget(self.embed)
+        return column
+
+    def _make_plot_column(self) -> QVBoxLayout:
+        row = QHBoxLayout()
+        row.addWidget(plain_label("Drive"))
+        row.addWidget(self.driven_pin)
+        row.addStretch()
+        if self._model:
+            legend = plain_label(f"Dashed: {self._model.instance.path} as it is now")
+            restyle(legend, tone="muted")
+            row.addWidget(legend)
+        column = QVBoxLayout()
+        column.addLayout(row)
+        column.addWidget(self.plot, 1)
+        column.addWidget(self.readout)
+        return column
+
+    def _select_symbol(self, symbol: str | None) -> None:
+        """Select a symbol if it is on offer, and otherwise the plain box."""
+        index = self.symbol.findData(symbol)
+        self.symbol.setCurrentIndex(index if index >= 0 else self.symbol.findData(BOX_SYMBOL))
+
+    def _match_pins(self, replaced: Instance) -> Sequence[str]:
+        """Return the port mapping of a part that has one, or else the mapping that makes the data most like it."""
+        if replaced.kind.port_pins:
+            return replaced.kind.port_pins(replaced.values, self._plant)
+        return pins_like(self._response, self._plant, replaced.path)
+
     def _suggest_pins(self) -> None:
         self._set_pins(pins_for_symbol(self._response, self.symbol.currentData(), self._plant))
 
-    def _swap(self, port: int, choice: int) -> None:
+    def _swap_pins(self, port: int, choice: int) -> None:
+        """Give a port the pin chosen in its box, and give its old pin to the port that had the chosen one."""
         pins = list(self.pins)
-        other = pins.index(self.pin_boxes[port].itemData(choice))
-        pins[port], pins[other] = pins[other], pins[port]
+        chosen = self.pin_boxes[port].itemData(choice)
+        pins[pins.index(chosen)] = pins[port]
+        pins[port] = chosen
         self._set_pins(pins)
 
     def _set_pins(self, pins: Sequence[str]) -> None:
-        self.pins, driven = pins, self.driven.currentData()
-        for box, pin in ((self.driven, driven if driven in pins else pins[0]), *zip(self.pin_boxes, pins, strict=True)):
-            box.clear()
-            for each in sort_pins(pins):
-                box.addItem(f"Pin {each}", each)
-            box.setCurrentIndex(box.findData(pin))
-        self._show()
+        self.pins = pins
+        driven = self.driven_pin.currentData()
+        self._fill_pin_box(self.driven_pin, driven if driven in pins else pins[0])
+        for box, pin in zip(self.pin_boxes, pins, strict=True):
+            self._fill_pin_box(box, pin)
+        self._refresh()
 
-    def _show(self) -> None:
-        self.figure.show_symbol(symbol_for(resolve_part(self._plant, "", self.part(), self._plant.frequency_hz)))
-        driven, response = self.driven.currentData(), self._response
-        shown = sort_pins(self.pins)[:_MOST_CURVES]
-        labels = [f"{driven} reflected" if pin == driven else f"{driven} → {pin}" for pin in shown]
-        places = [(..., self.pins.index(pin), self.pins.index(driven)) for pin in shown]
-        curves = [Curve(labels[n], response.frequency_hz, response.s[place], n) for n, place in enumerate(places)]
-        if self._model is not None and self._old:
-            column = self._model[:, :, self._old.pins.index(driven)]
-            rows = (self._old.pins.index(pin) for pin in shown)
+    def _fill_pin_box(self, box: QComboBox, selected: str) -> None:
+        box.clear()
+        for pin in sort_pins(self.pins):
+            box.addItem(f"Pin {pin}", pin)
+        box.setCurrentIndex(box.findData(selected))
+
+    def _refresh(self) -> None:
+        """Show the symbol, the curves, the readout and the warnings for what is chosen."""
+        instance = resolve_part(self._plant, "", self.make_part(), self._plant.frequency_hz)
+        self.symbol_preview.set_symbol(symbol_for(instance))
+        driven = self.driven_pin.currentData()
+        labels = {}
+        for pin in sort_pins(self.pins)[:_MAX_CURVES]:
+            labels[pin] = f"{driven} reflected" if pin == driven else f"{driven} → {pin}"
+        self._update_plot(driven, labels)
+        self._update_readout(driven, labels)
+        self.show_messages(self._find_warnings())
+
+    def _update_plot(self, driven: str, labels: dict[str, str]) -> None:
+        """Plot the data from the driven pin to each pin in `labels`, with any replaced part's response dashed."""
+        measured = self._response.s[:, :, self.pins.index(driven)]
+        traces = []
+        for n, (pin, label) in enumerate(labels.items()):
+            traces.append(SParameterTrace(label, self._response.frequency_hz, measured[:, self.pins.index(pin)], n))
+        if self._model:
+            model_pins = self._model.instance.pins
+            model = self._model.s[:, :, model_pins.index(driven)]
             # A model's nulls have no bottom, and would squeeze the data into the top of the plot.
-            floor = min(abs(curve.y).min() for curve in curves) / 3
-            levels = np.where(abs(column) < floor, np.nan, column)
-            curves += [Curve("", self._model_hz, levels[:, row], n, "dashed") for n, row in enumerate(rows)]
-        plot_levels(self.plot, curves)
-        if len(response.s) == 1:
+            floor = min(abs(trace.s).min() for trace in traces) / 3
+            model = np.where(abs(model) < floor, np.nan, model)
+            for n, pin in enumerate(labels):
+                traces.append(
+                    SParameterTrace("", self._model.frequency_hz, model[:, model_pins.index(pin)], n, "dashed")
+                )
+        plot_magnitudes(self.plot, traces)
+        if len(self._response.s) == 1:
             self.plot.set_message("The file has one frequency only.")
-        first, last = response.band
-        spot_hz = self._plant.frequency_hz if first <= self._plant.frequency_hz <= last else (first + last) / 2
-        values = (response.at(spot_hz)[place] for place in places)
-        readings = (
-            f"{label}: {decibels(value):.2f} dB ∠ {np.angle(value, deg=True):.1f}°" if value else f"{label}: nothing"
-            for label, value in zip(labels, values, strict=True)
-        )
-        kept_whole = (each.replace(" ", "\N{NO-BREAK SPACE}") for each in readings)
-        self.spot.setText(f"At {format_frequency(spot_hz)}:   " + ";   ".join(kept_whole))
-        replaced = self._old if self._model is not None else None
-        unlike = unlikeness(response, self.pins, self._plant, replaced.path) if replaced else []
-        doubts = find_data_warnings(self._measurement, response, self.symbol.currentData())
-        self.remark([*self._uncovered(), *unlike, *doubts])
 
-    def _uncovered(self) -> list[str]:
-        first, last = self._response.band
-        carriers = list_carriers_hz(
-            each.values["frequency"] for each in walk_instances(self._plant) if each.kind.role is Role.SOURCE
-        )
-        outside = ", ".join(format_frequency(each) for each in carriers if not first <= each <= last)
-        return [f"it has no data at {outside}, where the plant transmits, so it cannot be solved there"] * bool(outside)
+    def _update_readout(self, driven: str, labels: dict[str, str]) -> None:
+        """Show the plotted values at the plant's frequency, or in the middle of a band that does not reach it."""
+        first_hz, last_hz = self._response.band
+        frequency_hz = self._plant.frequency_hz
+        if not first_hz <= frequency_hz <= last_hz:
+            frequency_hz = (first_hz + last_hz) / 2
+        s = self._response.at(frequency_hz)
+        readings = []
+        for pin, label in labels.items():
+            value = s[..., self.pins.index(pin), self.pins.index(driven)].item()
+            readings.append(f"{label}: {format_s_parameter(value)}".replace(" ", "\N{NO-BREAK SPACE}"))
+        self.readout.setText(f"At {format_frequency(frequency_hz)}:   " + ";   ".join(readings))
 
-
-class _Figure(QWidget):
-    """The part as the canvas will draw it, for its pin numbers."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._figure: Figure | None = None
-        self.setToolTip("The symbol and its pins")
-        self.setFixedHeight(170)
-
-    def show_symbol(self, symbol: Symbol) -> None:
-        self._figure = symbol_figure(symbol, Placement(0, 0), "ink")
-        self.update()
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        if self._figure is None:
-            return
-        box, colours = self._figure.box, theme().colours
-        step_px = min(_LARGEST_STEP_PX, self.width() / box.width, self.height() / box.height)
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(colours.paper))
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.translate(self.rect().center())
-            painter.scale(step_px, step_px)
-            painter.translate(-box.centre[0], -box.centre[1])
-            paint_figures(painter, [self._figure], colours, step_px)
+    def _find_warnings(self) -> list[str]:
+        """Return warnings of carriers outside the data's band, of unlikeness to the replaced part, and of bad data."""
+        first_hz, last_hz = self._response.band
+        sources = [each for each in walk_instances(self._plant) if each.kind.role is Role.SOURCE]
+        carriers_hz = list_carriers_hz(source.values["frequency"] for source in sources)
+        outside = ", ".join(format_frequency(hz) for hz in carriers_hz if not first_hz <= hz <= last_hz)
+        warnings = []
+        if outside:
+            warnings.append(f"it has no data at {outside}, where the plant transmits, so it cannot be solved there")
+        if self._model:
+            warnings += unlikeness(self._response, self.pins, self._plant, self._model.instance.path)
+        warnings += find_data_warnings(self._measurement, self._response, self.symbol.currentData())
+        return warnings

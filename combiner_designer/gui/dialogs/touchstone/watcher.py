@@ -1,28 +1,35 @@
 """Keeping the readings true to measured files that change on disk."""
 
+from pathlib import Path
+
 from PySide6.QtCore import QTimer
 
 from combiner_designer.files.linked_files import base_name, source_of, used_files
 from combiner_designer.files.measurements import file_version, forget_files
 from combiner_designer.gui.workspace import Workspace
 
-_LOOK_EVERY_MS = 1500
+_POLL_INTERVAL_MS = 1500
 
 
 class FileWatcher(QTimer):
-    """It polls, because notification misses network shares, and files that are replaced or do not exist yet."""
+    """A timer that has the plant solved again when a linked file changes.
+
+    It polls, because notification misses network shares, and files that are replaced or do not exist yet.
+    """
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, interval=_LOOK_EVERY_MS)
+        super().__init__(workspace, interval=_POLL_INTERVAL_MS)
         self._workspace = workspace
-        self._versions: dict[object, object] = {}
-        self.timeout.connect(self.look)
-        workspace.opened.connect(self.look)
-        workspace.undo_stack.indexChanged.connect(self.look)
+        self._versions: dict[Path, object] = {}
+        self.timeout.connect(self._poll)
+        workspace.opened.connect(self._poll)
+        workspace.undo_stack.indexChanged.connect(self._poll)
         self.start()
 
-    def look(self) -> None:
-        plant, before = self._workspace.committed, self._versions
+    def _poll(self) -> None:
+        """Compare each linked file with the last poll. One that is seen for the first time has not changed."""
+        plant = self._workspace.committed
+        before = self._versions
         paths = {source_of(plant).path(file) for file in used_files(plant) if file not in plant.embedded}
         self._versions = {path: file_version(path) for path in paths}
         changed = [path for path, version in self._versions.items() if before.get(path, version) != version]
