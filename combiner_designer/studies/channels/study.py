@@ -32,6 +32,7 @@ def run(plant: Plant, progress: Progress, limit: list[str]) -> ChannelTable:
 
 
 def present(table: ChannelTable) -> Presentation:
+    """Show the tables, the loss and delay charts, and the verdicts."""
     isolation = tabulate_isolation(table)
     if not 1 < len(table.channels) <= _LARGEST_PRINTED_MATRIX:
         isolation = replace(isolation, printed_rows=0)
@@ -46,6 +47,7 @@ def present(table: ChannelTable) -> Presentation:
 
 
 def to_json(table: ChannelTable) -> dict[str, object]:
+    """Return the fields of `--json`."""
     return {
         "channels": channels_to_json(table),
         "limits": table.limits,
@@ -57,6 +59,7 @@ def to_json(table: ChannelTable) -> dict[str, object]:
 
 
 def channels_to_json(table: ChannelTable) -> list[dict[str, object]]:
+    """Return each channel's figures, without its curves."""
     names = [field.name for field in fields(Channel) if field.name != "curves"]
     return [{name: getattr(channel, name) for name in names} for channel in table.channels]
 

@@ -18,6 +18,7 @@ _FIGURE_COLUMNS = (
 
 
 def tabulate_channels(table: ChannelTable) -> Table:
+    """Return a row of figures for each running transmitter."""
     columns = [
         Column("Transmitter"),
         Column("Frequency", "Hz"),
@@ -78,11 +79,13 @@ def tabulate_isolation(table: ChannelTable) -> Table:
 
 
 def tabulate_heat(table: ChannelTable) -> Table:
+    """Return a row for each part that turns power into heat."""
     rows = [[part_cell(path), power_cell(heat_w)] for path, heat_w in table.heat_w.items()]
     return Table([Column("Part"), Column("Heat", "W")], rows, "Heat", "No part turns power into heat.")
 
 
 def tabulate_common_lines(table: ChannelTable) -> Table:
+    """Return the powers and the peak voltage on the line to each antenna or port."""
     columns = [
         Column("Line to"),
         Column("Average power", "W", "The carriers' forward powers, added"),

@@ -9,6 +9,7 @@ _MOST_NAMED = 6
 
 
 def judge_channels(table: ChannelTable) -> list[Verdict]:
+    """Judge each limit that is set, and list the figures without one as unchecked."""
     if not table.channels:
         return [Verdict("Channel limits", "unchecked", "No transmitter is running")]
     if not table.limits:

@@ -22,10 +22,12 @@ _TONES: dict[str, Tone] = {"healthy": "good", "no fit": "warning"}
 
 
 def run(plant: Plant, progress: Progress, reading: list[str], accuracy: str) -> Diagnosis:
+    """`reading` holds texts such as "REJ=27 W"."""
     return diagnose(plant, reading, accuracy=accuracy, progress=progress)
 
 
 def present(diagnosis: Diagnosis) -> Presentation:
+    """Show a row for each candidate, with what each meter would read under it."""
     meters = diagnosis.candidates[0].predicted if diagnosis.candidates else {}
     further = [measurement.name for measurement in diagnosis.measurements]
     columns = (
@@ -61,6 +63,7 @@ def _describe_fit(diagnosis: Diagnosis, candidate: Candidate) -> str:
 
 
 def to_json(diagnosis: Diagnosis) -> dict[str, object]:
+    """Return the fields of `--json`."""
     fields = asdict(diagnosis)
     for candidate in fields["candidates"]:
         if candidate["value"] is None:

@@ -17,6 +17,7 @@ _MATCHED_VSWR = 1.0005
 
 
 def present(table: FailureTable, top: int | None) -> Presentation:
+    """Show the cases and the ratings that the loads need. A shell prints only the `top` worst cases."""
     views = [_tabulate_cases(table, top), _tabulate_needed_ratings(table)]
     return Presentation(views, _summarise(table), warnings=table.warnings)
 

@@ -33,6 +33,7 @@ def run(plant: Plant, progress: Progress, parts: list[str], modes: list[str], de
 
 
 def to_json(table: FailureTable, top: int | None) -> dict[str, object]:
+    """Return the fields of `--json`, with only the `top` worst cases."""
     return {
         "cases": [_case_to_json(case) for case in table.cases[:top]],
         "normal": _case_to_json(table.normal),

@@ -42,6 +42,8 @@ _PLOTTED_ABOVE_LIMIT_DB = 40
 
 
 class HybridTest(NamedTuple):
+    """The four-port that was tested, and its figures."""
+
     part: str
     found: Acceptance
 
@@ -62,6 +64,7 @@ def run(plant: Plant, progress: Progress, part: str | None, start: float | None,
 
 
 def present(result: HybridTest, vswr: float, split: float, isolation: float) -> Presentation:
+    """Show the figures against these limits. `split` and `isolation` are in dB."""
     found = result.found
     limits = HybridLimits(vswr, split, isolation)
     rows = [_input_row(found, number, limits) for number in range(len(found.inputs))]
@@ -140,6 +143,7 @@ def _judge(result: HybridTest, limits: HybridLimits) -> Verdict:
 
 
 def to_json(result: HybridTest, vswr: float, split: float, isolation: float) -> dict[str, object]:
+    """Return the fields of `--json`."""
     limits = HybridLimits(vswr, split, isolation)
     return {
         "part": result.part,

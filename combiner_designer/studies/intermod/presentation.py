@@ -26,6 +26,7 @@ _COLUMNS = (
 
 
 def tabulate_products(products: Sequence[Product]) -> Table:
+    """Return a row for each product, in the order given."""
     return Table(_COLUMNS, LazySequence(len(products), lambda n: _product_row(products[n])), "Products")
 
 

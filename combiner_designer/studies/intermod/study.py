@@ -22,24 +22,30 @@ _MASK_FIELDS = ("transmitter", "frequency_hz", "shoulder_db", "margin_db", "wors
 
 
 class Emissions(NamedTuple):
+    """What a plant radiates outside its channels."""
+
     intermodulation: Intermodulation
     masks: Sequence[MaskCheck]
 
     @property
     def verdicts(self) -> list[Verdict]:
+        """Those on the products, and then those on the masks."""
         return [*judge_products(self.intermodulation), *judge_masks(self.masks)]
 
     @property
     def assumptions(self) -> list[str]:
+        """What the estimates take for granted."""
         notes = list(self.intermodulation.notes)
         return [*notes, MASK_ESTIMATE] if self.masks else notes
 
 
 def run(plant: Plant, progress: Progress) -> Emissions:
+    """Estimate the products, and check each digital TV carrier against the mask."""
     return Emissions(intermodulation(plant, progress=progress), mask_checks(plant))
 
 
 def present(result: Emissions, all: bool) -> Presentation:
+    """Show the products, their spectrum and the masks. With `all`, a shell prints every product."""
     found = result.intermodulation
     table = replace(tabulate_products(found.products), printed_rows=None if all else _PRINTED_PRODUCTS)
     masks = [chart_mask(check) for check in result.masks if check.margin_db is not None]

@@ -61,4 +61,5 @@ def _judge_mask(check: MaskCheck) -> Verdict:
 
 
 def judge_masks(checks: Iterable[MaskCheck]) -> list[Verdict]:
+    """Return a verdict for each digital TV carrier."""
     return [_judge_mask(check) for check in checks]

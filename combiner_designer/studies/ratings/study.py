@@ -30,17 +30,21 @@ _COLUMNS = (
 
 
 class RatingsResult(NamedTuple):
+    """Every rating against the plant's steady state."""
+
     margins: Sequence[Margin]
     """The tightest first."""
     warnings: Sequence[str]
 
 
 def run(plant: Plant, progress: Progress) -> RatingsResult:
+    """Solve the plant and compare it with its ratings."""
     waves = solve_waves(Netlist(plant))
     return RatingsResult(margins(waves), [problem.message for problem in collect_problems(waves)])
 
 
 def present(result: RatingsResult) -> Presentation:
+    """Show a row for each rating, and count those that are exceeded or near."""
     found = result.margins
     rows = LazySequence(len(found), lambda n: _margin_row(found[n]))
     table = Table(
@@ -74,10 +78,12 @@ def _margin_row(margin: Margin) -> Row:
 
 
 def to_json(result: RatingsResult) -> dict[str, object]:
+    """Return the fields of `--json`."""
     return {"ratings": [margin_to_json(margin) for margin in result.margins], "warnings": result.warnings}
 
 
 def margin_to_json(margin: Margin) -> dict[str, object]:
+    """Return a margin's fields, with those that are worked out from them."""
     return asdict(margin) | {"used": margin.used, "margin_db": margin.margin_db, "state": margin.state}
 
 

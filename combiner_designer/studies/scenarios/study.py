@@ -20,16 +20,20 @@ from combiner_designer.studies.scenarios.comparison import ScenarioState, compar
 
 
 class ScenariosResult(NamedTuple):
+    """A plant, and its readings under each scenario."""
+
     plant: Plant
     states: Sequence[ScenarioState]
     """The plant as it stands, and then each scenario."""
 
 
 def run(plant: Plant, progress: Progress, only: list[str]) -> ScenariosResult:
+    """Solve the scenarios named in `only`, or all of them."""
     return ScenariosResult(plant, compare_scenarios(plant, only, progress=progress))
 
 
 def present(result: ScenariosResult) -> Presentation:
+    """Show a row for each reading and a column for each scenario."""
     columns = [Column("Reading"), *(Column(state.name or "Normal", "") for state in result.states)]
     warnings: list[str] = []
     for state in result.states:
@@ -77,6 +81,7 @@ def _overload_cell(state: ScenarioState) -> Cell:
 
 
 def to_json(result: ScenariosResult) -> dict[str, object]:
+    """Return the fields of `--json`."""
     scenarios = []
     for state in result.states:
         entry = asdict(state)

@@ -25,18 +25,23 @@ _INFINITE_VSWR = 1000
 
 
 class ToleranceResult(NamedTuple):
+    """The trials, and the parts whose powers are shown."""
+
     tolerance: Tolerance
     ends: Sequence[str]
     """The outputs and loads, whose powers are listed."""
 
 
 class SpreadReading(NamedTuple):
+    """One reading's distribution, with its title and unit."""
+
     title: str
     distribution: Distribution
     unit: Literal["W", "%", ""]
     """"%" is for a fraction of one, and "" for a VSWR."""
 
     def make_cell(self, value: float) -> Cell:
+        """Return a value of this reading as a table cell."""
         if self.unit == "W":
             return power_cell(value)
         return percent_cell(value) if self.unit == "%" else vswr_cell(value)
@@ -56,6 +61,7 @@ def find_reading(found: Tolerance, name: str | None) -> SpreadReading:
 
 
 def present(result: ToleranceResult, rank: str | None) -> Presentation:
+    """Show the percentiles and the yield, and the histogram and influences of the reading named `rank`."""
     found = result.tolerance
     ranked = find_reading(found, rank)
     views = (

@@ -34,12 +34,14 @@ _USUAL_SPREADS = {
 
 
 def run(plant: Plant, progress: Progress, spread: list[str], trials: int, seed: int) -> ToleranceResult:
+    """`spread` holds texts such as "A*.phase=10 deg"."""
     return ToleranceResult(
         tolerance(plant, spread, trials=trials, seed=seed, progress=progress), list_outputs_and_loads(plant)
     )
 
 
 def to_json(result: ToleranceResult, rank: str | None) -> dict[str, object]:
+    """Return the fields of `--json`. The influences are those on the reading named `rank`."""
     found = result.tolerance
     ranked = find_reading(found, rank)
     return {

@@ -31,6 +31,7 @@ def run(
     keep_output: bool,
     null: str | None,
 ) -> Tuning:
+    """Tune the plant. `null` names a load to minimise, by default with the controls that affect it."""
     if null:
         vary = vary or controls_affecting(plant, null, progress)
         minimize = [*minimize, null]
@@ -43,6 +44,7 @@ def run(
 
 
 def present(tuning: Tuning) -> Presentation:
+    """Show each value and goal before and after, and propose the values that moved."""
     rows = [(Cell(change.path), Cell(change.before), Cell(change.after)) for change in tuning.changes]
     for goal in tuning.goals:
         make_cell = vswr_cell if goal.aim == "vswr" else power_cell
@@ -55,6 +57,7 @@ def present(tuning: Tuning) -> Presentation:
 
 
 def to_json(tuning: Tuning) -> dict[str, object]:
+    """Return the fields of `--json`."""
     return {
         "changes": [asdict(change) for change in tuning.changes],
         "goals": [asdict(goal) for goal in tuning.goals],
