@@ -86,3 +86,17 @@ def test_refusals():
         run_acceptance_test(case("filter"), "F", 1e6, 2e6)
     with pytest.raises(InputError, match="above its start"):
         run_acceptance_test(case("combiner"), "HY", 2e6, 1e6)
+
+
+def test_each_figure_is_the_worst_over_the_band(tmp_path):
+    lines = ["# MHz S RI R 50"]
+    for mhz, reflection, leak in ((400, 0.01, 0.1), (500, 0.2, 0.001)):
+        s = 0.7 * IDEAL + reflection * np.eye(4) + leak * np.eye(4)[::-1]
+        lines.append(f"{mhz} " + "\n".join(" ".join(f"{z.real!r} {z.imag!r}" for z in row) for row in s.tolist()))
+    (tmp_path / "dut.s4p").write_text("\n".join(lines) + "\n")
+    plant = build({"X": ("touchstone", {"file": "dut.s4p"})}, measurements=FolderSource(tmp_path))
+    first = run_acceptance_test(plant, "X", 400e6, 500e6).inputs[0]
+    assert first.worst == pytest.approx((1.5, 0, 20), abs=1e-9)
+    # A VSWR of 3 is 2.5 times the reflection of 1.5.
+    vswr_db, _, isolation_db = first.margins_db(HybridLimits(vswr=3, isolation_db=23))
+    assert (vswr_db, isolation_db) == pytest.approx((20 * math.log10(2.5), -3))

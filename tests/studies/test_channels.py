@@ -82,3 +82,27 @@ def test_a_carrier_that_never_reaches_the_antenna_fails_its_loss():
 def test_a_bad_limit_is_named(limits, cause):
     with pytest.raises(InputError, match=cause):
         channel_table(replace(case("combiner"), limits=limits))
+
+
+def test_a_transmitter_s_own_mismatch_does_not_change_the_vswr_that_it_sees():
+    parts = {"TX": ("transmitter", {"power": "1 kW", "vswr": 3}), "ANT": ("antenna", {"vswr": 2})}
+    (channel,) = channel_table(build(parts, "TX.1 ANT.1")).channels
+    assert channel.vswr == pytest.approx(2)
+    assert abs(channel.curves.reflection) == pytest.approx(1 / 3)
+
+
+def test_a_bare_carrier_has_a_loss_but_no_ripple_or_delay():
+    parts = {"TX": ("transmitter", {"power": "1 kW", "signal": "cw"}), "ANT": "antenna"}
+    (channel,) = channel_table(build(parts, "TX.1 ANT.1")).channels
+    assert (channel.loss_db, channel.ripple_db, channel.delay_variation_s) == (pytest.approx(0), None, None)
+
+
+def test_isolation_is_the_least_across_the_band():
+    parts = {
+        "A": ("transmitter", {"power": "1 kW"}),
+        "F": ("cavity", {"frequency": "100 MHz", "loaded_q": 500}),
+        "B": ("transmitter", {"power": "1 kW", "frequency": "100 MHz"}),
+    }
+    low, _ = channel_table(build(parts, "A.1 F.1, F.2 B.1")).channels
+    detuning = 500 * (98.15 / 100 - 100 / 98.15)
+    assert low.isolation_db["B"] == pytest.approx(10 * math.log10(1 + detuning**2), abs=0.01)

@@ -2,7 +2,7 @@ import pytest
 
 from combiner_designer import InputError, solve
 from combiner_designer.studies.diagnose.diagnosis import diagnose
-from tests.support import case
+from tests.support import build, case
 
 
 def tied(diagnosis):
@@ -99,3 +99,15 @@ def test_nothing_fits_two_faults_until_one_is_known():
 def test_bad_readings_are_named(reading, message):
     with pytest.raises(InputError, match=message):
         diagnose(case("combiner"), reading)
+
+
+@pytest.mark.parametrize("shift_khz", [-900, -300, -150, 150, 300, 900])
+def test_a_detuning_is_measured_on_either_side_of_the_carrier(shift_khz):
+    parts = {"TX": ("transmitter", {"power": "1 kW"}), "F": ("cavity", {"loaded_q": 200}), "ANT": "antenna"}
+    plant = build(parts, "TX.1 F.1, F.2 ANT.1")
+    tuned_hz = 98e6 + 1e3 * shift_khz
+    passed_w = 1000 / (1 + (200 * (98e6 / tuned_hz - tuned_hz / 98e6)) ** 2)
+    found = diagnose(plant, [f"ANT={passed_w} W", f"TX.reflected={1000 - passed_w} W"])
+    tunings_hz = sorted(each.value for each in found.candidates if each.fault == "frequency" and each.tied)
+    # A wattmeter cannot tell a cavity tuned high from one tuned as far low.
+    assert tunings_hz == pytest.approx(sorted([tuned_hz, 98e6**2 / tuned_hz]), abs=2e3)

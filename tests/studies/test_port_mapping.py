@@ -7,8 +7,10 @@ from combiner_designer import Plant
 from combiner_designer.files.measurements import read_measurement
 from combiner_designer.model.measurement import MeasuredData
 from combiner_designer.parts.interpolation import interpolate_measurement
-from combiner_designer.studies.port_mapping import likely_symbol, pins_for_symbol
+from combiner_designer.parts.measured import BOX_SYMBOL
+from combiner_designer.studies.port_mapping import likely_symbol, pins_for_symbol, unlikeness
 from tests.measured import HYBRID, PUBLIC, WILKINSON, needs_public, reordered
+from tests.support import build
 
 
 def constant(s):
@@ -41,3 +43,23 @@ def test_real_files(name, symbol, pins):
     response = interpolate_measurement(read_measurement(PUBLIC / name), 50.0)
     assert likely_symbol(name, len(pins)) == symbol
     assert pins_for_symbol(response, symbol, Plant(frequency="1.5 GHz")) == pins
+
+
+def test_a_plain_box_keeps_the_file_s_order():
+    assert pins_for_symbol(constant(reordered(HYBRID, (1, 4, 2, 3))), BOX_SYMBOL, Plant()) == ("1", "2", "3", "4")
+
+
+@pytest.mark.parametrize(
+    ("gains", "hint"),
+    [
+        ((1, 7.6, 1), None),
+        ((1, 7.4, 1), "check the file and its pins"),
+        ((1, 7.4, 9), "it is most like it near 120 MHz"),
+    ],
+)
+def test_data_is_unlike_a_part_beyond_a_quarter_of_its_largest_s_parameter(gains, hint):
+    plant = build({"AMP": ("amplifier", {"gain": "20 dB"})})
+    s = np.array([[[0, 0], [gain, 0]] for gain in gains], complex)
+    response = interpolate_measurement(MeasuredData(np.array([80e6, 98e6, 120e6]), s, 50.0), 50.0)
+    warnings = unlikeness(response, ("1", "2"), plant, "AMP")
+    assert [warning.rpartition("; ")[2] for warning in warnings] == ([hint] if hint else [])

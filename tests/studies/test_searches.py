@@ -9,6 +9,7 @@ import pytest
 from combiner_designer import InputError
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.controls import get_control
+from combiner_designer.model.plant import Slider
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.studies.batches import count_rebuilt_parts, slices
 from combiner_designer.studies.failures.cases import NO_FAULT, count_cases, list_combinations, list_possible_faults
@@ -136,3 +137,12 @@ def test_a_variable_maps_its_range_to_positions(logarithmic, middle_w, position)
     assert variable.value_at(np.array([0, 0.5, 1])) == pytest.approx([10, middle_w, 1000])
     assert variable.position == pytest.approx(position)
     assert variable.widen() == variable
+
+
+def test_variables_are_named_by_their_gang_or_control_and_only_guessed_ranges_widen():
+    slider = Slider(name="Level", paths=("A.voltage",), minimum="50 V", maximum="150 V")
+    plant = replace(case("combiner"), sliders=(slider,))
+    gang, from_slider, guessed = parse_variables(plant, ["A.phase+B.phase", "Level", "B*.voltage"])
+    assert [each.name for each in (gang, from_slider, guessed)] == ["A.phase+B.phase", "A.voltage", "B.voltage"]
+    assert (gang.widen(), from_slider.widen()) == (gang, from_slider)
+    assert guessed.widen().high == pytest.approx(guessed.high + 2 * (guessed.high - guessed.low))

@@ -174,3 +174,10 @@ def test_an_outdated_slider_hides_no_control_and_is_named():
     assert "LS.length" in controls_affecting(replace(plant, sliders=(gang,)), "REJ2")
     with pytest.raises(InputError, match="slider 'Odd'"):
         tune(replace(plant, sliders=(narrow,)), "LS.length", minimize="REJ2")
+
+
+@pytest.mark.parametrize(("rating", "warned"), [("300 W", True), ("500 W", False)])
+def test_a_rating_that_the_tuning_exceeds_is_pointed_out(rating, warned):
+    plant = case("combiner").with_value("B.phase", "0 deg").with_value("ANT.rating", rating)
+    expected = [f"once tuned, a rating is exceeded: ANT 400 W of {rating}"] if warned else []
+    assert list(tune(plant, "B.phase", minimize="REJ").warnings) == expected
