@@ -8,8 +8,12 @@ from tests.support import build
 
 
 def drawn(parts, wires=""):
-    """`parts` maps a name to its type, its placement's fields, and last any values. The wires are routed."""
-    values = {name: part[-1] if isinstance(part[-1], dict) else {} for name, part in parts.items()}
-    plant = build({name: (part[0], values[name]) for name, part in parts.items()}, wires)
-    places = {name: Placement(*(each for each in part[1:] if each is not values[name])) for name, part in parts.items()}
-    return laid_out(replace(plant, circuit=replace(plant.circuit, geometry=Geometry(places))))
+    """Build a routed plant. `parts` maps a name to its kind, its placement's fields, and last any values."""
+    specs = {}
+    placements = {}
+    for name, (kind, *fields) in parts.items():
+        values = fields.pop() if isinstance(fields[-1], dict) else {}
+        specs[name] = (kind, values)
+        placements[name] = Placement(*fields)
+    plant = build(specs, wires)
+    return laid_out(replace(plant, circuit=replace(plant.circuit, geometry=Geometry(placements))))

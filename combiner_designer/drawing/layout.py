@@ -1,15 +1,15 @@
 """Whole drawings: what a plant's geometry leaves out is placed and routed, and what it holds is kept."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import replace
 
 from combiner_designer.drawing.labels import NOTE_PITCH, note_lines
 from combiner_designer.drawing.placement import place_missing
 from combiner_designer.drawing.routing.occupancy import Use
-from combiner_designer.drawing.routing.router import Allowance
-from combiner_designer.drawing.sheet import Sheet
-from combiner_designer.drawing.symbols.boxes import sides_of
+from combiner_designer.drawing.routing.router import WorkBudget
+from combiner_designer.drawing.sheet import LABEL_CLEARANCE, Sheet
+from combiner_designer.drawing.symbols.boxes import find_block_sides
 from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.model.circuit import Block
 from combiner_designer.model.edits import get_circuit, with_circuit
@@ -19,42 +19,47 @@ from combiner_designer.model.instances import Instance, find_instance, iter_chil
 from combiner_designer.model.plant import Plant
 
 _SLACKS = (0, 2, 5)
+"""The extra room for wires in each attempt at a layout, in grid steps."""
+_GAP_ABOVE_NOTES = 3
 # The work allowed on one drawing: several times what an orderly plant takes, so that only a tangle runs out.
-_WORK = 400_000
+_BASE_WORK = 400_000
 _WORK_PER_PART = 400
 
-_latest: list[Sheet] = []
+_last_sheet: list[Sheet] = []
 """The last sheet that was made. One edit asks for several in turn, each much like the one before."""
 
 
 def sheet_of(plant: Plant, scope: str = "", previous: Sheet | None = None) -> Sheet:
-    """The complete drawing of the plant, or of the block at `scope`. With `previous`, new values cost little."""
-    block, instances = _contents(plant, scope)
-    if previous and _same_drawing(previous, block) and (sheet := previous.revalued(block.circuit, instances)):
-        return sheet
-    like = previous or next(iter(_latest), None)
-    sheet = _completed(Sheet(block.circuit, instances, block.pins, like), sides_of(block).left)
-    _latest[:] = [sheet.copy()]
+    """Return the complete drawing of the plant, or of the block at `scope`. With `previous`, new values cost little."""
+    block, instances = _get_contents(plant, scope)
+    if previous and _has_same_drawing(previous, block):
+        updated = previous.copy_with_values(block.circuit, instances)
+        if updated:
+            return updated
+    similar = previous or next(iter(_last_sheet), None)
+    sheet = _complete(Sheet(block.circuit, instances, block.pins, similar), find_block_sides(block).left)
+    _last_sheet[:] = [sheet.copy()]
     return sheet
 
 
 def laid_out(plant: Plant) -> Plant:
-    """The plant with every part placed and every node routed, in its blocks too. A complete plant is returned as is."""
-    for name, frequency_hz in _blocks_in_use(plant):
-        block = _laid_out(plant, plant.blocks[name], frequency_hz)
+    """Place every part and route every net, in the plant's blocks too. A complete plant is returned as it is."""
+    for name, frequency_hz in _find_blocks_in_use(plant).items():
+        block = _lay_out_block(plant, plant.blocks[name], frequency_hz)
         if block is not plant.blocks[name]:
             plant = replace(plant, blocks={**plant.blocks, name: block})
-    circuit = _laid_out(plant, Block({}, plant.circuit), plant.frequency_hz).circuit
+    circuit = _lay_out_block(plant, Block({}, plant.circuit), plant.frequency_hz).circuit
     return plant if circuit is plant.circuit else replace(plant, circuit=circuit)
 
 
 def tidied(plant: Plant, scope: str = "") -> Plant:
-    """The plant with one circuit laid out afresh. Its notes are gathered under the drawing."""
-    block, instances = _contents(plant, scope)
+    """Return the plant with one circuit laid out afresh. Its notes are gathered under the drawing."""
+    block, instances = _get_contents(plant, scope)
     bare = replace(block.circuit, geometry=Geometry())
-    sheet = _completed(Sheet(bare, instances, block.pins), sides_of(block).left)
+    sheet = _complete(Sheet(bare, instances, block.pins), find_block_sides(block).left)
     bounds = sheet.bounds()
-    notes, y = [], round(bounds.bottom) + 3
+    notes = []
+    y = round(bounds.bottom) + _GAP_ABOVE_NOTES
     for note in block.circuit.geometry.notes:
         notes.append(replace(note, x=round(bounds.left), y=y))
         y += math.ceil(NOTE_PITCH * len(note_lines(note.text))) + 1
@@ -62,7 +67,8 @@ def tidied(plant: Plant, scope: str = "") -> Plant:
     return with_circuit(plant, scope, replace(get_circuit(plant, scope), geometry=geometry))
 
 
-def _contents(plant: Plant, scope: str) -> tuple[Block, dict[str, Instance]]:
+def _get_contents(plant: Plant, scope: str) -> tuple[Block, dict[str, Instance]]:
+    """Return the block at `scope`, or the top level as a block without pins, and its instances by name."""
     parent = find_instance(plant, scope) if scope else None
     block = parent.block if parent else Block({}, plant.circuit)
     if block is None:
@@ -70,66 +76,84 @@ def _contents(plant: Plant, scope: str) -> tuple[Block, dict[str, Instance]]:
     return block, {each.path.rpartition("/")[2]: each for each in iter_children(plant, parent)}
 
 
-def _blocks_in_use(plant: Plant) -> Iterator[tuple[str, float]]:
-    """Each with the frequency of an instance. Inner blocks come first, as a block's symbol follows its drawing."""
-    instances = [each for each in walk_instances(plant) if each.block_name] if plant.blocks else []
+def _find_blocks_in_use(plant: Plant) -> dict[str, float]:
+    """Map each block's name to an instance's frequency in Hz. Inner blocks come first: a symbol follows its drawing."""
+    if not plant.blocks:
+        return {}
+    instances = [each for each in walk_instances(plant) if each.block_name]
     instances.sort(key=lambda each: -each.path.count("/"))
-    yield from {str(each.block_name): each.values["frequency"] for each in instances}.items()
+    return {str(each.block_name): each.values["frequency"] for each in instances}
 
 
-def _same_drawing(sheet: Sheet, block: Block) -> bool:
-    old, new = sheet.circuit, block.circuit
-    same = old.parts.keys() == new.parts.keys() and old.wires == new.wires and old.geometry == new.geometry
-    return same and sheet.outer_pins == block.pins and not sheet.edited
+def _has_same_drawing(sheet: Sheet, block: Block) -> bool:
+    """Return whether the sheet is still the block's drawing, but for the parts' values."""
+    old = sheet.circuit
+    new = block.circuit
+    is_same = old.parts.keys() == new.parts.keys() and old.wires == new.wires and old.geometry == new.geometry
+    return is_same and sheet.outer_pins == block.pins and not sheet.edited
 
 
-def _laid_out(plant: Plant, block: Block, frequency_hz: float) -> Block:
+def _lay_out_block(plant: Plant, block: Block, frequency_hz: float) -> Block:
+    """Return the block with its geometry completed, or the same object if that is complete."""
     circuit = block.circuit
     instances = {name: resolve_part(plant, name, part, frequency_hz) for name, part in circuit.parts.items()}
     sheet = Sheet(circuit, instances, block.pins)
-    all_fit = len(sheet.routes) == len(circuit.geometry.routes)
-    if all_fit and circuit.geometry.placements.keys() == instances.keys() and not _unrouted(sheet):
+    all_routes_fit = len(sheet.routes) == len(circuit.geometry.routes)
+    if all_routes_fit and circuit.geometry.placements.keys() == instances.keys() and not _list_unrouted(sheet):
         return block
-    return replace(block, circuit=replace(circuit, geometry=_completed(sheet, sides_of(block).left).geometry()))
+    geometry = _complete(sheet, find_block_sides(block).left).geometry()
+    return replace(block, circuit=replace(circuit, geometry=geometry))
 
 
-def _unrouted(sheet: Sheet) -> list[str]:
-    """Shortest first, as short wires have the least choice. Pins that lie on one another need no wire."""
+def _list_unrouted(sheet: Sheet) -> list[str]:
+    """List the nets to route, shortest first, as short wires have the least choice. Pins on one point need no wire."""
     boxes = {key: Box.around(sheet.pin_points(key)) for key in sheet.nodes if key not in sheet.routes}
     spans = {key: box.width + box.height for key, box in boxes.items()}
-    return sorted(filter(spans.__getitem__, spans), key=spans.__getitem__)
+    return sorted((key for key, span in spans.items() if span), key=spans.__getitem__)
 
 
-def _completed(start: Sheet, inputs: Collection[str]) -> Sheet:
-    """Placed, routed and labelled. What does not come out clean is tried again with more room."""
-    fresh = [name for name in start.instances if name not in start.parts]
-    allowance = Allowance(_WORK + _WORK_PER_PART * len(start.instances))
-    tries: list[tuple[int, Sheet]] = []
+def _complete(start: Sheet, input_pins: Collection[str]) -> Sheet:
+    """Return a copy that is placed, routed and labelled. What does not come out clean is tried again with more room."""
+    unplaced = [name for name in start.instances if name not in start.parts]
+    budget = WorkBudget(_BASE_WORK + _WORK_PER_PART * len(start.instances))
+    defect_counts: dict[Sheet, int] = {}
     for slack in _SLACKS:
         sheet = start.copy()
-        rails = place_missing(sheet, slack, inputs)
-        keys = _unrouted(sheet)
-        for key in keys:
-            sheet.reroute(key, rails.get(key), allowance)
+        routed = _place_and_route(sheet, slack, input_pins, budget)
+        if not unplaced or budget.remaining <= 0:
+            # There is no further attempt, so nothing is checked, and every new route counts against this one.
+            defect_counts[sheet] = len(routed)
+            break
+        blocked_count = sum(not sheet.is_clear(key) for key in routed)
+        defect_counts[sheet] = blocked_count + len(sheet.list_crowded_labels(unplaced))
+        if not defect_counts[sheet]:
+            break
+    best = min(defect_counts, key=defect_counts.__getitem__)
+    best.routes = dict.fromkeys(best.nodes, ()) | best.routes
+    best.edited = False
+    return best
+
+
+def _place_and_route(sheet: Sheet, slack: int, input_pins: Collection[str], budget: WorkBudget) -> list[str]:
+    """Make one attempt at completing the sheet, and return the keys of the nets that it routed."""
+    trunks = place_missing(sheet, slack, input_pins)
+    keys = _list_unrouted(sheet)
+    for key in keys:
+        sheet.reroute(key, trunks.get(key), budget)
+    sheet.relabel()
+    through_labels = _find_nets_through_labels(sheet, keys) if keys and budget.remaining > 0 else []
+    for key in through_labels:
+        if budget.remaining > 0:
+            sheet.reroute(key, trunks.get(key), budget)
+    if through_labels:
         sheet.relabel()
-        if allowance.left > 0 and (crossing := _wires_through_labels(sheet, keys)):
-            for key in crossing:
-                if allowance.left > 0:
-                    sheet.reroute(key, rails.get(key), allowance)
-            sheet.relabel()
-        if not fresh or allowance.left <= 0:
-            tries.append((len(keys), sheet))
-            break
-        tries.append((sum(not sheet.is_clear(key) for key in keys) + len(sheet.crowded(fresh)), sheet))
-        if not tries[-1][0]:
-            break
-    _, sheet = min(tries, key=lambda each: each[0])
-    sheet.routes = dict.fromkeys(sheet.nodes, ()) | sheet.routes
-    sheet.edited = False
-    return sheet
+    return keys
 
 
-def _wires_through_labels(sheet: Sheet, keys: list[str]) -> list[str]:
-    boxes = (sheet.labels[name].box.grown(0.3) for name in (sheet.crowded(sheet.parts) if keys else ()))
-    found = {item.owner for box in boxes for item in sheet.occupancy.near(box) if item.use is Use.WIRE}
+def _find_nets_through_labels(sheet: Sheet, keys: list[str]) -> list[str]:
+    """List those of these nets whose wires run through a label."""
+    found = set()
+    for name in sheet.list_crowded_labels(sheet.parts):
+        near = sheet.occupancy.near(sheet.labels[name].box.grown(LABEL_CLEARANCE))
+        found |= {each.owner for each in near if each.use is Use.WIRE}
     return [key for key in keys if key in found]

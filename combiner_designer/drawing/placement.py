@@ -1,109 +1,147 @@
-"""Places for the parts that have none: each connected piece is arranged, then put where there is room."""
+"""Places for the parts that have none: each connected subcircuit is arranged, then put where there is room."""
 
 import math
 from collections.abc import Collection, Iterator
 from dataclasses import replace
+from itertools import product
 
-from combiner_designer.drawing.autolayout import Figure, Piece, arranged
-from combiner_designer.drawing.autolayout.folding import ASPECT, folded
-from combiner_designer.drawing.autolayout.piece import EAST, WEST
-from combiner_designer.drawing.routing.occupancy import Item, Use
+from combiner_designer.drawing.autolayout import Arrangement, Subcircuit, arrange
+from combiner_designer.drawing.autolayout.folding import ASPECT_RATIO, fold_into_columns
+from combiner_designer.drawing.autolayout.subcircuit import EAST, WEST
+from combiner_designer.drawing.routing.occupancy import Occupant, Use
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.model.circuit import GROUND, Wire, get_part_path
-from combiner_designer.model.geometry import Placement, Polyline
+from combiner_designer.model.geometry import Placement, Point, Polyline
 
-_APART = 5
-_NUDGES = sorted(((x, y) for x in range(-24, 25, 4) for y in range(-24, 25, 4)), key=lambda step: math.hypot(*step))
+_SUBCIRCUIT_GAP = 5
+_SEARCH_STEPS = range(-24, 25, 4)
+_SEARCH_OFFSETS = sorted(product(_SEARCH_STEPS, _SEARCH_STEPS), key=lambda offset: math.hypot(*offset))
+"""Where a part is tried around its ideal place, nearest first."""
 
 
-def place_missing(sheet: Sheet, slack: int, inputs: Collection[str]) -> dict[str, Polyline]:
-    """Returns the rails to route from, by node. The labels' places are held, so that wires keep out of them.
+def place_missing(sheet: Sheet, slack: int, input_pins: Collection[str]) -> dict[str, Polyline]:
+    """Place the parts that have no placement, and return the trunks to route from, by net key.
 
-    Inside a block, `inputs` names the outer pins that belong on the left.
+    The labels' places are held, so that wires keep out of them. `slack` is extra room for wires, in grid steps.
+    Inside a block, `input_pins` names the outer pins that belong on the left.
     """
     if len(sheet.parts) == len(sheet.instances):
         return {}
     sheet.relabel()
-    figures = []
-    for piece in _pieces(sheet, inputs):
-        placed = [name for name in piece.instances if name in sheet.parts]
+    arrangements = []
+    for subcircuit in _iter_subcircuits(sheet, input_pins):
+        placed = [name for name in subcircuit.instances if name in sheet.parts]
         if not placed:
-            figures.append(folded(piece, arranged(piece, slack)))
-        elif len(placed) < len(piece.instances):
-            _fill_in(sheet, piece, placed, slack)
-    return _shelve(sheet, figures, _APART + slack)
+            arrangements.append(fold_into_columns(subcircuit, arrange(subcircuit, slack)))
+        elif len(placed) < len(subcircuit.instances):
+            _place_beside_neighbours(sheet, subcircuit, placed, slack)
+    return _pack_in_rows(sheet, arrangements, _SUBCIRCUIT_GAP + slack)
 
 
-def _pieces(sheet: Sheet, inputs: Collection[str]) -> Iterator[Piece]:
-    flags = {pin: WEST if name in inputs else EAST for name, pin in sheet.outer_pins.items() if pin != GROUND}
-    grounded = frozenset(sheet.circuit.node_of.get(GROUND, ()))
-    nodes_at: dict[str, list[Wire]] = {name: [] for name in sheet.instances}
-    for node in (*sheet.nodes.values(), *((pin,) for pin in flags if pin not in sheet.circuit.node_of)):
-        for pin in node:
-            nodes_at[get_part_path(pin)].append(node)
-    rank = {name: rank for rank, name in enumerate(sheet.instances)}
+def _iter_subcircuits(sheet: Sheet, input_pins: Collection[str]) -> Iterator[Subcircuit]:
+    """Yield each set of parts that are connected other than through ground."""
+    terminal_sides = {}
+    for name, pin in sheet.outer_pins.items():
+        if pin != GROUND:
+            terminal_sides[pin] = WEST if name in input_pins else EAST
+    grounded_pins = frozenset(sheet.circuit.node_of.get(GROUND, ()))
+    lone_terminals = [(pin,) for pin in terminal_sides if pin not in sheet.circuit.node_of]
+    nets_at: dict[str, list[Wire]] = {name: [] for name in sheet.instances}
+    for net in (*sheet.nodes.values(), *lone_terminals):
+        for pin in net:
+            nets_at[get_part_path(pin)].append(net)
+    index_of = {name: index for index, name in enumerate(sheet.instances)}
     seen: set[str] = set()
-    for first in (name for name in sheet.instances if name not in seen):
-        names = [first]
-        nodes: dict[str, Wire] = {}
-        seen.add(first)
-        for name in names:
-            for node in (node for node in nodes_at[name] if node[0] not in nodes):
-                nodes[node[0]] = node
-                names += [other for other in dict.fromkeys(map(get_part_path, node)) if other not in seen]
-                seen.update(map(get_part_path, node))
-        instances = {name: sheet.instances[name] for name in sorted(names, key=rank.__getitem__)}
-        yield Piece(instances, tuple(nodes.values()), grounded, flags)
+    for first in sheet.instances:
+        if first not in seen:
+            names, nets = _collect_connected(first, nets_at)
+            seen.update(names)
+            instances = {name: sheet.instances[name] for name in sorted(names, key=index_of.__getitem__)}
+            yield Subcircuit(instances, nets, grounded_pins, terminal_sides)
 
 
-def _shelve(sheet: Sheet, figures: list[Figure], apart: int) -> dict[str, Polyline]:
-    """In rows under what is already there, the largest first."""
-    bounds = [Box.union(figure.boxes) for figure in figures]
-    area = sum((box.width + apart) * (box.height + apart) for box in bounds)
-    width = max([math.sqrt(ASPECT * area), *(box.width for box in bounds)])
+def _collect_connected(first: str, nets_at: dict[str, list[Wire]]) -> tuple[list[str], tuple[Wire, ...]]:
+    """Return the parts and the nets that are connected to a part, in breadth-first order."""
+    names = [first]
+    seen = {first}
+    nets: dict[str, Wire] = {}
+    for name in names:
+        for net in nets_at[name]:
+            if net[0] not in nets:
+                nets[net[0]] = net
+                unseen = [other for other in dict.fromkeys(map(get_part_path, net)) if other not in seen]
+                names += unseen
+                seen.update(unseen)
+    return names, tuple(nets.values())
+
+
+def _pack_in_rows(sheet: Sheet, arrangements: list[Arrangement], gap: int) -> dict[str, Polyline]:
+    """Put the arrangements in rows under what is already there, the largest first. Return their trunks by net key."""
+    boxes = [Box.union(each.boxes) for each in arrangements]
+    area = sum((box.width + gap) * (box.height + gap) for box in boxes)
+    row_width = max([math.sqrt(ASPECT_RATIO * area), *(box.width for box in boxes)])
     taken = sheet.bounds()
     left = x = round(taken.left)
-    y = bottom = math.ceil(taken.bottom) + apart if sheet.parts else 0
-    shelved = Figure()
-    for figure, box in sorted(zip(figures, bounds, strict=True), key=lambda each: -len(each[0].placements)):
-        if x > left and x + box.width > left + width:
-            x, y = left, bottom + apart
-        shelved.include(figure, x - math.floor(box.left), y - math.floor(box.top))
-        x, bottom = x + math.ceil(box.width) + apart, max(bottom, y + math.ceil(box.height))
-    for name, placement in shelved.placements.items():
-        _put(sheet, name, placement, shelved.labels.get(name))
-    return {sheet.key_of(pin): rail for pin, rail in shelved.rails.items()}
+    y = bottom = math.ceil(taken.bottom) + gap if sheet.parts else 0
+    packed = Arrangement()
+    largest_first = sorted(zip(arrangements, boxes, strict=True), key=lambda pair: -len(pair[0].placements))
+    for arrangement, box in largest_first:
+        if x > left and x + box.width > left + row_width:
+            x = left
+            y = bottom + gap
+        packed.include(arrangement, x - math.floor(box.left), y - math.floor(box.top))
+        x += math.ceil(box.width) + gap
+        bottom = max(bottom, y + math.ceil(box.height))
+    for name, placement in packed.placements.items():
+        _place_with_label(sheet, name, placement, packed.labels.get(name))
+    return {sheet.key_of(pin): trunk for pin, trunk in packed.trunks.items()}
 
 
-def _put(sheet: Sheet, name: str, placement: Placement, label: Box | None) -> None:
+def _place_with_label(sheet: Sheet, name: str, placement: Placement, label: Box | None) -> None:
     sheet.place(name, placement)
-    sheet.occupancy.put(Use.LABEL, name, [Item(label, Use.LABEL, name)] if label else ())
+    sheet.occupancy.put(Use.LABEL, name, [Occupant(label, Use.LABEL, name)] if label else ())
 
 
-def _fill_in(sheet: Sheet, piece: Piece, placed: list[str], slack: int) -> None:
-    """Each missing part stands to a placed neighbour as it would in a fresh arrangement, or as near as it can."""
-    ideal = arranged(piece, 0)
-    visited: set[str] = set()
-    for host in placed:
-        here, there = sheet.parts[host].placement, ideal.placements[host]
-        for node in (piece.node_of[pin] for pin in piece.pins[host] if pin not in visited):
-            visited.update(node)
-            for name in (name for name in map(get_part_path, node) if name not in sheet.parts):
-                _put_near(sheet, name, ideal, here.x - there.x, here.y - there.y, slack)
-                placed.append(name)
+def _place_beside_neighbours(sheet: Sheet, subcircuit: Subcircuit, placed: list[str], slack: int) -> None:
+    """Stand each missing part to a placed neighbour as it would in a fresh arrangement, or as near as it can."""
+    ideal = arrange(subcircuit, 0)
+    queue = list(placed)
+    visited_pins: set[str] = set()
+    for anchor in queue:
+        x, y = sheet.parts[anchor].origin
+        offset = (x - ideal.placements[anchor].x, y - ideal.placements[anchor].y)
+        for pin in subcircuit.wired_pins[anchor]:
+            if pin in visited_pins:
+                continue
+            visited_pins.update(subcircuit.net_of[pin])
+            for name in map(get_part_path, subcircuit.net_of[pin]):
+                if name not in sheet.parts:
+                    _place_near_ideal(sheet, name, ideal, offset, slack)
+                    queue.append(name)
 
 
-def _put_near(sheet: Sheet, name: str, ideal: Figure, x: int, y: int, slack: int) -> None:
-    at, label = ideal.placements[name], ideal.labels.get(name)
-    bounds = sheet.placed(name, at).bounds
+def _place_near_ideal(sheet: Sheet, name: str, ideal: Arrangement, offset: Point, slack: int) -> None:
+    """Place a part at its ideal place moved by `offset`, or in the nearest free room, or else under the drawing."""
+    placement = ideal.placements[name]
+    label = ideal.labels.get(name)
+    bounds = sheet.make_placed_part(name, placement).bounds
 
-    def is_free(dx: int, dy: int) -> bool:
-        exact = (dx, dy) == (x, y) and not slack
-        boxes = [bounds.grown(0.3 if exact else 2 + slack), *([label] if label else ())]
-        near = (item for box in boxes for item in sheet.occupancy.near(box.shifted(dx, dy)))
-        return all(exact and item.use is Use.LABEL for item in near)
+    def is_free(candidate: Point) -> bool:
+        # At the ideal place, a part may stand closer to others, and may push their labels aside.
+        is_ideal = candidate == offset and not slack
+        boxes = [bounds.grown(0.3 if is_ideal else 2 + slack)]
+        if label:
+            boxes.append(label)
+        for box in boxes:
+            if not all(is_ideal and each.use is Use.LABEL for each in sheet.occupancy.near(box.shifted(*candidate))):
+                return False
+        return True
 
-    spot = next(((x + dx, y + dy) for dx, dy in _NUDGES if is_free(x + dx, y + dy)), None)
-    x, y = spot or (x, math.ceil(sheet.bounds().bottom - bounds.top) + 3 * _APART)
-    _put(sheet, name, replace(at, x=at.x + x, y=at.y + y), label.shifted(x, y) if label else None)
+    candidates = ((offset[0] + dx, offset[1] + dy) for dx, dy in _SEARCH_OFFSETS)
+    chosen = next(filter(is_free, candidates), None)
+    if chosen is None:
+        chosen = (offset[0], math.ceil(sheet.bounds().bottom - bounds.top) + 3 * _SUBCIRCUIT_GAP)
+    dx, dy = chosen
+    moved = replace(placement, x=placement.x + dx, y=placement.y + dy)
+    _place_with_label(sheet, name, moved, label.shifted(dx, dy) if label else None)

@@ -1,61 +1,79 @@
-"""Inside a block, the flags that show where its outer pins join."""
+"""Inside a block, the tags that show where its outer pins join. Sizes are in grid steps."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from combiner_designer.drawing.labels import TEXT_SIZE
 from combiner_designer.drawing.routing.routes import Route, distance, nearest_point, segments
-from combiner_designer.drawing.symbols.artwork import DOWN, LEFT, RIGHT, UP, Pin, line
-from combiner_designer.drawing.symbols.shapes import Box, Shape, Stroke, Text, shortened, text_width
+from combiner_designer.drawing.symbols.artwork import DOWN, LEFT, RIGHT, UP, Pin, draw_line
+from combiner_designer.drawing.symbols.shapes import XY, Box, Shape, Stroke, Text, shortened, text_width
 from combiner_designer.model.geometry import Point
 
 _HALF_HEIGHT = 0.85
-_TIP = 0.6
-_STEM = 1.2
+_TIP_LENGTH = 0.6
+_STEM_LENGTH = 1.2
+_TEXT_MARGIN = 0.35
+_MAX_NAME_CHARACTERS = 16
+_MAX_SEGMENTS_TRIED = 8
 
 
 @dataclass(frozen=True)
 class Terminal:
+    """The tag that stands for one outer pin of a block."""
+
     name: str
     pin: str
     """The inner pin that it stands for."""
     point: Point
-    """Where it joins the node."""
+    """Where it joins the net."""
     box: Box
     shapes: tuple[Shape, ...]
 
 
-def flag(name: str, pin: str, at: Pin) -> Terminal:
-    """A tag on a short stem, pointing at the node."""
+def make_terminal(name: str, pin: str, at: Pin) -> Terminal:
+    """Make a tag on a short stem, which starts at the point of `at` and runs in its direction."""
     (x, y), (dx, dy) = at
-    text = shortened(name, 16)
-    half = max(text_width(text, TEXT_SIZE) / 2 + 0.35, _HALF_HEIGHT)
-    tip = x + dx * _STEM, y + dy * _STEM
-    depth, across = (half, _HALF_HEIGHT) if dx else (_HALF_HEIGHT, half)
+    text = shortened(name, _MAX_NAME_CHARACTERS)
+    half_width = max(text_width(text, TEXT_SIZE) / 2 + _TEXT_MARGIN, _HALF_HEIGHT)
+    half_along = half_width if dx else _HALF_HEIGHT
+    half_across = _HALF_HEIGHT if dx else half_width
+    tip = (x + dx * _STEM_LENGTH, y + dy * _STEM_LENGTH)
 
-    def point(out: float, side: float) -> tuple[float, float]:
-        return tip[0] + dx * out + dy * side, tip[1] + dy * out + dx * side
+    def locate(along: float, across: float) -> XY:
+        return tip[0] + dx * along + dy * across, tip[1] + dy * along + dx * across
 
-    far = _TIP + 2 * depth
-    outline = (tip, point(_TIP, across), point(far, across), point(far, -across), point(_TIP, -across))
+    far_end = _TIP_LENGTH + 2 * half_along
+    outline = (
+        tip,
+        locate(_TIP_LENGTH, half_across),
+        locate(far_end, half_across),
+        locate(far_end, -half_across),
+        locate(_TIP_LENGTH, -half_across),
+    )
     shapes = (
-        line((x, y), tip),
+        draw_line((x, y), tip),
         Stroke(outline, closed=True, fill="body"),
-        Text(*point(_TIP + depth, 0), text, TEXT_SIZE),
+        Text(*locate(_TIP_LENGTH + half_along, 0), text, TEXT_SIZE),
     )
     return Terminal(name, pin, (x, y), Box.around(outline), shapes)
 
 
-def flag_places(pins: Sequence[Pin], route: Route) -> Iterator[Pin]:
-    """For a node with these pins, best first: straight on from a bus, across from a wire, and last beside the pin."""
-    lines = sorted(segments(route), key=lambda ends: -distance(*ends))
-    if not lines:
+def iter_terminal_places(pins: Sequence[Pin], route: Route) -> Iterator[Pin]:
+    """Yield places for a net's terminal, best first: straight on from a bus, across from a wire, and beside the pin."""
+    longest_first = sorted(segments(route), key=lambda ends: -distance(*ends))
+    directions = {pin.direction for pin in pins}
+    if not longest_first:
         yield pins[0]
-    elif len(directions := {pin.direction for pin in pins}) == 1:
-        (dx, dy), box = directions.pop(), Box.around(end for ends in lines for end in ends)
-        yield Pin(nearest_point(route, (box.centre[0] + dx * box.width, box.centre[1] + dy * box.height)), (dx, dy))
-    for share in (0.5, 0.25, 0.75):
-        for a, b in lines[:8]:
-            point = a[0] + round((b[0] - a[0]) * share), a[1] + round((b[1] - a[1]) * share)
-            yield from (Pin(point, direction) for direction in ((DOWN, UP) if a[1] == b[1] else (LEFT, RIGHT)))
-    yield from (Pin(pins[0].point, direction) for direction in (DOWN, UP, LEFT, RIGHT))
+    elif len(directions) == 1:
+        dx, dy = directions.pop()
+        box = Box.around(chain.from_iterable(longest_first))
+        far_ahead = (box.centre[0] + dx * box.width, box.centre[1] + dy * box.height)
+        yield Pin(nearest_point(route, far_ahead), (dx, dy))
+    for fraction in (0.5, 0.25, 0.75):
+        for (ax, ay), (bx, by) in longest_first[:_MAX_SEGMENTS_TRIED]:
+            point = (ax + round((bx - ax) * fraction), ay + round((by - ay) * fraction))
+            for direction in (DOWN, UP) if ay == by else (LEFT, RIGHT):
+                yield Pin(point, direction)
+    for direction in (DOWN, UP, LEFT, RIGHT):
+        yield Pin(pins[0].point, direction)

@@ -1,13 +1,14 @@
 """What makes a drawing wrong, found by brute force and without the router's own tests."""
 
+import math
 import random
 from collections import defaultdict
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 
 from combiner_designer.drawing.layout import sheet_of
 from tests.support import build
 
-_STOCK = {
+_KINDS = {
     "transmitter": (1, {"power": "1 kW"}),
     "antenna": (1, {}),
     "load": (1, {}),
@@ -22,102 +23,126 @@ _STOCK = {
     "hybrid": (4, {}),
     "coupler": (4, {}),
 }
+"""The pin count and the values of each kind that a random plant may hold."""
 
 
 def random_plant(seed, size):
-    """Any parts wired anyhow: loops, junctions, grounds, open pins and separate pieces."""
+    """Build a plant of any parts wired anyhow: loops, junctions, grounds, open pins and separate pieces."""
     rng = random.Random(seed)
-    kinds = {f"P{index}": rng.choice(list(_STOCK)) for index in range(size)}
-    pins = [f"{name}.{pin + 1}" for name, kind in kinds.items() for pin in range(_STOCK[kind][0])]
+    parts = {}
+    pins = []
+    for index in range(size):
+        kind = rng.choice(list(_KINDS))
+        pin_count, values = _KINDS[kind]
+        parts[f"P{index}"] = (kind, values)
+        pins += [f"P{index}.{number}" for number in range(1, pin_count + 1)]
     rng.shuffle(pins)
     wires = []
     while pins:
         count = rng.choice((1, 2, 2, 2, 2, 2, 3, 4))
-        wires.append(" ".join(pins[:count] + ["GND"] * (rng.random() < 0.08)))
+        net = pins[:count]
         del pins[:count]
-    wires = [wire for wire in wires if " " in wire]
-    return build({name: (kind, _STOCK[kind][1]) for name, kind in kinds.items()}, ", ".join(wires))
+        if rng.random() < 0.08:
+            net.append("GND")
+        if len(net) > 1:
+            wires.append(" ".join(net))
+    return build(parts, ", ".join(wires))
 
 
-def steps(route):
-    """Every unit step of a route, as a sorted pair of points."""
-    for line in route:
-        for (x0, y0), (x1, y1) in pairwise(line):
+def iter_unit_steps(route):
+    """Yield every unit step of a route, as a sorted pair of points."""
+    for polyline in route:
+        for (x0, y0), (x1, y1) in pairwise(polyline):
             assert x0 == x1 or y0 == y1
-            xs, ys = range(min(x0, x1), max(x0, x1) + 1), range(min(y0, y1), max(y0, y1) + 1)
-            yield from pairwise((x, y) for x in xs for y in ys)
+            xs = range(min(x0, x1), max(x0, x1) + 1)
+            ys = range(min(y0, y1), max(y0, y1) + 1)
+            yield from pairwise(product(xs, ys))
 
 
-def bends(route):
-    return sum(len(line) - 2 for line in route)
+def count_bends(route):
+    return sum(len(polyline) - 2 for polyline in route)
 
 
-def crossings(sheet):
-    users = defaultdict(set)
+def count_crossings(sheet):
+    return sum(len(nets) > 1 for nets in _map_wires(sheet).values())
+
+
+def _map_wires(sheet):
+    """Map each point that has wire, and each net there, to the direction of every unit step that meets the point."""
+    wires = defaultdict(lambda: defaultdict(list))
     for key, route in sheet.routes.items():
-        for step in steps(route):
-            for point in step:
-                users[point].add(key)
-    return sum(len(keys) > 1 for keys in users.values())
+        for a, b in iter_unit_steps(route):
+            for point in (a, b):
+                wires[point][key].append("vertical" if a[0] == b[0] else "horizontal")
+    return wires
 
 
-def _inside(box):
-    xs, ys = (range(-int(-box[axis] // 1), int(box[axis + 2] // 1) + 1) for axis in (0, 1))
-    return ((x, y) for x in xs for y in ys)
+def _iter_grid_points(box):
+    xs = range(math.ceil(box.left), math.floor(box.right) + 1)
+    ys = range(math.ceil(box.top), math.floor(box.bottom) + 1)
+    return product(xs, ys)
 
 
 def _is_tree_on(route, pins):
-    edges = list(steps(route))
+    """Return whether a route is one tree that reaches every pin and ends only on pins."""
+    edges = list(iter_unit_steps(route))
     neighbours = defaultdict(set)
     for a, b in edges:
         neighbours[a].add(b)
         neighbours[b].add(a)
-    reached, front = {pins[0]}, [pins[0]]
-    for point in front:
-        front += neighbours[point] - reached
+    reached = {pins[0]}
+    queue = [pins[0]]
+    for point in queue:
+        queue += neighbours[point] - reached
         reached |= neighbours[point]
     ends = {point for point, others in neighbours.items() if len(others) == 1}
     return reached >= {*pins, *neighbours} and len(edges) == len(reached) - 1 and ends <= set(pins)
 
 
-def wire_defects(sheet):
-    found = []
-    wires = defaultdict(lambda: defaultdict(list))
+def list_wire_defects(sheet):
+    """Describe each wire that is broken, touches another net, or runs through a symbol or over another net's pin."""
+    defects = []
     for key in sheet.nodes:
         if not _is_tree_on(sheet.routes[key], sheet.pin_points(key)):
-            found.append(f"{key} is no tree on its pins")
-        for a, b in steps(sheet.routes[key]):
-            for point in (a, b):
-                wires[point][key].append(a[0] == b[0])
-    for point, users in wires.items():
-        if len(users) > 1 and sorted(users.values()) != [[False, False], [True, True]]:
-            found.append(f"{list(users)} touch at {point}")
+            defects.append(f"{key} is no tree on its pins")
+    wires = _map_wires(sheet)
+    plain_crossing = [["horizontal", "horizontal"], ["vertical", "vertical"]]
+    for point, nets in wires.items():
+        if len(nets) > 1 and sorted(nets.values()) != plain_crossing:
+            defects.append(f"{list(nets)} touch at {point}")
     for name, part in sheet.parts.items():
         for box in part.solids:
-            found += [f"{key} runs through {name}" for point in _inside(box) for key in wires.get(point, ())]
+            for point in _iter_grid_points(box):
+                defects += [f"{key} runs through {name}" for key in wires.get(point, ())]
         for pin, at in part.pins.items():
-            found += [f"{key} runs over {pin}" for key in wires.get(at.point, ()) if key != sheet.key_of(pin)]
-    return found
+            defects += [f"{key} runs over {pin}" for key in wires.get(at.point, ()) if key != sheet.key_of(pin)]
+    return defects
+
+
+def _list_overlaps(named_boxes):
+    return [f"{a} overlaps {b}" for (a, one), (b, other) in combinations(named_boxes, 2) if one.overlaps(other)]
 
 
 def check_drawing(plant):
-    """The saved geometry is complete, and shows the connections that the netlist has and no others."""
+    """Assert that the saved geometry is complete, and shows the connections that the netlist has and no others."""
     sheet = sheet_of(plant)
     assert sheet.geometry() == plant.circuit.geometry
-    assert wire_defects(sheet) == []
-    bodies = [(name, part.body.grown(-0.31)) for name, part in sheet.parts.items()]
-    assert [(a, b) for (a, one), (b, other) in combinations(bodies, 2) if one.overlaps(other)] == []
-    nodes = defaultdict(set)
-    for pin, at in (each for part in sheet.parts.values() for each in part.pins.items()):
-        nodes[at.point].add(sheet.key_of(pin))
-    assert [keys for keys in nodes.values() if len(keys) > 1] == []
+    assert list_wire_defects(sheet) == []
+    assert _list_overlaps([(name, part.body.grown(-0.31)) for name, part in sheet.parts.items()]) == []
+    nets_at = defaultdict(set)
+    for part in sheet.parts.values():
+        for pin, at in part.pins.items():
+            nets_at[at.point].add(sheet.key_of(pin))
+    assert [keys for keys in nets_at.values() if len(keys) > 1] == []
 
 
-def defects(sheet):
+def list_defects(sheet):
+    """Describe each defect of the wires, each overlap of symbols and text, and each wire through text."""
     texts = [(f"label {name}", label.box) for name, label in sheet.labels.items() if label.lines]
-    texts += [(f"flag {terminal.name}", terminal.box) for terminal in sheet.terminals]
-    boxes = texts + [(name, part.bounds) for name, part in sheet.parts.items()]
-    found = [f"{a} overlaps {b}" for (a, one), (b, other) in combinations(boxes, 2) if one.overlaps(other)]
-    wired = {point for route in sheet.routes.values() for step in steps(route) for point in step}
-    found += [f"a wire runs through {name}" for name, box in texts if wired.intersection(_inside(box))]
-    return found + wire_defects(sheet)
+    texts += [(f"terminal {terminal.name}", terminal.box) for terminal in sheet.terminals]
+    defects = _list_overlaps(texts + [(name, part.bounds) for name, part in sheet.parts.items()])
+    wired_points = set(_map_wires(sheet))
+    for name, box in texts:
+        if wired_points.intersection(_iter_grid_points(box)):
+            defects.append(f"a wire runs through {name}")
+    return defects + list_wire_defects(sheet)

@@ -15,7 +15,7 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Geometry, Note, Placement
 from combiner_designer.model.instances import find_instance
 from combiner_designer.model.plant import Plant
-from tests.drawing.checks import bends, crossings, defects, random_plant, wire_defects
+from tests.drawing.checks import count_bends, count_crossings, list_defects, list_wire_defects, random_plant
 from tests.support import CASES, build, case
 
 TX = ("transmitter", {"power": "1 kW"})
@@ -26,7 +26,7 @@ def with_geometry(plant, placements=None, routes=None, notes=()):
     return replace(plant, circuit=replace(plant.circuit, geometry=Geometry(placements or {}, routes or {}, notes)))
 
 
-def at(sheet, name):
+def get_placement(sheet, name):
     return sheet.parts[name].placement
 
 
@@ -34,75 +34,83 @@ def at(sheet, name):
 def test_every_reference_plant_is_drawn_clean_and_without_crossings(name):
     sheet = sheet_of(laid_out(case(name)))
     assert sheet.parts.keys() == case(name).parts.keys()
-    assert defects(sheet) == []
-    assert crossings(sheet) == 0
+    assert list_defects(sheet) == []
+    assert count_crossings(sheet) == 0
     if len(sheet.parts) < 25:
         assert sheet.bounds().width <= 105 and sheet.bounds().height <= 65
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_random_plants_are_drawn_clean(seed):
-    assert defects(sheet_of(laid_out(random_plant(seed, 1 + seed % 30)))) == []
+    assert list_defects(sheet_of(laid_out(random_plant(seed, 1 + seed % 30)))) == []
 
 
 @pytest.mark.parametrize("part", [("gysel", {"ways": 5}), ("wilkinson", {"ways": 4}), "wilkinson", "rat_race"])
-def test_the_inside_of_a_built_in_combiner_is_drawn_with_its_flags(part):
+def test_the_inside_of_a_built_in_combiner_is_drawn_with_its_terminals(part):
     plant = build({"C": part})
     sheet = sheet_of(plant, "C")
-    assert defects(sheet) == [] and crossings(sheet) == 0 and sheet.open_pins() == []
-    flags = {terminal.name: terminal for terminal in sheet.terminals}
-    assert tuple(flags) == tuple(find_instance(plant, "C").block.pins)
-    assert all(flags["sum"].point[0] > flag.point[0] for name, flag in flags.items() if name != "sum")
+    assert list_defects(sheet) == [] and count_crossings(sheet) == 0 and sheet.open_pins() == []
+    terminals = {terminal.name: terminal for terminal in sheet.terminals}
+    assert tuple(terminals) == tuple(find_instance(plant, "C").block.pins)
+    assert all(terminals["sum"].point[0] > each.point[0] for name, each in terminals.items() if name != "sum")
 
 
 def test_the_rung_of_a_two_way_gysel_runs_straight_down():
     sheet = sheet_of(build({"C": "gysel"}), "C")
-    assert defects(sheet) == [] and sum(map(bends, sheet.routes.values())) <= 2
+    assert list_defects(sheet) == [] and sum(map(count_bends, sheet.routes.values())) <= 2
 
 
 @pytest.mark.parametrize(("part", "pin", "onward"), [("gysel", "sum", "1"), ("coupler", "1", "3")])
 def test_a_large_part_after_a_hybrid_stands_past_its_load(part, pin, onward):
     parts = {"A": TX, "B": TX, "HY": "hybrid", "REJ": "load", "X": part, "ANT": "antenna"}
     sheet = sheet_of(build(parts, f"A.1 HY.1, B.1 HY.4, HY.2 REJ.1, HY.3 X.{pin}, X.{onward} ANT.1"))
-    assert defects(sheet) == [] and crossings(sheet) == 0
+    assert list_defects(sheet) == [] and count_crossings(sheet) == 0
 
 
 def test_parallel_branches_run_straight_from_left_to_right():
     sheet = sheet_of(case("power-balance"))
-    xs = [at(sheet, name).x for name in ("EX", "HY1", "C1", "HY2", "C2", "A", "HY3", "REJ2", "ANT")]
+    xs = [get_placement(sheet, name).x for name in ("EX", "HY1", "C1", "HY2", "C2", "A", "HY3", "REJ2", "ANT")]
     assert xs == sorted(set(xs))
-    assert all(at(sheet, a).x == at(sheet, b).x for a, b in (("C1", "LS1"), ("C2", "LS2"), ("A", "B")))
-    assert [key for key, route in sheet.routes.items() if bends(route)] == [sheet.key_of("ANT.1")]
+    assert all(
+        get_placement(sheet, a).x == get_placement(sheet, b).x for a, b in (("C1", "LS1"), ("C2", "LS2"), ("A", "B"))
+    )
+    assert [key for key, route in sheet.routes.items() if count_bends(route)] == [sheet.key_of("ANT.1")]
 
 
 def test_a_hybrid_is_turned_over_rather_than_cross_its_wires():
     parts = {"TX": TX, "H1": "hybrid", "A": PA, "B": PA, "H2": "hybrid", "P": "port"}
     sheet = sheet_of(build(parts, "TX.1 H1.1, H1.2 A.1, H1.3 B.1, A.2 H2.4, B.2 H2.1, H2.2 P.1"))
-    assert sum(map(bends, sheet.routes.values())) == 0
+    assert sum(map(count_bends, sheet.routes.values())) == 0
 
 
 def test_a_long_chain_is_two_columns_of_like_modules():
     sheet = sheet_of(case("speed-fm-chain-10"))
     for prefix, first in product(("IN", "FA", "OUT"), (1, 6)):
-        places = [at(sheet, f"{prefix}{number}") for number in range(first, first + 5)]
+        places = [get_placement(sheet, f"{prefix}{number}") for number in range(first, first + 5)]
         assert max(place.x for place in places) - min(place.x for place in places) <= 2
         assert [place.y for place in places] == sorted({place.y for place in places})
-    assert {at(sheet, f"L{number}").rotation for number in range(1, 10)} == {90}
-    assert at(sheet, "IN1").y == at(sheet, "IN6").y and sheet.bounds().width > sheet.bounds().height
+    assert {get_placement(sheet, f"L{number}").rotation for number in range(1, 10)} == {90}
+    assert (
+        get_placement(sheet, "IN1").y == get_placement(sheet, "IN6").y and sheet.bounds().width > sheet.bounds().height
+    )
 
 
 def test_a_gysel_is_rows_between_two_buses():
     sheet = sheet_of(case("gysel-4"))
-    assert all(at(sheet, f"S{row}").y == at(sheet, f"B{row}").y == at(sheet, f"O{row}").y for row in range(1, 5))
-    assert all(len({at(sheet, f"{prefix}{row}").x for row in range(1, 5)}) == 1 for prefix in "SRBAO")
+    assert all(
+        get_placement(sheet, f"S{row}").y == get_placement(sheet, f"B{row}").y == get_placement(sheet, f"O{row}").y
+        for row in range(1, 5)
+    )
+    assert all(len({get_placement(sheet, f"{prefix}{row}").x for row in range(1, 5)}) == 1 for prefix in "SRBAO")
 
 
 def test_each_hybrid_of_a_tree_stands_midway_between_its_branches():
     sheet = sheet_of(case("speed-hybrid-tree-64"))
     for name in (name for name in sheet.parts if name[0] in "SC" and f"{name}a" in sheet.parts):
-        upper, lower = at(sheet, f"{name}a"), at(sheet, f"{name}b")
+        upper = get_placement(sheet, f"{name}a")
+        lower = get_placement(sheet, f"{name}b")
         assert upper.x == lower.x and upper.y < lower.y
-        assert abs(at(sheet, name).y - (upper.y + lower.y) / 2) <= 3
+        assert abs(get_placement(sheet, name).y - (upper.y + lower.y) / 2) <= 3
 
 
 def test_shunt_parts_hang_down_to_their_own_grounds():
@@ -120,11 +128,16 @@ def test_amplifiers_between_two_wilkinsons_keep_their_lines_straight():
         "R": ("resistor", {"resistance": 50}),
         "S": ("resistor", {"resistance": 50}),
     }
-    parts = {"EX": TX, "ANT": "antenna"} | {f"{prefix}{row}": part for row in rows for prefix, part in stock.items()}
+    parts = {"EX": TX, "ANT": "antenna"}
+    for row in rows:
+        parts |= {f"{prefix}{row}": part for prefix, part in stock.items()}
     buses = "EX.1 L1.1 L2.1 L3.1, ANT.1 M1.2 M2.2 M3.2, R1.2 R2.2 R3.2, S1.2 S2.2 S3.2,"
     sheet = sheet_of(build(parts, buses + ",".join(f"L{n}.2 A{n}.1 R{n}.1, A{n}.2 M{n}.1 S{n}.1" for n in rows)))
-    assert defects(sheet) == []
-    assert all(at(sheet, f"L{row}").y == at(sheet, f"A{row}").y == at(sheet, f"M{row}").y for row in rows)
+    assert list_defects(sheet) == []
+    assert all(
+        get_placement(sheet, f"L{row}").y == get_placement(sheet, f"A{row}").y == get_placement(sheet, f"M{row}").y
+        for row in rows
+    )
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -134,15 +147,15 @@ def test_a_partly_placed_plant_keeps_what_it_has(seed):
     geometry = whole.circuit.geometry
     kept = {name: place for name, place in geometry.placements.items() if rng.random() < 0.75}
     sheet = sheet_of(laid_out(with_geometry(whole, kept, geometry.routes)))
-    assert {name: at(sheet, name) for name in kept} == kept
-    assert defects(sheet) == []
+    assert {name: get_placement(sheet, name) for name in kept} == kept
+    assert list_defects(sheet) == []
 
 
 def test_a_load_added_by_typing_goes_beside_its_hybrid():
     whole = laid_out(case("combiner"))
     kept = {name: place for name, place in whole.circuit.geometry.placements.items() if name != "REJ"}
     sheet = sheet_of(with_geometry(whole, kept))
-    assert bends(sheet.routes[sheet.key_of("REJ.1")]) == 0
+    assert count_bends(sheet.routes[sheet.key_of("REJ.1")]) == 0
 
 
 def test_a_complete_plant_is_left_alone_and_survives_a_file():
@@ -181,7 +194,8 @@ def test_hundreds_of_parts_on_one_point_are_joined_without_a_search(monkeypatch)
 
 
 def test_parts_in_a_heap_are_still_joined():
-    plant, rng = case("parallel-amplifiers"), random.Random(1)
+    plant = case("parallel-amplifiers")
+    rng = random.Random(1)
     heap = {name: Placement(rng.randrange(5), rng.randrange(5), 90 * rng.randrange(4)) for name in plant.parts}
     sheet = sheet_of(with_geometry(plant, heap))
     assert all(route_fits(sheet.routes[key], sheet.pin_points(key)) for key in sheet.nodes)
@@ -189,13 +203,14 @@ def test_parts_in_a_heap_are_still_joined():
 
 @pytest.mark.parametrize("seed", range(15))
 def test_scattered_and_turned_parts_are_routed_clean(seed):
-    plant, rng = random_plant(seed, 12), random.Random(seed)
-    spots = rng.sample([(x, y) for x in range(0, 100, 18) for y in range(0, 60, 18)], 12)
+    plant = random_plant(seed, 12)
+    rng = random.Random(seed)
+    spots = rng.sample(list(product(range(0, 100, 18), range(0, 60, 18))), 12)
     placements = {
         name: Placement(x + rng.randrange(4), y + rng.randrange(4), 90 * rng.randrange(4), rng.random() < 0.5)
         for name, (x, y) in zip(plant.parts, spots, strict=True)
     }
-    assert wire_defects(sheet_of(with_geometry(plant, placements))) == []
+    assert list_wire_defects(sheet_of(with_geometry(plant, placements))) == []
 
 
 def test_tidying_starts_afresh_and_keeps_the_notes_clear():
@@ -222,7 +237,7 @@ def test_blocks_are_laid_out_with_the_plant():
     plant = laid_out(build(parts, "TX.1 Y.1, Y.2 ANT.1", blocks={"outer": outer, "inner": inner}))
     assert plant.blocks["outer"].circuit.geometry.placements.keys() == {"X", "F"}
     assert laid_out(plant) is plant
-    assert [defects(sheet_of(plant, scope)) for scope in ("", "Y", "Y/X")] == [[], [], []]
+    assert [list_defects(sheet_of(plant, scope)) for scope in ("", "Y", "Y/X")] == [[], [], []]
     with pytest.raises(InputError, match="no parts inside"):
         sheet_of(plant, "TX")
 

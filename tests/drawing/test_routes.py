@@ -1,6 +1,6 @@
 import pytest
 
-from combiner_designer.drawing.routing.routes import cleaned, junctions, nearest_point, route_fits, straightened
+from combiner_designer.drawing.routing.routes import clean_route, junctions, nearest_point, route_fits, straighten
 
 TEE = (((0, 0), (10, 0)), ((4, 0), (4, 6)))
 TEE_PINS = [(0, 0), (10, 0), (4, 6)]
@@ -26,7 +26,7 @@ def test_a_route_fits_only_if_it_joins_its_pins_and_nothing_else(route, pins, fi
 
 def test_cleaning_drops_stubs_overlaps_and_loops():
     mess = (*TEE, ((2, 0), (15, 0), (15, 3)), ((4, 2), (6, 2)), ((1, 0), (1, -9), (9, -9), (9, 0)))
-    clean = cleaned(mess, TEE_PINS)
+    clean = clean_route(mess, TEE_PINS)
     assert sorted(map(sorted, clean)) == [[(0, 0), (4, 0)], [(4, 0), (4, 6)], [(4, 0), (10, 0)]]
 
 
@@ -37,7 +37,7 @@ def test_dots_stand_where_three_lines_or_leads_meet():
 
 
 def test_straightening_keeps_only_corners():
-    assert straightened([(0, 0), (0, 0), (2, 0), (6, 0), (5, 0), (5, 3)]) == ((0, 0), (5, 0), (5, 3))
+    assert straighten([(0, 0), (0, 0), (2, 0), (6, 0), (5, 0), (5, 3)]) == ((0, 0), (5, 0), (5, 3))
 
 
 def test_the_nearest_point_is_on_the_grid_and_on_the_route():

@@ -3,13 +3,13 @@ import pytest
 from combiner_designer.drawing.editing.drafts import with_sheet
 from combiner_designer.drawing.editing.moving import translated
 from combiner_designer.drawing.editing.refitting import refitted
-from combiner_designer.drawing.labels import wording
+from combiner_designer.drawing.labels import compose_label_text
 from combiner_designer.drawing.layout import laid_out, sheet_of
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.model.geometry import Placement
 from combiner_designer.model.instances import find_instance
-from tests.drawing.checks import bends, check_drawing, crossings, defects, wire_defects
+from tests.drawing.checks import check_drawing, count_bends, count_crossings, list_defects, list_wire_defects
 from tests.drawn import drawn
 from tests.support import build, case
 
@@ -25,25 +25,25 @@ def test_offset_pins_are_joined_by_one_step_in_the_middle():
 
 def test_a_wire_goes_round_a_symbol_and_its_pins():
     sheet = sheet_with({"A": ("line", 0, 0), "H": ("hybrid", 15, 2), "B": ("line", 30, 0)}, "A.2 B.1")
-    assert defects(sheet) == [] and bends(sheet.routes["A.2"]) == 4
+    assert list_defects(sheet) == [] and count_bends(sheet.routes["A.2"]) == 4
 
 
 def test_wires_that_must_cross_do_so_once():
     parts = {"A": ("line", 0, 0), "B": ("line", 60, 0), "C": ("line", 30, -30, 90), "D": ("line", 30, 30, 90)}
     sheet = sheet_with(parts, "A.2 B.1, C.2 D.1")
-    assert wire_defects(sheet) == [] and crossings(sheet) == 1 and sheet.junctions("A.2") == []
+    assert list_wire_defects(sheet) == [] and count_crossings(sheet) == 1 and sheet.junctions("A.2") == []
 
 
 def test_pins_in_a_row_share_one_bus():
     sheet = sheet_with({f"L{row}": ("line", 0, 8 * row) for row in range(4)}, "L2.2 L0.2 L3.2 L1.2")
-    assert defects(sheet) == [] and sheet.junctions("L2.2") == [(4, 8), (4, 16)]
+    assert list_defects(sheet) == [] and sheet.junctions("L2.2") == [(4, 8), (4, 16)]
 
 
-def test_a_branch_reaches_a_pin_a_point_or_a_route():
+def test_a_new_wire_reaches_a_pin_a_point_or_a_route():
     sheet = sheet_with({"A": ("line", 0, 0), "B": ("line", 30, 0), "R": ("load", 15, 10, 90)}, "A.2 B.1")
-    assert sheet.branch("R.1", sheet.routes["A.2"], ["A.2"]) == ((15, 7), (15, 0))
-    assert sheet.branch("B.2", (40, 5)) == ((33, 0), (40, 0), (40, 5))
-    wire = sheet.branch("R.1", "B.2")
+    assert sheet.find_wire("R.1", sheet.routes["A.2"], ["A.2"]) == ((15, 7), (15, 0))
+    assert sheet.find_wire("B.2", (40, 5)) == ((33, 0), (40, 0), (40, 5))
+    wire = sheet.find_wire("R.1", "B.2")
     assert (wire[0], wire[-1]) == ((15, 7), (33, 0))
     assert sheet.open_pins() == ["A.1", "B.2", "R.1"]
 
@@ -55,7 +55,7 @@ def test_a_part_moved_onto_a_wire_is_noticed_and_a_copy_is_left_alone():
     assert not sheet.is_clear("A.2") and original.is_clear("A.2")
     sheet.reroute("B.1")
     sheet.relabel(["H"])
-    assert sheet.is_clear("A.2") and wire_defects(sheet) == []
+    assert sheet.is_clear("A.2") and list_wire_defects(sheet) == []
     assert original.routes["A.2"] == (((3, 0), (27, 0)),)
 
 
@@ -93,7 +93,7 @@ def test_a_symbol_that_grows_is_given_room():
 def test_a_value_that_moves_pins_redraws_the_sheet():
     plant = laid_out(case("gysel-block"))
     sheet = sheet_of(plant.with_value("C.ways", 6), previous=sheet_of(plant))
-    assert sheet.open_pins() == ["C.5", "C.6"] and wire_defects(sheet) == []
+    assert sheet.open_pins() == ["C.5", "C.6"] and list_wire_defects(sheet) == []
 
 
 @pytest.mark.parametrize(
@@ -109,7 +109,7 @@ def test_a_value_that_moves_pins_redraws_the_sheet():
     ],
 )
 def test_captions(part, lines):
-    assert wording("X", find_instance(build({"X": part}), "X")).lines == ("X", *lines)
+    assert compose_label_text("X", find_instance(build({"X": part}), "X")).lines == ("X", *lines)
 
 
 def test_a_label_has_room_for_its_readings_and_keeps_its_text_next_to_the_part():

@@ -1,8 +1,8 @@
 import pytest
 
-from combiner_designer.drawing.placed import facing, flipped, turned
+from combiner_designer.drawing.placed import flipped, place_facing, turned
 from combiner_designer.drawing.symbols.artwork import ARTWORK, EMBLEMS, Pin
-from combiner_designer.drawing.symbols.lookup import symbol_for, symbol_named
+from combiner_designer.drawing.symbols.lookup import make_symbol, symbol_for
 from combiner_designer.drawing.symbols.shapes import Text, transform
 from combiner_designer.model.geometry import Placement
 from combiner_designer.model.instances import find_instance, resolve_part
@@ -28,7 +28,7 @@ def test_every_kind_has_its_own_symbol_with_numbered_pins_clear_of_the_body(kind
 
 @pytest.mark.parametrize("name", ["hybrid", "no such symbol", "line"])
 def test_four_pins_are_numbered_clockwise_from_the_top_left(name):
-    pins = symbol_named(name, ("1", "2", "3", "4")).pins
+    pins = make_symbol(name, ("1", "2", "3", "4")).pins
     assert [(pin.point[0] > 0, pin.point[1] > 0) for pin in pins.values()] == [(0, 0), (1, 0), (1, 1), (0, 1)]
 
 
@@ -60,6 +60,6 @@ def test_turning_and_flipping_act_on_what_is_seen(rotation, mirrored):
 
 @pytest.mark.parametrize("direction", [(1, 0), (-1, 0), (0, 1), (0, -1)])
 def test_a_pin_can_be_put_anywhere_facing_any_way(direction):
-    placement = facing(symbol_named("hybrid", ("1", "2", "3", "4")), "3", Pin((7, 9), direction))
+    placement = place_facing(make_symbol("hybrid", ("1", "2", "3", "4")), "3", Pin((7, 9), direction))
     assert transform(placement, (4, 2)) == (7, 9)
     assert transform(placement, (5, 2)) == (7 + direction[0], 9 + direction[1])

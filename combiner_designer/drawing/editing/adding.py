@@ -6,14 +6,14 @@ from itertools import count, pairwise
 from typing import NamedTuple
 
 from combiner_designer.drawing.editing.branches import heading, runs, shifted
-from combiner_designer.drawing.editing.collision import obstacle
-from combiner_designer.drawing.editing.drafts import drawn_with, finished, opened, redrawn, with_sheet
+from combiner_designer.drawing.editing.collision import find_obstacle
+from combiner_designer.drawing.editing.drafts import assign_routes, begin_edit, finish_edit, redrawn, with_sheet
 from combiner_designer.drawing.editing.moving import touching
 from combiner_designer.drawing.editing.wiring import Run, joined_where_touching
 from combiner_designer.drawing.layout import sheet_of
-from combiner_designer.drawing.placed import PlacedPart, facing, turned
+from combiner_designer.drawing.placed import PlacedPart, place_facing, turned
 from combiner_designer.drawing.routing.occupancy import Use
-from combiner_designer.drawing.routing.routes import Segment, closest, distance, nearest_point, segments
+from combiner_designer.drawing.routing.routes import Segment, distance, project_onto_segment, segments
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.artwork import Pin
 from combiner_designer.drawing.symbols.lookup import symbol_for
@@ -28,7 +28,9 @@ from combiner_designer.model.kinds import get_kind
 from combiner_designer.model.plant import Plant
 
 _LEAD = 2
-"""Steps of wire left on each side of a part that a wire is lengthened for, and before a new load."""
+"""Grid steps of wire left on each side of a part that a wire is lengthened for, and before a new load."""
+_NEW_PART_RADIUS = 6
+"""Grid steps around a point that hold a part and its label."""
 
 
 class Gap(NamedTuple):
@@ -39,153 +41,199 @@ class Gap(NamedTuple):
     placement: Placement
 
 
+class _Stretch(NamedTuple):
+    """Room opened across the whole drawing: all that is past a point moves `width` grid steps right or down."""
+
+    after: Point
+    direction: Point
+    width: int
+
+    def move_point(self, point: Point) -> Point:
+        axis = self.direction.index(1)
+        return shifted(point, self.direction, self.width) if point[axis] > self.after[axis] else point
+
+    def move_geometry(self, geometry: Geometry) -> Geometry:
+        placements = {}
+        for name, placement in geometry.placements.items():
+            x, y = self.move_point((placement.x, placement.y))
+            placements[name] = replace(placement, x=x, y=y)
+        routes = {}
+        for pin, route in geometry.routes.items():
+            routes[pin] = tuple(tuple(map(self.move_point, polyline)) for polyline in route)
+        notes = tuple(Note(*self.move_point((note.x, note.y)), note.text) for note in geometry.notes)
+        return Geometry(placements, routes, notes)
+
+
 def new_part(plant: Plant, scope: str, part: Part, placement: Placement) -> PlacedPart:
-    """A part that is not in the plant yet, under the name that it will have."""
+    """Return a part that is not in the plant yet, placed and under the name that it will have."""
     name = make_unique_name(get_circuit(plant, scope), get_kind(part.kind).prefix)
     instance = resolve_part(plant, name, part, plant.frequency_hz)
     return PlacedPart(name, instance, symbol_for(instance), placement)
 
 
 def added(plant: Plant, scope: str, new: PlacedPart, gap: Gap | None = None) -> Plant:
-    """It goes into the gap if there is one, and otherwise connects to any pin that one of its own lies on."""
-    sheet, circuit = opened(plant, scope)
+    """Add a part: into a wire if `gap` is given, and otherwise connected to any pin that one of its own lies on."""
+    sheet, circuit = begin_edit(plant, scope)
     circuit = add_part(circuit, new.name, new.instance.part, new.placement)
     if gap:
         return inserted(with_circuit(plant, scope, circuit), scope, new.name, gap)
-    if touching(sheet, [new]) and not obstacle(sheet, new, joining=True):
+    if touching(sheet, [new]) and not find_obstacle(sheet, new, joining=True):
         return joined_where_touching(with_circuit(plant, scope, circuit), scope, [new.name])
-    return finished(plant, scope, circuit, [new.name])
+    return finish_edit(plant, scope, circuit, [new.name])
 
 
 def gap_for(sheet: Sheet, part: PlacedPart) -> Gap | None:
-    """The wire under the middle of an unwired part that has two pins in line."""
-    pins, centre = list(part.pins.values()), (part.placement.x, part.placement.y)
-    in_line = len(pins) == 2 and heading(pins[0].point, pins[1].point) == pins[1].direction
-    if not in_line or any(pin in sheet.circuit.node_of for pin in part.pins):
+    """Return where an unwired part with two pins in line would go into the wire under its middle, if there is one."""
+    pins = list(part.pins.values())
+    is_in_line = len(pins) == 2 and heading(pins[0].point, pins[1].point) == pins[1].direction
+    if not is_in_line or any(pin in sheet.circuit.node_of for pin in part.pins):
         return None
-    keys = {item.owner for item in sheet.occupancy.near(Box(*centre, *centre).grown(1)) if item.use is Use.WIRE}
-    near = [
-        (Run(key, run), ends) for key in sorted(keys) for run in runs(sheet, key) for ends in segments((run.points,))
-    ]
-    if not near:
+    found = _find_segment_under(sheet, part.origin)
+    if found is None:
         return None
-    run, (start, end) = min(
-        near, key=lambda each: (distance(nearest_point((each[1],), centre), centre), -distance(*each[1]))
-    )
-    way, reach = heading(start, end), distance(pins[0].point, centre) + 1
-    placement = part.placement if abs(way[0]) == abs(pins[0].direction[0]) else turned(part.placement)
-    if distance(start, end) < 2 * reach:
-        x, y = shifted(start, way, distance(start, end) // 2)
+    run, (start, end) = found
+    direction = heading(start, end)
+    is_parallel = abs(direction[0]) == abs(pins[0].direction[0])
+    placement = part.placement if is_parallel else turned(part.placement)
+    margin = distance(pins[0].point, part.origin) + 1
+    if distance(start, end) < 2 * margin:
+        x, y = _find_midpoint(start, end)
     else:
-        x, y = closest(shifted(start, way, reach), shifted(end, way, -reach), centre)
+        x, y = project_onto_segment(shifted(start, direction, margin), shifted(end, direction, -margin), part.origin)
     return Gap(run, (start, end), replace(placement, x=x, y=y))
 
 
+def _find_segment_under(sheet: Sheet, point: Point) -> tuple[Run, Segment] | None:
+    """Return the nearest segment of the nets within a step of a point, with its branch. The longer wins a tie."""
+    keys = {each.owner for each in sheet.occupancy.near(Box.at(point).grown(1)) if each.use is Use.WIRE}
+    candidates = []
+    for key in sorted(keys):
+        for branch in runs(sheet, key):
+            candidates += [(Run(key, branch), ends) for ends in segments((branch.points,))]
+
+    def rank_candidate(candidate: tuple[Run, Segment]) -> tuple[int, int]:
+        _, (start, end) = candidate
+        return distance(project_onto_segment(start, end, point), point), -distance(start, end)
+
+    return min(candidates, key=rank_candidate, default=None)
+
+
+def _find_midpoint(start: Point, end: Point) -> Point:
+    return shifted(start, heading(start, end), distance(start, end) // 2)
+
+
 def inserted(plant: Plant, scope: str, name: str, gap: Gap) -> Plant:
-    """The wire cut and the part joined to both ends. If the segment is too short, the drawing opens up for it."""
-    sheet, circuit = opened(plant, scope)
-    (key, branch), (start, end), placement = gap
-    part, way = replace(sheet.parts[name], placement=placement), heading(start, end)
-    near, far = sorted(part.pins, key=lambda pin: part.pins[pin].direction == way)
-    beyond = [pin for pin in sheet.nodes[key] if sheet.pin(pin).point in branch.beyond]
-    before = [pin for pin in sheet.nodes[key] if pin not in beyond]
-    lines = [ends for run in runs(sheet, key) for ends in pairwise(run.points) if ends != gap.segment]
-    geometry, length = circuit.geometry, distance(part.pins[near].point, part.pins[far].point)
-    cramped = distance(start, end) < length + 2
-    if cramped:
-        space = _Space(min(start, end), (abs(way[0]), abs(way[1])), length + 2 * _LEAD - distance(start, end))
-        geometry, start, end = space.in_geometry(geometry), space.moved(start), space.moved(end)
-        lines = [(space.moved(a), space.moved(b)) for a, b in lines]
-        x, y = shifted(start, way, distance(start, end) // 2)
+    """Cut a wire and join a part to both ends. If the segment is too short, the drawing opens up for it."""
+    sheet, circuit = begin_edit(plant, scope)
+    key, cut_branch = gap.run
+    start, end = gap.segment
+    placement = gap.placement
+    direction = heading(start, end)
+    pins = replace(sheet.parts[name], placement=placement).pins
+    near_pin, far_pin = sorted(pins, key=lambda pin: pins[pin].direction == direction)
+    far_side = [pin for pin in sheet.nodes[key] if sheet.pin(pin).point in cut_branch.beyond]
+    near_side = [pin for pin in sheet.nodes[key] if pin not in far_side]
+    kept: list[Segment] = []
+    for branch in runs(sheet, key):
+        kept += [ends for ends in pairwise(branch.points) if ends != gap.segment]
+
+    geometry = circuit.geometry
+    part_length = distance(pins[near_pin].point, pins[far_pin].point)
+    is_too_short = distance(start, end) < part_length + 2
+    if is_too_short:
+        width = part_length + 2 * _LEAD - distance(start, end)
+        stretch = _Stretch(min(start, end), (abs(direction[0]), abs(direction[1])), width)
+        geometry = stretch.move_geometry(geometry)
+        start = stretch.move_point(start)
+        end = stretch.move_point(end)
+        kept = [(stretch.move_point(a), stretch.move_point(b)) for a, b in kept]
+        x, y = _find_midpoint(start, end)
         placement = replace(placement, x=x, y=y)
     geometry = replace(geometry, placements={**geometry.placements, name: placement})
-    points = {
-        pin: at.point
-        for each in sheet.parts.values()
-        for pin, at in replace(each, placement=geometry.placements[each.name]).pins.items()
-    }
-    circuit = split_node(replace(circuit, geometry=geometry), [[*before, near], [far, *beyond]])
-    circuit = drawn_with(circuit, (near, far), (*lines, (start, points[near]), (points[far], end)), points)
-    plant = finished(plant, scope, circuit, [name])
-    return redrawn(plant, scope, sheet.parts) if cramped else plant
+
+    points: dict[str, Point] = {}
+    for part in sheet.parts.values():
+        moved = replace(part, placement=geometry.placements[part.name])
+        points |= {pin: at.point for pin, at in moved.pins.items()}
+    circuit = split_node(replace(circuit, geometry=geometry), [[*near_side, near_pin], [far_pin, *far_side]])
+    polylines = (*kept, (start, points[near_pin]), (points[far_pin], end))
+    circuit = assign_routes(circuit, (near_pin, far_pin), polylines, points)
+    plant = finish_edit(plant, scope, circuit, [name])
+    return redrawn(plant, scope, sheet.parts) if is_too_short else plant
 
 
 def terminated(plant: Plant, scope: str, pins: Iterable[str]) -> tuple[Plant, list[str]]:
-    """A matched load on each of these pins that is open, and the loads' names."""
-    sheet, circuit = opened(plant, scope)
-    load = new_part(plant, scope, get_kind("load").new_part(), Placement(0, 0))
+    """Put a matched load on each of these pins that is open. Return the plant and the loads' names."""
+    sheet, circuit = begin_edit(plant, scope)
+    template = new_part(plant, scope, get_kind("load").new_part(), Placement(0, 0))
     wanted = set(pins)
     loads: list[PlacedPart] = []
-    for pin in filter(wanted.__contains__, sheet.open_pins()):
-        name = make_unique_name(circuit, load.name)
-        places = (replace(load, name=name, placement=each) for each in _places_facing(sheet, pin, load))
-        free = (each for each in places if _is_free(sheet, each.body.grown(0.4)) and not obstacle(sheet, each))
-        loads.append(next(each for each in free if not any(each.bounds.grown(1).overlaps(it.bounds) for it in loads)))
-        circuit = connect(add_part(circuit, name, load.instance.part, loads[-1].placement), pin, *loads[-1].pins)
+
+    def has_room(load: PlacedPart) -> bool:
+        if not _is_free(sheet, load.body.grown(0.4)) or find_obstacle(sheet, load):
+            return False
+        return not any(load.bounds.grown(1).overlaps(other.bounds) for other in loads)
+
+    for pin in sheet.open_pins():
+        if pin not in wanted:
+            continue
+        name = make_unique_name(circuit, template.name)
+        placements = _iter_load_placements(sheet.pin(pin), template)
+        load = next(filter(has_room, (replace(template, name=name, placement=each) for each in placements)))
+        loads.append(load)
+        circuit = connect(add_part(circuit, name, load.instance.part, load.placement), pin, *load.pins)
     if not loads:
         raise InputError("there is no open pin to terminate")
-    names = [each.name for each in loads]
-    return finished(plant, scope, circuit, names), names
+    names = [load.name for load in loads]
+    return finish_edit(plant, scope, circuit, names), names
+
+
+def _iter_load_placements(pin: Pin, load: PlacedPart) -> Iterator[Placement]:
+    """Yield placements of a load that faces a pin: first in line with it, then ever further to each side."""
+    dx, dy = pin.direction
+    (load_pin,) = load.symbol.pins
+    for sideways in count(0, 4):
+        for aside in (sideways, -sideways) if sideways else (0,):
+            for ahead in (_LEAD, _LEAD + 2, _LEAD + 4):
+                point = shifted(shifted(pin.point, (dx, dy), ahead), (dy, dx), aside)
+                yield place_facing(load.symbol, load_pin, Pin(point, (-dx, -dy)))
 
 
 def pasted(plant: Plant, scope: str, fragment: Plant, near: Point | None = None) -> tuple[Plant, list[str]]:
-    """A fragment added under fresh names, in the first free room from `near` or from where it was copied.
+    """Add a fragment in the first free room down from `near`, or from where it was copied. Return its new names too.
 
     A plant with no parts takes the fragment's frequency and impedance, so that the copy reads as the original did.
     """
     if fragment.parts and not plant.parts:
         plant = replace(plant, frequency=fragment.frequency, z0=fragment.z0)
-    sheet, _ = opened(plant, scope)
-    piece = sheet_of(fragment)
-    corners = [(note.x, note.y) for note in fragment.circuit.geometry.notes]
-    box = piece.bounds() if piece.parts else Box.around(corners or [(0, 0)])
-    offset = (near[0] - round(box.centre[0]), near[1] - round(box.centre[1])) if near else (0, 0 if piece.parts else 3)
+    sheet, _ = begin_edit(plant, scope)
+    fragment_sheet = sheet_of(fragment)
+    if fragment_sheet.parts:
+        box = fragment_sheet.bounds()
+        offset = (0, 0)
+    else:
+        note_corners = [(note.x, note.y) for note in fragment.circuit.geometry.notes]
+        box = Box.around(note_corners or [(0, 0)])
+        # Notes take no room, so a copy would otherwise lie exactly on its original.
+        offset = (0, 3)
+    if near:
+        offset = (near[0] - round(box.centre[0]), near[1] - round(box.centre[1]))
     stride = 2 * max(1, round(box.height / 40))
-    offsets = (shifted(offset, (0, stride), n) for n in count())
-    offset = next(each for each in offsets if _is_free(sheet, box.shifted(*each).grown(0.5), labels=True))
-    plant, names = fragments.insert_fragment(
-        with_sheet(plant, scope, sheet), scope, with_sheet(fragment, "", piece), offset
-    )
+    while not _is_free(sheet, box.shifted(*offset).grown(0.5), of_labels=True):
+        offset = shifted(offset, (0, stride))
+    fragment = with_sheet(fragment, "", fragment_sheet)
+    plant, names = fragments.insert_fragment(with_sheet(plant, scope, sheet), scope, fragment, offset)
     return redrawn(plant, scope, names), names
 
 
 def free_point(sheet: Sheet, near: Point) -> Point:
-    """The first place from `near` downward with room for a part and its label."""
-    points = (shifted(near, (0, 2), n) for n in count())
-    return next(point for point in points if _is_free(sheet, Box(*point, *point).grown(6), labels=True))
+    """Return the first place from `near` downward with room for a part and its label."""
+    point = near
+    while not _is_free(sheet, Box.at(point).grown(_NEW_PART_RADIUS), of_labels=True):
+        point = shifted(point, (0, 2))
+    return point
 
 
-def _places_facing(sheet: Sheet, pin: str, load: PlacedPart) -> Iterator[Placement]:
-    """In line with the pin if possible, and otherwise ever further to each side."""
-    (point, way), (own,) = sheet.pin(pin), load.symbol.pins
-    for ring in count():
-        for aside in dict.fromkeys((4 * ring, -4 * ring)):
-            for out in (_LEAD, _LEAD + 2, _LEAD + 4):
-                at = shifted(shifted(point, way, out), (way[1], way[0]), aside)
-                yield facing(load.symbol, own, Pin(at, (-way[0], -way[1])))
-
-
-def _is_free(sheet: Sheet, box: Box, *, labels: bool = False) -> bool:
-    return not any(labels or item.use is not Use.LABEL for item in sheet.occupancy.near(box))
-
-
-class _Space(NamedTuple):
-    """Room opened across the whole drawing, just past a point."""
-
-    after: Point
-    way: Point
-    width: int
-
-    def moved(self, point: Point) -> Point:
-        axis = self.way.index(1)
-        return shifted(point, self.way, self.width) if point[axis] > self.after[axis] else point
-
-    def in_geometry(self, geometry: Geometry) -> Geometry:
-        return Geometry(
-            {
-                name: Placement(*self.moved((at.x, at.y)), at.rotation, at.mirrored)
-                for name, at in geometry.placements.items()
-            },
-            {pin: tuple(tuple(map(self.moved, line)) for line in route) for pin, route in geometry.routes.items()},
-            tuple(Note(*self.moved((note.x, note.y)), note.text) for note in geometry.notes),
-        )
+def _is_free(sheet: Sheet, box: Box, *, of_labels: bool = False) -> bool:
+    """Return whether nothing touches a box. Labels count only with `of_labels`."""
+    return not any(of_labels or each.use is not Use.LABEL for each in sheet.occupancy.near(box))

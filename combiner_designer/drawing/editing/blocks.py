@@ -1,9 +1,10 @@
 """Grouping and ungrouping, with the drawing made to suit, and the outer pins of an open block."""
 
+import math
 from collections.abc import Collection
 from dataclasses import replace
 
-from combiner_designer.drawing.editing.drafts import finished, opened, redrawn, with_sheet
+from combiner_designer.drawing.editing.drafts import begin_edit, finish_edit, redrawn, with_sheet
 from combiner_designer.drawing.editing.moving import translated
 from combiner_designer.drawing.layout import sheet_of
 from combiner_designer.drawing.sheet import Sheet
@@ -13,61 +14,78 @@ from combiner_designer.model.circuit import Circuit, get_part_path
 from combiner_designer.model.edits import get_circuit, join_path, make_unique_name, rename_parts, replace_scope
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.fragments import merge_circuits
+from combiner_designer.model.geometry import Geometry, Point
 from combiner_designer.model.plant import Plant
 
 _CLEARANCE = 4
+"""Grid steps between a block's parts and those that move aside for them."""
 
 
 def grouped(plant: Plant, scope: str, names: Collection[str], block: str) -> tuple[Plant, list[str]]:
-    """The parts as an instance of a new block, and the names of the new parts: that one."""
+    """Replace these parts with an instance of a new block. Return the plant, and that instance's name in a list."""
     plant, name = block_edits.group_into_block(redrawn(plant, scope), scope, names, block)
-    return redrawn(redrawn(plant, join_path(scope, name)), scope, [name]), [name]
+    plant = redrawn(plant, join_path(scope, name))
+    return redrawn(plant, scope, [name]), [name]
 
 
 def ungrouped(plant: Plant, path: str) -> tuple[Plant, list[str]]:
-    """The block's parts in its place, as they are drawn inside it. The parts around it make room if they must."""
+    """Replace a block instance with its parts, as they are drawn inside it. Return the plant and their names.
+
+    The parts around it make room if they must.
+    """
     scope, _, name = path.rpartition("/")
-    inside, (around, _) = sheet_of(plant, path), opened(plant, scope)
-    here = around.parts[name].placement
-    plant, names = block_edits.ungroup_block(with_sheet(plant, scope, around), path)
-    # The whole drawing is shifted as one, so the wires among its parts keep their shapes.
-    origins = Box.around([(each.placement.x, each.placement.y) for each in inside.parts.values()] or [(0, 0)])
-    by = here.x - int(origins.centre[0] // 1), here.y - int(origins.centre[1] // 1)
-    drawn = replace(inside.circuit, geometry=inside.geometry())
-    piece = merge_circuits(Circuit(), rename_parts(drawn, dict(zip(inside.instances, names, strict=True))), by)[
-        0
-    ].geometry
+    inside = sheet_of(plant, path)
+    outside, _ = begin_edit(plant, scope)
+    x, y = outside.parts[name].origin
+    plant, names = block_edits.ungroup_block(with_sheet(plant, scope, outside), path)
+    origins = [part.origin for part in inside.parts.values()]
+    centre_x, centre_y = Box.around(origins or [(0, 0)]).centre
+    offset = (x - math.floor(centre_x), y - math.floor(centre_y))
+    inner = _rename_and_shift(inside, names, offset)
+    outer = _push_aside(outside, name, inside.bounds().shifted(*offset)).geometry()
+
     circuit = get_circuit(plant, scope)
-    outside = _pushed_apart(around, name, inside.bounds().shifted(*by)).geometry()
-    placements = {each: at for each, at in outside.placements.items() if each != name} | dict(piece.placements)
-    routes = {_pin_left(around, pin, name): route for pin, route in outside.routes.items()} | dict(piece.routes)
+    placements = {each: placement for each, placement in outer.placements.items() if each != name}
+    placements.update(inner.placements)
+    routes = {_find_remaining_pin(outside, key, name): route for key, route in outer.routes.items()}
+    routes.update(inner.routes)
     routes = {pin: route for pin, route in routes.items() if pin in circuit.node_of}
     geometry = replace(circuit.geometry, placements=placements, routes=routes)
-    return finished(plant, scope, replace(circuit, geometry=geometry), names), names
+    return finish_edit(plant, scope, replace(circuit, geometry=geometry), names), names
 
 
-def _pushed_apart(sheet: Sheet, name: str, room: Box) -> Sheet:
-    """The parts to the left and to the right of one moved outwards until they leave it this room."""
-    others = [each for each in sheet.parts.values() if each.name != name]
-    for right in (False, True):
-        side = [each for each in others if (each.placement.x > sheet.parts[name].placement.x) == right]
-        inside = (each.bounds for each in side if each.bounds.overlaps(room))
-        if depths := [room.right - box.left if right else box.right - room.left for box in inside]:
-            push = round(max(depths)) + _CLEARANCE
-            sheet = translated(sheet, [each.name for each in side], (push if right else -push, 0))
+def _rename_and_shift(sheet: Sheet, new_names: list[str], offset: Point) -> Geometry:
+    """Return a sheet's geometry under new part names. It is shifted as one, so its wires keep their shapes."""
+    circuit = replace(sheet.circuit, geometry=sheet.geometry())
+    renamed = rename_parts(circuit, dict(zip(sheet.instances, new_names, strict=True)))
+    moved, _ = merge_circuits(Circuit(), renamed, offset)
+    return moved.geometry
+
+
+def _push_aside(sheet: Sheet, name: str, room: Box) -> Sheet:
+    """Move the parts to the left and to the right of one outwards, until they leave it this room."""
+    x = sheet.parts[name].placement.x
+    others = [part for part in sheet.parts.values() if part.name != name]
+    for is_right in (False, True):
+        side = [part for part in others if (part.placement.x > x) == is_right]
+        overlapping = [part.bounds for part in side if part.bounds.overlaps(room)]
+        if overlapping:
+            depth = max(room.right - box.left if is_right else box.right - room.left for box in overlapping)
+            push = round(depth) + _CLEARANCE
+            sheet = translated(sheet, [part.name for part in side], (push if is_right else -push, 0))
     return sheet
 
 
-def _pin_left(sheet: Sheet, key: str, gone: str) -> str:
-    """A pin of the node that is not on the part that goes."""
-    return next((pin for pin in sheet.nodes[key] if get_part_path(pin) != gone), "")
+def _find_remaining_pin(sheet: Sheet, key: str, removed_part: str) -> str:
+    """Return a pin of the net that is not on the part that is removed, or "" if there is none."""
+    return next((pin for pin in sheet.nodes[key] if get_part_path(pin) != removed_part), "")
 
 
 def with_outer_pin(plant: Plant, scope: str, pin: str, exposed: bool) -> Plant:
-    """The open block with the node of an inner pin brought out to a new pin, or no longer brought out."""
-    sheet, circuit = opened(plant, scope)
-    node = circuit.node_of.get(pin, (pin,))
-    pins = {outer: inner for outer, inner in sheet.outer_pins.items() if exposed or inner not in node}
+    """Bring the net of a pin in the open block out to a new outer pin, or if not `exposed`, remove its outer pins."""
+    sheet, circuit = begin_edit(plant, scope)
+    net = circuit.node_of.get(pin, (pin,))
+    pins = {outer: inner for outer, inner in sheet.outer_pins.items() if exposed or inner not in net}
     if exposed:
         pins[make_unique_name(pins, "")] = pin
     elif not pins:

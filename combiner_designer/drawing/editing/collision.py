@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator
-from itertools import count
+from itertools import count, product
 
 from combiner_designer.drawing.editing.branches import shifted
 from combiner_designer.drawing.placed import PlacedPart
@@ -12,66 +12,83 @@ from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.geometry import Point
 
-_REACH = 6
-_STEPS = sorted(
-    ((x, y) for x in range(-_REACH, _REACH + 1) for y in range(-_REACH, _REACH + 1)), key=lambda by: math.hypot(*by)
-)
-_APART = 0.2
+_SEARCH_RADIUS = 6
+_SEARCH_STEPS = range(-_SEARCH_RADIUS, _SEARCH_RADIUS + 1)
+_NEAR_OFFSETS = sorted(product(_SEARCH_STEPS, _SEARCH_STEPS), key=lambda offset: math.hypot(*offset))
+_CLEARANCE = 0.2
 _JOINED_OVERLAP = 0.6
 """The corners of a body's box are mostly empty, and two that meet pin to pin at right angles share them."""
 
 
-def obstacle(
-    sheet: Sheet, part: PlacedPart, own: Collection[str] = (), by: Point = (0, 0), *, joining: bool = False
+def find_obstacle(
+    sheet: Sheet, part: PlacedPart, ignored: Collection[str] = (), offset: Point = (0, 0), *, joining: bool = False
 ) -> str | None:
-    """A part, other than those of `own`, in the way of this one moved by `by`.
+    """Return the name of a part, not among `ignored`, that is in the way of this one moved by `offset`.
 
     With `joining`, pins may lie on pins that they are not wired to yet.
     """
-    near = sheet.occupancy.near(part.bounds.shifted(*by).grown(1))
-    names = (
-        get_part_path(owner) if use is Use.PIN else owner for _, use, owner, _ in near if use in (Use.PIN, Use.SOLID)
-    )
-    others = (name for name in dict.fromkeys(names) if name not in own)
-    return next((name for name in others if _clash(sheet, part, by, sheet.parts[name], joining)), None)
+    nearby: dict[str, None] = {}
+    for occupant in sheet.occupancy.near(part.bounds.shifted(*offset).grown(1)):
+        if occupant.use is Use.PIN:
+            nearby[get_part_path(occupant.owner)] = None
+        elif occupant.use is Use.SOLID:
+            nearby[occupant.owner] = None
+    for name in nearby:
+        if name not in ignored and _collides(sheet, part, offset, sheet.parts[name], joining):
+            return name
+    return None
 
 
 def way_out(sheet: Sheet, parts: Collection[PlacedPart], *, joining: bool = False) -> Point:
-    """The least move of these parts, as one piece, that leaves them clear of the rest. It never joins pins."""
-    waiting, own = list(parts), {part.name for part in parts}
+    """Return the least move of these parts together that leaves them clear of the rest.
 
-    def is_clear(by: Point) -> bool:
-        for n, part in enumerate(waiting):
-            if obstacle(sheet, part, own, by, joining=joining and not any(by)):
+    With `joining`, their pins may lie on others where they stand. A move never joins pins.
+    """
+    to_check = list(parts)
+    names = {part.name for part in parts}
+
+    def is_free(offset: Point) -> bool:
+        for index, part in enumerate(to_check):
+            if find_obstacle(sheet, part, names, offset, joining=joining and not any(offset)):
                 # What is in the way here is likely to be so a step further on.
-                waiting.insert(0, waiting.pop(n))
+                to_check.insert(0, to_check.pop(index))
                 return False
         return True
 
-    return next(filter(is_clear, _moves()))
+    return next(filter(is_free, _iter_offsets()))
 
 
-def _moves() -> Iterator[Point]:
-    """Short ones first, and in ever longer strides."""
-    yield from _STEPS
-    for stride in (2**n for n in count(1)):
-        yield from ((x * stride, y * stride) for x, y in _STEPS if 2 * max(abs(x), abs(y)) > _REACH)
+def _iter_offsets() -> Iterator[Point]:
+    """Yield offsets without end: the short ones first, then rings of them in ever longer strides."""
+    yield from _NEAR_OFFSETS
+    for power in count(1):
+        stride = 2**power
+        for x, y in _NEAR_OFFSETS:
+            if 2 * max(abs(x), abs(y)) > _SEARCH_RADIUS:
+                yield x * stride, y * stride
 
 
-def _clash(sheet: Sheet, part: PlacedPart, by: Point, other: PlacedPart, joining: bool) -> bool:
-    solids = [box.shifted(*by) for box in part.solids]
-    ours = {shifted(point, by): name for name, (point, _) in part.pins.items()}
-    theirs = {point: name for name, (point, _) in other.pins.items()}
-    shared = ours.keys() & theirs.keys()
-    margin = -_JOINED_OVERLAP if shared else _APART
-    if any(one.grown(margin).overlaps(box) for one in solids for box in other.solids):
+def _collides(sheet: Sheet, part: PlacedPart, offset: Point, other: PlacedPart, joining: bool) -> bool:
+    """Return whether a part moved by `offset` and another overlap, seem to be joined, or block each other's pins."""
+    solids = [box.shifted(*offset) for box in part.solids]
+    own_pins = {shifted(pin.point, offset): name for name, pin in part.pins.items()}
+    other_pins = {pin.point: name for name, pin in other.pins.items()}
+    shared = own_pins.keys() & other_pins.keys()
+    margin = -_JOINED_OVERLAP if shared else _CLEARANCE
+    if any(own.grown(margin).overlaps(box) for own, box in product(solids, other.solids)):
         return True
-    if not joining and any(sheet.key_of(ours[point]) != sheet.key_of(theirs[point]) for point in shared):
+    if not joining and any(sheet.key_of(own_pins[point]) != sheet.key_of(other_pins[point]) for point in shared):
         return True
-    return _shut_in(part, ours, shared, other.solids) or _shut_in(other, theirs, shared, solids)
+    return _has_blocked_pin(part, own_pins, shared, other.solids) or _has_blocked_pin(other, other_pins, shared, solids)
 
 
-def _shut_in(part: PlacedPart, pins: dict[Point, str], joined: Collection[Point], solids: Collection[Box]) -> bool:
-    """A pin, or the first step of a wire from it, would be on one of the solids."""
-    leads = (Box.around((at, shifted(at, part.pins[pin].direction))) for at, pin in pins.items() if at not in joined)
-    return any(lead.grown(_APART).overlaps(box) for lead in leads for box in solids)
+def _has_blocked_pin(
+    part: PlacedPart, pins: dict[Point, str], joined: Collection[Point], solids: Collection[Box]
+) -> bool:
+    """Return whether a pin that is not `joined`, or the first step of a wire from it, is on one of the solids."""
+    for point, pin in pins.items():
+        if point not in joined:
+            lead = Box.around((point, shifted(point, part.pins[pin].direction))).grown(_CLEARANCE)
+            if any(map(lead.overlaps, solids)):
+                return True
+    return False

@@ -3,22 +3,16 @@
 Each function returns a new sheet and redraws only what it must, so that it can run on every step of a drag.
 """
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from combiner_designer.drawing.editing.branches import shifted
-from combiner_designer.drawing.editing.collision import obstacle, way_out
-from combiner_designer.drawing.editing.reroute import clear_around, regrow, stretched
+from combiner_designer.drawing.editing.collision import find_obstacle, way_out
+from combiner_designer.drawing.editing.reroute import reroute_around, reroute_net, stretch_route
 from combiner_designer.drawing.placed import PlacedPart, flipped, turned
 from combiner_designer.drawing.routing.occupancy import Use
-from combiner_designer.drawing.routing.routes import (
-    Segment,
-    cleaned,
-    distance,
-    nearest_point,
-    route_fits,
-)
+from combiner_designer.drawing.routing.routes import Route, Segment, clean_route, distance, nearest_point, route_fits
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.artwork import Pin
 from combiner_designer.drawing.symbols.shapes import Box, transform
@@ -27,118 +21,171 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Note, Placement, Point, Polyline
 
 Edge = Literal["left", "centre", "right", "top", "middle", "bottom"]
-_SIGHT = 40
-"""How many steps ahead a pin looks for one to line up with."""
+"""The side, or the axis, by which parts are lined up."""
+
+_SNAP_RANGE = 40
+"""How many grid steps ahead a pin looks for one to line up with."""
+
+
+class _Snap(NamedTuple):
+    """A move that lines two pins up. The least is the best."""
+
+    leaves_gap: bool
+    needs_move: bool
+    length: int
+    offset: Point
+    own_point: Point
+    other_point: Point
 
 
 def translated(sheet: Sheet, names: Iterable[str], by: Point) -> Sheet:
-    placements = {name: moved_by(sheet.parts[name].placement, by) for name in names}
-    return rearranged(sheet, placements, lambda point: shifted(point, by))
+    """Move these parts by (dx, dy), with their wires."""
+    placements = {name: _shift_placement(sheet.parts[name].placement, by) for name in names}
+    return _move_with_wires(sheet, placements, lambda point: shifted(point, by))
 
 
 def sketched(before: Sheet, names: Collection[str], by: Point) -> Sheet:
-    """A quick likeness of `translated`, for a drag in a dense drawing. Its wires go round nothing."""
-    sheet = placed(before, {name: moved_by(before.parts[name].placement, by) for name in names})
+    """Move these parts quickly and roughly, for a drag in a dense drawing. The wires ignore obstacles."""
+    sheet = placed(before, {name: _shift_placement(before.parts[name].placement, by) for name in names})
     for name in names:
         sheet.labels[name] = replace(before.labels[name], box=before.labels[name].box.shifted(*by))
-    moved = {pin for name in names for pin in sheet.parts[name].pins}
-    for key in sheet.nodes.keys() & set(map(sheet.key_of, moved)):
-        held = [sheet.pin(pin).point for pin in sheet.nodes[key] if pin not in moved]
-        if not held:
-            sheet.routes[key] = tuple(tuple(shifted(point, by) for point in line) for line in before.routes[key])
-        elif route := stretched(before, sheet, key):
-            sheet.routes[key] = route
-        else:
-            kept = cleaned(before.routes[key], held)
-            ends = (sheet.pin(pin) for pin in moved.intersection(sheet.nodes[key]))
-            lines = (_plain_wire(end, nearest_point(kept, end.point) if kept else held[0]) for end in ends)
-            sheet.routes[key] = cleaned((*kept, *lines), sheet.pin_points(key))
+    moved_pins = _collect_pins(sheet, names)
+    for key in sheet.nodes.keys() & set(map(sheet.key_of, moved_pins)):
+        sheet.routes[key] = _sketch_route(before, sheet, key, moved_pins, by)
     sheet.relabel(())
     return sheet
 
 
+def _sketch_route(before: Sheet, sheet: Sheet, key: str, moved_pins: set[str], by: Point) -> Route:
+    """Shift a net's route whole, or stretch it, or else join its moved pins to what is left with simple wires."""
+    held_points = [sheet.pin(pin).point for pin in sheet.nodes[key] if pin not in moved_pins]
+    if not held_points:
+        return _map_route(before.routes[key], lambda point: shifted(point, by))
+    stretched = stretch_route(before, sheet, key)
+    if stretched:
+        return stretched
+    kept = clean_route(before.routes[key], held_points)
+    wires = []
+    for pin in map(sheet.pin, moved_pins.intersection(sheet.nodes[key])):
+        goal = nearest_point(kept, pin.point) if kept else held_points[0]
+        wires.append(_make_simple_wire(pin, goal))
+    return clean_route((*kept, *wires), sheet.pin_points(key))
+
+
 def nudged(sheet: Sheet, names: Collection[str], way: Point, steps: int) -> tuple[Sheet, Point]:
-    """As far as that, or until a part is in the way, and the move that was made. Parts in a heap move freely."""
-    own = set(names)
+    """Move these parts so many unit steps of `way`, or until a part is in the way. Return the sheet and the move.
 
-    def is_clear(count: int) -> bool:
-        return not any(obstacle(sheet, sheet.parts[name], own, shifted((0, 0), way, count)) for name in names)
+    Parts that already overlap others move freely.
+    """
+    moving = set(names)
 
-    reach = next((count - 1 for count in range(1, steps + 1) if not is_clear(count)), steps) if is_clear(0) else steps
-    by = shifted((0, 0), way, reach)
-    return translated(sheet, names, by) if reach else sheet, by
+    def is_free(step_count: int) -> bool:
+        offset = shifted((0, 0), way, step_count)
+        return not any(find_obstacle(sheet, sheet.parts[name], moving, offset) for name in names)
+
+    if is_free(0):
+        steps = next((step - 1 for step in range(1, steps + 1) if not is_free(step)), steps)
+    offset = shifted((0, 0), way, steps)
+    if steps:
+        sheet = translated(sheet, names, offset)
+    return sheet, offset
 
 
 def made_room(sheet: Sheet, names: Collection[str]) -> Sheet:
-    """These parts moved aside as one piece, if they stand on others."""
-    by = way_out(sheet, [sheet.parts[name] for name in names])
-    return translated(sheet, names, by) if any(by) else sheet
+    """Move these parts aside together, if they stand on others."""
+    offset = way_out(sheet, [sheet.parts[name] for name in names])
+    return translated(sheet, names, offset) if any(offset) else sheet
 
 
 def reoriented(sheet: Sheet, names: Collection[str], quarter_turns: int, mirrored: bool = False) -> Sheet:
-    """Mirrored left to right and then turned clockwise, as one piece about its middle part."""
-    origins = {name: (sheet.parts[name].placement.x, sheet.parts[name].placement.y) for name in sorted(names)}
-    count, (sum_x, sum_y) = len(origins), map(sum, zip(*origins.values(), strict=True))
-    x, y = min(origins.values(), key=lambda at: (count * at[0] - sum_x) ** 2 + (count * at[1] - sum_y) ** 2)
-    about = Placement(x, y, 90 * quarter_turns % 360, mirrored)
+    """Mirror these parts left to right if asked, then turn them clockwise, together about their middle part."""
+    origins = {name: sheet.parts[name].origin for name in sorted(names)}
+    pivot_x, pivot_y = _find_most_central(list(origins.values()))
+    motion = Placement(pivot_x, pivot_y, 90 * quarter_turns % 360, mirrored)
 
-    def carry(point: Point) -> Point:
-        return transform(about, (point[0] - x, point[1] - y))
+    def move_point(point: Point) -> Point:
+        return transform(motion, (point[0] - pivot_x, point[1] - pivot_y))
 
     placements = {}
     for name, origin in origins.items():
-        old, (new_x, new_y) = sheet.parts[name].placement, carry(origin)
-        placements[name] = replace(turned(flipped(old) if mirrored else old, quarter_turns), x=new_x, y=new_y)
-    return rearranged(sheet, placements, carry)
+        placement = sheet.parts[name].placement
+        if mirrored:
+            placement = flipped(placement)
+        x, y = move_point(origin)
+        placements[name] = replace(turned(placement, quarter_turns), x=x, y=y)
+    return _move_with_wires(sheet, placements, move_point)
+
+
+def _find_most_central(points: list[Point]) -> Point:
+    """Return the point nearest to the mean of them all. It is worked in whole numbers, so that ties are exact."""
+    count = len(points)
+    sum_x = sum(x for x, _ in points)
+    sum_y = sum(y for _, y in points)
+    return min(points, key=lambda point: (count * point[0] - sum_x) ** 2 + (count * point[1] - sum_y) ** 2)
 
 
 def aligned(sheet: Sheet, names: Collection[str], edge: Edge) -> Sheet:
-    """Centres and middles are the symbols' own axes, so that their pins line up. They move to the first part's."""
+    """Line these parts up on the outermost one's side, or on the first one's centre or middle.
+
+    Centres and middles are the symbols' own axes, so that their pins line up. Raise InputError if two would overlap.
+    """
     axis = 0 if edge in ("left", "centre", "right") else 1
     parts = [sheet.parts[name] for name in names]
     if edge in ("centre", "middle"):
-        levels = [(part.placement.x, part.placement.y)[axis] for part in parts]
+        levels = [part.origin[axis] for part in parts]
         goal = levels[0]
     else:
-        far = edge in ("right", "bottom")
-        levels = [round(part.bounds[axis + 2 * far]) for part in parts]
-        goal = max(levels) if far else min(levels)
-    moves = {part: (0, goal - level) if axis else (goal - level, 0) for part, level in zip(parts, levels, strict=True)}
-    placements = {part.name: moved_by(part.placement, by) for part, by in moves.items() if any(by)}
+        levels = [round(getattr(part.bounds, edge)) for part in parts]
+        goal = max(levels) if edge in ("right", "bottom") else min(levels)
+    placements = {}
+    for part, level in zip(parts, levels, strict=True):
+        if level != goal:
+            offset = (0, goal - level) if axis else (goal - level, 0)
+            placements[part.name] = _shift_placement(part.placement, offset)
     trial = placed(sheet, placements)
     for name in placements:
-        if other := obstacle(trial, trial.parts[name], [name]):
+        other = find_obstacle(trial, trial.parts[name], [name])
+        if other:
             raise InputError(f"aligning them that way would put {name} on top of {other}", part=name)
-    return rearranged(sheet, placements)
+    return _move_with_wires(sheet, placements)
 
 
 def notes_moved(notes: Iterable[Note], chosen: Collection[int], by: Point) -> list[Note]:
-    return [Note(*shifted((note.x, note.y), by, n in chosen), note.text) for n, note in enumerate(notes)]
+    """Return all the notes, with those at the `chosen` indices moved by (dx, dy)."""
+    moved = []
+    for index, note in enumerate(notes):
+        moved.append(Note(note.x + by[0], note.y + by[1], note.text) if index in chosen else note)
+    return moved
 
 
-def rearranged(
-    before: Sheet, placements: Mapping[str, Placement], carry: Callable[[Point], Point] | None = None
+def _move_with_wires(
+    before: Sheet, placements: Mapping[str, Placement], move_point: Callable[[Point], Point] | None = None
 ) -> Sheet:
-    """The parts in new places, with their wires. Where they move as one piece, `carry` moves its points."""
+    """Put parts in new places, with their wires. If they move as one, `move_point` moves the wires among them."""
     sheet = placed(before, placements)
-    moved = {pin for name in placements for pin in sheet.parts[name].pins}
-    keys = [key for key in dict.fromkeys(map(sheet.key_of, sorted(moved))) if key in sheet.nodes]
+    moved_pins = _collect_pins(sheet, placements)
+    keys = [key for key in dict.fromkeys(map(sheet.key_of, sorted(moved_pins))) if key in sheet.nodes]
     for key in keys:
-        whole = carry and moved.issuperset(sheet.nodes[key])
-        sheet.set_route(key, tuple(tuple(map(carry, line)) for line in before.routes[key]) if carry and whole else ())
+        if move_point and moved_pins.issuperset(sheet.nodes[key]):
+            sheet.set_route(key, _map_route(before.routes[key], move_point))
+        else:
+            sheet.set_route(key, ())
     for key in keys:
         if not sheet.routes[key]:
-            sheet.set_route(key, stretched(before, sheet, key))
+            sheet.set_route(key, stretch_route(before, sheet, key))
         if not (route_fits(sheet.routes[key], sheet.pin_points(key)) and sheet.is_clear(key)):
-            regrow(sheet, key, before.routes[key], moved)
-    clear_around(sheet, placements)
-    covered = (item for name in placements for item in sheet.occupancy.near(sheet.parts[name].bounds))
-    sheet.relabel({*placements, *(item.owner for item in covered if item.use is Use.LABEL)} & sheet.parts.keys())
+            reroute_net(sheet, key, before.routes[key], moved_pins)
+    reroute_around(sheet, placements)
+    covered_labels = []
+    for name in placements:
+        near = sheet.occupancy.near(sheet.parts[name].bounds)
+        covered_labels += [each.owner for each in near if each.use is Use.LABEL]
+    sheet.relabel({*placements, *covered_labels} & sheet.parts.keys())
     return sheet
 
 
 def placed(before: Sheet, placements: Mapping[str, Placement]) -> Sheet:
-    """The parts in new places, and every wire where it was."""
+    """Put parts in new places, and leave every wire where it was."""
     sheet = before.copy()
     for name, placement in placements.items():
         sheet.place(name, placement)
@@ -146,46 +193,71 @@ def placed(before: Sheet, placements: Mapping[str, Placement]) -> Sheet:
 
 
 def touching(sheet: Sheet, parts: Collection[PlacedPart]) -> list[tuple[str, str]]:
-    """Pins of these parts that lie on a pin of another part without being wired to it, with that pin."""
-    found, names = [], {part.name for part in parts}
+    """List each pin of these parts that lies on a pin of another part without being wired to it, with that pin."""
+    pairs = []
+    names = {part.name for part in parts}
     for part in parts:
         for pin, (point, _) in part.pins.items():
-            for item in sheet.occupancy.near(Box(*point, *point)):
-                foreign = item.use is Use.PIN and get_part_path(item.owner) not in names
-                if foreign and item.owner not in sheet.circuit.node_of.get(pin, ()):
-                    found.append((pin, item.owner))
-    return found
+            for occupant in sheet.occupancy.near(Box.at(point)):
+                is_other_pin = occupant.use is Use.PIN and get_part_path(occupant.owner) not in names
+                if is_other_pin and occupant.owner not in sheet.circuit.node_of.get(pin, ()):
+                    pairs.append((pin, occupant.owner))
+    return pairs
 
 
 def snapped(sheet: Sheet, part: PlacedPart) -> tuple[PlacedPart, Segment | None]:
-    """The part moved a step, if that lines a pin up with one that faces it, and the line between those two pins."""
-    options = []
-    for name, (point, way) in part.pins.items():
-        node = sheet.circuit.node_of.get(name)
-        for box, use, owner, facing in sheet.occupancy.near(Box.around((point, shifted(point, way, _SIGHT))).grown(1)):
-            if use is not Use.PIN or owner in part.pins or shifted(way, facing) != (0, 0):
-                continue
-            if owner in node if node else owner not in sheet.circuit.node_of:
-                other = int(box.left), int(box.top)
-                dx, dy = shifted(other, point, -1)
-                by = (dx, dy) if max(abs(dx), abs(dy)) <= 1 else (0, dy) if way[0] else (dx, 0)
-                options.append((shifted(point, by) != other, any(by), distance(point, other), by, point, other))
-    if not options:
+    """Move a part a step if that lines a pin up with one that faces it. Return it, and the line between the pins."""
+    best = min(_iter_snaps(sheet, part), default=None)
+    if best is None:
         return part, None
-    *_, by, point, other = min(options)
-    return part_moved(part, by), (shifted(point, by), other)
+    return part_moved(part, best.offset), (shifted(best.own_point, best.offset), best.other_point)
 
 
-def moved_by(placement: Placement, by: Point) -> Placement:
-    return replace(placement, x=placement.x + by[0], y=placement.y + by[1])
+def _iter_snaps(sheet: Sheet, part: PlacedPart) -> Iterator[_Snap]:
+    """Yield a snap for each pin that faces one of the part's, if the two are on one net or both are unwired."""
+    for name, (point, direction) in part.pins.items():
+        net = sheet.circuit.node_of.get(name)
+        ahead = Box.around((point, shifted(point, direction, _SNAP_RANGE))).grown(1)
+        opposite = (-direction[0], -direction[1])
+        for other in sheet.occupancy.near(ahead):
+            if other.use is not Use.PIN or other.owner in part.pins or other.direction != opposite:
+                continue
+            is_partner = other.owner in net if net else other.owner not in sheet.circuit.node_of
+            if not is_partner:
+                continue
+            other_point = (int(other.box.left), int(other.box.top))
+            dx, dy = shifted(other_point, point, -1)
+            offset = (dx, dy)
+            if max(abs(dx), abs(dy)) > 1:
+                offset = (0, dy) if direction[0] else (dx, 0)
+            leaves_gap = shifted(point, offset) != other_point
+            yield _Snap(leaves_gap, any(offset), distance(point, other_point), offset, point, other_point)
 
 
 def part_moved(part: PlacedPart, by: Point) -> PlacedPart:
-    return replace(part, placement=moved_by(part.placement, by)) if any(by) else part
+    """Return the part moved by (dx, dy)."""
+    return replace(part, placement=_shift_placement(part.placement, by)) if any(by) else part
 
 
-def _plain_wire(start: Pin, goal: Point) -> Polyline:
-    """Out along the pin, halfway if the goal is ahead, then across and in."""
-    (dx, dy), ahead = start.direction, shifted(goal, start.point, -1)
-    x, y = shifted(start.point, start.direction, max(1, (ahead[0] * dx + ahead[1] * dy) // 2))
-    return start.point, (x, y), (x, goal[1]) if dx else (goal[0], y), goal
+def _shift_placement(placement: Placement, by: Point) -> Placement:
+    return replace(placement, x=placement.x + by[0], y=placement.y + by[1])
+
+
+def _collect_pins(sheet: Sheet, names: Iterable[str]) -> set[str]:
+    pins: set[str] = set()
+    for name in names:
+        pins.update(sheet.parts[name].pins)
+    return pins
+
+
+def _map_route(route: Route, move_point: Callable[[Point], Point]) -> Route:
+    return tuple(tuple(map(move_point, polyline)) for polyline in route)
+
+
+def _make_simple_wire(start: Pin, goal: Point) -> Polyline:
+    """Make a wire that runs out along the pin, halfway if the goal is ahead, then across and in."""
+    dx, dy = start.direction
+    distance_ahead = (goal[0] - start.point[0]) * dx + (goal[1] - start.point[1]) * dy
+    x, y = shifted(start.point, start.direction, max(1, distance_ahead // 2))
+    corner = (x, goal[1]) if dx else (goal[0], y)
+    return start.point, (x, y), corner, goal

@@ -2,14 +2,15 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 from combiner_designer.drawing.editing.branches import Branch
-from combiner_designer.drawing.editing.drafts import drawn_with, finished, opened, pin_points, with_sheet
+from combiner_designer.drawing.editing.drafts import assign_routes, begin_edit, finish_edit, locate_pins, with_sheet
 from combiner_designer.drawing.editing.moving import touching
-from combiner_designer.drawing.editing.reroute import clear_around, untrap
+from combiner_designer.drawing.editing.reroute import reroute_around, rip_up_and_reroute
 from combiner_designer.drawing.layout import sheet_of
-from combiner_designer.drawing.routing.routes import cleaned, distance, nearest_point
+from combiner_designer.drawing.routing.routes import clean_route, distance, nearest_point
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.model.circuit import GROUND, Circuit, get_part_path
 from combiner_designer.model.edits import connect, disconnect, get_route, remove_parts, split_node, with_circuit
@@ -19,108 +20,120 @@ from combiner_designer.model.plant import Plant
 
 
 class End(NamedTuple):
-    """Where a new wire stops: at a pin, or at a point on the wire of that pin's node."""
+    """Where a new wire stops: at a pin, or at a point on the wire of that pin's net."""
 
     pin: str
     point: Point | None = None
 
 
 class Run(NamedTuple):
-    """A branch of the node with this key."""
+    """A branch of the net with this key."""
 
     key: str
     branch: Branch
 
 
 def wire_between(sheet: Sheet, start: str, end: End | Point) -> Polyline:
-    """The line that a new wire takes. It joins a pin that has a wire already at the handiest point of that wire."""
-    ours = sheet.routes.get(sheet.key_of(start)) or start
+    """Return the line that a new wire takes. It joins a pin that has a wire already at that wire's handiest point."""
+    start_route = sheet.routes.get(sheet.key_of(start))
+    goal = start_route if start_route else start
     if not isinstance(end, End):
-        return sheet.branch(end, ours, [start])
+        return sheet.find_wire(end, goal, [start])
     if end.point:
-        return sheet.branch(end.point, ours, [start, end.pin])
-    theirs = sheet.routes.get(sheet.key_of(end.pin))
-    if not theirs:
-        return sheet.branch(end.pin, ours, [start])
-    if isinstance(ours, str):
-        return sheet.branch(start, theirs, [end.pin])
-    corners = (point for line in ours for point in line)
-    closest = min(corners, key=lambda point: distance(point, nearest_point(theirs, point)))
-    return sheet.branch(closest, theirs, [start, end.pin])
+        return sheet.find_wire(end.point, goal, [start, end.pin])
+    end_route = sheet.routes.get(sheet.key_of(end.pin))
+    if not end_route:
+        return sheet.find_wire(end.pin, goal, [start])
+    if not start_route:
+        return sheet.find_wire(start, end_route, [end.pin])
+    corners = chain.from_iterable(start_route)
+    nearest_corner = min(corners, key=lambda point: distance(point, nearest_point(end_route, point)))
+    return sheet.find_wire(nearest_corner, end_route, [start, end.pin])
 
 
 def wired(plant: Plant, scope: str, start: str, end: End) -> Plant:
-    sheet, circuit = opened(plant, scope)
-    points = pin_points(sheet)
+    """Return the plant with a wire from the pin `start` to `end`, unless they are connected already."""
+    sheet, circuit = begin_edit(plant, scope)
+    points = locate_pins(sheet)
     for pin in (start, end.pin):
         if pin not in points:
             raise InputError(f"{pin} exists only under the trial values; clear them first", part=get_part_path(pin))
     if end.pin in circuit.node_of.get(start, (start,)):
         return plant
-    plant = with_circuit(plant, scope, _joined(circuit, start, end.pin, wire_between(sheet, start, end), points))
+    circuit = _join_nets(circuit, start, end.pin, wire_between(sheet, start, end), points)
+    plant = with_circuit(plant, scope, circuit)
     sheet = sheet_of(plant, scope)
-    untrap(sheet, sheet.key_of(start))
-    # Pins that are joined to ground each get a flag, which may stand on a wire.
-    if GROUND in (node := sheet.circuit.node_of[start]):
-        clear_around(sheet, [get_part_path(pin) for pin in node if pin != GROUND])
+    rip_up_and_reroute(sheet, sheet.key_of(start))
+    net = sheet.circuit.node_of[start]
+    if GROUND in net:
+        # Pins that are joined to ground each get a ground symbol, which may stand on a wire.
+        reroute_around(sheet, [get_part_path(pin) for pin in net if pin != GROUND])
     return with_sheet(plant, scope, sheet)
 
 
 def unplugged(plant: Plant, scope: str, pin: str) -> Plant:
-    sheet, circuit = opened(plant, scope)
-    node = circuit.node_of.get(pin, ())
-    circuit = drawn_with(disconnect(circuit, pin), node, get_route(circuit, node), pin_points(sheet))
-    return finished(plant, scope, circuit, [get_part_path(pin)] if node else [])
+    """Return the plant with a pin taken off its net."""
+    sheet, circuit = begin_edit(plant, scope)
+    net = circuit.node_of.get(pin, ())
+    circuit = assign_routes(disconnect(circuit, pin), net, get_route(circuit, net), locate_pins(sheet))
+    return finish_edit(plant, scope, circuit, [get_part_path(pin)] if net else [])
 
 
 def replugged(plant: Plant, scope: str, pin: str, end: End) -> Plant:
-    """The wire that ends on `pin` moved to another end."""
-    sheet, _ = opened(plant, scope)
-    node = sheet.nodes.get(sheet.key_of(pin), ())
-    if not node or end.pin in node:
+    """Return the plant with the wire that ends on `pin` moved to another end."""
+    sheet, _ = begin_edit(plant, scope)
+    net = sheet.nodes.get(sheet.key_of(pin), ())
+    if not net or end.pin in net:
         return plant
-    return wired(unplugged(plant, scope, pin), scope, next(each for each in node if each != pin), end)
+    staying_pin = next(each for each in net if each != pin)
+    return wired(unplugged(plant, scope, pin), scope, staying_pin, end)
 
 
 def with_end_lifted(before: Sheet, pin: str) -> Sheet:
-    """The sheet without the run that leads to a pin, while that end is in the hand."""
-    sheet, key = before.copy(), before.key_of(pin)
-    sheet.set_route(
-        key, cleaned(sheet.routes[key], [sheet.pin(each).point for each in sheet.nodes[key] if each != pin])
-    )
+    """Return the sheet without the branch that leads to a pin, to show while that end is dragged."""
+    sheet = before.copy()
+    key = sheet.key_of(pin)
+    other_points = [sheet.pin(each).point for each in sheet.nodes[key] if each != pin]
+    sheet.set_route(key, clean_route(sheet.routes[key], other_points))
     return sheet
 
 
 def joined_where_touching(plant: Plant, scope: str, names: Collection[str]) -> Plant:
-    """Each pin of these parts connected to any other part's pin that it lies on."""
-    sheet, circuit = opened(plant, scope)
+    """Return the plant with each pin of these parts connected to any other part's pin that it lies on."""
+    sheet, circuit = begin_edit(plant, scope)
     pairs = touching(sheet, [sheet.parts[name] for name in names])
     for pin, other in pairs:
-        circuit = _joined(circuit, pin, other, (), pin_points(sheet))
-    return finished(plant, scope, circuit, names) if pairs else plant
+        circuit = _join_nets(circuit, pin, other, (), locate_pins(sheet))
+    return finish_edit(plant, scope, circuit, names) if pairs else plant
 
 
 def deleted(
     plant: Plant, scope: str, names: Collection[str] = (), cuts: Iterable[Run] = (), notes: Collection[int] = ()
 ) -> Plant:
-    """Without these parts, runs of wire and notes. What is left of each wire ends on pins, or goes too."""
-    sheet, circuit = opened(plant, scope)
-    points = pin_points(sheet)
-    by_node: dict[str, list[Branch]] = {sheet.key_of(pin): [] for name in names for pin in sheet.parts[name].pins}
+    """Delete these parts, branches of wire and notes (by index). What is left of a wire ends on pins, or goes too."""
+    sheet, circuit = begin_edit(plant, scope)
+    points = locate_pins(sheet)
+    cuts_by_net: dict[str, list[Branch]] = {}
+    for name in names:
+        cuts_by_net |= {sheet.key_of(pin): [] for pin in sheet.parts[name].pins}
     for key, branch in cuts:
-        by_node.setdefault(key, []).append(branch)
+        cuts_by_net.setdefault(key, []).append(branch)
     circuit = remove_parts(circuit, names)
-    for key in filter(sheet.nodes.__contains__, by_node):
+    for key, net_cuts in cuts_by_net.items():
+        if key not in sheet.nodes:
+            continue
         # In a tree, two pins stay joined if they are on the same side of every cut.
         groups: dict[tuple[bool, ...], list[str]] = {}
-        left = [pin for pin in sheet.nodes[key] if get_part_path(pin) not in names]
-        for pin in left:
-            groups.setdefault(tuple(points[pin] in cut.beyond for cut in by_node[key]), []).append(pin)
-        circuit = drawn_with(split_node(circuit, groups.values()), left, sheet.routes[key], points)
-    kept = tuple(note for index, note in enumerate(circuit.geometry.notes) if index not in notes)
-    return finished(plant, scope, replace(circuit, geometry=replace(circuit.geometry, notes=kept)))
+        remaining = [pin for pin in sheet.nodes[key] if get_part_path(pin) not in names]
+        for pin in remaining:
+            sides = tuple(points[pin] in cut.beyond for cut in net_cuts)
+            groups.setdefault(sides, []).append(pin)
+        circuit = assign_routes(split_node(circuit, groups.values()), remaining, sheet.routes[key], points)
+    kept_notes = tuple(note for index, note in enumerate(circuit.geometry.notes) if index not in notes)
+    return finish_edit(plant, scope, replace(circuit, geometry=replace(circuit.geometry, notes=kept_notes)))
 
 
-def _joined(circuit: Circuit, pin: str, other: str, line: Polyline, points: dict[str, Point]) -> Circuit:
+def _join_nets(circuit: Circuit, pin: str, other: str, wire: Polyline, points: dict[str, Point]) -> Circuit:
+    """Connect two pins, and draw their net with the routes that it had and the new wire."""
     circuit = connect(circuit, pin, other)
-    return drawn_with(circuit, [pin], (*get_route(circuit, circuit.node_of[pin]), line), points)
+    return assign_routes(circuit, [pin], (*get_route(circuit, circuit.node_of[pin]), wire), points)

@@ -7,137 +7,180 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from combiner_designer.drawing.routing.occupancy import Item, Use
-from combiner_designer.drawing.routing.routes import Segment, straightened
-from combiner_designer.drawing.symbols.artwork import Pin
+from combiner_designer.drawing.routing.occupancy import Occupant, Use
+from combiner_designer.drawing.routing.routes import Segment, straighten
+from combiner_designer.drawing.symbols.artwork import NO_DIRECTION, Pin
 from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.model.geometry import Point, Polyline
 
 # Costs, in steps of plain wire.
-_BEND = 4.0
-_SIDEWAYS_AT_PIN = 7.0
-_CROSSING = 12.0
-_BEFORE_PIN = 12.0
+_BEND_COST = 4.0
+_SIDEWAYS_AT_PIN_COST = 7.0
+_CROSSING_COST = 12.0
+_PASSING_PIN_COST = 12.0
 # Further costs, for each step.
-_THROUGH_LABEL = 3.0
-_CROWDING = 0.6
-_OFF_CENTRE = 0.02
+_THROUGH_LABEL_RATE = 3.0
+_CROWDING_RATE = 0.6
+_OFF_CENTRE_RATE = 0.02
+_OFF_CENTRE_SCALE = 20
+"""Grid steps from the middle over which the off-centre rate levels out."""
 
-_EVERY_LINE_UP_TO = 48
-_MOST_POINTS = 50_000
-_GREED = {250: 1.6, 600: 3.0, 1500: 6.0}
-"""After so many states, the weight of the estimate: a good wire soon is better than the best one late."""
-_MOST_STATES = 6000
+_MAX_FULL_GRID_SPAN = 48
+"""A window narrower than this is searched on every grid line."""
+_MAX_POINTS = 50_000
+_MAX_STATES = 6000
+_HEURISTIC_WEIGHTS = {250: 1.6, 600: 3.0, 1500: 6.0}
+"""After so many states, the weight of the heuristic: a good wire soon is better than the best one late."""
+_NO_STATE = -1
+
+_EdgeSlice = tuple[slice, slice, int]
+"""An index into an array of edges shaped (rows, columns, axis)."""
 
 
 class Maze:
-    """Axis 0 is x. A point's index is row * width + column, and a state is 2 * index + the axis of travel."""
+    """The search grid for one wire.
 
-    def __init__(self, window: Box, obstacles: list[Item], ends: Segment, goals: Sequence[Segment]) -> None:
+    Axis 0 is x. A point's index is row * width + column, and a state is 2 * index + the axis of travel.
+    """
+
+    def __init__(self, window: Box, obstacles: list[Occupant], ends: Segment, goals: Sequence[Segment]) -> None:
+        """`ends` are the start and the nearest point of the `goals`, which are the segments that may be joined."""
         self.obstacles = obstacles
         self.goals = [(min(a, b), max(a, b)) for a, b in goals if window.grown(1).overlaps(Box.around((a, b)))]
         self.middle = Box.around(ends).centre
-        self.xs, self.ys = (self._lines(axis, window, ends) for axis in (0, 1))
+        self.xs = self._choose_grid_lines(0, window, ends)
+        self.ys = self._choose_grid_lines(1, window, ends)
         self.work = len(obstacles)
         """Roughly in proportion to the time taken."""
 
-    def _lines(self, axis: int, window: Box, ends: Segment) -> list[int]:
-        low, high = int(window[axis]), int(window[axis + 2])
-        if high - low < _EVERY_LINE_UP_TO:
-            return list(range(low, high + 1))
-        wanted = {low, high, math.floor(self.middle[axis])}
-        wanted.update(point[axis] + step for point in ends for step in range(-2, 3))
-        wanted.update(point[axis] for goal in self.goals for point in goal)
-        for box, use, _, _ in self.obstacles:
-            before, after = math.ceil(box[axis]) - 1, math.floor(box[axis + 2]) + 1
-            wanted.update((before, after) if use is Use.LABEL else (before - 1, before, after, after + 1))
-        return sorted(line for line in wanted if low <= line <= high)
-
-    def _tolls(self) -> list[float]:
-        """By state, the cost of the edge to the next point along the axis."""
-        xs, ys = self.xs, self.ys
-        rate, toll = np.ones((len(ys), len(xs), 2)), np.zeros((len(ys), len(xs), 2))
-        rate[..., 0] += _OFF_CENTRE * np.tanh(abs(np.array(ys) - self.middle[1]) / 20)[:, None]
-        rate[..., 1] += _OFF_CENTRE * np.tanh(abs(np.array(xs) - self.middle[0]) / 20)
-
-        def edges(*box: float) -> tuple[tuple[slice, slice, int], tuple[slice, slice, int]]:
-            """The horizontal and the vertical edges that touch a box."""
-            left, right = bisect_left(xs, box[0]), bisect_right(xs, box[2])
-            top, bottom = bisect_left(ys, box[1]), bisect_right(ys, box[3])
-            return (
-                (slice(top, bottom), slice(left and left - 1, right), 0),
-                (slice(top and top - 1, bottom), slice(left, right), 1),
-            )
-
-        for (left, top, right, bottom), use, _, (dx, dy) in self.obstacles:
-            touching = edges(left, top, right, bottom)
-            if use is Use.LABEL:
-                rate[touching[0]] += _THROUGH_LABEL
-                rate[touching[1]] += _THROUGH_LABEL
-            elif use is Use.WIRE:
-                along, across = (0, 1) if right > left else (1, 0)
-                toll[touching[along]] = math.inf
-                toll[touching[across]] += _CROSSING / 2
-                rate[edges(left - 1, top - 1, right + 1, bottom + 1)[along]] += _CROWDING
-            else:
-                toll[touching[0]] = toll[touching[1]] = math.inf
-                if use is Use.PIN:
-                    toll[edges(left + dx, top + dy, left + dx, top + dy)[abs(dx)]] += _BEFORE_PIN / 2
-                else:
-                    for beside in edges(left - 1, top - 1, right + 1, bottom + 1):
-                        rate[beside] += _CROWDING
-        toll[..., 0] += rate[..., 0] * np.diff(np.array([*xs, math.inf]))
-        toll[..., 1] += rate[..., 1] * np.diff(np.array([*ys, math.inf]))[:, None]
-        return toll.ravel().tolist()
-
-    def _estimates(self) -> list[float]:
-        """By state, the least that the rest of the way can cost."""
-        xs, ys = np.array(self.xs), np.array(self.ys)[:, None]
-        least = np.full((len(ys), len(xs), 2), math.inf)
-        for a, b in self.goals:
-            dx, dy = np.maximum(np.maximum(a[0] - xs, xs - b[0]), 0), np.maximum(np.maximum(a[1] - ys, ys - b[1]), 0)
-            np.minimum(least[..., 0], dx + (dy + _BEND * (dy > 0)), out=least[..., 0])
-            np.minimum(least[..., 1], dy + (dx + _BEND * (dx > 0)), out=least[..., 1])
-        estimates: list[float] = least.ravel().tolist()
-        return estimates
-
     def search(self, start: Pin, goal_pins: Mapping[Point, Point]) -> Polyline | None:
-        xs, ys, width = self.xs, self.ys, len(self.xs)
-        if width * len(ys) > _MOST_POINTS:
+        """Return the cheapest wire to a goal, or None. `goal_pins` gives the direction of each pin on the goals."""
+        width = len(self.xs)
+        point_count = width * len(self.ys)
+        if point_count > _MAX_POINTS:
             return None
-        self.work += 4 * len(self.obstacles) + width * len(ys) // 20
-        tolls, estimates = self._tolls(), self._estimates()
-        origin = 2 * (bisect_left(ys, start.point[1]) * width + bisect_left(xs, start.point[0]))
+        self.work += 4 * len(self.obstacles) + point_count // 20
+        edge_costs = self._compute_edge_costs()
+        heuristic = self._compute_heuristic()
+        origin = 2 * (bisect_left(self.ys, start.point[1]) * width + bisect_left(self.xs, start.point[0]))
         moves = ((0, 2), (0, -2), (1, 2 * width), (1, -2 * width))
         # An entry is (estimated total, minus the cost so far, state, previous state).
-        queue = sorted((0.0, -_SIDEWAYS_AT_PIN * abs(start.direction[1 - axis]), origin + axis, -1) for axis in (0, 1))
+        queue = []
+        for axis in (0, 1):
+            queue.append((0.0, -_SIDEWAYS_AT_PIN_COST * abs(start.direction[1 - axis]), origin + axis, _NO_STATE))
+        queue.sort()
         came_from: dict[int, int] = {}
-        greed = 1.0
-        while queue and len(came_from) < _MOST_STATES:
-            _, gain, state, previous = heappop(queue)
+        weight = 1.0
+        while queue and len(came_from) < _MAX_STATES:
+            _, minus_cost, state, previous = heappop(queue)
             if state in came_from:
                 continue
             came_from[state] = previous
             self.work += 1
-            if not estimates[state]:
-                path = []
-                while state >= 0:
-                    path.append((xs[state // 2 % width], ys[state // 2 // width]))
-                    state = came_from[state]
-                return straightened(reversed(path))
-            if len(came_from) in _GREED:
-                greed = _GREED[len(came_from)]
-                queue = sorted((greed * estimates[each[2]] - each[1], *each[1:]) for each in queue)
-            heading = state % 2
+            if not heuristic[state]:
+                return self._trace_back(state, came_from)
+            if len(came_from) in _HEURISTIC_WEIGHTS:
+                weight = _HEURISTIC_WEIGHTS[len(came_from)]
+                queue = sorted((weight * heuristic[at] - minus, minus, at, before) for _, minus, at, before in queue)
+            travel_axis = state % 2
             for axis, stride in moves:
-                here = state - heading + axis
+                here = state - travel_axis + axis
                 there = here + stride
-                if there < 0 or there in came_from or (previous < 0 and axis != heading):
+                if there < 0 or there in came_from or (previous == _NO_STATE and axis != travel_axis):
                     continue
-                cost = tolls[here if stride > 0 else there] + (_BEND if axis != heading else 0) - gain
-                if cost < math.inf:
-                    rest = estimates[there]
-                    if not rest and goal_pins.get((xs[there // 2 % width], ys[there // 2 // width]), (0, 0))[1 - axis]:
-                        cost += _SIDEWAYS_AT_PIN
-                    heappush(queue, (cost + greed * rest, -cost, there, state))
+                cost = edge_costs[here if stride > 0 else there]
+                if cost == math.inf:
+                    continue
+                if axis != travel_axis:
+                    cost += _BEND_COST
+                cost -= minus_cost
+                remaining = heuristic[there]
+                if not remaining and goal_pins.get(self._get_point(there), NO_DIRECTION)[1 - axis]:
+                    cost += _SIDEWAYS_AT_PIN_COST
+                heappush(queue, (cost + weight * remaining, -cost, there, state))
         return None
+
+    def _get_point(self, state: int) -> Point:
+        row, column = divmod(state // 2, len(self.xs))
+        return self.xs[column], self.ys[row]
+
+    def _trace_back(self, state: int, came_from: Mapping[int, int]) -> Polyline:
+        """Return the wire from the start to this state."""
+        path = []
+        while state != _NO_STATE:
+            path.append(self._get_point(state))
+            state = came_from[state]
+        return straighten(reversed(path))
+
+    def _choose_grid_lines(self, axis: int, window: Box, ends: Segment) -> list[int]:
+        """List the coordinates to search on. In a large window, only those near an end, a goal or an obstacle."""
+        low = int(window[axis])
+        high = int(window[axis + 2])
+        if high - low < _MAX_FULL_GRID_SPAN:
+            return list(range(low, high + 1))
+        wanted = {low, high, math.floor(self.middle[axis])}
+        for point in ends:
+            wanted.update(range(point[axis] - 2, point[axis] + 3))
+        for a, b in self.goals:
+            wanted.update((a[axis], b[axis]))
+        for box, use, _, _ in self.obstacles:
+            before = math.ceil(box[axis]) - 1
+            after = math.floor(box[axis + 2]) + 1
+            wanted.update((before, after) if use is Use.LABEL else (before - 1, before, after, after + 1))
+        return sorted(line for line in wanted if low <= line <= high)
+
+    def _slice_edges(self, left: float, top: float, right: float, bottom: float) -> tuple[_EdgeSlice, _EdgeSlice]:
+        """Return the horizontal and the vertical edges that touch a box."""
+        first_column = bisect_left(self.xs, left)
+        stop_column = bisect_right(self.xs, right)
+        first_row = bisect_left(self.ys, top)
+        stop_row = bisect_right(self.ys, bottom)
+        return (
+            (slice(first_row, stop_row), slice(first_column - 1 if first_column else 0, stop_column), 0),
+            (slice(first_row - 1 if first_row else 0, stop_row), slice(first_column, stop_column), 1),
+        )
+
+    def _compute_edge_costs(self) -> list[float]:
+        """Return, by state, the cost of the edge to the next point along the axis; infinite where it is blocked."""
+        shape = (len(self.ys), len(self.xs), 2)
+        rate = np.ones(shape)
+        cost = np.zeros(shape)
+        rate[..., 0] += _OFF_CENTRE_RATE * np.tanh(abs(np.array(self.ys) - self.middle[1]) / _OFF_CENTRE_SCALE)[:, None]
+        rate[..., 1] += _OFF_CENTRE_RATE * np.tanh(abs(np.array(self.xs) - self.middle[0]) / _OFF_CENTRE_SCALE)
+        for (left, top, right, bottom), use, _, (dx, dy) in self.obstacles:
+            touching = self._slice_edges(left, top, right, bottom)
+            if use is Use.LABEL:
+                rate[touching[0]] += _THROUGH_LABEL_RATE
+                rate[touching[1]] += _THROUGH_LABEL_RATE
+            elif use is Use.WIRE:
+                along = 0 if right > left else 1
+                cost[touching[along]] = math.inf
+                # A wire that crosses takes two of these edges.
+                cost[touching[1 - along]] += _CROSSING_COST / 2
+                rate[self._slice_edges(left - 1, top - 1, right + 1, bottom + 1)[along]] += _CROWDING_RATE
+            else:
+                cost[touching[0]] = math.inf
+                cost[touching[1]] = math.inf
+                if use is Use.PIN:
+                    across_lead = self._slice_edges(left + dx, top + dy, left + dx, top + dy)[abs(dx)]
+                    cost[across_lead] += _PASSING_PIN_COST / 2
+                else:
+                    for beside in self._slice_edges(left - 1, top - 1, right + 1, bottom + 1):
+                        rate[beside] += _CROWDING_RATE
+        # The edges that leave the window are infinitely long.
+        cost[..., 0] += rate[..., 0] * np.diff(np.array([*self.xs, math.inf]))
+        cost[..., 1] += rate[..., 1] * np.diff(np.array([*self.ys, math.inf]))[:, None]
+        return cost.ravel().tolist()
+
+    def _compute_heuristic(self) -> list[float]:
+        """Return, by state, the least that the rest of the way can cost. It is zero on a goal."""
+        xs = np.array(self.xs)
+        ys = np.array(self.ys)[:, None]
+        least = np.full((len(ys), len(xs), 2), math.inf)
+        for (left, top), (right, bottom) in self.goals:
+            dx = np.maximum(np.maximum(left - xs, xs - right), 0)
+            dy = np.maximum(np.maximum(top - ys, ys - bottom), 0)
+            np.minimum(least[..., 0], dx + (dy + _BEND_COST * (dy > 0)), out=least[..., 0])
+            np.minimum(least[..., 1], dy + (dx + _BEND_COST * (dx > 0)), out=least[..., 1])
+        heuristic: list[float] = least.ravel().tolist()
+        return heuristic

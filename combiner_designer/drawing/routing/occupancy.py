@@ -1,4 +1,4 @@
-"""What stands where on a sheet, so that the router and the labels look only at their surroundings."""
+"""A spatial hash of what stands where on a sheet, so that the router and the labels look only at their surroundings."""
 
 from __future__ import annotations
 
@@ -6,98 +6,130 @@ from collections.abc import Container, Iterable, Mapping
 from enum import StrEnum
 from typing import NamedTuple
 
+from combiner_designer.drawing.symbols.artwork import NO_DIRECTION
 from combiner_designer.drawing.symbols.shapes import XY, Box
 from combiner_designer.model.geometry import Point
 
-_CELL = 16
-_MOST_CELLS = 32
-_HEAP = 200
-"""More items in a cell than any readable drawing has. Of such a heap only the top is kept."""
+_BUCKET_SIZE = 16
+_MAX_BUCKETS_ACROSS = 32
+_BUCKET_CAPACITY = 200
+"""More occupants in a bucket than any readable drawing has. Beyond it, only the latest are kept."""
 
-_Cell = tuple[int, int, int, int]
-"""Its width, height, column and row."""
+_Bucket = tuple[int, int, int, int]
+"""A rectangle of the sheet, as its width, height, column and row."""
 
 
 class Use(StrEnum):
+    """What a piece of the sheet is taken by."""
+
     SOLID = "solid"
     PIN = "pin"
     WIRE = "wire"
     LABEL = "label"
 
 
-class Item(NamedTuple):
+class Occupant(NamedTuple):
+    """A symbol's body, a pin, a segment of wire or a label."""
+
     box: Box
     use: Use
     owner: str
-    """A part's name for a solid or a label, the pin for a pin, and the node's key for a wire."""
-    direction: Point = (0, 0)
+    """A part's name for a solid or a label, the pin for a pin, and the net's key for a wire."""
+    direction: Point = NO_DIRECTION
+    """For a pin, the unit step in which its wire leaves."""
 
 
 class Occupancy:
+    """The occupants of a sheet. They are put in, and replaced, in groups that have a use and a name."""
+
     def __init__(self) -> None:
-        self._groups: dict[tuple[Use, str], tuple[list[Item], list[_Cell]]] = {}
-        self._cells: dict[_Cell, tuple[Item, ...]] = {}
-        self._scales: set[tuple[int, int]] = set()
+        self._groups: dict[tuple[Use, str], tuple[list[Occupant], list[_Bucket]]] = {}
+        self._buckets: dict[_Bucket, tuple[Occupant, ...]] = {}
+        self._bucket_sizes: set[tuple[int, int]] = set()
 
     def copy(self) -> Occupancy:
-        twin = Occupancy()
-        twin._groups, twin._cells, twin._scales = dict(self._groups), dict(self._cells), set(self._scales)
-        return twin
+        """Return a copy that can be changed without changing this one."""
+        duplicate = Occupancy()
+        duplicate._groups = dict(self._groups)
+        duplicate._buckets = dict(self._buckets)
+        duplicate._bucket_sizes = set(self._bucket_sizes)
+        return duplicate
 
-    def only(self, kept: Mapping[Use, Container[str]]) -> Occupancy:
-        """A copy with just what was put under these uses and names."""
-        twin = self.copy()
-        gone = [twin._groups.pop(key) for key in self._groups if key[1] not in kept.get(key[0], ())]
-        twin._drop([item for items, _ in gone for item in items], (cell for _, cells in gone for cell in cells))
-        return twin
+    def copy_only(self, kept: Mapping[Use, Container[str]]) -> Occupancy:
+        """Return a copy with just the groups that have these uses and names."""
+        duplicate = self.copy()
+        dropped: list[Occupant] = []
+        their_buckets: list[_Bucket] = []
+        for use, name in self._groups:
+            if name not in kept.get(use, ()):
+                occupants, buckets = duplicate._groups.pop((use, name))
+                dropped += occupants
+                their_buckets += buckets
+        duplicate._remove(dropped, their_buckets)
+        return duplicate
 
-    def put(self, use: Use, name: str, items: Iterable[Item]) -> None:
-        """Replace the items that were last put under this use and name."""
-        if old := self._groups.pop((use, name), None):
-            self._drop(*old)
-        items, cells, taken = list(items), self._cells, []
-        for item in items:
-            for cell in self._cells_of(item.box):
-                cells[cell] = (*cells.get(cell, ())[-_HEAP:], item)
-                taken.append(cell)
-        if items:
-            self._groups[use, name] = items, taken
+    def put(self, use: Use, name: str, occupants: Iterable[Occupant]) -> None:
+        """Replace the group with this use and name."""
+        old_group = self._groups.pop((use, name), None)
+        if old_group:
+            self._remove(*old_group)
+        occupants = list(occupants)
+        taken = []
+        for occupant in occupants:
+            for bucket in self._choose_buckets(occupant.box):
+                self._buckets[bucket] = (*self._buckets.get(bucket, ())[-_BUCKET_CAPACITY:], occupant)
+                taken.append(bucket)
+        if occupants:
+            self._groups[use, name] = (occupants, taken)
 
-    def is_heaped(self, at: XY) -> bool:
-        """So much lies there that no search for room could succeed."""
-        return len(self._cells.get((_CELL, _CELL, int(at[0] // _CELL), int(at[1] // _CELL)), ())) >= _HEAP
+    def is_overcrowded(self, at: XY) -> bool:
+        """Return whether so much lies around a point that no search for room could succeed."""
+        bucket = (_BUCKET_SIZE, _BUCKET_SIZE, int(at[0] // _BUCKET_SIZE), int(at[1] // _BUCKET_SIZE))
+        return len(self._buckets.get(bucket, ())) >= _BUCKET_CAPACITY
 
-    def near(self, box: Box) -> list[Item]:
-        """The items that overlap or touch the box."""
+    def near(self, box: Box) -> list[Occupant]:
+        """List the occupants that overlap or touch the box."""
         left, top, right, bottom = box
-        found: list[Item] = []
-        if (right - left + _CELL) * (bottom - top + _CELL) > _CELL**2 * 2 * len(self._groups):
-            found = [item for items, _ in self._groups.values() for item in items]
+        candidates: list[Occupant] = []
+        area = (right - left + _BUCKET_SIZE) * (bottom - top + _BUCKET_SIZE)
+        if area > _BUCKET_SIZE**2 * 2 * len(self._groups):
+            # The box covers so many buckets that it is quicker to look at everything.
+            for occupants, _ in self._groups.values():
+                candidates += occupants
         else:
-            for scale in self._scales:
-                for cell in _covering(box, *scale):
-                    found += self._cells.get(cell, ())
-        touching = [
-            it for it in found if (at := it[0])[0] <= right and left <= at[2] and at[1] <= bottom and top <= at[3]
-        ]
-        return list(dict.fromkeys(touching))
+            for width, height in self._bucket_sizes:
+                for bucket in _list_buckets(box, width, height):
+                    candidates += self._buckets.get(bucket, ())
+        touching: dict[Occupant, None] = {}
+        for occupant in candidates:
+            # Indexing is quicker than the field names, and this is the router's hottest loop.
+            other = occupant[0]
+            if other[0] <= right and left <= other[2] and other[1] <= bottom and top <= other[3]:
+                touching[occupant] = None
+        return list(touching)
 
-    def _drop(self, items: list[Item], cells: Iterable[_Cell]) -> None:
-        gone = set(map(id, items))
-        for cell in set(cells):
-            self._cells[cell] = tuple([item for item in self._cells[cell] if id(item) not in gone])
+    def _remove(self, occupants: list[Occupant], buckets: Iterable[_Bucket]) -> None:
+        removed_ids = set(map(id, occupants))
+        for bucket in set(buckets):
+            self._buckets[bucket] = tuple([each for each in self._buckets[bucket] if id(each) not in removed_ids])
 
-    def _cells_of(self, box: Box) -> list[_Cell]:
-        """Long things go into long cells, so that nothing takes many."""
-        width = height = _CELL
-        while box.width > width * _MOST_CELLS:
-            width *= _MOST_CELLS
-        while box.height > height * _MOST_CELLS:
-            height *= _MOST_CELLS
-        self._scales.add((width, height))
-        return _covering(box, width, height)
+    def _choose_buckets(self, box: Box) -> list[_Bucket]:
+        """List the buckets to store a box in. Long things go into long buckets, so that nothing takes many."""
+        width = height = _BUCKET_SIZE
+        while box.width > width * _MAX_BUCKETS_ACROSS:
+            width *= _MAX_BUCKETS_ACROSS
+        while box.height > height * _MAX_BUCKETS_ACROSS:
+            height *= _MAX_BUCKETS_ACROSS
+        self._bucket_sizes.add((width, height))
+        return _list_buckets(box, width, height)
 
 
-def _covering(box: Box, width: int, height: int) -> list[_Cell]:
-    rows = range(int(box[1] // height), int(box[3] // height) + 1)
-    return [(width, height, x, y) for x in range(int(box[0] // width), int(box[2] // width) + 1) for y in rows]
+def _list_buckets(box: Box, width: int, height: int) -> list[_Bucket]:
+    """List the buckets of this size that cover a box."""
+    left, top, right, bottom = box
+    rows = range(int(top // height), int(bottom // height) + 1)
+    buckets = []
+    for column in range(int(left // width), int(right // width) + 1):
+        for row in rows:
+            buckets.append((width, height, column, row))
+    return buckets

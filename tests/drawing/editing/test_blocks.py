@@ -2,7 +2,7 @@ from combiner_designer.drawing.editing.blocks import grouped, ungrouped
 from combiner_designer.drawing.editing.drafts import with_sheet
 from combiner_designer.drawing.editing.reroute import with_segment_moved
 from combiner_designer.drawing.layout import sheet_of
-from tests.drawing.checks import check_drawing, steps
+from tests.drawing.checks import check_drawing, iter_unit_steps
 from tests.drawn import drawn
 
 
@@ -17,5 +17,5 @@ def test_wires_that_the_user_shaped_survive_grouping_and_ungrouping():
     for each in (plant, opened):
         check_drawing(each)
         after = sheet_of(each)
-        assert ((45, 14), (45, 15)) in steps(after.routes[after.key_of("R1.1")])
-    assert set(steps(after.routes[after.key_of("A.2")])) == set(steps(sheet.routes["A.2"]))
+        assert ((45, 14), (45, 15)) in iter_unit_steps(after.routes[after.key_of("R1.1")])
+    assert set(iter_unit_steps(after.routes[after.key_of("A.2")])) == set(iter_unit_steps(sheet.routes["A.2"]))

@@ -6,10 +6,8 @@ from itertools import pairwise
 import pytest
 
 from combiner_designer import InputError, solve
-from combiner_designer.drawing.editing import adding, blocks, branches, moving, wiring
-from combiner_designer.drawing.editing import collision as room
-from combiner_designer.drawing.editing import reroute as mending
-from combiner_designer.drawing.editing.drafts import with_sheet
+from combiner_designer.drawing.editing import adding, blocks, branches, collision, moving, reroute, wiring
+from combiner_designer.drawing.editing.drafts import locate_pins, with_sheet
 from combiner_designer.drawing.layout import laid_out, sheet_of
 from combiner_designer.drawing.routing.routes import nearest_point, segments
 from combiner_designer.files.plant_file import parse_plant, plant_text
@@ -20,43 +18,46 @@ from tests.drawing.checks import check_drawing
 from tests.support import case
 
 
-def some(rng, names):
+def pick_some(rng, names):
     return rng.sample(list(names), rng.randint(1, min(3, len(names))))
 
 
-def any_segment(rng, sheet):
-    runs = [wiring.Run(key, run) for key in sheet.nodes for run in branches.runs(sheet, key)]
-    return rng.choice([(run, ends) for run in runs for ends in segments((run.branch.points,))])
+def pick_segment(rng, sheet):
+    choices = []
+    for key in sheet.nodes:
+        for branch in branches.runs(sheet, key):
+            choices += [(wiring.Run(key, branch), ends) for ends in segments((branch.points,))]
+    return rng.choice(choices)
 
 
-def any_pin(rng, sheet):
-    return rng.choice([pin for part in sheet.parts.values() for pin in part.pins])
+def pick_pin(rng, sheet):
+    return rng.choice(list(locate_pins(sheet)))
 
 
 def move(rng, plant, sheet):
     by = rng.randint(-12, 12), rng.randint(-12, 12)
-    names = some(rng, sheet.parts)
-    aside = room.way_out(sheet, [moving.part_moved(sheet.parts[name], by) for name in names])
+    names = pick_some(rng, sheet.parts)
+    aside = collision.way_out(sheet, [moving.part_moved(sheet.parts[name], by) for name in names])
     return with_sheet(plant, "", moving.translated(sheet, names, (by[0] + aside[0], by[1] + aside[1])))
 
 
 def turn(rng, plant, sheet):
-    names = some(rng, sheet.parts)
+    names = pick_some(rng, sheet.parts)
     turned = moving.reoriented(sheet, names, rng.randrange(4), rng.random() < 0.5)
     return with_sheet(plant, "", moving.made_room(turned, names))
 
 
 def align(rng, plant, sheet):
-    return with_sheet(plant, "", moving.aligned(sheet, some(rng, sheet.parts), rng.choice(["left", "middle"])))
+    return with_sheet(plant, "", moving.aligned(sheet, pick_some(rng, sheet.parts), rng.choice(["left", "middle"])))
 
 
 def slide(rng, plant, sheet):
-    run, ends = any_segment(rng, sheet)
-    return with_sheet(plant, "", mending.with_segment_moved(sheet, run.key, ends, rng.randint(-6, 6)) or sheet)
+    run, ends = pick_segment(rng, sheet)
+    return with_sheet(plant, "", reroute.with_segment_moved(sheet, run.key, ends, rng.randint(-6, 6)) or sheet)
 
 
 def group(rng, plant, sheet):
-    return blocks.grouped(plant, "", some(rng, sheet.parts), f"B{len(plant.blocks)}")[0]
+    return blocks.grouped(plant, "", pick_some(rng, sheet.parts), f"B{len(plant.blocks)}")[0]
 
 
 def ungroup(rng, plant, sheet):
@@ -71,7 +72,7 @@ def place(rng, plant, sheet):
 
 
 def insert(rng, plant, sheet):
-    _, ends = any_segment(rng, sheet)
+    _, ends = pick_segment(rng, sheet)
     new = adding.new_part(plant, "", get_kind("line").new_part(), Placement(*rng.choice(ends)))
     changed = adding.added(plant, "", new, adding.gap_for(sheet, new))
     assert len(changed.circuit.nodes) == len(plant.circuit.nodes) + 1
@@ -79,20 +80,21 @@ def insert(rng, plant, sheet):
 
 
 def wire(rng, plant, sheet):
-    pin, (run, ends) = any_pin(rng, sheet), any_segment(rng, sheet)
+    pin = pick_pin(rng, sheet)
+    run, ends = pick_segment(rng, sheet)
     on_wire = wiring.End(run.key, nearest_point((ends,), [(a + b) / 2 for a, b in zip(*ends, strict=True)]))
-    end = rng.choice([wiring.End(any_pin(rng, sheet)), on_wire])
+    end = rng.choice([wiring.End(pick_pin(rng, sheet)), on_wire])
     changed = wiring.wired(plant, "", pin, end)
     assert end.pin in changed.circuit.node_of.get(pin, (pin,))
     return changed
 
 
 def replug(rng, plant, sheet):
-    return wiring.replugged(plant, "", any_pin(rng, sheet), wiring.End(any_pin(rng, sheet)))
+    return wiring.replugged(plant, "", pick_pin(rng, sheet), wiring.End(pick_pin(rng, sheet)))
 
 
 def cut(rng, plant, sheet):
-    return wiring.deleted(plant, "", cuts=[any_segment(rng, sheet)[0]])
+    return wiring.deleted(plant, "", cuts=[pick_segment(rng, sheet)[0]])
 
 
 def remove(rng, plant, sheet):
@@ -104,7 +106,7 @@ def terminate(rng, plant, sheet):
 
 
 def paste(rng, plant, sheet):
-    return adding.pasted(plant, "", fragments.extract_fragment(plant, "", some(rng, sheet.parts)))[0]
+    return adding.pasted(plant, "", fragments.extract_fragment(plant, "", pick_some(rng, sheet.parts)))[0]
 
 
 KEEP_THE_WIRES = move, turn, align, slide
@@ -113,9 +115,11 @@ EDITS = (*KEEP_THE_WIRES, move, group, ungroup, place, insert, wire, wire, replu
 
 @pytest.mark.parametrize(("name", "seed"), [("notch-diplexer", 16), ("gysel-4", 2), ("pin-attenuator-2", 3)])
 def test_drawing_and_netlist_agree_after_every_edit(name, seed):
-    rng, history = random.Random(seed), [laid_out(case(name))]
+    rng = random.Random(seed)
+    history = [laid_out(case(name))]
     for _ in range(60):
-        plant, edit = history[-1], rng.choice(EDITS)
+        plant = history[-1]
+        edit = rng.choice(EDITS)
         try:
             changed = edit(rng, plant, sheet_of(plant))
         except InputError:
