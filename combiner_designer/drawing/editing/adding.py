@@ -49,10 +49,12 @@ class _Stretch(NamedTuple):
     width: int
 
     def move_point(self, point: Point) -> Point:
+        """Return where a point is once the room is open."""
         axis = self.direction.index(1)
         return shifted(point, self.direction, self.width) if point[axis] > self.after[axis] else point
 
     def move_geometry(self, geometry: Geometry) -> Geometry:
+        """Return the geometry with the room opened in it."""
         placements = {}
         for name, placement in geometry.placements.items():
             x, y = self.move_point((placement.x, placement.y))
