@@ -1,7 +1,7 @@
 """The declaration of one value that a part takes, and how typed text is checked against it."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -102,10 +102,11 @@ def shown_text(key: Key, typed: RawValue | None, digits: int = 12) -> str:
     """Return a typed value as a field shows it: as written, except that a bare number gains a unit."""
     if typed is None:
         return ""
+    if isinstance(typed, str) and not key.is_list:
+        return _add_unit(key, typed, digits)
+    items = _split_list(typed)
     if isinstance(typed, str):
-        items: Sequence[Scalar] = [str(item).strip() for item in _split_list(typed)] if key.is_list else [typed]
-    else:
-        items = _split_list(typed)
+        items = tuple(str(item).strip() for item in items)
     return "; ".join(_add_unit(key, item, digits) for item in items)
 
 

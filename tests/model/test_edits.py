@@ -80,7 +80,9 @@ def test_random_grouping_and_ungrouping_change_no_reading(name):
     original = original.with_value("ANT.vswr", 1.4)
     expected = pytest.approx(powers(original), abs=1e-7)
     for seed in range(4):
-        draw, plant, scope = random.Random(seed), original, ""
+        draw = random.Random(seed)
+        plant = original
+        scope = ""
         for depth in range(3):
             names = list(edits.get_circuit(plant, scope).parts)
             plant, instance = group_into_block(

@@ -7,7 +7,8 @@ from combiner_designer.parts.chebyshev import design_cross_coupled, solve_coupli
 from tests.parts.bench import delay_s, instance, loss_db, matrix
 from tests.support import build
 
-F0, WIDTH = 98e6, 400e3
+F0 = 98e6
+WIDTH = 400e3
 FM = {"bandwidth": WIDTH, "return_loss": "26 dB", "unloaded_q": 12000}
 
 
@@ -81,14 +82,17 @@ def test_a_distant_zero_leaves_the_phase_as_it_was():
 
 
 def test_one_pole_is_a_cavity():
-    band, external_q = at(np.linspace(-30, 30, 13)), F0 / WIDTH / np.sqrt(10**2.6 - 1)
+    band = at(np.linspace(-30, 30, 13))
+    external_q = F0 / WIDTH / np.sqrt(10**2.6 - 1)
     cavity = matrix("cavity", band, loaded_q=1 / (1 / external_q + 1 / 12000), unloaded_q=12000)
     assert matrix("filter", band, poles=1, **FM) == pytest.approx(cavity)
 
 
 def test_a_detuned_cavity_is_that_resonator_in_a_ladder():
     """Shunt resonators of the tabulated g values for 0.1 dB of ripple, joined by inverters."""
-    g, shifts_hz, band = (1.0316, 1.1474, 1.0316), (60e3, 0, -25e3), at(np.linspace(-2, 2, 21))
+    g = (1.0316, 1.1474, 1.0316)
+    shifts_hz = (60e3, 0, -25e3)
+    band = at(np.linspace(-2, 2, 21))
     s = matrix("filter", band, poles=3, bandwidth=WIDTH, return_loss=16.4277, detune_1="60 kHz", detune_3="-25 kHz")
     for frequency_hz, found in zip(band, s, strict=True):
         ratios = frequency_hz / (F0 + np.array(shifts_hz))
@@ -114,7 +118,8 @@ def test_warmth_lowers_the_whole_response(kind, values):
 
 
 def test_faults_detune_by_a_share_of_the_bandwidth():
-    band, values = at(np.linspace(-3, 3, 13)), {"poles": 4, **FM}
+    band = at(np.linspace(-3, 3, 13))
+    values = {"poles": 4, **FM}
     assert matrix("filter", band, fault="detuned", **values) == pytest.approx(
         matrix("filter", band, detune="400 kHz", **values)
     )

@@ -45,7 +45,8 @@ def test_ordinary_data_sheets_are_met_with_no_hidden_loss(kind, figures):
 
 
 def test_any_figures_are_met_or_refused_with_a_remedy_that_works():
-    random, refused = np.random.default_rng(3), 0
+    random = np.random.default_rng(3)
+    refused = 0
     ranges = {"coupling": (0.5, 40), "isolation": (1, 50), "return_loss": (1, 50), "loss": (0, 1)}
     ranges |= {"amplitude_balance": (-2, 2), "phase_error": (-20, 20)}
     for _ in range(150):
@@ -57,7 +58,8 @@ def test_any_figures_are_met_or_refused_with_a_remedy_that_works():
             more_db = float(re.search(r"by ([\d.]+) dB", str(error))[1])
             raised = {name: figures[name] + more_db for name in ("isolation", "return_loss") if name in figures}
             assert_meets("hybrid", figures | raised, within_db=0.5)
-            if loss := re.search(r"set loss to ([\d.]+) dB", str(error)):
+            loss = re.search(r"set loss to ([\d.]+) dB", str(error))
+            if loss:
                 assert_meets("hybrid", figures | {"loss": float(loss[1])}, within_db=1e-9)
     assert refused > 10
 
@@ -97,13 +99,13 @@ def test_the_circulator_turns_one_way():
     ],
 )
 def test_an_isolation_that_misses_pins_2_and_3_is_reported_with_a_remedy_that_works(kind, figures):
-    def doubts(values):
+    def list_warnings(values):
         return " ".join(solve(build({"X": (kind, values)})).warnings)
 
-    mended = figures | {"return_loss": float(re.search(r"set return_loss to ([\d.]+) dB", doubts(figures))[1])}
+    mended = figures | {"return_loss": float(re.search(r"set return_loss to ([\d.]+) dB", list_warnings(figures))[1])}
     s = matrix(kind, F0, **mended)[0]
     assert abs(s[1, 2]) == pytest.approx(abs(s[0, 3]))
-    assert "isolation" not in doubts(mended)
+    assert "isolation" not in list_warnings(mended)
 
 
 def test_power_that_is_reflected_back_through_a_hybrid_counts_once_against_its_rating():

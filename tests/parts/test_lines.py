@@ -4,6 +4,7 @@ import skrf
 
 from combiner_designer import solve
 from combiner_designer.model.instances import find_instance
+from combiner_designer.parts.rigid_lines import RIGID_LINES
 from combiner_designer.parts.standing_waves import find_highest_voltages
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
@@ -81,7 +82,8 @@ def test_stress_is_taken_at_the_lines_own_impedance():
 
 @pytest.mark.parametrize("carriers", [1, 2, 5])
 def test_the_search_finds_what_a_fine_scan_finds(carriers):
-    random, x = np.random.default_rng(carriers), np.linspace(0, 1, 20_001)[:, None, None]
+    random = np.random.default_rng(carriers)
+    x = np.linspace(0, 1, 20_001)[:, None, None]
     for radians in (0.1, 2, 9, 60):
         forward, backward = random.normal(size=(2, 6, carriers)) + 1j * random.normal(size=(2, 6, carriers))
         gamma = random.uniform(0, 0.2, (6, 1)) + 1j * radians * random.uniform(0.8, 1.2, (6, carriers))
@@ -121,3 +123,30 @@ def test_a_broken_line_doubles_the_voltage_before_the_break():
 
 def test_the_phase_shifter_is_flat():
     assert matrix("phase_shifter", BAND, phase="-90 deg", loss="20 dB")[:, 1, 0] == pytest.approx([-0.1j] * len(BAND))
+
+
+@pytest.mark.parametrize("radians", [1, 3, 9])
+def test_the_search_holds_its_accuracy_over_hundreds_of_standing_waves(radians):
+    """With so many, some humps are nearly level with each other, and some lie next to an end."""
+    random = np.random.default_rng(radians)
+    forward, backward = random.normal(size=(2, 300, 3)) + 1j * random.normal(size=(2, 300, 3))
+    gamma = random.uniform(0, 0.2, (300, 1)) + 1j * radians * random.uniform(0.5, 1, (300, 3))
+    x = np.linspace(0, 1, 1001)[:, None, None]
+    scan = abs(forward * np.exp(-gamma * x) + backward * np.exp(gamma * (x - 1))).sum(axis=-1).max(axis=0)
+    assert find_highest_voltages(forward, backward, gamma).sum(axis=-1) == pytest.approx(scan, rel=2e-4)
+
+
+@pytest.mark.parametrize("reverse", [False, True])
+def test_a_very_long_lossy_line_peaks_at_the_end_where_the_stronger_waves_enter(reverse):
+    waves = [np.array([1, 2]), np.array([0.5, 0.1j])]
+    halving = np.log(2) + np.array([2e4j, 2.1e4j])
+    found = find_highest_voltages(*(waves[::-1] if reverse else waves), halving)
+    assert found == pytest.approx([1 + 0.5 / 2, 2 + 0.1 / 2])
+
+
+@pytest.mark.parametrize("impedance_ohm", [50, 75])
+def test_the_cut_off_is_where_a_wavelength_fits_the_mean_circumference(impedance_ohm):
+    outer_m = 3.027 * 0.0254
+    inner_m = outer_m / 10 ** (impedance_ohm / 138.06)
+    wanted_hz = 299792458 / (np.pi * (outer_m + inner_m) / 2)
+    assert RIGID_LINES["3-1/8"].cutoff_hz(impedance_ohm) == pytest.approx(wanted_hz, rel=1e-4)

@@ -55,7 +55,8 @@ def test_a_measured_wilkinson_has_the_pins_of_the_modelled_one(tmp_path):
 
 @pytest.mark.parametrize("frequency", ["90 MHz", "98.1 MHz"])
 def test_a_block_saved_at_75_ohm_gives_the_same_voltages_as_at_50(tmp_path, frequency):
-    s, mhz = random_s(2, 4, 2), (80, 90, 100, 110)
+    s = random_s(2, 4, 2)
+    mhz = (80, 90, 100, 110)
     write_data(tmp_path / "50.s2p", s, mhz)
     write_data(tmp_path / "75.s2p", skrf.network.renormalize_s(s, 50, 75), mhz, ohm=75)
     states = [

@@ -14,7 +14,8 @@ from tests.parts.bench import instance, matrix
     ],
 )
 def test_each_position_and_its_faults(kind, position, leaves_by):
-    all_open, other = np.eye(len(leaves_by)), "b" if position == "a" else "a"
+    all_open = np.eye(len(leaves_by))
+    other = "b" if position == "a" else "a"
     wanted = all_open[np.array(leaves_by) - 1]
     assert matrix(kind, 98e6, position=position)[0] == pytest.approx(wanted)
     assert matrix(kind, 98e6, position=other, fault="stuck")[0] == pytest.approx(wanted)
