@@ -1,33 +1,40 @@
-"""Part models evaluated and stamped into the flow graph."""
+"""Evaluating the parts' S-matrices, and entering them in a flow graph.
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+Each entry S[out, in] of a part is one branch, from the unknown that arrives at pin `in` to the one that leaves pin
+`out`. No admittance matrix is formed, so opens, shorts and half-wave lines need no special care.
+"""
+
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
 
+from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.kinds import SparseSMatrix
 from combiner_designer.solver.flowgraph import FlowGraph
 from combiner_designer.solver.netlist import Element, Netlist
-from combiner_designer.solver.wiring import wire_up
+from combiner_designer.solver.wiring import build_wiring
 
-_PASSAGE = {(0, 1): 1.0, (1, 0): 1.0}
-OVERFLOW = "the numbers in this plant are too large to solve; check its gains and values"
+_THROUGH: SparseSMatrix = {(0, 1): 1.0, (1, 0): 1.0}
+OVERFLOW_MESSAGE = "the numbers in this plant are too large to solve; check its gains and values"
 
 
 @contextmanager
 def guarded_arithmetic() -> Iterator[None]:
-    """Results are checked for being finite afterwards, so NumPy need not warn on the way."""
+    """Silence NumPy's warnings, as results are checked afterwards, and turn Python's overflows into InputError."""
     try:
         with np.errstate(all="ignore"):
             yield
     except ArithmeticError:
-        raise InputError(OVERFLOW) from None
+        raise InputError(OVERFLOW_MESSAGE) from None
 
 
-def evaluate_s_matrix(element: Element, frequency_hz: Any) -> SparseSMatrix:
-    """An element's S-matrix without its zeros. Single values become Python numbers, which multiply far faster."""
+def evaluate_s_matrix(element: Element, frequency_hz: FloatArray) -> SparseSMatrix:
+    """Return an element's S-matrix without its zeros, at frequencies of any shape.
+
+    Single values become Python numbers, which multiply far faster.
+    """
     try:
         entries = element.s_matrix(element.values, frequency_hz)
     except InputError as error:
@@ -42,40 +49,53 @@ def evaluate_s_matrix(element: Element, frequency_hz: Any) -> SparseSMatrix:
     return sparse
 
 
-def evaluate_s_matrices(elements: Iterable[Element], frequency_hz: Any) -> dict[str, SparseSMatrix]:
-    """By part path. Equal parts share their values, and so share one evaluation."""
-    shared: dict[tuple[int, int], SparseSMatrix] = {}
+def evaluate_s_matrices(elements: Iterable[Element], frequency_hz: FloatArray) -> dict[str, SparseSMatrix]:
+    """Return each element's S-matrix by its path. Equal parts share their values, and so share one evaluation."""
+    by_model: dict[tuple[int, int], SparseSMatrix] = {}
     by_path = {}
     for element in elements:
-        model = id(element.s_matrix), id(element.values)
-        if model not in shared:
-            shared[model] = evaluate_s_matrix(element, frequency_hz)
-        by_path[element.instance.path] = shared[model]
+        model = (id(element.s_matrix), id(element.values))
+        if model not in by_model:
+            by_model[model] = evaluate_s_matrix(element, frequency_hz)
+        by_path[element.instance.path] = by_model[model]
     return by_path
 
 
 class Assembly:
-    """How a netlist's pins meet the unknowns. A pin can be cut from its wire, as for an analyser."""
+    """The unknown that arrives at each pin of a netlist, and the one that leaves it.
 
-    def __init__(self, netlist: Netlist, cut: int | None = None, *, hubs: bool = False) -> None:
+    With `cut_pin`, that pin is parted from its wire, as for an analyser. It gets two new unknowns, and both sides of
+    the cut see z0. With `hubs`, large junctions are hubs; see `wiring`.
+    """
+
+    def __init__(self, netlist: Netlist, cut_pin: int | None = None, *, hubs: bool = False) -> None:
         self.netlist = netlist
-        wiring = wire_up(netlist.owners, netlist.nodes, netlist.grounded, hubs=True) if hubs else netlist.wiring
-        self.arriving, self.signs, self._links = list(wiring.arriving), list(wiring.signs), wiring.links
+        wiring = build_wiring(netlist.owners, netlist.nodes, netlist.grounded, hubs=True) if hubs else netlist.wiring
+        self.arriving = list(wiring.arriving)
+        self.signs = list(wiring.signs)
         self.leaving = list(range(len(self.arriving)))
         self.unknowns = wiring.unknowns
-        if cut is not None:
-            self.arriving[cut], self.signs[cut], self.leaving[cut] = self.unknowns, 1.0, self.unknowns + 1
+        self._links = wiring.links
+        if cut_pin is not None:
+            self.arriving[cut_pin] = self.unknowns
+            self.leaving[cut_pin] = self.unknowns + 1
+            self.signs[cut_pin] = 1.0
             self.unknowns += 2
 
-    def graph(self, matrices: Mapping[str, SparseSMatrix]) -> FlowGraph:
-        """An element that is left out of `matrices` is a matched termination on each of its pins."""
-        graph, leaving, arriving, signs = FlowGraph(), self.leaving, self.arriving, self.signs
+    def build_graph(self, matrices: Mapping[str, SparseSMatrix]) -> FlowGraph:
+        """Return the plant's flow graph. An element that is left out of `matrices` is matched on each of its pins."""
+        graph = FlowGraph()
         for target, source, coefficient in self._links:
             graph.add(target, source, coefficient)
-        stamps: list[tuple[Sequence[int], SparseSMatrix]] = [(ends, _PASSAGE) for ends in self.netlist.passages]
+        stamps: list[tuple[Sequence[int], SparseSMatrix]] = [(ends, _THROUGH) for ends in self.netlist.passages]
         stamps += [(self.netlist.pins_of[path], entries) for path, entries in matrices.items()]
         for pins, entries in stamps:
             for (out, into), entry in entries.items():
                 pin = pins[into]
-                graph.add(leaving[pins[out]], arriving[pin], entry if signs[pin] > 0 else -entry)
+                graph.add(self.leaving[pins[out]], self.arriving[pin], entry if self.signs[pin] > 0 else -entry)
         return graph
+
+    def build_graph_without(self, paths: Container[str], frequency_hz: FloatArray) -> FlowGraph:
+        """Return the flow graph at these frequencies, with the parts `paths` replaced by matched terminations."""
+        elements = (element for path, element in self.netlist.elements.items() if path not in paths)
+        return self.build_graph(evaluate_s_matrices(elements, frequency_hz))

@@ -1,4 +1,8 @@
-"""Many variations of one plant solved together: fault cases, or trials of its values."""
+"""Many variations of one plant solved together: fault cases, or trials of its values.
+
+The wiring is the same in every trial, so the flow graph is too. A part that varies gets S-matrix entries with a row
+for each trial, and one elimination solves them all. A part's model takes the varied value as a column of numbers.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -6,18 +10,23 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from combiner_designer.model.circuit import get_part_path, split_path
+from combiner_designer.model.arrays import FloatArray, FloatOrArray, IntArray
+from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.controls import Control
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.keys import Key, Values
 from combiner_designer.model.kinds import FaultMode
 from combiner_designer.model.units import IMPEDANCE, LENGTH, Length
 from combiner_designer.solver.netlist import Element, Netlist
-from combiner_designer.solver.steady_state import solve_variants
+from combiner_designer.solver.steady_state import solve_batch
 from combiner_designer.solver.waves import ElementOverride, Waves
 
-_BATCH_VALUES = 1_500_000
+_WAVES_PER_BATCH = 1_500_000
+_MIN_BATCH_SIZE = 8
+_MAX_BATCH_SIZE = 4096
+_EXACT_DIGITS = 15
 
 
 class NumericFault(NamedTuple):
@@ -26,113 +35,155 @@ class NumericFault(NamedTuple):
     part: str
     mode: FaultMode
     size: Any = None
-    """In the base unit; None for the mode's default."""
+    """A float in the base unit, or None for the mode's default. For `solve_failed_rows`, also a column (trials, 1)."""
     phase_deg: Any = 0.0
+    """A float, or like `size` a column."""
+
+
+class _Variation(NamedTuple):
+    """A control, and its value in each trial, shaped (trials,)."""
+
+    control: Control
+    numbers: FloatArray
 
 
 def choose_batch_size(netlist: Netlist) -> int:
-    """How many trials to solve at a time: enough to repay the elimination, few enough to stay quick and small."""
-    return max(8, min(4096, _BATCH_VALUES // max(1, netlist.wiring.unknowns * netlist.count_carriers())))
+    """Choose how many trials to solve at a time: enough to repay the elimination, few enough to stay small."""
+    waves_per_trial = max(1, netlist.wiring.unknowns * netlist.count_carriers())
+    return max(_MIN_BATCH_SIZE, min(_MAX_BATCH_SIZE, _WAVES_PER_BATCH // waves_per_trial))
 
 
 def solve_failures(netlist: Netlist, cases: Sequence[Sequence[NumericFault]]) -> Waves:
-    """One trial for each case, a case being failures of different parts."""
-    alike: dict[tuple[str, str, bool], dict[int, NumericFault]] = {}
+    """Solve one trial for each case, a case being faults on different parts."""
+    # Faults that differ only in their numbers share one evaluation of the part's model.
+    groups: dict[tuple[str, str, bool], dict[int, NumericFault]] = {}
     for row, case in enumerate(cases):
-        for failure in case:
-            alike.setdefault((failure.part, failure.mode.name, failure.size is None), {})[row] = failure
-    failed = []
-    for members in alike.values():
-        parts, modes, sizes, phases = zip(*members.values(), strict=True)
-        failed.append((np.array(list(members)), NumericFault(parts[0], modes[0], _column(sizes), _column(phases))))
-    return solve_failed_rows(netlist, len(cases), failed)
+        for fault in case:
+            groups.setdefault((fault.part, fault.mode.name, fault.size is None), {})[row] = fault
+    faults_with_rows = []
+    for fault_by_row in groups.values():
+        parts, modes, sizes, phases_deg = zip(*fault_by_row.values(), strict=True)
+        stacked = NumericFault(parts[0], modes[0], _stack_column(sizes), _stack_column(phases_deg))
+        faults_with_rows.append((np.array(list(fault_by_row)), stacked))
+    return solve_failed_rows(netlist, len(cases), faults_with_rows)
 
 
-def solve_failed_rows(netlist: Netlist, trials: int, failed: Iterable[tuple[Any, NumericFault]]) -> Waves:
-    """Each failure holds in the trials given with it. Its size and phase may be columns, with a row for each."""
-    variants: dict[str, list[ElementOverride]] = {}
-    for rows, failure in failed:
-        variants.setdefault(failure.part, []).append(ElementOverride(rows, apply_fault(netlist, failure)))
-    return solve_variants(netlist, trials, variants)
+def solve_failed_rows(netlist: Netlist, trials: int, failed: Iterable[tuple[IntArray | slice, NumericFault]]) -> Waves:
+    """Solve a batch in which each fault holds in the trials given with it. Its arrays have a row for each of those."""
+    overrides: dict[str, list[ElementOverride]] = {}
+    for rows, fault in failed:
+        overrides.setdefault(fault.part, []).append(ElementOverride(rows, apply_fault(netlist, fault)))
+    return solve_batch(netlist, trials, overrides)
 
 
-def apply_fault(netlist: Netlist, failure: NumericFault) -> Element:
-    part, mode, size, phase_deg = failure
-    if size is None and mode.size:
-        size = _default_size(mode.size)
-    sound = netlist.elements[part]
-    return Element(
-        sound.instance, sound.pins, {**sound.healthy_values, "fault_size": size, "fault_phase": phase_deg}, mode
-    )
+def apply_fault(netlist: Netlist, fault: NumericFault) -> Element:
+    """Return the element that the fault names, with that fault on it."""
+    size = fault.size
+    if size is None and fault.mode.size:
+        size = _parse_default_size(fault.mode.size)
+    element = netlist.elements[fault.part]
+    values = {**element.healthy_values, "fault_size": size, "fault_phase": fault.phase_deg}
+    return Element(element.instance, element.pins, values, fault.mode)
 
 
-def solve_trials(netlist: Netlist, controls: Sequence[Control], settings: Any) -> Waves:
-    """One trial for each row of `settings` (trials, controls). Keep them within each control's limits."""
-    settings = np.asarray(settings, float)
-    by_top_part: dict[str, list[tuple[Control, Any]]] = {}
-    for control, column in zip(controls, settings.T, strict=True):
-        by_top_part.setdefault(get_part_path(control.path).partition("/")[0], []).append((control, column))
-    variants: dict[str, list[ElementOverride]] = {}
-    one_by_one: list[tuple[Control, Any]] = []
-    for changes in by_top_part.values():
-        if all(each.key.broadcasts and get_part_path(each.path) in netlist.elements for each, _ in changes):
-            variants |= _as_arrays(netlist, changes)
+def solve_trials(netlist: Netlist, controls: Sequence[Control], settings: ArrayLike) -> Waves:
+    """Solve one trial for each row of `settings` (trials, controls): base units, within each control's limits."""
+    table = np.asarray(settings, float)
+    by_top_part: dict[str, list[_Variation]] = {}
+    for control, numbers in zip(controls, table.T, strict=True):
+        by_top_part.setdefault(_get_top_part(control), []).append(_Variation(control, numbers))
+    overrides: dict[str, list[ElementOverride]] = {}
+    needing_rebuild: list[_Variation] = []
+    for variations in by_top_part.values():
+        if all(_takes_arrays(netlist, variation.control) for variation in variations):
+            overrides |= _override_with_arrays(netlist, variations)
         else:
-            one_by_one += changes
-    return solve_variants(netlist, len(settings), variants | _rebuilt(netlist, one_by_one))
+            needing_rebuild += variations
+    overrides |= _override_by_rebuilding(netlist, needing_rebuild)
+    return solve_batch(netlist, len(table), overrides)
 
 
 @cache
-def _default_size(key: Key) -> Any:
-    return key.parse(key.default or 0)
+def _parse_default_size(key: Key) -> float:
+    return float(key.parse(key.default or 0))
 
 
-def _column(numbers: Sequence[Any]) -> Any:
-    return numbers[0] if len(set(numbers)) == 1 else np.array(numbers, float)[:, None]
+def _stack_column(numbers: Sequence[float]) -> FloatOrArray:
+    """Return the numbers shaped (trials, 1), or just one of them if all are equal."""
+    if len(set(numbers)) == 1:
+        return numbers[0]
+    return np.array(numbers, float)[:, None]
 
 
-def _as_arrays(netlist: Netlist, changes: list[tuple[Control, Any]]) -> dict[str, list[ElementOverride]]:
-    by_part: dict[str, list[tuple[Control, Any]]] = {}
-    for change in changes:
-        by_part.setdefault(split_path(change[0].path)[0], []).append(change)
-    variants = {}
-    for path, own in by_part.items():
+def _get_top_part(control: Control) -> str:
+    """Return the name of the control's part, or of the outermost block that holds it."""
+    return get_part_path(control.path).partition("/")[0]
+
+
+def _takes_arrays(netlist: Netlist, control: Control) -> bool:
+    return control.key.broadcasts and get_part_path(control.path) in netlist.elements
+
+
+def _override_with_arrays(netlist: Netlist, variations: Sequence[_Variation]) -> dict[str, list[ElementOverride]]:
+    """Return one override for each part, in which the varied values are columns."""
+    by_part: dict[str, list[_Variation]] = {}
+    for variation in variations:
+        by_part.setdefault(get_part_path(variation.control.path), []).append(variation)
+    overrides = {}
+    for path, part_variations in by_part.items():
         element = netlist.elements[path]
-        if check := element.instance.kind.check:
-            for row in {int(pick(column)) for _, column in own for pick in (np.argmin, np.argmax)}:
-                try:
-                    check(_set(element, [(control, float(column[row])) for control, column in own]))
-                except InputError as error:
-                    raise InputError(f"part {path}: at the edge of the range asked for, {error}", part=path) from None
-        values = _set(element, [(control, column[:, None]) for control, column in own])
-        variants[path] = [ElementOverride(slice(None), replace(element, healthy_values=values))]
-    return variants
+        _check_extremes(element, part_variations)
+        values = _set_values(element, [(control, numbers[:, None]) for control, numbers in part_variations])
+        overrides[path] = [ElementOverride(slice(None), replace(element, healthy_values=values))]
+    return overrides
 
 
-def _set(element: Element, changes: list[tuple[Control, Any]]) -> Values:
-    values, keys = dict(element.healthy_values), element.instance.kind.keys
-    for control, number in changes:
-        for rival in (keys[name] for name in control.key.replaces):
-            values[rival.name] = None if rival.default is None else rival.parse(rival.default)
+def _check_extremes(element: Element, variations: Sequence[_Variation]) -> None:
+    """Run the kind's own check on the trials in which each value is lowest and highest."""
+    check = element.instance.kind.check
+    if check is None:
+        return
+    rows: set[int] = set()
+    for _, numbers in variations:
+        rows.update((int(numbers.argmin()), int(numbers.argmax())))
+    path = element.instance.path
+    for row in rows:
+        try:
+            check(_set_values(element, [(control, float(numbers[row])) for control, numbers in variations]))
+        except InputError as error:
+            raise InputError(f"part {path}: at the edge of the range asked for, {error}", part=path) from None
+
+
+def _set_values(element: Element, settings: Sequence[tuple[Control, Any]]) -> Values:
+    """Return the element's values with each control at a number or a column. Keys that it replaces are reset."""
+    values = dict(element.healthy_values)
+    for control, number in settings:
+        for name in control.key.replaces:
+            replaced = element.instance.kind.keys[name]
+            values[replaced.name] = None if replaced.default is None else replaced.parse(replaced.default)
         if control.quantity is LENGTH:
-            number = Length(number, control.physical)
+            values[control.key.name] = Length(number, control.physical)
         elif control.quantity is IMPEDANCE:
-            number = number + 1j * control.reactance_ohm
-        values[control.key.name] = number
+            values[control.key.name] = number + 1j * control.reactance_ohm
+        else:
+            values[control.key.name] = number
     return values
 
 
-def _rebuilt(netlist: Netlist, changes: list[tuple[Control, Any]]) -> dict[str, list[ElementOverride]]:
-    """Variants for values that shape a model or a block, and so cannot be arrays: the parts are built once a trial."""
-    variants: dict[str, list[ElementOverride]] = {}
-    names = {get_part_path(control.path).partition("/")[0] for control, _ in changes}
+def _override_by_rebuilding(netlist: Netlist, variations: Sequence[_Variation]) -> dict[str, list[ElementOverride]]:
+    """Return an override for each part and trial, for values that shape a model or a block and cannot be arrays."""
+    if not variations:
+        return {}
     plant = netlist.plant
-    alone = replace(plant, circuit=replace(plant.circuit, parts={name: plant.parts[name] for name in names}, wires=()))
-    for row, numbers in enumerate(zip(*(column for _, column in changes), strict=True)):
-        trial = alone
-        for (control, _), number in zip(changes, numbers, strict=True):
-            trial = trial.with_value(control.path, control.to_text(number, 15))
+    names = {_get_top_part(variation.control) for variation in variations}
+    varied_parts = {name: plant.parts[name] for name in names}
+    parts_alone = replace(plant, circuit=replace(plant.circuit, parts=varied_parts, wires=()))
+    overrides: dict[str, list[ElementOverride]] = {}
+    for row in range(len(variations[0].numbers)):
+        trial = parts_alone
+        for control, numbers in variations:
+            trial = trial.with_value(control.path, control.to_text(numbers[row], _EXACT_DIGITS))
         for path, element in Netlist(trial).elements.items():
             placed = replace(element, pins=netlist.pins_of[path])
-            variants.setdefault(path, []).append(ElementOverride(np.array([row]), placed))
-    return variants
+            overrides.setdefault(path, []).append(ElementOverride(np.array([row]), placed))
+    return overrides

@@ -1,85 +1,103 @@
-"""A few parts that keep changing are a low-rank change to the plant.
+"""A few parts that keep changing, as under a slider, are a low-rank change to the plant.
 
-The plant is solved once with those loose parts left out, so that their pins are matched: for the real drives, and for
-a unit wave out of each loose pin. Each step then finds the waves b that really leave those pins, from a system with
-one unknown a pin, and every other wave is x = x₀ + Σ b·xₙ.
+The plant is solved once with those *varying* parts left out, so that their pins are matched: for the real drives, and
+for a unit wave out of each varying pin. That is the rest of the plant as a small multiport with sources. Each step
+connects the varying parts to it and finds the waves b that really leave their pins. Every other wave is then
+x = x₀ + Σ b·xₙ.
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
+import numpy as np
+
+from combiner_designer.model.arrays import ComplexArray, ComplexOrArray, FloatArray
 from combiner_designer.solver.assembly import evaluate_s_matrices
 from combiner_designer.solver.flowgraph import Elimination, FlowGraph
 from combiner_designer.solver.netlist import Netlist
 
-_MOST_LOOSE_PINS = 24
+_MAX_VARYING_PINS = 24
 
 
 class LowRankUpdate:
-    """Watches successive netlists for the parts that are being changed."""
+    """Watches successive netlists for the parts that are varying, and solves for the waves that leave them."""
 
     def __init__(self) -> None:
         self.paths: tuple[str, ...] = ()
         self.pins: list[int] = []
-        self._last: Netlist | None = None
+        self._last_netlist: Netlist | None = None
 
-    def follow(self, netlist: Netlist) -> bool:
-        """Whether only the same parts as before have changed. If not, `paths` and `pins` are chosen afresh."""
-        changed, self._last = _changed(self._last, netlist), netlist
+    def track(self, netlist: Netlist) -> bool:
+        """Tell whether only the same parts as before have changed. If not, `paths` and `pins` are chosen afresh."""
+        changed = _list_changed_parts(self._last_netlist, netlist)
+        self._last_netlist = netlist
         if changed is not None and set(changed) <= set(self.paths):
             return True
-        pins = [pin for path in changed or () for pin in netlist.pins_of[path]]
-        self.paths, self.pins = (changed, pins) if changed and len(pins) <= _MOST_LOOSE_PINS else ((), [])
+        self.paths = changed or ()
+        self.pins = []
+        for path in self.paths:
+            self.pins += netlist.pins_of[path]
+        if len(self.pins) > _MAX_VARYING_PINS:
+            self.paths = ()
+            self.pins = []
         return False
 
-    def leaving(
+    def solve_leaving_waves(
         self,
         netlist: Netlist,
-        frequency_hz: Any,
-        around: Sequence[Sequence[Any]],
-        arriving: Sequence[Any],
-        emitted: Mapping[int, Any],
-    ) -> tuple[list[Any], Elimination]:
-        """The wave out of each loose pin, or None where there is none.
+        frequency_hz: FloatArray,
+        coupling: Sequence[Sequence[ComplexArray | None]],
+        arriving: Sequence[ComplexArray | None],
+        generated: Mapping[int, ComplexOrArray],
+    ) -> tuple[list[ComplexArray | None], Elimination]:
+        """Return the wave out of each varying pin, and the elimination that found them. None is a zero throughout.
 
-        `arriving[m]` comes to loose pin m from the drives, and `around[m][n]` from a unit wave out of loose pin n.
+        Args:
+            netlist: The plant with the varying parts' present values.
+            frequency_hz: Where to evaluate those parts.
+            coupling: The S-matrix of the rest of the plant. Entry [m][n] reaches varying pin m from a unit wave out of
+                varying pin n, and is shaped like `frequency_hz`.
+            arriving: What the drives send to each varying pin, shaped like `frequency_hz`, or with a first axis for
+                several drives. The result is shaped likewise.
+            generated: The sources' own waves, by pin number.
         """
-        graph, count = FlowGraph(), len(self.pins)
+        # Unknown n leaves varying pin n, and unknown count + n arrives at it.
+        count = len(self.pins)
+        graph = FlowGraph()
+        elements = (netlist.elements[path] for path in self.paths)
         first = 0
-        for path, entries in evaluate_s_matrices((netlist.elements[path] for path in self.paths), frequency_hz).items():
+        for path, entries in evaluate_s_matrices(elements, frequency_hz).items():
             for (out, into), entry in entries.items():
                 graph.add(first + out, count + first + into, entry)
             first += len(netlist.pins_of[path])
-        for m, row in enumerate(around):
-            for n, entry in enumerate(row):
-                if entry is not None:
-                    graph.add(count + m, n, entry)
+        for m, row in enumerate(coupling):
+            for n, gain in enumerate(row):
+                if gain is not None:
+                    graph.add(count + m, n, gain)
+
         # Solving for unit inputs keeps the drives, which may be many, out of the elimination.
-        driven = {count + m: wave for m, wave in enumerate(arriving) if wave is not None}
-        driven |= {n: emitted[pin] for n, pin in enumerate(self.pins) if pin in emitted}
-        inputs = {graph.add_input({unknown: 1.0}): wave for unknown, wave in driven.items()}
+        drives: dict[int, ComplexOrArray] = {count + m: wave for m, wave in enumerate(arriving) if wave is not None}
+        drives |= {n: generated[pin] for n, pin in enumerate(self.pins) if pin in generated}
+        inputs = {graph.add_input({unknown: 1.0}): wave for unknown, wave in drives.items()}
         outputs = [graph.add_output(n) for n in range(count)]
-        found = graph.eliminate(record=True)
-        terms = ([gain * inputs[source] for source, gain in graph.rows[output].items()] for output in outputs)
-        return [sum(each[1:], each[0]) if each else None for each in terms], found
+        elimination = graph.eliminate(record=True)
+        leaving = []
+        for output in outputs:
+            terms = [gain * inputs[source] for source, gain in graph.rows[output].items()]
+            leaving.append(np.asarray(sum(terms[1:], terms[0])) if terms else None)
+        return leaving, elimination
 
 
-def _changed(last: Netlist | None, netlist: Netlist) -> tuple[str, ...] | None:
-    """The elements that differ, or None if more than their values do."""
-    if (
-        last is None
-        or last.wiring is not netlist.wiring
-        or last.pin_owners != netlist.pin_owners
-        or last.elements.keys() != netlist.elements.keys()
-    ):
+def _list_changed_parts(old: Netlist | None, new: Netlist) -> tuple[str, ...] | None:
+    """Return the paths of the elements that differ, or None if more than their values do."""
+    if old is None or old.wiring is not new.wiring:
         return None
-    return tuple(
-        path
-        for (path, now), before in zip(netlist.elements.items(), last.elements.values(), strict=True)
-        if now is not before
-        and (
-            now.instance.kind is not before.instance.kind
-            or now.fault is not before.fault
-            or now.values != before.values
-        )
-    )
+    if old.pin_owners != new.pin_owners or old.elements.keys() != new.elements.keys():
+        return None
+    changed = []
+    for (path, after), before in zip(new.elements.items(), old.elements.values(), strict=True):
+        if after is before:
+            continue
+        same_model = after.instance.kind is before.instance.kind and after.fault is before.fault
+        if not same_model or after.values != before.values:
+            changed.append(path)
+    return tuple(changed)

@@ -1,11 +1,15 @@
-"""A plant flattened for solving: blocks opened, pins numbered, faults applied."""
+"""A plant flattened for solving: blocks opened, pins numbered, faults applied.
+
+Pins are numbered from 0, part by part in file order. Each pin of a block is a line of no length between an outer pin
+and an inner one, so that the waves at the block's edge can be read like any others.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
+from combiner_designer.model.arrays import ComplexOrArray
 from combiner_designer.model.carriers import group_by_carrier
 from combiner_designer.model.circuit import GROUND, Circuit, split_path
 from combiner_designer.model.errors import InputError, Problem, describe_unknown
@@ -16,9 +20,9 @@ from combiner_designer.model.kinds import FaultMode, Role, SMatrixModel
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.signals import SourceSignal
 from combiner_designer.model.wire_checks import check_wires
-from combiner_designer.solver.wiring import Wiring, wire_up
+from combiner_designer.solver.wiring import Node, Wiring, build_wiring
 
-_GROUND = -1
+_GROUND_PIN = -1
 _LOWEST_LIKELY_HZ = 10e3
 
 
@@ -29,17 +33,22 @@ class Element:
     instance: Instance
     pins: range
     healthy_values: Values
-    """Before the fault alters them. They include the fault's size and phase."""
+    """The values before the fault alters them. They include the fault's size and phase."""
     fault: FaultMode | None = None
     values: Values = field(init=False)
+    """The values that its model is given."""
 
     def __post_init__(self) -> None:
-        alter = self.fault and self.fault.changed_values
-        self.values = {**self.healthy_values, **alter(self.healthy_values)} if alter else self.healthy_values
+        self.values = self.healthy_values
+        if self.fault and self.fault.changed_values:
+            self.values = {**self.healthy_values, **self.fault.changed_values(self.healthy_values)}
 
     @property
     def s_matrix(self) -> SMatrixModel:
-        model = (self.fault and self.fault.s_matrix) or self.instance.kind.s_matrix
+        """The fault's model if it has one, or else the kind's."""
+        if self.fault and self.fault.s_matrix:
+            return self.fault.s_matrix
+        model = self.instance.kind.s_matrix
         assert model is not None
         return model
 
@@ -53,88 +62,92 @@ class Element:
         """What it sends, if it is a source."""
         return self.instance.kind.signal(self.values)
 
-    def source_wave(self) -> Any:
-        emit = self.instance.kind.source_wave
-        return emit(self.values) if emit and not (self.fault and self.fault.stops_output) else 0.0
+    @property
+    def is_stopped(self) -> bool:
+        """Whether a fault has stopped its output."""
+        return self.fault is not None and self.fault.stops_output
+
+    def source_wave(self) -> ComplexOrArray:
+        """Return the wave in √W that it generates: zero unless it is a running source. In a batch, (trials, 1)."""
+        compute_wave = self.instance.kind.source_wave
+        if compute_wave is None or self.is_stopped:
+            return 0.0
+        return compute_wave(self.values)
 
 
 class Netlist:
-    """Raises InputError, with the part's path where there is one, if the plant cannot be solved."""
+    """A plant's parts and numbered pins. Making one raises InputError if the plant cannot be solved."""
 
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
         self.instances = {instance.path: instance for instance in walk_instances(plant)}
+        """Every part by its path: blocks, and the parts inside them."""
         self.elements: dict[str, Element] = {}
+        """The parts that are not blocks."""
         self.pins_of: dict[str, range] = {}
+        """Each part's pin numbers. For a block they are the outer ones, and the inner ones follow."""
         self.pin_numbers: dict[str, int] = {}
+        """By "PART.PIN"."""
         self.pin_owners: list[str] = []
+        """The path of each pin's part."""
         self.passages: list[tuple[int, int]] = []
-        """Each pin of a block is a line of no length, from an outer pin here to an inner one."""
-        owners: list[int] = []
-        for number, (path, instance) in enumerate(self.instances.items()):
-            pins = self.pins_of[path] = range(len(owners), len(owners) + len(instance.pins))
-            for name, pin in zip(instance.pins, pins, strict=True):
-                self.pin_numbers[f"{path}.{name}"] = pin
-            if instance.block:
-                self.passages += [(pin, pin + len(pins)) for pin in pins]
-            else:
-                self.elements[path] = self._element(instance, pins)
-            count = len(pins) * (2 if instance.block else 1)
-            owners += [number] * count
-            self.pin_owners += [path] * count
-        self.owners = tuple(owners)
+        """The outer and the inner number of each pin of a block."""
+        self.owners = self._number_pins()
+        """The position in `instances` of each pin's part."""
         try:
-            nodes = [tuple(node) for node in self._nodes()]
+            nodes = [tuple(node) for node in self._iter_nodes()]
         except KeyError:
             check_wires(plant, self.instances.values())
             raise
-        self.nodes = tuple(node for node in nodes if _GROUND not in node)
-        self.grounded = tuple(pin for node in nodes if _GROUND in node for pin in node if pin != _GROUND)
+        self.nodes: tuple[Node, ...] = tuple(node for node in nodes if _GROUND_PIN not in node)
+        grounded: list[int] = []
+        for node in nodes:
+            if _GROUND_PIN in node:
+                grounded += [pin for pin in node if pin != _GROUND_PIN]
+        self.grounded = tuple(grounded)
 
     def updated(self, plant: Plant) -> "Netlist":
-        """`Netlist(plant)`, but quickly if only the values of plain parts differ from this one's."""
-        last = self.plant
-        if _setting_of(plant) != _setting_of(last):
+        """Return `Netlist(plant)`, but quickly if only the values of plain parts differ from this one's."""
+        if _get_structure(plant) != _get_structure(self.plant):
             return Netlist(plant)
-        twin = copy(self)
-        twin.plant, twin.instances, twin.elements = plant, dict(self.instances), dict(self.elements)
+        netlist = copy(self)
+        netlist.plant = plant
+        netlist.instances = dict(self.instances)
+        netlist.elements = dict(self.elements)
+        old_parts = self.plant.parts
         for name, part in plant.parts.items():
-            if part is not last.parts[name]:
-                before, now = self.instances[name], resolve_part(plant, name, part, plant.frequency_hz)
-                if before.block or now.block or now.pins != before.pins:
-                    return Netlist(plant)
-                twin.instances[name], twin.elements[name] = now, twin._element(now, self.pins_of[name])
-        for path, instance in twin.instances.items():
+            if part is old_parts[name]:
+                continue
+            old = self.instances[name]
+            new = resolve_part(plant, name, part, plant.frequency_hz)
+            if old.block or new.block or new.pins != old.pins:
+                return Netlist(plant)
+            netlist.instances[name] = new
+            netlist.elements[name] = netlist._make_element(new, self.pins_of[name])
+        for path, instance in netlist.instances.items():
             if instance.kind.load_data:  # Its file may have changed.
-                twin.elements[path] = twin._element(instance, self.pins_of[path])
-        return twin
-
-    @cached_property
-    def _unwired(self) -> list[Problem]:
-        wired = {pin for node in self.nodes if len(node) > 1 for pin in node}.union(self.grounded)
-        return [
-            Problem(f"{name} is not wired, so it is an open circuit", self.pin_owners[pin])
-            for name, pin in self.pin_numbers.items()
-            if pin not in wired
-        ]
+                netlist.elements[path] = netlist._make_element(instance, self.pins_of[path])
+        return netlist
 
     @cached_property
     def wiring(self) -> Wiring:
-        return wire_up(self.owners, self.nodes, self.grounded)
+        return build_wiring(self.owners, self.nodes, self.grounded)
 
     def instance(self, path: str) -> Instance:
+        """Return the part at this path, or raise InputError."""
         if path not in self.instances:
             raise InputError(describe_unknown("part", path, self.instances))
         return self.instances[path]
 
     def pin(self, name: str) -> int:
+        """Return the number of the pin "PART.PIN", or raise InputError."""
         if name not in self.pin_numbers:
             part, pin = split_path(name)
             raise InputError(f"part {part}: {describe_unknown('pin', pin, self.instance(part).pins)}", part=part)
         return self.pin_numbers[name]
 
     def list_paths_with_role(self, *roles: Role) -> list[str]:
-        """The paths of the parts in any of these roles, in file order, inside blocks too."""
+        """Return the paths of the parts in any of these roles, in file order, inside blocks too."""
         return [path for path, element in self.elements.items() if element.instance.kind.role in roles]
 
     def group_by_carrier(self, paths: Iterable[str]) -> list[list[str]]:
@@ -146,50 +159,87 @@ class Netlist:
         return len(self.group_by_carrier(self.list_paths_with_role(Role.SOURCE)))
 
     def problems(self) -> list[Problem]:
-        """What deserves a warning before anything is solved."""
-        found = list(self._unwired)
+        """Return the warnings that can be given before anything is solved."""
+        problems = list(self._unwired_warnings)
         for path, instance in self.instances.items():
             if instance.kind.find_warnings:
                 values = self.elements[path].healthy_values if path in self.elements else instance.values
-                found += [Problem(f"part {path}: {doubt}", path) for doubt in instance.kind.find_warnings(values)]
+                problems += [Problem(f"part {path}: {text}", path) for text in instance.kind.find_warnings(values)]
             if "frequency" in instance.part.values and instance.values["frequency"] < _LOWEST_LIKELY_HZ:
-                found.append(Problem(f"part {path}: {_unit_doubt(instance.values['frequency'])}", path))
+                problems.append(Problem(f"part {path}: {_describe_low_frequency(instance.values['frequency'])}", path))
         if self.plant.frequency_hz < _LOWEST_LIKELY_HZ:
-            found.append(Problem(f"the plant's {_unit_doubt(self.plant.frequency_hz)}"))
-        return found
+            problems.append(Problem(f"the plant's {_describe_low_frequency(self.plant.frequency_hz)}"))
+        return problems
 
-    def _element(self, instance: Instance, pins: range) -> Element:
-        values, mode = instance.values, None
+    @cached_property
+    def _unwired_warnings(self) -> list[Problem]:
+        wired = set(self.grounded).union(*(node for node in self.nodes if len(node) > 1))
+        warnings = []
+        for name, pin in self.pin_numbers.items():
+            if pin not in wired:
+                warnings.append(Problem(f"{name} is not wired, so it is an open circuit", self.pin_owners[pin]))
+        return warnings
+
+    def _number_pins(self) -> tuple[int, ...]:
+        """Fill the tables of pins and elements, and return `owners`."""
+        owners: list[int] = []
+        for position, (path, instance) in enumerate(self.instances.items()):
+            count = len(instance.pins)
+            pins = range(len(owners), len(owners) + count)
+            self.pins_of[path] = pins
+            for name, pin in zip(instance.pins, pins, strict=True):
+                self.pin_numbers[f"{path}.{name}"] = pin
+            if instance.block:
+                self.passages += [(pin, pin + count) for pin in pins]
+                count *= 2
+            else:
+                self.elements[path] = self._make_element(instance, pins)
+            owners += [position] * count
+            self.pin_owners += [path] * count
+        return tuple(owners)
+
+    def _make_element(self, instance: Instance, pins: range) -> Element:
+        """Load a part's measured data, and apply any fault that the plant has on it."""
+        values = instance.values
         if instance.kind.load_data:
             try:
                 values = {**values, **instance.kind.load_data(values, self.plant)}
             except InputError as error:
                 raise InputError(f"part {instance.path}: {error}", part=instance.path) from None
-        if fault := self.plant.faults.get(instance.path):
-            mode, amounts = resolve_fault(instance, fault)
-            values = {**values, **amounts}
-        return Element(instance, pins, values, mode)
+        fault = self.plant.faults.get(instance.path)
+        if fault is None:
+            return Element(instance, pins, values)
+        mode, fault_values = resolve_fault(instance, fault)
+        return Element(instance, pins, {**values, **fault_values}, mode)
 
-    def _nodes(self) -> Iterator[list[int]]:
-        yield from self._numbered(self.plant.circuit, "", {})
+    def _iter_nodes(self) -> Iterator[list[int]]:
+        """Yield the pin numbers of every node: at the top level, and then inside each block."""
+        yield from self._iter_circuit_nodes(self.plant.circuit, "", {})
         for path, instance in self.instances.items():
-            if block := instance.block:
+            block = instance.block
+            if block:
                 inner_ends: dict[str, list[int]] = {}
                 for outer, pin in zip(self.pins_of[path], block.pins.values(), strict=True):
                     inner_ends.setdefault(pin, []).append(outer + len(block.pins))
-                yield from self._numbered(block.circuit, f"{path}/", inner_ends)
+                yield from self._iter_circuit_nodes(block.circuit, f"{path}/", inner_ends)
 
-    def _numbered(self, circuit: Circuit, prefix: str, inner_ends: Mapping[str, list[int]]) -> Iterator[list[int]]:
-        alone = [(pin,) for pin in inner_ends if pin not in circuit.node_of]
-        for node in (*circuit.nodes, *alone):
-            numbers = [_GROUND if pin == GROUND else self.pin_numbers[prefix + pin] for pin in node]
-            yield numbers + [end for pin in node for end in inner_ends.get(pin, ())] if inner_ends else numbers
+    def _iter_circuit_nodes(
+        self, circuit: Circuit, prefix: str, inner_ends: Mapping[str, list[int]]
+    ) -> Iterator[list[int]]:
+        """Yield one circuit's nodes. `inner_ends` gives the block's own pins that reach each pin inside it."""
+        unwired = [(pin,) for pin in inner_ends if pin not in circuit.node_of]
+        for node in (*circuit.nodes, *unwired):
+            numbers = [_GROUND_PIN if pin == GROUND else self.pin_numbers[prefix + pin] for pin in node]
+            if inner_ends:
+                for pin in node:
+                    numbers += inner_ends.get(pin, ())
+            yield numbers
 
 
-def _setting_of(plant: Plant) -> object:
-    """All that a netlist depends on, apart from the parts' own values."""
+def _get_structure(plant: Plant) -> object:
+    """Return all that a netlist depends on, apart from the parts' own values."""
     return list(plant.parts), plant.wires, plant.blocks, plant.faults, plant.frequency, plant.z0
 
 
-def _unit_doubt(frequency_hz: float) -> str:
+def _describe_low_frequency(frequency_hz: float) -> str:
     return f"frequency is only {format_frequency(frequency_hz)}; a number without a unit is in Hz"

@@ -1,4 +1,4 @@
-"""One steady state as plain numbers: what `solve` returns."""
+"""One steady state as plain numbers: what `solve` returns. The numbers are read from the first trial of `Waves`."""
 
 import cmath
 import math
@@ -16,9 +16,13 @@ from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
 
+_PHASE_DECIMALS = 10
+
 
 @dataclass(frozen=True)
 class CarrierReading:
+    """One carrier at one pin."""
+
     frequency_hz: float
     voltage_v: float
     """RMS."""
@@ -30,12 +34,17 @@ class CarrierReading:
 
 @dataclass(frozen=True)
 class PinReading:
+    """The readings at one pin."""
+
     peak_v: float
+    """The sum of the carriers' peak voltages."""
     carriers: tuple[CarrierReading, ...]
 
 
 @dataclass(frozen=True)
 class PartReading:
+    """The readings of one part, and of its pins by name."""
+
     power_w: float
     """Net power absorbed over all carriers; negative if the part supplies power."""
     vswr: float | None
@@ -62,10 +71,11 @@ class State:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
+        """Every reason to doubt the readings."""
         return tuple(problem.message for problem in collect_problems(self._waves))
 
     def as_dict(self) -> dict[str, Any]:
-        """What `solve --json` prints."""
+        """Return what `solve --json` prints."""
         parts = {name: asdict(reading) for name, reading in self.parts.items()}
         for part in parts.values():
             for pin in part["pins"].values():
@@ -74,7 +84,7 @@ class State:
 
 
 class _PartReadings(Mapping[str, PartReading]):
-    """Worked out on demand, since most callers read a few parts of many."""
+    """Readings worked out on demand, since most callers read a few parts of many."""
 
     def __init__(self, waves: Waves) -> None:
         self._waves = waves
@@ -83,7 +93,7 @@ class _PartReadings(Mapping[str, PartReading]):
         waves = self._waves
         instance = waves.netlist.instances[path]
         vswr = float(waves.vswr(path)[0]) if instance.kind.role in DRIVING_ROLES else math.nan
-        pins = {pin: pin_reading(waves, f"{path}.{pin}") for pin in instance.pins}
+        pins = {pin: _read_pin(waves, f"{path}.{pin}") for pin in instance.pins}
         return PartReading(float(waves.power_w(path)[0]), vswr if math.isfinite(vswr) else None, pins)
 
     def __iter__(self) -> Iterator[str]:
@@ -94,54 +104,69 @@ class _PartReadings(Mapping[str, PartReading]):
 
 
 def solve(plant: Plant) -> State:
-    """The plant's steady state with all its transmitters running."""
+    """Return the plant's steady state with all its transmitters running. Raises InputError if there is none."""
     return State(solve_waves(Netlist(plant)))
 
 
-def pin_reading(waves: Waves, pin: str) -> PinReading:
-    columns = (waves.frequency_hz, waves.voltage(pin), waves.incident_w(pin), waves.outgoing_w(pin))
-    carriers = tuple(
-        CarrierReading(frequency_hz, abs(voltage), round(math.degrees(cmath.phase(voltage)), 10) + 0.0, into, out)
-        for frequency_hz, voltage, into, out in zip(*(column[0].tolist() for column in columns), strict=True)
-    )
-    return PinReading(float(waves.peak_v(pin)[0]), carriers)
+def _read_pin(waves: Waves, pin: str) -> PinReading:
+    arrays = (waves.frequency_hz, waves.voltage(pin), waves.incident_w(pin), waves.outgoing_w(pin))
+    columns = [array[0].tolist() for array in arrays]
+    carriers = []
+    for frequency_hz, voltage, incident_w, outgoing_w in zip(*columns, strict=True):
+        # Adding zero turns -0.0 into 0.0.
+        phase_deg = round(math.degrees(cmath.phase(voltage)), _PHASE_DECIMALS) + 0.0
+        carriers.append(CarrierReading(frequency_hz, abs(voltage), phase_deg, incident_w, outgoing_w))
+    return PinReading(float(waves.peak_v(pin)[0]), tuple(carriers))
 
 
 def collect_problems(waves: Waves) -> list[Problem]:
-    """Every warning about a solved plant."""
-    silent = waves.netlist.elements and not waves.frequency_hz.size
-    idle = [Problem("no transmitter is running, so every reading is zero")] if silent else []
-    return [*waves.problems, *waves.netlist.problems(), *idle]
+    """Return every warning about a solved plant."""
+    problems = [*waves.problems, *waves.netlist.problems()]
+    if waves.netlist.elements and not waves.frequency_hz.size:
+        problems.append(Problem("no transmitter is running, so every reading is zero"))
+    return problems
 
 
 def solve_partially(plant: Plant, solver: IncrementalSolver | None = None) -> tuple[Waves | None, list[Problem]]:
-    """Solve an unfinished plant. A part that cannot be solved is left out, with everything wired to it."""
+    """Solve an unfinished plant. A part that cannot be solved is left out, with everything wired to it.
+
+    Returns the waves, or None after an error that no part is to blame for, and all the errors and warnings.
+    """
     errors: list[Problem] = []
     while True:
         try:
             waves = solver.solve(plant) if solver else solve_waves(Netlist(plant))
         except InputError as error:
             errors.append(Problem(str(error), error.part, "error"))
-            name = (error.part or "").partition("/")[0]
-            if name not in plant.parts:
+            top_part = (error.part or "").partition("/")[0]
+            if top_part not in plant.parts:
                 return None, errors
-            plant = _without_island(plant, name)
+            plant = _remove_parts(plant, _find_connected_parts(plant, top_part))
         else:
             return waves, errors + collect_problems(waves)
 
 
-def _without_island(plant: Plant, name: str) -> Plant:
-    def parts_on(wire: tuple[str, ...]) -> set[str]:
-        return {get_part_path(pin) for pin in wire}
-
+def _find_connected_parts(plant: Plant, name: str) -> set[str]:
+    """Return the part and all that are wired to it, however indirectly. Ground connects nothing."""
     neighbours: dict[str, set[str]] = {}
-    for parts in map(parts_on, plant.circuit.nodes):
-        for part in () if "" in parts else parts:
-            neighbours.setdefault(part, set()).update(parts)
-    gone, reached = set(), {name}
-    while reached:
-        gone |= reached
-        reached = {other for part in reached for other in neighbours.get(part, ())} - gone
-    kept = {each: part for each, part in plant.parts.items() if each not in gone}
-    wires = (tuple(pin for pin in node if get_part_path(pin) not in gone) for node in plant.circuit.nodes)
-    return replace(plant, circuit=replace(plant.circuit, parts=kept, wires=tuple(wires)))
+    for node in plant.circuit.nodes:
+        parts = {get_part_path(pin) for pin in node}
+        is_grounded = "" in parts
+        if not is_grounded:
+            for part in parts:
+                neighbours.setdefault(part, set()).update(parts)
+    connected = {name}
+    waiting = [name]
+    while waiting:
+        reached = neighbours.get(waiting.pop(), set()) - connected
+        connected |= reached
+        waiting += reached
+    return connected
+
+
+def _remove_parts(plant: Plant, names: set[str]) -> Plant:
+    parts = {name: part for name, part in plant.parts.items() if name not in names}
+    wires = []
+    for node in plant.circuit.nodes:
+        wires.append(tuple(pin for pin in node if get_part_path(pin) not in names))
+    return replace(plant, circuit=replace(plant.circuit, parts=parts, wires=tuple(wires)))

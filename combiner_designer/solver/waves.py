@@ -1,195 +1,250 @@
-"""Solved waves, and the readings that follow from them, for one steady state or a batch of them."""
+"""Solved waves, and the readings that follow from them, for one steady state or a batch of them.
+
+With a the wave into a pin and b the wave out of it, the pin takes |a|² - |b|² watts and stands at √z0 (a + b) volts
+RMS. Different carriers add as powers, and their peak voltages add.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TypeAlias, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
+from combiner_designer.model.arrays import BoolArray, ComplexArray, FloatArray, FloatOrArray, IntArray
 from combiner_designer.model.errors import Problem
 from combiner_designer.model.kinds import Role
 from combiner_designer.solver.netlist import Element, Netlist
 
-_CANCELLED = 1e-12
+_POWER_ROUNDING = 1e-12
+_VOLTAGE_ROUNDING = 1e-11
+"""A difference smaller than this fraction of its terms is rounding, and reads as zero."""
+_TOTAL_REFLECTION = 1 - 1e-9
+
+TrialRows: TypeAlias = IntArray | slice
+"""Some of the trials of a batch, as an index."""
+_Number = TypeVar("_Number", np.float64, np.complex128)
 
 
 @dataclass(frozen=True, eq=False)
 class ElementOverride:
     """An element as it is in some trials of a batch. Each of its array values is shaped (len(rows), 1)."""
 
-    rows: Any
+    rows: TrialRows
     element: Element
+
+
+Overrides: TypeAlias = Mapping[str, Sequence[ElementOverride]]
+"""How the trials of a batch differ from the netlist, by part path."""
 
 
 @dataclass(frozen=True, eq=False)
 class Waves:
-    """Every reading is an array over trials; one for each carrier has the carriers as a last axis.
+    """The waves at every pin. A part is named by its path, and a pin as "PART.PIN".
 
-    A single steady state is a batch of one. A carrier that is dead in some trial has zero waves there.
+    A single steady state is a batch of one trial. A carrier that is dead in some trial has zero waves there.
     """
 
     netlist: Netlist
-    frequency_hz: Any
-    """(trials, carriers)"""
-    incident: Any
-    outgoing: Any
-    """(pins, trials, carriers), in √W RMS at z0: into and out of the part."""
-    crest_factor: Any
-    """(trials, carriers): peak volts for each RMS volt."""
-    own_carrier: Mapping[str, Any]
-    """For each source, a (trials, carriers) mask of the carrier it emits."""
-    solved: Any
-    """(trials,): False where there is no steady state. Readings there are zero and must not be shown."""
-    regenerative: Any
-    """(trials,): True where a feedback loop has a gain above one, so that the plant may oscillate."""
+    frequency_hz: FloatArray
+    """Shaped (trials, carriers)."""
+    incident: ComplexArray
+    """The waves into the parts in √W RMS at z0, shaped (pins, trials, carriers)."""
+    outgoing: ComplexArray
+    """The waves out of the parts, likewise."""
+    crest_factor: FloatArray
+    """Peak volts for each RMS volt, shaped (trials, carriers)."""
+    own_carrier: Mapping[str, BoolArray]
+    """For each source, a mask of the carrier that it emits, shaped (trials, carriers)."""
+    solved: BoolArray
+    """Shaped (trials,). False where there is no steady state. Readings there are zero and must not be shown."""
+    regenerative: BoolArray
+    """Shaped (trials,). True where a feedback loop has a gain above one, so that the plant may oscillate."""
     problems: Sequence[Problem] = ()
-    variants: Mapping[str, Sequence[ElementOverride]] = field(default_factory=dict)
+    overrides: Overrides = field(default_factory=dict)
 
     @property
     def trials(self) -> int:
         return len(self.solved)
 
-    def incident_w(self, pin: str) -> Any:
-        """For each carrier."""
-        return self._incident_w[self.netlist.pin(pin)]
+    def incident_w(self, pin: str) -> FloatArray:
+        """Return the power that travels into a pin, shaped (trials, carriers)."""
+        power_w: FloatArray = self._incident_w[self.netlist.pin(pin)]
+        return power_w
 
-    def outgoing_w(self, pin: str) -> Any:
-        """For each carrier."""
-        return self._outgoing_w[self.netlist.pin(pin)]
+    def outgoing_w(self, pin: str) -> FloatArray:
+        """Return the power that travels out of a pin, shaped (trials, carriers)."""
+        power_w: FloatArray = self._outgoing_w[self.netlist.pin(pin)]
+        return power_w
 
-    def voltage(self, pin: str) -> Any:
-        """The RMS phasor, for each carrier."""
-        return self._voltage(self.netlist.pin(pin))
+    def voltage(self, pin: str) -> ComplexArray:
+        """Return a pin's RMS phasor in volts, shaped (trials, carriers)."""
+        return self._compute_voltage(self.netlist.pin(pin))
 
-    def peak_v(self, pin: str) -> Any:
-        return np.sum(abs(self.voltage(pin)) * self.crest_factor, axis=-1)
+    def peak_v(self, pin: str) -> FloatArray:
+        """Return the sum of the carriers' peak voltages at a pin, shaped (trials,)."""
+        return _sum_carriers(np.abs(self.voltage(pin)) * self.crest_factor)
 
-    def carrier_power_w(self, part: str) -> Any:
-        """The net power that a part absorbs from each carrier."""
-        pins = self._pins(part)
-        return _difference(self._incident_w[pins].sum(axis=0), self._outgoing_w[pins].sum(axis=0))
+    def carrier_power_w(self, part: str) -> FloatArray:
+        """Return the net power that a part absorbs from each carrier, shaped (trials, carriers)."""
+        pins = self._get_pins(part)
+        return _subtract_power(self._incident_w[pins].sum(axis=0), self._outgoing_w[pins].sum(axis=0))
 
-    def power_w(self, part: str) -> Any:
-        """The net power that a part absorbs; negative if it supplies power."""
-        return self.carrier_power_w(part).sum(axis=-1)
+    def power_w(self, part: str) -> FloatArray:
+        """Return the net power that a part absorbs, shaped (trials,). It is negative if the part supplies power."""
+        return _sum_carriers(self.carrier_power_w(part))
 
-    def powers_w(self, parts: Iterable[str]) -> Any:
-        """`power_w` of many parts at once: (parts, trials)."""
+    def powers_w(self, parts: Iterable[str]) -> FloatArray:
+        """Return `power_w` of many parts at once, shaped (parts, trials)."""
         pins = [self.netlist.pins_of[part] for part in parts]
         powers_w = np.zeros((len(pins), self.trials))
-        for count in set(map(len, pins)) - {0}:
-            rows = [n for n, own in enumerate(pins) if len(own) == count]
-            index = np.array([pins[n].start for n in rows]) + np.arange(count)[:, None]
-            into_w, out_w = self._incident_w[index].sum(axis=0), self._outgoing_w[index].sum(axis=0)
-            powers_w[rows] = _difference(into_w, out_w).sum(axis=-1)
+        for pin_count in set(map(len, pins)) - {0}:
+            rows = [n for n, own_pins in enumerate(pins) if len(own_pins) == pin_count]
+            first_pins = np.array([pins[n].start for n in rows])
+            index = first_pins + np.arange(pin_count)[:, None]
+            incident_w = self._incident_w[index].sum(axis=0)
+            outgoing_w = self._outgoing_w[index].sum(axis=0)
+            powers_w[rows] = _sum_carriers(_subtract_power(incident_w, outgoing_w))
         return powers_w
 
     @cached_property
-    def carrier_output_w(self) -> Any:
+    def carrier_output_w(self) -> FloatArray:
+        """The power that antennas and ports absorb, shaped (trials, carriers)."""
         outputs = self.netlist.list_paths_with_role(Role.OUTPUT, Role.PORT)
         return sum(map(self.carrier_power_w, outputs), np.zeros(self.crest_factor.shape))
 
     @property
-    def output_w(self) -> Any:
-        return self.carrier_output_w.sum(axis=-1)
+    def output_w(self) -> FloatArray:
+        """The power that antennas and ports absorb, shaped (trials,)."""
+        return _sum_carriers(self.carrier_output_w)
 
     @cached_property
-    def input_w(self) -> Any:
-        """The net power of every part that supplies any: useful output and all heat add up to this."""
+    def input_w(self) -> FloatArray:
+        """The net power of every part that supplies any, shaped (trials,). Useful output and heat add up to it."""
         if not self.netlist.elements:
             return np.zeros(self.trials)
-        starts = [pins.start for pins in self.netlist.pins_of.values() if pins]
-        supplied = _difference(
-            np.add.reduceat(self._outgoing_w.sum(axis=-1), starts),
-            np.add.reduceat(self._incident_w.sum(axis=-1), starts),
-        )
-        return np.maximum(supplied, 0).sum(axis=0)
+        first_pins = [pins.start for pins in self.netlist.pins_of.values() if pins]
+        outgoing_w = np.add.reduceat(_sum_carriers(self._outgoing_w), first_pins)
+        incident_w = np.add.reduceat(_sum_carriers(self._incident_w), first_pins)
+        supplied_w: FloatArray = np.maximum(_subtract_power(outgoing_w, incident_w), 0).sum(axis=0)
+        return supplied_w
 
-    def vswr(self, part: str) -> Any:
-        """What a transmitter's own carrier, or an amplifier's output, works into. NaN where it emits nothing."""
-        pin = self._pins(part).stop - 1
-        counted = self.own_carrier.get(part)
-        if counted is None:
-            counted = self._where(part, lambda element, rows: not (element.fault and element.fault.stops_output))[
-                :, None
-            ]
-        return vswr_from_powers(
-            (self._outgoing_w[pin] * counted).sum(axis=-1), (self._incident_w[pin] * counted).sum(axis=-1)
-        )
+    def vswr(self, part: str) -> FloatArray:
+        """Return the VSWR that a transmitter's own carrier, or an amplifier's output, works into, shaped (trials,).
 
-    def broadband_vswr(self, part: str) -> Any:
-        """What a reflectometer at a transmitter reads, with the other carriers leaking in."""
-        pin = self._pins(part).stop - 1
-        return vswr_from_powers(self._outgoing_w[pin].sum(axis=-1), self._incident_w[pin].sum(axis=-1))
+        It is NaN where the part emits nothing.
+        """
+        output_pin = self._get_pins(part).stop - 1
+        counted: BoolArray | FloatArray
+        if part in self.own_carrier:
+            counted = self.own_carrier[part]
+        else:
+            counted = self._read_each_trial(part, lambda element, rows: not element.is_stopped)[:, None]
+        forward_w = _sum_carriers(self._outgoing_w[output_pin] * counted)
+        reflected_w = _sum_carriers(self._incident_w[output_pin] * counted)
+        return vswr_from_powers(forward_w, reflected_w)
 
-    def rated_power_w(self, part: str) -> Any:
-        """What the part's `rating` limits: its heat if it is a load, or else the power that it carries."""
-        kind, pins = self.netlist.instance(part).kind, self._pins(part)
+    def broadband_vswr(self, part: str) -> FloatArray:
+        """Return what a reflectometer at a transmitter reads, with the other carriers leaking in, shaped (trials,)."""
+        output_pin = self._get_pins(part).stop - 1
+        forward_w = _sum_carriers(self._outgoing_w[output_pin])
+        reflected_w = _sum_carriers(self._incident_w[output_pin])
+        return vswr_from_powers(forward_w, reflected_w)
+
+    def rated_power_w(self, part: str) -> FloatArray:
+        """Return what a part's `rating` limits, shaped (trials,): a load's heat, or else the power carried."""
+        kind = self.netlist.instance(part).kind
         if kind.role is Role.LOAD:
             return self.power_w(part)
-        if kind.through_power is None or part not in self.netlist.elements:
+        through_power = kind.through_power
+        if through_power is None or part not in self.netlist.elements:
             # As on a data sheet, power that passes through and is reflected back through counts once.
-            incident_w, outgoing_w = self._incident_w[pins], self._outgoing_w[pins]
+            pins = self._get_pins(part)
+            incident_w = self._incident_w[pins]
+            outgoing_w = self._outgoing_w[pins]
             delivered_w = np.maximum(incident_w - outgoing_w, 0).sum(axis=0)
-            return np.maximum(delivered_w, np.maximum(incident_w, outgoing_w).max(axis=0, initial=0)).sum(axis=-1)
-        carried = kind.through_power
-        return self._where(part, lambda element, rows: carried(*self._stress(element, rows)).sum(axis=-1))
+            strongest_wave_w = np.maximum(incident_w, outgoing_w).max(axis=0, initial=0)
+            return _sum_carriers(np.maximum(delivered_w, strongest_wave_w))
 
-    def rated_peak_v(self, part: str, exact_above_v: float = 0.0) -> Any:
-        """What the part's `voltage_rating` limits: the highest sum of the carriers' peaks, anywhere in the part.
+        def read_power_w(element: Element, rows: TrialRows) -> FloatArray:
+            incident, outgoing = self._get_element_waves(element, rows)
+            return _sum_carriers(through_power(element.values, self.frequency_hz[rows], incident, outgoing))
+
+        return self._read_each_trial(part, read_power_w)
+
+    def rated_peak_v(self, part: str, exact_above_v: float = 0.0) -> FloatArray:
+        """Return what `voltage_rating` limits, shaped (trials,): the highest sum of peaks anywhere in the part.
 
         A reading that cannot reach `exact_above_v` may be that at the pins, which spares a search along a line.
         """
-        kind = self.netlist.instance(part).kind
-        at_pins = np.sum(abs(self._voltage(self._pins(part))) * self.crest_factor, axis=-1).max(axis=0, initial=0)
-        if kind.inner_voltages is None or part not in self.netlist.elements:
-            return at_pins
-        inner = kind.inner_voltages
+        inner_voltages = self.netlist.instance(part).kind.inner_voltages
+        pin_peaks_v = _sum_carriers(np.abs(self._compute_voltage(self._get_pins(part))) * self.crest_factor)
+        at_pins_v: FloatArray = pin_peaks_v.max(axis=0, initial=0)
+        if inner_voltages is None or part not in self.netlist.elements:
+            return at_pins_v
 
-        def inside(element: Element, rows: Any) -> Any:
-            values, frequency_hz, incident, outgoing = self._stress(element, rows)
-            values, crest = {**values, "exact_above_v": exact_above_v}, self.crest_factor[rows]
-            return np.sum(inner(values, frequency_hz, incident * crest, outgoing * crest), axis=-1).max(axis=0)
+        def read_inside_v(element: Element, rows: TrialRows) -> FloatArray:
+            incident, outgoing = self._get_element_waves(element, rows)
+            values = {**element.values, "exact_above_v": exact_above_v}
+            crest = self.crest_factor[rows]
+            peaks_v = inner_voltages(values, self.frequency_hz[rows], incident * crest, outgoing * crest)
+            highest_v: FloatArray = np.sum(peaks_v, axis=-1).max(axis=0)
+            return highest_v
 
-        return np.maximum(at_pins, self._where(part, inside))
+        return np.maximum(at_pins_v, self._read_each_trial(part, read_inside_v))
 
     @cached_property
-    def _incident_w(self) -> Any:
+    def _incident_w(self) -> FloatArray:
         return self.incident.real**2 + self.incident.imag**2
 
     @cached_property
-    def _outgoing_w(self) -> Any:
+    def _outgoing_w(self) -> FloatArray:
         return self.outgoing.real**2 + self.outgoing.imag**2
 
-    def _pins(self, part: str) -> slice:
+    def _get_pins(self, part: str) -> slice:
         pins = self.netlist.pins_of[self.netlist.instance(part).path]
         return slice(pins.start, pins.stop)
 
-    def _voltage(self, pins: int | slice) -> Any:
-        return self.netlist.plant.z0_ohm**0.5 * _difference(self.incident[pins], -self.outgoing[pins], 1e-11)
+    def _compute_voltage(self, pins: int | slice) -> ComplexArray:
+        wave_sum: ComplexArray = _subtract(self.incident[pins], -self.outgoing[pins], _VOLTAGE_ROUNDING)
+        volts: ComplexArray = self.netlist.plant.z0_ohm**0.5 * wave_sum
+        return volts
 
-    def _stress(self, element: Element, rows: Any) -> tuple[Any, Any, Any, Any]:
+    def _get_element_waves(self, element: Element, rows: TrialRows) -> tuple[ComplexArray, ComplexArray]:
+        """Return the waves into and out of an element, each shaped (its pins, rows, carriers)."""
         pins = slice(element.pins.start, element.pins.stop)
-        return element.values, self.frequency_hz[rows], self.incident[pins, rows], self.outgoing[pins, rows]
+        return self.incident[pins, rows], self.outgoing[pins, rows]
 
-    def _where(self, part: str, read: Callable[[Element, Any], Any]) -> Any:
-        """A number for each trial, read from the element as it is in that trial."""
-        result = np.empty(self.trials)
-        result[:] = read(self.netlist.elements[part], slice(None)) if part in self.netlist.elements else 1
-        for variant in self.variants.get(part, ()):
-            result[variant.rows] = read(variant.element, variant.rows)
+    def _read_each_trial(self, part: str, read: Callable[[Element, TrialRows], FloatOrArray]) -> FloatArray:
+        """Return a number for each trial, read from the element as it is in that trial. A block reads 1."""
+        result = np.ones(self.trials)
+        if part in self.netlist.elements:
+            result[:] = read(self.netlist.elements[part], slice(None))
+        for override in self.overrides.get(part, ()):
+            result[override.rows] = read(override.element, override.rows)
         return result
 
 
-def vswr_from_powers(forward_w: Any, reflected_w: Any) -> Any:
-    """Infinite where all the power comes back, or more; NaN where none goes forward."""
+def vswr_from_powers(forward_w: FloatOrArray, reflected_w: FloatOrArray) -> FloatArray:
+    """Return the VSWR: infinite where all the power comes back, or more, and NaN where none goes forward."""
     with np.errstate(all="ignore"):
-        size = np.sqrt(np.divide(reflected_w, forward_w))
-        return np.where(forward_w > 0, np.where(size < 1 - 1e-9, (1 + size) / (1 - size), np.inf), np.nan)
+        reflection = np.sqrt(np.divide(reflected_w, forward_w))
+        vswr = np.where(reflection < _TOTAL_REFLECTION, (1 + reflection) / (1 - reflection), np.inf)
+        return np.where(forward_w > 0, vswr, np.nan)
 
 
-def _difference(first: Any, second: Any, dust: float = _CANCELLED) -> Any:
-    """first - second, or exactly zero where all that is left is rounding."""
+def _sum_carriers(values: FloatArray) -> FloatArray:
+    """Sum (..., carriers) over its last axis."""
+    total: FloatArray = values.sum(axis=-1)
+    return total
+
+
+def _subtract_power(first_w: FloatArray, second_w: FloatArray) -> FloatArray:
+    return _subtract(first_w, second_w, _POWER_ROUNDING)
+
+
+def _subtract(first: NDArray[_Number], second: NDArray[_Number], rounding: float) -> NDArray[_Number]:
+    """Return first - second, or exactly zero where that is no more than the fraction `rounding` of `first`."""
     difference = first - second
-    return np.where(abs(difference) > dust * abs(first), difference, 0)
+    return np.where(abs(difference) > rounding * abs(first), difference, 0)
