@@ -21,6 +21,9 @@ _OTHER_COMMANDS = {
     "add-station": "Add a station to an FM chain.",
     "report": "Write the design report as a PDF.",
 }
+_EXIT_BAD_INPUT = 2
+_EXIT_INTERRUPTED = 130
+_EXIT_BROKEN_PIPE = 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -35,16 +38,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _open_window(words)
     except InputError as error:
         print(f"{PROGRAM}: error: {error}", file=sys.stderr)
-        return 2
+        return _EXIT_BAD_INPUT
     except KeyboardInterrupt:
-        return 130
+        return _EXIT_INTERRUPTED
     except BrokenPipeError:
         # Python would complain again when it flushes standard output at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        return _EXIT_BROKEN_PIPE
 
 
 def list_commands() -> list[str]:
+    """Return the name of every command, studies last."""
     return [*_OTHER_COMMANDS, *STUDY_NAMES]
 
 
@@ -63,7 +67,8 @@ def _run_command(name: str, words: list[str]) -> int:
     return 0
 
 
-def _open_window(words: list[str]) -> int:
+def _make_window_parser() -> argparse.ArgumentParser:
+    """Return the parser for a command line without a command. Its help lists the commands."""
     summaries = _OTHER_COMMANDS | {study.name: study.summary for study in load_all_studies()}
     listing = "\n".join(f"  {name:<13}{summary}" for name, summary in summaries.items())
     parser = argparse.ArgumentParser(
@@ -77,12 +82,19 @@ def _open_window(words: list[str]) -> int:
     plant.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a plant to open")
     plant.add_argument("--example", metavar="NAME", help="open an untitled copy of a bundled plant")
     parser.add_argument("--version", action="store_true", help="print the version")
+    return parser
+
+
+def _open_window(words: list[str]) -> int:
+    """Open the window, unless the words ask for help or the version, or look like a misspelt command."""
     if words and words[0].isalpha() and not Path(words[0]).exists():
         raise InputError(describe_unknown("command", words[0], list_commands()))
-    arguments = parser.parse_args(words)
+    arguments = _make_window_parser().parse_args(words)
     if arguments.version:
         from importlib.metadata import version
 
         print(PROGRAM, version(PROGRAM))
         return 0
-    return int(import_module(f"{__name__}.window").open_window(arguments.file, arguments.example))
+    from combiner_designer.cli.window import open_window
+
+    return open_window(arguments.file, arguments.example)

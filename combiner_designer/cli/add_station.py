@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from combiner_designer.cli.arguments import add_plant_arguments, opened_plant
-from combiner_designer.cli.design_output import add_options, print_design, printed_warnings
+from combiner_designer.cli.arguments import STATION_FORM, add_plant_arguments, opened_plant
+from combiner_designer.cli.design_output import add_option_flags, get_options, print_design, printed_warnings
 from combiner_designer.files.plant_file import save
 from combiner_designer.files.stations import parse_station
 from combiner_designer.model.errors import InputError
@@ -12,19 +12,22 @@ from combiner_designer.synthesis.extension import ADD_OPTIONS, add_station
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
     add_plant_arguments(parser)
-    form = "[NAME:]FREQUENCY:POWER[:SIGNAL]"
-    parser.add_argument("--station", required=True, metavar=form, help="the new station, such as '101.1 MHz:10 kW'")
+    parser.add_argument(
+        "--station", required=True, metavar=STATION_FORM, help="the new station, such as '101.1 MHz:10 kW'"
+    )
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.plant", help="the file to write")
-    add_options(parser, ADD_OPTIONS)
+    add_option_flags(parser, ADD_OPTIONS)
 
 
 def run(arguments: argparse.Namespace) -> None:
+    """Add the station, save the plant and print the comparison."""
     with printed_warnings():
         station = parse_station(arguments.station)
     with opened_plant(arguments) as plant:
         if plant.faults:
             raise InputError("a station is added to the healthy plant, so leave out the faults")
-        design = add_station(plant, station, **{key.name: getattr(arguments, key.name) for key in ADD_OPTIONS})
+        design = add_station(plant, station, **get_options(arguments, ADD_OPTIONS))
     save(design.plant, arguments.output)
     print_design(design, arguments)

@@ -9,8 +9,11 @@ from combiner_designer.files.plant_file import load
 from combiner_designer.model.errors import InputError, quote
 from combiner_designer.model.plant import Plant
 
+STATION_FORM = "[NAME:]FREQUENCY:POWER[:SIGNAL]"
+
 
 def add_plant_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the plant file, the flags that change it, and --json."""
     parser.add_argument("file", type=Path, metavar="FILE", help="the plant file")
     parser.add_argument("--scenario", metavar="NAME", help="start from a scenario saved in the plant")
     parser.add_argument("--set", action="append", default=[], metavar="PART.key=VALUE", help="change a value")
@@ -21,26 +24,28 @@ def add_plant_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def add_json_argument(parser: argparse.ArgumentParser) -> None:
+    """Add --json."""
     parser.add_argument("--json", action="store_true", help="print JSON instead of tables")
 
 
 @contextmanager
 def opened_plant(arguments: argparse.Namespace) -> Iterator[Plant]:
-    """The plant with its flags applied. An InputError raised while it is in use gains the file's name."""
+    """Load the plant, with its flags applied. An InputError raised while it is in use gains the file's name."""
     plant = load(arguments.file)
     try:
         if arguments.scenario:
             plant = plant.with_scenario(arguments.scenario)
         for setting in arguments.set:
-            plant = plant.with_value(*split_assignment(setting, "--set", "PART.key=VALUE"))
+            plant = plant.with_value(*_split_assignment(setting, "--set", "PART.key=VALUE"))
         for failure in arguments.fail:
-            plant = plant.with_fault(*split_assignment(failure, "--fail", "PART=MODE"))
+            plant = plant.with_fault(*_split_assignment(failure, "--fail", "PART=MODE"))
         yield plant
     except InputError as error:
         raise InputError(f"{arguments.file}: {error}", part=error.part) from None
 
 
-def split_assignment(text: str, flag: str, form: str) -> tuple[str, str]:
+def _split_assignment(text: str, flag: str, form: str) -> tuple[str, str]:
+    """Split NAME=VALUE. `flag` and `form` are for the error message."""
     name, _, value = text.rpartition("=")
     if not name.strip() or not value.strip():
         raise InputError(f"{flag} {quote(text)} should be written {form}")

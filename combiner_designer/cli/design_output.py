@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
+from typing import Any
 
 from combiner_designer.cli.output import print_json, print_table, print_verdicts, print_warnings
 from combiner_designer.model.keys import Key
@@ -13,23 +14,33 @@ from combiner_designer.studies.channels.tables import tabulate_change, tabulate_
 from combiner_designer.synthesis.designs import Design
 
 
-def add_options(parser: argparse.ArgumentParser, keys: Iterable[Key]) -> None:
+def add_option_flags(parser: argparse.ArgumentParser, keys: Iterable[Key]) -> None:
+    """Add a flag for each of a generator's options."""
     for key in keys:
-        text = key.help + (f" One of: {', '.join(key.choices)}." if key.choices else "")
-        text += "" if key.default is None else f" Default: {key.default}."
+        text = key.help
+        if key.choices:
+            text += f" One of: {', '.join(key.choices)}."
+        if key.default is not None:
+            text += f" Default: {key.default}."
         parser.add_argument(f"--{key.name.replace('_', '-')}", metavar="VALUE", help=text.replace("%", "%%"))
+
+
+def get_options(arguments: argparse.Namespace, keys: Iterable[Key]) -> dict[str, Any]:
+    """Return the text that was given for each option, or None, as keywords for the generator."""
+    return {key.name: getattr(arguments, key.name) for key in keys}
 
 
 @contextmanager
 def printed_warnings() -> Iterator[None]:
-    """Python's warnings, in the form of the command's own."""
-    with warnings.catch_warnings(record=True) as doubts:
+    """Catch Python's warnings, and print them afterwards in the form of the command's own."""
+    with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         yield
-    print_warnings(str(doubt.message) for doubt in doubts)
+    print_warnings(str(warning.message) for warning in caught)
 
 
 def print_design(design: Design, arguments: argparse.Namespace) -> None:
+    """Print what was made, its channel table and its verdicts, as text or JSON. Missed targets are warnings."""
     if arguments.json:
         result = {
             "file": str(arguments.output),
@@ -37,7 +48,9 @@ def print_design(design: Design, arguments: argparse.Namespace) -> None:
             "verdicts": [asdict(verdict) for verdict in design.verdicts],
             "channels": channels_to_json(design.table),
         }
-        print_json(result | ({"channels_before": channels_to_json(design.before)} if design.before else {}))
+        if design.before:
+            result["channels_before"] = channels_to_json(design.before)
+        print_json(result)
     else:
         print(f"Wrote {arguments.output}: {design.plant.title or 'untitled'}, {len(design.plant.parts)} parts\n")
         print(*design.notes, sep="\n", end="\n\n")

@@ -18,6 +18,7 @@ from combiner_designer.solver.steady_state import solve_waves
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
     add_plant_arguments(parser)
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help="a .png, .svg or .pdf file")
     parser.add_argument("--block", default="", metavar="PATH", help="draw the inside of this block or combiner")
@@ -27,11 +28,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    """Solve the plant and write its picture."""
     ensure_application()
     with opened_plant(arguments) as plant:
         waves = solve_waves(Netlist(plant))
-        normal = solve_partially(replace(plant, faults={}))[0] if plant.faults else None
-        readings = Readings(plant, waves, normal, display=Display(dbm=arguments.dbm, flow=not arguments.no_flow))
+        healthy_waves = None
+        if plant.faults:
+            healthy_waves, _ = solve_partially(replace(plant, faults={}))
+        display = Display(dbm=arguments.dbm, flow=not arguments.no_flow)
+        readings = Readings(plant, waves, healthy_waves, display=display)
         scene = scene_of(readings, scope=arguments.block, colours=DARK if arguments.dark else LIGHT)
     export_schematic(scene, arguments.output, plant.title)
     warnings = [problem.message for problem in collect_problems(waves)]

@@ -12,6 +12,7 @@ from combiner_designer.results.table import Cell, Column, Table
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
     add_plant_arguments(parser)
     add = parser.add_argument
     add("-o", "--output", type=Path, required=True, metavar="OUT.sNp", help="N is the number of ports; or OUT.ts")
@@ -29,9 +30,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    changes = [f"scenario {arguments.scenario}"] * bool(arguments.scenario) + arguments.set
+    """Write the file, and print which part each port is."""
+    changes = list(arguments.set)
+    if arguments.scenario:
+        changes.insert(0, f"scenario {arguments.scenario}")
+    ports = None
+    if arguments.ports is not None:
+        ports = [name for name in arguments.ports.split(",") if name.strip()]
     choices = Choices(
-        ports=None if arguments.ports is None else [name for name in arguments.ports.split(",") if name.strip()],
+        ports=ports,
         start=arguments.start,
         stop=arguments.stop,
         points=arguments.points,

@@ -12,6 +12,7 @@ from combiner_designer.studies.report.review import review
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
     add_plant_arguments(parser)
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.pdf", help="the file to write")
     parser.add_argument(
@@ -20,21 +21,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    """Run the studies, write the PDF and print the verdicts."""
     if arguments.output.suffix.lower() != ".pdf":
         raise InputError(f"{arguments.output}: the report is a PDF, so its name should end in .pdf")
     with opened_plant(arguments) as plant:
-        found = review(plant)
+        findings = review(plant)
     # Only now, so that bad input is refused without waiting for Qt.
     from combiner_designer.render.report.document import write_report
 
-    changes = [*([f"it is in the scenario {arguments.scenario}"] if arguments.scenario else []), *arguments.set]
-    pages = write_report(found, arguments.output, source=arguments.file.name, changes=changes, paper=arguments.paper)
-    word, tally, _ = sum_up(found.verdicts)
+    changes = list(arguments.set)
+    if arguments.scenario:
+        changes.insert(0, f"it is in the scenario {arguments.scenario}")
+    pages = write_report(findings, arguments.output, source=arguments.file.name, changes=changes, paper=arguments.paper)
+    outcome, tally, _ = sum_up(findings.verdicts)
     if arguments.json:
-        verdicts = [asdict(verdict) for verdict in found.verdicts]
-        result = {"file": str(arguments.output), "pages": pages, "result": word, "verdicts": verdicts}
-        print_json(result | {"warnings": found.warnings})
+        verdicts = [asdict(verdict) for verdict in findings.verdicts]
+        result = {"file": str(arguments.output), "pages": pages, "result": outcome, "verdicts": verdicts}
+        print_json(result | {"warnings": findings.warnings})
         return
-    print(f"Wrote {arguments.output}, {pages} pages. {word}: {tally}\n")
-    print_verdicts(found.verdicts)
-    print_warnings(found.warnings)
+    print(f"Wrote {arguments.output}, {pages} pages. {outcome}: {tally}\n")
+    print_verdicts(findings.verdicts)
+    print_warnings(findings.warnings)

@@ -9,8 +9,8 @@ from combiner_designer.model.plant import Plant
 
 
 def open_window(path: Path | None, example: str | None) -> int:
-    """Runs until the last window closes, and returns the exit status."""
-    untitled = None if example is None else _copy_of(example)
+    """Open a file, a copy of an example or an empty plant. Returns the exit status once the last window closes."""
+    untitled = None if example is None else _copy_example(example)
     # Start-up makes next to no garbage, and the window then collects it on its own thread.
     gc.disable()
     try:
@@ -20,8 +20,9 @@ def open_window(path: Path | None, example: str | None) -> int:
     return run(path, untitled)
 
 
-def _copy_of(name: str) -> Plant:
-    by_name = {each.name: each for each in examples()}
-    if example := by_name.get(name.removesuffix(".plant")):
-        return example.untitled_copy()
-    raise InputError(describe_unknown("example", name, by_name))
+def _copy_example(name: str) -> Plant:
+    by_name = {example.name: example for example in examples()}
+    example = by_name.get(name.removesuffix(".plant"))
+    if example is None:
+        raise InputError(describe_unknown("example", name, by_name))
+    return example.untitled_copy()

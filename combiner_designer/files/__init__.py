@@ -1,1 +1,1 @@
-"""Plant files, Touchstone and CSV."""
+"""Reading and writing files: plants, Touchstone data, station lists and CSV tables."""

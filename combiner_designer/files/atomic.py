@@ -6,27 +6,37 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
+from combiner_designer.files.text import describe_os_error
 from combiner_designer.model.errors import InputError
+
+_WRITE_PERMISSIONS = 0o222
+_MAX_NAME_IN_DRAFT = 40
 
 
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
-    """Text is written as UTF-8 with its line ends as given. Raises InputError, naming the file and the cause."""
+    """Write a file; text as UTF-8 with its line ends as given. Raises InputError, naming the file and the cause."""
     try:
         data = content.encode() if isinstance(content, str) else content
         # Through any link, so that the link stays one.
         target = Path(os.path.realpath(path))
-        if target.exists() and not target.is_file():
-            raise InputError("it is a folder" if target.is_dir() else "it is not an ordinary file")
-        # Renaming over a read-only file would succeed, against its owner's wish.
-        if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
-            raise InputError("it is read-only")
-        _replace(target, data)
+        if target.exists():
+            _check_replaceable(target)
+        _write_and_rename(target, data)
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot write {path}: {getattr(error, 'strerror', None) or error}") from None
+        raise InputError(f"cannot write {path}: {describe_os_error(error)}") from None
 
 
-def _replace(target: Path, data: bytes) -> None:
-    draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.tmp")
+def _check_replaceable(target: Path) -> None:
+    if not target.is_file():
+        raise InputError("it is a folder" if target.is_dir() else "it is not an ordinary file")
+    # Renaming over a read-only file would succeed, against its owner's wish.
+    if not (os.access(target, os.W_OK) and target.stat().st_mode & _WRITE_PERMISSIONS):
+        raise InputError("it is read-only")
+
+
+def _write_and_rename(target: Path, data: bytes) -> None:
+    """Write a draft beside the target, and rename it over the target once it is all on the disk."""
+    draft = target.with_name(f".{target.name[:_MAX_NAME_IN_DRAFT]}.{secrets.token_hex(4)}.tmp")
     try:
         with draft.open("xb") as stream:
             stream.write(data)

@@ -11,11 +11,14 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.resources import resource_path
 
-Outcome = Literal["copied", "identical", "kept"]
+CopyOutcome = Literal["copied", "identical", "kept"]
+"""What became of one example: it was written, it was there already, or a different file was left in its place."""
 
 
 @dataclass(frozen=True)
 class Example:
+    """One bundled plant."""
+
     name: str
     """The file's name without its suffix."""
     title: str
@@ -23,29 +26,30 @@ class Example:
     path: Path
 
     def untitled_copy(self) -> Plant:
-        """It belongs to no folder, so a measured file added to it is not linked from the program's own."""
+        """Return the plant without a folder, so that a measured file added to it is not linked from the program's."""
         return parse_plant(self.path.read_text(encoding="utf-8"))
 
 
 def examples() -> list[Example]:
-    """The bundled plants, from the simplest on."""
+    """Return the bundled plants, from the simplest on."""
     folder = resource_path("examples")
     index = tomllib.loads((folder / "index.toml").read_text(encoding="utf-8"))
     return [Example(name, entry["title"], entry["summary"], folder / f"{name}.plant") for name, entry in index.items()]
 
 
-def copy_examples(folder: Path, *, overwrite: bool = False) -> dict[str, Outcome]:
+def copy_examples(folder: Path, *, overwrite: bool = False) -> dict[str, CopyOutcome]:
     """Copy the examples into a folder, made if need be. A file there that differs is kept, unless `overwrite`."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        return {each.name: _copy(each.path, folder / each.path.name, overwrite) for each in examples()}
+        return {example.name: _copy_into(example.path, folder, overwrite) for example in examples()}
     except FileExistsError:
         raise InputError(f"cannot copy the examples to {folder}: it is not a folder") from None
     except OSError as error:
         raise InputError(f"cannot copy the examples to {folder}: {error.strerror}") from None
 
 
-def _copy(source: Path, target: Path, overwrite: bool) -> Outcome:
+def _copy_into(source: Path, folder: Path, overwrite: bool) -> CopyOutcome:
+    target = folder / source.name
     content = source.read_bytes()
     if target.is_file() and target.stat().st_size == len(content) and target.read_bytes() == content:
         return "identical"

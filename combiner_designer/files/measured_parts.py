@@ -1,14 +1,13 @@
 """Making a measured part, and putting it in the place of another."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 from combiner_designer.files.linked_files import used_files
 from combiner_designer.model.circuit import Part, RawValue, split_path
 from combiner_designer.model.edits import get_block_name, get_circuit, map_parts, with_circuit
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.faults import Scenario
+from combiner_designer.model.faults import Fault, Scenario
 from combiner_designer.model.instances import find_instance
 from combiner_designer.model.kinds import get_block_used, get_kind
 from combiner_designer.model.plant import Plant
@@ -18,7 +17,7 @@ _KEPT_KEYS = ("frequency", "label")
 
 
 def measured_part(file: str, symbol: str, pins: Sequence[str]) -> Part:
-    """`pins` has the pin of each of the file's ports. Nothing is written that goes without saying."""
+    """Make a part that reads `file`. `pins` has the pin of each of the file's ports. Defaults are left unwritten."""
     values: dict[str, RawValue] = {"file": file}
     if symbol != BOX_SYMBOL:
         values["symbol"] = symbol
@@ -30,66 +29,83 @@ def measured_part(file: str, symbol: str, pins: Sequence[str]) -> Part:
 
 
 def replaced_by(plant: Plant, path: str, part: Part) -> Plant:
-    """A part swapped for one with the same pins. It keeps its name, place, wires, frequency and ratings.
+    """Swap the part at `path` for one with the same pins. It keeps its name, place, wires, frequency and ratings.
 
     Sliders, overrides and scenario entries that were about the old part's own values and faults are dropped.
     """
     scope, _, name = path.rpartition("/")
-    circuit = get_circuit(plant, scope)
-    old = circuit.parts[name]
-    new_keys = {key: key for key in _KEPT_KEYS}
-    new_rating_keys = get_kind(part.kind).rating_keys
-    for what, key in get_kind(old.kind).rating_keys.items():
-        if what in new_rating_keys:
-            new_keys[key] = new_rating_keys[what]
-    kept = {new_keys[key]: value for key, value in old.values.items() if key in new_keys}
-    parts = {**circuit.parts, name: Part(part.kind, {**part.values, **kept})}
-    if block := get_block_name(plant, scope):
-        plant = _without_overrides(plant, block, name)
+    parts = dict(get_circuit(plant, scope).parts)
+    parts[name] = _inherit_values(part, parts[name])
+    block_name = get_block_name(plant, scope)
+    if block_name:
+        plant = _drop_stale_overrides(plant, block_name, name)
     plant = with_circuit(plant, scope, replace(get_circuit(plant, scope), parts=parts))
-    sliders = (replace(each, paths=tuple(p for p in each.paths if _has_key(plant, p))) for each in plant.sliders)
-    scenarios = {
-        title: Scenario(
-            {at: fault for at, fault in each.faults.items() if _holds(plant, Scenario({at: fault}))},
-            {at: value for at, value in each.values.items() if _has_key(plant, at)},
-        )
-        for title, each in plant.scenarios.items()
-    }
-    sound = replace(plant, sliders=tuple(each for each in sliders if each.paths), scenarios=scenarios)
-    return _without_unused_data(sound)
+    plant = _drop_stale_sliders(plant)
+    plant = _drop_stale_scenario_entries(plant)
+    used = used_files(plant)
+    return replace(plant, embedded={file: text for file, text in plant.embedded.items() if file in used})
 
 
-def _without_overrides(plant: Plant, block: str, name: str) -> Plant:
-    """No instance of the block overrides a value of its part `name` that a measured part does not have."""
+def _inherit_values(new: Part, old: Part) -> Part:
+    """Give the new part the old one's frequency, label and ratings."""
+    new_key_for = {key: key for key in _KEPT_KEYS}
+    new_rating_keys = get_kind(new.kind).rating_keys
+    for quantity, key in get_kind(old.kind).rating_keys.items():
+        if quantity in new_rating_keys:
+            new_key_for[key] = new_rating_keys[quantity]
+    inherited = {new_key_for[key]: value for key, value in old.values.items() if key in new_key_for}
+    return Part(new.kind, {**new.values, **inherited})
 
-    def lapses(part: Part, key_path: str) -> bool:
-        *through, last = key_path.split("/")
-        owner: Part | None = part
-        for step in through:
-            inner = owner and plant.blocks.get(get_block_used(owner) or "")
-            owner = inner.circuit.parts.get(step) if inner else None
+
+def _drop_stale_overrides(plant: Plant, block_name: str, part_name: str) -> Plant:
+    """Remove, from every instance of a block, the overrides of one inner part that a measured part has no key for."""
+
+    def is_stale(part: Part, key_path: str) -> bool:
+        *inner_blocks, last = key_path.split("/")
+        for step in inner_blocks:
+            block = plant.blocks.get(get_block_used(part) or "")
+            if block is None or step not in block.circuit.parts:
+                return False
+            part = block.circuit.parts[step]
         target, _, key = last.rpartition(".")
-        return owner is not None and (get_block_used(owner), target) == (block, name) and key not in MEASURED.keys
+        return get_block_used(part) == block_name and target == part_name and key not in MEASURED.keys
 
-    return map_parts(
-        plant,
-        lambda part: replace(part, values={key: each for key, each in part.values.items() if not lapses(part, key)}),
-    )
+    def drop_from(part: Part) -> Part:
+        return replace(part, values={key: value for key, value in part.values.items() if not is_stale(part, key)})
+
+    return map_parts(plant, drop_from)
+
+
+def _drop_stale_sliders(plant: Plant) -> Plant:
+    sliders = []
+    for slider in plant.sliders:
+        paths = tuple(path for path in slider.paths if _has_key(plant, path))
+        if paths:
+            sliders.append(replace(slider, paths=paths))
+    return replace(plant, sliders=tuple(sliders))
+
+
+def _drop_stale_scenario_entries(plant: Plant) -> Plant:
+    scenarios = {}
+    for name, scenario in plant.scenarios.items():
+        faults = {path: fault for path, fault in scenario.faults.items() if _takes_fault(plant, path, fault)}
+        values = {path: value for path, value in scenario.values.items() if _has_key(plant, path)}
+        scenarios[name] = Scenario(faults, values)
+    return replace(plant, scenarios=scenarios)
 
 
 def _has_key(plant: Plant, path: str) -> bool:
     part, key = split_path(path)
-    with suppress(InputError):
-        return bool(find_instance(plant, part).kind.key(key))
-    return False
+    try:
+        find_instance(plant, part).kind.key(key)
+    except InputError:
+        return False
+    return True
 
 
-def _holds(plant: Plant, scenario: Scenario) -> bool:
-    with suppress(InputError):
-        return bool(plant.with_scenario(scenario))
-    return False
-
-
-def _without_unused_data(plant: Plant) -> Plant:
-    used = used_files(plant)
-    return replace(plant, embedded={file: text for file, text in plant.embedded.items() if file in used})
+def _takes_fault(plant: Plant, path: str, fault: Fault) -> bool:
+    try:
+        plant.with_fault(path, fault)
+    except InputError:
+        return False
+    return True

@@ -1,4 +1,4 @@
-"""Opening and saving plant files."""
+"""Opening and saving plant files. A save keeps the comments, order and spelling of a file that was typed."""
 
 import os
 import re
@@ -7,29 +7,35 @@ from dataclasses import replace
 from pathlib import Path
 
 from combiner_designer.files.atomic import write_atomically
-from combiner_designer.files.linked_files import source_of, with_file_keys
+from combiner_designer.files.linked_files import map_files, source_of
 from combiner_designer.files.measurements import FolderSource
 from combiner_designer.files.plant_reader import read_plant
-from combiner_designer.files.plant_writer import plant_table
-from combiner_designer.files.text import read_text, with_unix_line_ends
-from combiner_designer.files.toml_text import Table, toml_text, updated_toml
+from combiner_designer.files.plant_writer import convert_to_table
+from combiner_designer.files.text import normalise_line_ends, read_text
+from combiner_designer.files.toml_text import Table, format_toml
+from combiner_designer.files.toml_update import update_toml
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.limits import MAX_PLANT_FILE_BYTES
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.validation import validate
 
+_STRING_OR_COMMENT = re.compile(r"""'''.*?'''|\"\"\".*?\"\"\"|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|(#[^\n]*)""", re.DOTALL)
+"""Strings are matched only so that a # inside one is passed over. Group 1 is a comment."""
+
 
 def load(path: str | os.PathLike[str]) -> Plant:
-    """The plant in a file. Raises InputError, naming the file and the cause, if it cannot be read."""
+    """Return the plant in a file. Raises InputError, naming the file and the cause, if it cannot be read."""
     try:
-        return parse_plant(read_text(path, MAX_PLANT_FILE_BYTES, keep_line_ends=True), Path(path).resolve().parent)
+        text = read_text(path, MAX_PLANT_FILE_BYTES, keep_line_ends=True)
+        return parse_plant(text, Path(path).resolve().parent)
     except InputError as error:
         raise InputError(f"{path}: {error}", part=error.part) from None
 
 
 def parse_plant(text: str, folder: Path | None = None) -> Plant:
-    """The plant in the text of a plant file. Its measured files are looked for from `folder`."""
-    plant = replace(read_plant(with_unix_line_ends(text)), measurements=FolderSource(folder), source_text=text)
+    """Return the plant in the text of a plant file. Its measured files are looked for from `folder`."""
+    plant = read_plant(normalise_line_ends(text))
+    plant = replace(plant, measurements=FolderSource(folder), source_text=text)
     validate(plant)
     return plant
 
@@ -37,7 +43,7 @@ def parse_plant(text: str, folder: Path | None = None) -> Plant:
 def save(plant: Plant, path: str | os.PathLike[str]) -> Plant:
     """Write the plant, without its faults, replacing the file wholly or not at all. Returns the plant as saved."""
     try:
-        saved = with_files_from(replace(plant, faults={}), Path(path).resolve().parent)
+        saved = _move_to_folder(replace(plant, faults={}), Path(path).resolve().parent)
         text = plant_text(saved)
         # What cannot be opened again must never replace what could.
         if len(text.encode(errors="replace")) > MAX_PLANT_FILE_BYTES:
@@ -50,54 +56,54 @@ def save(plant: Plant, path: str | os.PathLike[str]) -> Plant:
 
 
 def plant_text(plant: Plant) -> str:
-    """The plant as a file's text, keeping the comments, order and line ends of the file that it came from."""
-    table = plant_table(plant)
+    """Return the plant as a file's text, keeping the comments, order and line ends of the file that it came from."""
+    table = convert_to_table(plant)
     if plant.source_text is None:
-        return toml_text(table)
-    text = _retyped(with_unix_line_ends(plant.source_text), table)
+        return format_toml(table)
+    text = _update_source(normalise_line_ends(plant.source_text), table)
     return text.replace("\n", "\r\n") if "\r\n" in plant.source_text else text
 
 
 def portable_text(plant: Plant) -> str:
-    """Text that means the same in any folder, for the clipboard and for recovery."""
-    return plant_text(with_files_from(plant, None))
+    """Return text that means the same in any folder, for the clipboard and for recovery."""
+    return plant_text(_move_to_folder(plant, None))
 
 
-def with_files_from(plant: Plant, folder: Path | None) -> Plant:
-    """The plant with the paths of its measured files made relative to `folder`, or with None absolute."""
-    home = source_of(plant).folder or Path.cwd()
+def _move_to_folder(plant: Plant, folder: Path | None) -> Plant:
+    """Make the paths of the plant's measured files relative to `folder`, or with None absolute."""
+    old_folder = source_of(plant).folder or Path.cwd()
 
-    def moved(value: str) -> str:
-        if value in plant.embedded:
-            return value
-        path = Path(value.replace("\\", "/"))
-        foreign = re.match(r"[A-Za-z]:/", path.as_posix()) and not path.is_absolute()
-        if foreign or (folder == home and not path.is_absolute()):
-            return value
-        target = os.path.normpath(home / path)
-        with suppress(ValueError):  # Another drive has no relative path.
-            target = os.path.relpath(target, folder) if folder else target
+    def move(file: str) -> str:
+        if file in plant.embedded:
+            return file
+        path = Path(file.replace("\\", "/"))
+        if not path.is_absolute():
+            names_windows_drive = re.match(r"[A-Za-z]:/", path.as_posix())
+            if names_windows_drive or folder == old_folder:
+                return file
+        target = os.path.normpath(old_folder / path)
+        if folder:
+            with suppress(ValueError):  # Another drive has no relative path.
+                target = os.path.relpath(target, folder)
         return Path(target).as_posix()
 
-    return replace(with_file_keys(plant, moved), measurements=FolderSource(folder))
+    return replace(map_files(plant, move), measurements=FolderSource(folder))
 
 
-def _retyped(source: str, table: Table) -> str:
-    before = plant_table(read_plant(source))
-    fresh, untouched = toml_text(table), toml_text(before)
-    if fresh == untouched:
+def _update_source(source: str, table: Table) -> str:
+    """Return the text of a plant file, changed as little as can be so as to mean `table`."""
+    old_table = convert_to_table(read_plant(source))
+    old_text = format_toml(old_table)
+    new_text = format_toml(table)
+    if new_text == old_text:
         return source
-    if source == untouched:
-        return fresh
+    if source == old_text:
+        return new_text
     # Some legal TOML, such as a table given in pieces, defeats an edit in place; so check it, and else start afresh.
     with suppress(Exception):
-        text = updated_toml(source, before, table)
-        written = plant_table(read_plant(text))
+        text = update_toml(source, old_table, table)
+        written = convert_to_table(read_plant(text))
         if written == table and list(written.get("parts", ())) == list(table.get("parts", ())):
             return text
-    return "".join(f"{comment}\n" for comment in _comments(source)) + fresh
-
-
-def _comments(source: str) -> list[str]:
-    tokens = re.finditer(r"""'''.*?'''|\"\"\".*?\"\"\"|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|(#[^\n]*)""", source, re.DOTALL)
-    return [token[1] for token in tokens if token[1]]
+    comments = [f"{comment}\n" for comment in _STRING_OR_COMMENT.findall(source) if comment]
+    return "".join(comments) + new_text

@@ -1,7 +1,7 @@
 """What the headings and cells of a station list mean."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from combiner_designer.model.errors import InputError, describe_unknown, quote
@@ -11,16 +11,21 @@ from combiner_designer.model.stations import Station, tv_channel_hz
 from combiner_designer.model.units import FREQUENCY, POWER, Quantity
 
 _CHANNEL = "channel"
-# Patterns for a heading's words, each field's best first.
-_HEADINGS = {
+"""The unit of a frequency column that holds channel numbers."""
+_POWER_UNIT_WORDS = "[km]?w|watts?|kilowatts?|dB[mkw]"
+_FREQUENCY_UNIT_WORDS = "[kmg]?hz"
+_CHANNEL_WORDS = "channel|ch|kanal|canal"
+_HEADING_PATTERNS = {
     "erp": ("erp|eirp",),
-    "power": ("tpo", "power|pwr|.*leistung|puissance|potencia", "[km]?w|watts?|kilowatts?|dB[mkw]"),
-    "frequency": ("freq.*|fr[eé]c.*|fréq.*|carrier|qrg", "[kmg]?hz", "channel|ch|kanal|canal"),
+    "power": ("tpo", "power|pwr|.*leistung|puissance|potencia", _POWER_UNIT_WORDS),
+    "frequency": ("freq.*|fr[eé]c.*|fréq.*|carrier|qrg", _FREQUENCY_UNIT_WORDS, _CHANNEL_WORDS),
     "signal": ("signal|signaltype|modulation", "type|typ|mode|hd|iboc"),
     "name": ("call|calls|callsign", "name|nom|nombre", "station|stationname|sender|programme?|service|transmitter"),
 }
-_UNIT_WORDS = {"watt": "W", "watts": "W", "kilowatt": "kW", "kilowatts": "kW"}
-_SIGNAL_WORDS = {
+"""Patterns for a word in each field's heading, the surest first."""
+_UNIT_PATTERNS = {"power": _POWER_UNIT_WORDS, "frequency": _FREQUENCY_UNIT_WORDS, "signal": "hd|iboc"}
+_UNIT_SYMBOLS = {"watt": "W", "watts": "W", "kilowatt": "kW", "kilowatts": "kW"}
+_SIGNAL_SYNONYMS = {
     "fm": "analog analogue analogfm fmanalog stereo fmstereo mono no false",
     "fm-hd": "hd hdradio iboc hybrid fmiboc fmhdradio fmwithhd fmwithhdradio hdfm yes true",
     "8vsb": "atsc atsc1 atsc10 dtv vsb",
@@ -28,13 +33,22 @@ _SIGNAL_WORDS = {
     "analog-tv": "ntsc analoguetv",
     "cw": "carrier",
 }
-_TICKS = dict.fromkeys(("y", "x", "1", "ja", "✓", "✔"), "fm-hd") | dict.fromkeys(("n", "0", "nein"), "fm")
-_NOTHING = ("", "na", "none", "null")
+_HD_TICKS = dict.fromkeys(("y", "x", "1", "ja", "✓", "✔"), "fm-hd") | dict.fromkeys(("n", "0", "nein"), "fm")
+_NO_SIGNAL = ("", "na", "none", "null")
 _NUMBER = re.compile(r"[-+]?[0-9][0-9.,'’ ]*(?:[eE][-+]?[0-9]+)?")
-_IN_THREES = re.compile(r"[1-9][0-9]{0,2}([.,'’])[0-9]{3}(\1[0-9]{3})*")
+_GROUPED_IN_THREES = re.compile(r"[1-9][0-9]{0,2}([.,'’])[0-9]{3}(\1[0-9]{3})*")
+"""A number such as 20,000, whose mark (group 1) may be a thousands separator."""
+
+_FM_CHANNELS = range(200, 301)
+_FM_CHANNEL_200_HZ = 87.9e6
+_FM_CHANNEL_SPACING_HZ = 200e3
+_HIGHEST_STATION_MHZ = 3000
+"""A frequency without a unit is in MHz if it is below this, or else in kHz or Hz."""
+LEAST_EVIDENT_WATTS = 1000
+"""A smaller power without a unit could as well be in kilowatts."""
 
 
-class Fields(NamedTuple):
+class StationCells(NamedTuple):
     """One station's cells, and the units that the headings give to bare numbers."""
 
     name: str
@@ -44,138 +58,199 @@ class Fields(NamedTuple):
     frequency_unit: str = ""
     power_unit: str = ""
     signal_unit: str = ""
+    """Not empty if the signal's column is one of ticks under "HD"."""
 
 
-def heading_of(cell: str) -> tuple[str, int, str] | None:
-    """The field that a heading names, how surely (0 is best), and its unit. That of a column of ticks is "HD"."""
+class Heading(NamedTuple):
+    """What a column's heading says."""
+
+    field: str
+    rank: int
+    """How surely it names that field; 0 is best."""
+    unit: str
+
+
+def parse_heading(cell: str) -> Heading | None:
+    """Return what a cell would mean as a heading, or None if it is not one."""
     if re.search(r"[0-9]", cell):
         return None
     # Tools that split headings into words turn kW into "k W" and MHz into "m_hz".
     cell = re.sub(r"(?<![^\W_])([kmg]|d)[\W_](w|hz|b[mkw])(?![^\W_])", r"\1\2", cell, flags=re.IGNORECASE)
-    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{3})(?=[A-Z]|k[WH])", " ", cell))
-    for field, patterns in _HEADINGS.items():
+    camel_case_split = re.sub(r"(?<=[a-z]{3})(?=[A-Z]|k[WH])", " ", cell)
+    words = re.findall(r"[^\W_]+", camel_case_split)
+    for field, patterns in _HEADING_PATTERNS.items():
         for rank, pattern in enumerate(patterns):
-            if any(re.fullmatch(pattern, word, re.IGNORECASE) for word in words):
-                if field == "frequency":
-                    return field, rank, _CHANNEL if rank == 2 else _unit_among(words, patterns[1])
-                return field, rank, _unit_among(words, {"power": patterns[-1], "signal": "hd|iboc"}.get(field, ""))
+            if not _find_word(words, pattern):
+                continue
+            if pattern == _CHANNEL_WORDS:
+                return Heading(field, rank, _CHANNEL)
+            unit = _find_word(words, _UNIT_PATTERNS.get(field, ""))
+            return Heading(field, rank, _UNIT_SYMBOLS.get(unit.lower(), unit))
     return None
 
 
-def _unit_among(words: Sequence[str], pattern: str) -> str:
-    unit = next((word for word in words if re.fullmatch(pattern, word, re.IGNORECASE)), "")
-    return _UNIT_WORDS.get(unit.lower(), unit)
+def _find_word(words: Sequence[str], pattern: str) -> str:
+    """Return the first word that matches, or ""."""
+    return next((word for word in words if re.fullmatch(pattern, word, re.IGNORECASE)), "")
 
 
-def sorted_cells(cells: Sequence[str]) -> Fields:
-    """Cells without headings, told apart by their units, or else by their order."""
-    left = list(cells)
-    signals = [n for n, cell in enumerate(left) if len(left) > 2 and _signal_named(cell)]
-    signal = left.pop(signals[-1]) if signals else ""
-    found, unsorted = {}, list(left)
-    if len(powers := [cell for cell in left if _NUMBER.match(cell) and _has_unit_of(cell, POWER)]) > 1:
+def identify_cells(cells: Sequence[str]) -> StationCells:
+    """Tell apart cells that have no headings: by their units, or else by their order."""
+    remaining = list(cells)
+    signal = ""
+    signal_places = [n for n, cell in enumerate(remaining) if _match_signal(cell)]
+    if signal_places and len(remaining) > 2:
+        signal = remaining.pop(signal_places[-1])
+    in_order = list(remaining)
+    frequency, power = _take_frequency_and_power(remaining)
+
+    first_value = min(in_order.index(frequency), in_order.index(power))
+    before = remaining[:first_value]
+    after = remaining[first_value:]
+    name = " ".join(before)
+    if after and not name:
+        name = after.pop(0)
+    if after and not signal:
+        signal = after.pop()
+    # As when "98,1 MHz" has been divided at its comma.
+    is_split_number = before and re.fullmatch(r"[0-9]+", before[-1]) and re.match(r"[0-9]( |$|[A-Z])", frequency)
+    if after or is_split_number:
+        raise InputError(f"cannot tell what each of {', '.join(map(quote, cells))} is; put a line of headings above")
+    return StationCells(name, frequency, power, signal)
+
+
+def _take_frequency_and_power(cells: list[str]) -> tuple[str, str]:
+    """Remove those two cells from the list, and return them. Of two bare numbers, the power comes last."""
+    powers = [cell for cell in cells if _NUMBER.match(cell) and _has_unit_of(cell, POWER)]
+    if len(powers) > 1:
         raise InputError(
             f"both {quote(powers[0])} and {quote(powers[1])} could be the power; give one station at a time, with "
             "only its transmitter's output"
         )
+    taken = {}
     for quantity in (FREQUENCY, POWER):
-        if marked := [cell for cell in left if _has_unit_of(cell, quantity)]:
-            found[quantity] = left.pop(left.index(marked[-1]))
+        with_unit = [cell for cell in cells if _has_unit_of(cell, quantity)]
+        if with_unit:
+            taken[quantity] = with_unit[-1]
+            cells.remove(with_unit[-1])
     for quantity in (POWER, FREQUENCY):
-        bare = [n for n, cell in enumerate(left) if _NUMBER.fullmatch(cell)]
-        if quantity not in found and bare and (len(bare) > 1 or len(found) == 1):
-            found[quantity] = left.pop(bare[-1])
-    if len(found) < 2:
+        bare = [n for n, cell in enumerate(cells) if _NUMBER.fullmatch(cell)]
+        if quantity not in taken and bare and (len(bare) > 1 or len(taken) == 1):
+            taken[quantity] = cells.pop(bare[-1])
+    if len(taken) < 2:
         raise InputError("expected a frequency and a power, as in 'KAAA, 98.1 MHz, 20 kW'")
-    first_value = min(map(unsorted.index, found.values()))
-    before, after = left[:first_value], left[first_value:]
-    name = " ".join(before) or (after.pop(0) if after else "")
-    if after and not signal:
-        signal = after.pop()
-    if after or (before and re.fullmatch(r"[0-9]+", before[-1]) and re.match(r"[0-9]( |$|[A-Z])", found[FREQUENCY])):
-        raise InputError(f"cannot tell what each of {', '.join(map(quote, cells))} is; put a line of headings above")
-    return Fields(name, found[FREQUENCY], found[POWER], signal)
+    return taken[FREQUENCY], taken[POWER]
 
 
 def _has_unit_of(cell: str, quantity: Quantity) -> bool:
     unit = extract_unit(cell).lower()
     if quantity is FREQUENCY:
-        return unit in ("hz", "khz", "mhz", "ghz") or _channel_number(cell) is not None
+        return unit in ("hz", "khz", "mhz", "ghz") or _parse_channel(cell) is not None
     return bool(unit) and unit in map(str.lower, POWER.units)
 
 
-def _channel_number(cell: str) -> int | None:
+def _parse_channel(cell: str) -> int | None:
     match = re.fullmatch(r"(?:rf ?)?ch(?:annel)?\.? ?([0-9]{1,3})", cell, re.IGNORECASE)
     return int(match[1]) if match else None
 
 
-def decimal_mark(records: Sequence[Fields]) -> str:
-    """The decimal marks that the list is seen to use, which settle whether 20,000 is twenty or twenty thousand."""
-    numbers = (_NUMBER.match(cell) for fields in records for cell in (fields.frequency, fields.power))
-    digits = [number[0].strip() for number in numbers if number]
-    return "".join(
-        sorted({m for each in digits if not _IN_THREES.fullmatch(each) for m in re.findall("[.,]", each)[-1:]})
+def find_decimal_marks(records: Iterable[StationCells]) -> set[str]:
+    """Return the decimal marks that a list is seen to use, which settle whether 20,000 is twenty or twenty thousand."""
+    marks: set[str] = set()
+    for cells in records:
+        for cell in (cells.frequency, cells.power):
+            digits = _get_digits(cell)
+            if not _GROUPED_IN_THREES.fullmatch(digits):
+                marks.update(re.findall("[.,]", digits)[-1:])
+    return marks
+
+
+def make_station(cells: StationCells, decimal_marks: set[str]) -> Station:
+    """Read one station's cells. Raises InputError, naming the cell that is wrong."""
+
+    def read(what: str, cell: str, parse: Callable[[str, str], float], unit: str) -> float:
+        if not cell:
+            raise InputError(f"{quote(cells.name) if cells.name else 'the station'} has no {what}")
+        try:
+            return parse(_remove_grouping(cell, decimal_marks), unit)
+        except InputError as error:
+            raise InputError(f"{what}: {error}") from None
+
+    return Station(
+        name=cells.name.replace("/", "-"),  # A slash would read as a part inside a block.
+        frequency_hz=read("frequency", cells.frequency, _parse_frequency_hz, cells.frequency_unit),
+        power_w=read("power", cells.power, _parse_power_w, cells.power_unit),
+        signal=_parse_signal(cells),
     )
 
 
-def station_from(fields: Fields, marks: str) -> Station:
-    values = []
-    for what, cell, read, unit in (
-        ("frequency", fields.frequency, _frequency_hz, fields.frequency_unit),
-        ("power", fields.power, _power_w, fields.power_unit),
-    ):
-        if not cell:
-            raise InputError(f"{quote(fields.name) if fields.name else 'the station'} has no {what}")
-        try:
-            values.append(read(_ungrouped(cell, marks), unit))
-        except InputError as error:
-            raise InputError(f"{what}: {error}") from None
-    signal = (_TICKS.get(fields.signal.lower()) if fields.signal_unit else None) or _signal_named(fields.signal)
-    if signal is None and _letters(fields.signal) not in _NOTHING:
-        raise InputError(describe_unknown("signal", fields.signal, SIGNALS))
-    # A slash would read as a part inside a block.
-    return Station(name=fields.name.replace("/", "-"), frequency_hz=values[0], power_w=values[1], signal=signal)
-
-
-def _ungrouped(cell: str, marks: str) -> str:
+def _get_digits(cell: str) -> str:
+    """Return the number that a cell starts with, or ""."""
     number = _NUMBER.match(cell)
-    grouped = number and _IN_THREES.fullmatch(number[0].strip())
+    return number[0].strip() if number else ""
+
+
+def _remove_grouping(cell: str, decimal_marks: set[str]) -> str:
+    """Settle a mark that could be a thousands separator, if the rest of the list shows which it is."""
+    grouped = _GROUPED_IN_THREES.fullmatch(_get_digits(cell))
     if not grouped:
         return cell
     mark = grouped[1]
-    if mark in "'’" or marks == {".": ",", ",": "."}[mark]:
+    if mark in "'’" or decimal_marks == {".", ","} - {mark}:
         return cell.replace(mark, "")
-    if len(marks) > 1:
+    if len(decimal_marks) > 1:
         raise InputError(f"{quote(cell)} is ambiguous, as the list has both decimal points and decimal commas")
-    return cell.replace(",", ".") if marks == mark else cell
+    return cell.replace(",", ".") if decimal_marks == {mark} else cell
 
 
-def _frequency_hz(cell: str, unit: str) -> float:
+def _parse_frequency_hz(cell: str, unit: str) -> float:
     cell = re.sub(r"[ -]?FM$", "", cell, flags=re.IGNORECASE)
-    channel = _channel_number(f"ch {cell}" if unit == _CHANNEL else cell)
+    channel = _parse_channel(f"ch {cell}" if unit == _CHANNEL else cell)
     if channel is not None:
-        # FM channels 201 to 300 are 88.1 to 107.9 MHz.
-        return 87.9e6 + 200e3 * (channel - 200) if 200 <= channel <= 300 else tv_channel_hz(channel)
+        if channel in _FM_CHANNELS:
+            return _FM_CHANNEL_200_HZ + _FM_CHANNEL_SPACING_HZ * (channel - _FM_CHANNELS.start)
+        return tv_channel_hz(channel)
     if not extract_unit(cell) and unit in ("", _CHANNEL):
-        number = parse_real(cell, FREQUENCY)
-        unit = "MHz" if number < 3000 else "kHz" if number < 3e6 else "Hz"
-    return parse_real(append_default_unit(cell, "MHz" if unit.lower() == "mhz" else unit), FREQUENCY)
+        unit = _guess_frequency_unit(parse_real(cell, FREQUENCY))
+    elif unit.lower() == "mhz":  # A heading never means millihertz.
+        unit = "MHz"
+    return parse_real(append_default_unit(cell, unit), FREQUENCY)
 
 
-def _power_w(cell: str, unit: str) -> float:
+def _guess_frequency_unit(number: float) -> str:
+    if number < _HIGHEST_STATION_MHZ:
+        return "MHz"
+    return "kHz" if number < 1000 * _HIGHEST_STATION_MHZ else "Hz"
+
+
+def _parse_power_w(cell: str, unit: str) -> float:
     power_w = parse_real(append_default_unit(cell, unit), POWER)
-    if not unit and not extract_unit(cell) and 0 < power_w < 1000:
+    if not unit and not extract_unit(cell) and 0 < power_w < LEAST_EVIDENT_WATTS:
         raise InputError(
             f"{quote(cell)} could be watts or kilowatts; write '{cell} kW', or put the unit in the heading"
         )
     return power_w
 
 
-def _signal_named(cell: str) -> str | None:
+def _parse_signal(cells: StationCells) -> str | None:
+    if cells.signal_unit and cells.signal.lower() in _HD_TICKS:
+        return _HD_TICKS[cells.signal.lower()]
+    signal = _match_signal(cells.signal)
+    if signal is None and _strip_punctuation(cells.signal) not in _NO_SIGNAL:
+        raise InputError(describe_unknown("signal", cells.signal, SIGNALS))
+    return signal
+
+
+def _match_signal(cell: str) -> str | None:
+    """Return the name of the signal that a cell stands for, if any."""
     # The peak-to-average ratio taken for HD Radio is that of its highest level, so a stated level changes nothing.
-    word = _letters(re.sub(r"(?i)(?<=\D)(1[0-9]|20) ?dBc\W*$", "", cell))
-    return next((name for name in SIGNALS if word in (_letters(name), *_SIGNAL_WORDS.get(name, "").split())), None)
+    word = _strip_punctuation(re.sub(r"(?i)(?<=\D)(1[0-9]|20) ?dBc\W*$", "", cell))
+    for name in SIGNALS:
+        if word == _strip_punctuation(name) or word in _SIGNAL_SYNONYMS.get(name, "").split():
+            return name
+    return None
 
 
-def _letters(cell: str) -> str:
+def _strip_punctuation(cell: str) -> str:
+    """Return only the letters and digits, in lower case."""
     return re.sub(r"[\W_]", "", cell.lower())

@@ -1,4 +1,8 @@
-"""Station lists, as people type them, paste them from a spreadsheet or save them as CSV."""
+"""Station lists, as people type them, paste them from a spreadsheet or save them as CSV.
+
+Each delimiter is tried in turn for a line of headings. Without one, each line is divided by itself, and its cells are
+told apart by their units. This module finds the cells, and `station_cells` reads them.
+"""
 
 import csv
 import io
@@ -8,182 +12,251 @@ import unicodedata
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
-from combiner_designer.files.station_cells import Fields, decimal_mark, heading_of, sorted_cells, station_from
-from combiner_designer.files.text import encoding_of, read_text, with_unix_line_ends
+from combiner_designer.files.station_cells import (
+    LEAST_EVIDENT_WATTS,
+    StationCells,
+    find_decimal_marks,
+    identify_cells,
+    make_station,
+    parse_heading,
+)
+from combiner_designer.files.text import (
+    detect_encoding,
+    normalise_line_ends,
+    read_text,
+)
 from combiner_designer.model.errors import InputError, quote
 from combiner_designer.model.parsing import extract_unit
 from combiner_designer.model.stations import Station
 
 LONGEST_LIST_BYTES = 2**20
-_Row = tuple[int, list[str]]
-"""A line number and that line's cells."""
-_Columns = dict[str, tuple[int, str]]
-"""For each field, its column and the unit in that column's heading."""
 
+_ZIP_SIGNATURE = "PK\x03\x04"
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u00ad"))
-_DECLARED = re.compile(r'^"?sep=(.)"?\s*$', re.IGNORECASE | re.MULTILINE)
+_DECLARED_DELIMITER = re.compile(r'^"?sep=(.)"?\s*$', re.IGNORECASE | re.MULTILINE)
 _VALUE = re.compile(r"(?<!\S)((?:ch(?:annel)?\.? ?)?[0-9][0-9.,]*(?: ?(?:[kmg]?hz|[km]?w|dB[mkw]))?)(?!\S)", re.I)
-_SUMMARY = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt)\b", re.IGNORECASE)
-_RULE = re.compile(r"[-=:+| _]*|```.*")
+_TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt)\b", re.IGNORECASE)
+_RULED_LINE = re.compile(r"[-=:+| _]*|```.*")
 _UNIT = re.compile(r"[(\[]?([kmg]?Hz|[km]?W|dB[mkw])[)\]]?", re.IGNORECASE)
+_MAX_WORDS_IN_NAME = 3
+
+
+class _Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+class _Column(NamedTuple):
+    """A column that could hold some field. The best sorts first."""
+
+    rank: int
+    position: int
+    unit: str
+
+
+_Record = tuple[int, StationCells]
+"""A line number, and the station on that line."""
 
 
 def read_stations(path: str | os.PathLike[str]) -> list[Station]:
-    """The stations in a CSV or text file. Raises InputError, naming the file, the line and the cause.
+    """Return the stations in a CSV or text file. Raises InputError, naming the file, the line and the cause.
 
     Gives a UnicodeWarning if a name could have been misread, because the file is in some code page.
     """
     try:
-        if not (stations := parse_stations(read_text(path, LONGEST_LIST_BYTES))):
+        stations = parse_stations(read_text(path, LONGEST_LIST_BYTES))
+        if not stations:
             raise InputError("there are no stations in it")
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    doubtful = [quote(station.name) for station in stations if not station.name.isascii()]
-    if doubtful and encoding_of(Path(path).read_bytes()) == "cp1252":
-        advice = f"if {', '.join(doubtful)} should read otherwise, save it as CSV UTF-8"
+    non_ascii_names = [quote(station.name) for station in stations if not station.name.isascii()]
+    if non_ascii_names and detect_encoding(Path(path).read_bytes()) == "cp1252":
+        advice = f"if {', '.join(non_ascii_names)} should read otherwise, save it as CSV UTF-8"
         warnings.warn(f"{path} is not Unicode and was read as Windows-1252; {advice}", UnicodeWarning, stacklevel=2)
     return stations
 
 
 def parse_stations(text: str) -> list[Station]:
-    """One station a line: name, frequency, power and signal, of which the name and the signal may be left out."""
-    if "\0" in text or text.startswith("PK\x03\x04"):
+    """Read one station a line: name, frequency, power and signal, of which the name and signal may be left out."""
+    if "\0" in text or text.startswith(_ZIP_SIGNATURE):
         raise InputError("this is not text; save a workbook as CSV, or copy its cells and paste them")
     if len(text) > LONGEST_LIST_BYTES:
         raise InputError("this is too long to be a list of stations")
-    text = unicodedata.normalize("NFKC", with_unix_line_ends(text).translate(_INVISIBLE))
-    records = _under_headings(text) or list(_without_headings(text))
-    mark = decimal_mark([fields for _, fields in records])
+    text = unicodedata.normalize("NFKC", normalise_line_ends(text).translate(_INVISIBLE))
+    records = _read_with_headings(text)
+    if records is None:
+        records = _read_without_headings(text)
+    decimal_marks = find_decimal_marks(cells for _, cells in records)
     stations = []
-    for line, fields in records:
+    for line, cells in records:
         try:
-            stations.append(station_from(fields, mark))
+            stations.append(make_station(cells, decimal_marks))
         except InputError as error:
             raise InputError(f"line {line}: {error}") from None
     return stations
 
 
 def parse_station(text: str) -> Station:
-    """One station from a flag, such as "98.1 MHz:20 kW" or "KAAA:98.1 MHz:20 kW:fm-hd"."""
+    """Read one station from a flag, such as "98.1 MHz:20 kW" or "KAAA:98.1 MHz:20 kW:fm-hd"."""
     try:
-        fields = sorted_cells(_loose_cells(text))
-        station = station_from(fields._replace(power_unit="W"), decimal_mark([fields]))
+        cells = identify_cells(_split_line(text))
+        station = make_station(cells._replace(power_unit="W"), find_decimal_marks([cells]))
     except InputError as error:
         raise InputError(f"station {quote(text)}: {error}") from None
-    if not extract_unit(fields.power) and station.power_w < 1000:
+    if not extract_unit(cells.power) and station.power_w < LEAST_EVIDENT_WATTS:
         warnings.warn(f"station {quote(text)}: its power has no unit, and is taken as watts", stacklevel=2)
     return station
 
 
-def _under_headings(text: str) -> list[tuple[int, Fields]]:
-    declared = _DECLARED.search(text)
-    for delimiter in (*(declared[1] if declared else ""), "\t", ";", "|", ",", " "):
-        rows = _rows(text, delimiter)
-        for n, (line, cells) in enumerate(rows):
-            if columns := _columns(line, cells):
-                if records := list(_records(rows[n + 1 :], cells, columns)):
-                    return records
-                raise InputError(f"there are no stations under the headings on line {line}")
-    return []
+def _read_with_headings(text: str) -> list[_Record] | None:
+    """Return the stations under the first line of headings, or None if there is no such line."""
+    declared = _DECLARED_DELIMITER.search(text)
+    delimiters = (declared[1] if declared else "") + "\t;|, "
+    for delimiter in delimiters:
+        rows = _split_rows(text, delimiter)
+        for n, row in enumerate(rows):
+            columns = _find_columns(row)
+            if columns is None:
+                continue
+            records = list(_iter_records(rows[n + 1 :], row.cells, columns))
+            if not records:
+                raise InputError(f"there are no stations under the headings on line {row.line}")
+            return records
+    return None
 
 
-def _rows(text: str, delimiter: str) -> list[_Row]:
-    """A delimiter of one space stands for columns lined up with spaces."""
+def _split_rows(text: str, delimiter: str) -> list[_Row]:
+    """Split text into cells. A delimiter of one space stands for columns lined up with spaces."""
     if delimiter == " ":
-        return [(n, re.split(r"\s{2,}", line.strip())) for n, line in enumerate(text.split("\n"), 1)]
+        return [_Row(n, re.split(r"\s{2,}", line.strip())) for n, line in enumerate(text.split("\n"), 1)]
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
-        return [(reader.line_num, [_trimmed(cell) for cell in cells]) for cells in reader]
+        return [_Row(reader.line_num, list(map(_trim_cell, cells))) for cells in reader]
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: {error}") from None
 
 
-def _trimmed(cell: str) -> str:
-    """Without the wrappings that make a spreadsheet keep a cell as text."""
+def _trim_cell(cell: str) -> str:
+    """Remove spare spaces, and the wrappings that make a spreadsheet keep a cell as text."""
     cell = " ".join(cell.split())
-    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.removeprefix("'")
+    if cell.startswith('="') and cell.endswith('"'):
+        return cell[2:-1]
+    return cell.removeprefix("'")
 
 
-def _columns(line: int, cells: Sequence[str]) -> _Columns | None:
-    found: dict[str, list[tuple[int, int, str]]] = {}
-    for column, cell in enumerate(cells):
-        if heading := heading_of(cell):
-            field, rank, unit = heading
-            found.setdefault(field, []).append((rank, column, unit))
-    if "frequency" not in found or not {"power", "erp"} & found.keys():
+def _find_columns(row: _Row) -> dict[str, _Column] | None:
+    """Return the column of each field, or None if this is not a row of headings."""
+    line, cells = row
+    candidates: dict[str, list[_Column]] = {}
+    for position, cell in enumerate(cells):
+        heading = parse_heading(cell)
+        if heading:
+            candidates.setdefault(heading.field, []).append(_Column(heading.rank, position, heading.unit))
+    if "frequency" not in candidates or not {"power", "erp"} & candidates.keys():
         return None
-    if "power" not in found:
+    if "power" not in candidates:
         raise InputError(f"line {line}: ERP includes the antenna's gain; give each transmitter's output power instead")
     columns = {}
-    for field, candidates in found.items():
-        (rank, column, unit), *rest = sorted(candidates)
-        if field in ("frequency", "power") and rest and rest[0][0] == rank:
-            rivals = f"{quote(cells[column])} and {quote(cells[rest[0][1]])}"
+    for field, choices in candidates.items():
+        best, *others = sorted(choices)
+        if field in ("frequency", "power") and others and others[0].rank == best.rank:
+            rivals = f"{quote(cells[best.position])} and {quote(cells[others[0].position])}"
             raise InputError(f"line {line}: both {rivals} could be the {field}; rename or remove one of them")
-        columns[field] = column, unit
-    if "name" not in columns and all(column for column, _ in columns.values()) and cells[0].strip("# "):
-        columns["name"] = 0, ""
+        columns[field] = best
+    # A first column with any other heading holds the names, unless it only numbers the rows.
+    first_is_unused = all(column.position > 0 for column in columns.values())
+    if "name" not in columns and first_is_unused and cells[0].strip("# "):
+        columns["name"] = _Column(0, 0, "")
     return columns
 
 
-def _records(rows: Sequence[_Row], headings: Sequence[str], columns: _Columns) -> Iterator[tuple[int, Fields]]:
-    units = {field: unit for field, (_, unit) in columns.items()}
+def _iter_records(rows: Sequence[_Row], headings: list[str], columns: dict[str, _Column]) -> Iterator[_Record]:
+    """Yield the stations under the headings. Blank rows, repeated headings, rows of units and totals are not ones."""
+    units = {field: column.unit for field, column in columns.items()}
     for line, cells in rows:
-        if _is_blank(cells) or list(cells) == list(headings):
+        if _is_blank("".join(cells)) or cells == headings:
             continue
         if any(cells[len(headings) :]):
             raise InputError(
                 f"line {line} has more cells than there are headings; put quotes around any cell that holds a comma"
             )
-        cell = {field: cells[column] if column < len(cells) else "" for field, (column, _) in columns.items()}
-        numbers = cell["frequency"], cell["power"]
-        marked = [_UNIT.fullmatch(each) for each in numbers]
-        if any(marked) and not re.search("[0-9]", "".join(numbers)):
-            units |= {field: unit[1] for field, unit in zip(("frequency", "power"), marked, strict=True) if unit}
-        elif not _is_summary(cells, cell["frequency"]):
-            given_units = (units.get(field, "") for field in ("frequency", "power", "signal"))
-            yield line, Fields(cell.get("name", ""), *numbers, cell.get("signal", ""), *given_units)
+        by_field = {field: cells[column.position] for field, column in columns.items() if column.position < len(cells)}
+        record = StationCells(
+            name=by_field.get("name", ""),
+            frequency=by_field.get("frequency", ""),
+            power=by_field.get("power", ""),
+            signal=by_field.get("signal", ""),
+            frequency_unit=units["frequency"],
+            power_unit=units["power"],
+            signal_unit=units.get("signal", ""),
+        )
+        stated_units = _read_unit_row(record)
+        if stated_units:
+            units |= stated_units
+        elif not _is_summary(cells, record.frequency):
+            yield line, record
 
 
-def _is_blank(cells: Sequence[str]) -> bool:
-    """A comment is a hash and a space, so that a station may be called "#1"."""
-    text = "".join(cells)
-    return bool(_RULE.fullmatch(text)) or text.startswith(("# ", "##", "//"))
+def _read_unit_row(cells: StationCells) -> dict[str, str]:
+    """Return the units by field, if this row holds units in place of numbers."""
+    if re.search("[0-9]", cells.frequency + cells.power):
+        return {}
+    matches = {"frequency": _UNIT.fullmatch(cells.frequency), "power": _UNIT.fullmatch(cells.power)}
+    return {field: match[1] for field, match in matches.items() if match}
+
+
+def _is_blank(text: str) -> bool:
+    """Tell whether a line is empty, ruled or a comment. A comment's hash has a space, so a station may be "#1"."""
+    return bool(_RULED_LINE.fullmatch(text)) or text.startswith(("# ", "##", "//"))
 
 
 def _is_summary(cells: Sequence[str], frequency: str) -> bool:
-    """A total, or a sentence under the table. A name with nothing beside it is a station left unfinished."""
-    filled = [cell for cell in cells if cell]
-    is_total = _SUMMARY.match(filled[0]) and (frequency in ("", filled[0]) or _SUMMARY.fullmatch(filled[0].strip(":")))
-    return bool(is_total) or (len(filled) == 1 and len(filled[0].split()) > 3 and not _VALUE.search(filled[0]))
+    """Tell whether a row is a total, or a sentence under the table. A name alone is a station left unfinished."""
+    first, *others = [cell for cell in cells if cell]
+    if _TOTAL.match(first) and (frequency in ("", first) or _TOTAL.fullmatch(first.strip(":"))):
+        return True
+    return not others and len(first.split()) > _MAX_WORDS_IN_NAME and not _VALUE.search(first)
 
 
-def _without_headings(text: str) -> Iterator[tuple[int, Fields]]:
-    lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if not _DECLARED.match(line)]
-    started = False
-    for n, line in lines:
-        cells = _loose_cells(line)
-        is_title = not started and len(cells) == 1 and n < len(lines) and not _VALUE.fullmatch(cells[0])
-        if _is_blank([line.strip()]) or not cells or is_title or _SUMMARY.fullmatch(cells[0].strip(":")):
+def _read_without_headings(text: str) -> list[_Record]:
+    lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if not _DECLARED_DELIMITER.match(line)]
+    records: list[_Record] = []
+    for number, line in lines:
+        cells = _split_line(line)
+        if _is_blank(line.strip()) or not cells or _TOTAL.fullmatch(cells[0].strip(":")):
             continue
-        started = True
+        is_title = not records and len(cells) == 1 and number < len(lines) and not _VALUE.fullmatch(cells[0])
+        if is_title:
+            continue
         try:
-            yield n, sorted_cells(cells)
+            records.append((number, identify_cells(cells)))
         except InputError as error:
-            raise InputError(f"line {n}: {error}") from None
+            raise InputError(f"line {number}: {error}") from None
+    return records
 
 
-def _loose_cells(line: str) -> list[str]:
-    """The filled cells of a line, whatever divides them."""
-    delimiters = "\t;|:,"
+def _split_line(line: str) -> list[str]:
+    """Return the filled cells of a line, whatever divides them."""
+    only_colons = False
     # A comma between digits is a decimal mark if spaces, or commas with spaces, divide the other cells.
     if re.search(r"[0-9],[0-9]", line) and not re.search(r'["\t;|]', line):
         if ", " in line:
             line = re.sub(r"(?<![0-9]),|,(?![0-9])", "\t", line)
-        elif len(re.findall(r"(?:^|\s)[0-9]", line)) > 1:
-            delimiters = ":"
-    for delimiter in sorted(delimiters, key=lambda each: each == ":" and line.count(":") < line.count(",") - 1):
-        if len(cells := [cell for _, cells in _rows(line, delimiter) for cell in cells if cell]) > 1:
+        else:
+            only_colons = len(re.findall(r"(?:^|\s)[0-9]", line)) > 1
+    if only_colons:
+        delimiters = ":"
+    elif line.count(",") > line.count(":") + 1:
+        delimiters = "\t;|,:"
+    else:
+        delimiters = "\t;|:,"
+    for delimiter in delimiters:
+        cells: list[str] = []
+        for row in _split_rows(line, delimiter):
+            cells += filter(None, row.cells)
+        if len(cells) > 1:
             return cells
-    return [cell for piece in _VALUE.split(line.strip("\t;|, ")) if (cell := _trimmed(piece))]
+    pieces = map(_trim_cell, _VALUE.split(line.strip("\t;|, ")))
+    return [piece for piece in pieces if piece]

@@ -22,6 +22,7 @@ def format_csv(table: Table, delimiter: str = ",") -> str:
 
 
 def write_csv(path: str | os.PathLike[str], table: Table) -> None:
+    """Write the table as a CSV file. Raises InputError, naming the file and the cause."""
     # Without the byte-order mark, Excel reads UTF-8 as a legacy code page.
     write_atomically(path, "\ufeff" + format_csv(table))
 

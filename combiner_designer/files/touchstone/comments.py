@@ -1,86 +1,120 @@
-"""What a Touchstone file says in comments: port names, cautions, and the port impedances of HFSS."""
+"""What a Touchstone file says in comments: port names, warnings, and the port impedances of HFSS."""
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from combiner_designer.files.touchstone.sections import Line
+from combiner_designer.model.arrays import ComplexArray, IntArray
 from combiner_designer.model.errors import InputError
 from combiner_designer.parts.renormalisation import WaveDefinition
 
-CAUTION = "Caution: "
+WARNING_PREFIX = "Caution: "
 """Starts a comment that is repeated as a warning wherever the file is used."""
 
-_MOST_CAUTIONS = 20
+_MAX_WARNINGS = 20
+_MAX_WARNING_LENGTH = 500
 _WAVE_DEFINITIONS: tuple[WaveDefinition, ...] = ("power", "pseudo")
+_MIN_IMPEDANCE_OHM = 1e-9
+_MAX_IMPEDANCE_OHM = 1e12
+_MAX_COUPLING = 1e-3
+"""A mutual impedance above this fraction of the smallest port impedance cannot be ignored."""
 
 
-def port_names(comments: Sequence[Line], ports: int) -> tuple[str, ...]:
-    """One for each port, or none."""
+def read_port_names(comments: Sequence[Line], ports: int) -> tuple[str, ...]:
+    """Return a name for each port, from comments like "Port[1] = TX"; or none, unless all are named."""
     matches = (re.fullmatch(r"Port ?\[([0-9]{1,4})\] *= *(.+)", text) for _, text in comments)
     names = {int(match[1]): match[2] for match in matches if match}
-    return tuple(names[port] for port in range(1, ports + 1)) if names.keys() == set(range(1, ports + 1)) else ()
+    numbers = range(1, ports + 1)
+    if names.keys() != set(numbers):
+        return ()
+    return tuple(names[number] for number in numbers)
 
 
-def cautions(comments: Sequence[Line]) -> list[str]:
-    found = [one_line(text.removeprefix(CAUTION)[:500]) for _, text in comments if text.startswith(CAUTION)]
-    return found[:_MOST_CAUTIONS]
+def read_warnings(comments: Sequence[Line]) -> list[str]:
+    """Return the warnings that the file carries."""
+    warnings = [text.removeprefix(WARNING_PREFIX) for _, text in comments if text.startswith(WARNING_PREFIX)]
+    return [make_one_line(warning[:_MAX_WARNING_LENGTH]) for warning in warnings[:_MAX_WARNINGS]]
 
 
-def one_line(text: str) -> str:
-    """Text that cannot break out of a comment."""
-    return "".join(each if each.isprintable() else " " for each in text)
+def make_one_line(text: str) -> str:
+    """Return the text with spaces for its control characters, so that it cannot break out of a comment."""
+    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def says_not_renormalised(comments: Sequence[Line]) -> bool:
+    """Tell whether the file has HFSS's remark that its ports are at their own impedances."""
     return any(re.match("data is not renormali[sz]ed", text, re.IGNORECASE) for _, text in comments)
 
 
-def wave_definition(comments: Sequence[Line]) -> WaveDefinition:
-    """scikit-rf says which it wrote. HFSS does not, and uses travelling waves."""
+def read_wave_definition(comments: Sequence[Line]) -> WaveDefinition:
+    """Return which waves the data relates. scikit-rf says which it wrote. HFSS does not, and uses travelling waves."""
     texts = {text for _, text in comments}
-    return next((name for name in _WAVE_DEFINITIONS if f"S-parameter uses the {name} definition" in texts), "traveling")
+    for name in _WAVE_DEFINITIONS:
+        if f"S-parameter uses the {name} definition" in texts:
+            return name
+    return "traveling"
 
 
-def port_impedances(comments: Sequence[Line], starts: Any, ports: int) -> Any:
-    """Shaped (frequency, port), from the "Port Impedance" comments that follow the rows on lines `starts`; or None."""
-    blocks: list[tuple[int, list[float]]] = []
-    continues_on = 0
-    for number, text in comments:
-        heading = re.match(r"port impedances?[\s!:]*", text, re.IGNORECASE)
-        if number > starts[0] and (heading or number == continues_on) and (values := _numbers(text, heading)):
-            if heading:
-                blocks.append((number, []))
-            blocks[-1][1].extend(values)
-            continues_on = number + 1
+def read_port_impedances(comments: Sequence[Line], row_lines: IntArray, ports: int) -> ComplexArray | None:
+    """Return the ohms in the "Port Impedance" comments, shaped (frequency, port), or None if there are none.
+
+    `row_lines` (frequency,) is the line on which each row of data starts. One such comment must follow each.
+    """
+    values_by_line = _collect_impedance_comments(comments, row_lines[0])
     # A lone number is a person's remark.
-    if not any(len(values) > 1 for _, values in blocks):
+    if not any(len(values) > 1 for values in values_by_line.values()):
         return None
-    rows = np.searchsorted(starts, [number for number, _ in blocks]) - 1
-    if not np.array_equal(rows, np.arange(len(starts))):
-        raise InputError(f"it gives port impedances {len(blocks):,} times, not once after each of {len(starts):,} rows")
-    return np.array([_one_for_each_port(number, values, ports) for number, values in blocks])
+    rows = np.searchsorted(row_lines, list(values_by_line)) - 1
+    if not np.array_equal(rows, np.arange(len(row_lines))):
+        raise InputError(
+            f"it gives port impedances {len(values_by_line):,} times, not once after each of {len(row_lines):,} rows"
+        )
+    return np.array([_convert_to_impedances(line, values, ports) for line, values in values_by_line.items()])
 
 
-def _numbers(text: str, heading: re.Match[str] | None) -> list[float]:
+def _collect_impedance_comments(comments: Sequence[Line], first_data_line: int) -> dict[int, list[float]]:
+    """Return the numbers of each "Port Impedance" comment, by its first line. It may run on over several."""
+    values_by_line: dict[int, list[float]] = {}
+    start_line = 0
+    next_line = 0
+    for line, text in comments:
+        heading = re.match(r"port impedances?[\s!:]*", text, re.IGNORECASE)
+        if line <= first_data_line or not (heading or line == next_line):
+            continue
+        values = _parse_numbers(text[heading.end() :] if heading else text)
+        if values:
+            if heading:
+                start_line = line
+            values_by_line.setdefault(start_line, []).extend(values)
+            next_line = line + 1
+    return values_by_line
+
+
+def _parse_numbers(text: str) -> list[float]:
+    """Return the numbers in the text, or none if it holds anything else."""
     # In columns of fixed width, a minus sign can take the place of the space.
-    words = re.sub(r"(?<=\d)-", " -", text[heading.end() if heading else 0 :]).replace(",", ".").split()
+    words = re.sub(r"(?<=\d)-", " -", text).replace(",", ".").split()
     try:
         return [float(word) for word in words]
     except ValueError:
         return []
 
 
-def _one_for_each_port(number: int, values: list[float], ports: int) -> Any:
+def _convert_to_impedances(line: int, values: list[float], ports: int) -> ComplexArray:
+    """Turn pairs of real and imaginary parts into each port's ohms, shaped (port,)."""
     if len(values) not in (2 * ports, 2 * ports**2):
-        raise InputError(f"line {number}: {len(values)} numbers are not the complex impedances of {ports} ports")
-    impedances = np.array(values).view(complex)
-    # A terminal solution lists a whole matrix.
-    own = impedances if len(impedances) == ports else impedances[:: ports + 1]
-    if not (np.isfinite(own).all() and np.all(own.real >= 0) and np.all((abs(own) > 1e-9) & (abs(own) < 1e12))):
-        raise InputError(f"line {number}: a port impedance is zero, negative or not finite")
-    if len(impedances) > ports and abs(impedances.reshape(ports, ports) - np.diag(own)).max() > 1e-3 * abs(own).min():
-        raise InputError(f"line {number}: the ports' reference impedances are coupled; export it renormalised")
-    return own
+        raise InputError(f"line {line}: {len(values)} numbers are not the complex impedances of {ports} ports")
+    listed: ComplexArray = np.array(values).view(complex)
+    # A terminal solution lists a whole matrix, whose diagonal is wanted.
+    is_matrix = len(listed) > ports
+    impedances = listed[:: ports + 1] if is_matrix else listed
+    sizes = np.abs(impedances)
+    if not np.all((impedances.real >= 0) & (sizes > _MIN_IMPEDANCE_OHM) & (sizes < _MAX_IMPEDANCE_OHM)):
+        raise InputError(f"line {line}: a port impedance is zero, negative or not finite")
+    if is_matrix:
+        mutual = listed.reshape(ports, ports) - np.diag(impedances)
+        if abs(mutual).max() > _MAX_COUPLING * sizes.min():
+            raise InputError(f"line {line}: the ports' reference impedances are coupled; export it renormalised")
+    return impedances

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path, PurePath
 
-_FORMS = (
+_PAIR_PATTERNS = (
     r"p(?:ort)?[ _-]?([1-4])(?:[ _-]|to)*p(?:ort)?[ _-]?([1-4])(?!\d)",
     # Not "S21", which names the output first, and often only the trace that was on the screen.
     r"(?<![^ _-])([1-4])(?:[ _-]|to)*([1-4])$",
@@ -11,24 +11,32 @@ _FORMS = (
 
 
 def pair_in_name(name: str) -> tuple[int, int] | None:
-    match = _match(name)
+    """Return the two ports that a file's name gives, if it gives any."""
+    match = _search_pair(name)
     return (int(match[1]), int(match[2])) if match else None
 
 
 def series_name(name: str) -> str | None:
-    """What is left of the name without its pair and suffix."""
-    match = _match(name)
-    return (match.string[: match.start()] + match.string[match.end() :]).strip(" _-") if match else None
+    """Return what is left of a file's name without its pair and suffix, or None if it has no pair."""
+    match = _search_pair(name)
+    if match is None:
+        return None
+    stem = match.string
+    return (stem[: match.start()] + stem[match.end() :]).strip(" _-")
 
 
 def series_of(path: Path) -> list[Path]:
-    """The file, and those beside it whose names differ only in the pair."""
+    """Return the file, and those beside it whose names differ only in the pair."""
     series = series_name(path.name)
     if series is None:
         return [path]
-    return sorted({path, *(each for each in path.parent.glob(f"*{path.suffix}") if series_name(each.name) == series)})
+    siblings = {other for other in path.parent.glob(f"*{path.suffix}") if series_name(other.name) == series}
+    return sorted(siblings | {path})
 
 
-def _match(name: str) -> re.Match[str] | None:
-    matches = (re.search(form, PurePath(name).stem, re.IGNORECASE) for form in _FORMS)
-    return next((match for match in matches if match and match[1] != match[2]), None)
+def _search_pair(name: str) -> re.Match[str] | None:
+    for pattern in _PAIR_PATTERNS:
+        match = re.search(pattern, PurePath(name).stem, re.IGNORECASE)
+        if match and match[1] != match[2]:
+            return match
+    return None

@@ -1,6 +1,12 @@
 """Reading Touchstone files, versions 1.x and 2.x, as instruments and people really write them.
 
-scikit-rf is given numbers only. Its own reader tries to unpickle a file, and misreads several legal forms.
+The reader is written by hand, and scikit-rf is handed only the finished numbers, for three reasons:
+
+- Safety. Given a path, `skrf.Network` first tries it as a pickle, which lets a file from a stranger run code.
+- Wrong numbers. Version 2.3 gives a wrong matrix, without complaint, for Y- and H-parameters in a version 1 file, for
+  a two-port stored as a Lower or Upper triangle, and for a two-port whose frequencies are out of order.
+- Errors. It lets NaN and empty files through, yet rejects an option line whose words are in another order. Here a file
+  with one evident meaning is read, and any other is refused with its line and cause.
 """
 
 from __future__ import annotations
@@ -8,15 +14,16 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from combiner_designer.files.text import read_text, with_unix_line_ends
+from combiner_designer.files.text import normalise_line_ends, read_text
 from combiner_designer.files.touchstone import comments
-from combiner_designer.files.touchstone.header import Options, checked_ports
-from combiner_designer.files.touchstone.rows import Rows
+from combiner_designer.files.touchstone.data_lines import DataLines
+from combiner_designer.files.touchstone.header import Options, check_port_count
 from combiner_designer.files.touchstone.sections import Sections, split_sections
+from combiner_designer.model.arrays import ComplexArray, FloatArray, IntArray
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.limits import MAX_TOUCHSTONE_FILE_BYTES
@@ -26,142 +33,176 @@ from combiner_designer.parts.renormalisation import WaveDefinition, convert_vi_t
 if TYPE_CHECKING:
     import skrf
 
-_LARGEST_VALUE = 1e30
+DEFAULT_REFERENCE_OHM = 50.0
+_MAX_VALUE = 1e30
+_GIVES_VOLTAGE = {"Z": [True], "Y": [False], "H": [True, False], "G": [False, True]}
+"""Whether a kind of parameter gives each port's voltage for a current driven, or its current for a voltage."""
 
 
 @dataclass(frozen=True, eq=False)
 class Touchstone:
-    frequency_hz: Any
-    """Rising."""
-    s: Any
-    """(frequency, out, in)"""
-    reference_ohm: Any
-    """(frequency, port)"""
+    """The contents of a Touchstone file, as S-parameters."""
+
+    frequency_hz: FloatArray
+    """Rising, shaped (frequency,)."""
+    s: ComplexArray
+    """Shaped (frequency, out, in)."""
+    reference_ohm: FloatArray | ComplexArray
+    """Shaped (frequency, port), or (1, port) if it is only to be written."""
     waves: WaveDefinition = "power"
     port_names: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
-    """What had to be assumed in reading it, and the cautions that it carries."""
+    """What had to be guessed in reading it, and the warnings that it carries in comments."""
 
 
 def read_touchstone(path: str | os.PathLike[str]) -> skrf.Network:
-    """The network in a Touchstone file, at the file's own reference impedances.
+    """Return the network in a Touchstone file, at the file's own reference impedances.
 
     Anything that had to be assumed is listed in the network's `comments`. Raises InputError, naming the file, the
     line and the cause, if the file has no one evident meaning.
     """
     try:
-        data = parse_touchstone(file_text(path), Path(path).name)
+        data = parse_touchstone(read_touchstone_text(path), Path(path).name)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     import skrf
 
     frequency = skrf.Frequency.from_f(data.frequency_hz, unit="Hz")
     network = skrf.Network(frequency=frequency, s=data.s, z0=data.reference_ohm, s_def=data.waves, name=Path(path).stem)
-    network.port_names = list(data.port_names) or None
-    network.comments = "\n".join(comments.CAUTION + warning for warning in data.warnings)
+    network.port_names = list(data.port_names) if data.port_names else None
+    network.comments = "\n".join(comments.WARNING_PREFIX + warning for warning in data.warnings)
     return network
 
 
-def file_text(path: str | os.PathLike[str], limit_bytes: int = MAX_TOUCHSTONE_FILE_BYTES) -> str:
-    """Comments come in every code page. The data is ASCII, so a byte that cannot be decoded does no harm."""
+def read_touchstone_text(path: str | os.PathLike[str], limit_bytes: int = MAX_TOUCHSTONE_FILE_BYTES) -> str:
+    """Return a file's text. Comments come in every code page, but the data is ASCII, so no byte is refused."""
     return read_text(path, limit_bytes, lenient=True)
 
 
 def parse_touchstone(text: str, name: str) -> Touchstone:
-    """`name` gives a version 1 file its port count. An InputError leaves naming the file to the caller."""
-    if (named := parse_port_count(name)) is not None:
-        checked_ports(named)
-    found = split_sections(with_unix_line_ends(text))
-    if not found.data:
+    """Parse a file's text. `name` gives a version 1 file its port count. An InputError does not name the file."""
+    ports_in_name = parse_port_count(name)
+    if ports_in_name is not None:
+        check_port_count(ports_in_name)
+    sections = split_sections(normalise_line_ends(text))
+    if not sections.data:
         raise InputError("it holds no network data")
-    options, keywords = found.options or Options(), found.keywords
-    rows = Rows(found.data)
-    ports = keywords.ports or named or rows.evident_ports()
+    data_lines = DataLines(sections.data)
+    ports = sections.keywords.ports or ports_in_name or data_lines.infer_port_count()
     if ports is None:
         raise InputError("the number of ports is unknown: end its name in .sNp, or give [Number of Ports]")
-    if ports == 2 and "noisedata" not in keywords.seen and (doubt := rows.drop_noise()):
-        found.warnings["noise"] = doubt
-    pairs = checked_ports(ports) ** 2 if keywords.matrix_format == "full" else ports * (ports + 1) // 2
-    table, starts = rows.table(ports, pairs, whole_pairs=keywords.points is None, decibels=options.format == "DB")
+    check_port_count(ports)
+
+    table, row_lines = _read_table(sections, data_lines, ports)
+    frequency_hz, values = _convert_to_complex(table, row_lines, sections.options)
+    matrices = _arrange_matrices(values, ports, sections)
+    reference_ohm, waves = _find_references(sections, row_lines, ports)
+    s = _convert_to_s(matrices, reference_ohm, sections)
+    order = _sort_rows(frequency_hz, s, row_lines)
+
+    warnings = list(sections.warnings.values())
+    if not sections.has_option_line:
+        warnings.append("it has no option line, so GHz, S-parameters, magnitude and angle and 50 ohm are assumed")
+    warnings += comments.read_warnings(sections.comments)
+    port_names = comments.read_port_names(sections.comments, ports)
+    return Touchstone(frequency_hz[order], s[order], reference_ohm[order], waves, port_names, tuple(warnings))
+
+
+def _read_table(sections: Sections, data_lines: DataLines, ports: int) -> tuple[FloatArray, IntArray]:
+    """Return the network data as `DataLines.make_table` does, without any noise data."""
+    keywords = sections.keywords
+    if ports == 2 and "noisedata" not in keywords.seen:
+        warning = data_lines.drop_noise()
+        if warning:
+            sections.warnings["noise"] = warning
+    pairs = ports**2 if keywords.matrix_format == "full" else ports * (ports + 1) // 2
+    in_decibels = sections.options.format == "DB"
+    table, row_lines = data_lines.make_table(ports, pairs, whole_pairs=keywords.points is None, decibels=in_decibels)
     if keywords.points not in (None, len(table)):
         raise InputError(f"[Number of Frequencies] is {keywords.points:,}, but the data has {len(table):,}")
-    frequency_hz, values = _numbers(table, starts, options)
-    matrices = _matrices(values, ports, found)
-    reference_ohm, waves = _references(found, starts, ports)
-    s = _scattering(matrices, reference_ohm, found)
-    order = _rising(frequency_hz, s, starts)
-    if found.options is None:
-        found.warnings["absent"] = (
-            "it has no option line, so GHz, S-parameters, magnitude and angle and 50 ohm are assumed"
-        )
-    warnings = (*found.warnings.values(), *comments.cautions(found.comments))
-    names = comments.port_names(found.comments, ports)
-    return Touchstone(frequency_hz[order], s[order], reference_ohm[order], waves, names, warnings)
+    return table, row_lines
 
 
-def _numbers(table: Any, starts: Any, options: Options) -> tuple[Any, Any]:
-    first, second = table[:, 1::2], table[:, 2::2]
+def _convert_to_complex(table: FloatArray, row_lines: IntArray, options: Options) -> tuple[FloatArray, ComplexArray]:
+    """Return the frequencies in Hz (frequency,) and the values (frequency, pairs), refusing any that cannot be."""
+    first = table[:, 1::2]
+    second = table[:, 2::2]
     with np.errstate(all="ignore"):
         frequency_hz = table[:, 0] * options.unit_hz
         if options.format == "RI":
             values = first + 1j * second
         else:
-            values = (10 ** (first / 20) if options.format == "DB" else first) * np.exp(1j * np.radians(second))
-        faults = {
+            magnitude = 10 ** (first / 20) if options.format == "DB" else first
+            values = magnitude * np.exp(1j * np.radians(second))
+        bad_rows = {
             "the frequency is negative": frequency_hz < 0,
-            "a value is absurdly large": ~(np.maximum(abs(values).max(axis=1), frequency_hz) < _LARGEST_VALUE),
-            "a magnitude is negative; if these are decibels or real parts, the option line should say DB or RI": (
-                (options.format == "MA") & np.any(first < 0, axis=1)
-            ),
+            "a value is absurdly large": ~(np.maximum(abs(values).max(axis=1), frequency_hz) < _MAX_VALUE),
         }
-    for cause, rows in faults.items():
-        if rows.any():
-            raise InputError(f"line {starts[rows.argmax()]}: {cause}")
+    if options.format == "MA":
+        cause = "a magnitude is negative; if these are decibels or real parts, the option line should say DB or RI"
+        bad_rows[cause] = np.any(first < 0, axis=1)
+    for cause, is_bad in bad_rows.items():
+        if is_bad.any():
+            raise InputError(f"line {row_lines[is_bad.argmax()]}: {cause}")
     return frequency_hz, values
 
 
-def _matrices(values: Any, ports: int, found: Sections) -> Any:
-    keywords = found.keywords
+def _arrange_matrices(values: ComplexArray, ports: int, sections: Sections) -> ComplexArray:
+    """Turn values in the file's order (frequency, pairs) into matrices (frequency, out, in)."""
+    keywords = sections.keywords
     if keywords.matrix_format != "full":
-        rows, columns = (np.tril_indices if keywords.matrix_format == "lower" else np.triu_indices)(ports)
-        matrices = np.empty((len(values), ports, ports), complex)
-        matrices[:, rows, columns] = matrices[:, columns, rows] = values
-        return matrices
+        rows, columns = np.tril_indices(ports) if keywords.matrix_format == "lower" else np.triu_indices(ports)
+        symmetric = np.empty((len(values), ports, ports), complex)
+        symmetric[:, rows, columns] = values
+        symmetric[:, columns, rows] = values
+        return symmetric
     matrices = values.reshape(-1, ports, ports)
     if ports != 2 or keywords.two_port_order == "12_21":
         return matrices
     if keywords.version == 2 and keywords.two_port_order is None:
-        found.warnings["order"] = "it has no [Two-Port Data Order], so S21 is assumed to come before S12"
+        sections.warnings["order"] = "it has no [Two-Port Data Order], so S21 is assumed to come before S12"
     # Two-port rows alone go down the columns: 11, 21, 12, 22.
     return matrices.mT
 
 
-def _references(found: Sections, starts: Any, ports: int) -> tuple[Any, WaveDefinition]:
-    stated: Any = found.options.reference_ohm if found.options else ()
-    if found.keywords.reference_ohm is not None:
-        stated = found.keywords.reference_ohm
-        if len(stated) != ports:
-            raise InputError(f"[Reference] gives {len(stated)} values for {ports} ports")
-    elif len(stated) not in (0, 1, ports):
-        raise InputError(f"the option line gives {len(stated)} reference resistances for {ports} ports")
-    nominal = np.broadcast_to(stated or 50.0, (len(starts), ports))
-    if found.options and found.options.parameter != "S":
-        return nominal, "power"
-    own = comments.port_impedances(found.comments, starts, ports)
-    admitted = comments.says_not_renormalised(found.comments)
-    if own is None and admitted:
-        found.warnings["hfss"] = (
-            f"it is not renormalised and lists no port impedances, so {nominal[0, 0]:g} ohm is assumed"
+def _find_references(
+    sections: Sections, row_lines: IntArray, ports: int
+) -> tuple[FloatArray | ComplexArray, WaveDefinition]:
+    """Return the reference ohms (frequency, port) and the waves' definition. Port impedances in comments prevail."""
+    stated_ohm = _get_stated_references(sections, ports)
+    nominal_ohm = np.broadcast_to(stated_ohm or DEFAULT_REFERENCE_OHM, (len(row_lines), ports))
+    if sections.options.parameter != "S":
+        return nominal_ohm, "power"
+    commented_ohm = comments.read_port_impedances(sections.comments, row_lines, ports)
+    not_renormalised = comments.says_not_renormalised(sections.comments)
+    if commented_ohm is None and not_renormalised:
+        sections.warnings["hfss"] = (
+            f"it is not renormalised and lists no port impedances, so {nominal_ohm[0, 0]:g} ohm is assumed"
         )
-    if own is None or np.allclose(own, nominal, rtol=1e-9):
-        return nominal, "power"
-    if stated and not admitted and not np.allclose(own, nominal, rtol=1e-3):
-        found.warnings["hfss"] = "the port impedances in its comments differ from its option line, and are used"
-    return own, comments.wave_definition(found.comments)
+    if commented_ohm is None or np.allclose(commented_ohm, nominal_ohm, rtol=1e-9):
+        return nominal_ohm, "power"
+    if stated_ohm and not not_renormalised and not np.allclose(commented_ohm, nominal_ohm, rtol=1e-3):
+        sections.warnings["hfss"] = "the port impedances in its comments differ from its option line, and are used"
+    return commented_ohm, comments.read_wave_definition(sections.comments)
 
 
-def _scattering(matrices: Any, reference_ohm: Any, found: Sections) -> Any:
-    parameter, keywords = found.options.parameter if found.options else "S", found.keywords
+def _get_stated_references(sections: Sections, ports: int) -> tuple[float, ...]:
+    """Return the ohms of [Reference], or else of the option line: one for each port, one for all, or none."""
+    keyword_ohm = sections.keywords.reference_ohm
+    if keyword_ohm is not None:
+        if len(keyword_ohm) != ports:
+            raise InputError(f"[Reference] gives {len(keyword_ohm)} values for {ports} ports")
+        return tuple(keyword_ohm)
+    option_ohm = sections.options.reference_ohm
+    if len(option_ohm) not in (0, 1, ports):
+        raise InputError(f"the option line gives {len(option_ohm)} reference resistances for {ports} ports")
+    return option_ohm
+
+
+def _convert_to_s(matrices: ComplexArray, reference_ohm: FloatArray | ComplexArray, sections: Sections) -> ComplexArray:
+    """Convert the file's matrices (frequency, out, in) to S. Only a file of S can have complex references."""
+    parameter = sections.options.parameter
+    keywords = sections.keywords
     if parameter == "S":
         return matrices
     if keywords.seen and keywords.version is None:
@@ -169,23 +210,24 @@ def _scattering(matrices: Any, reference_ohm: Any, found: Sections) -> Any:
     ports = matrices.shape[-1]
     if parameter in "HG" and ports != 2:
         raise InputError(f"{parameter}-parameters describe only two-ports, and it has {ports} ports")
-    # Each kind of parameter gives the voltage of some ports and the current of the rest, for the other as a drive.
-    gives_voltage = np.array({"Z": [True], "Y": [False], "H": [True, False], "G": [False, True]}[parameter])[:, None]
-    drive = np.eye(ports)
-    voltage, current = np.where(gives_voltage, matrices, drive), np.where(gives_voltage, drive, matrices)
+    gives_voltage = np.array(_GIVES_VOLTAGE[parameter])[:, None]
+    unit_drives = np.eye(ports)
+    voltage = np.where(gives_voltage, matrices, unit_drives)
+    current = np.where(gives_voltage, unit_drives, matrices)
     # Version 1 values are normalised to the reference already.
-    s = convert_vi_to_s(voltage, current, reference_ohm if keywords.version == 2 else 1.0)
-    if abs(s).max() > _LARGEST_VALUE:
+    s: ComplexArray = convert_vi_to_s(voltage, current, reference_ohm.real if keywords.version == 2 else 1.0)
+    if abs(s).max() > _MAX_VALUE:
         raise InputError(f"its {parameter}-parameters make absurdly large S-parameters")
     return s
 
 
-def _rising(frequency_hz: Any, s: Any, starts: Any) -> Any:
-    """The rows in order of frequency, each frequency once."""
-    _, order, group = np.unique(frequency_hz, return_index=True, return_inverse=True)
-    differs = np.any(s != s[order[group]], axis=(1, 2))
+def _sort_rows(frequency_hz: FloatArray, s: ComplexArray, row_lines: IntArray) -> IntArray:
+    """Return the rows' indices by rising frequency, each frequency once. One that is repeated must agree."""
+    _, order, rank = np.unique(frequency_hz, return_index=True, return_inverse=True)
+    first_rows = order[rank]
+    differs = np.any(s != s[first_rows], axis=(1, 2))
     if differs.any():
         row = differs.argmax()
-        lines = f"lines {starts[order[group[row]]]} and {starts[row]}"
+        lines = f"lines {row_lines[first_rows[row]]} and {row_lines[row]}"
         raise InputError(f"{lines} give different values for {format_frequency(frequency_hz[row])}")
     return order
