@@ -1,9 +1,9 @@
 """The scene: the items of one sheet, rebuilt only where it has changed, and painted on any device."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain
-from typing import NamedTuple
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
@@ -41,7 +41,8 @@ _ItemSpec = tuple[_ItemKey, Callable[..., Figure], tuple[object, ...]]
 """An item's key, the function that makes it, and that function's arguments."""
 
 
-class _CachedItem(NamedTuple):
+@dataclass(slots=True)
+class _CachedItem:
     """An item, and the arguments that it was made from. It is made again only when they change."""
 
     arguments: tuple[object, ...]
@@ -109,16 +110,17 @@ class Scene:
 
     def paint(self, painter: QPainter, area: QRectF, step_px: float, *, labels: bool = True) -> None:
         """Paint the items that reach into `area`, on a device with `step_px` pixels to a grid step."""
-        area_left = area.left()
-        area_top = area.top()
-        area_right = area.right()
-        area_bottom = area.bottom()
+        left = area.left()
+        top = area.top()
+        right = area.right()
+        bottom = area.bottom()
         exposed = []
-        for (layer, _), (_, item) in self._cache.items():
-            left, top, right, bottom = item.box
-            in_area = left < area_right and area_left < right and top < area_bottom and area_top < bottom
+        for (layer, _), cached in self._cache.items():
+            # The overlap test is written out, since this loop runs over every item for each repainted rectangle.
+            box = cached.item.box
+            in_area = box.left < right and left < box.right and box.top < bottom and top < box.bottom
             if in_area and (labels or layer not in _TEXT_LAYERS):
-                exposed.append(item)
+                exposed.append(cached.item)
         paint_figures(painter, exposed, self.colours, step_px)
 
 
@@ -197,21 +199,22 @@ def _iter_item_specs(
     for index, note in enumerate(notes):
         yield ("note", index), make_note_item, (note,)
     annotations = {name: readings.annotate(sheet.parts[name].instance) for name in part_names}
-    for name, (_, badges) in annotations.items():
-        tone = badges[0].tone if badges else "ink"
-        yield ("part", name), make_part_item, (sheet.parts[name], tone, bool(badges))
+    for name, annotation in annotations.items():
+        tone = annotation.badges[0].tone if annotation.badges else "ink"
+        yield ("part", name), make_part_item, (sheet.parts[name], tone, bool(annotation.badges))
     for terminal in sheet.terminals:
         yield ("terminal", terminal.name), make_terminal_item, (terminal,)
     wires = [(sheet.routes[key], node_taps) for key, node_taps in taps.items()]
     wire_flows = flows.compute(wires) if flows else [()] * len(wires)
-    for key, wire, branch_flows in zip(taps, wires, wire_flows, strict=True):
-        yield ("wire", key), make_wire_item, (*wire, branch_flows)
+    for key, (route, node_taps), branch_flows in zip(taps, wires, wire_flows, strict=True):
+        yield ("wire", key), make_wire_item, (route, node_taps, branch_flows)
     for pin in sheet.open_pins():
         yield ("open", pin), make_open_pin_item, (sheet.pin(pin).point,)
-    for name, (lines, _) in annotations.items():
+    for name, annotation in annotations.items():
         if sheet.labels[name].lines:
-            yield ("label", name), make_label_item, (sheet.labels[name], lines)
-    for name, (_, badges) in annotations.items():
+            yield ("label", name), make_label_item, (sheet.labels[name], annotation.readings)
+    for name, annotation in annotations.items():
+        badges = annotation.badges
         if badges:
             yield ("badge", name), make_badge_item, (place_badges(sheet, name, badges), badges)
 
