@@ -20,7 +20,8 @@ SHIFT = Qt.KeyboardModifier.ShiftModifier
 
 
 def test_a_drag_is_one_step_and_undo_keeps_the_view(combiner):
-    before, view = combiner.plant, combiner.canvas.get_visible_rect()
+    before = combiner.plant
+    view = combiner.canvas.get_visible_rect()
     combiner.drag("HY", (1, 3), (2, 5), (3, 8))
     assert combiner.origin("HY") == (3, 8) and combiner.steps == 1 and combiner.plant.wires == before.wires
     check_drawing(combiner.plant)
@@ -59,7 +60,8 @@ def test_a_part_one_step_out_of_line_snaps_into_it(combiner):
 
 @pytest.mark.parametrize(("key", "times"), [("R", 4), ("Shift+R", 4), ("M", 2), ("Shift+M", 2)])
 def test_wires_follow_turning_and_mirroring(combiner, key, times):
-    before, seen = combiner.plant, set()
+    before = combiner.plant
+    seen = set()
     combiner.click("HY")
     for _ in range(times):
         combiner.keys(key)
@@ -271,10 +273,8 @@ def test_menus_gather_from_every_feature(combiner):
 
 def test_drops_go_to_the_feature_that_takes_them(combiner, tmp_path):
     taken = []
-    file_drops, palette_drops = (
-        {"*.cal": lambda *given: taken.append(given[1:])},
-        {"port": lambda _, at: taken.append(at)},
-    )
+    file_drops = {"*.cal": lambda *given: taken.append(given[1:])}
+    palette_drops = {"port": lambda _, at: taken.append(at)}
     combiner.window.features += (Feature(file_drops=file_drops, palette_drops=palette_drops),)
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(str(tmp_path / "KIT.CAL"))])
@@ -284,7 +284,8 @@ def test_drops_go_to_the_feature_that_takes_them(combiner, tmp_path):
 
 
 def test_a_random_session_keeps_the_drawing_true_and_undoes_to_its_start(combiner):
-    rng, start = random.Random(4), combiner.plant
+    rng = random.Random(4)
+    start = combiner.plant
 
     def anything():
         sheet = combiner.canvas.sheet

@@ -33,7 +33,8 @@ def flows(hand, pin):
     """By the point that each live run of a node flows to."""
     hand.settle()
     sheet = hand.canvas.sheet
-    route, taps = sheet.routes[sheet.key_of(pin)], list_taps(sheet, sheet.key_of(pin))
+    route = sheet.routes[sheet.key_of(pin)]
+    taps = list_taps(sheet, sheet.key_of(pin))
     along = zip(list_branches(route, taps), hand.canvas.flows.compute([(route, taps)])[0], strict=True)
     return {run.points[-1 if flow.direction > 0 else 0]: flow for run, flow in along if flow}
 

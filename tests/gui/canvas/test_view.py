@@ -20,7 +20,8 @@ def pixels(canvas):
 
 
 def test_the_wheel_zooms_at_the_pointer_and_changes_nothing(combiner):
-    before, at = combiner.plant, combiner.at("ANT")
+    before = combiner.plant
+    at = combiner.at("ANT")
     combiner.click("ANT")
     scroll(combiner.canvas, at, (0, 240))
     assert combiner.canvas.scale == pytest.approx(7 * 1.25**2)
@@ -31,7 +32,8 @@ def test_a_trackpad_pans_and_a_pinch_zooms(combiner):
     at = combiner.at("HY")
     scroll(combiner.canvas, at, (24, -48), (12, -24), Qt.ScrollPhase.ScrollUpdate)
     assert combiner.at("HY") == at + QPoint(12, -24) and combiner.canvas.scale == 7
-    device, zoom = QPointingDevice.primaryPointingDevice(), Qt.NativeGestureType.ZoomNativeGesture
+    device = QPointingDevice.primaryPointingDevice()
+    zoom = Qt.NativeGestureType.ZoomNativeGesture
     QApplication.sendEvent(combiner.canvas, QNativeGestureEvent(zoom, device, 2, at, at, at, 0.5, QPointF()))
     assert combiner.canvas.scale == pytest.approx(10.5)
 

@@ -9,6 +9,7 @@ from combiner_designer import load, read_touchstone, save
 from combiner_designer.gui.dialogs.touchstone.assemble_dialog import AssembleDialog
 from combiner_designer.gui.dialogs.touchstone.export_dialog import ExportDialog
 from combiner_designer.gui.dialogs.touchstone.part_dialog import PartDialog
+from combiner_designer.gui.dialogs.touchstone.previews import format_s_parameter
 from combiner_designer.gui.dialogs.touchstone.watcher import FileWatcher
 from combiner_designer.model.faults import Fault, Scenario
 from tests.gui.canvas.conftest import Hand
@@ -246,3 +247,9 @@ def test_data_for_another_band_is_said_to_be_unlike_the_part(hand, dialogs, tmp_
     click(dialog.ok_button)
     assert "40 MHz is outside its measured band" in dialog.messages.text()
     dialog.reject()
+
+
+def test_the_readout_gives_decibels_and_degrees_and_no_minus_zero_level():
+    assert format_s_parameter(-0.5j) == "-6.02 dB ∠ -90.0°"
+    assert format_s_parameter(0.99999) == "0.00 dB ∠ 0.0°"
+    assert format_s_parameter(0) == "nothing"
