@@ -10,8 +10,13 @@ from combiner_designer import InputError
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.controls import get_control
 from combiner_designer.model.plant import Slider
+from combiner_designer.model.progress import no_progress
+from combiner_designer.solver.batch import solve_failures
 from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.batches import count_rebuilt_parts, slices
+from combiner_designer.studies.diagnose.fault_fit import FaultFitter
+from combiner_designer.studies.diagnose.meters import MeterFactory
 from combiner_designer.studies.failures.cases import NO_FAULT, count_cases, list_combinations, list_possible_faults
 from combiner_designer.studies.failures.fault_sampling import make_size_scale
 from combiner_designer.studies.failures.peak_search import Axis, Evaluation, PeakSearch
@@ -146,3 +151,19 @@ def test_variables_are_named_by_their_gang_or_control_and_only_guessed_ranges_wi
     assert [each.name for each in (gang, from_slider, guessed)] == ["A.phase+B.phase", "A.voltage", "B.voltage"]
     assert (gang.widen(), from_slider.widen()) == (gang, from_slider)
     assert guessed.widen().high == pytest.approx(guessed.high + 2 * (guessed.high - guessed.low))
+
+
+def test_every_fault_is_fitted_at_least_as_well_as_by_a_dense_scan():
+    netlist = Netlist(case("combiner"))
+    texts = ["REJ=21 W", "ANT=330 W", "A.reflected=6 W", "B.reflected=9 W"]
+    readings = MeterFactory(solve_waves(netlist)).parse_readings(texts, 0.02)
+    possible = [fault for fault in list_possible_faults(netlist) if fault.failure.mode.span]
+    fits = FaultFitter(netlist, readings, possible, no_progress).fit_all(98e6)
+    for failure, unknown in possible:
+        sizes = np.linspace(*failure.mode.span, 101).tolist()
+        phases_deg = range(0, 360, 15) if unknown == "phase" else [0]
+        scan = [[failure._replace(size=size, phase_deg=phase)] for size in sizes for phase in phases_deg]
+        waves = solve_failures(netlist, scan)
+        scanned = sum(reading.residual(waves) ** 2 for reading in readings)[waves.solved].min()
+        fitted = min(fit.misfit for fit in fits if fit.failure[:2] == failure[:2])
+        assert fitted <= 1.01 * scanned, (failure.part, failure.mode.name)
