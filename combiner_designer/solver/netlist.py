@@ -131,6 +131,7 @@ class Netlist:
 
     @cached_property
     def wiring(self) -> Wiring:
+        """Which unknown arrives at each pin, with every junction a tree."""
         return build_wiring(self.owners, self.nodes, self.grounded)
 
     def instance(self, path: str) -> Instance:

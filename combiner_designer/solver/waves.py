@@ -66,6 +66,7 @@ class Waves:
 
     @property
     def trials(self) -> int:
+        """How many trials the batch has."""
         return len(self.solved)
 
     def incident_w(self, pin: str) -> FloatArray:

@@ -30,6 +30,7 @@ class Options:
 
     @property
     def unit_hz(self) -> float:
+        """The size of the frequency unit."""
         return _UNIT_HZ[self.unit]
 
 
