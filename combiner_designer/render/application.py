@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 @cache
 def ensure_application() -> QCoreApplication:
-    """The running application, or else one that needs no display. Fonts and painting need one to exist."""
+    """Return the running application, or else one that needs no display. Fonts and painting need one."""
     # The offscreen platform finds no fonts on Windows or macOS, whose own platforms work without a screen.
     platform = [] if os.name == "nt" or sys.platform == "darwin" else ["-platform", "offscreen"]
     return QCoreApplication.instance() or QApplication(["combiner-designer", *platform])

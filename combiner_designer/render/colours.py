@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass
 
+from combiner_designer.results.table import Colour
+
 
 @dataclass(frozen=True)
 class Colours:
+    """One theme's colours, each as "#rrggbb"."""
+
     dark: bool
     window: str
     paper: str
@@ -23,6 +27,12 @@ class Colours:
     fault: str
     series: tuple[str, ...]
     """For traces and carriers, in order."""
+
+    def look_up(self, colour: Colour) -> str:
+        """Return one of these colours by name, or one of the series by number. The series repeats."""
+        if isinstance(colour, str):
+            return str(getattr(self, colour))
+        return self.series[colour % len(self.series)]
 
 
 LIGHT = Colours(

@@ -50,7 +50,7 @@ class Chart:
     y_title: str
     curves: Sequence[Curve]
     x_range: Range | None = None
-    """None to fit the curves."""
+    """None to fit the curves and bars."""
     y_range: Range | None = None
     bands: Sequence[Band] = ()
     bars: Bars | None = None
@@ -59,9 +59,12 @@ class Chart:
 
     def ranges(self) -> tuple[Range, Range]:
         """Return the x and y ranges to draw."""
-        x_range = self.x_range or data_range(curve.x for curve in self.curves)
-        y_range = self.y_range or data_range((curve.y for curve in self.curves), padding=0.05)
-        return x_range, y_range
+        xs = [curve.x for curve in self.curves]
+        ys = [curve.y for curve in self.curves]
+        if self.bars:
+            xs.append(self.bars.edges)
+            ys.append(np.append(self.bars.heights, 0))
+        return self.x_range or data_range(xs), self.y_range or data_range(ys, padding=0.05)
 
 
 def series_curve(number: int, label: str, x: FloatArray, y: FloatArray) -> Curve:

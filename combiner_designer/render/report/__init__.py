@@ -1,1 +1,1 @@
-"""The design report, as a PDF."""
+"""The design report laid out on pages and written as a PDF. What it says is in `studies/report/`."""

@@ -1,39 +1,31 @@
-"""The report as a whole: its first page, the order of its sections, and the PDF file."""
+"""Turning the report's content into pages, and the pages into a PDF file."""
 
 import os
 from collections.abc import Sequence
-from datetime import date
+from functools import partial
+from typing import assert_never
 
-from PySide6.QtCore import QBuffer, QLocale, QMarginsF, QRectF, Qt
-from PySide6.QtGui import QColor, QPageLayout, QPageSize, QPainter, QPdfWriter
+from PySide6.QtCore import QBuffer, QLocale, QMarginsF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPageLayout, QPageSize, QPainter, QPdfWriter, QPen
 
 from combiner_designer.files.atomic import write_atomically
-from combiner_designer.model.formatting import format_power
 from combiner_designer.model.resources import NAME
 from combiner_designer.render.application import ensure_application
 from combiner_designer.render.colours import LIGHT
-from combiner_designer.render.report import hardware, performance
-from combiner_designer.render.report.assumptions import add_assumptions
-from combiner_designer.render.report.pages import UNITS_PER_INCH, Pages, draw_text, font, paint_footer
+from combiner_designer.render.report.charts import add_chart, add_smith_plots
+from combiner_designer.render.report.pages import MARGIN, UNITS_PER_INCH, Page, Pages, draw_text, make_font
 from combiner_designer.render.report.schematic import add_schematic
-from combiner_designer.results.table import Cell, Column, Table, Tone
-from combiner_designer.results.verdict import STATE_WORDS, VerdictState, sum_up
+from combiner_designer.render.report.tables import add_table
+from combiner_designer.render.text import elide
+from combiner_designer.results.chart import Chart
+from combiner_designer.results.table import Table
+from combiner_designer.results.verdict import Overall, tabulate_verdicts
+from combiner_designer.studies.report import content
+from combiner_designer.studies.report.compose import compose_report
 from combiner_designer.studies.report.review import Review
 
 _PAPERS = {"a4": QPageSize.PageSizeId.A4, "letter": QPageSize.PageSizeId.Letter}
-_TONES: dict[VerdictState, Tone] = {"fail": "danger", "unchecked": "warning", "pass": "good"}
-_MOST_WARNINGS = 12
-_SECTIONS = (
-    ("Schematic", add_schematic),
-    ("Parts and the ratings needed", hardware.add_parts),
-    ("Power budget", hardware.add_power_budget),
-    ("Channel table", performance.add_channels),
-    ("Plots", performance.add_plots),
-    ("Smith charts", performance.add_smith_charts),
-    ("Worst failures", hardware.add_failures),
-    ("Intermodulation and emission masks", performance.add_emissions),
-    ("Assumptions", add_assumptions),
-)
+_BANNER_HEIGHT = 380
 
 
 def write_report(
@@ -44,78 +36,88 @@ def write_report(
     changes: Sequence[str] = (),
     paper: str | None = None,
 ) -> int:
-    """Returns the number of pages. `source` names the plant's file, and `changes` how the plant differs from it."""
+    """Write the PDF and return its number of pages.
+
+    `source` names the plant's file, and `changes` how the plant differs from it. `paper` is "a4" or "letter", or None
+    for the usual size in the user's country.
+    """
     ensure_application()
-    imperial = QLocale.system().measurementSystem() == QLocale.MeasurementSystem.ImperialUSSystem
-    size = QPageSize(_PAPERS[paper or ("letter" if imperial else "a4")])
-    title = " ".join(review.waves.netlist.plant.title.split()) or source or "Combining plant"
+    if paper is None:
+        imperial = QLocale.system().measurementSystem() == QLocale.MeasurementSystem.ImperialUSSystem
+        paper = "letter" if imperial else "a4"
+    size = QPageSize(_PAPERS[paper])
+    report = compose_report(review, source, changes)
     pages = Pages(size.size(QPageSize.Unit.Inch) * UNITS_PER_INCH)
-    _add_summary(pages, review, title, source, changes)
-    for number, (name, add_section) in enumerate(_SECTIONS, 2):
-        pages.heading(f"{number}. {name}")
-        add_section(pages, review)
-    write_atomically(path, _pdf(pages, size, title))
+    pages.add_title(report.title)
+    pages.add_paragraph(report.subtitle, "muted")
+    for number, section in enumerate(report.sections, 1):
+        pages.add_heading(f"{number}. {section.title}")
+        for block in section.blocks:
+            _add_block(pages, block)
+    write_atomically(path, _print_pdf(pages, size, report.title))
     return len(pages.pages)
 
 
-def _add_summary(pages: Pages, review: Review, title: str, source: str, changes: Sequence[str]) -> None:
-    waves, plant = review.waves, review.waves.netlist.plant
-    pages.title(title)
-    today = date.today()
-    pages.paragraph("  ·  ".join(filter(None, ("Design report", f"{today.day} {today:%B %Y}", source))), "muted")
-    pages.heading("1. Summary")
-    word, tally, tone = sum_up(review.verdicts)
-
-    def banner(painter: QPainter, area: QRectF) -> None:
-        painter.fillRect(area, QColor(getattr(LIGHT, tone)))
-        inner, middle = area.adjusted(130, 0, -130, 0), Qt.AlignmentFlag.AlignVCenter
-        draw_text(painter, inner, word, font(170, bold=True), "white", middle.value)
-        draw_text(painter, inner, tally, font(100), "white", (middle | Qt.AlignmentFlag.AlignRight).value)
-
-    pages.figure(380, banner)
-    if departures := [*changes, *(f"{part} has the fault '{fault}'" for part, fault in plant.faults.items())]:
-        pages.paragraph(f"This report is not of the design as it stands: {'; '.join(departures)}.", "danger")
-    if carriers := waves.frequency_hz.shape[1]:
-        input_w, output_w = float(waves.input_w[0]), float(waves.output_w[0])
-        share = f" ({100 * output_w / input_w:.1f} %)" if input_w > 0 else ""
-        pages.paragraph(
-            f"The plant has {len(plant.parts):,} parts and carries {carriers} carrier{'s' * (carriers > 1)}. "
-            f"Of the {format_power(input_w)} put in, {format_power(output_w)}{share} is useful output."
-        )
-    rows = [
-        [
-            Cell(STATE_WORDS[each.state].replace(" ", "\u00a0"), colour=_TONES[each.state]),
-            Cell(each.subject),
-            Cell(each.detail),
-        ]
-        for each in sorted(review.verdicts, key=lambda each: list(_TONES).index(each.state))
-    ]
-    pages.table(Table([Column("Result"), Column("Check"), Column("Finding")], rows), bold=[0])
-    if review.channels and review.channels.channels:
-        performance.add_station_list(pages, review.channels)
-    if review.warnings:
-        pages.subheading("Warnings")
-        for warning in review.warnings[:_MOST_WARNINGS]:
-            pages.bullet(warning)
-        if len(review.warnings) > _MOST_WARNINGS:
-            pages.bullet(f"There are {len(review.warnings) - _MOST_WARNINGS} more.")
+def _add_block(pages: Pages, block: content.Block) -> None:
+    match block:
+        case content.Subheading():
+            pages.add_subheading(block.text)
+        case content.Introduction():
+            pages.add_introduction(block.text)
+        case content.Paragraph():
+            pages.add_paragraph(block.text, block.colour)
+        case content.Bullet():
+            pages.bullet(block.text)
+        case Overall():
+            pages.add_strip(_BANNER_HEIGHT, partial(_paint_banner, overall=block))
+        case content.VerdictTable():
+            add_table(pages, tabulate_verdicts(block.verdicts), bold_first_column=True)
+        case Table():
+            add_table(pages, block)
+        case Chart():
+            add_chart(pages, block)
+        case content.SmithPlots():
+            add_smith_plots(pages, block.plots)
+        case content.Schematic():
+            add_schematic(pages, block.waves)
+        case _:
+            assert_never(block)
 
 
-def _pdf(pages: Pages, size: QPageSize, title: str) -> bytes:
+def _paint_banner(painter: QPainter, area: QRectF, overall: Overall) -> None:
+    painter.fillRect(area, QColor(LIGHT.look_up(overall.tone)))
+    inner = area.adjusted(130, 0, -130, 0)
+    middle = Qt.AlignmentFlag.AlignVCenter
+    draw_text(painter, inner, overall.word, make_font(170, bold=True), "paper", middle)
+    draw_text(painter, inner, overall.tally, make_font(100), "paper", middle | Qt.AlignmentFlag.AlignRight)
+
+
+def _paint_footer(painter: QPainter, page: Page, title: str, page_label: str) -> None:
+    font = make_font(72)
+    strip = QRectF(MARGIN, page.size.height() - MARGIN, page.size.width() - 2 * MARGIN, 110)
+    rule_offset = QPointF(0, 40)
+    painter.setPen(QPen(QColor(LIGHT.border), 5))
+    painter.drawLine(strip.topLeft() - rule_offset, strip.topRight() - rule_offset)
+    draw_text(painter, strip, elide(title, font, 0.8 * strip.width()), font, "muted")
+    draw_text(painter, strip, page_label, font, "muted", Qt.AlignmentFlag.AlignRight)
+
+
+def _print_pdf(pages: Pages, size: QPageSize, title: str) -> bytes:
+    """Paint the pages, each with its footer, and return the file's bytes."""
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     writer = QPdfWriter(buffer)
     writer.setTitle(title)
     writer.setCreator(NAME)
     writer.setResolution(UNITS_PER_INCH)
-    upright, turned = QPageLayout.Orientation.Portrait, QPageLayout.Orientation.Landscape
-    writer.setPageLayout(QPageLayout(size, upright, QMarginsF()))
+    orientation = QPageLayout.Orientation
+    writer.setPageLayout(QPageLayout(size, orientation.Portrait, QMarginsF()))
     with QPainter(writer) as painter:
         for number, page in enumerate(pages.pages, 1):
             if number > 1:
-                writer.setPageOrientation(upright if page.size == pages.portrait else turned)
+                writer.setPageOrientation(orientation.Portrait if page.size == pages.portrait else orientation.Landscape)
                 writer.newPage()
-            for paint in page.marks:
-                paint(painter)
-            paint_footer(painter, page, title, f"Page {number} of {len(pages.pages)}")
+            for paint, area in page.contents:
+                paint(painter, area)
+            _paint_footer(painter, page, title, f"Page {number} of {len(pages.pages)}")
     return bytes(buffer.data().data())

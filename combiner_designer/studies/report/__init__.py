@@ -1,1 +1,1 @@
-"""What the design report says: every check of a plant, and the sections that follow from them."""
+"""The design report as plain data. `review` runs the studies, and `compose` turns their results into sections."""

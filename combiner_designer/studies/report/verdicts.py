@@ -1,6 +1,6 @@
 """The verdicts on ratings: in normal running, and under single faults."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from combiner_designer.model.formatting import format_power
 from combiner_designer.model.kinds import Role
@@ -11,57 +11,73 @@ from combiner_designer.studies.failures.required_ratings import PASSIVE, Need
 from combiner_designer.studies.failures.table import FailureTable
 from combiner_designer.studies.ratings.margins import OVER, Margin, limits, margins
 
-
-def listed(items: Iterable[str], most: int = 6) -> str:
-    return join_truncated(list(items), most)
+MOST_NAMES = 6
+"""How many names a sentence of the report lists before it counts the rest."""
 
 
 def rating_verdicts(waves: Waves) -> list[Verdict]:
-    subject, found = "Ratings in normal running", margins(waves)
+    """Judge every rating in normal running, and name the passive parts that have no power rating."""
+    subject = "Ratings in normal running"
+    tightest_first = margins(waves)
     if not waves.frequency_hz.size:
         return [Verdict(subject, "unchecked", "No transmitter is running")]
-    if not found:
+    if not tightest_first:
         return [Verdict(subject, "unchecked", "No part has a rating")]
-    verdicts = [_margin_verdict(subject, found)]
-    rated = {margin.part for margin in found if margin.what == "power"}
-    passive = waves.netlist.list_paths_with_role(*PASSIVE)
-    if unrated := [path for path in passive if path not in rated and path.rpartition("/")[0] not in rated]:
-        verdicts.append(Verdict("Parts without a power rating", "unchecked", listed(unrated)))
+    verdicts = [_judge_margins(subject, tightest_first)]
+    rated = {margin.part for margin in tightest_first if margin.what == "power"}
+    unrated = []
+    for path in waves.netlist.list_paths_with_role(*PASSIVE):
+        enclosing_block = path.rpartition("/")[0]
+        if path not in rated and enclosing_block not in rated:
+            unrated.append(path)
+    if unrated:
+        verdicts.append(Verdict("Parts without a power rating", "unchecked", join_truncated(unrated, MOST_NAMES)))
     return verdicts
 
 
-def failure_verdicts(table: FailureTable) -> list[Verdict]:
-    subject, needs = "Loads under a single fault", table.needed_ratings.values()
-    rated = [(need, need.rating_w) for need in needs if need.rating_w is not None]
+def judge_loads(table: FailureTable) -> list[Verdict]:
+    """Judge each load's rating against the heat of its worst single fault."""
+    subject = "Loads under a single fault"
+    unrated = []
+    exceeded = []
+    for need in table.needed_ratings.values():
+        if need.rating_w is None:
+            unrated.append(need.part)
+        elif need.power_w > OVER * need.rating_w:
+            exceeded.append(f"{need.part} {format_power(need.power_w)} of {format_power(need.rating_w)} ({need.label})")
+    rated_count = len(table.needed_ratings) - len(unrated)
+
     verdicts = []
-    if over := [(need, limit_w) for need, limit_w in rated if need.power_w > OVER * limit_w]:
-        texts = (f"{need.part} {format_power(need.power_w)} of {format_power(w)} ({need.label})" for need, w in over)
-        verdicts.append(Verdict(subject, "fail", f"Exceeded: {listed(texts, 4)}"))
-    elif rated:
-        detail = f"{len(rated)} checked against {len(table.cases):,} faults and none exceeded"
+    if exceeded:
+        verdicts.append(Verdict(subject, "fail", f"Exceeded: {join_truncated(exceeded, 4)}"))
+    elif rated_count:
+        detail = f"{rated_count} checked against {len(table.cases):,} faults and none exceeded"
         if table.overloaded_cases:
             detail += f". {table.overloaded_cases:,} of the faults take another part past a limit, and need a trip"
         verdicts.append(Verdict(subject, "pass", detail))
-    if unrated := [need.part for need in needs if need.rating_w is None]:
-        verdicts.append(Verdict(subject, "unchecked", f"No rating is given for {listed(unrated)}"))
+    if unrated:
+        verdicts.append(Verdict(subject, "unchecked", f"No rating is given for {join_truncated(unrated, MOST_NAMES)}"))
     if table.unsolved_cases:
         verdicts.append(Verdict(subject, "unchecked", f"{table.unsolved_cases:,} faults leave no steady state"))
     return verdicts
 
 
-def need_verdicts(waves: Waves, needs: Mapping[str, Need]) -> list[Verdict]:
-    """For the passive parts that are not loads."""
-    subject, instances = "Other parts under those faults", waves.netlist.instances
-    found = [
-        Margin(path, what, needs[path].power_w if what == "power" else needs[path].peak_v, limit)
-        for (path, what), limit in limits(waves.netlist).items()
-        if what != "vswr" and instances[path].kind.role in (Role.PATH, Role.OUTPUT)
-    ]
-    return [_margin_verdict(subject, sorted(found, key=lambda margin: -margin.used))] if found else []
+def judge_other_parts(waves: Waves, needs: Mapping[str, Need]) -> list[Verdict]:
+    """Judge the passive parts that are not loads against the ratings that they need."""
+    found = []
+    for (path, stress), limit in limits(waves.netlist).items():
+        if stress != "vswr" and waves.netlist.instances[path].kind.role in (Role.PATH, Role.OUTPUT):
+            needed = needs[path].power_w if stress == "power" else needs[path].peak_v
+            found.append(Margin(path, stress, needed, limit))
+    if not found:
+        return []
+    tightest_first = sorted(found, key=lambda margin: -margin.used)
+    return [_judge_margins("Other parts under those faults", tightest_first)]
 
 
-def _margin_verdict(subject: str, tightest_first: Sequence[Margin]) -> Verdict:
-    if over := [str(margin) for margin in tightest_first if margin.state == "over"]:
-        return Verdict(subject, "fail", f"Exceeded: {listed(over)}")
+def _judge_margins(subject: str, tightest_first: Sequence[Margin]) -> Verdict:
+    exceeded = [str(margin) for margin in tightest_first if margin.state == "over"]
+    if exceeded:
+        return Verdict(subject, "fail", f"Exceeded: {join_truncated(exceeded, MOST_NAMES)}")
     detail = f"{len(tightest_first)} checked and none exceeded; the tightest is {tightest_first[0]}"
     return Verdict(subject, "pass", detail)

@@ -1,0 +1,104 @@
+"""The report's last section: what its figures rest on. Only what applies to the plant is said."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from combiner_designer.model.formatting import format_db, format_frequency
+from combiner_designer.model.kinds import Assumption, Role
+from combiner_designer.model.resources import NAME
+from combiner_designer.model.wording import join_truncated
+from combiner_designer.solver.netlist import Netlist
+from combiner_designer.studies.carriers import Carrier, carriers_of
+from combiner_designer.studies.intermod.products import turnaround_db
+from combiner_designer.studies.paths import reflections
+from combiner_designer.studies.report.review import Review
+from combiner_designer.studies.report.verdicts import MOST_NAMES
+
+
+def list_assumptions(review: Review) -> Iterator[str]:
+    """Yield the assumptions about the parts, then the carriers, then the studies, as whole sentences."""
+    netlist = review.waves.netlist
+    carriers = carriers_of(netlist)
+    yield from _list_for_parts(netlist)
+    if carriers:
+        yield from _list_for_carriers(netlist, carriers)
+    yield from _list_for_studies(review, carriers)
+
+
+def _list_for_parts(netlist: Netlist) -> Iterator[str]:
+    yield (
+        f"Every figure is calculated by {NAME} from a linear, steady-state model at {netlist.plant.z0_ohm:g} ohm, with "
+        "the values in the parts list. Ratings are those entered in the plant; confirm them with the makers."
+    )
+    assumed = {path: set(each.instance.kind.assumptions(each.values)) for path, each in netlist.elements.items()}
+    for assumption in Assumption:
+        paths = [path for path in assumed if assumption in assumed[path]]
+        if paths:
+            yield f"{assumption.value}: {join_truncated(paths, MOST_NAMES)}."
+
+
+def _list_for_carriers(netlist: Netlist, carriers: Sequence[Carrier]) -> Iterator[str]:
+    frequency_hz = np.array([carrier.frequency_hz for carrier in carriers])
+    antennas = netlist.list_paths_with_role(Role.OUTPUT)
+    gammas = reflections(netlist, antennas, frequency_hz)
+    matched = [antenna for antenna, gamma in zip(antennas, gammas, strict=True) if not gamma.any()]
+    if matched:
+        yield (
+            f"{join_truncated(matched, MOST_NAMES)}: taken as a perfect match. A real antenna's reflection adds to "
+            "every VSWR and lowers the isolation."
+        )
+    bands = [(carrier.name, format_frequency(carrier.band_hz[1] - carrier.band_hz[0])) for carrier in carriers]
+    yield f"The occupied bands are {_group_by_figure(bands)}."
+    peaks_db = [(path, netlist.elements[path].signal.peak_to_average_db) for path in _list_running(carriers)]
+    yield f"The peak-to-average ratios are {_group_by_level(peaks_db)}. Peaks are taken to coincide."
+
+
+def _list_for_studies(review: Review, carriers: Sequence[Carrier]) -> Iterator[str]:
+    if review.failures:
+        yield (
+            "Faults are taken one at a time, and no transmitter trips or folds back. Parts other than loads are held "
+            "only to the faults named above the parts list; against the rest they rely on the transmitters' protection."
+        )
+        sizes = review.failures.assumed_sizes
+        if sizes:
+            yield f"These faults are taken at a usual size, and worse ones would need more: {', '.join(sizes)}."
+    if review.intermodulation and review.intermodulation.products:
+        elements = review.waves.netlist.elements
+        losses = _group_by_level((path, turnaround_db(elements[path])) for path in _list_running(carriers))
+        yield (
+            f"The turn-around losses are {losses}, the same at every spacing. Only third-order products made in the "
+            "transmitters are counted."
+        )
+        if any(product.limit_dbc is not None for product in review.intermodulation.products):
+            yield (
+                "Products over 600 kHz from an FM maker's carrier are held to the lesser of 80 dB and "
+                "43 + 10 log₁₀(watts) below it, as in 47 CFR 73.317."
+            )
+    if review.masks:
+        shoulders = _group_by_level((check.transmitter, check.shoulder_db) for check in review.masks)
+        yield f"The shoulders are {shoulders}. The mask is the full-service one of 47 CFR 74.794, in 500 kHz bands."
+
+
+def _list_running(carriers: Sequence[Carrier]) -> Iterator[str]:
+    """Yield the path of every transmitter that is running."""
+    for carrier in carriers:
+        yield from carrier.drives
+
+
+def _group_by_level(levels_db: Iterable[tuple[str, float]]) -> str:
+    """Like `_group_by_figure`, for levels that the user typed, which keep the decimal places that they have."""
+    figures = []
+    for name, level_db in levels_db:
+        decimals = len(f"{level_db:g}".partition(".")[2])
+        figures.append((name, format_db(level_db, decimals)))
+    return _group_by_figure(figures)
+
+
+def _group_by_figure(figures: Iterable[tuple[str, str]]) -> str:
+    """Turn pairs of a name and its figure into text such as "0 dB for A and B; 7 dB for C"."""
+    names_by_figure = defaultdict(list)
+    for name, figure in figures:
+        names_by_figure[figure].append(name)
+    return "; ".join(f"{figure} for {join_truncated(names, MOST_NAMES)}" for figure, names in names_by_figure.items())
