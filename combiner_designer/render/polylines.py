@@ -2,6 +2,7 @@
 
 import struct
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QByteArray, QDataStream, QPointF, QRectF
@@ -63,14 +64,15 @@ def _make_polygon(points: FloatArray) -> QPolygonF:
     """Copy the points straight into a polygon's memory, which is far quicker than making a QPointF of each."""
     polygon = QPolygonF()
     polygon.resize(len(points))
-    memory = Shiboken.VoidPtr(polygon.data(), points.size * np.dtype(np.float64).itemsize, True)
+    make_buffer: Any = Shiboken.VoidPtr  # Its stub lacks this signature.
+    memory = make_buffer(polygon.data(), points.size * np.dtype(np.float64).itemsize, True)
     np.frombuffer(memory, np.float64)[:] = points.ravel()
     return polygon
 
 
 def _make_path_with_gaps(points: FloatArray) -> QPainterPath:
     """Read the path from its serialised form in one call, since a spectrum has thousands of gaps."""
-    is_finite = np.isfinite(points).all(axis=1)
+    is_finite = np.isfinite(points[:, 0]) & np.isfinite(points[:, 1])
     follows_finite = np.concatenate([[False], is_finite[:-1]])
     elements = np.empty(np.count_nonzero(is_finite), _PATH_ELEMENT)
     elements["is_line_to"] = follows_finite[is_finite]

@@ -119,7 +119,7 @@ def _cut_at_rim(gamma: ComplexArray, radius: float) -> ComplexArray:
 
 
 def paint_spots(painter: QPainter, disc: SmithDisc, style: ChartStyle, spots: Sequence[Spot]) -> None:
-    """Paint each spot as a dot. One beyond the rim waits there, hollow; one under others is larger, so that it shows."""
+    """Paint each spot as a dot. One beyond the rim waits there, hollow; one under others is larger, to show."""
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     for n, spot in enumerate(spots):
         gamma = spot.gamma

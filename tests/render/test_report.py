@@ -2,13 +2,15 @@ import re
 from dataclasses import replace
 
 import pytest
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
 
 from combiner_designer import InputError
 from combiner_designer.cli import main
 from combiner_designer.model.edits import rename_part
-from combiner_designer.model.plant import Plant
+from combiner_designer.model.plant import Plant, SavedStudy
 from combiner_designer.model.stations import Station
-from combiner_designer.render.report import charts, document, pages
+from combiner_designer.render.report import document
 from combiner_designer.studies.report.review import review
 from combiner_designer.synthesis.designs import generate
 from tests.support import CASES, case
@@ -17,16 +19,18 @@ from tests.support import CASES, case
 @pytest.fixture
 def report(qapp, tmp_path, monkeypatch):
     """Writes a plant's report and returns the text drawn, having checked that all of it lies on its page."""
-    drawn, draw_text = [], pages.draw_text
+    drawn = []
 
-    def record(painter, box, text, *rest):
-        corner = painter.transform().map(box.topLeft())
-        assert 0 <= corner.x() < painter.device().width() and 0 <= corner.y() < painter.device().height()
-        drawn.append(text.replace("\u00a0", " "))
-        draw_text(painter, box, text, *rest)
+    class RecordingPainter(QPainter):
+        def drawText(self, place, *rest):
+            # The schematic, which is drawn scaled, has tests of its own.
+            if self.transform().determinant() == pytest.approx(1):
+                paper = QRectF(0, 0, self.device().width(), self.device().height())
+                assert paper.contains(self.transform().map(place.topLeft()))
+                drawn.append(rest[-1].replace("\u00a0", " "))
+            super().drawText(place, *rest)
 
-    for module in (pages, charts, document):
-        monkeypatch.setattr(module, "draw_text", record)
+    monkeypatch.setattr(document, "QPainter", RecordingPainter)
 
     def write(plant):
         count = document.write_report(review(plant), tmp_path / "r.pdf")
@@ -79,6 +83,23 @@ def test_names_stay_text(report):
 
 def test_a_tv_plant_shows_its_mask(report):
     assert "Emission with 37 dB shoulders" in report(generate("tv-mask-filter").plant)
+
+
+def test_a_saved_study_is_numbered_before_the_assumptions_and_its_name_stays_text(report):
+    saved = SavedStudy("tolerance", {"spread": ("B.phase=5 deg",), "trials": 50})
+    text = report(replace(case("combiner"), studies={"<b>Drift</b>": saved}))
+    section = text[text.index("10. Tolerance: <b>Drift</b>") : text.index("11. Assumptions")]
+    assert section[1] == "Options: spread: B.phase=5 deg; trials: 50."
+    assert {"Histogram", "Trials"} <= set(section)
+
+
+def test_a_long_table_has_its_headings_on_every_page(report):
+    stations = [Station(frequency_hz=88.1e6 + 2e6 * n, power_w=1e3) for n in range(4)]
+    text = report(generate("fm-chain", stations=stations).plant)
+    parts = text[text.index("3. Parts and the ratings needed") : text.index("4. Power budget")]
+    footers = [n for n, each in enumerate(parts) if re.fullmatch(r"Page \d+ of \d+", each)]
+    assert footers
+    assert all(parts[n + 1 : n + 3] == ["Part", "Description"] for n in footers)
 
 
 def test_a_failed_write_leaves_the_old_report(qapp, tmp_path, monkeypatch):

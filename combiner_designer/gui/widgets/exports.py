@@ -20,7 +20,7 @@ _PICTURE_SCALE = 2
 
 
 class Exports:
-    """The four ways out of one view. `blocked` says whether it is empty or out of date just now."""
+    """Copies or saves one view's numbers or picture. `blocked` says whether it is empty or out of date."""
 
     def __init__(
         self,
@@ -30,35 +30,44 @@ class Exports:
         picture: Callable[[], QImage],
         blocked: Callable[[], bool],
     ) -> None:
-        self._view, self.name = view, name
-        self.numbers, self.picture, self.blocked = numbers, picture, blocked
+        self._view = view
+        self.name = name
+        self.numbers = numbers
+        self.picture = picture
+        self.blocked = blocked
 
     def copy_numbers(self) -> None:
+        """Put the numbers on the clipboard, separated by tabs for a spreadsheet."""
         QGuiApplication.clipboard().setText(format_csv(self.numbers(), delimiter="\t"))
 
     def copy_picture(self) -> None:
+        """Put the picture on the clipboard."""
         QGuiApplication.clipboard().setImage(self.picture())
 
     def save_csv(self, path: Path) -> None:
+        """Write the numbers. Raises InputError if the file cannot be written."""
         write_csv(path, self.numbers())
 
     def save_picture(self, path: Path) -> None:
+        """Write the picture as a PNG. Raises InputError if the file cannot be written."""
         buffer = QBuffer()
         self.picture().save(buffer, "PNG")  # type: ignore[call-overload]
         write_atomically(path, bytes(buffer.data().data()))
 
     def fill(self, menu: QMenu) -> None:
+        """Add the four commands to a menu."""
         for text, run in (
             ("Copy Numbers", self.copy_numbers),
             ("Copy Picture", self.copy_picture),
-            ("Export CSV…", partial(self._ask, "csv", "CSV tables", self.save_csv)),
-            ("Export Picture…", partial(self._ask, "png", "PNG pictures", self.save_picture)),
+            ("Export CSV…", partial(self._ask_and_save, "csv", "CSV tables", self.save_csv)),
+            ("Export Picture…", partial(self._ask_and_save, "png", "PNG pictures", self.save_picture)),
         ):
             menu.addAction(text, run).setEnabled(not self.blocked())
 
-    def _ask(self, suffix: str, kind: str, save: Callable[[Path], None]) -> None:
+    def _ask_and_save(self, suffix: str, file_type: str, save: Callable[[Path], None]) -> None:
         suggestion = re.sub(r"\W+", "-", self.name.lower()).strip("-")
-        path = files.ask_save_path(self._view, f"Export {self.name}", f"{suggestion}.{suffix}", f"{kind} (*.{suffix})")
+        file_filter = f"{file_type} (*.{suffix})"
+        path = files.ask_save_path(self._view, f"Export {self.name}", f"{suggestion}.{suffix}", file_filter)
         if path:
             try:
                 save(path)
@@ -67,7 +76,7 @@ class Exports:
 
 
 def menu_button(text: str, tip: str, fill: Callable[[QMenu], object]) -> QToolButton:
-    """A flat button whose menu is filled afresh each time it opens."""
+    """Return a flat button whose menu is filled afresh each time it opens."""
     button = QToolButton(autoRaise=True, popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
     button.setText(text)
     button.setToolTip(tip)
@@ -83,7 +92,7 @@ def menu_button(text: str, tip: str, fill: Callable[[QMenu], object]) -> QToolBu
 
 
 def blank_picture(size: QSize) -> QImage:
-    """Paper for a picture of this size on screen, with pixels enough to print well."""
+    """Return a blank image for a view of this size on screen, with pixels enough to print well."""
     image = QImage(size * _PICTURE_SCALE, QImage.Format.Format_RGB32)
     image.setDevicePixelRatio(_PICTURE_SCALE)
     image.fill(theme().colours.paper)

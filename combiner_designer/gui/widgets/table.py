@@ -18,19 +18,20 @@ from PySide6.QtWidgets import QHeaderView, QMenu, QTableView, QWidget
 from combiner_designer.files.tables import format_csv
 from combiner_designer.gui.widgets.exports import Exports, blank_picture
 from combiner_designer.gui.widgets.notice import paint_notice
-from combiner_designer.gui.widgets.table_model import TableModel, alignment, theme_colour
+from combiner_designer.gui.widgets.table_model import TableModel, choose_alignment, theme_colour
 from combiner_designer.results.table import Cell, Column, Table
 
 __all__ = ["DataTable", "theme_colour"]
 
-_ROWS_MEASURED, _ROWS_REMEASURED = 60, 12
+_ROWS_MEASURED = 60
+_ROWS_REMEASURED = 12
 _ROWS_PICTURED = 200
-_WIDEST = 420
-_PADDING = 16
+_WIDEST_COLUMN_PX = 420
+_PADDING_PX = 16
 
 
 class DataTable(QTableView):
-    """Rows are always numbered as they were given, however the user has sorted them."""
+    """A view of a `Table`. Rows are always numbered as they were given, however the user has sorted them."""
 
     row_clicked = Signal(int)
     """By the mouse or the arrow keys."""
@@ -43,8 +44,8 @@ class DataTable(QTableView):
         self.setModel(self._model)
         self.message = ""
         self.stale = False
-        self._needed: list[int] = []
-        self.exports = Exports(self, name, self._tabulate, self._picture, lambda: self.stale or not self.row_count)
+        self._widths_px: list[int] = []
+        self.exports = Exports(self, name, self._tabulate, self._render_picture, lambda: self.stale or not self.row_count)
         self.setAccessibleName(name)
         self.setSelectionBehavior(self.SelectionBehavior.SelectRows)
         self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
@@ -66,21 +67,25 @@ class DataTable(QTableView):
 
     @property
     def row_count(self) -> int:
+        """How many rows there are."""
         return len(self._model.order)
 
     @property
     def columns(self) -> tuple[Column, ...]:
+        """The columns, with any that are hidden."""
         return self._model.columns
 
     def cell(self, row: int, column: int) -> Cell:
+        """Return a cell, by its row's index as given."""
         return self._model.row_at(row)[column]
 
     def show_table(self, table: Table) -> None:
-        """With the same columns and as many rows as before, the selection and the scroll position stay.
+        """Show a table. With the same columns and as many rows as before, the selection and the scroll position stay.
 
         A row is read only when it is seen, sorted or exported.
         """
-        self.message, self.stale = "", False
+        self.message = ""
+        self.stale = False
         before = self.columns
         reset = self._model.fill(tuple(table.columns), len(table.rows), table.rows.__getitem__)
         if self.columns != before:
@@ -89,49 +94,50 @@ class DataTable(QTableView):
         if not table.rows:
             self.message = table.if_empty
             self.viewport().update()
-        # Between resets columns only grow, so that live readings do not make them shake.
-        widths = self._widths(self._model.order[: _ROWS_MEASURED if reset else _ROWS_REMEASURED])
-        before_widths, self._needed = self._needed, widths if reset else list(map(max, widths, self._needed))
-        for column, width in enumerate(self._needed):
-            if reset or width > before_widths[column]:
-                self.setColumnWidth(column, width)
+        self._fit_columns(reset)
 
     def content_width(self) -> int:
-        """The width at which no column is cut off."""
-        needed = sum(width for column, width in enumerate(self._needed) if not self.isColumnHidden(column))
-        return needed + self._margin()
+        """Return the width in pixels at which no column is cut off."""
+        needed = sum(width for column, width in enumerate(self._widths_px) if not self.isColumnHidden(column))
+        return needed + self._measure_margin()
 
     def shed_columns(self, room: int, kept: int) -> None:
         """Fit this width by hiding columns after the first `kept`. Hidden ones are still copied and exported."""
-        room -= self._margin()
-        for column, reach in enumerate(accumulate(self._needed)):
+        room -= self._measure_margin()
+        for column, reach in enumerate(accumulate(self._widths_px)):
             self.setColumnHidden(column, column >= kept and reach > room)
-        if len(self._needed) > 1:
-            self.setColumnWidth(0, max(min(self._needed[0], room - sum(self._needed[1:kept])), 3 * _PADDING))
+        if len(self._widths_px) > 1:
+            first_width = min(self._widths_px[0], room - sum(self._widths_px[1:kept]))
+            self.setColumnWidth(0, max(first_width, 3 * _PADDING_PX))
 
     def set_message(self, message: str) -> None:
         """Empty the table and say why."""
         self.show_table(Table(self.columns, [], if_empty=message))
 
     def set_stale(self, stale: bool) -> None:
-        """Veil readings that are out of date, until new rows are set."""
+        """Dim readings that are out of date, until new rows are set."""
         self.stale = stale
         self.viewport().update()
 
     def selected_rows(self) -> list[int]:
-        return [self._model.order[row] for row in sorted(i.row() for i in self.selectionModel().selectedRows())]
+        """Return the selected rows' indices as given, in the order shown."""
+        shown_rows = sorted(index.row() for index in self.selectionModel().selectedRows())
+        return [self._model.order[row] for row in shown_rows]
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Copy the selected rows on Ctrl+C, and report a move to another row."""
         if event.matches(QKeySequence.StandardKey.Copy):
             if not self.exports.blocked():
                 QGuiApplication.clipboard().setText(format_csv(self._tabulate(self.selected_rows()), delimiter="\t"))
             return
         before = self.currentIndex().row()
         super().keyPressEvent(event)
-        if (now := self.currentIndex().row()) not in (before, -1):
-            self.row_clicked.emit(self._model.order[now])
+        after = self.currentIndex().row()
+        if after not in (before, -1):
+            self.row_clicked.emit(self._model.order[after])
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        """Offer the owner's entries and the exports."""
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         row = self.rowAt(event.pos().y())
@@ -141,32 +147,49 @@ class DataTable(QTableView):
         menu.popup(event.globalPos())
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        """Paint the table, and any message over it."""
         super().paintEvent(event)
         if self.message or self.stale:
             with QPainter(self.viewport()) as painter:
                 paint_notice(painter, self.viewport().rect(), self.message, self.stale)
 
-    def _margin(self) -> int:
-        scrolls = self.verticalHeader().length() > self.viewport().height()
-        return 2 * self.frameWidth() + scrolls * self.verticalScrollBar().sizeHint().width()
+    def _fit_columns(self, reset: bool) -> None:
+        """Fit the columns to their first rows. Between resets they only grow, so that live readings do not shake."""
+        if reset:
+            self._widths_px = [0] * len(self.columns)
+        measured = self._model.order[: _ROWS_MEASURED if reset else _ROWS_REMEASURED]
+        for column, width in enumerate(self._measure_columns(measured)):
+            if width > self._widths_px[column]:
+                self._widths_px[column] = width
+                self.setColumnWidth(column, width)
 
-    def _widths(self, rows: Sequence[int], widest: int = _WIDEST) -> list[int]:
-        advance, heading = self.fontMetrics().horizontalAdvance, self.horizontalHeader().fontMetrics()
-        return [
-            min(widest, max([heading.horizontalAdvance(title) + 6, *(advance(self.cell(r, n).text) for r in rows)]))
-            + _PADDING
-            for n, (title, *_) in enumerate(self.columns)
-        ]
+    def _measure_margin(self) -> int:
+        """Return the pixels that the frame and any scroll bar take."""
+        scrolls = self.verticalHeader().length() > self.viewport().height()
+        scroll_bar_px = self.verticalScrollBar().sizeHint().width() if scrolls else 0
+        return 2 * self.frameWidth() + scroll_bar_px
+
+    def _measure_columns(self, rows: Sequence[int], widest: int = _WIDEST_COLUMN_PX) -> list[int]:
+        """Return the width in pixels that each column needs for these rows."""
+        cell_metrics = self.fontMetrics()
+        title_metrics = self.horizontalHeader().fontMetrics()
+        widths = []
+        for n, column in enumerate(self.columns):
+            title_width = title_metrics.horizontalAdvance(column.title) + 6
+            cell_width = max((cell_metrics.horizontalAdvance(self.cell(row, n).text) for row in rows), default=0)
+            widths.append(min(max(title_width, cell_width), widest) + _PADDING_PX)
+        return widths
 
     def _tabulate(self, rows: Sequence[int] = ()) -> Table:
         """Return these rows, or else all of them as they are sorted."""
         return Table(self.columns, [self._model.row_at(row) for row in rows or self._model.order])
 
-    def _picture(self) -> QImage:
-        """The whole table, not just the part in view; a very long one says how many rows it leaves out."""
+    def _render_picture(self) -> QImage:
+        """Return the whole table, not just the part in view. A very long one says how many rows it leaves out."""
         rows = self._model.order[:_ROWS_PICTURED]
         left_out = self.row_count - len(rows)
-        widths, height = self._widths(rows, 3 * _WIDEST), self.verticalHeader().defaultSectionSize()
+        widths = self._measure_columns(rows, 3 * _WIDEST_COLUMN_PX)
+        height = self.verticalHeader().defaultSectionSize()
         lines = [[Cell(column.title, colour="muted") for column in self.columns], *map(self._model.row_at, rows)]
         image = blank_picture(QSize(sum(widths), height * (len(lines) + bool(left_out))))
         with QPainter(image) as painter:
@@ -177,13 +200,10 @@ class DataTable(QTableView):
                 for cell, column, width in zip(line, self.columns, widths, strict=True):
                     box.setWidth(width)
                     painter.setPen(theme_colour("ink" if cell.colour is None else cell.colour))
-                    painter.drawText(box.adjusted(6, 0, -6, 0), alignment(column), cell.text)
+                    painter.drawText(box.adjusted(6, 0, -6, 0), choose_alignment(column), cell.text)
                     box.translate(width, 0)
             if left_out:
                 painter.setPen(theme_colour("muted"))
-                painter.drawText(
-                    QRect(6, len(lines) * height, sum(widths), height),
-                    Qt.AlignmentFlag.AlignVCenter,
-                    f"and {left_out:,} more",
-                )
+                box = QRect(6, len(lines) * height, sum(widths), height)
+                painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, f"and {left_out:,} more")
         return image

@@ -34,7 +34,7 @@ class ValueField(QLineEdit):
         # A file dropped anywhere on the window is the window's.
         self.setAcceptDrops(False)
         self.setAccessibleName(key.name)
-        self.setToolTip(self._tip())
+        self.setToolTip(self._make_tip())
         self.setPlaceholderText(shown_text(key, key.default, digits=5))
         self.editingFinished.connect(self.commit)
 
@@ -44,19 +44,21 @@ class ValueField(QLineEdit):
         quantity = self.key.quantity
         if quantity is None:
             return ""
-        texts = (self._accepted, self.placeholderText(), self.like, quantity.example)
-        units = (extract_unit(text.partition(";")[0]) for text in texts)
-        return next((unit for unit in units if unit == "%" or (unit and quantity.base)), "")
+        for text in (self._accepted, self.placeholderText(), self.like, quantity.example):
+            unit = extract_unit(text.partition(";")[0])
+            if unit == "%" or (unit and quantity.base):
+                return unit
+        return ""
 
     def typed(self) -> str:
-        """The text, with the unit that a bare number takes."""
+        """Return the text, with the unit that a bare number takes."""
         if self.key.quantity is None:
             return self.text().strip()
         items = self.text().split(";") if self.key.is_list else [self.text()]
         return "; ".join(append_default_unit(item, self.unit) for item in items if item.strip())
 
     def value(self) -> Any:
-        """In the base unit; the key's default, or None, if the field is empty. Raises InputError."""
+        """Return the value in its base unit; the key's default, or None, if the field is empty. Raises InputError."""
         typed = self.typed() or self.key.default
         if typed is None and self.key.required:
             raise InputError("a value is needed")
@@ -72,7 +74,8 @@ class ValueField(QLineEdit):
         self.show_error("")
 
     def commit(self) -> None:
-        if self.text() == self._accepted:
+        """Emit `committed` for new text that is valid, or else mark the field."""
+        if not self.pending:
             self.setModified(False)
             self.show_error("")
             return
@@ -81,26 +84,28 @@ class ValueField(QLineEdit):
         except InputError as error:
             self.show_error(str(error))
             return
-        before, typed = self._accepted, self.typed()
+        before = self._accepted
+        typed = self.typed()
         self.set_typed(typed)
         self.committed.emit(typed)
-        if self.error:
+        if self.error:  # A receiver has refused it.
             self._accepted = before
 
     def show_error(self, message: str) -> None:
-        """A receiver of `committed` may refuse the value with this. An empty message clears the mark."""
+        """Mark the field, or with an empty message clear the mark. A receiver of `committed` may refuse a value so."""
         if message != self.error:
             self.error = message
-            self.setToolTip(plain_tip(message) if message else self._tip())
+            self.setToolTip(plain_tip(message) if message else self._make_tip())
             restyle(self, invalid=bool(message))
             self.error_changed.emit(message)
 
     @property
     def pending(self) -> bool:
-        """It holds text that has not been accepted."""
+        """Whether it holds text that has not been accepted."""
         return self.text() != self._accepted
 
     def event(self, event: QEvent) -> bool:
+        """Decide whether Escape, Undo and Redo are the field's or the window's."""
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
             if self.pending and event.key() == Qt.Key.Key_Escape:
                 event.accept()
@@ -113,17 +118,19 @@ class ValueField(QLineEdit):
         return super().event(event)
 
     def focusInEvent(self, event: QFocusEvent) -> None:
+        """Note whether a click brought the focus."""
         self._entered_by_click = event.reason() == Qt.FocusReason.MouseFocusReason
         super().focusInEvent(event)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        """The first click selects the value, so that typing replaces it. A second places the cursor."""
+        """Select the value on the first click, so that typing replaces it. A second click places the cursor."""
         super().mouseReleaseEvent(event)
         if self._entered_by_click and not (self.hasSelectedText() or self.error):
             self.selectAll()
         self._entered_by_click = False
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Take back the typing on Escape, and select the accepted value on Enter."""
         if self.pending and event.key() == Qt.Key.Key_Escape:
             self.set_typed(self._accepted)
         else:
@@ -132,6 +139,7 @@ class ValueField(QLineEdit):
             self.selectAll()
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        """Show in grey the unit that a bare number would take."""
         super().paintEvent(event)
         text = (self.text() or self.placeholderText()).rpartition(";")[2].strip()
         unit = self.unit
@@ -142,7 +150,7 @@ class ValueField(QLineEdit):
                 right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
                 painter.drawText(self.rect().adjusted(0, 0, -7, 0), right, unit)
 
-    def _tip(self) -> str:
+    def _make_tip(self) -> str:
         lines = [self.key.help]
         if self.key.quantity and self.key.quantity.base:
             lines.append(f"Type it like {self.key.quantity.example}. A bare number takes the unit shown.")

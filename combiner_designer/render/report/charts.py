@@ -11,7 +11,16 @@ from PySide6.QtGui import QPainter
 from combiner_designer.drawing.smith import fitting_radius, smith_grid
 from combiner_designer.model.formatting import format_number, round_step
 from combiner_designer.render import smith_painter
-from combiner_designer.render.chart_painter import ChartStyle, CurveSet, Frame, Legend, fit_frame, paint_bands, paint_bars, paint_caption
+from combiner_designer.render.chart_painter import (
+    ChartStyle,
+    CurveSet,
+    Frame,
+    Legend,
+    fit_frame,
+    paint_bands,
+    paint_bars,
+    paint_caption,
+)
 from combiner_designer.render.colours import LIGHT
 from combiner_designer.render.report.pages import FIGURE_GAP, Pages, draw_text, make_font
 from combiner_designer.render.text import elide
@@ -39,7 +48,9 @@ def add_chart(pages: Pages, chart: Chart) -> None:
     x_range, y_range = chart.ranges()
     bottom, top = y_range
     # A point far off the chart is drawn nearer, so that the PDF holds no enormous coordinates.
-    curves = CurveSet([curve._replace(y=np.clip(curve.y, 2 * bottom - top, 2 * top - bottom)) for curve in chart.curves])
+    curves = CurveSet(
+        [curve._replace(y=np.clip(curve.y, 2 * bottom - top, 2 * top - bottom)) for curve in chart.curves]
+    )
     font = make_font(_TEXT_SIZE)
     legend = Legend(curves, _STYLE, font, pages.width - _Y_AXIS_WIDTH, _LINE_HEIGHT)
     legend_height = max(legend.rect.height(), _LINE_HEIGHT)

@@ -115,7 +115,9 @@ def _print_pdf(pages: Pages, size: QPageSize, title: str) -> bytes:
     with QPainter(writer) as painter:
         for number, page in enumerate(pages.pages, 1):
             if number > 1:
-                writer.setPageOrientation(orientation.Portrait if page.size == pages.portrait else orientation.Landscape)
+                writer.setPageOrientation(
+                    orientation.Portrait if page.size == pages.portrait else orientation.Landscape
+                )
                 writer.newPage()
             for paint, area in page.contents:
                 paint(painter, area)

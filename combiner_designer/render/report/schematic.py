@@ -63,7 +63,9 @@ def _add_tiles(pages: Pages, scene: Scene, drawing: QRectF, area: QSizeF) -> Non
     tile_height = area.height() / scale
     rows = _count_tiles(drawing.height(), tile_height)
     if columns * rows > _MOST_TILES:
-        pages.add_paragraph("The drawing is too large to read in print. It is drawn as vectors, so zoom in on a screen.")
+        pages.add_paragraph(
+            "The drawing is too large to read in print. It is drawn as vectors, so zoom in on a screen."
+        )
         return
     for row, column in product(range(rows), range(columns)):
         heading = f"Enlarged: row {row + 1} of {rows}"

@@ -48,7 +48,8 @@ def describe_parts(review: Review) -> Iterator[Block]:
         yield Introduction(
             "A load needs the heat of its worst single fault. Any other passive part needs the most that it carries in "
             "normal running, in the faults that set the loads' ratings, or with any one filter detuned. The peak "
-            "voltage adds the peaks of all the carriers. A rating is amber from 80 % used, and red where it is exceeded."
+            "voltage adds the peaks of all the carriers. A rating is amber from 80 % used, and red where it is "
+            "exceeded."
         )
     else:
         yield Introduction("No fault was studied, so the needs are those of normal running.")

@@ -2,14 +2,15 @@ import math
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, QRectF, Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QContextMenuEvent, QImage
 from PySide6.QtWidgets import QApplication
 
-from combiner_designer.gui.widgets.curve_item import thinned
+from combiner_designer.gui.widgets.chart_view import ChartView
 from combiner_designer.gui.widgets.plot import Plot
 from combiner_designer.gui.widgets.table import DataTable
-from combiner_designer.results.chart import Curve
+from combiner_designer.render.colours import LIGHT
+from combiner_designer.results.chart import Band, Bars, Chart, Curve
 from combiner_designer.results.table import Cell, Column, LazySequence, Table
 
 LEFT = Qt.MouseButton.LeftButton
@@ -67,16 +68,23 @@ def test_pictures_are_saved_and_a_failure_is_reported(table, qtbot, dialogs, tmp
     assert "cannot write" in dialogs.errors[0].lower()
 
 
-def test_thinning_keeps_a_curve_within_half_a_pixel_and_keeps_its_gaps():
-    x = np.linspace(0, 600, 20_001)
-    y = 100 + 80 * np.sin(x / 30) / (1 + ((x - 300) / 60) ** 2)
-    y[12_345] = 5
-    view = QRectF(0, 0, 600, 200)
-    kept, short = thinned(np.hstack([[x, y], [[1, 2], [3, 4]]]), np.array([0, 20_001, 20_003]), view)
-    assert len(kept) < 200
-    assert abs(np.interp(x, *kept.T) - y).max() < 0.5
-    assert short.tolist() == [[1, 3], [2, 4]]
-    y[700:5000] = np.nan
-    (kept,) = thinned(np.array([x, y]), np.array([0, 20_001]), view)
-    (first, last) = np.flatnonzero(np.isnan(kept[:, 1]))
-    assert (kept[first - 1, 0], kept[last + 1, 0]) == (x[699], x[5000])
+def test_a_chart_shows_its_bars_bands_and_curves_where_the_axes_say(qtbot):
+    view = ChartView("Chart")
+    qtbot.addWidget(view)
+    curve = Curve("level", np.array([0, 10]), np.array([5, 5]), "danger")
+    bars = Bars(np.array([1, 2]), np.array([3]))
+    view.show_chart(Chart("", "x", "y", [curve], (0, 10), (0, 10), [Band("band", 6, 8)], bars))
+    view.resize(600, 400)
+    view.show()
+    QApplication.processEvents()
+    image = view.viewport().grab().toImage()
+
+    def colour_at(x, y):
+        point = view.pixel_at(x, y)
+        return image.pixelColor(int(point.x()), int(point.y()))
+
+    assert colour_at(1.3, 1.3).name() == LIGHT.series[0]
+    assert colour_at(1.3, 3.7).name() == LIGHT.paper
+    assert colour_at(7.3, 1.3).blue() < colour_at(7.3, 1.3).red() < 255
+    assert colour_at(3.3, 5).green() < 120 < colour_at(3.3, 5).red()
+    assert view.view.sceneBoundingRect().contains(view.plotItem.legend.sceneBoundingRect())

@@ -3,6 +3,7 @@
 import json
 import re
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,9 @@ from combiner_designer.cli import main
 from combiner_designer.gui.panels.studies.feature import make_feature
 from combiner_designer.model.plant import SavedStudy
 from combiner_designer.studies.catalogue import STUDY_NAMES, load_study
+from combiner_designer.studies.report.compose import compose_report
+from combiner_designer.studies.report.content import Introduction, Subheading, VerdictTable
+from combiner_designer.studies.report.review import review
 from combiner_designer.studies.saved import save_study
 from tests.gui.gestures import type_into
 from tests.support import build
@@ -66,6 +70,34 @@ def test_it_is_saved_in_the_plant_and_a_flag_overrides_what_is_saved(capsys):
     assert main(["reflected", "a.plant", "--saved", "Lenient", "--limit", "1 W"]) == 0
     assert "FAIL" in capsys.readouterr().out
     assert main(["ratings", "a.plant", "--saved", "Lenient"]) == 2
+
+
+def test_saved_it_has_a_section_in_the_report_and_counts_in_the_result(capsys):
+    assert not review(PLANT).study_runs
+    plant = save_study(PLANT, "Strict", SavedStudy("reflected", {"limit": "20 W"}))
+    section = compose_report(review(plant)).sections[-2]
+    options, verdicts, heading, table = section.blocks
+    assert section.title == "Reflected Power: Strict"
+    assert (options, heading) == (Introduction("Options: limit: 20 W."), Subheading("Reflected power"))
+    assert [verdict.state for verdict in verdicts.verdicts] == ["fail"]
+    assert [cell.text for cell in table.rows[0]] == ["TX", "25 W"]
+
+    save(plant, "a.plant")
+    assert main(["report", "a.plant", "-o", "a.pdf", "--json"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert printed["result"] == "FAIL"
+    detail = "The most is 25 W; the limit is 20 W"
+    assert printed["verdicts"][-1] == {"subject": "Strict: Reflected power", "state": "fail", "detail": detail}
+
+
+def test_declared_in_report_it_is_run_with_its_defaults_for_every_plant(monkeypatch):
+    study = replace(load_study("reflected"), in_report=True)
+    monkeypatch.setattr(sys.modules[f"{studies.__name__}.reflected.study"], "STUDY", study)
+    sections = compose_report(review(PLANT)).sections
+    assert [section.title for section in sections[-2:]] == ["Reflected Power", "Assumptions"]
+    assert sections[-2].blocks[0] == Introduction("Options: the defaults.")
+    (first_page,) = [block for block in sections[0].blocks if isinstance(block, VerdictTable)]
+    assert str(first_page.verdicts[-1]) == "Reflected Power: Reflected power: The most is 25 W; the limit is 10 W"
 
 
 def test_it_has_a_menu_entry_and_a_panel_that_follows_edits(window, settle):
