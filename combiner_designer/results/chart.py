@@ -44,6 +44,8 @@ class Bars(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Chart:
+    """Curves, bands and bars on one pair of linear axes."""
+
     title: str
     x_title: str
     """With its unit, such as "Frequency (MHz)"."""
@@ -73,6 +75,7 @@ def series_curve(number: int, label: str, x: FloatArray, y: FloatArray) -> Curve
 
 
 def limit_line(label: str, x_range: Range, y: float) -> Curve:
+    """Return a red dashed level line across a range of x."""
     return Curve(label, np.array(x_range), np.array([y, y]), "danger", "dashed")
 
 

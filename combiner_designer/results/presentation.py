@@ -10,6 +10,8 @@ from combiner_designer.results.verdict import Verdict
 
 @dataclass(frozen=True)
 class Presentation:
+    """A study's result as tables, charts and sentences."""
+
     views: Sequence[Table | Chart]
     """Each has a title of its own, and is a tab in the window. `--csv` writes the first table."""
     summary: str = ""
@@ -26,4 +28,5 @@ class Presentation:
 
     @property
     def tables(self) -> list[Table]:
+        """The views that are tables, in order."""
         return [view for view in self.views if isinstance(view, Table)]

@@ -25,6 +25,8 @@ class Link(NamedTuple):
 
 
 class Cell(NamedTuple):
+    """One entry of a table: the text shown, and the number behind it."""
+
     text: str
     number: float | None = None
     """What sorting and CSV use, in the column's unit."""
@@ -35,6 +37,8 @@ class Cell(NamedTuple):
 
 
 class Column(NamedTuple):
+    """A column's title, and what its cells hold."""
+
     title: str
     unit: str | None = None
     """The unit of the cells' numbers: "" for a plain number, None for a column of text."""
@@ -48,6 +52,8 @@ Row = Sequence[Cell]
 
 @dataclass(frozen=True)
 class Table:
+    """Rows of cells, with one cell for each column."""
+
     columns: Sequence[Column]
     rows: Sequence[Row]
     """A long table should use a `LazySequence`."""

@@ -16,6 +16,8 @@ _WORST_FIRST: tuple[VerdictState, ...] = ("fail", "unchecked", "pass")
 
 @dataclass(frozen=True)
 class Verdict:
+    """The outcome of one check."""
+
     subject: str
     """What was judged, such as "Isolation"."""
     state: VerdictState
@@ -51,10 +53,12 @@ def sum_up(verdicts: Iterable[Verdict]) -> Overall:
 
 
 def sort_worst_first(verdicts: Iterable[Verdict]) -> list[Verdict]:
+    """Return the failures, then what was not checked, then the passes."""
     return sorted(verdicts, key=lambda verdict: _WORST_FIRST.index(verdict.state))
 
 
 def tabulate_verdicts(verdicts: Iterable[Verdict]) -> Table:
+    """Return a row for each verdict, worst first."""
     rows = []
     for verdict in sort_worst_first(verdicts):
         word = STATE_WORDS[verdict.state].replace(" ", "\N{NO-BREAK SPACE}")

@@ -1,6 +1,7 @@
 import re
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
@@ -11,6 +12,8 @@ from combiner_designer.model.edits import rename_part
 from combiner_designer.model.plant import Plant, SavedStudy
 from combiner_designer.model.stations import Station
 from combiner_designer.render.report import document
+from combiner_designer.results.chart import Chart, Curve
+from combiner_designer.studies.report.content import Report, Section
 from combiner_designer.studies.report.review import review
 from combiner_designer.synthesis.designs import generate
 from tests.support import CASES, case
@@ -100,6 +103,13 @@ def test_a_long_table_has_its_headings_on_every_page(report):
     footers = [n for n, each in enumerate(parts) if re.fullmatch(r"Page \d+ of \d+", each)]
     assert footers
     assert all(parts[n + 1 : n + 3] == ["Part", "Description"] for n in footers)
+
+
+def test_a_chart_with_too_many_curves_to_name_stays_on_its_page(report, monkeypatch):
+    curves = [Curve(f"Transmitter {n}", np.arange(2), np.arange(2) + n) for n in range(500)]
+    section = Section("Crowded", [Chart("Chart", "x", "y", curves, caption="Caption")])
+    monkeypatch.setattr(document, "compose_report", lambda *arguments: Report("Title", "", [section]))
+    assert {"Its 500 curves are too many to name.", "Caption", "Page 1 of 1"} <= set(report(Plant()))
 
 
 def test_a_failed_write_leaves_the_old_report(qapp, tmp_path, monkeypatch):

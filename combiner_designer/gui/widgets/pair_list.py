@@ -167,6 +167,7 @@ class PairList(QTableWidget):
 
 class _HintDelegate(QStyledItemDelegate):
     """Shows an empty cell's hint in grey italics."""
+
     def initStyleOption(self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex) -> None:
         """Swap in the hint before the cell is painted."""
         super().initStyleOption(option, index)

@@ -20,6 +20,7 @@ _ASIDE_PX = 3
 
 class PhasorPlot(Plot):
     """Arrows in the complex plane of volts."""
+
     def __init__(self) -> None:
         self.phasors: Sequence[tuple[str, complex]] = ()
         super().__init__("Phasors", legend=False)

@@ -45,7 +45,9 @@ class DataTable(QTableView):
         self.message = ""
         self.stale = False
         self._widths_px: list[int] = []
-        self.exports = Exports(self, name, self._tabulate, self._render_picture, lambda: self.stale or not self.row_count)
+        self.exports = Exports(
+            self, name, self._tabulate, self._render_picture, lambda: self.stale or not self.row_count
+        )
         self.setAccessibleName(name)
         self.setSelectionBehavior(self.SelectionBehavior.SelectRows)
         self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)

@@ -26,6 +26,7 @@ def theme_colour(colour: Colour) -> QColor:
 
 class TableModel(QAbstractTableModel):
     """Qt's model of a table whose rows are read only when they are shown or sorted."""
+
     def __init__(self, table: QObject) -> None:
         super().__init__(table)
         self.columns: tuple[Column, ...] = ()

@@ -32,7 +32,7 @@ _STYLE = ChartStyle(LIGHT, pixel=6)
 _TEXT_SIZE = 72
 _LINE_HEIGHT = 105.0
 _CHART_HEIGHT = 1850.0
-_TALLEST_CHART = 6000.0
+_TALLEST_LEGEND = 30 * _LINE_HEIGHT
 _LEGEND_ALLOWANCE = 4 * _LINE_HEIGHT
 """A legend taller than this makes the chart taller."""
 _Y_AXIS_WIDTH = 440.0
@@ -53,6 +53,10 @@ def add_chart(pages: Pages, chart: Chart) -> None:
     )
     font = make_font(_TEXT_SIZE)
     legend = Legend(curves, _STYLE, font, pages.width - _Y_AXIS_WIDTH, _LINE_HEIGHT)
+    pages.add_subheading(chart.title)
+    if legend.rect.height() > _TALLEST_LEGEND:
+        pages.add_introduction(f"Its {len(chart.curves):,} curves are too many to name.")
+        legend = Legend(CurveSet(), _STYLE, font, 0, _LINE_HEIGHT)
     legend_height = max(legend.rect.height(), _LINE_HEIGHT)
 
     def paint(painter: QPainter, area: QRectF) -> None:
@@ -72,8 +76,7 @@ def add_chart(pages: Pages, chart: Chart) -> None:
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRect(frame.rect)
 
-    pages.add_subheading(chart.title)
-    pages.add_strip(min(_CHART_HEIGHT + max(legend_height - _LEGEND_ALLOWANCE, 0), _TALLEST_CHART), paint)
+    pages.add_strip(_CHART_HEIGHT + max(legend_height - _LEGEND_ALLOWANCE, 0), paint)
 
 
 def _choose_ticks(low: float, high: float) -> list[float]:

@@ -1,4 +1,10 @@
-"""Flowing text and figures onto pages. The unit is a tenth of a point."""
+"""Flowing text and figures onto pages. The unit is a tenth of a point.
+
+QTextDocument does not do this job as well. It splits a table's row between pages, which parts a rating from half of
+its part's description; it breaks words in narrow columns; and it can print a repeated table heading over the next
+section's. It has no "keep with next", no second page size and no place for a vector figure, and working round those
+takes nearly as much code as this module and `tables`, at two to three times the run time.
+"""
 
 import re
 from collections.abc import Callable
