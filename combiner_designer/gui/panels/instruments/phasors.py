@@ -106,6 +106,8 @@ class PhasorPanel(Instrument):
         """List the pins, and return the one asked for, or else the one shown, or else the first output."""
         netlist = waves.netlist
         shown = self.pin.value if self.pin.values else None
+        if self.mid_gesture and not self._requested_pin and shown in netlist.pin_numbers:
+            return self.pin.value
         first_output = [get_last_pin(netlist, part) for part in list_terminations(netlist)[:1]]
         self.pin.set_choices(probes.list_pin_choices(netlist), self._requested_pin, shown, *first_output)
         self._requested_pin = None

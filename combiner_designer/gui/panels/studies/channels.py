@@ -19,6 +19,8 @@ _LABELS = {"loss": "Loss ≤", "ripple": "Ripple ≤", "delay": "Delay ≤", "vs
 
 
 class ChannelsPanel(StudyPanel):
+    """Has a field for each of the plant's limits in place of options."""
+
     def make_fields(self) -> dict[str, Field]:
         return {"limits": LimitsField(self.workspace)}
 
@@ -50,7 +52,8 @@ class LimitsField(Field):
         return {}
 
     def show_settings(self, settings: Settings) -> None:
-        """It has no settings."""
+        """It has no settings. Text that was refused goes when it next follows the plant."""
+        self._shown = None
 
     def follow_plant(self, plant: Plant) -> None:
         if plant.limits != self._shown:

@@ -32,6 +32,7 @@ _FIRST_MENU_PLACE = 10
 
 
 def make_feature() -> Feature:
+    """Return the commands and panels of the studies that the catalogue lists."""
     studies = load_all_studies()
     return Feature(
         commands=tuple(_make_command(study) for study in studies),
@@ -66,7 +67,17 @@ def _fill_part_menu(host: Host, menu: QMenu, path: str) -> None:
     if instance.kind.role is Role.LOAD:
         menu.addAction("Null This Load", lambda: _show_panel(host, "tune").run_with({"null": path}))
     if len(instance.pins) == 4:
-        menu.addAction("Test This Hybrid", lambda: _show_panel(host, "hybrid-test").run_with({"part": path}))
+        menu.addAction("Test This Hybrid", partial(_test_hybrid, host, path))
+
+
+def _test_hybrid(host: Host, path: str) -> None:
+    """Test another part against the limits that are typed. A typed band is kept only for the same part."""
+    panel = _show_panel(host, "hybrid-test")
+    settings = dict(panel.settings())
+    if settings.get("part") != path:
+        settings.pop("start", None)
+        settings.pop("stop", None)
+    panel.run_with(settings | {"part": path})
 
 
 def _fill_pin_menu(host: Host, menu: QMenu, pin: str) -> None:

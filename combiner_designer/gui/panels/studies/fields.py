@@ -51,7 +51,7 @@ class Field(QObject):
 
 
 def make_field(option: Option, workspace: Workspace, get_plant: Callable[[], Plant]) -> Field:
-    """`get_plant` returns the plant that the study would be run on."""
+    """Return the field for an option. `get_plant` returns the plant that the study would be run on."""
     match option:
         case Switch():
             return SwitchField(option)
@@ -67,6 +67,8 @@ def make_field(option: Option, workspace: Workspace, get_plant: Callable[[], Pla
 
 
 class SwitchField(Field):
+    """A check box."""
+
     def __init__(self, option: Switch) -> None:
         super().__init__()
         self._option = option
@@ -85,6 +87,8 @@ class SwitchField(Field):
 
 
 class NumberField(Field):
+    """One value with its unit."""
+
     def __init__(self, option: Value) -> None:
         super().__init__()
         self._option = option
@@ -118,6 +122,8 @@ class NumberField(Field):
 
 
 class ChoiceField(Field):
+    """A list of names that follows the plant."""
+
     def __init__(self, option: Choice) -> None:
         super().__init__()
         self._option = option
@@ -160,6 +166,8 @@ class ChoiceField(Field):
 
 
 class WordsField(Field):
+    """A line of text, with a menu that adds to it."""
+
     def __init__(self, option: Words, workspace: Workspace) -> None:
         super().__init__()
         self._option = option
@@ -207,6 +215,8 @@ class WordsField(Field):
 
 
 class PairsField(Field):
+    """A two-column list beside the results."""
+
     def __init__(self, option: Pairs, get_plant: Callable[[], Plant]) -> None:
         super().__init__()
         self._option = option

@@ -31,6 +31,7 @@ class ResultTabs(QTabWidget):
         self.addTab(self._blank, "")
 
     def show_views(self, views: Sequence[Table | Chart]) -> None:
+        """Show these tables and charts as current."""
         self.message = ""
         self.stale = False
         if [view.title for view in views] != list(self.views):
@@ -55,6 +56,7 @@ class ResultTabs(QTabWidget):
             widget.set_stale(stale)
 
     def fill_export_menu(self, menu: QMenu) -> None:
+        """Add the exports of the one view, or a submenu for each of several."""
         if len(self.views) < 2:
             next(iter(self.views.values()), self._blank).exports.fill(menu)
             return

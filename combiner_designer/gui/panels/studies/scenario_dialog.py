@@ -31,7 +31,8 @@ class ScenarioDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("Edit Scenario" if named else "New Scenario")
         self.resize(460, 320)
-        self._workspace, self._named = host.workspace, named
+        self._workspace = host.workspace
+        self._named = named
         plant = self._workspace.committed
         self.name = QLineEdit(named or suggestion, maxLength=MAX_NAME_LENGTH)
         self.name.setToolTip("What this scenario is called")
@@ -66,7 +67,8 @@ class ScenarioDialog(QDialog):
         self.name.selectAll()
 
     def accept(self) -> None:
-        plant, name = self._workspace.committed, self.name.text().strip()
+        plant = self._workspace.committed
+        name = self.name.text().strip()
         try:
             if not name:
                 raise InputError("Give the scenario a name.")
@@ -84,7 +86,8 @@ class ScenarioDialog(QDialog):
 
     def _scenario(self) -> Scenario:
         parts = {instance.path for instance in list_instances(self._workspace.committed)}
-        faults, values = {}, {}
+        faults = {}
+        values = {}
         for target, text in self.rows.pairs():
             if not text:
                 raise InputError(f"Give {target} a fault or a value, or remove its row.")

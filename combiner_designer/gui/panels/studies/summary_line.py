@@ -23,6 +23,7 @@ class SummaryLine(QLabel):
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
 
     def show_text(self, sentences: Sequence[str], tone: Tone | None = None) -> None:
+        """Show these sentences in the colour of `tone`. Empty ones are left out."""
         sentences = [sentence for sentence in sentences if sentence]
         text = " ".join(sentences)
         self.setText(text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}…")
@@ -45,9 +46,12 @@ def _describe_verdicts(verdicts: Sequence[Verdict]) -> list[str]:
     """Return a sentence for each verdict, worst first. Of many verdicts, the passes are only named."""
     sentences = []
     passed = []
+    # A subject that passes for some stations only must not be named as if it passed for all.
+    in_doubt = {verdict.subject for verdict in verdicts if verdict.state != "pass"}
     for verdict in sort_worst_first(verdicts):
         if verdict.state == "pass" and len(verdicts) > _MOST_QUOTED_VERDICTS:
-            passed.append(verdict.subject)
+            if verdict.subject not in in_doubt:
+                passed.append(verdict.subject)
         else:
             sentences.append(f"{STATE_WORDS[verdict.state]} {verdict}.")
     if passed:

@@ -30,13 +30,15 @@ class TrialOverlay:
 
     def forget(self) -> None:
         """Start again for another document."""
-        self._base = self._shown = Scenario()
+        self._base = Scenario()
+        self._shown = Scenario()
 
     def withdraw(self, applied: Collection[str] = ()) -> None:
         """Take the finding off the canvas, and with it any trial value for the paths in `applied`."""
         base = self.base
         values = {path: value for path, value in base.values.items() if path not in applied}
-        self._base = self._shown = replace(base, values=values)
+        self._base = replace(base, values=values)
+        self._shown = self._base
         if self._workspace.overlay != self._base:
             self._workspace.set_overlay(self._base)
 

@@ -27,6 +27,8 @@ _GOAL_ROLES: dict[Aim, tuple[Role, ...]] = {
 
 
 class TunePanel(StudyPanel):
+    """Has one list for the goals, and runs Null This Load in two steps."""
+
     def make_fields(self) -> dict[str, Field]:
         fields = super().make_fields()
         return {"vary": fields.pop("vary"), "goals": GoalsField(self.subject), **fields}

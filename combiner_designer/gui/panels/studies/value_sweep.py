@@ -71,6 +71,7 @@ class ValueSweepPanel(StudyPanel):
         if not self.isVisible():
             return
         if self.workspace.stale:
+            self._question = None
             self.view.set_stale(True)
             return
         try:

@@ -10,6 +10,7 @@ from combiner_designer.gui.text import plain_label
 from combiner_designer.gui.workspace import Workspace
 from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.controls import get_control, list_controls
+from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Setting
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.studies.declaration import Settings
@@ -95,6 +96,7 @@ class SweepField(Field):
         self.committed.emit()
 
     def _apply_request(self, netlist: Netlist) -> None:
+        """Select what was requested, apart from the range. Raises InputError if the plant lacks it."""
         if "reading" in self._requested:
             name = str(self._requested["reading"])
             get_reading(name)
@@ -106,10 +108,13 @@ class SweepField(Field):
         paths = tuple(get_control(netlist.plant, path).path for path in as_strings(self._requested.get("vary")))
         if paths:
             self._fill_values(netlist, paths)
+            if self.key.value != paths:
+                raise InputError(f"{', '.join(paths)} is not in the part of the plant that can be solved")
         if "spacing" in self._requested:
             self._saved_spacing = {self.key.value: str(self._requested["spacing"])}
 
     def _fill_places(self, netlist: Netlist, wanted: Paths = ()) -> None:
+        """List the places for the chosen reading. Select `wanted`, or else keep the choice."""
         reading = READINGS[self.reading.value]
         if reading.taken_at == "plant":
             self.where.set_choices([("Whole plant", (WHOLE_PLANT,))])
@@ -128,6 +133,7 @@ class SweepField(Field):
         self.where.set_choices(choices, wanted, same_title, choose_default_places(netlist, reading))
 
     def _fill_values(self, netlist: Netlist, wanted: Paths = ()) -> None:
+        """List the parts and gangs, and the chosen one's values. Select `wanted`, or else keep the choice."""
         plant = self._workspace.committed
         sliders = list_usable_sliders(plant, netlist)
         choices: list[tuple[str, str | Paths]] = [(each.name, each.paths) for each in sliders if len(each.paths) > 1]

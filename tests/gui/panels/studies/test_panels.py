@@ -7,8 +7,11 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QMenu, QToolButton
 
 from combiner_designer import generate, load
+from combiner_designer.gui.panels.studies.summary_line import SummaryLine
 from combiner_designer.model.faults import Fault, Scenario
 from combiner_designer.model.plant import SavedStudy
+from combiner_designer.results.presentation import Presentation
+from combiner_designer.results.verdict import Verdict
 from tests.gui.gestures import choose, click, type_into
 from tests.support import case
 
@@ -499,3 +502,66 @@ def test_a_live_run_that_crashes_leaves_no_old_verdict(window, opened, settle, q
         workspace.edit("Change", lambda plant: plant.with_value("A.voltage", "90 V"))
         qtbot.waitUntil(lambda: not panel.summary.text())
     assert view(panel).exports.blocked()
+
+
+def test_testing_another_hybrid_keeps_the_limits_that_were_typed(window, opened, settle):
+    opened("parallel-amplifiers")
+    panel = window.show_panel("hybrid-test")
+    type_into(field(panel, "split"), "0.001")
+    from_part_menu(window, "HY2", "Test This Hybrid")
+    settle(window)
+    assert panel.summary.text().startswith("FAIL HY2")
+
+
+def test_every_study_notices_a_measured_file_that_changes_on_disk(window, settle, tmp_path):
+    def write_antenna(gamma):
+        (tmp_path / "antenna.s1p").write_text(f"# MHz S RI R 50\n80 {gamma} 0\n120 {gamma} 0\n")
+
+    write_antenna(0)
+    (tmp_path / "site.plant").write_text(
+        'format = 1\nfrequency = "98 MHz"\nwires = [["TX.1", "ANT.1"]]\n'
+        '[parts.TX]\ntype = "transmitter"\npower = "100 W"\n'
+        '[parts.ANT]\ntype = "touchstone"\nfile = "antenna.s1p"\n'
+    )
+    window.open_plant(load(tmp_path / "site.plant"))
+    failures = window.show_panel("failures")
+    click(failures.run_button)
+    sweep = window.show_panel("value-sweep")
+    sweep.plot_reading("vswr", "TX")
+    settle(window)
+    assert (failures.current, sweep.result.readings.max()) == (True, pytest.approx(1))
+    write_antenna(0.5)
+    window.workspace.refresh()
+    settle(window)
+    assert (failures.tabs.stale, sweep.result.readings.max()) == (True, pytest.approx(3))
+
+
+def test_the_value_plot_stays_veiled_while_the_solution_is_out_of_date(window, opened, settle):
+    workspace = opened("combiner")
+    panel = window.show_panel("value-sweep")
+    settle(window)
+    workspace.stale = True
+    choose(panel.form.reading, "Loss")
+    assert panel.view.plot.stale
+    workspace.stale = False
+    workspace.solved.emit()
+    settle(window)
+    assert (panel.view.plot.stale, panel.result.reading.title) == (False, "Loss")
+
+
+@pytest.mark.parametrize("name", ["gysel-block", "notch-diplexer"])
+def test_the_value_plot_takes_every_part_and_reading(window, opened, settle, name):
+    opened(name)
+    panel = window.show_panel("value-sweep")
+    for box in (panel.form.part, panel.form.reading):
+        for text in [box.itemText(index) for index in range(box.count())]:
+            choose(box, text)
+            settle(window)
+            assert (panel.view.plot.message, panel.current) == ("", True), text
+
+
+def test_the_summary_does_not_pass_a_subject_that_is_partly_unchecked():
+    states = [("Ripple", "pass"), ("Ripple", "unchecked"), ("Loss", "pass")]
+    line = SummaryLine()
+    line.show_presentation(Presentation([], verdicts=[Verdict(*each, "Detail") for each in states]), [])
+    assert line.text() == "NOT CHECKED Ripple: Detail. PASS Loss."
