@@ -6,6 +6,7 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtWidgets import QMenu, QWidget
 
 from combiner_designer.gui.dialogs import files, messages
@@ -27,7 +28,7 @@ class FrozenCurves(NamedTuple):
     """Traces of a frozen plant. Every array has shape (frequencies,)."""
 
     frequency_hz: FloatArray
-    traces: dict[Trace, ComplexArray]
+    traces: dict[Trace, NDArray[np.inexact]]
 
 
 class FrozenPlant:

@@ -6,12 +6,13 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from combiner_designer.gui.live import Solution
 from combiner_designer.gui.panels.instruments import probes
 from combiner_designer.gui.panels.instruments.comparisons import FrozenPlant, MeasuredTrace
 from combiner_designer.gui.panels.instruments.scales import ResponseScale
-from combiner_designer.model.arrays import BoolArray, ComplexArray
+from combiner_designer.model.arrays import BoolArray
 from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.formatting import round_step
 from combiner_designer.results.chart import Curve
@@ -108,7 +109,7 @@ def make_measured_curves(
     for number, overlay in enumerate(overlays, first_colour):
         if overlay.out == overlay.into or not scale.shows_matches:
             frequency_hz, s = overlay.get_curve(z0_ohm)
-            trace = overlay.compute_delay_s(z0_ohm).astype(complex) if scale.shows_delay else s
+            trace = overlay.compute_delay_s(z0_ohm) if scale.shows_delay else s
             y = scale.convert(trace)
             curve = Curve(overlay.label, frequency_hz / unit_hz, y, number, "dotted")
             read = None if scale.shows_delay else partial(_read_measured, overlay, z0_ohm, scale, unit_hz)
@@ -124,7 +125,7 @@ def _get_sole_carrier(carriers_x: list[float]) -> float | None:
     return carriers_x[0] if len(carriers_x) == 1 else None
 
 
-def _mask_frame(path: ComplexArray, scale: ResponseScale) -> BoolArray | bool:
+def _mask_frame(path: NDArray[np.inexact], scale: ResponseScale) -> BoolArray | bool:
     if not scale.shows_delay:
         return True
-    return np.asarray(abs(path) >= _WEAK_PATH * np.nan_to_num(abs(path)).max())
+    return np.asarray(np.abs(path) >= _WEAK_PATH * np.nan_to_num(np.abs(path)).max())

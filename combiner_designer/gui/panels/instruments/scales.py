@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from combiner_designer.gui.widgets.plot import round_range
-from combiner_designer.model.arrays import ComplexArray, FloatArray
+from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.formatting import FLOOR_DB, format_db, format_fixed, format_value, format_vswr
 from combiner_designer.model.units import TIME
 from combiner_designer.results.chart import Range
@@ -24,7 +25,7 @@ class ResponseScale:
 
     title: str
     unit: str
-    convert: Callable[[ComplexArray], FloatArray]
+    convert: Callable[[NDArray[np.inexact]], FloatArray]
     """Turns the solver's trace into values in `unit`."""
     format: Callable[[float], str]
     choose_range: Callable[[FloatArray, FloatArray], Range]
@@ -49,19 +50,19 @@ class ResponseScale:
         return float(180 - (180 - degrees) % 360)
 
 
-def phase_deg(trace: ComplexArray) -> FloatArray:
+def phase_deg(trace: NDArray[np.inexact]) -> FloatArray:
     """Return the phase, above -180 and up to 180, whichever side rounding falls."""
-    return 180 - (180 - np.round(np.angle(trace, deg=True), 9)) % 360
+    return np.asarray(180 - (180 - np.round(np.angle(trace, deg=True), 9)) % 360)
 
 
-def level_db(trace: ComplexArray) -> FloatArray:
+def level_db(trace: NDArray[np.inexact]) -> FloatArray:
     """Return the magnitude in dB, no lower than the floor of the display."""
-    return np.asarray(20 * np.log10(np.maximum(abs(trace), 10 ** (-FLOOR_DB / 20))))
+    return np.asarray(20 * np.log10(np.maximum(np.abs(trace), 10 ** (-FLOOR_DB / 20))))
 
 
-def vswr(gamma: ComplexArray) -> FloatArray:
+def vswr(gamma: NDArray[np.inexact]) -> FloatArray:
     """Return the VSWR. Total reflection is very large rather than infinite, so that its curve leaves the plot."""
-    size = np.minimum(abs(gamma), 1 - 1e-4)
+    size = np.minimum(np.abs(gamma), 1 - 1e-4)
     return np.asarray((1 + size) / (1 - size))
 
 
@@ -101,14 +102,14 @@ SCALES = (
     ResponseScale(
         "Phase",
         "°",
-        lambda trace: np.where(abs(trace) > _NO_PHASE, phase_deg(trace), np.nan),
+        lambda trace: np.where(np.abs(trace) > _NO_PHASE, phase_deg(trace), np.nan),
         lambda degrees: format_fixed(degrees, 2, "°"),
         lambda values, at_carriers: round_range(values.min(), values.max(), 2),
     ),
     ResponseScale(
         "Group delay",
         "ns",
-        lambda delay_s: 1e9 * delay_s.real,
+        lambda delay_s: np.asarray(1e9 * delay_s, float),
         lambda delay_ns: format_value(round(delay_ns, 3) * 1e-9, TIME, unit="ns").replace("-", "−"),
         _choose_delay_range,
         shows_delay=True,

@@ -4,6 +4,7 @@ import cmath
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtWidgets import QMenu
 
 from combiner_designer.drawing.smith import ZOOM_RADII, impedance_of
@@ -15,7 +16,7 @@ from combiner_designer.gui.panels.instruments.instrument import Instrument
 from combiner_designer.gui.panels.instruments.scales import phase_deg, vswr
 from combiner_designer.gui.widgets.smith_chart import Locus, SmithChart, Spot
 from combiner_designer.gui.widgets.table import DataTable
-from combiner_designer.model.arrays import ComplexArray, FloatArray
+from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_fixed, format_number, format_vswr
@@ -114,13 +115,15 @@ class SmithPanel(Instrument):
         loci = []
         spots = []
         for colour, shown in enumerate(self._shown):
-            loci.append(Locus(shown.label, solution.frequency_hz, solution.traces[shown.trace], colour))
+            gamma = np.asarray(solution.traces[shown.trace], complex)
+            loci.append(Locus(shown.label, solution.frequency_hz, gamma, colour))
             spots += _make_spots(shown, waves.frequency_hz[0], solution.at_carriers[shown.trace], colour)
         if self.comparisons.frozen:
             frozen_hz, frozen = self.comparisons.frozen.request_curves(traces)
             for colour, shown in enumerate(self._shown):
                 if shown.trace in frozen:
-                    loci.append(Locus(f"{shown.label}, frozen", frozen_hz, frozen[shown.trace], colour, "dashed"))
+                    gamma = np.asarray(frozen[shown.trace], complex)
+                    loci.append(Locus(f"{shown.label}, frozen", frozen_hz, gamma, colour, "dashed"))
         loci += self._make_measured_loci()
         self.plot.set_points(loci, spots, waves.netlist.plant.z0_ohm, moving=self.mid_gesture)
         self.update_table(self._fill_table)
@@ -191,7 +194,7 @@ class SmithPanel(Instrument):
         headings = "Trace", "Frequency (Hz)", "Γ real", "Γ imaginary", "R (ohm)", "X (ohm)", "VSWR"
         rows: list[list[str | float]] = []
         for label, frequency_hz, gamma, _, _ in self.plot.loci:
-            ratios = np.asarray(vswr_from_powers(1.0, abs(gamma) ** 2))
+            ratios = np.asarray(vswr_from_powers(1.0, np.abs(gamma) ** 2))
             for frequency, point, ratio in zip(frequency_hz, gamma, ratios, strict=True):
                 if np.isfinite(point):
                     z = impedance_of(point, self.plot.z0_ohm)
@@ -247,7 +250,7 @@ def _list_forward_carriers(waves: Waves, match: PassiveMatch, is_amplifier: bool
     return sorted(strongest_first[:MOST_TRACES])
 
 
-def _make_spots(shown: _ShownMatch, carriers_hz: FloatArray, gammas: ComplexArray, colour: int) -> list[Spot]:
+def _make_spots(shown: _ShownMatch, carriers_hz: FloatArray, gammas: NDArray[np.inexact], colour: int) -> list[Spot]:
     """Return a spot at each of the match's carriers. Both arrays have shape (carriers,)."""
     spots = []
     for carrier in shown.carriers:
