@@ -1,7 +1,8 @@
-"""N amplifiers on one carrier, combined by a tree of hybrids, a Wilkinson or a Gysel."""
+"""Generators that combine N amplifiers on one carrier, by a tree of hybrids, a Wilkinson or a Gysel."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.formatting import format_power, format_value
@@ -13,102 +14,139 @@ from combiner_designer.model.signals import SIGNALS, guess_signal
 from combiner_designer.model.stations import Station
 from combiner_designer.model.units import COUNT, FREQUENCY, POWER, RESISTANCE
 from combiner_designer.parts.combiners import MAX_WAYS
-from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft, hybrid_values
-from combiner_designer.synthesis.generator import HEADROOM, Generator, Job, hybrid_options, limit_options
-from combiner_designer.synthesis.sizing import rated
-from combiner_designer.synthesis.stations import exact_frequency, transmitter_for
+from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft, make_hybrid_values
+from combiner_designer.synthesis.generator import HEADROOM, Generator, Job, make_hybrid_options, make_limit_options
+from combiner_designer.synthesis.sizing import assign_ratings
+from combiner_designer.synthesis.stations import format_exact_frequency, make_transmitter
 
-_TREE_PITCH, _STAGE = 12, 28
-_STAR_PITCH = 16
-# Where each of one way's parts stands in its row, by the letters of its name in the built-in combiner.
-_WAY = {
+_TREE_ROW_PITCH = 12
+_TREE_STAGE_PITCH = 28
+_WAY_PITCH = 16
+_WAY_PLACEMENTS = {
     "wilkinson": {"TL": Placement(36, 0), "R": Placement(17, 7)},
     "gysel": {"TL": Placement(58, 0), "TR": Placement(15, 6), "R": Placement(27, 11), "TS": Placement(39, 6)},
 }
+"""Where each of one way's parts stands in its row, by the letters of its name in the built-in combiner."""
+_ANY_FREQUENCY_HZ = 1e8
+"""For resolving a part whose values of interest do not depend on the frequency."""
 
 
-def _amplifier(job: Job, phase_deg: int = 0) -> Part:
-    frequency_hz, power_w, signal = (job.options[name] for name in ("frequency", "power", "signal"))
-    station = Station(frequency_hz=frequency_hz, power_w=power_w, signal=signal or guess_signal(frequency_hz))
-    return transmitter_for(station, phase=f"{(phase_deg + 180) % 360 - 180} deg")
+class _Subtree(NamedTuple):
+    """The pin at which some of a tree's amplifiers have added, and the height at which it is drawn."""
+
+    pin: str
+    y: int
 
 
-def _finished(job: Job, draft: Draft, feeder: str, title: str, off_together: Sequence[Sequence[str]]) -> Plant:
-    options = job.options
-    title = f"{options['ways']} × {format_power(options['power'])} {title}"
-    plant = Plant(title, exact_frequency(options["frequency"]), circuit=draft.circuit(), limits=options.limits)
-    job.notes.append(
-        "Each reject load is rated for the worst single fault, and for any number of amplifiers going off. "
-        f"With one off, the output falls to {100 * (1 - 1 / options['ways']) ** 2:.0f} %. "
-        "One in the opposite phase would heat a load four times as much as one that is off, and needs a trip."
-    )
-    return rated(plant, job, rigid=[feeder], off_together=off_together)
+def _build_hybrid_tree(job: Job) -> Plant:
+    """Build a binary tree of quadrature hybrids, each with a reject load.
 
-
-def _hybrid_tree(job: Job) -> Plant:
+    Each hybrid couples in the ratio of the powers at its two inputs, and they are driven 90° apart, so that nothing
+    reaches its load. That load takes the most when every amplifier on one side of the hybrid is off.
+    """
     draft = Draft()
     sides: list[list[str]] = []
 
-    def branch(first: int, count: int, phase_deg: int) -> tuple[str, int]:
-        """The pin at which `count` amplifiers add in this phase, and the height that it is drawn at."""
+    def add_subtree(first: int, count: int, phase_deg: int) -> _Subtree:
+        """Add `count` amplifiers from index `first`, and the hybrids that add them in this phase."""
         if count == 1:
-            name = draft.put(f"A{first + 1}", _amplifier(job, phase_deg), Placement(0, first * _TREE_PITCH))
-            return f"{name}.1", first * _TREE_PITCH
-        upper, lower = count // 2, count - count // 2
+            y = first * _TREE_ROW_PITCH
+            amplifier = draft.put(f"A{first + 1}", _make_amplifier(job, phase_deg), Placement(0, y))
+            return _Subtree(f"{amplifier}.1", y)
+        upper_count = count // 2
+        lower_count = count - upper_count
         # Pin 1 couples to pin 2 in phase, while pin 4 reaches it 90° late.
-        (top, top_y), (bottom, bottom_y) = branch(first, upper, phase_deg), branch(first + upper, lower, phase_deg + 90)
-        x, y, number = _STAGE * math.ceil(math.log2(count)) - 12, (top_y + bottom_y) // 2, len(sides) // 2 + 1
-        coupling = {} if upper == lower else {"coupling": f"{10 * math.log10(count / upper):.4f} dB"}
-        hybrid = draft.add(f"HY{number}", "hybrid", Placement(x, y), coupling | hybrid_values(job.options))
+        upper = add_subtree(first, upper_count, phase_deg)
+        lower = add_subtree(first + upper_count, lower_count, phase_deg + 90)
+        values = make_hybrid_values(job.options)
+        if upper_count != lower_count:
+            values = {"coupling": f"{10 * math.log10(count / upper_count):.4f} dB", **values}
+        x = _compute_tree_width(count) - 12
+        y = (upper.y + lower.y) // 2
+        number = len(sides) // 2 + 1
+        hybrid = draft.add(f"HY{number}", "hybrid", Placement(x, y), values)
         reject = draft.add(f"REJ{number}", "load", Placement(x + 9, y + 2))
-        draft.wire(top, f"{hybrid}.1")
-        draft.wire(bottom, f"{hybrid}.4")
+        draft.wire(upper.pin, f"{hybrid}.1")
+        draft.wire(lower.pin, f"{hybrid}.4")
         draft.wire(f"{hybrid}.3", f"{reject}.1")
-        names = [f"A{n + 1}" for n in range(first, first + count)]
-        sides.extend((names[:upper], names[upper:]))
-        return f"{hybrid}.2", y - 2
+        amplifiers = [f"A{index + 1}" for index in range(first, first + count)]
+        sides.extend((amplifiers[:upper_count], amplifiers[upper_count:]))
+        return _Subtree(f"{hybrid}.2", y - 2)
 
     ways = job.options["ways"]
-    output, y = branch(0, ways, 0)
-    feeder = draft.add_output(output, _STAGE * math.ceil(math.log2(ways)) + 16, y, job.options)
-    if ways & (ways - 1):
+    tree = add_subtree(0, ways, 0)
+    feeder = draft.add_output(tree.pin, _compute_tree_width(ways) + 16, tree.y, job.options)
+    if not math.log2(ways).is_integer():
         job.notes.append(
             f"{ways} is not a power of two, so some hybrids couple unequally, in the ratio of their inputs."
         )
     job.notes.append("Each amplifier is driven in the phase shown on it.")
-    # A reject load takes the most when everything on one side of its hybrid is off.
-    return _finished(job, draft, feeder, "hybrid tree", sides)
+    return _finish_bank(job, draft, feeder, "hybrid tree", sides)
 
 
-def _in_phase(kind: str) -> Callable[[Job], Plant]:
-    def build(job: Job) -> Plant:
-        ways, draft = job.options["ways"], Draft()
-        block = resolve_part(Plant(), kind, Part(kind, {"ways": ways, "line_loss": "0.01 dB"}), 1e8).block
-        assert block is not None
-        for n in range(ways):
-            draft.put(f"A{n + 1}", _amplifier(job), Placement(0, n * _STAR_PITCH))
-            draft.wire(f"A{n + 1}.1", block.pins[str(n + 1)])
-        for name, part in block.circuit.parts.items():
-            letters = name.rstrip("0123456789")
-            place, row = _WAY[kind][letters], int(name[len(letters) :]) - 1
-            draft.put(name, _as_ordered(part), Placement(place.x, place.y + row * _STAR_PITCH))
-        draft.wires += block.circuit.wires
-        feeder = draft.add_output(
-            block.pins["sum"], _WAY[kind]["TL"].x + 16, (ways - 1) * _STAR_PITCH // 2, job.options
-        )
-        job.notes.append(f"The quarter-wave lines to the sum are {50 * math.sqrt(ways):.1f} ohm.")
-        # One way's lines carry the most when its amplifier is the only one running.
-        all_but_one = [[f"A{n + 1}" for n in range(ways) if n != running] for running in range(ways)]
-        return _finished(job, draft, feeder, f"{kind.capitalize()} combiner", all_but_one)
-
-    return build
+def _compute_tree_width(amplifier_count: int) -> int:
+    """Return the width, in grid steps, of the stages of hybrids that add this many amplifiers."""
+    return _TREE_STAGE_PITCH * math.ceil(math.log2(amplifier_count))
 
 
-def _as_ordered(part: Part) -> Part:
-    """With its impedance to the figures that a maker would be given."""
-    impedance_ohm = resolve_part(Plant(), "line", part, 1e8).values.get("impedance")
+def _build_in_phase_combiner(job: Job, kind: str) -> Plant:
+    """Build a "wilkinson" or a "gysel" combiner out of separate lines and resistors, so that each has its own rating.
+
+    The N amplifiers are driven in phase, and each reaches the sum by a quarter-wave line of 50 √N ohm.
+    """
+    ways = job.options["ways"]
+    built_in = Part(kind, {"ways": ways, "line_loss": "0.01 dB"})
+    block = resolve_part(Plant(), kind, built_in, _ANY_FREQUENCY_HZ).block
+    assert block is not None
+    draft = Draft()
+    amplifiers = [f"A{row + 1}" for row in range(ways)]
+    for row, amplifier in enumerate(amplifiers):
+        draft.put(amplifier, _make_amplifier(job), Placement(0, row * _WAY_PITCH))
+        draft.wire(f"{amplifier}.1", block.pins[str(row + 1)])
+    placements = _WAY_PLACEMENTS[kind]
+    for name, part in block.circuit.parts.items():
+        letters = name.rstrip("0123456789")
+        row = int(name.removeprefix(letters)) - 1
+        in_row = placements[letters]
+        draft.put(name, _round_impedance(part), Placement(in_row.x, in_row.y + row * _WAY_PITCH))
+    draft.wires += block.circuit.wires
+    middle_y = (ways - 1) * _WAY_PITCH // 2
+    feeder = draft.add_output(block.pins["sum"], placements["TL"].x + 16, middle_y, job.options)
+    job.notes.append(f"The quarter-wave lines to the sum are {50 * math.sqrt(ways):.1f} ohm.")
+    # One way's lines carry the most when its amplifier is the only one running.
+    all_but_one = [amplifiers[:running] + amplifiers[running + 1 :] for running in range(ways)]
+    return _finish_bank(job, draft, feeder, f"{kind.capitalize()} combiner", all_but_one)
+
+
+def _make_amplifier(job: Job, phase_deg: int = 0) -> Part:
+    """Return one of the bank's amplifiers, with its phase brought between -180° and 180°."""
+    frequency_hz = job.options["frequency"]
+    signal = job.options["signal"] or guess_signal(frequency_hz)
+    station = Station(frequency_hz=frequency_hz, power_w=job.options["power"], signal=signal)
+    return make_transmitter(station, phase=f"{(phase_deg + 180) % 360 - 180} deg")
+
+
+def _round_impedance(part: Part) -> Part:
+    """Return the part with its impedance, if it has one, to the five figures that a maker would be given."""
+    impedance_ohm = resolve_part(Plant(), "line", part, _ANY_FREQUENCY_HZ).values.get("impedance")
     rounded = {"impedance": format_value(impedance_ohm, RESISTANCE, 5)} if impedance_ohm else {}
     return Part(part.kind, {**part.values, **rounded})
+
+
+def _finish_bank(job: Job, draft: Draft, feeder: str, combiner: str, off_together: Sequence[Sequence[str]]) -> Plant:
+    """Turn the draft into a plant, rated for each group of amplifiers in `off_together` going off."""
+    options = job.options
+    title = f"{options['ways']} × {format_power(options['power'])} {combiner}"
+    plant = Plant(
+        title, format_exact_frequency(options["frequency"]), circuit=draft.to_circuit(), limits=options.limits
+    )
+    output_with_one_off = (1 - 1 / options["ways"]) ** 2
+    job.notes.append(
+        "Each reject load is rated for the worst single fault, and for any number of amplifiers going off. "
+        f"With one off, the output falls to {100 * output_with_one_off:.0f} %. "
+        "One in the opposite phase would heat a load four times as much as one that is off, and needs a trip."
+    )
+    return assign_ratings(plant, job, rigid_lines=[feeder], off_together=off_together)
 
 
 _OPTIONS = (
@@ -116,34 +154,33 @@ _OPTIONS = (
     Key("power", POWER, "Each amplifier's average power.", default="1 kW", positive=True),
     Key("frequency", FREQUENCY, "The carrier.", default="98 MHz", positive=True),
     Key("signal", None, "What they send. When empty: FM in the FM band, else a bare carrier.", choices=tuple(SIGNALS)),
-    *limit_options(max_loss="0.3 dB", max_vswr="1.2", max_ripple="0.1 dB", max_delay="25 ns"),
+    *make_limit_options(max_loss="0.3 dB", max_vswr="1.2", max_ripple="0.1 dB", max_delay="25 ns"),
     *OUTPUT_OPTIONS,
     HEADROOM,
 )
-
 _REMEDIES = {"DTV mask": "The amplifiers need a mask filter after them; generate one as tv-mask-filter."}
 
 HYBRID_TREE = Generator(
-    "hybrid-tree",
-    "Amplifiers by hybrid tree",
-    "Amplifiers added in pairs by quadrature hybrids, each hybrid with a reject load.",
-    (*_OPTIONS, *hybrid_options("45 dB")),
-    _hybrid_tree,
+    name="hybrid-tree",
+    title="Amplifiers by hybrid tree",
+    summary="Amplifiers added in pairs by quadrature hybrids, each hybrid with a reject load.",
+    options=(*_OPTIONS, *make_hybrid_options("45 dB")),
+    build=_build_hybrid_tree,
     remedies=_REMEDIES,
 )
 WILKINSON = Generator(
-    "wilkinson",
-    "Amplifiers by Wilkinson",
-    "Amplifiers added in phase by quarter-wave lines, and isolated by floating resistors.",
-    _OPTIONS,
-    _in_phase("wilkinson"),
+    name="wilkinson",
+    title="Amplifiers by Wilkinson",
+    summary="Amplifiers added in phase by quarter-wave lines, and isolated by floating resistors.",
+    options=_OPTIONS,
+    build=lambda job: _build_in_phase_combiner(job, "wilkinson"),
     remedies=_REMEDIES,
 )
 GYSEL = Generator(
-    "gysel",
-    "Amplifiers by Gysel",
-    "Amplifiers added in phase, with a grounded reject load for each. It suits high power.",
-    _OPTIONS,
-    _in_phase("gysel"),
+    name="gysel",
+    title="Amplifiers by Gysel",
+    summary="Amplifiers added in phase, with a grounded reject load for each. It suits high power.",
+    options=_OPTIONS,
+    build=lambda job: _build_in_phase_combiner(job, "gysel"),
     remedies=_REMEDIES,
 )

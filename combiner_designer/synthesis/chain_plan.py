@@ -5,34 +5,40 @@ loss and delay are sums. A close neighbour's skirt can cost it more than its own
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.stations import Station
-from combiner_designer.synthesis.filter_choice import (
-    band_points_hz,
-    filter_response,
-    filter_values,
-    loss_and_delay,
-    shares_of_limits,
+from combiner_designer.synthesis.filter_response import (
+    compute_filter_response,
+    compute_limit_shares,
+    compute_loss_and_delay,
+    resolve_filter_values,
 )
+from combiner_designer.synthesis.stations import sample_band_hz
 
-_AIM = 0.97
+_TARGET_SHARE = 0.97
 """The share of each limit to plan for. The rest covers the hybrids' small reflections."""
-_MISS, _CAVITY, _DISORDER = 0.5, 0.01, 0.05
-"""Beside a figure's excess over its limit, the cost of any miss, of a cavity, and of all the power passing a module."""
-_EXCESS = np.array([[1.0], [1.0], [0.1]])
-"""The weights of loss, ripple and delay. Delay can be equalised, so a miss is not worth many cavities to lessen."""
-_MOST_PASSES = 5
+_EXCESS_WEIGHTS = np.array([[1.0], [1.0], [0.1]])
+"""The cost of exceeding the limits on loss, ripple and delay. Delay can be equalised, so it is worth few cavities."""
+_MISS_COST = 0.5
+"""The cost of missing a limit at all, on top of that of the excess."""
+_CAVITY_COST = 0.01
+_THROUGH_POWER_COST = 0.05
+"""The cost of all the stations' power passing through one module."""
+_MAX_PASSES = 5
 
 
-class Plan(NamedTuple):
+class ChainPlan(NamedTuple):
+    """The order of a chain's modules, and the filter that each uses."""
+
     order: tuple[int, ...]
     """The stations by index, from the ballast to the antenna."""
-    picks: tuple[int, ...]
+    filter_indices: tuple[int, ...]
     """For each station, the index of its filter among its choices."""
 
 
@@ -42,36 +48,44 @@ def plan_chain(
     limits: Mapping[str, float],
     module_loss_db: float,
     progress: Progress,
-) -> Plan:
-    """Each station's first choice, in order of power, and then one change at a time for as long as a limit is missed.
+) -> ChainPlan:
+    """Choose the order of the modules, and each station's filter from its `choices`.
 
-    `module_loss_db` is what a module's hybrids and its line take from any station.
+    The search starts from each station's first choice, with the most powerful station nearest the antenna. It then
+    makes one change at a time for as long as a limit is missed. `module_loss_db` is what a module's hybrids and its
+    link take from any station.
     """
-    estimate = _Estimate(stations, choices, limits, module_loss_db)
-    count = len(stations)
-    by_power = sorted(range(count), key=lambda n: (stations[n].power_w, estimate.own_loss_db(n)))
-    plan = Plan(tuple(by_power), (0,) * count)
-    for done in range(_MOST_PASSES):
-        progress(done / _MOST_PASSES)
-        if not estimate.misses(plan):
+    estimate = _ChainEstimate(stations, choices, limits, module_loss_db)
+    indices = range(len(stations))
+    by_power = sorted(indices, key=lambda index: (stations[index].power_w, estimate.get_own_loss_db(index)))
+    plan = ChainPlan(tuple(by_power), (0,) * len(stations))
+    for done in range(_MAX_PASSES):
+        progress(done / _MAX_PASSES)
+        if not estimate.compute_miss_cost(plan):
             break
-        start = plan
-        for n in range(count):
-            plan = min(_changes(plan, n, len(choices[n])), key=estimate.cost)
-        if plan == start:
+        previous = plan
+        for index in indices:
+            plan = min(_vary_plan(plan, index, len(choices[index])), key=estimate.compute_cost)
+        if plan == previous:
             break
     return plan
 
 
-def _changes(plan: Plan, n: int, choices: int) -> Iterator[Plan]:
-    """The plan, then with station `n` in each place, then with each of its filters."""
+def _vary_plan(plan: ChainPlan, station: int, choice_count: int) -> Iterator[ChainPlan]:
+    """Yield the plan, then the plan with this station in each place, then with each of the station's filters."""
     yield plan
-    others = tuple(each for each in plan.order if each != n)
-    yield from (plan._replace(order=(*others[:at], n, *others[at:])) for at in range(len(plan.order)))
-    yield from (plan._replace(picks=(*plan.picks[:n], pick, *plan.picks[n + 1 :])) for pick in range(choices))
+    others = [index for index in plan.order if index != station]
+    for place in range(len(plan.order)):
+        yield plan._replace(order=(*others[:place], station, *others[place:]))
+    filter_indices = list(plan.filter_indices)
+    for choice in range(choice_count):
+        filter_indices[station] = choice
+        yield plan._replace(filter_indices=tuple(filter_indices))
 
 
-class _Estimate:
+class _ChainEstimate:
+    """The cost of any plan, from the response of each candidate filter computed once."""
+
     def __init__(
         self,
         stations: Sequence[Station],
@@ -79,36 +93,52 @@ class _Estimate:
         limits: Mapping[str, float],
         module_loss_db: float,
     ) -> None:
-        self._limits, self._power_w = limits, np.array([station.power_w for station in stations])
-        frequency_hz = np.array([band_points_hz(station) for station in stations])
+        self._limits = limits
+        self._power_w = np.array([station.power_w for station in stations])
+        frequency_hz = np.array([sample_band_hz(station) for station in stations])
+        # Both are indexed by module, and then by choice of filter.
+        self._effects: list[list[FloatArray]] = []
+        self._cavities: list[list[float]] = []
+        for module, parts in enumerate(choices):
+            self._effects.append([_compute_effect(module, part, frequency_hz, module_loss_db) for part in parts])
+            self._cavities.append([_count_equivalent_cavities(part, parts[0]) for part in parts])
 
-        def effect(n: int, part: Part) -> Any:
-            """(loss or delay, station, point): what module `n` does to its own station and to those behind it."""
-            wave, passed = filter_response(part, frequency_hz)
-            wave[n] = passed[n]
-            loss_db, delay_s = loss_and_delay(wave, frequency_hz)
-            return np.array([loss_db + module_loss_db, delay_s])
+    def get_own_loss_db(self, station: int) -> float:
+        """Return a station's greatest loss in its own module, with its first choice of filter."""
+        loss_db, _ = self._effects[station][0]
+        return float(loss_db[station].max())
 
-        self._effects = [[effect(n, part) for part in parts] for n, parts in enumerate(choices)]
-        self._cavities = [[_cavities(part, parts[0]) for part in parts] for parts in choices]
-
-    def own_loss_db(self, n: int) -> float:
-        return float(self._effects[n][0][0, n].max())
-
-    def misses(self, plan: Plan) -> float:
+    def compute_miss_cost(self, plan: ChainPlan) -> float:
+        """Return the cost of the limits that the plan misses, which is zero if it meets them all."""
         place = np.argsort(plan.order)
-        effects = np.array([each[pick] for each, pick in zip(self._effects, plan.picks, strict=True)])
-        loss_db, delay_s = np.einsum("mksp,ms->ksp", effects, 1.0 * (place[:, None] >= place))
-        shares = shares_of_limits(loss_db, delay_s, self._limits)
-        return float(np.sum(_EXCESS * np.maximum(shares - _AIM, 0) + _MISS * (shares > _AIM)))
+        passes_through = 1.0 * (place[:, None] >= place)  # (module, station)
+        effects = np.array([self._effects[module][choice] for module, choice in enumerate(plan.filter_indices)])
+        loss_db, delay_s = np.einsum("mksp,ms->ksp", effects, passes_through)
+        shares = compute_limit_shares(loss_db, delay_s, self._limits)
+        excess = np.maximum(shares - _TARGET_SHARE, 0)
+        return float(np.sum(_EXCESS_WEIGHTS * excess + _MISS_COST * (shares > _TARGET_SHARE)))
 
-    def cost(self, plan: Plan) -> float:
-        cavities = sum(each[pick] for each, pick in zip(self._cavities, plan.picks, strict=True))
-        passing = np.cumsum(self._power_w[list(plan.order)]).sum() / self._power_w.sum()
-        return self.misses(plan) + _CAVITY * cavities + _DISORDER * float(passing)
+    def compute_cost(self, plan: ChainPlan) -> float:
+        """Return the cost of the plan's missed limits, of its cavities, and of the power that passes its modules."""
+        cavities = sum(self._cavities[module][choice] for module, choice in enumerate(plan.filter_indices))
+        through_power = np.cumsum(self._power_w[list(plan.order)]).sum() / self._power_w.sum()
+        return self.compute_miss_cost(plan) + _CAVITY_COST * cavities + _THROUGH_POWER_COST * float(through_power)
 
 
-def _cavities(part: Part, usual: Part) -> float:
-    """Counted in cavities of the usual size. A cavity's Q goes as its diameter, and its copper as the square."""
-    values = filter_values(part)
-    return float(values["poles"] * (values["unloaded_q"] / filter_values(usual)["unloaded_q"]) ** 2)
+def _compute_effect(module: int, band_pass: Part, frequency_hz: FloatArray, module_loss_db: float) -> FloatArray:
+    """Return the loss in dB and the delay in seconds that a module gives each station, shaped (2, station, point).
+
+    The module passes its own station and reflects the others. `frequency_hz` is shaped (station, point).
+    """
+    response = compute_filter_response(band_pass, frequency_hz)
+    gain = response.s11
+    gain[module] = response.s21[module]
+    loss_db, delay_s = compute_loss_and_delay(gain, frequency_hz)
+    return np.array([loss_db + module_loss_db, delay_s])
+
+
+def _count_equivalent_cavities(band_pass: Part, usual: Part) -> float:
+    """Count a filter in cavities of the usual size. A cavity's Q goes as its diameter, and its copper as the square."""
+    values = resolve_filter_values(band_pass)
+    relative_diameter = values["unloaded_q"] / resolve_filter_values(usual)["unloaded_q"]
+    return float(values["poles"] * relative_diameter**2)

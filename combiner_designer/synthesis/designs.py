@@ -33,21 +33,25 @@ GENERATORS: Mapping[str, Generator] = {
 
 @dataclass(frozen=True)
 class Design:
+    """A generated or extended plant, with the reasons for its design and the results of solving it."""
+
     plant: Plant
     notes: tuple[str, ...]
     """What was chosen, and why."""
     table: ChannelTable
     verdicts: tuple[Verdict, ...]
-    """From solving the plant as it stands."""
+    """Whether the solved plant meets its limits, its ratings and the emission rules."""
     before: ChannelTable | None = None
     """Where a station was added, the channel table without it."""
 
     @property
     def missed(self) -> tuple[Verdict, ...]:
+        """The verdicts that fail."""
         return tuple(verdict for verdict in self.verdicts if verdict.state == "fail")
 
 
-def generator_named(kind: str) -> Generator:
+def _find_generator(kind: str) -> Generator:
+    """Return the generator of this name, however it is hyphenated. Raises InputError if there is none."""
     for name, generator in GENERATORS.items():
         if normalise_keyword(name) == normalise_keyword(kind):
             return generator
@@ -57,15 +61,19 @@ def generator_named(kind: str) -> Generator:
 def generate(
     kind: str, *, stations: Sequence[Station] = (), progress: Progress = no_progress, **options: Scalar | None
 ) -> Design:
-    """A new plant, as `combiner-designer new KIND` makes it. Options are named like its flags, with underscores."""
-    generator = generator_named(kind)
+    """Design a new plant, as `combiner-designer new KIND` does. Options are named like its flags, with underscores.
+
+    A target that is missed is not an error: it is listed in the result's `missed`.
+    """
+    generator = _find_generator(kind)
     if stations and generator.example_stations is None:
         raise InputError(f"{generator.name} takes no stations")
     job = Job(stations, Options(generator.options, options), progress)
-    return checked_design(generator.build(job), job.notes, generator.remedies, progress)
+    return judge_design(generator.build(job), job.notes, generator.remedies, progress)
 
 
-def checked_design(plant: Plant, notes: Sequence[str], remedies: Mapping[str, str], progress: Progress) -> Design:
+def judge_design(plant: Plant, notes: Sequence[str], remedies: Mapping[str, str], progress: Progress) -> Design:
+    """Solve, judge and lay out a finished plant. The remedy for each missed target is added to the notes."""
     table = channel_table(plant, progress=progress)
     verdicts = (
         *judge_channels(table),
@@ -74,5 +82,8 @@ def checked_design(plant: Plant, notes: Sequence[str], remedies: Mapping[str, st
         *judge_masks(mask_checks(plant)),
     )
     missed = [verdict.subject for verdict in verdicts if verdict.state == "fail"]
-    advice = [text for subject, text in remedies.items() if any(each.startswith(subject) for each in missed)]
+    advice = []
+    for prefix, remedy in remedies.items():
+        if any(subject.startswith(prefix) for subject in missed):
+            advice.append(remedy)
     return Design(laid_out(plant), (*notes, *advice), table, verdicts)

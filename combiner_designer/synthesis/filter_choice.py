@@ -4,185 +4,172 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import Any
 
 import numpy as np
 
 from combiner_designer.model.circuit import Part, RawValue
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.formatting import format_frequency
-from combiner_designer.model.instances import resolve_part
-from combiner_designer.model.keys import Values
-from combiner_designer.model.plant import Plant
+from combiner_designer.model.formatting import format_db, format_frequency
 from combiner_designer.model.signals import SIGNALS
 from combiner_designer.model.stations import Station
 from combiner_designer.studies.intermod.masks import OFFSETS_HZ, against_mask
-from combiner_designer.studies.paths import decibels
-from combiner_designer.synthesis.stations import band_hz, exact_frequency
+from combiner_designer.synthesis.filter_response import (
+    compute_filter_response,
+    compute_limit_shares,
+    compute_loss_and_delay,
+    compute_rejection_db,
+)
+from combiner_designer.synthesis.stations import format_exact_frequency, get_band_hz, sample_band_hz
 
 _FM_POLES = range(2, 9)
-_WIDEST_FM_HZ = 1e6
-_NARROWEST = 1.1
+_MAX_FM_BANDWIDTH_HZ = 1e6
+_FM_BANDWIDTH_STEP_HZ = 5e3
+_MIN_BANDWIDTH_RATIO = 1.1
 """The least bandwidth, over the occupied band. The loss and the delay climb steeply at a filter's edges."""
-_NARROWED = (1.0, 0.9, 0.8)
+_NARROWING_FACTORS = (1.0, 0.9, 0.8)
 """A filter narrower than it need be costs its own station more, and a close neighbour less."""
-_MOST_SIZES = 4
+_POLE_COUNTS_TRIED = 4
 """How many numbers of cavities are worth trying, from the fewest that can reject enough."""
-_POINTS = 31
+_FILTER_SHARE = 0.7
+"""How much of each limit a filter may use. The rest is for hybrids, lines and the other filters."""
+
 _TV_POLES = (6, 7, 8)
-_TV_WIDTHS = (1.1, 1.04)
+_TV_BANDWIDTH_RATIOS = (1.1, 1.04)
 _TV_ZEROS = ((), (3.0,), (2.5,), (2.0,), (1.5,), (1.3,), (1.3, 2.5), (1.2, 1.6), (1.1, 1.3), (1.05, 1.2))
 """Pairs of transmission zeros, in half bandwidths from the centre."""
 _MASK_MARGIN_DB = 0.3
+_MASK_WEIGHT = 100
+"""The mask is the law, so a decibel over it weighs far more than a decibel of rejection lacking."""
 
 
 @dataclass(frozen=True)
-class FilterNeed:
+class FilterSpec:
+    """What a station's band-pass filter must do, and the cavities that it is made of."""
+
     station: Station
     neighbours: Sequence[Station]
     rejection_db: float
     """Over the whole of each neighbour's occupied band."""
     unloaded_q: float
     limits: Mapping[str, float]
+    """The plant's limits, in base units."""
     return_loss_db: float = 26.0
     shoulder_db: float = 0.0
-    own_share: float = 0.7
-    """How much of each limit the filter may use. The rest is for hybrids, lines and the other filters."""
+    """How far a digital transmitter's shoulders are below its channel."""
+
+    @property
+    def is_fm(self) -> bool:
+        """Whether the station is an FM one, and not digital TV."""
+        return SIGNALS[str(self.station.signal)].mask == "fm"
+
+    @property
+    def occupied_hz(self) -> float:
+        """The width of the station's occupied band."""
+        low_hz, high_hz = get_band_hz(self.station)
+        return high_hz - low_hz
 
 
-def filter_response(part: Part, frequency_hz: Any) -> tuple[Any, Any]:
-    """S11 and S21 of a filter that gives its own frequency."""
-    instance = resolve_part(Plant(), "filter", part, math.nan)
-    assert instance.kind.s_matrix is not None
-    s = instance.kind.s_matrix(instance.values, frequency_hz)
-    return s[0, 0], s[1, 0]
+def choose_filter(spec: FilterSpec) -> Part:
+    """Return the filter that best suits the station alone. Raises InputError if no FM filter can reject enough."""
+    return _choose_fm_filter(spec) if spec.is_fm else _choose_tv_filter(spec)
 
 
-def rejection_db(part: Part, neighbours: Sequence[Station]) -> float:
-    """The least over their occupied bands."""
-    if not neighbours:
-        return math.inf
-    frequency_hz = np.concatenate([np.linspace(*band_hz(each), 41) for each in neighbours])
-    return -float(decibels(np.max(abs(filter_response(part, frequency_hz)[1]) ** 2)))
-
-
-def band_points_hz(station: Station) -> Any:
-    return np.linspace(*band_hz(station), _POINTS)
-
-
-def loss_and_delay(wave: Any, frequency_hz: Any) -> tuple[Any, Any]:
-    """In dB and seconds, from a transmission at even steps along the last axis."""
-    step_hz = frequency_hz[..., 1:2] - frequency_hz[..., :1]
-    turning = np.gradient(np.unwrap(np.angle(wave)), axis=-1, edge_order=2)
-    return -20 * np.log10(np.maximum(abs(wave), 1e-12)), -turning / (2 * np.pi * step_hz)
-
-
-def shares_of_limits(loss_db: Any, delay_s: Any, limits: Mapping[str, float]) -> Any:
-    """(limit, ...): how much of the limits on loss, ripple and delay is taken over the last axis."""
-    figures = {"loss": loss_db.max(axis=-1), "ripple": np.ptp(loss_db, axis=-1), "delay": np.ptp(delay_s, axis=-1)}
-    return np.array([figure / (limits.get(name) or math.inf) for name, figure in figures.items()])
-
-
-def filter_values(part: Part) -> Values:
-    return resolve_part(Plant(), "filter", part, math.nan).values
-
-
-def describe_filter(part: Part) -> str:
-    values = filter_values(part)
-    zeros = f" with {len(values['zeros'])} zeros" if values["zeros"] else ""
-    quality = f", unloaded Q {values['unloaded_q']:,.0f}" if values["unloaded_q"] else ""
-    return f"{values['poles']} cavities{zeros}, {format_frequency(values['bandwidth'])} wide{quality}"
-
-
-def module_filter(need: FilterNeed) -> Part:
-    return fm_filter(need) if _is_fm(need) else tv_filter(need)
-
-
-def filter_choices(need: FilterNeed, unloaded_qs: Sequence[float]) -> list[Part]:
-    """First the filter that suits the station alone. Then any that might suit a whole chain better."""
-    choices = [module_filter(need)]
-    for each in (replace(need, unloaded_q=unloaded_q) for unloaded_q in unloaded_qs):
-        if _is_fm(need):
-            choices += [part for share in _NARROWED for part in _fm_candidates(each, share)[:_MOST_SIZES]]
+def list_filter_choices(spec: FilterSpec, unloaded_qs: Sequence[float]) -> list[Part]:
+    """Return first the filter that suits the station alone, and then any that might suit a whole chain better."""
+    choices = [choose_filter(spec)]
+    for unloaded_q in unloaded_qs:
+        resized = replace(spec, unloaded_q=unloaded_q)
+        if spec.is_fm:
+            for narrowing in _NARROWING_FACTORS:
+                choices += _list_fm_candidates(resized, narrowing)[:_POLE_COUNTS_TRIED]
         else:
-            choices.append(tv_filter(each))
+            choices.append(_choose_tv_filter(resized))
     return choices
 
 
-def _is_fm(need: FilterNeed) -> bool:
-    return SIGNALS[str(need.station.signal)].mask == "fm"
+def compute_worst_share(spec: FilterSpec, band_pass: Part) -> float:
+    """Return the largest share of the limit on loss, ripple or delay that this filter takes by itself."""
+    frequency_hz = sample_band_hz(spec.station)
+    loss_db, delay_s = compute_loss_and_delay(compute_filter_response(band_pass, frequency_hz).s21, frequency_hz)
+    return float(compute_limit_shares(loss_db, delay_s, spec.limits).max())
 
 
-def fm_filter(need: FilterNeed) -> Part:
-    """The fewest cavities, at the widest bandwidth that still rejects enough, that keep within the limits."""
-    fitting = _fm_candidates(need)
-    if not fitting:
-        nearest = min(need.neighbours, key=lambda each: abs(each.frequency_hz - need.station.frequency_hz))
-        spacing = format_frequency(abs(nearest.frequency_hz - need.station.frequency_hz))
+def _choose_fm_filter(spec: FilterSpec) -> Part:
+    """Return the filter with the fewest cavities that keeps within its share of the limits, or else the nearest."""
+    candidates = _list_fm_candidates(spec)
+    if not candidates:
+        nearest = min(spec.neighbours, key=lambda other: abs(other.frequency_hz - spec.station.frequency_hz))
+        spacing = format_frequency(abs(nearest.frequency_hz - spec.station.frequency_hz))
         raise InputError(
-            f"{need.station} and {nearest} are {spacing} apart: even {_FM_POLES[-1]} cavities cannot pass one and "
-            f"reject the other by the {need.rejection_db:.0f} dB that this isolation needs. Ask for less isolation, "
-            "or put one of them on another antenna; 800 kHz is the usual least spacing"
+            f"{spec.station} and {nearest} are {spacing} apart: even {_FM_POLES[-1]} cavities cannot pass one and "
+            f"reject the other by the {format_db(spec.rejection_db, 0)} that this isolation needs. Ask for less "
+            "isolation, or put one of them on another antenna; 800 kHz is the usual least spacing"
         )
-    return min(fitting, key=lambda part: max(strain(need, part), need.own_share))
+    # All those within their share tie, and the first of them has the fewest cavities.
+    return min(candidates, key=lambda band_pass: max(compute_worst_share(spec, band_pass), _FILTER_SHARE))
 
 
-def _fm_candidates(need: FilterNeed, share: float = 1.0) -> list[Part]:
-    """By rising number of cavities, each at this share of its widest, rounded down to 5 kHz."""
-    low_hz, high_hz = band_hz(need.station)
-    widths = {poles: 5e3 * math.floor(share * _widest_hz(need, poles) / 5e3) for poles in _FM_POLES}
-    return [_filter(need, poles, hz) for poles, hz in widths.items() if hz >= _NARROWEST * (high_hz - low_hz)]
+def _list_fm_candidates(spec: FilterSpec, narrowing: float = 1.0) -> list[Part]:
+    """Return filters by rising number of cavities, each `narrowing` times the widest that rejects enough."""
+    candidates = []
+    for poles in _FM_POLES:
+        steps = math.floor(narrowing * _compute_max_bandwidth_hz(spec, poles) / _FM_BANDWIDTH_STEP_HZ)
+        bandwidth_hz = steps * _FM_BANDWIDTH_STEP_HZ
+        if bandwidth_hz >= _MIN_BANDWIDTH_RATIO * spec.occupied_hz:
+            candidates.append(_make_filter(spec, poles, bandwidth_hz))
+    return candidates
 
 
-def tv_filter(need: FilterNeed) -> Part:
-    """The fewest cavities and zeros that meet the mask and reject the neighbours; failing that, the nearest to it."""
-    low_hz, high_hz = band_hz(need.station)
+def _compute_max_bandwidth_hz(spec: FilterSpec, poles: int) -> float:
+    """Return the widest bandwidth that rejects enough, from the Chebyshev attenuation 1 + ε² cosh²(n acosh Ω)."""
+    centre_hz = spec.station.frequency_hz
+    # At a frequency f, Ω is |f - centre² / f| over the bandwidth.
+    nearest_hz = math.inf
+    for neighbour in spec.neighbours:
+        for edge_hz in get_band_hz(neighbour):
+            nearest_hz = min(nearest_hz, abs(edge_hz - centre_hz**2 / edge_hz))
+    polynomial = math.sqrt((10 ** (spec.rejection_db / 10) - 1) * (10 ** (spec.return_loss_db / 10) - 1))
+    omega = math.cosh(math.acosh(polynomial) / poles)
+    return min(nearest_hz / omega, _MAX_FM_BANDWIDTH_HZ)
+
+
+def _choose_tv_filter(spec: FilterSpec) -> Part:
+    """Return the filter with the fewest cavities and zeros that meets the mask and rejects enough, or the nearest."""
+    centre_hz = spec.station.frequency_hz
     tried = []
-    for part in _tv_candidates(need, high_hz - low_hz):
-        response = abs(filter_response(part, need.station.frequency_hz + OFFSETS_HZ)[1]) ** 2
-        mask = against_mask("", need.station.frequency_hz, high_hz - low_hz, need.shoulder_db, response)
+    costs = []
+    for band_pass in _iter_tv_candidates(spec):
+        power_gain = np.abs(compute_filter_response(band_pass, centre_hz + OFFSETS_HZ).s21) ** 2
+        mask = against_mask("", centre_hz, spec.occupied_hz, spec.shoulder_db, power_gain)
         over_mask_db = max(0.0, _MASK_MARGIN_DB - (mask.margin_db or 0))
-        lacking_db = max(0.0, need.rejection_db - rejection_db(part, need.neighbours))
-        if not over_mask_db and not lacking_db:
-            return part
-        # The mask is the law, so it weighs far more than the isolation.
-        tried.append((100 * over_mask_db + lacking_db, part))
-    return min(tried, key=lambda each: each[0])[1]
+        shortfall_db = max(0.0, spec.rejection_db - compute_rejection_db(band_pass, spec.neighbours))
+        if not over_mask_db and not shortfall_db:
+            return band_pass
+        tried.append(band_pass)
+        costs.append(_MASK_WEIGHT * over_mask_db + shortfall_db)
+    return tried[costs.index(min(costs))]
 
 
-def _tv_candidates(need: FilterNeed, occupied_hz: float) -> Iterator[Part]:
-    centre_hz = need.station.frequency_hz
-    for poles, width, zeros in product(_TV_POLES, _TV_WIDTHS, _TV_ZEROS):
-        width_hz = round(width * occupied_hz, -4)
-        offsets_hz = sorted(side * zero * width_hz / 2 for zero in zeros for side in (-1, 1))
-        zeros_hz = [round(math.hypot(centre_hz, offset) + offset, -4) for offset in offsets_hz]
-        yield _filter(need, poles, width_hz, zeros_hz)
+def _iter_tv_candidates(spec: FilterSpec) -> Iterator[Part]:
+    """Yield mask filters from the simplest to the sharpest, with bandwidths and zeros rounded to 10 kHz."""
+    centre_hz = spec.station.frequency_hz
+    for poles, ratio, zeros in product(_TV_POLES, _TV_BANDWIDTH_RATIOS, _TV_ZEROS):
+        bandwidth_hz = round(ratio * spec.occupied_hz, -4)
+        offsets_hz = sorted(side * zero * bandwidth_hz / 2 for zero, side in product(zeros, (-1, 1)))
+        # A band-pass response is symmetrical about the geometric mean, and so is each pair of zeros.
+        zeros_hz = [round(math.hypot(centre_hz, offset_hz) + offset_hz, -4) for offset_hz in offsets_hz]
+        yield _make_filter(spec, poles, bandwidth_hz, zeros_hz)
 
 
-def _filter(need: FilterNeed, poles: int, width_hz: float, zeros_hz: Sequence[float] = ()) -> Part:
+def _make_filter(spec: FilterSpec, poles: int, bandwidth_hz: float, zeros_hz: Sequence[float] = ()) -> Part:
+    """Return a filter on the station's frequency, with the spec's return loss and cavities."""
     values: dict[str, RawValue] = {
-        "frequency": exact_frequency(need.station.frequency_hz),
+        "frequency": format_exact_frequency(spec.station.frequency_hz),
         "poles": poles,
-        "bandwidth": exact_frequency(width_hz),
-        "return_loss": f"{need.return_loss_db:g} dB",
-        "unloaded_q": round(need.unloaded_q),
+        "bandwidth": format_exact_frequency(bandwidth_hz),
+        "return_loss": f"{spec.return_loss_db:g} dB",
+        "unloaded_q": round(spec.unloaded_q),
     }
     if zeros_hz:
-        values["zeros"] = tuple(map(exact_frequency, zeros_hz))
+        values["zeros"] = tuple(map(format_exact_frequency, zeros_hz))
     return Part("filter", values)
-
-
-def _widest_hz(need: FilterNeed, poles: int) -> float:
-    """From the Chebyshev attenuation 1 + ε² cosh²(n acosh Ω)."""
-    centre_hz = need.station.frequency_hz
-    edges = (edge for each in need.neighbours for edge in band_hz(each))
-    nearest_hz = min((abs(edge - centre_hz**2 / edge) for edge in edges), default=math.inf)
-    polynomial = math.sqrt((10 ** (need.rejection_db / 10) - 1) * (10 ** (need.return_loss_db / 10) - 1))
-    return min(nearest_hz / math.cosh(math.acosh(polynomial) / poles), _WIDEST_FM_HZ)
-
-
-def strain(need: FilterNeed, part: Part) -> float:
-    """The largest share of any limit that this filter takes by itself."""
-    frequency_hz = band_points_hz(need.station)
-    loss_db, delay_s = loss_and_delay(filter_response(part, frequency_hz)[1], frequency_hz)
-    return float(shares_of_limits(loss_db, delay_s, need.limits).max())

@@ -1,5 +1,6 @@
-"""The notch diplexer, which puts an analog channel's visual and aural transmitters on one line."""
+"""The generator of the notch diplexer, which puts an analog channel's visual and aural transmitters on one line."""
 
+from combiner_designer.model.circuit import RawValue
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.geometry import Placement
@@ -7,24 +8,30 @@ from combiner_designer.model.keys import Key
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.stations import Station, tv_channel_hz
 from combiner_designer.model.units import FREQUENCY, POWER
-from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft, hybrid_values
+from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft, make_hybrid_values
 from combiner_designer.synthesis.generator import (
     CHANNEL,
     HEADROOM,
     Generator,
     Job,
-    hybrid_options,
-    limit_options,
-    unloaded_q_option,
+    Options,
+    make_hybrid_options,
+    make_limit_options,
+    make_unloaded_q_option,
 )
-from combiner_designer.synthesis.sizing import LOADS_NOTE, rated
-from combiner_designer.synthesis.stations import exact_frequency, transmitter_for
+from combiner_designer.synthesis.sizing import LOADS_NOTE, assign_ratings
+from combiner_designer.synthesis.stations import format_exact_frequency, make_transmitter
 
 _VISUAL_FROM_CENTRE_HZ = -1.75e6
 _AURAL_FROM_VISUAL_HZ = 4.5e6
 
 
-def _notch_diplexer(job: Job) -> Plant:
+def _build_notch_diplexer(job: Job) -> Plant:
+    """Build two hybrids with a notch at the aural carrier in each arm between them.
+
+    The visual signal passes the notches and adds at the output. The aural one enters the output hybrid, is reflected
+    by the notches, and adds there too. A notch's loaded Q may be at most half of its unloaded Q.
+    """
     options = job.options
     centre_hz = tv_channel_hz(options["channel"])
     visual_hz = centre_hz + _VISUAL_FROM_CENTRE_HZ
@@ -37,21 +44,10 @@ def _notch_diplexer(job: Job) -> Plant:
         )
     visual = Station(name="VIS", frequency_hz=visual_hz, power_w=options["visual_power"], signal="analog-tv")
     aural = Station(name="AUR", frequency_hz=aural_hz, power_w=options["aural_power"] or visual.power_w / 10)
-    notch = {"frequency": exact_frequency(aural_hz), "loaded_q": loaded_q, "unloaded_q": round(options["unloaded_q"])}
-    draft = Draft()
-    draft.put("VIS", transmitter_for(visual), Placement(-48, -2))
-    draft.put("AUR", transmitter_for(aural, bandwidth="50 kHz"), Placement(16, -8, mirrored=True))
-    draft.add("HY1", "hybrid", Placement(-26, 0), hybrid_values(options))
-    draft.add("CAV1", "notch", Placement(-13, -3), notch)
-    draft.add("CAV2", "notch", Placement(-13, 3), notch)
-    draft.add("HY2", "hybrid", Placement(0, 0), hybrid_values(options))
-    draft.add("REJ", "load", Placement(-36, 6, mirrored=True))
-    for wire in ("VIS.1 HY1.1", "HY1.4 REJ.1", "HY1.2 CAV1.1", "HY1.3 CAV2.1", "CAV1.2 HY2.1", "CAV2.2 HY2.4"):
-        draft.wire(*wire.split())
-    draft.wire("AUR.1", "HY2.2")
+    draft = _draft_diplexer(visual, aural, loaded_q, options)
     feeder = draft.add_output("HY2.3", 14, 10, options)
     title = f"Channel {options['channel']} notch diplexer"
-    plant = Plant(title, exact_frequency(centre_hz), circuit=draft.circuit(), limits=options.limits)
+    plant = Plant(title, format_exact_frequency(centre_hz), circuit=draft.to_circuit(), limits=options.limits)
     job.notes.extend(
         (
             f"The visual carrier is at {format_frequency(visual_hz)} and the aural at {format_frequency(aural_hz)}.",
@@ -60,23 +56,48 @@ def _notch_diplexer(job: Job) -> Plant:
             LOADS_NOTE,
         )
     )
-    return rated(plant, job, rigid=[feeder])
+    return assign_ratings(plant, job, rigid_lines=[feeder])
+
+
+def _draft_diplexer(visual: Station, aural: Station, loaded_q: int, options: Options) -> Draft:
+    """Draw and wire everything up to the output, which is HY2.3."""
+    notch: dict[str, RawValue] = {
+        "frequency": format_exact_frequency(aural.frequency_hz),
+        "loaded_q": loaded_q,
+        "unloaded_q": round(options["unloaded_q"]),
+    }
+    draft = Draft()
+    draft.put("VIS", make_transmitter(visual), Placement(-48, -2))
+    draft.put("AUR", make_transmitter(aural, bandwidth="50 kHz"), Placement(16, -8, mirrored=True))
+    draft.add("HY1", "hybrid", Placement(-26, 0), make_hybrid_values(options))
+    draft.add("CAV1", "notch", Placement(-13, -3), notch)
+    draft.add("CAV2", "notch", Placement(-13, 3), notch)
+    draft.add("HY2", "hybrid", Placement(0, 0), make_hybrid_values(options))
+    draft.add("REJ", "load", Placement(-36, 6, mirrored=True))
+    draft.wire("VIS.1", "HY1.1")
+    draft.wire("HY1.4", "REJ.1")
+    draft.wire("HY1.2", "CAV1.1")
+    draft.wire("HY1.3", "CAV2.1")
+    draft.wire("CAV1.2", "HY2.1")
+    draft.wire("CAV2.2", "HY2.4")
+    draft.wire("AUR.1", "HY2.2")
+    return draft
 
 
 NOTCH_DIPLEXER = Generator(
-    "notch-diplexer",
-    "Notch diplexer",
-    "Two hybrids and two aural notches, which put an analog channel's picture and sound on one line.",
-    (
+    name="notch-diplexer",
+    title="Notch diplexer",
+    summary="Two hybrids and two aural notches, which put an analog channel's picture and sound on one line.",
+    options=(
         CHANNEL,
         Key("visual_power", POWER, "The visual transmitter's power at peak sync.", default="20 kW", positive=True),
         Key("aural_power", POWER, "The aural transmitter's power. A tenth of the visual when empty.", positive=True),
         Key("notch_width", FREQUENCY, "Each notch's 3 dB width.", default="400 kHz", minimum=50e3, maximum=2e6),
-        unloaded_q_option([30000]),
-        *limit_options(isolation="30 dB", max_vswr="1.1"),
+        make_unloaded_q_option([30000]),
+        *make_limit_options(isolation="30 dB", max_vswr="1.1"),
         *OUTPUT_OPTIONS,
-        *hybrid_options("40 dB"),
+        *make_hybrid_options("40 dB"),
         HEADROOM,
     ),
-    _notch_diplexer,
+    build=_build_notch_diplexer,
 )

@@ -1,4 +1,4 @@
-"""Giving a design ratings that hold: line sizes, and stock ratings for everything else."""
+"""Giving a design ratings that hold: a standard size for each rigid line, and stock ratings for everything else."""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.formatting import format_value
-from combiner_designer.model.instances import find_instance
-from combiner_designer.model.keys import Values
+from combiner_designer.model.instances import Instance, find_instance
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
+from combiner_designer.model.progress import Progress
 from combiner_designer.model.units import POWER, VOLTAGE
 from combiner_designer.parts.rigid_lines import RIGID_LINES
 from combiner_designer.solver.netlist import Netlist
@@ -23,82 +23,126 @@ LOADS_NOTE = (
     "Each load is rated for the worst single fault with no transmitter tripping, and the other parts hold through "
     "those faults and any filter's detuning."
 )
-_STOCK = (1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 7.5, 10.0)
+_STOCK_STEPS = (1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 7.5, 10.0)
+_ROUNDING = 1e-12
+_RATING_QUANTITIES = {"rating": POWER, "voltage_rating": VOLTAGE}
 
 
-def stock_size(need: float) -> float:
-    """The next size up in a catalogue-like series, and at least 1."""
-    decade = 10.0 ** math.floor(math.log10(max(need, 1.0)))
-    return decade * next(step for step in _STOCK if step * decade >= need * (1 - 1e-12))
+def round_up_to_stock(figure: float) -> float:
+    """Return the next size up in a series like a catalogue's, and at least 1."""
+    decade = 10.0 ** math.floor(math.log10(max(figure, 1.0)))
+    return decade * next(step for step in _STOCK_STEPS if step * decade >= figure * (1 - _ROUNDING))
 
 
-def rated(
+def assign_ratings(
     plant: Plant,
     job: Job,
     *,
-    rigid: Collection[str] = (),
+    rigid_lines: Collection[str] = (),
     off_together: Sequence[Sequence[str]] = (),
-    fresh: Collection[str] | None = None,
+    new_parts: Collection[str] | None = None,
     worst_modes: Sequence[str] = (),
 ) -> Plant:
-    """The plant with its top-level parts rated. `rigid` lines take a standard size.
+    """Return the plant with its top-level passive parts rated, with the job's headroom, for the worst single fault.
 
-    Everything also withstands each group of transmitters in `off_together` going off. If only some parts are `fresh`,
-    the others keep their ratings, or their lack of one, unless a rating would be exceeded.
-    Where it is known which modes set the loads, `worst_modes` spares a search of all the others.
+    Args:
+        rigid_lines: The lines that take a standard size. The job gets a note if the largest does not hold.
+        off_together: Groups of transmitters. Everything also withstands each group going off.
+        new_parts: The parts to rate, or None for all. The others keep their ratings, or their lack of one, unless a
+            rating would be exceeded.
+        worst_modes: The fault modes that set the loads, if they are known. That spares a search of all the others.
     """
-    fresh, factor, progress = plant.parts if fresh is None else fresh, 1 + job.options["headroom"], job.progress
-    off = [dict.fromkeys(names, "off") for names in off_together]
+    if new_parts is None:
+        new_parts = plant.parts
+    safety_factor = 1 + job.options["headroom"]
     # Lines are first sized for normal running, so that the faults are solved with nearly their final loss.
     waves = solve_waves(Netlist(plant))
-    needs, top_hz = part_needs(waves, None), float(waves.frequency_hz.max())
-    plant = _with_values(plant, {name: _line_size(needs[name], factor, top_hz) for name in rigid if name in fresh})
-    waves = solve_waves(Netlist(plant))
-    table = None
-    if waves.netlist.list_paths_with_role(Role.LOAD):
-        table = failures(plant, modes=worst_modes, progress=progress) if worst_modes else single_faults(plant, progress)
-    needs = part_needs(waves, table, off, progress)
+    top_hz = float(waves.frequency_hz.max())
+    normal = part_needs(waves, None)
+    sizes = {name: _choose_line_size(normal[name], safety_factor, top_hz) for name in rigid_lines if name in new_parts}
+    plant = _update_values(plant, sizes)
+
+    netlist = Netlist(plant)
+    needs = _compute_fault_needs(netlist, off_together, worst_modes, job.progress)
     changes = {}
     for name in plant.parts:
-        instance, need = waves.netlist.instances[name], needs[name]
-        wanted = {"rating": (need.power_w, POWER)}
-        if instance.kind.role is not Role.LOAD:
-            wanted["voltage_rating"] = need.peak_v, VOLTAGE
-        limits = {key: instance.values[key] or math.inf for key in wanted}
-        exceeded = any(figure > limits[key] for key, (figure, _) in wanted.items())
-        if instance.kind.role not in PASSIVE or not (name in fresh or exceeded):
+        instance = netlist.instances[name]
+        is_new = name in new_parts
+        if instance.kind.role not in PASSIVE or not (is_new or _is_overloaded(instance, needs[name])):
             continue
-        if name in rigid:
-            changes[name] = _line_size(need, factor, top_hz)
+        if name in rigid_lines:
+            changes[name] = _choose_line_size(needs[name], safety_factor, top_hz)
         else:
-            changes[name] = {
-                key: format_value(stock_size(figure * factor), quantity)
-                for key, (figure, quantity) in wanted.items()
-                if name in fresh or figure * factor > limits[key]
-            }
-    plant = _with_values(plant, changes)
-    if short := [name for name in rigid if not _holds(find_instance(plant, name).values, needs[name])]:
+            changes[name] = _choose_stock_ratings(instance, needs[name], safety_factor, is_new=is_new)
+    plant = _update_values(plant, changes)
+
+    overloaded = [name for name in rigid_lines if _is_overloaded(find_instance(plant, name), needs[name])]
+    if overloaded:
         job.notes.append(
-            f"The largest rigid line does not hold in {', '.join(short)}, in normal running or with a filter detuned. "
-            "Divide the power between two feeders, or enter a maker's ratings."
+            f"The largest rigid line does not hold in {', '.join(overloaded)}, in normal running or with a filter "
+            "detuned. Divide the power between two feeders, or enter a maker's ratings."
         )
     return plant
 
 
-def _holds(values: Values, need: Need) -> bool:
-    return bool(
-        need.power_w <= (values["rating"] or math.inf) and need.peak_v <= (values["voltage_rating"] or math.inf)
-    )
+def _compute_fault_needs(
+    netlist: Netlist, off_together: Sequence[Sequence[str]], worst_modes: Sequence[str], progress: Progress
+) -> Mapping[str, Need]:
+    """Return the greatest power and peak voltage that each part meets, in normal running or in a fault."""
+    waves = solve_waves(netlist)
+    if not netlist.list_paths_with_role(Role.LOAD):
+        table = None
+    elif worst_modes:
+        table = failures(netlist.plant, modes=worst_modes, progress=progress)
+    else:
+        table = single_faults(netlist.plant, progress)
+    groups_off = [dict.fromkeys(names, "off") for names in off_together]
+    return part_needs(waves, table, groups_off, progress)
 
 
-def _line_size(need: Need, factor: float, top_hz: float) -> dict[str, str]:
-    """The smallest that holds, or else the largest that is free of waveguide modes; the checks then show the excess."""
-    usable = [line for line in RIGID_LINES.values() if line.cutoff_hz() > top_hz] or list(RIGID_LINES.values())[:1]
-    power_w, peak_v = factor * need.power_w, factor * need.peak_v
-    holding = (line for line in usable if line.average_w(top_hz) >= power_w and line.peak_v >= peak_v)
-    return next(holding, usable[-1]).typed_values(top_hz)
+def _list_stresses(instance: Instance, need: Need) -> dict[str, float]:
+    """Return what a part must stand, by the key of the rating that covers it. A load is rated for power alone."""
+    if instance.kind.role is Role.LOAD:
+        return {"rating": need.power_w}
+    return {"rating": need.power_w, "voltage_rating": need.peak_v}
 
 
-def _with_values(plant: Plant, changes: Mapping[str, Mapping[str, str]]) -> Plant:
+def _get_rating(instance: Instance, key: str) -> float:
+    """Return a part's rating in watts or volts, or infinity if it has none."""
+    return float(instance.values[key] or math.inf)
+
+
+def _is_overloaded(instance: Instance, need: Need) -> bool:
+    """Say whether the need exceeds a rating that the part has."""
+    return any(stress > _get_rating(instance, key) for key, stress in _list_stresses(instance, need).items())
+
+
+def _choose_stock_ratings(instance: Instance, need: Need, safety_factor: float, *, is_new: bool) -> dict[str, str]:
+    """Return all the ratings of a new part, or those of an existing part that leave too little headroom."""
+    ratings = {}
+    for key, stress in _list_stresses(instance, need).items():
+        wanted = stress * safety_factor
+        if is_new or wanted > _get_rating(instance, key):
+            ratings[key] = format_value(round_up_to_stock(wanted), _RATING_QUANTITIES[key])
+    return ratings
+
+
+def _choose_line_size(need: Need, safety_factor: float, top_hz: float) -> dict[str, str]:
+    """Return the values of the smallest rigid line that holds the power and the peak voltage at `top_hz`.
+
+    If none does, it is the largest that is free of waveguide modes, and the design's checks then show the excess.
+    """
+    lines = list(RIGID_LINES.values())
+    usable = [line for line in lines if line.cutoff_hz() > top_hz]
+    if not usable:
+        usable = lines[:1]
+    for line in usable:
+        if line.average_w(top_hz) >= safety_factor * need.power_w and line.peak_v >= safety_factor * need.peak_v:
+            return line.typed_values(top_hz)
+    return usable[-1].typed_values(top_hz)
+
+
+def _update_values(plant: Plant, changes: Mapping[str, Mapping[str, str]]) -> Plant:
+    """Return the plant with these values, given by part name, set on its parts."""
     parts = {name: Part(part.kind, {**part.values, **changes.get(name, {})}) for name, part in plant.parts.items()}
     return replace(plant, circuit=replace(plant.circuit, parts=parts))

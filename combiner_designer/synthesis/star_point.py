@@ -1,122 +1,172 @@
-"""The star-point combiner: a filter for each station, joined at one junction by lines of critical length."""
+"""The generator of the star-point combiner: a filter for each station, and lines of critical length to one junction."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
+from combiner_designer.model.arrays import ComplexArray, FloatArray
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.geometry import Placement
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.stations import Station
 from combiner_designer.model.units import SPEED_OF_LIGHT_M_S
-from combiner_designer.studies.channels.limits import limits_of
-from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft, sweep_for
-from combiner_designer.synthesis.filter_choice import FilterNeed, describe_filter, filter_response, fm_filter, strain
+from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft, choose_sweep
+from combiner_designer.synthesis.filter_choice import FilterSpec, choose_filter, compute_worst_share
+from combiner_designer.synthesis.filter_response import compute_filter_response, describe_filter
 from combiner_designer.synthesis.generator import (
     FILTER_REMEDIES,
-    FM_QS,
+    FM_UNLOADED_QS,
     HEADROOM,
     TURNAROUND,
     Generator,
     Job,
     Options,
-    limit_options,
-    unloaded_q_option,
+    make_limit_options,
+    make_unloaded_q_option,
 )
-from combiner_designer.synthesis.sizing import rated
-from combiner_designer.synthesis.stations import band_hz, checked, exact_frequency, spacing_notes, transmitter_for
+from combiner_designer.synthesis.sizing import assign_ratings
+from combiner_designer.synthesis.stations import (
+    describe_close_spacings,
+    format_exact_frequency,
+    make_transmitter,
+    prepare_stations,
+    sample_band_hz,
+)
 
-_PITCH = 14
+_ROW_PITCH = 14
 _RETURN_LOSS_DB = 32.0
 """Better than a module's filters need, as no hybrid hides this one's reflection."""
-_OWN_SHARE = 0.85
-_POINTS = 15
-_STARTS = 8
+_JUNCTION_MARGIN_DB = 3
+"""The junction sees an open circuit, not z0, which can raise what gets through a filter by up to 6 dB."""
+_FILTER_SHARE = 0.85
+"""How much of each limit a filter may use before larger cavities are tried."""
+_BAND_POINTS = 15
+_SEARCH_STARTS = 8
+_WORTHWHILE_COST_RATIO = 0.9
+"""A later start of the search replaces an earlier one only if it cuts the cost to this share."""
+_GOOD_REFLECTION = 0.05
+_MIN_LENGTH_M = 0.05
 
 
-def _star_point(job: Job) -> Plant:
-    given = checked(job.stations, "fm", fewest=2)
-    stations = sorted(given, key=lambda station: station.frequency_hz)
+def _build_star_point(job: Job) -> Plant:
+    """Build a band-pass filter for each FM station, with a line from each to one junction that feeds the antenna.
+
+    Each line is cut so that its filter looks like an open circuit at the junction to all the other stations.
+    """
     options = job.options
-    filters = [_filter(station, stations, options) for station in stations]
-    lengths_m = _best_lengths_m(stations, filters, job.progress)
-    draft, lines = Draft([station.name for station in given]), []
-    for n, (station, band_pass, length_m) in enumerate(zip(stations, filters, lengths_m, strict=True)):
-        transmitter = transmitter_for(station, turnaround_loss=options.typed["turnaround_loss"])
-        draft.put(station.name, transmitter, Placement(0, n * _PITCH))
-        name = draft.add(f"F{n + 1}", "filter", Placement(14, n * _PITCH), band_pass.values)
-        lines.append(draft.add(f"L{n + 1}", "line", Placement(28, n * _PITCH), {"length": f"{length_m:.4f} m"}))
-        draft.wire(f"{station.name}.1", f"{name}.1")
-        draft.wire(f"{name}.2", f"{lines[-1]}.1")
+    as_given = prepare_stations(job.stations, "fm", min_count=2)
+    stations = sorted(as_given, key=lambda station: station.frequency_hz)
+    filters = [_choose_branch_filter(station, stations, options) for station in stations]
+    lengths_m = _optimise_lengths_m(stations, filters, job.progress)
+    draft = Draft([station.name for station in as_given])
+    lines = []
+    for row, (station, band_pass, length_m) in enumerate(zip(stations, filters, lengths_m, strict=True)):
+        y = row * _ROW_PITCH
+        transmitter = make_transmitter(station, turnaround_loss=options.raw["turnaround_loss"])
+        draft.put(station.name, transmitter, Placement(0, y))
+        filter_name = draft.add(f"F{row + 1}", "filter", Placement(14, y), band_pass.values)
+        line = draft.add(f"L{row + 1}", "line", Placement(28, y), {"length": f"{length_m:.4f} m"})
+        draft.wire(f"{station.name}.1", f"{filter_name}.1")
+        draft.wire(f"{filter_name}.2", f"{line}.1")
+        lines.append(line)
         job.notes.append(f"{station}: {describe_filter(band_pass)}, {length_m:.3f} m from the star point.")
     draft.wire(*(f"{line}.2" for line in lines))
-    feeder = draft.add_output(f"{lines[0]}.2", 44, (len(stations) - 1) * _PITCH // 2, options)
-    centre_hz = (stations[0].frequency_hz + stations[-1].frequency_hz) / 2
+    feeder = draft.add_output(f"{lines[0]}.2", 44, (len(stations) - 1) * _ROW_PITCH // 2, options)
     title = f"{len(stations)}-station star-point combiner"
-    plant = Plant(
-        title, exact_frequency(centre_hz), sweep=sweep_for(stations), circuit=draft.circuit(), limits=options.limits
-    )
-    job.notes.extend(spacing_notes(stations))
-    return rated(plant, job, rigid=[*lines, feeder])
+    centre = format_exact_frequency((stations[0].frequency_hz + stations[-1].frequency_hz) / 2)
+    plant = Plant(title, centre, sweep=choose_sweep(stations), circuit=draft.to_circuit(), limits=options.limits)
+    job.notes.extend(describe_close_spacings(stations))
+    return assign_ratings(plant, job, rigid_lines=[*lines, feeder])
 
 
-def _filter(station: Station, stations: Sequence[Station], options: Options) -> Part:
-    """Of the smallest cavities that keep within the limits."""
-    limits, others = limits_of(Plant(limits=options.limits)), [other for other in stations if other is not station]
-    # The junction sees an open circuit, not z0, which can raise what gets through by up to 6 dB.
-    needs = [
-        FilterNeed(station, others, limits["isolation"] + 3, unloaded_q, limits, _RETURN_LOSS_DB)
-        for unloaded_q in options.unloaded_qs(FM_QS)
-    ]
-    return min(map(fm_filter, needs), key=lambda part: max(round(strain(needs[0], part), 1), _OWN_SHARE))
+def _choose_branch_filter(station: Station, stations: Sequence[Station], options: Options) -> Part:
+    """Return a station's filter, of the smallest cavities that keep within its share of the limits."""
+    limits = options.parse_limits()
+    neighbours = [other for other in stations if other is not station]
+    rejection_db = limits["isolation"] + _JUNCTION_MARGIN_DB
+    candidates = []
+    shares = []
+    for unloaded_q in options.list_unloaded_qs(FM_UNLOADED_QS):
+        spec = FilterSpec(station, neighbours, rejection_db, unloaded_q, limits, _RETURN_LOSS_DB)
+        band_pass = choose_filter(spec)
+        candidates.append(band_pass)
+        # Those within their share tie, as do those that differ little, and the first has the smallest cavities.
+        shares.append(max(round(compute_worst_share(spec, band_pass), 1), _FILTER_SHARE))
+    return candidates[shares.index(min(shares))]
 
 
-def _best_lengths_m(stations: Sequence[Station], filters: Sequence[Part], progress: Progress) -> list[float]:
-    """The lengths with the least reflection at the transmitters, over all their occupied bands."""
+def compute_input_reflections(
+    s11: ComplexArray, s21: ComplexArray, lengths_m: FloatArray, frequency_hz: FloatArray
+) -> ComplexArray:
+    """Return the reflection that each transmitter sees, with lossless lines and a matched antenna.
+
+    `frequency_hz` and the result are shaped (station, point). `s11` and `s21` are those of the filters, which look the
+    same from both ends, shaped (filter, station, point).
+    """
+    own = np.arange(len(lengths_m))
+    round_trip = np.exp(-4j * np.pi * lengths_m[:, None, None] * frequency_hz / SPEED_OF_LIGHT_M_S)
+    branch_admittance = (1 - s11 * round_trip) / (1 + s11 * round_trip)
+    # At the junction a station sees the antenna, whose admittance is 1, in parallel with the other branches.
+    load_admittance = 1 + branch_admittance.sum(axis=0) - branch_admittance[own, own]
+    load_reflection = (1 - load_admittance) / (1 + load_admittance) * round_trip[own, own]
+    through_filter = s21[own, own] ** 2 * load_reflection / (1 - s11[own, own] * load_reflection)
+    reflection: ComplexArray = s11[own, own] + through_filter
+    return reflection
+
+
+def _optimise_lengths_m(stations: Sequence[Station], filters: Sequence[Part], progress: Progress) -> list[float]:
+    """Return the line lengths that give the least reflection at the transmitters, over all their occupied bands."""
     from scipy.optimize import least_squares
 
-    count, own = len(stations), np.arange(len(stations))
-    frequency_hz = np.array([np.linspace(*band_hz(station), _POINTS) for station in stations])
-    # Each is (filter, channel, point). The filters look the same from both ends.
-    reflected, passed = np.moveaxis(np.array([filter_response(part, frequency_hz) for part in filters]), 1, 0)
+    count = len(stations)
+    frequency_hz = np.array([sample_band_hz(station, _BAND_POINTS) for station in stations])
+    responses = [compute_filter_response(band_pass, frequency_hz) for band_pass in filters]
+    s11 = np.array([response.s11 for response in responses])
+    s21 = np.array([response.s21 for response in responses])
     wavelength_m = SPEED_OF_LIGHT_M_S / frequency_hz.mean()
 
-    def residuals(lengths_m: Any) -> Any:
-        echo = np.exp(-4j * np.pi * lengths_m[:, None, None] * frequency_hz / SPEED_OF_LIGHT_M_S)
-        branches = (1 - reflected * echo) / (1 + reflected * echo)
-        beyond = 1 + branches.sum(axis=0) - branches[own, own]
-        load = (1 - beyond) / (1 + beyond) * echo[own, own]
-        match = reflected[own, own] + passed[own, own] ** 2 * load / (1 - reflected[own, own] * load)
+    def compute_residuals(lengths_m: FloatArray) -> FloatArray:
+        """Return a measure of the reflection at each transmitter, at each point of its band."""
+        reflection = compute_input_reflections(s11, s21, lengths_m, frequency_hz)
         # A high power makes least squares work on the worst point.
-        return (abs(match).ravel() / 0.05) ** 3
+        residuals: FloatArray = (np.abs(reflection).ravel() / _GOOD_REFLECTION) ** 3
+        return residuals
 
     # Far from its band a filter is a short, which a quarter wave turns into an open at the junction. Three quarters
     # do too, and their steeper slope sometimes suits neighbours on both sides.
-    random, best = np.random.default_rng(0), None
-    for start in range(_STARTS):
-        progress(start / _STARTS)
+    random = np.random.default_rng(0)
+    best = None
+    for start in range(_SEARCH_STARTS):
+        progress(start / _SEARCH_STARTS)
         quarters = random.choice([1, 3], count) if start else np.ones(count)
-        found = least_squares(residuals, quarters * wavelength_m / 4, bounds=(0.05, wavelength_m), max_nfev=40)
-        if best is None or found.cost < 0.9 * best.cost:
+        start_m = quarters * wavelength_m / 4
+        found = least_squares(compute_residuals, start_m, bounds=(_MIN_LENGTH_M, wavelength_m), max_nfev=40)
+        if best is None or found.cost < _WORTHWHILE_COST_RATIO * best.cost:
             best = found
     assert best is not None
     return [float(length_m) for length_m in best.x]
 
 
 STAR_POINT = Generator(
-    "star-point",
-    "FM star point",
-    "A filter for each station, joined at one junction. It needs less hardware than a chain, and wider spacings.",
-    (
-        *limit_options(isolation="50 dB", max_loss="0.6 dB", max_vswr="1.1", max_ripple="0.2 dB", max_delay="300 ns"),
-        unloaded_q_option(FM_QS),
+    name="star-point",
+    title="FM star point",
+    summary=(
+        "A filter for each station, joined at one junction. It needs less hardware than a chain, and wider spacings."
+    ),
+    options=(
+        *make_limit_options(
+            isolation="50 dB", max_loss="0.6 dB", max_vswr="1.1", max_ripple="0.2 dB", max_delay="300 ns"
+        ),
+        make_unloaded_q_option(FM_UNLOADED_QS),
         *OUTPUT_OPTIONS,
         TURNAROUND,
         HEADROOM,
     ),
-    _star_point,
-    "KAAA, 90.1 MHz, 5 kW\nKBBB, 96.5 MHz, 10 kW\nKCCC, 103.7 MHz, 5 kW",
-    FILTER_REMEDIES | {"VSWR": "At a star point, close stations load each other. An FM chain suits such spacings."},
+    build=_build_star_point,
+    example_stations="KAAA, 90.1 MHz, 5 kW\nKBBB, 96.5 MHz, 10 kW\nKCCC, 103.7 MHz, 5 kW",
+    remedies={
+        **FILTER_REMEDIES,
+        "VSWR": "At a star point, close stations load each other. An FM chain suits such spacings.",
+    },
 )
