@@ -6,6 +6,7 @@ from combiner_designer import failures, generate, solve
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.failures.required_ratings import part_needs
+from combiner_designer.synthesis.sizing import round_up_to_stock
 from tests.support import build
 
 
@@ -32,3 +33,8 @@ def test_a_line_is_rated_for_the_standing_wave_of_a_detuned_cavity():
     needs = part_needs(solve_waves(Netlist(plant)), failures(plant, parts="SPARE"))
     # 10 kW is 1 kV peak. Three bandwidths off, where the scan ends, a cavity reflects 6 / √(1 + 6²) of that.
     assert needs["TL"].peak_v == pytest.approx(1000 * (1 + 6 / math.sqrt(37)), rel=1e-3)
+
+
+@pytest.mark.parametrize(("figure", "stock"), [(0, 1), (1000, 1000), (1001, 1250), (5200, 6000), (7600, 10000)])
+def test_a_rating_is_the_next_stock_size_up(figure, stock):
+    assert round_up_to_stock(figure) == stock
