@@ -9,7 +9,7 @@ from io import TextIOWrapper
 from pathlib import Path
 
 from combiner_designer.model.errors import InputError, describe_unknown
-from combiner_designer.studies.catalogue import STUDY_NAMES, load_all_studies, load_study
+from combiner_designer.studies.catalogue import CATALOGUE, list_study_names
 
 PROGRAM = "combiner-designer"
 _OTHER_COMMANDS = {
@@ -49,7 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def list_commands() -> list[str]:
     """Return the name of every command, studies last."""
-    return [*_OTHER_COMMANDS, *STUDY_NAMES]
+    return [*_OTHER_COMMANDS, *list_study_names()]
 
 
 def _run_command(name: str, words: list[str]) -> int:
@@ -63,13 +63,13 @@ def _run_command(name: str, words: list[str]) -> int:
     else:
         from combiner_designer.cli.study import run_study_command
 
-        run_study_command(load_study(name), parser, words)
+        run_study_command(name, parser, words)
     return 0
 
 
 def _make_window_parser() -> argparse.ArgumentParser:
     """Return the parser for a command line without a command. Its help lists the commands."""
-    summaries = _OTHER_COMMANDS | {study.name: study.summary for study in load_all_studies()}
+    summaries = _OTHER_COMMANDS | {entry.name: entry.summary for entry in CATALOGUE}
     listing = "\n".join(f"  {name:<13}{summary}" for name, summary in summaries.items())
     parser = argparse.ArgumentParser(
         prog=PROGRAM,

@@ -13,12 +13,14 @@ from combiner_designer.files.tables import write_csv
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.plant import Plant, Setting
 from combiner_designer.results.presentation import Presentation
-from combiner_designer.studies.declaration import Settings, Study
+from combiner_designer.studies.declaration import Settings, Study, load_study
 from combiner_designer.studies.options import Option, Pairs, Switch, Value, Words
 from combiner_designer.studies.saved import find_saved
 
 
-def run_study_command(study: Study[Any], parser: argparse.ArgumentParser, words: list[str]) -> None:
+def run_study_command(name: str, parser: argparse.ArgumentParser, words: list[str]) -> None:
+    """Give `parser` the named study's flags, and run the study on the command line's `words`."""
+    study = load_study(name)
     parser.description = study.summary
     _add_arguments(study, parser)
     _run(study, parser.parse_args(words))

@@ -1,38 +1,50 @@
-"""The list of studies. The commands, the Analyse menu, the panels and the report are built from it."""
+"""The list of studies. The commands, the Analyse menu, the panels and the report are built from it.
 
-from __future__ import annotations
+It holds only what a menu or `--help` shows, so that the program starts without importing any study.
+"""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import NamedTuple
 
 from combiner_designer.model.errors import InputError, describe_unknown
 
-if TYPE_CHECKING:
-    from combiner_designer.studies.declaration import Study
 
-STUDY_NAMES = [
-    "value-sweep",
-    "ratings",
-    "scenarios",
-    "failures",
-    "tune",
-    "tolerance",
-    "diagnose",
-    "channels",
-    "intermod",
-    "hybrid-test",
+class Entry(NamedTuple):
+    """A study as it is listed. It is declared as `STUDY` in `studies/NAME/study.py`, with underscores for hyphens."""
+
+    name: str
+    title: str
+    """In the Analyse menu, on its panel and in the report."""
+    summary: str
+    """One sentence on what it does, for `--help` and the menu's tooltip."""
+    icon: str | None = None
+    """The name of an icon in `resources/icons`, which puts it on the toolbar."""
+    in_report: bool = False
+    """Every design report has a section for it, run with its defaults. Any study saved in a plant has one anyway."""
+
+
+CATALOGUE = [
+    Entry("value-sweep", "Value Plot", "Plot any reading against any value of a part."),
+    Entry("ratings", "Ratings", "List each part's margin to its ratings, the tightest first.", "ratings"),
+    Entry("scenarios", "Scenarios", "Compare the saved scenarios side by side.", "scenarios"),
+    Entry("failures", "Failure Table", "Solve every fault, worst first, and size the loads.", "fault"),
+    Entry("tune", "Tune", "Adjust values for least reject power, most output or lowest VSWR.", "tune"),
+    Entry("tolerance", "Tolerance", "Solve random trials of spread values, and give the yield.", "tolerance"),
+    Entry("diagnose", "Diagnose", "Rank the faults that explain the site's meters.", "diagnose"),
+    Entry("channels", "Channel Table", "Give each transmitter's loss, ripple, delay, VSWR and isolation."),
+    Entry("intermod", "Intermodulation", "Estimate intermodulation, and digital TV emissions."),
+    Entry("hybrid-test", "Hybrid Test", "Test a four-port's VSWR, split and isolation over a band."),
 ]
-"""In the order of the menu. Each is declared as `STUDY` in `studies/NAME/study.py`, with underscores for hyphens."""
+"""In the order of the menu."""
 
 
-def load_study(name: str) -> Study[Any]:
-    """Import one study, so that a command does not wait for the others."""
-    if name not in STUDY_NAMES:
-        raise InputError(describe_unknown("study", name, STUDY_NAMES))
-    study: Study[Any] = import_module(f"{__package__}.{name.replace('-', '_')}.study").STUDY
-    return study
+def list_study_names() -> list[str]:
+    """Return the name of every study, which is also its command."""
+    return [entry.name for entry in CATALOGUE]
 
 
-def load_all_studies() -> list[Study[Any]]:
-    """Import every study, in the order of the menu."""
-    return [load_study(name) for name in STUDY_NAMES]
+def get_entry(name: str) -> Entry:
+    """Return a study's entry, or raise InputError."""
+    for entry in CATALOGUE:
+        if entry.name == name:
+            return entry
+    raise InputError(describe_unknown("study", name, list_study_names()))

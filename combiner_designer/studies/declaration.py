@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from importlib import import_module
 from typing import Any, Generic, TypeVar
 
 from combiner_designer.model.errors import InputError, describe_unknown
 from combiner_designer.model.plant import Plant, Setting
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.results.presentation import Presentation
+from combiner_designer.studies.catalogue import get_entry
 from combiner_designer.studies.options import Option
 
 Result = TypeVar("Result")
@@ -19,11 +21,7 @@ Settings = Mapping[str, Setting]
 @dataclass(frozen=True)
 class Study(Generic[Result]):
     name: str
-    """The command, and the `type` of a saved study."""
-    title: str
-    """In the Analyse menu, on its panel and in the report."""
-    summary: str
-    """One sentence on what it does, for `--help` and the menu's tooltip."""
+    """As in the catalogue. It is the command, and the `type` of a saved study."""
     run: Callable[..., Result]
     """Called as `run(plant, progress=progress, **options)`, perhaps on another thread. Bad input raises InputError."""
     present: Callable[..., Presentation]
@@ -33,18 +31,24 @@ class Study(Generic[Result]):
     options: tuple[Option, ...] = ()
     live: bool = False
     """It is quick, so its panel runs it again after every edit and has no Run button."""
-    in_report: bool = False
-    """Every design report has a section for it, run with its defaults. Any study saved in a plant has one anyway."""
     proposes_values: bool = False
     """Its presentation has `new_values`. The command gains `-o`, and the panel an Apply button."""
-    icon: str | None = None
-    """The name of an icon in `resources/icons`, which puts it on the toolbar."""
     verb: str = "Run"
     """The text of its Run button."""
     invitation: str = ""
     """What its panel says before the first run. Default: the summary."""
     more_csv: Mapping[str, str] = field(default_factory=dict)
     """Flags that write tables other than the first as CSV: from the flag to the table's title."""
+
+    @property
+    def title(self) -> str:
+        """Its title in the catalogue."""
+        return get_entry(self.name).title
+
+    @property
+    def summary(self) -> str:
+        """Its summary in the catalogue."""
+        return get_entry(self.name).summary
 
     def compute(self, plant: Plant, settings: Settings, progress: Progress = no_progress) -> Result:
         """Check the settings and run the study."""
@@ -75,3 +79,10 @@ class Study(Generic[Result]):
                 except InputError as error:
                     raise InputError(f"{option.name.replace('_', ' ')}: {error}") from None
         return values
+
+
+def load_study(name: str) -> Study[Any]:
+    """Import a study of the catalogue by name."""
+    folder = get_entry(name).name.replace("-", "_")
+    study: Study[Any] = import_module(f"{__package__}.{folder}.study").STUDY
+    return study

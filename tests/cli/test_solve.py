@@ -6,7 +6,7 @@ import pytest
 
 from combiner_designer import save
 from combiner_designer.cli import list_commands, main
-from combiner_designer.studies.catalogue import STUDY_NAMES
+from combiner_designer.studies.catalogue import list_study_names
 from tests.support import CASES, build
 
 EXPECTED = json.loads((CASES / "expected.json").read_text())
@@ -53,7 +53,7 @@ def test_bad_input_gets_status_two_and_the_cause(words, cause, capsys):
 
 def test_the_package_and_its_commands_leave_qt_and_the_slow_libraries_unimported():
     names = [name for name in list_commands() if name not in ("draw", "report")]
-    modules = [f"studies.{name}.study" if name in STUDY_NAMES else f"cli.{name}" for name in names]
+    modules = [f"studies.{name}.study" if name in list_study_names() else f"cli.{name}" for name in names]
     modules = [f"combiner_designer.{module}".replace("-", "_") for module in [*modules, "cli.study"]]
     script = f"import sys, {', '.join(modules)}; print([m for m in ('PySide6', 'skrf', 'scipy') if m in sys.modules])"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.strip() == "[]"

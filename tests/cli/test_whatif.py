@@ -129,7 +129,8 @@ def test_bad_input_names_the_file(words, capsys):
 def test_the_commands_leave_qt_unimported():
     code = (
         "import sys, combiner_designer.cli.study, combiner_designer.studies.catalogue as catalogue;"
-        "catalogue.load_all_studies(); assert not {'PySide6', 'scipy', 'skrf'} & set(sys.modules)"
+        "list(map(combiner_designer.cli.study.load_study, catalogue.list_study_names()));"
+        "assert not {'PySide6', 'scipy', 'skrf'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
 

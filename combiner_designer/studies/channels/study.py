@@ -66,8 +66,6 @@ def channels_to_json(table: ChannelTable) -> list[dict[str, object]]:
 
 STUDY = Study(
     name="channels",
-    title="Channel Table",
-    summary="Give each transmitter's loss, ripple, delay, VSWR and isolation over its band, against the limits.",
     options=(Words("limit", "", f"Set a limit: {', '.join(LIMIT_KEYS)}.", metavar="NAME=VALUE"),),
     run=run,
     present=present,

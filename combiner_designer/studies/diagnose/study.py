@@ -95,8 +95,6 @@ def _read_model_meters(plant: Plant, names: Sequence[str]) -> dict[str, str]:
 
 STUDY = Study(
     name="diagnose",
-    title="Diagnose",
-    summary="Rank the single faults that explain what the site's meters read.",
     options=(
         Pairs(
             "reading",
@@ -117,7 +115,6 @@ STUDY = Study(
     run=run,
     present=present,
     to_json=to_json,
-    icon="diagnose",
     verb="Diagnose",
     invitation="Type what the meters read, leaving out any that you lack, and press Diagnose. Grey is the model.",
 )

@@ -70,8 +70,6 @@ def _suggest_modes(plant: Plant) -> list[Suggestion]:
 
 STUDY = Study(
     name="failures",
-    title="Failure Table",
-    summary="Solve every combination of faults, worst first, and give the rating that each load needs.",
     options=(
         Words(
             "parts",
@@ -94,7 +92,6 @@ STUDY = Study(
     run=run,
     present=present,
     to_json=to_json,
-    icon="fault",
     invitation="Press Run to solve every fault of every part. Click a row to see that case on the canvas.",
     more_csv={"--ratings-csv": NEEDED_RATINGS},
 )

@@ -170,8 +170,6 @@ def _input_to_json(test: InputTest, limits: HybridLimits) -> dict[str, object]:
 
 STUDY = Study(
     name="hybrid-test",
-    title="Hybrid Test",
-    summary="Test a four-port's VSWR, split and isolation over a band, with each pin in turn as the input.",
     options=(
         Choice(
             "part", "Part", "The four-port. Default: the first that divides evenly.", _list_four_ports, metavar="PART"

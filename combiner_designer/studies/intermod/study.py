@@ -70,8 +70,6 @@ def to_json(result: Emissions, all: bool) -> dict[str, object]:
 
 STUDY = Study(
     name="intermod",
-    title="Intermodulation",
-    summary="Estimate the third-order products at the antenna, and digital TV emissions against the mask.",
     options=(Switch("all", "", f"Print every product, not just the strongest {_PRINTED_PRODUCTS}.", display=True),),
     run=run,
     present=present,

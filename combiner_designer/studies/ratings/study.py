@@ -89,11 +89,8 @@ def margin_to_json(margin: Margin) -> dict[str, object]:
 
 STUDY = Study(
     name="ratings",
-    title="Ratings",
-    summary="List each part's margin to its power, voltage and VSWR limits, the tightest first.",
     run=run,
     present=present,
     to_json=to_json,
     live=True,
-    icon="ratings",
 )

@@ -8,8 +8,8 @@ from combiner_designer.model.plant import Plant, SavedStudy
 from combiner_designer.model.progress import Progress
 from combiner_designer.results.presentation import Presentation
 from combiner_designer.results.verdict import Verdict
-from combiner_designer.studies.catalogue import load_all_studies, load_study
-from combiner_designer.studies.declaration import Settings
+from combiner_designer.studies.catalogue import CATALOGUE
+from combiner_designer.studies.declaration import Settings, load_study
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class StudyRun:
 
 def list_report_studies(plant: Plant) -> list[tuple[str, SavedStudy]]:
     """Return by name the studies declared `in_report`, with their defaults, and then those saved in the plant."""
-    declared = [(study.title, SavedStudy(study.name, {})) for study in load_all_studies() if study.in_report]
+    declared = [(entry.title, SavedStudy(entry.name, {})) for entry in CATALOGUE if entry.in_report]
     return [*declared, *plant.studies.items()]
 
 

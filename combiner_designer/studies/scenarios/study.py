@@ -98,12 +98,9 @@ def carrier_outputs_to_json(output_w: Mapping[float, float]) -> list[dict[str, f
 
 STUDY = Study(
     name="scenarios",
-    title="Scenarios",
-    summary="Compare the faults, switch positions and values saved as scenarios, side by side.",
     options=(Words("only", "", "Compare this scenario. Default: all.", metavar="NAME"),),
     run=run,
     present=present,
     to_json=to_json,
     live=True,
-    icon="scenarios",
 )

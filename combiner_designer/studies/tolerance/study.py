@@ -99,8 +99,6 @@ def _suggest_for_all(alike: Sequence[Instance], instances: Sequence[Instance]) -
 
 STUDY = Study(
     name="tolerance",
-    title="Tolerance",
-    summary="Solve random trials of spread values: percentiles, the yield, and what matters most.",
     options=(
         Pairs(
             "spread",
@@ -129,6 +127,5 @@ STUDY = Study(
     run=run,
     present=present,
     to_json=to_json,
-    icon="tolerance",
     invitation="Add a spread on one or more values, and press Run.",
 )

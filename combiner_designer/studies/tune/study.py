@@ -90,8 +90,6 @@ def _describe_ranges(plant: Plant, names: Sequence[str]) -> dict[str, str]:
 
 STUDY = Study(
     name="tune",
-    title="Tune",
-    summary="Adjust values for the least power in loads, the most at the antenna or the lowest VSWR.",
     options=(
         Pairs(
             "vary",
@@ -116,7 +114,6 @@ STUDY = Study(
     present=present,
     to_json=to_json,
     proposes_values=True,
-    icon="tune",
     verb="Tune",
     invitation="Add controls and goals, and press Tune. Or right-click a load and choose Null This Load.",
 )

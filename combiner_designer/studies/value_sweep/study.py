@@ -190,8 +190,6 @@ _SPACING_HELP = "How the points are spaced: linear or log. Default: as on the va
 
 STUDY = Study(
     name="value-sweep",
-    title="Value Plot",
-    summary="Plot any reading against any value, such as reject power against a stretcher's length.",
     options=(
         Choice("reading", "Reading", _READING_HELP, lambda plant: READINGS, metavar="READING"),
         Words("at", "At", _AT_HELP, metavar="PLACE"),

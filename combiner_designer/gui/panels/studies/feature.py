@@ -2,7 +2,7 @@
 
 from functools import partial
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, cast
 
 from PySide6.QtWidgets import QMenu, QWidget
 
@@ -11,9 +11,7 @@ from combiner_designer.model.controls import get_control
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.instances import find_instance
 from combiner_designer.model.kinds import Role
-from combiner_designer.studies.catalogue import load_all_studies
-from combiner_designer.studies.declaration import Study
-from combiner_designer.studies.tolerance.study import usual_spread
+from combiner_designer.studies.catalogue import CATALOGUE, Entry
 
 if TYPE_CHECKING:
     from combiner_designer.gui.panels.studies.panel import StudyPanel
@@ -33,28 +31,29 @@ _FIRST_MENU_PLACE = 10
 
 def make_feature() -> Feature:
     """Return the commands and panels of the studies that the catalogue lists."""
-    studies = load_all_studies()
     return Feature(
-        commands=tuple(_make_command(study) for study in studies),
-        panels=tuple(Panel(study.name, study.title, partial(_build_panel, study)) for study in studies),
+        commands=tuple(_make_command(entry) for entry in CATALOGUE),
+        panels=tuple(Panel(entry.name, entry.title, partial(_build_panel, entry.name)) for entry in CATALOGUE),
         part_menu=_fill_part_menu,
         pin_menu=_fill_pin_menu,
         value_menu=_fill_value_menu,
     )
 
 
-def _make_command(study: Study[Any]) -> Command:
+def _make_command(entry: Entry) -> Command:
     def open_panel(host: Host) -> None:
-        _show_panel(host, study.name).on_menu_command()
+        _show_panel(host, entry.name).on_menu_command()
 
     return Command(
-        f"show_{study.name}", "Analyse", study.title, study.summary, open_panel, _FIRST_MENU_PLACE, icon=study.icon
+        f"show_{entry.name}", "Analyse", entry.title, entry.summary, open_panel, _FIRST_MENU_PLACE, icon=entry.icon
     )
 
 
-def _build_panel(study: Study[Any], host: Host) -> QWidget:
-    module, class_name = _OWN_PANELS.get(study.name, "panel.StudyPanel").split(".")
-    panel: QWidget = getattr(import_module(f"{__package__}.{module}"), class_name)(host, study)
+def _build_panel(study_name: str, host: Host) -> QWidget:
+    from combiner_designer.studies.declaration import load_study
+
+    module, class_name = _OWN_PANELS.get(study_name, "panel.StudyPanel").split(".")
+    panel: QWidget = getattr(import_module(f"{__package__}.{module}"), class_name)(host, load_study(study_name))
     return panel
 
 
@@ -86,6 +85,8 @@ def _fill_pin_menu(host: Host, menu: QMenu, pin: str) -> None:
 
 
 def _fill_value_menu(host: Host, menu: QMenu, path: str) -> None:
+    from combiner_designer.studies.tolerance.study import usual_spread
+
     try:
         spread = usual_spread(get_control(host.workspace.shown, path))
     except InputError:

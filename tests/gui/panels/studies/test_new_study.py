@@ -3,7 +3,6 @@
 import json
 import re
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -12,7 +11,8 @@ from combiner_designer import load, save, studies
 from combiner_designer.cli import main
 from combiner_designer.gui.panels.studies.feature import make_feature
 from combiner_designer.model.plant import SavedStudy
-from combiner_designer.studies.catalogue import STUDY_NAMES, load_study
+from combiner_designer.studies.catalogue import CATALOGUE, Entry, list_study_names
+from combiner_designer.studies.declaration import load_study
 from combiner_designer.studies.report.compose import compose_report
 from combiner_designer.studies.report.content import Introduction, Subheading, VerdictTable
 from combiner_designer.studies.report.review import review
@@ -33,9 +33,9 @@ def added(tmp_path, monkeypatch):
     (tmp_path / "reflected" / "study.py").write_text(re.search(r"```python\n(.*?)```", section, re.DOTALL)[1])
     monkeypatch.setattr(studies, "__path__", [*studies.__path__, str(tmp_path)])
     monkeypatch.chdir(tmp_path)
-    STUDY_NAMES.append("reflected")
+    CATALOGUE.append(eval(re.search(r"`(Entry\(.*\)),`", section)[1], {"Entry": Entry}))
     yield
-    STUDY_NAMES.remove("reflected")
+    CATALOGUE.pop()
     for module in ("reflected", "reflected.study"):
         sys.modules.pop(f"{studies.__name__}.{module}", None)
 
@@ -46,7 +46,7 @@ def features(added):
 
 
 def test_each_study_has_the_name_that_it_is_listed_under():
-    assert [load_study(name).name for name in STUDY_NAMES] == STUDY_NAMES
+    assert [load_study(name).name for name in list_study_names()] == list_study_names()
 
 
 def test_it_is_a_command_with_text_json_and_csv(capsys):
@@ -90,9 +90,8 @@ def test_saved_it_has_a_section_in_the_report_and_counts_in_the_result(capsys):
     assert printed["verdicts"][-1] == {"subject": "Strict: Reflected power", "state": "fail", "detail": detail}
 
 
-def test_declared_in_report_it_is_run_with_its_defaults_for_every_plant(monkeypatch):
-    study = replace(load_study("reflected"), in_report=True)
-    monkeypatch.setattr(sys.modules[f"{studies.__name__}.reflected.study"], "STUDY", study)
+def test_declared_in_report_it_is_run_with_its_defaults_for_every_plant():
+    CATALOGUE[-1] = CATALOGUE[-1]._replace(in_report=True)
     sections = compose_report(review(PLANT)).sections
     assert [section.title for section in sections[-2:]] == ["Reflected Power", "Assumptions"]
     assert sections[-2].blocks[0] == Introduction("Options: the defaults.")
