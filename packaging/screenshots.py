@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 
 from combiner_designer import load
 from combiner_designer.gui import settings
-from combiner_designer.gui.shell.application import prepare
+from combiner_designer.gui.shell.application import configure_application
 from combiner_designer.gui.shell.window import MainWindow
 from combiner_designer.gui.tasks import TaskBar
 from combiner_designer.gui.theme import theme
@@ -28,7 +28,7 @@ def take_screenshot(name: str, example: str, colours: Colours, overlay: Scenario
         os.environ[settings.HOME_VARIABLE] = home
         application = QApplication.instance()
         assert isinstance(application, QApplication)
-        prepare(application)
+        configure_application(application)
         theme().use(colours)
         window = MainWindow()
         window.showNormal()

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from combiner_designer.drawing.layout import laid_out
+from combiner_designer.drawing.layout import complete_layout
 from combiner_designer.model.geometry import Geometry, Placement
 from tests.support import build
 
@@ -16,4 +16,4 @@ def drawn(parts, wires=""):
         specs[name] = (kind, values)
         placements[name] = Placement(*fields)
     plant = build(specs, wires)
-    return laid_out(replace(plant, circuit=replace(plant.circuit, geometry=Geometry(placements))))
+    return complete_layout(replace(plant, circuit=replace(plant.circuit, geometry=Geometry(placements))))

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from combiner_designer.cli.arguments import STATION_FORM, add_plant_arguments, opened_plant
+from combiner_designer.cli.arguments import STATION_FORM, add_plant_arguments, open_plant
 from combiner_designer.cli.design_output import add_option_flags, get_options, print_design, printed_warnings
 from combiner_designer.files.plant_file import save
 from combiner_designer.files.stations import parse_station
@@ -25,7 +25,7 @@ def run(arguments: argparse.Namespace) -> None:
     """Add the station, save the plant and print the comparison."""
     with printed_warnings():
         station = parse_station(arguments.station)
-    with opened_plant(arguments) as plant:
+    with open_plant(arguments) as plant:
         if plant.faults:
             raise InputError("a station is added to the healthy plant, so leave out the faults")
         design = add_station(plant, station, **get_options(arguments, ADD_OPTIONS))

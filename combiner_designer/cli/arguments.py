@@ -29,7 +29,7 @@ def add_json_argument(parser: argparse.ArgumentParser) -> None:
 
 
 @contextmanager
-def opened_plant(arguments: argparse.Namespace) -> Iterator[Plant]:
+def open_plant(arguments: argparse.Namespace) -> Iterator[Plant]:
     """Load the plant, with its flags applied. An InputError raised while it is in use gains the file's name."""
     plant = load(arguments.file)
     try:

@@ -4,13 +4,13 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from combiner_designer.cli.arguments import add_plant_arguments, opened_plant
+from combiner_designer.cli.arguments import add_plant_arguments, open_plant
 from combiner_designer.cli.output import print_json, print_warnings
 from combiner_designer.render.application import ensure_application
 from combiner_designer.render.colours import DARK, LIGHT
 from combiner_designer.render.schematic.display import Display
 from combiner_designer.render.schematic.export import export_schematic
-from combiner_designer.render.schematic.pictures import scene_of
+from combiner_designer.render.schematic.pictures import build_scene
 from combiner_designer.render.schematic.readings import Readings
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import collect_problems, solve_partially
@@ -30,14 +30,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     """Solve the plant and write its picture."""
     ensure_application()
-    with opened_plant(arguments) as plant:
+    with open_plant(arguments) as plant:
         waves = solve_waves(Netlist(plant))
         healthy_waves = None
         if plant.faults:
             healthy_waves, _ = solve_partially(replace(plant, faults={}))
         display = Display(dbm=arguments.dbm, flow=not arguments.no_flow)
         readings = Readings(plant, waves, healthy_waves, display=display)
-        scene = scene_of(readings, scope=arguments.block, colours=DARK if arguments.dark else LIGHT)
+        scene = build_scene(readings, scope=arguments.block, colours=DARK if arguments.dark else LIGHT)
     export_schematic(scene, arguments.output, plant.title)
     warnings = [problem.message for problem in collect_problems(waves)]
     if arguments.json:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from combiner_designer.cli.arguments import add_json_argument
 from combiner_designer.cli.output import print_json, print_table, print_warnings
-from combiner_designer.files.examples import Example, copy_examples, examples
+from combiner_designer.files.examples import Example, copy_examples, list_examples
 from combiner_designer.model.errors import InputError
 from combiner_designer.results.table import Cell, Column, Table
 
@@ -24,9 +24,9 @@ def run(arguments: argparse.Namespace) -> None:
     elif arguments.overwrite:
         raise InputError("--overwrite goes with --copy DIR")
     elif arguments.json:
-        print_json({"examples": [_describe(example, example.path) for example in examples()], "warnings": []})
+        print_json({"examples": [_describe(example, example.path) for example in list_examples()], "warnings": []})
     else:
-        rows = [(Cell(example.path.name), Cell(example.summary)) for example in examples()]
+        rows = [(Cell(example.path.name), Cell(example.summary)) for example in list_examples()]
         print_table(Table((Column("File"), Column("What it shows")), rows))
 
 
@@ -35,7 +35,7 @@ def _copy(folder: Path, *, overwrite: bool, as_json: bool) -> None:
     outcomes = copy_examples(folder, overwrite=overwrite)
     entries = []
     warnings = []
-    for example in examples():
+    for example in list_examples():
         path = folder / example.path.name
         entries.append(_describe(example, path) | {"outcome": outcomes[example.name]})
         if outcomes[example.name] == "kept":

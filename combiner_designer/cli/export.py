@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
-from combiner_designer.cli.arguments import add_plant_arguments, opened_plant
+from combiner_designer.cli.arguments import add_plant_arguments, open_plant
 from combiner_designer.cli.output import print_json, print_table, print_warnings
-from combiner_designer.files.touchstone.export import Choices, Export
+from combiner_designer.files.touchstone.export import Export, ExportOptions
 from combiner_designer.files.touchstone.header import FORMATS
 from combiner_designer.parts.interpolation import format_band
 from combiner_designer.results.table import Cell, Column, Table
@@ -37,7 +37,7 @@ def run(arguments: argparse.Namespace) -> None:
     ports = None
     if arguments.ports is not None:
         ports = [name for name in arguments.ports.split(",") if name.strip()]
-    choices = Choices(
+    choices = ExportOptions(
         ports=ports,
         start=arguments.start,
         stop=arguments.stop,
@@ -47,7 +47,7 @@ def run(arguments: argparse.Namespace) -> None:
         z0=arguments.z0,
         condition=", ".join(changes),
     )
-    with opened_plant(arguments) as plant:
+    with open_plant(arguments) as plant:
         export = Export(plant, arguments.output, choices)
         export.write()
     if arguments.json:

@@ -4,11 +4,11 @@ import argparse
 from dataclasses import asdict
 from pathlib import Path
 
-from combiner_designer.cli.arguments import add_plant_arguments, opened_plant
+from combiner_designer.cli.arguments import add_plant_arguments, open_plant
 from combiner_designer.cli.output import print_json, print_verdicts, print_warnings
 from combiner_designer.model.errors import InputError
 from combiner_designer.results.verdict import sum_up
-from combiner_designer.studies.report.review import review
+from combiner_designer.studies.report.review import review_plant
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,8 +24,8 @@ def run(arguments: argparse.Namespace) -> None:
     """Run the studies, write the PDF and print the verdicts."""
     if arguments.output.suffix.lower() != ".pdf":
         raise InputError(f"{arguments.output}: the report is a PDF, so its name should end in .pdf")
-    with opened_plant(arguments) as plant:
-        findings = review(plant)
+    with open_plant(arguments) as plant:
+        findings = review_plant(plant)
     # Only now, so that bad input is refused without waiting for Qt.
     from combiner_designer.render.report.document import write_report
 

@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Sequence
 
-from combiner_designer.cli.arguments import add_plant_arguments, opened_plant
+from combiner_designer.cli.arguments import add_plant_arguments, open_plant
 from combiner_designer.cli.output import print_json, print_table, print_warnings
 from combiner_designer.model.formatting import format_frequency, format_power, format_voltage, format_vswr
 from combiner_designer.model.kinds import DRIVING_ROLES, Role
@@ -24,7 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Solve the plant and print its readings."""
-    with opened_plant(arguments) as plant:
+    with open_plant(arguments) as plant:
         waves = solve_waves(Netlist(plant))
     state = State(waves)
     if arguments.json:

@@ -6,10 +6,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from combiner_designer.cli.arguments import add_plant_arguments, opened_plant
+from combiner_designer.cli.arguments import add_plant_arguments, open_plant
 from combiner_designer.cli.output import print_json, print_presentation, print_warnings
+from combiner_designer.files.csv_tables import write_csv
 from combiner_designer.files.plant_file import save
-from combiner_designer.files.tables import write_csv
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.plant import Plant, Setting
 from combiner_designer.results.presentation import Presentation
@@ -56,7 +56,7 @@ def _add_flag(parser: argparse.ArgumentParser, option: Option) -> None:
 
 
 def _run(study: Study[Any], arguments: argparse.Namespace) -> None:
-    with opened_plant(arguments) as plant:
+    with open_plant(arguments) as plant:
         settings = _gather_settings(study, plant, arguments)
         result = study.compute(plant, settings)
         # JSON alone needs no tables or charts, which can take a while to make.

@@ -3,7 +3,7 @@
 import gc
 from pathlib import Path
 
-from combiner_designer.files.examples import examples
+from combiner_designer.files.examples import list_examples
 from combiner_designer.model.errors import InputError, describe_unknown
 from combiner_designer.model.plant import Plant
 
@@ -21,8 +21,8 @@ def open_window(path: Path | None, example: str | None) -> int:
 
 
 def _copy_example(name: str) -> Plant:
-    by_name = {example.name: example for example in examples()}
+    by_name = {example.name: example for example in list_examples()}
     example = by_name.get(name.removesuffix(".plant"))
     if example is None:
         raise InputError(describe_unknown("example", name, by_name))
-    return example.untitled_copy()
+    return example.load_untitled()

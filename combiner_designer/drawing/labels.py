@@ -8,9 +8,9 @@ from functools import lru_cache
 from itertools import product
 from typing import Literal, NamedTuple
 
-from combiner_designer.drawing.placed import PlacedPart
+from combiner_designer.drawing.placed_part import PlacedPart
 from combiner_designer.drawing.symbols.artwork import LEFT, RIGHT
-from combiner_designer.drawing.symbols.shapes import Box, shortened, text_width
+from combiner_designer.drawing.symbols.shapes import Box, elide_text, estimate_text_width
 from combiner_designer.model.formatting import format_value
 from combiner_designer.model.instances import Instance
 from combiner_designer.model.keys import Key
@@ -73,7 +73,7 @@ class Label:
     side: Side
     """The side of its part that it is on."""
 
-    def rows(self, readings: Sequence[str] = ()) -> list[LabelLine]:
+    def lay_out_lines(self, readings: Sequence[str] = ()) -> list[LabelLine]:
         """Lay out the lines and these readings. Room that they leave unused falls on the side away from the part."""
         texts: list[tuple[str, Style]] = [(text, "name") for text in self.lines[:1]]
         texts += [(text, "caption") for text in self.lines[1:]]
@@ -94,9 +94,9 @@ def compose_label_text(name: str, instance: Instance) -> LabelText:
     if role is Role.GROUND:
         return LabelText((), 0, 0)
     texts = (name, instance.values["label"], *_list_captions(instance))
-    lines = tuple(shortened(text, _MAX_LINE_CHARACTERS) for text in texts if text)
-    widths = [text_width(text, TEXT_SIZE * _BOLD_WIDTH_FACTOR) for text in lines[:1]]
-    widths += [text_width(text, TEXT_SIZE) for text in lines[1:]]
+    lines = tuple(elide_text(text, _MAX_LINE_CHARACTERS) for text in texts if text)
+    widths = [estimate_text_width(text, TEXT_SIZE * _BOLD_WIDTH_FACTOR) for text in lines[:1]]
+    widths += [estimate_text_width(text, TEXT_SIZE) for text in lines[1:]]
     reading_lines, reading_width = _READING_ROOM.get(role, (0, 0))
     if role is Role.LOAD and len(instance.pins) > 1:
         # Its reading says that it is heat, and not the power that passes.
@@ -112,7 +112,7 @@ def _list_captions(instance: Instance) -> list[str]:
         text = _format_caption(instance, instance.kind.keys[key_name])
         if not text:
             continue
-        if captions and text_width(f"{captions[-1]}, {text}", TEXT_SIZE) <= _MAX_JOINED_CAPTION_WIDTH:
+        if captions and estimate_text_width(f"{captions[-1]}, {text}", TEXT_SIZE) <= _MAX_JOINED_CAPTION_WIDTH:
             captions[-1] += f", {text}"
         else:
             captions.append(text)
@@ -148,7 +148,7 @@ def _format_caption(instance: Instance, key: Key) -> str:
     return text.replace(" deg", "°").replace("ohm", "Ω").replace("-", "−")
 
 
-def note_lines(text: str) -> list[str]:
+def wrap_note(text: str) -> list[str]:
     """Wrap a note into the lines that are drawn. Blank lines are kept, and there is always one line."""
     lines: list[str] = []
     for paragraph in text.splitlines():
@@ -177,7 +177,7 @@ def place_label(part: PlacedPart, text: LabelText, side: Side, slide: float = 0,
     width = text.width
     height = text.height
     x, y = body.centre
-    bounds = Box.union((part.bounds, Box.at((x, y)).grown(_PIN_NUMBER_REACH)))
+    bounds = Box.union((part.bounds, Box.at((x, y)).grow(_PIN_NUMBER_REACH)))
     align: Align
     if side in ("above", "below"):
         left = x - width / 2 + slide * max(width - body.width, 1) / 2

@@ -4,9 +4,9 @@ import math
 from collections.abc import Collection
 from dataclasses import replace
 
-from combiner_designer.drawing.labels import NOTE_PITCH, note_lines
+from combiner_designer.drawing.labels import NOTE_PITCH, wrap_note
 from combiner_designer.drawing.placement import place_missing
-from combiner_designer.drawing.routing.occupancy import Use
+from combiner_designer.drawing.routing.occupancy import OccupantKind
 from combiner_designer.drawing.routing.router import WorkBudget
 from combiner_designer.drawing.sheet import LABEL_CLEARANCE, Sheet
 from combiner_designer.drawing.symbols.boxes import find_block_sides
@@ -29,7 +29,7 @@ _last_sheet: list[Sheet] = []
 """The last sheet that was made. One edit asks for several in turn, each much like the one before."""
 
 
-def sheet_of(plant: Plant, scope: str = "", previous: Sheet | None = None) -> Sheet:
+def build_sheet(plant: Plant, scope: str = "", previous: Sheet | None = None) -> Sheet:
     """Return the complete drawing of the plant, or of the block at `scope`. With `previous`, new values cost little."""
     block, instances = _get_contents(plant, scope)
     if previous and _has_same_drawing(previous, block):
@@ -42,7 +42,7 @@ def sheet_of(plant: Plant, scope: str = "", previous: Sheet | None = None) -> Sh
     return sheet
 
 
-def laid_out(plant: Plant) -> Plant:
+def complete_layout(plant: Plant) -> Plant:
     """Place every part and route every net, in the plant's blocks too. A complete plant is returned as it is."""
     for name, frequency_hz in _find_blocks_in_use(plant).items():
         block = _lay_out_block(plant, plant.blocks[name], frequency_hz)
@@ -52,18 +52,18 @@ def laid_out(plant: Plant) -> Plant:
     return plant if circuit is plant.circuit else replace(plant, circuit=circuit)
 
 
-def tidied(plant: Plant, scope: str = "") -> Plant:
+def tidy_layout(plant: Plant, scope: str = "") -> Plant:
     """Return the plant with one circuit laid out afresh. Its notes are gathered under the drawing."""
     block, instances = _get_contents(plant, scope)
     bare = replace(block.circuit, geometry=Geometry())
     sheet = _complete(Sheet(bare, instances, block.pins), find_block_sides(block).left)
-    bounds = sheet.bounds()
+    bounds = sheet.compute_bounds()
     notes = []
     y = round(bounds.bottom) + _GAP_ABOVE_NOTES
     for note in block.circuit.geometry.notes:
         notes.append(replace(note, x=round(bounds.left), y=y))
-        y += math.ceil(NOTE_PITCH * len(note_lines(note.text))) + 1
-    geometry = replace(sheet.geometry(), notes=tuple(notes))
+        y += math.ceil(NOTE_PITCH * len(wrap_note(note.text))) + 1
+    geometry = replace(sheet.to_geometry(), notes=tuple(notes))
     return with_circuit(plant, scope, replace(get_circuit(plant, scope), geometry=geometry))
 
 
@@ -101,13 +101,13 @@ def _lay_out_block(plant: Plant, block: Block, frequency_hz: float) -> Block:
     all_routes_fit = len(sheet.routes) == len(circuit.geometry.routes)
     if all_routes_fit and circuit.geometry.placements.keys() == instances.keys() and not _list_unrouted(sheet):
         return block
-    geometry = _complete(sheet, find_block_sides(block).left).geometry()
+    geometry = _complete(sheet, find_block_sides(block).left).to_geometry()
     return replace(block, circuit=replace(circuit, geometry=geometry))
 
 
 def _list_unrouted(sheet: Sheet) -> list[str]:
     """List the nets to route, shortest first, as short wires have the least choice. Pins on one point need no wire."""
-    boxes = {key: Box.around(sheet.pin_points(key)) for key in sheet.nodes if key not in sheet.routes}
+    boxes = {key: Box.around(sheet.list_pin_points(key)) for key in sheet.nets if key not in sheet.routes}
     spans = {key: box.width + box.height for key, box in boxes.items()}
     return sorted((key for key, span in spans.items() if span), key=spans.__getitem__)
 
@@ -129,7 +129,7 @@ def _complete(start: Sheet, input_pins: Collection[str]) -> Sheet:
         if not defect_counts[sheet]:
             break
     best = min(defect_counts, key=defect_counts.__getitem__)
-    best.routes = dict.fromkeys(best.nodes, ()) | best.routes
+    best.routes = dict.fromkeys(best.nets, ()) | best.routes
     best.edited = False
     return best
 
@@ -154,6 +154,6 @@ def _find_nets_through_labels(sheet: Sheet, keys: list[str]) -> list[str]:
     """List those of these nets whose wires run through a label."""
     found = set()
     for name in sheet.list_crowded_labels(sheet.parts):
-        near = sheet.occupancy.near(sheet.labels[name].box.grown(LABEL_CLEARANCE))
-        found |= {each.owner for each in near if each.use is Use.WIRE}
+        near = sheet.occupancy.find_touching(sheet.labels[name].box.grow(LABEL_CLEARANCE))
+        found |= {each.owner for each in near if each.use is OccupantKind.WIRE}
     return [key for key in keys if key in found]

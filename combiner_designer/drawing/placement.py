@@ -8,7 +8,7 @@ from itertools import product
 from combiner_designer.drawing.autolayout import Arrangement, Subcircuit, arrange
 from combiner_designer.drawing.autolayout.folding import ASPECT_RATIO, fold_into_columns
 from combiner_designer.drawing.autolayout.subcircuit import EAST, WEST
-from combiner_designer.drawing.routing.occupancy import Occupant, Use
+from combiner_designer.drawing.routing.occupancy import Occupant, OccupantKind
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.model.circuit import GROUND, Wire, get_part_path
@@ -48,7 +48,7 @@ def _iter_subcircuits(sheet: Sheet, input_pins: Collection[str]) -> Iterator[Sub
     grounded_pins = frozenset(sheet.circuit.node_of.get(GROUND, ()))
     lone_terminals = [(pin,) for pin in terminal_sides if pin not in sheet.circuit.node_of]
     nets_at: dict[str, list[Wire]] = {name: [] for name in sheet.instances}
-    for net in (*sheet.nodes.values(), *lone_terminals):
+    for net in (*sheet.nets.values(), *lone_terminals):
         for pin in net:
             nets_at[get_part_path(pin)].append(net)
     index_of = {name: index for index, name in enumerate(sheet.instances)}
@@ -81,7 +81,7 @@ def _pack_in_rows(sheet: Sheet, arrangements: list[Arrangement], gap: int) -> di
     boxes = [Box.union(each.boxes) for each in arrangements]
     area = sum((box.width + gap) * (box.height + gap) for box in boxes)
     row_width = max([math.sqrt(ASPECT_RATIO * area), *(box.width for box in boxes)])
-    taken = sheet.bounds()
+    taken = sheet.compute_bounds()
     left = x = round(taken.left)
     y = bottom = math.ceil(taken.bottom) + gap if sheet.parts else 0
     packed = Arrangement()
@@ -95,12 +95,12 @@ def _pack_in_rows(sheet: Sheet, arrangements: list[Arrangement], gap: int) -> di
         bottom = max(bottom, y + math.ceil(box.height))
     for name, placement in packed.placements.items():
         _place_with_label(sheet, name, placement, packed.labels.get(name))
-    return {sheet.key_of(pin): trunk for pin, trunk in packed.trunks.items()}
+    return {sheet.get_net_key(pin): trunk for pin, trunk in packed.trunks.items()}
 
 
 def _place_with_label(sheet: Sheet, name: str, placement: Placement, label: Box | None) -> None:
     sheet.place(name, placement)
-    sheet.occupancy.put(Use.LABEL, name, [Occupant(label, Use.LABEL, name)] if label else ())
+    sheet.occupancy.put(OccupantKind.LABEL, name, [Occupant(label, OccupantKind.LABEL, name)] if label else ())
 
 
 def _place_beside_neighbours(sheet: Sheet, subcircuit: Subcircuit, placed: list[str], slack: int) -> None:
@@ -130,18 +130,21 @@ def _place_near_ideal(sheet: Sheet, name: str, ideal: Arrangement, offset: Point
     def is_free(candidate: Point) -> bool:
         # At the ideal place, a part may stand closer to others, and may push their labels aside.
         is_ideal = candidate == offset and not slack
-        boxes = [bounds.grown(0.3 if is_ideal else 2 + slack)]
+        boxes = [bounds.grow(0.3 if is_ideal else 2 + slack)]
         if label:
             boxes.append(label)
         for box in boxes:
-            if not all(is_ideal and each.use is Use.LABEL for each in sheet.occupancy.near(box.shifted(*candidate))):
+            if not all(
+                is_ideal and each.use is OccupantKind.LABEL
+                for each in sheet.occupancy.find_touching(box.shift(*candidate))
+            ):
                 return False
         return True
 
     candidates = ((offset[0] + dx, offset[1] + dy) for dx, dy in _SEARCH_OFFSETS)
     chosen = next(filter(is_free, candidates), None)
     if chosen is None:
-        chosen = (offset[0], math.ceil(sheet.bounds().bottom - bounds.top) + 3 * _SUBCIRCUIT_GAP)
+        chosen = (offset[0], math.ceil(sheet.compute_bounds().bottom - bounds.top) + 3 * _SUBCIRCUIT_GAP)
     dx, dy = chosen
     moved = replace(placement, x=placement.x + dx, y=placement.y + dy)
-    _place_with_label(sheet, name, moved, label.shifted(dx, dy) if label else None)
+    _place_with_label(sheet, name, moved, label.shift(dx, dy) if label else None)

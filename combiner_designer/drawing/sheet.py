@@ -10,12 +10,12 @@ from itertools import chain
 from typing import TypeVar
 
 from combiner_designer.drawing.labels import Label, Side, compose_label_text, iter_label_places, place_preferred_label
-from combiner_designer.drawing.placed import PlacedPart
-from combiner_designer.drawing.routing.occupancy import Occupancy, Occupant, Use
+from combiner_designer.drawing.placed_part import PlacedPart
+from combiner_designer.drawing.routing.occupancy import Occupancy, Occupant, OccupantKind
 from combiner_designer.drawing.routing.router import Router, WorkBudget
-from combiner_designer.drawing.routing.routes import Route, junctions, route_fits, segments
+from combiner_designer.drawing.routing.routes import Route, find_junctions, iter_segments, route_fits
 from combiner_designer.drawing.symbols.artwork import NO_DIRECTION, Pin
-from combiner_designer.drawing.symbols.lookup import symbol_for
+from combiner_designer.drawing.symbols.lookup import get_symbol
 from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.drawing.terminals import Terminal, iter_terminal_places, make_terminal
 from combiner_designer.model.circuit import GROUND, Circuit, Wire, get_part_path
@@ -52,7 +52,7 @@ class Sheet:
         self.instances = instances
         self.outer_pins = outer_pins
         self.parts: dict[str, PlacedPart] = {}
-        self.nodes: dict[str, Wire] = {net[0]: net for net in circuit.nodes if GROUND not in net}
+        self.nets: dict[str, Wire] = {net[0]: net for net in circuit.nodes if GROUND not in net}
         """The pins of each net, by its key, which is its first pin. Ground is not among them."""
         self.routes: dict[str, Route] = {}
         self.labels: dict[str, Label] = {}
@@ -61,7 +61,7 @@ class Sheet:
         self.edited = False
         """A part or a wire has moved since the drawing was completed."""
         self._net_keys: dict[str, str] = {}
-        for key, net in self.nodes.items():
+        for key, net in self.nets.items():
             for pin in net:
                 self._net_keys[pin] = key
         self._grounded_pins = set(circuit.node_of.get(GROUND, ()))
@@ -85,10 +85,10 @@ class Sheet:
             return
         self.parts = parts
         for key, route in similar.routes.items():
-            net = similar.nodes[key]
-            if route is geometry.routes.get(key) and net == self.nodes.get(key) and changed_pins.isdisjoint(net):
+            net = similar.nets[key]
+            if route is geometry.routes.get(key) and net == self.nets.get(key) and changed_pins.isdisjoint(net):
                 self.routes[key] = route
-        self.occupancy = similar.occupancy.copy_only({Use.SOLID: self.parts, Use.WIRE: self.routes})
+        self.occupancy = similar.occupancy.copy_only({OccupantKind.SOLID: self.parts, OccupantKind.WIRE: self.routes})
 
     def _load_geometry(self, geometry: Geometry) -> None:
         """Add the placements, and the routes that fit their pins, that are not on the sheet yet."""
@@ -98,10 +98,10 @@ class Sheet:
                 self.place(name, geometry.placements[name])
         self.parts = {name: self.parts[name] for name in names}
         for pin, route in geometry.routes.items():
-            net = self.nodes.get(self.key_of(pin))
+            net = self.nets.get(self.get_net_key(pin))
             if not net or self.routes.get(net[0]) is route:
                 continue
-            if all(get_part_path(each) in self.parts for each in net) and route_fits(route, self.pin_points(pin)):
+            if all(get_part_path(each) in self.parts for each in net) and route_fits(route, self.list_pin_points(pin)):
                 self.set_route(pin, route)
 
     def copy(self) -> Sheet:
@@ -123,7 +123,7 @@ class Sheet:
             old = self.parts[name]
             if _is_drawn_alike(old.instance, instance):
                 continue
-            symbol = symbol_for(instance)
+            symbol = get_symbol(instance)
             if not symbol.has_same_outline(old.symbol):
                 return None
             label = self.labels[name]
@@ -136,30 +136,30 @@ class Sheet:
             sheet.relabel()
         return sheet
 
-    def key_of(self, pin: str) -> str:
+    def get_net_key(self, pin: str) -> str:
         """Return the key of a pin's net. An unwired pin is its own key."""
         return self._net_keys.get(pin, pin)
 
-    def pin(self, pin: str) -> Pin:
+    def get_pin(self, pin: str) -> Pin:
         """Return a pin's point and direction on the sheet."""
         return self.parts[get_part_path(pin)].pins[pin]
 
-    def pin_points(self, key: str) -> list[Point]:
+    def list_pin_points(self, key: str) -> list[Point]:
         """List the points of a net's pins."""
-        return [self.pin(pin).point for pin in self.nodes.get(self.key_of(key), (key,))]
+        return [self.get_pin(pin).point for pin in self.nets.get(self.get_net_key(key), (key,))]
 
-    def open_pins(self) -> list[str]:
+    def list_open_pins(self) -> list[str]:
         """List the pins that are not wired, grounded or brought out of the block."""
         taken = {*self._net_keys, *self._grounded_pins, *self.outer_pins.values()}
         pins = chain.from_iterable(part.pins for part in self.parts.values())
         return [pin for pin in pins if pin not in taken]
 
-    def junctions(self, key: str) -> list[Point]:
+    def list_junctions(self, key: str) -> list[Point]:
         """List the points of a net that get a dot. Here `key` must be the key itself."""
-        terminal_points = [terminal.point for terminal in self.terminals if self.key_of(terminal.pin) == key]
-        return junctions(self.routes.get(key, ()), self.pin_points(key) + terminal_points)
+        terminal_points = [terminal.point for terminal in self.terminals if self.get_net_key(terminal.pin) == key]
+        return find_junctions(self.routes.get(key, ()), self.list_pin_points(key) + terminal_points)
 
-    def bounds(self) -> Box:
+    def compute_bounds(self) -> Box:
         """Return the box around everything but the notes."""
         boxes = [part.bounds for part in self.parts.values()]
         boxes += [label.box for label in self.labels.values()]
@@ -167,10 +167,10 @@ class Sheet:
         boxes += [Box.around(polyline) for polyline in chain.from_iterable(self.routes.values()) if polyline]
         return Box.union(boxes)
 
-    def geometry(self) -> Geometry:
+    def to_geometry(self) -> Geometry:
         """Return the placements, routes and notes, as a plant stores them."""
         placements = {name: self.parts[name].placement for name in self.instances if name in self.parts}
-        routes = {key: self.routes[key] for key in self.nodes if self.routes.get(key)}
+        routes = {key: self.routes[key] for key in self.nets if self.routes.get(key)}
         return Geometry(placements, routes, self.circuit.geometry.notes)
 
     def make_placed_part(self, name: str, placement: Placement) -> PlacedPart:
@@ -178,61 +178,65 @@ class Sheet:
         instance = self.instances[name]
         pins = (f"{name}.{pin}" for pin in instance.pins)
         grounded = tuple(pin for pin in pins if pin in self._grounded_pins)
-        return PlacedPart(name, instance, symbol_for(instance), placement, grounded)
+        return PlacedPart(name, instance, get_symbol(instance), placement, grounded)
 
     def place(self, name: str, placement: Placement) -> None:
         """Put a part down or move it. Its label takes no room until `relabel`, and its wires stay as they were."""
         part = self.make_placed_part(name, placement)
         self.parts[name] = part
         self.edited = True
-        occupants = [Occupant(box, Use.SOLID, name) for box in part.solids]
-        occupants += [Occupant(Box.at(at.point), Use.PIN, pin, at.direction) for pin, at in part.pins.items()]
-        self.occupancy.put(Use.SOLID, name, occupants)
-        self.occupancy.put(Use.LABEL, name, ())
+        occupants = [Occupant(box, OccupantKind.SOLID, name) for box in part.solids]
+        occupants += [Occupant(Box.at(at.point), OccupantKind.PIN, pin, at.direction) for pin, at in part.pins.items()]
+        self.occupancy.put(OccupantKind.SOLID, name, occupants)
+        self.occupancy.put(OccupantKind.LABEL, name, ())
 
     def set_route(self, key: str, route: Route) -> None:
         """Replace a net's route."""
-        key = self.key_of(key)
+        key = self.get_net_key(key)
         self.routes[key] = route
         self.edited = True
-        self.occupancy.put(Use.WIRE, key, [Occupant(Box.around(ends), Use.WIRE, key) for ends in segments(route)])
+        self.occupancy.put(
+            OccupantKind.WIRE,
+            key,
+            [Occupant(Box.around(ends), OccupantKind.WIRE, key) for ends in iter_segments(route)],
+        )
 
     def reroute(self, key: str, trunk: Polyline | None = None, budget: WorkBudget | None = None) -> None:
         """Route a net afresh. `trunk` is a length of wire to use if nothing is in its way."""
-        key = self.key_of(key)
+        key = self.get_net_key(key)
         self.set_route(key, ())
-        if self.occupancy.is_overcrowded(self.pin(key).point):
+        if self.occupancy.is_overcrowded(self.get_pin(key).point):
             budget = WorkBudget(0)
-        self.set_route(key, self._make_router({key}, budget).route_net(map(self.pin, self.nodes[key]), trunk))
+        self.set_route(key, self._make_router({key}, budget).route_net(map(self.get_pin, self.nets[key]), trunk))
 
     def find_wire(self, start: str | Point, goal: str | Point | Route, own: Collection[str] = ()) -> Polyline:
         """Return a new wire without adding it. It may touch the nets of the pins that it joins, and those of `own`."""
-        keys = {self.key_of(pin) for pin in (start, goal, *own) if isinstance(pin, str)}
-        origin = self.pin(start) if isinstance(start, str) else Pin(start, NO_DIRECTION)
+        keys = {self.get_net_key(pin) for pin in (start, goal, *own) if isinstance(pin, str)}
+        origin = self.get_pin(start) if isinstance(start, str) else Pin(start, NO_DIRECTION)
         own_pins: list[Pin] = []
         for key in keys:
-            own_pins += [self.pin(pin) for pin in self.nodes.get(key, (key,)) if self._has_pin(pin)]
-        target = self.pin(goal).point if isinstance(goal, str) else goal
+            own_pins += [self.get_pin(pin) for pin in self.nets.get(key, (key,)) if self._has_pin(pin)]
+        target = self.get_pin(goal).point if isinstance(goal, str) else goal
         match target:
             case (int(x), int(y)):
                 route: Route = (((x, y),),)
             case polylines:
                 route = polylines
-        goals = list(segments(route))
+        goals = list(iter_segments(route))
         if not goals:
             goals = [(polyline[0], polyline[0]) for polyline in route]
         return self._make_router(keys).route_wire(origin, goals, dict(own_pins))
 
     def is_clear(self, key: str) -> bool:
         """Return whether a net keeps out of symbols and off other nets' pins, and only crosses other nets' wires."""
-        key = self.key_of(key)
+        key = self.get_net_key(key)
         return not any(map(self._make_router({key}).count_violations, self.routes.get(key, ())))
 
     def relabel(self, names: Iterable[str] | None = None) -> None:
         """Find places for these parts' labels, or for all of them, and for the terminals of a block."""
         parts = list(self.parts.values()) if names is None else [self.parts[name] for name in names]
         for part in parts:
-            self.occupancy.put(Use.LABEL, part.name, ())
+            self.occupancy.put(OccupantKind.LABEL, part.name, ())
         self._place_terminals()
         # First choices are settled before second ones, so that no label is driven out by one that had to move anyway.
         displaced = []
@@ -272,7 +276,9 @@ class Sheet:
 
     def _set_label(self, name: str, label: Label) -> None:
         self.labels[name] = label
-        self.occupancy.put(Use.LABEL, name, [Occupant(label.box, Use.LABEL, name)] if label.lines else ())
+        self.occupancy.put(
+            OccupantKind.LABEL, name, [Occupant(label.box, OccupantKind.LABEL, name)] if label.lines else ()
+        )
 
     def _find_open_side(self, part: PlacedPart) -> Side | None:
         """For a one-port on its side with a neighbour close above it or close below it, return the other side."""
@@ -280,7 +286,7 @@ class Sheet:
             return None
         y = part.placement.y
         around = Box(part.body.left, y - _CLOSE_NEIGHBOUR_DISTANCE, part.body.right, y + _CLOSE_NEIGHBOUR_DISTANCE)
-        boxes = [each.box for each in self.occupancy.near(around) if each.use is not Use.LABEL]
+        boxes = [each.box for each in self.occupancy.find_touching(around) if each.use is not OccupantKind.LABEL]
         is_taken_above = any(box.bottom < y for box in boxes)
         is_taken_below = any(box.top > y for box in boxes)
         if is_taken_above == is_taken_below:
@@ -292,19 +298,19 @@ class Sheet:
         x, y = part.body.centre
         box = label.box
         nearest = (min(max(x, box.left), box.right), min(max(y, box.top), box.bottom))
-        between = self.occupancy.near(Box.around(((x, y), nearest)))
-        return all(each.use is not Use.SOLID or each.owner == part.name for each in between)
+        between = self.occupancy.find_touching(Box.around(((x, y), nearest)))
+        return all(each.use is not OccupantKind.SOLID or each.owner == part.name for each in between)
 
     def _score_overlap(self, box: Box, own_label: str = "") -> int:
         """Return the penalty for text in this box, which is zero if it is in nothing's way."""
-        room = box.grown(LABEL_CLEARANCE)
+        room = box.grow(LABEL_CLEARANCE)
         penalty = 0
         # A symbol counts out to its pins, so the look-up reaches further than the room.
-        for taken, use, owner, _ in self.occupancy.near(room.grown(2)):
-            if use is Use.LABEL and owner == own_label:
+        for taken, use, owner, _ in self.occupancy.find_touching(room.grow(2)):
+            if use is OccupantKind.LABEL and owner == own_label:
                 continue
-            if room.overlaps(self.parts[owner].bounds if use is Use.SOLID else taken):
-                penalty += _WIRE_PENALTY if use is Use.WIRE else _COVERING_PENALTY
+            if room.overlaps(self.parts[owner].bounds if use is OccupantKind.SOLID else taken):
+                penalty += _WIRE_PENALTY if use is OccupantKind.WIRE else _COVERING_PENALTY
         return penalty
 
     def _choose_clearest(self, choices: Iterable[_LabelOrTerminal]) -> _LabelOrTerminal:
@@ -323,16 +329,16 @@ class Sheet:
         """Place a terminal for each outer pin. Each takes room as a label of "/NAME", which no part can be called."""
         self.terminals = []
         for name in self.outer_pins:
-            self.occupancy.put(Use.LABEL, f"/{name}", ())
+            self.occupancy.put(OccupantKind.LABEL, f"/{name}", ())
         for name, pin in self.outer_pins.items():
             if not self._has_pin(pin):
                 continue
-            key = self.key_of(pin)
-            net_pins = [self.pin(each) for each in (pin, *self.nodes.get(key, ()))]
+            key = self.get_net_key(pin)
+            net_pins = [self.get_pin(each) for each in (pin, *self.nets.get(key, ()))]
             places = iter_terminal_places(net_pins, self.routes.get(key, ()))
             terminal = self._choose_clearest(make_terminal(name, pin, at) for at in places)
             self.terminals.append(terminal)
-            self.occupancy.put(Use.LABEL, f"/{name}", [Occupant(terminal.box, Use.LABEL, f"/{name}")])
+            self.occupancy.put(OccupantKind.LABEL, f"/{name}", [Occupant(terminal.box, OccupantKind.LABEL, f"/{name}")])
 
 
 def _is_drawn_alike(one: Instance, other: Instance) -> bool:

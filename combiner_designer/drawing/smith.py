@@ -46,7 +46,7 @@ class SmithGrid:
 
 
 @lru_cache(maxsize=32)
-def smith_grid(radius: float = 1.0, z0_ohm: float = 50.0) -> SmithGrid:
+def make_smith_grid(radius: float = 1.0, z0_ohm: float = 50.0) -> SmithGrid:
     """Make the grid out to |Γ| = `radius`. A radius above one gives the whole chart."""
     radius = min(radius, 1.0)
     rim = min(radius, 1 - 1e-9)
@@ -63,7 +63,7 @@ def smith_grid(radius: float = 1.0, z0_ohm: float = 50.0) -> SmithGrid:
     return SmithGrid(radius, tuple(resistance_lines), tuple(reactance_lines), tuple(vswr_circles))
 
 
-def fitting_radius(gamma: ArrayLike) -> float:
+def choose_zoom_radius(gamma: ArrayLike) -> float:
     """Return the tightest of `ZOOM_RADII` that holds these points with room to spare; above one if they need it."""
     magnitudes = abs(np.asarray(gamma, complex))
     largest = float(magnitudes[np.isfinite(magnitudes)].max(initial=0))
@@ -73,7 +73,7 @@ def fitting_radius(gamma: ArrayLike) -> float:
     return next((radius for radius in ZOOM_RADII if largest <= 0.92 * radius), 1.0)
 
 
-def impedance_of(gamma: complex, z0_ohm: float) -> complex:
+def impedance_from_gamma(gamma: complex, z0_ohm: float) -> complex:
     """Return the impedance in ohms that has this reflection coefficient; infinite for an open circuit."""
     return complex(math.inf) if abs(1 - gamma) < 1e-9 else z0_ohm * (1 + gamma) / (1 - gamma)
 

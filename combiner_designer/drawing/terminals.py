@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from itertools import chain
 
 from combiner_designer.drawing.labels import TEXT_SIZE
-from combiner_designer.drawing.routing.routes import Route, distance, nearest_point, segments
+from combiner_designer.drawing.routing.routes import Route, find_nearest_point, iter_segments, manhattan_distance
 from combiner_designer.drawing.symbols.artwork import DOWN, LEFT, RIGHT, UP, Pin, draw_line
-from combiner_designer.drawing.symbols.shapes import XY, Box, Shape, Stroke, Text, shortened, text_width
+from combiner_designer.drawing.symbols.shapes import XY, Box, Shape, Stroke, Text, elide_text, estimate_text_width
 from combiner_designer.model.geometry import Point
 
 _HALF_HEIGHT = 0.85
@@ -34,8 +34,8 @@ class Terminal:
 def make_terminal(name: str, pin: str, at: Pin) -> Terminal:
     """Make a tag on a short stem, which starts at the point of `at` and runs in its direction."""
     (x, y), (dx, dy) = at
-    text = shortened(name, _MAX_NAME_CHARACTERS)
-    half_width = max(text_width(text, TEXT_SIZE) / 2 + _TEXT_MARGIN, _HALF_HEIGHT)
+    text = elide_text(name, _MAX_NAME_CHARACTERS)
+    half_width = max(estimate_text_width(text, TEXT_SIZE) / 2 + _TEXT_MARGIN, _HALF_HEIGHT)
     half_along = half_width if dx else _HALF_HEIGHT
     half_across = _HALF_HEIGHT if dx else half_width
     tip = (x + dx * _STEM_LENGTH, y + dy * _STEM_LENGTH)
@@ -61,7 +61,7 @@ def make_terminal(name: str, pin: str, at: Pin) -> Terminal:
 
 def iter_terminal_places(pins: Sequence[Pin], route: Route) -> Iterator[Pin]:
     """Yield places for a net's terminal, best first: straight on from a bus, across from a wire, and beside the pin."""
-    longest_first = sorted(segments(route), key=lambda ends: -distance(*ends))
+    longest_first = sorted(iter_segments(route), key=lambda ends: -manhattan_distance(*ends))
     directions = {pin.direction for pin in pins}
     if not longest_first:
         yield pins[0]
@@ -69,7 +69,7 @@ def iter_terminal_places(pins: Sequence[Pin], route: Route) -> Iterator[Pin]:
         dx, dy = directions.pop()
         box = Box.around(chain.from_iterable(longest_first))
         far_ahead = (box.centre[0] + dx * box.width, box.centre[1] + dy * box.height)
-        yield Pin(nearest_point(route, far_ahead), (dx, dy))
+        yield Pin(find_nearest_point(route, far_ahead), (dx, dy))
     for fraction in (0.5, 0.25, 0.75):
         for (ax, ay), (bx, by) in longest_first[:_MAX_SEGMENTS_TRIED]:
             point = (ax + round((bx - ax) * fraction), ay + round((by - ay) * fraction))

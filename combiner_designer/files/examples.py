@@ -9,7 +9,7 @@ from combiner_designer.files.atomic import write_atomically
 from combiner_designer.files.plant_file import parse_plant
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Plant
-from combiner_designer.model.resources import resource_path
+from combiner_designer.model.resources import get_resource_path
 
 CopyOutcome = Literal["copied", "identical", "kept"]
 """What became of one example: it was written, it was there already, or a different file was left in its place."""
@@ -25,14 +25,14 @@ class Example:
     summary: str
     path: Path
 
-    def untitled_copy(self) -> Plant:
+    def load_untitled(self) -> Plant:
         """Return the plant without a folder, so that a measured file added to it is not linked from the program's."""
         return parse_plant(self.path.read_text(encoding="utf-8"))
 
 
-def examples() -> list[Example]:
+def list_examples() -> list[Example]:
     """Return the bundled plants, from the simplest on."""
-    folder = resource_path("examples")
+    folder = get_resource_path("examples")
     index = tomllib.loads((folder / "index.toml").read_text(encoding="utf-8"))
     return [Example(name, entry["title"], entry["summary"], folder / f"{name}.plant") for name, entry in index.items()]
 
@@ -41,7 +41,7 @@ def copy_examples(folder: Path, *, overwrite: bool = False) -> dict[str, CopyOut
     """Copy the examples into a folder, made if need be. A file there that differs is kept, unless `overwrite`."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        return {example.name: _copy_into(example.path, folder, overwrite) for example in examples()}
+        return {example.name: _copy_into(example.path, folder, overwrite) for example in list_examples()}
     except FileExistsError:
         raise InputError(f"cannot copy the examples to {folder}: it is not a folder") from None
     except OSError as error:

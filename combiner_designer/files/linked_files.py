@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
-from combiner_designer.files.measurements import FolderSource, file_version
+from combiner_designer.files.measurements import FolderSource, read_file_version
 from combiner_designer.files.touchstone.reader import read_touchstone_text
 from combiner_designer.model.circuit import RawValue
 from combiner_designer.model.edits import map_parts
@@ -21,19 +21,19 @@ from combiner_designer.model.plant import Plant
 _MAX_EMBEDDED_BYTES = MAX_PLANT_FILE_BYTES - MAX_PLANT_TEXT_BYTES
 
 
-def source_of(plant: Plant) -> FolderSource:
+def get_folder_source(plant: Plant) -> FolderSource:
     """Return where the plant's measured files are looked for."""
     return plant.measurements if isinstance(plant.measurements, FolderSource) else FolderSource(None)
 
 
-def with_source(plant: Plant) -> Plant:
+def with_folder_source(plant: Plant) -> Plant:
     """Return the plant able to read measured files, even if it was never in a file itself."""
-    return replace(plant, measurements=source_of(plant))
+    return replace(plant, measurements=get_folder_source(plant))
 
 
-def file_key(plant: Plant, path: Path) -> str:
+def make_file_name(plant: Plant, path: Path) -> str:
     """Return how a part should name this file: from the plant's folder, or in full until the plant has one."""
-    folder = source_of(plant).folder
+    folder = get_folder_source(plant).folder
     full_path = path.parent.resolve() / path.name
     if folder is None:
         return full_path.as_posix()
@@ -45,7 +45,7 @@ def file_key(plant: Plant, path: Path) -> str:
     return f"./{file}" if file in plant.embedded else file
 
 
-def used_files(plant: Plant) -> list[str]:
+def list_used_files(plant: Plant) -> list[str]:
     """Return every file that is named anywhere in the plant, once each."""
     files: list[str] = []
     for values in _iter_value_tables(plant):
@@ -53,32 +53,36 @@ def used_files(plant: Plant) -> list[str]:
     return list(dict.fromkeys(files))
 
 
-def missing_files(plant: Plant) -> list[str]:
+def list_missing_files(plant: Plant) -> list[str]:
     """Return the files that are named but are neither embedded nor on the disk."""
-    source = source_of(plant)
-    return [file for file in used_files(plant) if file not in plant.embedded and not file_version(source.path(file))]
+    source = get_folder_source(plant)
+    return [
+        file
+        for file in list_used_files(plant)
+        if file not in plant.embedded and not read_file_version(source.path(file))
+    ]
 
 
-def relinked(plant: Plant, file: str, path: Path) -> Plant:
+def relink_file(plant: Plant, file: str, path: Path) -> Plant:
     """Make every part that names `file` read `path` instead."""
     still_embedded = {name: text for name, text in plant.embedded.items() if name != file}
     plant = replace(plant, embedded=still_embedded)
-    return _rename_file(plant, file, file_key(plant, path))
+    return _rename_file(plant, file, make_file_name(plant, path))
 
 
-def found_in(plant: Plant, folder: Path) -> dict[str, Path]:
+def find_missing_files_in(plant: Plant, folder: Path) -> dict[str, Path]:
     """Return the missing files that have a namesake in this folder, each with its path."""
-    candidates = {file: folder / base_name(file) for file in missing_files(plant)}
+    candidates = {file: folder / get_base_name(file) for file in list_missing_files(plant)}
     name_counts = Counter(path.name for path in candidates.values())
     # Two files of one name, from different folders, cannot both be this one.
-    return {file: path for file, path in candidates.items() if name_counts[path.name] == 1 and file_version(path)}
+    return {file: path for file, path in candidates.items() if name_counts[path.name] == 1 and read_file_version(path)}
 
 
-def with_embedded(plant: Plant, file: str) -> Plant:
+def embed_file(plant: Plant, file: str) -> Plant:
     """Carry the file's text inside the plant, under its bare name. Raises InputError if it is unreadable or large."""
     if file in plant.embedded:
         return plant
-    source = source_of(plant)
+    source = get_folder_source(plant)
     source.read(file, {})  # Refuse a file that is not valid Touchstone.
     try:
         text = read_touchstone_text(source.path(file), _MAX_EMBEDDED_BYTES)
@@ -91,9 +95,9 @@ def with_embedded(plant: Plant, file: str) -> Plant:
     return _rename_file(replace(plant, embedded={**plant.embedded, name: text}), file, name)
 
 
-def identical_file(plant: Plant, file: str) -> Path | None:
+def find_identical_file(plant: Plant, file: str) -> Path | None:
     """Return the file beside the plant that holds the same text as the embedded one, if there is one."""
-    path = source_of(plant).path(file)
+    path = get_folder_source(plant).path(file)
     try:
         text = read_touchstone_text(path, _MAX_EMBEDDED_BYTES)
     except InputError:
@@ -101,7 +105,7 @@ def identical_file(plant: Plant, file: str) -> Path | None:
     return path if text == plant.embedded[file] else None
 
 
-def base_name(file: str) -> str:
+def get_base_name(file: str) -> str:
     """Return a file's name without its folders, whichever slash divides them."""
     return file.replace("\\", "/").rpartition("/")[2]
 
@@ -120,8 +124,8 @@ def map_files(plant: Plant, change: Callable[[str], str]) -> Plant:
 
 def _choose_embedded_name(plant: Plant, file: str) -> str:
     """Return the file's bare name, numbered if another file has it."""
-    taken = {*used_files(plant), *plant.embedded} - {file}
-    bare = PurePosixPath(base_name(file))
+    taken = {*list_used_files(plant), *plant.embedded} - {file}
+    bare = PurePosixPath(get_base_name(file))
     name = bare.name
     number = 1
     while name in taken:
@@ -147,4 +151,4 @@ def _pick_file_values(values: Mapping[str, RawValue]) -> dict[str, str]:
 
 
 def _rename_file(plant: Plant, old: str, new: str) -> Plant:
-    return map_files(with_source(plant), lambda file: new if file == old else file)
+    return map_files(with_folder_source(plant), lambda file: new if file == old else file)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from combiner_designer.files.linked_files import used_files
+from combiner_designer.files.linked_files import list_used_files
 from combiner_designer.model.circuit import Part, RawValue, split_path
 from combiner_designer.model.edits import get_block_name, get_circuit, map_parts, with_circuit
 from combiner_designer.model.errors import InputError
@@ -16,7 +16,7 @@ from combiner_designer.parts.measured import BOX_SYMBOL, MEASURED, list_default_
 _KEPT_KEYS = ("frequency", "label")
 
 
-def measured_part(file: str, symbol: str, pins: Sequence[str]) -> Part:
+def make_measured_part(file: str, symbol: str, pins: Sequence[str]) -> Part:
     """Make a part that reads `file`. `pins` has the pin of each of the file's ports. Defaults are left unwritten."""
     values: dict[str, RawValue] = {"file": file}
     if symbol != BOX_SYMBOL:
@@ -28,7 +28,7 @@ def measured_part(file: str, symbol: str, pins: Sequence[str]) -> Part:
     return Part(MEASURED.name, values)
 
 
-def replaced_by(plant: Plant, path: str, part: Part) -> Plant:
+def replace_part(plant: Plant, path: str, part: Part) -> Plant:
     """Swap the part at `path` for one with the same pins. It keeps its name, place, wires, frequency and ratings.
 
     Sliders, overrides and scenario entries that were about the old part's own values and faults are dropped.
@@ -42,7 +42,7 @@ def replaced_by(plant: Plant, path: str, part: Part) -> Plant:
     plant = with_circuit(plant, scope, replace(get_circuit(plant, scope), parts=parts))
     plant = _drop_stale_sliders(plant)
     plant = _drop_stale_scenario_entries(plant)
-    used = used_files(plant)
+    used = list_used_files(plant)
     return replace(plant, embedded={file: text for file, text in plant.embedded.items() if file in used})
 
 

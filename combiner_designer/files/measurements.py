@@ -39,7 +39,7 @@ class FolderSource:
         if file in embedded:
             return _raise_if_refused(_parse_cached(embedded[file], file), f"{file} (embedded)")
         path = self.path(file)
-        if file_version(path) is None:
+        if read_file_version(path) is None:
             raise InputError(f"{file}: {_read_current(path)}; put it back, or relink the part")
         return _raise_if_refused(_read_current(path), file)
 
@@ -49,7 +49,7 @@ def read_measurement(path: str | os.PathLike[str]) -> MeasuredData:
     return _raise_if_refused(_read_current(Path(path)), str(path))
 
 
-def file_version(path: Path) -> object:
+def read_file_version(path: Path) -> object:
     """Return a value that changes whenever the file is written, or None if it cannot be found."""
     try:
         status = path.stat()
@@ -58,7 +58,7 @@ def file_version(path: Path) -> object:
     return status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
-def forget_files() -> None:
+def clear_file_cache() -> None:
     """Have every file read afresh, in case one has changed without a new size or time."""
     _read_cached.cache_clear()
 
@@ -70,7 +70,7 @@ def _raise_if_refused(outcome: MeasuredData | str, name: str) -> MeasuredData:
 
 
 def _read_current(path: Path) -> MeasuredData | str:
-    return _read_cached(path.absolute(), file_version(path))
+    return _read_cached(path.absolute(), read_file_version(path))
 
 
 @lru_cache(_CACHED_FILES)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from combiner_designer.files.atomic import write_atomically
-from combiner_designer.files.linked_files import map_files, source_of
+from combiner_designer.files.linked_files import get_folder_source, map_files
 from combiner_designer.files.measurements import FolderSource
 from combiner_designer.files.plant_reader import read_plant
 from combiner_designer.files.plant_writer import convert_to_table
@@ -44,7 +44,7 @@ def save(plant: Plant, path: str | os.PathLike[str]) -> Plant:
     """Write the plant, without its faults, replacing the file wholly or not at all. Returns the plant as saved."""
     try:
         saved = _move_to_folder(replace(plant, faults={}), Path(path).resolve().parent)
-        text = plant_text(saved)
+        text = format_plant(saved)
         # What cannot be opened again must never replace what could.
         if len(text.encode(errors="replace")) > MAX_PLANT_FILE_BYTES:
             raise InputError(f"it would be over {MAX_PLANT_FILE_BYTES / 2**20:g} MB, the limit; embed less data")
@@ -55,7 +55,7 @@ def save(plant: Plant, path: str | os.PathLike[str]) -> Plant:
     return replace(saved, source_text=text)
 
 
-def plant_text(plant: Plant) -> str:
+def format_plant(plant: Plant) -> str:
     """Return the plant as a file's text, keeping the comments, order and line ends of the file that it came from."""
     table = convert_to_table(plant)
     if plant.source_text is None:
@@ -64,14 +64,14 @@ def plant_text(plant: Plant) -> str:
     return text.replace("\n", "\r\n") if "\r\n" in plant.source_text else text
 
 
-def portable_text(plant: Plant) -> str:
+def format_portable_plant(plant: Plant) -> str:
     """Return text that means the same in any folder, for the clipboard and for recovery."""
-    return plant_text(_move_to_folder(plant, None))
+    return format_plant(_move_to_folder(plant, None))
 
 
 def _move_to_folder(plant: Plant, folder: Path | None) -> Plant:
     """Make the paths of the plant's measured files relative to `folder`, or with None absolute."""
-    old_folder = source_of(plant).folder or Path.cwd()
+    old_folder = get_folder_source(plant).folder or Path.cwd()
 
     def move(file: str) -> str:
         if file in plant.embedded:

@@ -31,7 +31,7 @@ from combiner_designer.model.errors import InputError, quote
 from combiner_designer.model.parsing import extract_unit
 from combiner_designer.model.stations import Station
 
-LONGEST_LIST_BYTES = 2**20
+MAX_STATION_LIST_BYTES = 2**20
 
 _ZIP_SIGNATURE = "PK\x03\x04"
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u00ad"))
@@ -66,7 +66,7 @@ def read_stations(path: str | os.PathLike[str]) -> list[Station]:
     Gives a UnicodeWarning if a name could have been misread, because the file is in some code page.
     """
     try:
-        stations = parse_stations(read_text(path, LONGEST_LIST_BYTES))
+        stations = parse_stations(read_text(path, MAX_STATION_LIST_BYTES))
         if not stations:
             raise InputError("there are no stations in it")
     except InputError as error:
@@ -82,7 +82,7 @@ def parse_stations(text: str) -> list[Station]:
     """Read one station a line: name, frequency, power and signal, of which the name and signal may be left out."""
     if "\0" in text or text.startswith(_ZIP_SIGNATURE):
         raise InputError("this is not text; save a workbook as CSV, or copy its cells and paste them")
-    if len(text) > LONGEST_LIST_BYTES:
+    if len(text) > MAX_STATION_LIST_BYTES:
         raise InputError("this is too long to be a list of stations")
     text = unicodedata.normalize("NFKC", normalise_line_ends(text).translate(_INVISIBLE))
     records = _read_with_headings(text)

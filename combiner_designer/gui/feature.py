@@ -56,7 +56,7 @@ class Command:
     """Its shortcuts work only while the canvas has the keyboard."""
 
 
-def panel_command(order: int, panel: str, text: str, tip: str, icon: str | None = None) -> Command:
+def make_panel_command(order: int, panel: str, text: str, tip: str, icon: str | None = None) -> Command:
     """Return an entry for the Analyse menu that opens the panel named `panel`."""
     return Command(f"show_{panel}", "Analyse", text, tip, lambda host: host.show_panel(panel), order, icon=icon)
 
@@ -99,7 +99,7 @@ class Feature:
     """Called once when the window is built."""
 
 
-def file_taker(features: Iterable[Feature], path: Path) -> FileDropHandler | None:
+def find_file_handler(features: Iterable[Feature], path: Path) -> FileDropHandler | None:
     """Return the first handler for a dropped file, or None if the file is to be opened as a plant."""
     if path.suffix.lower() == ".plant":
         return None

@@ -8,7 +8,7 @@ from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QAbstractButton
 
 from combiner_designer.gui.theme import theme
-from combiner_designer.model.resources import resource_path
+from combiner_designer.model.resources import get_resource_path
 
 # Menus and the toolbar, at 100 % and 200 % scale.
 _SIZES_PX = (16, 20, 32, 40)
@@ -17,7 +17,7 @@ _ALPHA_BY_MODE = {QIcon.Mode.Normal: 225, QIcon.Mode.Disabled: 70}
 
 @cache
 def _find_icon_folder() -> str:
-    return resource_path("icons").as_posix()
+    return get_resource_path("icons").as_posix()
 
 
 def icon_file(name: str) -> str:

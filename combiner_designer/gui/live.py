@@ -142,7 +142,7 @@ class _Worker:
             normal, _ = solve_partially(request.normal, self._normal_solver)
         solution = Solution(request.plant, waves, normal, tuple(problems))
         if not (waves and request.traces) or (is_superseded() and not request.mid_gesture):
-            self._analyser.forget()
+            self._analyser.reset_band()
             return solution
         traces = [trace for trace in request.traces if can_trace(waves.netlist, trace)]
         try:

@@ -13,13 +13,13 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from combiner_designer.gui.settings import settings
 from combiner_designer.gui.theme import theme
-from combiner_designer.model.resources import resource_path
+from combiner_designer.model.resources import get_resource_path
 from combiner_designer.render.colours import DARK, LIGHT, Colours
 
 THEMES = {"system": None, "light": LIGHT, "dark": DARK}
 
 
-def restyle(widget: QWidget, **properties: object) -> None:
+def set_style_properties(widget: QWidget, **properties: object) -> None:
     """Set dynamic properties that the style sheet selects on, and polish the widget again if any has changed."""
     if any(widget.property(name) != value for name, value in properties.items()):
         for name, value in properties.items():
@@ -55,7 +55,7 @@ def apply_style_sheet(application: QApplication) -> None:
     """Give the application the theme's palette and style sheet."""
     colours = theme().colours
     shades = asdict(colours) | {
-        "icons": resource_path("icons").as_posix(),
+        "icons": get_resource_path("icons").as_posix(),
         "bar": blend(colours.window, colours.ink, 0.045),
         "hover": blend(colours.window, colours.ink, 0.1),
         "button": blend(colours.window, "#ffffff", 0.06 if colours.dark else 0.75),
@@ -65,7 +65,7 @@ def apply_style_sheet(application: QApplication) -> None:
         "tick": LIGHT.accent,
     }
     application.setPalette(_make_palette(colours, shades))
-    style_sheet = Template(resource_path("style.qss").read_text(encoding="utf-8"))
+    style_sheet = Template(get_resource_path("style.qss").read_text(encoding="utf-8"))
     application.setStyleSheet(style_sheet.substitute(shades))
 
 

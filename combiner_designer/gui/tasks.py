@@ -44,10 +44,10 @@ class TaskBar(QWidget):
     """The job raised InputError with this message."""
     running_changed = Signal(bool)
 
-    def __init__(self, parent: QWidget | None = None, *, unseen: bool = False) -> None:
-        """An `unseen` bar never shows, for work too brief to need one."""
+    def __init__(self, parent: QWidget | None = None, *, always_hidden: bool = False) -> None:
+        """An `always_hidden` bar never shows, for work too brief to need one."""
         super().__init__(parent)
-        self._unseen = unseen
+        self._always_hidden = always_hidden
         self._job: _Job[Any] | None = None
         self._done: Callable[[Any], object] | None = None
         self.bar = QProgressBar(maximum=_PROGRESS_STEPS)
@@ -73,9 +73,9 @@ class TaskBar(QWidget):
         self._job = _Job(work)
         self._done = done
         cancelled = self._job.cancelled
-        self.destroyed.connect(lambda: cancelled.set())
+        self._on_destroyed = self.destroyed.connect(lambda: cancelled.set())
         self.bar.setValue(0)
-        self.setVisible(not self._unseen)
+        self.setVisible(not self._always_hidden)
         self._timer.start()
         self.running_changed.emit(True)
 
@@ -83,6 +83,7 @@ class TaskBar(QWidget):
         """Drop the current job, if any. Its thread ends when it next reports progress."""
         if self._job:
             self._job.cancelled.set()
+            self.disconnect(self._on_destroyed)
             self._job = self._done = None
             self._timer.stop()
             self.hide()

@@ -6,17 +6,17 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
 
-def plain_label(text: str = "", *, wrap: bool = False) -> QLabel:
+def make_plain_label(text: str = "", *, wrap: bool = False) -> QLabel:
     """Return a label that never reads its text as HTML."""
     return QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
 
 
-def plain_tip(text: str) -> str:
+def escape_rich_text(text: str) -> str:
     """Return `text` as escaped HTML, for tooltips and pyqtgraph labels, which would otherwise guess its format."""
     html = escape(text).replace("\n", "<br>")
     return f"<span>{html}</span>"
 
 
-def menu_text(text: str) -> str:
+def escape_mnemonics(text: str) -> str:
     """Escape `text` for menus, tabs and buttons, where an ampersand marks a mnemonic."""
     return text.replace("&", "&&")

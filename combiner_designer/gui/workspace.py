@@ -191,7 +191,7 @@ class Workspace(QObject):
         self.display = display
         self.display_changed.emit()
 
-    def want_traces(self, owner: str, traces: Iterable[Trace], extra_hz: Iterable[float] = ()) -> None:
+    def request_traces(self, owner: str, traces: Iterable[Trace], extra_hz: Iterable[float] = ()) -> None:
         """Set the traces that one panel shows, and frequencies to add to the sweep. A hidden one asks for none."""
         self._sweep_by_panel[owner] = _PanelSweep(tuple(traces), tuple(extra_hz))
         self._solve()
@@ -269,8 +269,8 @@ class Workspace(QObject):
         """Ask the solver for new readings, unless its last request would give the same ones."""
         request = self._make_request()
         last = self._last_request
-        normal_key = electrical(request.normal) if request.normal else None
-        key = (electrical(request.plant), normal_key)
+        normal_key = make_electrical_key(request.normal) if request.normal else None
+        key = (make_electrical_key(request.plant), normal_key)
         if key != self._last_electrical_key:
             self._last_electrical_key = key
             if not self._stale_timer.isActive():
@@ -300,7 +300,7 @@ class Workspace(QObject):
         self.solved.emit()
 
 
-def electrical(plant: Plant) -> object:
+def make_electrical_key(plant: Plant) -> object:
     """Return a key of all that readings depend on. A result is current for as long as this compares equal."""
     blocks = {name: (block.pins, block.circuit.parts, block.circuit.wires) for name, block in plant.blocks.items()}
     settings = plant.frequency, plant.z0, plant.sweep, plant.embedded, plant.measurements, _data_version

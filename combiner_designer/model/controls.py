@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 
 from combiner_designer.model.circuit import split_path
 from combiner_designer.model.errors import InputError, quote
-from combiner_designer.model.formatting import format_value, natural_unit
+from combiner_designer.model.formatting import choose_unit, format_value
 from combiner_designer.model.instances import Instance, find_instance, walk_instances
 from combiner_designer.model.keys import Key, normalise_keyword
 from combiner_designer.model.parsing import SMALLEST_VALUE, extract_unit, parse_real, parse_value
@@ -107,7 +107,7 @@ def _make_control(instance: Instance, key: Key) -> Control | None:
         return None
     unit = extract_unit(instance.part.values.get(key.name, key.default)).replace(" ", "")
     if not unit:
-        unit = "m" if physical else natural_unit(number.real, key.quantity)
+        unit = "m" if physical else choose_unit(number.real, key.quantity)
 
     low = max(key.minimum, SMALLEST_VALUE) if key.positive else key.minimum
     high = key.maximum

@@ -35,7 +35,7 @@ def round_step(size: float, *, up: bool) -> float:
     return decade * next((step for step in (5, 2) if step * decade <= size), 1)
 
 
-def natural_unit(value: float, quantity: Quantity) -> str:
+def choose_unit(value: float, quantity: Quantity) -> str:
     """Return the engineering unit that suits a value of this size, such as "kW" for 20000 W."""
     if not quantity.shown or value == 0:
         return quantity.base
@@ -53,7 +53,7 @@ def format_value(value: complex | Length, quantity: Quantity, digits: int = 4, u
         return NO_READING
     if unit is None or (quantity.unit(unit).decibels and value.real <= 0):
         # Rounded first, so that 999.97 W is 1 kW and not 1000 W.
-        unit = natural_unit(_round_to_figures(abs(value), digits), quantity)
+        unit = choose_unit(_round_to_figures(abs(value), digits), quantity)
     convert = quantity.unit(unit).from_base
     text = format_number(convert(value.real), digits)
     if value.imag:

@@ -98,7 +98,7 @@ def normalise_keyword(text: str) -> str:
     return "_".join(text.replace("-", " ").lower().split())
 
 
-def shown_text(key: Key, typed: RawValue | None, digits: int = 12) -> str:
+def format_raw_value(key: Key, typed: RawValue | None, digits: int = 12) -> str:
     """Return a typed value as a field shows it: as written, except that a bare number gains a unit."""
     if typed is None:
         return ""

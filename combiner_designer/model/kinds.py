@@ -193,7 +193,7 @@ class Kind:
             raise InputError(describe_unknown(f"{self.name} key", name, self.keys))
         return found
 
-    def new_part(self) -> Part:
+    def make_part(self) -> Part:
         """Return a part of this kind with the values that the palette starts it with."""
         return Part(self.name, {key.name: key.initial for key in self.keys.values() if key.initial is not None})
 

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-NAME = "Combiner Designer"
+PROGRAM_NAME = "Combiner Designer"
 
 
-def resource_path(*names: str) -> Path:
+def get_resource_path(*names: str) -> Path:
     """Return a path under `resources/`, which is inside an installed package, and beside it in a checkout."""
     package = Path(__file__).resolve().parents[1]
     installed = package / "resources"

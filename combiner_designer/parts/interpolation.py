@@ -98,7 +98,7 @@ class InterpolatedSMatrix:
         return float(np.degrees(np.median(turns_rad, axis=0).max()))
 
     @cached_property
-    def invented_gain(self) -> tuple[float, float]:
+    def interpolation_gain(self) -> tuple[float, float]:
         """The most gain in dB halfway between two passive points, and its frequency in Hz. Too few points cause it."""
         if len(self.s) < 2:
             return 0.0, self.band[0]

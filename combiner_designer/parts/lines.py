@@ -227,7 +227,7 @@ def _make_keys(travel: Callable[[Values], tuple[float, float]] | None = None) ->
 
 def _make_preset(line: RigidLine) -> Callable[[Values], dict[str, str]]:
     """Return the preset that chooses this size, with its ratings at the part's frequency."""
-    return lambda values: line.typed_values(values["frequency"])
+    return lambda values: line.make_raw_values(values["frequency"])
 
 
 _LINE_MODEL: dict[str, Any] = {

@@ -186,7 +186,7 @@ def find_data_warnings(measurement: MeasuredData, response: InterpolatedSMatrix,
             f"its phase turns {response.coarsest_turn_deg:.0f}° from one point to the next, so between the points "
             "its loss holds but its phase is uncertain; measure it with more points"
         )
-    invented_db, where_hz = response.invented_gain
+    invented_db, where_hz = response.interpolation_gain
     if invented_db > _MAX_INVENTED_GAIN_DB:
         warnings.append(
             f"its points are too far apart near {format_frequency(where_hz)}: between them it can give out "

@@ -60,7 +60,7 @@ class RigidLine:
         """Return 2c / π(D + d), where a wavelength fits the mean circumference and the TE11 mode sets in."""
         return float(2 * SPEED_OF_LIGHT_M_S / (math.pi * self.bore_m * (1 + 1 / _diameter_ratio(impedance_ohm))))
 
-    def typed_values(self, frequency_hz: float) -> dict[str, str]:
+    def make_raw_values(self, frequency_hz: float) -> dict[str, str]:
         """Return the keys, as text, of a line of this size with its typical ratings at this frequency."""
         return {
             "size": self.size,

@@ -94,12 +94,12 @@ class Analyser:
             self._swept_hz, curves = _refine(netlist, traces, self._swept_hz, curves, give_up)
         return SweptTraces(self._swept_hz, curves, at_carriers)
 
-    def forget(self) -> None:
+    def reset_band(self) -> None:
         """Make the next sweep choose its band afresh, even in a drag."""
         self._band = None
 
 
-def too_coarse(trace: Trace, curve: Curve) -> bool:
+def is_too_coarse(trace: Trace, curve: Curve) -> bool:
     """Tell whether the trace leaps about so much from point to point that a line through them means nothing."""
     if len(curve) <= _TEST_POINTS:
         return False

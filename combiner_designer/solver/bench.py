@@ -19,7 +19,7 @@ class Bench(NamedTuple):
     """The ports' names, in the order of the part's pins."""
 
 
-def on_bench(plant: Plant, path: str) -> Bench:
+def make_bench(plant: Plant, path: str) -> Bench:
     """Put the part or block at `path` on a bench. It keeps its faults."""
     instance = find_instance(plant, path)
     name = path.rpartition("/")[2]

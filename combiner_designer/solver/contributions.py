@@ -18,14 +18,14 @@ _SUM_TOLERANCE = 1e3
 """How many times that the shares may miss the pin's voltage by."""
 
 
-def contributions(waves: Waves, pin: str) -> list[dict[str, complex]]:
+def compute_contributions(waves: Waves, pin: str) -> list[dict[str, complex]]:
     """Return for each carrier the RMS phasor in volts that each source puts on the pin. They add up to its voltage.
 
     An amplifier is a source of the wave that it sends out, and hides whatever drives it. So behind one exciter the
     sources are the final amplifiers, whose phases decide how the power combines.
     """
     netlist = waves.netlist
-    pin_number = netlist.pin(pin)
+    pin_number = netlist.get_pin_number(pin)
     frequency_hz = waves.frequency_hz[0]
     if not frequency_hz.size:
         return []

@@ -29,7 +29,7 @@ class IncrementalSolver:
 
     def solve(self, plant: Plant) -> Waves:
         """Solve the plant, reusing the last reduction if only the same few parts changed."""
-        netlist = self._netlist.updated(plant) if self._netlist else Netlist(plant)
+        netlist = self._netlist.with_plant(plant) if self._netlist else Netlist(plant)
         self._netlist = netlist
         with guarded_arithmetic():
             if not self._varying.track(netlist):

@@ -106,7 +106,7 @@ class Netlist:
                 grounded += [pin for pin in node if pin != _GROUND_PIN]
         self.grounded = tuple(grounded)
 
-    def updated(self, plant: Plant) -> "Netlist":
+    def with_plant(self, plant: Plant) -> "Netlist":
         """Return `Netlist(plant)`, but quickly if only the values of plain parts differ from this one's."""
         if _get_structure(plant) != _get_structure(self.plant):
             return Netlist(plant)
@@ -134,17 +134,17 @@ class Netlist:
         """Which unknown arrives at each pin, with every junction a tree."""
         return build_wiring(self.owners, self.nodes, self.grounded)
 
-    def instance(self, path: str) -> Instance:
+    def get_instance(self, path: str) -> Instance:
         """Return the part at this path, or raise InputError."""
         if path not in self.instances:
             raise InputError(describe_unknown("part", path, self.instances))
         return self.instances[path]
 
-    def pin(self, name: str) -> int:
+    def get_pin_number(self, name: str) -> int:
         """Return the number of the pin "PART.PIN", or raise InputError."""
         if name not in self.pin_numbers:
             part, pin = split_path(name)
-            raise InputError(f"part {part}: {describe_unknown('pin', pin, self.instance(part).pins)}", part=part)
+            raise InputError(f"part {part}: {describe_unknown('pin', pin, self.get_instance(part).pins)}", part=part)
         return self.pin_numbers[name]
 
     def list_paths_with_role(self, *roles: Role) -> list[str]:
@@ -159,7 +159,7 @@ class Netlist:
         """Count the carriers that there would be with every source running."""
         return len(self.group_by_carrier(self.list_paths_with_role(Role.SOURCE)))
 
-    def problems(self) -> list[Problem]:
+    def find_warnings(self) -> list[Problem]:
         """Return the warnings that can be given before anything is solved."""
         problems = list(self._unwired_warnings)
         for path, instance in self.instances.items():

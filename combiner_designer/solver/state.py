@@ -121,7 +121,7 @@ def _read_pin(waves: Waves, pin: str) -> PinReading:
 
 def collect_problems(waves: Waves) -> list[Problem]:
     """Return every warning about a solved plant."""
-    problems = [*waves.problems, *waves.netlist.problems()]
+    problems = [*waves.problems, *waves.netlist.find_warnings()]
     if waves.netlist.elements and not waves.frequency_hz.size:
         problems.append(Problem("no transmitter is running, so every reading is zero"))
     return problems

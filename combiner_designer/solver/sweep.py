@@ -66,7 +66,7 @@ def resolve_ports(netlist: Netlist, ports: Sequence[str] | None = None) -> list[
         raise InputError("there are no ports: add a port, a transmitter or an antenna, or name some one-pin parts")
     seen = set()
     for name in names:
-        pin_count = len(netlist.instance(name).pins)
+        pin_count = len(netlist.get_instance(name).pins)
         if pin_count != 1:
             raise InputError(f"part {name} has {pin_count} pins; only a one-pin part can become a port", part=name)
         if name in seen:

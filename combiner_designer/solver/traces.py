@@ -263,11 +263,11 @@ def _list_readings(ratios: Sequence[_Ratio], cut_pin: int | None) -> tuple[_Read
 
 def _convert_to_ratio(netlist: Netlist, trace: _WaveTrace) -> _Ratio:
     """Say where to cut, drive and probe the plant for a trace. Raises InputError for a name that is not there."""
-    pin = netlist.pin(trace.pin)
+    pin = netlist.get_pin_number(trace.pin)
     arriving = _Probe(netlist.wiring.arriving[pin], netlist.wiring.signs[pin])
     leaving = _Probe(pin)
     if isinstance(trace, Transmission):
-        if len(netlist.instance(trace.source).pins) != 1:
+        if len(netlist.get_instance(trace.source).pins) != 1:
             raise InputError(f"part {trace.source}: a path must start at a one-pin part", part=trace.source)
         return _Ratio(None, _make_unit_drive(netlist.pins_of[trace.source].start), arriving)
     if isinstance(trace, ActiveMatch):
@@ -292,7 +292,7 @@ def _make_unit_drive(unknown: int) -> _Drive:
 
 def _make_carrier_drive(netlist: Netlist, source: str) -> _Drive:
     """Return the waves of all the sources on this one's carrier, scaled so that the strongest is of unit size."""
-    carrier_hz = netlist.instance(source).values["frequency"]
+    carrier_hz = netlist.get_instance(source).values["frequency"]
     waves = {}
     for path in netlist.list_paths_with_role(Role.SOURCE):
         element = netlist.elements[path]

@@ -71,17 +71,17 @@ class Waves:
 
     def incident_w(self, pin: str) -> FloatArray:
         """Return the power that travels into a pin, shaped (trials, carriers)."""
-        power_w: FloatArray = self._incident_w[self.netlist.pin(pin)]
+        power_w: FloatArray = self._incident_w[self.netlist.get_pin_number(pin)]
         return power_w
 
     def outgoing_w(self, pin: str) -> FloatArray:
         """Return the power that travels out of a pin, shaped (trials, carriers)."""
-        power_w: FloatArray = self._outgoing_w[self.netlist.pin(pin)]
+        power_w: FloatArray = self._outgoing_w[self.netlist.get_pin_number(pin)]
         return power_w
 
     def voltage(self, pin: str) -> ComplexArray:
         """Return a pin's RMS phasor in volts, shaped (trials, carriers)."""
-        return self._compute_voltage(self.netlist.pin(pin))
+        return self._compute_voltage(self.netlist.get_pin_number(pin))
 
     def peak_v(self, pin: str) -> FloatArray:
         """Return the sum of the carriers' peak voltages at a pin, shaped (trials,)."""
@@ -155,7 +155,7 @@ class Waves:
 
     def rated_power_w(self, part: str) -> FloatArray:
         """Return what a part's `rating` limits, shaped (trials,): a load's heat, or else the power carried."""
-        kind = self.netlist.instance(part).kind
+        kind = self.netlist.get_instance(part).kind
         if kind.role is Role.LOAD:
             return self.power_w(part)
         through_power = kind.through_power
@@ -179,7 +179,7 @@ class Waves:
 
         A reading that cannot reach `exact_above_v` may be that at the pins, which spares a search along a line.
         """
-        inner_voltages = self.netlist.instance(part).kind.inner_voltages
+        inner_voltages = self.netlist.get_instance(part).kind.inner_voltages
         pin_peaks_v = _sum_carriers(np.abs(self._compute_voltage(self._get_pins(part))) * self.crest_factor)
         at_pins_v: FloatArray = pin_peaks_v.max(axis=0, initial=0)
         if inner_voltages is None or part not in self.netlist.elements:
@@ -204,7 +204,7 @@ class Waves:
         return self.outgoing.real**2 + self.outgoing.imag**2
 
     def _get_pins(self, part: str) -> slice:
-        pins = self.netlist.pins_of[self.netlist.instance(part).path]
+        pins = self.netlist.pins_of[self.netlist.get_instance(part).path]
         return slice(pins.start, pins.stop)
 
     def _compute_voltage(self, pins: int | slice) -> ComplexArray:

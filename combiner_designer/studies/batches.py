@@ -10,7 +10,7 @@ from combiner_designer.solver.netlist import Netlist
 _REBUILT_BATCH_SIZE = 128
 
 
-def slices(count: int, batch_size: int) -> Iterator[slice]:
+def split_into_batches(count: int, batch_size: int) -> Iterator[slice]:
     """Yield slices of about equal length, none longer than `batch_size`, that cover `count` rows."""
     batch_size = max(1, batch_size)
     batches = (count + batch_size - 1) // batch_size

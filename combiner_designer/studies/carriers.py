@@ -32,7 +32,7 @@ class Carrier:
         return sum(abs(wave) ** 2 for wave in self.drives.values())
 
 
-def carriers_of(netlist: Netlist) -> list[Carrier]:
+def list_carriers(netlist: Netlist) -> list[Carrier]:
     """Return the carriers of the running sources, by rising frequency."""
     sources = (netlist.elements[path] for path in netlist.list_paths_with_role(Role.SOURCE))
     running = [source for source in sources if source.source_wave()]

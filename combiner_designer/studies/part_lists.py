@@ -13,7 +13,7 @@ def match_parts(netlist: Netlist, pattern: str) -> list[str]:
     """Return the part with this path, or else those that it matches as a pattern such as "PA*"."""
     has_wildcard = bool(set(pattern) & set("*?["))
     if pattern in netlist.instances or not has_wildcard:
-        return [netlist.instance(pattern).path]
+        return [netlist.get_instance(pattern).path]
     paths = [path for path in netlist.instances if fnmatchcase(path, pattern)]
     if not paths:
         raise InputError(f"{quote(pattern)} matches no part")

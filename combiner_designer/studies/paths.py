@@ -15,12 +15,12 @@ from combiner_designer.studies.carriers import Carrier
 _ROUNDING_POWER_RATIO = 1e-25
 
 
-def outputs_of(netlist: Netlist) -> list[str]:
+def list_outputs(netlist: Netlist) -> list[str]:
     """Return the antennas and ports."""
     return netlist.list_paths_with_role(Role.OUTPUT, Role.PORT)
 
 
-def arriving_waves(
+def solve_arriving_waves(
     netlist: Netlist, sources: Sequence[str], targets: Sequence[str], frequency_hz: FloatArray
 ) -> ComplexArray:
     """Return the wave that reaches each target for a unit wave from each source: (sources, targets, frequencies)."""
@@ -30,7 +30,7 @@ def arriving_waves(
     return curves.reshape(len(sources), len(targets), len(frequency_hz))
 
 
-def reflections(netlist: Netlist, parts: Sequence[str], frequency_hz: FloatArray) -> ComplexArray:
+def evaluate_reflections(netlist: Netlist, parts: Sequence[str], frequency_hz: FloatArray) -> ComplexArray:
     """Return the reflection coefficient Γ of each one-pin part: (parts, frequencies)."""
     gamma = np.empty((len(parts), len(frequency_hz)), complex)
     for row, path in enumerate(parts):
@@ -40,13 +40,13 @@ def reflections(netlist: Netlist, parts: Sequence[str], frequency_hz: FloatArray
 
 def mismatch_factor(netlist: Netlist, outputs: Sequence[str], frequency_hz: FloatArray) -> FloatArray:
     """Return 1 - |Γ|², the share of the power reaching each output that stays there: (outputs, frequencies)."""
-    return np.maximum(1 - abs(reflections(netlist, outputs, frequency_hz)) ** 2, 0)
+    return np.maximum(1 - abs(evaluate_reflections(netlist, outputs, frequency_hz)) ** 2, 0)
 
 
 def power_gain(netlist: Netlist, carrier: Carrier, frequency_hz: FloatArray) -> FloatArray:
     """Return the power ratio from a carrier's transmitters, swept together, to all the outputs: (frequencies,)."""
-    outputs = outputs_of(netlist)
-    from_each = arriving_waves(netlist, list(carrier.drives), outputs, frequency_hz)
+    outputs = list_outputs(netlist)
+    from_each = solve_arriving_waves(netlist, list(carrier.drives), outputs, frequency_hz)
     from_all = np.tensordot(list(carrier.drives.values()), from_each, 1)
     delivered_w: FloatArray = np.sum(abs(from_all) ** 2 * mismatch_factor(netlist, outputs, frequency_hz), axis=0)
     return delivered_w / carrier.power_w

@@ -16,7 +16,7 @@ from combiner_designer.model.kinds import get_kind
 from combiner_designer.model.plant import Plant
 from combiner_designer.parts.interpolation import InterpolatedSMatrix
 from combiner_designer.parts.measured import BOX_SYMBOL, list_default_pins, list_symbols
-from combiner_designer.solver.bench import on_bench
+from combiner_designer.solver.bench import make_bench
 from combiner_designer.solver.sweep import solve_s_matrix
 
 _MOST_PORTS = 6
@@ -29,7 +29,7 @@ _UNLIKE = 0.25
 _OTHER_WORDS = {"line": "cable|coax|feeder", "load": "dummy|reject", "wilkinson": "splitter|divider", "filter": "bpf"}
 
 
-def likely_symbol(file_name: str, ports: int) -> str:
+def guess_symbol(file_name: str, ports: int) -> str:
     """Guess the symbol from the words in the file's name. A one-port is otherwise taken for an antenna."""
     name = file_name.lower()
     choices = list_symbols(ports)
@@ -42,32 +42,32 @@ def likely_symbol(file_name: str, ports: int) -> str:
     return "antenna" if ports == 1 else BOX_SYMBOL
 
 
-def modelled(plant: Plant, path: str, frequency_hz: FloatArray) -> ComplexArray | None:
+def solve_part_alone(plant: Plant, path: str, frequency_hz: FloatArray) -> ComplexArray | None:
     """Return a healthy part's own S-matrix, (frequencies, pins, pins); None if it has none at these frequencies."""
     try:
-        netlist, _, ports = on_bench(replace(plant, faults={}), path)
+        netlist, _, ports = make_bench(replace(plant, faults={}), path)
         s: ComplexArray = solve_s_matrix(netlist, ports, frequency_hz)
     except InputError:
         return None
     return s
 
 
-def pins_for_symbol(response: InterpolatedSMatrix, symbol: str, plant: Plant) -> tuple[str, ...]:
+def match_pins_to_symbol(response: InterpolatedSMatrix, symbol: str, plant: Plant) -> tuple[str, ...]:
     """Return the pin for each port that makes the data most like an ideal part of this kind."""
     pins = list_default_pins(symbol, response.s.shape[-1])
     if symbol == BOX_SYMBOL or not 2 < len(pins) <= _MOST_PORTS:
         return pins
     kind = get_kind(symbol)
-    ideal = Part(symbol, {kind.input_count_key: len(pins) - 1}) if kind.input_count_key else kind.new_part()
-    return pins_like(response, replace(plant, circuit=Circuit({"ideal": ideal})), "ideal")
+    ideal = Part(symbol, {kind.input_count_key: len(pins) - 1}) if kind.input_count_key else kind.make_part()
+    return match_pins_to_part(response, replace(plant, circuit=Circuit({"ideal": ideal})), "ideal")
 
 
-def pins_like(response: InterpolatedSMatrix, plant: Plant, path: str) -> tuple[str, ...]:
+def match_pins_to_part(response: InterpolatedSMatrix, plant: Plant, path: str) -> tuple[str, ...]:
     """Return the pin for each port that makes the data most like this part. The file's own order wins a tie."""
     instance = find_instance(plant, path)
     pins = instance.pins
     design_hz = instance.values["frequency"]
-    model = modelled(plant, path, np.array([design_hz])) if 2 < len(pins) <= _MOST_PORTS else None
+    model = solve_part_alone(plant, path, np.array([design_hz])) if 2 < len(pins) <= _MOST_PORTS else None
     if model is None or not model.any():
         return pins
     first_hz, last_hz = response.band
@@ -86,12 +86,12 @@ def pins_like(response: InterpolatedSMatrix, plant: Plant, path: str) -> tuple[s
     return tuple(pins[n] for n in orders[np.argmax(misfit <= misfit.min() + _TIED_MISFIT)])
 
 
-def unlikeness(response: InterpolatedSMatrix, pins: Sequence[str], plant: Plant, path: str) -> list[str]:
+def list_mismatch_warnings(response: InterpolatedSMatrix, pins: Sequence[str], plant: Plant, path: str) -> list[str]:
     """Return a warning if the data, with these pins for its ports, is far from the part at its design frequency."""
     instance = find_instance(plant, path)
     design_hz = instance.values["frequency"]
     first_hz, last_hz = response.band
-    model = modelled(plant, path, np.array([design_hz])) if first_hz <= design_hz <= last_hz else None
+    model = solve_part_alone(plant, path, np.array([design_hz])) if first_hz <= design_hz <= last_hz else None
     if model is None:
         return []
     order = [instance.pins.index(pin) for pin in pins]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from combiner_designer.drawing.layout import laid_out
+from combiner_designer.drawing.layout import complete_layout
 from combiner_designer.model.circuit import Scalar
 from combiner_designer.model.errors import InputError, describe_unknown
 from combiner_designer.model.keys import normalise_keyword
@@ -18,7 +18,7 @@ from combiner_designer.studies.channels.verdicts import judge_channels
 from combiner_designer.studies.intermod.masks import mask_checks
 from combiner_designer.studies.intermod.products import intermodulation
 from combiner_designer.studies.intermod.verdicts import judge_masks, judge_products
-from combiner_designer.studies.report.verdicts import rating_verdicts
+from combiner_designer.studies.report.verdicts import judge_ratings
 from combiner_designer.synthesis.amplifier_banks import GYSEL, HYBRID_TREE, WILKINSON
 from combiner_designer.synthesis.chains import FM_CHAIN, TV_COMBINER, TV_MASK_FILTER
 from combiner_designer.synthesis.generator import Generator, Job, Options
@@ -77,7 +77,7 @@ def judge_design(plant: Plant, notes: Sequence[str], remedies: Mapping[str, str]
     table = channel_table(plant, progress=progress)
     verdicts = (
         *judge_channels(table),
-        *rating_verdicts(solve_waves(Netlist(plant))),
+        *judge_ratings(solve_waves(Netlist(plant))),
         *judge_products(intermodulation(plant, progress=progress)),
         *judge_masks(mask_checks(plant)),
     )
@@ -86,4 +86,4 @@ def judge_design(plant: Plant, notes: Sequence[str], remedies: Mapping[str, str]
     for prefix, remedy in remedies.items():
         if any(subject.startswith(prefix) for subject in missed):
             advice.append(remedy)
-    return Design(laid_out(plant), (*notes, *advice), table, verdicts)
+    return Design(complete_layout(plant), (*notes, *advice), table, verdicts)

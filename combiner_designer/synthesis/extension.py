@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from combiner_designer.drawing.layout import laid_out
+from combiner_designer.drawing.layout import complete_layout
 from combiner_designer.model.circuit import Part, Scalar
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_db
@@ -16,9 +16,9 @@ from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.model.signals import SIGNALS
 from combiner_designer.model.stations import Station
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.studies.carriers import carriers_of
+from combiner_designer.studies.carriers import list_carriers
 from combiner_designer.studies.channels.analysis import channel_table
-from combiner_designer.studies.channels.limits import limits_of
+from combiner_designer.studies.channels.limits import parse_limits
 from combiner_designer.studies.intermod.masks import TYPICAL_SHOULDER_DB
 from combiner_designer.synthesis.chain_modules import ChainModule, trim_links
 from combiner_designer.synthesis.chains import FM_CHAIN, compute_needed_rejection_db
@@ -71,7 +71,7 @@ def add_station(
     result's `before` and `table` show what the other stations lose. Raises InputError unless the plant has one chain.
     """
     chosen = Options(ADD_OPTIONS, options)
-    plant = laid_out(replace(plant, faults={}))
+    plant = complete_layout(replace(plant, faults={}))
     chain = find_chain(plant)
     others = _list_stations(plant)
     station = _prepare_new_station(plant, station, others)
@@ -101,7 +101,7 @@ def add_station(
 def _list_stations(plant: Plant) -> list[Station]:
     """Return a station for each of the plant's carriers."""
     stations = []
-    for carrier in carriers_of(Netlist(plant)):
+    for carrier in list_carriers(Netlist(plant)):
         name = carrier.name.replace("/", "-")[:_MAX_NAME_LENGTH].strip()
         # Only its band matters here, and an exciter's power would be out of a station's range.
         stations.append(Station(name=name, frequency_hz=carrier.frequency_hz, power_w=1.0, signal=carrier.signal.name))
@@ -121,7 +121,7 @@ def _prepare_new_station(plant: Plant, station: Station, others: Sequence[Statio
 
 def _specify_filter(plant: Plant, like: ChainModule, station: Station, neighbours: Sequence[Station]) -> FilterSpec:
     """Return a filter's spec, with the cavities of the module `like`, and the plant's limits or else the usual ones."""
-    limits = Options(FM_CHAIN.options, {}).parse_limits() | limits_of(plant)
+    limits = Options(FM_CHAIN.options, {}).parse_limits() | parse_limits(plant)
     unloaded_q = find_instance(plant, like.filters[0]).values["unloaded_q"] or FM_UNLOADED_QS[0]
     shared_shoulder = find_shared_estimates(plant).get("shoulder", TYPICAL_SHOULDER_DB)
     own_values = plant.parts[station.name].values if station.name in plant.parts else {}

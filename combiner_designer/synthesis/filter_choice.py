@@ -12,7 +12,7 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_db, format_frequency
 from combiner_designer.model.signals import SIGNALS
 from combiner_designer.model.stations import Station
-from combiner_designer.studies.intermod.masks import OFFSETS_HZ, against_mask
+from combiner_designer.studies.intermod.masks import MASK_OFFSETS_HZ, check_against_mask
 from combiner_designer.synthesis.filter_response import (
     compute_filter_response,
     compute_limit_shares,
@@ -139,8 +139,8 @@ def _choose_tv_filter(spec: FilterSpec) -> Part:
     tried = []
     costs = []
     for band_pass in _iter_tv_candidates(spec):
-        power_gain = np.abs(compute_filter_response(band_pass, centre_hz + OFFSETS_HZ).s21) ** 2
-        mask = against_mask("", centre_hz, spec.occupied_hz, spec.shoulder_db, power_gain)
+        power_gain = np.abs(compute_filter_response(band_pass, centre_hz + MASK_OFFSETS_HZ).s21) ** 2
+        mask = check_against_mask("", centre_hz, spec.occupied_hz, spec.shoulder_db, power_gain)
         over_mask_db = max(0.0, _MASK_MARGIN_DB - (mask.margin_db or 0))
         shortfall_db = max(0.0, spec.rejection_db - compute_rejection_db(band_pass, spec.neighbours))
         if not over_mask_db and not shortfall_db:

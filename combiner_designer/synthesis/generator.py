@@ -12,7 +12,7 @@ from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.stations import Station
 from combiner_designer.model.units import COUNT, DECIBELS, NUMBER
-from combiner_designer.studies.channels.limits import LIMIT_KEYS, limits_of
+from combiner_designer.studies.channels.limits import LIMIT_KEYS, parse_limits
 from combiner_designer.studies.intermod.products import TYPICAL_TURNAROUND_DB
 
 FM_UNLOADED_QS = (12000, 16000, 20000)
@@ -58,7 +58,7 @@ class Options(dict[str, Any]):
 
     def parse_limits(self) -> dict[str, float]:
         """Return the limits in base units."""
-        return limits_of(Plant(limits=self.limits))
+        return parse_limits(Plant(limits=self.limits))
 
     def list_unloaded_qs(self, usual: Sequence[float]) -> Sequence[float]:
         """Return the unloaded Qs that may be used, lowest first: the one that was asked for, or else the usual ones."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import chain, combinations
 from typing import NamedTuple
 
-from combiner_designer.drawing.layout import sheet_of
+from combiner_designer.drawing.layout import build_sheet
 from combiner_designer.model.circuit import Circuit, Part, RawValue, get_part_path
 from combiner_designer.model.edits import connect, disconnect
 from combiner_designer.model.geometry import Geometry
@@ -103,6 +103,6 @@ def _open_row(circuit: Circuit, row_y: int, shift: int) -> Circuit:
 
 def _has_overlap(plant: Plant, names: Collection[str]) -> bool:
     """Say whether any of these parts overlaps another part on the drawing."""
-    drawn = sheet_of(plant).parts
+    drawn = build_sheet(plant).parts
     pairs = [(first, second) for first, second in combinations(drawn, 2) if first in names or second in names]
     return any(drawn[first].body.overlaps(drawn[second].body) for first, second in pairs)

@@ -15,8 +15,8 @@ from combiner_designer.parts.rigid_lines import RIGID_LINES
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.failures.analysis import failures
-from combiner_designer.studies.failures.required_ratings import PASSIVE, Need, part_needs
-from combiner_designer.studies.failures.single_faults import single_faults
+from combiner_designer.studies.failures.required_ratings import PASSIVE_ROLES, RequiredRating, find_required_ratings
+from combiner_designer.studies.failures.single_faults import solve_single_faults
 from combiner_designer.synthesis.generator import Job
 
 LOADS_NOTE = (
@@ -58,7 +58,7 @@ def assign_ratings(
     # Lines are first sized for normal running, so that the faults are solved with nearly their final loss.
     waves = solve_waves(Netlist(plant))
     top_hz = float(waves.frequency_hz.max())
-    normal = part_needs(waves, None)
+    normal = find_required_ratings(waves, None)
     sizes = {name: _choose_line_size(normal[name], safety_factor, top_hz) for name in rigid_lines if name in new_parts}
     plant = _update_values(plant, sizes)
 
@@ -68,7 +68,7 @@ def assign_ratings(
     for name in plant.parts:
         instance = netlist.instances[name]
         is_new = name in new_parts
-        if instance.kind.role not in PASSIVE or not (is_new or _is_overloaded(instance, needs[name])):
+        if instance.kind.role not in PASSIVE_ROLES or not (is_new or _is_overloaded(instance, needs[name])):
             continue
         if name in rigid_lines:
             changes[name] = _choose_line_size(needs[name], safety_factor, top_hz)
@@ -87,7 +87,7 @@ def assign_ratings(
 
 def _compute_fault_needs(
     netlist: Netlist, off_together: Sequence[Sequence[str]], worst_modes: Sequence[str], progress: Progress
-) -> Mapping[str, Need]:
+) -> Mapping[str, RequiredRating]:
     """Return the greatest power and peak voltage that each part meets, in normal running or in a fault."""
     waves = solve_waves(netlist)
     if not netlist.list_paths_with_role(Role.LOAD):
@@ -95,12 +95,12 @@ def _compute_fault_needs(
     elif worst_modes:
         table = failures(netlist.plant, modes=worst_modes, progress=progress)
     else:
-        table = single_faults(netlist.plant, progress)
+        table = solve_single_faults(netlist.plant, progress)
     groups_off = [dict.fromkeys(names, "off") for names in off_together]
-    return part_needs(waves, table, groups_off, progress)
+    return find_required_ratings(waves, table, groups_off, progress)
 
 
-def _list_stresses(instance: Instance, need: Need) -> dict[str, float]:
+def _list_stresses(instance: Instance, need: RequiredRating) -> dict[str, float]:
     """Return what a part must stand, by the key of the rating that covers it. A load is rated for power alone."""
     if instance.kind.role is Role.LOAD:
         return {"rating": need.power_w}
@@ -112,12 +112,14 @@ def _get_rating(instance: Instance, key: str) -> float:
     return float(instance.values[key] or math.inf)
 
 
-def _is_overloaded(instance: Instance, need: Need) -> bool:
+def _is_overloaded(instance: Instance, need: RequiredRating) -> bool:
     """Say whether the need exceeds a rating that the part has."""
     return any(stress > _get_rating(instance, key) for key, stress in _list_stresses(instance, need).items())
 
 
-def _choose_stock_ratings(instance: Instance, need: Need, safety_factor: float, *, is_new: bool) -> dict[str, str]:
+def _choose_stock_ratings(
+    instance: Instance, need: RequiredRating, safety_factor: float, *, is_new: bool
+) -> dict[str, str]:
     """Return all the ratings of a new part, or those of an existing part that leave too little headroom."""
     ratings = {}
     for key, stress in _list_stresses(instance, need).items():
@@ -127,7 +129,7 @@ def _choose_stock_ratings(instance: Instance, need: Need, safety_factor: float, 
     return ratings
 
 
-def _choose_line_size(need: Need, safety_factor: float, top_hz: float) -> dict[str, str]:
+def _choose_line_size(need: RequiredRating, safety_factor: float, top_hz: float) -> dict[str, str]:
     """Return the values of the smallest rigid line that holds the power and the peak voltage at `top_hz`.
 
     If none does, it is the largest that is free of waveguide modes, and the design's checks then show the excess.
@@ -138,8 +140,8 @@ def _choose_line_size(need: Need, safety_factor: float, top_hz: float) -> dict[s
         usable = lines[:1]
     for line in usable:
         if line.average_w(top_hz) >= safety_factor * need.power_w and line.peak_v >= safety_factor * need.peak_v:
-            return line.typed_values(top_hz)
-    return usable[-1].typed_values(top_hz)
+            return line.make_raw_values(top_hz)
+    return usable[-1].make_raw_values(top_hz)
 
 
 def _update_values(plant: Plant, changes: Mapping[str, Mapping[str, str]]) -> Plant:

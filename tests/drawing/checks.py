@@ -5,7 +5,7 @@ import random
 from collections import defaultdict
 from itertools import combinations, pairwise, product
 
-from combiner_designer.drawing.layout import sheet_of
+from combiner_designer.drawing.layout import build_sheet
 from tests.support import build
 
 _KINDS = {
@@ -102,8 +102,8 @@ def _is_tree_on(route, pins):
 def list_wire_defects(sheet):
     """Describe each wire that is broken, touches another net, or runs through a symbol or over another net's pin."""
     defects = []
-    for key in sheet.nodes:
-        if not _is_tree_on(sheet.routes[key], sheet.pin_points(key)):
+    for key in sheet.nets:
+        if not _is_tree_on(sheet.routes[key], sheet.list_pin_points(key)):
             defects.append(f"{key} is no tree on its pins")
     wires = _map_wires(sheet)
     plain_crossing = [["horizontal", "horizontal"], ["vertical", "vertical"]]
@@ -115,7 +115,7 @@ def list_wire_defects(sheet):
             for point in _iter_grid_points(box):
                 defects += [f"{key} runs through {name}" for key in wires.get(point, ())]
         for pin, at in part.pins.items():
-            defects += [f"{key} runs over {pin}" for key in wires.get(at.point, ()) if key != sheet.key_of(pin)]
+            defects += [f"{key} runs over {pin}" for key in wires.get(at.point, ()) if key != sheet.get_net_key(pin)]
     return defects
 
 
@@ -125,14 +125,14 @@ def _list_overlaps(named_boxes):
 
 def check_drawing(plant):
     """Assert that the saved geometry is complete, and shows the connections that the netlist has and no others."""
-    sheet = sheet_of(plant)
-    assert sheet.geometry() == plant.circuit.geometry
+    sheet = build_sheet(plant)
+    assert sheet.to_geometry() == plant.circuit.geometry
     assert list_wire_defects(sheet) == []
-    assert _list_overlaps([(name, part.body.grown(-0.31)) for name, part in sheet.parts.items()]) == []
+    assert _list_overlaps([(name, part.body.grow(-0.31)) for name, part in sheet.parts.items()]) == []
     nets_at = defaultdict(set)
     for part in sheet.parts.values():
         for pin, at in part.pins.items():
-            nets_at[at.point].add(sheet.key_of(pin))
+            nets_at[at.point].add(sheet.get_net_key(pin))
     assert [keys for keys in nets_at.values() if len(keys) > 1] == []
 
 

@@ -1,6 +1,12 @@
 import pytest
 
-from combiner_designer.drawing.routing.routes import clean_route, junctions, nearest_point, route_fits, straighten
+from combiner_designer.drawing.routing.routes import (
+    clean_route,
+    find_junctions,
+    find_nearest_point,
+    route_fits,
+    straighten,
+)
 
 TEE = (((0, 0), (10, 0)), ((4, 0), (4, 6)))
 TEE_PINS = [(0, 0), (10, 0), (4, 6)]
@@ -31,9 +37,9 @@ def test_cleaning_drops_stubs_overlaps_and_loops():
 
 
 def test_dots_stand_where_three_lines_or_leads_meet():
-    assert junctions(TEE, TEE_PINS) == [(4, 0)]
-    assert junctions(TEE[:1], [(0, 0), (10, 0), (7, 0)]) == [(7, 0)]
-    assert junctions((((0, 0), (5, 0), (5, 5)),), [(0, 0), (5, 5)]) == []
+    assert find_junctions(TEE, TEE_PINS) == [(4, 0)]
+    assert find_junctions(TEE[:1], [(0, 0), (10, 0), (7, 0)]) == [(7, 0)]
+    assert find_junctions((((0, 0), (5, 0), (5, 5)),), [(0, 0), (5, 5)]) == []
 
 
 def test_straightening_keeps_only_corners():
@@ -41,5 +47,5 @@ def test_straightening_keeps_only_corners():
 
 
 def test_the_nearest_point_is_on_the_grid_and_on_the_route():
-    assert nearest_point(TEE, (4.8, 3.3)) == (4, 3)
-    assert nearest_point(TEE, (14, -2)) == (10, 0)
+    assert find_nearest_point(TEE, (4.8, 3.3)) == (4, 3)
+    assert find_nearest_point(TEE, (14, -2)) == (10, 0)

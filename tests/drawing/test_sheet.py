@@ -1,10 +1,10 @@
 import pytest
 
-from combiner_designer.drawing.editing.drafts import with_sheet
-from combiner_designer.drawing.editing.moving import translated
-from combiner_designer.drawing.editing.refitting import refitted
+from combiner_designer.drawing.editing.moving import translate_parts
+from combiner_designer.drawing.editing.refitting import refit_changed_symbols
+from combiner_designer.drawing.editing.transaction import store_sheet
 from combiner_designer.drawing.labels import compose_label_text
-from combiner_designer.drawing.layout import laid_out, sheet_of
+from combiner_designer.drawing.layout import build_sheet, complete_layout
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.model.geometry import Placement
@@ -15,7 +15,7 @@ from tests.support import build, case
 
 
 def sheet_with(parts, wires):
-    return sheet_of(drawn(parts, wires))
+    return build_sheet(drawn(parts, wires))
 
 
 def test_offset_pins_are_joined_by_one_step_in_the_middle():
@@ -31,12 +31,12 @@ def test_a_wire_goes_round_a_symbol_and_its_pins():
 def test_wires_that_must_cross_do_so_once():
     parts = {"A": ("line", 0, 0), "B": ("line", 60, 0), "C": ("line", 30, -30, 90), "D": ("line", 30, 30, 90)}
     sheet = sheet_with(parts, "A.2 B.1, C.2 D.1")
-    assert list_wire_defects(sheet) == [] and count_crossings(sheet) == 1 and sheet.junctions("A.2") == []
+    assert list_wire_defects(sheet) == [] and count_crossings(sheet) == 1 and sheet.list_junctions("A.2") == []
 
 
 def test_pins_in_a_row_share_one_bus():
     sheet = sheet_with({f"L{row}": ("line", 0, 8 * row) for row in range(4)}, "L2.2 L0.2 L3.2 L1.2")
-    assert list_defects(sheet) == [] and sheet.junctions("L2.2") == [(4, 8), (4, 16)]
+    assert list_defects(sheet) == [] and sheet.list_junctions("L2.2") == [(4, 8), (4, 16)]
 
 
 def test_a_new_wire_reaches_a_pin_a_point_or_a_route():
@@ -45,7 +45,7 @@ def test_a_new_wire_reaches_a_pin_a_point_or_a_route():
     assert sheet.find_wire("B.2", (40, 5)) == ((33, 0), (40, 0), (40, 5))
     wire = sheet.find_wire("R.1", "B.2")
     assert (wire[0], wire[-1]) == ((15, 7), (33, 0))
-    assert sheet.open_pins() == ["A.1", "B.2", "R.1"]
+    assert sheet.list_open_pins() == ["A.1", "B.2", "R.1"]
 
 
 def test_a_part_moved_onto_a_wire_is_noticed_and_a_copy_is_left_alone():
@@ -66,34 +66,34 @@ def test_a_label_never_jumps_over_a_neighbour():
 
 
 def test_new_values_change_the_labels_and_nothing_else():
-    plant = laid_out(case("combiner"))
-    before = sheet_of(plant)
-    after = sheet_of(plant.with_value("B.phase", "-60 deg"), previous=before)
+    plant = complete_layout(case("combiner"))
+    before = build_sheet(plant)
+    after = build_sheet(plant.with_value("B.phase", "-60 deg"), previous=before)
     assert "−60°" in after.labels["B"].lines[-1] and "−90°" in before.labels["B"].lines[-1]
     assert after.parts["A"] is before.parts["A"] and after.geometry() == before.geometry()
 
 
 def test_a_sheet_made_from_one_like_it_equals_one_made_afresh():
-    plant = laid_out(case("gysel-4"))
-    before = sheet_of(plant)
-    moved = with_sheet(plant, "", translated(before, ["R2"], (3, 1))).with_value("O1.length", "12.345 ft")
-    after = sheet_of(moved, previous=before)
+    plant = complete_layout(case("gysel-4"))
+    before = build_sheet(plant)
+    moved = store_sheet(plant, "", translate_parts(before, ["R2"], (3, 1))).with_value("O1.length", "12.345 ft")
+    after = build_sheet(moved, previous=before)
     afresh = Sheet(moved.circuit, after.instances, {})
     afresh.relabel()
     everywhere = Box(-999, -999, 999, 999)
     assert after.parts["A1"] is before.parts["A1"] and after.labels == afresh.labels
-    assert sorted(after.occupancy.near(everywhere)) == sorted(afresh.occupancy.near(everywhere))
+    assert sorted(after.occupancy.find_touching(everywhere)) == sorted(afresh.occupancy.find_touching(everywhere))
 
 
 def test_a_symbol_that_grows_is_given_room():
     plant = drawn({"C": ("gysel", 0, 0), "A": ("line", -20, 9), "B": ("line", 20, 9), "R": ("load", 0, -9)}, "A.2 B.1")
-    check_drawing(refitted(plant, plant.with_value("C.ways", 6)))
+    check_drawing(refit_changed_symbols(plant, plant.with_value("C.ways", 6)))
 
 
 def test_a_value_that_moves_pins_redraws_the_sheet():
-    plant = laid_out(case("gysel-block"))
-    sheet = sheet_of(plant.with_value("C.ways", 6), previous=sheet_of(plant))
-    assert sheet.open_pins() == ["C.5", "C.6"] and list_wire_defects(sheet) == []
+    plant = complete_layout(case("gysel-block"))
+    sheet = build_sheet(plant.with_value("C.ways", 6), previous=build_sheet(plant))
+    assert sheet.list_open_pins() == ["C.5", "C.6"] and list_wire_defects(sheet) == []
 
 
 @pytest.mark.parametrize(
@@ -113,9 +113,9 @@ def test_captions(part, lines):
 
 
 def test_a_label_has_room_for_its_readings_and_keeps_its_text_next_to_the_part():
-    label = sheet_of(case("combiner")).labels["REJ"]
+    label = build_sheet(case("combiner")).labels["REJ"]
     assert label.side == "above"
     for readings in ([], ["26.8 W"], ["26.8 W", "+26.8 W"]):
-        rows = label.rows(readings)
+        rows = label.lay_out_lines(readings)
         assert [text for text, _, _ in rows] == ["REJ", *readings]
         assert rows[0][2].top >= label.box.top - 1e-9 and rows[-1][2].bottom == pytest.approx(label.box.bottom)

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from combiner_designer.drawing.smith import ZOOM_RADII, fitting_radius, smith_grid
+from combiner_designer.drawing.smith import ZOOM_RADII, choose_zoom_radius, make_smith_grid
 
 
 @pytest.mark.parametrize("z0_ohm", [50, 75])
 @pytest.mark.parametrize("radius", ZOOM_RADII)
 def test_every_line_is_where_its_label_says_and_ends_on_the_rim(radius, z0_ohm):
-    grid = smith_grid(radius, z0_ohm)
+    grid = make_smith_grid(radius, z0_ohm)
     assert min(len(grid.resistances), len(grid.reactances)) >= 3
     assert len(grid.vswr_circles) >= 2
     for lines, component in ((grid.resistances, np.real), (grid.reactances[1:], np.imag)):
@@ -22,6 +22,6 @@ def test_every_line_is_where_its_label_says_and_ends_on_the_rim(radius, z0_ohm):
 
 
 def test_the_fitting_rim_is_the_next_round_vswr():
-    assert fitting_radius([0.03j, np.nan]) == pytest.approx(0.1 / 2.1)
-    assert fitting_radius([-1]) == 1
-    assert fitting_radius([1.3]) > 1.3
+    assert choose_zoom_radius([0.03j, np.nan]) == pytest.approx(0.1 / 2.1)
+    assert choose_zoom_radius([-1]) == 1
+    assert choose_zoom_radius([1.3]) > 1.3

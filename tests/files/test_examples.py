@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 from combiner_designer import load, solve
-from combiner_designer.drawing.layout import laid_out, sheet_of
-from combiner_designer.files.examples import examples
+from combiner_designer.drawing.layout import build_sheet, complete_layout
+from combiner_designer.files.examples import list_examples
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.sweep import solve_s_matrix
-from combiner_designer.studies.ratings.margins import margins
-from combiner_designer.studies.report.review import review
+from combiner_designer.studies.ratings.margins import list_margins
+from combiner_designer.studies.report.review import review_plant
 
-GALLERY = {each.name: each for each in examples()}
+GALLERY = {each.name: each for each in list_examples()}
 
 
 @cache
@@ -53,7 +53,7 @@ def test_it_runs_within_its_ratings_and_every_control_works(name):
     plant = example(name)
     assert plant.title == GALLERY[name].title
     assert solve(plant).warnings == ()
-    assert {margin.state for margin in margins(waves_of(name))} == {"ok"}
+    assert {margin.state for margin in list_margins(waves_of(name))} == {"ok"}
     normal = waves_of(name).outgoing
     changed = [waves_of(name, scenario) for scenario in plant.scenarios]
     for n, slider in enumerate(plant.sliders):
@@ -66,14 +66,14 @@ def test_it_runs_within_its_ratings_and_every_control_works(name):
 
 @pytest.mark.parametrize("name", GALLERY)
 def test_its_report_finds_no_fault_with_it(name):
-    assert [str(verdict) for verdict in review(example(name)).verdicts if verdict.state == "fail"] == []
+    assert [str(verdict) for verdict in review_plant(example(name)).verdicts if verdict.state == "fail"] == []
 
 
 @pytest.mark.parametrize("name", GALLERY)
 def test_its_saved_drawing_is_complete_and_clear(name):
-    plant, sheet = example(name), sheet_of(example(name))
-    assert laid_out(plant) is plant
-    assert all(sheet.is_clear(key) for key in sheet.nodes)
+    plant, sheet = example(name), build_sheet(example(name))
+    assert complete_layout(plant) is plant
+    assert all(sheet.is_clear(key) for key in sheet.nets)
     boxes = [part.body for part in sheet.parts.values()] + [label.box for label in sheet.labels.values()]
     assert not any(box.overlaps(other) for n, box in enumerate(boxes) for other in boxes[:n])
     (note,) = plant.circuit.geometry.notes

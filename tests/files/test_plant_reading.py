@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from combiner_designer import InputError, load, solve, sweep
-from combiner_designer.files.plant_file import parse_plant, plant_text
+from combiner_designer.files.plant_file import format_plant, parse_plant
 from combiner_designer.model import edits
 from combiner_designer.model.block_edits import group_into_block
 from combiner_designer.model.faults import Fault, Scenario
@@ -78,7 +78,7 @@ def test_an_oversize_file_is_refused_unread(tmp_path):
 def test_a_format_1_file_opens_whole():
     text = (RELEASED / "format-1.plant").read_text(encoding="utf-8")
     plant = load(RELEASED / "format-1.plant")
-    assert plant_text(replace(plant, source_text=None)) == text
+    assert format_plant(replace(plant, source_text=None)) == text
     assert plant.circuit.geometry.placements["ANT"] == Placement(30, -4, 90, True)
     # Two 1 kW amplifiers combined, through a measured pad that passes 0.9 of the voltage.
     assert solve(plant).output_w == pytest.approx(2000 * 0.81)
@@ -107,7 +107,7 @@ def test_any_plant_survives_saving_afresh_and_over_a_typed_file(seed, name, text
         embedded={name: text},
     )
     for source in (None, f"# kept\n{COMBINER}"):
-        saved = plant_text(replace(plant, source_text=source))
+        saved = format_plant(replace(plant, source_text=source))
         assert parse_plant(saved) == plant
         assert list(parse_plant(saved).parts) == list(plant.parts)
     assert "# kept" in saved

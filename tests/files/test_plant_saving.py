@@ -9,8 +9,8 @@ from dataclasses import replace
 import pytest
 
 from combiner_designer import InputError, load, save
-from combiner_designer.files.plant_file import parse_plant, plant_text, portable_text
-from combiner_designer.files.tables import format_csv
+from combiner_designer.files.csv_tables import format_csv
+from combiner_designer.files.plant_file import format_plant, format_portable_plant, parse_plant
 from combiner_designer.model import edits
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.faults import Fault, Scenario
@@ -63,7 +63,7 @@ def changes(before, after):
 
 def retyped(change, text=TYPED):
     plant = change(parse_plant(text))
-    after = plant_text(plant)
+    after = format_plant(plant)
     assert parse_plant(after) == plant
     return after
 
@@ -73,7 +73,7 @@ def on_circuit(change):
 
 
 def test_an_unchanged_plant_is_saved_to_the_letter():
-    assert plant_text(parse_plant(TYPED)) == TYPED
+    assert format_plant(parse_plant(TYPED)) == TYPED
 
 
 def test_changing_one_value_changes_one_line_and_keeps_its_comment():
@@ -136,7 +136,7 @@ def test_windows_line_ends_are_kept(tmp_path):
 
 @pytest.mark.parametrize("name", ["combiner", "gysel-4", "speed-fm-chain-10"])
 def test_a_fresh_file_holds_what_the_reference_file_does(name):
-    text = plant_text(replace(case(name), source_text=None))
+    text = format_plant(replace(case(name), source_text=None))
     assert tomllib.loads(text) == tomllib.loads((CASES / f"{name}.plant").read_text())
 
 
@@ -153,7 +153,7 @@ def test_measured_files_stay_found_when_the_plant_is_saved_elsewhere(tmp_path):
     plant = load(tmp_path / "site/a.plant")
     save(plant, tmp_path / "other/b.plant")
     assert load(tmp_path / "other/b.plant").parts["X"].values["file"] == "../site/data/a.s1p"
-    assert (tmp_path / "site/data/a.s1p").resolve().as_posix() in portable_text(plant)
+    assert (tmp_path / "site/data/a.s1p").resolve().as_posix() in format_portable_plant(plant)
 
 
 @pytest.fixture

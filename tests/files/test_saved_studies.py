@@ -9,7 +9,7 @@ import pytest
 
 from combiner_designer import InputError, load, save
 from combiner_designer.cli import main
-from combiner_designer.files.plant_file import parse_plant, plant_text, portable_text
+from combiner_designer.files.plant_file import format_plant, format_portable_plant, parse_plant
 from combiner_designer.model.block_edits import group_into_block, ungroup_block
 from combiner_designer.model.fragments import extract_fragment, insert_fragment
 from combiner_designer.model.plant import SavedStudy
@@ -33,7 +33,7 @@ def run(capsys, *words):
 
 
 def text_with(studies, source=TEXT):
-    text = plant_text(replace(parse_plant(source), studies=studies))
+    text = format_plant(replace(parse_plant(source), studies=studies))
     assert parse_plant(text).studies == studies
     return text
 
@@ -51,7 +51,7 @@ def test_every_form_of_option_and_name_survives_a_save(name):
     settings = {"text": 'a\n"b"', "blank": "", "zero": 0, "real": 1e-3, "off": False, "none": (), "mixed": ("A", 2)}
     studies = STUDIES | {name: SavedStudy("future", settings)}
     assert text_with(studies).startswith(TEXT)
-    afresh = plant_text(replace(load(FILE), studies=studies, source_text=None))
+    afresh = format_plant(replace(load(FILE), studies=studies, source_text=None))
     assert parse_plant(afresh).studies == studies
 
 
@@ -179,14 +179,14 @@ def test_a_bad_option_opens_but_is_refused_when_run(capsys, tmp_path, old, new, 
 def test_copied_parts_carry_no_studies_and_pasting_adds_none():
     plant = load(FILE)
     fragment = extract_fragment(plant, "", ["A", "HY"])
-    assert parse_plant(portable_text(fragment)).studies == {}
+    assert parse_plant(format_portable_plant(fragment)).studies == {}
     assert insert_fragment(plant, "", fragment, (0, 40))[0].studies == STUDIES
     assert insert_fragment(case("combiner"), "", plant, (0, 40))[0].studies == {}
 
 
 def test_grouping_and_ungrouping_keep_the_studies():
     grouped, name = group_into_block(load(FILE), "", ["HY", "REJ"], "Combiner")
-    assert parse_plant(plant_text(grouped)).studies == STUDIES
+    assert parse_plant(format_plant(grouped)).studies == STUDIES
     assert ungroup_block(grouped, name)[0].studies == STUDIES
 
 

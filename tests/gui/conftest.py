@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMainWindow, Q
 
 from combiner_designer.gui.dialogs import messages
 from combiner_designer.gui.settings import HOME_VARIABLE
-from combiner_designer.gui.shell.application import prepare
+from combiner_designer.gui.shell.application import configure_application
 from combiner_designer.gui.shell.features import FEATURES
 from combiner_designer.gui.shell.window import MainWindow, open_windows
 from combiner_designer.gui.tasks import TaskBar
@@ -52,7 +52,7 @@ class Dialogs:
 def prepared(qapp, tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv(HOME_VARIABLE, str(tmp_path_factory.mktemp("home")))
-        prepare(qapp)
+        configure_application(qapp)
     return qapp
 
 

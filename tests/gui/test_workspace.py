@@ -6,7 +6,7 @@ import threading
 import pytest
 
 from combiner_designer import load
-from combiner_designer.files.measurements import forget_files
+from combiner_designer.files.measurements import clear_file_cache
 from combiner_designer.gui import live
 from combiner_designer.gui.workspace import Workspace
 from combiner_designer.model.faults import Fault, Scenario
@@ -20,17 +20,17 @@ class Gate:
     """Holds the solver's thread until the test lets each solve through."""
 
     def __init__(self, solve):
-        self.solve, self.turns, self.plants, self.shut = solve, threading.Semaphore(0), [], False
+        self.solve, self.turns_with_part, self.plants, self.shut = solve, threading.Semaphore(0), [], False
 
     def __call__(self, plant, solver):
         self.plants.append(plant)
         if self.shut:
-            assert self.turns.acquire(timeout=PATIENCE_MS / 1000)
+            assert self.turns_with_part.acquire(timeout=PATIENCE_MS / 1000)
         return self.solve(plant, solver)
 
     def open(self):
         self.shut = False
-        self.turns.release()
+        self.turns_with_part.release()
 
 
 @pytest.fixture
@@ -87,7 +87,7 @@ def test_slow_readings_are_stale_until_the_latest_arrive(workspace, gate, qtbot)
     workspace.preview(at_phase(-80))
     workspace.preview(at_phase(-70))
     qtbot.waitUntil(lambda: workspace.stale, timeout=PATIENCE_MS)
-    gate.turns.release()
+    gate.turns_with_part.release()
     qtbot.waitUntil(lambda: workspace.solution.plant == at_phase(-80), timeout=PATIENCE_MS)
     assert (workspace.stale, workspace.settled, shown) == (True, False, [])
     gate.open()
@@ -116,7 +116,7 @@ def test_another_document_never_shows_the_readings_of_the_last(workspace, gate, 
 
 def test_asking_for_a_trace_does_not_outdate_the_readings(workspace, gate, qtbot):
     path, gate.shut = Transmission("A", "ANT.1"), True
-    workspace.want_traces("plot", [path, Transmission("gone", "ANT.1")])
+    workspace.request_traces("plot", [path, Transmission("gone", "ANT.1")])
     qtbot.wait(200)
     assert (workspace.stale, workspace.settled) == (False, False)
     gate.open()
@@ -147,7 +147,7 @@ def test_the_normal_readings_follow_a_measured_file_that_changes(workspace, qtbo
     workspace.set_overlay(Scenario(faults={"TX": Fault("off")}))
     settle(qtbot, workspace)
     (tmp_path / "ant.s1p").write_text("# MHz S RI R 50\n90 0.50 0\n100 0.50 0\n")
-    forget_files()
+    clear_file_cache()
     workspace.refresh()
     settle(qtbot, workspace)
     assert workspace.solution.normal.power_w("ANT")[0] == pytest.approx(75)

@@ -69,7 +69,7 @@ def assert_physical(name, s):
 @given(data=st.data())
 def test_any_values_and_fault_are_refused_or_give_a_passive_reciprocal_part(name, data):
     kind = KINDS[name]
-    values = dict(kind.new_part().values)
+    values = dict(kind.make_part().values)
     for key in data.draw(st.lists(st.sampled_from(list(kind.keys.values())), max_size=6)):
         values = {each: typed for each, typed in values.items() if each not in key.replaces}
         values[key.name] = data.draw(typed_values(key))
@@ -87,7 +87,7 @@ def test_any_values_and_fault_are_refused_or_give_a_passive_reciprocal_part(name
 
 def on_the_bench(name, values):
     """The part with a mismatched transmitter on each pin, on two carriers."""
-    values = {**KINDS[name].new_part().values, **values}
+    values = {**KINDS[name].make_part().values, **values}
     pins = instance(name, **values).pins
     source = {"power": 100, "vswr": 1.4, "reflection_phase": 40}
     others = {f"T{n}": ("transmitter", {**source, "frequency": 98e6 + 1e5 * (n % 2)}) for n in range(len(pins))}

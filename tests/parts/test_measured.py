@@ -12,7 +12,7 @@ from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import solve_partially
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.failures.analysis import failures
-from combiner_designer.studies.ratings.margins import margins
+from combiner_designer.studies.ratings.margins import list_margins
 from tests.measured import HYBRID, WILKINSON, build_in, random_s, reordered, write_data
 from tests.parts.bench import matrix
 
@@ -39,8 +39,8 @@ def test_ports_go_to_the_pins_that_they_are_mapped_to(tmp_path):
 
 def test_a_vswr_limit_holds_only_for_a_measured_amplifier(tmp_path):
     write_data(tmp_path / "x.s2p", [[0, 0], [0.9, 0]])
-    assert margins(solve_waves(Netlist(build_in_line(tmp_path, "x.s2p", vswr_limit=1.2)))) == []
-    (margin,) = margins(solve_waves(Netlist(build_in_line(tmp_path, "x.s2p", vswr_limit=1.2, symbol="amplifier"))))
+    assert list_margins(solve_waves(Netlist(build_in_line(tmp_path, "x.s2p", vswr_limit=1.2)))) == []
+    (margin,) = list_margins(solve_waves(Netlist(build_in_line(tmp_path, "x.s2p", vswr_limit=1.2, symbol="amplifier"))))
     assert (margin.value, margin.state) == (pytest.approx(1.5), "over")
 
 
@@ -79,7 +79,7 @@ def test_a_measured_antenna_is_useful_output_and_can_fail_as_one(tmp_path):
 def test_a_measured_load_is_rated_by_its_heat(tmp_path):
     plant = terminated(tmp_path, "load", rating="90 W")
     assert solve(plant).output_w == 0
-    (margin,) = margins(solve_waves(Netlist(plant)))
+    (margin,) = list_margins(solve_waves(Netlist(plant)))
     assert (margin.value, margin.state) == (pytest.approx(96), "over")
     assert solve(plant.with_fault("M", "mismatched:3")).parts["M"].power_w == pytest.approx(75)
 

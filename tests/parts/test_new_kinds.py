@@ -8,7 +8,7 @@ import pytest
 
 import combiner_designer as cd
 from combiner_designer.cli import main
-from combiner_designer.files.linked_files import used_files
+from combiner_designer.files.linked_files import list_used_files
 from combiner_designer.model.keys import Key
 from combiner_designer.model.kinds import FaultMode, Kind, Role, register, unregister
 from combiner_designer.model.plant import Sweep
@@ -102,7 +102,7 @@ def plant(plant_file):
 
 def test_they_are_saved_solved_and_swept(plant):
     assert plant.parts["A"].kind == "bare_source"
-    assert used_files(plant) == ["pad.s2p"]
+    assert list_used_files(plant) == ["pad.s2p"]
     state = cd.solve(plant)
     assert state.output_w == pytest.approx(62.5)
     assert state.parts["W"].power_w == pytest.approx(250)
@@ -153,7 +153,7 @@ def test_they_are_drawn_and_reported(qapp, plant_file, tmp_path, monkeypatch):
     assert {"A", "W", "D", "250 W", "62.5 W"} <= texts
 
     written = []
-    monkeypatch.setattr(pages.Pages, "bullet", lambda self, text: written.append(text))
+    monkeypatch.setattr(pages.Pages, "add_bullet", lambda self, text: written.append(text))
     main(["report", str(plant_file), "-o", str(tmp_path / "new.pdf")])
     assert (tmp_path / "new.pdf").read_bytes().startswith(b"%PDF")
     assert any(text.startswith("The peak-to-average ratios are 0 dB for A") for text in written)

@@ -14,7 +14,7 @@ from combiner_designer.model.stations import Station
 from combiner_designer.render.report import document
 from combiner_designer.results.chart import Chart, Curve
 from combiner_designer.studies.report.content import Report, Section
-from combiner_designer.studies.report.review import review
+from combiner_designer.studies.report.review import review_plant
 from combiner_designer.synthesis.designs import generate
 from tests.support import CASES, case
 
@@ -36,7 +36,7 @@ def report(qapp, tmp_path, monkeypatch):
     monkeypatch.setattr(document, "QPainter", RecordingPainter)
 
     def write(plant):
-        count = document.write_report(review(plant), tmp_path / "r.pdf")
+        count = document.write_report(review_plant(plant), tmp_path / "r.pdf")
         assert len(re.findall(rb"/Type /Page\b", (tmp_path / "r.pdf").read_bytes())) == count
         assert not [text for text in drawn if re.search(r"\b(nan|inf|None)\b", text)]
         return drawn
@@ -122,13 +122,13 @@ def test_a_failed_write_leaves_the_old_report(qapp, tmp_path, monkeypatch):
 
     monkeypatch.setattr("os.fsync", full_disk)
     with pytest.raises(InputError, match="No space left"):
-        document.write_report(review(case("splitter")), target)
+        document.write_report(review_plant(case("splitter")), target)
     assert before.startswith(b"%PDF") and [path.read_bytes() for path in tmp_path.iterdir()] == [before]
 
 
 def test_a_reject_load_needs_a_quarter_of_its_stations_power():
     plant = generate("fm-chain", stations=[Station(frequency_hz=98.1e6, power_w=2e4)]).plant
-    need = review(plant).failures.needed_ratings["REJ1"]
+    need = review_plant(plant).failures.needed_ratings["REJ1"]
     assert need.power_w == pytest.approx(5000, rel=0.1)
     assert need.rating_w > need.power_w
 

@@ -8,7 +8,7 @@ from combiner_designer.results.table import Cell, Column, LazySequence, Table
 from combiner_designer.results.verdict import sum_up
 from combiner_designer.studies.report.compose import compose_report
 from combiner_designer.studies.report.content import Bullet, Introduction, Paragraph, Subheading, VerdictTable
-from combiner_designer.studies.report.review import review
+from combiner_designer.studies.report.review import review_plant
 from combiner_designer.studies.report.study_runs import StudyRun
 from combiner_designer.studies.report.study_sections import describe_study
 from tests.support import case
@@ -35,7 +35,7 @@ def numbered_table(rows, columns=1, **fields):
     ],
 )
 def test_a_study_that_cannot_be_run_is_not_checked_and_says_why(saved, reason):
-    found = review(replace(case("combiner"), studies={"Old": saved}))
+    found = review_plant(replace(case("combiner"), studies={"Old": saved}))
     verdict = found.verdicts[-1]
     assert (verdict.subject, verdict.state) == ("Old", "unchecked")
     assert reason in verdict.detail
@@ -47,7 +47,7 @@ def test_a_study_that_cannot_be_run_is_not_checked_and_says_why(saved, reason):
 def test_progress_only_rises_through_the_saved_studies():
     saved = SavedStudy("tolerance", {"spread": ("B.phase=5 deg",), "trials": 20})
     fractions = []
-    review(replace(case("combiner"), studies={"One": saved, "Two": saved}), fractions.append)
+    review_plant(replace(case("combiner"), studies={"One": saved, "Two": saved}), fractions.append)
     assert fractions == sorted(fractions)
     assert 0.75 <= fractions[-1] <= 1
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from combiner_designer.model.plant import Sweep
-from combiner_designer.solver.adaptive_sweep import Analyser, too_coarse
+from combiner_designer.solver.adaptive_sweep import Analyser, is_too_coarse
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.traces import PassiveMatch, Transmission
 from tests.support import build
@@ -27,7 +27,7 @@ def test_the_phase_of_a_long_line_does_not_alias(turns_a_step):
     f, s21 = swept(plant_with(("line", {"length": 360 * 98e6 * delay_s})))
     phase = np.unwrap(np.angle(s21))
     assert phase - phase[0] == pytest.approx(-2 * np.pi * (f - f[0]) * delay_s, abs=1e-6)
-    assert not too_coarse(THROUGH, s21)
+    assert not is_too_coarse(THROUGH, s21)
 
 
 def test_a_locus_behind_a_long_line_is_a_circle_and_not_a_star():
@@ -63,5 +63,5 @@ def test_a_sharp_cavity_is_not_lost_during_a_drag():
 
 def test_what_cannot_be_resolved_is_known_to_be_too_coarse():
     f, s21 = swept(plant_with(("line", {"length": 360 * 98e6 * 3e-3})))
-    assert too_coarse(THROUGH, s21)
+    assert is_too_coarse(THROUGH, s21)
     assert len(f) < 21_000

@@ -156,7 +156,7 @@ def test_traces_equal_the_steady_state_at_the_carrier(which):
     curves = TraceSolver().trace(
         netlist, [ActiveMatch(pin, source, True) for pin in pins], waves.frequency_hz[0, [carrier]]
     )
-    numbers = [netlist.pin(pin) for pin in pins]
+    numbers = [netlist.get_pin_number(pin) for pin in pins]
     expected = waves.outgoing[numbers, 0, carrier] / waves.incident[numbers, 0, carrier]
     np.testing.assert_allclose(np.ravel(curves), expected, rtol=1e-7, atol=1e-7)
 

@@ -3,7 +3,7 @@ import math
 
 import pytest
 
-from combiner_designer.solver.contributions import contributions
+from combiner_designer.solver.contributions import compute_contributions
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
 from tests.support import case
@@ -16,7 +16,7 @@ def volts(size, angle_deg):
 
 
 def shares(plant, pin):
-    return contributions(solve_waves(Netlist(plant)), pin)
+    return compute_contributions(solve_waves(Netlist(plant)), pin)
 
 
 def test_sixty_degrees_apart_as_in_the_paper():
@@ -54,7 +54,7 @@ def test_they_add_up_to_the_voltage_at_every_pin(name, changes):
         plant = plant.with_value(path, value)
     waves = solve_waves(Netlist(plant))
     for pin in waves.netlist.pin_numbers:
-        sums = [sum(each.values()) for each in contributions(waves, pin)]
+        sums = [sum(each.values()) for each in compute_contributions(waves, pin)]
         assert sums == pytest.approx(list(waves.voltage(pin)[0]), abs=1e-5)
 
 

@@ -10,7 +10,7 @@ from combiner_designer.solver.batch import NumericFault, solve_failures
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.studies.failures.analysis import failures
 from combiner_designer.studies.failures.presentation import present
-from combiner_designer.studies.ratings.margins import ratings, stress
+from combiner_designer.studies.ratings.margins import ratings, read_stress
 from tests.support import build, case
 
 
@@ -96,7 +96,7 @@ def test_each_reading_has_its_own_worst_phase(modes, points):
     assert len(found.overloads) == 4
     assert len({str(each.faults) for each in (found, *found.overloads)}) >= 3
     for overload in found.overloads:
-        most = stress(scan, overload.part, overload.what).max()
+        most = read_stress(scan, overload.part, overload.what).max()
         assert most * (1 - 1e-5) <= overload.value <= most * (1 + 2e-3)
     assert table.needed_ratings["REJ"].power_w >= scan.power_w("REJ").max() * (1 - 1e-6)
 

@@ -9,7 +9,7 @@ from collections import Counter
 import numpy as np
 
 from combiner_designer import load, solve
-from combiner_designer.files.examples import examples
+from combiner_designer.files.examples import list_examples
 from combiner_designer.model.instances import walk_instances
 from combiner_designer.model.kinds import Role
 from combiner_designer.studies.diagnose.diagnosis import diagnose
@@ -52,7 +52,7 @@ def visible(readings, normal):
 
 def test_the_true_fault_is_first_or_tied_for_first():
     random, count, ties = np.random.default_rng(2024), Counter(), []
-    for example in examples():
+    for example in list_examples():
         plant = load(example.path)
         normal, planted = true_readings(plant), 0
         while planted < int(os.environ.get("PLANTED", 5)):

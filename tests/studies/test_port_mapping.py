@@ -8,7 +8,7 @@ from combiner_designer.files.measurements import read_measurement
 from combiner_designer.model.measurement import MeasuredData
 from combiner_designer.parts.interpolation import interpolate_measurement
 from combiner_designer.parts.measured import BOX_SYMBOL
-from combiner_designer.studies.port_mapping import likely_symbol, pins_for_symbol, unlikeness
+from combiner_designer.studies.port_mapping import guess_symbol, list_mismatch_warnings, match_pins_to_symbol
 from tests.measured import HYBRID, PUBLIC, WILKINSON, needs_public, reordered
 from tests.support import build
 
@@ -20,13 +20,13 @@ def constant(s):
 @pytest.mark.parametrize("order", list(permutations((1, 2, 3, 4))))
 def test_a_hybrid_is_mapped_rightly_whatever_its_numbering_and_its_test_cables(order):
     s = reordered(HYBRID, order)
-    pins = pins_for_symbol(constant(0.95 * np.exp(2j) * s + 0.02), "hybrid", Plant())
+    pins = match_pins_to_symbol(constant(0.95 * np.exp(2j) * s + 0.02), "hybrid", Plant())
     np.testing.assert_allclose(reordered(HYBRID, [int(pin) for pin in pins]), s)
     assert pins[0] == "1"
 
 
 def test_a_splitter_s_sum_port_is_found():
-    assert pins_for_symbol(constant(WILKINSON), "wilkinson", Plant()) == ("sum", "1", "2")
+    assert match_pins_to_symbol(constant(WILKINSON), "wilkinson", Plant()) == ("sum", "1", "2")
 
 
 @needs_public
@@ -41,12 +41,12 @@ def test_a_splitter_s_sum_port_is_found():
 )
 def test_real_files(name, symbol, pins):
     response = interpolate_measurement(read_measurement(PUBLIC / name), 50.0)
-    assert likely_symbol(name, len(pins)) == symbol
-    assert pins_for_symbol(response, symbol, Plant(frequency="1.5 GHz")) == pins
+    assert guess_symbol(name, len(pins)) == symbol
+    assert match_pins_to_symbol(response, symbol, Plant(frequency="1.5 GHz")) == pins
 
 
 def test_a_plain_box_keeps_the_file_s_order():
-    assert pins_for_symbol(constant(reordered(HYBRID, (1, 4, 2, 3))), BOX_SYMBOL, Plant()) == ("1", "2", "3", "4")
+    assert match_pins_to_symbol(constant(reordered(HYBRID, (1, 4, 2, 3))), BOX_SYMBOL, Plant()) == ("1", "2", "3", "4")
 
 
 @pytest.mark.parametrize(
@@ -61,5 +61,5 @@ def test_data_is_unlike_a_part_beyond_a_quarter_of_its_largest_s_parameter(gains
     plant = build({"AMP": ("amplifier", {"gain": "20 dB"})})
     s = np.array([[[0, 0], [gain, 0]] for gain in gains], complex)
     response = interpolate_measurement(MeasuredData(np.array([80e6, 98e6, 120e6]), s, 50.0), 50.0)
-    warnings = unlikeness(response, ("1", "2"), plant, "AMP")
+    warnings = list_mismatch_warnings(response, ("1", "2"), plant, "AMP")
     assert [warning.rpartition("; ")[2] for warning in warnings] == ([hint] if hint else [])

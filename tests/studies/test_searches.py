@@ -14,7 +14,7 @@ from combiner_designer.model.progress import no_progress
 from combiner_designer.solver.batch import solve_failures
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
-from combiner_designer.studies.batches import count_rebuilt_parts, slices
+from combiner_designer.studies.batches import count_rebuilt_parts, split_into_batches
 from combiner_designer.studies.diagnose.fault_fit import FaultFitter
 from combiner_designer.studies.diagnose.meters import MeterFactory
 from combiner_designer.studies.failures.cases import NO_FAULT, count_cases, list_combinations, list_possible_faults
@@ -33,7 +33,7 @@ def refine_all(scores):
 
 @pytest.mark.parametrize("count", [0, 1, 7, 8, 9, 100])
 def test_batches_are_few_even_and_cover_every_row(count):
-    batches = [range(count)[batch] for batch in slices(count, 4)]
+    batches = [range(count)[batch] for batch in split_into_batches(count, 4)]
     assert [row for batch in batches for row in batch] == list(range(count))
     assert len(batches) == np.ceil(count / 4)
     assert count == 0 or np.ptp([len(batch) for batch in batches]) <= 1

@@ -9,7 +9,7 @@ from combiner_designer.model.faults import Scenario
 from combiner_designer.model.plant import Slider
 from combiner_designer.solver.batch import solve_trials
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.studies.tune.adjustments import controls_affecting
+from combiner_designer.studies.tune.adjustments import find_controls_affecting
 from combiner_designer.studies.tune.tuner import tune
 from tests.support import build, case
 
@@ -29,7 +29,7 @@ def assert_nulled(tuning, load):
 
 def test_attenuators_and_a_stretcher_null_parallel_amplifiers_without_throttling_them():
     plant = changed("parallel-amplifiers", {"B.gain": "27.5206 dB", "B.phase": "25 deg"})
-    vary = controls_affecting(plant, "REJ2")
+    vary = find_controls_affecting(plant, "REJ2")
     assert vary == ["AT1.loss", "AT2.loss", "LS.length"]
     tuning = tune(plant, vary, minimize="REJ2")
     assert_nulled(tuning, "REJ2")
@@ -40,7 +40,7 @@ def test_attenuators_and_a_stretcher_null_parallel_amplifiers_without_throttling
 
 def test_a_second_stretcher_balances_the_power():
     plant = changed("power-balance", {"B.gain": "27 dB", "A.phase": "-20 deg"})
-    assert controls_affecting(plant, "REJ2") == ["LS1.length", "LS2.length"]
+    assert find_controls_affecting(plant, "REJ2") == ["LS1.length", "LS2.length"]
     assert_nulled(tune(plant, "LS?.length", minimize="REJ2"), "REJ2")
 
 
@@ -77,7 +77,7 @@ def test_the_cavity_compromise_follows_the_weights():
 
 def test_both_cavities_come_back_from_far_off_tune():
     plant = changed("notch-diplexer", {"CAV1.frequency": "178.9 MHz", "CAV2.frequency": "180.6 MHz"})
-    tuning = tune(plant.with_fault("VIS", "off"), controls_affecting(plant, "REJ"), minimize="REJ", vswr="AUR")
+    tuning = tune(plant.with_fault("VIS", "off"), find_controls_affecting(plant, "REJ"), minimize="REJ", vswr="AUR")
     assert [value(tuning, f"CAV{n}.frequency") for n in (1, 2)] == pytest.approx([179.75e6] * 2, abs=2e3)
 
 
@@ -112,7 +112,7 @@ def test_a_guessed_range_is_widened_to_reach_the_null():
 def test_a_gang_is_one_control(vary):
     plant = changed("notch-diplexer", {"CAV1.frequency": "179.9 MHz", "CAV2.frequency": "179.9 MHz"})
     plant = replace(plant, sliders=(Slider("Both", ("CAV1.frequency", "CAV2.frequency"), "179 MHz", "181 MHz"),))
-    assert controls_affecting(plant, "REJ") == ["Both"]
+    assert find_controls_affecting(plant, "REJ") == ["Both"]
     one, two = tune(plant.with_fault("VIS", "off"), vary, minimize="REJ").changes
     assert one.after == two.after == "179.75 MHz"
 
@@ -120,7 +120,7 @@ def test_a_gang_is_one_control(vary):
 @pytest.mark.parametrize("load", ["C/R1", "C/R2"])
 def test_without_passive_adjustments_the_drive_that_is_out_is_chosen(load):
     plant = changed("gysel-block", {"A2.phase": "40 deg"})
-    assert controls_affecting(plant, load) == ["A2.power", "A2.phase"]
+    assert find_controls_affecting(plant, load) == ["A2.power", "A2.phase"]
     assert_nulled(tune(plant, ["A2.power", "A2.phase"], minimize=load, keep_output=True), load)
 
 
@@ -171,7 +171,7 @@ def test_a_pad_that_ends_at_its_stop_reads_zero():
 def test_an_outdated_slider_hides_no_control_and_is_named():
     plant = changed("parallel-amplifiers", {"B.phase": "25 deg"})
     gang, narrow = Slider("Old", ("LS.length", "GONE.length"), 270, 450), Slider("Odd", ("LS.length",), "1 ft", "2 ft")
-    assert "LS.length" in controls_affecting(replace(plant, sliders=(gang,)), "REJ2")
+    assert "LS.length" in find_controls_affecting(replace(plant, sliders=(gang,)), "REJ2")
     with pytest.raises(InputError, match="slider 'Odd'"):
         tune(replace(plant, sliders=(narrow,)), "LS.length", minimize="REJ2")
 

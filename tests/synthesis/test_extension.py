@@ -4,7 +4,7 @@ from functools import cache
 import pytest
 
 from combiner_designer import InputError, solve
-from combiner_designer.drawing.layout import laid_out, sheet_of
+from combiner_designer.drawing.layout import build_sheet, complete_layout
 from combiner_designer.files.plant_file import load, save
 from combiner_designer.model.circuit import Circuit, Part
 from combiner_designer.model.edits import add_part, connect, disconnect, rename_part
@@ -41,7 +41,7 @@ def test_a_saved_and_edited_chain_is_extended(tmp_path, end):
     for number, name in enumerate(list(plant.parts)):
         plant = rename_part(plant, name, "mast" if name == "ANT" else f"p{number}")
     shuffled = Circuit(dict(reversed(plant.parts.items())), plant.wires[::-1], plant.circuit.geometry)
-    save(laid_out(replace(plant, circuit=shuffled)), tmp_path / "site.plant")
+    save(complete_layout(replace(plant, circuit=shuffled)), tmp_path / "site.plant")
     plant = load(tmp_path / "site.plant")
     design = add_station(plant, NEW, end=end)
     before, after = carrier_w(plant, "mast"), carrier_w(design.plant, "mast")
@@ -52,8 +52,8 @@ def test_a_saved_and_edited_chain_is_extended(tmp_path, end):
     assert all(margin.state != "over" for margin in ratings(design.plant))
     assert len(find_chain(design.plant)) == 4
     assert len(design.before.channels) == 3
-    sheet = sheet_of(design.plant)
-    assert all(sheet.is_clear(key) for key in sheet.nodes)
+    sheet = build_sheet(design.plant)
+    assert all(sheet.is_clear(key) for key in sheet.nets)
 
 
 def test_the_cost_to_the_others_and_the_upgrades_are_given():

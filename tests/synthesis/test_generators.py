@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from combiner_designer import InputError, solve, sweep
-from combiner_designer.drawing.layout import sheet_of
+from combiner_designer.drawing.layout import build_sheet
 from combiner_designer.model.instances import find_instance
 from combiner_designer.model.progress import no_progress
 from combiner_designer.model.stations import Station
 from combiner_designer.studies.failures.analysis import failures
-from combiner_designer.studies.failures.single_faults import single_faults
+from combiner_designer.studies.failures.single_faults import solve_single_faults
 from combiner_designer.studies.ratings.margins import ratings
 from combiner_designer.synthesis.designs import GENERATORS, generate
 
@@ -45,9 +45,9 @@ def assert_meets(plant, stations, isolation_db):
 
 
 def assert_tidy(plant):
-    sheet = sheet_of(plant)
+    sheet = build_sheet(plant)
     assert not any(a.body.overlaps(b.body) for a, b in combinations(sheet.parts.values(), 2))
-    assert all(sheet.is_clear(key) for key in sheet.nodes)
+    assert all(sheet.is_clear(key) for key in sheet.nets)
 
 
 def test_the_four_station_site_meets_its_targets_with_real_parts():
@@ -173,7 +173,7 @@ def test_every_option_has_a_usable_default():
 def test_a_long_chain_is_checked_without_searching_for_worst_phases(monkeypatch):
     monkeypatch.setattr("combiner_designer.studies.failures.single_faults._MOST_CARRIERS_SEARCHED", 1)
     plant = generate("fm-chain", stations=at(97.3, 98.1), headroom=0).plant
-    quick, full = single_faults(plant, no_progress).needed_ratings, failures(plant).needed_ratings
+    quick, full = solve_single_faults(plant, no_progress).needed_ratings, failures(plant).needed_ratings
     for part, need in full.items():
         assert quick[part].power_w == pytest.approx(need.power_w, rel=0.01)
         assert need.power_w < need.rating_w

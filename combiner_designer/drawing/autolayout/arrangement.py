@@ -24,7 +24,7 @@ class Arrangement:
         for name, placement in other.placements.items():
             self.placements[name] = replace(placement, x=placement.x + dx, y=placement.y + dy)
         for name, box in other.labels.items():
-            self.labels[name] = box.shifted(dx, dy)
+            self.labels[name] = box.shift(dx, dy)
         for pin, trunk in other.trunks.items():
             self.trunks[pin] = tuple((x + dx, y + dy) for x, y in trunk)
-        self.boxes += [box.shifted(dx, dy) for box in other.boxes]
+        self.boxes += [box.shift(dx, dy) for box in other.boxes]

@@ -8,7 +8,7 @@ from combiner_designer.drawing.autolayout.graph import LayoutNode
 from combiner_designer.drawing.autolayout.orientation import Chain
 from combiner_designer.drawing.autolayout.subcircuit import EAST, WEST, Subcircuit
 from combiner_designer.drawing.labels import Side, compose_label_text, list_label_sides, place_label
-from combiner_designer.drawing.placed import PlacedPart, place_facing
+from combiner_designer.drawing.placed_part import PlacedPart, place_facing
 from combiner_designer.drawing.symbols.artwork import DOWN, RIGHT, Pin
 from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.drawing.terminals import make_terminal
@@ -139,7 +139,7 @@ def _shape_terminal(node: LayoutNode, pin: str, side: int) -> Arrangement:
     free_sides = [each for each in (side, -side) if not node.edges[each]]
     direction = (free_sides[0], 0) if free_sides else DOWN
     terminal = make_terminal("outer", pin, Pin((0, 0), direction))
-    return Arrangement(boxes=[terminal.box.grown(0.5)])
+    return Arrangement(boxes=[terminal.box.grow(0.5)])
 
 
 def _shape_net(subcircuit: Subcircuit, node: LayoutNode) -> None:

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from combiner_designer.drawing.placed import PlacedPart
+from combiner_designer.drawing.placed_part import PlacedPart
 from combiner_designer.drawing.symbols.artwork import Pin
-from combiner_designer.drawing.symbols.lookup import Symbol, symbol_for
+from combiner_designer.drawing.symbols.lookup import Symbol, get_symbol
 from combiner_designer.model.circuit import Wire, get_part_path
 from combiner_designer.model.geometry import Placement
 from combiner_designer.model.instances import Instance
@@ -43,7 +43,7 @@ class Subcircuit:
     @cached_property
     def symbols(self) -> Mapping[str, Symbol]:
         """The symbol of each part, by name."""
-        return {name: symbol_for(instance) for name, instance in self.instances.items()}
+        return {name: get_symbol(instance) for name, instance in self.instances.items()}
 
     def place(self, name: str, placement: Placement) -> PlacedPart:
         """Return the part as it would stand at this placement."""

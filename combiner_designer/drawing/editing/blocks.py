@@ -4,9 +4,9 @@ import math
 from collections.abc import Collection
 from dataclasses import replace
 
-from combiner_designer.drawing.editing.drafts import begin_edit, finish_edit, redrawn, with_sheet
-from combiner_designer.drawing.editing.moving import translated
-from combiner_designer.drawing.layout import sheet_of
+from combiner_designer.drawing.editing.moving import translate_parts
+from combiner_designer.drawing.editing.transaction import begin_edit, finish_edit, redraw_circuit, store_sheet
+from combiner_designer.drawing.layout import build_sheet
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.model import block_edits
@@ -21,28 +21,28 @@ _CLEARANCE = 4
 """Grid steps between a block's parts and those that move aside for them."""
 
 
-def grouped(plant: Plant, scope: str, names: Collection[str], block: str) -> tuple[Plant, list[str]]:
+def group_parts(plant: Plant, scope: str, names: Collection[str], block: str) -> tuple[Plant, list[str]]:
     """Replace these parts with an instance of a new block. Return the plant, and that instance's name in a list."""
-    plant, name = block_edits.group_into_block(redrawn(plant, scope), scope, names, block)
-    plant = redrawn(plant, join_path(scope, name))
-    return redrawn(plant, scope, [name]), [name]
+    plant, name = block_edits.group_into_block(redraw_circuit(plant, scope), scope, names, block)
+    plant = redraw_circuit(plant, join_path(scope, name))
+    return redraw_circuit(plant, scope, [name]), [name]
 
 
-def ungrouped(plant: Plant, path: str) -> tuple[Plant, list[str]]:
+def ungroup_instance(plant: Plant, path: str) -> tuple[Plant, list[str]]:
     """Replace a block instance with its parts, as they are drawn inside it. Return the plant and their names.
 
     The parts around it make room if they must.
     """
     scope, _, name = path.rpartition("/")
-    inside = sheet_of(plant, path)
+    inside = build_sheet(plant, path)
     outside, _ = begin_edit(plant, scope)
     x, y = outside.parts[name].origin
-    plant, names = block_edits.ungroup_block(with_sheet(plant, scope, outside), path)
+    plant, names = block_edits.ungroup_block(store_sheet(plant, scope, outside), path)
     origins = [part.origin for part in inside.parts.values()]
     centre_x, centre_y = Box.around(origins or [(0, 0)]).centre
     offset = (x - math.floor(centre_x), y - math.floor(centre_y))
     inner = _rename_and_shift(inside, names, offset)
-    outer = _push_aside(outside, name, inside.bounds().shifted(*offset)).geometry()
+    outer = _push_aside(outside, name, inside.compute_bounds().shift(*offset)).to_geometry()
 
     circuit = get_circuit(plant, scope)
     placements = {each: placement for each, placement in outer.placements.items() if each != name}
@@ -56,7 +56,7 @@ def ungrouped(plant: Plant, path: str) -> tuple[Plant, list[str]]:
 
 def _rename_and_shift(sheet: Sheet, new_names: list[str], offset: Point) -> Geometry:
     """Return a sheet's geometry under new part names. It is shifted as one, so its wires keep their shapes."""
-    circuit = replace(sheet.circuit, geometry=sheet.geometry())
+    circuit = replace(sheet.circuit, geometry=sheet.to_geometry())
     renamed = rename_parts(circuit, dict(zip(sheet.instances, new_names, strict=True)))
     moved, _ = merge_circuits(Circuit(), renamed, offset)
     return moved.geometry
@@ -72,16 +72,16 @@ def _push_aside(sheet: Sheet, name: str, room: Box) -> Sheet:
         if overlapping:
             depth = max(room.right - box.left if is_right else box.right - room.left for box in overlapping)
             push = round(depth) + _CLEARANCE
-            sheet = translated(sheet, [part.name for part in side], (push if is_right else -push, 0))
+            sheet = translate_parts(sheet, [part.name for part in side], (push if is_right else -push, 0))
     return sheet
 
 
 def _find_remaining_pin(sheet: Sheet, key: str, removed_part: str) -> str:
     """Return a pin of the net that is not on the part that is removed, or "" if there is none."""
-    return next((pin for pin in sheet.nodes[key] if get_part_path(pin) != removed_part), "")
+    return next((pin for pin in sheet.nets[key] if get_part_path(pin) != removed_part), "")
 
 
-def with_outer_pin(plant: Plant, scope: str, pin: str, exposed: bool) -> Plant:
+def set_pin_exposed(plant: Plant, scope: str, pin: str, exposed: bool) -> Plant:
     """Bring the net of a pin in the open block out to a new outer pin, or if not `exposed`, remove its outer pins."""
     sheet, circuit = begin_edit(plant, scope)
     net = circuit.node_of.get(pin, (pin,))

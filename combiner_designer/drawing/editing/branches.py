@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
 
-from combiner_designer.drawing.routing.routes import Route, build_route_graph, clean_route, segments, straighten
+from combiner_designer.drawing.routing.routes import Route, build_route_graph, clean_route, iter_segments, straighten
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.model.geometry import Point, Polyline
 
@@ -16,12 +16,12 @@ class Branch:
 
     points: Polyline
     """Its ends and corners, leading away from the net's first pin."""
-    beyond: frozenset[Point]
+    pins_beyond: frozenset[Point]
     """The pins at its last point or past it."""
 
 
 @lru_cache(maxsize=8192)
-def branches(route: Route, pins: tuple[Point, ...]) -> tuple[Branch, ...]:
+def split_into_branches(route: Route, pins: tuple[Point, ...]) -> tuple[Branch, ...]:
     """Split a route into its branches, breadth first from the first pin."""
     neighbours = build_route_graph(route, pins)
     pin_points = set(pins)
@@ -48,14 +48,14 @@ def branches(route: Route, pins: tuple[Point, ...]) -> tuple[Branch, ...]:
     return tuple(Branch(straighten(path), beyond[path[-1]]) for path in paths)
 
 
-def runs(sheet: Sheet, key: str) -> tuple[Branch, ...]:
+def list_net_branches(sheet: Sheet, key: str) -> tuple[Branch, ...]:
     """Return the branches of the net with this key."""
-    return branches(sheet.routes[key], tuple(sheet.pin_points(key)))
+    return split_into_branches(sheet.routes[key], tuple(sheet.list_pin_points(key)))
 
 
 def untangle_route(route: Route, pins: Collection[Point]) -> Route:
     """Clean a route, and join it where it crosses itself, which a reader would take for two different wires."""
-    ordered = [sorted(ends) for ends in segments(route)]
+    ordered = [sorted(ends) for ends in iter_segments(route)]
     horizontal = [(a, b) for a, b in ordered if a[1] == b[1]]
     vertical = [(a, b) for a, b in ordered if a[0] == b[0]]
     joints = []
@@ -66,11 +66,11 @@ def untangle_route(route: Route, pins: Collection[Point]) -> Route:
     return clean_route((*route, *joints), pins)
 
 
-def heading(start: Point, end: Point) -> Point:
+def get_direction(start: Point, end: Point) -> Point:
     """Return the signs of x and y from start to end, which for an orthogonal segment are its unit step."""
     return (end[0] > start[0]) - (end[0] < start[0]), (end[1] > start[1]) - (end[1] < start[1])
 
 
-def shifted(point: Point, by: Point, times: int = 1) -> Point:
+def shift_point(point: Point, by: Point, times: int = 1) -> Point:
     """Return point + times * by."""
     return point[0] + times * by[0], point[1] + times * by[1]

@@ -4,9 +4,9 @@ import math
 from collections.abc import Collection, Iterator
 from itertools import count, product
 
-from combiner_designer.drawing.editing.branches import shifted
-from combiner_designer.drawing.placed import PlacedPart
-from combiner_designer.drawing.routing.occupancy import Use
+from combiner_designer.drawing.editing.branches import shift_point
+from combiner_designer.drawing.placed_part import PlacedPart
+from combiner_designer.drawing.routing.occupancy import OccupantKind
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import Box
 from combiner_designer.model.circuit import get_part_path
@@ -28,10 +28,10 @@ def find_obstacle(
     With `joining`, pins may lie on pins that they are not wired to yet.
     """
     nearby: dict[str, None] = {}
-    for occupant in sheet.occupancy.near(part.bounds.shifted(*offset).grown(1)):
-        if occupant.use is Use.PIN:
+    for occupant in sheet.occupancy.find_touching(part.bounds.shift(*offset).grow(1)):
+        if occupant.use is OccupantKind.PIN:
             nearby[get_part_path(occupant.owner)] = None
-        elif occupant.use is Use.SOLID:
+        elif occupant.use is OccupantKind.SOLID:
             nearby[occupant.owner] = None
     for name in nearby:
         if name not in ignored and _collides(sheet, part, offset, sheet.parts[name], joining):
@@ -39,7 +39,7 @@ def find_obstacle(
     return None
 
 
-def way_out(sheet: Sheet, parts: Collection[PlacedPart], *, joining: bool = False) -> Point:
+def nearest_free_offset(sheet: Sheet, parts: Collection[PlacedPart], *, joining: bool = False) -> Point:
     """Return the least move of these parts together that leaves them clear of the rest.
 
     With `joining`, their pins may lie on others where they stand. A move never joins pins.
@@ -70,14 +70,16 @@ def _iter_offsets() -> Iterator[Point]:
 
 def _collides(sheet: Sheet, part: PlacedPart, offset: Point, other: PlacedPart, joining: bool) -> bool:
     """Return whether a part moved by `offset` and another overlap, seem to be joined, or block each other's pins."""
-    solids = [box.shifted(*offset) for box in part.solids]
-    own_pins = {shifted(pin.point, offset): name for name, pin in part.pins.items()}
+    solids = [box.shift(*offset) for box in part.solids]
+    own_pins = {shift_point(pin.point, offset): name for name, pin in part.pins.items()}
     other_pins = {pin.point: name for name, pin in other.pins.items()}
     shared = own_pins.keys() & other_pins.keys()
     margin = -_JOINED_OVERLAP if shared else _CLEARANCE
-    if any(own.grown(margin).overlaps(box) for own, box in product(solids, other.solids)):
+    if any(own.grow(margin).overlaps(box) for own, box in product(solids, other.solids)):
         return True
-    if not joining and any(sheet.key_of(own_pins[point]) != sheet.key_of(other_pins[point]) for point in shared):
+    if not joining and any(
+        sheet.get_net_key(own_pins[point]) != sheet.get_net_key(other_pins[point]) for point in shared
+    ):
         return True
     return _has_blocked_pin(part, own_pins, shared, other.solids) or _has_blocked_pin(other, other_pins, shared, solids)
 
@@ -88,7 +90,7 @@ def _has_blocked_pin(
     """Return whether a pin that is not `joined`, or the first step of a wire from it, is on one of the solids."""
     for point, pin in pins.items():
         if point not in joined:
-            lead = Box.around((point, shifted(point, part.pins[pin].direction))).grown(_CLEARANCE)
+            lead = Box.around((point, shift_point(point, part.pins[pin].direction))).grow(_CLEARANCE)
             if any(map(lead.overlaps, solids)):
                 return True
     return False

@@ -7,12 +7,19 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from combiner_designer.drawing.editing.branches import shifted
-from combiner_designer.drawing.editing.collision import find_obstacle, way_out
+from combiner_designer.drawing.editing.branches import shift_point
+from combiner_designer.drawing.editing.collision import find_obstacle, nearest_free_offset
 from combiner_designer.drawing.editing.reroute import reroute_around, reroute_net, stretch_route
-from combiner_designer.drawing.placed import PlacedPart, flipped, turned
-from combiner_designer.drawing.routing.occupancy import Use
-from combiner_designer.drawing.routing.routes import Route, Segment, clean_route, distance, nearest_point, route_fits
+from combiner_designer.drawing.placed_part import PlacedPart, mirror_placement, rotate_placement
+from combiner_designer.drawing.routing.occupancy import OccupantKind
+from combiner_designer.drawing.routing.routes import (
+    Route,
+    Segment,
+    clean_route,
+    find_nearest_point,
+    manhattan_distance,
+    route_fits,
+)
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.artwork import Pin
 from combiner_designer.drawing.symbols.shapes import Box, transform
@@ -20,7 +27,7 @@ from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Note, Placement, Point, Polyline
 
-Edge = Literal["left", "centre", "right", "top", "middle", "bottom"]
+Alignment = Literal["left", "centre", "right", "top", "middle", "bottom"]
 """The side, or the axis, by which parts are lined up."""
 
 _SNAP_RANGE = 40
@@ -38,19 +45,19 @@ class _Snap(NamedTuple):
     other_point: Point
 
 
-def translated(sheet: Sheet, names: Iterable[str], by: Point) -> Sheet:
+def translate_parts(sheet: Sheet, names: Iterable[str], by: Point) -> Sheet:
     """Move these parts by (dx, dy), with their wires."""
     placements = {name: _shift_placement(sheet.parts[name].placement, by) for name in names}
-    return _move_with_wires(sheet, placements, lambda point: shifted(point, by))
+    return _move_with_wires(sheet, placements, lambda point: shift_point(point, by))
 
 
-def sketched(before: Sheet, names: Collection[str], by: Point) -> Sheet:
+def translate_parts_roughly(before: Sheet, names: Collection[str], by: Point) -> Sheet:
     """Move these parts quickly and roughly, for a drag in a dense drawing. The wires ignore obstacles."""
-    sheet = placed(before, {name: _shift_placement(before.parts[name].placement, by) for name in names})
+    sheet = place_without_wires(before, {name: _shift_placement(before.parts[name].placement, by) for name in names})
     for name in names:
-        sheet.labels[name] = replace(before.labels[name], box=before.labels[name].box.shifted(*by))
+        sheet.labels[name] = replace(before.labels[name], box=before.labels[name].box.shift(*by))
     moved_pins = _collect_pins(sheet, names)
-    for key in sheet.nodes.keys() & set(map(sheet.key_of, moved_pins)):
+    for key in sheet.nets.keys() & set(map(sheet.get_net_key, moved_pins)):
         sheet.routes[key] = _sketch_route(before, sheet, key, moved_pins, by)
     sheet.relabel(())
     return sheet
@@ -58,21 +65,21 @@ def sketched(before: Sheet, names: Collection[str], by: Point) -> Sheet:
 
 def _sketch_route(before: Sheet, sheet: Sheet, key: str, moved_pins: set[str], by: Point) -> Route:
     """Shift a net's route whole, or stretch it, or else join its moved pins to what is left with simple wires."""
-    held_points = [sheet.pin(pin).point for pin in sheet.nodes[key] if pin not in moved_pins]
+    held_points = [sheet.get_pin(pin).point for pin in sheet.nets[key] if pin not in moved_pins]
     if not held_points:
-        return _map_route(before.routes[key], lambda point: shifted(point, by))
+        return _map_route(before.routes[key], lambda point: shift_point(point, by))
     stretched = stretch_route(before, sheet, key)
     if stretched:
         return stretched
     kept = clean_route(before.routes[key], held_points)
     wires = []
-    for pin in map(sheet.pin, moved_pins.intersection(sheet.nodes[key])):
-        goal = nearest_point(kept, pin.point) if kept else held_points[0]
+    for pin in map(sheet.get_pin, moved_pins.intersection(sheet.nets[key])):
+        goal = find_nearest_point(kept, pin.point) if kept else held_points[0]
         wires.append(_make_simple_wire(pin, goal))
-    return clean_route((*kept, *wires), sheet.pin_points(key))
+    return clean_route((*kept, *wires), sheet.list_pin_points(key))
 
 
-def nudged(sheet: Sheet, names: Collection[str], way: Point, steps: int) -> tuple[Sheet, Point]:
+def nudge_parts(sheet: Sheet, names: Collection[str], way: Point, steps: int) -> tuple[Sheet, Point]:
     """Move these parts so many unit steps of `way`, or until a part is in the way. Return the sheet and the move.
 
     Parts that already overlap others move freely.
@@ -80,24 +87,24 @@ def nudged(sheet: Sheet, names: Collection[str], way: Point, steps: int) -> tupl
     moving = set(names)
 
     def is_free(step_count: int) -> bool:
-        offset = shifted((0, 0), way, step_count)
+        offset = shift_point((0, 0), way, step_count)
         return not any(find_obstacle(sheet, sheet.parts[name], moving, offset) for name in names)
 
     if is_free(0):
         steps = next((step - 1 for step in range(1, steps + 1) if not is_free(step)), steps)
-    offset = shifted((0, 0), way, steps)
+    offset = shift_point((0, 0), way, steps)
     if steps:
-        sheet = translated(sheet, names, offset)
+        sheet = translate_parts(sheet, names, offset)
     return sheet, offset
 
 
-def made_room(sheet: Sheet, names: Collection[str]) -> Sheet:
+def move_clear_of_others(sheet: Sheet, names: Collection[str]) -> Sheet:
     """Move these parts aside together, if they stand on others."""
-    offset = way_out(sheet, [sheet.parts[name] for name in names])
-    return translated(sheet, names, offset) if any(offset) else sheet
+    offset = nearest_free_offset(sheet, [sheet.parts[name] for name in names])
+    return translate_parts(sheet, names, offset) if any(offset) else sheet
 
 
-def reoriented(sheet: Sheet, names: Collection[str], quarter_turns: int, mirrored: bool = False) -> Sheet:
+def reorient_parts(sheet: Sheet, names: Collection[str], quarter_turns: int, mirrored: bool = False) -> Sheet:
     """Mirror these parts left to right if asked, then turn them clockwise, together about their middle part."""
     origins = {name: sheet.parts[name].origin for name in sorted(names)}
     pivot_x, pivot_y = _find_most_central(list(origins.values()))
@@ -110,9 +117,9 @@ def reoriented(sheet: Sheet, names: Collection[str], quarter_turns: int, mirrore
     for name, origin in origins.items():
         placement = sheet.parts[name].placement
         if mirrored:
-            placement = flipped(placement)
+            placement = mirror_placement(placement)
         x, y = move_point(origin)
-        placements[name] = replace(turned(placement, quarter_turns), x=x, y=y)
+        placements[name] = replace(rotate_placement(placement, quarter_turns), x=x, y=y)
     return _move_with_wires(sheet, placements, move_point)
 
 
@@ -124,7 +131,7 @@ def _find_most_central(points: list[Point]) -> Point:
     return min(points, key=lambda point: (count * point[0] - sum_x) ** 2 + (count * point[1] - sum_y) ** 2)
 
 
-def aligned(sheet: Sheet, names: Collection[str], edge: Edge) -> Sheet:
+def align_parts(sheet: Sheet, names: Collection[str], edge: Alignment) -> Sheet:
     """Line these parts up on the outermost one's side, or on the first one's centre or middle.
 
     Centres and middles are the symbols' own axes, so that their pins line up. Raise InputError if two would overlap.
@@ -142,7 +149,7 @@ def aligned(sheet: Sheet, names: Collection[str], edge: Edge) -> Sheet:
         if level != goal:
             offset = (0, goal - level) if axis else (goal - level, 0)
             placements[part.name] = _shift_placement(part.placement, offset)
-    trial = placed(sheet, placements)
+    trial = place_without_wires(sheet, placements)
     for name in placements:
         other = find_obstacle(trial, trial.parts[name], [name])
         if other:
@@ -150,7 +157,7 @@ def aligned(sheet: Sheet, names: Collection[str], edge: Edge) -> Sheet:
     return _move_with_wires(sheet, placements)
 
 
-def notes_moved(notes: Iterable[Note], chosen: Collection[int], by: Point) -> list[Note]:
+def move_notes(notes: Iterable[Note], chosen: Collection[int], by: Point) -> list[Note]:
     """Return all the notes, with those at the `chosen` indices moved by (dx, dy)."""
     moved = []
     for index, note in enumerate(notes):
@@ -162,29 +169,29 @@ def _move_with_wires(
     before: Sheet, placements: Mapping[str, Placement], move_point: Callable[[Point], Point] | None = None
 ) -> Sheet:
     """Put parts in new places, with their wires. If they move as one, `move_point` moves the wires among them."""
-    sheet = placed(before, placements)
+    sheet = place_without_wires(before, placements)
     moved_pins = _collect_pins(sheet, placements)
-    keys = [key for key in dict.fromkeys(map(sheet.key_of, sorted(moved_pins))) if key in sheet.nodes]
+    keys = [key for key in dict.fromkeys(map(sheet.get_net_key, sorted(moved_pins))) if key in sheet.nets]
     for key in keys:
-        if move_point and moved_pins.issuperset(sheet.nodes[key]):
+        if move_point and moved_pins.issuperset(sheet.nets[key]):
             sheet.set_route(key, _map_route(before.routes[key], move_point))
         else:
             sheet.set_route(key, ())
     for key in keys:
         if not sheet.routes[key]:
             sheet.set_route(key, stretch_route(before, sheet, key))
-        if not (route_fits(sheet.routes[key], sheet.pin_points(key)) and sheet.is_clear(key)):
+        if not (route_fits(sheet.routes[key], sheet.list_pin_points(key)) and sheet.is_clear(key)):
             reroute_net(sheet, key, before.routes[key], moved_pins)
     reroute_around(sheet, placements)
     covered_labels = []
     for name in placements:
-        near = sheet.occupancy.near(sheet.parts[name].bounds)
-        covered_labels += [each.owner for each in near if each.use is Use.LABEL]
+        near = sheet.occupancy.find_touching(sheet.parts[name].bounds)
+        covered_labels += [each.owner for each in near if each.use is OccupantKind.LABEL]
     sheet.relabel({*placements, *covered_labels} & sheet.parts.keys())
     return sheet
 
 
-def placed(before: Sheet, placements: Mapping[str, Placement]) -> Sheet:
+def place_without_wires(before: Sheet, placements: Mapping[str, Placement]) -> Sheet:
     """Put parts in new places, and leave every wire where it was."""
     sheet = before.copy()
     for name, placement in placements.items():
@@ -192,49 +199,49 @@ def placed(before: Sheet, placements: Mapping[str, Placement]) -> Sheet:
     return sheet
 
 
-def touching(sheet: Sheet, parts: Collection[PlacedPart]) -> list[tuple[str, str]]:
+def find_touching_pins(sheet: Sheet, parts: Collection[PlacedPart]) -> list[tuple[str, str]]:
     """List each pin of these parts that lies on a pin of another part without being wired to it, with that pin."""
     pairs = []
     names = {part.name for part in parts}
     for part in parts:
         for pin, (point, _) in part.pins.items():
-            for occupant in sheet.occupancy.near(Box.at(point)):
-                is_other_pin = occupant.use is Use.PIN and get_part_path(occupant.owner) not in names
+            for occupant in sheet.occupancy.find_touching(Box.at(point)):
+                is_other_pin = occupant.use is OccupantKind.PIN and get_part_path(occupant.owner) not in names
                 if is_other_pin and occupant.owner not in sheet.circuit.node_of.get(pin, ()):
                     pairs.append((pin, occupant.owner))
     return pairs
 
 
-def snapped(sheet: Sheet, part: PlacedPart) -> tuple[PlacedPart, Segment | None]:
+def snap_to_pins(sheet: Sheet, part: PlacedPart) -> tuple[PlacedPart, Segment | None]:
     """Move a part a step if that lines a pin up with one that faces it. Return it, and the line between the pins."""
     best = min(_iter_snaps(sheet, part), default=None)
     if best is None:
         return part, None
-    return part_moved(part, best.offset), (shifted(best.own_point, best.offset), best.other_point)
+    return shift_part(part, best.offset), (shift_point(best.own_point, best.offset), best.other_point)
 
 
 def _iter_snaps(sheet: Sheet, part: PlacedPart) -> Iterator[_Snap]:
     """Yield a snap for each pin that faces one of the part's, if the two are on one net or both are unwired."""
     for name, (point, direction) in part.pins.items():
         net = sheet.circuit.node_of.get(name)
-        ahead = Box.around((point, shifted(point, direction, _SNAP_RANGE))).grown(1)
+        ahead = Box.around((point, shift_point(point, direction, _SNAP_RANGE))).grow(1)
         opposite = (-direction[0], -direction[1])
-        for other in sheet.occupancy.near(ahead):
-            if other.use is not Use.PIN or other.owner in part.pins or other.direction != opposite:
+        for other in sheet.occupancy.find_touching(ahead):
+            if other.use is not OccupantKind.PIN or other.owner in part.pins or other.direction != opposite:
                 continue
             is_partner = other.owner in net if net else other.owner not in sheet.circuit.node_of
             if not is_partner:
                 continue
             other_point = (int(other.box.left), int(other.box.top))
-            dx, dy = shifted(other_point, point, -1)
+            dx, dy = shift_point(other_point, point, -1)
             offset = (dx, dy)
             if max(abs(dx), abs(dy)) > 1:
                 offset = (0, dy) if direction[0] else (dx, 0)
-            leaves_gap = shifted(point, offset) != other_point
-            yield _Snap(leaves_gap, any(offset), distance(point, other_point), offset, point, other_point)
+            leaves_gap = shift_point(point, offset) != other_point
+            yield _Snap(leaves_gap, any(offset), manhattan_distance(point, other_point), offset, point, other_point)
 
 
-def part_moved(part: PlacedPart, by: Point) -> PlacedPart:
+def shift_part(part: PlacedPart, by: Point) -> PlacedPart:
     """Return the part moved by (dx, dy)."""
     return replace(part, placement=_shift_placement(part.placement, by)) if any(by) else part
 
@@ -258,6 +265,6 @@ def _make_simple_wire(start: Pin, goal: Point) -> Polyline:
     """Make a wire that runs out along the pin, halfway if the goal is ahead, then across and in."""
     dx, dy = start.direction
     distance_ahead = (goal[0] - start.point[0]) * dx + (goal[1] - start.point[1]) * dy
-    x, y = shifted(start.point, start.direction, max(1, distance_ahead // 2))
+    x, y = shift_point(start.point, start.direction, max(1, distance_ahead // 2))
     corner = (x, goal[1]) if dx else (goal[0], y)
     return start.point, (x, y), corner, goal

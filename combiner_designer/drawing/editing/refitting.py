@@ -2,29 +2,29 @@
 
 from dataclasses import replace
 
-from combiner_designer.drawing.editing.drafts import redrawn
+from combiner_designer.drawing.editing.transaction import redraw_circuit
 from combiner_designer.drawing.symbols.boxes import find_block_sides
-from combiner_designer.drawing.symbols.lookup import symbol_for
+from combiner_designer.drawing.symbols.lookup import get_symbol
 from combiner_designer.model.edits import get_block_name
 from combiner_designer.model.instances import walk_instances
 from combiner_designer.model.plant import Plant
 
 
-def refitted(before: Plant, plant: Plant) -> Plant:
+def refit_changed_symbols(before: Plant, plant: Plant) -> Plant:
     """Keep blocks' pins where they were `before`, and make room for, and rewire, each symbol that did change shape."""
     plant = _hold_block_pins(before, plant)
-    old_symbols = {each.path: symbol_for(each) for each in walk_instances(before)}
+    old_symbols = {each.path: get_symbol(each) for each in walk_instances(before)}
     # A part of a block is redrawn once, through the first instance of that block.
     scopes: dict[tuple[str | None, str], str] = {}
     for instance in walk_instances(plant):
         old = old_symbols.get(instance.path)
-        if old and not old.has_same_outline(symbol_for(instance)):
+        if old and not old.has_same_outline(get_symbol(instance)):
             scope, _, name = instance.path.rpartition("/")
             block_name = get_block_name(plant, scope)
             if block_name or not scope:
                 scopes.setdefault((block_name, name), scope)
     for (_, name), scope in scopes.items():
-        plant = redrawn(plant, scope, [name])
+        plant = redraw_circuit(plant, scope, [name])
     return plant
 
 

@@ -7,7 +7,7 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from combiner_designer.drawing.routing.occupancy import Occupant, Use
+from combiner_designer.drawing.routing.occupancy import Occupant, OccupantKind
 from combiner_designer.drawing.routing.routes import Segment, straighten
 from combiner_designer.drawing.symbols.artwork import NO_DIRECTION, Pin
 from combiner_designer.drawing.symbols.shapes import Box
@@ -46,7 +46,7 @@ class Maze:
     def __init__(self, window: Box, obstacles: list[Occupant], ends: Segment, goals: Sequence[Segment]) -> None:
         """`ends` are the start and the nearest point of the `goals`, which are the segments that may be joined."""
         self.obstacles = obstacles
-        self.goals = [(min(a, b), max(a, b)) for a, b in goals if window.grown(1).overlaps(Box.around((a, b)))]
+        self.goals = [(min(a, b), max(a, b)) for a, b in goals if window.grow(1).overlaps(Box.around((a, b)))]
         self.middle = Box.around(ends).centre
         self.xs = self._choose_grid_lines(0, window, ends)
         self.ys = self._choose_grid_lines(1, window, ends)
@@ -126,7 +126,7 @@ class Maze:
         for box, use, _, _ in self.obstacles:
             before = math.ceil(box[axis]) - 1
             after = math.floor(box[axis + 2]) + 1
-            wanted.update((before, after) if use is Use.LABEL else (before - 1, before, after, after + 1))
+            wanted.update((before, after) if use is OccupantKind.LABEL else (before - 1, before, after, after + 1))
         return sorted(line for line in wanted if low <= line <= high)
 
     def _slice_edges(self, left: float, top: float, right: float, bottom: float) -> tuple[_EdgeSlice, _EdgeSlice]:
@@ -149,10 +149,10 @@ class Maze:
         rate[..., 1] += _OFF_CENTRE_RATE * np.tanh(abs(np.array(self.xs) - self.middle[0]) / _OFF_CENTRE_SCALE)
         for (left, top, right, bottom), use, _, (dx, dy) in self.obstacles:
             touching = self._slice_edges(left, top, right, bottom)
-            if use is Use.LABEL:
+            if use is OccupantKind.LABEL:
                 rate[touching[0]] += _THROUGH_LABEL_RATE
                 rate[touching[1]] += _THROUGH_LABEL_RATE
-            elif use is Use.WIRE:
+            elif use is OccupantKind.WIRE:
                 along = 0 if right > left else 1
                 cost[touching[along]] = math.inf
                 # A wire that crosses takes two of these edges.
@@ -161,7 +161,7 @@ class Maze:
             else:
                 cost[touching[0]] = math.inf
                 cost[touching[1]] = math.inf
-                if use is Use.PIN:
+                if use is OccupantKind.PIN:
                     across_lead = self._slice_edges(left + dx, top + dy, left + dx, top + dy)[abs(dx)]
                     cost[across_lead] += _PASSING_PIN_COST / 2
                 else:

@@ -19,7 +19,7 @@ _Bucket = tuple[int, int, int, int]
 """A rectangle of the sheet, as its width, height, column and row."""
 
 
-class Use(StrEnum):
+class OccupantKind(StrEnum):
     """What a piece of the sheet is taken by."""
 
     SOLID = "solid"
@@ -32,7 +32,7 @@ class Occupant(NamedTuple):
     """A symbol's body, a pin, a segment of wire or a label."""
 
     box: Box
-    use: Use
+    use: OccupantKind
     owner: str
     """A part's name for a solid or a label, the pin for a pin, and the net's key for a wire."""
     direction: Point = NO_DIRECTION
@@ -43,7 +43,7 @@ class Occupancy:
     """The occupants of a sheet. They are put in, and replaced, in groups that have a use and a name."""
 
     def __init__(self) -> None:
-        self._groups: dict[tuple[Use, str], tuple[list[Occupant], list[_Bucket]]] = {}
+        self._groups: dict[tuple[OccupantKind, str], tuple[list[Occupant], list[_Bucket]]] = {}
         self._buckets: dict[_Bucket, tuple[Occupant, ...]] = {}
         self._bucket_sizes: set[tuple[int, int]] = set()
 
@@ -55,7 +55,7 @@ class Occupancy:
         duplicate._bucket_sizes = set(self._bucket_sizes)
         return duplicate
 
-    def copy_only(self, kept: Mapping[Use, Container[str]]) -> Occupancy:
+    def copy_only(self, kept: Mapping[OccupantKind, Container[str]]) -> Occupancy:
         """Return a copy with just the groups that have these uses and names."""
         duplicate = self.copy()
         dropped: list[Occupant] = []
@@ -68,7 +68,7 @@ class Occupancy:
         duplicate._remove(dropped, their_buckets)
         return duplicate
 
-    def put(self, use: Use, name: str, occupants: Iterable[Occupant]) -> None:
+    def put(self, use: OccupantKind, name: str, occupants: Iterable[Occupant]) -> None:
         """Replace the group with this use and name."""
         old_group = self._groups.pop((use, name), None)
         if old_group:
@@ -87,7 +87,7 @@ class Occupancy:
         bucket = (_BUCKET_SIZE, _BUCKET_SIZE, int(at[0] // _BUCKET_SIZE), int(at[1] // _BUCKET_SIZE))
         return len(self._buckets.get(bucket, ())) >= _BUCKET_CAPACITY
 
-    def near(self, box: Box) -> list[Occupant]:
+    def find_touching(self, box: Box) -> list[Occupant]:
         """List the occupants that overlap or touch the box."""
         left, top, right, bottom = box
         candidates: list[Occupant] = []

@@ -8,14 +8,14 @@ from heapq import nsmallest
 from itertools import pairwise
 
 from combiner_designer.drawing.routing.maze import Maze
-from combiner_designer.drawing.routing.occupancy import Occupancy, Occupant, Use
+from combiner_designer.drawing.routing.occupancy import Occupancy, Occupant, OccupantKind
 from combiner_designer.drawing.routing.routes import (
     Route,
     Segment,
     clean_route,
-    distance,
+    iter_segments,
+    manhattan_distance,
     project_onto_segment,
-    segments,
     straighten,
 )
 from combiner_designer.drawing.symbols.artwork import NO_DIRECTION, Pin
@@ -58,8 +58,8 @@ class Router:
         distances: dict[Pin, int] = {}
         for row in rows.values():
             if row is not bus:
-                distances |= {pin: distance(pin.point, first) for pin in row}
-        tree = list(segments((trunk,))) if trunk and not self.count_violations(trunk) else [(first, first)]
+                distances |= {pin: manhattan_distance(pin.point, first) for pin in row}
+        tree = list(iter_segments((trunk,))) if trunk and not self.count_violations(trunk) else [(first, first)]
         joined: dict[Point, Point] = {}
         while bus or distances:
             pin = bus.pop(0) if bus else min(distances, key=distances.__getitem__)
@@ -67,9 +67,11 @@ class Router:
             # The pins of a long bus come in order, so the latest segments are the near ones.
             candidates = tree[:1] + tree[1:][-_MAX_GOALS:] if bus else tree
             wire = self.route_wire(pin, _pick_nearest(candidates, pin.point), joined)
-            tree += segments((wire,))
+            tree += iter_segments((wire,))
             joined[pin.point] = pin.direction
-            distances = {other: min(least, distance(other.point, pin.point)) for other, least in distances.items()}
+            distances = {
+                other: min(least, manhattan_distance(other.point, pin.point)) for other, least in distances.items()
+            }
         return clean_route(tuple(tree), joined)
 
     def route_wire(self, start: Pin, goals: Sequence[Segment], goal_pins: Mapping[Point, Point]) -> Polyline:
@@ -79,7 +81,7 @@ class Router:
         breaks fewest is returned.
         """
         nearest_points = (project_onto_segment(a, b, start.point) for a, b in goals)
-        end = min(nearest_points, key=lambda point: distance(point, start.point))
+        end = min(nearest_points, key=lambda point: manhattan_distance(point, start.point))
         if end == start.point:
             return (end,)
         end_direction = goal_pins.get(end, NO_DIRECTION)
@@ -88,15 +90,15 @@ class Router:
         span = Box.around((start.point, end))
         if _is_straight_ahead(start, end, end_direction):
             in_the_way = self._find_obstacles(span)
-            if all(each.use is Use.LABEL for each in in_the_way):
+            if all(each.use is OccupantKind.LABEL for each in in_the_way):
                 return start.point, end
         # What lies on an end, as it does while a part is dragged over another, cannot be avoided.
         unavoidable = set(self._find_obstacles(Box.at(start.point)))
         if all(a == b for a, b in goals):
             unavoidable.update(self._find_obstacles(Box.at(end)))
         for margin in _WINDOW_MARGINS:
-            window = span.grown(margin)
-            obstacles = [each for each in self._find_obstacles(window.grown(1)) if each not in unavoidable]
+            window = span.grow(margin)
+            obstacles = [each for each in self._find_obstacles(window.grow(1)) if each not in unavoidable]
             maze = Maze(window, obstacles, (start.point, end), goals)
             wire = maze.search(start, goal_pins)
             self.budget.remaining -= maze.work
@@ -109,21 +111,23 @@ class Router:
         count = 0
         for box in map(Box.around, pairwise(wire)):
             for obstacle in self._find_obstacles(box):
-                is_crossing = obstacle.use is Use.WIRE and obstacle.box.overlaps(box)
-                if obstacle.use is not Use.LABEL and not is_crossing:
+                is_crossing = obstacle.use is OccupantKind.WIRE and obstacle.box.overlaps(box)
+                if obstacle.use is not OccupantKind.LABEL and not is_crossing:
                     count += 1
         return count
 
     def _find_obstacles(self, box: Box) -> list[Occupant]:
         """List what touches a box, but for the net's own pins and wires, and charge the budget for the look-up."""
-        near = self.occupancy.near(box)
+        near = self.occupancy.find_touching(box)
         self.budget.remaining -= len(near) / 4 + min((box.width + box.height) / 16, 300)
-        return [each for each in near if each.use in (Use.SOLID, Use.LABEL) or not self.is_own(each.owner)]
+        return [
+            each for each in near if each.use in (OccupantKind.SOLID, OccupantKind.LABEL) or not self.is_own(each.owner)
+        ]
 
 
 def _pick_nearest(candidates: list[Segment], point: Point) -> list[Segment]:
     def measure_distance(segment: Segment) -> int:
-        return distance(project_onto_segment(segment[0], segment[1], point), point)
+        return manhattan_distance(project_onto_segment(segment[0], segment[1], point), point)
 
     return nsmallest(_MAX_GOALS, candidates, key=measure_distance)
 
@@ -131,7 +135,7 @@ def _pick_nearest(candidates: list[Segment], point: Point) -> list[Segment]:
 def _is_straight_ahead(start: Pin, end: Point, end_direction: Point) -> bool:
     """Return whether the start points at the end, and the end, if it has a direction, points back."""
     (x, y), (dx, dy) = start
-    length = distance(start.point, end)
+    length = manhattan_distance(start.point, end)
     return end == (x + dx * length, y + dy * length) and end_direction in (NO_DIRECTION, (-dx, -dy))
 
 

@@ -18,7 +18,7 @@ _Graph = dict[Point, list[Point]]
 """Each point with its neighbours."""
 
 
-def segments(route: Route) -> Iterator[Segment]:
+def iter_segments(route: Route) -> Iterator[Segment]:
     """Yield every segment of a route that has some length."""
     for polyline in route:
         for a, b in pairwise(polyline):
@@ -33,15 +33,15 @@ def project_onto_segment(a: Point, b: Point, point: Point) -> Point:
     return x, y
 
 
-def distance(a: Point, b: Point) -> int:
+def manhattan_distance(a: Point, b: Point) -> int:
     """Return the Manhattan distance between two points, in grid steps."""
     return abs(a[0] - b[0]) + abs(a[1] - b[1])
 
 
-def nearest_point(route: Route, xy: XY) -> Point:
+def find_nearest_point(route: Route, xy: XY) -> Point:
     """Return the grid point of a route, which must have a point, that is nearest to `xy`."""
     target = (round(xy[0]), round(xy[1]))
-    points = [project_onto_segment(a, b, target) for a, b in segments(route)]
+    points = [project_onto_segment(a, b, target) for a, b in iter_segments(route)]
     if not points:
         points = [polyline[0] for polyline in route]
     return min(points, key=lambda point: (point[0] - xy[0]) ** 2 + (point[1] - xy[1]) ** 2)
@@ -60,7 +60,7 @@ def straighten(points: Iterable[Point]) -> Polyline:
 
 def route_fits(route: Route, pin_points: Collection[Point]) -> bool:
     """Return whether a route is orthogonal and in one piece, reaches every pin, and ends nowhere else."""
-    if any(a[0] != b[0] and a[1] != b[1] for a, b in segments(route)):
+    if any(a[0] != b[0] and a[1] != b[1] for a, b in iter_segments(route)):
         return False
     pins = set(pin_points)
     if len(route) == 1 and len(route[0]) > 1 and pins == {route[0][0], route[0][-1]}:
@@ -90,7 +90,7 @@ def clean_route(route: Route, pin_points: Collection[Point]) -> Route:
     return tuple(polylines)
 
 
-def junctions(route: Route, pin_points: Collection[Point]) -> list[Point]:
+def find_junctions(route: Route, pin_points: Collection[Point]) -> list[Point]:
     """List the points where three or more lines and leads meet."""
     if len(pin_points) < 3:
         return []
@@ -102,7 +102,7 @@ def junctions(route: Route, pin_points: Collection[Point]) -> list[Point]:
 
 def build_route_graph(route: Route, pins: Iterable[Point]) -> _Graph:
     """Return every corner, end and pin, with its neighbours along the orthogonal segments."""
-    all_segments = list(segments(route))
+    all_segments = list(iter_segments(route))
     graph: _Graph = {point: [] for point in sorted({*pins, *chain.from_iterable(all_segments)})}
     # A track is a grid line: first the vertical ones, on which x is fixed, then the horizontal ones.
     for fixed_axis in (0, 1):
@@ -147,7 +147,7 @@ def _find_spanning_forest(graph: _Graph) -> _Graph:
     for a, neighbours in graph.items():
         for b in neighbours:
             if a < b:
-                edges.append((distance(a, b), a, b))
+                edges.append((manhattan_distance(a, b), a, b))
     forest: _Graph = {point: [] for point in graph}
     for _, a, b in sorted(edges):
         root_a = find_root(a)

@@ -14,7 +14,15 @@ from combiner_designer.drawing.symbols.artwork import (
     Pin,
     draw_rectangle,
 )
-from combiner_designer.drawing.symbols.shapes import Stroke, Text, extent, orient, shortened, text_width, transform
+from combiner_designer.drawing.symbols.shapes import (
+    Stroke,
+    Text,
+    elide_text,
+    estimate_text_width,
+    measure_extent,
+    orient,
+    transform,
+)
 from combiner_designer.model.circuit import Block, get_part_path
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.kinds import get_kind
@@ -98,10 +106,10 @@ def _get_inner_pin(block: Block, pin: str) -> Pin:
 
 def draw_box(name: str, pins: Sequence[str], sides: Sides) -> Artwork:
     """Draw a box with the emblem of this name, if there is one, and with the pins' names inside it."""
-    shown = {pin: shortened(pin, _MAX_PIN_CHARACTERS) for pin in pins}
+    shown = {pin: elide_text(pin, _MAX_PIN_CHARACTERS) for pin in pins}
     emblem = EMBLEMS.get(name, ())
-    widest_name = max((text_width(text, PIN_TEXT_SIZE) for text in shown.values()), default=0)
-    emblem_half_width = extent([*emblem, Stroke(((_MIN_EMBLEM_HALF_WIDTH, 0),))]).right if emblem else 0.5
+    widest_name = max((estimate_text_width(text, PIN_TEXT_SIZE) for text in shown.values()), default=0)
+    emblem_half_width = measure_extent([*emblem, Stroke(((_MIN_EMBLEM_HALF_WIDTH, 0),))]).right if emblem else 0.5
     half_width = math.ceil(widest_name + 0.4 + emblem_half_width)
     row_count = max(len(sides.left), len(sides.right), 1)
     # Two pins match a hybrid's. More are far enough apart for a labelled amplifier on each.
@@ -112,7 +120,7 @@ def draw_box(name: str, pins: Sequence[str], sides: Sides) -> Artwork:
         for row, pin in enumerate(side):
             y = (2 * row + 1 - len(side)) * pitch // 2
             placed[pin] = Pin((direction[0] * (half_width + 1), y), direction)
-            text_x = direction[0] * (half_width - 0.35 - text_width(shown[pin], PIN_TEXT_SIZE) / 2)
-            names.append(Text(text_x, y, shown[pin], PIN_TEXT_SIZE, turns=len(pin) > 2))
+            text_x = direction[0] * (half_width - 0.35 - estimate_text_width(shown[pin], PIN_TEXT_SIZE) / 2)
+            names.append(Text(text_x, y, shown[pin], PIN_TEXT_SIZE, turns_with_part=len(pin) > 2))
     outline = draw_rectangle(half_width, max(_MIN_HALF_HEIGHT, (row_count - 1) * pitch / 2 + 1))
     return Artwork((outline, *emblem, *names), tuple(placed[pin] for pin in pins), (1,) * len(pins))

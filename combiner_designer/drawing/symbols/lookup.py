@@ -14,7 +14,7 @@ from combiner_designer.drawing.symbols.boxes import (
     draw_box,
     find_block_sides,
 )
-from combiner_designer.drawing.symbols.shapes import Box, Shape, Stroke, Text, extent
+from combiner_designer.drawing.symbols.shapes import Box, Shape, Stroke, Text, measure_extent
 from combiner_designer.model.instances import Instance
 
 
@@ -34,7 +34,7 @@ class Symbol:
         return self.pins == other.pins and self.body == other.body
 
 
-def symbol_for(instance: Instance) -> Symbol:
+def get_symbol(instance: Instance) -> Symbol:
     """Return the symbol that a part is drawn with."""
     sides = find_block_sides(instance.block) if instance.block else None
     return make_symbol(instance.symbol_name, instance.pins, sides)
@@ -51,7 +51,7 @@ def make_symbol(name: str, pins: tuple[str, ...], sides: Sides | None = None) ->
         numbers = [_draw_pin_number(text, pin) for text, pin in zip(pins, artwork.pins, strict=True) if len(text) < 3]
     leads = [_draw_lead(pin, length) for pin, length in zip(artwork.pins, artwork.lead_lengths, strict=True)]
     one_step_in = [_draw_lead(pin, 1).points[1] for pin in artwork.pins]
-    body = extent([*artwork.shapes, draw_line(*one_step_in)])
+    body = measure_extent([*artwork.shapes, draw_line(*one_step_in)])
     return Symbol(name, (*leads, *artwork.shapes, *numbers), body, dict(zip(pins, artwork.pins, strict=True)))
 
 

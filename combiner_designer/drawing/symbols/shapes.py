@@ -58,11 +58,11 @@ class Box(NamedTuple):
         """Its middle point."""
         return (self.left + self.right) / 2, (self.top + self.bottom) / 2
 
-    def grown(self, margin: float) -> Box:
+    def grow(self, margin: float) -> Box:
         """Return the box with this margin added on every side."""
         return Box(self.left - margin, self.top - margin, self.right + margin, self.bottom + margin)
 
-    def shifted(self, dx: float, dy: float) -> Box:
+    def shift(self, dx: float, dy: float) -> Box:
         """Return the box moved by (dx, dy)."""
         return Box(self.left + dx, self.top + dy, self.right + dx, self.bottom + dy)
 
@@ -104,7 +104,7 @@ class Text:
     y: float
     text: str
     size: float
-    turns: bool = False
+    turns_with_part: bool = False
     """On a part turned by 90° or 270° it reads upward. Other text stays upright."""
 
 
@@ -127,7 +127,7 @@ def orient(placement: Placement, point: tuple[_Number, _Number]) -> tuple[_Numbe
     return x, y
 
 
-def extent(shapes: Iterable[Shape]) -> Box:
+def measure_extent(shapes: Iterable[Shape]) -> Box:
     """Return the box around the lines and circles, leaving out text."""
     points: list[XY] = []
     for shape in shapes:
@@ -138,14 +138,14 @@ def extent(shapes: Iterable[Shape]) -> Box:
     return Box.around(points)
 
 
-def shortened(text: str, length: int) -> str:
+def elide_text(text: str, length: int) -> str:
     """Return the text on one line, cut to this many characters with an ellipsis."""
     text = " ".join(text.split())
     return text if len(text) <= length else f"{text[: length - 1]}…"
 
 
 @lru_cache(maxsize=16384)
-def text_width(text: str, size: float) -> float:
+def estimate_text_width(text: str, size: float) -> float:
     """Estimate a text's width in the widest of the usual interface fonts, since layout runs without any font."""
     return size * sum(map(_estimate_ems, text))
 

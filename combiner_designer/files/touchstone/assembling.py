@@ -41,7 +41,7 @@ class PairFile:
 
 
 @dataclass(frozen=True)
-class Assembled:
+class AssembledNetwork:
     """The whole S-matrix, and where each piece of it came from."""
 
     data: Touchstone
@@ -55,16 +55,16 @@ class Assembled:
 
     def text(self, version: int = 1) -> str:
         """Return it as a Touchstone file, whose comments name the measurements."""
-        comments = (f"ports {pair_text(pair)} measured in {name}" for pair, name in self.origins.items())
+        comments = (f"ports {format_pair(pair)} measured in {name}" for pair, name in self.origins.items())
         return format_touchstone(self.data, version, "RI", ("assembled from two-port measurements", *comments))
 
 
-def pair_text(pair: Pair) -> str:
+def format_pair(pair: Pair) -> str:
     """Return a pair as "1-3"."""
     return f"{pair[0]}-{pair[1]}"
 
 
-def assemble(files: Sequence[PairFile], ports: int, *, symmetric: bool = False) -> Assembled:
+def assemble(files: Sequence[PairFile], ports: int, *, symmetric: bool = False) -> AssembledNetwork:
     """Put the measurements together, at the first one's reference impedance.
 
     `symmetric` copies what was not measured from its mirror image. In a three-port, 2 and 3 are alike.
@@ -92,7 +92,7 @@ def assemble(files: Sequence[PairFile], ports: int, *, symmetric: bool = False) 
     ideal_ports = [port for port in port_numbers if (port, port) not in entries]
     gaps = _describe_gaps(missing, assumed_pairs, assumed_entries, ideal_ports)
     data = Touchstone(frequency_hz, s, np.full((1, ports), z0_ohm), warnings=(*gaps, *warnings))
-    return Assembled(data, dict(sorted(origins.items())), assumed_pairs, missing)
+    return AssembledNetwork(data, dict(sorted(origins.items())), assumed_pairs, missing)
 
 
 def _sort_pair(pair: Pair) -> Pair:
@@ -138,7 +138,7 @@ def _merge_measurements(
             if out == into:
                 disagreement[out] = max(disagreement.get(out, 0), float(abs(kept - entry).max()))
             elif kept is not entry:
-                raise InputError(f"{file.name} measures ports {pair_text(file.ports)}, as another file does")
+                raise InputError(f"{file.name} measures ports {format_pair(file.ports)}, as another file does")
         for warning in file.measurement.warnings:
             # These two are judged afresh on the whole matrix.
             if not warning.startswith((NOT_PASSIVE, ONE_WAY)):
@@ -188,9 +188,11 @@ def _describe_gaps(
 ) -> Iterator[str]:
     """Yield a warning for each way in which something unmeasured was filled in."""
     if missing:
-        yield f"not measured between ports {', '.join(map(pair_text, missing))}: no power passes there"
+        yield f"not measured between ports {', '.join(map(format_pair, missing))}: no power passes there"
     if assumed_pairs:
-        copies = ", ".join(f"{pair_text(pair)} (taken as {pair_text(like)})" for pair, like in assumed_pairs.items())
+        copies = ", ".join(
+            f"{format_pair(pair)} (taken as {format_pair(like)})" for pair, like in assumed_pairs.items()
+        )
         yield f"not measured, but assumed by symmetry, between ports {copies}"
     if assumed_entries:
         copies = ", ".join(f"S{a}{b} = S{c}{d}" for (a, b), (c, d) in assumed_entries.items())

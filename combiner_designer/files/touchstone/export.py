@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from combiner_designer.files.atomic import write_atomically
-from combiner_designer.files.linked_files import source_of, used_files
+from combiner_designer.files.linked_files import get_folder_source, list_used_files
 from combiner_designer.files.touchstone.reader import Touchstone
-from combiner_designer.files.touchstone.writer import check_size, checked_version, format_touchstone
+from combiner_designer.files.touchstone.writer import check_size, choose_version, format_touchstone
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Z0_KEY, Plant, Sweep
 from combiner_designer.model.progress import Progress, no_progress
@@ -26,7 +26,7 @@ _MAX_OSCILLATION_POINTS = 401
 
 
 @dataclass(frozen=True)
-class Choices:
+class ExportOptions:
     """What to export, as typed. Each None stands for the plant's own, and for the version, what the suffix implies."""
 
     ports: Sequence[str] | None = None
@@ -43,7 +43,7 @@ class Choices:
 class Export:
     """An export that is checked when it is made, so that a mistake is refused before anything is solved or written."""
 
-    def __init__(self, plant: Plant, path: Path, choices: Choices) -> None:
+    def __init__(self, plant: Plant, path: Path, choices: ExportOptions) -> None:
         self.path = path
         self.format = choices.format
         self._condition = choices.condition
@@ -56,7 +56,7 @@ class Export:
             raise InputError(f"reference impedance: {error}") from None
         check_size(len(self.ports), self.points)
         try:
-            self.version = checked_version(path.name, len(self.ports), choices.version)
+            self.version = choose_version(path.name, len(self.ports), choices.version)
             _check_not_an_input(plant, path)
         except InputError as error:
             raise InputError(f"cannot write {path}: {error}") from None
@@ -89,7 +89,7 @@ class Export:
 
     def _find_warnings(self) -> list[str]:
         frequency_hz = np.linspace(self.start_hz, self.stop_hz, min(self.points, _MAX_OSCILLATION_POINTS))
-        problems = self._netlist.problems() + check_oscillation(self._netlist, self.ports, frequency_hz)
+        problems = self._netlist.find_warnings() + check_oscillation(self._netlist, self.ports, frequency_hz)
         warnings = [problem.message for problem in problems]
         for name in self.ports:
             fault = self._netlist.plant.faults.get(name)
@@ -100,7 +100,7 @@ class Export:
         return warnings
 
 
-def _choose_band(netlist: Netlist, choices: Choices) -> tuple[float, float, int]:
+def _choose_band(netlist: Netlist, choices: ExportOptions) -> tuple[float, float, int]:
     """Return the start and stop in Hz and the number of points, taking from the plant whichever were not given."""
     # The plant's own band is asked for only when needed, since measured data may leave it without one.
     if choices.start is not None and choices.stop is not None and choices.points is not None:
@@ -116,6 +116,6 @@ def _choose_band(netlist: Netlist, choices: Choices) -> tuple[float, float, int]
 
 
 def _check_not_an_input(plant: Plant, path: Path) -> None:
-    inputs = (source_of(plant).path(file) for file in used_files(plant) if file.isprintable())
+    inputs = (get_folder_source(plant).path(file) for file in list_used_files(plant) if file.isprintable())
     if os.path.realpath(path) in map(os.path.realpath, inputs):
         raise InputError("it holds measured data that this plant reads; choose another name")

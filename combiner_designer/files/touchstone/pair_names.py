@@ -10,13 +10,13 @@ _PAIR_PATTERNS = (
 )
 
 
-def pair_in_name(name: str) -> tuple[int, int] | None:
+def parse_pair(name: str) -> tuple[int, int] | None:
     """Return the two ports that a file's name gives, if it gives any."""
     match = _search_pair(name)
     return (int(match[1]), int(match[2])) if match else None
 
 
-def series_name(name: str) -> str | None:
+def get_series_name(name: str) -> str | None:
     """Return what is left of a file's name without its pair and suffix, or None if it has no pair."""
     match = _search_pair(name)
     if match is None:
@@ -25,12 +25,12 @@ def series_name(name: str) -> str | None:
     return (stem[: match.start()] + stem[match.end() :]).strip(" _-")
 
 
-def series_of(path: Path) -> list[Path]:
+def list_series_files(path: Path) -> list[Path]:
     """Return the file, and those beside it whose names differ only in the pair."""
-    series = series_name(path.name)
+    series = get_series_name(path.name)
     if series is None:
         return [path]
-    siblings = {other for other in path.parent.glob(f"*{path.suffix}") if series_name(other.name) == series}
+    siblings = {other for other in path.parent.glob(f"*{path.suffix}") if get_series_name(other.name) == series}
     return sorted(siblings | {path})
 
 

@@ -48,7 +48,7 @@ def write_touchstone(
     the network's own if the version can state it, or else 50 ohm. Raises InputError, naming the file and the cause.
     """
     try:
-        version = checked_version(Path(path).name, network.nports, version)
+        version = choose_version(Path(path).name, network.nports, version)
         check_size(network.nports, len(network.f))
         reference_ohm = _choose_reference(network.z0, version) if z0_ohm is None else Z0_KEY.parse(z0_ohm)
         comments = [network.name or ""]
@@ -82,7 +82,7 @@ def _choose_reference(own_ohm: ComplexArray, version: int) -> FloatOrArray:
     return own_ohm[0].real if np.all(own_ohm == statable_ohm) else DEFAULT_REFERENCE_OHM
 
 
-def checked_version(name: str, ports: int, version: int | None) -> int:
+def choose_version(name: str, ports: int, version: int | None) -> int:
     """Return the version to write under this name. Other programs count the ports by the suffix, so it must agree."""
     if version not in (None, 1, 2):
         raise InputError(f"the version should be 1 or 2, not {quote(version)}")

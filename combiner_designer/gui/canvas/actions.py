@@ -7,11 +7,11 @@ from PySide6.QtCore import QMimeData, QPoint, QPointF
 from PySide6.QtWidgets import QApplication
 
 from combiner_designer.drawing.editing import adding, blocks, moving, wiring
-from combiner_designer.drawing.editing.drafts import with_notes, with_sheet
-from combiner_designer.drawing.layout import tidied
+from combiner_designer.drawing.editing.transaction import store_notes, store_sheet
+from combiner_designer.drawing.layout import tidy_layout
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import Box
-from combiner_designer.files.plant_file import parse_plant, portable_text
+from combiner_designer.files.plant_file import format_portable_plant, parse_plant
 from combiner_designer.gui.canvas.inline_editors import open_line_editor, open_note_editor
 from combiner_designer.gui.canvas.input import InteractiveCanvas
 from combiner_designer.gui.canvas.mime import PLANT_MIME
@@ -37,12 +37,12 @@ def select_all(canvas: InteractiveCanvas) -> None:
 def delete(canvas: InteractiveCanvas, description: str = "Delete") -> None:
     """Remove the selected parts, wires and notes, as an undo step with this description."""
     selection = (canvas.selected_parts, canvas.selected_runs, canvas.selected_notes)
-    canvas.edit(description, lambda plant, scope: wiring.deleted(plant, scope, *selection))
+    canvas.edit(description, lambda plant, scope: wiring.delete_items(plant, scope, *selection))
 
 
 def copy(canvas: InteractiveCanvas) -> None:
     """Put the selection on the clipboard, as the text of a plant file."""
-    text = portable_text(_extract_selection(canvas))
+    text = format_portable_plant(_extract_selection(canvas))
     data = QMimeData()
     data.setData(PLANT_MIME, text.encode())
     data.setText(text)
@@ -82,31 +82,31 @@ def reorient(canvas: InteractiveCanvas, description: str, quarter_turns: int, mi
         canvas.tool.reorient(quarter_turns, mirrored)
         canvas.update()
     elif names:
-        turned = moving.reoriented(canvas.sheet, names, quarter_turns, mirrored)
-        _edit_sheet(canvas, description, lambda _: moving.made_room(turned, names))
+        turned = moving.reorient_parts(canvas.sheet, names, quarter_turns, mirrored)
+        _edit_sheet(canvas, description, lambda _: moving.move_clear_of_others(turned, names))
 
 
-def align(canvas: InteractiveCanvas, edge: moving.Edge) -> None:
+def align(canvas: InteractiveCanvas, edge: moving.Alignment) -> None:
     """Line the selected parts up on one edge."""
-    _edit_sheet(canvas, "Align", lambda sheet: moving.aligned(sheet, canvas.selected_parts, edge))
+    _edit_sheet(canvas, "Align", lambda sheet: moving.align_parts(sheet, canvas.selected_parts, edge))
 
 
 def tidy(canvas: InteractiveCanvas) -> None:
     """Lay the open scope out afresh, and show all of it."""
-    if canvas.edit("Tidy Layout", tidied):
+    if canvas.edit("Tidy Layout", tidy_layout):
         canvas.fit()
 
 
 def list_open_pins(canvas: InteractiveCanvas) -> list[str]:
     """Return the open pins of the selected parts, or with none selected, of all parts."""
     names = set(canvas.selected_parts if canvas.selected_parts else canvas.sheet.parts)
-    return [pin for pin in canvas.sheet.open_pins() if get_part_path(pin) in names]
+    return [pin for pin in canvas.sheet.list_open_pins() if get_part_path(pin) in names]
 
 
 def terminate(canvas: InteractiveCanvas, pin: str | None = None) -> None:
     """Put a matched load on one pin, or by default on each of `list_open_pins`."""
     pins = [pin] if pin else list_open_pins(canvas)
-    _add_parts(canvas, "Terminate", lambda plant, scope: adding.terminated(plant, scope, pins))
+    _add_parts(canvas, "Terminate", lambda plant, scope: adding.terminate_pins(plant, scope, pins))
 
 
 def rename(canvas: InteractiveCanvas) -> None:
@@ -131,7 +131,7 @@ def group(canvas: InteractiveCanvas) -> None:
     names = canvas.selected_parts
 
     def accept(text: str) -> bool:
-        done = _add_parts(canvas, "Group", lambda plant, scope: blocks.grouped(plant, scope, names, text))
+        done = _add_parts(canvas, "Group", lambda plant, scope: blocks.group_parts(plant, scope, names, text))
         if done:
             canvas.workspace.notified.emit("The block is in the palette now. Double-click it here to look inside.")
         return done
@@ -153,7 +153,7 @@ def ungroup(canvas: InteractiveCanvas) -> None:
     def change(plant: Plant, scope: str) -> tuple[Plant, list[str]]:
         new_names = []
         for name in list_selected_blocks(canvas):
-            plant, inner_names = blocks.ungrouped(plant, canvas.get_path(name))
+            plant, inner_names = blocks.ungroup_instance(plant, canvas.get_path(name))
             new_names += inner_names
         return plant, new_names
 
@@ -177,8 +177,8 @@ def add_note(canvas: InteractiveCanvas, point: Point | None = None) -> None:
     if point is None:
         point = _get_pointer_point(canvas)
         if canvas.pointer is None:
-            point = adding.free_point(canvas.sheet, point)
-        canvas.ensure_visible(Box(*point, *point).grown(2))
+            point = adding.find_free_point(canvas.sheet, point)
+        canvas.ensure_visible(Box(*point, *point).grow(2))
     edit_note(canvas, len(canvas.notes), Note(*point, ""))
 
 
@@ -189,7 +189,7 @@ def edit_note(canvas: InteractiveCanvas, number: int, note: Note) -> None:
         edited = [replace(note, text=text.rstrip())] if text.strip() else []
         notes = (*canvas.notes[:number], *edited, *canvas.notes[number + 1 :])
         description = "Edit Note" if note.text else "Add Note"
-        return canvas.edit(description, lambda plant, scope: with_notes(plant, scope, notes))
+        return canvas.edit(description, lambda plant, scope: store_notes(plant, scope, notes))
 
     if canvas.check_editable():
         open_note_editor(canvas, canvas.map_from_scene(QPointF(note.x, note.y)).toPoint(), note.text, accept)
@@ -245,7 +245,7 @@ def _extract_selection(canvas: InteractiveCanvas) -> Plant:
 def _insert_fragment(canvas: InteractiveCanvas, description: str, fragment: Plant, near: Point | None) -> None:
     """Add a fragment's parts and notes, and select them."""
     first_new_note = len(canvas.notes)
-    if _add_parts(canvas, description, lambda plant, scope: adding.pasted(plant, scope, fragment, near)):
+    if _add_parts(canvas, description, lambda plant, scope: adding.paste_fragment(plant, scope, fragment, near)):
         canvas.select(canvas.selected_parts, notes=range(first_new_note, len(canvas.notes)))
 
 
@@ -270,7 +270,7 @@ def _add_parts(
 
 def _edit_sheet(canvas: InteractiveCanvas, description: str, change: Callable[[Sheet], Sheet]) -> None:
     """Commit an edit that changes only where things are drawn."""
-    canvas.edit(description, lambda plant, scope: with_sheet(plant, scope, change(canvas.sheet)))
+    canvas.edit(description, lambda plant, scope: store_sheet(plant, scope, change(canvas.sheet)))
 
 
 def _get_position_above(canvas: InteractiveCanvas, names: Iterable[str]) -> QPoint:

@@ -7,13 +7,13 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QSizePolicy, QToolButton, QWidget
 
 from combiner_designer.gui.canvas.canvas import Canvas
-from combiner_designer.gui.text import menu_text, plain_label, plain_tip
+from combiner_designer.gui.text import escape_mnemonics, escape_rich_text, make_plain_label
 from combiner_designer.gui.theme import theme
 from combiner_designer.gui.workspace import Workspace
 from combiner_designer.model.edits import get_block_name
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.instances import walk_instances
-from combiner_designer.render.schematic.readings import describe_fault
+from combiner_designer.render.schematic.readings import describe_part_fault
 
 _MAX_LISTED = 4
 _MAX_IN_TOOLTIP = 40
@@ -41,15 +41,15 @@ class Breadcrumb(QFrame):
         names = workspace.scope.split("/")
         for depth, name in enumerate(["Plant", *names[:-1]]):
             button = QToolButton()
-            button.setText(menu_text(name))
+            button.setText(escape_mnemonics(name))
             button.setToolTip("Go back out to here (Alt+Up goes one level)")
             button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             button.clicked.connect(partial(self._open_scope, "/".join(names[:depth])))
             self._row.addWidget(button)
-            self._row.addWidget(plain_label("›"))
-        heading = plain_label(names[-1])
+            self._row.addWidget(make_plain_label("›"))
+        heading = make_plain_label(names[-1])
         heading.setProperty("heading", True)
-        description = plain_label(self._describe_block())
+        description = make_plain_label(self._describe_block())
         description.setProperty("tone", "muted")
         self._row.addSpacing(4)
         self._row.addWidget(heading)
@@ -90,7 +90,7 @@ class OverlayBanner(QFrame):
         self._workspace = canvas.workspace
         self.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
         self.setCursor(Qt.CursorShape.ArrowCursor)
-        self.label = plain_label()
+        self.label = make_plain_label()
         self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.button = QPushButton("Back to Normal")
         self.button.setToolTip("Clear every fault and trial value. The design is unchanged.")
@@ -111,11 +111,11 @@ class OverlayBanner(QFrame):
 
     def _refresh(self) -> None:
         overlay = self._workspace.overlay
-        entries = [describe_fault(self._workspace.shown, path) for path in overlay.faults]
+        entries = [describe_part_fault(self._workspace.shown, path) for path in overlay.faults]
         entries += [f"{path} = {value}" for path, value in overlay.values.items()]
         more = f" and {len(entries) - _MAX_LISTED} more" if len(entries) > _MAX_LISTED else ""
         self.label.setText(f"What if: {', '.join(entries[:_MAX_LISTED])}{more}")
-        self.label.setToolTip(plain_tip("\n".join(entries[:_MAX_IN_TOOLTIP])))
+        self.label.setToolTip(escape_rich_text("\n".join(entries[:_MAX_IN_TOOLTIP])))
         self._match_canvas_width()
         self.setVisible(bool(overlay))
 

@@ -7,10 +7,10 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 from PySide6.QtWidgets import QWidget
 
-from combiner_designer.drawing.editing.branches import runs
-from combiner_designer.drawing.editing.refitting import refitted
-from combiner_designer.drawing.editing.wiring import Run
-from combiner_designer.drawing.layout import sheet_of
+from combiner_designer.drawing.editing.branches import list_net_branches
+from combiner_designer.drawing.editing.refitting import refit_changed_symbols
+from combiner_designer.drawing.editing.wiring import NetBranch
+from combiner_designer.drawing.layout import build_sheet
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import XY, Box
 from combiner_designer.gui.canvas.hit_test import Hit, NoteHit, hit_test_sheet
@@ -22,9 +22,9 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Note, Point, Polyline
 from combiner_designer.model.plant import Plant
 from combiner_designer.render.schematic.flow import Flows
-from combiner_designer.render.schematic.painter_paths import Figure, make_path, rect_of
+from combiner_designer.render.schematic.painter_paths import SceneItem, make_path, to_qrect
 from combiner_designer.render.schematic.readings import Readings
-from combiner_designer.render.schematic.scene import paint_figures
+from combiner_designer.render.schematic.scene import paint_items
 from combiner_designer.render.schematic.tags import Overview
 
 SELECTION_MARGIN = 0.35
@@ -50,16 +50,16 @@ class Canvas(SceneView):
         self.workspace = host.workspace
         self.scope = self.workspace.scope
         """The path of the open block, or "" for the plant itself."""
-        self.sheet = sheet_of(self.workspace.shown, self.scope)
+        self.sheet = build_sheet(self.workspace.shown, self.scope)
         self.shown_sheet = self.sheet
         """What is on screen, which is `sheet` unless a gesture is being previewed."""
-        self.selected_runs: tuple[Run, ...] = ()
+        self.selected_runs: tuple[NetBranch, ...] = ()
         self.selected_notes: tuple[int, ...] = ()
         self.flows: Flows | None = None
         self._last_selection = self.workspace.selection
         self._shown_notes = self.notes
         self._overview = Overview()
-        self._overview_items: list[Figure] = []
+        self._overview_items: list[SceneItem] = []
         self._overview_scale: float | None = None
         """The scale that `_overview_items` were made for, or None if they are out of date."""
         self._saved_views: dict[str, _SavedView | None] = {}
@@ -96,7 +96,11 @@ class Canvas(SceneView):
         return join_path(self.scope, name)
 
     def select(
-        self, parts: Iterable[str] = (), runs: Iterable[Run] = (), notes: Iterable[int] = (), pin: str | None = None
+        self,
+        parts: Iterable[str] = (),
+        runs: Iterable[NetBranch] = (),
+        notes: Iterable[int] = (),
+        pin: str | None = None,
     ) -> None:
         """Replace the selection. `pin` is the one that the instruments are to look at."""
         self.workspace.select(map(self.get_path, parts), self.get_path(pin) if pin else None)
@@ -115,7 +119,7 @@ class Canvas(SceneView):
 
         def apply(plant: Plant) -> Plant:
             changed = change(plant, scope)
-            return refitted(plant, changed) if scope else changed
+            return refit_changed_symbols(plant, changed) if scope else changed
 
         done = self.workspace.edit(description, apply)
         lost = [name for name in pins_before if name not in self.sheet.outer_pins]
@@ -137,7 +141,7 @@ class Canvas(SceneView):
         self.shown_sheet = sheet
         self._shown_notes = self.notes if notes is None else notes
         self._overview_scale = None
-        self.invalidate(self.scene.show(sheet, self._shown_notes, self.readings, self.flows))
+        self.invalidate(self.scene.update_items(sheet, self._shown_notes, self.readings, self.flows))
 
     def hit_test(self, point: XY) -> Hit:
         """Return what is at a point of the scene. Notes lie under everything else."""
@@ -152,7 +156,7 @@ class Canvas(SceneView):
     def ensure_visible(self, box: Box, min_scale: float = 0) -> None:
         """Move the view no further than it must to show a box. From below `min_scale`, it zooms to 100 %."""
         visible = self.get_visible_rect()
-        wanted = rect_of(box.grown(1))
+        wanted = to_qrect(box.grow(1))
         if self.scale < min_scale:
             self.look_at(wanted.center(), ACTUAL_SIZE_SCALE)
         elif wanted.width() > visible.width() or wanted.height() > visible.height():
@@ -169,9 +173,9 @@ class Canvas(SceneView):
             return []
         key, branch = self.selected_runs[0]
         ends = (branch.points[0], branch.points[-1])
-        return [pin for pin in self.sheet.nodes[key] if self.sheet.pin(pin).point in ends]
+        return [pin for pin in self.sheet.nets[key] if self.sheet.get_pin(pin).point in ends]
 
-    def get_overview_items(self) -> list[Figure]:
+    def get_overview_items(self) -> list[SceneItem]:
         """Return the readings that stand in for the labels when the view is zoomed far out, and otherwise none."""
         if not self.is_overview:
             return []
@@ -208,10 +212,10 @@ class Canvas(SceneView):
 
     def paint_foreground(self, painter: QPainter) -> None:
         """Paint the overview's readings and the selection."""
-        paint_figures(painter, self.get_overview_items(), self.scene.colours, self.scale)
-        boxes = [self.shown_sheet.parts[name].bounds.grown(SELECTION_MARGIN) for name in self.selected_parts]
+        paint_items(painter, self.get_overview_items(), self.scene.colours, self.scale)
+        boxes = [self.shown_sheet.parts[name].bounds.grow(SELECTION_MARGIN) for name in self.selected_parts]
         boxes += [self.scene.get_note_box(number) for number in self.selected_notes]
-        self.paint_frames(painter, [rect_of(box) for box in boxes])
+        self.paint_frames(painter, [to_qrect(box) for box in boxes])
         if self.shown_sheet is self.sheet:
             self.paint_halo(painter, (run.branch.points for run in self.selected_runs))
             self._paint_handles(painter)
@@ -223,8 +227,8 @@ class Canvas(SceneView):
         painter.setPen(QPen(self.get_accent(), _MARKER_PEN_PX / self.scale))
         painter.setBrush(QColor(self.scene.colours.paper))
         for pin in self.list_handle_pins():
-            point = self.sheet.pin(pin).point
-            painter.drawRect(rect_of(Box(*point, *point).grown(_HANDLE_HALF_WIDTH_PX / self.scale)))
+            point = self.sheet.get_pin(pin).point
+            painter.drawRect(to_qrect(Box(*point, *point).grow(_HANDLE_HALF_WIDTH_PX / self.scale)))
 
     def _update_sheet(self) -> None:
         """Make the sheet of the workspace's plant, and drop from the selection what is not on it."""
@@ -233,7 +237,7 @@ class Canvas(SceneView):
         before = self.sheet
         same_scope = self.scope == workspace.scope
         self.scope = workspace.scope
-        self.sheet = sheet_of(workspace.shown, self.scope, before if same_scope else None)
+        self.sheet = build_sheet(workspace.shown, self.scope, before if same_scope else None)
         if self.sheet.circuit.geometry != before.circuit.geometry:
             self.fitted = False
         if not same_scope or len(self.notes) != len(before.circuit.geometry.notes):
@@ -246,8 +250,8 @@ class Canvas(SceneView):
         else:
             self.preview(self.sheet)
 
-    def _has_run(self, run: Run) -> bool:
-        return run.key in self.sheet.nodes and run.branch in runs(self.sheet, run.key)
+    def _has_run(self, run: NetBranch) -> bool:
+        return run.key in self.sheet.nets and run.branch in list_net_branches(self.sheet, run.key)
 
     def _update_readings(self) -> None:
         """Show the workspace's solution, or no readings while that is stale."""
@@ -301,7 +305,7 @@ class Canvas(SceneView):
         name = path.rpartition("/")[2]
         if name in self.sheet.parts:
             box = Box.union((self.sheet.parts[name].bounds, self.sheet.labels[name].box))
-            self.ensure_visible(box.grown(2), _LEGIBLE_SCALE)
+            self.ensure_visible(box.grow(2), _LEGIBLE_SCALE)
 
     def _update_theme(self) -> None:
         self.scene.colours = theme().colours

@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu
 
 from combiner_designer.drawing.editing import blocks, wiring
-from combiner_designer.drawing.editing.moving import Edge
+from combiner_designer.drawing.editing.moving import Alignment
 from combiner_designer.gui.canvas import actions
 from combiner_designer.gui.canvas.hit_test import NoteHit, PartHit, PinHit, WireHit, find_pin_for_wire
 from combiner_designer.gui.canvas.input import InteractiveCanvas
@@ -55,7 +55,7 @@ def _add_part_entries(canvas: InteractiveCanvas, menu: QMenu, name: str) -> None
         return
     _add_commands(canvas, menu, "rotate", "mirror", "flip", "rename", "terminate")
     if len(canvas.selected_parts) > 1:
-        _add_commands(canvas, menu.addMenu("Align"), *(f"align_{edge}" for edge in get_args(Edge)))
+        _add_commands(canvas, menu.addMenu("Align"), *(f"align_{edge}" for edge in get_args(Alignment)))
     _add_commands(canvas, menu, "group", "ungroup")
     _add_commands(canvas, menu, "cut", "copy", "duplicate", "delete")
 
@@ -66,12 +66,12 @@ def _add_pin_edits(canvas: InteractiveCanvas, menu: QMenu, pin: str) -> None:
     node_of = canvas.sheet.circuit.node_of
     is_exposed = not set(node_of.get(pin, (pin,))).isdisjoint(canvas.sheet.outer_pins.values())
     if pin in node_of:
-        menu.addAction("Disconnect", partial(canvas.edit, f"Disconnect {pin}", partial(wiring.unplugged, pin=pin)))
+        menu.addAction("Disconnect", partial(canvas.edit, f"Disconnect {pin}", partial(wiring.disconnect_pin, pin=pin)))
     elif not is_exposed:
         menu.addAction("Terminate with a Load", partial(actions.terminate, canvas, pin))
     if canvas.scope:
         text = "Remove the Block's Pin" if is_exposed else "Make a Pin of the Block"
-        change = partial(blocks.with_outer_pin, pin=pin, exposed=not is_exposed)
+        change = partial(blocks.set_pin_exposed, pin=pin, exposed=not is_exposed)
         menu.addAction(text, partial(canvas.edit, text, change))
 
 

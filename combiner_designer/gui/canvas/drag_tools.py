@@ -8,9 +8,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPen
 
 from combiner_designer.drawing.editing import adding, collision, moving, wiring
-from combiner_designer.drawing.editing.branches import shifted
-from combiner_designer.drawing.editing.drafts import with_notes, with_sheet
-from combiner_designer.drawing.placed import PlacedPart, flipped, turned
+from combiner_designer.drawing.editing.branches import shift_point
+from combiner_designer.drawing.editing.transaction import store_notes, store_sheet
+from combiner_designer.drawing.placed_part import PlacedPart, mirror_placement, rotate_placement
 from combiner_designer.drawing.routing.routes import Segment
 from combiner_designer.drawing.symbols.shapes import XY, Box
 from combiner_designer.gui.canvas.canvas import Canvas
@@ -18,8 +18,8 @@ from combiner_designer.gui.canvas.tools import Tool, snap_to_grid
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.geometry import Placement, Point
 from combiner_designer.model.plant import Plant
-from combiner_designer.render.schematic.painter_paths import make_part_item, make_path, rect_of
-from combiner_designer.render.schematic.scene import paint_figures
+from combiner_designer.render.schematic.painter_paths import make_part_item, make_path, to_qrect
+from combiner_designer.render.schematic.scene import paint_items
 
 _ROUTING_BUDGET_S = 0.008
 """Once routing has taken longer than this, wires are only sketched until the pointer pauses."""
@@ -32,7 +32,7 @@ class _PartDragTool(Tool):
 
     def __init__(self, canvas: Canvas) -> None:
         super().__init__(canvas)
-        self._gap: adding.Gap | None = None
+        self._gap: adding.Insertion | None = None
         """The place in a wire that the part would be inserted into."""
         self._guide: Segment | None = None
         """The line to the pin that the part has been aligned with."""
@@ -50,19 +50,21 @@ class _PartDragTool(Tool):
 
     def _snap(self, part: PlacedPart) -> PlacedPart:
         """Return one part where a drop would put it: in a wire, or else aligned and clear of other parts."""
-        self._gap = adding.gap_for(self.canvas.sheet, part)
+        self._gap = adding.find_insertion(self.canvas.sheet, part)
         self._guide = None
         if self._gap:
             return replace(part, placement=self._gap.placement)
-        part, guide = moving.snapped(self.canvas.sheet, part)
-        clearance = collision.way_out(self.canvas.sheet, [part], joining=True)
+        part, guide = moving.snap_to_pins(self.canvas.sheet, part)
+        clearance = collision.nearest_free_offset(self.canvas.sheet, [part], joining=True)
         if not any(clearance):
             self._guide = guide
-        return moving.part_moved(part, clearance)
+        return moving.shift_part(part, clearance)
 
     def _update_contacts(self, parts: list[PlacedPart]) -> None:
         sheet = self.canvas.sheet
-        self._contacts = [] if self._gap else [sheet.pin(other).point for _, other in moving.touching(sheet, parts)]
+        self._contacts = (
+            [] if self._gap else [sheet.get_pin(other).point for _, other in moving.find_touching_pins(sheet, parts)]
+        )
 
 
 class MoveTool(_PartDragTool):
@@ -100,7 +102,7 @@ class MoveTool(_PartDragTool):
     def reorient(self, quarter_turns: int, mirrored: bool) -> None:
         """Turn or mirror the dragged parts."""
         if self._names:
-            self._base_sheet = moving.reoriented(self._base_sheet, self._names, quarter_turns, mirrored)
+            self._base_sheet = moving.reorient_parts(self._base_sheet, self._names, quarter_turns, mirrored)
             if not self._outlines_only:
                 self._preview()
 
@@ -108,8 +110,8 @@ class MoveTool(_PartDragTool):
         """Paint what a drop would connect, and the outlines of a large selection."""
         super().paint(painter)
         if self._outlines_only:
-            boxes = (self._base_sheet.parts[name].bounds.shifted(*self._offset) for name in self._names)
-            self.canvas.paint_frames(painter, [rect_of(box) for box in boxes])
+            boxes = (self._base_sheet.parts[name].bounds.shift(*self._offset) for name in self._names)
+            self.canvas.paint_frames(painter, [to_qrect(box) for box in boxes])
 
     def finish(self) -> None:
         """Commit the move, with its wires routed in full."""
@@ -119,19 +121,19 @@ class MoveTool(_PartDragTool):
 
     def _apply(self, plant: Plant, scope: str) -> Plant:
         """Return the plant with the previewed move, and with the connections that the drop makes."""
-        plant = with_notes(with_sheet(plant, scope, self._sheet), scope, self._notes)
+        plant = store_notes(store_sheet(plant, scope, self._sheet), scope, self._notes)
         if self._gap:
-            return adding.inserted(plant, scope, self._names[0], self._gap)
+            return adding.insert_into_wire(plant, scope, self._names[0], self._gap)
         if self._contacts:
-            return wiring.joined_where_touching(plant, scope, self._names)
+            return wiring.connect_touching_pins(plant, scope, self._names)
         return plant
 
     def _snap_offset(self) -> Point:
         """Return the pointer's offset, adjusted to where the parts would be dropped."""
         parts = [self._base_sheet.parts[name] for name in self._names]
-        moved = [moving.part_moved(part, self._offset) for part in parts]
+        moved = [moving.shift_part(part, self._offset) for part in parts]
         if len(parts) != 1:
-            return shifted(self._offset, collision.way_out(self.canvas.sheet, moved, joining=True))
+            return shift_point(self._offset, collision.nearest_free_offset(self.canvas.sheet, moved, joining=True))
         start = parts[0].placement
         end = self._snap(moved[0]).placement
         return end.x - start.x, end.y - start.y
@@ -142,16 +144,16 @@ class MoveTool(_PartDragTool):
         base = self._base_sheet
         offset = self._snap_offset()
         if self._gap:
-            self._sheet = moving.placed(base, {self._names[0]: self._gap.placement})
+            self._sheet = moving.place_without_wires(base, {self._names[0]: self._gap.placement})
             self._sheet.relabel(self._names)
         elif sketch:
-            self._sheet = moving.sketched(base, self._names, offset)
+            self._sheet = moving.translate_parts_roughly(base, self._names, offset)
         else:
             started_s = time.perf_counter()
-            self._sheet = moving.translated(base, self._names, offset) if any(offset) else base
+            self._sheet = moving.translate_parts(base, self._names, offset) if any(offset) else base
             self._routing_is_slow = time.perf_counter() - started_s > _ROUTING_BUDGET_S
         self._update_contacts([self._sheet.parts[name] for name in self._names])
-        self._notes = moving.notes_moved(self.canvas.notes, self.canvas.selected_notes, offset)
+        self._notes = moving.move_notes(self.canvas.notes, self.canvas.selected_notes, offset)
         self.canvas.preview(self._sheet, self._notes)
 
 
@@ -165,8 +167,8 @@ class NudgeTool(Tool):
 
     def step(self, direction: Point, steps: int) -> None:
         """Preview the selection some grid steps further along a unit vector."""
-        self._sheet, offset = moving.nudged(self._sheet, self.canvas.selected_parts, direction, steps)
-        self._notes = moving.notes_moved(self._notes, self.canvas.selected_notes, offset)
+        self._sheet, offset = moving.nudge_parts(self._sheet, self.canvas.selected_parts, direction, steps)
+        self._notes = moving.move_notes(self._notes, self.canvas.selected_notes, offset)
         self.canvas.preview(self._sheet, self._notes)
 
     def finish(self) -> None:
@@ -174,7 +176,7 @@ class NudgeTool(Tool):
         self.canvas.edit("Nudge", self._apply)
 
     def _apply(self, plant: Plant, scope: str) -> Plant:
-        return with_notes(with_sheet(plant, scope, self._sheet), scope, self._notes)
+        return store_notes(store_sheet(plant, scope, self._sheet), scope, self._notes)
 
 
 class PlaceTool(_PartDragTool):
@@ -185,7 +187,7 @@ class PlaceTool(_PartDragTool):
 
     def __init__(self, canvas: Canvas, part: Part) -> None:
         super().__init__(canvas)
-        self._at_pointer = adding.new_part(canvas.workspace.plant, canvas.scope, part, Placement(0, 0))
+        self._at_pointer = adding.make_new_part(canvas.workspace.plant, canvas.scope, part, Placement(0, 0))
         self._snapped = self._at_pointer
         self._visible = False
 
@@ -198,15 +200,15 @@ class PlaceTool(_PartDragTool):
         """Turn or mirror the new part."""
         placement = self._at_pointer.placement
         if mirrored:
-            placement = flipped(placement)
-        self._set_placement(turned(placement, quarter_turns))
+            placement = mirror_placement(placement)
+        self._set_placement(rotate_placement(placement, quarter_turns))
 
     def finish(self) -> None:
         """Add the part under a free name, and select it."""
         canvas = self.canvas
         part = self._snapped.instance.part
-        new = adding.new_part(canvas.workspace.plant, canvas.scope, part, self._snapped.placement)
-        if canvas.edit(f"Add {new.name}", lambda plant, scope: adding.added(plant, scope, new, self._gap)):
+        new = adding.make_new_part(canvas.workspace.plant, canvas.scope, part, self._snapped.placement)
+        if canvas.edit(f"Add {new.name}", lambda plant, scope: adding.add_placed_part(plant, scope, new, self._gap)):
             canvas.select([new.name])
 
     def paint(self, painter: QPainter) -> None:
@@ -214,7 +216,7 @@ class PlaceTool(_PartDragTool):
         if self._visible:
             super().paint(painter)
             item = make_part_item(self._snapped, "accent")
-            paint_figures(painter, [item], self.canvas.scene.colours, self.canvas.scale)
+            paint_items(painter, [item], self.canvas.scene.colours, self.canvas.scale)
 
     def _set_placement(self, placement: Placement) -> None:
         # It goes under no name, since the last one placed may have taken the one it had.
@@ -247,4 +249,4 @@ class PickPointTool(Tool):
     def paint(self, painter: QPainter) -> None:
         """Paint a frame around the point."""
         if self._point:
-            self.canvas.paint_frames(painter, [rect_of(Box(*self._point, *self._point).grown(2))])
+            self.canvas.paint_frames(painter, [to_qrect(Box(*self._point, *self._point).grow(2))])

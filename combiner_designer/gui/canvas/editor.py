@@ -8,7 +8,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer
 from PySide6.QtGui import QContextMenuEvent, QDragEnterEvent, QDragLeaveEvent, QDragMoveEvent, QDropEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from combiner_designer.drawing.editing.adding import free_point
+from combiner_designer.drawing.editing.adding import find_free_point
 from combiner_designer.gui.canvas.actions import edit_note
 from combiner_designer.gui.canvas.bars import Breadcrumb, OverlayBanner
 from combiner_designer.gui.canvas.carrier_selector import CarrierButton
@@ -19,8 +19,8 @@ from combiner_designer.gui.canvas.input import InteractiveCanvas
 from combiner_designer.gui.canvas.mime import PART_MIME
 from combiner_designer.gui.canvas.tools import snap_to_grid
 from combiner_designer.gui.dialogs.messages import show_error
-from combiner_designer.gui.feature import Host, file_taker
-from combiner_designer.gui.text import plain_label
+from combiner_designer.gui.feature import Host, find_file_handler
+from combiner_designer.gui.text import make_plain_label
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Point
@@ -46,7 +46,7 @@ class Editor(QWidget):
         self.breadcrumb = Breadcrumb(self._workspace, self)
         self.banner = OverlayBanner(self.canvas)
         self.carrier_button = CarrierButton(self.canvas)
-        self.hint = plain_label(_EMPTY_HINT)
+        self.hint = make_plain_label(_EMPTY_HINT)
         self.hint.setProperty("tone", "muted")
         self.hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.hint.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
@@ -77,7 +77,7 @@ class Editor(QWidget):
         kind_name, _, block = token.partition(":")
         try:
             kind = get_kind(kind_name)
-            part = Part(kind.name, {kind.block_key: block}) if kind.block_key and block else kind.new_part()
+            part = Part(kind.name, {kind.block_key: block}) if kind.block_key and block else kind.make_part()
             canvas.set_tool(PlaceTool(canvas, part))
         except InputError as error:
             self._workspace.refused.emit(str(error))
@@ -85,7 +85,7 @@ class Editor(QWidget):
     def find_free_point(self) -> Point:
         """Return a grid point near the middle of the view with space for a new part."""
         centre = self.canvas.get_visible_rect().center()
-        return free_point(self.canvas.sheet, snap_to_grid((centre.x(), centre.y())))
+        return find_free_point(self.canvas.sheet, snap_to_grid((centre.x(), centre.y())))
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         """Cancel the active tool if there is one, and otherwise show the context menu."""
@@ -143,7 +143,7 @@ class Editor(QWidget):
         handlers: list[_DropHandler] = []
         for url in data.urls():
             path = Path(url.toLocalFile())
-            handler = file_taker(self._host.features, path)
+            handler = find_file_handler(self._host.features, path)
             if handler is None:
                 return []
             handlers.append(partial(handler, self._host, path))
@@ -164,7 +164,7 @@ class Editor(QWidget):
         try:
             first(point)
             for handler in others:
-                handler(free_point(self.canvas.sheet, point))
+                handler(find_free_point(self.canvas.sheet, point))
         except InputError as error:
             show_error(self, str(error))
 

@@ -10,7 +10,7 @@ from combiner_designer.render.schematic.export import (
     print_schematic,
     render_full_size,
 )
-from combiner_designer.render.schematic.pictures import scene_of
+from combiner_designer.render.schematic.pictures import build_scene
 from combiner_designer.render.schematic.readings import solve_readings
 from combiner_designer.render.schematic.scene import Scene
 
@@ -51,4 +51,4 @@ def _build_export_scene(canvas: Canvas) -> Scene:
     """Return the open scope in the light theme, solved here since the window's readings may be a moment behind."""
     workspace = canvas.workspace
     readings = solve_readings(workspace.plant, workspace.shown, workspace.overlay.values, workspace.display)
-    return scene_of(readings, scope=canvas.scope)
+    return build_scene(readings, scope=canvas.scope)

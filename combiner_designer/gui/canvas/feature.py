@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Literal, get_args
 
-from combiner_designer.drawing.editing.moving import Edge
+from combiner_designer.drawing.editing.moving import Alignment
 from combiner_designer.gui.canvas import actions
 from combiner_designer.gui.canvas.carrier_selector import has_several_carriers, show_carrier, show_next_carrier
 from combiner_designer.gui.canvas.editor import show_editor
@@ -67,7 +67,7 @@ def _make_reorient_command(
     return _make_command(name, ("Edit", order), text, tip, run, keys, icon=icon, keeps_tool=True)
 
 
-def _make_align_command(edge: Edge) -> Command:
+def _make_align_command(edge: Alignment) -> Command:
     return _make_command(
         f"align_{edge}",
         ("Edit/Align", 34),
@@ -183,7 +183,7 @@ _EDIT = (
     _make_reorient_command("rotate_left", 31, "Rotate &Left", "Shift+R", quarter_turns=3),
     _make_reorient_command("mirror", 32, "&Mirror Left to Right", "M", mirrored=True, icon="mirror"),
     _make_reorient_command("flip", 33, "Mirror Top to &Bottom", "Shift+M", quarter_turns=2, mirrored=True),
-    *map(_make_align_command, get_args(Edge)),
+    *map(_make_align_command, get_args(Alignment)),
 )
 _PLANT = (
     _make_command(

@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-from combiner_designer.drawing.editing.branches import runs
-from combiner_designer.drawing.editing.wiring import Run
-from combiner_designer.drawing.routing.occupancy import Use
-from combiner_designer.drawing.routing.routes import Segment, segments
+from combiner_designer.drawing.editing.branches import list_net_branches
+from combiner_designer.drawing.editing.wiring import NetBranch
+from combiner_designer.drawing.routing.occupancy import OccupantKind
+from combiner_designer.drawing.routing.routes import Segment, iter_segments
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.drawing.symbols.shapes import XY, Box
 
@@ -34,7 +34,7 @@ class PartHit(NamedTuple):
 class WireHit(NamedTuple):
     """The pointer is on one straight segment of a run of wire."""
 
-    run: Run
+    run: NetBranch
     segment: Segment
 
 
@@ -56,16 +56,16 @@ def hit_test_sheet(sheet: Sheet, point: XY, scale: float) -> Hit:
     if scale >= _MIN_SCALE_FOR_PINS:
         pin_tolerance = min(max(_PIN_TOLERANCE_PX / scale, _MIN_PIN_TOLERANCE_STEPS), _MAX_PIN_TOLERANCE_STEPS)
     wire_tolerance = max(_WIRE_TOLERANCE_PX / scale, _MIN_WIRE_TOLERANCE_STEPS)
-    searched = Box(*point, *point).grown(max(pin_tolerance, wire_tolerance))
-    nearby = [(_measure_distance(item.box, point), item) for item in sheet.occupancy.near(searched)]
+    searched = Box(*point, *point).grow(max(pin_tolerance, wire_tolerance))
+    nearby = [(_measure_distance(item.box, point), item) for item in sheet.occupancy.find_touching(searched)]
     # The nearest comes first. Of two pins on one point, the open one is the one to wire.
     nearby.sort(key=lambda pair: (pair[0], pair[1].owner in sheet.circuit.node_of, pair[1].owner))
     priorities = (
-        (Use.PIN, pin_tolerance),
-        (Use.SOLID, 0),
-        (Use.WIRE, wire_tolerance),
-        (Use.SOLID, wire_tolerance),
-        (Use.LABEL, 0),
+        (OccupantKind.PIN, pin_tolerance),
+        (OccupantKind.SOLID, 0),
+        (OccupantKind.WIRE, wire_tolerance),
+        (OccupantKind.SOLID, wire_tolerance),
+        (OccupantKind.LABEL, 0),
     )
     for use, tolerance in priorities:
         for distance, item in nearby:
@@ -77,21 +77,21 @@ def hit_test_sheet(sheet: Sheet, point: XY, scale: float) -> Hit:
 def find_pin_for_wire(sheet: Sheet, hit: WireHit, point: XY) -> str:
     """Return the pin that stands for a wire: one that the run ends on if there is one, and otherwise the nearest."""
     ends = (hit.run.branch.points[0], hit.run.branch.points[-1])
-    pin_points = {pin: sheet.pin(pin).point for pin in sheet.nodes[hit.run.key]}
+    pin_points = {pin: sheet.get_pin(pin).point for pin in sheet.nets[hit.run.key]}
     return min(pin_points, key=lambda pin: (pin_points[pin] not in ends, math.dist(pin_points[pin], point)))
 
 
-def _make_hit(sheet: Sheet, use: Use, owner: str, point: XY) -> Hit:
+def _make_hit(sheet: Sheet, use: OccupantKind, owner: str, point: XY) -> Hit:
     """Return the hit for an entry of the occupancy index."""
-    if use is Use.PIN:
+    if use is OccupantKind.PIN:
         return PinHit(owner)
-    if use is Use.WIRE:
+    if use is OccupantKind.WIRE:
         hits: list[WireHit] = []
-        for branch in runs(sheet, owner):
-            hits += [WireHit(Run(owner, branch), segment) for segment in segments((branch.points,))]
+        for branch in list_net_branches(sheet, owner):
+            hits += [WireHit(NetBranch(owner, branch), segment) for segment in iter_segments((branch.points,))]
         return min(hits, key=lambda hit: _measure_distance(Box.around(hit.segment), point), default=None)
     if owner in sheet.parts:
-        return PartHit(owner, on_label=use is Use.LABEL)
+        return PartHit(owner, on_label=use is OccupantKind.LABEL)
     # What is left is a terminal of the open block, which stands for the pin that it exposes.
     return PinHit(sheet.outer_pins[owner.removeprefix("/")])
 

@@ -77,11 +77,11 @@ def _describe_hit(canvas: Canvas, hit: Hit) -> str:
             return _describe_part(canvas, name)
         case PinHit(pin):
             path = canvas.get_path(pin)
-            return _describe_waves(canvas, path, far=[Tap(canvas.sheet.pin(pin).point, path)], near=[])
+            return _describe_waves(canvas, path, far=[Tap(canvas.sheet.get_pin(pin).point, path)], near=[])
         case WireHit((key, branch)):
             taps = list_taps(canvas.sheet, key)
-            far = [tap for tap in taps if tap.point in branch.beyond]
-            near = [tap for tap in taps if tap.point not in branch.beyond]
+            far = [tap for tap in taps if tap.point in branch.pins_beyond]
+            near = [tap for tap in taps if tap.point not in branch.pins_beyond]
             return _describe_waves(canvas, "Wire", far, near) if far else ""
     return ""
 

@@ -121,7 +121,7 @@ class InteractiveCanvas(Canvas):
         if self.tool:
             self.tool.paint(painter)
         elif isinstance(self._hovered, PinHit):
-            self.paint_ring(painter, self.sheet.pin(self._hovered.pin).point)
+            self.paint_ring(painter, self.sheet.get_pin(self._hovered.pin).point)
         elif isinstance(self._hovered, WireHit):
             self.paint_halo(painter, [self._hovered.run.branch.points], alpha=45)
 
@@ -268,7 +268,7 @@ class InteractiveCanvas(Canvas):
         if not self.check_editable():
             return None
         if isinstance(hit, PinHit):
-            is_wired = self.sheet.key_of(hit.pin) in self.sheet.nodes
+            is_wired = self.sheet.get_net_key(hit.pin) in self.sheet.nets
             return WireTool(self, hit.pin, replug=is_wired and (extend or hit.pin in self.list_handle_pins()))
         if isinstance(hit, WireHit):
             return SlideSegmentTool(self, hit, start)

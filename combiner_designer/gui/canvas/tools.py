@@ -6,16 +6,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPen
 
 from combiner_designer.drawing.editing import reroute, wiring
-from combiner_designer.drawing.editing.branches import runs
-from combiner_designer.drawing.editing.drafts import with_sheet
-from combiner_designer.drawing.editing.wiring import End, Run
-from combiner_designer.drawing.placed import PlacedPart
-from combiner_designer.drawing.routing.routes import nearest_point
+from combiner_designer.drawing.editing.branches import list_net_branches
+from combiner_designer.drawing.editing.transaction import store_sheet
+from combiner_designer.drawing.editing.wiring import NetBranch, WireEnd
+from combiner_designer.drawing.placed_part import PlacedPart
+from combiner_designer.drawing.routing.routes import find_nearest_point
 from combiner_designer.drawing.symbols.shapes import XY, Box
 from combiner_designer.gui.canvas.canvas import SELECTION_MARGIN, Canvas
 from combiner_designer.gui.canvas.hit_test import PartHit, PinHit, WireHit, hit_test_sheet
 from combiner_designer.model.geometry import Point, Polyline
-from combiner_designer.render.schematic.painter_paths import make_path, rect_of
+from combiner_designer.render.schematic.painter_paths import make_path, to_qrect
 
 _WIRING_SCALE_FACTOR = 0.75
 """A wire's end is hit-tested as if the view were this much smaller, which makes its targets easier to hit."""
@@ -69,19 +69,19 @@ class RubberBandTool(Tool):
         canvas = self.canvas
         parts = canvas.selected_parts + [part.name for part in self._list_touched_parts()]
         wires = list(canvas.selected_runs)
-        for key in canvas.sheet.nodes:
-            for branch in runs(canvas.sheet, key):
+        for key in canvas.sheet.nets:
+            for branch in list_net_branches(canvas.sheet, key):
                 if all(map(self._box.contains, branch.points)):
-                    wires.append(Run(key, branch))
+                    wires.append(NetBranch(key, branch))
         notes = list(canvas.selected_notes)
         notes += [n for n in range(len(canvas.notes)) if self._box.contains(canvas.scene.get_note_box(n).centre)]
         canvas.select(dict.fromkeys(parts), dict.fromkeys(wires), dict.fromkeys(notes))
 
     def paint(self, painter: QPainter) -> None:
         """Paint the rectangle, and frame the parts that it touches."""
-        frames = [rect_of(part.bounds.grown(SELECTION_MARGIN)) for part in self._list_touched_parts()]
+        frames = [to_qrect(part.bounds.grow(SELECTION_MARGIN)) for part in self._list_touched_parts()]
         self.canvas.paint_frames(painter, frames)
-        painter.drawRect(rect_of(self._box))
+        painter.drawRect(to_qrect(self._box))
 
     def _list_touched_parts(self) -> list[PlacedPart]:
         return [part for part in self.canvas.sheet.parts.values() if self._box.overlaps(part.body)]
@@ -99,12 +99,12 @@ class WireTool(Tool):
         self._anchor_pin = pin
         """The pin that the previewed wire starts from."""
         self._sheet = canvas.sheet
-        self._target: End | Point | None = None
+        self._target: WireEnd | Point | None = None
         self._line: Polyline = ()
         if replug:
-            node = self._sheet.nodes[self._sheet.key_of(pin)]
+            node = self._sheet.nets[self._sheet.get_net_key(pin)]
             self._anchor_pin = next(other for other in node if other != pin)
-            self._sheet = wiring.with_end_lifted(self._sheet, pin)
+            self._sheet = wiring.lift_wire_end(self._sheet, pin)
             canvas.preview(self._sheet)
 
     def move(self, point: XY) -> None:
@@ -112,42 +112,42 @@ class WireTool(Tool):
         target = self._find_target(point)
         if target != self._target:
             self._target = target
-            self._line = wiring.wire_between(self._sheet, self._anchor_pin, target) if target else ()
+            self._line = wiring.route_new_wire(self._sheet, self._anchor_pin, target) if target else ()
 
     def finish(self) -> None:
         """Make the connection, if the wire ends on a pin or on another wire."""
         pin = self._pressed_pin
         target = self._target
-        if not isinstance(target, End):
+        if not isinstance(target, WireEnd):
             self.canvas.workspace.notified.emit("Nothing was connected: a wire must end on a pin or on another wire.")
         elif pin == self._anchor_pin:
-            self.canvas.edit(f"Wire {pin}", lambda plant, scope: wiring.wired(plant, scope, pin, target))
+            self.canvas.edit(f"Wire {pin}", lambda plant, scope: wiring.add_wire(plant, scope, pin, target))
         else:
-            self.canvas.edit(f"Re-plug {pin}", lambda plant, scope: wiring.replugged(plant, scope, pin, target))
+            self.canvas.edit(f"Re-plug {pin}", lambda plant, scope: wiring.move_wire_end(plant, scope, pin, target))
 
     def paint(self, painter: QPainter) -> None:
         """Paint the wire: dashed while its end is loose, and solid with a ring where it would connect."""
         target = self._target
-        style = Qt.PenStyle.SolidLine if isinstance(target, End) else Qt.PenStyle.DashLine
+        style = Qt.PenStyle.SolidLine if isinstance(target, WireEnd) else Qt.PenStyle.DashLine
         painter.strokePath(make_path([self._line]), QPen(self.canvas.get_accent(), 2 / self.canvas.scale, style))
-        if isinstance(target, End):
-            point = self._sheet.pin(target.pin).point if target.point is None else target.point
+        if isinstance(target, WireEnd):
+            point = self._sheet.get_pin(target.pin).point if target.point is None else target.point
             self.canvas.paint_ring(painter, point, filled=True)
 
-    def _find_target(self, point: XY) -> End | Point | None:
+    def _find_target(self, point: XY) -> WireEnd | Point | None:
         """Return the end to connect to, a grid point over empty space, or None over what is connected already."""
         node_of = self._sheet.circuit.node_of
         match hit_test_sheet(self._sheet, point, _WIRING_SCALE_FACTOR * self.canvas.scale):
             case PinHit(pin):
-                end = End(pin)
+                end = WireEnd(pin)
             case WireHit(run, segment):
-                end = End(run.key, nearest_point((segment,), point))
+                end = WireEnd(run.key, find_nearest_point((segment,), point))
             case PartHit(name, on_label=False):
                 pins = self._sheet.parts[name].pins
                 if self._anchor_pin in pins or not pins:
                     return None
                 # The nearest open pin is taken, or if none is open, the nearest.
-                end = End(min(pins, key=lambda pin: (pin in node_of, math.dist(pins[pin].point, point))))
+                end = WireEnd(min(pins, key=lambda pin: (pin in node_of, math.dist(pins[pin].point, point))))
             case _:
                 return snap_to_grid(point)
         connected = node_of.get(self._anchor_pin, (self._anchor_pin,))
@@ -177,10 +177,10 @@ class SlideSegmentTool(Tool):
         if offset == 0:
             canvas.preview(canvas.sheet)
             return
-        moved = reroute.with_segment_moved(canvas.sheet, self._hit.run.key, self._hit.segment, offset)
+        moved = reroute.move_segment(canvas.sheet, self._hit.run.key, self._hit.segment, offset)
         canvas.preview(canvas.shown_sheet if moved is None else moved)
 
     def finish(self) -> None:
         """Commit the previewed route."""
         sheet = self.canvas.shown_sheet
-        self.canvas.edit("Move Wire", lambda plant, scope: with_sheet(plant, scope, sheet))
+        self.canvas.edit("Move Wire", lambda plant, scope: store_sheet(plant, scope, sheet))

@@ -101,7 +101,7 @@ class SceneView(QWidget):
 
     def fit(self) -> None:
         """Show the whole scene."""
-        bounds = self.scene.bounds()
+        bounds = self.scene.get_bounds()
         width_px = max(self.width() - 2 * _FIT_MARGIN_PX, _MIN_FIT_SIDE_PX)
         height_px = max(self.height() - 2 * _FIT_MARGIN_PX - _BANNER_PX, _MIN_FIT_SIDE_PX)
         if bounds.isEmpty():

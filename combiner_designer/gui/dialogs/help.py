@@ -31,7 +31,7 @@ from PySide6.QtWidgets import (
 from combiner_designer.gui.settings import PROGRAM, log_file
 from combiner_designer.gui.theme import theme
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.resources import NAME, resource_path
+from combiner_designer.model.resources import PROGRAM_NAME, get_resource_path
 
 _FIRST_PAGES = (
     "first-plant",
@@ -49,9 +49,9 @@ _PICTURE_WIDTH_PX = 680
 
 def list_manual_pages() -> list[Path]:
     """Return the manual's Markdown files: those for a newcomer first, and those for a maintainer last."""
-    folder = resource_path("docs")
+    folder = get_resource_path("docs")
     if not folder.is_dir():  # In a checkout they are beside the resources.
-        folder = resource_path().parent / "docs"
+        folder = get_resource_path().parent / "docs"
     pages = sorted(folder.glob("*.md"))
     middle = [page.stem for page in pages if page.stem not in _LAST_PAGES]
     order = [*_FIRST_PAGES, *middle, *_LAST_PAGES]
@@ -74,12 +74,13 @@ def show_about(parent: QWidget) -> None:
         release = ""
     box = QMessageBox(parent)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    box.setWindowTitle(f"About {NAME}")
+    box.setWindowTitle(f"About {PROGRAM_NAME}")
     box.setIconPixmap(parent.windowIcon().pixmap(64))
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     box.setText(
-        f"{NAME} {release}\n\nDesign and fault-find the RF plants that put several transmitters on one antenna.\n\n"
+        f"{PROGRAM_NAME} {release}\n\n"
+        "Design and fault-find the RF plants that put several transmitters on one antenna.\n\n"
         f"Python {platform.python_version()} and Qt {qVersion()} on {platform.system()}\n"
         f"Unexpected errors are logged in {log_file()}"
     )
@@ -94,7 +95,7 @@ class Manual(QDialog):
         if not self._texts:
             raise InputError("the manual's pages are missing from this installation")
         super().__init__(parent)
-        self.setWindowTitle(f"{NAME} Manual")
+        self.setWindowTitle(f"{PROGRAM_NAME} Manual")
         self.search = QLineEdit(placeholderText="Search the manual", clearButtonEnabled=True)
         self.search.setToolTip("List the pages that hold this text. Enter finds it again on the page.")
         self.contents = QListWidget()

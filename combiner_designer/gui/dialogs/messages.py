@@ -7,7 +7,7 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from combiner_designer.gui.icons import icon
-from combiner_designer.model.resources import NAME
+from combiner_designer.model.resources import PROGRAM_NAME
 
 
 def show_error(parent: QWidget | None, text: str, details: str = "") -> None:
@@ -38,7 +38,7 @@ def ask(
 
 def _make_box(parent: QWidget | None, text: str, picture: QIcon) -> QMessageBox:
     box = QMessageBox(parent)
-    box.setWindowTitle(NAME)
+    box.setWindowTitle(PROGRAM_NAME)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(text)
     box.setIconPixmap(picture.pixmap(32))

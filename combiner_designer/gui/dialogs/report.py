@@ -9,13 +9,13 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout
 
 from combiner_designer.gui.dialogs import files, messages
 from combiner_designer.gui.feature import Host
-from combiner_designer.gui.styling import restyle
+from combiner_designer.gui.styling import set_style_properties
 from combiner_designer.gui.tasks import TaskBar
-from combiner_designer.gui.text import plain_label
+from combiner_designer.gui.text import make_plain_label
 from combiner_designer.model.errors import InputError
 from combiner_designer.render.report.document import write_report
 from combiner_designer.results.verdict import sum_up
-from combiner_designer.studies.report.review import Review, review
+from combiner_designer.studies.report.review import Review, review_plant
 
 _MAX_STEM_LENGTH = 60
 
@@ -43,13 +43,13 @@ class ReportDialog(QDialog):
         self.setWindowTitle("Design Report")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(420)
-        self.status = plain_label("Checking the ratings, the channels and every single fault…", wrap=True)
-        self.verdict = plain_label(wrap=True)
+        self.status = make_plain_label("Checking the ratings, the channels and every single fault…", wrap=True)
+        self.verdict = make_plain_label(wrap=True)
         self._tasks = TaskBar()
         self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         self.open_button = self._buttons.addButton("Open the PDF", QDialogButtonBox.ButtonRole.AcceptRole)
         self.open_button.setToolTip("Read or print the report in your PDF viewer")
-        restyle(self.open_button, primary=True)
+        set_style_properties(self.open_button, primary=True)
         layout = QVBoxLayout(self)
         for widget in (self.verdict, self.status, self._tasks, self._buttons):
             layout.addWidget(widget)
@@ -60,7 +60,7 @@ class ReportDialog(QDialog):
         self._tasks.failed.connect(self._fail)
         self._tasks.cancel_button.clicked.connect(self.reject)
         self.finished.connect(self._tasks.cancel)
-        self._tasks.run(lambda progress: review(plant, progress), self._write)
+        self._tasks.run(lambda progress: review_plant(plant, progress), self._write)
 
     def _write(self, found: Review) -> None:
         try:
@@ -70,7 +70,7 @@ class ReportDialog(QDialog):
             return
         word, tally, tone = sum_up(found.verdicts)
         self.verdict.setText(f"{word}: {tally}")
-        restyle(self.verdict, tone=tone)
+        set_style_properties(self.verdict, tone=tone)
         self.status.setText(f"Wrote {self._path}, {pages} pages.")
         self.verdict.show()
         self._buttons.show()

@@ -3,8 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QWidget
 
-from combiner_designer.gui.styling import restyle
-from combiner_designer.gui.text import plain_label
+from combiner_designer.gui.styling import set_style_properties
+from combiner_designer.gui.text import make_plain_label
 from combiner_designer.gui.widgets.value_field import ValueField
 from combiner_designer.model.faults import Fault
 from combiner_designer.model.keys import Key
@@ -24,11 +24,11 @@ class FaultDialog(QDialog):
         self.setMinimumWidth(380)
         self._mode = mode
         self._form = QFormLayout(self)
-        heading = plain_label(f"{part}: {mode.label.lower()}")
-        restyle(heading, heading=True)
+        heading = make_plain_label(f"{part}: {mode.label.lower()}")
+        set_style_properties(heading, heading=True)
         self._form.addRow(heading)
-        self.error = plain_label(wrap=True)
-        restyle(self.error, tone="danger")
+        self.error = make_plain_label(wrap=True)
+        set_style_properties(self.error, tone="danger")
         initial = present if present and present.mode == mode.name else Fault(mode.name)
         self.size_field = self._add_field(mode.size, initial.size) if mode.size else None
         self.phase_field = self._add_field(_PHASE, initial.phase) if mode.unknown_parameter == "phase" else None
@@ -59,8 +59,8 @@ class FaultDialog(QDialog):
         field.set_typed(typed if typed else key.default)
         field.error_changed.connect(self.error.setText)
         self._form.addRow("VSWR" if key.name == "vswr" else key.name.capitalize(), field)
-        hint = plain_label(key.help, wrap=True)
-        restyle(hint, tone="muted")
+        hint = make_plain_label(key.help, wrap=True)
+        set_style_properties(hint, tone="muted")
         self._form.addRow(hint)
         return field
 

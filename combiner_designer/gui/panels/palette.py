@@ -17,14 +17,14 @@ from PySide6.QtWidgets import (
 )
 
 from combiner_designer.drawing.symbols.boxes import PIN_TEXT_SIZE
-from combiner_designer.drawing.symbols.lookup import symbol_for
-from combiner_designer.drawing.symbols.shapes import extent
+from combiner_designer.drawing.symbols.lookup import get_symbol
+from combiner_designer.drawing.symbols.shapes import measure_extent
 from combiner_designer.gui.canvas.editor import Editor
 from combiner_designer.gui.canvas.mime import PART_MIME
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.icons import icon, set_icon
 from combiner_designer.gui.panels.properties.rows import make_wrapped_label
-from combiner_designer.gui.text import plain_tip
+from combiner_designer.gui.text import escape_rich_text
 from combiner_designer.gui.theme import theme
 from combiner_designer.model.circuit import Part
 from combiner_designer.model.errors import InputError
@@ -32,8 +32,8 @@ from combiner_designer.model.geometry import Placement
 from combiner_designer.model.instances import resolve_part
 from combiner_designer.model.kinds import list_kinds
 from combiner_designer.model.plant import Plant
-from combiner_designer.render.schematic.painter_paths import Figure, rect_of, symbol_figure
-from combiner_designer.render.schematic.scene import paint_figures
+from combiner_designer.render.schematic.painter_paths import SceneItem, make_symbol_item, to_qrect
+from combiner_designer.render.schematic.scene import paint_items
 
 _FIRST_FAMILIES = ("Blocks", "Sources and loads", "Hybrids and combiners", "Lines", "Cavities and filters")
 _SYMBOL_SIZE = QSize(36, 22)
@@ -57,7 +57,7 @@ def iter_entries(plant: Plant) -> Iterator[Entry]:
     """Yield an entry for each kind of part, and for each block that the plant defines."""
     for kind in list_kinds():
         if kind.block_key is None:
-            yield Entry(kind.name, kind.title, kind.family, kind.summary, kind.keywords, kind.new_part())
+            yield Entry(kind.name, kind.title, kind.family, kind.summary, kind.keywords, kind.make_part())
             continue
         for name in plant.blocks:
             part = Part(kind.name, {kind.block_key: name})
@@ -171,7 +171,7 @@ class _PartList(QListWidget):
         self.entries: dict[int, Entry] = {}
         """By row. The other rows are headings."""
         self._plant = Plant()
-        self._figures: dict[int, Figure | None] = {}
+        self._figures: dict[int, SceneItem | None] = {}
         self.setItemDelegate(_PartDelegate(self))
         self.setDragDropMode(QListWidget.DragDropMode.DragOnly)
         self.setMouseTracking(True)
@@ -193,9 +193,9 @@ class _PartList(QListWidget):
             for entry in entries:
                 self.entries[self.count()] = entry
                 tip = f"{entry.title}\n{entry.summary}\nDrag it to the canvas, or click it and then the canvas."
-                QListWidgetItem(entry.title, self).setToolTip(plain_tip(tip))
+                QListWidgetItem(entry.title, self).setToolTip(escape_rich_text(tip))
 
-    def get_figure(self, row: int) -> Figure | None:
+    def get_figure(self, row: int) -> SceneItem | None:
         """Return a row's symbol, if it has one. It is made when first painted, which shortens start-up."""
         if row in self.entries and row not in self._figures:
             self._figures[row] = _make_figure(self._plant, self.entries[row].part)
@@ -215,16 +215,16 @@ class _PartList(QListWidget):
             self.clearSelection()
 
 
-def _make_figure(plant: Plant, part: Part) -> Figure | None:
+def _make_figure(plant: Plant, part: Part) -> SceneItem | None:
     """Return a part's symbol without its pin names, or None if it has no symbol until it is given a file."""
     try:
         instance = resolve_part(plant, "", part, plant.frequency_hz)
     except InputError:
         return None
-    symbol = symbol_for(instance)
-    figure = symbol_figure(symbol, Placement(0, 0), "ink")
+    symbol = get_symbol(instance)
+    figure = make_symbol_item(symbol, Placement(0, 0), "ink")
     emblems = [each for each in figure.letterings if each.size > PIN_TEXT_SIZE]
-    return Figure(extent(symbol.shapes), figure.outlines, emblems)
+    return SceneItem(measure_extent(symbol.shapes), figure.outlines, emblems)
 
 
 class _PartDelegate(QStyledItemDelegate):
@@ -268,12 +268,12 @@ class _PartDelegate(QStyledItemDelegate):
         painter.restore()
 
 
-def _paint_symbol(painter: QPainter, figure: Figure, target: QRect) -> None:
+def _paint_symbol(painter: QPainter, figure: SceneItem, target: QRect) -> None:
     """Paint a symbol to fit `target`, with every line the same width. This leaves the painter transformed."""
-    source = rect_of(figure.box)
+    source = to_qrect(figure.box)
     scale = min(target.width() / source.width(), target.height() / max(source.height(), 1), _MAX_SYMBOL_SCALE)
     painter.translate(QRectF(target).center())
     painter.scale(scale, scale)
     painter.translate(-source.center())
     outlines = [outline._replace(width=_SYMBOL_PEN_PX / scale) for outline in figure.outlines]
-    paint_figures(painter, [figure._replace(outlines=outlines)], theme().colours, scale)
+    paint_items(painter, [figure._replace(outlines=outlines)], theme().colours, scale)

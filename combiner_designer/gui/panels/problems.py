@@ -8,11 +8,11 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from combiner_designer.gui.icons import icon
 from combiner_designer.gui.live import Solution
-from combiner_designer.gui.text import plain_tip
+from combiner_designer.gui.text import escape_rich_text
 from combiner_designer.gui.theme import theme
 from combiner_designer.gui.workspace import Workspace
 from combiner_designer.model.errors import Problem
-from combiner_designer.studies.ratings.margins import STRESS_NAMES, format_stress, margins
+from combiner_designer.studies.ratings.margins import STRESS_NAMES, format_stress, list_margins
 
 _MAX_ROWS = 500
 
@@ -38,7 +38,7 @@ def group_problems(solution: Solution) -> dict[str, list[Problem]]:
     groups: dict[str, list[Problem]] = {severity: [] for severity in ICONS_BY_SEVERITY}
     for problem in solution.problems:
         groups[problem.severity].append(problem)
-    all_margins = margins(solution.waves) if solution.waves else []
+    all_margins = list_margins(solution.waves) if solution.waves else []
     for margin in all_margins:
         if margin.state == "over":
             value = format_stress(margin.what, margin.value)
@@ -84,7 +84,7 @@ class ProblemList(QListWidget):
         for severity, problem in listed[:_MAX_ROWS]:
             item = QListWidgetItem(icon(*ICONS_BY_SEVERITY[severity]), problem.message, self)
             item.setData(Qt.ItemDataRole.UserRole, problem.part)
-            item.setToolTip(plain_tip(f"Click to select {problem.part}" if problem.part else problem.message))
+            item.setToolTip(escape_rich_text(f"Click to select {problem.part}" if problem.part else problem.message))
         if len(listed) > _MAX_ROWS:
             self.addItem(f"and {len(listed) - _MAX_ROWS:,} more")
         if not listed:

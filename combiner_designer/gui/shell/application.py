@@ -21,7 +21,7 @@ from combiner_designer.gui.styling import apply_chosen_theme, apply_style_sheet
 from combiner_designer.gui.theme import theme
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Plant
-from combiner_designer.model.resources import NAME
+from combiner_designer.model.resources import PROGRAM_NAME
 
 
 def run(path: Path | None, untitled: Plant | None = None) -> int:
@@ -40,7 +40,7 @@ def run(path: Path | None, untitled: Plant | None = None) -> int:
         load_error = str(error)
     application = _start_qt()
     GarbageCollector(application)
-    prepare(application)
+    configure_application(application)
     reporter = ErrorReporter(application)
     reporter.install()
     reporter.about_to_report.connect(_flush_autosaves)
@@ -60,9 +60,9 @@ def run(path: Path | None, untitled: Plant | None = None) -> int:
     return status
 
 
-def prepare(application: QApplication) -> None:
+def configure_application(application: QApplication) -> None:
     """Give the application its name, icon, style and theme."""
-    application.setApplicationName(NAME)
+    application.setApplicationName(PROGRAM_NAME)
     application.setDesktopFileName(PROGRAM)
     application.setWindowIcon(QIcon(icon_file(PROGRAM)))
     application.setStyle(WheelSafeStyle())

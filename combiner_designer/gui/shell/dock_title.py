@@ -7,7 +7,7 @@ from PySide6.QtGui import QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QDockWidget, QFrame, QHBoxLayout, QMenu, QTabBar, QToolButton
 
 from combiner_designer.gui.icons import set_icon
-from combiner_designer.gui.text import menu_text
+from combiner_designer.gui.text import escape_mnemonics
 
 _TAB_PADDING_PX = 18
 _BUTTON_COUNT = 3
@@ -58,7 +58,7 @@ class DockTitle(QFrame):
             while self.tabs.count():
                 self.tabs.removeTab(0)
             for dock in tabbed:
-                self.tabs.addTab(menu_text(dock.windowTitle()))
+                self.tabs.addTab(escape_mnemonics(dock.windowTitle()))
             self.tabs.setCurrentIndex(tabbed.index(self._dock))
 
     def _measure_tabs(self, docks: Sequence[QDockWidget]) -> int:
@@ -78,7 +78,7 @@ class DockTitle(QFrame):
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         for dock in self._group:
             if dock not in self._tabbed:
-                menu.addAction(menu_text(dock.windowTitle())).triggered.connect(dock.raise_)
+                menu.addAction(escape_mnemonics(dock.windowTitle())).triggered.connect(dock.raise_)
         menu.popup(self.more.mapToGlobal(self.more.rect().bottomLeft()))
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from combiner_designer.drawing.layout import laid_out
+from combiner_designer.drawing.layout import complete_layout
 from combiner_designer.files.plant_file import load, save
 from combiner_designer.gui.dialogs.files import ask_save_path
 from combiner_designer.gui.dialogs.messages import ask, show_error
@@ -49,7 +49,7 @@ class Document:
 
     def open(self, plant: Plant, path: Path | None, *, unsaved: bool = False) -> bool:
         """Lay `plant` out and make it the document. Return False if the user would rather keep the present one."""
-        drawn = laid_out(plant)
+        drawn = complete_layout(plant)
         fingerprint = _hash_file(path) if path else None
         if not self.may_close():
             return False

@@ -7,9 +7,9 @@ from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QSize, Qt,
 from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
-from combiner_designer.drawing.layout import sheet_of
+from combiner_designer.drawing.layout import build_sheet
 from combiner_designer.files.examples import Example
-from combiner_designer.gui.text import plain_tip
+from combiner_designer.gui.text import escape_rich_text
 from combiner_designer.gui.theme import theme
 from combiner_designer.model.plant import Plant
 from combiner_designer.render.schematic.display import Display
@@ -44,7 +44,7 @@ class Gallery(QListWidget):
         self.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
         self.setItemDelegate(_CardDelegate(self))
         for example in examples:
-            QListWidgetItem(example.title, self).setToolTip(plain_tip(f"{example.title}\n{example.summary}"))
+            QListWidgetItem(example.title, self).setToolTip(escape_rich_text(f"{example.title}\n{example.summary}"))
         self._timer = QTimer(self, singleShot=True, interval=1)
         self._timer.timeout.connect(self._draw_next_thumbnail)
         self.itemClicked.connect(self._choose)
@@ -81,7 +81,7 @@ class Gallery(QListWidget):
                 ratio = self.devicePixelRatioF()
                 # A broken example then gives its message once, not at every repaint.
                 self.thumbnails[row] = QImage()
-                image = _draw_thumbnail(example.untitled_copy(), _THUMBNAIL_SIZE * ratio)
+                image = _draw_thumbnail(example.load_untitled(), _THUMBNAIL_SIZE * ratio)
                 image.setDevicePixelRatio(ratio)
                 self.thumbnails[row] = image
                 self.viewport().update(card)
@@ -130,16 +130,16 @@ class _CardDelegate(QStyledItemDelegate):
 def _draw_thumbnail(plant: Plant, size: QSize) -> QImage:
     """Draw a plant's symbols and power flow. Labels could not be read at this size, and would take the space."""
     from combiner_designer.render.schematic.flow import Flows
-    from combiner_designer.render.schematic.pictures import scene_image
+    from combiner_designer.render.schematic.pictures import render_scene
     from combiner_designer.render.schematic.readings import Readings
     from combiner_designer.render.schematic.scene import Scene
 
     waves, _ = solve_partially(plant)
     scene = Scene(theme().colours)
-    sheet = sheet_of(plant)
+    sheet = build_sheet(plant)
     sheet.labels = {name: replace(label, lines=()) for name, label in sheet.labels.items()}
-    scene.show(sheet, (), Readings(plant, None), Flows(waves, Display()) if waves else None)
-    return scene_image(scene, size)
+    scene.update_items(sheet, (), Readings(plant, None), Flows(waves, Display()) if waves else None)
+    return render_scene(scene, size)
 
 
 def _elide_words(painter: QPainter, text: str, box: QRect) -> str:

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu
 from combiner_designer.gui.feature import Command
 from combiner_designer.gui.icons import set_icon
 from combiner_designer.gui.settings import recent_files, set_recent_files
-from combiner_designer.gui.text import menu_text, plain_tip
+from combiner_designer.gui.text import escape_mnemonics, escape_rich_text
 
 _TITLES = ("&File", "&Edit", "&View", "&Plant", "&Analyse", "&Window", "&Help")
 
@@ -45,7 +45,7 @@ class Menus(QObject):
         def fill() -> None:
             menu.clear()
             for path in recent_files():
-                menu.addAction(menu_text(f"{path.name}  —  {path.parent}"), partial(open_file, path))
+                menu.addAction(escape_mnemonics(f"{path.name}  —  {path.parent}"), partial(open_file, path))
             menu.addSeparator()
             clear = menu.addAction("Clear the List", partial(set_recent_files, []))
             clear.setEnabled(bool(recent_files()))
@@ -62,7 +62,7 @@ class Menus(QObject):
         title = action.iconText().rstrip("…")
         if keys:
             title += f" ({keys})"
-        action.setToolTip(plain_tip(f"{title}\n{command.tip}"))
+        action.setToolTip(escape_rich_text(f"{title}\n{command.tip}"))
         action.setStatusTip(command.tip)
         if command.icon:
             set_icon(action, command.icon)

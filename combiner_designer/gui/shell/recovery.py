@@ -16,7 +16,7 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
 from combiner_designer.files.atomic import write_atomically
-from combiner_designer.files.plant_file import parse_plant, plant_text
+from combiner_designer.files.plant_file import format_plant, parse_plant
 from combiner_designer.files.text import read_text
 from combiner_designer.gui.settings import state_folder
 from combiner_designer.gui.shell.document import Document
@@ -170,7 +170,7 @@ def _make_lock(file: Path) -> QLockFile:
 
 
 def _write_copy(file: Path, origin: dict[str, str], plant: Plant) -> None:
-    write_atomically(file, f"{_HEADER_PREFIX}{json.dumps(origin)}\n{plant_text(plant)}")
+    write_atomically(file, f"{_HEADER_PREFIX}{json.dumps(origin)}\n{format_plant(plant)}")
 
 
 def _remove_copy(file: Path) -> None:

@@ -8,15 +8,15 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QAction, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QListWidget, QListWidgetItem, QPushButton, QVBoxLayout, QWidget
 
-from combiner_designer.files.examples import examples
+from combiner_designer.files.examples import list_examples
 from combiner_designer.gui.icons import set_icon
 from combiner_designer.gui.settings import recent_files
 from combiner_designer.gui.shell.dock_layout import em_px
 from combiner_designer.gui.shell.document import Document
 from combiner_designer.gui.shell.gallery import Gallery
-from combiner_designer.gui.text import menu_text, plain_label, plain_tip
+from combiner_designer.gui.text import escape_mnemonics, escape_rich_text, make_plain_label
 from combiner_designer.gui.workspace import Workspace
-from combiner_designer.model.resources import NAME
+from combiner_designer.model.resources import PROGRAM_NAME
 
 _SIDEBAR_WIDTH_EM = 17
 _MAX_NAME_WIDTH_PX = 150
@@ -58,7 +58,7 @@ class StartPage(QWidget):
         self.recent.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.recent.itemClicked.connect(self._on_recent_clicked)
         self.recent.itemActivated.connect(self._on_recent_clicked)
-        self.gallery = Gallery(examples())
+        self.gallery = Gallery(list_examples())
         main = QVBoxLayout()
         main.setSpacing(2)
         main.addWidget(_make_label("Examples", scale=1.3, indent=6))
@@ -77,12 +77,12 @@ class StartPage(QWidget):
         back = self.buttons["start_page"]
         back.setVisible(bool(workspace.path or workspace.plant.parts or workspace.undo_stack.count()))
         name = self.fontMetrics().elidedText(self._document.name, Qt.TextElideMode.ElideRight, _MAX_NAME_WIDTH_PX)
-        back.setText(menu_text(f"  Back to {name}"))
+        back.setText(escape_mnemonics(f"  Back to {name}"))
         self.recent.clear()
         for path in recent_files():
             item = QListWidgetItem(path.name, self.recent)
             item.setData(Qt.ItemDataRole.UserRole, str(path))
-            item.setToolTip(plain_tip(str(path)))
+            item.setToolTip(escape_rich_text(str(path)))
         if not self.recent.count():
             QListWidgetItem("None yet", self.recent).setFlags(Qt.ItemFlag.NoItemFlags)
         self.setFocus()
@@ -96,7 +96,7 @@ class StartPage(QWidget):
         layout = QVBoxLayout(sidebar)
         layout.setContentsMargins(0, 0, 0, 12)
         layout.addWidget(logo)
-        layout.addWidget(_make_label(NAME, scale=1.6))
+        layout.addWidget(_make_label(PROGRAM_NAME, scale=1.6))
         layout.addWidget(_make_label("Design and fault-find the plants that put several transmitters on one antenna."))
         layout.addSpacing(12)
         for button in self.buttons.values():
@@ -125,7 +125,7 @@ def _make_button(action: QAction, face: _ButtonFace) -> QPushButton:
 
 def _make_label(text: str, *, scale: float | None = None, indent: int = 0) -> QLabel:
     """Return a heading whose font is `scale` times the usual size, or without a `scale` a line of muted text."""
-    label = plain_label(text, wrap=True)
+    label = make_plain_label(text, wrap=True)
     label.setIndent(indent)
     if scale:
         font = label.font()

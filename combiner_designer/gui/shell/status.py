@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLabel, QStatusBar, QToolButton, QWidget
 
 from combiner_designer.gui.icons import set_icon
 from combiner_designer.gui.panels.problems import ICONS_BY_SEVERITY, NO_PROBLEMS_ICON, ProblemIcon, group_problems
-from combiner_designer.gui.text import plain_label
+from combiner_designer.gui.text import make_plain_label
 from combiner_designer.gui.workspace import Workspace
 from combiner_designer.model.formatting import format_power
 from combiner_designer.model.kinds import Role
@@ -30,7 +30,7 @@ class StatusBar(QStatusBar):
         self._notice_timer = QTimer(self, singleShot=True, interval=_MESSAGE_MS)
         self._notice_timer.timeout.connect(self.clearMessage)
         self.messageChanged.connect(self._keep_notice)
-        self.totals = plain_label()
+        self.totals = make_plain_label()
         self.totals.setToolTip("The power supplied, the power reaching antennas and ports, and their ratio")
         # A steady width spares the window a new layout at every step of a slider.
         self.totals.setFixedSize(self.fontMetrics().size(0, "In −00.0 dBm    Out −00.0 dBm    Efficiency 100.0 % __"))

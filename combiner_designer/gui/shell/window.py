@@ -12,7 +12,7 @@ from combiner_designer.files.examples import Example
 from combiner_designer.files.plant_file import load
 from combiner_designer.gui.dialogs.files import ask_open_path
 from combiner_designer.gui.dialogs.messages import ask, show_error
-from combiner_designer.gui.feature import Command, Feature, file_taker
+from combiner_designer.gui.feature import Command, Feature, find_file_handler
 from combiner_designer.gui.settings import settings
 from combiner_designer.gui.shell.commands import make_shell_commands, works_on_start_page
 from combiner_designer.gui.shell.document import PLANT_FILTERS, Document
@@ -21,11 +21,11 @@ from combiner_designer.gui.shell.menus import Menus
 from combiner_designer.gui.shell.recovery import Autosave, RecoveryCopy, iter_abandoned_copies
 from combiner_designer.gui.shell.status import RefusalBanner, StatusBar
 from combiner_designer.gui.shell.workbench import Workbench
-from combiner_designer.gui.text import menu_text
+from combiner_designer.gui.text import escape_mnemonics
 from combiner_designer.gui.workspace import Workspace
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Plant
-from combiner_designer.model.resources import NAME
+from combiner_designer.model.resources import PROGRAM_NAME
 
 _DEFAULT_SIZE = QSize(1440, 900)
 _CASCADE_OFFSET_PX = 32
@@ -146,7 +146,7 @@ class MainWindow(QMainWindow):
     def offer_recovery(self) -> None:
         """Ask about each plant that was unsaved when a program ended without warning."""
         for copy in iter_abandoned_copies():
-            situation = f"{copy.name} had unsaved changes when {NAME} last stopped."
+            situation = f"{copy.name} had unsaved changes when {PROGRAM_NAME} last stopped."
             question = f"Recover the copy made on {copy.written:%d %B %Y at %H:%M}?"
             answer = ask(self, situation, question, ("Recover", "Discard"), no="Later")
             if answer == "Recover":
@@ -169,7 +169,7 @@ class MainWindow(QMainWindow):
             copy.discard()
 
     def _open_example(self, example: Example) -> None:
-        self.attempt(lambda: self.open_plant(example.untitled_copy(), unsaved=False))
+        self.attempt(lambda: self.open_plant(example.load_untitled(), unsaved=False))
 
     def attempt(self, work: Callable[[], object]) -> None:
         """Do something that the user asked for, and show why if it cannot be done."""
@@ -214,7 +214,7 @@ class MainWindow(QMainWindow):
         """Give each file to the feature that takes it. Of the rest, the first opens here and others in new windows."""
         opened_here = False
         for path in paths:
-            if handler := file_taker(self.features, path):
+            if handler := find_file_handler(self.features, path):
                 self._show_workbench()
                 self.attempt(partial(handler, self, path, None))
             else:
@@ -276,7 +276,7 @@ class MainWindow(QMainWindow):
     def _update_title(self) -> None:
         # Qt shows its modified mark at "[*]", which is escaped by doubling it.
         escaped_name = self.document.name.replace("[*]", "[*][*]")
-        self.setWindowTitle(f"{escaped_name}[*] — {NAME}")
+        self.setWindowTitle(f"{escaped_name}[*] — {PROGRAM_NAME}")
         self.setWindowModified(self.document.modified)
 
     def _update_actions(self) -> None:
@@ -290,8 +290,8 @@ class MainWindow(QMainWindow):
             if usable and command.checked:
                 action.setChecked(command.checked(self))
         undo_stack = self.workspace.undo_stack
-        self.action("undo").setText(f"&Undo {menu_text(undo_stack.undoText())}".strip())
-        self.action("redo").setText(f"&Redo {menu_text(undo_stack.redoText())}".strip())
+        self.action("undo").setText(f"&Undo {escape_mnemonics(undo_stack.undoText())}".strip())
+        self.action("redo").setText(f"&Redo {escape_mnemonics(undo_stack.redoText())}".strip())
 
 
 def _finish_typing() -> None:

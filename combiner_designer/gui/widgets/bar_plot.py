@@ -35,13 +35,13 @@ class BarPlot(Plot):
 
     def __init__(self, name: str) -> None:
         self.bars: Sequence[Bar] = ()
-        self.scroller = QScrollBar(Qt.Orientation.Vertical)
+        self.scroll_bar = QScrollBar(Qt.Orientation.Vertical)
         super().__init__(name, legend=False)
         self.plotItem.showGrid(x=True, y=False)
         self.plotItem.getAxis("left").setTicks([[]])
         self.view.setMouseEnabled(False, False)
-        self.scroller.setToolTip("More bars")
-        self.scroller.valueChanged.connect(self.redraw)
+        self.scroll_bar.setToolTip("More bars")
+        self.scroll_bar.valueChanged.connect(self.redraw)
 
     def set_bars(self, bars: Sequence[Bar]) -> None:
         """Show these in place of the last, and clear any message."""
@@ -61,20 +61,20 @@ class BarPlot(Plot):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Scroll the rows."""
-        self.scroller.setValue(self.scroller.value() - round(event.angleDelta().y() / _WHEEL_ANGLE_PER_ROW))
+        self.scroll_bar.setValue(self.scroll_bar.value() - round(event.angleDelta().y() / _WHEEL_ANGLE_PER_ROW))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         """Emit `picked` for the row that is clicked."""
         area = self.view.sceneBoundingRect()
         row = int((event.position().y() - area.top()) // self._row_height_px())
         if event.button() == Qt.MouseButton.LeftButton and 0 <= row < min(self._count_visible_rows(), len(self.bars)):
-            self.picked.emit(row + self.scroller.value())
+            self.picked.emit(row + self.scroll_bar.value())
 
     def paint_over(self, painter: QPainter) -> None:
         """Paint the bars that are scrolled into view."""
         area = self.view.sceneBoundingRect()
         height = self._row_height_px()
-        first = self.scroller.value()
+        first = self.scroll_bar.value()
         for n, bar in enumerate(self.bars[first : first + self._count_visible_rows()]):
             self._paint_bar(painter, QRectF(area.left(), area.top() + n * height, area.width(), height), bar)
 
@@ -114,6 +114,6 @@ class BarPlot(Plot):
         return float(min(self.view.height() / row_count, 2 * self.fontMetrics().height()))
 
     def _update_scroller(self) -> None:
-        self.scroller.setRange(0, max(len(self.bars) - self._count_visible_rows(), 0))
-        self.scroller.setPageStep(self._count_visible_rows())
-        self.scroller.setVisible(self.scroller.maximum() > 0)
+        self.scroll_bar.setRange(0, max(len(self.bars) - self._count_visible_rows(), 0))
+        self.scroll_bar.setPageStep(self._count_visible_rows())
+        self.scroll_bar.setVisible(self.scroll_bar.maximum() > 0)

@@ -29,7 +29,7 @@ class ChartView(Plot):
         x_range, (bottom, top) = chart.ranges()
         if any(curve.label for curve in chart.curves):
             top += _LEGEND_HEADROOM * (top - bottom)
-        self.set_frame(x_range, (bottom, top))
+        self.set_ranges(x_range, (bottom, top))
 
     def tabulate(self) -> Table:
         """Return the bars as a table, or else the curves."""

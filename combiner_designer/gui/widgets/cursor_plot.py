@@ -40,13 +40,13 @@ class CursorPlot(Plot):
         self.pointer_x: float | None = None
         self.menu_x: float | None = None
         """Where the context menu was opened."""
-        self.active = 0
+        self.active_marker = 0
         """The index of the marker that was last added or moved."""
         self._dragged_marker: int | None = None
         self.plotItem.layout.setContentsMargins(5, self.fontMetrics().height() + 3, 14, 2)
         self.menu_opening.connect(self._offer_markers)
 
-    def nearest_stop(self, x: float) -> float:
+    def find_nearest_stop(self, x: float) -> float:
         """Return `x` if it is on a mark, or else the stop nearest to it."""
         if any(mark.x == x for mark in self.marks) or not len(self.stops):
             return x
@@ -58,18 +58,18 @@ class CursorPlot(Plot):
             return
         if x is None:
             x = self._choose_marker_x()
-        self.set_markers([*self.markers, self.nearest_stop(x)])
+        self.set_markers([*self.markers, self.find_nearest_stop(x)])
 
     def set_markers(self, markers: list[float]) -> None:
         """Replace the markers, given as values of x. The last becomes active."""
         self.markers = markers
-        self.active = len(markers) - 1
+        self.active_marker = len(markers) - 1
         self._announce_move()
 
     def move_marker(self, index: int, x: float) -> None:
         """Move one marker and make it active."""
         self.markers[index] = x
-        self.active = index
+        self.active_marker = index
         self.pointer_x = None
         self._announce_move()
 
@@ -161,7 +161,7 @@ class CursorPlot(Plot):
         for mark in self.marks:
             if abs(self.pixel_at(mark.x, 0).x() - place.x()) <= _SNAP_PX:
                 return mark.x
-        return self.nearest_stop(self.value_at(place.toPoint())[0])
+        return self.find_nearest_stop(self.value_at(place.toPoint())[0])
 
     def _marker_at(self, place: QPointF) -> int | None:
         """Return the index of the marker under this pixel."""

@@ -4,8 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy
 
-from combiner_designer.gui.styling import restyle
-from combiner_designer.gui.text import plain_tip
+from combiner_designer.gui.styling import set_style_properties
+from combiner_designer.gui.text import escape_rich_text
 
 
 class ElidedLabel(QLabel):
@@ -19,8 +19,8 @@ class ElidedLabel(QLabel):
     def set_status(self, text: str, tone: str = "muted", details: str = "") -> None:
         """Show `text` in a tone of the style sheet. `details`, if given, takes its place in the tooltip."""
         self.full_text = text
-        self.setToolTip(plain_tip(details or text) if text else "")
-        restyle(self, tone=tone)
+        self.setToolTip(escape_rich_text(details or text) if text else "")
+        set_style_properties(self, tone=tone)
         self._elide()
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -10,7 +10,7 @@ from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from combiner_designer.files.atomic import write_atomically
-from combiner_designer.files.tables import format_csv, write_csv
+from combiner_designer.files.csv_tables import format_csv, write_csv
 from combiner_designer.gui.dialogs import files, messages
 from combiner_designer.gui.theme import theme
 from combiner_designer.model.errors import InputError
@@ -34,7 +34,7 @@ class Exports:
         self.name = name
         self.numbers = numbers
         self.picture = picture
-        self.blocked = blocked
+        self.is_blocked = blocked
 
     def copy_numbers(self) -> None:
         """Put the numbers on the clipboard, separated by tabs for a spreadsheet."""
@@ -54,7 +54,7 @@ class Exports:
         self.picture().save(buffer, "PNG")  # type: ignore[call-overload]
         write_atomically(path, bytes(buffer.data().data()))
 
-    def fill(self, menu: QMenu) -> None:
+    def fill_menu(self, menu: QMenu) -> None:
         """Add the four commands to a menu."""
         for text, run in (
             ("Copy Numbers", self.copy_numbers),
@@ -62,7 +62,7 @@ class Exports:
             ("Export CSV…", partial(self._ask_and_save, "csv", "CSV tables", self.save_csv)),
             ("Export Picture…", partial(self._ask_and_save, "png", "PNG pictures", self.save_picture)),
         ):
-            menu.addAction(text, run).setEnabled(not self.blocked())
+            menu.addAction(text, run).setEnabled(not self.is_blocked())
 
     def _ask_and_save(self, suffix: str, file_type: str, save: Callable[[Path], None]) -> None:
         suggestion = re.sub(r"\W+", "-", self.name.lower()).strip("-")
@@ -75,7 +75,7 @@ class Exports:
                 messages.show_error(self._view, str(error))
 
 
-def menu_button(text: str, tip: str, fill: Callable[[QMenu], object]) -> QToolButton:
+def make_menu_button(text: str, tip: str, fill: Callable[[QMenu], object]) -> QToolButton:
     """Return a flat button whose menu is filled afresh each time it opens."""
     button = QToolButton(autoRaise=True, popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
     button.setText(text)
@@ -91,7 +91,7 @@ def menu_button(text: str, tip: str, fill: Callable[[QMenu], object]) -> QToolBu
     return button
 
 
-def blank_picture(size: QSize) -> QImage:
+def make_blank_picture(size: QSize) -> QImage:
     """Return a blank image for a view of this size on screen, with pixels enough to print well."""
     image = QImage(size * _PICTURE_SCALE, QImage.Format.Format_RGB32)
     image.setDevicePixelRatio(_PICTURE_SCALE)

@@ -15,8 +15,8 @@ from PySide6.QtWidgets import (
 )
 
 from combiner_designer.gui.icons import set_icon
-from combiner_designer.gui.text import plain_tip
-from combiner_designer.gui.widgets.exports import menu_button
+from combiner_designer.gui.text import escape_rich_text
+from combiner_designer.gui.widgets.exports import make_menu_button
 from combiner_designer.gui.widgets.table_model import theme_colour
 from combiner_designer.model.parsing import append_default_unit, extract_unit
 
@@ -35,7 +35,7 @@ class PairList(QTableWidget):
         super().__init__(0, 2)
         self._typed_names = typed_names
         self.setAccessibleName(titles[0])
-        self.setToolTip(plain_tip("\n".join(f"{title}: {tip}" for title, tip in zip(titles, tips, strict=True))))
+        self.setToolTip(escape_rich_text("\n".join(f"{title}: {tip}" for title, tip in zip(titles, tips, strict=True))))
         self.setHorizontalHeaderLabels(titles)
         self.setItemDelegate(_HintDelegate(self))
         self.setSelectionMode(self.SelectionMode.SingleSelection)
@@ -90,7 +90,7 @@ class PairList(QTableWidget):
         with QSignalBlocker(self):
             item.setData(_UNIT_ROLE, extract_unit(value))
 
-    def empty(self) -> None:
+    def remove_all(self) -> None:
         """Remove every row."""
         self.setRowCount(0)
         self.edited.emit()
@@ -101,9 +101,9 @@ class PairList(QTableWidget):
             self.removeRow(self.currentRow() if self.currentRow() >= 0 else self.rowCount() - 1)
             self.edited.emit()
 
-    def buttons(self, what: str, fill: Callable[[QMenu], object]) -> tuple[QToolButton, QToolButton]:
+    def make_buttons(self, what: str, fill: Callable[[QMenu], object]) -> tuple[QToolButton, QToolButton]:
         """Return a button that adds a row, from the menu that `fill` makes, and one that removes a row."""
-        add = menu_button(what.capitalize(), f"Add a {what}", fill)
+        add = make_menu_button(what.capitalize(), f"Add a {what}", fill)
         add.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         set_icon(add, "add")
         remove = QToolButton(autoRaise=True)

@@ -36,7 +36,7 @@ class PhasorPlot(Plot):
         imaginary_v = [corner.imag for corner in corners]
         x_range = round_range(min(real_v) - margin_v, max(real_v) + margin_v)
         y_range = round_range(min(imaginary_v) - margin_v, max(imaginary_v) + margin_v)
-        self.set_frame(x_range, y_range, hold=hold)
+        self.set_ranges(x_range, y_range, hold=hold)
         self.set_message("")
         self.redraw()
 

@@ -10,11 +10,11 @@ from PySide6.QtCore import QPoint, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QImage, QKeyEvent, QKeySequence, QMouseEvent, QPainter, QPen
 from PySide6.QtWidgets import QMenu, QWidget
 
-from combiner_designer.gui.text import plain_tip
+from combiner_designer.gui.text import escape_rich_text
 from combiner_designer.gui.theme import theme
 from combiner_designer.gui.widgets.axis import Axis
 from combiner_designer.gui.widgets.chart_items import ContentsItem, LegendItem, theme_style
-from combiner_designer.gui.widgets.exports import Exports, blank_picture
+from combiner_designer.gui.widgets.exports import Exports, make_blank_picture
 from combiner_designer.gui.widgets.notice import paint_notice
 from combiner_designer.render.chart_painter import CurveSet, paint_caption
 from combiner_designer.results.chart import Curve, LineStyle, Range
@@ -117,7 +117,7 @@ class Plot(pg.PlotWidget):
             self.stale = stale
             self.redraw()
 
-    def set_frame(self, x: Range, y: Range, *, hold: bool = False) -> None:
+    def set_ranges(self, x: Range, y: Range, *, hold: bool = False) -> None:
         """Show these ranges in place of the curves' own, along each axis that the user has not panned or zoomed.
 
         With `hold` they only ever grow, so that the axes stay still during a drag.
@@ -135,7 +135,7 @@ class Plot(pg.PlotWidget):
         self.zoomed_by_user = [False, False]
         self._apply_ranges()
         if was_zoomed:
-            self.reframed.emit()
+            self.ranges_changed.emit()
 
     def fit_y(self) -> None:
         """Undo it along y alone, to show another quantity over the same stretch of x."""
@@ -148,7 +148,7 @@ class Plot(pg.PlotWidget):
 
     def picture(self) -> QImage:
         """Return the plot as it is shown."""
-        image = blank_picture(self.viewport().size())
+        image = make_blank_picture(self.viewport().size())
         with QPainter(image) as painter:
             painter.setFont(self.font())
             self.render(painter, QRectF(self.viewport().rect()), self.viewport().rect())
@@ -195,7 +195,7 @@ class Plot(pg.PlotWidget):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Copy the picture on Ctrl+C, and leave other keys to the window."""
-        if event.matches(QKeySequence.StandardKey.Copy) and not self.exports.blocked():
+        if event.matches(QKeySequence.StandardKey.Copy) and not self.exports.is_blocked():
             self.exports.copy_picture()
         else:
             event.ignore()
@@ -207,7 +207,7 @@ class Plot(pg.PlotWidget):
         menu.addAction("Fit", self.fit)
         self.menu_opening.emit(menu)
         menu.addSeparator()
-        self.exports.fill(menu)
+        self.exports.fill_menu(menu)
         menu.popup(event.globalPos())
 
     def _has_no_readings(self) -> bool:
@@ -224,7 +224,7 @@ class Plot(pg.PlotWidget):
     def _note_zoom(self, axes_moved: Sequence[bool]) -> None:
         for axis, moved in enumerate(axes_moved):
             self.zoomed_by_user[axis] |= bool(moved)
-        self.reframed.emit()
+        self.ranges_changed.emit()
 
     def _set_up_axes(self) -> None:
         self.plotItem.hideButtons()
@@ -246,7 +246,7 @@ class Plot(pg.PlotWidget):
             axis.setPen(make_theme_pen("border"))
             axis.setTickPen(make_theme_pen("grid"))
             axis.setTextPen(make_theme_pen("muted"))
-            axis.setLabel(plain_tip(title) if title else "", color=colours.muted)
+            axis.setLabel(escape_rich_text(title) if title else "", color=colours.muted)
             axis.showLabel(bool(title))
 
     def _restyle(self) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QFont, QMouseEvent, QPainter, QPixmap, QResizeEvent, QWheelEvent
 
-from combiner_designer.drawing.smith import ZOOM_RADII, fitting_radius, smith_grid
+from combiner_designer.drawing.smith import ZOOM_RADII, choose_zoom_radius, make_smith_grid
 from combiner_designer.gui.widgets.chart_items import theme_style
 from combiner_designer.gui.widgets.plot import Plot
 from combiner_designer.render.smith_painter import SmithDisc, make_curves, paint_grid, paint_spots
@@ -72,7 +72,7 @@ class SmithChart(Plot):
             gammas = np.array([spot.gamma for spot in self.spots])
         else:
             gammas = np.concatenate([[0], *(locus.gamma for locus in self.loci)])
-        self.zoom_to(min(fitting_radius(gammas), 1.0))
+        self.zoom_to(min(choose_zoom_radius(gammas), 1.0))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Zoom by one step a notch."""
@@ -124,7 +124,7 @@ class SmithChart(Plot):
         font.setPixelSize(self._label_px())
         with QPainter(pixmap) as painter:
             painter.setFont(font)
-            paint_grid(painter, self._locate_disc(), style, smith_grid(self.radius, self.z0_ohm))
+            paint_grid(painter, self._locate_disc(), style, make_smith_grid(self.radius, self.z0_ohm))
             corners = self.viewport().rect().adjusted(3, 2, -3, -2)
             painter.setPen(style.colour("reading"))
             painter.drawText(corners, Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignLeft, "VSWR")

@@ -15,8 +15,8 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QHeaderView, QMenu, QTableView, QWidget
 
-from combiner_designer.files.tables import format_csv
-from combiner_designer.gui.widgets.exports import Exports, blank_picture
+from combiner_designer.files.csv_tables import format_csv
+from combiner_designer.gui.widgets.exports import Exports, make_blank_picture
 from combiner_designer.gui.widgets.notice import paint_notice
 from combiner_designer.gui.widgets.table_model import TableModel, choose_alignment, theme_colour
 from combiner_designer.results.table import Cell, Column, Table
@@ -103,7 +103,7 @@ class DataTable(QTableView):
         needed = sum(width for column, width in enumerate(self._widths_px) if not self.isColumnHidden(column))
         return needed + self._measure_margin()
 
-    def shed_columns(self, room: int, kept: int) -> None:
+    def hide_columns_to_fit(self, room: int, kept: int) -> None:
         """Fit this width by hiding columns after the first `kept`. Hidden ones are still copied and exported."""
         room -= self._measure_margin()
         for column, reach in enumerate(accumulate(self._widths_px)):
@@ -129,7 +129,7 @@ class DataTable(QTableView):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Copy the selected rows on Ctrl+C, and report a move to another row."""
         if event.matches(QKeySequence.StandardKey.Copy):
-            if not self.exports.blocked():
+            if not self.exports.is_blocked():
                 QGuiApplication.clipboard().setText(format_csv(self._tabulate(self.selected_rows()), delimiter="\t"))
             return
         before = self.currentIndex().row()
@@ -145,7 +145,7 @@ class DataTable(QTableView):
         row = self.rowAt(event.pos().y())
         self.menu_opening.emit(menu, self._model.order[row] if row >= 0 else -1)
         menu.addSeparator()
-        self.exports.fill(menu)
+        self.exports.fill_menu(menu)
         menu.popup(event.globalPos())
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -193,7 +193,7 @@ class DataTable(QTableView):
         widths = self._measure_columns(rows, 3 * _WIDEST_COLUMN_PX)
         height = self.verticalHeader().defaultSectionSize()
         lines = [[Cell(column.title, colour="muted") for column in self.columns], *map(self._model.row_at, rows)]
-        image = blank_picture(QSize(sum(widths), height * (len(lines) + bool(left_out))))
+        image = make_blank_picture(QSize(sum(widths), height * (len(lines) + bool(left_out))))
         with QPainter(image) as painter:
             painter.setFont(self.font())
             for n, line in enumerate(lines):

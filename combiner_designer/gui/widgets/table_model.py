@@ -7,7 +7,7 @@ from functools import lru_cache
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor
 
-from combiner_designer.gui.text import plain_tip
+from combiner_designer.gui.text import escape_rich_text
 from combiner_designer.gui.theme import theme
 from combiner_designer.results.table import Cell, Colour, Column, Row
 
@@ -122,5 +122,5 @@ _READERS: dict[int, Callable[[Cell, Column], object]] = {
     _Role.DisplayRole: lambda cell, column: cell.text,
     _Role.TextAlignmentRole: lambda cell, column: choose_alignment(column),
     _Role.ForegroundRole: lambda cell, column: None if cell.colour is None else theme_colour(cell.colour),
-    _Role.ToolTipRole: lambda cell, column: plain_tip(cell.tip or cell.text) if cell.tip or cell.text else None,
+    _Role.ToolTipRole: lambda cell, column: escape_rich_text(cell.tip or cell.text) if cell.tip or cell.text else None,
 }

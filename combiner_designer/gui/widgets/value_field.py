@@ -6,12 +6,12 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QKeySequence, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from combiner_designer.gui.styling import restyle
-from combiner_designer.gui.text import plain_tip
+from combiner_designer.gui.styling import set_style_properties
+from combiner_designer.gui.text import escape_rich_text
 from combiner_designer.gui.theme import theme
 from combiner_designer.model.circuit import RawValue
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.keys import Key, shown_text
+from combiner_designer.model.keys import Key, format_raw_value
 from combiner_designer.model.parsing import append_default_unit, extract_unit
 
 
@@ -27,7 +27,7 @@ class ValueField(QLineEdit):
         super().__init__(parent)
         self.key = key
         self.error = ""
-        self.like = ""
+        self.unit_example = ""
         """A value whose unit a bare number takes while the field shows none."""
         self._accepted = ""
         self._entered_by_click = False
@@ -35,7 +35,7 @@ class ValueField(QLineEdit):
         self.setAcceptDrops(False)
         self.setAccessibleName(key.name)
         self.setToolTip(self._make_tip())
-        self.setPlaceholderText(shown_text(key, key.default, digits=5))
+        self.setPlaceholderText(format_raw_value(key, key.default, digits=5))
         self.editingFinished.connect(self.commit)
 
     @property
@@ -44,7 +44,7 @@ class ValueField(QLineEdit):
         quantity = self.key.quantity
         if quantity is None:
             return ""
-        for text in (self._accepted, self.placeholderText(), self.like, quantity.example):
+        for text in (self._accepted, self.placeholderText(), self.unit_example, quantity.example):
             unit = extract_unit(text.partition(";")[0])
             if unit == "%" or (unit and quantity.base):
                 return unit
@@ -66,7 +66,7 @@ class ValueField(QLineEdit):
 
     def set_typed(self, typed: RawValue | None) -> None:
         """Show a value as a plant holds it, where a bare number is in the base unit."""
-        self._accepted = shown_text(self.key, typed)
+        self._accepted = format_raw_value(self.key, typed)
         if self.text() != self._accepted:
             self.setText(self._accepted)
             self.setCursorPosition(0)
@@ -95,8 +95,8 @@ class ValueField(QLineEdit):
         """Mark the field, or with an empty message clear the mark. A receiver of `committed` may refuse a value so."""
         if message != self.error:
             self.error = message
-            self.setToolTip(plain_tip(message) if message else self._make_tip())
-            restyle(self, invalid=bool(message))
+            self.setToolTip(escape_rich_text(message) if message else self._make_tip())
+            set_style_properties(self, invalid=bool(message))
             self.error_changed.emit(message)
 
     @property
@@ -156,4 +156,4 @@ class ValueField(QLineEdit):
             lines.append(f"Type it like {self.key.quantity.example}. A bare number takes the unit shown.")
         if self.key.is_list:
             lines.append("Separate several with semicolons.")
-        return plain_tip("\n".join(lines))
+        return escape_rich_text("\n".join(lines))

@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
-from combiner_designer.drawing.smith import fitting_radius, smith_grid
+from combiner_designer.drawing.smith import choose_zoom_radius, make_smith_grid
 from combiner_designer.model.formatting import format_number, round_step
 from combiner_designer.render import smith_painter
 from combiner_designer.render.chart_painter import (
@@ -137,7 +137,7 @@ def _paint_smith_row(painter: QPainter, area: QRectF, plots: Sequence[SmithPlot]
 
 
 def _paint_smith(painter: QPainter, area: QRectF, plot: SmithPlot) -> None:
-    grid = smith_grid(fitting_radius(np.concatenate([locus.gamma for locus in plot.loci])), plot.z0_ohm)
+    grid = make_smith_grid(choose_zoom_radius(np.concatenate([locus.gamma for locus in plot.loci])), plot.z0_ohm)
     rim = min(area.width(), area.height()) / 2 - _SMITH_LABEL_MARGIN
     disc = smith_painter.SmithDisc(area.center(), rim, grid.radius)
     painter.setFont(make_font(54))

@@ -9,7 +9,7 @@ from PySide6.QtCore import QBuffer, QLocale, QMarginsF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPageLayout, QPageSize, QPainter, QPdfWriter, QPen
 
 from combiner_designer.files.atomic import write_atomically
-from combiner_designer.model.resources import NAME
+from combiner_designer.model.resources import PROGRAM_NAME
 from combiner_designer.render.application import ensure_application
 from combiner_designer.render.colours import LIGHT
 from combiner_designer.render.report.charts import add_chart, add_smith_plots
@@ -67,7 +67,7 @@ def _add_block(pages: Pages, block: content.Block) -> None:
         case content.Paragraph():
             pages.add_paragraph(block.text, block.colour)
         case content.Bullet():
-            pages.bullet(block.text)
+            pages.add_bullet(block.text)
         case Overall():
             pages.add_strip(_BANNER_HEIGHT, partial(_paint_banner, overall=block))
         case content.VerdictTable():
@@ -108,7 +108,7 @@ def _print_pdf(pages: Pages, size: QPageSize, title: str) -> bytes:
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     writer = QPdfWriter(buffer)
     writer.setTitle(title)
-    writer.setCreator(NAME)
+    writer.setCreator(PROGRAM_NAME)
     writer.setResolution(UNITS_PER_INCH)
     orientation = QPageLayout.Orientation
     writer.setPageLayout(QPageLayout(size, orientation.Portrait, QMarginsF()))

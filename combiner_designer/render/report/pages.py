@@ -146,7 +146,7 @@ class Pages:
         """Add a paragraph, which is never split between pages."""
         self._add_text(_Text(text, make_font(_BODY_SIZE), colour, _PARAGRAPH_GAP))
 
-    def bullet(self, text: str) -> None:
+    def add_bullet(self, text: str) -> None:
         """Add one item of a list."""
         font = make_font(_BODY_SIZE)
         wrapped = WrappedText(text, font, self.width - _BULLET_INDENT)

@@ -8,7 +8,7 @@ from PySide6.QtCore import QRectF, QSizeF
 from PySide6.QtGui import QPainter
 
 from combiner_designer.render.report.pages import MARGIN, Pages
-from combiner_designer.render.schematic.pictures import framed, paint_scene, scene_of
+from combiner_designer.render.schematic.pictures import build_scene, get_padded_bounds, paint_scene
 from combiner_designer.render.schematic.readings import Readings
 from combiner_designer.render.schematic.scene import Scene
 from combiner_designer.solver.waves import Waves
@@ -26,8 +26,8 @@ _FULL_DETAIL_PX = 100
 
 def add_schematic(pages: Pages, waves: Waves) -> None:
     """Add the drawing with its readings, on a landscape page if it is much larger that way."""
-    scene = scene_of(Readings(waves.netlist.plant, waves))
-    drawing = framed(scene)
+    scene = build_scene(Readings(waves.netlist.plant, waves))
+    drawing = get_padded_bounds(scene)
     portrait_area = _find_drawing_area(pages.portrait)
     portrait_scale = _fit_scale(drawing, portrait_area)
     landscape_scale = _fit_scale(drawing, _find_drawing_area(pages.portrait.transposed()))

@@ -9,7 +9,7 @@ from PySide6.QtSvg import QSvgGenerator
 
 from combiner_designer.files.atomic import write_atomically
 from combiner_designer.model.errors import InputError
-from combiner_designer.render.schematic.pictures import framed, paint_scene, scene_image
+from combiner_designer.render.schematic.pictures import get_padded_bounds, paint_scene, render_scene
 from combiner_designer.render.schematic.scene import Scene
 
 _PNG_STEP_PX = 20
@@ -37,16 +37,16 @@ def export_schematic(scene: Scene, path: Path, title: str = "") -> None:
 
 def render_full_size(scene: Scene) -> QImage:
     """Return an image at twice the screen's 100 %, or less for a plant that would take too much memory."""
-    size = framed(scene).size()
+    size = get_padded_bounds(scene).size()
     area_limit_px = math.sqrt(_MAX_PIXELS / (size.width() * size.height()))
     side_limit_px = _MAX_SIDE_PX / max(size.width(), size.height())
     step_px = min(_PNG_STEP_PX, area_limit_px, side_limit_px)
-    return scene_image(scene, (size * step_px).expandedTo(QSizeF(1, 1)).toSize())
+    return render_scene(scene, (size * step_px).expandedTo(QSizeF(1, 1)).toSize())
 
 
 def choose_orientation(scene: Scene) -> QPageLayout.Orientation:
     """Return landscape for a scene that is wider than it is tall, and otherwise portrait."""
-    bounds = framed(scene)
+    bounds = get_padded_bounds(scene)
     if bounds.width() > bounds.height():
         return QPageLayout.Orientation.Landscape
     return QPageLayout.Orientation.Portrait
@@ -69,7 +69,7 @@ def _write_png(scene: Scene, buffer: QBuffer, title: str) -> None:
 
 
 def _write_svg(scene: Scene, buffer: QBuffer, title: str) -> None:
-    size = (framed(scene).size() * _SVG_STEP_PX).toSize()
+    size = (get_padded_bounds(scene).size() * _SVG_STEP_PX).toSize()
     page = QRectF(0, 0, size.width(), size.height())
     generator = QSvgGenerator()
     generator.setOutputDevice(buffer)
@@ -82,7 +82,7 @@ def _write_svg(scene: Scene, buffer: QBuffer, title: str) -> None:
 
 
 def _write_pdf(scene: Scene, buffer: QBuffer, title: str) -> None:
-    size = framed(scene).size()
+    size = get_padded_bounds(scene).size()
     step_pt = min(_PDF_STEP_PT, _MAX_PAGE_PT / max(size.width(), size.height()))
     writer = QPdfWriter(buffer)
     writer.setPageSize(QPageSize(size * step_pt, QPageSize.Unit.Point, "", QPageSize.SizeMatchPolicy.ExactMatch))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from combiner_designer.drawing.editing.branches import Branch, branches
+from combiner_designer.drawing.editing.branches import Branch, split_into_branches
 from combiner_designer.drawing.routing.routes import Route
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.model.arrays import ComplexArray
@@ -49,18 +49,18 @@ class Flow(NamedTuple):
 
 def list_taps(sheet: Sheet, key: str) -> tuple[Tap, ...]:
     """Return the taps of the node with this key: its parts' pins, then any pins of the open block."""
-    node = sheet.nodes[key]
+    node = sheet.nets[key]
     scope = next(iter(sheet.instances.values())).path.rpartition("/")[0]
     if not scope:
-        return tuple([Tap(sheet.pin(pin).point, pin) for pin in node])
-    inner = [Tap(sheet.pin(pin).point, f"{scope}/{pin}") for pin in node]
+        return tuple([Tap(sheet.get_pin(pin).point, pin) for pin in node])
+    inner = [Tap(sheet.get_pin(pin).point, f"{scope}/{pin}") for pin in node]
     outer = [Tap(each.point, f"{scope}.{each.name}", outward=True) for each in sheet.terminals if each.pin in node]
     return (*inner, *outer)
 
 
 def list_branches(route: Route, taps: Iterable[Tap]) -> tuple[Branch, ...]:
     """Split a node's route into branches at its taps and junctions."""
-    return branches(route, tuple(tap.point for tap in taps))
+    return split_into_branches(route, tuple(tap.point for tap in taps))
 
 
 def compute_branch_waves(waves: Waves, taps: Sequence[Tap]) -> tuple[ComplexArray, ComplexArray]:
@@ -68,7 +68,7 @@ def compute_branch_waves(waves: Waves, taps: Sequence[Tap]) -> tuple[ComplexArra
 
     Both are in √W, with shape (carriers,).
     """
-    pins = [waves.netlist.pin(tap.pin) for tap in taps]
+    pins = [waves.netlist.get_pin_number(tap.pin) for tap in taps]
     incident = waves.incident[pins, 0]
     outgoing = waves.outgoing[pins, 0]
     signs = np.array([-1 if tap.outward else 1 for tap in taps])
@@ -156,5 +156,5 @@ def _list_taps_beyond(route: Route, taps: tuple[Tap, ...]) -> list[list[Tap]]:
     """Return, for each branch of a route, the taps that lie beyond it."""
     by_branch = []
     for branch in list_branches(route, taps):
-        by_branch.append([tap for tap in taps if tap.point in branch.beyond])
+        by_branch.append([tap for tap in taps if tap.point in branch.pins_beyond])
     return by_branch

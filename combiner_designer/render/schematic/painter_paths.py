@@ -9,10 +9,10 @@ from typing import NamedTuple
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QFont, QFontMetricsF, QPainterPath, QPolygonF, QTransform
 
-from combiner_designer.drawing.editing.branches import heading
-from combiner_designer.drawing.labels import NOTE_PITCH, TEXT_SIZE, Align, Label, note_lines
-from combiner_designer.drawing.placed import PlacedPart
-from combiner_designer.drawing.routing.routes import Route, distance, junctions, segments
+from combiner_designer.drawing.editing.branches import get_direction
+from combiner_designer.drawing.labels import NOTE_PITCH, TEXT_SIZE, Align, Label, wrap_note
+from combiner_designer.drawing.placed_part import PlacedPart
+from combiner_designer.drawing.routing.routes import Route, find_junctions, iter_segments, manhattan_distance
 from combiner_designer.drawing.symbols.lookup import Symbol
 from combiner_designer.drawing.symbols.shapes import XY, Box, Circle, Shape, Stroke, Text, transform
 from combiner_designer.drawing.terminals import Terminal
@@ -66,7 +66,7 @@ class StyledText(NamedTuple):
     upward: bool = False
 
 
-class Figure(NamedTuple):
+class SceneItem(NamedTuple):
     """One thing in the scene, such as a part, a wire or a label. `box` bounds all that it paints."""
 
     box: Box
@@ -74,7 +74,7 @@ class Figure(NamedTuple):
     letterings: Sequence[StyledText] = ()
 
 
-def rect_of(box: Box) -> QRectF:
+def to_qrect(box: Box) -> QRectF:
     """Return a box as Qt's rectangle."""
     return QRectF(box.left, box.top, box.width, box.height)
 
@@ -114,7 +114,7 @@ def place_text(box: Box, align: Align, text: str, size: float, bold: bool, tone:
     return StyledText(QPointF(left, baseline) * FONT_PX_PER_STEP, text, size, bold, tone)
 
 
-def symbol_figure(symbol: Symbol, placement: Placement, tone: Tone) -> Figure:
+def make_symbol_item(symbol: Symbol, placement: Placement, tone: Tone) -> SceneItem:
     """Return the item for a bare symbol, moved, turned and mirrored as `placement` says."""
     to_scene = _make_transform(placement)
     paths = [each._replace(path=to_scene.map(each.path)) for each in _convert_shapes(symbol.shapes, tone)]
@@ -123,30 +123,30 @@ def symbol_figure(symbol: Symbol, placement: Placement, tone: Tone) -> Figure:
     for shape in symbol.shapes:
         if isinstance(shape, Text):
             centre = transform(placement, (shape.x, shape.y))
-            texts.append(_centre_text(centre, shape, tone, upward=shape.turns and sideways))
-    left, top, right, bottom = symbol.body.grown(1.5)
+            texts.append(_centre_text(centre, shape, tone, upward=shape.turns_with_part and sideways))
+    left, top, right, bottom = symbol.body.grow(1.5)
     corners = [transform(placement, corner) for corner in ((left, top), (right, bottom))]
-    return Figure(Box.around(corners), paths, texts)
+    return SceneItem(Box.around(corners), paths, texts)
 
 
-def make_part_item(part: PlacedPart, tone: Tone, highlighted: bool = False) -> Figure:
+def make_part_item(part: PlacedPart, tone: Tone, highlighted: bool = False) -> SceneItem:
     """Return the item for a part with its ground symbols. A highlighted part stands on a tint of its colour."""
-    symbol = symbol_figure(part.symbol, part.placement, tone)
+    symbol = make_symbol_item(part.symbol, part.placement, tone)
     paths = [*symbol.outlines, *_convert_shapes(part.ground_shapes, "ink")]
     if highlighted:
         background = QPainterPath()
-        background.addRoundedRect(rect_of(part.body.grown(0.6)), 0.6, 0.6)
+        background.addRoundedRect(to_qrect(part.body.grow(0.6)), 0.6, 0.6)
         paths.insert(0, StyledPath(background, None, fill=f"{tone}{TINT_SUFFIX}"))
-    return Figure(part.bounds.grown(1), paths, symbol.letterings)
+    return SceneItem(part.bounds.grow(1), paths, symbol.letterings)
 
 
-def make_terminal_item(terminal: Terminal) -> Figure:
+def make_terminal_item(terminal: Terminal) -> SceneItem:
     """Return the item for a pin of the open block, as it is seen from inside."""
     texts = [_centre_text((each.x, each.y), each, "accent") for each in terminal.shapes if isinstance(each, Text)]
-    return Figure(terminal.box.grown(1.5), _convert_shapes(terminal.shapes, "accent"), texts)
+    return SceneItem(terminal.box.grow(1.5), _convert_shapes(terminal.shapes, "accent"), texts)
 
 
-def make_wire_item(route: Route, taps: tuple[Tap, ...], flows: tuple[Flow | None, ...]) -> Figure:
+def make_wire_item(route: Route, taps: tuple[Tap, ...], flows: tuple[Flow | None, ...]) -> SceneItem:
     """Return the item for a node's wires. `flows` has an entry for each branch, or is empty if flow is not shown."""
     idle_tone = "muted" if flows else "ink"
     paths = []
@@ -158,40 +158,40 @@ def make_wire_item(route: Route, taps: tuple[Tap, ...], flows: tuple[Flow | None
         tone = MIXED_CARRIERS_TONE if flow.carrier is None else flow.carrier
         width = _THIN_WIDTH + (_MAX_FLOW_WIDTH - _THIN_WIDTH) * flow.strength
         paths.append(StyledPath(line, tone, width))
-        if distance(branch.points[0], branch.points[-1]) > 1:
+        if manhattan_distance(branch.points[0], branch.points[-1]) > 1:
             paths.append(StyledPath(_make_arrowheads(branch.points, flow.direction, width), None, fill=tone))
     points = [tap.point for tap in taps]
     dots = QPainterPath()
-    for x, y in junctions(route, points):
+    for x, y in find_junctions(route, points):
         dots.addEllipse(QPointF(x, y), _JUNCTION_RADIUS, _JUNCTION_RADIUS)
     if not dots.isEmpty():
         paths.append(StyledPath(dots, None, fill="ink"))
-    return Figure(Box.around(chain(points, *route)).grown(0.8), paths)
+    return SceneItem(Box.around(chain(points, *route)).grow(0.8), paths)
 
 
-def make_open_pin_item(point: Point) -> Figure:
+def make_open_pin_item(point: Point) -> SceneItem:
     """Return the red ring that marks a pin with no wire."""
     ring = QPainterPath()
     ring.addEllipse(QPointF(*point), _OPEN_PIN_RADIUS, _OPEN_PIN_RADIUS)
-    return Figure(Box(*point, *point).grown(0.5), [StyledPath(ring, "danger", 0.13, "paper")])
+    return SceneItem(Box(*point, *point).grow(0.5), [StyledPath(ring, "danger", 0.13, "paper")])
 
 
-def make_label_item(label: Label, readings: tuple[ColouredText, ...]) -> Figure:
+def make_label_item(label: Label, readings: tuple[ColouredText, ...]) -> SceneItem:
     """Return the item for a part's name, captions and readings. A row that is too wide is set smaller."""
     first_reading_row = len(label.lines)
     texts = []
-    for row, (text, style, box) in enumerate(label.rows([each.text for each in readings])):
+    for row, (text, style, box) in enumerate(label.lay_out_lines([each.text for each in readings])):
         tone = _LABEL_TONES[style] if style in _LABEL_TONES else readings[row - first_reading_row].tone
         bold = style == "name" or row == first_reading_row
         full_width = max(measure_text(text, TEXT_SIZE, bold), 1)
         fitting_share = int(_SHRINK_STEPS * (box.width + 0.5) / full_width) / _SHRINK_STEPS
         texts.append(place_text(box, label.align, text, TEXT_SIZE * min(1.0, fitting_share), bold, tone))
-    return Figure(label.box.grown(0.6), (), texts)
+    return SceneItem(label.box.grow(0.6), (), texts)
 
 
-def make_note_item(note: Note) -> Figure:
+def make_note_item(note: Note) -> SceneItem:
     """Return the item for a note: its lines of text, with a rule down their left side."""
-    lines = note_lines(note.text)
+    lines = wrap_note(note.text)
     right = note.x + 1.2 + max(measure_text(line, _NOTE_TEXT_SIZE, False) for line in lines)
     bottom = note.y + len(lines) * NOTE_PITCH
     texts = []
@@ -199,7 +199,7 @@ def make_note_item(note: Note) -> Figure:
         row = Box(note.x + 0.8, note.y + n * NOTE_PITCH, right, note.y + (n + 1) * NOTE_PITCH)
         texts.append(place_text(row, "left", line, _NOTE_TEXT_SIZE, False, "ink"))
     rule = make_path([[(note.x, note.y + 0.2), (note.x, bottom - 0.2)]])
-    return Figure(Box(note.x, note.y, right, bottom).grown(0.3), [StyledPath(rule, "border", 0.22)], texts)
+    return SceneItem(Box(note.x, note.y, right, bottom).grow(0.3), [StyledPath(rule, "border", 0.22)], texts)
 
 
 def _make_transform(placement: Placement) -> QTransform:
@@ -231,11 +231,11 @@ def _convert_shapes(shapes: tuple[Shape, ...], tone: Tone) -> tuple[StyledPath, 
 
 def _make_arrowheads(line: Polyline, direction: int, wire_width: float) -> QPainterPath:
     """Return an arrowhead in the middle of the longest segment, or for direction 0, two heads back to back."""
-    start, end = max(segments((line,)), key=lambda ends: distance(*ends))
-    dx, dy = heading(start, end)
+    start, end = max(iter_segments((line,)), key=lambda ends: manhattan_distance(*ends))
+    dx, dy = get_direction(start, end)
     middle_x = (start[0] + end[0]) / 2
     middle_y = (start[1] + end[1]) / 2
-    length = min(0.8 + 1.1 * wire_width, distance(start, end) * 0.8)
+    length = min(0.8 + 1.1 * wire_width, manhattan_distance(start, end) * 0.8)
     half_width = 0.28 + 0.75 * wire_width
     # Each head's base and tip lie this many lengths along the segment from its middle.
     heads = [(-0.4 * direction, 0.6 * direction)] if direction else [(0.12, 0.8), (-0.12, -0.8)]

@@ -13,8 +13,8 @@ from combiner_designer.model.plant import Plant
 from combiner_designer.render.schematic.display import Display
 from combiner_designer.solver.state import solve_partially
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.failures.cases import describe
-from combiner_designer.studies.ratings.margins import STRESS_NAMES, Margin, format_stress, margins
+from combiner_designer.studies.failures.cases import describe_fault
+from combiner_designer.studies.ratings.margins import STRESS_NAMES, Margin, format_stress, list_margins
 
 _MARGIN_TONES = {"ok": "muted", "near": "warning", "over": "danger"}
 _PENDING = "…"
@@ -67,7 +67,7 @@ class Readings:
         for value_path in self.trial_values:
             self._on_trial.update(_walk_outwards(get_part_path(value_path)))
         if self.waves:
-            for margin in margins(self.waves):
+            for margin in list_margins(self.waves):
                 for path in _walk_outwards(margin.part):
                     self._margins.setdefault(path, []).append(margin)
         for problem in self.problems:
@@ -98,7 +98,7 @@ class Readings:
     def iter_details(self, path: str) -> Iterator[ColouredText]:
         """Yield in full the faults, problems and margins that a part's badges stand for."""
         for failed in self._faults.get(path, ()):
-            yield ColouredText(f"Fault: {describe_fault(self.plant, failed)}", "fault")
+            yield ColouredText(f"Fault: {describe_part_fault(self.plant, failed)}", "fault")
         for problem in self._problems.get(path, ())[:_MAX_DETAILS]:
             yield ColouredText(problem.message, "danger" if problem.severity == "error" else "warning")
         for margin in self._margins.get(path, ())[:_MAX_DETAILS]:
@@ -113,7 +113,7 @@ class Readings:
         if any(problem.severity == "error" for problem in self._problems.get(path, ())):
             yield ColouredText("Error", "danger")
         if path in self.plant.faults:
-            text = describe_fault(self.plant, path).removeprefix(f"{path} ")
+            text = describe_part_fault(self.plant, path).removeprefix(f"{path} ")
             yield ColouredText(text[0].upper() + text[1:], "fault")
         elif path in self._faults:
             yield ColouredText("Fault inside", "fault")
@@ -204,10 +204,10 @@ def solve_readings(design: Plant, shown: Plant, trial_values: Iterable[str], dis
     return Readings(shown, waves, normal, problems, trial_values, display)
 
 
-def describe_fault(plant: Plant, path: str) -> str:
+def describe_part_fault(plant: Plant, path: str) -> str:
     """Return the fault on the part at this path in words, such as "B off"."""
     fault = plant.faults[path]
-    return describe(path, fault, find_instance(plant, path).fault(fault.mode))
+    return describe_fault(path, fault, find_instance(plant, path).fault(fault.mode))
 
 
 def _read_power_w(waves: Waves, instance: Instance) -> float:

@@ -16,7 +16,7 @@ from combiner_designer.render.schematic.flow import Flows, Tap, list_taps
 from combiner_designer.render.schematic.painter_paths import (
     FONT_PX_PER_STEP,
     TINT_SUFFIX,
-    Figure,
+    SceneItem,
     StyledText,
     Tone,
     get_font,
@@ -26,7 +26,7 @@ from combiner_designer.render.schematic.painter_paths import (
     make_part_item,
     make_terminal_item,
     make_wire_item,
-    rect_of,
+    to_qrect,
 )
 from combiner_designer.render.schematic.readings import Readings
 from combiner_designer.render.schematic.tags import make_badge_item, place_badges
@@ -37,7 +37,7 @@ _TEXT_LAYERS = ("label", "badge")
 
 _ItemKey = tuple[str, object]
 """A layer, such as "part" or "wire", and the item's name or number in it."""
-_ItemSpec = tuple[_ItemKey, Callable[..., Figure], tuple[object, ...]]
+_ItemSpec = tuple[_ItemKey, Callable[..., SceneItem], tuple[object, ...]]
 """An item's key, the function that makes it, and that function's arguments."""
 
 
@@ -46,7 +46,7 @@ class _CachedItem:
     """An item, and the arguments that it was made from. It is made again only when they change."""
 
     arguments: tuple[object, ...]
-    item: Figure
+    item: SceneItem
 
 
 class Scene:
@@ -60,7 +60,9 @@ class Scene:
         self._readings: Readings | None = None
         self._flows: Flows | None = None
 
-    def show(self, sheet: Sheet, notes: Sequence[Note], readings: Readings, flows: Flows | None) -> list[QRectF]:
+    def update_items(
+        self, sheet: Sheet, notes: Sequence[Note], readings: Readings, flows: Flows | None
+    ) -> list[QRectF]:
         """Bring the items up to date with a sheet and its readings, and return the areas that need repainting."""
         before = self._sheet
         old_cache = self._cache
@@ -82,7 +84,7 @@ class Scene:
         self._taps |= {key: list_taps(sheet, key) for key in node_keys if key not in self._taps}
         taps = {key: self._taps[key] for key in node_keys}
 
-        changed: list[Figure] = []
+        changed: list[SceneItem] = []
         for key, make_item, arguments in _iter_item_specs(sheet, part_names, taps, notes, readings, flows):
             cached = old_cache.get(key)
             if cached is None or cached.arguments != arguments:
@@ -93,13 +95,13 @@ class Scene:
             self._cache[key] = cached
         if old_cache is not self._cache:
             changed += [old_cache[key].item for key in old_cache.keys() - self._cache.keys()]
-        return [rect_of(item.box) for item in changed]
+        return [to_qrect(item.box) for item in changed]
 
-    def bounds(self) -> QRectF:
+    def get_bounds(self) -> QRectF:
         """Return the bounding rectangle of all the items."""
-        return rect_of(Box.union(cached.item.box for cached in self._cache.values()))
+        return to_qrect(Box.union(cached.item.box for cached in self._cache.values()))
 
-    def get_item(self, layer: str, name: object) -> Figure | None:
+    def get_item(self, layer: str, name: object) -> SceneItem | None:
         """Return the item of this name in a layer, such as the "label" of "HY1", if there is one."""
         cached = self._cache.get((layer, name))
         return cached.item if cached else None
@@ -121,10 +123,10 @@ class Scene:
             in_area = box.left < right and left < box.right and box.top < bottom and top < box.bottom
             if in_area and (labels or layer not in _TEXT_LAYERS):
                 exposed.append(cached.item)
-        paint_figures(painter, exposed, self.colours, step_px)
+        paint_items(painter, exposed, self.colours, step_px)
 
 
-def paint_figures(painter: QPainter, items: Sequence[Figure], colours: Colours, step_px: float) -> None:
+def paint_items(painter: QPainter, items: Sequence[SceneItem], colours: Colours, step_px: float) -> None:
     """Paint items on a device with `step_px` pixels to a grid step. Text too small to read is left out."""
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -139,7 +141,7 @@ def paint_figures(painter: QPainter, items: Sequence[Figure], colours: Colours, 
     painter.restore()
 
 
-def _paint_paths(painter: QPainter, items: Sequence[Figure], colours: Colours, step_px: float) -> None:
+def _paint_paths(painter: QPainter, items: Sequence[SceneItem], colours: Colours, step_px: float) -> None:
     """Paint the items' paths in order, setting the pen and the brush only when they change."""
     current_pen: object = None
     current_fill: Tone | None = "not set"
@@ -171,7 +173,7 @@ def _paint_texts(painter: QPainter, texts: Iterable[StyledText], colours: Colour
 
 def _has_same_pins(before: Sheet, sheet: Sheet) -> bool:
     """Return whether two sheets are sure to have the same nodes, with every pin in the same place."""
-    return before.nodes is sheet.nodes and before.terminals == sheet.terminals and not (before.edited or sheet.edited)
+    return before.nets is sheet.nets and before.terminals == sheet.terminals and not (before.edited or sheet.edited)
 
 
 def _find_moved(before: Sheet, sheet: Sheet) -> tuple[list[str], list[str]]:
@@ -182,7 +184,7 @@ def _find_moved(before: Sheet, sheet: Sheet) -> tuple[list[str], list[str]]:
         if part is not before.parts[name] or sheet.labels[name] is not before.labels[name]:
             names.append(name)
             pins.extend(part.pins)
-    touched = set(map(sheet.key_of, pins))
+    touched = set(map(sheet.get_net_key, pins))
     keys = [key for key, route in sheet.routes.items() if route is not before.routes[key] or key in touched]
     return names, keys
 
@@ -208,8 +210,8 @@ def _iter_item_specs(
     wire_flows = flows.compute(wires) if flows else [()] * len(wires)
     for key, (route, node_taps), branch_flows in zip(taps, wires, wire_flows, strict=True):
         yield ("wire", key), make_wire_item, (route, node_taps, branch_flows)
-    for pin in sheet.open_pins():
-        yield ("open", pin), make_open_pin_item, (sheet.pin(pin).point,)
+    for pin in sheet.list_open_pins():
+        yield ("open", pin), make_open_pin_item, (sheet.get_pin(pin).point,)
     for name, annotation in annotations.items():
         if sheet.labels[name].lines:
             yield ("label", name), make_label_item, (sheet.labels[name], annotation.readings)

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from PySide6.QtGui import QPainterPath
 
-from combiner_designer.drawing.placed import PlacedPart
-from combiner_designer.drawing.routing.occupancy import Use
+from combiner_designer.drawing.placed_part import PlacedPart
+from combiner_designer.drawing.routing.occupancy import OccupantKind
 from combiner_designer.drawing.sheet import Sheet
-from combiner_designer.drawing.symbols.shapes import Box, shortened
+from combiner_designer.drawing.symbols.shapes import Box, elide_text
 from combiner_designer.model.kinds import Role
-from combiner_designer.render.schematic.painter_paths import Figure, StyledPath, measure_text, place_text, rect_of
+from combiner_designer.render.schematic.painter_paths import SceneItem, StyledPath, measure_text, place_text, to_qrect
 from combiner_designer.render.schematic.readings import ColouredText, Readings
 
 _BADGE_TEXT_SIZE = 0.95
@@ -60,13 +60,13 @@ def place_badges(sheet: Sheet, name: str, badges: tuple[ColouredText, ...]) -> B
 
     def count_collisions(box: Box) -> int:
         """Count what a box would cover. Anything but a wire counts double."""
-        return sum(1 if item.use is Use.WIRE else 2 for item in sheet.occupancy.near(box.grown(-0.05)))
+        return sum(1 if item.use is OccupantKind.WIRE else 2 for item in sheet.occupancy.find_touching(box.grow(-0.05)))
 
     boxes = [Box(cx - half_width, cy - half_height, cx + half_width, cy + half_height) for cx, cy in centres]
     return min(boxes, key=count_collisions)
 
 
-def make_badge_item(area: Box, badges: tuple[ColouredText, ...]) -> Figure:
+def make_badge_item(area: Box, badges: tuple[ColouredText, ...]) -> SceneItem:
     """Return the item for a part's badges, stacked in the box that `place_badges` chose."""
     x = area.centre[0]
     paths = []
@@ -77,7 +77,7 @@ def make_badge_item(area: Box, badges: tuple[ColouredText, ...]) -> Figure:
         box = Box(x - half_width, top + 0.05, x + half_width, top + _BADGE_PITCH - 0.05)
         paths.append(StyledPath(_make_rounded_path(box), None, fill=tone))
         texts.append(place_text(box, "centre", _elide(text), _BADGE_TEXT_SIZE, True, "paper"))
-    return Figure(area.grown(0.2), paths, texts)
+    return SceneItem(area.grow(0.2), paths, texts)
 
 
 class Overview:
@@ -87,7 +87,7 @@ class Overview:
         self._layout_key: object = None
         self._boxes: dict[str, Box] = {}
 
-    def make_items(self, sheet: Sheet, readings: Readings, step_px: float) -> list[Figure]:
+    def make_items(self, sheet: Sheet, readings: Readings, step_px: float) -> list[SceneItem]:
         """Return the tags for a view with `step_px` pixels to a grid step."""
         size = round(_OVERVIEW_TEXT_PX / step_px, 2)
         tags = {tag.part: tag for tag in _list_tags(sheet, readings)}
@@ -118,7 +118,7 @@ def _list_tags(sheet: Sheet, readings: Readings) -> list[_Tag]:
             if role is Role.LOAD and text.startswith(no_power):
                 continue
             if role is Role.SOURCE:
-                text = f"{shortened(name, _MAX_NAME_CHARACTERS)}: {text}"
+                text = f"{elide_text(name, _MAX_NAME_CHARACTERS)}: {text}"
             tags.append(_Tag(_OVERVIEW_ROLES.index(role), name, ColouredText(text, tone)))
     return sorted(tags, key=lambda tag: tag.rank)
 
@@ -132,11 +132,11 @@ def _place_tags(sheet: Sheet, spaces: list[_TagSpace], height: float) -> dict[st
             box = Box(left, top, left + width, top + height)
             if any(map(box.overlaps, boxes.values())):
                 continue
-            covered = {item.use for item in sheet.occupancy.near(box)}
-            if Use.SOLID not in covered and Use.WIRE not in covered:
+            covered = {item.use for item in sheet.occupancy.find_touching(box)}
+            if OccupantKind.SOLID not in covered and OccupantKind.WIRE not in covered:
                 best = box
                 break
-            if best is None and (may_cover_symbol or Use.SOLID not in covered):
+            if best is None and (may_cover_symbol or OccupantKind.SOLID not in covered):
                 best = box
         if best:
             boxes[name] = best
@@ -156,14 +156,14 @@ def _list_tag_corners(part: PlacedPart, width: float, height: float) -> list[tup
 
 
 @lru_cache(maxsize=512)
-def _make_tag_item(box: Box, reading: ColouredText, size: float) -> Figure:
+def _make_tag_item(box: Box, reading: ColouredText, size: float) -> SceneItem:
     text = place_text(box, "centre", reading.text, size, True, reading.tone)
-    return Figure(box, [StyledPath(_make_rounded_path(box), None, fill="paper")], [text])
+    return SceneItem(box, [StyledPath(_make_rounded_path(box), None, fill="paper")], [text])
 
 
 def _make_rounded_path(box: Box) -> QPainterPath:
     path = QPainterPath()
-    path.addRoundedRect(rect_of(box), box.height / 3, box.height / 3)
+    path.addRoundedRect(to_qrect(box), box.height / 3, box.height / 3)
     return path
 
 
@@ -173,4 +173,4 @@ def _measure_badge(text: str) -> float:
 
 
 def _elide(text: str) -> str:
-    return shortened(text, _MAX_BADGE_CHARACTERS)
+    return elide_text(text, _MAX_BADGE_CHARACTERS)

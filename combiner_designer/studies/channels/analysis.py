@@ -18,14 +18,14 @@ from combiner_designer.solver.bands import find_valid_band
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves, vswr_from_powers
-from combiner_designer.studies.carriers import Carrier, carriers_of
-from combiner_designer.studies.channels.limits import limits_of, meets_limit
+from combiner_designer.studies.carriers import Carrier, list_carriers
+from combiner_designer.studies.channels.limits import meets_limit, parse_limits
 from combiner_designer.studies.paths import (
-    arriving_waves,
     decibels,
+    evaluate_reflections,
+    list_outputs,
     mismatch_factor,
-    outputs_of,
-    reflections,
+    solve_arriving_waves,
 )
 
 _POINTS = 121
@@ -109,15 +109,15 @@ class ChannelTable:
 
 def channel_table(plant: Plant, *, progress: Progress = no_progress) -> ChannelTable:
     """Find each running transmitter's loss, ripple, delay variation, VSWR and isolation, and check the limits."""
-    limits = limits_of(plant)
+    limits = parse_limits(plant)
     netlist = Netlist(plant)
     waves = solve_waves(netlist)
-    carriers = carriers_of(netlist)
+    carriers = list_carriers(netlist)
     channels: list[Channel] = []
     for done, carrier in enumerate(carriers):
         progress(done / len(carriers))
         channels += _make_channels(netlist, carrier, limits)
-    lines = tuple(_read_common_line(waves, path) for path in outputs_of(netlist))
+    lines = tuple(_read_common_line(waves, path) for path in list_outputs(netlist))
     return ChannelTable(
         tuple(channels), limits, lines, _read_heat_w(waves), tuple(_list_assumptions(netlist, carriers))
     )
@@ -136,12 +136,12 @@ class _BandResponse(NamedTuple):
 
 
 def _sweep_carrier(netlist: Netlist, carrier: Carrier, transmitters: list[str]) -> _BandResponse:
-    outputs = outputs_of(netlist)
+    outputs = list_outputs(netlist)
     band_hz = _sample_band(netlist, carrier)
     # Towards the middle of the band, so as never to step outside measured data.
     shifted_hz = band_hz * np.where(band_hz > band_hz.mean(), 1 - _DERIVATIVE_STEP, 1 + _DERIVATIVE_STEP)
     all_hz = np.concatenate([band_hz, shifted_hz])
-    from_each = arriving_waves(netlist, list(carrier.drives), transmitters + outputs, all_hz)
+    from_each = solve_arriving_waves(netlist, list(carrier.drives), transmitters + outputs, all_hz)
     from_all, shifted = np.split(np.tensordot(list(carrier.drives.values()), from_each, 1), 2, axis=-1)
     first_output = len(transmitters)
 
@@ -164,8 +164,8 @@ def _make_channels(netlist: Netlist, carrier: Carrier, limits: Mapping[str, floa
     band_hz = response.frequency_hz
     loss_db = response.loss_db
     at_carrier = np.argmin(abs(band_hz - carrier.frequency_hz))
-    source_reflections = reflections(netlist, list(carrier.drives), band_hz)
-    has_output = bool(outputs_of(netlist))
+    source_reflections = evaluate_reflections(netlist, list(carrier.drives), band_hz)
+    has_output = bool(list_outputs(netlist))
     has_width = len(band_hz) > 1
     channels = []
     for member, (path, wave) in enumerate(carrier.drives.items()):
@@ -257,7 +257,7 @@ def _list_assumptions(netlist: Netlist, carriers: list[Carrier]) -> list[str]:
     notes = []
     if not carriers:
         notes.append("No transmitter is running, so there are no channels.")
-    elif not outputs_of(netlist):
+    elif not list_outputs(netlist):
         notes.append("The plant has no antenna or port, so loss, ripple and delay are not given.")
     if any(len(carrier.drives) > 1 for carrier in carriers):
         notes.append("Transmitters on one carrier are driven together, so they share their loss, ripple and delay.")

@@ -36,7 +36,7 @@ LIMIT_TITLES = {
 }
 
 
-def limits_of(plant: Plant) -> dict[str, float]:
+def parse_limits(plant: Plant) -> dict[str, float]:
     """Return the plant's limits by name, in base units."""
     limits: dict[str, float] = {}
     for name, text in plant.limits.items():
@@ -55,7 +55,7 @@ def limits_of(plant: Plant) -> dict[str, float]:
 def with_limits(plant: Plant, changes: Mapping[str, Scalar | None]) -> Plant:
     """Return the plant with some limits set, or with None removed. Entries that name no limit are dropped."""
     new_limits = {name: text for name, text in changes.items() if text is not None}
-    limits_of(replace(plant, limits=new_limits))  # Raises InputError for a bad name or value.
+    parse_limits(replace(plant, limits=new_limits))  # Raises InputError for a bad name or value.
     merged = {normalise_keyword(name): text for name, text in (*plant.limits.items(), *changes.items())}
     kept = {name: text for name, text in merged.items() if name in LIMIT_KEYS and text is not None}
     return replace(plant, limits=kept)

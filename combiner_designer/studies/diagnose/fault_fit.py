@@ -22,7 +22,7 @@ from combiner_designer.model.arrays import BoolArray, FloatArray, IntArray
 from combiner_designer.model.progress import Progress
 from combiner_designer.solver.batch import NumericFault, choose_batch_size, solve_failures
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.studies.batches import slices
+from combiner_designer.studies.batches import split_into_batches
 from combiner_designer.studies.diagnose.meters import MeterReading
 from combiner_designer.studies.failures.cases import PossibleFault, size_is_position, to_phase_deg
 from combiner_designer.studies.failures.fault_sampling import make_size_scale
@@ -158,7 +158,7 @@ class FaultFitter:
     def _compute_misfits(self, faults: IntArray, points: FloatArray, progress_share: float) -> FloatArray:
         """Return χ² at each point, (n,), and advance the progress by this share."""
         misfits = np.empty(len(faults))
-        for batch in slices(len(faults), choose_batch_size(self._netlist)):
+        for batch in split_into_batches(len(faults), choose_batch_size(self._netlist)):
             misfits[batch] = np.sum(self._compute_residuals(faults[batch], points[batch]) ** 2, axis=1)
             self._share_done += progress_share * (batch.stop - batch.start) / len(faults)
         return misfits
@@ -166,7 +166,7 @@ class FaultFitter:
     def _compute_residuals(self, faults: IntArray, points: FloatArray) -> FloatArray:
         """Return the differences from the readings, in meter errors: (n, readings)."""
         residuals = np.empty((len(faults), len(self._readings)))
-        for batch in slices(len(faults), choose_batch_size(self._netlist)):
+        for batch in split_into_batches(len(faults), choose_batch_size(self._netlist)):
             self._progress(self._share_done)
             pairs = zip(faults[batch].tolist(), points[batch].tolist(), strict=True)
             waves = solve_failures(self._netlist, [[self._make_failure(fault, *point)] for fault, point in pairs])

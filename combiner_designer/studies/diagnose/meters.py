@@ -17,7 +17,7 @@ from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.waves import Waves, vswr_from_powers
 from combiner_designer.studies.arguments import parse_assignments
 from combiner_designer.studies.part_lists import list_emitters, list_terminating_loads
-from combiner_designer.studies.paths import outputs_of
+from combiner_designer.studies.paths import list_outputs
 from combiner_designer.studies.ratings.margins import reflection_magnitude
 
 QUANTITIES = ("forward", "reflected", "vswr")
@@ -102,7 +102,7 @@ class MeterFactory:
         netlist = self._netlist
         place, _, word = name.rpartition(".")
         if name in netlist.instances or not place:
-            if netlist.instance(name).kind.role not in DRIVING_ROLES:
+            if netlist.get_instance(name).kind.role not in DRIVING_ROLES:
                 return Meter(name, name, None, "power", False, self._find_noise_floor_w(netlist.pins_of[name]))
             place = name
             word = "forward"
@@ -113,7 +113,7 @@ class MeterFactory:
             raise InputError(describe_unknown("reading", word, QUANTITIES))
         names_part = place in netlist.instances or "." not in place
         pin = self._choose_pin(place) if names_part else place
-        number = netlist.pin(pin)
+        number = netlist.get_pin_number(pin)
         noise_floor = _NOISE_FLOOR if quantity == "vswr" else self._find_noise_floor_w([number])
         return Meter(name, netlist.pin_owners[number], pin, quantity, self._is_outward(pin), noise_floor)
 
@@ -131,7 +131,7 @@ class MeterFactory:
 
     def _choose_pin(self, part: str) -> str:
         """Return the pin that a part's name alone stands for: an amplifier's output, or else the first."""
-        instance = self._netlist.instance(part)
+        instance = self._netlist.get_instance(part)
         if len(instance.pins) > 2:
             raise InputError(f"say at which pin of {part}, like '{part}.{instance.pins[0]}.forward'", part=part)
         return f"{part}.{instance.pins[-1 if instance.kind.role is Role.AMPLIFIER else 0]}"
@@ -139,7 +139,7 @@ class MeterFactory:
     def _is_outward(self, pin: str) -> bool:
         """Return whether forward power leaves its part at this pin."""
         netlist = self._netlist
-        number = netlist.pin(pin)
+        number = netlist.get_pin_number(pin)
         own = netlist.instances[netlist.pin_owners[number]]
         neighbours = [other for other in self._node_of.get(number, ()) if other != number]
         # Sources and terminations settle it whatever flows, as at a reject port, where normally nothing does.
@@ -212,7 +212,7 @@ def _parse_power(text: str, error_text: str | None) -> tuple[float, float | None
 def list_usual_meters(netlist: Netlist) -> list[str]:
     """List what a site has: a wattmeter on each terminating load, and both ways at each output and transmitter."""
     names = list_terminating_loads(netlist)
-    for part in outputs_of(netlist) + list_emitters(netlist):
+    for part in list_outputs(netlist) + list_emitters(netlist):
         names += [f"{part}.forward", f"{part}.reflected"]
     return names
 

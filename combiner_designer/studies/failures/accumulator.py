@@ -21,7 +21,7 @@ from combiner_designer.studies.failures.metrics import (
     Metrics,
 )
 from combiner_designer.studies.failures.table import FailureCase, FailureTable, NeededRating, Overload, Powers
-from combiner_designer.studies.ratings.margins import OVER
+from combiner_designer.studies.ratings.margins import OVERLOAD_SHARE
 
 _ROUNDING = 1e-9
 
@@ -74,7 +74,7 @@ class CaseAccumulator:
             self._worst_reflection_column[rows] = reflections.round(9).argmax(axis=1) + metrics.reflection_columns.start
 
         shares = np.maximum(scores, 0) * metrics.share_per_score
-        over = np.nonzero(shares > OVER)
+        over = np.nonzero(shares > OVERLOAD_SHARE)
         over_cases, over_columns = over
         np.maximum.at(self._largest_overload, rows[over_cases], shares[over])
         self._overloads.append(_Overloads(rows[over_cases], over_columns, scores[over], coordinates[over]))

@@ -19,7 +19,7 @@ from combiner_designer.solver.state import collect_problems
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.arguments import as_list
-from combiner_designer.studies.batches import slices
+from combiner_designer.studies.batches import split_into_batches
 from combiner_designer.studies.failures.accumulator import CaseAccumulator
 from combiner_designer.studies.failures.case_set import CaseSet
 from combiner_designer.studies.failures.cases import (
@@ -89,7 +89,7 @@ class _CaseRunner:
         """Fill `results` and `solver_warnings`."""
         all_rows = np.arange(self._cases.count)
         rows_by_axes: dict[tuple[Axis, ...], list[int]] = {}
-        for batch in slices(len(all_rows), self._batch_size):
+        for batch in split_into_batches(len(all_rows), self._batch_size):
             for row in self._solve_once(all_rows[batch]).tolist():
                 rows_by_axes.setdefault(self._cases.choose_axes(row), []).append(row)
 
@@ -98,7 +98,7 @@ class _CaseRunner:
         share_per_point = (1 - self._share_done) / max(1, total_points)
         for axes, rows in rows_by_axes.items():
             scores_per_case = grid_points[axes] * max(100, self._metrics.count)
-            for batch in slices(len(rows), _SCORES_AT_ONCE // scores_per_case):
+            for batch in split_into_batches(len(rows), _SCORES_AT_ONCE // scores_per_case):
                 self._search(np.array(rows[batch]), axes)
                 self._share_done = min(1.0, self._share_done + share_per_point * grid_points[axes] * len(rows[batch]))
         self._progress(1.0)
@@ -133,7 +133,7 @@ class _CaseRunner:
         shown = results.shown_coordinates
         shown[rows] = coordinates[np.arange(len(rows)), self._choose_shown_metric(worst)]
         moved = rows[shown[rows].any(axis=1)]
-        for batch in slices(len(moved), self._batch_size):
+        for batch in split_into_batches(len(moved), self._batch_size):
             results.add_powers(moved[batch], self._solve(moved[batch], shown[moved[batch]]))
         results.add_scores(rows, worst.scores, coordinates)
 
@@ -157,7 +157,7 @@ class _CaseRunner:
         pins = self._cases.end_pins[rows[:, None], slots]
         scores = []
         arriving = []
-        for batch in slices(len(rows), self._batch_size):
+        for batch in split_into_batches(len(rows), self._batch_size):
             waves = self._solve(rows[batch], coordinates[batch])
             scores.append(self._metrics.score(waves))
             # (trials, unknowns, 2 ends, carriers). A fault with one end has its wave once.

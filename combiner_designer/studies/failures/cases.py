@@ -182,7 +182,7 @@ def to_fault(failure: NumericFault, digits: int = 12) -> Fault:
     return Fault(mode.name, format_size(mode, failure.size, digits), phase)
 
 
-def describe(part: str, fault: Fault, mode: FaultMode) -> str:
+def describe_fault(part: str, fault: Fault, mode: FaultMode) -> str:
     """Put a fault in words, such as "B off", "ANT iced 1.5 at 40°" or "TL open at 25 %"."""
     words = [mode.name.replace("_", " ")]
     if size_is_position(mode):
@@ -200,7 +200,7 @@ def describe(part: str, fault: Fault, mode: FaultMode) -> str:
 
 def describe_faults(failures: Iterable[NumericFault]) -> str:
     """Put the faults of one case in words, joined by plus signs."""
-    return " + ".join(describe(failure.part, to_fault(failure), failure.mode) for failure in failures)
+    return " + ".join(describe_fault(failure.part, to_fault(failure), failure.mode) for failure in failures)
 
 
 def format_size(mode: FaultMode, size: float | None, digits: int) -> str | None:

@@ -18,7 +18,13 @@ from combiner_designer.model.arrays import BoolArray, FloatArray
 from combiner_designer.model.kinds import Role
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.part_lists import list_emitters
-from combiner_designer.studies.ratings.margins import Stress, limits, reflection_magnitude, share_used, stress
+from combiner_designer.studies.ratings.margins import (
+    Stress,
+    collect_ratings,
+    read_stress,
+    reflection_magnitude,
+    share_used,
+)
 
 UNSOLVED_COLUMN = 0
 REGENERATIVE_COLUMN = 1
@@ -42,7 +48,7 @@ class Metrics:
         netlist = normal.netlist
         self.frequency_hz: FloatArray = normal.frequency_hz[0]
         """(carriers,)"""
-        self.limits = limits(netlist)
+        self.limits = collect_ratings(netlist)
         emitters = list_emitters(netlist)
         self._loads = netlist.list_paths_with_role(Role.LOAD)
 
@@ -74,7 +80,7 @@ class Metrics:
             if what == "voltage":
                 scores[column] = waves.rated_peak_v(part, _NEAR_LIMIT * self.limits[part, what])
             elif not self.load_columns.start <= column < self.load_columns.stop:
-                scores[column] = stress(waves, part, what)
+                scores[column] = read_stress(waves, part, what)
         vswr = scores[self.reflection_columns]
         scores[self.reflection_columns] = np.where(np.isnan(vswr), SILENT_SCORE, reflection_magnitude(vswr))
         scores[:, ~waves.solved] = _UNSOLVED_SCORE

@@ -18,10 +18,10 @@ from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.solver.batch import NumericFault, choose_batch_size, solve_failures
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.batches import slices
+from combiner_designer.studies.batches import split_into_batches
 from combiner_designer.studies.failures.table import FailureTable
 
-PASSIVE = (Role.LOAD, Role.PATH, Role.OUTPUT)
+PASSIVE_ROLES = (Role.LOAD, Role.PATH, Role.OUTPUT)
 _DETUNING_POINTS = 24
 
 Faults = Mapping[str, str]
@@ -29,16 +29,16 @@ Faults = Mapping[str, str]
 
 
 @dataclass(frozen=True)
-class Need:
+class RequiredRating:
     """The most average power and peak voltage that a part is put to."""
 
     power_w: float
     peak_v: float
 
 
-def part_needs(
+def find_required_ratings(
     normal: Waves, table: FailureTable | None, more: Iterable[Faults] = (), progress: Progress = no_progress
-) -> dict[str, Need]:
+) -> dict[str, RequiredRating]:
     """Return what every part needs in normal running, and the passive ones also in `table` and the cases in `more`."""
     netlist = normal.netlist
     load_cases = [rating.faults for rating in table.needed_ratings.values()] if table else []
@@ -48,8 +48,8 @@ def part_needs(
         cases += _scan_detunings(netlist)
 
     worst = {path: _read_stresses(normal, path)[:, 0] for path in netlist.instances}
-    passive = [path for path, instance in netlist.instances.items() if instance.kind.role in PASSIVE]
-    for batch in slices(len(cases), choose_batch_size(netlist)):
+    passive = [path for path, instance in netlist.instances.items() if instance.kind.role in PASSIVE_ROLES]
+    for batch in split_into_batches(len(cases), choose_batch_size(netlist)):
         progress(batch.start / len(cases))
         waves = solve_failures(netlist, cases[batch])
         failed_parts = [{failure.part for failure in case} for case in cases[batch]]
@@ -57,7 +57,7 @@ def part_needs(
             # A part that has failed is past saving.
             counted = waves.solved & np.array([path not in parts for parts in failed_parts])
             worst[path] = np.maximum(worst[path], _read_stresses(waves, path)[:, counted].max(axis=1, initial=0))
-    return {path: Need(*stresses.tolist()) for path, stresses in worst.items()}
+    return {path: RequiredRating(*stresses.tolist()) for path, stresses in worst.items()}
 
 
 def _scan_detunings(netlist: Netlist) -> Iterator[list[NumericFault]]:

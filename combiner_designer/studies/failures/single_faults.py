@@ -3,7 +3,7 @@
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.studies.carriers import carriers_of
+from combiner_designer.studies.carriers import list_carriers
 from combiner_designer.studies.failures.analysis import failures
 from combiner_designer.studies.failures.cases import WORST
 from combiner_designer.studies.failures.table import FailureTable
@@ -11,15 +11,15 @@ from combiner_designer.studies.failures.table import FailureTable
 _MOST_CARRIERS_SEARCHED = 12
 
 
-def searches_worst(netlist: Netlist) -> bool:
+def can_search_worst(netlist: Netlist) -> bool:
     """Return whether unknown phases and places are searched for their worst. With many carriers that takes minutes."""
-    return len(carriers_of(netlist)) <= _MOST_CARRIERS_SEARCHED
+    return len(list_carriers(netlist)) <= _MOST_CARRIERS_SEARCHED
 
 
-def single_faults(plant: Plant, progress: Progress) -> FailureTable:
+def solve_single_faults(plant: Plant, progress: Progress) -> FailureTable:
     """Solve every single fault. With many carriers only whole parts' detuning is searched, as that sets the loads."""
     netlist = Netlist(plant)
-    if searches_worst(netlist):
+    if can_search_worst(netlist):
         return failures(plant, progress=progress)
     modes: set[str] = set()
     for instance in netlist.instances.values():

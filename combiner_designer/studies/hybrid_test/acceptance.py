@@ -13,7 +13,7 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.instances import find_instance
 from combiner_designer.model.plant import Plant
 from combiner_designer.solver.bands import choose_plot_frequencies
-from combiner_designer.solver.bench import on_bench
+from combiner_designer.solver.bench import make_bench
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.sweep import solve_s_matrix
 from combiner_designer.solver.waves import vswr_from_powers
@@ -109,19 +109,21 @@ def run_acceptance_test(plant: Plant, part: str, start_hz: float, stop_hz: float
     s = solve_s_matrix(netlist, ports, frequency_hz)
     mean_power = (abs(s) ** 2).mean(axis=0)
     partners = min(_PAIRINGS, key=lambda pairing: round(mean_power[pairing, range(4)].sum(), 12))
-    instance = netlist.instance(name)
+    instance = netlist.get_instance(name)
     if instance.kind.valid_band:
         # No instrument reads exactly zero: such an entry was left out of the measurement.
         s[:, mean_power == 0] = np.nan
     tests = tuple(_test_input(s[:, :, port], instance.pins, port, partners[port]) for port in range(4))
-    warnings = (problem.message for problem in netlist.problems() if (problem.part or "").partition("/")[0] == name)
+    warnings = (
+        problem.message for problem in netlist.find_warnings() if (problem.part or "").partition("/")[0] == name
+    )
     return Acceptance(frequency_hz, tests, tuple(warnings))
 
 
 def choose_test_band(plant: Plant, part: str) -> tuple[float, float]:
     """Return 5 % either side of the part's frequency, within any measured data; or all the data, if elsewhere."""
     netlist, name, _ = _put_on_bench(plant, part)
-    centre_hz = netlist.instance(name).values["frequency"]
+    centre_hz = netlist.get_instance(name).values["frequency"]
     low_hz = centre_hz * (1 - _USUAL_HALF_WIDTH)
     high_hz = centre_hz * (1 + _USUAL_HALF_WIDTH)
     for element in netlist.elements.values():
@@ -152,7 +154,7 @@ def _put_on_bench(plant: Plant, path: str) -> tuple[Netlist, str, list[str]]:
     pins = len(find_instance(plant, path).pins)
     if pins != 4:
         raise InputError(f"part {path} has {pins} pins, and the test is for a four-port", part=path)
-    return on_bench(plant, path)
+    return make_bench(plant, path)
 
 
 def _test_input(leaving: ComplexArray, pins: tuple[str, ...], port: int, isolated: int) -> InputTest:

@@ -8,7 +8,7 @@ import numpy as np
 
 from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.formatting import format_fixed, format_frequency, natural_unit
+from combiner_designer.model.formatting import choose_unit, format_fixed, format_frequency
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.units import DECIBELS, FREQUENCY, VSWR
@@ -110,7 +110,7 @@ def _chart_test(
     found: Acceptance, title: str, y_title: str, values: Sequence[FloatArray], limit: float, top: float | None = None
 ) -> Chart:
     """Chart one test. `values` has an array over the band for each input, and the y axis ends at `top` at most."""
-    unit = natural_unit(found.frequency_hz[-1], FREQUENCY)
+    unit = choose_unit(found.frequency_hz[-1], FREQUENCY)
     x = found.frequency_hz / FREQUENCY.unit(unit).scale
     curves = [Curve(f"Input {test.pin}", x, values[number], number) for number, test in enumerate(found.inputs)]
     top = top or limit + _PLOTTED_ABOVE_LIMIT_DB

@@ -8,7 +8,7 @@ from combiner_designer.model.arrays import FloatArray, FloatOrArray
 from combiner_designer.model.plant import Plant
 from combiner_designer.solver.bands import find_valid_band
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.studies.carriers import Carrier, carriers_of
+from combiner_designer.studies.carriers import Carrier, list_carriers
 from combiner_designer.studies.paths import decibels, power_gain
 
 CHANNEL_WIDTH_HZ = 6e6
@@ -19,7 +19,7 @@ MASK_ESTIMATE = (
 )
 _MEASURING_BAND_HZ = 500e3
 _STEP_HZ = 25e3
-OFFSETS_HZ: FloatArray = np.arange(-450, 451, dtype=np.float64) * _STEP_HZ
+MASK_OFFSETS_HZ: FloatArray = np.arange(-450, 451, dtype=np.float64) * _STEP_HZ
 """From the channel's centre: 8 MHz beyond each edge, and half a measuring band more."""
 
 
@@ -47,11 +47,11 @@ def dtv_mask_db(beyond_edge_hz: FloatOrArray) -> FloatArray:
     return np.where(beyond_edge_hz <= 0.5e6, 47.0, np.minimum(11.5 * (beyond_edge_hz / 1e6 + 3.6), 110.0))
 
 
-def against_mask(
+def check_against_mask(
     name: str, frequency_hz: float, occupied_hz: float, shoulder_db: float, response: FloatArray
 ) -> MaskCheck:
-    """Check a flat signal with flat shoulders. `response` is the power gain to the antenna at `OFFSETS_HZ`."""
-    inside = abs(OFFSETS_HZ) <= occupied_hz / 2
+    """Check a flat signal with flat shoulders. `response` is the power gain to the antenna at `MASK_OFFSETS_HZ`."""
+    inside = abs(MASK_OFFSETS_HZ) <= occupied_hz / 2
     density = np.where(inside, 1, 10 ** (-shoulder_db / 10)) * response
     if not density[inside].sum() > 0:
         return MaskCheck(name, frequency_hz, shoulder_db, None, None, "none of its power reaches an antenna")
@@ -60,7 +60,7 @@ def against_mask(
     weights = np.array([0.5, *[1.0] * (steps - 1), 0.5])
     emission_db = decibels(np.convolve(density, weights, "valid") / density[inside].sum())
     kept = slice(steps // 2, -steps // 2)
-    offset_hz = OFFSETS_HZ[kept]
+    offset_hz = MASK_OFFSETS_HZ[kept]
     beyond_hz = abs(offset_hz) - CHANNEL_WIDTH_HZ / 2
     mask_db = np.where(beyond_hz >= _MEASURING_BAND_HZ / 2, -dtv_mask_db(beyond_hz), np.nan)
     worst = int(np.nanargmin(mask_db - emission_db))
@@ -81,13 +81,13 @@ def against_mask(
 def mask_checks(plant: Plant) -> tuple[MaskCheck, ...]:
     """Check each running digital TV carrier, whose `frequency` is taken as the centre of its channel."""
     netlist = Netlist(plant)
-    return tuple(_check_carrier(netlist, carrier) for carrier in carriers_of(netlist) if carrier.signal.mask == "dtv")
+    return tuple(_check_carrier(netlist, carrier) for carrier in list_carriers(netlist) if carrier.signal.mask == "dtv")
 
 
 def _check_carrier(netlist: Netlist, carrier: Carrier) -> MaskCheck:
     stated = netlist.elements[next(iter(carrier.drives))].signal
     shoulder_db = TYPICAL_SHOULDER_DB if stated.shoulder_db is None else stated.shoulder_db
-    band_hz = carrier.frequency_hz + OFFSETS_HZ
+    band_hz = carrier.frequency_hz + MASK_OFFSETS_HZ
     occupied_hz = carrier.band_hz[1] - carrier.band_hz[0]
     low_hz, high_hz = find_valid_band(netlist)
     if stated.channel_width_hz not in (None, CHANNEL_WIDTH_HZ) or not 0.8 <= occupied_hz / CHANNEL_WIDTH_HZ <= 1:
@@ -96,5 +96,5 @@ def _check_carrier(netlist: Netlist, carrier: Carrier) -> MaskCheck:
         reason = "the plant is not known out to 8 MHz beyond the channel edges"
     else:
         response = power_gain(netlist, carrier, band_hz)
-        return against_mask(carrier.name, carrier.frequency_hz, occupied_hz, shoulder_db, response)
+        return check_against_mask(carrier.name, carrier.frequency_hz, occupied_hz, shoulder_db, response)
     return MaskCheck(carrier.name, carrier.frequency_hz, shoulder_db, None, None, reason)

@@ -20,8 +20,8 @@ from combiner_designer.solver.bands import find_valid_band
 from combiner_designer.solver.netlist import Element, Netlist
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.carriers import Carrier, carriers_of
-from combiner_designer.studies.paths import arriving_waves, decibels, mismatch_factor, outputs_of
+from combiner_designer.studies.carriers import Carrier, list_carriers
+from combiner_designer.studies.paths import decibels, list_outputs, mismatch_factor, solve_arriving_waves
 
 AVIATION_BAND_HZ = (108e6, 137e6)
 TYPICAL_TURNAROUND_DB = 10.0
@@ -104,7 +104,7 @@ def intermodulation(plant: Plant, *, progress: Progress = no_progress) -> Interm
     """Estimate every 2A-B and A+B-C product of the running transmitters."""
     netlist = Netlist(plant)
     waves = solve_waves(netlist)
-    carriers = carriers_of(netlist)
+    carriers = list_carriers(netlist)
     if len(carriers) > _MOST_CARRIERS:
         raise InputError(f"intermodulation is limited to {_MOST_CARRIERS} carriers, and there are {len(carriers)}")
     radiated = []
@@ -126,7 +126,7 @@ def _explain_no_estimate(netlist: Netlist, carriers: Sequence[Carrier]) -> str |
     """Return why the products cannot be estimated, or None if they can."""
     if len(carriers) < 2:
         return "Intermodulation needs two or more carriers, so none was estimated."
-    if not outputs_of(netlist):
+    if not list_outputs(netlist):
         return "The plant has no antenna or port, so intermodulation was not estimated."
     if netlist.list_paths_with_role(Role.AMPLIFIER):
         return "Intermodulation was not estimated: it would be made in the amplifiers, which are modelled as linear."
@@ -160,12 +160,12 @@ def _find_voltage_gains(
     low_hz, high_hz = find_valid_band(netlist)
     known_hz = np.array([each for each in frequency_hz if low_hz <= each <= high_hz])
     transmitters = _list_transmitters(carriers)
-    outputs = outputs_of(netlist)
+    outputs = list_outputs(netlist)
     gains = {}
     for start in range(0, len(known_hz), _POINTS_AT_A_TIME):
         progress(start / len(known_hz))
         batch_hz = known_hz[start : start + _POINTS_AT_A_TIME]
-        arriving = abs(arriving_waves(netlist, transmitters, outputs, batch_hz)) ** 2
+        arriving = abs(solve_arriving_waves(netlist, transmitters, outputs, batch_hz)) ** 2
         power_gains = np.sum(arriving * mismatch_factor(netlist, outputs, batch_hz), axis=1)
         for each_hz, gain in zip(batch_hz.tolist(), np.sqrt(power_gains).T, strict=True):
             if np.isfinite(gain).all():
@@ -183,7 +183,9 @@ class _Mixer:
         self._arriving: FloatArray = np.array([abs(waves.incident[element.pins.start, 0]) for element in elements]).T
         """(carriers, transmitters): the size of the wave that comes back into each, in √W."""
         self._emitted: FloatArray = np.array([abs(complex(element.source_wave())) for element in elements])
-        self._turnaround_gain: FloatArray = np.array([10 ** (-turnaround_db(element) / 20) for element in elements])
+        self._turnaround_gain: FloatArray = np.array(
+            [10 ** (-get_turnaround_loss_db(element) / 20) for element in elements]
+        )
         self._first_transmitter = np.cumsum([0, *(len(carrier.drives) for carrier in carriers)]).tolist()
 
     def estimate(self, mix: _Mix, frequency_hz: float, gains: FloatArray | None) -> Product:
@@ -230,7 +232,7 @@ def _format_term(carrier: Carrier) -> str:
     return carrier.name if len(carrier.drives) == 1 else f"({carrier.name})"
 
 
-def turnaround_db(element: Element) -> float:
+def get_turnaround_loss_db(element: Element) -> float:
     """Return a transmitter's turn-around loss, or a typical one if it states none."""
     given = element.signal.turnaround_loss_db
     return TYPICAL_TURNAROUND_DB if given is None else float(given)

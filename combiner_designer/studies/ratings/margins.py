@@ -19,7 +19,7 @@ Stress = RatedQuantity
 
 NEAR = 0.8
 """The share of a limit from which a part is near it."""
-OVER = 1 + 1e-9
+OVERLOAD_SHARE = 1 + 1e-9
 """A part that runs exactly at its rating is not overloaded by rounding."""
 STRESS_NAMES: dict[Stress, str] = {"power": "Average power", "voltage": "Peak voltage", "vswr": "VSWR"}
 MARGIN_TONES: dict[str, Tone | None] = {"ok": None, "near": "warning", "over": "danger"}
@@ -49,7 +49,7 @@ class Margin:
     @property
     def state(self) -> Literal["ok", "near", "over"]:
         """Whether the part is well within its limit, near it or over it."""
-        if self.used > OVER:
+        if self.used > OVERLOAD_SHARE:
             return "over"
         return "near" if self.used >= NEAR else "ok"
 
@@ -63,20 +63,20 @@ class Margin:
 
 def ratings(plant: Plant) -> tuple[Margin, ...]:
     """Compare every rating in the plant with its steady state, and return the tightest first."""
-    return tuple(margins(solve_waves(Netlist(plant))))
+    return tuple(list_margins(solve_waves(Netlist(plant))))
 
 
-def margins(waves: Waves) -> list[Margin]:
+def list_margins(waves: Waves) -> list[Margin]:
     """Return `ratings` for a plant that is solved already. A transmitter that emits nothing has no VSWR to hold."""
     found = []
-    for (part, what), limit in limits(waves.netlist).items():
-        value = float(stress(waves, part, what)[0])
+    for (part, what), limit in collect_ratings(waves.netlist).items():
+        value = float(read_stress(waves, part, what)[0])
         if not math.isnan(value):
             found.append(Margin(part, what, value, limit))
     return sorted(found, key=lambda margin: -margin.used)
 
 
-def limits(netlist: Netlist) -> dict[tuple[str, Stress], float]:
+def collect_ratings(netlist: Netlist) -> dict[tuple[str, Stress], float]:
     """Return every rating that is set, on blocks and inside them too, by part and quantity."""
     found = {}
     for path, instance in netlist.instances.items():
@@ -85,7 +85,7 @@ def limits(netlist: Netlist) -> dict[tuple[str, Stress], float]:
     return found
 
 
-def stress(waves: Waves, part: str, what: Stress) -> FloatArray:
+def read_stress(waves: Waves, part: str, what: Stress) -> FloatArray:
     """Return what a rating limits, in watts, peak volts or as a VSWR: (trials,)."""
     if what == "vswr":
         return np.asarray(waves.vswr(part))

@@ -15,7 +15,7 @@ from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import collect_problems
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.declaration import Study
-from combiner_designer.studies.ratings.margins import MARGIN_TONES, STRESS_NAMES, Margin, format_stress, margins
+from combiner_designer.studies.ratings.margins import MARGIN_TONES, STRESS_NAMES, Margin, format_stress, list_margins
 
 _WIDEST_MARGIN_DB = 100
 _COLUMNS = (
@@ -40,7 +40,7 @@ class RatingsResult(NamedTuple):
 def run(plant: Plant, progress: Progress) -> RatingsResult:
     """Solve the plant and compare it with its ratings."""
     waves = solve_waves(Netlist(plant))
-    return RatingsResult(margins(waves), [problem.message for problem in collect_problems(waves)])
+    return RatingsResult(list_margins(waves), [problem.message for problem in collect_problems(waves)])
 
 
 def present(result: RatingsResult) -> Presentation:

@@ -7,12 +7,12 @@ import numpy as np
 
 from combiner_designer.model.formatting import format_db, format_frequency
 from combiner_designer.model.kinds import Assumption, Role
-from combiner_designer.model.resources import NAME
+from combiner_designer.model.resources import PROGRAM_NAME
 from combiner_designer.model.wording import join_truncated
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.studies.carriers import Carrier, carriers_of
-from combiner_designer.studies.intermod.products import turnaround_db
-from combiner_designer.studies.paths import reflections
+from combiner_designer.studies.carriers import Carrier, list_carriers
+from combiner_designer.studies.intermod.products import get_turnaround_loss_db
+from combiner_designer.studies.paths import evaluate_reflections
 from combiner_designer.studies.report.review import Review
 from combiner_designer.studies.report.verdicts import MOST_NAMES
 
@@ -20,7 +20,7 @@ from combiner_designer.studies.report.verdicts import MOST_NAMES
 def list_assumptions(review: Review) -> Iterator[str]:
     """Yield the assumptions about the parts, then the carriers, then the studies, as whole sentences."""
     netlist = review.waves.netlist
-    carriers = carriers_of(netlist)
+    carriers = list_carriers(netlist)
     yield from _list_for_parts(netlist)
     if carriers:
         yield from _list_for_carriers(netlist, carriers)
@@ -29,8 +29,9 @@ def list_assumptions(review: Review) -> Iterator[str]:
 
 def _list_for_parts(netlist: Netlist) -> Iterator[str]:
     yield (
-        f"Every figure is calculated by {NAME} from a linear, steady-state model at {netlist.plant.z0_ohm:g} ohm, with "
-        "the values in the parts list. Ratings are those entered in the plant; confirm them with the makers."
+        f"Every figure is calculated by {PROGRAM_NAME} from a linear, steady-state model at "
+        f"{netlist.plant.z0_ohm:g} ohm, with the values in the parts list. Ratings are those entered in the plant; "
+        "confirm them with the makers."
     )
     assumed = {path: set(each.instance.kind.assumptions(each.values)) for path, each in netlist.elements.items()}
     for assumption in Assumption:
@@ -42,7 +43,7 @@ def _list_for_parts(netlist: Netlist) -> Iterator[str]:
 def _list_for_carriers(netlist: Netlist, carriers: Sequence[Carrier]) -> Iterator[str]:
     frequency_hz = np.array([carrier.frequency_hz for carrier in carriers])
     antennas = netlist.list_paths_with_role(Role.OUTPUT)
-    gammas = reflections(netlist, antennas, frequency_hz)
+    gammas = evaluate_reflections(netlist, antennas, frequency_hz)
     matched = [antenna for antenna, gamma in zip(antennas, gammas, strict=True) if not gamma.any()]
     if matched:
         yield (
@@ -66,7 +67,7 @@ def _list_for_studies(review: Review, carriers: Sequence[Carrier]) -> Iterator[s
             yield f"These faults are taken at a usual size, and worse ones would need more: {', '.join(sizes)}."
     if review.intermodulation and review.intermodulation.products:
         elements = review.waves.netlist.elements
-        losses = _group_by_level((path, turnaround_db(elements[path])) for path in _list_running(carriers))
+        losses = _group_by_level((path, get_turnaround_loss_db(elements[path])) for path in _list_running(carriers))
         yield (
             f"The turn-around losses are {losses}, the same at every spacing. Only third-order products made in the "
             "transmitters are counted."

@@ -8,7 +8,7 @@ import numpy as np
 from combiner_designer.model.circuit import RawValue
 from combiner_designer.model.formatting import NO_READING, format_power
 from combiner_designer.model.instances import Instance
-from combiner_designer.model.keys import Key, shown_text
+from combiner_designer.model.keys import Key, format_raw_value
 from combiner_designer.model.kinds import DRIVING_ROLES, Role
 from combiner_designer.model.units import COUNT
 from combiner_designer.model.wording import join_truncated
@@ -16,11 +16,11 @@ from combiner_designer.results.cells import frequency_cell, power_cell, voltage_
 from combiner_designer.results.table import Cell, Column, Row, Table, Tone
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.carriers import carriers_of
+from combiner_designer.studies.carriers import list_carriers
 from combiner_designer.studies.channels.tables import tabulate_common_lines
-from combiner_designer.studies.failures.single_faults import searches_worst
+from combiner_designer.studies.failures.single_faults import can_search_worst
 from combiner_designer.studies.failures.table import FailureCase, FailureTable
-from combiner_designer.studies.ratings.margins import Margin, Stress, format_stress, limits
+from combiner_designer.studies.ratings.margins import Margin, Stress, collect_ratings, format_stress
 from combiner_designer.studies.report.content import Block, Introduction, Paragraph, Schematic, Subheading
 from combiner_designer.studies.report.review import Review
 
@@ -95,7 +95,7 @@ def _describe_value(key: Key, typed: RawValue) -> str:
     """Return a value as a phrase, such as "3 poles" or "unloaded Q 12000"."""
     title = "" if key.self_evident or key.name == "frequency" else key.name.replace("_", " ")
     title = title.replace("vswr", "VSWR").replace("ed q", "ed Q")
-    text = shown_text(key, typed, 6)
+    text = format_raw_value(key, typed, 6)
     if key.quantity is COUNT:
         phrase = f"{text} {title}"
     elif key.in_inches:
@@ -125,7 +125,7 @@ def _rating_cell(path: str, stress: Stress, needed: float, rating: float | None)
 
 def describe_power_budget(review: Review) -> Iterator[Block]:
     """Yield where each carrier's power goes, what the common line carries, and the heat in each part."""
-    if not carriers_of(review.waves.netlist):
+    if not list_carriers(review.waves.netlist):
         yield Paragraph("No transmitter is running, so no power flows.")
         return
     yield _tabulate_budget(review.waves)
@@ -138,7 +138,7 @@ def describe_power_budget(review: Review) -> Iterator[Block]:
 
 
 def _tabulate_budget(waves: Waves) -> Table:
-    carriers = carriers_of(waves.netlist)
+    carriers = list_carriers(waves.netlist)
     roles_by_column = (DRIVING_ROLES, (Role.OUTPUT, Role.PORT), (Role.LOAD,), (Role.PATH,))
     power_w = np.zeros((len(roles_by_column), len(carriers)))
     for column, roles in enumerate(roles_by_column):
@@ -196,11 +196,11 @@ def describe_failures(review: Review) -> Iterator[Block]:
 
 
 def _introduce_failures(netlist: Netlist, failures: FailureTable) -> Introduction:
-    if searches_worst(netlist):
+    if can_search_worst(netlist):
         searched = "Any unknown reflection phase, place of a break or detuning was taken at its worst."
     else:
         searched = "With so many carriers, lines were broken only at their middles, and unknown phases were left out."
-    if limits(netlist):
+    if collect_ratings(netlist):
         exceeding = f"{failures.overloaded_cases:,} of the faults exceed a rating or a VSWR limit."
     else:
         exceeding = "No part has a rating to hold them to."

@@ -7,8 +7,8 @@ from combiner_designer.model.kinds import Role
 from combiner_designer.results.chart import Chart, Range, data_range, series_curve
 from combiner_designer.solver.bands import choose_plot_frequencies
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.studies.carriers import carriers_of
-from combiner_designer.studies.paths import arriving_waves, decibels, outputs_of, power_gain
+from combiner_designer.studies.carriers import list_carriers
+from combiner_designer.studies.paths import decibels, list_outputs, power_gain, solve_arriving_waves
 
 _MOST_CURVES = 16
 _MOST_POINTS = 4001
@@ -36,8 +36,8 @@ def _compute_gains_db(netlist: Netlist, frequency_hz: FloatArray) -> dict[str, F
 
     The paths run from each carrier's transmitters to the antennas; without any, from the first port to the others.
     """
-    carriers = carriers_of(netlist)
-    outputs = outputs_of(netlist)
+    carriers = list_carriers(netlist)
+    outputs = list_outputs(netlist)
     ports = netlist.list_paths_with_role(Role.PORT)
     gains_db = {}
     if carriers and outputs:
@@ -45,7 +45,7 @@ def _compute_gains_db(netlist: Netlist, frequency_hz: FloatArray) -> dict[str, F
             gains_db[carrier.name] = decibels(power_gain(netlist, carrier, frequency_hz))
     elif ports and not carriers:
         driven = ports[0]
-        waves = arriving_waves(netlist, [driven], outputs[:_MOST_CURVES], frequency_hz)[0]
+        waves = solve_arriving_waves(netlist, [driven], outputs[:_MOST_CURVES], frequency_hz)[0]
         for output, wave in zip(outputs, waves, strict=False):
             name = f"{driven} reflected" if output == driven else f"{driven} to {output}"
             gains_db[name] = decibels(np.abs(wave) ** 2)

@@ -14,17 +14,17 @@ from combiner_designer.solver.state import collect_problems
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.channels.analysis import ChannelTable, channel_table
-from combiner_designer.studies.channels.limits import limits_of
+from combiner_designer.studies.channels.limits import parse_limits
 from combiner_designer.studies.channels.verdicts import judge_channels
-from combiner_designer.studies.failures.required_ratings import Need, part_needs
-from combiner_designer.studies.failures.single_faults import single_faults
+from combiner_designer.studies.failures.required_ratings import RequiredRating, find_required_ratings
+from combiner_designer.studies.failures.single_faults import solve_single_faults
 from combiner_designer.studies.failures.table import FailureTable
 from combiner_designer.studies.intermod.masks import MaskCheck, mask_checks
 from combiner_designer.studies.intermod.products import Intermodulation, intermodulation
 from combiner_designer.studies.intermod.verdicts import judge_masks, judge_products
 from combiner_designer.studies.report.response import chart_response
 from combiner_designer.studies.report.study_runs import StudyRun, list_report_studies, run_study
-from combiner_designer.studies.report.verdicts import judge_loads, judge_other_parts, rating_verdicts
+from combiner_designer.studies.report.verdicts import judge_loads, judge_other_parts, judge_ratings
 
 _Result = TypeVar("_Result")
 _STUDY_RUN_WEIGHT = 0.5
@@ -42,7 +42,7 @@ class Review:
     response: Chart | None
     """Also None if the plant has no path to plot."""
     failures: FailureTable | None
-    needs: Mapping[str, Need]
+    needs: Mapping[str, RequiredRating]
     """The ratings that each part needs, by its path."""
     intermodulation: Intermodulation | None
     masks: tuple[MaskCheck, ...] | None
@@ -55,11 +55,11 @@ class Review:
         return int(self.waves.frequency_hz.shape[1])
 
 
-def review(plant: Plant, progress: Progress = no_progress) -> Review:
+def review_plant(plant: Plant, progress: Progress = no_progress) -> Review:
     """Run the report's studies. Raises InputError only if the plant has no steady state, or unreadable limits."""
-    limits_of(plant)
+    parse_limits(plant)
     waves = solve_waves(Netlist(plant))
-    verdicts = rating_verdicts(waves)
+    verdicts = judge_ratings(waves)
     declared = list_report_studies(plant)
     total_weight = 1 + _STUDY_RUN_WEIGHT * len(declared)
 
@@ -82,8 +82,8 @@ def review(plant: Plant, progress: Progress = no_progress) -> Review:
     masks = attempt("DTV mask", lambda: mask_checks(plant), judge_masks)
     failures = None
     if waves.frequency_hz.size:
-        failures = attempt("Single faults", lambda: single_faults(plant, stage(0.3, 0.5)), judge_loads)
-    needs = part_needs(waves, failures, progress=stage(0.8, 0.15))
+        failures = attempt("Single faults", lambda: solve_single_faults(plant, stage(0.3, 0.5)), judge_loads)
+    needs = find_required_ratings(waves, failures, progress=stage(0.8, 0.15))
     if failures and failures.needed_ratings:
         verdicts += judge_other_parts(waves, needs)
     response = attempt("Frequency response", lambda: chart_response(waves.netlist), lambda chart: [])

@@ -7,18 +7,18 @@ from combiner_designer.model.kinds import Role
 from combiner_designer.model.wording import join_truncated
 from combiner_designer.results.verdict import Verdict
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.failures.required_ratings import PASSIVE, Need
+from combiner_designer.studies.failures.required_ratings import PASSIVE_ROLES, RequiredRating
 from combiner_designer.studies.failures.table import FailureTable
-from combiner_designer.studies.ratings.margins import OVER, Margin, limits, margins
+from combiner_designer.studies.ratings.margins import OVERLOAD_SHARE, Margin, collect_ratings, list_margins
 
 MOST_NAMES = 6
 """How many names a sentence of the report lists before it counts the rest."""
 
 
-def rating_verdicts(waves: Waves) -> list[Verdict]:
+def judge_ratings(waves: Waves) -> list[Verdict]:
     """Judge every rating in normal running, and name the passive parts that have no power rating."""
     subject = "Ratings in normal running"
-    tightest_first = margins(waves)
+    tightest_first = list_margins(waves)
     if not waves.frequency_hz.size:
         return [Verdict(subject, "unchecked", "No transmitter is running")]
     if not tightest_first:
@@ -26,7 +26,7 @@ def rating_verdicts(waves: Waves) -> list[Verdict]:
     verdicts = [_judge_margins(subject, tightest_first)]
     rated = {margin.part for margin in tightest_first if margin.what == "power"}
     unrated = []
-    for path in waves.netlist.list_paths_with_role(*PASSIVE):
+    for path in waves.netlist.list_paths_with_role(*PASSIVE_ROLES):
         enclosing_block = path.rpartition("/")[0]
         if path not in rated and enclosing_block not in rated:
             unrated.append(path)
@@ -43,7 +43,7 @@ def judge_loads(table: FailureTable) -> list[Verdict]:
     for need in table.needed_ratings.values():
         if need.rating_w is None:
             unrated.append(need.part)
-        elif need.power_w > OVER * need.rating_w:
+        elif need.power_w > OVERLOAD_SHARE * need.rating_w:
             exceeded.append(f"{need.part} {format_power(need.power_w)} of {format_power(need.rating_w)} ({need.label})")
     rated_count = len(table.needed_ratings) - len(unrated)
 
@@ -62,10 +62,10 @@ def judge_loads(table: FailureTable) -> list[Verdict]:
     return verdicts
 
 
-def judge_other_parts(waves: Waves, needs: Mapping[str, Need]) -> list[Verdict]:
+def judge_other_parts(waves: Waves, needs: Mapping[str, RequiredRating]) -> list[Verdict]:
     """Judge the passive parts that are not loads against the ratings that they need."""
     found = []
-    for (path, stress), limit in limits(waves.netlist).items():
+    for (path, stress), limit in collect_ratings(waves.netlist).items():
         if stress != "vswr" and waves.netlist.instances[path].kind.role in (Role.PATH, Role.OUTPUT):
             needed = needs[path].power_w if stress == "power" else needs[path].peak_v
             found.append(Margin(path, stress, needed, limit))

@@ -12,7 +12,7 @@ from combiner_designer.solver.state import collect_problems
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.arguments import as_list
 from combiner_designer.studies.part_lists import list_emitters
-from combiner_designer.studies.ratings.margins import Margin, margins
+from combiner_designer.studies.ratings.margins import Margin, list_margins
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,6 @@ def _solve_state(plant: Plant, name: str | None) -> ScenarioState:
         carrier_output_w=dict(zip(waves.frequency_hz[0].tolist(), waves.carrier_output_w[0].tolist(), strict=True)),
         vswr={part: value for part, value in vswr.items() if not math.isnan(value)},
         power_w={part: float(waves.power_w(part)[0]) for part in waves.netlist.instances},
-        margins=tuple(margins(waves)),
+        margins=tuple(list_margins(waves)),
         warnings=tuple(problem.message for problem in collect_problems(waves)),
     )

@@ -21,9 +21,9 @@ from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import collect_problems
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.batches import choose_trial_batch_size, slices
+from combiner_designer.studies.batches import choose_trial_batch_size, split_into_batches
 from combiner_designer.studies.part_lists import list_emitters
-from combiner_designer.studies.ratings.margins import OVER, Stress, limits, share_used, stress
+from combiner_designer.studies.ratings.margins import OVERLOAD_SHARE, Stress, collect_ratings, read_stress, share_used
 from combiner_designer.studies.size_limit import check_study_size
 from combiner_designer.studies.tolerance.spreads import Spread, parse_spreads
 
@@ -147,7 +147,7 @@ def tolerance(
 
     output_w, efficiency, worst_vswr, *powers_w = map(make_distribution, range(len(nominal)))
     risks = []
-    for ((part, what), limit), over in zip(limits(netlist).items(), results.over, strict=True):
+    for ((part, what), limit), over in zip(collect_ratings(netlist).items(), results.over, strict=True):
         risks.append(RatingRisk(part, what, limit, float(over[:trials].mean())))
     passed = results.solved & ~results.regenerative & ~results.over.any(axis=0)
     return Tolerance(
@@ -198,21 +198,21 @@ class _Results(NamedTuple):
 def _solve_settings(normal: Waves, varied: Sequence[Spread], settings: FloatArray, progress: Progress) -> _Results:
     netlist = normal.netlist
     controls = [spread.control for spread in varied]
-    rated = limits(netlist)
+    rated = collect_ratings(netlist)
     solves = len(settings)
     readings = np.empty((_PLANT_READINGS + len(netlist.instances), solves))
     solved = np.empty(solves, bool)
     regenerative = np.empty(solves, bool)
     over = np.empty((len(rated), solves), bool)
     warnings = dict.fromkeys(problem.message for problem in collect_problems(normal))
-    for batch in slices(solves, choose_trial_batch_size(netlist, controls)):
+    for batch in split_into_batches(solves, choose_trial_batch_size(netlist, controls)):
         progress(batch.start / solves)
         waves = solve_trials(netlist, controls, settings[batch])
         readings[:, batch] = _read(waves)
         solved[batch] = waves.solved
         regenerative[batch] = waves.regenerative
         for row, ((part, what), limit) in enumerate(rated.items()):
-            over[row, batch] = share_used(what, stress(waves, part, what), limit) > OVER
+            over[row, batch] = share_used(what, read_stress(waves, part, what), limit) > OVERLOAD_SHARE
         for problem in waves.problems:
             if problem.severity == "warning" and problem.message not in warnings:
                 warnings[f"in some trials {problem.message}"] = None

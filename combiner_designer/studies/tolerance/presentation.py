@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from combiner_designer.model.errors import InputError, describe_unknown
-from combiner_designer.model.formatting import format_number, natural_unit
+from combiner_designer.model.formatting import choose_unit, format_number
 from combiner_designer.model.units import POWER
 from combiner_designer.model.wording import pluralise
 from combiner_designer.results.cells import USEFUL_OUTPUT, part_cell, percent_cell, power_cell, vswr_cell
@@ -81,7 +81,7 @@ def _chart_histogram(reading: SpreadReading) -> Chart:
     unit: str = reading.unit
     scale = 0.01 if unit == "%" else 1.0
     if unit == "W":
-        unit = natural_unit(abs(samples).max(), POWER)
+        unit = choose_unit(abs(samples).max(), POWER)
         scale = POWER.unit(unit).scale
     samples = samples / scale
 

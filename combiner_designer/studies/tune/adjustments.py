@@ -16,7 +16,7 @@ from combiner_designer.model.units import ANGLE, CURRENT, DECIBELS, VOLTAGE
 from combiner_designer.solver.batch import solve_trials
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
-from combiner_designer.studies.batches import choose_trial_batch_size, slices
+from combiner_designer.studies.batches import choose_trial_batch_size, split_into_batches
 from combiner_designer.studies.tune.goals import Cost, Goal, Measure
 from combiner_designer.studies.tune.variables import Variable, list_varied_controls, parse_variables, to_settings
 
@@ -28,11 +28,11 @@ _WEAKEST_SHARE = 0.02
 _NO_EFFECT = 1e-6
 
 
-def controls_affecting(plant: Plant, load: str, progress: Progress = no_progress) -> list[str]:
+def find_controls_affecting(plant: Plant, load: str, progress: Progress = no_progress) -> list[str]:
     """Return what to vary to null a load: the passive adjustments that reach it, or else those of the best drive."""
     netlist = Netlist(plant)
     start = solve_waves(netlist)
-    goals = [Goal("minimize", netlist.instance(load).path, 1.0)]
+    goals = [Goal("minimize", netlist.get_instance(load).path, 1.0)]
     passive, drive = _list_adjustments(netlist)
     by_share = Cost(start, goals, keep_output=False).by_share
     effective = _pick_effective(_scan_each(netlist, passive, by_share, progress))
@@ -87,7 +87,7 @@ def _scan_each(netlist: Netlist, names: list[str], measure: Measure, progress: P
         with suppress(InputError):  # It has no travel.
             (variables[name],) = parse_variables(netlist.plant, [name])
     scans: dict[str, FloatArray] = {}
-    for together in slices(len(variables), _SCANNED_TOGETHER):
+    for together in split_into_batches(len(variables), _SCANNED_TOGETHER):
         group = list(variables.values())[together]
         # (scanned variable, point of its scan, variable)
         positions = np.tile([variable.position for variable in group], (len(group), 1 + len(_SCAN_POSITIONS), 1))
@@ -95,7 +95,7 @@ def _scan_each(netlist: Netlist, names: list[str], measure: Measure, progress: P
         controls = list_varied_controls(group)
         settings = to_settings(group, positions.reshape(-1, len(group)))
         costs = []
-        for batch in slices(len(settings), choose_trial_batch_size(netlist, controls)):
+        for batch in split_into_batches(len(settings), choose_trial_batch_size(netlist, controls)):
             progress(together.start / len(variables))
             costs.append(measure(solve_trials(netlist, controls, settings[batch])))
         scans |= zip(list(variables)[together], np.concatenate(costs).reshape(len(group), -1), strict=True)

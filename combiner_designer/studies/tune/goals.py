@@ -14,7 +14,7 @@ from combiner_designer.model.units import NUMBER
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.part_lists import list_emitters, list_terminating_loads, match_parts
-from combiner_designer.studies.paths import outputs_of
+from combiner_designer.studies.paths import list_outputs
 from combiner_designer.studies.ratings.margins import reflection_magnitude
 
 Aim = Literal["minimize", "maximize", "vswr"]
@@ -81,7 +81,7 @@ class Cost:
         self._goals = goals
         self._carriers_move = carriers_move
         self._emitters = list_emitters(netlist)
-        outputs = outputs_of(netlist)
+        outputs = list_outputs(netlist)
         self._nulled = [goal.part for goal in goals if goal.aim == "minimize" and goal.part not in outputs]
         self._sinks = list(dict.fromkeys(outputs + list_terminating_loads(netlist) + self._nulled))
         self._start_total_w = self._read_total_w(start)

@@ -15,7 +15,7 @@ from combiner_designer.results.table import Cell, Column, Table
 from combiner_designer.studies.declaration import Study
 from combiner_designer.studies.options import Pairs, Suggestion, Switch, Value
 from combiner_designer.studies.suggestions import list_variable_controls, suggest_by_part
-from combiner_designer.studies.tune.adjustments import controls_affecting
+from combiner_designer.studies.tune.adjustments import find_controls_affecting
 from combiner_designer.studies.tune.goals import AIM_NAMES
 from combiner_designer.studies.tune.tuner import Tuning, tune
 from combiner_designer.studies.tune.variables import parse_variables
@@ -33,7 +33,7 @@ def run(
 ) -> Tuning:
     """Tune the plant. `null` names a load to minimise, by default with the controls that affect it."""
     if null:
-        vary = vary or controls_affecting(plant, null, progress)
+        vary = vary or find_controls_affecting(plant, null, progress)
         minimize = [*minimize, null]
         keep_output = True
     if not vary:

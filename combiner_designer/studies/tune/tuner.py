@@ -25,8 +25,8 @@ from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import collect_problems
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.arguments import as_list
-from combiner_designer.studies.batches import choose_trial_batch_size, slices
-from combiner_designer.studies.ratings.margins import margins
+from combiner_designer.studies.batches import choose_trial_batch_size, split_into_batches
+from combiner_designer.studies.ratings.margins import list_margins
 from combiner_designer.studies.size_limit import check_study_size
 from combiner_designer.studies.tune.goals import Aim, Cost, Measure, parse_goals
 from combiner_designer.studies.tune.minimise import (
@@ -130,7 +130,9 @@ def tune(
         warnings.append(_OUTPUT_WARNING)
     if any(netlist.instances[split_path(path)[0]].kind.resonance for path in new_values):
         warnings.append(_RESONANCE_WARNING)
-    warnings += [f"once tuned, a rating is exceeded: {margin}" for margin in margins(after) if margin.state == "over"]
+    warnings += [
+        f"once tuned, a rating is exceeded: {margin}" for margin in list_margins(after) if margin.state == "over"
+    ]
     return Tuning(tuned, changes, tuple(outcomes), float(before.output_w[0]), float(after.output_w[0]), tuple(warnings))
 
 
@@ -278,7 +280,7 @@ class _Tuner:
         def evaluate(positions: FloatArray) -> FloatArray:
             settings = to_settings(variables, positions)
             results = []
-            for batch in slices(len(settings), batch_size):
+            for batch in split_into_batches(len(settings), batch_size):
                 self._batches_solved += 1
                 self._progress(1 - math.exp(-self._batches_solved / _USUAL_BATCHES))
                 results.append(measure(solve_trials(self._netlist, controls, settings[batch])))

@@ -16,7 +16,7 @@ WHOLE_PLANT = "Plant"
 
 def get_last_pin(netlist: Netlist, part: str) -> str:
     """Return a one-pin part's pin, or an amplifier's output, as "PART.pin"."""
-    return f"{part}.{netlist.instance(part).pins[-1]}"
+    return f"{part}.{netlist.get_instance(part).pins[-1]}"
 
 
 def list_one_pin_parts(netlist: Netlist, *roles: Role) -> list[str]:

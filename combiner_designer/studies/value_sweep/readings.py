@@ -25,7 +25,7 @@ class Reading:
 
 def working_power_w(waves: Waves, part: str) -> FloatArray:
     """Return what a transmitter supplies or a load absorbs, both as positive. Shape (trials, carriers)."""
-    supplies = waves.netlist.instance(part).kind.role in DRIVING_ROLES
+    supplies = waves.netlist.get_instance(part).kind.role in DRIVING_ROLES
     sign = -1 if supplies else 1
     # Adding zero turns -0.0 into 0.0.
     return np.asarray(sign * waves.carrier_power_w(part) + 0.0)
@@ -54,7 +54,7 @@ def _read_reflected_w(waves: Waves, pin: str) -> FloatArray:
 def _read_vswr(waves: Waves, pin: str) -> FloatArray:
     """Return the VSWR of a transmitter's own carrier at its output, and of all the power at any other pin."""
     part, _, pin_name = pin.rpartition(".")
-    instance = waves.netlist.instance(part)
+    instance = waves.netlist.get_instance(part)
     if instance.kind.role in DRIVING_ROLES and pin_name == instance.pins[-1]:
         return np.asarray(waves.vswr(part))
     return np.asarray(vswr_from_powers(_read_forward_w(waves, pin), _read_reflected_w(waves, pin)))

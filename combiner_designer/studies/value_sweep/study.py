@@ -10,11 +10,11 @@ from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.controls import get_control
 from combiner_designer.model.formatting import (
     FLOOR_DB,
+    choose_unit,
     format_fixed,
     format_power,
     format_voltage,
     format_vswr,
-    natural_unit,
 )
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
@@ -67,7 +67,7 @@ class ValueSweep:
         """The unit that the value was typed in, unless that is a level in decibels."""
         control = self.range.control
         if control.quantity.unit(control.unit).decibels:
-            return natural_unit(self.range.high, control.quantity)
+            return choose_unit(self.range.high, control.quantity)
         return control.unit
 
     @property
@@ -144,7 +144,7 @@ def scale_for_axis(sweep: ValueSweep, dbm: bool = False) -> tuple[FloatArray, st
     if quantity is POWER and dbm:
         return 10 * np.log10(np.maximum(readings * 1e3, 10 ** (-FLOOR_DB / 10))), "dBm"
     largest = float(abs(readings[np.isfinite(readings)]).max(initial=0))
-    unit = natural_unit(largest, quantity)
+    unit = choose_unit(largest, quantity)
     return readings / quantity.unit(unit).scale, unit
 
 

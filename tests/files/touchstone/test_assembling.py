@@ -6,7 +6,7 @@ import pytest
 from combiner_designer import InputError, read_touchstone, write_touchstone
 from combiner_designer.files.measurements import read_measurement
 from combiner_designer.files.touchstone.assembling import PairFile, assemble
-from combiner_designer.files.touchstone.pair_names import pair_in_name, series_of
+from combiner_designer.files.touchstone.pair_names import list_series_files, parse_pair
 from tests.measured import HYBRID, PUBLIC, WILKINSON, needs_public, random_s, reordered, write_data
 
 
@@ -20,7 +20,9 @@ def measure(tmp_path):
 
 
 def public(first):
-    return [PairFile(path.name, pair_in_name(path.name), read_measurement(path)) for path in series_of(PUBLIC / first)]
+    return [
+        PairFile(path.name, parse_pair(path.name), read_measurement(path)) for path in list_series_files(PUBLIC / first)
+    ]
 
 
 @pytest.mark.parametrize("ports", [3, 4])
@@ -97,7 +99,7 @@ def test_refusals(measure):
     ],
 )
 def test_pair_in_name(name, pair):
-    assert pair_in_name(name) == pair
+    assert parse_pair(name) == pair
 
 
 @needs_public

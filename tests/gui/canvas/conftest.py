@@ -44,7 +44,7 @@ class Hand:
         """Open a plant, and show it at seven pixels a step, around the middle of the drawing."""
         self.window.open_plant(plant, unsaved=False)
         self.settle()
-        self.canvas.look_at(self.canvas.scene.bounds().center(), 7)
+        self.canvas.look_at(self.canvas.scene.get_bounds().center(), 7)
         self.canvas.setFocus()
 
     def settle(self):
@@ -57,7 +57,7 @@ class Hand:
     def at(self, target):
         """Return the position in pixels of a pin, a part or a grid point."""
         if isinstance(target, str):
-            target = self.canvas.sheet.pin(target).point if "." in target else self.origin(target)
+            target = self.canvas.sheet.get_pin(target).point if "." in target else self.origin(target)
         return self.canvas.map_from_scene(QPointF(*target)).toPoint()
 
     def press(self, target, keys=PLAIN, button=LEFT):

@@ -6,9 +6,9 @@ from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from combiner_designer.drawing.layout import sheet_of
+from combiner_designer.drawing.layout import build_sheet
 from combiner_designer.drawing.routing.routes import route_fits
-from combiner_designer.files.plant_file import parse_plant, plant_text
+from combiner_designer.files.plant_file import format_plant, parse_plant
 from combiner_designer.gui.canvas import drag_tools
 from combiner_designer.gui.feature import Feature
 from combiner_designer.model.geometry import Note
@@ -35,7 +35,7 @@ def test_wires_sketched_in_a_slow_drag_are_routed_when_it_rests_and_ends(combine
     combiner.move((0, 3))
     combiner.move((34, 8))
     drawn = combiner.canvas.shown_sheet
-    assert all(route_fits(route, drawn.pin_points(key)) for key, route in drawn.routes.items())
+    assert all(route_fits(route, drawn.list_pin_points(key)) for key, route in drawn.routes.items())
     qtbot.waitUntil(lambda: combiner.canvas.shown_sheet is not drawn)
     combiner.move((36, -9))
     combiner.release()
@@ -65,7 +65,7 @@ def test_wires_follow_turning_and_mirroring(combiner, key, times):
     combiner.click("HY")
     for _ in range(times):
         combiner.keys(key)
-        seen.add(combiner.canvas.sheet.pin("HY.1"))
+        seen.add(combiner.canvas.sheet.get_pin("HY.1"))
         check_drawing(combiner.plant)
     assert len(seen) == times and combiner.plant.wires == before.wires
     assert combiner.plant.circuit.geometry.placements == before.circuit.geometry.placements
@@ -185,7 +185,7 @@ def test_a_new_part_dropped_on_another_lands_beside_it(combiner):
 @pytest.mark.parametrize("kind", ["ground", "antenna", "load"])
 def test_any_terminal_can_be_dropped_on_a_pin_and_steps_off_it_when_disconnected(hand, kind):
     hand.open(drawn({"HY": ("hybrid", 0, 0), "T": (kind, 20, 0)}))
-    x, y = hand.canvas.sheet.pin("T.1").point
+    x, y = hand.canvas.sheet.get_pin("T.1").point
     hand.drag("T", (4 + 20 - x, -2 - y))
     assert hand.nodes == {"HY.2 T.1"}
     hand.pick("HY.2", "Disconnect")
@@ -304,10 +304,10 @@ def test_a_random_session_keeps_the_drawing_true_and_undoes_to_its_start(combine
             combiner.click(anything())
             combiner.keys(rng.choice(["R", "M", "Del", "Ctrl+D", "Left", "Shift+Up"]))
         check_drawing(combiner.plant)
-        assert combiner.canvas.shown_sheet.geometry() == combiner.plant.circuit.geometry
-    saved = parse_plant(plant_text(combiner.plant), None)
+        assert combiner.canvas.shown_sheet.to_geometry() == combiner.plant.circuit.geometry
+    saved = parse_plant(format_plant(combiner.plant), None)
     assert saved == combiner.plant
-    assert sheet_of(saved).labels == combiner.canvas.sheet.labels
+    assert build_sheet(saved).labels == combiner.canvas.sheet.labels
     assert combiner.steps > 30
     combiner.keys(*["Ctrl+Z"] * combiner.steps)
     assert combiner.plant == start

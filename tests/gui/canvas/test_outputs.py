@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtWidgets import QApplication
 
-from combiner_designer.drawing.editing.drafts import with_notes
+from combiner_designer.drawing.editing.transaction import store_notes
 from combiner_designer.model.edits import rename_part
 from combiner_designer.model.geometry import Note
 
@@ -17,7 +17,7 @@ def test_the_schematic_is_exported_with_the_readings_on_show(combiner, dialogs, 
 
 def test_names_and_notes_stay_text_in_an_svg_file(combiner, dialogs, tmp_path):
     plant = rename_part(combiner.plant.with_value("A.label", "a\x02\uffffb"), "A", "<b>&amp;")
-    combiner.open(with_notes(plant, "", [Note(0, 20, "</text><script>\x00]]>")]))
+    combiner.open(store_notes(plant, "", [Note(0, 20, "</text><script>\x00]]>")]))
     dialogs.paths.append(tmp_path / "plant.svg")
     combiner.window.action("export_schematic").trigger()
     assert {"<b>&amp;", "a  b", "</text><script> ]]>"} <= set(

@@ -6,8 +6,8 @@ from PySide6.QtGui import QTextDocumentFragment
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QToolButton
 
-from combiner_designer.drawing.layout import sheet_of
-from combiner_designer.files.plant_file import parse_plant, plant_text
+from combiner_designer.drawing.layout import build_sheet
+from combiner_designer.files.plant_file import format_plant, parse_plant
 from combiner_designer.model.faults import Fault, Scenario
 from combiner_designer.render.schematic.flow import list_branches, list_taps
 from tests.drawing.checks import check_drawing
@@ -33,8 +33,8 @@ def flows(hand, pin):
     """By the point that each live run of a node flows to."""
     hand.settle()
     sheet = hand.canvas.sheet
-    route = sheet.routes[sheet.key_of(pin)]
-    taps = list_taps(sheet, sheet.key_of(pin))
+    route = sheet.routes[sheet.get_net_key(pin)]
+    taps = list_taps(sheet, sheet.get_net_key(pin))
     along = zip(list_branches(route, taps), hand.canvas.flows.compute([(route, taps)])[0], strict=True)
     return {run.points[-1 if flow.direction > 0 else 0]: flow for run, flow in along if flow}
 
@@ -55,7 +55,7 @@ def test_captions_and_readings_follow_a_slider_before_it_is_released(combiner):
 
 
 def test_wires_show_how_much_flows_and_which_way(combiner):
-    pin = combiner.canvas.sheet.pin
+    pin = combiner.canvas.sheet.get_pin
     assert flows(combiner, "ANT.1")[pin("ANT.1").point].strength == 1
     assert flows(combiner, "A.1")[pin("HY.1").point].strength == pytest.approx(0.5**0.5, abs=0.05)
     assert not flows(combiner, "REJ.1")
@@ -198,8 +198,8 @@ def test_editing_inside_a_block_leaves_its_symbol_and_the_wires_outside_alone(co
     combiner.keys("Return")
     combiner.click("HY")
     combiner.keys("M", "R", "Ctrl+Shift+L")
-    for plant in (combiner.plant, parse_plant(plant_text(combiner.plant), None)):
-        assert sheet_of(plant).parts["X1"].pins == outside.parts["X1"].pins
+    for plant in (combiner.plant, parse_plant(format_plant(combiner.plant), None)):
+        assert build_sheet(plant).parts["X1"].pins == outside.parts["X1"].pins
         assert plant.circuit == outside.circuit
 
 

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication
 
 from combiner_designer.gui.theme import theme
 from combiner_designer.render.colours import DARK
-from combiner_designer.render.schematic.pictures import scene_image
+from combiner_designer.render.schematic.pictures import render_scene
 from combiner_designer.render.schematic.scene import Scene
 
 
@@ -45,7 +45,7 @@ def test_the_middle_button_pans_and_f_fits(combiner):
     combiner.release()
     assert combiner.at("HY") == at + QPoint(600, 40) and combiner.steps == 0
     combiner.keys("F")
-    assert combiner.canvas.get_visible_rect().contains(combiner.canvas.scene.bounds())
+    assert combiner.canvas.get_visible_rect().contains(combiner.canvas.scene.get_bounds())
 
 
 def test_a_drag_past_the_edge_scrolls(combiner, qtbot):
@@ -79,7 +79,7 @@ def test_the_scene_in_mid_drag_equals_one_built_afresh(combiner):
         combiner.move(target)
     fresh = Scene()
     fresh.show(canvas.shown_sheet, (), canvas.readings, canvas.flows)
-    assert scene_image(canvas.scene, QSize(700, 400)) == scene_image(fresh, QSize(700, 400))
+    assert render_scene(canvas.scene, QSize(700, 400)) == render_scene(fresh, QSize(700, 400))
     combiner.release()
 
 

@@ -55,7 +55,7 @@ def test_a_junction_dot_comes_and_goes_with_its_branch(loose):
     loose.drag("A.1", "R1.1")
     loose.drag("R2.1", (5, 0))
     assert loose.nodes == {"A.1 R1.1 R2.1"}
-    assert loose.canvas.sheet.junctions(loose.canvas.sheet.key_of("A.1")) == [(5, 0)]
+    assert loose.canvas.sheet.list_junctions(loose.canvas.sheet.get_net_key("A.1")) == [(5, 0)]
     loose.click((5, 4))
     loose.keys("Del")
     assert loose.nodes == {"A.1 R1.1"}
@@ -95,7 +95,7 @@ def test_a_bus_is_dragged_whole(hand):
     hand.open(drawn({f"R{n}": ("load", 10, 8 * n) for n in range(4)}, "R0.1 R1.1 R2.1 R3.1"))
     bus_x = min(x for line in hand.canvas.sheet.routes["R0.1"] for x, _ in line)
     hand.drag((bus_x, 12), (0, 12))
-    assert sorted(hand.canvas.sheet.junctions("R0.1")) == [(0, 8), (0, 16)]
+    assert sorted(hand.canvas.sheet.list_junctions("R0.1")) == [(0, 8), (0, 16)]
     check_drawing(hand.plant)
 
 
@@ -184,9 +184,9 @@ def test_escape_cancels_any_gesture(combiner, start, end):
 
 def test_a_ground_flag_is_removed_from_its_pin(hand):
     hand.open(drawn({"L": ("line", 0, 0)}, "L.2 GND"))
-    assert hand.canvas.sheet.open_pins() == ["L.1"]
+    assert hand.canvas.sheet.list_open_pins() == ["L.1"]
     hand.pick("L.2", "Disconnect")
-    assert hand.canvas.sheet.open_pins() == ["L.1", "L.2"] and not hand.plant.wires
+    assert hand.canvas.sheet.list_open_pins() == ["L.1", "L.2"] and not hand.plant.wires
 
 
 def test_a_new_ground_flag_moves_the_wire_that_it_stands_on(hand):

@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from combiner_designer.drawing.layout import laid_out
+from combiner_designer.drawing.layout import complete_layout
 from combiner_designer.gui.feature import Feature
 from combiner_designer.gui.shell import editing
 from combiner_designer.model.circuit import Block, Circuit, Part
@@ -194,7 +194,7 @@ def test_changing_the_number_of_pins_redraws_the_wires_and_never_drops_one(windo
     assert "pin" in editor.field("ways").error
     type_into(editor.field("ways"), "8")
     assert values(window, name)["ways"] == "8"
-    assert laid_out(window.workspace.committed) is window.workspace.committed
+    assert complete_layout(window.workspace.committed) is window.workspace.committed
 
 
 def test_the_field_follows_a_gesture_and_tells_of_a_scenario(window, editor):
@@ -228,7 +228,7 @@ def test_stale_readings_are_not_shown(window, editor):
 
 def test_every_kind_has_a_form_with_readings_and_tooltips(window, editor, settle):
     kinds = [kind for kind in list_kinds() if not {"block", "file"} & kind.keys.keys()]
-    window.open_plant(Plant(circuit=Circuit({kind.name: kind.new_part() for kind in kinds})))
+    window.open_plant(Plant(circuit=Circuit({kind.name: kind.make_part() for kind in kinds})))
     settle(window)
     for kind in kinds:
         window.workspace.select([kind.name])

@@ -18,7 +18,7 @@ from combiner_designer.gui.shell.error_reporter import ErrorReporter
 from combiner_designer.gui.shell.garbage_collector import GarbageCollector
 from combiner_designer.gui.shell.window import open_windows
 from combiner_designer.gui.styling import chosen_theme
-from combiner_designer.model.resources import resource_path
+from combiner_designer.model.resources import get_resource_path
 from combiner_designer.render.colours import DARK, LIGHT
 from tests.gui.gestures import turn_wheel
 from tests.support import case
@@ -93,7 +93,7 @@ def test_the_theme_changes_the_whole_application_and_is_remembered(window):
 
 
 def test_every_icon_draws_at_double_scale():
-    for file in resource_path("icons").glob("*.svg"):
+    for file in get_resource_path("icons").glob("*.svg"):
         image = icon(file.stem).pixmap(40).toImage()
         assert image.width() == 40
         assert any(image.pixelColor(x, y).alpha() for x in range(40) for y in range(16, 24)), file.stem

@@ -1,6 +1,6 @@
 import pytest
 
-from combiner_designer.files.examples import examples
+from combiner_designer.files.examples import list_examples
 from combiner_designer.gui.shell.window import MainWindow
 from tests.gui.gestures import click, click_item, press
 from tests.support import CASES
@@ -20,7 +20,7 @@ def test_it_opens_before_any_panel_or_thumbnail_is_made(window, qtbot):
     assert not any(dock.built for dock in window.workbench.docks.values())
     assert not gallery.thumbnails
     assert not window.action("save").isEnabled()
-    assert gallery.count() == len(examples())
+    assert gallery.count() == len(list_examples())
     qtbot.waitUntil(lambda: 0 in gallery.thumbnails)
     image = gallery.thumbnails[0]
     assert len({image.pixel(x, y) for x in range(image.width()) for y in range(0, image.height(), 4)}) > 5
@@ -30,7 +30,7 @@ def test_an_example_opens_as_an_untitled_copy(window, dialogs, tmp_path):
     gallery = window.start_page.gallery
     click_item(gallery, gallery.item(2))
     assert not window.on_start_page
-    assert window.workspace.plant.title == examples()[2].title
+    assert window.workspace.plant.title == list_examples()[2].title
     assert (window.workspace.path, window.isWindowModified()) == (None, False)
     assert window.workspace.plant.measurements.folder is None
     dialogs.paths.append(tmp_path / "mine.plant")

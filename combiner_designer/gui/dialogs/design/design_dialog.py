@@ -19,19 +19,19 @@ from PySide6.QtWidgets import (
 )
 
 from combiner_designer.gui.panels.properties.rows import FormRow, make_grid
-from combiner_designer.gui.styling import restyle
+from combiner_designer.gui.styling import set_style_properties
 from combiner_designer.gui.tasks import TaskBar
-from combiner_designer.gui.text import plain_tip
+from combiner_designer.gui.text import escape_rich_text
 from combiner_designer.gui.theme import theme
 from combiner_designer.gui.widgets.elided_label import ElidedLabel
 from combiner_designer.gui.widgets.notice import paint_notice
 from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.gui.widgets.value_field import ValueField
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.keys import Key, shown_text
+from combiner_designer.model.keys import Key, format_raw_value
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
-from combiner_designer.render.schematic.pictures import schematic_image
+from combiner_designer.render.schematic.pictures import render_schematic
 from combiner_designer.results.verdict import STATE_WORDS, Verdict
 from combiner_designer.studies.channels.tables import tabulate_change, tabulate_channels
 from combiner_designer.synthesis.designs import Design
@@ -62,7 +62,7 @@ class OptionsForm(QWidget):
             row = FormRow(grid, key, lambda text: changed())
             self.rows[key.name] = row
             if isinstance(row.field, ValueField):
-                row.show_value(key.default, shown_text(key, key.default))
+                row.show_value(key.default, format_raw_value(key, key.default))
                 row.field.setPlaceholderText("" if key.required else str(key.default or "automatic"))
                 row.field.textEdited.connect(changed)
             else:
@@ -118,7 +118,7 @@ class _SchematicPreview(QWidget):
         if key != self._image_key:
             size = self.size() * ratio
             largest_step = _MAX_GRID_STEP_PX * ratio
-            self._image = schematic_image(plant, size, colours=colours, notes=False, largest_step=largest_step)
+            self._image = render_schematic(plant, size, colours=colours, notes=False, largest_step=largest_step)
             self._image_key = key
 
 
@@ -147,7 +147,7 @@ class DesignDialog(QDialog):
         self.tasks.cancel_button.clicked.connect(partial(self._show_error, "Stopped. Change anything to start again."))
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.accept_button = buttons.addButton(action, QDialogButtonBox.ButtonRole.AcceptRole)
-        restyle(self.accept_button, primary=True)
+        set_style_properties(self.accept_button, primary=True)
         buttons.rejected.connect(self.reject)
         self._typing_timer = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self._typing_timer.timeout.connect(self._start_job)
@@ -244,7 +244,7 @@ class DesignDialog(QDialog):
 def _format_findings(design: Design) -> str:
     """Return HTML that lists the missed targets, then what the generator chose, then the other targets."""
     failed = [_format_verdict(verdict) for verdict in design.verdicts if verdict.state == "fail"]
-    choices = [plain_tip(text) for text in design.notes]
+    choices = [escape_rich_text(text) for text in design.notes]
     others = [_format_verdict(verdict) for verdict in design.verdicts if verdict.state != "fail"]
     return "".join(f'<p style="margin: 0 0 5px 0">{line}</p>' for line in failed + choices + others)
 
@@ -252,4 +252,4 @@ def _format_findings(design: Design) -> str:
 def _format_verdict(verdict: Verdict) -> str:
     colours = theme().colours
     colour = {"fail": colours.danger, "pass": colours.good, "unchecked": colours.muted}[verdict.state]
-    return f'<b style="color: {colour}">{STATE_WORDS[verdict.state]}</b> {plain_tip(str(verdict))}'
+    return f'<b style="color: {colour}">{STATE_WORDS[verdict.state]}</b> {escape_rich_text(str(verdict))}'

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPlainTextEdit, QPushButton, QWidget
 
-from combiner_designer.files.stations import LONGEST_LIST_BYTES, parse_stations
+from combiner_designer.files.stations import MAX_STATION_LIST_BYTES, parse_stations
 from combiner_designer.files.text import read_text
 from combiner_designer.gui.dialogs import files, messages
 from combiner_designer.gui.dialogs.design.design_dialog import DesignDialog, OptionsForm
@@ -75,7 +75,7 @@ class NewPlantDialog(DesignDialog):
         if path is None:
             return
         try:
-            text = read_text(path, LONGEST_LIST_BYTES)
+            text = read_text(path, MAX_STATION_LIST_BYTES)
         except InputError as error:
             messages.show_error(self, f"{path}: {error}")
             return

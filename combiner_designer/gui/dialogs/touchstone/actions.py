@@ -7,14 +7,14 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QMenu
 
-from combiner_designer.drawing.editing.adding import added, free_point, new_part
-from combiner_designer.drawing.editing.drafts import redrawn
-from combiner_designer.drawing.layout import sheet_of
+from combiner_designer.drawing.editing.adding import add_placed_part, find_free_point, make_new_part
+from combiner_designer.drawing.editing.transaction import redraw_circuit
+from combiner_designer.drawing.layout import build_sheet
 from combiner_designer.files import linked_files
 from combiner_designer.files.atomic import write_atomically
-from combiner_designer.files.measured_parts import replaced_by
-from combiner_designer.files.measurements import TOUCHSTONE_FILTER, forget_files, read_measurement
-from combiner_designer.files.touchstone.pair_names import series_of
+from combiner_designer.files.measured_parts import replace_part
+from combiner_designer.files.measurements import TOUCHSTONE_FILTER, clear_file_cache, read_measurement
+from combiner_designer.files.touchstone.pair_names import list_series_files
 from combiner_designer.gui.canvas.editor import show_editor
 from combiner_designer.gui.dialogs.files import ask_open_path, ask_save_path
 from combiner_designer.gui.dialogs.messages import ask, show_error
@@ -47,7 +47,7 @@ def import_file(host: Host, path: Path, point: Point | None = None) -> None:
     is named as one of a series may be assembled with the others instead.
     """
     port_count = read_measurement(path).s.shape[-1]
-    series = series_of(path)
+    series = list_series_files(path)
     if port_count == 2 and len(series) > 1:
         # Files that are dropped together arrive one at a time.
         if any(each.isVisible() and path in each.files for each in host.widget.findChildren(AssembleDialog)):
@@ -58,7 +58,7 @@ def import_file(host: Host, path: Path, point: Point | None = None) -> None:
             assemble_part(host, _find_replaceable_part(host, point, _ASSEMBLED_PORT_COUNTS), series, point)
         if answer != "Use It Alone":
             return
-    file = linked_files.file_key(host.workspace.committed, path)
+    file = linked_files.make_file_name(host.workspace.committed, path)
     _open_part_dialog(host, file, _find_replaceable_part(host, point, (port_count,)), point)
 
 
@@ -69,7 +69,7 @@ def assemble_part(
     plant = host.workspace.committed
 
     def use_saved_file(path: Path) -> None:
-        _run_showing_errors(host, _open_part_dialog, linked_files.file_key(plant, path), target, point)
+        _run_showing_errors(host, _open_part_dialog, linked_files.make_file_name(plant, path), target, point)
 
     port_count = len(find_instance(plant, target).pins) if target else None
     dialog = AssembleDialog(host.widget, port_count)
@@ -87,8 +87,8 @@ def embed_all(host: Host) -> None:
     """Copy every linked file's data into the plant, as one undo step."""
 
     def embed(plant: Plant) -> Plant:
-        for file in linked_files.used_files(plant):
-            plant = linked_files.with_embedded(plant, file)
+        for file in linked_files.list_used_files(plant):
+            plant = linked_files.embed_file(plant, file)
         return plant
 
     if host.workspace.edit("Embed measured files", embed):
@@ -98,14 +98,14 @@ def embed_all(host: Host) -> None:
 def relink_missing(host: Host) -> None:
     """Ask where each missing file is, until none is missing or the user cancels."""
     while True:
-        missing = linked_files.missing_files(host.workspace.committed)
+        missing = linked_files.list_missing_files(host.workspace.committed)
         if not missing or not _relink(host, missing[0]):
             return
 
 
 def reload_files(host: Host) -> None:
     """Read the measured files again, and solve the plant with them."""
-    forget_files()
+    clear_file_cache()
     host.workspace.refresh()
     host.workspace.notified.emit("Measured files read again")
 
@@ -119,7 +119,7 @@ def fill_part_menu(host: Host, menu: QMenu, path: str) -> None:
     plant = host.workspace.committed
     instance = find_instance(plant, path)
     file = instance.file
-    missing = linked_files.missing_files(plant)
+    missing = linked_files.list_missing_files(plant)
     if file in missing:
         add("Relink Missing File…", _relink, file)
     if _is_replaceable(plant, path):
@@ -164,7 +164,7 @@ def _is_replaceable(plant: Plant, path: str) -> bool:
 def _ask_and_replace(host: Host, target: str) -> None:
     path = ask_open_path(host.widget, f"Measured Data for {target}", TOUCHSTONE_FILTER)
     if path:
-        _open_part_dialog(host, linked_files.file_key(host.workspace.committed, path), target)
+        _open_part_dialog(host, linked_files.make_file_name(host.workspace.committed, path), target)
 
 
 def _open_part_dialog(host: Host, file: str, target: str | None = None, point: Point | None = None) -> None:
@@ -172,31 +172,31 @@ def _open_part_dialog(host: Host, file: str, target: str | None = None, point: P
     workspace = host.workspace
 
     def commit_part(part: Part, embed: bool) -> None:
-        plant = linked_files.with_source(workspace.committed)
+        plant = linked_files.with_folder_source(workspace.committed)
         if target:
             scope, _, name = target.rpartition("/")
             path = target
-            plant = redrawn(replaced_by(plant, target, part), scope, [name])
+            plant = redraw_circuit(replace_part(plant, target, part), scope, [name])
         else:
             scope = workspace.scope
-            new = new_part(plant, scope, part, Placement(*_choose_point(host, point)))
+            new = make_new_part(plant, scope, part, Placement(*_choose_point(host, point)))
             path = join_path(scope, new.name)
-            plant = added(plant, scope, new)
+            plant = add_placed_part(plant, scope, new)
         if embed:
-            plant = linked_files.with_embedded(plant, file)
+            plant = linked_files.embed_file(plant, file)
         workspace.commit(f"Measured data for {path}", plant)
         workspace.reveal(path)
 
-    PartDialog(host.widget, linked_files.with_source(workspace.committed), file, target, commit_part).open()
+    PartDialog(host.widget, linked_files.with_folder_source(workspace.committed), file, target, commit_part).open()
 
 
 def _choose_point(host: Host, point: Point | None) -> Point:
     """Return the grid point for a new part: the one asked for, unless a part is there."""
     if point is None:
         return show_editor(host).find_free_point()
-    sheet = sheet_of(host.workspace.committed, host.workspace.scope)
-    is_taken = any(part.body.grown(2).contains(point) for part in sheet.parts.values())
-    return free_point(sheet, point) if is_taken else point
+    sheet = build_sheet(host.workspace.committed, host.workspace.scope)
+    is_taken = any(part.body.grow(2).contains(point) for part in sheet.parts.values())
+    return find_free_point(sheet, point) if is_taken else point
 
 
 def _find_replaceable_part(host: Host, point: Point | None, pin_counts: Container[int]) -> str | None:
@@ -205,7 +205,7 @@ def _find_replaceable_part(host: Host, point: Point | None, pin_counts: Containe
         return None
     plant = host.workspace.committed
     scope = host.workspace.scope
-    for name, placed in sheet_of(plant, scope).parts.items():
+    for name, placed in build_sheet(plant, scope).parts.items():
         path = join_path(scope, name)
         if placed.body.contains(point) and len(placed.pins) in pin_counts and _is_replaceable(plant, path):
             return path
@@ -214,18 +214,18 @@ def _find_replaceable_part(host: Host, point: Point | None, pin_counts: Containe
 
 def _relink(host: Host, file: str) -> bool:
     """Ask where one file is, and return False if the user cancels. Missing files beside it are relinked with it."""
-    path = ask_open_path(host.widget, f"Where Is {linked_files.base_name(file)}?", TOUCHSTONE_FILTER)
+    path = ask_open_path(host.widget, f"Where Is {linked_files.get_base_name(file)}?", TOUCHSTONE_FILTER)
     if path is None:
         return False
     plant = host.workspace.committed
     _check_port_count(plant, file, path)
     found = {file: path}
-    for other, namesake in linked_files.found_in(plant, path.parent).items():
+    for other, namesake in linked_files.find_missing_files_in(plant, path.parent).items():
         with suppress(InputError):
             _check_port_count(plant, other, namesake)
             found.setdefault(other, namesake)
     for old, new in found.items():
-        plant = linked_files.relinked(plant, old, new)
+        plant = linked_files.relink_file(plant, old, new)
     host.workspace.commit("Relink measured files", plant)
     host.workspace.notified.emit(f"Relinked {', '.join(each.name for each in found.values())}")
     return True
@@ -240,21 +240,21 @@ def _check_port_count(plant: Plant, file: str, path: Path) -> None:
 
 
 def _embed(host: Host, file: str) -> None:
-    host.workspace.edit(f"Embed {linked_files.base_name(file)}", lambda plant: linked_files.with_embedded(plant, file))
+    host.workspace.edit(f"Embed {linked_files.get_base_name(file)}", lambda plant: linked_files.embed_file(plant, file))
 
 
 def _unembed(host: Host, file: str) -> None:
     """Link to a file with the embedded data, first asking where to save one if there is none."""
     plant = host.workspace.committed
-    path = linked_files.identical_file(plant, file)
+    path = linked_files.find_identical_file(plant, file)
     if path is None:
         suffix = Path(file).suffix
-        suggestion = linked_files.source_of(plant).path(file)
+        suggestion = linked_files.get_folder_source(plant).path(file)
         path = ask_save_path(host.widget, "Save Measured Data", suggestion, f"Touchstone (*{suffix})")
         if path is None:
             return
         if path.suffix.lower() != suffix.lower():
             raise InputError(f"the name should end in {suffix}, which tells how many ports the data has")
         write_atomically(path, plant.embedded[file])
-    host.workspace.commit(f"Link {path.name}", linked_files.relinked(plant, file, path))
+    host.workspace.commit(f"Link {path.name}", linked_files.relink_file(plant, file, path))
     host.workspace.notified.emit(f"The data is now read from {path}")

@@ -22,9 +22,9 @@ from PySide6.QtWidgets import (
 
 from combiner_designer.files.atomic import write_atomically
 from combiner_designer.files.measurements import TOUCHSTONE_FILTER, read_measurement
-from combiner_designer.files.touchstone.assembling import Assembled, Pair, PairFile, assemble, pair_text
-from combiner_designer.files.touchstone.pair_names import pair_in_name, series_name, series_of
-from combiner_designer.files.touchstone.writer import checked_version
+from combiner_designer.files.touchstone.assembling import AssembledNetwork, Pair, PairFile, assemble, format_pair
+from combiner_designer.files.touchstone.pair_names import get_series_name, list_series_files, parse_pair
+from combiner_designer.files.touchstone.writer import choose_version
 from combiner_designer.gui.dialogs.files import ask_open_path, ask_save_path
 from combiner_designer.gui.dialogs.touchstone.base_dialog import (
     TouchstoneDialog,
@@ -32,8 +32,8 @@ from combiner_designer.gui.dialogs.touchstone.base_dialog import (
     make_button,
     make_combo_box,
 )
-from combiner_designer.gui.styling import restyle
-from combiner_designer.gui.text import plain_label, plain_tip
+from combiner_designer.gui.styling import set_style_properties
+from combiner_designer.gui.text import escape_rich_text, make_plain_label
 from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.model.errors import InputError
 from combiner_designer.results.table import Cell, Column, Table
@@ -54,7 +54,7 @@ class AssembleDialog(TouchstoneDialog):
     def __init__(self, parent: QWidget, port_count: int | None = None) -> None:
         super().__init__(parent, "Assemble from Two-Port Measurements", "Save and Use…")
         self.files: dict[Path, PairFile] = {}
-        self.assembled: Assembled | None = None
+        self.assembled: AssembledNetwork | None = None
         self.port_count = make_combo_box("How many ports the part has", (("Three-port", 3), ("Four-port", 4)))
         self.port_count.setCurrentIndex(self.port_count.findData(4 if port_count is None else port_count))
         self.port_count.setEnabled(port_count is None)
@@ -104,12 +104,12 @@ class AssembleDialog(TouchstoneDialog):
             return
         first = next(iter(self.files))
         port_count = self.port_count.currentData()
-        suggestion = first.with_name(f"{series_name(first.name) or 'assembled'}.s{port_count}p")
+        suggestion = first.with_name(f"{get_series_name(first.name) or 'assembled'}.s{port_count}p")
         path = ask_save_path(self, "Save the Assembled File", suggestion, f"Touchstone (*.s{port_count}p)")
         if path is None:
             return
         try:
-            write_atomically(path, self.assembled.text(checked_version(path.name, port_count, None)))
+            write_atomically(path, self.assembled.text(choose_version(path.name, port_count, None)))
         except InputError as error:
             self.show_error(str(error))
             return
@@ -126,8 +126,8 @@ class AssembleDialog(TouchstoneDialog):
         self.add_files([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
 
     def _lay_out(self) -> None:
-        hint = plain_label("Each file is one pair of ports, measured with the other ports in matched loads.")
-        restyle(hint, tone="muted")
+        hint = make_plain_label("Each file is one pair of ports, measured with the other ports in matched loads.")
+        set_style_properties(hint, tone="muted")
         row = QHBoxLayout()
         for widget in (self.port_count, self.add_button, self.remove_button):
             row.addWidget(widget)
@@ -151,7 +151,7 @@ class AssembleDialog(TouchstoneDialog):
 
     def _guess_pair(self, path: Path) -> Pair:
         """Return the ports that a file's name gives, or else the first pair that has no file."""
-        named = pair_in_name(path.name)
+        named = parse_pair(path.name)
         if named:
             return named
         taken = {tuple(sorted(file.ports)) for file in self.files.values()}
@@ -159,7 +159,7 @@ class AssembleDialog(TouchstoneDialog):
 
     def _guess_port_count(self) -> None:
         """Take the number of ports from the files' names, if there are three or more and each gives its ports."""
-        pairs = [pair_in_name(path.name) for path in self.files]
+        pairs = [parse_pair(path.name) for path in self.files]
         if len(pairs) >= 3 and all(pairs):
             highest_port = max(max(pair) for pair in pairs if pair)
             self.port_count.setCurrentIndex(self.port_count.findData(max(3, highest_port)))
@@ -168,7 +168,7 @@ class AssembleDialog(TouchstoneDialog):
         """Ask for one file. The first brings the rest of its series with it."""
         path = ask_open_path(self, "Add a Two-Port Measurement", TOUCHSTONE_FILTER)
         if path:
-            self.add_files([path] if self.files else series_of(path))
+            self.add_files([path] if self.files else list_series_files(path))
 
     def _remove_selected(self) -> None:
         rows = {index.row() for index in self.table.selectedIndexes()}
@@ -183,7 +183,7 @@ class AssembleDialog(TouchstoneDialog):
         self.table.setRowCount(len(self.files))
         for row, (path, file) in enumerate(self.files.items()):
             item = QTableWidgetItem(file.name)
-            item.setToolTip(plain_tip(str(path)))
+            item.setToolTip(escape_rich_text(str(path)))
             self.table.setItem(row, 0, item)
             choices = ((f"Ports {first} and {second}", None) for first, second in _ORDERED_PAIRS)
             box = make_combo_box("The part's ports that the analyser's ports 1 and 2 were on, in that order", choices)
@@ -213,7 +213,7 @@ class AssembleDialog(TouchstoneDialog):
             else:
                 self.show_messages(["every pair was measured"], "good")
         self.ok_button.setEnabled(self.assembled is not None)
-        rows = [(Cell(pair_text(pair)), self._describe_pair(pair)) for pair in self._list_pairs()]
+        rows = [(Cell(format_pair(pair)), self._describe_pair(pair)) for pair in self._list_pairs()]
         self.coverage.show_table(Table((Column("Ports"), Column("Data")), rows))
 
     def _describe_pair(self, pair: Pair) -> Cell:
@@ -223,5 +223,5 @@ class AssembleDialog(TouchstoneDialog):
         if pair in self.assembled.origins:
             return Cell("Measured", colour="good", tip=self.assembled.origins[pair])
         if pair in self.assembled.assumed:
-            return Cell(f"Assumed to equal {pair_text(self.assembled.assumed[pair])}", colour="warning")
+            return Cell(f"Assumed to equal {format_pair(self.assembled.assumed[pair])}", colour="warning")
         return Cell("Missing: passes nothing", colour="danger")

@@ -6,8 +6,8 @@ from typing import TypeVar
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QPushButton, QScrollArea, QWidget
 
-from combiner_designer.gui.styling import restyle
-from combiner_designer.gui.text import plain_label
+from combiner_designer.gui.styling import set_style_properties
+from combiner_designer.gui.text import make_plain_label
 
 _Widget = TypeVar("_Widget", bound=QWidget)
 _MESSAGE_LINES = 4
@@ -20,7 +20,7 @@ class TouchstoneDialog(QDialog):
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle(title)
-        self.messages = plain_label(wrap=True)
+        self.messages = make_plain_label(wrap=True)
         self.messages.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.messages.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.message_area = QScrollArea(widgetResizable=True)
@@ -37,7 +37,7 @@ class TouchstoneDialog(QDialog):
     def show_messages(self, messages: Iterable[str], tone: str = "warning") -> None:
         """Show each message as a sentence on its own line, in the theme's colour of this name."""
         self.messages.setText("\n".join(map(_make_sentence, messages)))
-        restyle(self.messages, tone=tone)
+        set_style_properties(self.messages, tone=tone)
 
     def show_error(self, message: str) -> None:
         """Show why the dialog cannot go on."""

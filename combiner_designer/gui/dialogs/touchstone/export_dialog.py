@@ -9,7 +9,7 @@ from typing import NamedTuple
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFormLayout, QGridLayout, QHBoxLayout, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
-from combiner_designer.files.touchstone.export import Choices, Export
+from combiner_designer.files.touchstone.export import Export, ExportOptions
 from combiner_designer.gui.dialogs.files import ask_save_path
 from combiner_designer.gui.dialogs.touchstone.base_dialog import (
     TouchstoneDialog,
@@ -18,7 +18,7 @@ from combiner_designer.gui.dialogs.touchstone.base_dialog import (
     make_combo_box,
 )
 from combiner_designer.gui.tasks import TaskBar
-from combiner_designer.gui.text import plain_label
+from combiner_designer.gui.text import make_plain_label
 from combiner_designer.gui.widgets.value_field import ValueField
 from combiner_designer.gui.workspace import Workspace
 from combiner_designer.model.errors import InputError
@@ -117,7 +117,7 @@ class ExportDialog(TouchstoneDialog):
         with suppress(InputError):
             default_ports = resolve_ports(netlist)
         one_ports = [path for path, each in netlist.elements.items() if len(each.pins) == 1]
-        candidates = [path for path in one_ports if netlist.instance(path).kind.role is not Role.GROUND]
+        candidates = [path for path in one_ports if netlist.get_instance(path).kind.role is not Role.GROUND]
         others = [path for path in candidates if path not in default_ports]
         for path in (*default_ports, *others):
             item = QListWidgetItem(path, self.ports)
@@ -133,7 +133,7 @@ class ExportDialog(TouchstoneDialog):
         move_buttons.addWidget(self.up_button)
         move_buttons.addWidget(self.down_button)
         left = QVBoxLayout()
-        left.addWidget(plain_label("Ports, in order"))
+        left.addWidget(make_plain_label("Ports, in order"))
         left.addWidget(self.ports, 1)
         left.addLayout(move_buttons)
         form = QFormLayout()
@@ -184,7 +184,7 @@ class ExportDialog(TouchstoneDialog):
             if not field.typed():
                 raise InputError(f"{field.key.name}: a value is needed")
         condition = self._conditions[self.condition.currentIndex()]
-        choices = Choices(
+        choices = ExportOptions(
             ports=self.list_chosen_ports(),
             start=self.start.typed(),
             stop=self.stop.typed(),

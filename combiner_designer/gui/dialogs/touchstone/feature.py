@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from importlib import import_module
 
-from combiner_designer.files.linked_files import missing_files, used_files
+from combiner_designer.files.linked_files import list_missing_files, list_used_files
 from combiner_designer.gui.dialogs.touchstone.watcher import FileWatcher
 from combiner_designer.gui.feature import Command, Feature, Host
 from combiner_designer.parts.measured import MEASURED
@@ -22,7 +22,7 @@ def _import_lazily(name: str) -> Callable[..., None]:
 
 def _has_linked_files(host: Host) -> bool:
     plant = host.workspace.committed
-    return any(file not in plant.embedded for file in used_files(plant))
+    return any(file not in plant.embedded for file in list_used_files(plant))
 
 
 FEATURE = Feature(
@@ -72,7 +72,7 @@ FEATURE = Feature(
             "Say where measured files have gone",
             _import_lazily("relink_missing"),
             order=71,
-            enabled=lambda host: bool(missing_files(host.workspace.committed)),
+            enabled=lambda host: bool(list_missing_files(host.workspace.committed)),
         ),
         Command(
             "reload_measurements",

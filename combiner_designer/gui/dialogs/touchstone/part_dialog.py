@@ -16,9 +16,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from combiner_designer.drawing.symbols.lookup import symbol_for
-from combiner_designer.files.linked_files import base_name, source_of
-from combiner_designer.files.measured_parts import measured_part
+from combiner_designer.drawing.symbols.lookup import get_symbol
+from combiner_designer.files.linked_files import get_base_name, get_folder_source
+from combiner_designer.files.measured_parts import make_measured_part
 from combiner_designer.gui.dialogs.touchstone.base_dialog import TouchstoneDialog, make_combo_box
 from combiner_designer.gui.dialogs.touchstone.previews import (
     SParameterTrace,
@@ -26,8 +26,8 @@ from combiner_designer.gui.dialogs.touchstone.previews import (
     format_s_parameter,
     plot_magnitudes,
 )
-from combiner_designer.gui.styling import restyle
-from combiner_designer.gui.text import plain_label
+from combiner_designer.gui.styling import set_style_properties
+from combiner_designer.gui.text import make_plain_label
 from combiner_designer.gui.widgets.plot import Plot
 from combiner_designer.model.arrays import ComplexArray, FloatArray
 from combiner_designer.model.carriers import list_carriers_hz
@@ -40,7 +40,13 @@ from combiner_designer.model.limits import MAX_MEASURED_PINS
 from combiner_designer.model.plant import Plant
 from combiner_designer.parts.interpolation import format_band, interpolate_measurement
 from combiner_designer.parts.measured import BOX_SYMBOL, find_data_warnings, list_default_pins, list_symbols, sort_pins
-from combiner_designer.studies.port_mapping import likely_symbol, modelled, pins_for_symbol, pins_like, unlikeness
+from combiner_designer.studies.port_mapping import (
+    guess_symbol,
+    list_mismatch_warnings,
+    match_pins_to_part,
+    match_pins_to_symbol,
+    solve_part_alone,
+)
 
 _MAX_CURVES = 8
 _MODEL_POINTS = 801
@@ -66,14 +72,18 @@ class PartDialog(TouchstoneDialog):
         self, parent: QWidget, plant: Plant, file: str, target: str | None, on_accept: Callable[[Part, bool], None]
     ) -> None:
         # Whatever can be refused comes before there is a widget to leave behind.
-        measurement = source_of(plant).read(file, plant.embedded)
+        measurement = get_folder_source(plant).read(file, plant.embedded)
         response = interpolate_measurement(measurement, plant.z0_ohm)
         port_count = measurement.s.shape[-1]
         replaced = find_instance(plant, target) if target else None
         if port_count > MAX_MEASURED_PINS:
-            raise InputError(f"{base_name(file)} has {port_count} ports; a measured part may have {MAX_MEASURED_PINS}")
+            raise InputError(
+                f"{get_base_name(file)} has {port_count} ports; a measured part may have {MAX_MEASURED_PINS}"
+            )
         if replaced and len(replaced.pins) != port_count:
-            raise InputError(f"{base_name(file)} has {port_count} ports, but {target} has {len(replaced.pins)} pins")
+            raise InputError(
+                f"{get_base_name(file)} has {port_count} ports, but {target} has {len(replaced.pins)} pins"
+            )
         if replaced is None:
             super().__init__(parent, "Import Touchstone", "Add Part")
         else:
@@ -90,7 +100,7 @@ class PartDialog(TouchstoneDialog):
         self._make_widgets(port_count)
         self._lay_out()
         if replaced is None:
-            self._select_symbol(likely_symbol(base_name(file), port_count))
+            self._select_symbol(guess_symbol(get_base_name(file), port_count))
             self._suggest_pins()
             self.symbol.currentIndexChanged.connect(self._suggest_pins)
         else:
@@ -100,7 +110,7 @@ class PartDialog(TouchstoneDialog):
 
     def make_part(self) -> Part:
         """Return the part with the chosen symbol and pins."""
-        return measured_part(self._file, self.symbol.currentData(), self.pins)
+        return make_measured_part(self._file, self.symbol.currentData(), self.pins)
 
     def accept(self) -> None:
         """Hand the part over, and close unless it is refused."""
@@ -119,7 +129,7 @@ class PartDialog(TouchstoneDialog):
         if first_hz > last_hz:
             return None
         frequency_hz = np.linspace(max(first_hz, last_hz * 1e-6), last_hz, _MODEL_POINTS)
-        s = modelled(self._plant, replaced.path, frequency_hz)
+        s = solve_part_alone(self._plant, replaced.path, frequency_hz)
         return None if s is None else _ModelSweep(replaced, frequency_hz, s)
 
     def _make_widgets(self, port_count: int) -> None:
@@ -140,19 +150,19 @@ class PartDialog(TouchstoneDialog):
         self.embed.setChecked(self._file in self._plant.embedded)
         self.embed.setEnabled(not self.embed.isChecked())
         self.symbol_preview = SymbolPreview()
-        self.plot = Plot(base_name(self._file))
+        self.plot = Plot(get_base_name(self._file))
         self.plot.plotItem.legend.setOffset((-8, -8))  # Curves in decibels crowd the top.
-        self.readout = plain_label(wrap=True)
-        restyle(self.readout, tone="reading")
+        self.readout = make_plain_label(wrap=True)
+        set_style_properties(self.readout, tone="reading")
 
     def _lay_out(self) -> None:
-        heading = plain_label(base_name(self._file))
-        restyle(heading, heading=True)
+        heading = make_plain_label(get_base_name(self._file))
+        set_style_properties(heading, heading=True)
         point_count = len(self._response.s)
         points = "1 point" if point_count == 1 else f"{point_count:,} points"
         band = format_band(*self._response.band)
-        summary = plain_label(f"{len(self.pin_boxes)}-port, {band}, {points}, shown at {self._plant.z0_ohm:g} ohm")
-        restyle(summary, tone="muted")
+        summary = make_plain_label(f"{len(self.pin_boxes)}-port, {band}, {points}, shown at {self._plant.z0_ohm:g} ohm")
+        set_style_properties(summary, tone="muted")
         grid = QGridLayout(self)
         grid.setSpacing(8)
         grid.addWidget(heading, 0, 0, 1, 2)
@@ -176,7 +186,7 @@ class PartDialog(TouchstoneDialog):
             label = f"File port {port + 1}"
             if names and names[port] not in (str(port + 1), f"Port{port + 1}"):
                 label += f" ({names[port][:_MAX_PORT_NAME_CHARACTERS]})"
-            form.addRow(plain_label(label), box)
+            form.addRow(make_plain_label(label), box)
         scroll_area = QScrollArea(widgetResizable=True)
         scroll_area.setWidget(rows)
         scroll_area.setFrameShape(QScrollArea.Shape.NoFrame)
@@ -188,12 +198,12 @@ class PartDialog(TouchstoneDialog):
 
     def _make_plot_column(self) -> QVBoxLayout:
         row = QHBoxLayout()
-        row.addWidget(plain_label("Drive"))
+        row.addWidget(make_plain_label("Drive"))
         row.addWidget(self.driven_pin)
         row.addStretch()
         if self._model:
-            legend = plain_label(f"Dashed: {self._model.instance.path} as it is now")
-            restyle(legend, tone="muted")
+            legend = make_plain_label(f"Dashed: {self._model.instance.path} as it is now")
+            set_style_properties(legend, tone="muted")
             row.addWidget(legend)
         column = QVBoxLayout()
         column.addLayout(row)
@@ -210,10 +220,10 @@ class PartDialog(TouchstoneDialog):
         """Return the port mapping of a part that has one, or else the mapping that makes the data most like it."""
         if replaced.kind.port_pins:
             return replaced.kind.port_pins(replaced.values, self._plant)
-        return pins_like(self._response, self._plant, replaced.path)
+        return match_pins_to_part(self._response, self._plant, replaced.path)
 
     def _suggest_pins(self) -> None:
-        self._set_pins(pins_for_symbol(self._response, self.symbol.currentData(), self._plant))
+        self._set_pins(match_pins_to_symbol(self._response, self.symbol.currentData(), self._plant))
 
     def _swap_pins(self, port: int, choice: int) -> None:
         """Give a port the pin chosen in its box, and give its old pin to the port that had the chosen one."""
@@ -240,7 +250,7 @@ class PartDialog(TouchstoneDialog):
     def _refresh(self) -> None:
         """Show the symbol, the curves, the readout and the warnings for what is chosen."""
         instance = resolve_part(self._plant, "", self.make_part(), self._plant.frequency_hz)
-        self.symbol_preview.set_symbol(symbol_for(instance))
+        self.symbol_preview.set_symbol(get_symbol(instance))
         driven = self.driven_pin.currentData()
         labels = {}
         for pin in sort_pins(self.pins)[:_MAX_CURVES]:
@@ -292,6 +302,6 @@ class PartDialog(TouchstoneDialog):
         if outside:
             warnings.append(f"it has no data at {outside}, where the plant transmits, so it cannot be solved there")
         if self._model:
-            warnings += unlikeness(self._response, self.pins, self._plant, self._model.instance.path)
+            warnings += list_mismatch_warnings(self._response, self.pins, self._plant, self._model.instance.path)
         warnings += find_data_warnings(self._measurement, self._response, self.symbol.currentData())
         return warnings

@@ -11,11 +11,11 @@ from combiner_designer.drawing.symbols.lookup import Symbol
 from combiner_designer.gui.theme import theme
 from combiner_designer.gui.widgets.plot import Plot
 from combiner_designer.model.arrays import ComplexArray, FloatArray
-from combiner_designer.model.formatting import format_db, natural_unit
+from combiner_designer.model.formatting import choose_unit, format_db
 from combiner_designer.model.geometry import Placement
 from combiner_designer.model.units import FREQUENCY
-from combiner_designer.render.schematic.painter_paths import Figure, symbol_figure
-from combiner_designer.render.schematic.scene import paint_figures
+from combiner_designer.render.schematic.painter_paths import SceneItem, make_symbol_item
+from combiner_designer.render.schematic.scene import paint_items
 from combiner_designer.results.chart import Curve, LineStyle
 
 _MAX_STEP_PX = 17
@@ -35,7 +35,7 @@ class SParameterTrace(NamedTuple):
 
 def plot_magnitudes(plot: Plot, traces: Sequence[SParameterTrace]) -> None:
     """Plot S-parameters in decibels. One that is zero throughout is left out."""
-    unit = natural_unit(max(trace.frequency_hz[-1] for trace in traces), FREQUENCY)
+    unit = choose_unit(max(trace.frequency_hz[-1] for trace in traces), FREQUENCY)
     unit_hz = FREQUENCY.unit(unit).scale
     curves = []
     for trace in traces:
@@ -61,13 +61,13 @@ class SymbolPreview(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._item: Figure | None = None
+        self._item: SceneItem | None = None
         self.setToolTip("The symbol and its pins")
         self.setFixedHeight(170)
 
     def set_symbol(self, symbol: Symbol) -> None:
         """Show this symbol."""
-        self._item = symbol_figure(symbol, Placement(0, 0), "ink")
+        self._item = make_symbol_item(symbol, Placement(0, 0), "ink")
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -83,4 +83,4 @@ class SymbolPreview(QWidget):
             painter.translate(self.rect().center())
             painter.scale(step_px, step_px)
             painter.translate(-box.centre[0], -box.centre[1])
-            paint_figures(painter, [self._item], colours, step_px)
+            paint_items(painter, [self._item], colours, step_px)

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QTimer
 
-from combiner_designer.files.linked_files import base_name, source_of, used_files
-from combiner_designer.files.measurements import file_version, forget_files
+from combiner_designer.files.linked_files import get_base_name, get_folder_source, list_used_files
+from combiner_designer.files.measurements import clear_file_cache, read_file_version
 from combiner_designer.gui.workspace import Workspace
 
 _POLL_INTERVAL_MS = 1500
@@ -30,10 +30,10 @@ class FileWatcher(QTimer):
         """Compare each linked file with the last poll. One that is seen for the first time has not changed."""
         plant = self._workspace.committed
         before = self._versions
-        paths = {source_of(plant).path(file) for file in used_files(plant) if file not in plant.embedded}
-        self._versions = {path: file_version(path) for path in paths}
+        paths = {get_folder_source(plant).path(file) for file in list_used_files(plant) if file not in plant.embedded}
+        self._versions = {path: read_file_version(path) for path in paths}
         changed = [path for path, version in self._versions.items() if before.get(path, version) != version]
         if changed:
-            forget_files()
+            clear_file_cache()
             self._workspace.refresh()
-            self._workspace.notified.emit(f"Changed on disk: {', '.join(base_name(str(each)) for each in changed)}")
+            self._workspace.notified.emit(f"Changed on disk: {', '.join(get_base_name(str(each)) for each in changed)}")

@@ -13,7 +13,7 @@ from combiner_designer.gui.dialogs import files, messages
 from combiner_designer.gui.live import Solution
 from combiner_designer.gui.panels.instruments.controls import PickDialog
 from combiner_designer.gui.tasks import TaskBar
-from combiner_designer.gui.text import menu_text
+from combiner_designer.gui.text import escape_mnemonics
 from combiner_designer.model.arrays import ComplexArray, FloatArray
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.measurement import MeasuredData
@@ -99,7 +99,7 @@ class Comparisons:
         self._notify = notify
         self.frozen: FrozenPlant | None = None
         self.overlays: list[MeasuredTrace] = []
-        self._tasks = TaskBar(panel, unseen=True)
+        self._tasks = TaskBar(panel, always_hidden=True)
         self._tasks.failed.connect(notify)
 
     def freeze(self, solution: Solution | None) -> None:
@@ -113,7 +113,7 @@ class Comparisons:
         """Add the entries that add and remove overlays."""
         menu.addAction("Overlay a Touchstone File…", partial(self._ask_for_file, reflections_only))
         for overlay in self.overlays:
-            menu.addAction(menu_text(f"Remove {overlay.label}"), partial(self.remove, overlay))
+            menu.addAction(escape_mnemonics(f"Remove {overlay.label}"), partial(self.remove, overlay))
 
     def remove(self, overlay: MeasuredTrace) -> None:
         """Take an overlay off the plot."""

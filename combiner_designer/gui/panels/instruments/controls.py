@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from combiner_designer.gui.text import plain_label
+from combiner_designer.gui.text import make_plain_label
 from combiner_designer.gui.widgets.value_field import ValueField
 from combiner_designer.model.keys import Key
 
@@ -78,7 +78,7 @@ def make_tool_button(text: str, tip: str, on_click: Callable[[], object], *, che
 
 def make_status_label(tip: str) -> QLabel:
     """Return a label for text that changes with the readings, and so must not resize the layout."""
-    label = plain_label()
+    label = make_plain_label()
     label.setToolTip(tip)
     label.setContentsMargins(6, 1, 0, 1)
     label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -118,7 +118,7 @@ class PickDialog(QDialog):
             items.setCurrentRow(0)
             items.itemSelectionChanged.connect(self._update_ok_button)
             items.itemDoubleClicked.connect(self._ok_button.click)
-            for row, widget in enumerate((plain_label(heading, wrap=True), search, items)):
+            for row, widget in enumerate((make_plain_label(heading, wrap=True), search, items)):
                 grid.addWidget(widget, row, column)
             self.lists.append(items)
         grid.addWidget(buttons, 3, 0, 1, len(lists))

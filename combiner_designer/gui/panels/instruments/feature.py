@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from combiner_designer.gui.feature import Feature, Host, Panel, panel_command
+from combiner_designer.gui.feature import Feature, Host, Panel, make_panel_command
 from combiner_designer.gui.panels.instruments import menus
 
 
@@ -46,10 +46,10 @@ def _open_sliders_with_plant(host: Host) -> None:
 
 FEATURE = Feature(
     commands=(
-        panel_command(0, "powers", "Port Powers", "The power at every transmitter, output and load"),
-        panel_command(1, "response", "Frequency Response", "Any path against frequency", "response"),
-        panel_command(2, "smith", "Smith Chart", "The match at any pin", "smith"),
-        panel_command(3, "phasors", "Phasor Diagram", "How the sources add at the selected pin", "phasor"),
+        make_panel_command(0, "powers", "Port Powers", "The power at every transmitter, output and load"),
+        make_panel_command(1, "response", "Frequency Response", "Any path against frequency", "response"),
+        make_panel_command(2, "smith", "Smith Chart", "The match at any pin", "smith"),
+        make_panel_command(3, "phasors", "Phasor Diagram", "How the sources add at the selected pin", "phasor"),
     ),
     panels=(
         Panel("powers", "Powers", _build_powers, shown=True),

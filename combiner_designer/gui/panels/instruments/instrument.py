@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.icons import set_icon
 from combiner_designer.gui.panels.instruments.plot_with_table import PlotWithTable
-from combiner_designer.gui.widgets.exports import menu_button
+from combiner_designer.gui.widgets.exports import make_menu_button
 from combiner_designer.gui.widgets.plot import Plot
 from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.gui.workspace import Workspace
@@ -40,7 +40,7 @@ class Instrument(PlotWithTable):
         self.bar.setContentsMargins(4, 3, 2, 3)
         self.bar.setSpacing(4)
         self.column.insertLayout(0, self.bar)
-        self.more_button = menu_button("More", "Copy, export and more", self._fill_more_menu)
+        self.more_button = make_menu_button("More", "Copy, export and more", self._fill_more_menu)
         set_icon(self.more_button, "more")
         self.workspace.solved.connect(self.refresh)
         self.workspace.display_changed.connect(self.refresh)
@@ -89,7 +89,7 @@ class Instrument(PlotWithTable):
         request = (tuple(traces), tuple(extra_hz))
         if request != self._requested:
             self._requested = request
-            self.workspace.want_traces(self.plot.exports.name, *request)
+            self.workspace.request_traces(self.plot.exports.name, *request)
 
     def _start_afresh(self) -> None:
         self.plot.fit()

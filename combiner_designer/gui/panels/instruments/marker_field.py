@@ -6,7 +6,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
 
 from combiner_designer.gui.panels.instruments.controls import make_compact_field
-from combiner_designer.gui.text import plain_label
+from combiner_designer.gui.text import make_plain_label
 from combiner_designer.gui.widgets.cursor_plot import CursorPlot
 from combiner_designer.model.formatting import format_value
 from combiner_designer.model.plant import START_KEY
@@ -25,7 +25,7 @@ class MarkerField(QWidget):
         self._on_move = on_move
         self._shown: tuple[int, float] | None = None
         self.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Fixed)
-        self.name = plain_label()
+        self.name = make_plain_label()
         self.field = make_compact_field(_KEY, 7.5)
         self.field.committed.connect(self._move_marker)
         row = QHBoxLayout(self)
@@ -43,11 +43,11 @@ class MarkerField(QWidget):
         self.setVisible(bool(plot.markers))
         if not plot.markers:
             return
-        shown = (plot.active, plot.markers[plot.active])
+        shown = (plot.active_marker, plot.markers[plot.active_marker])
         if shown != self._shown:
             self._shown = shown
-            self.name.setText(f"M{plot.active + 1}")
-            self.field.set_typed(self._format_x(plot.markers[plot.active]))
+            self.name.setText(f"M{plot.active_marker + 1}")
+            self.field.set_typed(self._format_x(plot.markers[plot.active_marker]))
 
     def _move_marker(self, typed: str) -> None:
         plot = self._plot
@@ -57,7 +57,7 @@ class MarkerField(QWidget):
         low = plot.stops.min()
         high = plot.stops.max()
         if low <= x <= high:
-            plot.move_marker(plot.active, x)
+            plot.move_marker(plot.active_marker, x)
             self._on_move()
         else:
             self.field.show_error(f"the sweep runs from {self._format_x(low)} to {self._format_x(high)}")

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QMenu
 
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.instruments import probes, slider_edits
-from combiner_designer.gui.text import menu_text
+from combiner_designer.gui.text import escape_mnemonics
 from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.controls import get_control, list_controls
 from combiner_designer.model.errors import InputError
@@ -47,7 +47,7 @@ def fill_part_menu(host: Host, menu: QMenu, part: str) -> None:
         )
         listed_pins = instance.pins if len(instance.pins) <= _MOST_ENTRIES else ()
         for pin in listed_pins:
-            fill_pin_menu(host, plots.addMenu(menu_text(f"Pin {pin}")), f"{part}.{pin}")
+            fill_pin_menu(host, plots.addMenu(escape_mnemonics(f"Pin {pin}")), f"{part}.{pin}")
     plots.addMenu(against)
 
 
@@ -80,7 +80,7 @@ def fill_value_menu(host: Host, menu: QMenu, path: str) -> None:
     menu.addAction("Remove Slider" if _is_pinned(host, path) else "Pin as Slider", partial(_toggle_slider, host, path))
     for slider in slider_edits.list_gangable_sliders(plant, path)[:_MOST_ENTRIES]:
         gang = partial(slider_edits.gang_values, leader=slider.paths[0], paths=[path])
-        menu.addAction(menu_text(f"Gang with {slider.name}"), partial(host.workspace.edit, "Gang sliders", gang))
+        menu.addAction(escape_mnemonics(f"Gang with {slider.name}"), partial(host.workspace.edit, "Gang sliders", gang))
     menu.addAction("Plot a Reading Against It", partial(plot_against, host, path))
 
 
@@ -115,7 +115,7 @@ def _list_paths_at(waves: Waves, pin: str) -> list[Transmission]:
     """Return a transmitter's strongest paths, or the paths from the transmitters to any other pin."""
     netlist = waves.netlist
     part = get_part_path(pin)
-    if netlist.instance(part).kind.role is Role.SOURCE:
+    if netlist.get_instance(part).kind.role is Role.SOURCE:
         ends = list_terminations(netlist)
         own_carrier = waves.own_carrier[part][0]
         ends.sort(key=lambda end: -round(float(waves.carrier_power_w(end)[0] @ own_carrier), 9))

@@ -22,7 +22,7 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import NO_READING, format_fixed, format_voltage
 from combiner_designer.model.progress import Progress
 from combiner_designer.results.table import Cell, Column, Row, Table
-from combiner_designer.solver.contributions import contributions
+from combiner_designer.solver.contributions import compute_contributions
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.value_sweep.places import get_last_pin, list_terminations
 
@@ -52,7 +52,7 @@ class PhasorPanel(Instrument):
         self._carrier_chosen = False
         self._phasors: _Phasors | None = None
         self._just_arrived = False
-        self._tasks = TaskBar(self, unseen=True)
+        self._tasks = TaskBar(self, always_hidden=True)
         self._stale_timer = QTimer(self, singleShot=True, interval=_STALE_AFTER_MS)
         self._stale_timer.timeout.connect(self.mark_stale)
         pin_tip = "The pin to look at. It follows the selection on the schematic."
@@ -171,7 +171,7 @@ class PhasorPanel(Instrument):
 
 def _solve_phasors(waves: Waves, pin: str, progress: Progress) -> _Phasors:
     try:
-        return _Phasors(waves, pin, contributions(waves, pin))
+        return _Phasors(waves, pin, compute_contributions(waves, pin))
     except InputError as error:
         return _Phasors(waves, pin, [], str(error))
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QImage, QPainter, QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QMenu, QVBoxLayout, QWidget
 
-from combiner_designer.gui.widgets.exports import blank_picture
+from combiner_designer.gui.widgets.exports import make_blank_picture
 from combiner_designer.gui.widgets.plot import Plot
 from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.gui.workspace import Workspace
@@ -87,8 +87,8 @@ class PlotWithTable(QWidget):
 
     def fill_export_menu(self, menu: QMenu) -> None:
         """Add the plot's exports, and the table's in a submenu."""
-        self.plot.exports.fill(menu)
-        self.table.exports.fill(menu.addMenu("Table"))
+        self.plot.exports.fill_menu(menu)
+        self.table.exports.fill_menu(menu.addMenu("Table"))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._update_layout()
@@ -99,7 +99,7 @@ class PlotWithTable(QWidget):
         self.body.setDirection(QBoxLayout.Direction.TopToBottom if tall else QBoxLayout.Direction.LeftToRight)
         room_px = self.width() if tall else round(self._table_share * self.width())
         if self._columns_kept:
-            self.table.shed_columns(room_px, self._columns_kept)
+            self.table.hide_columns_to_fit(room_px, self._columns_kept)
         self._table_pane.setMaximumWidth(_QT_MAX_WIDTH_PX if tall else min(self.measure_table_width(), room_px))
         self.body.setStretchFactor(self._table_pane, 2 if tall else 100)
         self._table_pane.setVisible(not self.table.message)
@@ -118,7 +118,7 @@ class PlotWithTable(QWidget):
         table = self.table.exports.picture()
         left = plot.deviceIndependentSize().toSize()
         right = table.deviceIndependentSize().toSize()
-        image = blank_picture(QSize(left.width() + right.width(), max(left.height(), right.height())))
+        image = make_blank_picture(QSize(left.width() + right.width(), max(left.height(), right.height())))
         with QPainter(image) as painter:
             painter.drawImage(0, 0, plot)
             painter.drawImage(left.width(), 0, table)

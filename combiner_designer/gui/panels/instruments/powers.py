@@ -14,7 +14,7 @@ from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.model.arrays import BoolArray, FloatArray
 from combiner_designer.model.carriers import is_same_carrier
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.formatting import format_fixed, format_power, format_vswr, natural_unit
+from combiner_designer.model.formatting import choose_unit, format_fixed, format_power, format_vswr
 from combiner_designer.model.kinds import DRIVING_ROLES, Role
 from combiner_designer.model.units import POWER
 from combiner_designer.results.table import Cell, Column, LazySequence, Row, Table
@@ -58,8 +58,8 @@ class PowersPanel(Instrument):
             self.bar.addWidget(widget)
         self.bar.addWidget(self.totals, 1)
         self.bar.addWidget(self.more_button)
-        self.body.insertWidget(1, self.plot.scroller)
-        self.plot.scroller.hide()
+        self.body.insertWidget(1, self.plot.scroll_bar)
+        self.plot.scroll_bar.hide()
         self.plot.numbers = self.table.exports.numbers
         self.plot.picked.connect(self._reveal)
         self.table.row_clicked.connect(self._reveal)
@@ -91,7 +91,7 @@ class PowersPanel(Instrument):
         top_w = max(map(abs, (*power_w.values(), *normal_w.values()))) or 1.0
         hold = self.mid_gesture and (self._unit == "dBm") == dbm and bool(self._unit)
         if not hold:
-            self._unit = "dBm" if dbm else natural_unit(top_w, POWER)
+            self._unit = "dBm" if dbm else choose_unit(top_w, POWER)
         to_axis = POWER.unit(self._unit).from_base
         low = 10 * math.floor((to_axis(top_w) - _AXIS_DEPTH_DB) / 10) if dbm else 0.0
         bars = []
@@ -104,13 +104,13 @@ class PowersPanel(Instrument):
                 tick = max(to_axis(abs(normal_w[part])), low)
             bars.append(Bar(part, max(to_axis(abs(watts)), low), text, colour, tick))
         self.plot.set_titles(f"Power ({self._unit})", "")
-        self.plot.set_frame((low, round_range(low, to_axis(top_w))[1]), (0, 1), hold=hold)
+        self.plot.set_ranges((low, round_range(low, to_axis(top_w))[1]), (0, 1), hold=hold)
         self.plot.set_bars(bars)
 
     def show_message(self, message: str) -> None:
         super().show_message(message)
         self.totals.clear()
-        self.plot.scroller.hide()
+        self.plot.scroll_bar.hide()
 
     def mark_stale(self) -> None:
         super().mark_stale()

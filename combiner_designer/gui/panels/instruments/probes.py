@@ -27,7 +27,7 @@ def list_pin_choices(netlist: Netlist) -> list[tuple[str, str]]:
 def is_driver_output(netlist: Netlist, pin: str) -> bool:
     """Return whether the pin is the output of a transmitter or an amplifier."""
     part = get_part_path(pin)
-    return netlist.instance(part).kind.role in DRIVING_ROLES and pin == get_last_pin(netlist, part)
+    return netlist.get_instance(part).kind.role in DRIVING_ROLES and pin == get_last_pin(netlist, part)
 
 
 def name_carriers(waves: Waves) -> list[str]:
@@ -80,7 +80,7 @@ def make_match(waves: Waves, pin: str) -> PassiveMatch:
     incident_w = waves.incident_w(pin).sum()
     outgoing_w = waves.outgoing_w(pin).sum()
     if np.isclose(incident_w, outgoing_w, atol=0):
-        is_port = waves.netlist.instance(get_part_path(pin)).kind.role is Role.PORT
+        is_port = waves.netlist.get_instance(get_part_path(pin)).kind.role is Role.PORT
         return PassiveMatch(pin, into=not is_port)
     return PassiveMatch(pin, into=bool(incident_w > outgoing_w))
 
@@ -88,7 +88,7 @@ def make_match(waves: Waves, pin: str) -> PassiveMatch:
 def find_receiving_pin(waves: Waves, pin: str) -> str:
     """Return the end of this pin's wire that the power flows into."""
     netlist = waves.netlist
-    facing = netlist.wiring.arriving[netlist.pin(pin)]
+    facing = netlist.wiring.arriving[netlist.get_pin_number(pin)]
     other = next((name for name, number in netlist.pin_numbers.items() if number == facing), pin)
     return pin if make_match(waves, pin).into else other
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from combiner_designer.gui.panels.instruments.controls import make_compact_field
-from combiner_designer.gui.text import plain_label
+from combiner_designer.gui.text import make_plain_label
 from combiner_designer.gui.widgets.value_field import ValueField
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.keys import Key
@@ -28,7 +28,7 @@ class RangeFields(QWidget):
         self._row = QHBoxLayout(self)
         self._row.setContentsMargins(0, 0, 0, 0)
         self._row.setSpacing(4)
-        self._row.addWidget(plain_label("to"))
+        self._row.addWidget(make_plain_label("to"))
 
     def suggest(self, subject: object, key: Key, ends: tuple[str, str], *, follow: bool) -> None:
         """Show these ends if `subject` is new. With `follow`, they also replace any that were not typed."""

@@ -21,13 +21,13 @@ from combiner_designer.gui.panels.instruments.response_curves import (
 )
 from combiner_designer.gui.panels.instruments.scales import SCALES, ResponseScale
 from combiner_designer.gui.widgets.cursor_plot import CursorPlot, Mark
-from combiner_designer.gui.widgets.exports import menu_button
+from combiner_designer.gui.widgets.exports import make_menu_button
 from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.formatting import FLOOR_DB, format_number, natural_unit
+from combiner_designer.model.formatting import FLOOR_DB, choose_unit, format_number
 from combiner_designer.model.units import FREQUENCY
 from combiner_designer.results.table import Cell, Column, Row, Table
-from combiner_designer.solver.adaptive_sweep import too_coarse
+from combiner_designer.solver.adaptive_sweep import is_too_coarse
 from combiner_designer.solver.traces import PassiveMatch, Transmission, can_trace
 from combiner_designer.solver.waves import Waves
 
@@ -49,11 +49,13 @@ class ResponsePanel(Instrument):
         self._unit = "MHz"
         self._resweep_timer = QTimer(self, singleShot=True, interval=_RESWEEP_AFTER_MS)
         self._resweep_timer.timeout.connect(self.refresh)
-        self.plot.reframed.connect(self._resweep_timer.start)
+        self.plot.ranges_changed.connect(self._resweep_timer.start)
         self.comparisons = Comparisons(self, self.refresh, self.workspace.notified.emit)
         self.scale: ChoiceBox[ResponseScale] = ChoiceBox("What to plot against frequency", self._change_traces, 10)
         self.scale.set_choices([(scale.title, scale) for scale in SCALES])
-        self.traces_button = menu_button("Traces", "Choose the paths, or overlay a measurement", self._fill_traces_menu)
+        self.traces_button = make_menu_button(
+            "Traces", "Choose the paths, or overlay a measurement", self._fill_traces_menu
+        )
         self.marker_button = make_tool_button("Marker", "Add a marker, which can be dragged", self.plot.add_marker)
         self.freeze_button = make_tool_button(
             "Freeze", "Keep the present response as a dashed reference", self._freeze, checkable=True
@@ -92,7 +94,7 @@ class ResponsePanel(Instrument):
         self._curves = []
         frozen = self.comparisons.frozen
         if live:
-            self._set_unit(natural_unit(solution.frequency_hz[-1], FREQUENCY))
+            self._set_unit(choose_unit(solution.frequency_hz[-1], FREQUENCY))
             self._curves = response_curves.make_live_curves(solution, waves, live, scale, self._unit_hz)
         if live and frozen:
             self._curves = response_curves.add_frozen_curves(self._curves, frozen, extra_hz, scale, self._unit_hz)
@@ -133,7 +135,7 @@ class ResponsePanel(Instrument):
     def _is_too_coarse(self, live: list[Probe]) -> bool:
         solution = self.workspace.solution
         seen = slice(*np.searchsorted(solution.frequency_hz / self._unit_hz, self.plot.view.viewRange()[0]))
-        return any(too_coarse(probe, solution.traces[probe][seen]) for probe in live)
+        return any(is_too_coarse(probe, solution.traces[probe][seen]) for probe in live)
 
     def _draw(self, waves: Waves, scale: ResponseScale) -> None:
         plot = self.plot
@@ -151,7 +153,7 @@ class ResponsePanel(Instrument):
         plot.view.invertY(scale.shows_matches and scale.unit == "dB")
         plot.set_titles(f"Frequency ({self._unit})", scale.axis_title)
         x_range = (low, high) if high > low else (0.99 * low, 1.01 * low)
-        plot.set_frame(x_range, y_range, hold=self.mid_gesture)
+        plot.set_ranges(x_range, y_range, hold=self.mid_gesture)
         plot.set_curves(curves, moving=self.mid_gesture)
         self.update_table(self._update_readout)
 
@@ -179,7 +181,7 @@ class ResponsePanel(Instrument):
         scale = self.scale.value
         if plot.message or plot.stale or not self._curves:
             return
-        positions = [plot.pointer_x, *map(plot.nearest_stop, plot.markers)]
+        positions = [plot.pointer_x, *map(plot.find_nearest_stop, plot.markers)]
 
         def make_position_cell(x: float | None) -> Cell:
             return Cell("carrier", colour="muted") if x is None else Cell(format_number(x, 9), x, "muted")

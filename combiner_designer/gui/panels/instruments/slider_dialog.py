@@ -12,8 +12,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from combiner_designer.gui.styling import restyle
-from combiner_designer.gui.text import plain_label
+from combiner_designer.gui.styling import set_style_properties
+from combiner_designer.gui.text import make_plain_label
 from combiner_designer.gui.widgets.value_field import ValueField
 from combiner_designer.model.controls import get_control
 from combiner_designer.model.errors import InputError
@@ -44,8 +44,8 @@ class RangeDialog(QDialog):
         self.logarithmic = QCheckBox("Logarithmic")
         self.logarithmic.setToolTip("Equal movements multiply the value by equal factors")
         self.logarithmic.setChecked(slider.logarithmic)
-        self.error = plain_label(wrap=True)
-        restyle(self.error, tone="danger")
+        self.error = make_plain_label(wrap=True)
+        set_style_properties(self.error, tone="danger")
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)

@@ -20,9 +20,9 @@ from combiner_designer.gui.panels.instruments.menus import plot_against
 from combiner_designer.gui.panels.instruments.slider_dialog import RangeDialog
 from combiner_designer.gui.panels.instruments.slider_edits import replace_slider
 from combiner_designer.gui.panels.instruments.slider_scale import SliderScale
-from combiner_designer.gui.styling import restyle
-from combiner_designer.gui.text import menu_text, plain_label, plain_tip
-from combiner_designer.gui.widgets.exports import menu_button
+from combiner_designer.gui.styling import set_style_properties
+from combiner_designer.gui.text import escape_mnemonics, escape_rich_text, make_plain_label
+from combiner_designer.gui.widgets.exports import make_menu_button
 from combiner_designer.gui.widgets.gesture_slider import GestureSlider
 from combiner_designer.gui.widgets.value_field import ValueField
 from combiner_designer.model.circuit import get_part_path
@@ -46,8 +46,8 @@ class SlidersPanel(QWidget):
         self._host = host
         self.rows: list[SliderRow] = []
         self._row_paths: object = None
-        self._empty_label = plain_label(_EMPTY, wrap=True)
-        restyle(self._empty_label, tone="muted")
+        self._empty_label = make_plain_label(_EMPTY, wrap=True)
+        set_style_properties(self._empty_label, tone="muted")
         self._layout = QVBoxLayout(self)
         self._layout.setContentsMargins(8, 6, 6, 4)
         self._layout.setSpacing(4)
@@ -85,17 +85,17 @@ class SliderRow(QWidget):
         self._workspace = host.workspace
         self._index = index
         self._scale: SliderScale | None = None
-        self.name = plain_label()
+        self.name = make_plain_label()
         self.name.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.field: ValueField | None = None
         self.handle = GestureSlider()
         self.handle.moved.connect(self._preview)
         self.handle.finished.connect(lambda: self._workspace.commit(self._undo_text, self._workspace.plant))
         self.handle.cancelled.connect(self._workspace.cancel_preview)
-        self.more_button = menu_button("…", "Range, ganging and removal", self._fill_menu)
+        self.more_button = make_menu_button("…", "Range, ganging and removal", self._fill_menu)
         set_icon(self.more_button, "more")
-        self.warning = plain_label(wrap=True)
-        restyle(self.warning, tone="warning")
+        self.warning = make_plain_label(wrap=True)
+        set_style_properties(self.warning, tone="warning")
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setSpacing(2)
@@ -159,7 +159,9 @@ class SliderRow(QWidget):
         self.handle.setPageStep(scale.steps // 200 * 10)
         self.handle.setValue(scale.to_position(control.value))
         ends = " to ".join(scale.format_ends())
-        tip = plain_tip(f"{', '.join(self._slider.paths)}: {ends}.\nHold Shift to move finely; Escape cancels a drag.")
+        tip = escape_rich_text(
+            f"{', '.join(self._slider.paths)}: {ends}.\nHold Shift to move finely; Escape cancels a drag."
+        )
         self.handle.setToolTip(tip)
         self.name.setToolTip(tip)
         self.handle.setAccessibleName(self._slider.name)
@@ -207,7 +209,7 @@ class SliderRow(QWidget):
         )
 
     def _add_edit_action(self, menu: QMenu, text: str, description: str, change: Callable[[Plant], Plant]) -> None:
-        menu.addAction(menu_text(text), partial(self._workspace.edit, description, change))
+        menu.addAction(escape_mnemonics(text), partial(self._workspace.edit, description, change))
 
     def _ask_range(self) -> None:
         try:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtWidgets import QMenu
 
-from combiner_designer.drawing.smith import ZOOM_RADII, impedance_of
+from combiner_designer.drawing.smith import ZOOM_RADII, impedance_from_gamma
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.instruments import probes
 from combiner_designer.gui.panels.instruments.comparisons import Comparisons
@@ -173,7 +173,7 @@ class SmithPanel(Instrument):
             angle = " ∠ " + format_fixed(float(phase_deg(np.array(spot.gamma))), 1, "°")
         return [
             Cell(format_vswr(ratio), ratio),
-            Cell(_format_impedance(impedance_of(spot.gamma, self.plot.z0_ohm))),
+            Cell(_format_impedance(impedance_from_gamma(spot.gamma, self.plot.z0_ohm))),
             Cell(f"{abs(spot.gamma):.4f}{angle}"),
             Cell(probes.format_carrier(spot.frequency_hz) if spot.frequency_hz else "", spot.frequency_hz),
         ]
@@ -197,7 +197,7 @@ class SmithPanel(Instrument):
             ratios = np.asarray(vswr_from_powers(1.0, np.abs(gamma) ** 2))
             for frequency, point, ratio in zip(frequency_hz, gamma, ratios, strict=True):
                 if np.isfinite(point):
-                    z = impedance_of(point, self.plot.z0_ohm)
+                    z = impedance_from_gamma(point, self.plot.z0_ohm)
                     rows.append([label, frequency, point.real, point.imag, z.real, z.imag, ratio])
         return tabulate_numbers(headings, rows)
 

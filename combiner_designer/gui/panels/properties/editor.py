@@ -81,7 +81,7 @@ class PropertyEditor(QWidget):
     def _report_refused_text(self) -> None:
         """Say which fields hold refused text, before a new selection clears them.
 
-        The click that moved the selection may be the one that had the text refused, so its reason is unseen.
+        The click that moved the selection may be the one that had the text refused, so its reason is always_hidden.
         """
         form = self.part_form if self._selection else self.plant_form
         if form is None:

@@ -24,13 +24,13 @@ from combiner_designer.gui.panels.properties.values import (
     list_shared_keys,
     with_values,
 )
-from combiner_designer.gui.text import plain_label, plain_tip
+from combiner_designer.gui.text import escape_rich_text, make_plain_label
 from combiner_designer.gui.widgets.value_field import ValueField
 from combiner_designer.model.circuit import RawValue
 from combiner_designer.model.edits import get_block_name, get_circuit
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.instances import Instance, find_instance
-from combiner_designer.model.keys import Key, shown_text
+from combiner_designer.model.keys import Key, format_raw_value
 from combiner_designer.model.kinds import Kind, list_block_keys
 from combiner_designer.model.plant import Plant
 
@@ -106,19 +106,21 @@ class PartForm(QWidget):
         kind = self._instances[0].kind
         if self.name:
             self.title.setText(kind.title)
-            self.title.setToolTip(plain_tip(kind.summary))
+            self.title.setToolTip(escape_rich_text(kind.summary))
             return
         is_one_kind = all(instance.kind.title == kind.title for instance in self._instances)
         what = f"× {kind.title}" if is_one_kind else "parts of several kinds"
         self.title.setText(f"{len(self._instances)} {what}")
-        self.title.setToolTip(plain_tip(", ".join(self._paths[:_MAX_PATHS_IN_TOOLTIP])))
+        self.title.setToolTip(escape_rich_text(", ".join(self._paths[:_MAX_PATHS_IN_TOOLTIP])))
 
     def _show_row(self, row: FormRow, *, discard_typing: bool) -> None:
         name = row.key.name
         if isinstance(row.field, ValueField) and not self.name:
             # Parts that differ show no value, and 250 typed over 200 W and 300 W must not become 250 kW.
             first = self._instances[0]
-            row.field.like = shown_text(row.key, first.part.values.get(name)) or format_value_in_effect(first, name)
+            row.field.unit_example = format_raw_value(row.key, first.part.values.get(name)) or format_value_in_effect(
+                first, name
+            )
         raw_values = {instance.part.values.get(name) for instance in self._instances}
         if len(raw_values) > 1:
             row.show_value(None, "mixed", discard_typing=discard_typing)
@@ -150,10 +152,10 @@ class PartForm(QWidget):
         box = QComboBox()
         line = grid.rowCount()
         box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        box.setToolTip(plain_tip(tip))
+        box.setToolTip(escape_rich_text(tip))
         box.addItems(entries)
         box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 24)
-        grid.addWidget(plain_label(title), line, 0)
+        grid.addWidget(make_plain_label(title), line, 0)
         grid.addWidget(box, line, 1)
         return box
 
@@ -191,12 +193,14 @@ class PartForm(QWidget):
         path = self._instances[0].path
         trial = self._workspace.overlay.values.get(f"{path}.{key}")
         if trial is not None:
-            return f"The scenario on show makes this {shown_text(self.rows[key].key, trial)}."
+            return f"The scenario on show makes this {format_raw_value(self.rows[key].key, trial)}."
         scope, _, name = path.rpartition("/")
         if scope and self.name:
             defined = get_circuit(self._workspace.plant, scope).parts[name].values.get(key)
             if defined != self._instances[0].part.values.get(key):
-                return f"Set for {scope} alone; the block has {shown_text(self.rows[key].key, defined) or 'none'}."
+                return (
+                    f"Set for {scope} alone; the block has {format_raw_value(self.rows[key].key, defined) or 'none'}."
+                )
         return ""
 
     def _fill_menu(self, row: FormRow, menu: QMenu) -> None:

@@ -11,7 +11,7 @@ from combiner_designer.gui.theme import theme
 from combiner_designer.model.formatting import format_power, format_voltage, format_vswr
 from combiner_designer.model.kinds import DRIVING_ROLES, Role
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.ratings.margins import STRESS_NAMES, Margin, stress
+from combiner_designer.studies.ratings.margins import STRESS_NAMES, Margin, read_stress
 
 _MAX_PINS_LISTED = 6
 _MAX_SHARE_SHOWN = 9.99
@@ -46,7 +46,7 @@ def iter_readings(waves: Waves, path: str, *, dbm: bool) -> Iterator[ReadingLine
         yield ReadingLine("Carries", format_w(waves.rated_power_w(path)[0]))
     yield ReadingLine("Peak voltage", format_voltage(float(waves.rated_peak_v(path)[0])))
     for what, limit in instance.ratings.items():
-        margin = Margin(path, what, float(stress(waves, path, what)[0]), limit)
+        margin = Margin(path, what, float(read_stress(waves, path, what)[0]), limit)
         share = "over 999 %" if margin.used > _MAX_SHARE_SHOWN else f"{100 * margin.used:.0f} %"
         yield ReadingLine(STRESS_NAMES[what], f"{share} of limit", _STATE_COLOURS[margin.state])
     if len(instance.pins) <= _MAX_PINS_LISTED:

@@ -8,12 +8,12 @@ from PySide6.QtCore import QObject, QPoint, Qt
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QMenu, QSizePolicy, QToolButton, QWidget
 
 from combiner_designer.gui.icons import set_icon
-from combiner_designer.gui.styling import restyle
-from combiner_designer.gui.text import plain_label, plain_tip
+from combiner_designer.gui.styling import set_style_properties
+from combiner_designer.gui.text import escape_rich_text, make_plain_label
 from combiner_designer.gui.widgets.value_field import ValueField
 from combiner_designer.model.circuit import RawValue
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.keys import Key, shown_text
+from combiner_designer.model.keys import Key, format_raw_value
 
 _SPELLINGS = {"vswr": "VSWR", "q": "Q", "1ma": "1 mA", "z0": "Z₀"}
 _MIN_FIELD_WIDTH_PX = 70
@@ -47,7 +47,7 @@ def add_spanning_widget(grid: QGridLayout, widget: QWidget) -> None:
 
 def make_wrapped_label(text: str = "", tone: str = "muted") -> QLabel:
     """Return a label of wrapped text that never widens its panel."""
-    label = plain_label(text, wrap=True)
+    label = make_plain_label(text, wrap=True)
     label.setProperty("tone", tone)
     label.setMinimumWidth(1)
     return label
@@ -75,8 +75,8 @@ class FormRow(QObject):
         self._raw_value: RawValue | None = None
         self._grid = grid
         self._grid_row = grid.rowCount()
-        self.label = plain_label(title or format_key_name(key.name), wrap=True)
-        self.label.setToolTip(plain_tip(key.help))
+        self.label = make_plain_label(title or format_key_name(key.name), wrap=True)
+        self.label.setToolTip(escape_rich_text(key.help))
         self.field = self._make_combo_box() if key.choices and not key.is_list else self._make_text_field()
         self.field.setObjectName(key.name)
         self.field.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -147,7 +147,7 @@ class FormRow(QObject):
             if isinstance(self.field, ValueField):
                 self.field.show_error(reason)
             else:
-                previous_index = self.field.findData(shown_text(self.key, self._raw_value))
+                previous_index = self.field.findData(format_raw_value(self.key, self._raw_value))
                 self.field.setCurrentIndex(max(0, previous_index))
             self._show_message(reason)
 
@@ -160,7 +160,7 @@ class FormRow(QObject):
 
     def _make_combo_box(self) -> Field:
         box = QComboBox()
-        box.setToolTip(plain_tip(self.key.help))
+        box.setToolTip(escape_rich_text(self.key.help))
         for choice in ("", *self.key.choices):
             box.addItem(choice, choice)
         box.activated.connect(lambda: self.submit(box.currentData()))
@@ -171,5 +171,5 @@ class FormRow(QObject):
         text = error or self._hint
         if text != self.message.text():
             self.message.setText(text)
-            restyle(self.message, tone="danger" if error else "muted")
+            set_style_properties(self.message, tone="danger" if error else "muted")
             self.message.setVisible(bool(text) and not self.label.isHidden())

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from combiner_designer.drawing.editing.refitting import refitted
-from combiner_designer.drawing.symbols.lookup import symbol_for
+from combiner_designer.drawing.editing.refitting import refit_changed_symbols
+from combiner_designer.drawing.symbols.lookup import get_symbol
 from combiner_designer.model.circuit import RawValue
 from combiner_designer.model.edits import get_circuit, with_circuit
 from combiner_designer.model.formatting import format_value
 from combiner_designer.model.instances import Instance, find_instance, with_raw_value
-from combiner_designer.model.keys import Key, shown_text
+from combiner_designer.model.keys import Key, format_raw_value
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.units import FREQUENCY, Length
 
@@ -36,7 +36,7 @@ def _mean_the_same(key: Key, other: Key | None) -> bool:
 
 def format_default(key: Key) -> str:
     """Return a key's default as text, or "" if it has none."""
-    return shown_text(key, key.default, digits=5)
+    return format_raw_value(key, key.default, digits=5)
 
 
 def format_value_in_effect(instance: Instance, name: str) -> str:
@@ -70,7 +70,7 @@ def with_values(
     If the part's pins move, its wires are refitted.
     """
     before = plant
-    pins_before = symbol_for(find_instance(plant, path)).pins
+    pins_before = get_symbol(find_instance(plant, path)).pins
     for key, typed in values.items():
         if in_definition:
             scope, _, name = path.rpartition("/")
@@ -81,8 +81,8 @@ def with_values(
             plant = plant.with_value(f"{path}.{key}", None)
         else:
             plant = plant.with_value(f"{path}.{key}", typed)
-    pins_after = symbol_for(find_instance(plant, path)).pins
-    return plant if pins_after == pins_before else refitted(before, plant)
+    pins_after = get_symbol(find_instance(plant, path)).pins
+    return plant if pins_after == pins_before else refit_changed_symbols(before, plant)
 
 
 def _infer_value(key: Key, instance: Instance) -> Any:

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QHBoxLayout, QSplitter, QToolButton
 
 from combiner_designer.gui.panels.studies.fields import Field
 from combiner_designer.gui.panels.studies.panel import StudyPanel
-from combiner_designer.gui.text import plain_label
+from combiner_designer.gui.text import make_plain_label
 from combiner_designer.gui.widgets.value_field import ValueField
 from combiner_designer.gui.workspace import Workspace
 from combiner_designer.model.circuit import Scalar
@@ -44,7 +44,7 @@ class LimitsField(Field):
             field.setFixedWidth(4 * field.fontMetrics().height())
             field.committed.connect(partial(self._set_limit, name))
             field.error_changed.connect(self._report_error)
-            bar.addWidget(plain_label(_LABELS[name]))
+            bar.addWidget(make_plain_label(_LABELS[name]))
             bar.addWidget(field)
         bar.addWidget(self.typical_button)
 

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLineEdit, QMen
 
 from combiner_designer.gui.icons import set_icon
 from combiner_designer.gui.panels.studies.suggestion_menus import add_suggestions
-from combiner_designer.gui.text import plain_label, plain_tip
-from combiner_designer.gui.widgets.exports import menu_button
+from combiner_designer.gui.text import escape_rich_text, make_plain_label
+from combiner_designer.gui.widgets.exports import make_menu_button
 from combiner_designer.gui.widgets.pair_list import PairList
 from combiner_designer.gui.widgets.value_field import ValueField
 from combiner_designer.gui.workspace import Workspace
@@ -73,7 +73,7 @@ class SwitchField(Field):
         super().__init__()
         self._option = option
         self.widget = QCheckBox(option.label)
-        self.widget.setToolTip(plain_tip(option.help))
+        self.widget.setToolTip(escape_rich_text(option.help))
         self.widget.toggled.connect(self.committed)
 
     def place(self, bar: QHBoxLayout, body: QSplitter) -> None:
@@ -103,7 +103,7 @@ class NumberField(Field):
         self.widget.returnPressed.connect(self.entered)
 
     def place(self, bar: QHBoxLayout, body: QSplitter) -> None:
-        bar.addWidget(plain_label(self._option.label))
+        bar.addWidget(make_plain_label(self._option.label))
         bar.addWidget(self.widget)
 
     def settings(self) -> Settings:
@@ -130,12 +130,12 @@ class ChoiceField(Field):
         self._offered: list[str] = []
         self.widget = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.widget.setMinimumContentsLength(9)
-        self.widget.setToolTip(plain_tip(option.help))
+        self.widget.setToolTip(escape_rich_text(option.help))
         self.widget.activated.connect(self.committed)
         self._fill(None)
 
     def place(self, bar: QHBoxLayout, body: QSplitter) -> None:
-        bar.addWidget(plain_label(self._option.label))
+        bar.addWidget(make_plain_label(self._option.label))
         bar.addWidget(self.widget)
 
     def settings(self) -> Settings:
@@ -173,18 +173,18 @@ class WordsField(Field):
         self._option = option
         self._workspace = workspace
         self.widget = QLineEdit(placeholderText="all")
-        self.widget.setToolTip(plain_tip(option.help))
+        self.widget.setToolTip(escape_rich_text(option.help))
         self.widget.setAccessibleName(option.label)
         self.widget.textChanged.connect(self.edited)
         self.widget.editingFinished.connect(self.committed)
         self.widget.returnPressed.connect(self.entered)
 
     def place(self, bar: QHBoxLayout, body: QSplitter) -> None:
-        bar.addWidget(plain_label(self._option.label))
+        bar.addWidget(make_plain_label(self._option.label))
         bar.addWidget(self.widget, 100)
         if self._option.suggest or self._option.names_parts:
             tip = f"Choose the {self._option.label.lower()}"
-            button = menu_button(tip, tip, self._fill_menu)
+            button = make_menu_button(tip, tip, self._fill_menu)
             set_icon(button, "chevron-down")
             bar.addWidget(button)
 
@@ -227,7 +227,7 @@ class PairsField(Field):
         self.widget.edited.connect(self.committed)
 
     def place(self, bar: QHBoxLayout, body: QSplitter) -> None:
-        for button in self.widget.buttons(self._option.label.lower(), self._fill_menu):
+        for button in self.widget.make_buttons(self._option.label.lower(), self._fill_menu):
             bar.addWidget(button)
         body.addWidget(self.widget)
 
@@ -241,7 +241,7 @@ class PairsField(Field):
         return {self._option.name: tuple(map(str, items))} if items else {}
 
     def show_settings(self, settings: Settings) -> None:
-        self.widget.empty()
+        self.widget.remove_all()
         self._offered = []
         for item in self._option.parse(settings.get(self._option.name)):
             name, equals, value = item.rpartition("=")

@@ -15,10 +15,10 @@ from combiner_designer.gui.panels.studies.saved_menu import ExtraOptionsButton, 
 from combiner_designer.gui.panels.studies.summary_line import SummaryLine
 from combiner_designer.gui.panels.studies.table_links import TableLinks
 from combiner_designer.gui.panels.studies.trial_overlay import TrialOverlay
-from combiner_designer.gui.styling import restyle
+from combiner_designer.gui.styling import set_style_properties
 from combiner_designer.gui.tasks import TaskBar
-from combiner_designer.gui.widgets.exports import menu_button
-from combiner_designer.gui.workspace import electrical
+from combiner_designer.gui.widgets.exports import make_menu_button
+from combiner_designer.gui.workspace import make_electrical_key
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.plant import Plant, Setting
@@ -61,7 +61,7 @@ class StudyPanel(QWidget):
         self._links = TableLinks(host, self.tabs, self.overlay, lambda: self.current)
         self.extra_options = ExtraOptionsButton()
         self.summary = SummaryLine()
-        self.tasks = TaskBar(unseen=study.live)
+        self.tasks = TaskBar(always_hidden=study.live)
         self.run_button = QPushButton(study.verb)
         self.apply_button = QPushButton("Apply")
         self._slow_timer = QTimer(self, singleShot=True, interval=_SLOW_AFTER_MS)
@@ -95,7 +95,7 @@ class StudyPanel(QWidget):
         display = {option.name for option in self.study.options if option.display}
         settings = {name: setting for name, setting in self.settings().items() if name not in display}
         plant = self.workspace.plant
-        return electrical(plant), plant.limits, self.overlay.base, settings
+        return make_electrical_key(plant), plant.limits, self.overlay.base, settings
 
     def make_job(self) -> Callable[[Progress], object]:
         """Return the work for another thread, which must hold no Qt object. May raise InputError."""
@@ -309,8 +309,8 @@ class StudyPanel(QWidget):
     def _enable_apply(self, enabled: bool) -> None:
         if enabled != self.apply_button.isEnabled():
             self.apply_button.setEnabled(enabled)
-            restyle(self.apply_button, primary=enabled)
-            restyle(self.run_button, primary=not enabled)
+            set_style_properties(self.apply_button, primary=enabled)
+            set_style_properties(self.run_button, primary=not enabled)
 
     def _apply(self) -> None:
         values = self.presentation.new_values if self.presentation else {}
@@ -351,7 +351,7 @@ class StudyPanel(QWidget):
         if any(option.label for option in self.study.options):
             self.bar.addWidget(make_saved_button(self, self.workspace, self.study.name, self.settings, self.run_with))
         export_tip = "Copy or export, as numbers or as a picture"
-        self.bar.addWidget(menu_button("Export", export_tip, self.tabs.fill_export_menu))
+        self.bar.addWidget(make_menu_button("Export", export_tip, self.tabs.fill_export_menu))
 
     def _connect_signals(self) -> None:
         for field in self.fields.values():

@@ -7,7 +7,7 @@ from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.studies.panel import StudyPanel
 from combiner_designer.model.progress import Progress
 from combiner_designer.studies.declaration import Study
-from combiner_designer.studies.ratings.margins import margins
+from combiner_designer.studies.ratings.margins import list_margins
 from combiner_designer.studies.ratings.study import RatingsResult
 
 
@@ -28,7 +28,7 @@ class RatingsPanel(StudyPanel):
             return super().make_job()
         broken = any(problem.severity == "error" for problem in solution.problems)
         warnings = ["parts that cannot be solved are left out"] if broken else []
-        return lambda progress: RatingsResult(margins(waves), warnings)
+        return lambda progress: RatingsResult(list_margins(waves), warnings)
 
     def refresh(self) -> None:
         super().refresh()

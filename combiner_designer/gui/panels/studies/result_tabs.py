@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QTabWidget
 
-from combiner_designer.gui.text import menu_text
+from combiner_designer.gui.text import escape_mnemonics
 from combiner_designer.gui.widgets.chart_view import ChartView
 from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.results.chart import Chart
@@ -58,10 +58,10 @@ class ResultTabs(QTabWidget):
     def fill_export_menu(self, menu: QMenu) -> None:
         """Add the exports of the one view, or a submenu for each of several."""
         if len(self.views) < 2:
-            next(iter(self.views.values()), self._blank).exports.fill(menu)
+            next(iter(self.views.values()), self._blank).exports.fill_menu(menu)
             return
         for title, widget in self.views.items():
-            widget.exports.fill(menu.addMenu(menu_text(title)))
+            widget.exports.fill_menu(menu.addMenu(escape_mnemonics(title)))
 
     def _make_tabs(self, views: Sequence[Table | Chart]) -> None:
         current = self.currentWidget()
@@ -71,7 +71,7 @@ class ResultTabs(QTabWidget):
         for view in views:
             widget = old_views.pop(view.title) if view.title in old_views else self._make_view(view)
             self.views[view.title] = widget
-            self.addTab(widget, menu_text(view.title[:_LONGEST_TAB_TEXT]))
+            self.addTab(widget, escape_mnemonics(view.title[:_LONGEST_TAB_TEXT]))
         for widget in old_views.values():
             widget.deleteLater()
         if not views:

@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QInputDialog, QLineEdit, QMenu, QToolButton, QWidget
 
-from combiner_designer.gui.text import menu_text, plain_tip
-from combiner_designer.gui.widgets.exports import menu_button
+from combiner_designer.gui.text import escape_mnemonics, escape_rich_text
+from combiner_designer.gui.widgets.exports import make_menu_button
 from combiner_designer.gui.workspace import Workspace
 from combiner_designer.model.plant import SavedStudy
 from combiner_designer.studies.declaration import Settings
@@ -42,16 +42,16 @@ def make_saved_button(
         plant = workspace.committed
         names = list_saved(plant, study_name)
         for name in names:
-            menu.addAction(menu_text(name), partial(load, plant.studies[name].settings))
+            menu.addAction(escape_mnemonics(name), partial(load, plant.studies[name].settings))
         menu.addSeparator()
         menu.addAction("Save These Options…", ask_for_name)
         if names:
             removals = menu.addMenu("Remove")
             for name in names:
                 remove = partial(remove_study, name=name)
-                removals.addAction(menu_text(name), partial(workspace.edit, "Remove study", remove))
+                removals.addAction(escape_mnemonics(name), partial(workspace.edit, "Remove study", remove))
 
-    return menu_button("Saved", "Save these options in the plant, or run a saved study", fill)
+    return make_menu_button("Saved", "Save these options in the plant, or run a saved study", fill)
 
 
 class ExtraOptionsButton(QToolButton):
@@ -70,8 +70,8 @@ class ExtraOptionsButton(QToolButton):
         self.settings = settings
         listed = "; ".join(f"{name} = {', '.join(as_strings(setting))}" for name, setting in settings.items())
         elided = self.fontMetrics().elidedText(listed, Qt.TextElideMode.ElideRight, _WIDEST_LIST_PX)
-        self.setText(menu_text(f"With {elided} ×"))
-        self.setToolTip(plain_tip(f"The saved study also sets: {listed}.\nClick to leave that out."))
+        self.setText(escape_mnemonics(f"With {elided} ×"))
+        self.setToolTip(escape_rich_text(f"The saved study also sets: {listed}.\nClick to leave that out."))
         self.setVisible(bool(settings))
 
     def _drop(self) -> None:

@@ -9,15 +9,15 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHBoxLayout, QLineEdit,
 
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.studies.suggestion_menus import add_suggestions
-from combiner_designer.gui.styling import restyle
-from combiner_designer.gui.text import plain_label
+from combiner_designer.gui.styling import set_style_properties
+from combiner_designer.gui.text import make_plain_label
 from combiner_designer.gui.widgets.pair_list import PairList
 from combiner_designer.model.circuit import RawValue, split_path
 from combiner_designer.model.controls import get_control
 from combiner_designer.model.errors import InputError, quote
 from combiner_designer.model.faults import Fault, Scenario
 from combiner_designer.model.instances import Instance, find_instance
-from combiner_designer.model.keys import shown_text
+from combiner_designer.model.keys import format_raw_value
 from combiner_designer.model.limits import MAX_NAME_LENGTH
 from combiner_designer.studies.options import Suggestion
 from combiner_designer.studies.suggestions import list_instances, list_variable_controls, suggest_by_part
@@ -47,18 +47,18 @@ class ScenarioDialog(QDialog):
             text = str(typed)
             with suppress(InputError):  # An edit has outdated it; saving says how.
                 part, key = split_path(path)
-                text = shown_text(find_instance(plant, part).kind.key(key), typed)
+                text = format_raw_value(find_instance(plant, part).kind.key(key), typed)
             self._as_given[path, text] = typed
             self.rows.add(path, text)
-        self.error = plain_label(wrap=True)
-        restyle(self.error, tone="danger")
+        self.error = make_plain_label(wrap=True)
+        set_style_properties(self.error, tone="danger")
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Save | QDialogButtonBox.StandardButton.Cancel)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         top = QHBoxLayout()
-        top.addWidget(plain_label("Name"))
+        top.addWidget(make_plain_label("Name"))
         top.addWidget(self.name, 1)
-        for button in self.rows.buttons("change", self._fill_changes):
+        for button in self.rows.make_buttons("change", self._fill_changes):
             top.addWidget(button)
         column = QVBoxLayout(self)
         column.addLayout(top)

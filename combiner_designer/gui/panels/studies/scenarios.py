@@ -9,9 +9,9 @@ from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.studies.fields import Field
 from combiner_designer.gui.panels.studies.panel import StudyPanel
 from combiner_designer.gui.panels.studies.scenario_dialog import ScenarioDialog
-from combiner_designer.gui.text import plain_label
+from combiner_designer.gui.text import make_plain_label
 from combiner_designer.gui.widgets.table import DataTable
-from combiner_designer.gui.workspace import electrical
+from combiner_designer.gui.workspace import make_electrical_key
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.plant import Plant
 from combiner_designer.results.presentation import Presentation
@@ -34,7 +34,7 @@ class ScenariosPanel(StudyPanel):
         return replace(self.workspace.committed, scenarios=self.chooser.list_scenarios())
 
     def question(self) -> object:
-        return electrical(self.workspace.committed), list(self.chooser.list_scenarios().items())
+        return make_electrical_key(self.workspace.committed), list(self.chooser.list_scenarios().items())
 
     def refresh(self) -> None:
         super().refresh()
@@ -77,7 +77,7 @@ class ScenarioChooser(Field):
         self.delete_button = _make_button("Delete", "Remove the scenario shown from the plant", self._delete)
 
     def place(self, bar: QHBoxLayout, body: QSplitter) -> None:
-        bar.addWidget(plain_label("Show"))
+        bar.addWidget(make_plain_label("Show"))
         bar.addWidget(self.widget, 100)
         for button in (self.new_button, self.edit_button, self.delete_button):
             bar.addWidget(button)

@@ -5,8 +5,8 @@ from functools import partial
 
 from PySide6.QtWidgets import QMenu
 
-from combiner_designer.gui.text import menu_text
-from combiner_designer.studies.batches import slices
+from combiner_designer.gui.text import escape_mnemonics
+from combiner_designer.studies.batches import split_into_batches
 from combiner_designer.studies.options import Suggestion
 
 TakeItems = Callable[[Mapping[str, str]], object]
@@ -16,7 +16,7 @@ _LONGEST_MENU = 28
 
 def add_lazy_menu(menu: QMenu, title: str, fill: Callable[[QMenu], object]) -> None:
     """Add a submenu that is filled when first opened, since a large plant has hundreds."""
-    submenu = menu.addMenu(menu_text(title))
+    submenu = menu.addMenu(escape_mnemonics(title))
 
     def fill_once() -> None:
         if submenu.isEmpty():
@@ -28,7 +28,7 @@ def add_lazy_menu(menu: QMenu, title: str, fill: Callable[[QMenu], object]) -> N
 def add_suggestions(menu: QMenu, suggestions: Sequence[Suggestion], take: TakeItems) -> None:
     """Add entries that pass their items to `take`. More than fit on a screen go into submenus."""
     if len(suggestions) > _LONGEST_MENU:
-        for batch in slices(len(suggestions), _LONGEST_MENU):
+        for batch in split_into_batches(len(suggestions), _LONGEST_MENU):
             group = suggestions[batch]
             title = f"{group[0].label} to {group[-1].label}"
             add_lazy_menu(menu, title, partial(add_suggestions, suggestions=group, take=take))
@@ -37,7 +37,7 @@ def add_suggestions(menu: QMenu, suggestions: Sequence[Suggestion], take: TakeIt
         if suggestion.submenu:
             add_lazy_menu(menu, suggestion.label, partial(_fill_submenu, suggestion, take))
         elif suggestion.items:
-            menu.addAction(menu_text(suggestion.label), partial(take, suggestion.items))
+            menu.addAction(escape_mnemonics(suggestion.label), partial(take, suggestion.items))
 
 
 def _fill_submenu(suggestion: Suggestion, take: TakeItems, menu: QMenu) -> None:

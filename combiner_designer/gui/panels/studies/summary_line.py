@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
-from combiner_designer.gui.styling import restyle
-from combiner_designer.gui.text import plain_tip
+from combiner_designer.gui.styling import set_style_properties
+from combiner_designer.gui.text import escape_rich_text
 from combiner_designer.results.presentation import Presentation
 from combiner_designer.results.table import Tone
 from combiner_designer.results.verdict import STATE_WORDS, Verdict, sort_worst_first, sum_up
@@ -27,8 +27,8 @@ class SummaryLine(QLabel):
         sentences = [sentence for sentence in sentences if sentence]
         text = " ".join(sentences)
         self.setText(text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}…")
-        self.setToolTip(plain_tip("\n".join(sentences)) if sentences else "")
-        restyle(self, tone=tone or "")
+        self.setToolTip(escape_rich_text("\n".join(sentences)) if sentences else "")
+        set_style_properties(self, tone=tone or "")
 
     def show_presentation(self, presentation: Presentation, preface: Sequence[str]) -> None:
         """Show `preface`, and then the summary, verdicts, warnings and assumptions."""

@@ -10,7 +10,7 @@ from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.studies.result_tabs import ResultTabs
 from combiner_designer.gui.panels.studies.scenario_dialog import ScenarioDialog
 from combiner_designer.gui.panels.studies.trial_overlay import TrialOverlay
-from combiner_designer.gui.text import menu_text
+from combiner_designer.gui.text import escape_mnemonics
 from combiner_designer.gui.widgets.table import DataTable
 from combiner_designer.results.table import Link
 
@@ -46,7 +46,7 @@ class TableLinks(QObject):
         for column in range(len(table.columns)):
             for link in table.cell(row, column).links:
                 if link.label:
-                    menu.addAction(menu_text(link.label), partial(self._follow_link, link))
+                    menu.addAction(escape_mnemonics(link.label), partial(self._follow_link, link))
 
     def _save_as_scenario(self, link: Link, name: str) -> None:
         self._follow_link(link)

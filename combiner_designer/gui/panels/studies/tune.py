@@ -16,7 +16,7 @@ from combiner_designer.model.progress import Progress
 from combiner_designer.studies.declaration import Settings
 from combiner_designer.studies.options import Suggestion, as_strings
 from combiner_designer.studies.suggestions import list_instances
-from combiner_designer.studies.tune.adjustments import controls_affecting
+from combiner_designer.studies.tune.adjustments import find_controls_affecting
 from combiner_designer.studies.tune.goals import AIM_NAMES, Aim
 
 _GOAL_ROLES: dict[Aim, tuple[Role, ...]] = {
@@ -47,7 +47,7 @@ class TunePanel(StudyPanel):
         goal: Settings = {"minimize": (load,), "keep_output": True}
         self.overlay.withdraw()
         self.show_settings(goal)
-        choose_controls = partial(controls_affecting, self.subject(), load)
+        choose_controls = partial(find_controls_affecting, self.subject(), load)
         self.start(choose_controls, lambda names: self.run_with({**goal, "vary": tuple(names)}))
 
 
@@ -62,7 +62,7 @@ class GoalsField(Field):
         self.widget.edited.connect(self.committed)
 
     def place(self, bar: QHBoxLayout, body: QSplitter) -> None:
-        for button in self.widget.buttons("goal", self._fill_menu):
+        for button in self.widget.make_buttons("goal", self._fill_menu):
             bar.addWidget(button)
         body.addWidget(self.widget)
 
@@ -76,7 +76,7 @@ class GoalsField(Field):
         return goals
 
     def show_settings(self, settings: Settings) -> None:
-        self.widget.empty()
+        self.widget.remove_all()
         parts = {instance.path for instance in list_instances(self._get_plant())}
         for aim, title in AIM_NAMES.items():
             for goal in as_strings(settings.get(aim)):

@@ -11,7 +11,7 @@ from combiner_designer.gui.panels.studies.panel import StudyPanel
 from combiner_designer.gui.panels.studies.result_tabs import ResultTabs
 from combiner_designer.gui.panels.studies.value_sweep_field import SweepField
 from combiner_designer.gui.panels.studies.value_sweep_view import SweepView
-from combiner_designer.gui.workspace import electrical
+from combiner_designer.gui.workspace import make_electrical_key
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.progress import Progress
 from combiner_designer.results.presentation import Presentation
@@ -104,4 +104,4 @@ class ValueSweepPanel(StudyPanel):
         at_start = with_values(netlist.plant, self.form.key.value, str(settings["start"]))
         # A measured file can change on disk while the plant stays the same.
         measured = [element.values for element in netlist.elements.values() if element.instance.kind.load_data]
-        self._question = (electrical(at_start), measured, settings)
+        self._question = (make_electrical_key(at_start), measured, settings)

@@ -6,7 +6,7 @@ from combiner_designer.gui.panels.instruments.controls import ChoiceBox
 from combiner_designer.gui.panels.instruments.probes import list_pin_choices
 from combiner_designer.gui.panels.instruments.range_fields import RangeFields
 from combiner_designer.gui.panels.studies.fields import Field
-from combiner_designer.gui.text import plain_label
+from combiner_designer.gui.text import make_plain_label
 from combiner_designer.gui.workspace import Workspace
 from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.controls import get_control, list_controls
@@ -60,7 +60,7 @@ class SweepField(Field):
     def place(self, bar: QHBoxLayout, body: QSplitter) -> None:
         bar.addWidget(self.reading, 100)
         bar.addWidget(self.where, 100)
-        bar.addWidget(plain_label("against"))
+        bar.addWidget(make_plain_label("against"))
         bar.addWidget(self.part, 100)
         bar.addWidget(self.key, 100)
         bar.addWidget(self.range)

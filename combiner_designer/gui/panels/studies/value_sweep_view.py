@@ -52,7 +52,7 @@ class SweepView(ResultTabs):
         plot.stops = x
         plot.getAxis("bottom").set_logarithmic(x_range if sweep.range.logarithmic else None)
         plot.set_titles(add_unit(sweep.x_name, sweep.x_unit), add_unit(sweep.reading.title, y_unit))
-        plot.set_frame(x_range, _choose_y_range(sweep, y, y_unit), hold=self._page.mid_gesture)
+        plot.set_ranges(x_range, _choose_y_range(sweep, y, y_unit), hold=self._page.mid_gesture)
         plot.set_curves([Curve(label, x, y[number], number) for number, label in enumerate(sweep.labels)])
         plot.numbers = partial(_tabulate_for_export, sweep)
         self.mark_present_value(present_value)
@@ -109,7 +109,7 @@ class SweepView(ResultTabs):
 
     def _add_set_value_action(self, menu: QMenu) -> None:
         sweep = self._sweep
-        if sweep is None or self.plot.menu_x is None or self.plot.exports.blocked():
+        if sweep is None or self.plot.menu_x is None or self.plot.exports.is_blocked():
             return
         typed = sweep.range.control.to_text(sweep.numbers[self._find_nearest_point(self.plot.menu_x)], 8)
         change = partial(with_values, paths=sweep.paths, typed=typed)

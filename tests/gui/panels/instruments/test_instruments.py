@@ -85,7 +85,7 @@ def test_each_shows_something_or_says_why_not(bench, name):
     dock = bench.open(Plant(), name)
     panel = dock.view if name == "value-sweep" else dock
     assert panel.plot.message
-    assert panel.plot.exports.blocked()
+    assert panel.plot.exports.is_blocked()
     bench.open(build({"G": "ground"}), name)
     assert panel.plot.message
     theme().use(DARK)

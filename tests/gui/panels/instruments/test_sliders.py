@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication
 
-from combiner_designer.files.plant_file import parse_plant, plant_text
+from combiner_designer.files.plant_file import format_plant, parse_plant
 from combiner_designer.gui.panels.instruments.slider_edits import pin_values
 from combiner_designer.gui.panels.instruments.slider_scale import SliderScale
 from combiner_designer.model.controls import get_control
@@ -88,7 +88,7 @@ def test_values_are_pinned_ganged_saved_and_released(bench, qtbot):
     drag(qtbot, panel.rows[0].handle, 0.7)
     qtbot.mouseRelease(panel.rows[0].handle, LEFT)
     assert value(bench, "CAV1.frequency") == value(bench, "CAV2.frequency") > 180e6
-    (saved,) = parse_plant(plant_text(bench.workspace.plant), None).sliders
+    (saved,) = parse_plant(format_plant(bench.workspace.plant), None).sliders
     assert saved.paths == ("CAV1.frequency", "CAV2.frequency")
     bench.set("CAV2.frequency", "179 MHz")
     assert "CAV2.frequency has another value" in panel.rows[0].warning.text()

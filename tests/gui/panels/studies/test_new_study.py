@@ -15,7 +15,7 @@ from combiner_designer.studies.catalogue import CATALOGUE, Entry, list_study_nam
 from combiner_designer.studies.declaration import load_study
 from combiner_designer.studies.report.compose import compose_report
 from combiner_designer.studies.report.content import Introduction, Subheading, VerdictTable
-from combiner_designer.studies.report.review import review
+from combiner_designer.studies.report.review import review_plant
 from combiner_designer.studies.saved import save_study
 from tests.gui.gestures import type_into
 from tests.support import build
@@ -73,9 +73,9 @@ def test_it_is_saved_in_the_plant_and_a_flag_overrides_what_is_saved(capsys):
 
 
 def test_saved_it_has_a_section_in_the_report_and_counts_in_the_result(capsys):
-    assert not review(PLANT).study_runs
+    assert not review_plant(PLANT).study_runs
     plant = save_study(PLANT, "Strict", SavedStudy("reflected", {"limit": "20 W"}))
-    section = compose_report(review(plant)).sections[-2]
+    section = compose_report(review_plant(plant)).sections[-2]
     options, verdicts, heading, table = section.blocks
     assert section.title == "Reflected Power: Strict"
     assert (options, heading) == (Introduction("Options: limit: 20 W."), Subheading("Reflected power"))
@@ -92,7 +92,7 @@ def test_saved_it_has_a_section_in_the_report_and_counts_in_the_result(capsys):
 
 def test_declared_in_report_it_is_run_with_its_defaults_for_every_plant():
     CATALOGUE[-1] = CATALOGUE[-1]._replace(in_report=True)
-    sections = compose_report(review(PLANT)).sections
+    sections = compose_report(review_plant(PLANT)).sections
     assert [section.title for section in sections[-2:]] == ["Reflected Power", "Assumptions"]
     assert sections[-2].blocks[0] == Introduction("Options: the defaults.")
     (first_page,) = [block for block in sections[0].blocks if isinstance(block, VerdictTable)]

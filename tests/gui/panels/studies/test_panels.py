@@ -501,7 +501,7 @@ def test_a_live_run_that_crashes_leaves_no_old_verdict(window, opened, settle, q
     with qtbot.captureExceptions():
         workspace.edit("Change", lambda plant: plant.with_value("A.voltage", "90 V"))
         qtbot.waitUntil(lambda: not panel.summary.text())
-    assert view(panel).exports.blocked()
+    assert view(panel).exports.is_blocked()
 
 
 def test_testing_another_hybrid_keeps_the_limits_that_were_typed(window, opened, settle):

@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from combiner_designer.drawing.editing.branches import untangle_route
-from combiner_designer.drawing.editing.moving import made_room
+from combiner_designer.drawing.editing.moving import move_clear_of_others
 from combiner_designer.drawing.editing.reroute import reroute_around, restore_routes
-from combiner_designer.drawing.layout import sheet_of
+from combiner_designer.drawing.layout import build_sheet
 from combiner_designer.drawing.routing.routes import Route, clean_route
 from combiner_designer.drawing.sheet import Sheet
 from combiner_designer.model.circuit import GROUND, Circuit
@@ -17,34 +17,34 @@ from combiner_designer.model.plant import Plant
 
 def begin_edit(plant: Plant, scope: str) -> tuple[Sheet, Circuit]:
     """Return the complete drawing, and the circuit as it is defined but with all of that drawing's geometry."""
-    sheet = sheet_of(plant, scope)
-    return sheet, replace(get_circuit(plant, scope), geometry=sheet.geometry())
+    sheet = build_sheet(plant, scope)
+    return sheet, replace(get_circuit(plant, scope), geometry=sheet.to_geometry())
 
 
 def finish_edit(plant: Plant, scope: str, circuit: Circuit, new_parts: Collection[str] = ()) -> Plant:
     """Store the edited circuit in the plant, and redraw it around these parts."""
-    return redrawn(with_circuit(plant, scope, circuit), scope, new_parts)
+    return redraw_circuit(with_circuit(plant, scope, circuit), scope, new_parts)
 
 
-def with_sheet(plant: Plant, scope: str, sheet: Sheet) -> Plant:
+def store_sheet(plant: Plant, scope: str, sheet: Sheet) -> Plant:
     """Return the plant with the sheet's geometry."""
-    return with_circuit(plant, scope, replace(get_circuit(plant, scope), geometry=sheet.geometry()))
+    return with_circuit(plant, scope, replace(get_circuit(plant, scope), geometry=sheet.to_geometry()))
 
 
-def with_notes(plant: Plant, scope: str, notes: Iterable[Note]) -> Plant:
+def store_notes(plant: Plant, scope: str, notes: Iterable[Note]) -> Plant:
     """Return the plant with these notes in place of the circuit's own."""
     circuit = get_circuit(plant, scope)
     geometry = replace(circuit.geometry, notes=tuple(notes))
     return with_circuit(plant, scope, replace(circuit, geometry=geometry))
 
 
-def redrawn(plant: Plant, scope: str, new_parts: Collection[str] = ()) -> Plant:
+def redraw_circuit(plant: Plant, scope: str, new_parts: Collection[str] = ()) -> Plant:
     """Return the plant with every net routed, these parts clear of the others, and the wires out of their way."""
-    sheet = sheet_of(plant, scope)
+    sheet = build_sheet(plant, scope)
     restore_routes(sheet, sheet.circuit)
-    sheet = made_room(sheet, new_parts)
+    sheet = move_clear_of_others(sheet, new_parts)
     reroute_around(sheet, new_parts)
-    return with_sheet(plant, scope, sheet)
+    return store_sheet(plant, scope, sheet)
 
 
 def locate_pins(sheet: Sheet) -> dict[str, Point]:

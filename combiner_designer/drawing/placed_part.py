@@ -6,7 +6,7 @@ from functools import cached_property
 
 from combiner_designer.drawing.symbols.artwork import DOWN, Pin, draw_ground, draw_line
 from combiner_designer.drawing.symbols.lookup import Symbol
-from combiner_designer.drawing.symbols.shapes import Box, Shape, extent, orient, transform
+from combiner_designer.drawing.symbols.shapes import Box, Shape, measure_extent, orient, transform
 from combiner_designer.model.geometry import Placement
 from combiner_designer.model.instances import Instance
 
@@ -20,12 +20,12 @@ _ORIENTATIONS = (
 """The ways that a symbol is stood automatically, least turned first."""
 
 
-def turned(placement: Placement, quarter_turns: int = 1) -> Placement:
+def rotate_placement(placement: Placement, quarter_turns: int = 1) -> Placement:
     """Return the placement turned clockwise about its own origin."""
     return replace(placement, rotation=(placement.rotation + 90 * quarter_turns) % 360)
 
 
-def flipped(placement: Placement) -> Placement:
+def mirror_placement(placement: Placement) -> Placement:
     """Return the placement mirrored left to right as it is seen, whatever its rotation."""
     return replace(placement, rotation=-placement.rotation % 360, mirrored=not placement.mirrored)
 
@@ -71,7 +71,7 @@ class PlacedPart:
     @cached_property
     def solids(self) -> tuple[Box, ...]:
         """The body and the bars of the grounds: what wires and labels keep out of."""
-        return self.body, *(extent(_draw_pin_ground(self.pins[pin])[1:]) for pin in self.grounded)
+        return self.body, *(measure_extent(_draw_pin_ground(self.pins[pin])[1:]) for pin in self.grounded)
 
     @cached_property
     def bounds(self) -> Box:
