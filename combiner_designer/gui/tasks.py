@@ -83,7 +83,7 @@ class TaskBar(QWidget):
         """Drop the current job, if any. Its thread ends when it next reports progress."""
         if self._job:
             self._job.cancelled.set()
-            self.disconnect(self._on_destroyed)
+            self.destroyed.disconnect(self._on_destroyed)
             self._job = self._done = None
             self._timer.stop()
             self.hide()

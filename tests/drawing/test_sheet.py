@@ -70,7 +70,7 @@ def test_new_values_change_the_labels_and_nothing_else():
     before = build_sheet(plant)
     after = build_sheet(plant.with_value("B.phase", "-60 deg"), previous=before)
     assert "−60°" in after.labels["B"].lines[-1] and "−90°" in before.labels["B"].lines[-1]
-    assert after.parts["A"] is before.parts["A"] and after.geometry() == before.geometry()
+    assert after.parts["A"] is before.parts["A"] and after.to_geometry() == before.to_geometry()
 
 
 def test_a_sheet_made_from_one_like_it_equals_one_made_afresh():

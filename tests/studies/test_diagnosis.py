@@ -59,7 +59,7 @@ def test_an_iced_antenna_is_read_from_any_reflectometer(reading):
 
 def test_a_healthy_plant_reads_healthy_and_what_cannot_be_seen_is_said():
     found = diagnose(case("combiner"), ["REJ=0 W", "ANT=409 W", "B.forward=196 W"])
-    assert (found.verdict, found.candidates, found.always_hidden) == ("healthy", (), ("REJ open", "REJ short"))
+    assert (found.verdict, found.candidates, found.unseen) == ("healthy", (), ("REJ open", "REJ short"))
 
 
 def test_the_accuracy_decides_what_is_healthy():

@@ -5,7 +5,7 @@ import pytest
 from combiner_designer import failures, generate, solve
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
-from combiner_designer.studies.failures.required_ratings import part_needs
+from combiner_designer.studies.failures.required_ratings import find_required_ratings
 from combiner_designer.synthesis.sizing import round_up_to_stock
 from tests.support import build
 
@@ -30,7 +30,7 @@ def test_a_line_is_rated_for_the_standing_wave_of_a_detuned_cavity():
         "DUMMY": "load",
     }
     plant = build(parts, "TX.1 TL.1, TL.2 CAV.1, CAV.2 ANT.1, SPARE.1 DUMMY.1")
-    needs = part_needs(solve_waves(Netlist(plant)), failures(plant, parts="SPARE"))
+    needs = find_required_ratings(solve_waves(Netlist(plant)), failures(plant, parts="SPARE"))
     # 10 kW is 1 kV peak. Three bandwidths off, where the scan ends, a cavity reflects 6 / √(1 + 6²) of that.
     assert needs["TL"].peak_v == pytest.approx(1000 * (1 + 6 / math.sqrt(37)), rel=1e-3)
 

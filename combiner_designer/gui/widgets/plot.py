@@ -52,7 +52,7 @@ class Plot(pg.PlotWidget):
 
     menu_opening = Signal(QMenu)
     """Add entries to the context menu."""
-    reframed = Signal()
+    ranges_changed = Signal()
     """The user has panned or zoomed, or gone back to the usual frame."""
 
     def __init__(self, name: str = "Plot", parent: QWidget | None = None, *, legend: bool = True) -> None:

@@ -78,7 +78,7 @@ def test_the_scene_in_mid_drag_equals_one_built_afresh(combiner):
     for target in ((2, 4), (12, -7), (-3, 6)):
         combiner.move(target)
     fresh = Scene()
-    fresh.show(canvas.shown_sheet, (), canvas.readings, canvas.flows)
+    fresh.update_items(canvas.shown_sheet, (), canvas.readings, canvas.flows)
     assert render_scene(canvas.scene, QSize(700, 400)) == render_scene(fresh, QSize(700, 400))
     combiner.release()
 

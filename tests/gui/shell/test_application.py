@@ -112,7 +112,7 @@ def test_without_a_display_there_is_a_message_and_no_abort(tmp_path):
 
 def test_an_example_opens_as_an_untitled_copy(prepared, monkeypatch, capsys):
     monkeypatch.setattr(application, "_start_qt", lambda: prepared)
-    for name in ("GarbageCollector", "prepare", "ErrorReporter", "gc"):
+    for name in ("GarbageCollector", "configure_application", "ErrorReporter", "gc"):
         monkeypatch.setattr(application, name, Mock())
     monkeypatch.setattr(QApplication, "exec", lambda self: 0)
     assert main(["--example", "gisel"]) == 2
