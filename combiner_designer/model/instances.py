@@ -10,9 +10,10 @@ from combiner_designer.model.context import PlantContext
 from combiner_designer.model.errors import InputError, describe_unknown
 from combiner_designer.model.faults import Fault
 from combiner_designer.model.keys import Key, Values
-from combiner_designer.model.kinds import DRIVING_ROLES, FaultMode, Kind, RatedQuantity, get_kind
+from combiner_designer.model.kinds import DRIVING_ROLES, FaultMode, Kind, get_kind
 from combiner_designer.model.limits import MAX_BLOCK_DEPTH, MAX_EXPANDED_PARTS
 from combiner_designer.model.parsing import parse_real
+from combiner_designer.model.ratings import RatedQuantity
 from combiner_designer.model.units import ANGLE
 
 
@@ -54,7 +55,7 @@ class Instance:
 
     @property
     def ratings(self) -> dict[RatedQuantity, float]:
-        """The ratings that are set, in watts, peak volts or VSWR."""
+        """The ratings that are set, each in its base unit."""
         ratings = {what: self.values[key] for what, key in self.kind.rating_keys.items()}
         if self.kind.role not in DRIVING_ROLES:
             # A measured part has the key whatever it is, but only what drives a load works into a VSWR.

@@ -6,7 +6,7 @@ The palette, the property editor, the file reader, the fault menu and the solver
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
 from typing import Literal
@@ -16,6 +16,7 @@ from combiner_designer.model.circuit import Block, Part
 from combiner_designer.model.context import PlantContext
 from combiner_designer.model.errors import InputError, describe_unknown
 from combiner_designer.model.keys import Key, Values, normalise_keyword
+from combiner_designer.model.ratings import RatedQuantity
 from combiner_designer.model.signals import SourceSignal
 from combiner_designer.model.units import FREQUENCY, POWER, VOLTAGE
 
@@ -56,8 +57,14 @@ DRIVING_ROLES = (Role.SOURCE, Role.AMPLIFIER)
 """The parts that drive a load from their last pin, and so work into a VSWR."""
 
 
-RatedQuantity = Literal["power", "voltage", "vswr"]
-"""What a rating limits: average watts, peak volts, or the VSWR that a part works into."""
+@dataclass(frozen=True)
+class InnerRating:
+    """A rating of something inside a part, such as the heat in each cavity. It holds at each place separately."""
+
+    key: str
+    """The key that holds the limit."""
+    mean_square: StressModel
+    """Watts, or else RMS volts or amperes squared, shaped (places, ..., carriers)."""
 
 
 class Assumption(Enum):
@@ -148,6 +155,8 @@ class Kind:
     """Watts carried (..., carriers), where the power entering the pins does not tell."""
     inner_voltages: StressModel | None = None
     """Volts (places, ..., carriers) where the voltage rating applies, if not only at the pins. It gets peak waves."""
+    inner_ratings: Mapping[RatedQuantity, InnerRating] = field(default_factory=dict)
+    """What it can be rated for, beyond the power and voltage of every part."""
     signal: Callable[[Values], SourceSignal] = lambda values: SourceSignal()
     """What a source sends. By default it has a constant envelope, and the studies assume the rest."""
     assumptions: Callable[[Values], Iterable[Assumption]] = lambda values: ()
@@ -182,7 +191,7 @@ class Kind:
         keys: dict[RatedQuantity, str] = {"power": "rating", "voltage": "voltage_rating"}
         if self.vswr_limit_key:
             keys["vswr"] = self.vswr_limit_key
-        return keys
+        return keys | {what: rating.key for what, rating in self.inner_ratings.items()}
 
     def key(self, name: str) -> Key:
         """Return the key of this name, in any letter case. Raises InputError if there is none."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from combiner_designer.model.arrays import ComplexArray, ComplexOrArray, FloatArray, FloatOrArray
 from combiner_designer.model.keys import Key, Values
-from combiner_designer.model.kinds import FaultMode, Kind, Role, SparseSMatrix, register
+from combiner_designer.model.kinds import FaultMode, InnerRating, Kind, Role, SparseSMatrix, register
 from combiner_designer.model.units import CAPACITANCE, CURRENT, INDUCTANCE, NUMBER, RESISTANCE, VOLTAGE, Quantity
 from combiner_designer.parts.common import OPEN, make_symmetric
 
@@ -106,6 +106,14 @@ def _compute_power_through(
     return through_w
 
 
+def _compute_current_squared(
+    values: Values, frequency_hz: FloatArray, incident: ComplexArray, outgoing: ComplexArray
+) -> FloatArray:
+    """Return |I|² in A², shaped (1, ..., carriers), where the RMS current into a pin is (a - b) / √z0."""
+    squared: FloatArray = np.abs(incident[:1] - outgoing[:1]) ** 2 / values["z0"]
+    return squared
+
+
 def _register_lumped(name: str, title: str, summary: str, prefix: str, *keys: Key, **model: Any) -> None:
     """Register a two-pin part that can fail open or shorted. `model` holds further fields of `Kind`."""
     register(
@@ -144,6 +152,8 @@ _Q = Key(
     positive=True,
     caption_prefix="Q",
 )
+_CURRENT_RATING = Key("current_rating", CURRENT, "RMS current limit, with all carriers together.", positive=True)
+_CURRENT = InnerRating(_CURRENT_RATING.name, _compute_current_squared)
 
 _register_lumped(
     "resistor",
@@ -164,6 +174,8 @@ _register_lumped(
     _make_value_key("inductance", INDUCTANCE, "100 nH", _compute_inductance_h),
     _make_reactance_key("inductance", infer=_infer_inductive_ohm, minimum=0),
     _Q,
+    _CURRENT_RATING,
+    inner_ratings={"current": _CURRENT},
     s_matrix=_inductor_s_matrix,
     through_power=_compute_power_through,
     caption=("inductance", "reactance"),
@@ -177,6 +189,8 @@ _register_lumped(
     _make_value_key("capacitance", CAPACITANCE, "30 pF", _compute_capacitance_f),
     _make_reactance_key("capacitance", infer=_infer_capacitive_ohm, positive=True),
     _Q,
+    _CURRENT_RATING,
+    inner_ratings={"current": _CURRENT},
     s_matrix=_capacitor_s_matrix,
     through_power=_compute_power_through,
     caption=("capacitance", "reactance"),

@@ -7,10 +7,13 @@ from typing import Literal
 import numpy as np
 
 from combiner_designer.model.arrays import FloatArray, FloatOrArray
-from combiner_designer.model.formatting import format_power, format_voltage, format_vswr
-from combiner_designer.model.kinds import RatedQuantity
+from combiner_designer.model.formatting import format_power, format_value, format_vswr
+from combiner_designer.model.instances import Instance
 from combiner_designer.model.plant import Plant
+from combiner_designer.model.ratings import RATED_QUANTITIES, RatedQuantity
+from combiner_designer.model.units import POWER
 from combiner_designer.results.table import Tone
+from combiner_designer.solver.inside import read_inside
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
@@ -21,14 +24,15 @@ NEAR = 0.8
 """The share of a limit from which a part is near it."""
 OVERLOAD_SHARE = 1 + 1e-9
 """A part that runs exactly at its rating is not overloaded by rounding."""
-STRESS_NAMES: dict[Stress, str] = {"power": "Average power", "voltage": "Peak voltage", "vswr": "VSWR"}
+STRESS_NAMES: dict[Stress, str] = {what: terms.title for what, terms in RATED_QUANTITIES.items()}
 MARGIN_TONES: dict[str, Tone | None] = {"ok": None, "near": "warning", "over": "danger"}
 _LEAST_REFLECTION = 1e-6
+_COMMON_STRESSES: tuple[Stress, ...] = ("power", "voltage")
 
 
 @dataclass(frozen=True)
 class Margin:
-    """One rating of one part, and what the part is put to: average watts, peak volts or VSWR."""
+    """One rating of one part, and what the part is put to: watts, peak volts, RMS amperes or VSWR."""
 
     part: str
     what: Stress
@@ -43,7 +47,7 @@ class Margin:
     @property
     def margin_db(self) -> float:
         """How far the drive, or for a VSWR the reflection, could rise. Negative past the limit."""
-        db_per_decade = 10 if self.what == "power" else 20
+        db_per_decade = 10 if RATED_QUANTITIES[self.what].adds_as == "power" else 20
         return -db_per_decade * math.log10(self.used) if self.used > 0 else math.inf
 
     @property
@@ -58,7 +62,9 @@ class Margin:
         limit = format_stress(self.what, self.limit)
         if self.what == "vswr":
             return f"{self.part} VSWR {value}, limit {limit}"
-        return f"{self.part} {value} of {limit}"
+        if self.what in _COMMON_STRESSES:
+            return f"{self.part} {value} of {limit}"
+        return f"{self.part} {name_stress(self.what)} {value} of {limit}"
 
 
 def ratings(plant: Plant) -> tuple[Margin, ...]:
@@ -85,8 +91,15 @@ def collect_ratings(netlist: Netlist) -> dict[tuple[str, Stress], float]:
     return found
 
 
+def list_stresses(instance: Instance) -> tuple[Stress, ...]:
+    """Return every quantity that a part must be bought for, whether or not it has a rating. VSWR is not one."""
+    return (*_COMMON_STRESSES, *instance.kind.inner_ratings)
+
+
 def read_stress(waves: Waves, part: str, what: Stress) -> FloatArray:
-    """Return what a rating limits, in watts, peak volts or as a VSWR: (trials,)."""
+    """Return what a rating limits, in its base unit and at the worst place in the part: (trials,)."""
+    if what in waves.netlist.get_instance(part).kind.inner_ratings:
+        return np.asarray(read_inside(waves, part, what).max(axis=0))
     if what == "vswr":
         return np.asarray(waves.vswr(part))
     return np.asarray(waves.rated_power_w(part) if what == "power" else waves.rated_peak_v(part))
@@ -106,7 +119,14 @@ def reflection_magnitude(vswr: FloatOrArray) -> FloatArray:
 
 
 def format_stress(what: Stress, value: float) -> str:
-    """Write a power, a voltage or a VSWR."""
+    """Write a rated quantity with its unit."""
     if what == "vswr":
         return format_vswr(value)
-    return format_power(value) if what == "power" else format_voltage(value)
+    quantity = RATED_QUANTITIES[what].quantity
+    return format_power(value) if quantity is POWER else format_value(value, quantity)
+
+
+def name_stress(what: Stress) -> str:
+    """Return a rated quantity's name as it is written within a sentence."""
+    title = STRESS_NAMES[what]
+    return title.lower() if title[1].islower() else title
