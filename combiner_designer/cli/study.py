@@ -8,6 +8,7 @@ from typing import Any
 
 from combiner_designer.cli.arguments import add_plant_arguments, open_plant
 from combiner_designer.cli.output import print_json, print_presentation, print_warnings
+from combiner_designer.cli.strict import add_strict_argument, choose_exit_status
 from combiner_designer.files.csv_tables import write_csv
 from combiner_designer.files.plant_file import save
 from combiner_designer.model.faults import Scenario
@@ -18,16 +19,17 @@ from combiner_designer.studies.options import Option, Pairs, Switch, Value, Word
 from combiner_designer.studies.saved import find_saved
 
 
-def run_study_command(name: str, parser: argparse.ArgumentParser, words: list[str]) -> None:
-    """Give `parser` the named study's flags, and run the study on the command line's `words`."""
+def run_study_command(name: str, parser: argparse.ArgumentParser, words: list[str]) -> int:
+    """Give `parser` the named study's flags, run it on the command line's `words`, and return the exit status."""
     study = load_study(name)
     parser.description = study.summary
     _add_arguments(study, parser)
-    _run(study, parser.parse_args(words))
+    return _run(study, parser.parse_args(words))
 
 
 def _add_arguments(study: Study[Any], parser: argparse.ArgumentParser) -> None:
     add_plant_arguments(parser)
+    add_strict_argument(parser)
     for option in study.options:
         _add_flag(parser, option)
     parser.add_argument("--saved", metavar="NAME", help="start from the options of a study saved in the plant")
@@ -55,14 +57,15 @@ def _add_flag(parser: argparse.ArgumentParser, option: Option) -> None:
     parser.add_argument(flag, *option.aliases, help=text.replace("%", "%%"), **details)
 
 
-def _run(study: Study[Any], arguments: argparse.Namespace) -> None:
+def _run(study: Study[Any], arguments: argparse.Namespace) -> int:
+    strict: bool = arguments.strict or study.always_strict
     with open_plant(arguments) as plant:
         settings = _gather_settings(study, plant, arguments)
         result = study.compute(plant, settings)
         # JSON alone needs no tables or charts, which can take a while to make.
         present = cache(lambda: study.presentation_of(result, settings))
         fields = dict(study.json_of(result, settings)) if arguments.json else None
-        if fields is None:
+        if fields is None or strict:
             present()
 
     output: Path | None = arguments.output if study.proposes_values else None
@@ -74,11 +77,12 @@ def _run(study: Study[Any], arguments: argparse.Namespace) -> None:
         if warnings:
             fields["warnings"] = [*present().warnings, *warnings]
         print_json(fields)
-        return
-    print_presentation(present())
-    if study.proposes_values:
-        print(f"Wrote {output}" if output else "Nothing was saved; -o OUT.plant saves the tuned plant.")
-    print_warnings(warnings)
+    else:
+        print_presentation(present())
+        if study.proposes_values:
+            print(f"Wrote {output}" if output else "Nothing was saved; -o OUT.plant saves the tuned plant.")
+        print_warnings(warnings)
+    return choose_exit_status(strict, present().verdicts if strict else ())
 
 
 def _gather_settings(study: Study[Any], plant: Plant, arguments: argparse.Namespace) -> Settings:

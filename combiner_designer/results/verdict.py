@@ -23,6 +23,8 @@ class Verdict:
     state: VerdictState
     detail: str
     """The figures behind it, or why it could not be checked."""
+    parts: tuple[str, ...] = ()
+    """The paths of the parts that fail it or went unchecked, for the schematic to mark."""
 
     def __str__(self) -> str:
         return f"{self.subject}: {self.detail}"
@@ -50,6 +52,11 @@ def sum_up(verdicts: Iterable[Verdict]) -> Overall:
     if count["unchecked"]:
         return Overall("PARTLY CHECKED", tally, "warning")
     return Overall("PASS", tally, "good")
+
+
+def has_failure(verdicts: Iterable[Verdict]) -> bool:
+    """Return whether any of the verdicts is a failure."""
+    return any(verdict.state == "fail" for verdict in verdicts)
 
 
 def sort_worst_first(verdicts: Iterable[Verdict]) -> list[Verdict]:

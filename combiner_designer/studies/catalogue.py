@@ -23,6 +23,7 @@ class Entry(NamedTuple):
 
 
 CATALOGUE = [
+    Entry("check", "Check", "Judge the plant in normal running and under faults, as the report does."),
     Entry("value-sweep", "Value Plot", "Plot any reading against any value of a part."),
     Entry("ratings", "Ratings", "List each part's margin to its ratings, the tightest first.", "ratings"),
     Entry("scenarios", "Scenarios", "Compare the saved scenarios side by side.", "scenarios"),

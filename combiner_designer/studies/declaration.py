@@ -33,6 +33,8 @@ class Study(Generic[Result]):
     """It is quick, so its panel runs it again after every edit and has no Run button."""
     proposes_values: bool = False
     """Its presentation has `new_values`. The command gains `-o`, and the panel an Apply button."""
+    always_strict: bool = False
+    """Its command ends with status 1 if a verdict of its presentation fails, even without `--strict`."""
     verb: str = "Run"
     """The text of its Run button."""
     invitation: str = ""

@@ -6,10 +6,10 @@ from combiner_designer.model.plant import SavedStudy
 from combiner_designer.results.presentation import Presentation
 from combiner_designer.results.table import Cell, Column, LazySequence, Table
 from combiner_designer.results.verdict import sum_up
+from combiner_designer.studies.check.study_runs import StudyRun
 from combiner_designer.studies.report.compose import compose_report
 from combiner_designer.studies.report.content import Bullet, Introduction, Paragraph, Subheading, VerdictTable
 from combiner_designer.studies.report.review import review_plant
-from combiner_designer.studies.report.study_runs import StudyRun
 from combiner_designer.studies.report.study_sections import describe_study
 from tests.support import case
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 from combiner_designer.model.plant import Setting
 from combiner_designer.model.wording import capitalise_message
 from combiner_designer.results.table import Table
+from combiner_designer.studies.check.study_runs import StudyRun
 from combiner_designer.studies.declaration import Settings
 from combiner_designer.studies.options import as_strings
 from combiner_designer.studies.report.content import Block, Bullet, Introduction, Paragraph, Subheading, VerdictTable
-from combiner_designer.studies.report.study_runs import StudyRun
 
 _MOST_ROWS = 200
 _MOST_COLUMNS = 65

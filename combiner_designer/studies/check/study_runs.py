@@ -36,7 +36,9 @@ class StudyRun:
 def list_report_studies(plant: Plant) -> list[tuple[str, SavedStudy]]:
     """Return by name the studies declared `in_report`, with their defaults, and then those saved in the plant."""
     declared = [(entry.title, SavedStudy(entry.name, {})) for entry in CATALOGUE if entry.in_report]
-    return [*declared, *plant.studies.items()]
+    # A saved check would check the plant again, without end.
+    saved = [(name, study) for name, study in plant.studies.items() if study.type != "check"]
+    return [*declared, *saved]
 
 
 def run_study(plant: Plant, name: str, saved: SavedStudy, progress: Progress) -> StudyRun:

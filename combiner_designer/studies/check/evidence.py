@@ -1,0 +1,78 @@
+"""The results that the checks judge. Each is worked out once, when it is first asked for."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+from combiner_designer.model.errors import InputError
+from combiner_designer.model.plant import Plant
+from combiner_designer.model.progress import Progress, no_progress
+from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.steady_state import solve_waves
+from combiner_designer.studies.channels.analysis import ChannelTable, channel_table
+from combiner_designer.studies.check.study_runs import StudyRun, list_report_studies, run_study
+from combiner_designer.studies.failures.required_ratings import RequiredRating, find_required_ratings
+from combiner_designer.studies.failures.single_faults import solve_single_faults
+from combiner_designer.studies.failures.table import FailureTable
+from combiner_designer.studies.intermod.masks import MaskCheck, mask_checks
+from combiner_designer.studies.intermod.products import Intermodulation, intermodulation
+
+
+class Evidence:
+    """The studies of one plant. Asking for one that cannot be made raises InputError."""
+
+    def __init__(self, plant: Plant) -> None:
+        """Solve the plant. Raises InputError if it has no steady state."""
+        self.plant = plant
+        self.waves = solve_waves(Netlist(plant))
+        """Normal running, before any protection acts."""
+        self.progress: Progress = no_progress
+        """Where the study that is being made reports to."""
+
+    @property
+    def is_running(self) -> bool:
+        """Whether any transmitter is running."""
+        return bool(self.waves.frequency_hz.size)
+
+    @cached_property
+    def channels(self) -> ChannelTable:
+        """Each transmitter's figures across its band."""
+        return channel_table(self.plant, progress=self.progress)
+
+    @cached_property
+    def intermodulation(self) -> Intermodulation:
+        """The products that the transmitters make."""
+        return intermodulation(self.plant, progress=self.progress)
+
+    @cached_property
+    def masks(self) -> tuple[MaskCheck, ...]:
+        """Each transmitter that has an emission mask, against it."""
+        return tuple(mask_checks(self.plant))
+
+    @cached_property
+    def failures(self) -> FailureTable | None:
+        """Every single fault, or None if no transmitter is running."""
+        return solve_single_faults(self.plant, scale_progress(self.progress, 0, 0.8)) if self.is_running else None
+
+    @cached_property
+    def needs(self) -> Mapping[str, RequiredRating]:
+        """The ratings that each part needs, by its path. If no fault can be studied, those of normal running."""
+        try:
+            failures = self.failures
+        except InputError:
+            failures = None
+        return find_required_ratings(self.waves, failures, progress=scale_progress(self.progress, 0.8, 0.2))
+
+    @cached_property
+    def study_runs(self) -> tuple[StudyRun, ...]:
+        """The studies that are saved in the plant, and those declared `in_report`."""
+        declared = list_report_studies(self.plant)
+        runs = []
+        for number, (name, saved) in enumerate(declared):
+            progress = scale_progress(self.progress, number / len(declared), 1 / len(declared))
+            runs.append(run_study(self.plant, name, saved, progress))
+        return tuple(runs)
+
+
+def scale_progress(progress: Progress, start: float, length: float) -> Progress:
+    """Return the callback of one stretch of a job. `start` and `length` are shares of the whole."""
+    return lambda fraction: progress(start + length * fraction)

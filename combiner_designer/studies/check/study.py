@@ -1,0 +1,51 @@
+"""The check study."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+
+from combiner_designer.results.cells import part_cell, power_cell, voltage_cell
+from combiner_designer.results.presentation import Presentation
+from combiner_designer.results.table import Column, Table
+from combiner_designer.results.verdict import sum_up
+from combiner_designer.studies.check.judgement import Judgement, check
+from combiner_designer.studies.declaration import Study
+from combiner_designer.studies.failures.required_ratings import RequiredRating
+
+
+def present(judgement: Judgement) -> Presentation:
+    """Show the verdicts, and the ratings that the parts need."""
+    overall = sum_up(judgement.verdicts)
+    return Presentation(
+        [_tabulate_needs(judgement.needed_ratings)],
+        f"{overall.word}: {overall.tally}.",
+        overall.tone,
+        judgement.verdicts,
+        warnings=judgement.warnings,
+    )
+
+
+def _tabulate_needs(needs: Mapping[str, RequiredRating]) -> Table:
+    rows = [[part_cell(path), power_cell(need.power_w), voltage_cell(need.peak_v)] for path, need in needs.items()]
+    columns = [Column("Part"), Column("Power needed", "W"), Column("Peak needed", "V")]
+    return Table(columns, rows, "Needed ratings", "The plant has no parts.", printed_rows=0)
+
+
+def to_json(judgement: Judgement) -> dict[str, object]:
+    """Return the fields of `--json`."""
+    return {
+        "result": judgement.result,
+        "verdicts": [asdict(verdict) for verdict in judgement.verdicts],
+        "needed_ratings": {path: asdict(need) for path, need in judgement.needed_ratings.items()},
+        "warnings": judgement.warnings,
+    }
+
+
+STUDY = Study(
+    name="check",
+    run=check,
+    present=present,
+    to_json=to_json,
+    always_strict=True,
+    verb="Check",
+    invitation="Press Check to judge the plant in normal running and under every single fault.",
+)
