@@ -5,6 +5,7 @@ for each trial, and one elimination solves them all. A part's model takes the va
 """
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
@@ -21,7 +22,7 @@ from combiner_designer.model.kinds import FaultMode
 from combiner_designer.model.units import IMPEDANCE, LENGTH, Length
 from combiner_designer.solver.netlist import Element, Netlist
 from combiner_designer.solver.steady_state import solve_batch
-from combiner_designer.solver.waves import ElementOverride, Waves
+from combiner_designer.solver.waves import ElementOverride, Overrides, Waves
 
 _WAVES_PER_BATCH = 1_500_000
 _MIN_BATCH_SIZE = 8
@@ -89,6 +90,11 @@ def apply_fault(netlist: Netlist, fault: NumericFault) -> Element:
 def solve_trials(netlist: Netlist, controls: Sequence[Control], settings: ArrayLike) -> Waves:
     """Solve one trial for each row of `settings` (trials, controls): base units, within each control's limits."""
     table = np.asarray(settings, float)
+    return solve_batch(netlist, len(table), make_overrides(netlist, controls, table))
+
+
+def make_overrides(netlist: Netlist, controls: Sequence[Control], table: FloatArray) -> Overrides:
+    """Return how the elements differ from the netlist's in each row of `table` (trials, controls)."""
     by_top_part: dict[str, list[_Variation]] = {}
     for control, numbers in zip(controls, table.T, strict=True):
         by_top_part.setdefault(_get_top_part(control), []).append(_Variation(control, numbers))
@@ -99,8 +105,49 @@ def solve_trials(netlist: Netlist, controls: Sequence[Control], settings: ArrayL
             overrides |= _override_with_arrays(netlist, variations)
         else:
             needing_rebuild += variations
-    overrides |= _override_by_rebuilding(netlist, needing_rebuild)
-    return solve_batch(netlist, len(table), overrides)
+    return overrides | _override_by_rebuilding(netlist, needing_rebuild)
+
+
+def select_trials(overrides: Overrides, trials: int, rows: slice) -> Overrides:
+    """Return the overrides of a run of the trials of a batch, as a batch of its own."""
+    count = rows.stop - rows.start
+    if count == trials:
+        return overrides
+    selected: dict[str, list[ElementOverride]] = {}
+    for path, part_overrides in overrides.items():
+        for override in part_overrides:
+            numbers = np.arange(trials)[override.rows] - rows.start
+            kept = np.flatnonzero((numbers >= 0) & (numbers < count))
+            if len(kept):
+                is_whole_run = np.array_equal(numbers[kept], np.arange(count))
+                new_rows = slice(None) if is_whole_run else numbers[kept]
+                element = _select_rows(override.element, kept)
+                selected.setdefault(path, []).append(ElementOverride(new_rows, element))
+    return selected
+
+
+def make_trial_netlist(netlist: Netlist, overrides: Overrides, trials: int, trial: int) -> Netlist:
+    """Return a netlist whose elements are those of one trial of a batch. Its `plant` and `instances` are unchanged."""
+    alone = copy(netlist)
+    alone.elements = dict(netlist.elements)
+    for path, part_overrides in select_trials(overrides, trials, slice(trial, trial + 1)).items():
+        alone.elements[path] = _select_rows(part_overrides[-1].element, 0)
+    return alone
+
+
+def _select_rows(element: Element, rows: IntArray | int) -> Element:
+    """Return an element with some rows of each value that is a column. One row, by its number, gives plain numbers."""
+
+    def select(value: Any) -> Any:
+        if isinstance(value, Length):
+            return Length(select(value.amount), value.physical)
+        if not isinstance(value, np.ndarray) or value.shape[1:] != (1,):
+            return value
+        if isinstance(rows, int):
+            return value[rows].item()
+        return value[rows] if len(value) > 1 else value
+
+    return replace(element, healthy_values={name: select(value) for name, value in element.healthy_values.items()})
 
 
 @cache

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.circuit import Scalar
 from combiner_designer.model.errors import InputError, describe_unknown
 from combiner_designer.model.formatting import NO_READING, format_db, format_value, format_vswr
@@ -34,6 +35,8 @@ LIMIT_TITLES = {
     "vswr": "VSWR",
     "isolation": "Isolation",
 }
+_LEAST_SCALES = {"loss": 0.01, "ripple": 0.001, "delay": 1e-10, "vswr": 1e-4}
+"""What a margin is a share of where the limit itself is about zero: in dB, in seconds or as |Γ|."""
 
 
 def parse_limits(plant: Plant) -> dict[str, float]:
@@ -64,6 +67,19 @@ def with_limits(plant: Plant, changes: Mapping[str, Scalar | None]) -> Plant:
 def meets_limit(name: str, value: float, limit: float) -> bool:
     """Return whether a figure meets the limit of this name. Isolation has a minimum, and the others a maximum."""
     return value >= limit if name == "isolation" else value <= limit
+
+
+def compute_margin(name: str, values: FloatArray, limit: float) -> FloatArray:
+    """Return the share of a limit that each figure leaves unused: negative where it is missed, NaN where undefined.
+
+    A VSWR counts by its reflection coefficient, and an isolation by the wave that leaks through.
+    """
+    if name == "isolation":
+        return 1 - 10 ** ((limit - values) / 20)
+    if name == "vswr":
+        values = 1 - 2 / (values + 1)
+        limit = 1 - 2 / (limit + 1)
+    return (limit - values) / max(abs(limit), _LEAST_SCALES[name])
 
 
 def format_figure(name: str, value: float | None) -> str:
