@@ -161,7 +161,7 @@ class ChannelSweep:
 
     def _read_generated(self, trials: int, overrides: Overrides) -> list[ComplexArray]:
         """Return for each carrier its transmitters' waves, scaled to 1 W in all: (transmitters, trials or 1, 1)."""
-        generated = []
+        generated: list[ComplexArray] = []
         for carrier in self.carriers:
             rows = 1 if overrides.keys().isdisjoint(carrier.drives) else trials
             waves = np.empty((len(carrier.drives), rows, 1), complex)
@@ -170,7 +170,8 @@ class ChannelSweep:
                 for override in overrides.get(path, ()):
                     wave[override.rows] = override.element.source_wave()
             size = np.linalg.norm(waves, axis=0)
-            generated.append(waves / np.where(size > 0, size, 1))
+            waves /= np.where(size > 0, size, 1)
+            generated.append(waves)
         return generated
 
     def _make_drives(self, generated: Sequence[ComplexArray]) -> list[Drive]:

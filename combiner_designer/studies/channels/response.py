@@ -81,8 +81,7 @@ class Delivery:
 
     @cached_property
     def _delivered_w(self) -> FloatArray:
-        delivered_w: FloatArray = abs(self.waves) ** 2 * np.maximum(1 - abs(self.reflections) ** 2, 0)
-        return delivered_w
+        return np.asarray(abs(self.waves) ** 2 * np.maximum(1 - abs(self.reflections) ** 2, 0), float)
 
 
 class UnknownPhase(NamedTuple):

@@ -7,6 +7,7 @@ import numpy as np
 
 from combiner_designer.results.verdict import Verdict
 from combiner_designer.solver.waves import Waves
+from combiner_designer.studies.channels.margins import measure_channel_margins
 from combiner_designer.studies.channels.verdicts import judge_channels
 from combiner_designer.studies.check.evidence import Evidence
 from combiner_designer.studies.check.margins import Margins, measure_rating_margins
@@ -48,7 +49,7 @@ def _judge_saved_studies(evidence: Evidence) -> list[Verdict]:
 
 CHECKS = (
     Check("Ratings in normal running", lambda found: judge_ratings(found.waves), measure=measure_rating_margins),
-    Check("Channel limits", lambda found: judge_channels(found.channels), effort=2),
+    Check("Channel limits", lambda found: judge_channels(found.channels), measure=measure_channel_margins, effort=2),
     Check("Intermodulation", lambda found: judge_products(found.intermodulation)),
     Check("Emission masks", lambda found: judge_masks(found.masks)),
     Check("Single faults", _judge_faults, quick=False, effort=12),
