@@ -5,6 +5,7 @@ from pathlib import Path
 
 from combiner_designer.cli.arguments import STATION_FORM, add_plant_arguments, open_plant
 from combiner_designer.cli.design_output import add_option_flags, get_options, print_design, printed_warnings
+from combiner_designer.cli.terminal import report_progress
 from combiner_designer.files.plant_file import save
 from combiner_designer.files.stations import parse_station
 from combiner_designer.model.errors import InputError
@@ -28,6 +29,6 @@ def run(arguments: argparse.Namespace) -> None:
     with open_plant(arguments) as plant:
         if plant.faults:
             raise InputError("a station is added to the healthy plant, so leave out the faults")
-        design = add_station(plant, station, **get_options(arguments, ADD_OPTIONS))
+        design = add_station(plant, station, progress=report_progress, **get_options(arguments, ADD_OPTIONS))
     save(design.plant, arguments.output)
     print_design(design, arguments)

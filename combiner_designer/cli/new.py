@@ -6,6 +6,7 @@ from pathlib import Path
 
 from combiner_designer.cli.arguments import STATION_FORM, add_json_argument
 from combiner_designer.cli.design_output import add_option_flags, get_options, print_design, printed_warnings
+from combiner_designer.cli.terminal import report_progress
 from combiner_designer.files.plant_file import save
 from combiner_designer.files.stations import parse_station, read_stations
 from combiner_designer.model.errors import InputError
@@ -41,7 +42,7 @@ def run(arguments: argparse.Namespace) -> None:
             stations += read_stations(path)
         stations += map(parse_station, arguments.station)
     options = get_options(arguments, GENERATORS[arguments.kind].options)
-    design = generate(arguments.kind, stations=stations, **options)
+    design = generate(arguments.kind, stations=stations, progress=report_progress, **options)
     if arguments.title:
         design = replace(design, plant=replace(design.plant, title=arguments.title))
     save(design.plant, arguments.output)

@@ -5,6 +5,7 @@ import math
 import sys
 from collections.abc import Iterable, Mapping
 
+from combiner_designer.cli.terminal import make_one_line
 from combiner_designer.results.presentation import Presentation
 from combiner_designer.results.table import Table
 from combiner_designer.results.verdict import STATE_WORDS, Verdict
@@ -53,9 +54,9 @@ def print_table(table: Table) -> None:
     """Print a table in columns, with text set left and numbers right."""
     order = sorted(range(len(table.columns)), key=lambda n: table.columns[n].wide)
     table = table.with_columns(order)
-    lines = [[column.title for column in table.columns]]
+    lines = [[make_one_line(column.title) for column in table.columns]]
     for row in table.rows[: table.printed_rows]:
-        lines.append([cell.text for cell in row])
+        lines.append([make_one_line(cell.text) for cell in row])
     for n, column in enumerate(table.columns):
         width = max(len(line[n]) for line in lines)
         for line in lines:
@@ -66,9 +67,9 @@ def print_table(table: Table) -> None:
 
 def print_verdicts(verdicts: Iterable[Verdict]) -> None:
     for verdict in verdicts:
-        print(f"{STATE_WORDS[verdict.state]:<12} {verdict}")
+        print(f"{STATE_WORDS[verdict.state]:<12} {make_one_line(str(verdict))}")
 
 
 def print_warnings(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+        print(f"warning: {make_one_line(warning)}", file=sys.stderr)

@@ -7,6 +7,7 @@ from pathlib import Path
 from combiner_designer.cli.arguments import add_plant_arguments, open_plant
 from combiner_designer.cli.output import print_json, print_verdicts, print_warnings
 from combiner_designer.cli.strict import add_strict_argument, choose_exit_status
+from combiner_designer.cli.terminal import report_progress
 from combiner_designer.model.errors import InputError
 from combiner_designer.results.verdict import sum_up
 from combiner_designer.studies.report.review import review_plant
@@ -27,7 +28,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.output.suffix.lower() != ".pdf":
         raise InputError(f"{arguments.output}: the report is a PDF, so its name should end in .pdf")
     with open_plant(arguments) as plant:
-        findings = review_plant(plant)
+        findings = review_plant(plant, report_progress)
     # Only now, so that bad input is refused without waiting for Qt.
     from combiner_designer.render.report.document import write_report
 

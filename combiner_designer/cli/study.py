@@ -9,6 +9,7 @@ from typing import Any
 from combiner_designer.cli.arguments import add_plant_arguments, open_plant
 from combiner_designer.cli.output import print_json, print_presentation, print_warnings
 from combiner_designer.cli.strict import add_strict_argument, choose_exit_status
+from combiner_designer.cli.terminal import report_progress
 from combiner_designer.files.csv_tables import write_csv
 from combiner_designer.files.plant_file import save
 from combiner_designer.model.faults import Scenario
@@ -61,7 +62,7 @@ def _run(study: Study[Any], arguments: argparse.Namespace) -> int:
     strict: bool = arguments.strict or study.always_strict
     with open_plant(arguments) as plant:
         settings = _gather_settings(study, plant, arguments)
-        result = study.compute(plant, settings)
+        result = study.compute(plant, settings, report_progress)
         # JSON alone needs no tables or charts, which can take a while to make.
         present = cache(lambda: study.presentation_of(result, settings))
         fields = dict(study.json_of(result, settings)) if arguments.json else None

@@ -13,10 +13,8 @@ def open_window(path: Path | None, example: str | None) -> int:
     untitled = None if example is None else _copy_example(example)
     # Start-up makes next to no garbage, and the window then collects it on its own thread.
     gc.disable()
-    try:
-        from combiner_designer.gui.shell.application import run
-    except ImportError as error:
-        raise InputError(f"the window cannot open, as a library is missing: {error}") from None
+    from combiner_designer.gui.shell.application import run
+
     return run(path, untitled)
 
 

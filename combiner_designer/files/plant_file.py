@@ -51,7 +51,7 @@ def save(plant: Plant, path: str | os.PathLike[str]) -> Plant:
         parse_plant(text)
     except InputError as error:
         raise InputError(f"cannot save {path}: {error}", part=error.part) from None
-    write_atomically(path, text)
+    write_atomically(path, text, is_plant=True)
     return replace(saved, source_text=text)
 
 

@@ -4,6 +4,7 @@ import codecs
 import os
 from pathlib import Path
 
+from combiner_designer.files.write_guard import note_read
 from combiner_designer.model.errors import InputError
 
 _BYTE_ORDER_MARKS = (
@@ -30,6 +31,7 @@ def read_text(
         size = file.stat().st_size
         if size > limit_bytes:
             raise InputError(f"it is {size / 2**20:,.0f} MB and the limit is {limit_bytes / 2**20:,.0f} MB")
+        note_read(file)
         data = file.read_bytes()
         text = data.decode(detect_encoding(data), "replace" if lenient else "strict")
     except InputError:
@@ -45,6 +47,8 @@ def read_text(
 
 def describe_os_error(error: Exception) -> str:
     """Return the cause of a failed read or write, without the error number and the path."""
+    if isinstance(error, PermissionError) and (os.name == "nt" or hasattr(error, "winerror")):
+        return f"{error.strerror}. It may be open in another program, such as Excel; close it there and try again"
     if isinstance(error, OSError) and error.strerror:
         return error.strerror
     return str(error)

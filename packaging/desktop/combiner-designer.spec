@@ -28,4 +28,18 @@ programs = [
     EXE(archive, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=icon)
     for name, console in (("combiner-designer", True), ("combiner-designer-gui", False))
 ]
-COLLECT(*programs, analysis.binaries, analysis.datas, name="combiner-designer")
+folder = COLLECT(*programs, analysis.binaries, analysis.datas, name="combiner-designer")
+if sys.platform == "darwin":
+    plants = {"CFBundleTypeName": "Combining plant", "CFBundleTypeExtensions": ["plant"], "CFBundleTypeRole": "Editor"}
+    BUNDLE(
+        folder,
+        name="Combiner Designer.app",
+        bundle_identifier="org.combiner-designer.app",
+        # Without these, the .app would start the console program and stay in the background.
+        info_plist={
+            "CFBundleExecutable": "combiner-designer-gui",
+            "LSBackgroundOnly": False,
+            "NSHighResolutionCapable": True,
+            "CFBundleDocumentTypes": [plants],
+        },
+    )

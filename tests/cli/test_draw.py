@@ -5,8 +5,10 @@ from xml.etree import ElementTree
 
 import pytest
 
+from combiner_designer import save
 from combiner_designer.cli import main
-from tests.support import CASES
+from combiner_designer.model.limits import MAX_CARRIERS
+from tests.support import CASES, build
 
 COMBINER = str(CASES / "combiner.plant")
 
@@ -41,3 +43,16 @@ def test_a_pdf_has_one_page(qapp, tmp_path):
 def test_bad_requests_are_explained(qapp, tmp_path, capsys, name, flags, cause):
     assert main(["draw", COMBINER, "-o", str(tmp_path / name), *flags]) == 2
     assert cause in capsys.readouterr().err and not list(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the peak memory is read as Linux reports it")
+def test_the_most_carriers_allowed_are_drawn_well_within_2_gb(tmp_path):
+    parts = {f"T{n}": ("transmitter", {"power": 1000, "frequency": 88e6 + 4e4 * n}) for n in range(MAX_CARRIERS)}
+    save(build({**parts, "ANT": "antenna"}, " ".join(f"{name}.1" for name in (*parts, "ANT"))), tmp_path / "a.plant")
+    script = (
+        "import sys; from combiner_designer.cli import main; assert main(sys.argv[1:]) == 0;"
+        "print([line.split()[1] for line in open('/proc/self/status') if line.startswith('VmHWM')][0])"
+    )
+    words = ["draw", tmp_path / "a.plant", "-o", tmp_path / "a.png"]
+    result = subprocess.run([sys.executable, "-c", script, *words], capture_output=True, text=True, check=True)
+    assert int(result.stdout.split()[-1]) < 2**20

@@ -8,6 +8,7 @@ import numpy as np
 from combiner_designer.files.touchstone.sections import Line
 from combiner_designer.model.arrays import ComplexArray, IntArray
 from combiner_designer.model.errors import InputError
+from combiner_designer.model.wording import unescape_non_ascii
 from combiner_designer.parts.renormalisation import WaveDefinition
 
 WARNING_PREFIX = "Caution: "
@@ -29,7 +30,7 @@ def read_port_names(comments: Sequence[Line], ports: int) -> tuple[str, ...]:
     numbers = range(1, ports + 1)
     if names.keys() != set(numbers):
         return ()
-    return tuple(names[number] for number in numbers)
+    return tuple(unescape_non_ascii(names[number]) for number in numbers)
 
 
 def read_warnings(comments: Sequence[Line]) -> list[str]:

@@ -22,6 +22,7 @@ from combiner_designer.model.errors import InputError, describe_unknown, quote
 from combiner_designer.model.limits import MAX_EXPORT_BYTES
 from combiner_designer.model.plant import Z0_KEY
 from combiner_designer.model.progress import Progress, no_progress
+from combiner_designer.model.wording import escape_non_ascii, spell_in_ascii
 from combiner_designer.parts.measured import parse_port_count
 from combiner_designer.parts.renormalisation import renormalise
 
@@ -135,11 +136,14 @@ def format_touchstone(
 
 
 def _iter_comment_lines(data: Touchstone, comments: Iterable[str]) -> Iterator[str]:
+    """Yield the comments, in ASCII as the format demands. A port's name is escaped, so that it can be read back."""
     # Readers act on how a comment starts ("Gamma", "Port Impedance"), so a user's words never come first.
     yield "! Written by Combiner Designer"
-    yield from (f"! Note: {make_one_line(comment)}" for comment in comments if comment)
-    yield from (f"! {WARNING_PREFIX}{make_one_line(warning)}" for warning in data.warnings)
-    yield from (f"! Port[{port}] = {make_one_line(name)}" for port, name in enumerate(data.port_names, 1))
+    yield from (f"! Note: {make_one_line(spell_in_ascii(comment))}" for comment in comments if comment)
+    yield from (f"! {WARNING_PREFIX}{make_one_line(spell_in_ascii(warning))}" for warning in data.warnings)
+    yield from (
+        f"! Port[{port}] = {escape_non_ascii(make_one_line(name))}" for port, name in enumerate(data.port_names, 1)
+    )
 
 
 def _iter_header_lines(data: Touchstone, version: int, format: str) -> Iterator[str]:

@@ -5,8 +5,8 @@ import os
 import sys
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
-from PySide6.QtGui import QIcon
+from PySide6.QtCore import QEvent, QMessageLogContext, QObject, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
 from combiner_designer.files.plant_file import load
@@ -40,6 +40,8 @@ def run(path: Path | None, untitled: Plant | None = None) -> int:
         load_error = str(error)
     application = _start_qt()
     GarbageCollector(application)
+    if sys.platform == "darwin":
+        application.installEventFilter(FinderOpener(application))
     configure_application(application)
     reporter = ErrorReporter(application)
     reporter.install()
@@ -58,6 +60,18 @@ def run(path: Path | None, untitled: Plant | None = None) -> int:
     status = application.exec()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     return status
+
+
+class FinderOpener(QObject):
+    """Opens the files that macOS hands over as events. Finder does not put them on the command line."""
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not isinstance(event, QFileOpenEvent) or not open_windows:
+            return False
+        active = QApplication.activeWindow()
+        window = active if isinstance(active, MainWindow) else open_windows[-1]
+        window.open_file(Path(event.file()))
+        return True
 
 
 def configure_application(application: QApplication) -> None:
@@ -103,10 +117,17 @@ def _start_qt() -> QApplication:
 
 
 def _explain_start_failure(qt_messages: list[str]) -> str:
+    from combiner_designer.render.qt_libraries import describe_missing_libraries
+
     advice = f"The commands listed by '{PROGRAM} --help' need no display."
     if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
         return f"there is no display (neither DISPLAY nor WAYLAND_DISPLAY is set). {advice}"
+    missing = describe_missing_libraries(for_window=True)
+    if missing:
+        return f"{missing}. {advice}"
     for message in qt_messages:
         if "could not connect to display" in message:
             return f"{message.strip()}. {advice}"
-    return "\n".join(["Qt could not start. It says:", *qt_messages, advice])
+    # Qt names this library whenever its X11 plugin fails, for any reason.
+    true_messages = [message for message in qt_messages if "xcb-cursor0" not in message]
+    return "\n".join(["Qt could not start. It says:", *true_messages, advice])

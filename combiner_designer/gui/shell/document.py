@@ -1,6 +1,7 @@
 """A window's plant as a file: opening, saving, and asking before anything is lost."""
 
 import hashlib
+import os
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -67,10 +68,15 @@ class Document:
         return True
 
     def may_close(self) -> bool:
-        """Offer to save any changes, and return whether the plant may then be closed."""
-        if not self.modified:
+        """Offer to save any changes, or a plant whose file is gone. Return whether it may then be closed."""
+        path = self._workspace.path
+        if path and not os.path.exists(path):  # noqa: PTH110  (Path.exists raises for a drive that has gone)
+            situation = f"{self.name} is no longer on the disk, so this window has the only copy."
+            answer = ask(self._parent, situation, "Save it again?", ("Save", "Discard"))
+        elif self.modified:
+            answer = ask(self._parent, f"{self.name} has unsaved changes.", "Save them?", ("Save", "Discard"))
+        else:
             return True
-        answer = ask(self._parent, f"{self.name} has unsaved changes.", "Save them?", ("Save", "Discard"))
         if answer == "Save":
             return self.save()
         return answer == "Discard"

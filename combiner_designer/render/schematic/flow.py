@@ -9,7 +9,7 @@ import numpy as np
 from combiner_designer.drawing.editing.branches import Branch, split_into_branches
 from combiner_designer.drawing.routing.routes import Route
 from combiner_designer.drawing.sheet import Sheet
-from combiner_designer.model.arrays import ComplexArray
+from combiner_designer.model.arrays import ComplexArray, IntArray
 from combiner_designer.model.carriers import is_same_carrier
 from combiner_designer.model.geometry import Point
 from combiner_designer.render.schematic.display import Display
@@ -24,6 +24,7 @@ _STANDING_WAVE_RATIO = 0.05
 _SINGLE_CARRIER_RATIO = 0.98
 """A carrier with a larger share than this of a wire's power gives the wire its colour."""
 _STRENGTH_STEPS = 12
+_MAX_GATHERED_WAVES = 2_000_000
 
 
 class Tap(NamedTuple):
@@ -122,12 +123,23 @@ class Flows:
             rows_by_wire.append(rows)
         if not (starts and self._strongest_w):
             return [(None,) * len(rows) for rows in rows_by_wire]
-        current = np.add.reduceat(self._current[current_pins] * np.array(signs)[:, None], starts)
+        current = self._sum_currents(np.array(current_pins), np.array(signs), starts)
         flows = self._classify(self._voltage[voltage_pins], current)
         by_wire = []
         for rows in rows_by_wire:
             by_wire.append(tuple([None if row is None else flows[row] for row in rows]))
         return by_wire
+
+    def _sum_currents(self, pins: IntArray, signs: IntArray, starts: Sequence[int]) -> ComplexArray:
+        """Return the signed sum of the pins' currents in each run from `starts`, shaped (branches, carriers).
+
+        A node of n pins lists about n²/2 of them, so the carriers are taken a few at a time to bound the memory.
+        """
+        step = max(1, _MAX_GATHERED_WAVES // len(pins))
+        sums = []
+        for first in range(0, len(self.shown), step):
+            sums.append(np.add.reduceat(self._current[pins, first : first + step] * signs[:, None], starts))
+        return np.hstack(sums)
 
     def _classify(self, voltage: ComplexArray, current: ComplexArray) -> list[Flow | None]:
         """Return each branch's flow from its normalised voltage and current: √W, shape (branches, carriers)."""

@@ -59,9 +59,12 @@ def test_names_and_notes_stay_comments(tmp_path, words):
     named = network(random_s(0, 1, 1), name=words, comments=words)
     named.port_names = [words]
     write_touchstone(named, tmp_path / "x.s1p")
-    for back in (in_scikit_rf(tmp_path / "x.s1p"), read_touchstone(tmp_path / "x.s1p")):
-        assert back == named
-        assert back.port_names == [" ".join(words.split())]
+    theirs = in_scikit_rf(tmp_path / "x.s1p")
+    ours = read_touchstone(tmp_path / "x.s1p")
+    name = " ".join(words.split())
+    assert theirs == ours == named
+    assert ours.port_names == [name]
+    assert theirs.port_names == [name.encode("unicode_escape").decode().replace(r"\x", r"\u00")]
 
 
 @pytest.mark.parametrize(
@@ -87,3 +90,11 @@ def test_a_refusal_leaves_the_old_file(tmp_path, name, options, cause):
 def test_nan_is_not_written(tmp_path):
     with pytest.raises(InputError, match="not finite"):
         write_touchstone(network(np.full((2, 1, 1), np.nan)), tmp_path / "x.s1p")
+
+
+def test_the_file_is_ascii_and_port_names_come_back_whole(tmp_path):
+    network = skrf.Network(f=[1e6], f_unit="Hz", s=[[[0.1]]], name="−3 dB ± 1°, 50 Ω", comments="Ж")
+    network.port_names = ["Émetteur 東 📡"]
+    write_touchstone(network, tmp_path / "a.s1p")
+    assert "-3 dB +/- 1 deg, 50 ohm" in (tmp_path / "a.s1p").read_text(encoding="ascii")
+    assert read_touchstone(tmp_path / "a.s1p").port_names == network.port_names

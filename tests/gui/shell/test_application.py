@@ -6,8 +6,8 @@ import threading
 from unittest.mock import Mock
 
 import pytest
-from PySide6.QtCore import QObject
-from PySide6.QtGui import QPalette
+from PySide6.QtCore import QEvent, QObject
+from PySide6.QtGui import QFileOpenEvent, QPalette
 from PySide6.QtWidgets import QApplication, QComboBox, QDoubleSpinBox, QSlider, QSpinBox
 
 from combiner_designer.cli import main
@@ -21,7 +21,7 @@ from combiner_designer.gui.styling import chosen_theme
 from combiner_designer.model.resources import get_resource_path
 from combiner_designer.render.colours import DARK, LIGHT
 from tests.gui.gestures import turn_wheel
-from tests.support import case
+from tests.support import CASES, case
 
 
 def test_an_unexpected_exception_is_shown_once_and_logged(window, dialogs, qtbot):
@@ -122,3 +122,10 @@ def test_an_example_opens_as_an_untitled_copy(prepared, monkeypatch, capsys):
     assert "HY" in window.workspace.plant.parts
     assert window.workspace.path is None
     assert not window.isWindowModified()
+
+
+def test_a_file_that_finder_hands_over_is_opened(window):
+    opener = application.FinderOpener()
+    assert opener.eventFilter(window, QFileOpenEvent(str(CASES / "combiner.plant")))
+    assert window.workspace.path == CASES / "combiner.plant"
+    assert not opener.eventFilter(window, QEvent(QEvent.Type.Show))

@@ -152,3 +152,12 @@ def test_opening_data_from_elsewhere_does_not_move_where_work_is_saved(window, d
     assert (last_folder("open"), last_folder("save")) == (tmp_path / "data", tmp_path)
     (tmp_path / "data").rmdir()
     assert last_folder("open").is_dir()
+
+
+def test_closing_after_the_file_was_deleted_asks_and_can_save_it_again(window, dialogs, path):
+    text = path.read_text()
+    path.unlink()
+    dialogs.answers.append("Save")
+    window.close()
+    assert "no longer on the disk" in dialogs.questions.pop()
+    assert path.read_text() == text
