@@ -13,6 +13,7 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.keys import Key, Values
 from combiner_designer.model.kinds import Assumption, Kind, SparseSMatrix, register
 from combiner_designer.model.units import ANGLE, DECIBELS
+from combiner_designer.parts.arcing import make_arcing_fault
 from combiner_designer.parts.common import MAX_DB, loss_to_amplitude, make_loss_key, phasor
 
 FAMILY = "Hybrids and combiners"
@@ -114,6 +115,13 @@ def _apply_phase_error(entries: _Entries, error_deg: FloatOrArray) -> _Entries:
     return {(row, column): entry * (shifts[row] * shifts[column]) for (row, column), entry in entries.items()}
 
 
+def _describe_lines(values: Values, frequency_hz: FloatArray) -> tuple[FloatOrArray, FloatOrArray]:
+    """Return the coupled voltage ratio and the electrical length in radians of the lines that an arc bridges."""
+    k, _ = _compute_split(values)
+    relative_frequency = 1.0 if values["model"] == "flat" else frequency_hz / values["frequency"]
+    return k, relative_frequency * np.pi / 2
+
+
 def _check_power_balance(values: Values) -> None:
     """Refuse figures for which the outputs, the reflection and the leak add up to more than the input."""
     reflection, leak = _compute_strays(values)
@@ -209,6 +217,7 @@ register(
         check=_check_power_balance,
         assumptions=_list_assumptions,
         find_warnings=_find_warnings,
+        faults=(make_arcing_fault(_describe_lines),),
         caption=("coupling",),
         keywords="3db quadrature 90 splitter combiner",
     )

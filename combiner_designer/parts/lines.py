@@ -32,7 +32,7 @@ from combiner_designer.parts.standing_waves import find_highest_voltages
 FAMILY = "Lines"
 _TRAVEL_TOLERANCE = 1e-9
 """A stretcher this fraction beyond its end stop is only rounding."""
-_SHARE_OF_LENGTH = Quantity("position, as a share of the length", "", "50 %", {"%": Unit(0.01)}, ("%",))
+SHARE_OF_LENGTH = Quantity("position, as a share of the length", "", "50 %", {"%": Unit(0.01)}, ("%",))
 
 
 def _compute_wavelength_m(values: Values) -> FloatOrArray:
@@ -147,7 +147,7 @@ def _make_break_fault(name: str, label: str, reflection: float) -> FaultMode:
     return FaultMode(
         name,
         label,
-        size=Key("position", _SHARE_OF_LENGTH, help_text, default="50 %", minimum=0, maximum=1),
+        size=Key("position", SHARE_OF_LENGTH, help_text, default="50 %", minimum=0, maximum=1),
         span=(0.0, 1.0),
         unknown_parameter="size",
         changed_values=lambda values: {"break_reflection": reflection},

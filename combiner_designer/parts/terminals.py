@@ -3,6 +3,7 @@
 from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.keys import Values
 from combiner_designer.model.kinds import Kind, Role, SparseSMatrix, register
+from combiner_designer.parts.icing import ICED
 from combiner_designer.parts.matching import (
     MATCH_KEYS,
     make_mismatch_fault,
@@ -45,7 +46,7 @@ register(
         own_keys=MATCH_KEYS,
         s_matrix=_termination_s_matrix,
         role=Role.OUTPUT,
-        faults=(*make_reflection_faults(0), make_mismatch_fault("iced", "Iced")),
+        faults=(*make_reflection_faults(0), ICED),
         caption=("vswr", "impedance"),
         keywords="aerial output",
     )

@@ -196,7 +196,7 @@ def test_a_case_without_a_steady_state_is_first_and_has_no_readings():
     [
         ({"modes": "shrot"}, "did you mean 'short'"),
         ({"parts": "REJ", "modes": ["open", "off"]}, "no chosen part can fail that way"),
-        ({"parts": "HY"}, "can fail"),
+        ({"parts": "HY", "modes": "off"}, "no chosen part can fail that way"),
         ({"parts": "Z*"}, "matches no part"),
         ({"parts": "REJJ"}, "did you mean 'REJ'"),
         ({"modes": "off:3"}, "takes no size"),
