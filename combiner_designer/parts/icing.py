@@ -20,16 +20,17 @@ _LEAST_TRANSMISSION = 1e-15
 
 def _add_ice(own_reflection: ComplexOrArray, values: Values) -> ComplexOrArray:
     """Return the Γ of an antenna that has `own_reflection` when it is clean."""
-    own = abs(own_reflection)
+    own = np.abs(own_reflection)
     ice = (values["fault_size"] - 1) / (values["fault_size"] + 1)
     magnitude = np.maximum(own, (own + ice) / (1 + own * ice))
-    return magnitude * phasor(np.angle(own_reflection + ice * phasor(values["fault_phase"]), deg=True))
+    iced: ComplexOrArray = magnitude * phasor(np.angle(own_reflection + ice * phasor(values["fault_phase"]), deg=True))
+    return iced
 
 
 def _ice_modelled_antenna(values: Values) -> Values:
     """Return the match keys of a modelled antenna with ice on it."""
     reflection = _add_ice(reflection_coefficient(values), values)
-    magnitude = abs(reflection)
+    magnitude = np.abs(reflection)
     vswr = (1 + magnitude) / np.maximum(1 - magnitude, _LEAST_TRANSMISSION)
     return {"impedance": None, "vswr": vswr, "reflection_phase": np.angle(reflection, deg=True)}
 
