@@ -63,13 +63,34 @@ class Instance:
         return {what: limit for what, limit in ratings.items() if limit is not None}
 
     @property
+    def protection(self) -> str:
+        """What a transmitter or an amplifier does at its VSWR limit: "none", "foldback" or "trip"."""
+        return self.values.get("protection", "none") if self.kind.role in DRIVING_ROLES else "none"
+
+    @property
+    def group(self) -> str:
+        """The name of the group that a transmitter or an amplifier fails with. It is empty if there is none."""
+        name = self.values.get("group") if self.kind.role in DRIVING_ROLES else None
+        return (name or "").strip()
+
+    @property
+    def interlock(self) -> tuple[str, ...]:
+        """The names of what goes off when the part is past a rating, as they were typed."""
+        return tuple(name.strip() for name in self.values["interlock"] or ())
+
+    @property
     def faults(self) -> tuple[FaultMode, ...]:
-        """The ways in which this part can fail."""
+        """The ways of failing that a study tries without being asked."""
+        return tuple(mode for mode in self.all_faults if not mode.on_request)
+
+    @property
+    def all_faults(self) -> tuple[FaultMode, ...]:
+        """Every way in which this part can fail."""
         return tuple(mode for mode in self.kind.faults if mode.applies is None or mode.applies(self.values))
 
     def fault(self, name: str) -> FaultMode:
         """Return the fault mode of this name. Raises InputError if this part cannot fail that way."""
-        modes = {mode.name: mode for mode in self.faults}
+        modes = {mode.name: mode for mode in self.all_faults}
         if not modes:
             raise InputError(f"a part of type {self.kind.name} has no fault modes")
         if name not in modes:

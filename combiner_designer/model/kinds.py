@@ -99,12 +99,22 @@ class FaultMode:
     """The part's key that `changed_values` in effect changes, for a diagnosis to report."""
     applies: Callable[[Values], bool] | None = None
     """Whether a part with these values can fail this way. Default: always."""
+    on_request: bool = False
+    """It has no typical size, so `Instance.faults` leaves it out and a study must ask for it by name."""
 
 
 _COMMON_KEYS = (
     Key("frequency", FREQUENCY, "The frequency the part is built for. Default: the plant's.", positive=True),
     Key("rating", POWER, "Average power limit: heat in a load or diode, otherwise power carried.", positive=True),
     Key("voltage_rating", VOLTAGE, "Peak voltage limit, against the sum of all carriers' peaks.", positive=True),
+    Key(
+        "interlock",
+        None,
+        "The transmitters, amplifiers or groups, or all, that go off when it is past a rating. Separate them with ;",
+        is_list=True,
+        advanced=True,
+        in_parts_list=False,
+    ),
     Key("label", None, "Free text shown with the part's name.", advanced=True, in_parts_list=False),
 )
 

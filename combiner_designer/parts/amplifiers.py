@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from combiner_designer.model.arrays import FloatArray, FloatOrArray
+from combiner_designer.model.errors import InputError
 from combiner_designer.model.keys import Key, Values
 from combiner_designer.model.kinds import FaultMode, Kind, Role, SparseSMatrix, register
 from combiner_designer.model.signals import BARE_CARRIER, SIGNALS, SignalType, SourceSignal
 from combiner_designer.model.units import ANGLE, DECIBELS, FREQUENCY, POWER, VOLTAGE, VSWR, Quantity
-from combiner_designer.parts.common import MAX_DB, OFF, loss_to_amplitude, phasor
+from combiner_designer.parts.common import MAX_DB, OFF, PROTECTION_KEYS, loss_to_amplitude, phasor
 from combiner_designer.parts.matching import OUTPUT_MATCH_KEYS, make_reflection_faults, reflection_coefficient
 
 
@@ -63,6 +64,22 @@ def _weaken_transmitter(values: Values) -> Values:
     return {"power": _compute_power_w(values) * loss_to_amplitude(values["fault_size"]) ** 2, "voltage": None}
 
 
+def _shift_carrier(values: Values) -> Values:
+    """Return the values that move the carrier by the fault's size in Hz."""
+    frequency_hz = values["frequency"] + values["fault_size"]
+    if np.any(frequency_hz <= 0):
+        raise InputError("the fault 'off_frequency' takes the transmitter's carrier to 0 Hz or below")
+    return {"frequency": frequency_hz}
+
+
+_OFF_FREQUENCY = FaultMode(
+    "off_frequency",
+    "Off frequency",
+    size=Key("shift", FREQUENCY, "How far its carrier has moved; down is negative.", default="200 kHz"),
+    changed_values=_shift_carrier,
+    key="frequency",
+    on_request=True,
+)
 _SIGNAL_CHOICES = (BARE_CARRIER, *(signal for signal in SIGNALS.values() if signal is not BARE_CARRIER))
 
 
@@ -168,6 +185,7 @@ register(
                 in_parts_list=False,
             ),
             _VSWR_LIMIT,
+            *PROTECTION_KEYS,
             *_CHANNEL_KEYS,
             *OUTPUT_MATCH_KEYS,
         ),
@@ -179,7 +197,7 @@ register(
         phase_key="phase",
         vswr_limit_key=_VSWR_LIMIT.name,
         role=Role.SOURCE,
-        faults=_make_output_faults(0, "power", _weaken_transmitter),
+        faults=(*_make_output_faults(0, "power", _weaken_transmitter), _OFF_FREQUENCY),
         caption=("power", "voltage", "frequency", "phase"),
         keywords="source generator exciter station",
     )
@@ -205,6 +223,7 @@ register(
             ),
             Key("phase", ANGLE, "The phase it adds; a lag is negative.", default="0 deg"),
             _VSWR_LIMIT,
+            *PROTECTION_KEYS,
             *OUTPUT_MATCH_KEYS,
         ),
         s_matrix=_amplifier_s_matrix,

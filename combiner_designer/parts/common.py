@@ -36,6 +36,24 @@ def make_loss_key(help_text: str) -> Key:
     return Key("loss", DECIBELS, help_text, default="0 dB", minimum=0, maximum=MAX_DB)
 
 
+PROTECTION_KEYS = (
+    Key(
+        "protection",
+        None,
+        "What it does at its vswr_limit: nothing, fold its power back, or trip off.",
+        default="none",
+        choices=("none", "foldback", "trip"),
+        in_parts_list=False,
+    ),
+    Key(
+        "group",
+        None,
+        "A name shared by those that fail together, such as a supply or a cabinet.",
+        advanced=True,
+        in_parts_list=False,
+    ),
+)
+"""The keys of a transmitter or an amplifier that go with its VSWR limit."""
 OFF = FaultMode("off", "Off", s_matrix=lambda values, frequency_hz: {}, stops_output=True)
 """A source or an amplifier that sends nothing, and absorbs all that reaches it."""
 OPEN = FaultMode("open", "Open", s_matrix=lambda values, frequency_hz: make_symmetric(1.0, 0.0))

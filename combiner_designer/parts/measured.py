@@ -19,7 +19,7 @@ from combiner_designer.model.kinds import Assumption, FaultMode, Kind, Role, Spa
 from combiner_designer.model.limits import MAX_MEASURED_PINS
 from combiner_designer.model.measurement import MeasuredData
 from combiner_designer.model.units import COUNT, FREQUENCY, VSWR
-from combiner_designer.parts.common import OFF
+from combiner_designer.parts.common import OFF, PROTECTION_KEYS
 from combiner_designer.parts.interpolation import InterpolatedSMatrix, interpolate_measurement
 from combiner_designer.parts.matching import make_reflection_faults
 
@@ -263,6 +263,7 @@ MEASURED = register(
                 advanced=True,
             ),
             Key("vswr_limit", VSWR, "For an amplifier: the highest load VSWR it can bear.", minimum=1, advanced=True),
+            *(replace(key, advanced=True) for key in PROTECTION_KEYS),
         ),
         s_matrix=_measured_s_matrix,
         symbol=lambda values: "touchstone" if values["symbol"] == BOX_SYMBOL else values["symbol"],

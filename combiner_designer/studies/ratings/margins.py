@@ -4,29 +4,27 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-
-from combiner_designer.model.arrays import FloatArray, FloatOrArray
-from combiner_designer.model.formatting import format_power, format_value, format_vswr
 from combiner_designer.model.instances import Instance
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.ratings import RATED_QUANTITIES, RatedQuantity
-from combiner_designer.model.units import POWER
 from combiner_designer.results.table import Tone
-from combiner_designer.solver.inside import read_inside
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
+from combiner_designer.solver.stresses import OVERLOAD_SHARE as OVERLOAD_SHARE
+from combiner_designer.solver.stresses import collect_ratings as collect_ratings
+from combiner_designer.solver.stresses import format_stress as format_stress
+from combiner_designer.solver.stresses import name_stress as name_stress
+from combiner_designer.solver.stresses import read_stress as read_stress
+from combiner_designer.solver.stresses import reflection_magnitude as reflection_magnitude
+from combiner_designer.solver.stresses import share_used as share_used
 from combiner_designer.solver.waves import Waves
 
 Stress = RatedQuantity
 
 NEAR = 0.8
 """The share of a limit from which a part is near it."""
-OVERLOAD_SHARE = 1 + 1e-9
-"""A part that runs exactly at its rating is not overloaded by rounding."""
 STRESS_NAMES: dict[Stress, str] = {what: terms.title for what, terms in RATED_QUANTITIES.items()}
 MARGIN_TONES: dict[str, Tone | None] = {"ok": None, "near": "warning", "over": "danger"}
-_LEAST_REFLECTION = 1e-6
 _COMMON_STRESSES: tuple[Stress, ...] = ("power", "voltage")
 
 
@@ -82,51 +80,6 @@ def list_margins(waves: Waves) -> list[Margin]:
     return sorted(found, key=lambda margin: -margin.used)
 
 
-def collect_ratings(netlist: Netlist) -> dict[tuple[str, Stress], float]:
-    """Return every rating that is set, on blocks and inside them too, by part and quantity."""
-    found = {}
-    for path, instance in netlist.instances.items():
-        for what, limit in instance.ratings.items():
-            found[path, what] = limit
-    return found
-
-
 def list_stresses(instance: Instance) -> tuple[Stress, ...]:
     """Return every quantity that a part must be bought for, whether or not it has a rating. VSWR is not one."""
     return (*_COMMON_STRESSES, *instance.kind.inner_ratings)
-
-
-def read_stress(waves: Waves, part: str, what: Stress) -> FloatArray:
-    """Return what a rating limits, in its base unit and at the worst place in the part: (trials,)."""
-    if what in waves.netlist.get_instance(part).kind.inner_ratings:
-        return np.asarray(read_inside(waves, part, what).max(axis=0))
-    if what == "vswr":
-        return np.asarray(waves.vswr(part))
-    return np.asarray(waves.rated_power_w(part) if what == "power" else waves.rated_peak_v(part))
-
-
-def share_used(what: Stress, value: FloatOrArray, limit: float) -> FloatOrArray:
-    """Return the share of a limit that a value takes. For a VSWR, it is the share of the reflection coefficient."""
-    if what == "vswr":
-        return reflection_magnitude(value) / max(float(reflection_magnitude(limit)), _LEAST_REFLECTION)
-    return value / limit
-
-
-def reflection_magnitude(vswr: FloatOrArray) -> FloatArray:
-    """Return |Γ|, which unlike a VSWR stays finite. It is zero where the VSWR is undefined."""
-    defined_vswr: FloatArray = np.fmax(vswr, 1.0)
-    return 1 - 2 / (defined_vswr + 1)
-
-
-def format_stress(what: Stress, value: float) -> str:
-    """Write a rated quantity with its unit."""
-    if what == "vswr":
-        return format_vswr(value)
-    quantity = RATED_QUANTITIES[what].quantity
-    return format_power(value) if quantity is POWER else format_value(value, quantity)
-
-
-def name_stress(what: Stress) -> str:
-    """Return a rated quantity's name as it is written within a sentence."""
-    title = STRESS_NAMES[what]
-    return title.lower() if title[1].islower() else title
