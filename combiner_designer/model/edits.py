@@ -15,6 +15,7 @@ from combiner_designer.model.errors import InputError, quote
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.geometry import Placement, Polyline
 from combiner_designer.model.instances import find_instance, walk_instances
+from combiner_designer.model.interlock_edits import carry_interlocks
 from combiner_designer.model.kinds import get_block_used
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.wire_checks import check_wires
@@ -78,7 +79,7 @@ def map_parts(plant: Plant, change: Callable[[Part], Part]) -> Plant:
 
 
 def rename_part(plant: Plant, path: str, new_name: str) -> Plant:
-    """Rename a part, and with it every wire, slider, scenario entry, fault and override that names it."""
+    """Rename a part, and with it every wire, interlock, slider, scenario entry, fault and override that names it."""
     scope, _, name = path.rpartition("/")
     circuit = get_circuit(plant, scope)
     find_instance(plant, path)  # It raises if there is no such part.
@@ -280,8 +281,9 @@ class _PathUpdate:
     repath: Repath
 
     def apply(self, plant: Plant) -> Plant:
-        """Update the overrides, sliders, scenarios and faults of the edited plant."""
+        """Update the overrides, interlocks, sliders, scenarios and faults of the edited plant."""
         plant = map_parts(plant, self._move_overrides)
+        plant = carry_interlocks(self.before, plant, self._move_part_path)
         sliders = []
         for slider in plant.sliders:
             paths = tuple(path for path in map(self._move_value_path, slider.paths) if path)

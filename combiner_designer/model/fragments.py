@@ -8,6 +8,7 @@ from combiner_designer.model.circuit import Block, Circuit, Part
 from combiner_designer.model.edits import (
     get_circuit,
     get_route,
+    join_path,
     make_unique_name,
     map_parts,
     remove_parts,
@@ -16,6 +17,7 @@ from combiner_designer.model.edits import (
 )
 from combiner_designer.model.geometry import Geometry, Point, Polyline
 from combiner_designer.model.instances import find_instance
+from combiner_designer.model.interlock_edits import carry_interlocks
 from combiner_designer.model.kinds import list_block_keys, list_file_keys
 from combiner_designer.model.plant import Plant
 
@@ -55,7 +57,13 @@ def insert_fragment(plant: Plant, scope: str, fragment: Plant, offset: Point) ->
     if plant.measurements is None:
         plant = replace(plant, measurements=fragment.measurements)
     circuit, part_names = merge_circuits(get_circuit(plant, scope), fragment.circuit, offset)
-    return with_circuit(plant, scope, circuit), list(part_names.values())
+
+    def move(path: str) -> str:
+        name, slash, deeper = path.partition("/")
+        return join_path(scope, f"{part_names[name]}{slash}{deeper}")
+
+    pasted = carry_interlocks(replace(fragment, blocks=blocks), with_circuit(plant, scope, circuit), move)
+    return pasted, list(part_names.values())
 
 
 def keep_parts(circuit: Circuit, names: Collection[str]) -> Circuit:

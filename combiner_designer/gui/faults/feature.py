@@ -1,6 +1,6 @@
 """The menu entries that fail and repair parts."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import replace
 from functools import partial
 
@@ -10,6 +10,7 @@ from combiner_designer.gui.feature import Command, Feature, Host
 from combiner_designer.gui.panels.studies.suggestion_menus import add_lazy_menu
 from combiner_designer.model.faults import Fault, Scenario
 from combiner_designer.model.instances import Instance, find_instance, iter_children, walk_instances
+from combiner_designer.model.interlocks import list_groups
 from combiner_designer.model.kinds import FaultMode
 
 
@@ -21,6 +22,9 @@ def _fill_part_menu(host: Host, menu: QMenu, path: str) -> None:
     failed = [part for part in host.workspace.overlay.faults if f"{part}/".startswith(f"{path}/")]
     if failed:
         menu.addAction("Repair", lambda: _repair(host, failed))
+    if failed and instance.group:
+        members = list_groups(walk_instances(host.workspace.shown))[instance.group]
+        menu.addAction("Repair Whole Group", lambda: _repair(host, members))
 
 
 def _can_fail(host: Host, instance: Instance) -> bool:
@@ -31,14 +35,18 @@ def _can_fail(host: Host, instance: Instance) -> bool:
 def _fill_fail_menu(host: Host, instance: Instance, menu: QMenu) -> None:
     """Add an entry for each of a part's fault modes, and a submenu for each part inside it."""
     present = host.workspace.overlay.faults.get(instance.path)
-    for mode in instance.faults:
+    for mode in instance.all_faults:
         if mode.size or mode.unknown_parameter == "phase":
             action = menu.addAction(f"{mode.label}…", partial(_ask_and_fail, host, instance.path, mode))
         else:
-            action = menu.addAction(mode.label, partial(_fail, host, instance.path, Fault(mode.name)))
+            action = menu.addAction(mode.label, partial(_fail, host, [instance.path], Fault(mode.name)))
         if present and present.mode == mode.name:
             action.setCheckable(True)
             action.setChecked(True)
+    if instance.group:
+        members = list_groups(walk_instances(host.workspace.shown))[instance.group]
+        name = instance.group.replace("&", "&&")
+        menu.addAction(f"Whole Group Off: {name}", partial(_fail, host, members, Fault("off")))
     for inner in iter_children(host.workspace.shown, instance):
         if _can_fail(host, inner):
             add_lazy_menu(menu, inner.path.rpartition("/")[2], partial(_fill_fail_menu, host, inner))
@@ -48,13 +56,13 @@ def _ask_and_fail(host: Host, path: str, mode: FaultMode) -> None:
     from combiner_designer.gui.faults.dialog import FaultDialog
 
     dialog = FaultDialog(host.widget, path, mode, host.workspace.overlay.faults.get(path))
-    dialog.accepted.connect(lambda: _fail(host, path, dialog.get_fault()))
+    dialog.accepted.connect(lambda: _fail(host, [path], dialog.get_fault()))
     dialog.open()
 
 
-def _fail(host: Host, path: str, fault: Fault) -> None:
+def _fail(host: Host, paths: Iterable[str], fault: Fault) -> None:
     overlay = host.workspace.overlay
-    host.workspace.set_overlay(replace(overlay, faults={**overlay.faults, path: fault}))
+    host.workspace.set_overlay(replace(overlay, faults={**overlay.faults, **dict.fromkeys(paths, fault)}))
 
 
 def _repair(host: Host, paths: Container[str]) -> None:
