@@ -94,7 +94,7 @@ def _find_heirs(holder: str, old: Mapping[str, Instance], move: Callable[[str], 
 
 
 def _write_interlocks(plant: Plant, instances: Mapping[str, Instance], names: Mapping[str, tuple[str, ...]]) -> Plant:
-    """Give each part the interlock in `names`: in its block's definition if every instance agrees, or else by itself."""
+    """Give each part the interlock in `names`: in its block's definition if every instance agrees, or else alone."""
     twins: dict[tuple[str, str], list[str]] = {}
     for path in instances:
         scope, _, name = path.rpartition("/")

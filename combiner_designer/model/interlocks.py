@@ -78,7 +78,7 @@ class InterlockNames:
         return list(dict.fromkeys(paths))
 
     def resolve_name(self, name: str, holder: str) -> list[str]:
-        """Return the sources of one name. A block stands for those inside it; a part and a group of one name, for both."""
+        """Return the sources of one name. A block stands for those inside it, and a group for its members."""
         if name.lower() == ALL:
             return [path for path in self._sources if self._instances[path].kind.role is Role.SOURCE]
         part = find_named_part(name, holder, self._instances)
