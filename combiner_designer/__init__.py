@@ -16,6 +16,7 @@ if _typing.TYPE_CHECKING:
     from combiner_designer.files.touchstone.writer import write_touchstone
     from combiner_designer.model.stations import Station
     from combiner_designer.studies.channels.analysis import channel_table
+    from combiner_designer.studies.check.judgement import check
     from combiner_designer.studies.diagnose.diagnosis import diagnose
     from combiner_designer.studies.failures.analysis import failures
     from combiner_designer.studies.intermod.masks import mask_checks
@@ -34,6 +35,7 @@ __all__ = [
     "Station",
     "add_station",
     "channel_table",
+    "check",
     "compare_scenarios",
     "diagnose",
     "failures",
@@ -57,6 +59,7 @@ _ON_DEMAND = {
     "Station": "model.stations",
     "add_station": "synthesis.extension",
     "channel_table": "studies.channels.analysis",
+    "check": "studies.check.judgement",
     "compare_scenarios": "studies.scenarios.comparison",
     "diagnose": "studies.diagnose.diagnosis",
     "failures": "studies.failures.analysis",

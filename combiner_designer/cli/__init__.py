@@ -105,12 +105,12 @@ def _import_and_run(name: str, words: list[str]) -> int:
         command = import_module(f"{__name__}.{name.replace('-', '_')}")
         parser.description = command.__doc__
         command.configure(parser)
-        command.run(parser.parse_args(words))
+        status: int | None = command.run(parser.parse_args(words))
     else:
         from combiner_designer.cli.study import run_study_command
 
-        run_study_command(name, parser, words)
-    return 0
+        status = run_study_command(name, parser, words)
+    return status or 0
 
 
 def _make_window_parser() -> argparse.ArgumentParser:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from combiner_designer.gui.checker import Checker
 from combiner_designer.gui.live import LiveSolver, Solution, SolveRequest
 from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.edits import join_path, rename_part
@@ -79,6 +80,8 @@ class Workspace(QObject):
         """`solution` answers the latest change."""
         self.stale = False
         """It has been out of date for long enough to be seen: views must not show it as current."""
+        self.checker = Checker(self)
+        """The verdicts on `shown`."""
         self._sweep_by_panel: dict[str, _PanelSweep] = {}
         self._last_electrical_key: object = None
         self._last_request: SolveRequest | None = None
@@ -87,9 +90,11 @@ class Workspace(QObject):
         self._solver = LiveSolver(self)
         self._solver.solved.connect(self._on_solved)
         self._solve()
+        self._check()
 
     def close(self) -> None:
-        """Stop solving, and end the solver's thread."""
+        """Stop solving and checking, and end the solver's thread."""
+        self.checker.close()
         self._stale_timer.stop()
         self._solver.close()
 
@@ -228,6 +233,7 @@ class Workspace(QObject):
         scope_changed = self.scope != old_scope
         selection_changed = (self.selection, self.pin) != old_selection
         self._solve()
+        self._check()
         if scope_changed:
             self.scope_changed.emit()
         self.changed.emit()
@@ -285,6 +291,9 @@ class Workspace(QObject):
         self.settled = False
         self._solver.request(request)
 
+    def _check(self) -> None:
+        self.checker.follow(self.shown, make_verdict_key(self.shown), mid_gesture=self.plant is not self.committed)
+
     def _on_solved(self, solution: Solution, is_latest: bool) -> None:
         self.solution = solution
         self.settled = is_latest
@@ -305,6 +314,11 @@ def make_electrical_key(plant: Plant) -> object:
     blocks = {name: (block.pins, block.circuit.parts, block.circuit.wires) for name, block in plant.blocks.items()}
     settings = plant.frequency, plant.z0, plant.sweep, plant.embedded, plant.measurements, _data_version
     return plant.parts, plant.wires, blocks, plant.faults, settings
+
+
+def make_verdict_key(plant: Plant) -> object:
+    """Like `make_electrical_key`, for all that the verdicts depend on."""
+    return make_electrical_key(plant), plant.limits, plant.studies, plant.scenarios, plant.sliders
 
 
 def _apply_overlay(plant: Plant, overlay: Scenario) -> tuple[Plant, Scenario]:

@@ -1,7 +1,10 @@
 """Where power ends: loads, antennas, ports and ground."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
 from combiner_designer.model.arrays import FloatArray
-from combiner_designer.model.keys import Values
+from combiner_designer.model.keys import Key, Values
 from combiner_designer.model.kinds import Kind, Role, SparseSMatrix, register
 from combiner_designer.parts.icing import ICED
 from combiner_designer.parts.matching import (
@@ -12,6 +15,34 @@ from combiner_designer.parts.matching import (
 )
 
 _FAMILY = "Sources and loads"
+_PHASE_KNOWN = Key(
+    "phase_known",
+    None,
+    "With no, only its VSWR is known, and every check takes the worst phase. Readings stay at reflection_phase.",
+    default="yes",
+    choices=("yes", "no"),
+    replaces=("impedance",),
+)
+_ANTENNA_KEYS = (
+    *(
+        replace(key, replaces=(*key.replaces, _PHASE_KNOWN.name)) if key.name == "impedance" else key
+        for key in MATCH_KEYS
+    ),
+    _PHASE_KNOWN,
+)
+
+
+class ReflectionKeys(NamedTuple):
+    """The names of the keys that give a reflection whose phase may be unknown."""
+
+    vswr: str
+    phase: str
+    phase_known: str
+
+
+def get_reflection_keys(kind: Kind) -> ReflectionKeys | None:
+    """Return None for a kind that cannot say that its phase is unknown."""
+    return ReflectionKeys("vswr", "reflection_phase", _PHASE_KNOWN.name) if _PHASE_KNOWN.name in kind.keys else None
 
 
 def _termination_s_matrix(values: Values, frequency_hz: FloatArray) -> SparseSMatrix:
@@ -43,7 +74,7 @@ register(
         summary="A load whose power counts as useful output.",
         prefix="ANT",
         pins=("1",),
-        own_keys=MATCH_KEYS,
+        own_keys=_ANTENNA_KEYS,
         s_matrix=_termination_s_matrix,
         role=Role.OUTPUT,
         faults=(*make_reflection_faults(0), ICED),

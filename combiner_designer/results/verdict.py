@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain
 from typing import Literal, NamedTuple
 
 from combiner_designer.results.table import Cell, Column, Table, Tone
@@ -11,6 +12,8 @@ VerdictState = Literal["pass", "fail", "unchecked"]
 
 STATE_WORDS: dict[VerdictState, str] = {"pass": "PASS", "fail": "FAIL", "unchecked": "NOT CHECKED"}
 STATE_TONES: dict[VerdictState, Tone] = {"pass": "good", "fail": "danger", "unchecked": "warning"}
+RATINGS_SUBJECT = "Ratings in normal running"
+DOUBTS_SUBJECT = "Data behind the figures"
 _WORST_FIRST: tuple[VerdictState, ...] = ("fail", "unchecked", "pass")
 
 
@@ -62,6 +65,22 @@ def has_failure(verdicts: Iterable[Verdict]) -> bool:
 def sort_worst_first(verdicts: Iterable[Verdict]) -> list[Verdict]:
     """Return the failures, then what was not checked, then the passes."""
     return sorted(verdicts, key=lambda verdict: _WORST_FIRST.index(verdict.state))
+
+
+def merge_by_subject(verdicts: Iterable[Verdict]) -> list[Verdict]:
+    """Return one verdict for each subject. It has the worst of their states, and all their findings."""
+    by_subject: dict[str, list[Verdict]] = {}
+    for verdict in verdicts:
+        by_subject.setdefault(verdict.subject, []).append(verdict)
+    merged = []
+    for subject, alike in by_subject.items():
+        worst, *others = sort_worst_first(alike)
+        findings = [worst.detail]
+        for other in others:
+            findings.append(other.detail if other.state == worst.state else f"Apart from that: {other.detail}")
+        parts = chain.from_iterable(verdict.parts for verdict in alike if verdict.state == worst.state)
+        merged.append(Verdict(subject, worst.state, ". ".join(findings), tuple(dict.fromkeys(parts))))
+    return merged
 
 
 def tabulate_verdicts(verdicts: Iterable[Verdict]) -> Table:

@@ -11,14 +11,9 @@ from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.model.stations import Station
 from combiner_designer.results.verdict import Verdict
-from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.steady_state import solve_waves
-from combiner_designer.studies.channels.analysis import ChannelTable, channel_table
-from combiner_designer.studies.channels.verdicts import judge_channels
-from combiner_designer.studies.intermod.masks import mask_checks
-from combiner_designer.studies.intermod.products import intermodulation
-from combiner_designer.studies.intermod.verdicts import judge_masks, judge_products
-from combiner_designer.studies.report.verdicts import judge_ratings
+from combiner_designer.studies.channels.analysis import ChannelTable
+from combiner_designer.studies.check.checks import QUICK_CHECKS, run_checks
+from combiner_designer.studies.check.evidence import Evidence
 from combiner_designer.synthesis.amplifier_banks import GYSEL, HYBRID_TREE, WILKINSON
 from combiner_designer.synthesis.chains import FM_CHAIN, TV_COMBINER, TV_MASK_FILTER
 from combiner_designer.synthesis.generator import Generator, Job, Options
@@ -74,16 +69,11 @@ def generate(
 
 def judge_design(plant: Plant, notes: Sequence[str], remedies: Mapping[str, str], progress: Progress) -> Design:
     """Solve, judge and lay out a finished plant. The remedy for each missed target is added to the notes."""
-    table = channel_table(plant, progress=progress)
-    verdicts = (
-        *judge_channels(table),
-        *judge_ratings(solve_waves(Netlist(plant))),
-        *judge_products(intermodulation(plant, progress=progress)),
-        *judge_masks(mask_checks(plant)),
-    )
+    evidence = Evidence(plant)
+    verdicts = tuple(run_checks(evidence, QUICK_CHECKS, progress))
     missed = [verdict.subject for verdict in verdicts if verdict.state == "fail"]
     advice = []
     for prefix, remedy in remedies.items():
         if any(subject.startswith(prefix) for subject in missed):
             advice.append(remedy)
-    return Design(complete_layout(plant), (*notes, *advice), table, verdicts)
+    return Design(complete_layout(plant), (*notes, *advice), evidence.channels, verdicts)

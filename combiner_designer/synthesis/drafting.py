@@ -55,7 +55,7 @@ class Draft:
     def add_output(self, pin: str, x: int, y: int, options: Options) -> str:
         """Add a feeder from this pin, centred at (x, y), and the antenna to its right. Return the feeder's name."""
         feeder = self.add("FEEDER", "line", Placement(x, y), {"length": options.raw["feeder"]})
-        mismatch = {"vswr": options.raw["antenna_vswr"]} if options["antenna_vswr"] > 1 else {}
+        mismatch = {"vswr": options.raw["antenna_vswr"], "phase_known": "no"} if options["antenna_vswr"] > 1 else {}
         antenna = self.add("ANT", "antenna", Placement(x + 11, y - 4), mismatch)
         self.wire(pin, f"{feeder}.1")
         self.wire(f"{feeder}.2", f"{antenna}.1")

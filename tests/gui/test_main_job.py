@@ -40,14 +40,14 @@ def test_draw_a_combiner_read_it_save_it_reopen_it_and_export_it(window, settle,
     ):
         drag_from_palette(hand, monkeypatch, kind, point)
     settle(window)
-    assert window.status.problems.text() == "8 warnings"
+    assert window.status.problems.text().startswith("8 warnings; ")
     for start, end in (("TX1.1", "HY1.1"), ("TX2.1", "HY1.4"), ("HY1.2", "RL1.1"), ("HY1.3", "ANT1.1")):
         hand.drag(start, end)
     hand.click("TX2")
     type_into(properties.field("phase"), "-90")
     assert "400 W" in hand.words("ANT1")
     assert "0 W" in hand.words("RL1")
-    assert window.status.problems.text() == "No problems"
+    assert "warning" not in window.status.problems.text()
 
     hand.type("-60")
     assert "373 W" in hand.words("ANT1")

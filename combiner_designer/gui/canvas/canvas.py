@@ -68,6 +68,7 @@ class Canvas(SceneView):
         self._update_readings()
         self.workspace.changed.connect(self._update_sheet)
         self.workspace.solved.connect(self._update_readings)
+        self.workspace.checker.changed.connect(self._update_marks)
         self.workspace.display_changed.connect(self._update_readings)
         self.workspace.scope_changed.connect(self._update_scope)
         self.workspace.selection_changed.connect(self._update_selection)
@@ -263,11 +264,22 @@ class Canvas(SceneView):
             readings = Readings(workspace.shown, trial_values=trial_values, display=display, pending=True)
         else:
             readings = Readings(
-                workspace.shown, solution.waves, solution.normal, solution.problems, trial_values, display
+                workspace.shown,
+                solution.waves,
+                solution.normal,
+                solution.problems,
+                trial_values,
+                display,
+                verdicts=workspace.checker.verdicts,
             )
         self.readings: Readings = readings
         self.flows = Flows(readings.waves, display) if readings.waves and display.flow else None
         self.preview(self.shown_sheet, self._shown_notes)
+
+    def _update_marks(self) -> None:
+        """Show the verdicts that have come or gone, unless new readings are about to bring them anyway."""
+        if self.workspace.settled:
+            self._update_readings()
 
     def _update_scope(self) -> None:
         """Show the open block. Going back out of a block returns to the view that it was opened from."""

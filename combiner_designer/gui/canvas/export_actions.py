@@ -50,5 +50,7 @@ def ask_and_print(canvas: Canvas) -> None:
 def _build_export_scene(canvas: Canvas) -> Scene:
     """Return the open scope in the light theme, solved here since the window's readings may be a moment behind."""
     workspace = canvas.workspace
-    readings = solve_readings(workspace.plant, workspace.shown, workspace.overlay.values, workspace.display)
+    readings = solve_readings(
+        workspace.plant, workspace.shown, workspace.overlay.values, workspace.display, workspace.checker.verdicts
+    )
     return build_scene(readings, scope=canvas.scope)

@@ -11,6 +11,7 @@ from combiner_designer.model.instances import Instance, find_instance
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
 from combiner_designer.render.schematic.display import Display
+from combiner_designer.results.verdict import STATE_TONES, STATE_WORDS, Verdict, has_failure, sort_worst_first
 from combiner_designer.solver.state import solve_partially
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.failures.cases import describe_fault
@@ -56,9 +57,11 @@ class Readings:
     display: Display = field(default_factory=Display)
     pending: bool = False
     """True while waves are on their way from the solver."""
+    verdicts: Sequence[Verdict] = ()
+    """Those of the checks. A part that fails one is marked."""
 
     def __post_init__(self) -> None:
-        """File each margin, problem, fault and trial value under its part and under every block around that part."""
+        """File each margin, problem, verdict, fault and trial value under its part and every block around that part."""
         self._annotations: dict[str, Annotations] = {}
         self._margins: dict[str, list[Margin]] = {}
         self._problems: dict[str, list[Problem]] = {}
@@ -76,7 +79,8 @@ class Readings:
         for failed in self.plant.faults:
             for path in _walk_outwards(failed):
                 self._faults.setdefault(path, []).append(failed)
-        self._may_have_badges = {*self._margins, *self._problems, *self._faults, *self._on_trial}
+        self._verdicts = _file_verdicts(self.verdicts)
+        self._may_have_badges = {*self._margins, *self._problems, *self._verdicts, *self._faults, *self._on_trial}
 
     def get_waves(self, path: str) -> Waves | None:
         """Return the waves, if the part at this path was solved."""
@@ -96,11 +100,13 @@ class Readings:
         return self._annotations[path]
 
     def iter_details(self, path: str) -> Iterator[ColouredText]:
-        """Yield in full the faults, problems and margins that a part's badges stand for."""
+        """Yield in full the faults, problems, verdicts and margins that a part's badges stand for."""
         for failed in self._faults.get(path, ()):
             yield ColouredText(f"Fault: {describe_part_fault(self.plant, failed)}", "fault")
         for problem in self._problems.get(path, ())[:_MAX_DETAILS]:
             yield ColouredText(problem.message, "danger" if problem.severity == "error" else "warning")
+        for verdict in self._verdicts.get(path, ())[:_MAX_DETAILS]:
+            yield ColouredText(f"{STATE_WORDS[verdict.state]}: {verdict.subject}", STATE_TONES[verdict.state])
         for margin in self._margins.get(path, ())[:_MAX_DETAILS]:
             value = format_stress(margin.what, margin.value)
             limit = format_stress(margin.what, margin.limit)
@@ -117,11 +123,13 @@ class Readings:
             yield ColouredText(text[0].upper() + text[1:], "fault")
         elif path in self._faults:
             yield ColouredText("Fault inside", "fault")
-        if path in self._margins:
-            worst = self._margins[path][0]
-            if worst.state != "ok":
-                text = "VSWR" if worst.what == "vswr" else _format_percent(worst)
-                yield ColouredText(text, _MARGIN_TONES[worst.state])
+        worst = self._margins[path][0] if path in self._margins else None
+        is_overloaded = worst is not None and worst.state == "over"
+        if has_failure(self._verdicts.get(path, ())) and not is_overloaded:
+            yield ColouredText("Fails", "danger")
+        elif worst and worst.state != "ok":
+            text = "VSWR" if worst.what == "vswr" else _format_percent(worst)
+            yield ColouredText(text, _MARGIN_TONES[worst.state])
         if path in self._on_trial:
             yield ColouredText("Trial value", "fault")
 
@@ -194,20 +202,38 @@ class Readings:
     def _choose_tone(self, path: str, quantity: str) -> str:
         """Return the colour of a reading, which is amber near its rating and red over it."""
         margin = self._find_margin(path, quantity)
+        if quantity == "vswr" and not (margin and margin.state == "over"):
+            for verdict in self._verdicts.get(path, ()):
+                if verdict.subject.endswith("VSWR"):
+                    return STATE_TONES[verdict.state]
         return _MARGIN_TONES[margin.state] if margin and margin.state != "ok" else "reading"
 
 
-def solve_readings(design: Plant, shown: Plant, trial_values: Iterable[str], display: Display) -> Readings:
+def solve_readings(
+    design: Plant, shown: Plant, trial_values: Iterable[str], display: Display, verdicts: Sequence[Verdict]
+) -> Readings:
     """Solve `shown`, which is `design` under any faults and trial values, and return its readings."""
     waves, problems = solve_partially(shown)
     normal = None if shown is design else solve_partially(design)[0]
-    return Readings(shown, waves, normal, problems, trial_values, display)
+    return Readings(shown, waves, normal, problems, trial_values, display, verdicts=verdicts)
 
 
 def describe_part_fault(plant: Plant, path: str) -> str:
     """Return the fault on the part at this path in words, such as "B off"."""
     fault = plant.faults[path]
     return describe_fault(path, fault, find_instance(plant, path).fault(fault.mode))
+
+
+def _file_verdicts(verdicts: Iterable[Verdict]) -> dict[str, list[Verdict]]:
+    """Return the verdicts that name each part or anything inside it, the worst first."""
+    by_path: dict[str, list[Verdict]] = {}
+    for verdict in sort_worst_first(verdicts):
+        paths: set[str] = set()
+        for part in verdict.parts:
+            paths.update(_walk_outwards(part))
+        for path in paths:
+            by_path.setdefault(path, []).append(verdict)
+    return by_path
 
 
 def _read_power_w(waves: Waves, instance: Instance) -> float:

@@ -8,16 +8,19 @@ from itertools import compress
 import numpy as np
 
 from combiner_designer.model.arrays import ComplexArray, FloatArray
+from combiner_designer.model.errors import Problem
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
+from combiner_designer.studies.antenna_phase import list_unknown_phases, list_unstated_phases
 from combiner_designer.studies.carriers import Carrier
 from combiner_designer.studies.channels.figures import ChannelSweep
 from combiner_designer.studies.channels.limits import meets_limit, parse_limits
 from combiner_designer.studies.channels.response import BandResponse
+from combiner_designer.studies.check.doubts import find_doubts
 from combiner_designer.studies.paths import (
     list_outputs,
 )
@@ -55,8 +58,8 @@ class Channel:
     """The least in the band, from this transmitter alone to each of the others."""
     least_isolated: str | None
     """Among the transmitters on other carriers."""
-    limits_met: Mapping[str, bool]
-    """For each limit that is set and applies, whether it is met."""
+    limits_met: Mapping[str, bool | None]
+    """For each limit that is set and applies, whether it is met. None if it seems so only on doubtful data."""
     curves: Curves = field(repr=False)
 
 
@@ -93,24 +96,31 @@ class ChannelTable:
     heat_w: Mapping[str, float]
     """For each part that turns power into heat, hottest first."""
     notes: tuple[str, ...]
+    doubts: tuple[Problem, ...] = ()
+    """The warnings that make the figures untrustworthy."""
 
 
 def channel_table(plant: Plant, *, unknown_phase: Sequence[str] = (), progress: Progress = no_progress) -> ChannelTable:
     """Find each running transmitter's loss, ripple, delay variation, VSWR and isolation, and check the limits.
 
-    `unknown_phase` names antennas or loads whose reflection is taken at the worst phase for each figure.
+    `unknown_phase` names antennas or loads whose reflection is taken at the worst phase for each figure, besides
+    the antennas whose phase the plant says is unknown.
     """
     limits = parse_limits(plant)
     netlist = Netlist(plant)
     waves = solve_waves(netlist)
+    doubts = find_doubts(waves, reads_peaks=False)
+    unknown_phase = list(dict.fromkeys([*list_unknown_phases(netlist), *unknown_phase]))
     sweep = ChannelSweep(waves.netlist, unknown_phase, within_carrier=True)
     channels: list[Channel] = []
     for number, response in enumerate(sweep.solve(1, waves.overrides)):
         progress(number / len(sweep.carriers))
         channels += _make_channels(sweep, number, response, limits)
+    if doubts:
+        channels = [_withhold_passes(channel) for channel in channels]
     lines = tuple(_read_common_line(waves, path) for path in list_outputs(netlist))
     notes = _list_assumptions(netlist, sweep.carriers) + _describe_unknown_phase(unknown_phase)
-    return ChannelTable(tuple(channels), limits, lines, _read_heat_w(waves), tuple(notes))
+    return ChannelTable(tuple(channels), limits, lines, _read_heat_w(waves), tuple(notes), tuple(doubts))
 
 
 def _make_channels(
@@ -156,6 +166,10 @@ def _check_limits(channel: Channel, limits: Mapping[str, float]) -> dict[str, bo
     return met
 
 
+def _withhold_passes(channel: Channel) -> Channel:
+    return replace(channel, limits_met={name: None if met else met for name, met in channel.limits_met.items()})
+
+
 def _none_if_nan(value: float) -> float | None:
     """Return a plain float, with -0.0 as 0.0, or None for NaN."""
     return None if math.isnan(value) else float(value) + 0.0
@@ -197,6 +211,11 @@ def _list_assumptions(netlist: Netlist, carriers: list[Carrier]) -> list[str]:
         notes.append("Transmitters on one carrier are driven together, so they share their loss, ripple and delay.")
     if carriers and netlist.list_paths_with_role(Role.AMPLIFIER):
         notes.append("Loss includes the amplifiers' gain, and is negative where there is net gain.")
+    unstated = list_unstated_phases(netlist)
+    if unstated:
+        notes.append(
+            f"The reflection of {', '.join(unstated)} is taken at 0°. Set phase_known to no to take the worst phase."
+        )
     bare = [carrier.name for carrier in carriers if carrier.band_hz[0] == carrier.band_hz[1]]
     if bare:
         notes.append(

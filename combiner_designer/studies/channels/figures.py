@@ -21,6 +21,7 @@ from combiner_designer.solver.batch import make_trial_netlist, select_trials
 from combiner_designer.solver.batch_sweep import BatchSweep, Drive
 from combiner_designer.solver.netlist import Element, Netlist
 from combiner_designer.solver.waves import Overrides
+from combiner_designer.studies.antenna_phase import list_unknown_phases
 from combiner_designer.studies.batches import split_into_batches
 from combiner_designer.studies.carriers import Carrier, list_carriers
 from combiner_designer.studies.channels.limits import LIMIT_KEYS
@@ -50,6 +51,7 @@ class ChannelSweep:
 
     Args:
         unknown_phase: One-pin parts whose reflection keeps its size and is taken at its worst phase.
+            By default, the antennas whose phase is said to be unknown.
         limits: The names of the figures that are wanted, by default all. Delay or isolation may otherwise be NaN.
         points: How many frequencies to take in each band. Fewer may guide a search, but must not judge its result.
         within_carrier: Also find the isolation between transmitters that share the only carrier.
@@ -58,13 +60,15 @@ class ChannelSweep:
     def __init__(
         self,
         netlist: Netlist,
-        unknown_phase: Sequence[str] = (),
+        unknown_phase: Sequence[str] | None = None,
         limits: Collection[str] | None = None,
         *,
         points: int = POINTS,
         within_carrier: bool = False,
     ) -> None:
         self._netlist = netlist
+        if unknown_phase is None:
+            unknown_phase = list_unknown_phases(netlist)
         self._unknown_phase = unknown_phase
         self._limits = LIMIT_KEYS if limits is None else limits
         self._points = points

@@ -28,6 +28,8 @@ LIMIT_KEYS: Mapping[str, Key] = {
     )
 }
 """Each key's `initial` is a typical figure for an FM site."""
+WILD_VSWR = 1.5
+"""Most transmitters fold back or trip by this VSWR, so more is never called a pass for want of a limit."""
 LIMIT_TITLES = {
     "loss": "Loss",
     "ripple": "Ripple",

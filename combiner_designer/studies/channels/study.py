@@ -43,7 +43,8 @@ def present(table: ChannelTable) -> Presentation:
         tabulate_heat(table),
     ]
     views += [chart for chart in (chart_loss(table), chart_delay(table)) if chart]
-    return Presentation(views, verdicts=judge_channels(table), assumptions=table.notes)
+    warnings = [doubt.message for doubt in table.doubts]
+    return Presentation(views, verdicts=judge_channels(table), assumptions=table.notes, warnings=warnings)
 
 
 def to_json(table: ChannelTable) -> dict[str, object]:
@@ -55,6 +56,7 @@ def to_json(table: ChannelTable) -> dict[str, object]:
         "heat_w": table.heat_w,
         "verdicts": [asdict(verdict) for verdict in judge_channels(table)],
         "notes": table.notes,
+        "warnings": [doubt.message for doubt in table.doubts],
     }
 
 

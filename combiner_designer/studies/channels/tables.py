@@ -4,7 +4,7 @@ from combiner_designer.model.signals import SIGNALS
 from combiner_designer.results.cells import frequency_cell, part_cell, power_cell, voltage_cell
 from combiner_designer.results.table import Cell, Column, Row, Table, Tone
 from combiner_designer.studies.channels.analysis import Channel, ChannelTable, get_figure
-from combiner_designer.studies.channels.limits import LIMIT_KEYS, format_figure
+from combiner_designer.studies.channels.limits import LIMIT_KEYS, WILD_VSWR, format_figure
 
 _MET_TONES: dict[bool | None, Tone | None] = {True: "good", False: "danger", None: None}
 _FIGURE_COLUMNS = (
@@ -50,11 +50,12 @@ def _figure_cell(channel: Channel, limit_name: str) -> Cell:
 
 
 def _result_cell(channel: Channel) -> Cell:
-    if not channel.limits_met:
+    if False in channel.limits_met.values():
+        return Cell("Fail", colour="danger")
+    has_wild_vswr = "vswr" not in channel.limits_met and (channel.vswr or 1) > WILD_VSWR
+    if not channel.limits_met or None in channel.limits_met.values() or has_wild_vswr:
         return Cell("Not checked", colour="muted")
-    if all(channel.limits_met.values()):
-        return Cell("Pass", colour="good")
-    return Cell("Fail", colour="danger")
+    return Cell("Pass", colour="good")
 
 
 def tabulate_isolation(table: ChannelTable) -> Table:

@@ -1,15 +1,16 @@
 """The channel table judged against the plant's limits."""
 
 from combiner_designer.model.wording import join_truncated
-from combiner_designer.results.verdict import Verdict
+from combiner_designer.results.verdict import Verdict, merge_by_subject
 from combiner_designer.studies.channels.analysis import Channel, ChannelTable, get_figure
 from combiner_designer.studies.channels.limits import LIMIT_KEYS, LIMIT_TITLES, format_figure
+from combiner_designer.studies.check.doubts import withhold_passes
 
 _MOST_NAMED = 6
 
 
 def judge_channels(table: ChannelTable) -> list[Verdict]:
-    """Judge each limit that is set, and list the figures without one as unchecked."""
+    """Judge each limit that is set, and list the figures without one as unchecked. Doubtful data passes nothing."""
     if not table.channels:
         return [Verdict("Channel limits", "unchecked", "No transmitter is running")]
     if not table.limits:
@@ -24,7 +25,7 @@ def judge_channels(table: ChannelTable) -> list[Verdict]:
     if without_limit:
         detail = f"No limit is set for {join_truncated(without_limit, _MOST_NAMED)}"
         verdicts.append(Verdict("Other channel figures", "unchecked", detail))
-    return verdicts
+    return withhold_passes(merge_by_subject(verdicts), table.doubts)
 
 
 def _judge_limit(table: ChannelTable, name: str) -> list[Verdict]:
@@ -32,11 +33,13 @@ def _judge_limit(table: ChannelTable, name: str) -> list[Verdict]:
     limit = f"the limit is {format_figure(name, table.limits[name])}"
     worst_first = [channel for channel in table.channels if name in channel.limits_met]
     worst_first.sort(key=lambda channel: get_figure(channel, name) or 0, reverse=name != "isolation")
-    missed = [_describe_figure(channel, name) for channel in worst_first if not channel.limits_met[name]]
+    missed = [channel for channel in worst_first if channel.limits_met[name] is False]
 
     verdicts = []
     if missed:
-        verdicts.append(Verdict(subject, "fail", f"{join_truncated(missed, _MOST_NAMED)}; {limit}"))
+        figures = join_truncated([_describe_figure(channel, name) for channel in missed], _MOST_NAMED)
+        parts = tuple(channel.transmitter for channel in missed)
+        verdicts.append(Verdict(subject, "fail", f"{figures}; {limit}", parts))
     elif worst_first:
         verdicts.append(Verdict(subject, "pass", f"The worst is {_describe_figure(worst_first[0], name)}; {limit}"))
 

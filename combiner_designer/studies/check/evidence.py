@@ -8,22 +8,26 @@ from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
+from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.channels.analysis import ChannelTable, channel_table
 from combiner_designer.studies.check.study_runs import StudyRun, list_report_studies, run_study
 from combiner_designer.studies.failures.required_ratings import RequiredRating, find_required_ratings
 from combiner_designer.studies.failures.single_faults import solve_single_faults
 from combiner_designer.studies.failures.table import FailureTable
-from combiner_designer.studies.intermod.masks import MaskCheck, mask_checks
-from combiner_designer.studies.intermod.products import Intermodulation, intermodulation
+from combiner_designer.studies.intermod.masks import MaskCheck
+from combiner_designer.studies.intermod.products import Intermodulation
+from combiner_designer.studies.intermod.worst_phase import find_worst_masks, find_worst_products
+from combiner_designer.studies.ratings.margins import Margin
+from combiner_designer.studies.ratings.worst_phase import list_worst_margins
 
 
 class Evidence:
     """The studies of one plant. Asking for one that cannot be made raises InputError."""
 
-    def __init__(self, plant: Plant) -> None:
-        """Solve the plant. Raises InputError if it has no steady state."""
+    def __init__(self, plant: Plant, waves: Waves | None = None) -> None:
+        """Solve the plant, unless its `waves` are given. Raises InputError if it has no steady state."""
         self.plant = plant
-        self.waves = solve_waves(Netlist(plant))
+        self.waves = waves or solve_waves(Netlist(plant))
         """Normal running, before any protection acts."""
         self.progress: Progress = no_progress
         """Where the study that is being made reports to."""
@@ -34,6 +38,11 @@ class Evidence:
         return bool(self.waves.frequency_hz.size)
 
     @cached_property
+    def margins(self) -> list[Margin]:
+        """Every rating in normal running, the tightest first."""
+        return list_worst_margins(self.waves)
+
+    @cached_property
     def channels(self) -> ChannelTable:
         """Each transmitter's figures across its band."""
         return channel_table(self.plant, progress=self.progress)
@@ -41,12 +50,12 @@ class Evidence:
     @cached_property
     def intermodulation(self) -> Intermodulation:
         """The products that the transmitters make."""
-        return intermodulation(self.plant, progress=self.progress)
+        return find_worst_products(self.plant, self.progress)
 
     @cached_property
     def masks(self) -> tuple[MaskCheck, ...]:
         """Each transmitter that has an emission mask, against it."""
-        return tuple(mask_checks(self.plant))
+        return find_worst_masks(self.plant)
 
     @cached_property
     def failures(self) -> FailureTable | None:

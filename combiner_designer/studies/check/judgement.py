@@ -1,18 +1,15 @@
 """Running the checks on a plant."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
-from combiner_designer.model.wording import capitalise_message
 from combiner_designer.results.verdict import Verdict, sum_up
 from combiner_designer.solver.state import collect_problems
 from combiner_designer.studies.channels.limits import parse_limits
-from combiner_designer.studies.check.checks import CHECKS, Check
-from combiner_designer.studies.check.doubts import find_doubts, judge_doubts, withhold_passes
-from combiner_designer.studies.check.evidence import Evidence, scale_progress
+from combiner_designer.studies.check.checks import CHECKS, run_checks
+from combiner_designer.studies.check.evidence import Evidence
 from combiner_designer.studies.failures.required_ratings import RequiredRating
 
 
@@ -42,23 +39,3 @@ def judge_evidence(evidence: Evidence, progress: Progress = no_progress) -> Judg
     verdicts = run_checks(evidence, CHECKS, progress)
     warnings = tuple(problem.message for problem in collect_problems(evidence.waves))
     return Judgement(tuple(verdicts), evidence.needs, warnings)
-
-
-def run_checks(evidence: Evidence, checks: Iterable[Check], progress: Progress = no_progress) -> list[Verdict]:
-    """Return the verdicts of these checks. Nothing passes that rests on doubtful data."""
-    chosen = list(checks)
-    total_effort = sum(each.effort for each in chosen)
-    done = 0.0
-    verdicts: list[Verdict] = []
-    for each in chosen:
-        evidence.progress = scale_progress(progress, done / total_effort, each.effort / total_effort)
-        evidence.progress(0)
-        try:
-            verdicts += each.judge(evidence)
-        except InputError as error:
-            parts = (error.part,) if error.part else ()
-            verdicts.append(Verdict(each.subject, "unchecked", capitalise_message(str(error)), parts))
-        done += each.effort
-    evidence.progress = no_progress
-    doubts = find_doubts(evidence.waves)
-    return [*judge_doubts(doubts), *withhold_passes(verdicts, doubts)]

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple, TypeAlias
 
-import numpy as np
-
 from combiner_designer.model.arrays import FloatArray
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.ratings.margins import OVERLOAD_SHARE, collect_ratings, read_stress, share_used
+from combiner_designer.studies.antenna_phase import find_lowest_over_phases, list_unknown_phases
+from combiner_designer.studies.ratings.margins import OVERLOAD_SHARE, collect_ratings
+from combiner_designer.studies.ratings.worst_phase import read_shares_used
 
 
 class Limit(NamedTuple):
@@ -24,9 +24,12 @@ Margins: TypeAlias = dict[Limit, FloatArray]
 
 
 def measure_rating_margins(waves: Waves) -> Margins:
-    """Return the margin to every rating in normal running."""
-    margins = {}
-    for (part, what), limit in collect_ratings(waves.netlist).items():
-        used = share_used(what, read_stress(waves, part, what), limit)
-        margins[Limit("rating", part, what)] = np.asarray(OVERLOAD_SHARE - used)
-    return margins
+    """Return the margin to every rating in normal running, at the worst of any unknown antenna phase."""
+    limits = collect_ratings(waves.netlist)
+
+    def measure(batch: Waves) -> FloatArray:
+        return OVERLOAD_SHARE - read_shares_used(batch, limits)
+
+    has_unknown_phase = bool(limits) and bool(list_unknown_phases(waves.netlist))
+    rows = find_lowest_over_phases(waves, measure) if has_unknown_phase else measure(waves)
+    return {Limit("rating", part, what): row for (part, what), row in zip(limits, rows, strict=True)}

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from combiner_designer.files.touchstone.data_warnings import ONE_WAY
 from combiner_designer.model.arrays import FloatArray
-from combiner_designer.model.errors import InputError
+from combiner_designer.model.errors import InputError, Problem
 from combiner_designer.model.formatting import choose_unit, format_fixed, format_frequency
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
@@ -17,6 +18,7 @@ from combiner_designer.results.chart import Chart, Curve, data_range, limit_line
 from combiner_designer.results.presentation import Presentation
 from combiner_designer.results.table import Cell, Column, Row, Table, Tone
 from combiner_designer.results.verdict import Verdict
+from combiner_designer.studies.check.doubts import is_doubt, withhold_passes
 from combiner_designer.studies.declaration import Study
 from combiner_designer.studies.hybrid_test.acceptance import (
     Acceptance,
@@ -139,7 +141,10 @@ def _judge(result: HybridTest, limits: HybridLimits) -> Verdict:
         detail = f"The best input is {pins}"
     else:
         detail = f"Input {pins} comes nearest"
-    return Verdict(subject, "pass" if passes else "fail", detail)
+    verdict = Verdict(subject, "pass" if passes else "fail", detail)
+    # What was not measured is left out of the test, and so is no doubt about the rest.
+    doubts = [Problem(text, result.part) for text in result.found.warnings if ONE_WAY not in text]
+    return withhold_passes([verdict], list(filter(is_doubt, doubts)))[0]
 
 
 def to_json(result: HybridTest, vswr: float, split: float, isolation: float) -> dict[str, object]:

@@ -4,17 +4,22 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import NamedTuple
 
+from combiner_designer.model.errors import Problem
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.results.chart import Chart
 from combiner_designer.results.presentation import Presentation
 from combiner_designer.results.table import Table
 from combiner_designer.results.verdict import Verdict
+from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.steady_state import solve_waves
+from combiner_designer.studies.check.doubts import find_doubts, withhold_passes
 from combiner_designer.studies.declaration import Study
-from combiner_designer.studies.intermod.masks import MASK_ESTIMATE, MaskCheck, mask_checks
+from combiner_designer.studies.intermod.masks import MASK_ESTIMATE, MaskCheck
 from combiner_designer.studies.intermod.presentation import chart_mask, chart_spectrum, tabulate_products
-from combiner_designer.studies.intermod.products import Intermodulation, intermodulation
+from combiner_designer.studies.intermod.products import Intermodulation
 from combiner_designer.studies.intermod.verdicts import judge_masks, judge_products
+from combiner_designer.studies.intermod.worst_phase import find_worst_masks, find_worst_products
 from combiner_designer.studies.options import Switch
 
 _PRINTED_PRODUCTS = 30
@@ -26,11 +31,12 @@ class Emissions(NamedTuple):
 
     intermodulation: Intermodulation
     masks: Sequence[MaskCheck]
+    doubts: Sequence[Problem] = ()
 
     @property
     def verdicts(self) -> list[Verdict]:
         """Those on the products, and then those on the masks."""
-        return [*judge_products(self.intermodulation), *judge_masks(self.masks)]
+        return withhold_passes([*judge_products(self.intermodulation), *judge_masks(self.masks)], self.doubts)
 
     @property
     def assumptions(self) -> list[str]:
@@ -41,7 +47,8 @@ class Emissions(NamedTuple):
 
 def run(plant: Plant, progress: Progress) -> Emissions:
     """Estimate the products, and check each digital TV carrier against the mask."""
-    return Emissions(intermodulation(plant, progress=progress), mask_checks(plant))
+    doubts = find_doubts(solve_waves(Netlist(plant)), reads_peaks=False)
+    return Emissions(find_worst_products(plant, progress), find_worst_masks(plant), doubts)
 
 
 def present(result: Emissions, all: bool) -> Presentation:

@@ -11,11 +11,12 @@ from combiner_designer.model.wording import pluralise
 from combiner_designer.results.cells import part_cell, percent_cell
 from combiner_designer.results.presentation import Presentation
 from combiner_designer.results.table import Cell, Column, LazySequence, Row, Table
-from combiner_designer.solver.netlist import Netlist
+from combiner_designer.results.verdict import Verdict
 from combiner_designer.solver.state import collect_problems
-from combiner_designer.solver.steady_state import solve_waves
+from combiner_designer.studies.check.checks import POWER_CHECKS, run_checks
+from combiner_designer.studies.check.evidence import Evidence
 from combiner_designer.studies.declaration import Study
-from combiner_designer.studies.ratings.margins import MARGIN_TONES, STRESS_NAMES, Margin, format_stress, list_margins
+from combiner_designer.studies.ratings.margins import MARGIN_TONES, STRESS_NAMES, Margin, format_stress
 
 _WIDEST_MARGIN_DB = 100
 _COLUMNS = (
@@ -35,12 +36,14 @@ class RatingsResult(NamedTuple):
     margins: Sequence[Margin]
     """The tightest first."""
     warnings: Sequence[str]
+    verdicts: Sequence[Verdict]
 
 
 def run(plant: Plant, progress: Progress) -> RatingsResult:
     """Solve the plant and compare it with its ratings."""
-    waves = solve_waves(Netlist(plant))
-    return RatingsResult(list_margins(waves), [problem.message for problem in collect_problems(waves)])
+    evidence = Evidence(plant)
+    warnings = [problem.message for problem in collect_problems(evidence.waves)]
+    return RatingsResult(evidence.margins, warnings, run_checks(evidence, POWER_CHECKS, progress))
 
 
 def present(result: RatingsResult) -> Presentation:
@@ -52,13 +55,13 @@ def present(result: RatingsResult) -> Presentation:
     )
     if not found:
         summary = "No part has a rating. Give one a rating, voltage_rating or vswr_limit."
-        return Presentation([table], summary, warnings=result.warnings)
+        return Presentation([table], summary, verdicts=result.verdicts, warnings=result.warnings)
     states = [margin.state for margin in found]
     exceeded = states.count("over") or "none"
     near = states.count("near") or "none"
     summary = f"{pluralise(len(found), 'rating')}: {exceeded} exceeded, {near} near the limit."
     tone = MARGIN_TONES[states[0]] or ("warning" if result.warnings else "good")
-    return Presentation([table], summary, tone, warnings=result.warnings)
+    return Presentation([table], summary, tone, result.verdicts, warnings=result.warnings)
 
 
 def _margin_row(margin: Margin) -> Row:
@@ -79,7 +82,11 @@ def _margin_row(margin: Margin) -> Row:
 
 def to_json(result: RatingsResult) -> dict[str, object]:
     """Return the fields of `--json`."""
-    return {"ratings": [margin_to_json(margin) for margin in result.margins], "warnings": result.warnings}
+    return {
+        "ratings": [margin_to_json(margin) for margin in result.margins],
+        "warnings": result.warnings,
+        "verdicts": [asdict(verdict) for verdict in result.verdicts],
+    }
 
 
 def margin_to_json(margin: Margin) -> dict[str, object]:

@@ -7,32 +7,12 @@ from combiner_designer.model.kinds import Role
 from combiner_designer.model.wording import join_truncated
 from combiner_designer.results.verdict import Verdict
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.failures.required_ratings import PASSIVE_ROLES, RequiredRating
+from combiner_designer.studies.failures.required_ratings import RequiredRating
 from combiner_designer.studies.failures.table import FailureTable
-from combiner_designer.studies.ratings.margins import OVERLOAD_SHARE, Margin, collect_ratings, list_margins
+from combiner_designer.studies.ratings.margins import OVERLOAD_SHARE, Margin, collect_ratings
 
 MOST_NAMES = 6
 """How many names a sentence of the report lists before it counts the rest."""
-
-
-def judge_ratings(waves: Waves) -> list[Verdict]:
-    """Judge every rating in normal running, and name the passive parts that have no power rating."""
-    subject = "Ratings in normal running"
-    tightest_first = list_margins(waves)
-    if not waves.frequency_hz.size:
-        return [Verdict(subject, "unchecked", "No transmitter is running")]
-    if not tightest_first:
-        return [Verdict(subject, "unchecked", "No part has a rating")]
-    verdicts = [_judge_margins(subject, tightest_first)]
-    rated = {margin.part for margin in tightest_first if margin.what == "power"}
-    unrated = []
-    for path in waves.netlist.list_paths_with_role(*PASSIVE_ROLES):
-        enclosing_block = path.rpartition("/")[0]
-        if path not in rated and enclosing_block not in rated:
-            unrated.append(path)
-    if unrated:
-        verdicts.append(Verdict("Parts without a power rating", "unchecked", join_truncated(unrated, MOST_NAMES)))
-    return verdicts
 
 
 def judge_loads(table: FailureTable) -> list[Verdict]:

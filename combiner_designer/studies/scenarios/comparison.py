@@ -7,12 +7,13 @@ from dataclasses import dataclass, field, replace
 from combiner_designer.model.errors import InputError, describe_unknown, quote
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
-from combiner_designer.solver.netlist import Netlist
+from combiner_designer.results.verdict import Verdict
 from combiner_designer.solver.state import collect_problems
-from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.arguments import as_list
+from combiner_designer.studies.check.checks import POWER_CHECKS, run_checks
+from combiner_designer.studies.check.evidence import Evidence
 from combiner_designer.studies.part_lists import list_emitters
-from combiner_designer.studies.ratings.margins import Margin, list_margins
+from combiner_designer.studies.ratings.margins import Margin
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class ScenarioState:
     margins: tuple[Margin, ...] = ()
     """The tightest first."""
     warnings: tuple[str, ...] = ()
+    verdicts: tuple[Verdict, ...] = ()
+    """On its ratings, as `check` gives them."""
 
 
 def compare_scenarios(
@@ -55,7 +58,8 @@ def compare_scenarios(
 
 
 def _solve_state(plant: Plant, name: str | None) -> ScenarioState:
-    waves = solve_waves(Netlist(plant))
+    evidence = Evidence(plant)
+    waves = evidence.waves
     vswr = {part: float(waves.vswr(part)[0]) for part in list_emitters(waves.netlist)}
     return ScenarioState(
         name=name,
@@ -63,6 +67,7 @@ def _solve_state(plant: Plant, name: str | None) -> ScenarioState:
         carrier_output_w=dict(zip(waves.frequency_hz[0].tolist(), waves.carrier_output_w[0].tolist(), strict=True)),
         vswr={part: value for part, value in vswr.items() if not math.isnan(value)},
         power_w={part: float(waves.power_w(part)[0]) for part in waves.netlist.instances},
-        margins=tuple(list_margins(waves)),
+        margins=tuple(evidence.margins),
+        verdicts=tuple(run_checks(evidence, POWER_CHECKS)),
         warnings=tuple(problem.message for problem in collect_problems(waves)),
     )

@@ -7,10 +7,11 @@ from typing import NamedTuple
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
-from combiner_designer.model.wording import join_truncated
+from combiner_designer.model.wording import capitalise_message, join_truncated
 from combiner_designer.results.cells import USEFUL_OUTPUT, power_cell, vswr_cell
 from combiner_designer.results.presentation import Presentation
 from combiner_designer.results.table import Cell, Column, Row, Table, Tone
+from combiner_designer.results.verdict import RATINGS_SUBJECT, Verdict, sort_worst_first
 from combiner_designer.studies.declaration import Study
 from combiner_designer.studies.options import Words
 from combiner_designer.studies.part_lists import list_outputs_and_loads
@@ -39,7 +40,18 @@ def present(result: ScenariosResult) -> Presentation:
     for state in result.states:
         warnings += state.warnings
     summary = "" if result.plant.scenarios else "This plant has no saved scenarios."
-    return Presentation([Table(columns, list(_make_rows(result)), "Scenarios")], summary, warnings=warnings)
+    table = Table(columns, list(_make_rows(result)), "Scenarios")
+    return Presentation([table], summary, verdicts=list(map(_judge, result.states)), warnings=warnings)
+
+
+def _judge(state: ScenarioState) -> Verdict:
+    """Sum up a scenario's verdicts as one, which gives the findings of the worst of them."""
+    subject = f"Scenario {state.name}" if state.name else "Normal running"
+    if state.error:
+        return Verdict(subject, "unchecked", capitalise_message(state.error))
+    worst_state = sort_worst_first(state.verdicts)[0].state
+    findings = [str(verdict) for verdict in state.verdicts if verdict.state == worst_state]
+    return Verdict(subject, worst_state, ". ".join(findings).replace(RATINGS_SUBJECT, "Ratings"))
 
 
 def _make_rows(result: ScenariosResult) -> Iterator[Row]:
@@ -88,7 +100,7 @@ def to_json(result: ScenariosResult) -> dict[str, object]:
         entry["carrier_output_w"] = carrier_outputs_to_json(state.carrier_output_w)
         entry["margins"] = [margin_to_json(margin) for margin in state.margins]
         scenarios.append(entry)
-    return {"scenarios": scenarios}
+    return {"scenarios": scenarios, "verdicts": [asdict(_judge(state)) for state in result.states]}
 
 
 def carrier_outputs_to_json(output_w: Mapping[float, float]) -> list[dict[str, float]]:

@@ -5,9 +5,12 @@ from typing import Any
 
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.studies.panel import StudyPanel
+from combiner_designer.model.errors import Problem
 from combiner_designer.model.progress import Progress
+from combiner_designer.studies.check.checks import POWER_CHECKS, run_checks
+from combiner_designer.studies.check.doubts import withhold_passes
+from combiner_designer.studies.check.evidence import Evidence
 from combiner_designer.studies.declaration import Study
-from combiner_designer.studies.ratings.margins import list_margins
 from combiner_designer.studies.ratings.study import RatingsResult
 
 
@@ -27,8 +30,14 @@ class RatingsPanel(StudyPanel):
         if waves is None:
             return super().make_job()
         broken = any(problem.severity == "error" for problem in solution.problems)
-        warnings = ["parts that cannot be solved are left out"] if broken else []
-        return lambda progress: RatingsResult(list_margins(waves), warnings)
+        errors = [Problem("parts that cannot be solved are left out")] if broken else []
+
+        def judge(progress: Progress) -> RatingsResult:
+            evidence = Evidence(waves.netlist.plant, waves)
+            verdicts = withhold_passes(run_checks(evidence, POWER_CHECKS, progress), errors)
+            return RatingsResult(evidence.margins, [error.message for error in errors], verdicts)
+
+        return judge
 
     def refresh(self) -> None:
         super().refresh()

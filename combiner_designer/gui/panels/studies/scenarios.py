@@ -46,7 +46,7 @@ class ScenariosPanel(StudyPanel):
             self.tabs.show_message(_NONE_YET)
             return
         super().show_views(presentation)
-        (table,) = self.tabs.views.values()
+        table = self.tabs.views[presentation.views[0].title]
         if isinstance(table, DataTable) and table is not self._table:
             self._table = table
             self._make_columns_clickable(table)

@@ -87,7 +87,12 @@ def test_saved_it_has_a_section_in_the_report_and_counts_in_the_result(capsys):
     printed = json.loads(capsys.readouterr().out)
     assert printed["result"] == "FAIL"
     detail = "The most is 25 W; the limit is 20 W"
-    assert printed["verdicts"][-1] == {"subject": "Strict: Reflected power", "state": "fail", "detail": detail}
+    assert printed["verdicts"][-1] == {
+        "subject": "Strict: Reflected power",
+        "state": "fail",
+        "detail": detail,
+        "parts": [],
+    }
 
 
 def test_declared_in_report_it_is_run_with_its_defaults_for_every_plant():

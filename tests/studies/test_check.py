@@ -1,0 +1,151 @@
+"""One judgement: `check`, the report and the strict commands agree, and nothing passes that was not checked."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from combiner_designer import channel_table, check, load, save
+from combiner_designer.cli import main
+from combiner_designer.model.faults import Scenario
+from combiner_designer.model.plant import SavedStudy
+from combiner_designer.results.verdict import Verdict, merge_by_subject
+from combiner_designer.studies.channels.tables import tabulate_channels
+from combiner_designer.studies.channels.verdicts import judge_channels
+from combiner_designer.studies.check.checks import QUICK_CHECKS, run_checks
+from combiner_designer.studies.check.evidence import Evidence
+from tests.support import CASES, build
+
+PLANTS = Path(__file__).parent / "site_plants"
+LIMITS = {"loss": "1 dB", "ripple": "1 dB", "delay": "1 us", "vswr": "1.2"}
+
+
+def make_plant(transmitter=(), antenna=(), limits=LIMITS):
+    parts = {
+        "TX": ("transmitter", {"power": 1000, **dict(transmitter)}),
+        "ANT": ("antenna", {"rating": 2000, **dict(antenna)}),
+    }
+    return build(parts, "TX.1 ANT.1", limits=limits)
+
+
+def judge_quickly(plant):
+    return {verdict.subject: verdict for verdict in run_checks(Evidence(plant), QUICK_CHECKS)}
+
+
+def read_result_column(plant):
+    table = tabulate_channels(channel_table(plant))
+    column = [column.title for column in table.columns].index("Result")
+    return [row[column].text for row in table.rows]
+
+
+def test_a_detuned_filter_fails_the_channel_limits_and_names_the_stations():
+    plant = load(PLANTS / "six-stations.plant")
+    assert {verdict.state for verdict in judge_quickly(plant).values()} <= {"pass", "unchecked"}
+    detuned = plant.with_value("FA4.detune", "60 kHz")
+    failed = [verdict for verdict in judge_quickly(detuned).values() if verdict.state == "fail"]
+    marked = {part for verdict in failed for part in verdict.parts}
+    missing = {each.transmitter for each in channel_table(detuned).channels if False in each.limits_met.values()}
+    assert missing
+    assert missing <= marked
+
+
+def test_nothing_passes_on_data_that_shows_gain():
+    plant = load(PLANTS / "gain.plant")
+    judgement = check(plant)
+    assert "pass" not in {verdict.state for verdict in judgement.verdicts}
+    assert "not passive" in judgement.verdicts[0].detail
+    assert judgement.verdicts[0].parts == ("C",)
+    assert {verdict.state for verdict in judge_channels(channel_table(plant))} == {"unchecked"}
+    assert read_result_column(plant) == ["Not checked"]
+
+
+def test_a_failure_on_doubtful_data_still_fails():
+    plant = load(PLANTS / "gain.plant").with_value("ANT.vswr", 1.3)
+    assert judge_quickly(plant)["VSWR"].state == "fail"
+    assert read_result_column(plant) == ["Fail"]
+
+
+def test_an_open_pin_leaves_everything_unchecked():
+    parts = {"TX": ("transmitter", {"power": 1}), "CP": ("coupler", {"coupling": 40, "rating": 9}), "ANT": "antenna"}
+    plant = build(parts, "TX.1 CP.1, CP.3 ANT.1", limits={"loss": "99 dB"})
+    assert {verdict.state for verdict in judge_quickly(plant).values()} == {"unchecked"}
+
+
+def test_a_doubt_about_peaks_withholds_only_what_rests_on_peaks():
+    assert judge_quickly(make_plant({"signal": "fm-hd"}))["Ratings in normal running"].state == "pass"
+    verdicts = judge_quickly(make_plant({"signal": "fm-hd"}, {"voltage_rating": "9 kV"}))
+    assert (verdicts["Ratings in normal running"].state, verdicts["Loss"].state) == ("unchecked", "pass")
+
+
+def test_a_value_that_has_no_effect_is_no_doubt():
+    plant = load(PLANTS / "four-stations.plant").with_value("FA1.detune_8", "1 kHz")
+    assert judge_quickly(plant)["Loss"].state == "pass"
+
+
+@pytest.mark.parametrize(("vswr", "is_wild"), [(1.49, False), (1.51, True)])
+def test_a_wild_vswr_is_never_a_pass_for_want_of_a_limit(vswr, is_wild):
+    plant = make_plant(antenna={"vswr": vswr}, limits={"loss": "9 dB"})
+    assert ("High VSWR" in judge_quickly(plant)) == is_wild
+    assert read_result_column(plant) == ["Not checked" if is_wild else "Pass"]
+    assert "High VSWR" not in judge_quickly(plant.with_value("TX.vswr_limit", 2))
+
+
+def test_the_plants_vswr_limit_does_not_cover_an_amplifier():
+    parts = {"TX": ("transmitter", {"power": 1}), "PA": ("amplifier", {"gain": 10}), "ANT": ("antenna", {"vswr": 9})}
+    verdicts = judge_quickly(build(parts, "TX.1 PA.1, PA.2 ANT.1", limits=LIMITS))
+    assert (verdicts["VSWR"].state, verdicts["High VSWR"].parts) == ("pass", ("PA",))
+
+
+def test_one_subject_has_one_state():
+    verdicts = [Verdict("Loss", "pass", "A is good", ("A",)), Verdict("Loss", "unchecked", "B is unknown", ("B",))]
+    assert merge_by_subject(verdicts) == [
+        Verdict("Loss", "unchecked", "B is unknown. Apart from that: A is good", ("B",))
+    ]
+
+
+def test_a_saved_study_that_shows_an_overload_fails_the_plant():
+    plant = replace(make_plant(), scenarios={"Boost": Scenario(values={"TX.power": "3 kW"})})
+    assert check(plant).result != "FAIL"
+    studies = {"Modes": SavedStudy("scenarios", {}), "Again": SavedStudy("check", {})}
+    (failed,) = [verdict for verdict in check(replace(plant, studies=studies)).verdicts if verdict.state == "fail"]
+    assert str(failed) == "Modes: Scenario Boost: Ratings: Exceeded: ANT 3 kW of 2 kW"
+
+
+def test_check_gives_the_reports_verdicts_and_fails_without_being_asked(tmp_path, capsys, qapp):
+    path = str(tmp_path / "a.plant")
+    save(make_plant(), path)
+    overload = ["--set", "TX.power=3 kW", "--json"]
+    assert main(["check", path]) == 0
+    capsys.readouterr()
+    assert main(["check", path, *overload]) == 1
+    checked = json.loads(capsys.readouterr().out)
+    assert main(["report", path, "-o", str(tmp_path / "a.pdf"), *overload]) == 0
+    reported = json.loads(capsys.readouterr().out)
+    assert (checked["result"], checked["verdicts"]) == ("FAIL", reported["verdicts"])
+    assert checked["needed_ratings"]["ANT"]["power_w"] >= 3000
+
+
+@pytest.mark.parametrize(
+    ("command", "change"),
+    [
+        ("ratings", "TX.power=3 kW"),
+        ("scenarios", "TX.power=3 kW"),
+        ("channels", "ANT.vswr=1.3"),
+        ("report", "ANT.vswr=2"),
+    ],
+)
+def test_only_a_strict_command_ends_with_status_1_when_it_fails(command, change, tmp_path, qapp):
+    save(make_plant(), tmp_path / "a.plant")
+    words = [command, str(tmp_path / "a.plant"), "--json"]
+    if command == "report":
+        words += ["-o", str(tmp_path / "a.pdf")]
+    assert main([*words, "--strict"]) == 0
+    assert main([*words, "--set", change]) == 0
+    assert main([*words, "--set", change, "--strict"]) == 1
+
+
+def test_a_strict_hybrid_test_fails_a_leaky_hybrid():
+    words = ["hybrid-test", str(CASES / "combiner.plant"), "--strict"]
+    assert main(words) == 0
+    assert main([*words, "--set", "HY.isolation=20 dB"]) == 1
