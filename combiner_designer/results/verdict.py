@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Literal, NamedTuple
 
-from combiner_designer.results.table import Cell, Column, Table, Tone
+from combiner_designer.results.table import Cell, Column, Link, Table, Tone
 
 VerdictState = Literal["pass", "fail", "unchecked"]
 
@@ -88,5 +88,6 @@ def tabulate_verdicts(verdicts: Iterable[Verdict]) -> Table:
     rows = []
     for verdict in sort_worst_first(verdicts):
         word = STATE_WORDS[verdict.state].replace(" ", "\N{NO-BREAK SPACE}")
-        rows.append([Cell(word, colour=STATE_TONES[verdict.state]), Cell(verdict.subject), Cell(verdict.detail)])
+        result = Cell(word, colour=STATE_TONES[verdict.state], links=[Link(part=part) for part in verdict.parts[:1]])
+        rows.append([result, Cell(verdict.subject), Cell(verdict.detail, tip=verdict.detail)])
     return Table([Column("Result"), Column("Check"), Column("Finding")], rows, "Verdicts")

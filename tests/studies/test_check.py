@@ -149,3 +149,22 @@ def test_a_strict_hybrid_test_fails_a_leaky_hybrid():
     words = ["hybrid-test", str(CASES / "combiner.plant"), "--strict"]
     assert main(words) == 0
     assert main([*words, "--set", "HY.isolation=20 dB"]) == 1
+
+
+@pytest.mark.parametrize("protection", ["foldback", "trip"])
+@pytest.mark.parametrize(("vswr", "state"), [(1.49, "pass"), (1.51, "fail")])
+def test_protection_that_acts_in_normal_running_fails(protection, vswr, state):
+    plant = make_plant({"protection": protection, "vswr_limit": 1.5}, {"vswr": vswr}, limits={})
+    assert judge_quickly(plant)["Protection in normal running"].state == state
+
+
+def test_an_interlock_that_opens_at_the_antennas_worst_phase_fails():
+    # 1 kW peaks at 316 V, and a reflection of 0.2 makes that anything from 253 to 379 V.
+    antenna = {"vswr": 1.5, "reflection_phase": 180, "voltage_rating": "370 V", "interlock": "all"}
+    assert judge_quickly(make_plant(antenna=antenna))["Protection in normal running"].state == "pass"
+    verdict = judge_quickly(make_plant(antenna=antenna | {"phase_known": "no"}))["Protection in normal running"]
+    assert (verdict.state, verdict.parts) == ("fail", ("ANT",))
+
+
+def test_protection_without_a_limit_is_not_checked():
+    assert judge_quickly(make_plant({"protection": "trip"}))["Protection that cannot act"].state == "unchecked"

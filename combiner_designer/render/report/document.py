@@ -79,7 +79,7 @@ def _add_block(pages: Pages, block: content.Block) -> None:
         case content.SmithPlots():
             add_smith_plots(pages, block.plots)
         case content.Schematic():
-            add_schematic(pages, block.waves)
+            add_schematic(pages, block.waves, block.verdicts)
         case _:
             assert_never(block)
 

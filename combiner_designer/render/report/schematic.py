@@ -1,6 +1,7 @@
 """The schematic in the report: whole, and then in tiles if it is too large to read on one page."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 from itertools import product
 
@@ -11,6 +12,7 @@ from combiner_designer.render.report.pages import MARGIN, Pages
 from combiner_designer.render.schematic.pictures import build_scene, get_padded_bounds, paint_scene
 from combiner_designer.render.schematic.readings import Readings
 from combiner_designer.render.schematic.scene import Scene
+from combiner_designer.results.verdict import Verdict
 from combiner_designer.solver.waves import Waves
 
 # A scale is the size of one grid step in tenths of a point. Labels are about 1.15 steps high.
@@ -24,9 +26,9 @@ _FULL_DETAIL_PX = 100
 """At this many pixels a grid step, the scene leaves out no detail."""
 
 
-def add_schematic(pages: Pages, waves: Waves) -> None:
+def add_schematic(pages: Pages, waves: Waves, verdicts: Sequence[Verdict] = ()) -> None:
     """Add the drawing with its readings, on a landscape page if it is much larger that way."""
-    scene = build_scene(Readings(waves.netlist.plant, waves))
+    scene = build_scene(Readings(waves.netlist.plant, waves, verdicts=verdicts))
     drawing = get_padded_bounds(scene)
     portrait_area = _find_drawing_area(pages.portrait)
     portrait_scale = _fit_scale(drawing, portrait_area)

@@ -16,6 +16,7 @@ from combiner_designer.studies.channels.verdicts import judge_channels
 from combiner_designer.studies.check.doubts import find_doubts, judge_doubts, withhold_passes
 from combiner_designer.studies.check.evidence import Evidence, scale_progress
 from combiner_designer.studies.check.margins import Margins, measure_rating_margins
+from combiner_designer.studies.check.protection import PROTECTION_SUBJECT, judge_protection
 from combiner_designer.studies.check.ratings import judge_ratings
 from combiner_designer.studies.intermod.verdicts import judge_masks, judge_products
 from combiner_designer.studies.report.verdicts import judge_loads, judge_other_parts
@@ -81,6 +82,7 @@ POWER_CHECKS = (
         measure=measure_rating_margins,
         reads_peaks=True,
     ),
+    Check(PROTECTION_SUBJECT, lambda found: judge_protection(found.waves, found.margins), reads_peaks=True),
 )
 """The checks that need only the steady state."""
 QUICK_CHECKS = (
@@ -123,10 +125,10 @@ def _attempt(check: Check, evidence: Evidence) -> Sequence[Verdict]:
         return [Verdict(check.subject, "unchecked", capitalise_message(str(error)), parts)]
 
 
-def measure_margins(waves: Waves) -> Margins:
+def measure_margins(waves: Waves, checks: Sequence[Check] = CHECKS) -> Margins:
     """Return the margin to every limit that a batch of trials can be held to. An unsolved trial misses them all."""
     margins: Margins = {}
-    for check in CHECKS:
+    for check in checks:
         if check.measure:
             margins |= check.measure(waves)
     trusted = waves.solved & ~waves.regenerative

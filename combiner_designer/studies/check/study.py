@@ -1,22 +1,24 @@
 """The check study."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from combiner_designer.results.cells import part_cell, power_cell, voltage_cell
 from combiner_designer.results.presentation import Presentation
 from combiner_designer.results.table import Column, Table
-from combiner_designer.results.verdict import sum_up
+from combiner_designer.results.verdict import sum_up, tabulate_verdicts
 from combiner_designer.studies.check.judgement import Judgement, check
 from combiner_designer.studies.declaration import Study
 from combiner_designer.studies.failures.required_ratings import RequiredRating
+
+_NEEDED_RATINGS = "Needed ratings"
 
 
 def present(judgement: Judgement) -> Presentation:
     """Show the verdicts, and the ratings that the parts need."""
     overall = sum_up(judgement.verdicts)
     return Presentation(
-        [_tabulate_needs(judgement.needed_ratings)],
+        [replace(tabulate_verdicts(judgement.verdicts), printed_rows=0), _tabulate_needs(judgement.needed_ratings)],
         f"{overall.word}: {overall.tally}.",
         overall.tone,
         judgement.verdicts,
@@ -27,7 +29,7 @@ def present(judgement: Judgement) -> Presentation:
 def _tabulate_needs(needs: Mapping[str, RequiredRating]) -> Table:
     rows = [[part_cell(path), power_cell(need.power_w), voltage_cell(need.peak_v)] for path, need in needs.items()]
     columns = [Column("Part"), Column("Power needed", "W"), Column("Peak needed", "V")]
-    return Table(columns, rows, "Needed ratings", "The plant has no parts.", printed_rows=0)
+    return Table(columns, rows, _NEEDED_RATINGS, "The plant has no parts.", printed_rows=0)
 
 
 def to_json(judgement: Judgement) -> dict[str, object]:
@@ -46,6 +48,7 @@ STUDY = Study(
     present=present,
     to_json=to_json,
     always_strict=True,
+    more_csv={"--ratings-csv": _NEEDED_RATINGS},
     verb="Check",
     invitation="Press Check to judge the plant in normal running and under every single fault.",
 )

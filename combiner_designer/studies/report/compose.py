@@ -5,7 +5,7 @@ from datetime import date
 
 from combiner_designer.model.formatting import format_power
 from combiner_designer.model.wording import pluralise
-from combiner_designer.results.verdict import sum_up
+from combiner_designer.results.verdict import Verdict, VerdictState, sum_up
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.report import hardware, performance
 from combiner_designer.studies.report.assumptions import list_assumptions
@@ -14,6 +14,7 @@ from combiner_designer.studies.report.review import Review
 from combiner_designer.studies.report.study_sections import describe_study
 
 _MOST_WARNINGS = 12
+_MOST_CHECKS_NAMED = 6
 
 
 def compose_report(review: Review, source: str = "", changes: Sequence[str] = ()) -> Report:
@@ -48,6 +49,7 @@ def _summarise(review: Review, changes: Sequence[str]) -> Iterator[Block]:
     departures = [*changes, *(f"{part} has the fault '{fault}'" for part, fault in faults.items())]
     if departures:
         yield Paragraph(f"This report is not of the design as it stands: {'; '.join(departures)}.", "danger")
+    yield Paragraph(_explain_result(review.verdicts))
     if review.carrier_count:
         yield Paragraph(_describe_plant(review.waves, review.carrier_count))
     yield VerdictTable(review.verdicts)
@@ -57,6 +59,27 @@ def _summarise(review: Review, changes: Sequence[str]) -> Iterator[Block]:
         yield from map(Bullet, review.warnings[:_MOST_WARNINGS])
     if len(review.warnings) > _MOST_WARNINGS:
         yield Bullet(f"There are {len(review.warnings) - _MOST_WARNINGS} more.")
+
+
+def _explain_result(verdicts: Sequence[Verdict]) -> str:
+    """Say in plain words what the overall result means for someone who is asked to sign the design."""
+    failed = _name_checks(verdicts, "fail")
+    unchecked = _name_checks(verdicts, "unchecked")
+    if failed:
+        sentence = f"The plant does not meet its requirements. It fails on: {failed}."
+        return f"{sentence} Not checked: {unchecked}." if unchecked else sentence
+    if not _name_checks(verdicts, "pass"):
+        return "Nothing could be checked, so this report does not show that the plant is sound. The table says why."
+    if unchecked:
+        return f"Nothing that was checked fails, but this is not a pass. Not checked: {unchecked}."
+    return "The plant passes every check below. That holds under the assumptions in the last section."
+
+
+def _name_checks(verdicts: Sequence[Verdict], state: VerdictState) -> str:
+    subjects = [verdict.subject for verdict in verdicts if verdict.state == state]
+    if len(subjects) > _MOST_CHECKS_NAMED:
+        subjects[_MOST_CHECKS_NAMED:] = [f"and {len(subjects) - _MOST_CHECKS_NAMED} more"]
+    return "; ".join(subjects)
 
 
 def _describe_plant(waves: Waves, carrier_count: int) -> str:

@@ -55,9 +55,10 @@ class SmithPlots:
 
 @dataclass(frozen=True)
 class Schematic:
-    """The drawing of a solved plant, with its readings."""
+    """The drawing of a solved plant, with its readings, and marks on the parts that fail a check."""
 
     waves: Waves
+    verdicts: Sequence[Verdict] = ()
 
 
 Block = Subheading | Introduction | Paragraph | Bullet | Overall | VerdictTable | Table | Chart | SmithPlots | Schematic

@@ -35,7 +35,7 @@ _NO_PARTS = Paragraph("The plant has no parts.")
 
 def describe_schematic(review: Review) -> Iterator[Block]:
     """Yield the drawing of the plant."""
-    yield Schematic(review.waves) if review.waves.netlist.plant.parts else _NO_PARTS
+    yield Schematic(review.waves, review.verdicts) if review.waves.netlist.plant.parts else _NO_PARTS
 
 
 def describe_parts(review: Review) -> Iterator[Block]:

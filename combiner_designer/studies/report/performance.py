@@ -34,7 +34,7 @@ def describe_transmitters(review: Review) -> Iterator[Block]:
     if review.channels and 0 < len(review.channels.channels) <= _MOST_TRANSMITTERS_IN_SUMMARY:
         table = tabulate_channels(review.channels)
         titles = [column.title for column in table.columns]
-        yield Subheading("Transmitters")
+        yield Subheading("Each transmitter against the channel limits, in normal running")
         yield table.with_columns([titles.index(title) for title in _SUMMARY_COLUMNS])
 
 

@@ -17,7 +17,7 @@ PLANTS = Path(__file__).parents[2] / "studies" / "site_plants"
 
 
 def make_sound_plant():
-    transmitter = {"power": 100}
+    transmitter = {"power": 100, "vswr_limit": 1.5, "protection": "trip"}
     parts = {"A": ("transmitter", transmitter), "ANT": ("antenna", {"rating": 200, "vswr": 1.1, "reflection_phase": 0})}
     return build(parts, "A.1 ANT.1", limits={"loss": "1 dB", "ripple": "1 dB", "delay": "1 us", "vswr": "1.2"})
 

@@ -106,8 +106,9 @@ class StudyPanel(QWidget):
     def show_views(self, presentation: Presentation) -> None:
         """Show the tables and charts of a result."""
         views = list(presentation.views)
-        if len(presentation.verdicts) > 1:
-            views.append(tabulate_verdicts(presentation.verdicts))
+        verdicts = tabulate_verdicts(presentation.verdicts)
+        if len(verdicts.rows) > 1 and all(view.title != verdicts.title for view in views):
+            views.append(verdicts)
         self.tabs.show_views(views)
 
     def on_menu_command(self) -> None:
