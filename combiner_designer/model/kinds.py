@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from combiner_designer.model.arrays import ComplexArray, ComplexOrArray, FloatArray
+from combiner_designer.model.arrays import ComplexArray, ComplexOrArray, FloatArray, FloatOrArray
 from combiner_designer.model.circuit import Block, Part
 from combiner_designer.model.context import PlantContext
 from combiner_designer.model.errors import InputError, describe_unknown
@@ -67,11 +67,31 @@ class InnerRating:
     """Watts, or else RMS volts or amperes squared, shaped (places, ..., carriers)."""
 
 
+CAVITY_RISES = "cavity_rises"
+"""Among a part's values, how far its own heat has warmed each cavity, in °C. The solver adds it; cold, it is absent."""
+
+
+class Warming(NamedTuple):
+    """How a part's cavities warm. In a batch, each figure may be shaped (trials, 1)."""
+
+    ambient_rise_c: FloatOrArray
+    """The rise that they have without any power."""
+    resistance_c_per_w: FloatOrArray | None
+    """Each cavity's further rise for its own heat. None if that is not given."""
+    widths_per_c: FloatOrArray
+    """How far a degree moves a cavity, in widths of the sharpest feature of the part's response."""
+
+
 class Assumption(Enum):
     """Something that a part's model takes as true. The report lists the parts after each sentence, in this order."""
 
     IDEAL_COPPER = "Rigid line has the loss of ideal copper, without joints or elbows"
     CONNECTOR_VOLTAGES = "Peak voltages are those at the connectors. Inside a cavity they are far higher"
+    QUARTER_WAVE_CAVITIES = (
+        "Cavity voltages are those at the open end of a plain quarter-wave resonator. Probes and screws raise the field"
+    )
+    NO_SELF_HEATING = "These have no thermal resistance, so their own heat does not detune them"
+    TYPICAL_DRIFT = "The drift of these is typical of their temperature compensation, and is not a maker's figure"
     LOSSLESS_RESONATOR = "These have no unloaded Q, and so no loss"
     PERFECT_ISOLATION = "These have perfect isolation, which real ones do not"
     INTERPOLATED_DATA = "These are taken from Touchstone data, interpolated between its points"
@@ -167,6 +187,12 @@ class Kind:
     """Volts (places, ..., carriers) where the voltage rating applies, if not only at the pins. It gets peak waves."""
     inner_ratings: Mapping[RatedQuantity, InnerRating] = field(default_factory=dict)
     """What it can be rated for, beyond the power and voltage of every part."""
+    warming: Callable[[Values], Warming] | None = None
+    """How its cavities warm. A kind with this has cavities, and the inner ratings of their heat and voltage."""
+    coupling_matrix: Callable[[Values], FloatArray] | None = None
+    """Its normalised couplings, with the present tuning on the diagonal, shaped (cavities + 2, cavities + 2)."""
+    reactive_power: StressModel | None = None
+    """The volt-amperes in its reactance (1, ..., carriers). A kind with this has the inner rating of its current."""
     signal: Callable[[Values], SourceSignal] = lambda values: SourceSignal()
     """What a source sends. By default it has a constant envelope, and the studies assume the rest."""
     assumptions: Callable[[Values], Iterable[Assumption]] = lambda values: ()

@@ -169,3 +169,9 @@ TEMPERATURE_CHANGE = Quantity(
     "temperature change", "°C", "20 °C", _spell(_ONE, "°C", "C", "degC", "K") | _spell(Unit(5 / 9), "°F", "F", "degF")
 )
 DRIFT = Quantity("drift", "ppm/°C", "-17 ppm/°C", _spell(_ONE, "ppm/°C", "ppm/C", "ppm/degC", "ppm/K", "ppm"))
+THERMAL_RESISTANCE = Quantity(
+    "thermal resistance",
+    "K/W",
+    "0.05 K/W",
+    _spell(_ONE, "K/W", "°C/W", "C/W", "degC/W") | _spell(Unit(1e-3), "K/kW", "°C/kW", "C/kW", "degC/kW"),
+)

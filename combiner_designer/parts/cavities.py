@@ -8,19 +8,25 @@ All three follow from one resonance curve, with QL the loaded Q, Qu the unloaded
 import math
 from typing import Any
 
-from combiner_designer.model.arrays import ComplexOrArray, FloatArray, FloatOrArray
+import numpy as np
+
+from combiner_designer.model.arrays import ComplexArray, ComplexOrArray, FloatArray, FloatOrArray
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_number
 from combiner_designer.model.keys import Key, Values
-from combiner_designer.model.kinds import FaultMode, Kind, SparseSMatrix, register
+from combiner_designer.model.kinds import CAVITY_RISES, FaultMode, Kind, SparseSMatrix, register
 from combiner_designer.model.units import NUMBER, TIME
 from combiner_designer.parts.common import make_symmetric
 from combiner_designer.parts.resonators import (
+    CAVITY_KEYS,
     DETUNING_SPAN,
     DRIFT_KEYS,
     FAMILY,
     UNLOADED_Q,
     apply_drift_hz,
+    declare_cavity_ratings,
+    declare_warming,
+    find_cavity_warnings,
     fractional_detuning,
     list_resonator_assumptions,
     make_dead_fault,
@@ -47,9 +53,31 @@ def _compute_bandwidth_hz(values: Values) -> FloatOrArray:
 def _compute_resonance(values: Values, frequency_hz: FloatArray) -> ComplexOrArray:
     """Return the resonance curve H of the module's docstring."""
     loaded_q = _compute_loaded_q(values)
-    dissipation = 0.0 if values["unloaded_q"] is None else loaded_q / values["unloaded_q"]
-    detuning = fractional_detuning(frequency_hz, apply_drift_hz(values))
-    return (1 - dissipation) / (1 + 1j * loaded_q * detuning)
+    return _compute_coupled_share(values) / (1 + 1j * loaded_q * _compute_detuning(values, frequency_hz))
+
+
+def _compute_coupled_share(values: Values) -> FloatOrArray:
+    """Return 1 - QL/Qu, the share of the resonator's damping that is its coupling to the pins."""
+    unloaded_q: FloatOrArray | None = values["unloaded_q"]
+    return 1.0 if unloaded_q is None else 1 - _compute_loaded_q(values) / unloaded_q
+
+
+def _compute_detuning(values: Values, frequency_hz: FloatArray) -> FloatOrArray:
+    """Return f/f0 - f0/f, with f0 the resonance at its present temperature."""
+    (own_rise_c,) = values.get(CAVITY_RISES, (0.0,))
+    return fractional_detuning(frequency_hz, apply_drift_hz(values, own_rise_c))
+
+
+def _compute_stored_w(
+    values: Values, frequency_hz: FloatArray, incident: ComplexArray, outgoing: ComplexArray
+) -> FloatArray:
+    """Return ωW = 2 QL Re(H) |a1 + a2|² for a cavity or a notch, shaped (1, ..., carriers).
+
+    Both stand across the line, so only the sum of the two incident waves drives them.
+    """
+    gain = 2 * _compute_loaded_q(values) * np.asarray(_compute_resonance(values, frequency_hz)).real
+    stored_w: FloatArray = gain * np.abs(incident[0] + incident[1]) ** 2
+    return stored_w[None]
 
 
 def _cavity_s_matrix(values: Values, frequency_hz: FloatArray) -> SparseSMatrix:
@@ -104,7 +132,16 @@ _LOADED_Q = Key(
 _DELAY = Key("delay", TIME, "The group delay it adds at its frequency.", initial="200 ns", required=True, positive=True)
 
 
-def _register_resonator(name: str, title: str, summary: str, prefix: str, width_key: Key, **model: Any) -> None:
+_INSIDE: dict[str, Any] = {
+    "inner_ratings": declare_cavity_ratings(_compute_stored_w),
+    "warming": declare_warming(_compute_bandwidth_hz),
+    "find_warnings": find_cavity_warnings,
+}
+
+
+def _register_resonator(
+    name: str, title: str, summary: str, prefix: str, width_key: Key, *more_keys: Key, **model: Any
+) -> None:
     """Register a two-pin resonator whose bandwidth is set by `width_key`. `model` holds further fields of `Kind`."""
     register(
         Kind(
@@ -114,7 +151,7 @@ def _register_resonator(name: str, title: str, summary: str, prefix: str, width_
             summary=summary,
             prefix=prefix,
             pins=("1", "2"),
-            own_keys=(width_key, UNLOADED_Q, *DRIFT_KEYS),
+            own_keys=(width_key, UNLOADED_Q, *DRIFT_KEYS, *more_keys),
             check=_check_q,
             assumptions=list_resonator_assumptions,
             resonance=_locate_resonance,
@@ -130,6 +167,8 @@ _register_resonator(
     "A band-pass resonator.",
     "CAV",
     _LOADED_Q,
+    *CAVITY_KEYS,
+    **_INSIDE,
     s_matrix=_cavity_s_matrix,
     faults=(_DETUNED, make_dead_fault(reflection=-1.0, transmission=0.0)),
     keywords="resonator bandpass",
@@ -140,6 +179,8 @@ _register_resonator(
     "A series resonator to ground, which reflects its own frequency.",
     "N",
     _LOADED_Q,
+    *CAVITY_KEYS,
+    **_INSIDE,
     s_matrix=_notch_s_matrix,
     faults=(_DETUNED, make_dead_fault(reflection=0.0, transmission=1.0)),
     keywords="trap bandstop aural cavity",

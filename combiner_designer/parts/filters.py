@@ -12,26 +12,33 @@ from typing import Any
 
 import numpy as np
 
-from combiner_designer.model.arrays import ComplexOrArray, FloatArray, FloatOrArray
+from combiner_designer.model.arrays import ComplexArray, ComplexOrArray, FloatArray, FloatOrArray
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.keys import Key, Values
-from combiner_designer.model.kinds import FaultMode, Kind, SparseSMatrix, register
-from combiner_designer.model.units import COUNT, DECIBELS, FREQUENCY
-from combiner_designer.parts.chebyshev import (
+from combiner_designer.model.kinds import CAVITY_RISES, FaultMode, Kind, SparseSMatrix, register
+from combiner_designer.model.units import ANGLE, COUNT, DECIBELS, FREQUENCY
+from combiner_designer.parts.chebyshev import design_cross_coupled, design_in_line
+from combiner_designer.parts.common import phasor
+from combiner_designer.parts.coupling_matrix import (
     Couplings,
-    design_cross_coupled,
-    design_in_line,
+    solve_cavity_voltages,
     solve_coupling_matrix,
     solve_in_line,
+    to_array,
 )
+from combiner_designer.parts.coupling_text import parse_complex_zeros, parse_couplings
 from combiner_designer.parts.resonators import (
+    CAVITY_KEYS,
     DETUNING_SPAN,
     DRIFT_KEYS,
     FAMILY,
     MAX_DETUNING,
     UNLOADED_Q,
     apply_drift_hz,
+    declare_cavity_ratings,
+    declare_warming,
+    find_cavity_warnings,
     fractional_detuning,
     list_resonator_assumptions,
     make_dead_fault,
@@ -45,27 +52,76 @@ _NEAREST_ZERO = 1.01
 """The least |Ω| of a transmission zero: its distance from the centre in half bandwidths."""
 _LOWEST_TUNING = 1e-6
 """The least that a cavity can be tuned to, as a fraction of the centre frequency."""
+_LEAST_CONDUCTANCE = 1e-13
+"""Typed couplings may leave a cavity with nothing to load it, so it keeps this much loss."""
 
 
 def _filter_s_matrix(values: Values, frequency_hz: FloatArray) -> SparseSMatrix:
-    """Return the S-matrix, with each cavity moved by the drift, the whole filter's detuning and its own."""
-    loaded_q = values["frequency"] / values["bandwidth"]
-    conductance = 0.0 if values["unloaded_q"] is None else loaded_q / values["unloaded_q"]
-    centre_hz = apply_drift_hz(values)
+    """Return the S-matrix at the pins, which are `port_phase_1` and `port_phase_2` outside the end couplings."""
+    is_in_line = not (values["zeros"] or values["complex_zeros"] or values["couplings"])
+    solve = solve_in_line if is_in_line else solve_coupling_matrix
+    entries = solve(get_couplings(values), _compute_admittances(values, frequency_hz))
+    if values["port_phase_1"] is None and values["port_phase_2"] is None:
+        return entries
+    lags = _compute_port_lags(values)
+    return {(out, into): entry * lags[out] * lags[into] for (out, into), entry in entries.items()}
 
-    def compute_admittance(shift_hz: FloatOrArray) -> ComplexOrArray:
-        detuning = fractional_detuning(frequency_hz, _add_shift_hz(centre_hz, shift_hz))
-        admittance: ComplexOrArray = 1j * loaded_q * detuning + conductance
+
+def _compute_stored_w(
+    values: Values, frequency_hz: FloatArray, incident: ComplexArray, outgoing: ComplexArray
+) -> FloatArray:
+    """Return each cavity's ωW = |V|² f0 / BW, shaped (cavities, ..., carriers)."""
+    first_lag, second_lag = _compute_port_lags(values)
+    cavities = _compute_admittances(values, frequency_hz)
+    voltages = np.array(
+        solve_cavity_voltages(get_couplings(values), cavities, first_lag * incident[0], second_lag * incident[1])
+    )
+    stored_w: FloatArray = (voltages.real**2 + voltages.imag**2) * (values["frequency"] / values["bandwidth"])
+    return stored_w
+
+
+def _compute_port_lags(values: Values) -> list[ComplexOrArray]:
+    """Return the phasor by which a wave is delayed between each pin and the coupling at that end."""
+    phases_deg = (values["port_phase_1"], values["port_phase_2"])
+    return [1.0 if phase_deg is None else phasor(-phase_deg) for phase_deg in phases_deg]
+
+
+def _compute_admittances(values: Values, frequency_hz: FloatOrArray) -> list[ComplexOrArray]:
+    """Return each cavity's normalised admittance, moved by its drift, the whole filter's detuning and its own."""
+    loaded_q = values["frequency"] / values["bandwidth"]
+    conductance = _LEAST_CONDUCTANCE if values["couplings"] else 0.0
+    if values["unloaded_q"] is not None:
+        conductance = loaded_q / values["unloaded_q"]
+
+    def compute_admittance(shift_hz: FloatOrArray, own_rise_c: FloatOrArray) -> ComplexOrArray:
+        tuned_hz = _add_shift_hz(apply_drift_hz(values, own_rise_c), values["detune"] + shift_hz)
+        admittance: ComplexOrArray = 1j * loaded_q * fractional_detuning(frequency_hz, tuned_hz) + conductance
         return admittance
 
     # Cavities that are tuned alike share one array, which `solve_in_line` notices.
-    in_tune = compute_admittance(values["detune"])
+    in_tune = compute_admittance(0.0, 0.0)
+    own_rises_c = values.get(CAVITY_RISES)
     cavities = []
     for number in _CAVITIES[: values["poles"]]:
         own_shift_hz = values[f"detune_{number}"]
-        cavities.append(in_tune if own_shift_hz is None else compute_admittance(values["detune"] + own_shift_hz))
-    solve = solve_coupling_matrix if values["zeros"] else solve_in_line
-    return solve(_design_couplings(values), cavities)
+        if own_rises_c:
+            cavities.append(compute_admittance(0.0 if own_shift_hz is None else own_shift_hz, own_rises_c[number - 1]))
+        else:
+            cavities.append(in_tune if own_shift_hz is None else compute_admittance(own_shift_hz, 0.0))
+    return cavities
+
+
+def _compute_tuned_matrix(values: Values) -> FloatArray:
+    """Return M, with each cavity's detuning and drift added to its diagonal. A cavity that is tuned low is positive."""
+    detunings = np.imag(np.array(_compute_admittances(values, values["frequency"])))
+    matrix: FloatArray = to_array(get_couplings(values), values["poles"]) + np.diag(np.pad(detunings, 1))
+    return matrix
+
+
+def _estimate_sharpest_hz(values: Values) -> FloatOrArray:
+    """Return about the width of the resonances at the edges of the pass band."""
+    width_hz: FloatOrArray = values["bandwidth"] / values["poles"] ** 1.5
+    return width_hz
 
 
 def _add_shift_hz(centre_hz: FloatOrArray, shift_hz: FloatOrArray) -> FloatOrArray:
@@ -90,12 +146,24 @@ def _normalise_zeros(values: Values) -> list[FloatOrArray]:
     return [loaded_q * fractional_detuning(zero_hz, values["frequency"]) for zero_hz in _get_zeros_hz(values)]
 
 
+def get_couplings(values: Values) -> Couplings:
+    """Return a filter's coupling matrix: its Chebyshev design, with each of its typed `couplings` put in place."""
+    designed = _design_couplings(values)
+    if not values["couplings"]:
+        return designed
+    return {**designed, **parse_couplings(values["couplings"], values["poles"])}
+
+
 def _design_couplings(values: Values) -> Couplings:
-    """Return the coupling matrix. In a batch, a filter with zeros is designed once for each trial."""
-    if not values["zeros"]:
+    """Return the Chebyshev design. In a batch, a filter with zeros is designed once for each trial."""
+    pairs = parse_complex_zeros(values["complex_zeros"] or ())
+    if not (values["zeros"] or pairs):
         return design_in_line(values["poles"], values["return_loss"])
+    as_triplets = values["topology"] == "triplets"
     trials = np.broadcast(values["return_loss"], *_normalise_zeros(values))
-    designs = [design_cross_coupled(values["poles"], return_loss, tuple(zeros)) for return_loss, *zeros in trials]
+    designs = []
+    for return_loss, *zeros in trials:
+        designs.append(design_cross_coupled(values["poles"], return_loss, (*zeros, *pairs), as_triplets=as_triplets))
     if not trials.shape:
         return designs[0]
     couplings = {}
@@ -114,14 +182,15 @@ def _check_design(values: Values) -> None:
         if values[name] is not None and abs(values[name]) >= values["frequency"] / 2:
             raise InputError(f"{name} is how far the tuning has moved, such as '50 kHz', not the frequency it is at")
     _check_zeros(values)
-    _design_couplings(values)  # It raises if the zeros cannot be realised.
+    get_couplings(values)  # It raises if the zeros cannot be realised, or a coupling is mistyped.
 
 
 def _check_zeros(values: Values) -> None:
     """Refuse more zeros than poles, and any zero in or at the edge of the pass band."""
     zeros_hz = _get_zeros_hz(values)
-    if len(zeros_hz) > values["poles"]:
-        raise InputError(f"{len(zeros_hz)} zeros need at least as many poles, and it has {values['poles']}")
+    zero_count = len(zeros_hz) + 2 * len(values["complex_zeros"] or ())
+    if zero_count > values["poles"]:
+        raise InputError(f"{zero_count} zeros need at least as many poles, and it has {values['poles']}")
     for zero_hz, omega in zip(zeros_hz, _normalise_zeros(values), strict=True):
         if np.abs(omega) < _NEAREST_ZERO:
             reach_hz = _NEAREST_ZERO * values["bandwidth"] / 2
@@ -135,6 +204,7 @@ def _check_zeros(values: Values) -> None:
 
 def _find_warnings(values: Values) -> Iterator[str]:
     """Warn of a detuned cavity that does not exist, and of a zero that looks like an offset."""
+    yield from find_cavity_warnings(values)
     for number in _CAVITIES[values["poles"] :]:
         if values[f"detune_{number}"]:
             yield f"detune_{number} has no effect, as there is no cavity {number}"
@@ -163,6 +233,40 @@ def _make_cavity_key(number: int) -> Key:
         infer=lambda values: 0.0 if number <= values["poles"] else None,
         advanced=True,
     )
+
+
+def _make_port_phase_key(pin: int) -> Key:
+    """Declare the phase between a pin and the coupling at that end."""
+    help_text = f"How far a wave lags between pin {pin} and the coupling there, one way and at every frequency."
+    return Key(f"port_phase_{pin}", ANGLE, help_text, infer=lambda values: 0.0, advanced=True)
+
+
+_MATRIX_KEYS = (
+    Key(
+        "complex_zeros",
+        None,
+        "Pairs of zeros at s = ±σ + jΩ, which flatten the delay. Each is σ or σ+Ωj in half bandwidths, such as 0.9.",
+        is_list=True,
+        advanced=True,
+    ),
+    Key(
+        "topology",
+        None,
+        "How the cavities are cross-coupled to make the zeros: across a fold, or with a triplet for each zero.",
+        default="folded",
+        choices=("folded", "triplets"),
+        advanced=True,
+    ),
+    Key(
+        "couplings",
+        None,
+        "Normalised couplings that take the place of the design's, such as S-1: 1.1; 2-5: -0.02; 3-3: 0.01; 6-L: 1.1.",
+        is_list=True,
+        advanced=True,
+    ),
+    _make_port_phase_key(1),
+    _make_port_phase_key(2),
+)
 
 
 def _make_detuning_fault(name: str, label: str, key: str, default: str, min_poles: int) -> FaultMode:
@@ -196,7 +300,7 @@ register(
         name="filter",
         title="Band-pass filter",
         family=FAMILY,
-        summary="A Chebyshev filter of coupled cavities, with transmission zeros if wanted.",
+        summary="A Chebyshev filter of coupled cavities, with transmission zeros or couplings of your own if wanted.",
         prefix="F",
         pins=("1", "2"),
         own_keys=(
@@ -220,12 +324,17 @@ register(
             ),
             _make_shift_key("detune", "How far the whole filter is tuned above its frequency.", default="0 kHz"),
             *DRIFT_KEYS,
+            *CAVITY_KEYS,
+            *_MATRIX_KEYS,
             *map(_make_cavity_key, _CAVITIES),
         ),
         s_matrix=_filter_s_matrix,
         check=_check_design,
         assumptions=list_resonator_assumptions,
         is_cavity_filter=True,
+        inner_ratings=declare_cavity_ratings(_compute_stored_w),
+        warming=declare_warming(_estimate_sharpest_hz),
+        coupling_matrix=_compute_tuned_matrix,
         find_warnings=_find_warnings,
         resonance=_locate_pass_band,
         faults=(
@@ -234,6 +343,6 @@ register(
             make_dead_fault(reflection=-1.0, transmission=0.0),
         ),
         caption=("frequency", "poles", "bandwidth"),
-        keywords="bandpass bpf chebyshev elliptic mask cavities cross coupled",
+        keywords="bandpass bpf chebyshev elliptic mask cavities cross coupled coupling matrix",
     )
 )

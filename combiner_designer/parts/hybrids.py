@@ -1,4 +1,4 @@
-"""Quadrature hybrids and directional couplers, ideal or from a data sheet, and the circulator.
+"""Quadrature hybrids and directional couplers, ideal or from a data sheet.
 
 Pin 1 is the input, pin 2 the coupled output, pin 3 the through output and pin 4 the isolated pin.
 """
@@ -241,20 +241,5 @@ register(
         find_warnings=_find_warnings,
         caption=("coupling",),
         keywords="sample injector reflectometer",
-    )
-)
-register(
-    Kind(
-        name="circulator",
-        title="Circulator",
-        family=FAMILY,
-        summary="Passes pin 1 to 2, 2 to 3 and 3 to 1. With a load on pin 3 it is an isolator.",
-        prefix="CIR",
-        pins=("1", "2", "3"),
-        own_keys=(make_loss_key("The loss from each pin to the next."),),
-        s_matrix=lambda values, frequency_hz: dict.fromkeys(
-            ((1, 0), (2, 1), (0, 2)), loss_to_amplitude(values["loss"])
-        ),
-        keywords="isolator ferrite",
     )
 )

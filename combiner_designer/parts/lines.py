@@ -66,11 +66,12 @@ def _compute_loss_db(values: Values) -> FloatOrArray:
 
 
 def _compute_propagation(values: Values, frequency_hz: FloatArray) -> ComplexArray:
-    """Return γ for the whole length, in nepers + j radians. The loss grows as √f and the phase as f."""
+    """Return γ for the whole length, in nepers + j radians. The conductors' loss grows as √f, the rest as f."""
     ratio = frequency_hz / values["frequency"]
     nepers = _compute_loss_db(values) * math.log(10) / 20
     radians = _convert_to_degrees(values["length"], values) * math.pi / 180
-    propagation: ComplexArray = 1j * radians * ratio + nepers * np.sqrt(ratio)
+    dielectric_nepers = values["dielectric_loss"] * math.log(10) / 20
+    propagation: ComplexArray = (1j * radians + dielectric_nepers) * ratio + nepers * np.sqrt(ratio)
     return propagation
 
 
@@ -220,6 +221,15 @@ def _make_keys(travel: Callable[[Values], tuple[float, float]] | None = None) ->
             choices=tuple(RIGID_LINES),
             replaces=("loss",),
             in_inches=True,
+        ),
+        Key(
+            "dielectric_loss",
+            DECIBELS,
+            "A further loss at the part's frequency, which grows as f: a cable data sheet's second term.",
+            default="0 dB",
+            minimum=0,
+            maximum=MAX_DB,
+            advanced=True,
         ),
         Key("velocity_factor", NUMBER, "Applies to a physical length.", default=1, minimum=0.01, maximum=1),
     )

@@ -1,7 +1,7 @@
 """Lumped parts between two pins: resistor, inductor, capacitor and the two diodes."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -114,6 +114,24 @@ def _compute_current_squared(
     return squared
 
 
+def _compute_reactive_var(
+    values: Values, frequency_hz: FloatArray, incident: ComplexArray, outgoing: ComplexArray
+) -> FloatArray:
+    """Return |Im(V I*)|, shaped (1, ..., carriers), from the voltage across the part and the current through it."""
+    across = np.diff(incident + outgoing, axis=0)
+    reactive_var: FloatArray = np.abs((across * np.conj(incident[:1] - outgoing[:1])).imag)
+    return reactive_var
+
+
+def _find_rating_warnings(values: Values) -> Iterator[str]:
+    """Warn of a coil or a capacitor that is held to a power alone."""
+    if values["rating"] is not None and values["current_rating"] is None:
+        yield (
+            "its rating is held against the real power that passes through it, which circulates in a tuned circuit "
+            "and is not its heat; rate it by current_rating and voltage_rating instead"
+        )
+
+
 def _register_lumped(name: str, title: str, summary: str, prefix: str, *keys: Key, **model: Any) -> None:
     """Register a two-pin part that can fail open or shorted. `model` holds further fields of `Kind`."""
     register(
@@ -153,7 +171,12 @@ _Q = Key(
     caption_prefix="Q",
 )
 _CURRENT_RATING = Key("current_rating", CURRENT, "RMS current limit, with all carriers together.", positive=True)
-_CURRENT = InnerRating(_CURRENT_RATING.name, _compute_current_squared)
+_REACTANCE_MODEL: dict[str, Any] = {
+    "through_power": _compute_power_through,
+    "inner_ratings": {"current": InnerRating(_CURRENT_RATING.name, _compute_current_squared)},
+    "reactive_power": _compute_reactive_var,
+    "find_warnings": _find_rating_warnings,
+}
 
 _register_lumped(
     "resistor",
@@ -175,9 +198,8 @@ _register_lumped(
     _make_reactance_key("inductance", infer=_infer_inductive_ohm, minimum=0),
     _Q,
     _CURRENT_RATING,
-    inner_ratings={"current": _CURRENT},
     s_matrix=_inductor_s_matrix,
-    through_power=_compute_power_through,
+    **_REACTANCE_MODEL,
     caption=("inductance", "reactance"),
     keywords="coil choke",
 )
@@ -190,9 +212,8 @@ _register_lumped(
     _make_reactance_key("capacitance", infer=_infer_capacitive_ohm, positive=True),
     _Q,
     _CURRENT_RATING,
-    inner_ratings={"current": _CURRENT},
     s_matrix=_capacitor_s_matrix,
-    through_power=_compute_power_through,
+    **_REACTANCE_MODEL,
     caption=("capacitance", "reactance"),
     keywords="condenser vacuum",
 )

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from combiner_designer.parts.chebyshev import design_in_line, solve_coupling_matrix, solve_in_line
+from combiner_designer.parts.chebyshev import design_in_line
+from combiner_designer.parts.coupling_matrix import solve_coupling_matrix, solve_in_line
 
 
 @pytest.mark.parametrize("poles", [1, 2, 5, 10])

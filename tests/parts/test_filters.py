@@ -3,7 +3,8 @@ import pytest
 
 from combiner_designer import InputError, solve
 from combiner_designer.model.controls import list_controls
-from combiner_designer.parts.chebyshev import design_cross_coupled, solve_coupling_matrix
+from combiner_designer.parts.chebyshev import design_cross_coupled
+from combiner_designer.parts.coupling_matrix import solve_coupling_matrix
 from tests.parts.bench import delay_s, instance, loss_db, matrix
 from tests.support import build
 
