@@ -83,7 +83,7 @@ def embed_file(plant: Plant, file: str) -> Plant:
     if file in plant.embedded:
         return plant
     source = get_folder_source(plant)
-    source.read(file, {})  # Refuse a file that is not valid Touchstone.
+    _check_is_measured_data(source, file)
     try:
         text = read_touchstone_text(source.path(file), _MAX_EMBEDDED_BYTES)
         total_bytes = sum(len(each.encode()) for each in (text, *plant.embedded.values()))
@@ -93,6 +93,19 @@ def embed_file(plant: Plant, file: str) -> Plant:
         raise InputError(f"cannot embed {file}: {error}") from None
     name = _choose_embedded_name(plant, file)
     return _rename_file(replace(plant, embedded={**plant.embedded, name: text}), file, name)
+
+
+def _check_is_measured_data(source: FolderSource, file: str) -> None:
+    """Raise InputError unless the file is valid Touchstone, or has columns that a part can use."""
+    from combiner_designer.files.analyser.formats import list_columns
+
+    text = source.read_text(file, {})
+    try:
+        columns = list_columns(text, get_base_name(file))
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    if columns is None:
+        source.read(file, {})
 
 
 def find_identical_file(plant: Plant, file: str) -> Path | None:

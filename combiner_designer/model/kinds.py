@@ -95,6 +95,7 @@ class Assumption(Enum):
     LOSSLESS_RESONATOR = "These have no unloaded Q, and so no loss"
     PERFECT_ISOLATION = "These have perfect isolation, which real ones do not"
     INTERPOLATED_DATA = "These are taken from Touchstone data, interpolated between its points"
+    FINE_SWEEP = "These have no feeder length, so their sweeps are taken to be fine enough for their feeders"
 
 
 @dataclass(frozen=True)
@@ -207,6 +208,8 @@ class Kind:
     """The key that names the user's block that the part is an instance of."""
     file_key: str | None = None
     """The key that names its Touchstone file. Overrides are matched by name, so no kind may give it another meaning."""
+    extra_file_keys: tuple[str, ...] = ()
+    """The keys that name further files, which are moved and embedded as that one is."""
     port_pins: Callable[[Values, PlantContext], tuple[str, ...]] | None = None
     """The pin of each of its file's ports, in the file's order, if the user can choose them."""
     port_mapping_keys: tuple[str, ...] = ()
@@ -274,7 +277,8 @@ def get_kind(name: str) -> Kind:
 
 def list_file_keys() -> set[str]:
     """Return the name of every key, of any kind, that names a Touchstone file."""
-    return {kind.file_key for kind in _KINDS.values() if kind.file_key}
+    keys = {kind.file_key for kind in _KINDS.values() if kind.file_key}
+    return keys.union(*(kind.extra_file_keys for kind in _KINDS.values()))
 
 
 def list_block_keys() -> set[str]:

@@ -1,10 +1,10 @@
-"""A part whose S-parameters come from a Touchstone file."""
+"""A part whose S-parameters come from a Touchstone file, or from another that an analyser saves."""
 
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from itertools import chain
 
 import numpy as np
@@ -17,15 +17,16 @@ from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.keys import Key, Values
 from combiner_designer.model.kinds import Assumption, FaultMode, Kind, Role, SparseSMatrix, get_kind, register
 from combiner_designer.model.limits import MAX_MEASURED_PINS
-from combiner_designer.model.measurement import MeasuredData
-from combiner_designer.model.units import COUNT, FREQUENCY, VSWR
+from combiner_designer.model.measurement import MeasuredData, ReadOptions
+from combiner_designer.model.units import COUNT, FREQUENCY, LENGTH, NUMBER, SPEED_OF_LIGHT_M_S, VSWR
 from combiner_designer.parts.common import OFF, PROTECTION_KEYS
+from combiner_designer.parts.data_warnings import NOT_PASSIVE, find_hidden_feeder_warnings, find_step_warnings
+from combiner_designer.parts.feeder import FeederSMatrix, interpolate_through_feeder
+from combiner_designer.parts.one_path import fill_unmeasured
 from combiner_designer.parts.interpolation import InterpolatedSMatrix, interpolate_measurement
 from combiner_designer.parts.matching import make_reflection_faults
 
 BOX_SYMBOL = "box"
-NOT_PASSIVE = "it is not passive"
-"""The start of the warning that data shows gain. An amplifier is spared it."""
 _ONE_PORTS = ("antenna", "load")
 _TWO_PORTS = (
     *("line", "filter", "cavity", "notch", "attenuator", "amplifier", "equaliser", "phase_shifter"),
@@ -35,10 +36,8 @@ _SPLITTERS = ("wilkinson", "gysel")
 _SYMBOLS_BY_PORTS = {1: _ONE_PORTS, 2: _TWO_PORTS, 3: ("circulator",), 4: ("hybrid", "coupler", "rat_race")}
 _NAMED_PINS = {"wilkinson": ("sum",), "gysel": ("sum",), "rat_race": ("sum", "reject")}
 """The pins that follow the numbered ones, by symbol."""
-_MAX_TURN_DEG = 150
-"""A larger turn of phase from one point to the next gets a warning."""
-_MAX_INVENTED_GAIN_DB = 0.05
-"""More gain than this between two passive points gets a warning."""
+_ONE_WAY_SYMBOLS = ("amplifier", "circulator")
+_CACHED_WARNINGS = 256
 
 
 def parse_port_count(file: str) -> int | None:
@@ -132,13 +131,33 @@ def _check_file_and_pins(values: Values) -> None:
         raise InputError("pins: two ports are on the same pin")
     if pins and values["ports"] not in (None, len(pins)):
         raise InputError(f"pins lists {len(pins)} pins for {values['ports']:g} ports")
+    if values["feeder_length"] is not None and values["feeder_length"].amount and not values["feeder_length"].physical:
+        raise InputError("feeder_length: give it in metres or feet, such as '300 m'")
+
+
+def get_read_options(values: Values) -> ReadOptions:
+    """Return what a measured part's values say about reading its file."""
+    return ReadOptions(tuple(values["columns"] or ()), values["phase_file"], values["reverse_file"])
 
 
 def _read_measurement(values: Values, plant: PlantContext) -> MeasuredData:
     """Return the data in the part's file. Raises InputError if it cannot be read."""
     if plant.measurements is None:
         raise InputError(f"{values['file']}: the plant has no folder to look for it in; save the plant first")
-    return plant.measurements.read(values["file"], plant.embedded)
+    return plant.measurements.read(values["file"], plant.embedded, get_read_options(values))
+
+
+def prepare_data(values: Values, plant: PlantContext) -> tuple[MeasuredData, InterpolatedSMatrix]:
+    """Return the part's data with its blanks filled in, and its response at the plant's impedance."""
+    reciprocal = values["reverse_path"] == "reciprocal" and values["symbol"] not in _ONE_WAY_SYMBOLS
+    measurement = fill_unmeasured(_read_measurement(values, plant), reciprocal=reciprocal)
+    try:
+        if values["feeder_length"] is None:
+            return measurement, interpolate_measurement(measurement, plant.z0_ohm)
+        one_way_s = values["feeder_length"].amount / (SPEED_OF_LIGHT_M_S * values["velocity_factor"])
+        return measurement, interpolate_through_feeder(measurement, plant.z0_ohm, float(one_way_s))
+    except InputError as error:
+        raise InputError(f"{values['file']}: {error}") from None
 
 
 def _load_data(values: Values, plant: PlantContext) -> Values:
@@ -146,19 +165,15 @@ def _load_data(values: Values, plant: PlantContext) -> Values:
 
     They are "response", an `InterpolatedSMatrix`; "port_of_pin", each pin's index in the file; and "warnings".
     """
-    measurement = _read_measurement(values, plant)
+    measurement, response = prepare_data(values, plant)
     pins = get_port_pins(values, plant)
     ports = measurement.s.shape[-1]
-    try:
-        if ports != len(pins):
-            raise InputError(f"it has {ports} ports, but the part has {len(pins)} pins")
-        response = interpolate_measurement(measurement, plant.z0_ohm)
-    except InputError as error:
-        raise InputError(f"{values['file']}: {error}") from None
+    if ports != len(pins):
+        raise InputError(f"{values['file']}: it has {ports} ports, but the part has {len(pins)} pins")
     return {
         "response": response,
         "port_of_pin": tuple(pins.index(pin) for pin in sort_pins(pins)),
-        "warnings": find_data_warnings(measurement, response, values["symbol"]),
+        "warnings": find_data_warnings(measurement, response, values),
     }
 
 
@@ -177,22 +192,27 @@ def _measured_s_matrix(values: Values, frequency_hz: FloatArray) -> SparseSMatri
     return entries
 
 
-def find_data_warnings(measurement: MeasuredData, response: InterpolatedSMatrix, symbol: str) -> list[str]:
+def find_data_warnings(measurement: MeasuredData, response: InterpolatedSMatrix, values: Values) -> list[str]:
     """Return the file's own warnings, except an amplifier's gain, and any about points that are too far apart."""
-    expected = (NOT_PASSIVE,) if symbol == "amplifier" else ()
+    expected = (NOT_PASSIVE,) if values["symbol"] == "amplifier" else ()
     warnings = [warning for warning in measurement.warnings if not warning.startswith(expected)]
-    if response.coarsest_turn_deg > _MAX_TURN_DEG:
-        warnings.append(
-            f"its phase turns {response.coarsest_turn_deg:.0f}° from one point to the next, so between the points "
-            "its loss holds but its phase is uncertain; measure it with more points"
-        )
-    invented_db, where_hz = response.interpolation_gain
-    if invented_db > _MAX_INVENTED_GAIN_DB:
-        warnings.append(
-            f"its points are too far apart near {format_frequency(where_hz)}: between them it can give out "
-            f"{invented_db:.2f} dB more than it takes in; measure it with more points"
-        )
+    return warnings + _find_sweep_warnings(response, values["symbol"] == "antenna")
+
+
+@lru_cache(_CACHED_WARNINGS)
+def _find_sweep_warnings(response: InterpolatedSMatrix, is_antenna: bool) -> list[str]:
+    if isinstance(response, FeederSMatrix):
+        return response.find_warnings()
+    warnings = find_step_warnings(response)
+    if is_antenna and not warnings:
+        return find_hidden_feeder_warnings(response)
     return warnings
+
+
+def _list_assumptions(values: Values) -> Iterator[Assumption]:
+    yield Assumption.INTERPOLATED_DATA
+    if values["symbol"] == "antenna" and values["feeder_length"] is None:
+        yield Assumption.FINE_SWEEP
 
 
 @cache
@@ -234,11 +254,11 @@ MEASURED = register(
         name="touchstone",
         title="Measured part",
         family="Measured",
-        summary="Any part, from its Touchstone file.",
+        summary="Any part, from its Touchstone or analyser file.",
         prefix="M",
         pins=lambda values, plant: sort_pins(get_port_pins(values, plant)),
         own_keys=(
-            Key("file", None, "The Touchstone file, relative to the plant file.", required=True),
+            Key("file", None, "The Touchstone, CSV, CITIfile, MDIF or AntScope file, relative to the plant file.", required=True),
             Key(
                 "symbol",
                 None,
@@ -262,19 +282,55 @@ MEASURED = register(
                 positive=True,
                 advanced=True,
             ),
+            Key(
+                "feeder_length",
+                LENGTH,
+                "The line that it was measured through. Its delay is taken out to interpolate, and put back.",
+                minimum=0,
+                maximum=1e5,
+                broadcasts=False,
+            ),
+            Key(
+                "velocity_factor",
+                NUMBER,
+                "That of the feeder.",
+                default=1,
+                minimum=0.01,
+                maximum=1,
+                broadcasts=False,
+                advanced=True,
+            ),
+            Key(
+                "columns",
+                None,
+                "What each column is, where the file does not say: MHz; S11 dB; S11 deg.",
+                is_list=True,
+                advanced=True,
+            ),
+            Key("phase_file", None, "A second file, which holds the phase.", advanced=True),
+            Key("reverse_file", None, "For a two-port measured one way: a sweep of it turned round.", advanced=True),
+            Key(
+                "reverse_path",
+                None,
+                "What a path that was not measured passes: the same as the other way, or nothing, as in an isolator.",
+                default="reciprocal",
+                choices=("reciprocal", "blocked"),
+                advanced=True,
+            ),
             Key("vswr_limit", VSWR, "For an amplifier: the highest load VSWR it can bear.", minimum=1, advanced=True),
             *(replace(key, advanced=True) for key in PROTECTION_KEYS),
         ),
         s_matrix=_measured_s_matrix,
         symbol=lambda values: "touchstone" if values["symbol"] == BOX_SYMBOL else values["symbol"],
         caption=("file",),
-        keywords="touchstone s-parameters snp s2p vna file data import",
+        keywords="touchstone s-parameters snp s2p vna csv citi mdif file data import",
         check=_check_file_and_pins,
         file_key="file",
+        extra_file_keys=("phase_file", "reverse_file"),
         port_pins=get_port_pins,
         port_mapping_keys=("file", "pins", "symbol"),
         vswr_limit_key="vswr_limit",
-        assumptions=lambda values: (Assumption.INTERPOLATED_DATA,),
+        assumptions=_list_assumptions,
         load_data=_load_data,
         find_warnings=lambda values: (f"{values['file']}: {warning}" for warning in values["warnings"]),
         data_frequencies=lambda values: values["response"].frequency_hz,

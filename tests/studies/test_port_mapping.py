@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from combiner_designer import Plant
-from combiner_designer.files.measurements import read_measurement
+from combiner_designer.files.measurements import read_measured_data
 from combiner_designer.model.measurement import MeasuredData
 from combiner_designer.parts.interpolation import interpolate_measurement
 from combiner_designer.parts.measured import BOX_SYMBOL
@@ -40,7 +40,7 @@ def test_a_splitter_s_sum_port_is_found():
     ],
 )
 def test_real_files(name, symbol, pins):
-    response = interpolate_measurement(read_measurement(PUBLIC / name), 50.0)
+    response = interpolate_measurement(read_measured_data(PUBLIC / name), 50.0)
     assert guess_symbol(name, len(pins)) == symbol
     assert match_pins_to_symbol(response, symbol, Plant(frequency="1.5 GHz")) == pins
 

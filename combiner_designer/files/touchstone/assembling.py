@@ -10,14 +10,14 @@ from itertools import combinations, product
 
 import numpy as np
 
-from combiner_designer.files.touchstone.data_warnings import ONE_WAY, find_undriven_ports
+from combiner_designer.parts.one_path import ONE_WAY
 from combiner_designer.files.touchstone.reader import Touchstone
 from combiner_designer.files.touchstone.writer import format_touchstone
 from combiner_designer.model.arrays import ComplexArray, FloatArray
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.measurement import MeasuredData
 from combiner_designer.parts.interpolation import format_band, interpolate_measurement
-from combiner_designer.parts.measured import NOT_PASSIVE
+from combiner_designer.parts.data_warnings import NOT_PASSIVE
 
 Pair = tuple[int, int]
 """Two ports, numbered from 1."""
@@ -152,13 +152,13 @@ def _merge_measurements(
 def _iter_measured_entries(
     file: PairFile, frequency_hz: FloatArray, z0_ohm: float
 ) -> Iterator[tuple[Pair, ComplexArray]]:
-    undriven = find_undriven_ports(file.measurement.s)
-    if undriven and file.measurement.z0_ohm != z0_ohm:
+    unmeasured = file.measurement.unmeasured
+    if unmeasured and file.measurement.z0_ohm != z0_ohm:
         raise InputError(f"{file.name} was measured one way only, so it cannot be moved to the others' {z0_ohm:g} ohm")
     s = interpolate_measurement(file.measurement, z0_ohm).at(frequency_hz)
     for column, into in enumerate(file.ports):
-        if column not in undriven:
-            for row, out in enumerate(file.ports):
+        for row, out in enumerate(file.ports):
+            if (row, column) not in unmeasured:
                 yield (out, into), s[:, row, column]
 
 

@@ -1,4 +1,4 @@
-"""What a Touchstone file says in comments: port names, warnings, and the port impedances of HFSS."""
+"""What a Touchstone file says in comments: port names, warnings, which parameters it really holds, and the port impedances of HFSS."""
 
 import re
 from collections.abc import Sequence
@@ -9,6 +9,7 @@ from combiner_designer.files.touchstone.sections import Line
 from combiner_designer.model.arrays import ComplexArray, IntArray
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.wording import unescape_non_ascii
+from combiner_designer.model.measurement import Entry
 from combiner_designer.parts.renormalisation import WaveDefinition
 
 WARNING_PREFIX = "Caution: "
@@ -21,6 +22,44 @@ _MIN_IMPEDANCE_OHM = 1e-9
 _MAX_IMPEDANCE_OHM = 1e12
 _MAX_COUPLING = 1e-3
 """A mutual impedance above this fraction of the smallest port impedance cannot be ignored."""
+_SINGLE_ENDED_NAME = re.compile(r"(?:(?<![a-z0-9])|(?<=re|im|db)|(?<=mag|ang))s\[?([1-9]),?([1-9])(?![a-z0-9])")
+_MIXED_MODE_NAME = re.compile(r"(?:(?<![a-z0-9])|(?<=re|im|db)|(?<=mag|ang))s_?(?:[dc][dcs]|s[dc])_?[1-9][1-9](?![0-9])")
+
+
+def _join_remarks(comments: Sequence[Line]) -> str:
+    """Return the comments in lower case, without the port names and warnings, which may mention anything."""
+    return "\n".join(text.lower() for _, text in comments if not text.startswith((WARNING_PREFIX, "Port[")))
+
+
+def check_single_ended(comments: Sequence[Line], ports: int) -> None:
+    """Raise InputError if the comments show mixed-mode data, which version 1 has no keyword for."""
+    text = _join_remarks(comments)
+    mixed_names = set(_MIXED_MODE_NAME.findall(text))
+    says_mixed = re.search(r"mixed[- _]?mode (s-?param|data|order|format|matrix)|balanced topology", text)
+    says_single = re.search("single[- ]?ended", text) or len(set(_SINGLE_ENDED_NAME.findall(text))) >= ports**2
+    if len(mixed_names) >= ports**2 or ((mixed_names or says_mixed) and not says_single):
+        raise InputError("its comments say that it holds mixed-mode data; save it as single-ended data")
+
+
+def find_transmission(comments: Sequence[Line]) -> Entry | None:
+    """Return the transmission that a one-port's comments say it holds, if they name one and no reflection."""
+    # In "S11 -> S21", the first is only the place in the file.
+    text = re.sub(r"s11\s*(-+>|=>?)\s*(?=s\d)", "", _join_remarks(comments))
+    declared = re.search(r"^(?:s1p file: *)?(?:measurements?|parameter|trace) *[:=].*", text, re.MULTILINE)
+    names = _SINGLE_ENDED_NAME.findall(declared[0] if declared else "") or _SINGLE_ENDED_NAME.findall(text)
+    if not names or any(out == into for out, into in names):
+        return None
+    return int(names[0][0]) - 1, int(names[0][1]) - 1
+
+
+def check_holds_reflection(comments: Sequence[Line]) -> None:
+    """Raise InputError if a one-port's comments say that it holds a transmission."""
+    entry = find_transmission(comments)
+    if entry:
+        raise InputError(
+            f"its comments say that it holds S{entry[0] + 1}{entry[1] + 1}, which is not a reflection, so it can be "
+            "overlaid on a plot but cannot be a one-port; save the sweep as .s2p, or correct the comment"
+        )
 
 
 def read_port_names(comments: Sequence[Line], ports: int) -> tuple[str, ...]:

@@ -12,6 +12,8 @@ from combiner_designer.model.arrays import FloatArray, IntArray
 from combiner_designer.model.errors import InputError, quote
 
 _NOISE_ROW_WIDTH = 5
+_ONE_PORT_ROW_WIDTH = 3
+_TWO_PAIR_ROW_WIDTH = 5
 _TWO_PORT_ROW_WIDTH = 9
 _SPELLINGS = str.maketrans({"D": "E", "d": "e", "−": "-", "–": "-", ";": " ", "_": "?"})
 """Fortran's exponents and typeset minus signs are accepted. The underscores that Python would accept are not."""
@@ -68,6 +70,14 @@ class DataLines:
         if falls_back:
             return None
         return f"from line {first_noise_line} on, its rows are short and were skipped as noise data"
+
+    def drop_second_pair(self) -> bool:
+        """If every line is a frequency and two pairs, keep only the first pair and return True."""
+        if len(self._counts) < 2 or set(self._counts) != {_TWO_PAIR_ROW_WIDTH}:
+            return False
+        self._values = self._values.reshape(-1, _TWO_PAIR_ROW_WIDTH)[:, :_ONE_PORT_ROW_WIDTH].ravel()
+        self._counts = [_ONE_PORT_ROW_WIDTH] * len(self._counts)
+        return True
 
     def make_table(self, ports: int, pairs: int, *, whole_pairs: bool, decibels: bool) -> tuple[FloatArray, IntArray]:
         """Return the values shaped (frequency, 1 + 2 * pairs), and the line on which each row starts.

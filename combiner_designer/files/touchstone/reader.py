@@ -12,6 +12,7 @@ The reader is written by hand, and scikit-rf is handed only the finished numbers
 from __future__ import annotations
 
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -27,6 +28,7 @@ from combiner_designer.model.arrays import ComplexArray, FloatArray, IntArray
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.limits import MAX_TOUCHSTONE_FILE_BYTES
+from combiner_designer.model.measurement import Entry
 from combiner_designer.parts.measured import parse_port_count
 from combiner_designer.parts.renormalisation import WaveDefinition, convert_vi_to_s
 
@@ -35,6 +37,8 @@ if TYPE_CHECKING:
 
 DEFAULT_REFERENCE_OHM = 50.0
 _MAX_VALUE = 1e30
+_HIGHEST_LIKELY_HZ = 2e12
+_OTHER_UNIT = re.compile(r"(freq|stimulus)\w* ?[(\[][km]?hz", re.IGNORECASE)
 _GIVES_VOLTAGE = {"Z": [True], "Y": [False], "H": [True, False], "G": [False, True]}
 """Whether a kind of parameter gives each port's voltage for a current driven, or its current for a voltage."""
 
@@ -53,6 +57,8 @@ class Touchstone:
     port_names: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     """What had to be guessed in reading it, and the warnings that it carries in comments."""
+    unmeasured: frozenset[Entry] = frozenset()
+    """The entries that a table of traces lacks. They are zero."""
 
 
 def read_touchstone(path: str | os.PathLike[str]) -> skrf.Network:
@@ -65,10 +71,15 @@ def read_touchstone(path: str | os.PathLike[str]) -> skrf.Network:
         data = parse_touchstone(read_touchstone_text(path), Path(path).name)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    return make_network(data, Path(path).stem)
+
+
+def make_network(data: Touchstone, name: str) -> skrf.Network:
+    """Return the data as a scikit-rf network, with its warnings as comments."""
     import skrf
 
     frequency = skrf.Frequency.from_f(data.frequency_hz, unit="Hz")
-    network = skrf.Network(frequency=frequency, s=data.s, z0=data.reference_ohm, s_def=data.waves, name=Path(path).stem)
+    network = skrf.Network(frequency=frequency, s=data.s, z0=data.reference_ohm, s_def=data.waves, name=name)
     network.port_names = list(data.port_names) if data.port_names else None
     network.comments = "\n".join(comments.WARNING_PREFIX + warning for warning in data.warnings)
     return network
@@ -79,8 +90,11 @@ def read_touchstone_text(path: str | os.PathLike[str], limit_bytes: int = MAX_TO
     return read_text(path, limit_bytes, lenient=True)
 
 
-def parse_touchstone(text: str, name: str) -> Touchstone:
-    """Parse a file's text. `name` gives a version 1 file its port count. An InputError does not name the file."""
+def parse_touchstone(text: str, name: str, *, any_trace: bool = False) -> Touchstone:
+    """Parse a file's text. `name` gives a version 1 file its port count. An InputError does not name the file.
+
+    A one-port that is said to hold a transmission is refused, unless `any_trace` will do.
+    """
     ports_in_name = parse_port_count(name)
     if ports_in_name is not None:
         check_port_count(ports_in_name)
@@ -93,8 +107,16 @@ def parse_touchstone(text: str, name: str) -> Touchstone:
         raise InputError("the number of ports is unknown: end its name in .sNp, or give [Number of Ports]")
     check_port_count(ports)
 
+    comments.check_single_ended(sections.comments, ports)
+    if ports == 1 and sections.has_option_line and data_lines.drop_second_pair():
+        sections.warnings["pico"] = "its rows have five values, as a PicoVNA's do, and the first pair is taken as S11"
+    elif ports == 1 and not any_trace:
+        comments.check_holds_reflection(sections.comments)
+
     table, row_lines = _read_table(sections, data_lines, ports)
     frequency_hz, values = _convert_to_complex(table, row_lines, sections.options)
+    if not sections.has_option_line:
+        _check_could_be_gigahertz(frequency_hz, sections)
     matrices = _arrange_matrices(values, ports, sections)
     reference_ohm, waves = _find_references(sections, row_lines, ports)
     s = _convert_to_s(matrices, reference_ohm, sections)
@@ -106,6 +128,16 @@ def parse_touchstone(text: str, name: str) -> Touchstone:
     warnings += comments.read_warnings(sections.comments)
     port_names = comments.read_port_names(sections.comments, ports)
     return Touchstone(frequency_hz[order], s[order], reference_ohm[order], waves, port_names, tuple(warnings))
+
+
+def _check_could_be_gigahertz(frequency_hz: FloatArray, sections: Sections) -> None:
+    """Refuse a file without an option line whose numbers or headings show that the default unit is not meant."""
+    names_other_unit = any(_OTHER_UNIT.search(text) for _, text in sections.comments)
+    if names_other_unit or frequency_hz.max() > _HIGHEST_LIKELY_HZ:
+        raise InputError(
+            "it has no option line, and its frequencies are not in GHz; add one like '# Hz S RI R 50', or if it is an "
+            "analyser's table, end its name in .csv and use it as a measured part or with read_measurement"
+        )
 
 
 def _read_table(sections: Sections, data_lines: DataLines, ports: int) -> tuple[FloatArray, IntArray]:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from combiner_designer import InputError, read_touchstone, write_touchstone
-from combiner_designer.files.measurements import read_measurement
+from combiner_designer.files.measurements import read_measured_data
 from combiner_designer.files.touchstone.assembling import PairFile, assemble
 from combiner_designer.files.touchstone.pair_names import list_series_files, parse_pair
 from tests.measured import HYBRID, PUBLIC, WILKINSON, needs_public, random_s, reordered, write_data
@@ -14,14 +14,14 @@ from tests.measured import HYBRID, PUBLIC, WILKINSON, needs_public, random_s, re
 def measure(tmp_path):
     def measured(s, pair, scale=1, **options):
         path = write_data(tmp_path / "P{}P{}.s2p".format(*pair), reordered(s, pair) * scale, **options)
-        return PairFile(path.name, pair, read_measurement(path))
+        return PairFile(path.name, pair, read_measured_data(path))
 
     return measured
 
 
 def public(first):
     return [
-        PairFile(path.name, parse_pair(path.name), read_measurement(path)) for path in list_series_files(PUBLIC / first)
+        PairFile(path.name, parse_pair(path.name), read_measured_data(path)) for path in list_series_files(PUBLIC / first)
     ]
 
 
@@ -41,7 +41,7 @@ def test_missing_pairs_stay_marked_wherever_the_file_goes(measure, tmp_path):
     (tmp_path / "x.s4p").write_text(partial.text())
     write_touchstone(read_touchstone(tmp_path / "x.s4p"), tmp_path / "copy.ts")
     for name in ("x.s4p", "copy.ts"):
-        pairs, match = read_measurement(tmp_path / name).warnings
+        pairs, match = read_measured_data(tmp_path / name).warnings
         assert "not measured between ports 1-4, 2-4, 3-4" in pairs
         assert "the match of port 4" in match
 

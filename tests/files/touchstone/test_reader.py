@@ -8,7 +8,7 @@ import pytest
 import skrf
 
 from combiner_designer import InputError, read_touchstone
-from combiner_designer.files.measurements import FolderSource, read_measurement
+from combiner_designer.files.measurements import FolderSource, read_measured_data
 from combiner_designer.files.touchstone.reader import parse_touchstone
 from combiner_designer.model.limits import MAX_TOUCHSTONE_FILE_BYTES, MAX_TOUCHSTONE_LINES
 from combiner_designer.parts.interpolation import interpolate_measurement
@@ -40,7 +40,7 @@ def test_sample_file(path):
     assert (network.nports, len(network.f)) == (expected["ports"], expected["points"])
     assert network.f[[0, -1]] == pytest.approx([expected["f_first_hz"], expected["f_last_hz"]])
     assert network.z0[0] == pytest.approx(expected["z0"])
-    at_50_ohm = interpolate_measurement(read_measurement(path), 50).s[0]
+    at_50_ohm = interpolate_measurement(read_measured_data(path), 50).s[0]
     np.testing.assert_allclose(at_50_ohm, np.array(expected["s_first_50"]) @ [1, 1j], atol=1e-6)
 
 
@@ -87,7 +87,7 @@ def test_port_impedances_of_an_export_that_was_not_renormalised(tmp_path, waves,
     np.testing.assert_array_equal(network.z0, own_ohm)
     network.renormalize(50)
     np.testing.assert_allclose(network.s, at_50_ohm, atol=1e-10)
-    np.testing.assert_allclose(read_measurement(path).s, at_50_ohm, atol=1e-12)
+    np.testing.assert_allclose(read_measured_data(path).s, at_50_ohm, atol=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -113,7 +113,7 @@ def test_spellings_with_one_evident_meaning(text, name):
 @pytest.mark.parametrize("encoding", ["shift_jis", "gbk", "cp1251", "utf-8", "utf-16-be"])
 def test_comments_may_be_in_any_code_page(tmp_path, encoding):
     (tmp_path / "x.s1p").write_bytes("! 測定、Ѓ Антенна\n# MHz S RI\n98 0.5 0\n".encode(encoding, "ignore"))
-    assert read_touchstone(tmp_path / "x.s1p").s.item() == read_measurement(tmp_path / "x.s1p").s.item() == 0.5
+    assert read_touchstone(tmp_path / "x.s1p").s.item() == read_measured_data(tmp_path / "x.s1p").s.item() == 0.5
 
 
 def test_minus_infinity_decibels_is_zero():

@@ -13,7 +13,7 @@ from combiner_designer.drawing.layout import build_sheet
 from combiner_designer.files import linked_files
 from combiner_designer.files.atomic import write_atomically
 from combiner_designer.files.measured_parts import replace_part
-from combiner_designer.files.measurements import TOUCHSTONE_FILTER, clear_file_cache, read_measurement
+from combiner_designer.files.measurements import MEASUREMENT_FILTER, clear_file_cache, read_measured_data
 from combiner_designer.files.touchstone.pair_names import list_series_files
 from combiner_designer.gui.canvas.editor import show_editor
 from combiner_designer.gui.dialogs.files import ask_open_path, ask_save_path
@@ -35,7 +35,7 @@ _ASSEMBLED_PORT_COUNTS = (3, 4)
 
 def ask_and_import(host: Host, point: Point | None = None) -> None:
     """Ask for a Touchstone file, and import it at a grid point."""
-    path = ask_open_path(host.widget, "Import Touchstone", TOUCHSTONE_FILTER)
+    path = ask_open_path(host.widget, "Import Touchstone", MEASUREMENT_FILTER)
     if path:
         import_file(host, path, point)
 
@@ -46,7 +46,7 @@ def import_file(host: Host, path: Path, point: Point | None = None) -> None:
     A file dropped on a part with as many pins as it has ports is offered as that part's replacement. A two-port that
     is named as one of a series may be assembled with the others instead.
     """
-    port_count = read_measurement(path).s.shape[-1]
+    port_count = read_measured_data(path).s.shape[-1]
     series = list_series_files(path)
     if port_count == 2 and len(series) > 1:
         # Files that are dropped together arrive one at a time.
@@ -162,7 +162,7 @@ def _is_replaceable(plant: Plant, path: str) -> bool:
 
 
 def _ask_and_replace(host: Host, target: str) -> None:
-    path = ask_open_path(host.widget, f"Measured Data for {target}", TOUCHSTONE_FILTER)
+    path = ask_open_path(host.widget, f"Measured Data for {target}", MEASUREMENT_FILTER)
     if path:
         _open_part_dialog(host, linked_files.make_file_name(host.workspace.committed, path), target)
 
@@ -214,7 +214,7 @@ def _find_replaceable_part(host: Host, point: Point | None, pin_counts: Containe
 
 def _relink(host: Host, file: str) -> bool:
     """Ask where one file is, and return False if the user cancels. Missing files beside it are relinked with it."""
-    path = ask_open_path(host.widget, f"Where Is {linked_files.get_base_name(file)}?", TOUCHSTONE_FILTER)
+    path = ask_open_path(host.widget, f"Where Is {linked_files.get_base_name(file)}?", MEASUREMENT_FILTER)
     if path is None:
         return False
     plant = host.workspace.committed
@@ -233,7 +233,7 @@ def _relink(host: Host, file: str) -> bool:
 
 def _check_port_count(plant: Plant, file: str, path: Path) -> None:
     """Raise InputError unless the file at `path` has as many ports as each part that uses `file` has pins."""
-    port_count = read_measurement(path).s.shape[-1]
+    port_count = read_measured_data(path).s.shape[-1]
     for instance in walk_instances(plant):
         if instance.file == file and len(instance.pins) != port_count:
             raise InputError(f"{path.name} has {port_count} ports, but {instance.path} has {len(instance.pins)} pins")

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 )
 
 from combiner_designer.files.atomic import write_atomically
-from combiner_designer.files.measurements import TOUCHSTONE_FILTER, read_measurement
+from combiner_designer.files.measurements import MEASUREMENT_FILTER, read_measured_data
 from combiner_designer.files.touchstone.assembling import AssembledNetwork, Pair, PairFile, assemble, format_pair
 from combiner_designer.files.touchstone.pair_names import get_series_name, list_series_files, parse_pair
 from combiner_designer.files.touchstone.writer import choose_version
@@ -89,7 +89,7 @@ class AssembleDialog(TouchstoneDialog):
             if path in self.files:
                 continue
             try:
-                self.files[path] = PairFile(path.name, self._guess_pair(path), read_measurement(path))
+                self.files[path] = PairFile(path.name, self._guess_pair(path), read_measured_data(path))
             except InputError as error:
                 errors.append(str(error))
         if self.port_count.isEnabled():
@@ -166,7 +166,7 @@ class AssembleDialog(TouchstoneDialog):
 
     def _ask_for_files(self) -> None:
         """Ask for one file. The first brings the rest of its series with it."""
-        path = ask_open_path(self, "Add a Two-Port Measurement", TOUCHSTONE_FILTER)
+        path = ask_open_path(self, "Add a Two-Port Measurement", MEASUREMENT_FILTER)
         if path:
             self.add_files([path] if self.files else list_series_files(path))
 

@@ -303,5 +303,5 @@ class PartDialog(TouchstoneDialog):
             warnings.append(f"it has no data at {outside}, where the plant transmits, so it cannot be solved there")
         if self._model:
             warnings += list_mismatch_warnings(self._response, self.pins, self._plant, self._model.instance.path)
-        warnings += find_data_warnings(self._measurement, self._response, self.symbol.currentData())
+        warnings += find_data_warnings(self._measurement, self._response, {"symbol": self.symbol.currentData()})
         return warnings

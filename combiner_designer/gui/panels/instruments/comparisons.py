@@ -121,13 +121,13 @@ class Comparisons:
         self._on_change()
 
     def _ask_for_file(self, reflections_only: bool) -> None:
-        from combiner_designer.files.measurements import TOUCHSTONE_FILTER, read_measurement
+        from combiner_designer.files.measurements import MEASUREMENT_FILTER, read_measured_data
 
-        path = files.ask_open_path(self._panel, "Overlay a Touchstone File", TOUCHSTONE_FILTER)
+        path = files.ask_open_path(self._panel, "Overlay a Touchstone File", MEASUREMENT_FILTER)
         if path is None:
             return
         try:
-            measurement = read_measurement(path)
+            measurement = read_measured_data(path)
         except InputError as error:
             messages.show_error(self._panel, str(error))
             return
