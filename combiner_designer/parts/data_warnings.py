@@ -106,7 +106,7 @@ def find_hidden_feeder_warnings(response: InterpolatedSMatrix) -> list[str]:
     step_hz = float(np.median(np.diff(response.frequency_hz)))
     hidden_m = SPEED_OF_LIGHT_M_S / (2 * step_hz)
     seen_m = hidden_m * abs(np.median(response.turn_rad)) / (2 * np.pi)
-    size = abs(response.s[:, 0, 0])
+    size: FloatArray = np.abs(response.s[:, 0, 0])
     if hidden_m > _LONGEST_FEEDER_M or seen_m > _SHORTEST_FEEDER_M or not (_has_peak(size) and _has_peak(-size)):
         return []
     return [

@@ -13,7 +13,6 @@ from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.circuit import Block
 from combiner_designer.model.context import PlantContext
 from combiner_designer.model.errors import InputError, quote
-from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.keys import Key, Values
 from combiner_designer.model.kinds import Assumption, FaultMode, Kind, Role, SparseSMatrix, get_kind, register
 from combiner_designer.model.limits import MAX_MEASURED_PINS
@@ -22,9 +21,9 @@ from combiner_designer.model.units import COUNT, FREQUENCY, LENGTH, NUMBER, SPEE
 from combiner_designer.parts.common import OFF, PROTECTION_KEYS
 from combiner_designer.parts.data_warnings import NOT_PASSIVE, find_hidden_feeder_warnings, find_step_warnings
 from combiner_designer.parts.feeder import FeederSMatrix, interpolate_through_feeder
-from combiner_designer.parts.one_path import fill_unmeasured
 from combiner_designer.parts.interpolation import InterpolatedSMatrix, interpolate_measurement
 from combiner_designer.parts.matching import make_reflection_faults
+from combiner_designer.parts.one_path import fill_unmeasured
 
 BOX_SYMBOL = "box"
 _ONE_PORTS = ("antenna", "load")
@@ -258,7 +257,12 @@ MEASURED = register(
         prefix="M",
         pins=lambda values, plant: sort_pins(get_port_pins(values, plant)),
         own_keys=(
-            Key("file", None, "The Touchstone, CSV, CITIfile, MDIF or AntScope file, relative to the plant file.", required=True),
+            Key(
+                "file",
+                None,
+                "The Touchstone, CSV, CITIfile, MDIF or AntScope file, relative to the plant file.",
+                required=True,
+            ),
             Key(
                 "symbol",
                 None,

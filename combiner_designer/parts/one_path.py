@@ -70,7 +70,9 @@ def _fill_cached(data: MeasuredData, reciprocal: bool) -> MeasuredData:
         zeros -= mirrored
         if mirrored:
             transposed = [(into, out) for out, into in mirrored]
-            assumptions.append(f"it is taken as reciprocal, with {_name_entries(mirrored)} = {_name_entries(transposed)}")
+            assumptions.append(
+                f"it is taken as reciprocal, with {_name_entries(mirrored)} = {_name_entries(transposed)}"
+            )
         if s.shape[-1] == 2 and len(zeros) == 1:
             assumptions.append(_fill_far_reflection(s, zeros.pop()[0]))
     if zeros:

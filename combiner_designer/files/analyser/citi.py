@@ -38,7 +38,7 @@ class _Package:
 
 def read_citi(text: str) -> list[Column]:
     """Return the columns of every package in a CITIfile."""
-    columns = []
+    columns: list[Column] = []
     for package in _split_packages(text):
         if package.declarations:
             columns += _iter_columns(package)

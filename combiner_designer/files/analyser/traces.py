@@ -15,7 +15,7 @@ from combiner_designer.files.analyser.columns import (
     format_entry,
 )
 from combiner_designer.files.touchstone.reader import DEFAULT_REFERENCE_OHM, Touchstone
-from combiner_designer.model.arrays import ComplexArray, FloatArray
+from combiner_designer.model.arrays import BoolArray, ComplexArray, FloatArray
 from combiner_designer.model.errors import InputError, quote
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.measurement import Entry
@@ -136,7 +136,7 @@ def _sort_by_frequency(frequencies: Column, column: Column) -> _Series:
     return _Series(frequency_hz, values[order], reference_ohm[order])
 
 
-def _refuse_rows(column: Column, is_bad: np.typing.NDArray[np.bool_], expected: str) -> None:
+def _refuse_rows(column: Column, is_bad: BoolArray, expected: str) -> None:
     if is_bad.any():
         row = int(is_bad.argmax())
         place = f"line {column.lines[row]}" if column.lines else f"point {row + 1}"
@@ -150,12 +150,15 @@ def _is_same_sweep(first_hz: FloatArray, second_hz: FloatArray) -> bool:
 def _make_trace(entry: Entry, forms: Mapping[Form, _Series], port_reference: _Series | None) -> Trace | None:
     """Return an S-parameter from the best pair of its columns, or else its magnitude; None if it has neither."""
     first = next(iter(forms.values()))
-    if not all(_is_same_sweep(first.frequency_hz, each.frequency_hz) for each in (*forms.values(), port_reference or first)):
+    if not all(
+        _is_same_sweep(first.frequency_hz, each.frequency_hz) for each in (*forms.values(), port_reference or first)
+    ):
         raise InputError(f"the magnitude and the phase of {format_entry(entry)} are not at the same frequencies")
     values = {form: series.values for form, series in forms.items()}
     reference_ohm = (port_reference or first).reference_ohm
     if Form.REAL in values and Form.IMAGINARY in values:
-        return Trace(entry, first.frequency_hz, values[Form.REAL] + 1j * values[Form.IMAGINARY], True, reference_ohm)
+        s = np.asarray(values[Form.REAL] + 1j * values[Form.IMAGINARY], complex)
+        return Trace(entry, first.frequency_hz, s, True, reference_ohm)
     magnitude, warnings = _find_magnitude(entry, values)
     phase_rad = np.radians(values[Form.DEGREES]) if Form.DEGREES in values else values.get(Form.RADIANS)
     if magnitude is not None and phase_rad is not None:

@@ -10,14 +10,14 @@ from itertools import combinations, product
 
 import numpy as np
 
-from combiner_designer.parts.one_path import ONE_WAY
 from combiner_designer.files.touchstone.reader import Touchstone
 from combiner_designer.files.touchstone.writer import format_touchstone
 from combiner_designer.model.arrays import ComplexArray, FloatArray
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.measurement import MeasuredData
-from combiner_designer.parts.interpolation import format_band, interpolate_measurement
 from combiner_designer.parts.data_warnings import NOT_PASSIVE
+from combiner_designer.parts.interpolation import format_band, interpolate_measurement
+from combiner_designer.parts.one_path import ONE_WAY
 
 Pair = tuple[int, int]
 """Two ports, numbered from 1."""

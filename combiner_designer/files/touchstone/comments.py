@@ -1,4 +1,4 @@
-"""What a Touchstone file says in comments: port names, warnings, which parameters it really holds, and the port impedances of HFSS."""
+"""What a Touchstone file says in comments: port names, warnings, what it really holds, and HFSS's port impedances."""
 
 import re
 from collections.abc import Sequence
@@ -8,8 +8,8 @@ import numpy as np
 from combiner_designer.files.touchstone.sections import Line
 from combiner_designer.model.arrays import ComplexArray, IntArray
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.wording import unescape_non_ascii
 from combiner_designer.model.measurement import Entry
+from combiner_designer.model.wording import unescape_non_ascii
 from combiner_designer.parts.renormalisation import WaveDefinition
 
 WARNING_PREFIX = "Caution: "
@@ -23,7 +23,9 @@ _MAX_IMPEDANCE_OHM = 1e12
 _MAX_COUPLING = 1e-3
 """A mutual impedance above this fraction of the smallest port impedance cannot be ignored."""
 _SINGLE_ENDED_NAME = re.compile(r"(?:(?<![a-z0-9])|(?<=re|im|db)|(?<=mag|ang))s\[?([1-9]),?([1-9])(?![a-z0-9])")
-_MIXED_MODE_NAME = re.compile(r"(?:(?<![a-z0-9])|(?<=re|im|db)|(?<=mag|ang))s_?(?:[dc][dcs]|s[dc])_?[1-9][1-9](?![0-9])")
+_MIXED_MODE_NAME = re.compile(
+    r"(?:(?<![a-z0-9])|(?<=re|im|db)|(?<=mag|ang))s_?(?:[dc][dcs]|s[dc])_?[1-9][1-9](?![0-9])"
+)
 
 
 def _join_remarks(comments: Sequence[Line]) -> str:

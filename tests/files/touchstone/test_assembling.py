@@ -21,7 +21,8 @@ def measure(tmp_path):
 
 def public(first):
     return [
-        PairFile(path.name, parse_pair(path.name), read_measured_data(path)) for path in list_series_files(PUBLIC / first)
+        PairFile(path.name, parse_pair(path.name), read_measured_data(path))
+        for path in list_series_files(PUBLIC / first)
     ]
 
 
