@@ -19,6 +19,7 @@ PROGRAM = "combiner-designer"
 _OTHER_COMMANDS = {
     "solve": "Print the steady state.",
     "export": "Write the plant's S-parameters as a Touchstone file.",
+    "convert": "Write an analyser's CSV, CITIfile or MDIF as Touchstone.",
     "draw": "Draw the schematic with its readings.",
     "examples": "List or copy the bundled plants.",
     "new": "Generate a plant.",
