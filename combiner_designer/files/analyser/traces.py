@@ -157,12 +157,14 @@ def _make_trace(entry: Entry, forms: Mapping[Form, _Series], port_reference: _Se
     values = {form: series.values for form, series in forms.items()}
     reference_ohm = (port_reference or first).reference_ohm
     if Form.REAL in values and Form.IMAGINARY in values:
-        s = np.asarray(values[Form.REAL] + 1j * values[Form.IMAGINARY], complex)
+        s: ComplexArray = values[Form.REAL].astype(np.complex128)
+        s.imag = values[Form.IMAGINARY]
         return Trace(entry, first.frequency_hz, s, True, reference_ohm)
     magnitude, warnings = _find_magnitude(entry, values)
     phase_rad = np.radians(values[Form.DEGREES]) if Form.DEGREES in values else values.get(Form.RADIANS)
     if magnitude is not None and phase_rad is not None:
-        return Trace(entry, first.frequency_hz, magnitude * np.exp(1j * phase_rad), True, reference_ohm, warnings)
+        s = np.asarray(magnitude * np.exp(1j * phase_rad), np.complex128)
+        return Trace(entry, first.frequency_hz, s, True, reference_ohm, warnings)
     if Form.RESISTANCE in values and Form.REACTANCE in values:
         impedance_ohm = values[Form.RESISTANCE] + 1j * values[Form.REACTANCE]
         gamma = (impedance_ohm - reference_ohm) / (impedance_ohm + reference_ohm)
