@@ -104,6 +104,8 @@ class Plant:
     """The file it was read from, so that saving can keep the comments and the order."""
     studies: Mapping[str, SavedStudy] = field(default_factory=dict)
     """By the name that the user gave each."""
+    carrier_only: bool = False
+    """Every transmitter is solved as one tone, whatever its signal. Like the faults, this is not saved."""
 
     @property
     def parts(self) -> Mapping[str, Part]:
@@ -159,6 +161,10 @@ class Plant:
             faults[instance.path] = Fault.parse(fault) if isinstance(fault, str) else fault
             resolve_fault(instance, faults[instance.path])  # It raises if the part cannot fail that way.
         return replace(self, faults=faults)
+
+    def with_carrier_only(self, carrier_only: bool = True) -> Plant:
+        """Return the plant with every transmitter solved as one tone, or with False over its signal's spectrum."""
+        return replace(self, carrier_only=carrier_only)
 
     def with_scenario(self, scenario: str | Scenario) -> Plant:
         """Return the plant with a scenario's values and faults. One that is saved in the plant may be named."""

@@ -21,7 +21,7 @@ from combiner_designer.model.keys import Key, Values
 from combiner_designer.model.kinds import FaultMode
 from combiner_designer.model.units import IMPEDANCE, LENGTH, Length
 from combiner_designer.solver.netlist import Element, Netlist
-from combiner_designer.solver.steady_state import solve_batch
+from combiner_designer.solver.steady_state import count_lines, solve_batch
 from combiner_designer.solver.waves import ElementOverride, Overrides, Waves
 
 _WAVES_PER_BATCH = 1_500_000
@@ -50,7 +50,7 @@ class _Variation(NamedTuple):
 
 def choose_batch_size(netlist: Netlist) -> int:
     """Choose how many trials to solve at a time: enough to repay the elimination, few enough to stay small."""
-    waves_per_trial = max(1, netlist.wiring.unknowns * netlist.count_carriers())
+    waves_per_trial = max(1, netlist.wiring.unknowns * count_lines(netlist))
     return max(_MIN_BATCH_SIZE, min(_MAX_BATCH_SIZE, _WAVES_PER_BATCH // waves_per_trial))
 
 

@@ -12,7 +12,7 @@ from combiner_designer.model.arrays import BoolArray, ComplexOrArray, FloatArray
 from combiner_designer.model.carriers import assign_carriers
 from combiner_designer.model.kinds import Role
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.waves import ElementOverride, Overrides
+from combiner_designer.solver.overrides import ElementOverride, Overrides
 
 
 class Carriers(NamedTuple):

@@ -25,8 +25,9 @@ class CarrierReading:
 
     frequency_hz: float
     voltage_v: float
-    """RMS."""
+    """RMS, over the signal's spectrum."""
     phase_deg: float
+    """At the carrier's own frequency."""
     incident_w: float
     """Travelling into the part, referred to z0."""
     outgoing_w: float
@@ -109,13 +110,13 @@ def solve(plant: Plant) -> State:
 
 
 def _read_pin(waves: Waves, pin: str) -> PinReading:
-    arrays = (waves.frequency_hz, waves.voltage(pin), waves.incident_w(pin), waves.outgoing_w(pin))
+    arrays = (waves.frequency_hz, waves.voltage(pin), waves.rms_v(pin), waves.incident_w(pin), waves.outgoing_w(pin))
     columns = [array[0].tolist() for array in arrays]
     carriers = []
-    for frequency_hz, voltage, incident_w, outgoing_w in zip(*columns, strict=True):
+    for frequency_hz, voltage, rms_v, incident_w, outgoing_w in zip(*columns, strict=True):
         # Adding zero turns -0.0 into 0.0.
         phase_deg = round(math.degrees(cmath.phase(voltage)), _PHASE_DECIMALS) + 0.0
-        carriers.append(CarrierReading(frequency_hz, abs(voltage), phase_deg, incident_w, outgoing_w))
+        carriers.append(CarrierReading(frequency_hz, rms_v, phase_deg, incident_w, outgoing_w))
     return PinReading(float(waves.peak_v(pin)[0]), tuple(carriers))
 
 

@@ -2,67 +2,75 @@
 
 With a the wave into a pin and b the wave out of it, the pin takes |a|² - |b|² watts and stands at √z0 (a + b) volts
 RMS. Different carriers add as powers, and their peak voltages add.
+
+A carrier with a signal is solved at many spectral lines. Its powers are their weighted means, and its RMS voltage is
+the root of the mean square. Its peak is the crest factor times that RMS; or, for a signal that can dwell at one
+frequency as FM does, times the highest RMS at any frequency that it swings to. Phasors are those at the carrier alone.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+import math
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import TypeAlias, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from combiner_designer.model.arrays import BoolArray, ComplexArray, FloatArray, FloatOrArray, IntArray
-from combiner_designer.model.errors import Problem
-from combiner_designer.model.kinds import Role
+from combiner_designer.model.arrays import BoolArray, ComplexArray, FloatArray, FloatOrArray
+from combiner_designer.model.keys import Values
+from combiner_designer.model.kinds import Role, StressModel
+from combiner_designer.solver.carriers import Carriers
 from combiner_designer.solver.netlist import Element, Netlist
+from combiner_designer.solver.overrides import ElementOverride, Overrides, TrialRows
+from combiner_designer.solver.spectral_lines import SpectralLines
+from combiner_designer.solver.tones import Tones
+
+__all__ = ["ElementOverride", "Overrides", "ToneReading", "TrialRows", "Waves", "vswr_from_powers"]
 
 _POWER_ROUNDING = 1e-12
 _VOLTAGE_ROUNDING = 1e-11
 """A difference smaller than this fraction of its terms is rounding, and reads as zero."""
 _TOTAL_REFLECTION = 1 - 1e-9
 
-TrialRows: TypeAlias = IntArray | slice
-"""Some of the trials of a batch, as an index."""
+ToneReading = Callable[[Tones], FloatArray]
+"""Gives a figure for each of some solved tones, shaped (..., rows, tones)."""
 _Number = TypeVar("_Number", np.float64, np.complex128)
 
 
-@dataclass(frozen=True, eq=False)
-class ElementOverride:
-    """An element as it is in some trials of a batch. Each of its array values is shaped (len(rows), 1)."""
-
-    rows: TrialRows
-    element: Element
-
-
-Overrides: TypeAlias = Mapping[str, Sequence[ElementOverride]]
-"""How the trials of a batch differ from the netlist, by part path."""
-
-
-@dataclass(frozen=True, eq=False)
 class Waves:
     """The waves at every pin. A part is named by its path, and a pin as "PART.PIN".
 
     A single steady state is a batch of one trial. A carrier that is dead in some trial has zero waves there.
     """
 
-    netlist: Netlist
-    frequency_hz: FloatArray
-    """Shaped (trials, carriers)."""
-    incident: ComplexArray
-    """The waves into the parts in √W RMS at z0, shaped (pins, trials, carriers)."""
-    outgoing: ComplexArray
-    """The waves out of the parts, likewise."""
-    crest_factor: FloatArray
-    """Peak volts for each RMS volt, shaped (trials, carriers)."""
-    own_carrier: Mapping[str, BoolArray]
-    """For each source, a mask of the carrier that it emits, shaped (trials, carriers)."""
-    solved: BoolArray
-    """Shaped (trials,). False where there is no steady state. Readings there are zero and must not be shown."""
-    regenerative: BoolArray
-    """Shaped (trials,). True where a feedback loop has a gain above one, so that the plant may oscillate."""
-    problems: Sequence[Problem] = ()
-    overrides: Overrides = field(default_factory=dict)
+    def __init__(
+        self,
+        netlist: Netlist,
+        centres: Tones,
+        carriers: Carriers,
+        overrides: Overrides,
+        lines: Sequence[SpectralLines] = (),
+    ) -> None:
+        """Take the solution at the carriers' own frequencies, and the spectral lines if any signal is spread."""
+        self.netlist = netlist
+        self.frequency_hz = centres.frequency_hz
+        """Shaped (trials, carriers)."""
+        self.incident = centres.incident
+        """The phasors into the parts at the carriers alone, in √W RMS at z0, shaped (pins, trials, carriers)."""
+        self.outgoing = centres.outgoing
+        """The phasors out of the parts, likewise."""
+        self.crest_factor = carriers.crest_factor
+        """Peak volts for each RMS volt, shaped (trials, carriers)."""
+        self.own_carrier = carriers.own_carrier
+        """For each source, a mask of the carrier that it emits, shaped (trials, carriers)."""
+        self.solved = centres.solved
+        """Shaped (trials,). False where there is no steady state. Readings there must not be shown."""
+        self.regenerative = centres.regenerative
+        """Shaped (trials,). True where a feedback loop has a gain above one, so that the plant may oscillate."""
+        self.problems = centres.problems
+        self.overrides = overrides
+        self._centres = centres
+        self._lines = lines
 
     @property
     def trials(self) -> int:
@@ -71,26 +79,57 @@ class Waves:
 
     def incident_w(self, pin: str) -> FloatArray:
         """Return the power that travels into a pin, shaped (trials, carriers)."""
-        power_w: FloatArray = self._incident_w[self.netlist.get_pin_number(pin)]
+        power_w: FloatArray = self.all_incident_w[self.netlist.get_pin_number(pin)]
         return power_w
 
     def outgoing_w(self, pin: str) -> FloatArray:
         """Return the power that travels out of a pin, shaped (trials, carriers)."""
-        power_w: FloatArray = self._outgoing_w[self.netlist.get_pin_number(pin)]
+        power_w: FloatArray = self.all_outgoing_w[self.netlist.get_pin_number(pin)]
         return power_w
 
     def voltage(self, pin: str) -> ComplexArray:
-        """Return a pin's RMS phasor in volts, shaped (trials, carriers)."""
-        return self._compute_voltage(self.netlist.get_pin_number(pin))
+        """Return a pin's RMS phasor in volts with each carrier as a single tone, shaped (trials, carriers)."""
+        return self._compute_voltage(self._centres, self.netlist.get_pin_number(pin))
+
+    def rms_v(self, pin: str) -> FloatArray:
+        """Return a pin's RMS volts over each carrier's spectrum, shaped (trials, carriers)."""
+        number = self.netlist.get_pin_number(pin)
+        return np.sqrt(self.average(lambda tones: abs(self._compute_voltage(tones, number)) ** 2))
 
     def peak_v(self, pin: str) -> FloatArray:
         """Return the sum of the carriers' peak voltages at a pin, shaped (trials,)."""
-        return _sum_carriers(np.abs(self.voltage(pin)) * self.crest_factor)
+        return self._find_pin_peaks_v(self.netlist.get_pin_number(pin))
+
+    def average(self, read: ToneReading) -> FloatArray:
+        """Return the mean over each carrier's spectrum of a figure like power, shaped (..., trials, carriers)."""
+        if not self._lines:
+            return read(self._centres)
+        return self._average_lines([read(lines.tones) for lines in self._lines])
+
+    def find_peaks(self, read: ToneReading) -> FloatArray:
+        """Return each carrier's peak of an RMS magnitude such as volts, shaped (..., trials, carriers)."""
+        if not self._lines:
+            return read(self._centres) * self.crest_factor
+        readings = [read(lines.tones) for lines in self._lines]
+        rms = np.sqrt(self._average_lines([reading**2 for reading in readings]))
+        highest = rms.reshape(*rms.shape[:-2], -1)
+        for lines, reading in zip(self._lines, readings, strict=True):
+            lines.keep_highest(reading, highest)
+        peaks: FloatArray = highest.reshape(rms.shape) * self.crest_factor
+        return peaks
+
+    def average_inside(self, part: str, model: StressModel) -> FloatArray:
+        """Return `average` of what a model gives for an element's values and waves, tone by tone."""
+        return self.average(lambda tones: tones.read_inside(self.netlist.elements[part], model))
+
+    def find_peaks_inside(self, part: str, model: StressModel) -> FloatArray:
+        """Return `find_peaks` of the RMS magnitudes that a model gives for an element's values and waves."""
+        return self.find_peaks(lambda tones: tones.read_inside(self.netlist.elements[part], model))
 
     def carrier_power_w(self, part: str) -> FloatArray:
         """Return the net power that a part absorbs from each carrier, shaped (trials, carriers)."""
         pins = self._get_pins(part)
-        return _subtract_power(self._incident_w[pins].sum(axis=0), self._outgoing_w[pins].sum(axis=0))
+        return _subtract_power(self.all_incident_w[pins].sum(axis=0), self.all_outgoing_w[pins].sum(axis=0))
 
     def power_w(self, part: str) -> FloatArray:
         """Return the net power that a part absorbs, shaped (trials,). It is negative if the part supplies power."""
@@ -104,8 +143,8 @@ class Waves:
             rows = [n for n, own_pins in enumerate(pins) if len(own_pins) == pin_count]
             first_pins = np.array([pins[n].start for n in rows])
             index = first_pins + np.arange(pin_count)[:, None]
-            incident_w = self._incident_w[index].sum(axis=0)
-            outgoing_w = self._outgoing_w[index].sum(axis=0)
+            incident_w = self.all_incident_w[index].sum(axis=0)
+            outgoing_w = self.all_outgoing_w[index].sum(axis=0)
             powers_w[rows] = _sum_carriers(_subtract_power(incident_w, outgoing_w))
         return powers_w
 
@@ -126,8 +165,8 @@ class Waves:
         if not self.netlist.elements:
             return np.zeros(self.trials)
         first_pins = [pins.start for pins in self.netlist.pins_of.values() if pins]
-        outgoing_w = np.add.reduceat(_sum_carriers(self._outgoing_w), first_pins)
-        incident_w = np.add.reduceat(_sum_carriers(self._incident_w), first_pins)
+        outgoing_w = np.add.reduceat(_sum_carriers(self.all_outgoing_w), first_pins)
+        incident_w = np.add.reduceat(_sum_carriers(self.all_incident_w), first_pins)
         supplied_w: FloatArray = np.maximum(_subtract_power(outgoing_w, incident_w), 0).sum(axis=0)
         return supplied_w
 
@@ -142,15 +181,15 @@ class Waves:
             counted = self.own_carrier[part]
         else:
             counted = self._read_each_trial(part, lambda element, rows: not element.is_stopped)[:, None]
-        forward_w = _sum_carriers(self._outgoing_w[output_pin] * counted)
-        reflected_w = _sum_carriers(self._incident_w[output_pin] * counted)
+        forward_w = _sum_carriers(self.all_outgoing_w[output_pin] * counted)
+        reflected_w = _sum_carriers(self.all_incident_w[output_pin] * counted)
         return vswr_from_powers(forward_w, reflected_w)
 
     def broadband_vswr(self, part: str) -> FloatArray:
         """Return what a reflectometer at a transmitter reads, with the other carriers leaking in, shaped (trials,)."""
         output_pin = self._get_pins(part).stop - 1
-        forward_w = _sum_carriers(self._outgoing_w[output_pin])
-        reflected_w = _sum_carriers(self._incident_w[output_pin])
+        forward_w = _sum_carriers(self.all_outgoing_w[output_pin])
+        reflected_w = _sum_carriers(self.all_incident_w[output_pin])
         return vswr_from_powers(forward_w, reflected_w)
 
     def rated_power_w(self, part: str) -> FloatArray:
@@ -162,28 +201,26 @@ class Waves:
         if through_power is None or part not in self.netlist.elements:
             # As on a data sheet, power that passes through and is reflected back through counts once.
             pins = self._get_pins(part)
-            incident_w = self._incident_w[pins]
-            outgoing_w = self._outgoing_w[pins]
+            incident_w = self.all_incident_w[pins]
+            outgoing_w = self.all_outgoing_w[pins]
             delivered_w = np.maximum(incident_w - outgoing_w, 0).sum(axis=0)
             strongest_wave_w = np.maximum(incident_w, outgoing_w).max(axis=0, initial=0)
             return _sum_carriers(np.maximum(delivered_w, strongest_wave_w))
-
-        def read_power_w(element: Element, rows: TrialRows) -> FloatArray:
-            incident, outgoing = self._get_element_waves(element, rows)
-            return _sum_carriers(through_power(element.values, self.frequency_hz[rows], incident, outgoing))
-
-        return self._read_each_trial(part, read_power_w)
+        return _sum_carriers(self.average_inside(part, through_power))
 
     def rated_peak_v(self, part: str, exact_above_v: float = 0.0) -> FloatArray:
         """Return what `voltage_rating` limits, shaped (trials,): the highest sum of peaks anywhere in the part.
 
         A reading that cannot reach `exact_above_v` may be that at the pins, which spares a search along a line.
+        With spread signals, each spectral line counts at its own worst place, so the reading is an upper bound.
         """
         inner_voltages = self.netlist.get_instance(part).kind.inner_voltages
-        pin_peaks_v = _sum_carriers(np.abs(self._compute_voltage(self._get_pins(part))) * self.crest_factor)
-        at_pins_v: FloatArray = pin_peaks_v.max(axis=0, initial=0)
-        if inner_voltages is None or part not in self.netlist.elements:
+        at_pins_v: FloatArray = self._find_pin_peaks_v(self._get_pins(part)).max(axis=0, initial=0)
+        if inner_voltages is None or part not in self.netlist.elements or exact_above_v == math.inf:
             return at_pins_v
+        if self._lines:
+            inside_v = self.find_peaks_inside(part, _take_tones_singly(inner_voltages))
+            return np.maximum(at_pins_v, _sum_carriers(inside_v))
 
         def read_inside_v(element: Element, rows: TrialRows) -> FloatArray:
             incident, outgoing = self._get_element_waves(element, rows)
@@ -196,19 +233,32 @@ class Waves:
         return np.maximum(at_pins_v, self._read_each_trial(part, read_inside_v))
 
     @cached_property
-    def _incident_w(self) -> FloatArray:
-        return self.incident.real**2 + self.incident.imag**2
+    def all_incident_w(self) -> FloatArray:
+        """The power that travels into every pin, shaped (pins, trials, carriers)."""
+        return self.average(lambda tones: tones.incident.real**2 + tones.incident.imag**2)
 
     @cached_property
-    def _outgoing_w(self) -> FloatArray:
-        return self.outgoing.real**2 + self.outgoing.imag**2
+    def all_outgoing_w(self) -> FloatArray:
+        """The power that travels out of every pin, shaped (pins, trials, carriers)."""
+        return self.average(lambda tones: tones.outgoing.real**2 + tones.outgoing.imag**2)
+
+    def _average_lines(self, readings: Sequence[FloatArray]) -> FloatArray:
+        """Return the weighted sum, (..., trials, carriers), of a reading (..., rows, tones) for each set of lines."""
+        places = readings[0].shape[:-2]
+        totals = np.zeros((*places, self.crest_factor.size))
+        for lines, reading in zip(self._lines, readings, strict=True):
+            lines.add_means(reading, totals)
+        return totals.reshape(*places, *self.crest_factor.shape)
+
+    def _find_pin_peaks_v(self, pins: int | slice) -> FloatArray:
+        return _sum_carriers(self.find_peaks(lambda tones: abs(self._compute_voltage(tones, pins))))
 
     def _get_pins(self, part: str) -> slice:
         pins = self.netlist.pins_of[self.netlist.get_instance(part).path]
         return slice(pins.start, pins.stop)
 
-    def _compute_voltage(self, pins: int | slice) -> ComplexArray:
-        wave_sum: ComplexArray = _subtract(self.incident[pins], -self.outgoing[pins], _VOLTAGE_ROUNDING)
+    def _compute_voltage(self, tones: Tones, pins: int | slice) -> ComplexArray:
+        wave_sum: ComplexArray = _subtract(tones.incident[pins], -tones.outgoing[pins], _VOLTAGE_ROUNDING)
         volts: ComplexArray = self.netlist.plant.z0_ohm**0.5 * wave_sum
         return volts
 
@@ -233,6 +283,21 @@ def vswr_from_powers(forward_w: FloatOrArray, reflected_w: FloatOrArray) -> Floa
         reflection = np.sqrt(np.divide(reflected_w, forward_w))
         vswr = np.where(reflection < _TOTAL_REFLECTION, (1 + reflection) / (1 - reflection), np.inf)
         return np.where(forward_w > 0, vswr, np.nan)
+
+
+def _take_tones_singly(inner_voltages: StressModel) -> StressModel:
+    """Return a model of the highest volts anywhere in a part, (rows, tones), for each tone by itself."""
+
+    def find_highest_v(
+        values: Values, frequency_hz: FloatArray, incident: ComplexArray, outgoing: ComplexArray
+    ) -> FloatArray:
+        # With the tones on an axis before the rows, each is a case with one carrier, and values still match the rows.
+        singly = [np.swapaxes(array, -1, -2)[..., None] for array in (incident, outgoing)]
+        volts = inner_voltages(values, frequency_hz.T[..., None], *singly)
+        highest_v: FloatArray = volts.max(axis=0)[..., 0].T
+        return highest_v
+
+    return find_highest_v
 
 
 def _sum_carriers(values: FloatArray) -> FloatArray:

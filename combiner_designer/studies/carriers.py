@@ -45,7 +45,7 @@ def _make_carrier(sources: Sequence[Element]) -> Carrier:
     stated = sources[0].signal
     signal = SIGNALS[stated.name or guess_signal(frequency_hz)]
     usual_hz = signal.below_hz + signal.above_hz
-    width_hz = usual_hz if stated.bandwidth_hz is None else stated.bandwidth_hz
+    width_hz = stated.find_width_hz(signal)
     share_below = signal.below_hz / usual_hz if usual_hz else 0.5
     low_hz = frequency_hz - width_hz * share_below
     return Carrier(drives, frequency_hz, signal, (max(low_hz, frequency_hz / 100), low_hz + width_hz))

@@ -1,0 +1,42 @@
+"""Solved tones that stand for the spectra of the carriers, each with its share of its carrier's power."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from combiner_designer.model.arrays import BoolArray, FloatArray, IntArray
+from combiner_designer.solver.tones import Tones
+
+
+@dataclass(frozen=True, eq=False)
+class SpectralLines:
+    """Some of the lines of a batch. Each is solved as though it had all of its carrier's power."""
+
+    tones: Tones
+    cells: IntArray
+    """The place of each line's carrier in a flattened (trials, carriers) array. Shaped (rows, tones); never falling."""
+    weights: FloatArray
+    """Each line's share of its carrier's power, shaped (rows, tones). It is zero where finer lines take its place."""
+    dwells: BoolArray
+    """Shaped (rows, tones). True where the whole signal can be at that frequency for a moment, as FM can."""
+
+    def add_means(self, values: FloatArray, totals: FloatArray) -> None:
+        """Add values (..., rows, tones), each times its weight, into totals (..., trials * carriers)."""
+        starts, cells = self._runs
+        weighted = (values * self.weights).reshape(*values.shape[:-2], -1)
+        totals[..., cells] += np.add.reduceat(weighted, starts, axis=-1)
+
+    def keep_highest(self, values: FloatArray, highest: FloatArray) -> None:
+        """Raise `highest` (..., trials * carriers) to any of the values (..., rows, tones) where the signal dwells."""
+        if self.dwells.any():
+            starts, cells = self._runs
+            reached = (values * self.dwells).reshape(*values.shape[:-2], -1)
+            highest[..., cells] = np.maximum(highest[..., cells], np.maximum.reduceat(reached, starts, axis=-1))
+
+    @cached_property
+    def _runs(self) -> tuple[IntArray, IntArray]:
+        """Where each run of lines with one cell starts, and its cell."""
+        cells = self.cells.ravel()
+        starts = np.flatnonzero(np.diff(cells, prepend=-1))
+        return starts, cells[starts]
