@@ -23,6 +23,9 @@ def add_plant_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--fail", action="append", default=[], metavar="PART=MODE", help="fail a part: off, open, short, weak:3dB, ..."
     )
+    parser.add_argument(
+        "--carrier-only", action="store_true", help="solve each transmitter as one tone, not over its signal's spectrum"
+    )
     add_json_argument(parser)
 
 
@@ -46,7 +49,7 @@ def open_plant(arguments: argparse.Namespace) -> Iterator[Plant]:
         for failure in arguments.fail:
             plant = plant.with_fault(*_split_assignment(failure, "--fail", "PART=MODE"))
         _note_linked_files(plant)
-        yield plant
+        yield plant.with_carrier_only(arguments.carrier_only)
     except InputError as error:
         raise InputError(f"{arguments.file}: {error}", part=error.part) from None
 

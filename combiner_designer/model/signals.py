@@ -93,7 +93,15 @@ SIGNALS: Mapping[str, SignalType] = {
         _make_flat_signal("isdb-t", "ISDB-T", "ISDB-T television", 5.572e6, 6e6),
         _make_flat_signal("dab", "DAB", "DAB digital radio", 1.536e6, 1.712e6),
         SignalType(
-            "analog-tv", "Analog TV", "Analog television, rated at peak sync", 0.75e6, 4.18e6, 0.0, None, _ANALOG_TV, 0.0
+            "analog-tv",
+            "Analog TV",
+            "Analog television, rated at peak sync",
+            0.75e6,
+            4.18e6,
+            0.0,
+            None,
+            _ANALOG_TV,
+            0.0,
         ),
         SignalType("am", "AM", "AM at 100 % modulation, rated at carrier", 10e3, 10e3, 6.0, None, _AM, 0.0),
         SignalType("nbfm", "Narrow FM", "Narrow-band FM for land mobile radio", 8e3, 8e3, 0.0, None, _NARROW_FM, 5e3),

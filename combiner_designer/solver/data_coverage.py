@@ -18,7 +18,12 @@ from combiner_designer.solver.assembly import evaluate_s_matrix
 from combiner_designer.solver.emissions import Emission
 from combiner_designer.solver.netlist import Element, Netlist
 from combiner_designer.solver.overrides import ElementOverride, Overrides
-from combiner_designer.solver.quadrature import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, find_interval_ends, make_gauss_rule
+from combiner_designer.solver.quadrature import (
+    ABSOLUTE_TOLERANCE,
+    RELATIVE_TOLERANCE,
+    find_interval_ends,
+    make_gauss_rule,
+)
 
 _MAX_UNCHECKED_POINTS = 6
 """An interval with no more data points than this has no spike that could fall between the nodes."""
@@ -79,17 +84,17 @@ def misses_detail(netlist: Netlist, carrier_hz: float, band: Band, interval: int
     """Tell whether an interval's rule misses something in a part's data. The netlist is from `extend_data`."""
     centre_hz = carrier_hz + band.offset_hz
     half_width_hz = float(np.max(band.half_width_hz))
-    ends = np.array(find_interval_ends(interval))
+    start, stop = find_interval_ends(interval)
     for element in netlist.elements.values():
         data_frequencies = element.instance.kind.data_frequencies
         if data_frequencies is None:
             continue
         data_x = (data_frequencies(element.values) - centre_hz) / half_width_hz
-        inside_x = data_x[(data_x > ends[0]) & (data_x < ends[1])]
+        inside_x = data_x[(data_x > start) & (data_x < stop)]
         if len(inside_x) <= _MAX_UNCHECKED_POINTS:
             continue
         steps = max(_MIN_SAMPLES, _SAMPLES_PER_POINT * len(inside_x))
-        edges = np.union1d(np.linspace(*ends, steps + 1), inside_x)
+        edges = np.union1d(np.linspace(start, stop, steps + 1), inside_x)
         fine_x = (edges[:-1] + edges[1:]) / 2
         fine_weights = np.diff(edges) / 2 * band.shape.compute_density(fine_x)
         rule = make_gauss_rule(band.shape, interval)

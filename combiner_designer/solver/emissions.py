@@ -42,7 +42,7 @@ def list_emissions(netlist: Netlist, carriers: Carriers, overrides: Overrides) -
     spectra = {path: _make_spectrum(signal, path, trials, overrides) for path, signal in stated.items()}
     sources_on: list[list[str]] = [[] for _ in range(carrier_count)]
     for path, own in carriers.own_carrier.items():
-        for carrier in np.flatnonzero(own.any(axis=0)):
+        for carrier in np.flatnonzero(own.any(axis=0)).tolist():
             sources_on[carrier].append(path)
 
     emissions = []

@@ -17,7 +17,7 @@ from combiner_designer.solver.tones import Excitation
 Partition: TypeAlias = Mapping[tuple[str, str, int], Sequence[int]]
 """The intervals that each band is cut into, by a source's path, its signal's name and the band's number."""
 
-_SWING_MARGIN = 1.01
+_SWING_MARGIN = 1.02
 """A node this near to the end of a signal's swing stands for that end."""
 _LOWEST_FREQUENCY = 0.01
 """No line is put below this fraction of its carrier's frequency, however wide the signal is said to be."""

@@ -94,10 +94,14 @@ class Waves:
     def rms_v(self, pin: str) -> FloatArray:
         """Return a pin's RMS volts over each carrier's spectrum, shaped (trials, carriers)."""
         number = self.netlist.get_pin_number(pin)
-        return np.sqrt(self.average(lambda tones: abs(self._compute_voltage(tones, number)) ** 2))
+        return np.sqrt(self.average(lambda tones: _square(self._compute_voltage(tones, number))))
 
     def peak_v(self, pin: str) -> FloatArray:
         """Return the sum of the carriers' peak voltages at a pin, shaped (trials,)."""
+        return _sum_carriers(self.carrier_peak_v(pin))
+
+    def carrier_peak_v(self, pin: str) -> FloatArray:
+        """Return each carrier's peak voltage at a pin, shaped (trials, carriers)."""
         return self._find_pin_peaks_v(self.netlist.get_pin_number(pin))
 
     def average(self, read: ToneReading) -> FloatArray:
@@ -215,7 +219,7 @@ class Waves:
         With spread signals, each spectral line counts at its own worst place, so the reading is an upper bound.
         """
         inner_voltages = self.netlist.get_instance(part).kind.inner_voltages
-        at_pins_v: FloatArray = self._find_pin_peaks_v(self._get_pins(part)).max(axis=0, initial=0)
+        at_pins_v: FloatArray = _sum_carriers(self._find_pin_peaks_v(self._get_pins(part))).max(axis=0, initial=0)
         if inner_voltages is None or part not in self.netlist.elements or exact_above_v == math.inf:
             return at_pins_v
         if self._lines:
@@ -235,12 +239,12 @@ class Waves:
     @cached_property
     def all_incident_w(self) -> FloatArray:
         """The power that travels into every pin, shaped (pins, trials, carriers)."""
-        return self.average(lambda tones: tones.incident.real**2 + tones.incident.imag**2)
+        return self.average(lambda tones: _square(tones.incident))
 
     @cached_property
     def all_outgoing_w(self) -> FloatArray:
         """The power that travels out of every pin, shaped (pins, trials, carriers)."""
-        return self.average(lambda tones: tones.outgoing.real**2 + tones.outgoing.imag**2)
+        return self.average(lambda tones: _square(tones.outgoing))
 
     def _average_lines(self, readings: Sequence[FloatArray]) -> FloatArray:
         """Return the weighted sum, (..., trials, carriers), of a reading (..., rows, tones) for each set of lines."""
@@ -251,7 +255,7 @@ class Waves:
         return totals.reshape(*places, *self.crest_factor.shape)
 
     def _find_pin_peaks_v(self, pins: int | slice) -> FloatArray:
-        return _sum_carriers(self.find_peaks(lambda tones: abs(self._compute_voltage(tones, pins))))
+        return self.find_peaks(lambda tones: np.abs(self._compute_voltage(tones, pins)))
 
     def _get_pins(self, part: str) -> slice:
         pins = self.netlist.pins_of[self.netlist.get_instance(part).path]
@@ -298,6 +302,11 @@ def _take_tones_singly(inner_voltages: StressModel) -> StressModel:
         return highest_v
 
     return find_highest_v
+
+
+def _square(waves: ComplexArray) -> FloatArray:
+    """Return |waves|²."""
+    return waves.real**2 + waves.imag**2
 
 
 def _sum_carriers(values: FloatArray) -> FloatArray:

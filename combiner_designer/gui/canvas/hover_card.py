@@ -12,12 +12,11 @@ from PySide6.QtWidgets import QLabel
 
 from combiner_designer.gui.canvas.canvas import Canvas
 from combiner_designer.gui.canvas.hit_test import Hit, PartHit, PinHit, WireHit
-from combiner_designer.model.arrays import ComplexArray
 from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.formatting import NO_READING, format_fixed, format_frequency, format_voltage, format_vswr
 from combiner_designer.model.kinds import Role
 from combiner_designer.render.colours import Colours
-from combiner_designer.render.schematic.flow import ROUNDING_RATIO, Tap, compute_branch_waves, list_taps
+from combiner_designer.render.schematic.flow import BranchLevels, Tap, compute_branch_levels, list_taps
 from combiner_designer.render.schematic.readings import ColouredText, Readings
 from combiner_designer.solver.waves import Waves, vswr_from_powers
 
@@ -119,18 +118,18 @@ def _describe_waves(canvas: Canvas, title: str, far: Sequence[Tap], near: Sequen
         return _format_heading(title, "solving…" if readings.pending else "no readings: see Problems", colours)
     if not waves.frequency_hz.size:
         return _format_heading(title, "no transmitter is running", colours)
-    to_far, to_near = compute_branch_waves(waves, far)
-    if _is_forward_to_near(waves, far, near, to_far, to_near):
+    branch = compute_branch_levels(waves, far)
+    if _is_forward_to_near(waves, far, near, branch):
         direction = f"towards {_join_pin_names(near)}" if near else "out of the pin"
-        table = _format_table(readings, waves, to_near, to_far, colours)
+        branch = branch._replace(towards_w=branch.away_w, away_w=branch.towards_w)
     else:
         direction = f"towards {_join_pin_names(far)}" if near else "into the pin"
-        table = _format_table(readings, waves, to_far, to_near, colours)
+    table = _format_table(readings, waves, branch, colours)
     return _format_heading(title, f"forward is {direction}", colours) + table
 
 
 def _is_forward_to_near(
-    waves: Waves, far: Sequence[Tap], near: Sequence[Tap], to_far: ComplexArray, to_near: ComplexArray
+    waves: Waves, far: Sequence[Tap], near: Sequence[Tap], to_far: BranchLevels
 ) -> bool:
     """Return whether the wave towards `near` is the forward one.
 
@@ -140,7 +139,7 @@ def _is_forward_to_near(
         return True
     if _is_lone_source(waves, near):
         return False
-    return float(sum(abs(to_near) ** 2)) > float(sum(abs(to_far) ** 2)) * _TIE_RATIO
+    return float(to_far.away_w.sum()) > float(to_far.towards_w.sum()) * _TIE_RATIO
 
 
 def _is_lone_source(waves: Waves, taps: Sequence[Tap]) -> bool:
@@ -148,15 +147,13 @@ def _is_lone_source(waves: Waves, taps: Sequence[Tap]) -> bool:
 
 
 def _format_table(
-    readings: Readings, waves: Waves, forward: ComplexArray, reflected: ComplexArray, colours: Colours
+    readings: Readings, waves: Waves, branch: BranchLevels, colours: Colours
 ) -> str:
-    """Return an HTML table with a row for each carrier, and their total. The waves are in √W, shape (carriers,)."""
+    """Return an HTML table with a row for each carrier, and their total. Forward is towards the branch's taps."""
     rows = [_format_row(_HEADINGS, f"color: {colours.muted}")]
     carriers = []
-    for n, (a, b) in enumerate(zip(forward, reflected, strict=True)):
-        is_null = abs(a + b) <= ROUNDING_RATIO * abs(a)
-        voltage_v = 0 if is_null else waves.netlist.plant.z0_ohm**0.5 * (a + b)
-        levels = _Levels(abs(a) ** 2, abs(b) ** 2, abs(voltage_v), abs(voltage_v) * waves.crest_factor[0, n])
+    for n, voltage_v in enumerate(branch.phasor_v):
+        levels = _Levels(branch.towards_w[n], branch.away_w[n], branch.rms_v[n], branch.peak_v[n])
         carriers.append(levels)
         phase = format_fixed(math.degrees(cmath.phase(voltage_v)), 1, "°") if voltage_v else NO_READING
         swatch = f'<span style="color: {colours.series[n % len(colours.series)]}">●</span>'

@@ -9,13 +9,14 @@ import numpy as np
 from combiner_designer.drawing.editing.branches import Branch, split_into_branches
 from combiner_designer.drawing.routing.routes import Route
 from combiner_designer.drawing.sheet import Sheet
-from combiner_designer.model.arrays import ComplexArray, IntArray
+from combiner_designer.model.arrays import ComplexArray, FloatArray, IntArray
 from combiner_designer.model.carriers import is_same_carrier
 from combiner_designer.model.geometry import Point
 from combiner_designer.render.schematic.display import Display
+from combiner_designer.solver.tones import Tones
 from combiner_designer.solver.waves import Waves
 
-ROUNDING_RATIO = 1e-11
+_ROUNDING_RATIO = 1e-11
 """A sum of waves that is a smaller share than this of its terms is rounding error, and counts as zero."""
 _DEAD_RATIO = 1e-7
 """A wire with a smaller share than this of the strongest flow is drawn as dead."""
@@ -48,6 +49,17 @@ class Flow(NamedTuple):
     """1 along the branch's points, -1 against them, and 0 for a standing wave."""
 
 
+class BranchLevels(NamedTuple):
+    """The readings on the branch of a wire that feeds some taps, each shaped (carriers,)."""
+
+    towards_w: FloatArray
+    away_w: FloatArray
+    rms_v: FloatArray
+    peak_v: FloatArray
+    phasor_v: ComplexArray
+    """At the carrier's own frequency."""
+
+
 def list_taps(sheet: Sheet, key: str) -> tuple[Tap, ...]:
     """Return the taps of the node with this key: its parts' pins, then any pins of the open block."""
     node = sheet.nets[key]
@@ -64,22 +76,37 @@ def list_branches(route: Route, taps: Iterable[Tap]) -> tuple[Branch, ...]:
     return split_into_branches(route, tuple(tap.point for tap in taps))
 
 
-def compute_branch_waves(waves: Waves, taps: Sequence[Tap]) -> tuple[ComplexArray, ComplexArray]:
-    """Return the waves towards and away from some taps of one node, on the branch that feeds just those.
-
-    Both are in √W, with shape (carriers,).
-    """
+def compute_branch_levels(waves: Waves, taps: Sequence[Tap]) -> BranchLevels:
+    """Return the readings on the branch that feeds just these taps of one node."""
     pins = [waves.netlist.get_pin_number(tap.pin) for tap in taps]
-    incident = waves.incident[pins, 0]
-    outgoing = waves.outgoing[pins, 0]
     signs = np.array([-1 if tap.outward else 1 for tap in taps])
-    # In units of √z0, V = a + b is common to the node, and the currents a - b add.
-    voltage = incident[0] + outgoing[0]
-    current = signs @ (incident - outgoing)
-    both = np.array([voltage + current, voltage - current]) / 2
-    largest = np.maximum(abs(incident), abs(outgoing)).max(axis=0)
-    both[abs(both) < ROUNDING_RATIO * largest] = 0
-    return both[0], both[1]
+
+    def read_powers_w(tones: Tones) -> FloatArray:
+        incident = tones.incident[pins]
+        outgoing = tones.outgoing[pins]
+        # In units of √z0, V = a + b is common to the node, and the currents a - b add.
+        voltage = incident[0] + outgoing[0]
+        current = np.tensordot(signs, incident - outgoing, axes=1)
+        both: FloatArray = np.abs([voltage + current, voltage - current]) / 2
+        both[both < _ROUNDING_RATIO * np.maximum(abs(incident), abs(outgoing)).max(axis=0)] = 0
+        return both**2
+
+    towards_w, away_w = waves.average(read_powers_w)[:, 0]
+    pin = taps[0].pin
+    return BranchLevels(towards_w, away_w, waves.rms_v(pin)[0], waves.carrier_peak_v(pin)[0], waves.voltage(pin)[0])
+
+
+def _sum_currents(tones: Tones, pins: IntArray, signs: IntArray, starts: Sequence[int]) -> ComplexArray:
+    """Return the signed sum of the pins' currents in each run from `starts`, shaped (branches, rows, tones).
+
+    A node of n pins lists about n²/2 of them, so the tones are taken a few at a time to bound the memory.
+    """
+    current = (tones.incident - tones.outgoing).reshape(len(tones.incident), -1)
+    step = max(1, _MAX_GATHERED_WAVES // len(pins))
+    sums = []
+    for first in range(0, current.shape[1], step):
+        sums.append(np.add.reduceat(current[pins, first : first + step] * signs[:, None], starts))
+    return np.hstack(sums).reshape(len(starts), *tones.frequency_hz.shape)
 
 
 class Flows:
@@ -91,11 +118,8 @@ class Flows:
         chosen = [n for n, hz in enumerate(self.carriers_hz) if is_same_carrier(hz, display.carrier_hz or 0)]
         self.shown = chosen if chosen else list(range(len(self.carriers_hz)))
         """The indices of the carriers whose flow is shown."""
-        incident = waves.incident[:, 0, self.shown]
-        outgoing = waves.outgoing[:, 0, self.shown]
-        self._voltage = incident + outgoing
-        self._current = incident - outgoing
-        self._strongest_w = float((abs(incident) ** 2).sum(axis=1).max(initial=0))
+        self._waves = waves
+        self._strongest_w = float(waves.all_incident_w[:, 0, self.shown].sum(axis=1).max(initial=0))
 
     def compute(self, wires: Sequence[tuple[Route, tuple[Tap, ...]]]) -> list[tuple[Flow | None, ...]]:
         """Return, for each node's route and taps, the flow on each of its branches, or None where no power flows.
@@ -123,28 +147,21 @@ class Flows:
             rows_by_wire.append(rows)
         if not (starts and self._strongest_w):
             return [(None,) * len(rows) for rows in rows_by_wire]
-        current = self._sum_currents(np.array(current_pins), np.array(signs), starts)
-        flows = self._classify(self._voltage[voltage_pins], current)
+
+        def read_powers_w(tones: Tones) -> FloatArray:
+            voltage = tones.incident[voltage_pins] + tones.outgoing[voltage_pins]
+            current = _sum_currents(tones, np.array(current_pins), np.array(signs), starts)
+            return np.array([(voltage * current.conj()).real, (abs(voltage) ** 2 + abs(current) ** 2) / 2])
+
+        net_w, gross_w = self._waves.average(read_powers_w)[..., 0, self.shown]
+        flows = self._classify(net_w, gross_w)
         by_wire = []
         for rows in rows_by_wire:
             by_wire.append(tuple([None if row is None else flows[row] for row in rows]))
         return by_wire
 
-    def _sum_currents(self, pins: IntArray, signs: IntArray, starts: Sequence[int]) -> ComplexArray:
-        """Return the signed sum of the pins' currents in each run from `starts`, shaped (branches, carriers).
-
-        A node of n pins lists about n²/2 of them, so the carriers are taken a few at a time to bound the memory.
-        """
-        step = max(1, _MAX_GATHERED_WAVES // len(pins))
-        sums = []
-        for first in range(0, len(self.shown), step):
-            sums.append(np.add.reduceat(self._current[pins, first : first + step] * signs[:, None], starts))
-        return np.hstack(sums)
-
-    def _classify(self, voltage: ComplexArray, current: ComplexArray) -> list[Flow | None]:
-        """Return each branch's flow from its normalised voltage and current: √W, shape (branches, carriers)."""
-        net_w = (voltage * current.conj()).real
-        gross_w = (abs(voltage) ** 2 + abs(current) ** 2) / 2  # Forward plus reflected power.
+    def _classify(self, net_w: FloatArray, gross_w: FloatArray) -> list[Flow | None]:
+        """Return each branch's flow from its forward power less, and plus, its reflected: (branches, carriers)."""
         total_w = abs(net_w).sum(axis=1)
         standing = total_w < _STANDING_WAVE_RATIO * gross_w.sum(axis=1)
         carrier_w = np.where(standing[:, None], gross_w, abs(net_w))

@@ -61,13 +61,13 @@ def _read_vswr(waves: Waves, pin: str) -> FloatArray:
 
 
 def _read_rms_v(waves: Waves, pin: str) -> FloatArray:
-    return np.asarray(np.linalg.norm(waves.voltage(pin), axis=-1))
+    return np.asarray(np.linalg.norm(waves.rms_v(pin), axis=-1))
 
 
 def _read_phase_deg(waves: Waves, pin: str) -> FloatArray:
     """Return the phase of the strongest carrier at the pin."""
     voltage = waves.voltage(pin)
-    strongest = abs(voltage).argmax(axis=-1)
+    strongest = waves.rms_v(pin).argmax(axis=-1)
     phasor = np.take_along_axis(voltage, strongest[:, None], axis=-1)[:, 0]
     return np.where(phasor != 0, np.angle(phasor, deg=True), np.nan)
 
