@@ -23,7 +23,8 @@ class Shape(Enum):
     def compute_density(self, x: FloatArray) -> FloatArray:
         """Return the power density, with a mean of 1, at places x from -1 at one edge to 1 at the other."""
         if self is Shape.RAISED_COSINE:
-            return np.asarray(1 + np.cos(np.pi * x))
+            density: FloatArray = 1 + np.cos(np.pi * x)
+            return density
         if self is Shape.VSB:
             into_edge = np.maximum(abs(x) - _VSB_FLAT_FRACTION, 0) / (1 - _VSB_FLAT_FRACTION)
             return (1 + np.cos(np.pi * into_edge)) / (1 + _VSB_FLAT_FRACTION)

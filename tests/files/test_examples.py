@@ -193,13 +193,19 @@ def test_the_mask_filter_meets_the_mask_and_passes_the_wide_band_input():
     for side in (-1, 1):
         passed = path(example("dtv-mask-filter"), "DTV", "ANT", 575e6 + side * (3 + beyond_edge_mhz) * 1e6)
         assert np.all(shoulder_db - 20 * np.log10(abs(passed)) > mask_db)
-    assert np.all(10 * np.log10(10e3 / waves_of("dtv-mask-filter").carrier_output_w[0]) < [0.45, 0.1])
+    at_centres = solve_waves(Netlist(example("dtv-mask-filter").with_carrier_only()))
+    assert np.all(10 * np.log10(10e3 / at_centres.carrier_output_w[0]) < [0.45, 0.1])
 
 
 def test_the_fm_chain_adds_powers_and_peaks_and_isolates_the_stations():
     waves, sent_w = waves_of("fm-chain"), np.array([10e3, 20e3, 15e3])
     assert np.all(10 * np.log10(sent_w / waves.carrier_output_w[0]) < 0.5)
-    assert waves.peak_v("ANT.1")[0] == pytest.approx(np.sqrt(100 * waves.carrier_output_w).sum())
+    # Each station's peak is that of the frequency in its swing that comes through best.
+    plant, peak_v = example("fm-chain"), 0
+    for n, carrier_hz in enumerate(waves.frequency_hz[0]):
+        passed = path(plant, f"TX{n + 1}", "ANT", carrier_hz + np.linspace(-75e3, 75e3, 31))
+        peak_v += np.sqrt(100 * sent_w[n]) * abs(passed).max()
+    assert waves.peak_v("ANT.1")[0] == pytest.approx(peak_v, rel=1e-4)
     for n in range(3):
         assert waves.vswr(f"TX{n + 1}")[0] < 1.1
         assert np.all(np.delete(waves.incident_w(f"TX{n + 1}.1")[0] / sent_w, n) < 1e-5)
@@ -218,8 +224,9 @@ def test_the_fm_chain_adds_powers_and_peaks_and_isolates_the_stations():
     ],
 )
 def test_in_phase_combiners_lose_by_the_square_and_stay_matched(name, failed, absorber, each_w, ways, fault):
-    assert watts(waves_of(name), f"ANT {absorber}") == near([ways * each_w, 0])
-    waves, left = solve_waves(Netlist(example(name).with_fault(failed, fault))), (ways - 1) / ways
+    plant = example(name).with_carrier_only()  # The closed forms hold at the design frequency.
+    assert watts(solve_waves(Netlist(plant)), f"ANT {absorber}") == near([ways * each_w, 0])
+    waves, left = solve_waves(Netlist(plant.with_fault(failed, fault))), (ways - 1) / ways
     absorbed_w = each_w * (left if ways == 2 else left**2)
     assert watts(waves, f"ANT {absorber}") == near([ways * each_w * left**2, absorbed_w])
     assert waves.vswr(next(iter(example(name).parts)))[0] == near(1)

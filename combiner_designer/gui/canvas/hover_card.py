@@ -128,9 +128,7 @@ def _describe_waves(canvas: Canvas, title: str, far: Sequence[Tap], near: Sequen
     return _format_heading(title, f"forward is {direction}", colours) + table
 
 
-def _is_forward_to_near(
-    waves: Waves, far: Sequence[Tap], near: Sequence[Tap], to_far: BranchLevels
-) -> bool:
+def _is_forward_to_near(waves: Waves, far: Sequence[Tap], near: Sequence[Tap], to_far: BranchLevels) -> bool:
     """Return whether the wave towards `near` is the forward one.
 
     Forward is out of a transmitter, as its own meter has it, and elsewhere the way that most power goes.
@@ -146,9 +144,7 @@ def _is_lone_source(waves: Waves, taps: Sequence[Tap]) -> bool:
     return len(taps) == 1 and waves.netlist.instances[get_part_path(taps[0].pin)].kind.role is Role.SOURCE
 
 
-def _format_table(
-    readings: Readings, waves: Waves, branch: BranchLevels, colours: Colours
-) -> str:
+def _format_table(readings: Readings, waves: Waves, branch: BranchLevels, colours: Colours) -> str:
     """Return an HTML table with a row for each carrier, and their total. Forward is towards the branch's taps."""
     rows = [_format_row(_HEADINGS, f"color: {colours.muted}")]
     carriers = []
