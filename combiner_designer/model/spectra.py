@@ -27,7 +27,8 @@ class Shape(Enum):
             return density
         if self is Shape.VSB:
             into_edge = np.maximum(abs(x) - _VSB_FLAT_FRACTION, 0) / (1 - _VSB_FLAT_FRACTION)
-            return (1 + np.cos(np.pi * into_edge)) / (1 + _VSB_FLAT_FRACTION)
+            density = (1 + np.cos(np.pi * into_edge)) / (1 + _VSB_FLAT_FRACTION)
+            return density
         return np.ones(np.shape(x))
 
 
