@@ -102,6 +102,7 @@ def _describe_signal(values: Values) -> SourceSignal:
         channel_width_hz=values["channel_width"],
         turnaround_loss_db=values["turnaround_loss"],
         shoulder_db=values["shoulder"],
+        hd_level_db=values["hd_level"],
     )
 
 
@@ -122,11 +123,14 @@ _CHANNEL_KEYS = (
     Key(
         "signal",
         None,
-        "What it sends, for the channel table and the masks.",
+        "What it sends. Its power is spread over that signal's spectrum; when empty, it is one tone.",
         choices=tuple(signal.name for signal in _SIGNAL_CHOICES),
     ),
     _make_channel_key("bandwidth", FREQUENCY, "The band that its signal occupies.", positive=True),
     _make_channel_key("channel_width", FREQUENCY, "The width of its television channel.", positive=True),
+    _make_channel_key(
+        "hd_level", DECIBELS, "For fm-hd: both sidebands against the analog, as -14 dBc.", minimum=-60, maximum=0
+    ),
     _make_channel_key(
         "turnaround_loss",
         DECIBELS,

@@ -143,7 +143,7 @@ def test_a_mask_filter_meets_the_mask(channel, signal):
         tuned = design.plant.with_value(
             f"CH{channel}.frequency", centre_hz + 1e6 * (beyond_mhz + math.copysign(3, beyond_mhz))
         )
-        rejection_db = -10 * math.log10(solve(tuned).output_w / 2000 + 1e-20)
+        rejection_db = -10 * math.log10(solve(tuned.with_carrier_only()).output_w / 2000 + 1e-20)
         assert 37 + 10.3 + rejection_db > min(11.5 * (abs(beyond_mhz) + 3.6), 110)
 
 
