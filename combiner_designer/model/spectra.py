@@ -22,14 +22,12 @@ class Shape(Enum):
 
     def compute_density(self, x: FloatArray) -> FloatArray:
         """Return the power density, with a mean of 1, at places x from -1 at one edge to 1 at the other."""
-        if self is Shape.RAISED_COSINE:
-            density: FloatArray = 1 + np.cos(np.pi * x)
-            return density
-        if self is Shape.VSB:
-            into_edge = np.maximum(abs(x) - _VSB_FLAT_FRACTION, 0) / (1 - _VSB_FLAT_FRACTION)
-            density = (1 + np.cos(np.pi * into_edge)) / (1 + _VSB_FLAT_FRACTION)
-            return density
-        return np.ones(np.shape(x))
+        if self in (Shape.TONE, Shape.FLAT):
+            return np.ones(np.shape(x))
+        flat_fraction = _VSB_FLAT_FRACTION if self is Shape.VSB else 0.0
+        into_edge = np.maximum(abs(x) - flat_fraction, 0) / (1 - flat_fraction)
+        density: FloatArray = (1 + np.cos(np.pi * into_edge)) / (1 + flat_fraction)
+        return density
 
 
 class Band(NamedTuple):
