@@ -1,29 +1,38 @@
 """Which single fault explains what a site's meters read.
 
-Every possible fault is fitted to the readings, and the fits are ranked by χ². The plant is healthy if its own χ² is
-plausible and no fault does clearly better. Otherwise the plausible fits that are close to the best are tied, and
-further measurements are chosen to tell them apart.
+Every possible fault is fitted to the readings, and the fits are ranked by likelihood, allowing for the meters' errors
+and the spread of healthy parts. The plant is healthy if its own χ² is plausible and no fault does clearly better.
+Otherwise the plausible fits that are close to the best are tied, and further measurements are chosen to tell
+them apart.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from combiner_designer.model.arrays import BoolArray
+from combiner_designer.model.errors import InputError, quote
 from combiner_designer.model.formatting import format_value
+from combiner_designer.model.parsing import parse_real
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
+from combiner_designer.model.units import NUMBER
 from combiner_designer.model.wording import join_truncated
-from combiner_designer.solver.batch import NumericFault, apply_fault, solve_failures
+from combiner_designer.solver.batch import NumericFault, apply_fault
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import collect_problems
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.diagnose.fault_fit import SOLVES_PER_FAULT, FaultFitter, Fit
 from combiner_designer.studies.diagnose.meters import MeterFactory, MeterReading, parse_accuracy
 from combiner_designer.studies.diagnose.next_measurement import Measurement, choose_measurements
+from combiner_designer.studies.diagnose.protected import solve_settled
+from combiner_designer.studies.diagnose.spread import describe_spread
+from combiner_designer.studies.diagnose.uncertainty import DAILY_DRIFT, Uncertainty, find_misfit_limit
+from combiner_designer.studies.diagnose.unseen import UnseenFaults, find_unseen_faults
 from combiner_designer.studies.failures.cases import (
+    PossibleFault,
     describe_faults,
     format_size,
     list_possible_faults,
@@ -40,8 +49,13 @@ _CLEARLY_BETTER = 14.0
 """Of hundreds of faults some fit the meters' own errors, but seldom by this much."""
 _LEAST_IMPROVEMENT = 0.5
 """A fault that lowers the healthy plant's χ² by less than this explains nothing."""
-_SIGNIFICANCE = 0.001
-"""A fit is rejected if the meters' errors would give so large a χ² less often than this."""
+_TIED_WITH_SPREAD = 6.0
+"""The spread is only roughly normal, so it takes more to tell two faults apart."""
+_SHORTLIST_FACTOR = 2.0
+_SHORTLIST_MISFIT = 20.0
+"""A screened fault is fitted again if its χ² is within the factor times the best, plus this."""
+_LONGEST_SHORTLIST = 96
+_WIDEST_SPREAD = 10.0
 _RUNNERS_UP = 5
 _MOST_COMPARED = 64
 
@@ -75,11 +89,24 @@ class Diagnosis:
     summary: str
     candidates: tuple[Candidate, ...]
     """Best first. None if the plant reads healthy; the nearest misses if nothing fits."""
-    measurements: tuple[Measurement, ...]
+    measurements: tuple[Measurement, ...] = ()
     """What would tell the tied candidates apart."""
-    unseen: tuple[str, ...]
-    """In a plant that reads healthy, the faults that these meters would not show."""
-    warnings: tuple[str, ...]
+    unseen: tuple[str, ...] = ()
+    """In a plant that reads healthy, the faults that these meters would not show: the severe, then the slight."""
+    warnings: tuple[str, ...] = ()
+    spread: float = 0.0
+    """How many times the ordinary spread the healthy parts were allowed."""
+    assumptions: tuple[str, ...] = ()
+    """What was allowed, in words."""
+
+
+class _Ranking(NamedTuple):
+    """The outcome of fitting. Either the plant reads healthy, or there are faults to list."""
+
+    fits: Sequence[Fit] = ()
+    """Best first."""
+    unseen: UnseenFaults | None = None
+    """Set if the plant reads healthy."""
 
 
 def diagnose(
@@ -87,66 +114,191 @@ def diagnose(
     readings: str | Iterable[str] | Mapping[str, str],
     *,
     accuracy: str = "2 %",
+    baseline: str | Iterable[str] | Mapping[str, str] = (),
+    spread: float | str = 1.0,
     progress: Progress = no_progress,
 ) -> Diagnosis:
-    """Rank the single faults by how well they explain readings such as "REJ=27 W" and "A.reflected=1.5 W ± 5 %"."""
-    from scipy.special import chdtri
+    """Rank the single faults by how well they explain readings such as "REJ=27 W" and "A.reflected=1.5 W ± 5 %".
 
+    Args:
+        accuracy: One standard deviation of each reading that states none.
+        baseline: What the meters read on a healthy day, written like `readings`.
+        spread: How many times the ordinary spread the healthy parts may have. With 0 or "off" they are exact.
+    """
     netlist = Netlist(plant)
     accuracy_share = parse_accuracy(accuracy)
+    scale = _parse_spread(spread)
     normal = solve_waves(netlist)
     meters = MeterFactory(normal)
     taken = meters.parse_readings(readings, accuracy_share)
+    if not taken:
+        raise InputError("give at least one reading, like 'REJ=27 W'")
+    healthy_day = meters.parse_readings(baseline or (), accuracy_share, "baseline")
+    if healthy_day and not scale:
+        raise InputError("a baseline says where the plant lies within its spread, so it needs a spread above 0")
     possible = list_possible_faults(netlist)
     solves = SOLVES_PER_FAULT * len(possible)
     check_study_size(netlist, len(possible), solves, "faults to fit", "diagnose a part of it")
-    warnings = tuple(problem.message for problem in collect_problems(normal))
 
     highest_hz = normal.frequency_hz.max(initial=plant.frequency_hz)
-    fits = FaultFitter(netlist, taken, possible, progress).fit_all(highest_hz)
-    fits.sort(key=lambda fit: round(fit.misfit + _MISFIT_PER_UNKNOWN * fit.unknowns, 2))
-    healthy_misfit = sum(float(reading.residual(normal)[0]) ** 2 for reading in taken)
-    misfit_limit = float(chdtri(len(taken), _SIGNIFICANCE))
-    if healthy_misfit <= misfit_limit and healthy_misfit < fits[0].misfit + _CLEARLY_BETTER:
-        return _report_healthy(fits, healthy_misfit, warnings)
+    uncertainty = Uncertainty(netlist, taken, healthy_day, scale) if scale else None
+    if uncertainty:
+        ranking = _rank_with_spread(netlist, taken, possible, highest_hz, uncertainty, progress)
+    else:
+        ranking = _rank_exactly(netlist, taken, possible, highest_hz, progress)
+    diagnosis = _conclude(netlist, meters, taken, accuracy_share, ranking, uncertainty)
 
-    fits = _drop_repeats([fit for fit in fits if fit.misfit < healthy_misfit - _LEAST_IMPROVEMENT])
-    tied, others = _split_tied(fits, misfit_limit)
+    allowed = uncertainty.sample.scale if uncertainty else 0.0
+    warnings = [problem.message for problem in collect_problems(normal)]
+    assumptions = [describe_spread(allowed)]
+    if uncertainty and healthy_day:
+        warnings += _warn_of_baseline(uncertainty, scale)
+        assumptions.append(
+            "The plant was healthy on the day of the baseline, and ran as drawn. "
+            f"Each reading may since have drifted by {100 * DAILY_DRIFT:g} % of its spread."
+        )
+    return replace(diagnosis, warnings=tuple(warnings), spread=allowed, assumptions=tuple(assumptions))
+
+
+def _parse_spread(spread: float | str) -> float:
+    """Turn a number, or text such as "2", "50 %" or "off", into a multiple of the ordinary spread."""
+    text = str(spread).strip()
+    if text.lower() in ("off", "none", "false"):
+        return 0.0
+    try:
+        scale = parse_real(text, NUMBER)
+    except InputError as error:
+        raise InputError(f"spread: {error}; give a multiple of the ordinary spread, like 2, or 'off'") from None
+    if not 0 <= scale <= _WIDEST_SPREAD:
+        raise InputError(f"the spread {quote(text)} must be from 0 to {_WIDEST_SPREAD:g} times the ordinary spread")
+    return scale
+
+
+def _warn_of_baseline(uncertainty: Uncertainty, asked_scale: float) -> list[str]:
+    """Warn if the baseline itself does not look like a healthy plant with the spread that was asked for."""
+    if not uncertainty.baseline_fits:
+        return ["the baseline does not fit this plant even with a far wider spread; check the model and the meters"]
+    if uncertainty.sample.scale == asked_scale:
+        return []
+    return [
+        f"the baseline needs {uncertainty.sample.scale:g} times the ordinary spread, which was allowed; "
+        "a fault that the plant had on that day is taken as healthy"
+    ]
+
+
+def _rank_exactly(
+    netlist: Netlist,
+    taken: Sequence[MeterReading],
+    possible: Sequence[PossibleFault],
+    highest_hz: float,
+    progress: Progress,
+) -> _Ranking:
+    """Rank the faults of a plant whose healthy parts are exactly their models."""
+    fits = _sort(FaultFitter(netlist, taken, possible, progress).fit_all(highest_hz))
+    healthy = solve_settled(netlist, [None])
+    healthy_misfit = sum(float(reading.residual(healthy)[0]) ** 2 for reading in taken)
+    if healthy_misfit <= find_misfit_limit(len(taken)) and healthy_misfit < fits[0].misfit + _CLEARLY_BETTER:
+        hidden = [fit for fit in fits if not fit.unknowns and fit.misfit <= healthy_misfit + _TIED_MISFIT]
+        return _Ranking(unseen=UnseenFaults([describe_faults([fit.failure]) for fit in hidden], []))
+    return _Ranking(_drop_repeats([fit for fit in fits if fit.misfit < healthy_misfit - _LEAST_IMPROVEMENT]))
+
+
+def _rank_with_spread(
+    netlist: Netlist,
+    taken: Sequence[MeterReading],
+    possible: Sequence[PossibleFault],
+    highest_hz: float,
+    uncertainty: Uncertainty,
+    progress: Progress,
+) -> _Ranking:
+    """Screen all faults with a loose weighting, and fit the likely ones again, each with the spread that it has."""
+    healthy_misfit = float(np.sum(uncertainty.healthy.weigh(uncertainty.healthy_differences) ** 2))
+    healthy_score = healthy_misfit + uncertainty.healthy.log_determinant
+    is_plausible = healthy_misfit <= find_misfit_limit(len(taken))
+    fits: list[Fit] = []
+    # No fault can lower a χ² clearly if it is small already.
+    if not is_plausible or healthy_misfit >= _CLEARLY_BETTER:
+        screening = uncertainty.make_screening_weighting()
+        fitter = FaultFitter(netlist, taken, possible, _share(progress, 0, 0.6), [screening] * len(possible))
+        likely = _shortlist(fitter.fit_all(highest_hz))
+        weightings = uncertainty.make_weightings([fit.failure for fit in likely], _share(progress, 0.6, 0.8))
+        again = [PossibleFault(fit.failure, None) for fit in likely]
+        fitter = FaultFitter(netlist, taken, again, _share(progress, 0.8, 0.85), weightings)
+        fits = _sort(fitter.fit_from([fit.point for fit in likely]))
+    if is_plausible and not (fits and fits[0].score + _CLEARLY_BETTER <= healthy_score):
+        failures = [fault.failure for fault in possible]
+        return _Ranking(
+            unseen=find_unseen_faults(netlist, taken, uncertainty.healthy, failures, _share(progress, 0.85, 1))
+        )
+    return _Ranking(_drop_repeats([fit for fit in fits if fit.score < healthy_score - _LEAST_IMPROVEMENT]))
+
+
+def _share(progress: Progress, start: float, end: float) -> Progress:
+    """Return the progress of a step that takes the whole from `start` to `end`."""
+    return lambda done: progress(start + (end - start) * done)
+
+
+def _sort(fits: Iterable[Fit]) -> list[Fit]:
+    return sorted(fits, key=lambda fit: round(fit.score + _MISFIT_PER_UNKNOWN * fit.unknowns, 2))
+
+
+def _shortlist(screened: Sequence[Fit]) -> list[Fit]:
+    """Return the screened fits that might be best under their own weighting, and enough others to be runners-up."""
+    fits = _drop_repeats(_sort(screened))
+    limit = _SHORTLIST_FACTOR * fits[0].misfit + _SHORTLIST_MISFIT
+    count = sum(fit.misfit <= limit for fit in fits)
+    return fits[: min(max(count, _RUNNERS_UP + 1), _LONGEST_SHORTLIST)]
+
+
+def _conclude(
+    netlist: Netlist,
+    meters: MeterFactory,
+    taken: Sequence[MeterReading],
+    accuracy: float,
+    ranking: _Ranking,
+    uncertainty: Uncertainty | None,
+) -> Diagnosis:
+    """Turn a ranking into a verdict, with its candidates and any further measurements."""
+    if ranking.unseen is not None:
+        return _report_healthy(ranking.unseen, has_spread=uncertainty is not None)
+    misfit_limit = find_misfit_limit(len(taken))
+    tied, others = _split_tied(ranking.fits, misfit_limit, _TIED_WITH_SPREAD if uncertainty else _TIED_MISFIT)
     candidates = _make_candidates(netlist, taken, tied + others[:_RUNNERS_UP], len(tied), misfit_limit)
     if not tied:
         summary = (
             "No single fault fits these readings. There may be two faults, a meter less accurate than stated, "
-            "or a difference between the plant and this model of it."
+            "or a greater difference between the plant and this model of it than was allowed."
         )
-        return Diagnosis("no fit", summary, candidates, (), (), warnings)
+        return Diagnosis("no fit", summary, candidates)
     if len(tied) == 1:
-        return Diagnosis("fault", f"The readings point to {candidates[0].label}.", candidates, (), (), warnings)
+        return Diagnosis("fault", f"The readings point to {candidates[0].label}.", candidates)
 
-    compared = solve_failures(netlist, [[fit.failure] for fit in tied[:_MOST_COMPARED]])
+    compared = solve_settled(netlist, [fit.failure for fit in tied[:_MOST_COMPARED]])
     taken_names = {reading.meter.name for reading in taken}
-    measurements, alike = choose_measurements(meters, compared, taken_names, accuracy_share)
+    measurements, alike = choose_measurements(meters, compared, taken_names, accuracy, uncertainty)
     summary = _describe_ambiguity([candidate.label for candidate in candidates[: len(tied)]], measurements, alike)
-    return Diagnosis("ambiguous", summary, candidates, tuple(measurements), (), warnings)
+    return Diagnosis("ambiguous", summary, candidates, tuple(measurements))
 
 
-def _report_healthy(fits: Sequence[Fit], healthy_misfit: float, warnings: tuple[str, ...]) -> Diagnosis:
-    """Say that the plant reads healthy, and which all-or-nothing faults would read the same."""
-    hidden = [fit for fit in fits if not fit.unknowns and fit.misfit <= healthy_misfit + _TIED_MISFIT]
-    unseen = tuple(describe_faults([fit.failure]) for fit in hidden)
-    summary = "The plant reads healthy, within the meters' accuracy."
-    if unseen:
-        summary += f" These meters would not show {join_truncated(unseen)}."
-    return Diagnosis("healthy", summary, (), (), unseen, warnings)
+def _report_healthy(unseen: UnseenFaults, *, has_spread: bool) -> Diagnosis:
+    """Say that the plant reads healthy, and which faults would read the same."""
+    allowance = " and the spread of healthy parts" if has_spread else ""
+    summary = f"The plant reads healthy, within the meters' accuracy{allowance}."
+    if unseen.severe:
+        summary += f" These meters would not show {join_truncated(unseen.severe)}."
+    if unseen.slight:
+        summary += " Slight faults can hide in the spread; the unseen faults are listed with their sizes."
+    return Diagnosis("healthy", summary, (), unseen=(*unseen.severe, *unseen.slight))
 
 
-def _split_tied(fits: list[Fit], misfit_limit: float) -> tuple[list[Fit], list[Fit]]:
-    """Return the plausible fits that are tied with the first, and the other plausible ones; or else none, and all."""
+def _split_tied(fits: Sequence[Fit], misfit_limit: float, margin: float) -> tuple[list[Fit], list[Fit]]:
+    """Return the plausible fits within `margin` of the first, and the other plausible ones; or else none, and all."""
     plausible = [fit for fit in fits if fit.misfit <= misfit_limit]
     if not plausible:
-        return [], fits
-    tie_limit = plausible[0].misfit + _TIED_MISFIT
-    tied = [fit for fit in plausible if fit.misfit <= tie_limit]
-    others = [fit for fit in plausible if fit.misfit > tie_limit]
+        return [], list(fits)
+    tie_limit = plausible[0].score + margin
+    tied = [fit for fit in plausible if fit.score <= tie_limit]
+    others = [fit for fit in plausible if fit.score > tie_limit]
     return tied, others
 
 
@@ -180,7 +332,7 @@ def _make_candidates(
 ) -> tuple[Candidate, ...]:
     if not fits:
         return ()
-    waves = solve_failures(netlist, [[fit.failure] for fit in fits])
+    waves = solve_settled(netlist, [fit.failure for fit in fits])
     predicted = {reading.meter: reading.meter.read(waves).tolist() for reading in taken}
     candidates = []
     for rank, fit in enumerate(fits):

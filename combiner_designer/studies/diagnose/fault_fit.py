@@ -1,6 +1,7 @@
 """For each possible single fault, the sizes and phases that fit a set of meter readings best.
 
-The misfit is χ²: the sum of the squared differences from the readings, each in units of its meter's error.
+The misfit is χ²: the sum of the squared differences from the readings, each in units of its meter's error, or
+else as a `Weighting` has it.
 A fault has up to two parameters, held as a *point* (size, phase). The size runs from 0 to 1 across the mode's span,
 and the phase is in cycles.
 
@@ -20,10 +21,13 @@ import numpy as np
 
 from combiner_designer.model.arrays import BoolArray, FloatArray, IntArray
 from combiner_designer.model.progress import Progress
-from combiner_designer.solver.batch import NumericFault, choose_batch_size, solve_failures
+from combiner_designer.solver.batch import NumericFault, choose_batch_size
 from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.batches import split_into_batches
 from combiner_designer.studies.diagnose.meters import MeterReading
+from combiner_designer.studies.diagnose.protected import solve_settled
+from combiner_designer.studies.diagnose.uncertainty import Weighting, compute_differences
 from combiner_designer.studies.failures.cases import PossibleFault, size_is_position, to_phase_deg
 from combiner_designer.studies.failures.fault_sampling import make_size_scale
 
@@ -51,18 +55,32 @@ class Fit:
     """χ²"""
     unknowns: int
     """How many parameters were fitted: 0, 1 or 2."""
+    point: tuple[float, float]
+    vagueness: float = 0.0
+    """The log of the determinant of the readings' covariance under this fault, in meter errors."""
+
+    @property
+    def score(self) -> float:
+        """Minus twice the log of the likelihood, apart from a constant. Lower is better."""
+        return self.misfit + self.vagueness
 
 
 class FaultFitter:
-    """Fits every possible fault to one set of readings."""
+    """Fits faults to one set of readings. `weightings` has one for each fault; without it the plant is exact."""
 
     def __init__(
-        self, netlist: Netlist, readings: Sequence[MeterReading], possible: Sequence[PossibleFault], progress: Progress
+        self,
+        netlist: Netlist,
+        readings: Sequence[MeterReading],
+        possible: Sequence[PossibleFault],
+        progress: Progress,
+        weightings: Sequence[Weighting] = (),
     ) -> None:
         self._netlist = netlist
         self._readings = readings
         self._failures = [fault.failure for fault in possible]
         self._progress = progress
+        self._weightings = weightings
         self._share_done = 0.0
         modes = [failure.mode for failure in self._failures]
         free = [(bool(mode.size and mode.span), mode.unknown_parameter == "phase") for mode in modes]
@@ -71,11 +89,22 @@ class FaultFitter:
 
     def fit_all(self, frequency_hz: float) -> list[Fit]:
         """Return the local minima of every fault. The highest carrier, `frequency_hz`, sets how finely to scan."""
-        faults, points, misfits = self._scan(frequency_hz)
+        return self._finish(*self._scan(frequency_hz))
+
+    def fit_from(self, starts: Sequence[tuple[float, float]]) -> list[Fit]:
+        """Return the local minimum of each fault that lies downhill from its point in `starts`."""
+        faults = np.arange(len(starts))
+        points = np.array(starts)
+        return self._finish(faults, points, self._compute_misfits(faults, points, _SCAN_PROGRESS))
+
+    def _finish(self, faults: IntArray, points: FloatArray, misfits: FloatArray) -> list[Fit]:
+        """Refine these points, and return them as fits."""
         self._refine(faults, points, misfits)
         fits = []
-        for fault, point, misfit in zip(faults.tolist(), points.tolist(), misfits.tolist(), strict=True):
-            fits.append(Fit(self._make_failure(fault, *point), misfit, int(self._free[fault].sum())))
+        for fault, (size, phase), misfit in zip(faults.tolist(), points.tolist(), misfits.tolist(), strict=True):
+            vagueness = self._weightings[fault].log_determinant if self._weightings else 0.0
+            unknowns = int(self._free[fault].sum())
+            fits.append(Fit(self._make_failure(fault, size, phase), misfit, unknowns, (size, phase), vagueness))
         return fits
 
     def _scan(self, frequency_hz: float) -> tuple[IntArray, FloatArray, FloatArray]:
@@ -169,9 +198,19 @@ class FaultFitter:
         for batch in split_into_batches(len(faults), choose_batch_size(self._netlist)):
             self._progress(self._share_done)
             pairs = zip(faults[batch].tolist(), points[batch].tolist(), strict=True)
-            waves = solve_failures(self._netlist, [[self._make_failure(fault, *point)] for fault, point in pairs])
-            found = np.column_stack([reading.residual(waves) for reading in self._readings])
+            waves = solve_settled(self._netlist, [self._make_failure(fault, *point) for fault, point in pairs])
+            found = self._weigh(faults[batch], waves)
             residuals[batch] = np.where(waves.solved[:, None], found, _UNSOLVED_RESIDUAL)
+        return residuals
+
+    def _weigh(self, faults: IntArray, waves: Waves) -> FloatArray:
+        """Return the residuals of trials that have these faults: (n, readings)."""
+        if not self._weightings:
+            return np.column_stack([reading.residual(waves) for reading in self._readings])
+        residuals = compute_differences(self._readings, waves)
+        for fault in np.unique(faults).tolist():
+            rows = faults == fault
+            residuals[rows] = self._weightings[fault].weigh(residuals[rows])
         return residuals
 
     def _make_failure(self, fault: int, span_share: float, phase_cycles: float) -> NumericFault:

@@ -25,6 +25,8 @@ _NOISE_FLOOR = 1e-4
 """No meter resolves less than this share of the largest normal power in the parts next to it: 40 dB."""
 _FLOOR_SEARCH_PARTS = 4
 """How many parts away to look for that power."""
+_AMPLITUDE_OFFSET = 2.0
+"""This many errors are added to a power before its root is taken, so that the root's error stays finite at zero."""
 _TERMINATING_ROLES = (Role.LOAD, Role.OUTPUT, Role.PORT)
 _PLUS_MINUS = re.compile(r"±|\+/?-")
 _RELATIVE_UNITS = ("%", "db")
@@ -83,6 +85,18 @@ class MeterReading:
         """Return how far each trial is from this reading, in standard deviations: (trials,)."""
         return (self.meter.read(waves) - self.value) / self.error
 
+    @property
+    def amplitude(self) -> float:
+        """The root of the reading, in standard deviations of that root."""
+        return 2 * (self.value / self.error + _AMPLITUDE_OFFSET)
+
+    def amplitude_residual(self, waves: Waves) -> FloatArray:
+        """Return `residual` for the roots of the powers, in which small errors of the parts add up linearly."""
+        offset = _AMPLITUDE_OFFSET * self.error
+        ratio = (np.maximum(self.meter.read(waves), 0) + offset) / (self.value + offset)
+        residual: FloatArray = self.amplitude * (np.sqrt(ratio) - 1)
+        return residual
+
 
 class MeterFactory:
     """Makes the meters of one plant from their names. Forward is the way that power normally flows."""
@@ -117,16 +131,16 @@ class MeterFactory:
         noise_floor = _NOISE_FLOOR if quantity == "vswr" else self._find_noise_floor_w([number])
         return Meter(name, netlist.pin_owners[number], pin, quantity, self._is_outward(pin), noise_floor)
 
-    def parse_readings(self, given: str | Iterable[str] | Mapping[str, str], accuracy: float) -> list[MeterReading]:
+    def parse_readings(
+        self, given: str | Iterable[str] | Mapping[str, str], accuracy: float, noun: str = "reading"
+    ) -> list[MeterReading]:
         """Parse readings such as "REJ=27 W". `accuracy`, a share of the reading, holds for those that state none."""
         readings = []
-        for name, text in parse_assignments(given, "reading", "REJ=27 W"):
+        for name, text in parse_assignments(given, noun, "REJ=27 W"):
             try:
                 readings.append(_parse_reading(self.make_meter(name), text, accuracy))
             except InputError as error:
-                raise InputError(f"reading {quote(f'{name}={text}')}: {error}", part=error.part) from None
-        if not readings:
-            raise InputError("give at least one reading, like 'REJ=27 W'")
+                raise InputError(f"{noun} {quote(f'{name}={text}')}: {error}", part=error.part) from None
         return readings
 
     def _choose_pin(self, part: str) -> str:

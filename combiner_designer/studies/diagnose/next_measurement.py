@@ -15,10 +15,14 @@ from combiner_designer.model.arrays import BoolArray, FloatArray
 from combiner_designer.model.formatting import NO_READING, format_frequency
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.diagnose.meters import MeterFactory, list_usual_meters
+from combiner_designer.studies.diagnose.spread import DRIVE_PHASE_DEG
+from combiner_designer.studies.diagnose.uncertainty import Uncertainty
 from combiner_designer.studies.part_lists import list_emitters
 
 _CLEAR_ERRORS = 4.0
 """Two predictions differ clearly if they are this many meter errors apart."""
+_CLEAR_SPREADS = 3.0
+"""They must also be this many standard deviations of healthy plants apart."""
 _PHASE_ERROR_DEG = 1.5
 _WEAKEST_WAVE = 1e-2
 """No phase is read of a wave below this share of the strongest emitter's."""
@@ -47,20 +51,22 @@ class _Prediction(NamedTuple):
 
 
 def choose_measurements(
-    meters: MeterFactory, tied: Waves, taken: Collection[str], accuracy: float
+    meters: MeterFactory, tied: Waves, taken: Collection[str], accuracy: float, uncertainty: Uncertainty | None = None
 ) -> tuple[list[Measurement], BoolArray]:
     """Choose a few measurements, other than those `taken`, to tell apart the trials of `tied`.
 
     Also return the pairs that nothing separates: (candidates, candidates).
     """
     at_pins = [f"{pin}.{way}" for pin, way in product(tied.netlist.pin_numbers, ("forward", "reflected"))]
+    spread_deg = 2**0.5 * DRIVE_PHASE_DEG * uncertainty.sample.scale if uncertainty else 0.0
+    clear_deg = max(_CLEAR_ERRORS * _PHASE_ERROR_DEG, _CLEAR_SPREADS * spread_deg)
     groups = (
         _predict_powers(
-            meters, tied, [name for name in list_usual_meters(tied.netlist) if name not in taken], accuracy
+            meters, tied, [name for name in list_usual_meters(tied.netlist) if name not in taken], accuracy, uncertainty
         ),
-        _predict_powers(meters, tied, [name for name in at_pins if name not in taken], accuracy),
-        _predict_phases(tied, relative=True),
-        _predict_phases(tied, relative=False),
+        _predict_powers(meters, tied, [name for name in at_pins if name not in taken], accuracy, uncertainty),
+        _predict_phases(tied, clear_deg, relative=True),
+        _predict_phases(tied, clear_deg, relative=False),
     )
     alike = ~np.eye(tied.trials, dtype=bool)
     chosen: list[Measurement] = []
@@ -84,14 +90,21 @@ def _separate_greedily(predictions: list[_Prediction], alike: BoolArray) -> list
         useful.append(best)
 
 
-def _predict_powers(meters: MeterFactory, tied: Waves, names: list[str], accuracy: float) -> Iterator[_Prediction]:
+def _predict_powers(
+    meters: MeterFactory, tied: Waves, names: list[str], accuracy: float, uncertainty: Uncertainty | None
+) -> Iterator[_Prediction]:
     for meter in map(meters.make_meter, names):
         values = meter.read(tied)
         error = meter.estimate_error(np.maximum(values, values[:, None]), accuracy)
-        yield _Prediction(meter.name, values, abs(values - values[:, None]) > _CLEAR_ERRORS * error, meter.format)
+        separates = abs(values - values[:, None]) > _CLEAR_ERRORS * error
+        if uncertainty:
+            amplitudes = np.sqrt(abs(values))
+            spread = np.sqrt(abs(meter.read(uncertainty.healthy_waves))).std()
+            separates &= abs(amplitudes - amplitudes[:, None]) > _CLEAR_SPREADS * spread
+        yield _Prediction(meter.name, values, separates, meter.format)
 
 
-def _predict_phases(tied: Waves, *, relative: bool) -> Iterator[_Prediction]:
+def _predict_phases(tied: Waves, clear_deg: float, *, relative: bool) -> Iterator[_Prediction]:
     """Predict the phase of each emitter's output and of the wave into each pin.
 
     It is against the emitter that stays strongest if `relative`, and otherwise against the exciter.
@@ -113,7 +126,7 @@ def _predict_phases(tied: Waves, *, relative: bool) -> Iterator[_Prediction]:
             readable = (abs(wave) > weakest) & (reference != 0)
             phase_deg = np.where(readable, np.angle(wave * reference.conj(), deg=True), np.nan)
             apart_deg = abs((phase_deg - phase_deg[:, None] + 180) % 360 - 180)
-            separates = apart_deg > _CLEAR_ERRORS * _PHASE_ERROR_DEG
+            separates = apart_deg > clear_deg
             yield _Prediction(f"the phase of {name} against {reference_name}{at}", phase_deg, separates, _format_phase)
 
 

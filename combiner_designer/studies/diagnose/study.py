@@ -21,9 +21,11 @@ from combiner_designer.studies.suggestions import suggest_by_part
 _TONES: dict[str, Tone] = {"healthy": "good", "no fit": "warning"}
 
 
-def run(plant: Plant, progress: Progress, reading: list[str], accuracy: str) -> Diagnosis:
-    """`reading` holds texts such as "REJ=27 W"."""
-    return diagnose(plant, reading, accuracy=accuracy, progress=progress)
+def run(
+    plant: Plant, progress: Progress, reading: list[str], baseline: list[str], accuracy: str, spread: str
+) -> Diagnosis:
+    """`reading` and `baseline` hold texts such as "REJ=27 W"."""
+    return diagnose(plant, reading, accuracy=accuracy, baseline=baseline, spread=spread, progress=progress)
 
 
 def present(diagnosis: Diagnosis) -> Presentation:
@@ -33,14 +35,20 @@ def present(diagnosis: Diagnosis) -> Presentation:
     columns = (
         Column("Fault"),
         Column("Fit"),
-        Column("Misfit", "χ²", "The sum of the squared differences from the readings, in meter errors"),
+        Column(
+            "Misfit", "χ²", "The sum of the squared differences from the readings, in units of meter error and spread"
+        ),
         *(Column(f"Next: {name}", "", "What this further measurement would read") for name in further),
         *(Column(name, "", "What this meter would read under the fault") for name in meters),
     )
     rows = [_candidate_row(diagnosis, n) for n in range(len(diagnosis.candidates))]
     if_empty = "No fault is needed." if diagnosis.verdict == "healthy" else "Nothing comes near."
-    table = Table(columns, rows, "Diagnosis", if_empty)
-    return Presentation([table], diagnosis.summary, _TONES.get(diagnosis.verdict), warnings=diagnosis.warnings)
+    tables = [Table(columns, rows, "Diagnosis", if_empty)]
+    if diagnosis.unseen:
+        column = Column("Unseen fault", "", "With this fault the meters could read as they do")
+        tables.append(Table([column], [[Cell(text)] for text in diagnosis.unseen], "Unseen faults"))
+    tone = _TONES.get(diagnosis.verdict)
+    return Presentation(tables, diagnosis.summary, tone, assumptions=diagnosis.assumptions, warnings=diagnosis.warnings)
 
 
 def _candidate_row(diagnosis: Diagnosis, index: int) -> Row:
@@ -110,7 +118,25 @@ STUDY = Study(
             hints=_read_model_meters,
             usual_names=lambda plant: list_usual_meters(Netlist(plant)),
         ),
+        Pairs(
+            "baseline",
+            "Baseline",
+            "The same meters on a healthy day, such as 'REJ=4 W'. It narrows the spread.",
+            metavar="METER=VALUE",
+            columns=("Meter", "On a healthy day"),
+            column_tips=("Named as above", "Optional. What it read when the plant was known to be healthy"),
+            suggest=lambda plant: suggest_by_part(plant, _suggest_meters),
+            hints=_read_model_meters,
+            usual_names=lambda plant: list_usual_meters(Netlist(plant)),
+        ),
         Value("accuracy", "Accuracy", "Of each reading, as 2 % or 0.1 dB.", default="2 %", metavar="SHARE"),
+        Value(
+            "spread",
+            "Spread",
+            "How many times the ordinary spread healthy parts may have; 0 or off takes them as exact.",
+            default="1",
+            metavar="TIMES",
+        ),
     ),
     run=run,
     present=present,
