@@ -23,7 +23,7 @@ from combiner_designer.solver.waves import ElementOverride, Waves
 _OUTPUT_REFLECTION = 0.028
 _LOAD_REFLECTION = 0.017
 DRIVE_PHASE_DEG = 2.0
-_DRIVE_LEVEL_DB = 0.15
+_DRIVE_LEVEL_DB = 0.1
 _TUNING_PPM = 20.0
 _PATH_PHASE_DEG = 0.5
 _LEAKAGE = 0.012
@@ -159,7 +159,7 @@ class PlantSample:
 
     def _draw_reflection(self, rms: float) -> ComplexArray:
         """Draw reflections of any phase. Even two of the largest stay passive."""
-        reflection = (self._draw_normal(rms) + 1j * self._draw_normal(rms)) / 2**0.5
+        reflection = np.asarray(self._draw_normal(rms) + 1j * self._draw_normal(rms), complex) / 2**0.5
         limited: ComplexArray = reflection / np.hypot(1, abs(reflection) * 2**0.5 / _LARGEST_REFLECTION)
         return limited
 

@@ -57,7 +57,7 @@ def find_unseen_faults(
 
     unseen = UnseenFaults([], [])
     for failure, (rows, size_count) in zip(failures, grids, strict=True):
-        _add_fault(unseen, failure, fits[rows].reshape(size_count, -1).any(axis=1))
+        _add_fault(unseen, failure, np.asarray(fits[rows].reshape(size_count, -1).any(axis=1)))
     return unseen
 
 
