@@ -30,7 +30,17 @@ def hybrid_tree():
 
 def list_designs():
     paths = {example.path.stem: example.path for example in list_examples()}
-    return {"hybrid tree": hybrid_tree()} | {name: load(paths[name]) for name in EXAMPLES}
+    designs = {"hybrid tree": hybrid_tree()} | {name: load(paths[name]) for name in EXAMPLES}
+    designs["hybrid tree with fold-back"] = protect(designs["hybrid tree"], "foldback")
+    designs["notch-diplexer with trips"] = protect(designs["notch-diplexer"], "trip")
+    return designs
+
+
+def protect(plant, protection):
+    for part in walk_instances(plant):
+        if part.kind.name == "transmitter":
+            plant = plant.with_value(f"{part.path}.vswr_limit", 1.5).with_value(f"{part.path}.protection", protection)
+    return plant
 
 
 def build_real(design, random, everything):

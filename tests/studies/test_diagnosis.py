@@ -58,7 +58,7 @@ def test_an_iced_antenna_is_read_from_any_reflectometer(reading):
 
 
 def test_a_healthy_plant_reads_healthy_and_what_cannot_be_seen_is_said():
-    found = diagnose(case("combiner"), ["REJ=0 W", "ANT=409 W", "B.forward=196 W"])
+    found = diagnose(case("combiner"), ["REJ=0 W", "ANT=409 W", "B.forward=196 W"], spread=0)
     assert (found.verdict, found.candidates, found.unseen) == ("healthy", (), ("REJ open", "REJ short"))
 
 

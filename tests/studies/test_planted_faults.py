@@ -35,8 +35,10 @@ def true_readings(plant):
 def random_fault(plant, random):
     parts = [part for part in walk_instances(plant) if part.faults]
     part = parts[random.integers(len(parts))]
-    mode = part.faults[random.integers(len(part.faults))]
-    size = f":{random.uniform(*mode.span)}" if mode.size else ""
+    mode = part.all_faults[random.integers(len(part.all_faults))]
+    # A transmitter's shift has no span of its own.
+    span = mode.span or (-0.03 * part.values["frequency"], 0.03 * part.values["frequency"])
+    size = f":{random.uniform(*span)}" if mode.size else ""
     return (
         part.path,
         mode.name,

@@ -25,9 +25,9 @@ from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import collect_problems
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.diagnose.fault_fit import SOLVES_PER_FAULT, FaultFitter, Fit
+from combiner_designer.studies.diagnose.faults import list_faults, solve_settled
 from combiner_designer.studies.diagnose.meters import MeterFactory, MeterReading, parse_accuracy
 from combiner_designer.studies.diagnose.next_measurement import Measurement, choose_measurements
-from combiner_designer.studies.diagnose.protected import solve_settled
 from combiner_designer.studies.diagnose.spread import describe_spread
 from combiner_designer.studies.diagnose.uncertainty import DAILY_DRIFT, Uncertainty, find_misfit_limit
 from combiner_designer.studies.diagnose.unseen import UnseenFaults, find_unseen_faults
@@ -35,7 +35,6 @@ from combiner_designer.studies.failures.cases import (
     PossibleFault,
     describe_faults,
     format_size,
-    list_possible_faults,
     size_is_position,
     to_fault,
 )
@@ -136,7 +135,7 @@ def diagnose(
     healthy_day = meters.parse_readings(baseline or (), accuracy_share, "baseline")
     if healthy_day and not scale:
         raise InputError("a baseline says where the plant lies within its spread, so it needs a spread above 0")
-    possible = list_possible_faults(netlist)
+    possible = list_faults(netlist)
     solves = SOLVES_PER_FAULT * len(possible)
     check_study_size(netlist, len(possible), solves, "faults to fit", "diagnose a part of it")
 
@@ -195,7 +194,7 @@ def _rank_exactly(
 ) -> _Ranking:
     """Rank the faults of a plant whose healthy parts are exactly their models."""
     fits = _sort(FaultFitter(netlist, taken, possible, progress).fit_all(highest_hz))
-    healthy = solve_settled(netlist, [None])
+    healthy = solve_settled(netlist, [None]).waves
     healthy_misfit = sum(float(reading.residual(healthy)[0]) ** 2 for reading in taken)
     if healthy_misfit <= find_misfit_limit(len(taken)) and healthy_misfit < fits[0].misfit + _CLEARLY_BETTER:
         hidden = [fit for fit in fits if not fit.unknowns and fit.misfit <= healthy_misfit + _TIED_MISFIT]
@@ -273,7 +272,7 @@ def _conclude(
     if len(tied) == 1:
         return Diagnosis("fault", f"The readings point to {candidates[0].label}.", candidates)
 
-    compared = solve_settled(netlist, [fit.failure for fit in tied[:_MOST_COMPARED]])
+    compared = solve_settled(netlist, [fit.failure for fit in tied[:_MOST_COMPARED]]).waves
     taken_names = {reading.meter.name for reading in taken}
     measurements, alike = choose_measurements(meters, compared, taken_names, accuracy, uncertainty)
     summary = _describe_ambiguity([candidate.label for candidate in candidates[: len(tied)]], measurements, alike)
@@ -332,7 +331,7 @@ def _make_candidates(
 ) -> tuple[Candidate, ...]:
     if not fits:
         return ()
-    waves = solve_settled(netlist, [fit.failure for fit in fits])
+    waves = solve_settled(netlist, [fit.failure for fit in fits]).waves
     predicted = {reading.meter: reading.meter.read(waves).tolist() for reading in taken}
     candidates = []
     for rank, fit in enumerate(fits):

@@ -25,8 +25,8 @@ from combiner_designer.solver.batch import NumericFault, choose_batch_size
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.batches import split_into_batches
+from combiner_designer.studies.diagnose.faults import solve_settled, split_faults
 from combiner_designer.studies.diagnose.meters import MeterReading
-from combiner_designer.studies.diagnose.protected import solve_settled
 from combiner_designer.studies.diagnose.uncertainty import Weighting, compute_differences
 from combiner_designer.studies.failures.cases import PossibleFault, size_is_position, to_phase_deg
 from combiner_designer.studies.failures.fault_sampling import make_size_scale
@@ -195,10 +195,11 @@ class FaultFitter:
     def _compute_residuals(self, faults: IntArray, points: FloatArray) -> FloatArray:
         """Return the differences from the readings, in meter errors: (n, readings)."""
         residuals = np.empty((len(faults), len(self._readings)))
-        for batch in split_into_batches(len(faults), choose_batch_size(self._netlist)):
+        pairs = zip(faults.tolist(), points.tolist(), strict=True)
+        failures = [self._make_failure(fault, *point) for fault, point in pairs]
+        for batch in split_faults(self._netlist, failures):
             self._progress(self._share_done)
-            pairs = zip(faults[batch].tolist(), points[batch].tolist(), strict=True)
-            waves = solve_settled(self._netlist, [self._make_failure(fault, *point) for fault, point in pairs])
+            waves = solve_settled(self._netlist, [failures[n] for n in batch]).waves
             found = self._weigh(faults[batch], waves)
             residuals[batch] = np.where(waves.solved[:, None], found, _UNSOLVED_RESIDUAL)
         return residuals

@@ -1,7 +1,8 @@
 """The further measurements that would tell apart faults which the readings so far cannot.
 
-Measurements are tried in groups, the easiest first: the site's usual meters, a wattmeter at any pin, a phase against
-a transmitter, and a phase against the exciter. Within a group, the one that separates most pairs of faults is next.
+Measurements are tried in groups, the easiest first: the site's usual meters, a wattmeter at any pin, a frequency, a
+phase against a transmitter, and a phase against the exciter. Within a group, the one that separates most pairs of
+faults is next.
 """
 
 from collections.abc import Callable, Collection, Iterator
@@ -13,6 +14,7 @@ import numpy as np
 
 from combiner_designer.model.arrays import BoolArray, FloatArray
 from combiner_designer.model.formatting import NO_READING, format_frequency
+from combiner_designer.model.kinds import Role
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.diagnose.meters import MeterFactory, list_usual_meters
 from combiner_designer.studies.diagnose.spread import DRIVE_PHASE_DEG
@@ -23,6 +25,7 @@ _CLEAR_ERRORS = 4.0
 """Two predictions differ clearly if they are this many meter errors apart."""
 _CLEAR_SPREADS = 3.0
 """They must also be this many standard deviations of healthy plants apart."""
+_CLEAR_SHIFT_HZ = 100.0
 _PHASE_ERROR_DEG = 1.5
 _WEAKEST_WAVE = 1e-2
 """No phase is read of a wave below this share of the strongest emitter's."""
@@ -65,6 +68,7 @@ def choose_measurements(
             meters, tied, [name for name in list_usual_meters(tied.netlist) if name not in taken], accuracy, uncertainty
         ),
         _predict_powers(meters, tied, [name for name in at_pins if name not in taken], accuracy, uncertainty),
+        _predict_carriers(tied),
         _predict_phases(tied, clear_deg, relative=True),
         _predict_phases(tied, clear_deg, relative=False),
     )
@@ -104,6 +108,18 @@ def _predict_powers(
         yield _Prediction(meter.name, values, separates, meter.format)
 
 
+def _predict_carriers(tied: Waves) -> Iterator[_Prediction]:
+    """Predict each transmitter's frequency. A counter shows any shift, but cannot read one that is off."""
+    for source, own_carrier in tied.own_carrier.items():
+        frequency_hz = np.where(own_carrier.any(axis=1), (tied.frequency_hz * own_carrier).sum(axis=1), np.nan)
+        separates = abs(frequency_hz - frequency_hz[:, None]) > _CLEAR_SHIFT_HZ
+        yield _Prediction(f"the frequency of {source}", frequency_hz, separates, _format_carrier)
+
+
+def _format_carrier(frequency_hz: float) -> str:
+    return NO_READING if np.isnan(frequency_hz) else format_frequency(frequency_hz)
+
+
 def _predict_phases(tied: Waves, clear_deg: float, *, relative: bool) -> Iterator[_Prediction]:
     """Predict the phase of each emitter's output and of the wave into each pin.
 
@@ -112,8 +128,12 @@ def _predict_phases(tied: Waves, clear_deg: float, *, relative: bool) -> Iterato
     netlist = tied.netlist
     outputs = {f"{part}'s output": tied.outgoing[netlist.pins_of[part][-1]] for part in list_emitters(netlist)}
     inputs = {f"the wave into {pin}": tied.incident[number] for pin, number in netlist.pin_numbers.items()}
-    for carrier, frequency_hz in enumerate(tied.frequency_hz[0].tolist()):
-        waves = {name: wave[:, carrier] for name, wave in (outputs | inputs).items()}
+    carriers = netlist.group_by_carrier(netlist.list_paths_with_role(Role.SOURCE))
+    for sources in carriers:
+        frequency_hz = netlist.elements[sources[0]].frequency_hz
+        # A transmitter that is off frequency has another column, or takes this one with it.
+        is_here = abs(tied.frequency_hz - frequency_hz) <= _CLEAR_SHIFT_HZ
+        waves = {name: (wave * is_here).sum(axis=1) for name, wave in (outputs | inputs).items()}
         weakest = _WEAKEST_WAVE * max(abs(waves[name]).max() for name in outputs)
         reference_name = "the exciter's reference"
         reference = np.ones(tied.trials, complex)
@@ -121,7 +141,7 @@ def _predict_phases(tied: Waves, clear_deg: float, *, relative: bool) -> Iterato
             # Compared to two digits, so that of like emitters the first is taken.
             reference_name = max(outputs, key=lambda name: float(f"{abs(waves[name]).min():.2g}"))
             reference = waves[reference_name]
-        at = f" at {format_frequency(frequency_hz)}" if tied.frequency_hz.shape[1] > 1 else ""
+        at = f" at {format_frequency(frequency_hz)}" if len(carriers) > 1 else ""
         for name, wave in waves.items():
             readable = (abs(wave) > weakest) & (reference != 0)
             phase_deg = np.where(readable, np.angle(wave * reference.conj(), deg=True), np.nan)

@@ -16,8 +16,10 @@ from combiner_designer.model.kinds import DRIVING_ROLES, Role, SMatrixModel, Spa
 from combiner_designer.solver.assembly import evaluate_s_matrix, guarded_arithmetic
 from combiner_designer.solver.batch import NumericFault, apply_fault
 from combiner_designer.solver.netlist import Element, Netlist
+from combiner_designer.solver.protection.settling import Settled, settle
 from combiner_designer.solver.steady_state import solve_batch
-from combiner_designer.solver.waves import ElementOverride, Waves
+from combiner_designer.solver.waves import ElementOverride
+from combiner_designer.studies.diagnose.faults import list_part_faults
 
 # The ordinary spread. Each figure is an RMS value.
 _OUTPUT_REFLECTION = 0.028
@@ -85,7 +87,7 @@ class PlantSample:
         self._random = np.random.default_rng(0)
         self._deviations = {path: self._draw_deviation(element) for path, element in netlist.elements.items()}
 
-    def solve(self, failures: Sequence[NumericFault | None], netlist: Netlist | None = None) -> Waves:
+    def solve(self, failures: Sequence[NumericFault | None], netlist: Netlist | None = None) -> Settled:
         """Solve the whole sample under each fault in turn, None being no fault: `count` trials for each.
 
         `netlist` may be the same plant with other faults in force.
@@ -96,10 +98,10 @@ class PlantSample:
         for path, element in netlist.elements.items():
             overrides[path] = [ElementOverride(slice(None), self._deviate(element, np.tile(plants, len(failures))))]
         for n, failure in enumerate(failures):
-            if failure is not None:
-                failed = self._deviate(apply_fault(netlist, failure), plants)
-                overrides[failure.part].append(ElementOverride(plants + n * self.count, failed))
-        return solve_batch(netlist, self.count * len(failures), overrides)
+            for fault in list_part_faults(netlist, failure):
+                failed = self._deviate(apply_fault(netlist, fault), plants)
+                overrides[fault.part].append(ElementOverride(plants + n * self.count, failed))
+        return settle(solve_batch(netlist, self.count * len(failures), overrides))
 
     def _deviate(self, element: Element, plants: IntArray) -> Element:
         """Return the element as it is in these plants, one for each trial."""

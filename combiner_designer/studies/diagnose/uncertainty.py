@@ -16,12 +16,12 @@ import numpy as np
 
 from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.progress import Progress
-from combiner_designer.solver.batch import NumericFault, choose_batch_size
+from combiner_designer.solver.batch import NumericFault
 from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.protection.settling import Settled
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.batches import split_into_batches
+from combiner_designer.studies.diagnose.faults import solve_settled, split_faults
 from combiner_designer.studies.diagnose.meters import MeterReading
-from combiner_designer.studies.diagnose.protected import settle, solve_settled
 from combiner_designer.studies.diagnose.spread import PlantSample
 
 SIGNIFICANCE = 0.001
@@ -85,9 +85,11 @@ class Uncertainty:
         self._baseline_observed: FloatArray = np.zeros(0)
         if baseline:
             self._take_baseline(baseline)
-        self.healthy_waves = settle(self.sample.solve([None]))
-        self.healthy_differences: FloatArray = compute_differences(readings, solve_settled(netlist, [None]))[0]
-        self._healthy_deviations = _find_deviations(readings, self.healthy_waves, self.healthy_differences)
+        drawn = solve_settled(netlist, [None])
+        sampled = self.sample.solve([None])
+        self.healthy_waves = sampled.waves
+        self.healthy_differences: FloatArray = compute_differences(readings, drawn.waves)[0]
+        self._healthy_deviations = _find_deviations(readings, sampled, drawn)[0]
         self.healthy = self._make_weighting(self._healthy_deviations)
 
     def make_screening_weighting(self) -> Weighting:
@@ -99,21 +101,21 @@ class Uncertainty:
 
     def make_weightings(self, failures: Sequence[NumericFault], progress: Progress) -> list[Weighting]:
         """Return the weighting that holds under each of these faults."""
-        count = self.sample.count
-        nominal = compute_differences(self._readings, solve_settled(self._netlist, failures))
-        weightings: list[Weighting] = []
-        for batch in split_into_batches(len(failures), max(1, choose_batch_size(self._netlist) // count)):
-            progress(batch.start / len(failures))
-            waves = settle(self.sample.solve(failures[batch]))
-            deviations = _find_deviations(self._readings, waves, nominal[batch].repeat(count, axis=0))
-            weightings += map(self._make_weighting, deviations.reshape(-1, count, len(self._readings)))
-        return weightings
+        weightings: dict[int, Weighting] = {}
+        for batch in split_faults(self._netlist, failures, self.sample.count):
+            progress(len(weightings) / len(failures))
+            chosen = [failures[n] for n in batch]
+            drawn = solve_settled(self._netlist, chosen)
+            deviations = _find_deviations(self._readings, self.sample.solve(chosen), drawn)
+            weightings.update(zip(batch.tolist(), map(self._make_weighting, deviations), strict=True))
+        return [weightings[n] for n in range(len(failures))]
 
     def _take_baseline(self, baseline: Sequence[MeterReading]) -> None:
         """Note how the baseline lies in the sample, whose spread is widened until the baseline is plausible."""
         # The faults in force are today's.
         netlist = Netlist(replace(self._netlist.plant, faults={}))
-        nominal = compute_differences(baseline, solve_settled(netlist, [None]))[0]
+        drawn = solve_settled(netlist, [None])
+        nominal = compute_differences(baseline, drawn.waves)[0]
         self._baseline_observed = -nominal
         asked_scale = self.sample.scale
         limit = find_misfit_limit(len(baseline))
@@ -121,7 +123,7 @@ class Uncertainty:
             if widening > 1:
                 self.sample = PlantSample(self._netlist, self.sample.count, widening * asked_scale)
                 limit = find_misfit_limit(len(baseline), _WIDENED_SIGNIFICANCE)
-            self._baseline_deviations = _find_deviations(baseline, settle(self.sample.solve([None], netlist)), nominal)
+            self._baseline_deviations = _find_deviations(baseline, self.sample.solve([None], netlist), drawn)[0]
             covariance = _estimate_covariance(self._baseline_deviations, len(baseline))
             if nominal @ np.linalg.solve(covariance, nominal) <= limit:
                 return
@@ -138,9 +140,21 @@ class Uncertainty:
         return Weighting(np.asarray(matrix, float), gain @ self._baseline_observed)
 
 
-def _find_deviations(readings: Sequence[MeterReading], waves: Waves, nominal: FloatArray) -> FloatArray:
-    """Return how far each trial reads from `nominal`, (trials, readings). One with no steady state counts as none."""
-    return np.where(waves.solved[:, None], compute_differences(readings, waves) - nominal, 0)
+def _find_deviations(readings: Sequence[MeterReading], sampled: Settled, drawn: Settled) -> FloatArray:
+    """Return how far the sample reads from the drawn plant under each of some faults: (faults, plants, readings).
+
+    A plant with no steady state, or in which other sources trip, is another case altogether. It is left out, and the
+    rest count for more.
+    """
+    faults = drawn.before.trials
+    differences = compute_differences(readings, sampled.waves).reshape(faults, -1, len(readings))
+    deviations = differences - compute_differences(readings, drawn.waves)[:, None]
+    is_alike = sampled.waves.solved.reshape(faults, -1).copy()
+    for source in drawn.scheme.sources:
+        is_off = sampled.get_power_share(source).reshape(faults, -1) == 0
+        is_alike &= is_off == (drawn.get_power_share(source) == 0)[:, None]
+    share_alike = np.maximum(is_alike.mean(axis=1), 1 / is_alike.shape[1])
+    return np.where(is_alike[..., None], deviations / np.sqrt(share_alike)[:, None, None], 0)
 
 
 def _estimate_covariance(deviations: FloatArray, drifting: int) -> FloatArray:

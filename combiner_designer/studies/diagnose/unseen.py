@@ -8,11 +8,10 @@ import numpy as np
 from combiner_designer.model.arrays import BoolArray, FloatArray
 from combiner_designer.model.kinds import FaultMode
 from combiner_designer.model.progress import Progress
-from combiner_designer.solver.batch import NumericFault, choose_batch_size
+from combiner_designer.solver.batch import NumericFault
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.studies.batches import split_into_batches
+from combiner_designer.studies.diagnose.faults import solve_settled, split_faults
 from combiner_designer.studies.diagnose.meters import MeterReading
-from combiner_designer.studies.diagnose.protected import solve_settled
 from combiner_designer.studies.diagnose.uncertainty import Weighting, compute_differences, find_misfit_limit
 from combiner_designer.studies.failures.cases import format_size, size_is_position
 
@@ -49,9 +48,11 @@ def find_unseen_faults(
             trials += [NumericFault(failure.part, failure.mode, size, phase_deg) for phase_deg in phases_deg]
 
     fits = np.empty(len(trials), bool)
-    for batch in split_into_batches(len(trials), choose_batch_size(netlist)):
-        progress(batch.start / len(trials))
-        waves = solve_settled(netlist, trials[batch])
+    done = 0
+    for batch in split_faults(netlist, trials):
+        progress(done / len(trials))
+        done += len(batch)
+        waves = solve_settled(netlist, [trials[n] for n in batch]).waves
         misfits = np.sum(weighting.weigh(compute_differences(readings, waves)) ** 2, axis=1)
         fits[batch] = waves.solved & (misfits <= find_misfit_limit(len(readings)))
 
