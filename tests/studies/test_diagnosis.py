@@ -108,6 +108,6 @@ def test_a_detuning_is_measured_on_either_side_of_the_carrier(shift_khz):
     tuned_hz = 98e6 + 1e3 * shift_khz
     passed_w = 1000 / (1 + (200 * (98e6 / tuned_hz - tuned_hz / 98e6)) ** 2)
     found = diagnose(plant, [f"ANT={passed_w} W", f"TX.reflected={1000 - passed_w} W"])
-    tunings_hz = sorted(each.value for each in found.candidates if each.fault == "frequency" and each.tied)
+    tunings_hz = sorted(each.value for each in found.candidates if each.part == "F" and each.tied)
     # A wattmeter cannot tell a cavity tuned high from one tuned as far low.
     assert tunings_hz == pytest.approx(sorted([tuned_hz, 98e6**2 / tuned_hz]), abs=2e3)

@@ -54,6 +54,8 @@ _SHORTLIST_FACTOR = 2.0
 _SHORTLIST_MISFIT = 20.0
 """A screened fault is fitted again if its χ² is within the factor times the best, plus this."""
 _LONGEST_SHORTLIST = 96
+_LEAST_GAIN = 1.0
+"""A second fit that gains less χ² than this has hardly moved."""
 _WIDEST_SPREAD = 10.0
 _RUNNERS_UP = 5
 _MOST_COMPARED = 64
@@ -220,16 +222,38 @@ def _rank_with_spread(
         screening = uncertainty.make_screening_weighting()
         fitter = FaultFitter(netlist, taken, possible, _share(progress, 0, 0.6), [screening] * len(possible))
         likely = _shortlist(fitter.fit_all(highest_hz))
-        weightings = uncertainty.make_weightings([fit.failure for fit in likely], _share(progress, 0.6, 0.8))
-        again = [PossibleFault(fit.failure, None) for fit in likely]
-        fitter = FaultFitter(netlist, taken, again, _share(progress, 0.8, 0.85), weightings)
-        fits = _sort(fitter.fit_from([fit.point for fit in likely]))
+        fits = _fit_again(netlist, taken, likely, uncertainty, _share(progress, 0.6, 0.85))
     if is_plausible and not (fits and fits[0].score + _CLEARLY_BETTER <= healthy_score):
         failures = [fault.failure for fault in possible]
         return _Ranking(
             unseen=find_unseen_faults(netlist, taken, uncertainty.healthy, failures, _share(progress, 0.85, 1))
         )
     return _Ranking(_drop_repeats([fit for fit in fits if fit.score < healthy_score - _LEAST_IMPROVEMENT]))
+
+
+def _fit_again(
+    netlist: Netlist, taken: Sequence[MeterReading], likely: Sequence[Fit], uncertainty: Uncertainty, progress: Progress
+) -> list[Fit]:
+    """Fit each of these faults with the spread that the readings have under it. Return them best first."""
+
+    def make_fitter(fits: Sequence[Fit], start: float, end: float) -> FaultFitter:
+        failures = [fit.failure for fit in fits]
+        weightings = uncertainty.make_weightings(failures, _share(progress, start, end))
+        possible = [PossibleFault(failure, None) for failure in failures]
+        return FaultFitter(netlist, taken, possible, _share(progress, end, end), weightings)
+
+    fitter = make_fitter(likely, 0, 0.7)
+    starts = [fit.point for fit in likely]
+    before = fitter.fit_from(starts, refine=False)
+    fits = fitter.fit_from(starts, refine=True)
+    # The spread changes with the fault's size, so a contender that gained by moving is weighed where it now lies.
+    contending_score = min(fit.score for fit in before) + _CLEARLY_BETTER
+    moved = [n for n, fit in enumerate(fits) if fit.score < min(contending_score, before[n].score - _LEAST_GAIN)]
+    if moved:
+        after = make_fitter([fits[n] for n in moved], 0.7, 1).fit_from([fits[n].point for n in moved], refine=False)
+        for n, fit in zip(moved, after, strict=True):
+            fits[n] = min(fit, before[n], key=lambda each: each.score)
+    return _sort(fits)
 
 
 def _share(progress: Progress, start: float, end: float) -> Progress:

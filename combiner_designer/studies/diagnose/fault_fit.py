@@ -89,17 +89,20 @@ class FaultFitter:
 
     def fit_all(self, frequency_hz: float) -> list[Fit]:
         """Return the local minima of every fault. The highest carrier, `frequency_hz`, sets how finely to scan."""
-        return self._finish(*self._scan(frequency_hz))
+        faults, points, misfits = self._scan(frequency_hz)
+        self._refine(faults, points, misfits)
+        return self._make_fits(faults, points, misfits)
 
-    def fit_from(self, starts: Sequence[tuple[float, float]]) -> list[Fit]:
-        """Return the local minimum of each fault that lies downhill from its point in `starts`."""
+    def fit_from(self, starts: Sequence[tuple[float, float]], *, refine: bool) -> list[Fit]:
+        """Return each fault's fit at its point in `starts`, or with `refine` at the minimum downhill from there."""
         faults = np.arange(len(starts))
         points = np.array(starts)
-        return self._finish(faults, points, self._compute_misfits(faults, points, _SCAN_PROGRESS))
+        misfits = self._compute_misfits(faults, points, _SCAN_PROGRESS)
+        if refine:
+            self._refine(faults, points, misfits)
+        return self._make_fits(faults, points, misfits)
 
-    def _finish(self, faults: IntArray, points: FloatArray, misfits: FloatArray) -> list[Fit]:
-        """Refine these points, and return them as fits."""
-        self._refine(faults, points, misfits)
+    def _make_fits(self, faults: IntArray, points: FloatArray, misfits: FloatArray) -> list[Fit]:
         fits = []
         for fault, (size, phase), misfit in zip(faults.tolist(), points.tolist(), misfits.tolist(), strict=True):
             vagueness = self._weightings[fault].log_determinant if self._weightings else 0.0
@@ -238,4 +241,16 @@ def _find_local_minima(misfits: FloatArray) -> IntArray:
     minima = np.flatnonzero(least_by_size & least_by_phase)
     if not len(minima):
         return np.array([level.argmin()])
-    return minima[np.argsort(level.ravel()[minima], kind="stable")[:_MINIMA_PER_FAULT]]
+    lowest = minima[np.argsort(level.ravel()[minima], kind="stable")[:_MINIMA_PER_FAULT]]
+    return np.array([_find_middle(level, index) for index in lowest.tolist()])
+
+
+def _find_middle(level: FloatArray, index: int) -> int:
+    """Return the flat index halfway along the level stretch of sizes that starts at `index`.
+
+    Its ends are untypical: no fault at all, or one that only just trips a transmitter.
+    """
+    phases = level.shape[1]
+    first_size, phase = divmod(index, phases)
+    length = int(np.cumprod(level[first_size:, phase] == level[first_size, phase]).sum())
+    return index + length // 2 * phases
