@@ -8,10 +8,13 @@ from collections import Counter
 
 import numpy as np
 
-from combiner_designer import load, solve
+from combiner_designer import load
 from combiner_designer.files.examples import list_examples
 from combiner_designer.model.instances import walk_instances
 from combiner_designer.model.kinds import Role
+from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.protection.settling import settle
+from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.diagnose.diagnosis import diagnose
 
 ERROR = 0.02
@@ -19,12 +22,12 @@ ERROR = 0.02
 
 def true_readings(plant):
     """Each terminating load's power, and forward and reflected power at each output, transmitter and amplifier."""
-    state, readings = solve(plant), {}
+    waves, readings = settle(solve_waves(Netlist(plant))).waves, {}
     for part in walk_instances(plant):
-        carriers = state.parts[part.path].pins[part.pins[-1]].carriers
-        into_w, out_w = sum(each.incident_w for each in carriers), sum(each.outgoing_w for each in carriers)
+        pin = f"{part.path}.{part.pins[-1]}"
+        into_w, out_w = float(waves.incident_w(pin).sum()), float(waves.outgoing_w(pin).sum())
         if part.kind.role is Role.LOAD and len(part.pins) == 1:
-            readings[part.path] = max(0.0, state.parts[part.path].power_w)
+            readings[part.path] = max(0.0, float(waves.power_w(part.path)[0]))
         elif part.kind.role in (Role.OUTPUT, Role.PORT):
             readings |= {f"{part.path}.forward": into_w, f"{part.path}.reflected": out_w}
         elif part.kind.role in (Role.SOURCE, Role.AMPLIFIER):

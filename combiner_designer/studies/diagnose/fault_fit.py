@@ -230,7 +230,7 @@ class FaultFitter:
 
 def _find_local_minima(misfits: FloatArray) -> IntArray:
     """Return the flat indices of the lowest few local minima of a (sizes, phases) grid. A level stretch counts once."""
-    level = np.round(np.log1p(misfits), 9)
+    level: FloatArray = np.round(np.log1p(misfits), 9)
     padded = np.pad(level, ((1, 1), (0, 0)), constant_values=np.inf)
     least_by_size = (level < padded[:-2]) & (level <= padded[2:])
     # The phase wraps round, so a stretch that is level all the way counts at the first phase.
@@ -250,7 +250,7 @@ def _find_middle(level: FloatArray, index: int) -> int:
 
     Its ends are untypical: no fault at all, or one that only just trips a transmitter.
     """
-    phases = level.shape[1]
+    phases: int = level.shape[1]
     first_size, phase = divmod(index, phases)
     length = int(np.cumprod(level[first_size:, phase] == level[first_size, phase]).sum())
     return index + length // 2 * phases
