@@ -230,7 +230,7 @@ class FaultFitter:
 
 def _find_local_minima(misfits: FloatArray) -> IntArray:
     """Return the flat indices of the lowest few local minima of a (sizes, phases) grid. A level stretch counts once."""
-    level: FloatArray = np.round(np.log1p(misfits), 9)
+    level = np.asarray(np.round(np.log1p(misfits), 9), float)
     padded = np.pad(level, ((1, 1), (0, 0)), constant_values=np.inf)
     least_by_size = (level < padded[:-2]) & (level <= padded[2:])
     # The phase wraps round, so a stretch that is level all the way counts at the first phase.
