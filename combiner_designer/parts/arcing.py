@@ -60,6 +60,11 @@ def _solve_shunted_line(
     return (a + b - c - d) / total, (d + b - c - a) / total, 2 / total
 
 
+def describe_ideal_lines(values: Values, frequency_hz: FloatArray) -> tuple[FloatOrArray, FloatOrArray]:
+    """Return the lines of a 3 dB hybrid that is a quarter wave long, for a part whose inside is not known."""
+    return 0.5**0.5, np.pi / 2
+
+
 def make_arcing_fault(describe_lines: Callable[[Values, FloatArray], tuple[FloatOrArray, FloatOrArray]]) -> FaultMode:
     """Declare the fault. `describe_lines` gives the coupled voltage ratio and the electrical length in radians."""
 

@@ -18,9 +18,11 @@ from combiner_designer.model.kinds import Assumption, FaultMode, Kind, Role, Spa
 from combiner_designer.model.limits import MAX_MEASURED_PINS
 from combiner_designer.model.measurement import MeasuredData, ReadOptions
 from combiner_designer.model.units import COUNT, FREQUENCY, LENGTH, NUMBER, SPEED_OF_LIGHT_M_S, VSWR
+from combiner_designer.parts.arcing import describe_ideal_lines, make_arcing_fault
 from combiner_designer.parts.common import OFF, PROTECTION_KEYS
 from combiner_designer.parts.data_warnings import NOT_PASSIVE, find_hidden_feeder_warnings, find_step_warnings
 from combiner_designer.parts.feeder import FeederSMatrix, interpolate_through_feeder
+from combiner_designer.parts.icing import ICED, make_icing_fault
 from combiner_designer.parts.interpolation import InterpolatedSMatrix, interpolate_measurement
 from combiner_designer.parts.matching import make_reflection_faults
 from combiner_designer.parts.one_path import fill_unmeasured
@@ -226,12 +228,16 @@ def _make_kind_for_symbol(symbol: str) -> Kind:
     if modelled.role is Role.AMPLIFIER:
         faults = (OFF, *make_reflection_faults(1))
         return replace(MEASURED, role=modelled.role, faults=faults, through_power=modelled.through_power)
+    if symbol == "hybrid":
+        return replace(MEASURED, faults=(make_arcing_fault(describe_ideal_lines),))
     faults = _BREAKS if symbol in ("line", "stretcher") else ()
     return replace(MEASURED, role=modelled.role, faults=faults)
 
 
 def _adapt_fault(modelled: Kind, mode: FaultMode) -> FaultMode:
     """Turn a fault that changes a modelled part's values into one that puts that changed model in place of the data."""
+    if mode is ICED:
+        return make_icing_fault(_measured_s_matrix)
     change = mode.changed_values
     model = modelled.s_matrix
     if change is None or model is None:

@@ -1,7 +1,7 @@
 """Generators that combine N amplifiers on one carrier, by a tree of hybrids, a Wilkinson or a Gysel."""
 
+import itertools
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from combiner_designer.model.circuit import Part
@@ -45,7 +45,7 @@ def _build_hybrid_tree(job: Job) -> Plant:
     reaches its load. That load takes the most when every amplifier on one side of the hybrid is off.
     """
     draft = Draft()
-    sides: list[list[str]] = []
+    hybrid_numbers = itertools.count(1)
 
     def add_subtree(first: int, count: int, phase_deg: int) -> _Subtree:
         """Add `count` amplifiers from index `first`, and the hybrids that add them in this phase."""
@@ -63,14 +63,12 @@ def _build_hybrid_tree(job: Job) -> Plant:
             values = {"coupling": f"{10 * math.log10(count / upper_count):.4f} dB", **values}
         x = _compute_tree_width(count) - 12
         y = (upper.y + lower.y) // 2
-        number = len(sides) // 2 + 1
+        number = next(hybrid_numbers)
         hybrid = draft.add(f"HY{number}", "hybrid", Placement(x, y), values)
         reject = draft.add(f"REJ{number}", "load", Placement(x + 9, y + 2))
         draft.wire(upper.pin, f"{hybrid}.1")
         draft.wire(lower.pin, f"{hybrid}.4")
         draft.wire(f"{hybrid}.3", f"{reject}.1")
-        amplifiers = [f"A{index + 1}" for index in range(first, first + count)]
-        sides.extend((amplifiers[:upper_count], amplifiers[upper_count:]))
         return _Subtree(f"{hybrid}.2", y - 2)
 
     ways = job.options["ways"]
@@ -81,7 +79,7 @@ def _build_hybrid_tree(job: Job) -> Plant:
             f"{ways} is not a power of two, so some hybrids couple unequally, in the ratio of their inputs."
         )
     job.notes.append("Each amplifier is driven in the phase shown on it.")
-    return _finish_bank(job, draft, feeder, "hybrid tree", sides)
+    return _finish_bank(job, draft, feeder, "hybrid tree")
 
 
 def _compute_tree_width(amplifier_count: int) -> int:
@@ -113,9 +111,7 @@ def _build_in_phase_combiner(job: Job, kind: str) -> Plant:
     middle_y = (ways - 1) * _WAY_PITCH // 2
     feeder = draft.add_output(block.pins["sum"], placements["TL"].x + 16, middle_y, job.options)
     job.notes.append(f"The quarter-wave lines to the sum are {50 * math.sqrt(ways):.1f} ohm.")
-    # One way's lines carry the most when its amplifier is the only one running.
-    all_but_one = [amplifiers[:running] + amplifiers[running + 1 :] for running in range(ways)]
-    return _finish_bank(job, draft, feeder, f"{kind.capitalize()} combiner", all_but_one)
+    return _finish_bank(job, draft, feeder, f"{kind.capitalize()} combiner")
 
 
 def _make_amplifier(job: Job, phase_deg: int = 0) -> Part:
@@ -133,8 +129,8 @@ def _round_impedance(part: Part) -> Part:
     return Part(part.kind, {**part.values, **rounded})
 
 
-def _finish_bank(job: Job, draft: Draft, feeder: str, combiner: str, off_together: Sequence[Sequence[str]]) -> Plant:
-    """Turn the draft into a plant, rated for each group of amplifiers in `off_together` going off."""
+def _finish_bank(job: Job, draft: Draft, feeder: str, combiner: str) -> Plant:
+    """Turn the draft into a plant, and rate its parts."""
     options = job.options
     title = f"{options['ways']} × {format_power(options['power'])} {combiner}"
     plant = Plant(
@@ -146,7 +142,7 @@ def _finish_bank(job: Job, draft: Draft, feeder: str, combiner: str, off_togethe
         f"With one off, the output falls to {100 * output_with_one_off:.0f} %. "
         "One in the opposite phase would heat a load four times as much as one that is off, and needs a trip."
     )
-    return assign_ratings(plant, job, rigid_lines=[feeder], off_together=off_together)
+    return assign_ratings(plant, job, rigid_lines=[feeder])
 
 
 _OPTIONS = (

@@ -15,7 +15,8 @@ from combiner_designer.parts.rigid_lines import RIGID_LINES
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.failures.analysis import failures
-from combiner_designer.studies.failures.required_ratings import PASSIVE_ROLES, RequiredRating, find_required_ratings
+from combiner_designer.studies.failures.metrics import PASSIVE_ROLES
+from combiner_designer.studies.failures.required_ratings import RequiredRating, find_required_ratings
 from combiner_designer.studies.failures.single_faults import solve_single_faults
 from combiner_designer.synthesis.generator import Job
 
@@ -39,7 +40,6 @@ def assign_ratings(
     job: Job,
     *,
     rigid_lines: Collection[str] = (),
-    off_together: Sequence[Sequence[str]] = (),
     new_parts: Collection[str] | None = None,
     worst_modes: Sequence[str] = (),
 ) -> Plant:
@@ -47,7 +47,6 @@ def assign_ratings(
 
     Args:
         rigid_lines: The lines that take a standard size. The job gets a note if the largest does not hold.
-        off_together: Groups of transmitters. Everything also withstands each group going off.
         new_parts: The parts to rate, or None for all. The others keep their ratings, or their lack of one, unless a
             rating would be exceeded.
         worst_modes: The fault modes that set the loads, if they are known. That spares a search of all the others.
@@ -63,7 +62,7 @@ def assign_ratings(
     plant = _update_values(plant, sizes)
 
     netlist = Netlist(plant)
-    needs = _compute_fault_needs(netlist, off_together, worst_modes, job.progress)
+    needs = _compute_fault_needs(netlist, worst_modes, job.progress)
     changes = {}
     for name in plant.parts:
         instance = netlist.instances[name]
@@ -86,18 +85,17 @@ def assign_ratings(
 
 
 def _compute_fault_needs(
-    netlist: Netlist, off_together: Sequence[Sequence[str]], worst_modes: Sequence[str], progress: Progress
+    netlist: Netlist, worst_modes: Sequence[str], progress: Progress
 ) -> Mapping[str, RequiredRating]:
     """Return the greatest power and peak voltage that each part meets, in normal running or in a fault."""
     waves = solve_waves(netlist)
     if not netlist.list_paths_with_role(Role.LOAD):
         table = None
     elif worst_modes:
-        table = failures(netlist.plant, modes=worst_modes, progress=progress)
+        table = failures(netlist.plant, modes=worst_modes, every_part=True, progress=progress)
     else:
         table = solve_single_faults(netlist.plant, progress)
-    groups_off = [dict.fromkeys(names, "off") for names in off_together]
-    return find_required_ratings(waves, table, groups_off, progress)
+    return find_required_ratings(waves, table)
 
 
 def _list_stresses(instance: Instance, need: RequiredRating) -> dict[str, float]:

@@ -70,7 +70,9 @@ def test_a_block_saved_at_75_ohm_gives_the_same_voltages_as_at_50(tmp_path, freq
 def test_a_measured_antenna_is_useful_output_and_can_fail_as_one(tmp_path):
     plant = terminated(tmp_path, "antenna")
     assert solve(plant).output_w == pytest.approx(96)
-    assert solve(plant.with_fault("M", "iced:3@40 deg")).output_w == pytest.approx(75)
+    # Its own VSWR of 1.5 and the ice's 2 make 3, at any phase.
+    for phase in (0, 40, 180, 270):
+        assert solve(plant.with_fault("M", f"iced:2@{phase} deg")).output_w == pytest.approx(75)
     assert solve(plant.with_fault("M", "short")).output_w == 0
     modes = {case.faults["M"].partition(":")[0].partition("@")[0] for case in failures(plant, parts=["M"]).cases}
     assert {"open", "short", "iced"} <= modes

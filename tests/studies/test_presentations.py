@@ -91,7 +91,7 @@ def test_ratings_that_are_absent_or_unused():
 def test_failures():
     plant = case("combiner").with_value("REJ.rating", "50 W")
     shown = show(FAILURES, plant, parts="B,ANT", modes="off,iced:2,weak", top=2)
-    table, needed = shown.tables
+    table, needed, _ = shown.tables
     rows = cells(table)
     off = rows["B off"]
     (iced,) = (row for label, row in rows.items() if "iced" in label)

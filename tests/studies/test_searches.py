@@ -27,7 +27,7 @@ from combiner_designer.studies.tune.variables import parse_variables
 from tests.support import build, case
 
 
-def refine_all(scores):
+def refine_all(scores, ranges):
     return np.ones(scores.shape, bool)
 
 

@@ -8,10 +8,8 @@ import pytest
 from combiner_designer import InputError, solve, sweep
 from combiner_designer.drawing.layout import build_sheet
 from combiner_designer.model.instances import find_instance
-from combiner_designer.model.progress import no_progress
 from combiner_designer.model.stations import Station
 from combiner_designer.studies.failures.analysis import failures
-from combiner_designer.studies.failures.single_faults import solve_single_faults
 from combiner_designer.studies.ratings.margins import ratings
 from combiner_designer.synthesis.designs import GENERATORS, generate
 
@@ -168,15 +166,6 @@ def test_every_option_has_a_usable_default():
         assert len({key.name for key in generator.options}) == len(generator.options)
         for key in generator.options:
             assert key.default is None or key.parse(key.default) is not None
-
-
-def test_a_long_chain_is_checked_without_searching_for_worst_phases(monkeypatch):
-    monkeypatch.setattr("combiner_designer.studies.failures.single_faults._MOST_CARRIERS_SEARCHED", 1)
-    plant = generate("fm-chain", stations=at(97.3, 98.1), headroom=0).plant
-    quick, full = solve_single_faults(plant, no_progress).needed_ratings, failures(plant).needed_ratings
-    for part, need in full.items():
-        assert quick[part].power_w == pytest.approx(need.power_w, rel=0.01)
-        assert need.power_w < need.rating_w
 
 
 def test_a_row_of_close_stations_gets_larger_cavities_only_if_none_are_named():

@@ -21,16 +21,15 @@ def test_peak_voltage_alone_can_call_for_a_larger_line(signal, peak_to_average_d
 
 def test_a_line_is_rated_for_the_standing_wave_of_a_detuned_cavity():
     parts = {
-        "TX": ("transmitter", {"power": "10 kW"}),
+        "TX": ("transmitter", {"power": "10 kW", "vswr_limit": 1000}),
         "TL": ("line", {"length": "360 deg"}),
         "CAV": ("cavity", {"loaded_q": 2000}),
         "ANT": "antenna",
-        # The only load is out of the cavity's reach, so no detuning is among the faults that set its rating.
-        "SPARE": ("transmitter", {"power": "1 kW"}),
-        "DUMMY": "load",
     }
-    plant = build(parts, "TX.1 TL.1, TL.2 CAV.1, CAV.2 ANT.1, SPARE.1 DUMMY.1")
-    needs = find_required_ratings(solve_waves(Netlist(plant)), failures(plant, parts="SPARE"))
+    plant = build(parts, "TX.1 TL.1, TL.2 CAV.1, CAV.2 ANT.1")
+    needs = find_required_ratings(
+        solve_waves(Netlist(plant)), failures(plant, parts="CAV", modes="detuned:worst", every_part=True)
+    )
     # 10 kW is 1 kV peak. Three bandwidths off, where the scan ends, a cavity reflects 6 / √(1 + 6²) of that.
     assert needs["TL"].peak_v == pytest.approx(1000 * (1 + 6 / math.sqrt(37)), rel=1e-3)
 

@@ -18,8 +18,8 @@ from combiner_designer.studies.check.evidence import Evidence, scale_progress
 from combiner_designer.studies.check.margins import Margins, measure_rating_margins
 from combiner_designer.studies.check.protection import PROTECTION_SUBJECT, judge_protection
 from combiner_designer.studies.check.ratings import judge_ratings
+from combiner_designer.studies.failures.verdicts import judge_failures
 from combiner_designer.studies.intermod.verdicts import judge_masks, judge_products
-from combiner_designer.studies.report.verdicts import judge_loads, judge_other_parts
 
 
 @dataclass(frozen=True)
@@ -39,12 +39,7 @@ class Check:
 
 
 def _judge_faults(evidence: Evidence) -> list[Verdict]:
-    if evidence.failures is None:
-        return []
-    verdicts = judge_loads(evidence.failures)
-    if evidence.failures.needed_ratings:
-        verdicts += judge_other_parts(evidence.waves, evidence.needs)
-    return verdicts
+    return judge_failures(evidence.failures) if evidence.failures else []
 
 
 def _judge_saved_studies(evidence: Evidence) -> list[Verdict]:

@@ -60,7 +60,7 @@ class Evidence:
     @cached_property
     def failures(self) -> FailureTable | None:
         """Every single fault, or None if no transmitter is running."""
-        return solve_single_faults(self.plant, scale_progress(self.progress, 0, 0.8)) if self.is_running else None
+        return solve_single_faults(self.plant, self.progress) if self.is_running else None
 
     @cached_property
     def needs(self) -> Mapping[str, RequiredRating]:
@@ -69,7 +69,7 @@ class Evidence:
             failures = self.failures
         except InputError:
             failures = None
-        return find_required_ratings(self.waves, failures, progress=scale_progress(self.progress, 0.8, 0.2))
+        return find_required_ratings(self.waves, failures)
 
     @cached_property
     def study_runs(self) -> tuple[StudyRun, ...]:

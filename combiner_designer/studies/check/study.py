@@ -37,7 +37,7 @@ def to_json(judgement: Judgement) -> dict[str, object]:
     return {
         "result": judgement.result,
         "verdicts": [asdict(verdict) for verdict in judgement.verdicts],
-        "needed_ratings": {path: asdict(need) for path, need in judgement.needed_ratings.items()},
+        "needed_ratings": {path: need.to_json() for path, need in judgement.needed_ratings.items()},
         "warnings": judgement.warnings,
     }
 

@@ -17,7 +17,7 @@ from combiner_designer.model.keys import Key, normalise_keyword
 from combiner_designer.model.kinds import FaultMode
 from combiner_designer.model.parsing import extract_unit, parse_real
 from combiner_designer.model.plant import Plant
-from combiner_designer.model.units import ANGLE
+from combiner_designer.model.units import ANGLE, FREQUENCY
 from combiner_designer.model.wording import join_truncated
 from combiner_designer.solver.batch import NumericFault
 from combiner_designer.solver.netlist import Netlist
@@ -44,6 +44,12 @@ def size_is_position(mode: FaultMode) -> bool:
     return mode.unknown_parameter == "size" and not mode.key
 
 
+def get_default_size(mode: FaultMode) -> float:
+    """Return the size that a mode has when none is given, in the base unit."""
+    assert mode.size
+    return float(mode.size.parse(mode.size.default or 0))
+
+
 def to_phase_deg(cycles: FloatOrArray) -> FloatOrArray:
     """Turn a phase in cycles into degrees, from -180 up to 180."""
     return (360 * cycles + 180) % 360 - 180
@@ -63,11 +69,11 @@ def split_modes(text: str) -> list[str]:
 
 def list_possible_faults(netlist: Netlist, parts: Sequence[str] = (), modes: Sequence[str] = ()) -> list[PossibleFault]:
     """List the faults part by part, in file order. No `parts` or no `modes` means all."""
-    instances = [netlist.instances[path] for path in _choose_parts(netlist, parts)]
+    instances = [netlist.instances[path] for path in choose_parts(netlist, parts)]
     asked = list(dict.fromkeys(map(Fault.parse, modes)))
     known_names: dict[str, None] = {}
     for instance in instances:
-        known_names |= dict.fromkeys(mode.name for mode in instance.faults)
+        known_names |= dict.fromkeys(mode.name for mode in instance.all_faults)
     if not known_names:
         which = "none of the chosen parts" if parts else "no part of this plant"
         raise InputError(f"{which} can fail: they have no fault modes, or have failed already")
@@ -77,17 +83,17 @@ def list_possible_faults(netlist: Netlist, parts: Sequence[str] = (), modes: Seq
 
     possible = []
     for instance in instances:
-        own = {mode.name: mode for mode in instance.faults}
         if asked:
+            own = {mode.name: mode for mode in instance.all_faults}
             possible += [_resolve_asked(instance, own[fault.mode], fault) for fault in asked if fault.mode in own]
         else:
-            for mode in own.values():
+            for mode in instance.faults:
                 possible.append(PossibleFault(NumericFault(instance.path, mode), mode.unknown_parameter))
     # Two texts may ask for the same fault.
     return list(dict.fromkeys(possible)) if len(asked) > 1 else possible
 
 
-def _choose_parts(netlist: Netlist, patterns: Sequence[str]) -> list[str]:
+def choose_parts(netlist: Netlist, patterns: Sequence[str]) -> list[str]:
     """Return the elements to fail. A block stands for everything inside it, and a part that has failed stays so."""
     healthy = [path for path in netlist.elements if path not in netlist.plant.faults]
     if not patterns:
@@ -207,4 +213,6 @@ def format_size(mode: FaultMode, size: float | None, digits: int) -> str | None:
     """Write a fault's size in the unit of the mode's default. None if it has no size."""
     if size is None or not (mode.size and mode.size.quantity):
         return None
-    return format_value(size, mode.size.quantity, digits, extract_unit(mode.size.default) or None)
+    # A shift of frequency may be anything from hertz to megahertz.
+    unit = None if mode.size.quantity is FREQUENCY else extract_unit(mode.size.default)
+    return format_value(size, mode.size.quantity, digits, unit or None)

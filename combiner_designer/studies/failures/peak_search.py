@@ -60,8 +60,8 @@ class Evaluation(NamedTuple):
 Objective = Callable[[IntArray, FloatArray], Evaluation]
 """Takes the job of each point, (n,), and the points, (n, unknowns)."""
 
-MetricFilter = Callable[[FloatArray], BoolArray]
-"""Takes the best scores so far, (jobs, metrics), and marks those that are worth refining."""
+MetricFilter = Callable[[FloatArray, FloatArray], BoolArray]
+"""Takes the best scores so far and their heights above the least, each (jobs, metrics). Marks those worth refining."""
 
 
 @dataclass(frozen=True)
@@ -110,14 +110,15 @@ class PeakSearch:
         self._steps: IntArray = exceeds(self._best, self._least) * _LONGEST_STEP
         """In lattice units. Zero for a column that has stopped climbing."""
 
-    def climb(self, worth_refining: MetricFilter) -> Peaks:
+    def climb(self, worth_refining: MetricFilter, most_rounds: int = _MAX_ROUNDS) -> Peaks:
         """Refine the metrics that `worth_refining` marks, and return the peaks of all."""
         metrics = slice(self._metrics)
         stencil = _make_stencil(self._unknowns)
         # A guide wave marks a resonance only if it at least doubles across the grid.
         resonant = exceeds(self._best, self._least, 1.0)[:, self._metrics :]
-        for _ in range(_MAX_ROUNDS):
-            wanted = np.column_stack([worth_refining(self._best[:, metrics]), resonant])
+        for _ in range(most_rounds):
+            best = self._best[:, metrics]
+            wanted = np.column_stack([worth_refining(best, best - self._least[:, metrics]), resonant])
             jobs, columns = np.nonzero(self._steps * wanted)
             if not len(jobs):
                 break

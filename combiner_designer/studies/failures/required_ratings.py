@@ -1,82 +1,63 @@
-"""The ratings that a plant's parts need, alike when it is generated and when it is reported on.
+"""The ratings that a plant's parts need, alike when it is generated and when it is checked.
 
-A load must take the worst single fault. Every other passive part must hold through the faults that set those ratings,
-or a small hybrid in front of a large ballast load would burn first. Which of several like filters sets one is a matter
-of chance, so they hold through a scan of every filter's detuning too.
+A load's need takes no credit for protection: with that rating it holds even if an interlock is slow or fails. Any other
+passive part must hold whatever protection leaves it with, since no line could be bought for full power into an open
+circuit. Where no source sets protection, that is with VSWR trips assumed.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
-from combiner_designer.model.arrays import FloatArray
-from combiner_designer.model.faults import Fault
-from combiner_designer.model.instances import resolve_fault
-from combiner_designer.model.kinds import Role
-from combiner_designer.model.progress import Progress, no_progress
-from combiner_designer.solver.batch import NumericFault, choose_batch_size, solve_failures
-from combiner_designer.solver.netlist import Netlist
+from combiner_designer.model.ratings import RATED_QUANTITIES
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.batches import split_into_batches
-from combiner_designer.studies.failures.table import FailureTable
-
-PASSIVE_ROLES = (Role.LOAD, Role.PATH, Role.OUTPUT)
-_DETUNING_POINTS = 24
-
-Faults = Mapping[str, str]
-"""One case: faults by part, as `Plant.with_fault` takes them."""
+from combiner_designer.studies.failures.case_set import NORMAL_LABEL
+from combiner_designer.studies.failures.table import FailureTable, WorstStress
+from combiner_designer.studies.ratings.margins import Stress, list_stresses, read_stress
 
 
 @dataclass(frozen=True)
 class RequiredRating:
-    """The most average power and peak voltage that a part is put to."""
+    """The most that one part is put to."""
 
-    power_w: float
-    peak_v: float
+    values: Mapping[Stress, float]
+    """Each quantity that it must be bought for, in its base unit."""
+    set_by: Mapping[Stress, str]
+    """The fault that sets each, in words."""
+    continuous_w: float
+    """The power that is left after protection. Only for a load can it be less than `power_w`."""
 
+    @property
+    def power_w(self) -> float:
+        """The average power."""
+        return self.values["power"]
 
-def find_required_ratings(
-    normal: Waves, table: FailureTable | None, more: Iterable[Faults] = (), progress: Progress = no_progress
-) -> dict[str, RequiredRating]:
-    """Return what every part needs in normal running, and the passive ones also in `table` and the cases in `more`."""
-    netlist = normal.netlist
-    load_cases = [rating.faults for rating in table.needed_ratings.values()] if table else []
-    distinct = {tuple(faults.items()): faults for faults in (*load_cases, *more)}
-    cases = [_resolve_case(netlist, faults) for faults in distinct.values() if faults]
-    if load_cases:
-        cases += _scan_detunings(netlist)
+    @property
+    def peak_v(self) -> float:
+        """The peak voltage."""
+        return self.values["voltage"]
 
-    worst = {path: _read_stresses(normal, path)[:, 0] for path in netlist.instances}
-    passive = [path for path, instance in netlist.instances.items() if instance.kind.role in PASSIVE_ROLES]
-    for batch in split_into_batches(len(cases), choose_batch_size(netlist)):
-        progress(batch.start / len(cases))
-        waves = solve_failures(netlist, cases[batch])
-        failed_parts = [{failure.part for failure in case} for case in cases[batch]]
-        for path in passive:
-            # A part that has failed is past saving.
-            counted = waves.solved & np.array([path not in parts for parts in failed_parts])
-            worst[path] = np.maximum(worst[path], _read_stresses(waves, path)[:, counted].max(axis=1, initial=0))
-    return {path: RequiredRating(*stresses.tolist()) for path, stresses in worst.items()}
+    def to_json(self) -> dict[str, object]:
+        """Return each quantity under its own key, such as "power_w", and under "set_by" the fault that sets it."""
+        values = {RATED_QUANTITIES[what].json_key: value for what, value in self.values.items()}
+        set_by = {RATED_QUANTITIES[what].json_key: label for what, label in self.set_by.items()}
+        return {**values, "continuous_w": self.continuous_w, "set_by": set_by}
 
 
-def _scan_detunings(netlist: Netlist) -> Iterator[list[NumericFault]]:
-    """Yield cases that detune each healthy part, one at a time, across its span."""
-    for path in netlist.elements.keys() - netlist.plant.faults.keys():
-        for mode in netlist.instances[path].faults:
-            if mode.name == "detuned" and mode.span:
-                for size in np.linspace(*mode.span, _DETUNING_POINTS).tolist():
-                    yield [NumericFault(path, mode, size)]
-
-
-def _read_stresses(waves: Waves, path: str) -> FloatArray:
-    """Return a part's average power and peak voltage: (2, trials)."""
-    return np.array([waves.rated_power_w(path), waves.rated_peak_v(path)])
-
-
-def _resolve_case(netlist: Netlist, faults: Faults) -> list[NumericFault]:
-    case = []
-    for path, text in faults.items():
-        mode, amounts = resolve_fault(netlist.instances[path], Fault.parse(text))
-        case.append(NumericFault(path, mode, amounts["fault_size"], amounts["fault_phase"]))
-    return case
+def find_required_ratings(normal: Waves, table: FailureTable | None) -> dict[str, RequiredRating]:
+    """Return what every part needs in normal running, and the passive ones also in a table that has `every_part`."""
+    required = {}
+    for path, instance in normal.netlist.instances.items():
+        worst: dict[Stress, WorstStress] = {}
+        for what in list_stresses(instance):
+            worst[what] = WorstStress(float(read_stress(normal, path, what)[0]), {}, NORMAL_LABEL)
+            under_faults = table.worst_sustained.get((path, what)) if table else None
+            if under_faults and under_faults.value > worst[what].value:
+                worst[what] = under_faults
+        continuous_w = worst["power"].value
+        if table and path in table.needed_ratings:
+            load = table.needed_ratings[path]
+            worst["power"] = WorstStress(load.power_w, load.faults, load.label)
+            continuous_w = load.continuous_w
+        values = {what: stress.value for what, stress in worst.items()}
+        required[path] = RequiredRating(values, {what: stress.label for what, stress in worst.items()}, continuous_w)
+    return required

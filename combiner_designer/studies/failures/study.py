@@ -9,9 +9,12 @@ from combiner_designer.model.progress import Progress
 from combiner_designer.model.units import COUNT
 from combiner_designer.studies.declaration import Study
 from combiner_designer.studies.failures.analysis import failures
+from combiner_designer.studies.failures.banks import ANY_OFF
 from combiner_designer.studies.failures.cases import WORST, split_modes, split_parts
-from combiner_designer.studies.failures.presentation import NEEDED_RATINGS, present
+from combiner_designer.studies.failures.presentation import NEEDED_RATINGS, SITE_PROTECTION, present
+from combiner_designer.studies.failures.site_protection import plan_protection
 from combiner_designer.studies.failures.table import FailureCase, FailureTable
+from combiner_designer.studies.failures.verdicts import judge_failures, list_assumptions
 from combiner_designer.studies.options import Suggestion, Value, Words
 from combiner_designer.studies.scenarios.study import carrier_outputs_to_json
 from combiner_designer.studies.suggestions import group_by_kind, list_instances
@@ -40,6 +43,9 @@ def to_json(table: FailureTable, top: int | None) -> dict[str, object]:
         "needed_ratings": {part: asdict(need) for part, need in table.needed_ratings.items()},
         "assumed_sizes": table.assumed_sizes,
         "warnings": table.warnings,
+        "verdicts": [asdict(verdict) for verdict in judge_failures(table)],
+        "assumptions": list_assumptions(table),
+        "protection": asdict(plan_protection(table)),
     }
 
 
@@ -48,6 +54,8 @@ def _case_to_json(case: FailureCase) -> dict[str, object]:
         "solved": case.solved,
         "carrier_output_w": carrier_outputs_to_json(case.carrier_output_w),
         "overloads": [vars(overload) for overload in case.overloads],
+        "after": asdict(case.after),
+        "damage": [vars(overload) for overload in case.damage],
     }
 
 
@@ -61,10 +69,12 @@ def _suggest_modes(plant: Plant) -> list[Suggestion]:
     """A mode whose size is unknown is offered with the search for its worst size."""
     words: dict[str, str] = {}
     for instance in list_instances(plant):
-        for mode in instance.faults:
+        for mode in instance.all_faults:
             if mode.unknown_parameter == "size":
                 words[mode.name] = f"{mode.name}:{WORST}"
             words.setdefault(mode.name, mode.name)
+    if "off" in words:
+        words[ANY_OFF] = ANY_OFF
     return [Suggestion(name.replace("_", " ").capitalize(), {word: ""}) for name, word in words.items()]
 
 
@@ -74,7 +84,7 @@ STUDY = Study(
         Words(
             "parts",
             "Parts",
-            "Parts, blocks or patterns such as PA*, between commas. Default: all.",
+            "Parts, blocks, groups or patterns such as PA*, between commas. Default: all.",
             _suggest_parts,
             names_parts=True,
             metavar="A,B",
@@ -93,5 +103,5 @@ STUDY = Study(
     present=present,
     to_json=to_json,
     invitation="Press Run to solve every fault of every part. Click a row to see that case on the canvas.",
-    more_csv={"--ratings-csv": NEEDED_RATINGS},
+    more_csv={"--ratings-csv": NEEDED_RATINGS, "--protection-csv": SITE_PROTECTION},
 )

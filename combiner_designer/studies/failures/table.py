@@ -1,10 +1,23 @@
 """What a failure study finds. It is kept as arrays, and a case is made when it is asked for."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 from combiner_designer.model.arrays import FloatArray
-from combiner_designer.studies.ratings.margins import Margin
+from combiner_designer.solver.waves import Waves
+from combiner_designer.studies.ratings.margins import Margin, Stress
+
+Defence = Literal["unprotected", "unknown", "needs trip", "protected", "harmless"]
+DEFENCES: tuple[Defence, ...] = ("unprotected", "unknown", "needs trip", "protected", "harmless")
+"""What stands between a fault and damage. In this order:
+
+- nothing: a part is left past a rating, and if no source sets protection, VSWR trips would not catch it;
+- the plant has no steady state, may oscillate, or has protection that does not settle;
+- VSWR trips would catch it, but no source sets protection;
+- the plant's protection catches it;
+- no part is overloaded.
+"""
 
 
 class Powers(Mapping[str, float]):
@@ -33,11 +46,39 @@ class Overload(Margin):
 
     faults: Mapping[str, str]
     """The faults at the phases that are worst for this rating."""
+    label: str
+    """Those faults in words."""
+
+
+class WorstStress(NamedTuple):
+    """The most that a part is put to in any case, in the base unit, and the faults that cause it."""
+
+    value: float
+    faults: Mapping[str, str]
+    label: str
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A case after the plant's protection has acted.
+
+    Each overload is at its own worst phase and size. The rest is at those that leave the least output.
+    """
+
+    faults: Mapping[str, str]
+    label: str
+    output_w: float | None
+    """None if there is no steady state, or protection does not settle."""
+    stations_lost: tuple[str, ...]
+    drive: Mapping[str, float]
+    """The share of its power that is left to each source that protection acts on. 0 is off."""
+    overloads: tuple[Overload, ...]
+    """The largest first."""
 
 
 @dataclass(frozen=True)
 class FailureCase:
-    """The plant under one combination of faults.
+    """The plant under one combination of faults, before protection acts.
 
     Where a phase is unknown, `faults`, `output_w` and `power_w` are at the phase of least output.
     Each carrier's output, the VSWR and each overload are at their own worst phase.
@@ -58,6 +99,12 @@ class FailureCase:
     """The largest first."""
     may_oscillate: bool
     """A feedback loop has a gain above one, so the readings may not hold."""
+    stations_lost: tuple[str, ...]
+    """The transmitters of each carrier that has less than a tenth of its output left on its own frequency."""
+    after: Outcome
+    defence: Defence
+    damage: tuple[Overload, ...]
+    """The overloads that nothing protects against."""
 
     @property
     def solved(self) -> bool:
@@ -75,6 +122,10 @@ class NeededRating:
     label: str
     rating_w: float | None
     """What it is rated for now."""
+    continuous_w: float
+    """The most that the plant's protection leaves in it. `power_w` takes no credit for protection."""
+    continuous_faults: Mapping[str, str]
+    continuous_label: str
 
 
 @dataclass(frozen=True)
@@ -82,7 +133,7 @@ class FailureTable:
     """The result of `failures`."""
 
     cases: Sequence[FailureCase]
-    """Worst first: no steady state, possible oscillation, the largest overload, the least output, the highest VSWR."""
+    """Worst first: no steady state, then after protection the most damage, stations lost and output lost."""
     normal: FailureCase
     needed_ratings: Mapping[str, NeededRating]
     overloaded_cases: int
@@ -91,3 +142,21 @@ class FailureTable:
     assumed_sizes: tuple[str, ...]
     """The modes taken at their default size, like "weak 3 dB". A worse fault may need higher ratings."""
     warnings: tuple[str, ...]
+    waves: Waves = field(repr=False, compare=False)
+    """The plant as it stands."""
+    has_protection: bool
+    assumes_trips: bool
+    """No source sets protection, so VSWR trips were assumed to tell "needs trip" from "unprotected"."""
+    defence_counts: Mapping[Defence, int]
+    damage: tuple[Overload, ...]
+    """The largest overload of each rating in the cases that nothing protects against, the largest first."""
+    awaiting_trips: tuple[Overload, ...]
+    """Likewise in the cases that need a trip."""
+    surges: tuple[Overload, ...]
+    """Likewise in the cases that protection catches, until it acts."""
+    worst_unprotected: Mapping[tuple[str, Stress], WorstStress]
+    """Before protection: each source's VSWR, each load's heat, and with `every_part` all that passive parts bear."""
+    worst_sustained: Mapping[tuple[str, Stress], WorstStress]
+    """The same after protection, with VSWR trips if they are assumed."""
+    gaps: tuple[str, ...]
+    """A clause for each way in which the cases fall short of every single fault."""

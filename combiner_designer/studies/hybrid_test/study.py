@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from combiner_designer.files.touchstone.data_warnings import ONE_WAY
 from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.errors import InputError, Problem
 from combiner_designer.model.formatting import choose_unit, format_fixed, format_frequency
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.units import DECIBELS, FREQUENCY, VSWR
+from combiner_designer.parts.one_path import ONE_WAY
 from combiner_designer.results.cells import db_cell, vswr_cell
 from combiner_designer.results.chart import Chart, Curve, data_range, limit_line
 from combiner_designer.results.presentation import Presentation

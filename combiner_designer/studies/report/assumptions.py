@@ -14,7 +14,9 @@ from combiner_designer.studies.carriers import Carrier, list_carriers
 from combiner_designer.studies.intermod.products import get_turnaround_loss_db
 from combiner_designer.studies.paths import evaluate_reflections
 from combiner_designer.studies.report.review import Review
-from combiner_designer.studies.report.verdicts import MOST_NAMES
+
+MOST_NAMES = 6
+"""How many names a sentence of the report lists before it counts the rest."""
 
 
 def list_assumptions(review: Review) -> Iterator[str]:

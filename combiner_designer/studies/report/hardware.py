@@ -18,7 +18,6 @@ from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.carriers import list_carriers
 from combiner_designer.studies.channels.tables import tabulate_common_lines
-from combiner_designer.studies.failures.single_faults import can_search_worst
 from combiner_designer.studies.failures.table import FailureCase, FailureTable
 from combiner_designer.studies.ratings.margins import Margin, Stress, collect_ratings, format_stress
 from combiner_designer.studies.report.content import Block, Introduction, Paragraph, Schematic, Subheading
@@ -196,10 +195,7 @@ def describe_failures(review: Review) -> Iterator[Block]:
 
 
 def _introduce_failures(netlist: Netlist, failures: FailureTable) -> Introduction:
-    if can_search_worst(netlist):
-        searched = "Any unknown reflection phase, place of a break or detuning was taken at its worst."
-    else:
-        searched = "With so many carriers, lines were broken only at their middles, and unknown phases were left out."
+    searched = "Any unknown reflection phase, place of a break or detuning was taken at its worst."
     if collect_ratings(netlist):
         exceeding = f"{failures.overloaded_cases:,} of the faults exceed a rating or a VSWR limit."
     else:

@@ -1,0 +1,204 @@
+"""Any number of a bank's amplifiers off: the few subsets that are the worst for some part.
+
+A *bank* is the transmitters of one carrier, or the amplifiers of one stage. Every subset of a small bank is solved. In
+a large one, each wave is the sum of what the running members send there, so `half_plane` gives the subset that makes it
+strongest, and only those are solved. That is exact if switching a member off changes nothing but its own wave.
+"""
+
+from collections.abc import Collection, Iterator, Sequence
+
+import numpy as np
+
+from combiner_designer.model.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from combiner_designer.model.kinds import Role
+from combiner_designer.model.progress import Progress
+from combiner_designer.model.wording import join_truncated
+from combiner_designer.solver.batch import NumericFault, choose_batch_size, solve_failed_rows
+from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.waves import Waves
+from combiner_designer.studies.batches import split_into_batches
+from combiner_designer.studies.carriers import list_carriers
+from combiner_designer.studies.failures.half_plane import find_longest_sums
+from combiner_designer.studies.failures.metrics import Metrics
+from combiner_designer.studies.failures.protections import Protection
+from combiner_designer.studies.failures.studied_fault import StudiedFault
+from combiner_designer.studies.ratings.margins import OVERLOAD_SHARE
+
+ANY_OFF = "any_off"
+"""Asks for these cases among the modes."""
+MOST_TRIED_WHOLE = 10
+"""Every subset of a bank of up to this many is solved."""
+
+_OFF = "off"
+_LEAST_DRIVE_CHANGE = 1e-3
+"""One amplifier drives another if its going off changes that one's input by this share."""
+_ROUNDING = 1e-9
+_MOST_CLIMBS = 8
+
+
+def list_worst_subsets(
+    normal: Waves, chosen: Collection[str], metrics: Metrics, protections: Sequence[Protection], progress: Progress
+) -> tuple[list[StudiedFault], list[str]]:
+    """Return the worst subsets of two or more of the `chosen` parts, and a clause for each doubt that they are."""
+    faults = []
+    gaps = []
+    for members in _find_banks(normal, chosen):
+        bank = _Bank(normal, members, metrics, progress)
+        subsets = bank.find_worst(protections)
+        gaps += bank.gaps
+        for is_off in sorted(subsets[subsets.sum(axis=1) > 1].tolist(), key=sum):
+            paths = [path for path, off in zip(members, is_off, strict=True) if off]
+            failure = NumericFault(paths[0], normal.netlist.instances[paths[0]].fault(_OFF))
+            faults.append(StudiedFault(failure, also=tuple(paths[1:]), subject=join_truncated(paths)))
+    return faults, gaps
+
+
+def _find_banks(normal: Waves, chosen: Collection[str]) -> list[list[str]]:
+    netlist = normal.netlist
+
+    def keep_chosen(paths: Collection[str]) -> list[str]:
+        can_stop = [path for path in paths if any(mode.name == _OFF for mode in netlist.instances[path].faults)]
+        return [path for path in can_stop if path in chosen]
+
+    banks = [keep_chosen(carrier.drives) for carrier in list_carriers(netlist)]
+    banks += _split_into_stages(normal, keep_chosen(netlist.list_paths_with_role(Role.AMPLIFIER)))
+    return [bank for bank in banks if len(bank) > 1]
+
+
+def _split_into_stages(normal: Waves, amplifiers: Sequence[str]) -> Iterator[list[str]]:
+    """Yield the amplifiers that drive no other, then those that drive only these, and so on, for each carrier."""
+    if len(amplifiers) < 2 or not normal.frequency_hz.size:
+        return
+    netlist = normal.netlist
+    inputs = [netlist.pins_of[path][0] for path in amplifiers]
+    input_waves = abs(normal.incident[inputs, 0])
+    own_carrier = input_waves.argmax(axis=1)
+    changed = abs(_solve_subsets(netlist, amplifiers, np.eye(len(amplifiers), dtype=bool)).incident[inputs])
+    change = abs(changed - input_waves[:, None]).max(axis=2)
+    is_driven_by = change > _LEAST_DRIVE_CHANGE * input_waves.max(axis=1)[:, None]
+    left = np.ones(len(amplifiers), bool)
+    while left.any():
+        stage = left & ~is_driven_by[left].any(axis=0)
+        if not stage.any():  # They drive each other round a loop.
+            stage = left.copy()
+        for carrier in np.unique(own_carrier[stage]):
+            yield [amplifiers[n] for n in np.flatnonzero(stage & (own_carrier == carrier)).tolist()]
+        left &= ~stage
+
+
+def _solve_subsets(netlist: Netlist, members: Sequence[str], is_off: BoolArray) -> Waves:
+    """Solve a trial for each row of `is_off`, (trials, members)."""
+    failed = []
+    for path, column in zip(members, is_off.T, strict=True):
+        if column.any():
+            failed.append((np.flatnonzero(column), NumericFault(path, netlist.instances[path].fault(_OFF))))
+    return solve_failed_rows(netlist, len(is_off), failed)
+
+
+class _Bank:
+    """The search of one bank. A set of subsets is (subsets, members), and True where a member is off."""
+
+    def __init__(self, normal: Waves, members: Sequence[str], metrics: Metrics, progress: Progress) -> None:
+        self._normal = normal
+        self._members = members
+        self._metrics = metrics
+        self._progress = progress
+        self._name = f"the bank of {join_truncated(members, 2)}"
+        self.gaps: list[str] = []
+
+    def find_worst(self, protections: Sequence[Protection]) -> BoolArray:
+        """Return each subset that is the worst for some rated quantity, before protection or after it."""
+        count = len(self._members)
+        is_small = count <= MOST_TRIED_WHOLE
+        if is_small:
+            subsets = _sort_distinct(np.arange(2**count)[:, None] >> np.arange(count) & 1 == 1)
+        else:
+            subsets = self._propose_subsets()
+        scores = self._score(subsets)
+        worst = [subsets[self._choose_worst(scores)]]
+        for protection in protections:
+            acts = protection.mark_acting(scores)
+            after = scores.copy()
+            after[acts] = self._score(subsets[acts], protection)
+            worst.append(subsets[self._choose_worst(after)])
+            is_over = (scores * self._metrics.share_per_score > OVERLOAD_SHARE) & ~protection.is_guarded
+            if not (is_small or protection.is_assumed) and (is_over.any(axis=1) & acts).any():
+                self.gaps.append(f"{self._name} is too large to try its protection with every set of amplifiers off")
+        return _sort_distinct(np.vstack(worst))
+
+    def _choose_worst(self, scores: FloatArray) -> IntArray:
+        """Return the first row that is the worst for each rated quantity, to within rounding."""
+        stresses = scores[:, self._metrics.reflection_columns.start :]
+        most = stresses.max(axis=0)
+        rows: IntArray = np.argmax(stresses >= most - _ROUNDING * abs(most), axis=0)
+        return rows
+
+    def _score(self, subsets: BoolArray, protection: Protection | None = None) -> FloatArray:
+        netlist = self._normal.netlist
+        scores = np.empty((len(subsets), self._metrics.count))
+        for batch in split_into_batches(len(subsets), choose_batch_size(netlist)):
+            self._progress(0.0)
+            waves = _solve_subsets(netlist, self._members, subsets[batch])
+            scores[batch] = protection.apply(waves).scores if protection else self._metrics.score(waves)
+        return scores
+
+    def _propose_subsets(self) -> BoolArray:
+        """Return the subsets that make some wave, or some voltage, strongest."""
+        count = len(self._members)
+        # The first trial has none off and the last has all, which tests that the members' waves add up.
+        trials = np.vstack([np.zeros(count, bool), np.eye(count, dtype=bool), np.ones(count, bool)])
+        waves = _solve_subsets(self._normal.netlist, self._members, trials)
+        outputs = [waves.netlist.pins_of[path][-1] for path in self._members]
+        carrier_amplitudes = abs(waves.outgoing[outputs, 0]).max(axis=0)
+        carriers = np.flatnonzero(carrier_amplitudes > _LEAST_DRIVE_CHANGE * carrier_amplitudes.max())
+        is_exact = len(carriers) <= 1
+        proposed = [trials]
+        for carrier in carriers.tolist():
+            readings = self._read_watched_waves(waves, outputs, carrier)
+            sent = readings[:, :1] - readings[:, 1:-1]
+            fixed = readings[:, 0] - sent.sum(axis=1)
+            rounding = _ROUNDING * abs(readings).max()
+            is_exact &= bool(abs(fixed - readings[:, -1]).max() <= count * rounding)
+            sent[abs(sent) <= rounding] = 0
+            # The first rows are what comes back into each member, which has a VSWR only while it is running itself.
+            fixed[:count] += sent[:count].diagonal()
+            np.fill_diagonal(sent[:count], 0)
+            proposed.append(~find_longest_sums(sent, fixed))
+        subsets = _sort_distinct(np.vstack(proposed))
+        if is_exact:
+            return subsets
+        self.gaps.append(
+            f"the waves of {self._name} do not simply add, so its worst amplifiers to lose were searched for "
+            "and not proved"
+        )
+        return self._climb(subsets)
+
+    def _read_watched_waves(self, waves: Waves, outputs: Sequence[int], carrier: int) -> ComplexArray:
+        """Return the waves into the members, then both waves and their sum at each watched pin: (readings, trials)."""
+        pins: set[int] = set()
+        for part, _ in self._metrics.stresses.values():
+            pins.update(waves.netlist.pins_of[part])
+        incident = waves.incident[sorted(pins), :, carrier]
+        outgoing = waves.outgoing[sorted(pins), :, carrier]
+        return np.vstack([waves.incident[outputs, :, carrier], incident, outgoing, incident + outgoing])
+
+    def _climb(self, subsets: BoolArray) -> BoolArray:
+        """Add the neighbours of the worst subsets, with one member more or fewer, until none of them is worse."""
+        scores = self._score(subsets)
+        flips = np.eye(len(self._members), dtype=bool)
+        climbed: set[int] = set()
+        for _ in range(_MOST_CLIMBS):
+            rows = set(self._choose_worst(scores).tolist()) - climbed
+            if not rows:
+                break
+            climbed |= rows
+            neighbours = _sort_distinct(np.vstack([subsets[row] ^ flips for row in rows]))
+            subsets = np.vstack([subsets, neighbours])
+            scores = np.vstack([scores, self._score(neighbours)])
+        return subsets
+
+
+def _sort_distinct(subsets: BoolArray) -> BoolArray:
+    """Return each subset once: those with the fewest off first, and of those the ones with the first members off."""
+    distinct: BoolArray = np.unique(subsets, axis=0)[::-1]
+    return distinct[np.argsort(distinct.sum(axis=1), kind="stable")]

@@ -1,0 +1,149 @@
+"""Solving the cases of a failure study in batches.
+
+Each case is solved once. Those with an unknown phase or size that can matter are then searched for the worst value of
+every metric, each at its own setting. What is found goes on to each protection. See `case_set`, `metrics`,
+`worst_phase` and `after_protection`.
+"""
+
+from collections.abc import Sequence
+from math import prod
+
+import numpy as np
+
+from combiner_designer.model.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from combiner_designer.model.progress import Progress
+from combiner_designer.solver.waves import Waves
+from combiner_designer.studies.batches import split_into_batches
+from combiner_designer.studies.failures.accumulator import CaseAccumulator
+from combiner_designer.studies.failures.after_protection import ProtectedCases
+from combiner_designer.studies.failures.case_set import CaseSet
+from combiner_designer.studies.failures.metrics import OUTPUT_COLUMN, REGENERATIVE_COLUMN, UNSOLVED_COLUMN, Metrics
+from combiner_designer.studies.failures.peak_search import Axis, Peaks
+from combiner_designer.studies.failures.protections import Protection
+from combiner_designer.studies.failures.worst_phase import find_worst
+
+SOLVES_PER_UNKNOWN = 30
+_SCORES_AT_ONCE = 4_000_000
+
+
+class CaseRunner:
+    """Solves and searches the cases, and reports progress."""
+
+    def __init__(self, cases: CaseSet, metrics: Metrics, protections: Sequence[Protection], progress: Progress) -> None:
+        self.cases = cases
+        self.metrics = metrics
+        self._progress = progress
+        self._share_done = 0.0
+        self.results = CaseAccumulator(cases, metrics)
+        """Before protection acts."""
+        self.protected = [ProtectedCases(protection, cases, metrics, self._solve) for protection in protections]
+        self.power_w = np.empty((len(cases.netlist.instances), cases.count))
+        """The power in every part before protection acts, at the setting at which each case is shown."""
+        self.solver_warnings: dict[str, None] = {}
+
+    def run(self) -> None:
+        """Fill `results`, `protected`, `power_w` and `solver_warnings`."""
+        rows_by_axes: dict[tuple[Axis, ...], list[int]] = {}
+        for batch in self.cases.split(np.arange(self.cases.count)):
+            for row in self._solve_once(batch).tolist():
+                rows_by_axes.setdefault(self.cases.choose_axes(row), []).append(row)
+
+        grid_points = {axes: prod(axis.points for axis in axes) for axes in rows_by_axes}
+        total_points = sum(grid_points[axes] * len(rows) for axes, rows in rows_by_axes.items())
+        share_per_point = (1 - self._share_done) / max(1, total_points)
+        for axes, rows in rows_by_axes.items():
+            scores_per_case = grid_points[axes] * max(100, self.metrics.count)
+            for run in split_into_batches(len(rows), _SCORES_AT_ONCE // scores_per_case):
+                self._search(np.array(rows[run]), axes)
+                self._share_done = min(1.0, self._share_done + share_per_point * grid_points[axes] * len(rows[run]))
+        self._progress(1.0)
+
+    def _solve_once(self, rows: IntArray) -> IntArray:
+        """Keep the cases that one solve settles, and return the rows of the others."""
+        cases = self.cases
+        waves = self._show(rows)
+        # A reflection that no wave reaches has no worst phase.
+        reached = waves.incident[cases.end_pins[rows], np.arange(len(rows))[:, None, None]].any(axis=(2, 3))
+        unknowns = cases.unknowns[rows]
+        matters = (unknowns == "size") | ((unknowns == "phase") & reached)
+        scores = self.metrics.score(waves)
+        to_search: BoolArray = matters.any(axis=1) & waves.solved
+        for stage in self.protected:
+            # A trip can send a wave to a reflection that none reached before.
+            to_search |= stage.protection.mark_acting(scores) & (unknowns != "").any(axis=1)
+        scores = scores[~to_search]
+        self._keep(rows[~to_search], scores, np.broadcast_to(0.0, (*scores.shape, cases.depth + 1)), ())
+        self._share_done += len(scores) / (cases.count + SOLVES_PER_UNKNOWN * int(np.count_nonzero(cases.unknowns)))
+        return rows[to_search]
+
+    def _search(self, rows: IntArray, axes: tuple[Axis, ...]) -> None:
+        """Find and keep the worst scores of cases that all have these axes."""
+        metrics = self.metrics
+
+        def worth_refining(scores: FloatArray, ranges: FloatArray) -> BoolArray:
+            worth = metrics.mark_worth_refining(scores, ranges, self.results.highest)
+            return worth | metrics.mark_shown(scores, ranges)
+
+        worst = find_worst(self._evaluate, worth_refining, rows, axes)
+        coordinates = np.zeros((*worst.scores.shape, self.cases.depth + 1))
+        slots = self.cases.find_unknown_slots(rows, len(axes))
+        np.put_along_axis(coordinates, slots[:, None], worst.coordinates, axis=2)
+
+        shown = self.results.shown_coordinates
+        shown[rows] = coordinates[np.arange(len(rows)), self._choose_shown_metric(worst)]
+        moved = rows[shown[rows].any(axis=1)]
+        for batch in self.cases.split(moved):
+            self._show(moved[batch])
+        self._keep(rows, worst.scores, coordinates, axes)
+
+    def _show(self, rows: IntArray) -> Waves:
+        """Solve cases at the settings at which they are shown, and keep their powers and the stations lost."""
+        waves = self._solve(rows, self.results.shown_coordinates[rows])
+        self.power_w[:, rows] = waves.powers_w(self.cases.netlist.instances)
+        self.results.is_lost[rows] = self.metrics.mark_lost(self.metrics.align_carriers(waves, waves.carrier_output_w))
+        return waves
+
+    def _keep(self, rows: IntArray, scores: FloatArray, coordinates: FloatArray, axes: tuple[Axis, ...]) -> None:
+        self.results.add_scores(rows, scores, coordinates)
+        least_needs = self.results.highest
+        for stage in self.protected:
+            stage.add(self.results, rows, scores, coordinates, axes)
+            least_needs = np.minimum(least_needs, stage.results.highest)
+        self.metrics.least_needs = least_needs.clip(0)
+
+    def _choose_shown_metric(self, worst: Peaks) -> IntArray:
+        """Return the column at whose worst setting each case is shown.
+
+        Of those that vary it is the first of: no steady state, oscillation, the output, and the greatest stress.
+        """
+        priority = 1 + np.maximum(worst.scores, 0) * self.metrics.share_per_score
+        priority[:, UNSOLVED_COLUMN] = 1e200
+        priority[:, REGENERATIVE_COLUMN] = 1e150
+        priority[:, OUTPUT_COLUMN] = 1e100
+        columns: IntArray = np.argmax(priority * worst.varies, axis=1)
+        return columns
+
+    def _evaluate(self, rows: IntArray, points: FloatArray) -> tuple[FloatArray, ComplexArray]:
+        """Solve and score cases, as a `CaseEvaluator`."""
+        slots = self.cases.find_unknown_slots(rows, points.shape[1])
+        coordinates = np.zeros((len(rows), self.cases.depth + 1))
+        np.put_along_axis(coordinates, slots, points, axis=1)
+        pins = self.cases.end_pins[rows[:, None], slots]
+        scores = np.empty((len(rows), self.metrics.count))
+        arriving = np.empty((*pins.shape, len(self.metrics.frequency_hz)), complex)
+        for batch in self.cases.split(rows):
+            waves = self._solve(rows[batch], coordinates[batch])
+            scores[batch] = self.metrics.score(waves)
+            incident = waves.incident[pins[batch], np.arange(waves.trials)[:, None, None]]
+            arriving[batch] = self.metrics.align_carriers(waves, incident)
+        # (trials, unknowns, 2 ends, carriers). A fault with one end has its wave once.
+        arriving[pins[..., 0] == pins[..., 1], 1] = 0
+        return scores, arriving.reshape(*points.shape, -1)
+
+    def _solve(self, rows: IntArray, coordinates: FloatArray) -> Waves:
+        self._progress(self._share_done)
+        waves = self.cases.solve(rows, coordinates)
+        for problem in waves.problems:
+            if problem.severity == "warning":
+                self.solver_warnings[problem.message] = None
+        return waves
