@@ -1,0 +1,1 @@
+"""The heat, voltage and temperature of each cavity, and the couplings between them."""
