@@ -135,6 +135,7 @@ VOLTAGE = Quantity(
     shown=("µV", "mV", "V", "kV"),
     ambiguous={"MV": "'mV' for millivolts, or the value in kV"},
 )
+REACTIVE_POWER = Quantity("reactive power", "VAr", "60 kVAr", _add_prefixes("kM", "VAr"), ("VAr", "kVAr", "MVAr"))
 CURRENT = Quantity("current", "A", "2 mA", _add_prefixes("nuµm", "A"), ("µA", "mA", "A"))
 RESISTANCE = Quantity("resistance", "ohm", "50 ohm", _OHMS, ("ohm", "kohm", "Mohm"), _AMBIGUOUS_OHMS)
 IMPEDANCE = Quantity("impedance", "ohm", "75-20j ohm", _OHMS, ("ohm",), _AMBIGUOUS_OHMS)

@@ -146,7 +146,8 @@ def paint_bars(painter: QPainter, frame: Frame, style: ChartStyle, bars: Bars) -
     painter.setPen(style.make_pen(0))
     painter.setBrush(style.colour(0))
     for (left, right), height in zip(pairwise(bars.edges), bars.heights, strict=True):
-        painter.drawRect(frame.transform.mapRect(QRectF(left, 0, right - left, height)))
+        gap = bars.gap * (right - left)
+        painter.drawRect(frame.transform.mapRect(QRectF(left + gap / 2, 0, right - left - gap, height)))
     painter.setBrush(Qt.BrushStyle.NoBrush)
 
 

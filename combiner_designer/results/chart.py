@@ -40,6 +40,8 @@ class Bars(NamedTuple):
     """Shape (bars + 1,)."""
     heights: FloatArray
     """Shape (bars,)."""
+    gap: float = 0.0
+    """The share of each bar's width that is left empty, to part it from its neighbours."""
 
 
 @dataclass(frozen=True, eq=False)

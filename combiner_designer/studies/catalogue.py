@@ -26,6 +26,7 @@ CATALOGUE = [
     Entry("check", "Check", "Judge the plant in normal running and under faults, as the report does."),
     Entry("value-sweep", "Value Plot", "Plot any reading against any value of a part."),
     Entry("ratings", "Ratings", "List each part's margin to its ratings, the tightest first.", "ratings"),
+    Entry("cavities", "Cavities", "Show the heat and peak voltage in each cavity, and the coupling matrix."),
     Entry("scenarios", "Scenarios", "Compare the saved scenarios side by side.", "scenarios"),
     Entry("failures", "Failure Table", "Solve every fault, worst first, and size the loads.", "fault"),
     Entry("tune", "Tune", "Adjust values for least reject power, most output or lowest VSWR.", "tune"),

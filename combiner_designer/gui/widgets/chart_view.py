@@ -35,7 +35,7 @@ class ChartView(Plot):
         """Return the bars as a table, or else the curves."""
         if self.chart is None or self.chart.bars is None:
             return super().tabulate()
-        edges, heights = self.chart.bars
+        edges, heights, _ = self.chart.bars
         quantity = self.chart.x_title.partition(";")[0]
         headings = [f"{quantity} from", f"{quantity} to", self.chart.y_title]
         return tabulate_numbers(headings, zip(edges[:-1], edges[1:], heights, strict=True))

@@ -11,6 +11,7 @@ from combiner_designer.gui.theme import theme
 from combiner_designer.model.formatting import format_power, format_voltage, format_vswr
 from combiner_designer.model.kinds import DRIVING_ROLES, Role
 from combiner_designer.solver.waves import Waves
+from combiner_designer.studies.ratings.insides import describe_inside
 from combiner_designer.studies.ratings.margins import STRESS_NAMES, Margin, read_stress
 
 _MAX_PINS_LISTED = 6
@@ -42,9 +43,11 @@ def iter_readings(waves: Waves, path: str, *, dbm: bool) -> Iterator[ReadingLine
         yield ReadingLine("VSWR", format_vswr(float(waves.vswr(path)[0])))
     if role is Role.SOURCE and waves.frequency_hz.shape[-1] > 1:
         yield ReadingLine("VSWR, all carriers", format_vswr(float(waves.broadband_vswr(path)[0])))
-    if role is Role.PATH:
+    if role is Role.PATH and not instance.kind.reactive_power:
         yield ReadingLine("Carries", format_w(waves.rated_power_w(path)[0]))
     yield ReadingLine("Peak voltage", format_voltage(float(waves.rated_peak_v(path)[0])))
+    for name, text in describe_inside(waves, path).items():
+        yield ReadingLine(name, text)
     for what, limit in instance.ratings.items():
         margin = Margin(path, what, float(read_stress(waves, path, what)[0]), limit)
         share = "over 999 %" if margin.used > _MAX_SHARE_SHOWN else f"{100 * margin.used:.0f} %"

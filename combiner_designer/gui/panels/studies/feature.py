@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _OWN_PANELS = {
     "value-sweep": "value_sweep.ValueSweepPanel",
     "ratings": "ratings.RatingsPanel",
+    "cavities": "cavities.CavitiesPanel",
     "scenarios": "scenarios.ScenariosPanel",
     "failures": "failures.FailuresPanel",
     "tune": "tune.TunePanel",
@@ -65,6 +66,8 @@ def _fill_part_menu(host: Host, menu: QMenu, path: str) -> None:
     instance = find_instance(host.workspace.shown, path)
     if instance.kind.role is Role.LOAD:
         menu.addAction("Null This Load", lambda: _show_panel(host, "tune").run_with({"null": path}))
+    if instance.kind.warming:
+        menu.addAction("Look Inside Its Cavities", lambda: _show_panel(host, "cavities").run_with({"part": path}))
     if len(instance.pins) == 4:
         menu.addAction("Test This Hybrid", partial(_test_hybrid, host, path))
 
