@@ -76,11 +76,11 @@ def test_both_forms_have_the_generalised_chebyshev_response(poles, zeros, pairs,
     assert all(row + column in (poles + 1, poles + 2) for row, column in cross_couplings(couplings_of(**values)))
 
 
-def test_a_real_axis_pair_flattens_the_delay():
-    def variation_s(**more):
-        return np.ptp([delay_s("filter", 98e6 + offset, **PLAIN, poles=6, **more) for offset in (0, 1e5, 2e5)])
+def test_a_real_axis_pair_turns_the_hollow_in_the_delay_over():
+    def rise_s(**more):
+        return np.diff([delay_s("filter", 98e6 + offset, **PLAIN, poles=6, **more) for offset in (0, 2e5)])
 
-    assert variation_s(complex_zeros="1.0") < variation_s() / 3
+    assert rise_s(complex_zeros="0.7") < 0 < rise_s(complex_zeros="2") < rise_s()
 
 
 @pytest.mark.parametrize(
