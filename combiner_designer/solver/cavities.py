@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from combiner_designer.solver.inside import read_each_carrier, read_inside
+from combiner_designer.solver.inside import read_inside
 from combiner_designer.solver.thermal import read_warming
 from combiner_designer.solver.waves import Waves
 
@@ -51,5 +51,5 @@ def read_reactance(waves: Waves, part: str) -> ReactanceReading | None:
     if reactive_power is None:
         return None
     current_a = read_inside(waves, part, "current")[0, 0]
-    reactive_var = read_each_carrier(waves, part, reactive_power)[0, 0].sum()
+    reactive_var = waves.average_inside(part, reactive_power)[0, 0].sum()
     return ReactanceReading(float(current_a), float(reactive_var), float(waves.power_w(part)[0]))

@@ -18,6 +18,7 @@ from combiner_designer.solver.low_rank import LowRankUpdate
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.overrides import Overrides
 from combiner_designer.solver.steady_state import solve_over_spectra, solve_waves
+from combiner_designer.solver.thermal import list_heated_parts
 from combiner_designer.solver.tones import Excitation, Tones, make_tones, solve_tones
 from combiner_designer.solver.waves import Waves
 
@@ -40,6 +41,8 @@ class IncrementalSolver:
         """Solve the plant, reusing the last reduction if only the same few parts changed."""
         netlist = self._netlist.with_plant(plant) if self._netlist else Netlist(plant)
         self._netlist = netlist
+        if list_heated_parts(netlist):  # Any change alters their heat, and so changes them too.
+            return solve_waves(netlist)
         if not self._varying.track(netlist):
             self._reduced = None
             self._partition = {}

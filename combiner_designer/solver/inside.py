@@ -1,37 +1,39 @@
 """Readings inside a part, which its kind works out from the waves at its pins: a cavity's heat, a coil's current."""
 
+from functools import partial
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
-from combiner_designer.model.arrays import FloatArray
+from combiner_designer.model.arrays import ComplexArray, FloatArray
+from combiner_designer.model.keys import Values
 from combiner_designer.model.kinds import StressModel
 from combiner_designer.model.ratings import RATED_QUANTITIES, RatedQuantity
-from combiner_designer.solver.waves import ElementOverride, Waves
+from combiner_designer.solver.waves import Waves
+
+_READINGS: WeakKeyDictionary[Waves, dict[tuple[str, RatedQuantity], FloatArray]] = WeakKeyDictionary()
+"""The canvas, the checks and the panels all ask for the same readings of one solution."""
 
 
 def read_inside(waves: Waves, part: str, what: RatedQuantity) -> FloatArray:
     """Return one of a kind's `inner_ratings` at each place in a part, with all carriers, shaped (places, trials)."""
-    rating = waves.netlist.get_instance(part).kind.inner_ratings[what]
-    mean_square = read_each_carrier(waves, part, rating.mean_square)
+    readings = _READINGS.setdefault(waves, {})
+    if (part, what) not in readings:
+        readings[part, what] = _add_carriers(waves, part, what)
+    return readings[part, what]
+
+
+def _add_carriers(waves: Waves, part: str, what: RatedQuantity) -> FloatArray:
+    mean_square = waves.netlist.get_instance(part).kind.inner_ratings[what].mean_square
     adds_as = RATED_QUANTITIES[what].adds_as
     if adds_as == "peak":
-        peak: FloatArray = (np.sqrt(mean_square) * waves.crest_factor).sum(axis=-1)
+        peak: FloatArray = waves.find_peaks_inside(part, partial(_compute_rms, mean_square)).sum(axis=-1)
         return peak
-    total: FloatArray = mean_square.sum(axis=-1)
+    total: FloatArray = waves.average_inside(part, mean_square).sum(axis=-1)
     return np.sqrt(total) if adds_as == "rms" else total
 
 
-def read_each_carrier(waves: Waves, part: str, model: StressModel) -> FloatArray:
-    """Return a power or a mean square from the part as it is in each trial, shaped (places, trials, carriers)."""
-    usual = waves.netlist.elements[part]
-    pins = slice(usual.pins.start, usual.pins.stop)
-
-    def read(override: ElementOverride) -> FloatArray:
-        rows = override.rows
-        return model(
-            override.element.values, waves.frequency_hz[rows], waves.incident[pins, rows], waves.outgoing[pins, rows]
-        )
-
-    readings = read(ElementOverride(slice(None), usual))
-    for override in waves.overrides.get(part, ()):
-        readings[:, override.rows] = read(override)
-    return readings
+def _compute_rms(
+    mean_square: StressModel, values: Values, frequency_hz: FloatArray, incident: ComplexArray, outgoing: ComplexArray
+) -> FloatArray:
+    return np.sqrt(mean_square(values, frequency_hz, incident, outgoing))

@@ -11,9 +11,11 @@ from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.errors import InputError, Problem
 from combiner_designer.model.kinds import DRIVING_ROLES
 from combiner_designer.model.plant import Plant
+from combiner_designer.solver.cavities import CavityReading, ReactanceReading, read_cavities, read_reactance
 from combiner_designer.solver.incremental import IncrementalSolver
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
+from combiner_designer.solver.thermal_states import find_second_states
 from combiner_designer.solver.waves import Waves
 
 _PHASE_DECIMALS = 10
@@ -51,6 +53,12 @@ class PartReading:
     vswr: float | None
     """For a transmitter's own carrier or an amplifier's output. None where infinite or undefined."""
     pins: Mapping[str, PinReading]
+    cavities: tuple[CavityReading, ...] = ()
+    """For a cavity, a notch or a filter, from pin 1 on."""
+    current_a: float | None = None
+    """An inductor's or a capacitor's RMS current. This and the next two are None for any other part."""
+    reactive_var: float | None = None
+    heat_w: float | None = None
 
 
 class State:
@@ -79,6 +87,10 @@ class State:
         """Return what `solve --json` prints."""
         parts = {name: asdict(reading) for name, reading in self.parts.items()}
         for part in parts.values():
+            part["cavities"] = list(part["cavities"]) or None
+            for name in ("cavities", *ReactanceReading._fields):
+                if part[name] is None:
+                    del part[name]
             for pin in part["pins"].values():
                 pin["carriers"] = list(pin["carriers"])
         return {"input_w": self.input_w, "output_w": self.output_w, "warnings": list(self.warnings), "parts": parts}
@@ -95,7 +107,10 @@ class _PartReadings(Mapping[str, PartReading]):
         instance = waves.netlist.instances[path]
         vswr = float(waves.vswr(path)[0]) if instance.kind.role in DRIVING_ROLES else math.nan
         pins = {pin: _read_pin(waves, f"{path}.{pin}") for pin in instance.pins}
-        return PartReading(float(waves.power_w(path)[0]), vswr if math.isfinite(vswr) else None, pins)
+        power_w = float(waves.power_w(path)[0])
+        reading = PartReading(power_w, vswr if math.isfinite(vswr) else None, pins, read_cavities(waves, path))
+        reactance = read_reactance(waves, path)
+        return replace(reading, **reactance._asdict()) if reactance else reading
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._waves.netlist.instances)
@@ -122,7 +137,7 @@ def _read_pin(waves: Waves, pin: str) -> PinReading:
 
 def collect_problems(waves: Waves) -> list[Problem]:
     """Return every warning about a solved plant."""
-    problems = [*waves.problems, *waves.netlist.find_warnings()]
+    problems = [*waves.problems, *find_second_states(waves), *waves.netlist.find_warnings()]
     if waves.netlist.elements and not waves.frequency_hz.size:
         problems.append(Problem("no transmitter is running, so every reading is zero"))
     return problems

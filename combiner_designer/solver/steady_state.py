@@ -13,6 +13,7 @@ from combiner_designer.solver.line_grid import LineGrid, Partition
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.overrides import Overrides
 from combiner_designer.solver.quadrature import POINTS
+from combiner_designer.solver.thermal import list_heated_parts, solve_warm
 from combiner_designer.solver.tones import Excitation, Tones, solve_tones
 from combiner_designer.solver.waves import Waves
 
@@ -31,8 +32,16 @@ def solve_waves(netlist: Netlist) -> Waves:
 
 
 def solve_batch(netlist: Netlist, trials: int, overrides: Overrides) -> Waves:
-    """Solve `trials` steady states, in which the elements differ from the netlist's as `overrides` say."""
-    return solve_linear(netlist, trials, overrides)
+    """Solve `trials` steady states, in which the elements differ from the netlist's as `overrides` say.
+
+    A part with a thermal resistance is warmed by its own heat.
+    """
+    return solve_warm(solve_linear, netlist, trials, overrides)
+
+
+def warm_up(netlist: Netlist) -> Netlist:
+    """Return the netlist with its parts at the temperatures that its transmitters bring them to, for sweeping."""
+    return solve_waves(netlist).netlist if list_heated_parts(netlist) else netlist
 
 
 def solve_linear(netlist: Netlist, trials: int, overrides: Overrides) -> Waves:

@@ -28,6 +28,7 @@ from combiner_designer.solver.bands import choose_sweep_frequencies
 from combiner_designer.solver.flowgraph import Elimination
 from combiner_designer.solver.loops import describe_feedback
 from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.steady_state import warm_up
 from combiner_designer.solver.wiring import MIN_HUB_PINS
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ def sweep(plant: Plant, ports: Sequence[str] | None = None) -> skrf.Network:
     """
     import skrf  # Slow to import, and most commands never need it.
 
-    netlist = Netlist(plant)
+    netlist = warm_up(Netlist(plant))
     names = resolve_ports(netlist, ports)
     frequency_hz = choose_sweep_frequencies(netlist)
     network = skrf.Network(frequency=skrf.Frequency.from_f(frequency_hz, unit="Hz"), z0=plant.z0_ohm)

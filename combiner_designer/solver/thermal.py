@@ -17,12 +17,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from combiner_designer.model.arrays import BoolArray, FloatArray, FloatOrArray
+from combiner_designer.model.arrays import BoolArray, FloatArray, FloatOrArray, IntArray
 from combiner_designer.model.errors import Problem
 from combiner_designer.model.kinds import CAVITY_RISES, Warming
 from combiner_designer.solver.inside import read_inside
 from combiner_designer.solver.netlist import Element, Netlist
-from combiner_designer.solver.waves import ElementOverride, Overrides, Waves
+from combiner_designer.solver.overrides import ElementOverride, Overrides, select_overrides
+from combiner_designer.solver.waves import Waves
 
 MAX_RISE_C = 300.0
 """The warm-up is not followed past this rise."""
@@ -43,7 +44,7 @@ _RUNAWAY_GROWTH = 1.2
 _NOTICEABLE_EXCESS = 0.02
 """A smaller excess than this share of the rise and one degree does not count towards that."""
 
-SolveAsGiven = Callable[[Netlist, int, Overrides], Waves]
+LinearSolver = Callable[[Netlist, int, Overrides], Waves]
 """Solves a batch of trials with every cavity at the temperature that its values give."""
 
 
@@ -65,7 +66,7 @@ def list_heated_parts(netlist: Netlist) -> list[str]:
     return paths
 
 
-def solve_warm(solve: SolveAsGiven, netlist: Netlist, trials: int, overrides: Overrides) -> Waves:
+def solve_warm(solve: LinearSolver, netlist: Netlist, trials: int, overrides: Overrides) -> Waves:
     """Solve a batch where each trial's warm-up from cold ends.
 
     The result's `overrides` hold the warm parts. For a single trial its `netlist` does too, so that it can be swept.
@@ -77,13 +78,22 @@ def solve_warm(solve: SolveAsGiven, netlist: Netlist, trials: int, overrides: Ov
     batch = HeatedBatch(solve, cold, paths)
     settled = batch.settle(np.zeros(batch.resistance_c_per_w.shape), cold)
     waves = settled.waves
-    problems = [*waves.problems, *_describe_runaways(batch, settled)]
+    waves.problems = [*waves.problems, *_describe_runaways(batch, settled)]
     if trials == 1:
-        netlist = copy(netlist)
-        netlist.elements = dict(netlist.elements)
+        waves.netlist = copy(netlist)
+        waves.netlist.elements = dict(netlist.elements)
         for path, cavities in batch.cavities_of.items():
-            netlist.elements[path] = _set_rises(netlist.elements[path], settled.rises_c[cavities, 0].tolist())
-    return replace(waves, netlist=netlist, problems=problems)
+            waves.netlist.elements[path] = _set_rises(netlist.elements[path], settled.rises_c[cavities, 0].tolist())
+    return waves
+
+
+def find_runaways(waves: Waves) -> BoolArray:
+    """Return a mask of the trials in which some part runs away, shaped (trials,)."""
+    mask = np.zeros(waves.trials, bool)
+    for problem in waves.problems:
+        if isinstance(problem, Runaway):
+            mask[list(problem.trials)] = True
+    return mask
 
 
 class Settled(NamedTuple):
@@ -101,7 +111,7 @@ class Settled(NamedTuple):
 class HeatedBatch:
     """A solved batch that can be solved again at other temperatures. All its heated cavities are on one axis."""
 
-    def __init__(self, solve: SolveAsGiven, waves: Waves, paths: Iterable[str]) -> None:
+    def __init__(self, solve: LinearSolver, waves: Waves, paths: Iterable[str]) -> None:
         self._solve = solve
         self._waves = waves
         counts = {path: len(read_inside(waves, path, "cavity_heat")) for path in paths}
@@ -114,21 +124,23 @@ class HeatedBatch:
             self.resistance_c_per_w[cavities] = warming.resistance_c_per_w
             self._widths_per_c[cavities] = warming.widths_per_c
 
-    def solve_at(self, rises_c: FloatArray) -> Waves:
-        """Solve the batch with its cavities at these rises, shaped (cavities, trials)."""
+    def solve_at(self, rises_c: FloatArray, picked: IntArray | None = None) -> Waves:
+        """Solve the batch with its cavities at these rises, shaped (cavities, trials); or only the trials picked."""
         waves = self._waves
         by_part = {path: rises_c[cavities] for path, cavities in self.cavities_of.items()}
         overrides = _override_rises(waves.netlist, waves.trials, waves.overrides, by_part)
-        return self._solve(waves.netlist, waves.trials, overrides)
+        if picked is None or len(picked) == waves.trials:
+            return self._solve(waves.netlist, waves.trials, overrides)
+        return self._solve(waves.netlist, len(picked), select_overrides(overrides, waves.trials, picked))
 
-    def read_sustained_c(self, waves: Waves) -> FloatArray:
+    def read_sustained_c(self, waves: Waves, picked: IntArray | slice = slice(None)) -> FloatArray:
         """Return R P, the rises that the heat in these waves would sustain, shaped (cavities, trials)."""
         heat_w = np.concatenate([read_inside(waves, path, "cavity_heat") for path in self.cavities_of])
-        return self.resistance_c_per_w * heat_w
+        return self.resistance_c_per_w[:, picked] * heat_w
 
     def settle(self, rises_c: FloatArray, waves: Waves) -> Settled:
         """Follow every trial to rest, from `rises_c` (cavities, trials) and the waves at those rises."""
-        excess_c = self._read_excess_c(waves, rises_c)
+        excess_c = _compute_excess_c(self.read_sustained_c(waves), rises_c)
         time_step = np.ones(waves.trials)
         growth = np.ones(waves.trials)
         steps_when_close = np.zeros(waves.trials, int)
@@ -142,27 +154,26 @@ class HeatedBatch:
                 break
             step_c = self._limit_step(moving * time_step * excess_c, rises_c)
             rises_c = rises_c + step_c
-            waves = self.solve_at(rises_c)
-            last_excess_c = excess_c
-            excess_c = self._read_excess_c(waves, rises_c)
+            picked = np.flatnonzero(moving)
+            waves = self.solve_at(rises_c, picked)
+            last_excess_c = excess_c.copy()
+            excess_c[:, picked] = _compute_excess_c(self.read_sustained_c(waves, picked), rises_c[:, picked])
             time_step = _choose_time_step(time_step, step_c, excess_c - last_excess_c)
             growth *= _measure_growth(last_excess_c, excess_c, rises_c)
             newly_running = (growth > _RUNAWAY_GROWTH) & ~ran_away.any(axis=0)
-            ran_away[excess_c.argmax(axis=0), np.arange(waves.trials)] |= newly_running
+            ran_away[excess_c.argmax(axis=0), np.arange(len(growth))] |= newly_running
+        if waves.trials < len(growth):
+            waves = self.solve_at(rises_c)
         unsettled = (_measure_excess(excess_c, rises_c) > _LOOSE_TOLERANCE) | (rises_c > MAX_RISE_C - 1)
         return Settled(waves, rises_c, ran_away, unsettled)
-
-    def _read_excess_c(self, waves: Waves, rises_c: FloatArray) -> FloatArray:
-        """Return R P - T, with R P held to `MAX_RISE_C` so that a cavity comes to rest there."""
-        excess_c: FloatArray = np.minimum(self.read_sustained_c(waves), MAX_RISE_C) - rises_c
-        return excess_c
 
     def _limit_step(self, step_c: FloatArray, rises_c: FloatArray) -> FloatArray:
         """Shorten each trial's step until no cavity moves too far, and keep the rises in range."""
         with np.errstate(divide="ignore"):
             longest_c = np.maximum(_STEP_WIDTHS / self._widths_per_c, _STEP_SHARE * rises_c)
         step_c = step_c / (np.abs(step_c) / longest_c).max(axis=0, initial=1)
-        return np.clip(step_c, -rises_c, MAX_RISE_C - rises_c)
+        in_range_c: FloatArray = np.clip(step_c, -rises_c, MAX_RISE_C - rises_c)
+        return in_range_c
 
 
 def read_warming(waves: Waves, part: str) -> Warming:
@@ -175,6 +186,12 @@ def read_warming(waves: Waves, part: str) -> Warming:
         for column, figure in zip(figures, warming(override.element.values), strict=True):
             column[override.rows] = 0 if figure is None else figure
     return Warming(*figures[..., 0])
+
+
+def _compute_excess_c(sustained_c: FloatArray, rises_c: FloatArray) -> FloatArray:
+    """Return R P - T, with R P held to `MAX_RISE_C` so that a cavity comes to rest there."""
+    excess_c: FloatArray = np.minimum(sustained_c, MAX_RISE_C) - rises_c
+    return excess_c
 
 
 def _measure_excess(excess_c: FloatArray, rises_c: FloatArray) -> FloatArray:

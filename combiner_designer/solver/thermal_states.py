@@ -12,7 +12,7 @@ import numpy as np
 from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.errors import Problem
 from combiner_designer.model.kinds import CAVITY_RISES, DRIVING_ROLES
-from combiner_designer.solver.steady_state import solve_as_given
+from combiner_designer.solver.steady_state import solve_linear
 from combiner_designer.solver.thermal import MAX_RISE_C, HeatedBatch, Runaway, list_heated_parts, read_warming
 from combiner_designer.solver.waves import ElementOverride, Waves
 
@@ -90,7 +90,7 @@ def _repeat(waves: Waves, paths: list[str], trials: int) -> HeatedBatch:
     for path, part_overrides in waves.overrides.items():
         if part_overrides:
             overrides[path] = [ElementOverride(slice(None), part_overrides[-1].element)]
-    return HeatedBatch(solve_as_given, solve_as_given(waves.netlist, trials, overrides), paths)
+    return HeatedBatch(solve_linear, solve_linear(waves.netlist, trials, overrides), paths)
 
 
 def _choose_starts(rungs_c: FloatArray, sustained_c: FloatArray) -> list[float]:

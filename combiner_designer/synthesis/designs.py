@@ -16,6 +16,7 @@ from combiner_designer.studies.check.checks import QUICK_CHECKS, run_checks
 from combiner_designer.studies.check.evidence import Evidence
 from combiner_designer.synthesis.amplifier_banks import GYSEL, HYBRID_TREE, WILKINSON
 from combiner_designer.synthesis.chains import FM_CHAIN, TV_COMBINER, TV_MASK_FILTER
+from combiner_designer.synthesis.compensation import choose_compensation
 from combiner_designer.synthesis.generator import Generator, Job, Options
 from combiner_designer.synthesis.notch_diplexer import NOTCH_DIPLEXER
 from combiner_designer.synthesis.star_point import STAR_POINT
@@ -64,7 +65,8 @@ def generate(
     if stations and generator.example_stations is None:
         raise InputError(f"{generator.name} takes no stations")
     job = Job(stations, Options(generator.options, options), progress)
-    return judge_design(generator.build(job), job.notes, generator.remedies, progress)
+    plant = choose_compensation(generator.build(job), job.notes)
+    return judge_design(plant, job.notes, generator.remedies, progress)
 
 
 def judge_design(plant: Plant, notes: Sequence[str], remedies: Mapping[str, str], progress: Progress) -> Design:

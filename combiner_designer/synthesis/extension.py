@@ -22,6 +22,7 @@ from combiner_designer.studies.channels.limits import parse_limits
 from combiner_designer.studies.intermod.masks import TYPICAL_SHOULDER_DB
 from combiner_designer.synthesis.chain_modules import ChainModule, trim_links
 from combiner_designer.synthesis.chains import FM_CHAIN, compute_needed_rejection_db
+from combiner_designer.synthesis.compensation import choose_compensation
 from combiner_designer.synthesis.designs import Design, judge_design
 from combiner_designer.synthesis.filter_choice import FilterSpec, choose_filter
 from combiner_designer.synthesis.filter_response import compute_rejection_db, describe_filter
@@ -90,6 +91,7 @@ def add_station(
     sized_lines = [name for name, part in plant.parts.items() if "size" in part.values]
     new_parts = grown.parts.keys() - plant.parts.keys()
     grown = assign_ratings(grown, job, rigid_lines=[link, *sized_lines], new_parts=new_parts)
+    grown = choose_compensation(grown, job.notes, new_parts)
     upgrades = "; ".join(_describe_upgrades(plant, grown))
     if upgrades:
         job.notes.append(f"These would be overloaded, in normal running or a fault, and are uprated: {upgrades}.")

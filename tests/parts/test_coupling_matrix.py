@@ -68,7 +68,7 @@ def test_both_forms_have_the_generalised_chebyshev_response(poles, zeros, pairs,
     omega = 98 * (band / 98e6 - 98e6 / band) + 0j
     product = np.ones(len(band), complex)
     for inverse in [1 / each for each in omegas] + [0] * (poles - len(omegas)):
-        product *= (omega - inverse + np.sqrt((omega**2 - 1)) * np.sqrt(1 - inverse**2 + 0j)) / (1 - omega * inverse)
+        product *= (omega - inverse + np.sqrt(omega**2 - 1) * np.sqrt(1 - inverse**2 + 0j)) / (1 - omega * inverse)
     expected = 1 / (1 + abs((product + 1 / product) / 2) ** 2 / (10**2.2 - 1))
     for topology in ("folded", "triplets"):
         assert abs(matrix("filter", band, topology=topology, **values)[:, 1, 0]) ** 2 == pytest.approx(expected, 1e-5)

@@ -48,8 +48,8 @@ def warm_up_cavity(power_w, offset_hz, rise_c=0.0):
         (400, 60e3, None),
         (300, -150e3, None),
         (700, -150e3, "two stable states"),
-        (1000, -150e3, "two stable states"),
-        (1500, -150e3, "thermal runaway"),
+        (3000, -150e3, "two stable states"),
+        (4000, -150e3, "thermal runaway"),
     ],
 )
 def test_a_cavity_ends_where_a_warm_up_from_cold_does(power_w, offset_hz, finding):
@@ -87,7 +87,7 @@ def test_a_rise_past_all_reason_is_a_runaway():
 
 def test_a_trial_that_runs_away_misses_its_limits():
     plant = fed("cavity", {**CAVITY, "heat_rating": "5 kW"}, 300, -150e3)
-    waves = solve_trials(Netlist(plant), [get_control(plant, "TX.power")], [[300], [1500]])
+    waves = solve_trials(Netlist(plant), [get_control(plant, "TX.power")], [[300], [4000]])
     assert list(np.min(list(measure_margins(waves).values()), axis=0) > 0) == [True, False]
 
 

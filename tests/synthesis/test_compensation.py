@@ -1,15 +1,8 @@
 """A generated design says, and sets, the temperature compensation that it needs."""
 
-from pathlib import Path
-
 import combiner_designer as cd
 from combiner_designer.synthesis.compensation import SWING_C, choose_compensation
 from tests.support import build
-
-
-def count_misses(plant, rise_c):
-    (channel,) = cd.channel_table(plant.with_value("F.temperature_rise", rise_c)).channels
-    return channel.loss_db > 1
 
 
 def make_plant(bandwidth_hz):

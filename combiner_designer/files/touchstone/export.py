@@ -19,6 +19,7 @@ from combiner_designer.parts.renormalisation import renormalise
 from combiner_designer.solver.assembly import evaluate_s_matrix
 from combiner_designer.solver.bands import choose_sweep_band
 from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.steady_state import warm_up
 from combiner_designer.solver.sweep import check_oscillation, resolve_ports, solve_s_matrix
 
 _POINTS_PER_CHUNK = 5000
@@ -47,7 +48,7 @@ class Export:
         self.path = path
         self.format = choices.format
         self._condition = choices.condition
-        self._netlist = Netlist(plant)
+        self._netlist = warm_up(Netlist(plant))
         self.ports = resolve_ports(self._netlist, choices.ports)
         self.start_hz, self.stop_hz, self.points = _choose_band(self._netlist, choices)
         try:

@@ -19,6 +19,7 @@ from combiner_designer.render.colours import Colours
 from combiner_designer.render.schematic.flow import BranchLevels, Tap, compute_branch_levels, list_taps
 from combiner_designer.render.schematic.readings import ColouredText, Readings
 from combiner_designer.solver.waves import Waves, vswr_from_powers
+from combiner_designer.studies.ratings.insides import describe_inside
 
 _HEADINGS = ("Carrier", "Forward", "Reflected", "VSWR", "RMS", "Peak", "Phase")
 _MAX_PIN_NAMES = 3
@@ -104,6 +105,8 @@ def _iter_part_readings(readings: Readings, path: str) -> Iterator[str]:
     power_w = float(waves.power_w(path)[0])
     verb = "Supplies" if power_w < 0 else "Absorbs"
     yield f"{verb} {readings.format_power(abs(power_w))}, peak {format_voltage(waves.rated_peak_v(path)[0])}"
+    for name, text in describe_inside(waves, path).items():
+        yield f"{name}: {text}"
     if waves.netlist.instances[path].kind.role is Role.SOURCE:
         yield f"VSWR {format_vswr(waves.vswr(path)[0])} on its own carrier"
         yield f"VSWR {format_vswr(waves.broadband_vswr(path)[0])} on a broadband reflectometer"

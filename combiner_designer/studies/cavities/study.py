@@ -12,14 +12,19 @@ from combiner_designer.model.progress import Progress
 from combiner_designer.model.wording import join_truncated
 from combiner_designer.results.chart import Chart
 from combiner_designer.results.presentation import Presentation
-from combiner_designer.results.table import Table
+from combiner_designer.results.table import Table, Tone
 from combiner_designer.results.verdict import Verdict
 from combiner_designer.solver.cavities import list_cavity_parts, read_cavities
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import collect_problems
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.cavities.presentation import CavityPart, chart_cavities, tabulate_cavities, tabulate_matrix
+from combiner_designer.studies.cavities.presentation import (
+    CavityPart,
+    chart_cavities,
+    tabulate_cavities,
+    tabulate_matrix,
+)
 from combiner_designer.studies.cavities.verdicts import judge_self_heating
 from combiner_designer.studies.declaration import Study
 from combiner_designer.studies.options import Choice
@@ -98,7 +103,7 @@ def present(result: CavitiesResult) -> Presentation:
         f"and peaks at {format_voltage(shown.peak_v)}."
     )
     has_failed = any(verdict.state == "fail" for verdict in result.verdicts)
-    tone = "danger" if has_failed else None
+    tone: Tone | None = "danger" if has_failed else None
     return Presentation(views, summary, tone, result.verdicts, result.assumptions, result.warnings)
 
 

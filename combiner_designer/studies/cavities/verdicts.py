@@ -13,8 +13,6 @@ _MOST_NAMED = 4
 
 def judge_insides(waves: Waves) -> list[Verdict]:
     """Name what goes unchecked inside parts for want of a rating, and judge any self-heating."""
-    if not waves.frequency_hz.size:
-        return []
     return [*_list_unrated(waves), *judge_self_heating(waves)]
 
 

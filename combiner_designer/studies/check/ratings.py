@@ -8,6 +8,7 @@ from combiner_designer.model.wording import join_truncated, pluralise
 from combiner_designer.results.verdict import RATINGS_SUBJECT, Verdict
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.antenna_phase import list_unknown_phases
+from combiner_designer.studies.cavities.verdicts import judge_insides
 from combiner_designer.studies.channels.limits import WILD_VSWR, parse_limits
 from combiner_designer.studies.ratings.margins import Margin
 from combiner_designer.studies.ratings.worst_phase import list_worst_margins
@@ -24,7 +25,7 @@ def judge_ratings(waves: Waves, tightest_first: Sequence[Margin]) -> list[Verdic
     unrated = _list_unrated(waves, tightest_first, "power")
     if tightest_first and unrated:
         verdicts.append(Verdict("Parts without a power rating", "unchecked", _name(unrated), tuple(unrated)))
-    return verdicts + _judge_unlimited_vswr(waves)
+    return verdicts + judge_insides(waves) + _judge_unlimited_vswr(waves)
 
 
 def judge_margins(subject: str, tightest_first: Sequence[Margin], remark: str = "") -> Verdict:
@@ -53,7 +54,9 @@ def _describe_scope(waves: Waves, margins: Sequence[Margin]) -> str:
 
 def _list_unrated(waves: Waves, margins: Sequence[Margin], what: str) -> list[str]:
     """Return the passive parts that lack this rating, on themselves and on the block around them."""
-    rated = {margin.part for margin in margins if margin.what == what}
+    # A coil or a capacitor is bought for its current, in place of a power.
+    counted = (what, "current") if what == "power" else (what,)
+    rated = {margin.part for margin in margins if margin.what in counted}
     unrated = []
     for path in waves.netlist.list_paths_with_role(*_PASSIVE_ROLES):
         enclosing_block = path.rpartition("/")[0]

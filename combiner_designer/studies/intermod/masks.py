@@ -8,6 +8,7 @@ from combiner_designer.model.arrays import FloatArray, FloatOrArray
 from combiner_designer.model.plant import Plant
 from combiner_designer.solver.bands import find_valid_band
 from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.steady_state import warm_up
 from combiner_designer.studies.carriers import Carrier, list_carriers
 from combiner_designer.studies.paths import decibels, power_gain
 
@@ -80,7 +81,7 @@ def check_against_mask(
 
 def mask_checks(plant: Plant) -> tuple[MaskCheck, ...]:
     """Check each running digital TV carrier, whose `frequency` is taken as the centre of its channel."""
-    netlist = Netlist(plant)
+    netlist = warm_up(Netlist(plant))
     return tuple(_check_carrier(netlist, carrier) for carrier in list_carriers(netlist) if carrier.signal.mask == "dtv")
 
 

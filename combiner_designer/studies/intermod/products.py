@@ -102,8 +102,8 @@ def fm_limit_db(offset_hz: float, power_w: float) -> float | None:
 
 def intermodulation(plant: Plant, *, progress: Progress = no_progress) -> Intermodulation:
     """Estimate every 2A-B and A+B-C product of the running transmitters."""
-    netlist = Netlist(plant)
-    waves = solve_waves(netlist)
+    waves = solve_waves(Netlist(plant))
+    netlist = waves.netlist
     carriers = list_carriers(netlist)
     if len(carriers) > _MOST_CARRIERS:
         raise InputError(f"intermodulation is limited to {_MOST_CARRIERS} carriers, and there are {len(carriers)}")
