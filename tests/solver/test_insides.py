@@ -89,7 +89,7 @@ def test_detuning_takes_a_mask_filter_past_its_heat_rating():
     plant = fed("filter", MASK, signal="8vsb")
     plant = plant.with_value("X.heat_rating", 1.3 * column(plant, "heat_w").max())
     assert [(margin.what, margin.state) for margin in cd.ratings(plant)] == [("cavity_heat", "ok")]
-    (margin,) = cd.ratings(plant.with_value("X.detune", "2 MHz"))
+    (margin,) = cd.ratings(plant.with_value("X.detune_3", "3 MHz"))
     assert margin.state == "over"
     assert "X cavity heat" in str(margin)
 

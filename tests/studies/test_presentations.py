@@ -155,7 +155,7 @@ def test_tune():
 def test_a_histogram_holds_every_trial_in_the_unit_of_its_axis(rank, nominal, unit):
     plant = build({"TX": ("transmitter", {"power": "2 kW"}), "ANT": "antenna"}, "TX.1 ANT.1")
     chart = view(show(TOLERANCE, plant, spread="TX.power=5 %", trials=400, rank=rank), "Histogram")
-    edges, heights = chart.bars
+    edges, heights, _ = chart.bars
     assert (heights.sum(), len(heights), unit in chart.x_title) == (400, 21, True)
     assert np.average((edges[1:] + edges[:-1]) / 2, weights=heights) == pytest.approx(nominal, rel=0.01)
     # The 1st and 99th percentiles of a normal distribution are 2.326 standard deviations from its mean.

@@ -9,6 +9,7 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.model.wording import capitalise_message, join_truncated
 from combiner_designer.results.verdict import RATINGS_SUBJECT, Verdict, merge_by_subject
+from combiner_designer.solver.thermal import find_runaways
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.antenna_phase import list_unstated_phases, with_unknown_phases
 from combiner_designer.studies.channels.margins import measure_channel_margins
@@ -121,10 +122,10 @@ def _attempt(check: Check, evidence: Evidence) -> Sequence[Verdict]:
 
 
 def measure_margins(waves: Waves, checks: Sequence[Check] = CHECKS) -> Margins:
-    """Return the margin to every limit that a batch of trials can be held to. An unsolved trial misses them all."""
+    """Return the margin to every limit that a batch of trials can be held to. An unsolved or runaway one misses all."""
     margins: Margins = {}
     for check in checks:
         if check.measure:
             margins |= check.measure(waves)
-    trusted = waves.solved & ~waves.regenerative
+    trusted = waves.solved & ~waves.regenerative & ~find_runaways(waves)
     return {limit: np.where(trusted, margin, -np.inf) for limit, margin in margins.items()}
