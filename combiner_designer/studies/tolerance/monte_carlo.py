@@ -9,7 +9,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from collections import defaultdict
 import numpy as np
+from combiner_designer.model.controls import Control
+from combiner_designer.results.verdict import Verdict
+from combiner_designer.studies.channels.limits import parse_limits
+from combiner_designer.studies.check.margins import Limit, Margins
+from combiner_designer.studies.check.trial_checks import TrialChecks, mark_missed
+from combiner_designer.studies.tolerance.verdicts import LEFT_OUT, judge_trials
 
 from combiner_designer.model.arrays import BoolArray, FloatArray
 from combiner_designer.model.errors import InputError
@@ -31,6 +38,10 @@ from combiner_designer.studies.tolerance.spreads import Spread, parse_spreads
 _ROOTS = 10**0.5 * np.array([1, -1, -1, 1])
 _NODES = np.sqrt(5 + _ROOTS) * [-1, -1, 1, 1]
 _WEIGHTS = (7 - 2 * _ROOTS) / 60
+_SWEPT_BATCH_SIZE = 128
+"""Sweeping the channels is slow, so fewer trials are solved between reports of progress."""
+_SOLVES_PER_SWEEP = 30
+"""Sweeping a trial's channels takes about as long as this many solves."""
 _NOTICEABLE_CLIPPING = 0.005
 _PLANT_READINGS = 3
 """The output, the efficiency and the worst VSWR, which come before the parts' powers."""
@@ -94,6 +105,18 @@ class RatingRisk:
     """The share of the trials that are over the limit."""
 
 
+@dataclass(frozen=True)
+class LimitRisk:
+    """How often one transmitter misses one of the plant's `[limits]`."""
+
+    part: str
+    what: str
+    """The name of the limit, such as "isolation"."""
+    limit: float
+    exceeded: float
+    """The share of the trials that miss it."""
+
+
 @dataclass(frozen=True, eq=False)
 class Tolerance:
     """The result of `tolerance`."""
@@ -106,10 +129,14 @@ class Tolerance:
     worst_vswr: Distribution
     power_w: Mapping[str, Distribution]
     yield_fraction: float | None
-    """The share of the trials that are stable and within every rating. None if nothing is rated."""
+    """The share of the trials that are stable and within every rating and limit. None if there is none of either."""
     risks: tuple[RatingRisk, ...]
     """Each rating, the most often exceeded first."""
     warnings: tuple[str, ...]
+    limit_risks: tuple[LimitRisk, ...] = ()
+    """Each transmitter's limits, the most often missed first."""
+    verdicts: tuple[Verdict, ...] = ()
+    assumptions: tuple[str, ...] = (LEFT_OUT,)
 
 
 def tolerance(
@@ -126,10 +153,13 @@ def tolerance(
     netlist = Netlist(plant)
     varied = parse_spreads(plant, spreads)
     controls = [spread.control for spread in varied]
-    check_study_size(netlist, trials, trials + len(_NODES) * len(varied), "trials", "ask for fewer", controls)
+    limits = parse_limits(plant)
+    solves = trials * (_SOLVES_PER_SWEEP if limits else 1)
+    check_study_size(netlist, trials, solves + len(_NODES) * len(varied), "trials", "ask for fewer", controls)
     normal = solve_waves(netlist)
     settings, clipped_shares = _draw_settings(varied, trials, seed)
-    results = _solve_settings(normal, varied, settings, progress)
+    checks = TrialChecks(normal)
+    results = _solve_settings(normal, checks, controls, settings, trials, progress)
     counted = np.flatnonzero(results.solved[:trials])
     if not len(counted):
         raise InputError("no trial has a steady state")
@@ -146,10 +176,15 @@ def tolerance(
         return Distribution(float(nominal[row]), results.readings[row, counted], compute_influences)
 
     output_w, efficiency, worst_vswr, *powers_w = map(make_distribution, range(len(nominal)))
-    risks = []
-    for ((part, what), limit), over in zip(collect_ratings(netlist).items(), results.over, strict=True):
-        risks.append(RatingRisk(part, what, limit, float(over[:trials].mean())))
-    passed = results.solved & ~results.regenerative & ~results.over.any(axis=0)
+    margins = results.margins
+    rated = collect_ratings(netlist)
+    shares = {limit: float(np.mean(margin < 0)) for limit, margin in margins.items()}
+    risks = [RatingRisk(*key, value, shares[Limit("rating", *key)]) for key, value in rated.items()]
+    limit_risks = []
+    for limit in checks.nominal:
+        if limit.group == "channel" and limit.what in limits:
+            limit_risks.append(LimitRisk(limit.part, limit.what, limits[limit.what], shares[limit]))
+    passed = ~mark_missed(margins, margins, trials)
     return Tolerance(
         trials=trials,
         seed=seed,
@@ -157,9 +192,11 @@ def tolerance(
         efficiency=efficiency,
         worst_vswr=worst_vswr,
         power_w=dict(zip(netlist.instances, powers_w, strict=True)),
-        yield_fraction=float(np.mean(passed[:trials])) if risks else None,
+        yield_fraction=float(np.mean(passed)) if risks or limit_risks else None,
         risks=tuple(sorted(risks, key=lambda risk: -risk.exceeded)),
         warnings=(*results.warnings, *_list_spread_warnings(varied, clipped_shares, trials - len(counted))),
+        limit_risks=tuple(sorted(limit_risks, key=lambda risk: -risk.exceeded)),
+        verdicts=tuple(judge_trials(normal, checks, margins, trials)),
     )
 
 
@@ -188,35 +225,43 @@ class _Results(NamedTuple):
     """(readings, solves), in the order of `_read`."""
     solved: BoolArray
     """(solves,)"""
-    regenerative: BoolArray
-    """(solves,)"""
-    over: BoolArray
-    """(ratings, solves)"""
+    margins: Margins
+    """Of the random trials alone."""
     warnings: list[str]
 
 
-def _solve_settings(normal: Waves, varied: Sequence[Spread], settings: FloatArray, progress: Progress) -> _Results:
+def _solve_settings(
+    normal: Waves,
+    checks: TrialChecks,
+    controls: Sequence[Control],
+    settings: FloatArray,
+    trials: int,
+    progress: Progress,
+) -> _Results:
+    """Solve each row of `settings`. The first `trials` of them are also held to the limits."""
     netlist = normal.netlist
-    controls = [spread.control for spread in varied]
-    rated = collect_ratings(netlist)
     solves = len(settings)
     readings = np.empty((_PLANT_READINGS + len(netlist.instances), solves))
     solved = np.empty(solves, bool)
-    regenerative = np.empty(solves, bool)
-    over = np.empty((len(rated), solves), bool)
+    margins: Margins = defaultdict(lambda: np.full(trials, np.nan))
     warnings = dict.fromkeys(problem.message for problem in collect_problems(normal))
-    for batch in split_into_batches(solves, choose_trial_batch_size(netlist, controls)):
+    batch_size = choose_trial_batch_size(netlist, controls)
+    if netlist.plant.limits:
+        batch_size = min(batch_size, _SWEPT_BATCH_SIZE)
+    batches = list(split_into_batches(trials, batch_size))
+    batches += [slice(trials + each.start, trials + each.stop) for each in split_into_batches(solves - trials, batch_size)]
+    for batch in batches:
         progress(batch.start / solves)
         waves = solve_trials(netlist, controls, settings[batch])
         readings[:, batch] = _read(waves)
         solved[batch] = waves.solved
-        regenerative[batch] = waves.regenerative
-        for row, ((part, what), limit) in enumerate(rated.items()):
-            over[row, batch] = share_used(what, read_stress(waves, part, what), limit) > OVERLOAD_SHARE
+        if batch.start < trials:
+            for limit, margin in checks.measure(waves).items():
+                margins[limit][batch] = margin
         for problem in waves.problems:
             if problem.severity == "warning" and problem.message not in warnings:
                 warnings[f"in some trials {problem.message}"] = None
-    return _Results(readings, solved, regenerative, over, list(warnings))
+    return _Results(readings, solved, dict(margins), list(warnings))
 
 
 def _read(waves: Waves) -> list[FloatArray]:

@@ -14,7 +14,9 @@ from combiner_designer.results.chart import Bars, Chart, Curve, data_range
 from combiner_designer.results.presentation import Presentation
 from combiner_designer.results.table import Cell, Column, Table
 from combiner_designer.studies.ratings.margins import STRESS_NAMES, format_stress
-from combiner_designer.studies.tolerance.monte_carlo import Distribution, Tolerance
+from combiner_designer.studies.tolerance.monte_carlo import Distribution, LimitRisk, Tolerance
+from combiner_designer.studies.channels.limits import LIMIT_TITLES, format_figure
+from combiner_designer.studies.tolerance.verdicts import format_share
 
 EFFICIENCY = "Efficiency"
 WORST_VSWR = "Worst VSWR"
@@ -70,7 +72,7 @@ def present(result: ToleranceResult, rank: str | None) -> Presentation:
         _tabulate_influences(ranked),
         _tabulate_risks(found),
     )
-    return Presentation(views, _summarise(found), warnings=found.warnings)
+    return Presentation(views, _summarise(found), verdicts=found.verdicts, assumptions=found.assumptions, warnings=found.warnings)
 
 
 def _chart_histogram(reading: SpreadReading) -> Chart:
@@ -140,19 +142,27 @@ def _tabulate_influences(reading: SpreadReading) -> Table:
 
 
 def _tabulate_risks(found: Tolerance) -> Table:
+    """Return a row for each rating and limit, the most often missed first."""
     columns = (Column("Part"), Column("Rating"), Column("Limit", ""), Column("Trials over it", "%"))
+    risks = sorted((*found.risks, *found.limit_risks), key=lambda risk: -risk.exceeded)
     rows = []
-    for risk in found.risks:
-        limit = Cell(format_stress(risk.what, risk.limit), risk.limit)
+    for risk in risks:
+        if isinstance(risk, LimitRisk):
+            title = f"{LIMIT_TITLES[risk.what]} in band"
+            limit = format_figure(risk.what, risk.limit)
+        else:
+            title = STRESS_NAMES[risk.what]
+            limit = format_stress(risk.what, risk.limit)
         exceeded = percent_cell(risk.exceeded, "danger" if risk.exceeded else None)
-        rows.append((part_cell(risk.part), Cell(STRESS_NAMES[risk.what]), limit, exceeded))
-    ever_exceeded = sum(risk.exceeded > 0 for risk in found.risks)
-    return Table(columns, rows, "Yield", "No part has a rating.", printed_rows=ever_exceeded)
+        rows.append((part_cell(risk.part), Cell(title), Cell(limit, risk.limit), exceeded))
+    ever_exceeded = sum(risk.exceeded > 0 for risk in risks)
+    return Table(columns, rows, "Yield", "The plant has no rating or limit.", printed_rows=ever_exceeded)
 
 
 def _summarise(found: Tolerance) -> str:
     start = f"{pluralise(found.trials, 'trial')}, seed {found.seed}."
     if found.yield_fraction is None:
-        return f"{start} No part has a rating, so there is no yield."
+        return f"{start} No rating or limit applies, so there is no yield."
     passed = round(found.yield_fraction * found.trials)
-    return f"{start} Yield {format_number(100 * found.yield_fraction, 5)} %: {passed:,} are within every rating."
+    held_to = [noun for noun, risks in (("rating", found.risks), ("limit", found.limit_risks)) if risks]
+    return f"{start} Yield {format_share(found.yield_fraction)}: {passed:,} are within every {' and '.join(held_to)}."

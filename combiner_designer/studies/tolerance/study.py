@@ -53,6 +53,9 @@ def to_json(result: ToleranceResult, rank: str | None) -> dict[str, object]:
         "power_w": {part: _statistics(distribution) for part, distribution in found.power_w.items()},
         "yield_fraction": found.yield_fraction,
         "risks": [asdict(risk) for risk in found.risks],
+        "limit_risks": [asdict(risk) for risk in found.limit_risks],
+        "verdicts": [asdict(verdict) for verdict in found.verdicts],
+        "assumptions": found.assumptions,
         "influences_w" if ranked.unit == "W" else "influences": ranked.distribution.influences,
         "warnings": found.warnings,
     }

@@ -76,7 +76,9 @@ def _find_adjustable(instance: Instance) -> Iterator[str]:
         key = control.key
         in_caption = key.name in kind.caption and kind.role not in DRIVING_ROLES
         is_setting = in_caption and control.quantity in setting_quantities
-        if (key.travel or key.name in drifting_keys or is_setting) and not key.advanced:
+        # An advanced trim, such as one cavity's tuning, counts once it has been moved.
+        is_on_show = not key.advanced or bool(key.travel and control.value and key.name in instance.part.values)
+        if (key.travel or key.name in drifting_keys or is_setting) and is_on_show:
             yield control.path
 
 

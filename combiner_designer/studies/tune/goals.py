@@ -52,7 +52,8 @@ def parse_goals(netlist: Netlist, aim: Aim, words: Iterable[str]) -> Iterator[Go
             raise InputError(f"goal {quote(word)}: {error}") from None
 
 
-def _parse_goal(netlist: Netlist, aim: Aim, word: str) -> list[Goal]:
+def split_weight(netlist: Netlist, word: str) -> tuple[str, float]:
+    """Split "PATTERN:WEIGHT". The weight is 1 if there is none."""
     pattern, _, weight_text = word.rpartition(":")
     if not pattern or word in netlist.instances:
         pattern = word
@@ -60,7 +61,12 @@ def _parse_goal(netlist: Netlist, aim: Aim, word: str) -> list[Goal]:
     weight = parse_real(weight_text, NUMBER)
     if weight <= 0:
         raise InputError("a weight must be above zero")
-    parts = match_parts(netlist, pattern.strip())
+    return pattern.strip(), weight
+
+
+def _parse_goal(netlist: Netlist, aim: Aim, word: str) -> list[Goal]:
+    pattern, weight = split_weight(netlist, word)
+    parts = match_parts(netlist, pattern)
     if aim == "vswr":
         parts = [part for part in parts if part in list_emitters(netlist)]
         if not parts:
@@ -135,7 +141,8 @@ class Cost:
             else:
                 cost = goal.read(waves) / self._scale_w
             total += goal.weight * cost
-        total /= sum(goal.weight for goal in self._goals)
+        if self._goals:
+            total /= sum(goal.weight for goal in self._goals)
         penalty = _OUTPUT_PENALTY * np.sum(self.read_output_lost(waves) ** 2, axis=-1)
         return np.where(waves.solved, total + penalty, _UNSOLVED_COST)
 

@@ -1,18 +1,17 @@
-"""Turning a plant's controls for the least power in its loads, the most at its antenna, or the lowest VSWR.
+"""Turning a plant's controls towards goals, without breaking a limit or a rating that holds.
 
-1. The global minimum is found of a cost that no change of drive level can lower (`Cost.by_larger`).
-2. If that lies at the end of a range that was only guessed, the range is widened and searched again.
-3. From there the actual watts are minimised locally, unless that would be done by turning the drive down.
-4. The values are rounded to the fewest digits that lose nothing.
+Goals on power are first sought without regard to the limits, which is quick and usually does no harm. Goals across a
+band, and a result that would do harm, go to the search within the limits. The values are then rounded, and the plant
+that they make is put through the plain checks.
 """
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
-from combiner_designer.model.arrays import BoolArray, FloatArray
 from combiner_designer.model.circuit import split_path
 from combiner_designer.model.controls import Control
 from combiner_designer.model.errors import InputError
@@ -20,48 +19,46 @@ from combiner_designer.model.faults import Scenario
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
-from combiner_designer.solver.batch import solve_trials
+from combiner_designer.model.wording import join_truncated
+from combiner_designer.results.verdict import Verdict
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import collect_problems
 from combiner_designer.solver.steady_state import solve_waves
+from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.arguments import as_list
-from combiner_designer.studies.batches import choose_trial_batch_size, split_into_batches
+from combiner_designer.studies.channels.limits import parse_limits
 from combiner_designer.studies.ratings.margins import list_margins
 from combiner_designer.studies.size_limit import check_study_size
-from combiner_designer.studies.tune.goals import Aim, Cost, Measure, parse_goals
-from combiner_designer.studies.tune.minimise import (
-    NEGLIGIBLE_COST,
-    CostFunction,
-    find_global_minimum,
-    find_local_minimum,
-    is_as_good,
-)
-from combiner_designer.studies.tune.variables import Variable, list_varied_controls, parse_variables, to_settings
+from combiner_designer.studies.tune.adjustments import find_controls_affecting
+from combiner_designer.studies.tune.band_goals import BandAim, BandGoal, Objective, check_band_goals, parse_band_goals, read_band_goals
+from combiner_designer.studies.tune.fewest_moves import FewestMoves, is_worthwhile
+from combiner_designer.studies.tune.goals import Aim, Cost, Goal, parse_goals
+from combiner_designer.studies.tune.harm import CheckedPlant
+from combiner_designer.studies.tune.limited_search import LimitedSearch
+from combiner_designer.studies.tune.minimise import NEGLIGIBLE_COST
+from combiner_designer.studies.tune.power_search import PowerSearch
+from combiner_designer.studies.tune.trials import Change, Found, TrialSolver
+from combiner_designer.studies.tune.variables import Variable, list_varied_controls, parse_variables
 
-_AT_END = 1e-7
-"""A position this near to 0 or 1 is at the end of its range."""
-_MAX_WIDENINGS = 2
 _NOTICEABLE_OUTPUT_LOSS = 2e-5
-_USUAL_BATCHES = 300
-_RESONANCE_WARNING = "a resonant part was tuned for the carrier frequencies alone; check its response across the band"
-_LEVEL_WARNING = "the watts could be lowered further by turning the level down, which was not done"
+_FEW_VARIABLES = 4
+"""With no more than this, moves that pay only together are sought too."""
+_BISECTIONS = 8
+_SOLVES_PER_VARIABLE = 500
+"""About how many solves the search for the fewest moves makes."""
+_RESONANCE_WARNING = "a resonant part was tuned, and the plant sets no limits; check its response across the band"
 _OUTPUT_WARNING = "going further would take power from the output, which was to be kept"
-
-
-@dataclass(frozen=True)
-class Change:
-    """One value before and after tuning, as `Plant.with_value` takes it."""
-
-    path: str
-    before: str
-    after: str
+_LEFT_OUT = "The tuned plant is checked in normal running. Faults are not checked."
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """A goal's reading before and after tuning, in watts or as a VSWR."""
+    """A goal's reading before and after tuning: in watts, dB or seconds, or as a VSWR.
 
-    aim: Aim
+    For "meet_limits" it is the least margin, as a share of its limit, and `part` is empty.
+    """
+
+    aim: Aim | BandAim | Literal["meet_limits"]
     part: str
     weight: float
     before: float
@@ -80,60 +77,251 @@ class Tuning:
     output_before_w: float
     output_after_w: float
     warnings: tuple[str, ...]
+    verdicts: tuple[Verdict, ...] = ()
+    """Those of `check` on the tuned plant in normal running."""
+    assumptions: tuple[str, ...] = (_LEFT_OUT,)
 
 
 def tune(
     plant: Plant,
-    vary: str | Iterable[str],
+    vary: str | Iterable[str] = (),
     *,
     minimize: str | Iterable[str] = (),
     maximize: str | Iterable[str] = (),
     vswr: str | Iterable[str] = (),
+    loss: str | Iterable[str] = (),
+    ripple: str | Iterable[str] = (),
+    delay: str | Iterable[str] = (),
+    band_vswr: str | Iterable[str] = (),
+    isolation: str | Iterable[str] = (),
+    meet_limits: bool = False,
+    null: str | None = None,
     keep_output: bool = False,
+    fewest_moves: bool = False,
+    break_limits: bool = False,
     progress: Progress = no_progress,
 ) -> Tuning:
-    """Find the best setting of the values in `vary`, and of equally good ones the nearest.
+    """Find the best setting of the values in `vary` that breaks no limit or rating, and of equal ones the nearest.
 
     A value is "PART.key", a pattern, a gang "A.key+B.key" or a slider's name, with a range "=LOW..HIGH" if wanted.
-    A goal is a part, with a weight "REJ:2" if wanted: least power in it, most power, or its lowest VSWR.
-    With `keep_output`, no goal is met by sending a carrier into another load or back to a transmitter.
+    A goal is a part or a pattern, with a weight "REJ:2" if wanted.
+
+    Args:
+        minimize, maximize, vswr: The least or the most power in a part, and the lowest VSWR at a source.
+        loss, ripple, delay, band_vswr, isolation: The best of that figure across a transmitter's band.
+        meet_limits: The greatest least margin to the plant's own limits.
+        null: A load to minimize with `keep_output` and `fewest_moves`, by default with the controls that reach it.
+        keep_output: Meet no goal by sending a carrier into another load or back to a transmitter.
+        fewest_moves: Move only the controls that are worth moving for the goals on power.
+        break_limits: Allow a result that breaks a limit or a rating that held.
     """
-    netlist = Netlist(plant)
-    variables = parse_variables(plant, as_list(vary))
-    goals = [
-        *parse_goals(netlist, "minimize", as_list(minimize)),
+    before = CheckedPlant(plant)
+    netlist = before.waves.netlist
+    names = as_list(vary)
+    if null and not names:
+        names = find_controls_affecting(plant, null, progress)
+    variables = parse_variables(plant, names)
+    nulled = [null] if null else []
+    power_goals = [
+        *parse_goals(netlist, "minimize", [*as_list(minimize), *nulled]),
         *parse_goals(netlist, "maximize", as_list(maximize)),
         *parse_goals(netlist, "vswr", as_list(vswr)),
     ]
-    if not goals:
-        raise InputError("give at least one goal: a part to minimize or maximize the power in, or a VSWR to lower")
-    controls = list_varied_controls(variables)
-    solves = _estimate_solves(len(variables))
-    check_study_size(netlist, len(variables), solves, "values to vary", "vary fewer at a time", controls)
-
-    before = solve_waves(netlist)
-    carriers_move = any(_may_move_carrier(netlist, control) for control in controls)
-    cost = Cost(before, goals, keep_output=keep_output, carriers_move=carriers_move)
-    tuner = _Tuner(netlist, variables, cost, progress)
-    tuner.search()
-    changes = tuner.list_changes()
-    new_values = {change.path: change.after for change in changes if change.after != change.before}
-    tuned = plant.with_scenario(Scenario(values=new_values))
-    after = solve_waves(Netlist(tuned))
-
-    outcomes = []
-    for goal in goals:
-        readings = (float(goal.read(waves)[0]) for waves in (before, after))
-        outcomes.append(Outcome(goal.aim, goal.part, goal.weight, *readings))
-    warnings = [problem.message for problem in collect_problems(after)] + tuner.warnings
-    if cost.read_output_lost(after).max() > _NOTICEABLE_OUTPUT_LOSS:
-        warnings.append(_OUTPUT_WARNING)
-    if any(netlist.instances[split_path(path)[0]].kind.resonance for path in new_values):
-        warnings.append(_RESONANCE_WARNING)
-    warnings += [
-        f"once tuned, a rating is exceeded: {margin}" for margin in list_margins(after) if margin.state == "over"
+    band_goals = [
+        *parse_band_goals(netlist, "loss", as_list(loss)),
+        *parse_band_goals(netlist, "ripple", as_list(ripple)),
+        *parse_band_goals(netlist, "delay", as_list(delay)),
+        *parse_band_goals(netlist, "band_vswr", as_list(band_vswr)),
+        *parse_band_goals(netlist, "isolation", as_list(isolation)),
     ]
-    return Tuning(tuned, changes, tuple(outcomes), float(before.output_w[0]), float(after.output_w[0]), tuple(warnings))
+    request = _Request(
+        power_goals,
+        band_goals,
+        meet_limits,
+        keep_output=keep_output or bool(null),
+        fewest_moves=fewest_moves or bool(null),
+        break_limits=break_limits,
+    )
+    _check_request(before, variables, request)
+    return _Tuner(before, variables, request, progress).tune()
+
+
+@dataclass(frozen=True)
+class _Request:
+    """The goals and the rules of one tuning, as `tune` describes them."""
+
+    power_goals: Sequence[Goal]
+    band_goals: Sequence[BandGoal]
+    meet_limits: bool
+    keep_output: bool
+    fewest_moves: bool
+    break_limits: bool
+
+    @property
+    def spans_bands(self) -> bool:
+        return bool(self.band_goals) or self.meet_limits
+
+
+def _check_request(before: CheckedPlant, variables: Sequence[Variable], request: _Request) -> None:
+    if not (request.power_goals or request.spans_bands):
+        raise InputError("give at least one goal: a power or a VSWR, a figure across a band, or to meet the limits")
+    check_band_goals(before.waves, request.band_goals)
+    if request.meet_limits:
+        if not parse_limits(before.plant):
+            raise InputError("the plant has no limits to meet; set them in the channel table, or under [limits]")
+        if math.isnan(before.least_margin):
+            reasons = [verdict.detail for verdict in before.checks.unchecked] or ["no transmitter has such a figure"]
+            raise InputError(f"the plant's limits cannot be checked: {reasons[0]}")
+    count = len(variables)
+    solves = _SOLVES_PER_VARIABLE * count if request.fewest_moves else _estimate_solves(count)
+    controls = list_varied_controls(variables)
+    check_study_size(before.waves.netlist, count, solves, "values to vary", "vary fewer at a time", controls)
+
+
+class _Tuner:
+    """Chooses the search, and holds its result to the plain checks."""
+
+    def __init__(
+        self, before: CheckedPlant, variables: Sequence[Variable], request: _Request, progress: Progress
+    ) -> None:
+        self._before = before
+        self._variables = variables
+        self._request = request
+        self._progress = progress
+        netlist = before.waves.netlist
+        self._solver = TrialSolver(netlist, progress)
+        self._carriers_move = any(_may_move_carrier(netlist, each) for each in list_varied_controls(variables))
+        self._cost = self._make_cost(before.waves)
+
+    def tune(self) -> Tuning:
+        request = self._request
+        found = self._search_within_limits(self._variables) if request.spans_bands else self._search_for_power()
+        changes, after = self._apply(found)
+        warnings = list(found.warnings)
+        broken = self._before.list_broken(after)
+        if broken and request.break_limits:
+            warnings.append(f"as allowed, the result breaks {join_truncated(broken)}")
+        elif broken:
+            warnings = [f"going further would break {join_truncated(broken)}"]
+            changes, after = self._retreat(found)
+        return self._report(changes, after, warnings)
+
+    def _make_cost(self, start: Waves) -> Cost:
+        request = self._request
+        return Cost(start, request.power_goals, keep_output=request.keep_output, carriers_move=self._carriers_move)
+
+    def _search_for_power(self) -> Found:
+        thorough = PowerSearch(self._solver, self._variables, self._cost)
+        if not self._request.fewest_moves:
+            return thorough.search()
+        tones = solve_waves(Netlist(self._before.plant.with_carrier_only()))
+        found = FewestMoves(
+            self._variables,
+            self._solver,
+            self._cost.by_larger,
+            guide=TrialSolver(tones.netlist, self._progress),
+            guide_measure=self._make_cost(tones).by_larger,
+            read_margins=self._before.read_margins,
+        ).search()
+        if len(self._variables) > _FEW_VARIABLES:
+            ends = [each.name for each, at in zip(found.variables, found.positions, strict=True) if at in (0, 1)]
+            return replace(found, warnings=[f"{name} is at the end of its range" for name in ends])
+        if abs(self._compute_cost(found)) <= NEGLIGIBLE_COST:
+            return found
+        other = thorough.search()
+        if is_worthwhile(self._compute_cost(replace(found, measure=other.measure)), self._compute_cost(other)):
+            return other
+        return replace(found, warnings=other.warnings)
+
+    def _compute_cost(self, found: Found) -> float:
+        return float(self._solver.read(found.variables, found.positions[None], found.measure)[0])
+
+    def _search_within_limits(self, variables: Sequence[Variable], unlimited: Found | None = None) -> Found:
+        """Search with the limits as constraints. `unlimited` is what the goals came to without them."""
+        request = self._request
+        checks = self._before.checks
+        aimed_at = []
+        if request.meet_limits:
+            aimed_at = [limit for limit, margin in checks.nominal.items() if limit.group == "channel" or margin < 0]
+        objective = Objective(
+            checks,
+            power_cost=unlimited.measure if unlimited else self._cost.by_larger,
+            power_weight=sum(goal.weight for goal in request.power_goals),
+            band_goals=request.band_goals,
+            aimed_at=aimed_at,
+            kept=[] if request.break_limits else checks.held,
+        )
+        return LimitedSearch(self._solver, variables, objective).search(unlimited.positions if unlimited else None)
+
+    def _retreat(self, harmful: Found) -> tuple[tuple[Change, ...], CheckedPlant]:
+        """Return the best result that breaks nothing, which may be to leave the plant as it is."""
+        found = harmful
+        if not self._request.spans_bands:
+            moved = np.flatnonzero(~np.isnan(harmful.positions))
+            variables = [harmful.variables[n] for n in moved.tolist()]
+            limited = self._search_within_limits(variables, replace(harmful, positions=harmful.positions[moved]))
+            positions = harmful.positions.copy()
+            positions[moved] = limited.positions
+            found = replace(limited, variables=harmful.variables, positions=positions)
+            changes, after = self._apply(found)
+            if not self._before.list_broken(after):
+                return changes, after
+
+        # A check without margins, such as a mask, can only be tried. Go as far towards the result as it allows.
+        start = np.array([variable.position for variable in found.variables])
+        unmoved = replace(found, positions=np.full(len(start), np.nan))
+        best = self._apply(unmoved)
+        cost_unmoved = self._compute_cost(unmoved)
+        share = 0.5
+        for halving in range(2, 2 + _BISECTIONS):
+            part_way = replace(found, positions=start + share * (found.positions - start))
+            changes, after = self._apply(part_way)
+            is_harmless = not self._before.list_broken(after)
+            if is_harmless and self._compute_cost(part_way) < cost_unmoved:
+                best = (changes, after)
+            share += 0.5**halving if is_harmless else -(0.5**halving)
+        return best
+
+    def _apply(self, found: Found) -> tuple[tuple[Change, ...], CheckedPlant]:
+        """Round a result, and return its changes and the plant that they make."""
+        changes = self._solver.list_changes(found)
+        new_values = {change.path: change.after for change in changes if change.after != change.before}
+        if not new_values:
+            return changes, self._before
+        return changes, CheckedPlant(self._before.plant.with_scenario(Scenario(values=new_values)))
+
+    def _report(self, changes: tuple[Change, ...], after: CheckedPlant, search_warnings: list[str]) -> Tuning:
+        before = self._before
+        warnings = [problem.message for problem in collect_problems(after.waves)] + search_warnings
+        if self._cost.read_output_lost(after.waves).max() > _NOTICEABLE_OUTPUT_LOSS:
+            warnings.append(_OUTPUT_WARNING)
+        moved = [split_path(change.path)[0] for change in changes if change.after != change.before]
+        if not before.plant.limits and any(before.waves.netlist.instances[part].kind.resonance for part in moved):
+            warnings.append(_RESONANCE_WARNING)
+        overloads = [margin for margin in list_margins(after.waves) if margin.state == "over"]
+        warnings += [f"once tuned, a rating is exceeded: {margin}" for margin in overloads]
+        return Tuning(
+            plant=after.plant,
+            changes=changes,
+            goals=tuple(self._list_outcomes(after)),
+            output_before_w=float(before.waves.output_w[0]),
+            output_after_w=float(after.waves.output_w[0]),
+            warnings=tuple(warnings),
+            verdicts=tuple(after.verdicts),
+        )
+
+    def _list_outcomes(self, after: CheckedPlant) -> list[Outcome]:
+        request = self._request
+        both = (self._before.waves, after.waves)
+        outcomes = []
+        for goal in request.power_goals:
+            outcomes.append(Outcome(goal.aim, goal.part, goal.weight, *(float(goal.read(each)[0]) for each in both)))
+        figures = (read_band_goals(waves, request.band_goals) for waves in both)
+        for band_goal, old, new in zip(request.band_goals, *figures, strict=True):
+            outcomes.append(Outcome(band_goal.aim, band_goal.part, band_goal.weight, old, new))
+        if request.meet_limits:
+            outcomes.append(Outcome("meet_limits", "", 1.0, self._before.least_margin, after.least_margin))
+        return outcomes
 
 
 def _estimate_solves(variables: int) -> int:
@@ -148,142 +336,3 @@ def _may_move_carrier(netlist: Netlist, control: Control) -> bool:
     return key == "frequency" and (part not in netlist.elements or netlist.instances[part].kind.role is Role.SOURCE)
 
 
-def _format_rounded(control: Control, value: float, resolution: float) -> str:
-    """Round to a decimal place, so that like controls keep their difference and a value such as 2e-7 dB is zero."""
-    if abs(value) < resolution and not control.key.positive:
-        return control.to_text(0.0)
-    digits = 1 + math.floor(math.log10(abs(value))) - math.floor(math.log10(resolution))
-    return control.to_text(value, min(15, max(1, digits)))
-
-
-def _is_at_end(positions: FloatArray) -> BoolArray:
-    return np.minimum(positions, 1 - positions) < _AT_END
-
-
-def _is_inside_or_at_limit(variable: Variable, position: float) -> bool:
-    """Return whether a position is short of its range's ends, or at a limit that no wider range could pass."""
-    return _AT_END < position < 1 - _AT_END or float(variable.value_at(position)) in variable.limits
-
-
-class _Tuner:
-    """The state of one search: the variables' ranges, their best positions so far, and the cost that is in use."""
-
-    def __init__(self, netlist: Netlist, variables: Sequence[Variable], cost: Cost, progress: Progress) -> None:
-        self._netlist = netlist
-        self._variables = variables
-        self._cost = cost
-        self._progress = progress
-        self._measure: Measure = cost.by_larger
-        self._batches_solved = 0
-        self._positions: FloatArray = np.array([variable.position for variable in variables])
-        self.warnings: list[str] = []
-
-    def search(self) -> None:
-        """Find the best positions, and fill `warnings`."""
-        self._check_effect()
-        self._positions = find_global_minimum(self._make_function(self._measure), self._positions)
-        self._widen_ranges()
-        self._minimise_watts()
-        for variable, held_back in zip(self._variables, self._find_held_back(), strict=True):
-            if held_back:
-                self.warnings.append(f"{variable.name} is at the end of its range, and more travel would do better")
-
-    def list_changes(self) -> tuple[Change, ...]:
-        """Return the best values, to the fewest digits that lose nothing."""
-        controls = list_varied_controls(self._variables)
-        (exact,) = to_settings(self._variables, self._positions[None])
-        count = len(self._variables)
-        low, high = to_settings(self._variables, np.array([np.zeros(count), np.ones(count)]))
-        travel = high - low
-        moved = abs(exact - [control.value for control in controls]) > 1e-9 * travel
-        before = [control.to_text(control.value) for control in controls]
-
-        # One trial for each number of digits, the coarsest first.
-        roundings = []
-        values = []
-        for digits in range(3, 16):
-            texts = list(before)
-            for n in np.flatnonzero(moved).tolist():
-                texts[n] = _format_rounded(controls[n], exact[n], travel[n] / 10**digits)
-            roundings.append(texts)
-            values.append([control.from_text(text) for control, text in zip(controls, texts, strict=True)])
-        in_range = np.clip(values, low, high)
-        costs = self._measure(solve_trials(self._netlist, controls, in_range))
-        acceptable = is_as_good(costs, costs[-1]) & (in_range == values).all(axis=1)
-        after = roundings[int(np.argmax(acceptable)) if acceptable.any() else -1]
-        return tuple(Change(control.path, before[n], after[n]) for n, control in enumerate(controls))
-
-    def _check_effect(self) -> None:
-        """If the variables do not change where the power goes, say so and count plain watts."""
-        samples = np.random.default_rng(0).random((64, len(self._variables)))
-        if np.ptp(self._make_function(self._cost.by_share)(samples)) < NEGLIGIBLE_COST:
-            self._measure = self._cost.by_watts
-            if np.ptp(self._make_function(self._cost.by_watts)(samples)) > NEGLIGIBLE_COST:
-                warning = "these values only turn the level up or down; they do not change where the power goes"
-            else:
-                warning = "these values have no effect on the goals"
-            self.warnings.append(warning)
-
-    def _widen_ranges(self) -> None:
-        """Widen the ranges that were only guessed, and keep them so if a better setting then lies inside."""
-        wider = self._variables
-        for _ in range(_MAX_WIDENINGS):
-            wider = [variable.widen() for variable in wider]
-            if wider == self._variables or not self._find_held_back().any():
-                return
-            cost = self._make_function(self._measure, wider)
-            try:
-                positions = find_global_minimum(cost, np.array([variable.position for variable in wider]))
-            except InputError:
-                return
-            has_room = all(map(_is_inside_or_at_limit, wider, positions))
-            if has_room and cost(positions[None])[0] < self._make_function(self._measure)(self._positions[None])[0]:
-                self._variables = wider
-                self._positions = positions
-
-    def _minimise_watts(self) -> None:
-        """Go from the least share to the least watts nearby, unless the way there is by turning the drive down.
-
-        Turning it down never stops paying, so it shows as a control run to its end or as half the power gone.
-        """
-        by_watts = self._make_function(self._cost.by_watts)
-        lowered = find_local_minimum(by_watts, self._positions)
-        both = np.array([self._positions, lowered])
-        before_w, after_w = self._make_function(lambda waves: self._cost.read_delivered_w(waves).sum(axis=-1))(both)
-        cost_before, cost_after = by_watts(both)
-        if is_as_good(cost_before, cost_after):
-            return
-        ran_to_end = _is_at_end(lowered) & (abs(lowered - self._positions) > _AT_END)
-        if not ran_to_end.any() and after_w > before_w / 2:
-            self._positions = lowered
-            self._measure = self._cost.by_watts
-        elif cost_after < 0.99 * cost_before:
-            self.warnings.append(_LEVEL_WARNING)
-
-    def _find_held_back(self) -> BoolArray:
-        """Mark the variables that are at an end of their range with the cost still falling."""
-        cost = self._make_function(self._measure)
-        inward = 1e-4 * np.diag(np.sign(0.5 - self._positions))
-        best, *one_step_in = cost(np.vstack([self._positions, self._positions + inward]))
-        two_steps_in = cost(self._positions + 2 * inward)
-        # A one-sided difference of second order, which is zero at a minimum that happens to lie at the end.
-        slope = 4 * np.array(one_step_in) - two_steps_in - 3 * best
-        falling: BoolArray = (slope > 0.1 * abs(two_steps_in - best)) & ~is_as_good(two_steps_in, best)
-        return _is_at_end(self._positions) & falling & bool(abs(best) > NEGLIGIBLE_COST)
-
-    def _make_function(self, measure: Measure, variables: Sequence[Variable] = ()) -> CostFunction:
-        """Return `measure` as a function of the positions of `variables`, by default the present ones."""
-        variables = variables or self._variables
-        controls = list_varied_controls(variables)
-        batch_size = choose_trial_batch_size(self._netlist, controls)
-
-        def evaluate(positions: FloatArray) -> FloatArray:
-            settings = to_settings(variables, positions)
-            results = []
-            for batch in split_into_batches(len(settings), batch_size):
-                self._batches_solved += 1
-                self._progress(1 - math.exp(-self._batches_solved / _USUAL_BATCHES))
-                results.append(measure(solve_trials(self._netlist, controls, settings[batch])))
-            return np.concatenate(results)
-
-        return evaluate

@@ -90,10 +90,14 @@ def list_varied_controls(variables: Iterable[Variable]) -> list[Control]:
 
 
 def to_settings(variables: Sequence[Variable], positions: FloatArray) -> FloatArray:
-    """Turn positions, (trials, variables), into the values that `solve_trials` takes, (trials, controls)."""
+    """Turn positions, (trials, variables), into the values that `solve_trials` takes, (trials, controls).
+
+    A position of NaN leaves the variable's controls as they are.
+    """
     columns = []
     for variable, column in zip(variables, positions.T, strict=True):
-        columns += [variable.value_at(column)] * len(variable.controls)
+        values = variable.value_at(column)
+        columns += [np.where(np.isnan(column), control.value, values) for control in variable.controls]
     return np.column_stack(columns)
 
 

@@ -1,4 +1,4 @@
-"""The tuning panel, which has one list for all three kinds of goal."""
+"""The tuning panel, which has one list for every kind of goal."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -17,12 +17,14 @@ from combiner_designer.studies.declaration import Settings
 from combiner_designer.studies.options import Suggestion, as_strings
 from combiner_designer.studies.suggestions import list_instances
 from combiner_designer.studies.tune.adjustments import find_controls_affecting
-from combiner_designer.studies.tune.goals import AIM_NAMES, Aim
+from combiner_designer.studies.tune.band_goals import BAND_AIM_NAMES
+from combiner_designer.studies.tune.study import GOAL_NAMES
 
-_GOAL_ROLES: dict[Aim, tuple[Role, ...]] = {
+_GOAL_ROLES: dict[str, tuple[Role, ...]] = {
     "minimize": (Role.LOAD, Role.OUTPUT, Role.PORT, *DRIVING_ROLES),
     "maximize": (Role.OUTPUT, Role.PORT, Role.LOAD),
     "vswr": DRIVING_ROLES,
+    **dict.fromkeys(map(str, BAND_AIM_NAMES), (Role.SOURCE,)),
 }
 
 
@@ -44,7 +46,7 @@ class TunePanel(StudyPanel):
             super().run_with(settings)
             return
         load = str(settings["null"])
-        goal: Settings = {"minimize": (load,), "keep_output": True}
+        goal: Settings = {"minimize": (load,), "keep_output": True, "fewest_moves": True}
         self.overlay.withdraw()
         self.show_settings(goal)
         choose_controls = partial(find_controls_affecting, self.subject(), load)
@@ -67,7 +69,7 @@ class GoalsField(Field):
         body.addWidget(self.widget)
 
     def settings(self) -> Settings:
-        aims = {title: aim for aim, title in AIM_NAMES.items()}
+        aims = {title: aim for aim, title in GOAL_NAMES.items()}
         goals: dict[str, tuple[str, ...]] = {}
         for text, weight in self.widget.pairs():
             title, _, part = text.partition(": ")
@@ -78,7 +80,7 @@ class GoalsField(Field):
     def show_settings(self, settings: Settings) -> None:
         self.widget.remove_all()
         parts = {instance.path for instance in list_instances(self._get_plant())}
-        for aim, title in AIM_NAMES.items():
+        for aim, title in GOAL_NAMES.items():
             for goal in as_strings(settings.get(aim)):
                 if goal in parts or ":" not in goal:
                     self.add_items({f"{title}: {goal}": ""})
@@ -94,7 +96,7 @@ class GoalsField(Field):
     def _fill_menu(self, menu: QMenu) -> None:
         instances = list_instances(self._get_plant())
         for aim, roles in _GOAL_ROLES.items():
-            title = AIM_NAMES[aim]
+            title = GOAL_NAMES[aim]
             goals = []
             for role in roles:
                 paths = [instance.path for instance in instances if instance.kind.role is role]

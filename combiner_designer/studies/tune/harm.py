@@ -1,0 +1,60 @@
+"""What a tuned plant breaks that held before, by the plain checks of normal running."""
+
+from functools import cached_property
+
+import numpy as np
+
+from combiner_designer.model.arrays import FloatArray
+from combiner_designer.model.plant import Plant
+from combiner_designer.results.verdict import Verdict
+from combiner_designer.solver.waves import Waves
+from combiner_designer.studies.check.checks import CHECKS
+from combiner_designer.studies.check.evidence import Evidence
+from combiner_designer.studies.check.judgement import run_checks
+from combiner_designer.studies.check.trial_checks import TrialChecks, describe_limit
+
+_QUICK_CHECKS = [check for check in CHECKS if check.quick]
+_WITHOUT_MARGINS = [check for check in _QUICK_CHECKS if check.measure is None]
+
+
+class CheckedPlant:
+    """A plant before or after tuning. Each result is worked out when it is first asked for."""
+
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        self._evidence = Evidence(plant)
+        self.waves = self._evidence.waves
+
+    @cached_property
+    def verdicts(self) -> list[Verdict]:
+        """Those of `check` on normal running."""
+        return run_checks(self._evidence, _QUICK_CHECKS)
+
+    @cached_property
+    def checks(self) -> TrialChecks:
+        """Its margin to each limit and rating."""
+        return TrialChecks(self.waves)
+
+    @property
+    def least_margin(self) -> float:
+        """The least margin to the plant's `[limits]`, as a share of the limit; NaN if none applies."""
+        margins = [margin for limit, margin in self.checks.nominal.items() if limit.group == "channel"]
+        return min(margins, default=np.nan)
+
+    def read_margins(self, waves: Waves) -> FloatArray:
+        """Return the margins of trials of this plant: (trials, limits)."""
+        margins = self.checks.measure(waves)
+        rows = np.array([margins[limit] for limit in self.checks.nominal]).reshape(-1, waves.trials)
+        return np.nan_to_num(rows.T, nan=1.0)
+
+    def list_broken(self, tuned: "CheckedPlant") -> list[str]:
+        """Name each limit, rating or other check that this plant meets and the tuned one does not."""
+        if not any(verdict.state == "fail" for verdict in tuned.verdicts):
+            return []
+        broken = [describe_limit(limit) for limit in tuned.checks.missed if limit not in self.checks.missed]
+        newly_failed = tuned._failed_without_margins - self._failed_without_margins
+        return broken + [f"the check '{subject}'" for subject in sorted(newly_failed)]
+
+    @cached_property
+    def _failed_without_margins(self) -> set[str]:
+        return {verdict.subject for verdict in run_checks(self._evidence, _WITHOUT_MARGINS) if verdict.state == "fail"}

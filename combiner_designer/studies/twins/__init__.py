@@ -1,0 +1,1 @@
+"""How far the two filters of a constant-impedance module may differ."""
