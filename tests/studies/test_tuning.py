@@ -180,4 +180,5 @@ def test_an_outdated_slider_hides_no_control_and_is_named():
 def test_a_rating_that_the_tuning_exceeds_is_pointed_out(rating, warned):
     plant = case("combiner").with_value("B.phase", "0 deg").with_value("ANT.rating", rating)
     expected = [f"once tuned, a rating is exceeded: ANT 400 W of {rating}"] if warned else []
-    assert list(tune(plant, "B.phase", minimize="REJ").warnings) == expected
+    allowed = ["as allowed, the result breaks ANT's average power rating"] if warned else []
+    assert list(tune(plant, "B.phase", minimize="REJ", break_limits=True).warnings) == allowed + expected
