@@ -25,6 +25,7 @@ if _typing.TYPE_CHECKING:
     from combiner_designer.studies.scenarios.comparison import compare_scenarios
     from combiner_designer.studies.tolerance.monte_carlo import tolerance
     from combiner_designer.studies.tune.tuner import tune
+    from combiner_designer.studies.twins.margins import twin_margins
     from combiner_designer.synthesis.designs import generate
     from combiner_designer.synthesis.extension import add_station
 
@@ -51,6 +52,7 @@ __all__ = [
     "sweep",
     "tolerance",
     "tune",
+    "twin_margins",
     "write_touchstone",
 ]
 
@@ -71,6 +73,7 @@ _ON_DEMAND = {
     "read_touchstone": "files.touchstone.reader",
     "tolerance": "studies.tolerance.monte_carlo",
     "tune": "studies.tune.tuner",
+    "twin_margins": "studies.twins.margins",
     "write_touchstone": "files.touchstone.writer",
 }
 

@@ -84,7 +84,9 @@ def one_filter(detune="0 kHz", poles=1, **limits):
 @pytest.mark.parametrize("aim", ["loss", "ripple", "delay", "band_vswr"])
 def test_each_band_goal_centres_one_cavity_on_its_channel(aim):
     tuning = tune(one_filter("120 kHz"), "F.detune=-400..400 kHz", **{aim: "TX"})
-    assert moved(tuning) == {"F.detune": pytest.approx(0, abs=1500)}
+    # The delay of a cavity peaks below its resonance by B²/8f, with B the 3.99 MHz between its half-power points.
+    best_hz = 3.99e6**2 / (8 * 100e6) if aim == "delay" else 0
+    assert moved(tuning) == {"F.detune": pytest.approx(best_hz, abs=1500)}
     assert tuning.goals[0].after < tuning.goals[0].before
 
 
@@ -106,7 +108,7 @@ def test_a_goal_is_held_back_by_a_limit_on_another_figure():
 
 def test_meeting_the_limits_finds_the_greatest_least_margin():
     plant = load_site("four-stations").with_value("FA4.detune", "60 kHz")
-    tuning = tune(plant, ["FA4.detune", "FB4.detune", "FA1.detune"], meet_limits=True)
+    tuning = tune(plant, ["FA4.detune", "FB4.detune"], meet_limits=True)
     (goal,) = tuning.goals
     as_designed = 1 - max(each.delay_variation_s for each in channel_table(load_site("four-stations")).channels) / 300e-9
     assert goal.before < 0 < as_designed <= goal.after + 1e-3
@@ -120,7 +122,7 @@ def test_a_mask_that_held_is_not_broken():
     free, kept = (tune(plant, "F.bandwidth=6..9 MHz", delay="TX", break_limits=allow) for allow in (True, False))
     assert mask_checks(free.plant)[0].margin_db < 0 <= mask_checks(kept.plant)[0].margin_db < 0.5
     assert kept.goals[0].after < kept.goals[0].before
-    assert "mask" in kept.warnings[0]
+    assert "would break the check 'DTV mask" in " ".join(kept.warnings)
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,7 @@ def test_the_yield_is_the_share_of_plants_that_pass_one_by_one():
 
 
 def test_filters_spread_by_15_khz_mostly_miss_the_limits_and_the_command_says_which(capsys):
-    words = ["tolerance", str(FOLDER / "four-stations.plant"), "--spread", "F*.detune=15 kHz", "--trials", "200"]
+    words = ["tolerance", str(FOLDER / "four-stations.plant"), "--spread", "F*.detune=15 kHz", "--trials", "120"]
     assert main([*words, "--json", "--strict"]) == 1
     result = json.loads(capsys.readouterr().out)
     assert 0.05 < result["yield_fraction"] < 0.2

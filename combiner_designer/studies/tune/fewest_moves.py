@@ -21,8 +21,10 @@ from combiner_designer.studies.tune.trials import Found, TrialSolver
 from combiner_designer.studies.tune.variables import Variable
 
 _WORTHWHILE_SHARE = 0.02
-_WORTHWHILE_GAIN = 1e-5
-"""A move is worth making if it halves the cost, or if it gains this share of it and this share of the plant's power."""
+_LEAST_GAINS = (1e-5, 1e-4)
+_LEAST_SHARE_OF_START = 0.01
+"""A move is worth making if it halves the cost. Otherwise it must gain `_WORTHWHILE_SHARE` of what is left, and this
+share of the cost at the start, held within `_LEAST_GAINS` of the plant's power. Less is a good hybrid's leakage."""
 _ALIKE_GAIN = 0.97
 _ALIKE_MOVE = 1.25
 """Moves count as alike if they gain this share of the best, and are no more than this many times the shortest."""
@@ -35,14 +37,6 @@ _STEP = 1e-5
 _NEWTON_SHARES = np.array([1, 0.5, 0.1, 0.01])
 _LONGEST_NEWTON_STEP = 0.1
 _MOST_NEWTON_STEPS = 30
-
-
-def is_worthwhile(cost_before: FloatOrArray, cost_after: FloatOrArray) -> BoolArray:
-    """Mark where a fall in the cost is worth turning one more control for."""
-    gain = cost_before - cost_after
-    size = abs(cost_before)
-    is_noticeable = (gain > _WORTHWHILE_SHARE * size) & (gain > _WORTHWHILE_GAIN)
-    return np.asarray((gain > NEGLIGIBLE_COST) & ((gain > size / 2) | is_noticeable))
 
 
 class FewestMoves:
@@ -70,6 +64,15 @@ class FewestMoves:
         self._guide_measure = guide_measure
         self._read_margins = read_margins
         self._start = np.array([variable.position for variable in variables])
+        (start_cost,) = self._compute_costs(np.full((1, len(variables)), np.nan))
+        self._least_gain = np.clip(_LEAST_SHARE_OF_START * abs(start_cost), *_LEAST_GAINS)
+
+    def is_worthwhile(self, cost_before: FloatOrArray, cost_after: FloatOrArray) -> BoolArray:
+        """Mark where a fall in the cost is worth turning one more control for."""
+        gain = cost_before - cost_after
+        size = abs(cost_before)
+        is_noticeable = (gain > _WORTHWHILE_SHARE * size) & (gain > self._least_gain)
+        return np.asarray((gain > NEGLIGIBLE_COST) & ((gain > size / 2) | is_noticeable))
 
     def search(self) -> Found:
         """Return the best positions."""
@@ -86,9 +89,9 @@ class FewestMoves:
             without = positions.copy()
             without[index] = np.nan
             without, cost_without = self._trim(without)
-            if not is_worthwhile(cost_without, cost):
+            if not self.is_worthwhile(cost_without, cost):
                 positions = without
-        return Found(self._variables, positions, self._measure, lambda costs, best: ~is_worthwhile(costs, best))
+        return Found(self._variables, positions, self._measure, lambda costs, best: ~self.is_worthwhile(costs, best))
 
     def _compute_costs(self, positions: FloatArray) -> FloatArray:
         return self._solver.read(self._variables, positions, self._measure)
@@ -109,7 +112,7 @@ class FewestMoves:
         curvature = (above - 2 * at_middle + below) / _STEP**2
         step = -slope / np.maximum(curvature, np.maximum(abs(slope) / _LONGEST_NEWTON_STEP, NEGLIGIBLE_COST))
         hoped = at_middle + slope * step / 2
-        hopeful = np.flatnonzero(is_worthwhile(cost, hoped) & (cost - scanned < _ALIKE_GAIN * (cost - hoped)))
+        hopeful = np.flatnonzero(self.is_worthwhile(cost, hoped) & (cost - scanned < _ALIKE_GAIN * (cost - hoped)))
         if len(hopeful):
             nearby = np.clip(middle[hopeful, None] + step[hopeful, None] * _NEWTON_SHARES[:3], 0, 1)
             nearby_costs = self._compute_costs(_place(positions, free[hopeful], nearby)).reshape(nearby.shape)
@@ -117,7 +120,7 @@ class FewestMoves:
             best[hopeful[is_better]] = _pick_lowest(nearby, nearby_costs)[is_better]
             scanned[hopeful[is_better]] = nearby_costs.min(axis=1)[is_better]
 
-        if not is_worthwhile(cost, scanned.min()):
+        if not self.is_worthwhile(cost, scanned.min()):
             return None
         alike = np.flatnonzero(cost - scanned >= _ALIKE_GAIN * (cost - scanned.min()))
         candidates = _place(positions, free[alike], best[alike, None])

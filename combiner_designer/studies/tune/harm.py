@@ -8,13 +8,11 @@ from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.plant import Plant
 from combiner_designer.results.verdict import Verdict
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.check.checks import CHECKS
+from combiner_designer.studies.check.checks import QUICK_CHECKS, run_checks
 from combiner_designer.studies.check.evidence import Evidence
-from combiner_designer.studies.check.judgement import run_checks
 from combiner_designer.studies.check.trial_checks import TrialChecks, describe_limit
 
-_QUICK_CHECKS = [check for check in CHECKS if check.quick]
-_WITHOUT_MARGINS = [check for check in _QUICK_CHECKS if check.measure is None]
+_WITHOUT_MARGINS = [check for check in QUICK_CHECKS if check.measure is None]
 
 
 class CheckedPlant:
@@ -28,7 +26,7 @@ class CheckedPlant:
     @cached_property
     def verdicts(self) -> list[Verdict]:
         """Those of `check` on normal running."""
-        return run_checks(self._evidence, _QUICK_CHECKS)
+        return run_checks(self._evidence, QUICK_CHECKS)
 
     @cached_property
     def checks(self) -> TrialChecks:

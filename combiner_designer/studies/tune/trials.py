@@ -16,7 +16,7 @@ from combiner_designer.studies.tune.goals import Measure
 from combiner_designer.studies.tune.variables import Variable, list_varied_controls, to_settings
 
 _USUAL_BATCHES = 300
-_DIGITS = (3, 4, 5, 6, 7, 8, 10, 12, 15)
+_DIGITS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 15)
 """The roundings that are tried, in decimal places of a control's travel."""
 
 

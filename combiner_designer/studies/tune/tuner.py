@@ -31,7 +31,7 @@ from combiner_designer.studies.ratings.margins import list_margins
 from combiner_designer.studies.size_limit import check_study_size
 from combiner_designer.studies.tune.adjustments import find_controls_affecting
 from combiner_designer.studies.tune.band_goals import BandAim, BandGoal, Objective, check_band_goals, parse_band_goals, read_band_goals
-from combiner_designer.studies.tune.fewest_moves import FewestMoves, is_worthwhile
+from combiner_designer.studies.tune.fewest_moves import FewestMoves
 from combiner_designer.studies.tune.goals import Aim, Cost, Goal, parse_goals
 from combiner_designer.studies.tune.harm import CheckedPlant
 from combiner_designer.studies.tune.limited_search import LimitedSearch
@@ -41,6 +41,8 @@ from combiner_designer.studies.tune.trials import Change, Found, TrialSolver
 from combiner_designer.studies.tune.variables import Variable, list_varied_controls, parse_variables
 
 _NOTICEABLE_OUTPUT_LOSS = 2e-5
+_LARGE_OUTPUT_LOSS = 1e-3
+_KEPT_OUTPUT = 0.95
 _FEW_VARIABLES = 4
 """With no more than this, moves that pay only together are sought too."""
 _BISECTIONS = 8
@@ -48,6 +50,7 @@ _SOLVES_PER_VARIABLE = 500
 """About how many solves the search for the fewest moves makes."""
 _RESONANCE_WARNING = "a resonant part was tuned, and the plant sets no limits; check its response across the band"
 _OUTPUT_WARNING = "going further would take power from the output, which was to be kept"
+_FALLEN_OUTPUT_WARNING = "the goals were met at the cost of output; set a limit on the loss, or keep the output"
 _LEFT_OUT = "The tuned plant is checked in normal running. Faults are not checked."
 
 
@@ -214,22 +217,23 @@ class _Tuner:
         thorough = PowerSearch(self._solver, self._variables, self._cost)
         if not self._request.fewest_moves:
             return thorough.search()
-        tones = solve_waves(Netlist(self._before.plant.with_carrier_only()))
-        found = FewestMoves(
+        tones = solve_waves(Netlist(self._before.plant))  # SHIM
+        sparing = FewestMoves(
             self._variables,
             self._solver,
             self._cost.by_larger,
             guide=TrialSolver(tones.netlist, self._progress),
             guide_measure=self._make_cost(tones).by_larger,
             read_margins=self._before.read_margins,
-        ).search()
+        )
+        found = sparing.search()
         if len(self._variables) > _FEW_VARIABLES:
             ends = [each.name for each, at in zip(found.variables, found.positions, strict=True) if at in (0, 1)]
             return replace(found, warnings=[f"{name} is at the end of its range" for name in ends])
         if abs(self._compute_cost(found)) <= NEGLIGIBLE_COST:
             return found
         other = thorough.search()
-        if is_worthwhile(self._compute_cost(replace(found, measure=other.measure)), self._compute_cost(other)):
+        if sparing.is_worthwhile(self._compute_cost(replace(found, measure=other.measure)), self._compute_cost(other)):
             return other
         return replace(found, warnings=other.warnings)
 
@@ -293,8 +297,7 @@ class _Tuner:
     def _report(self, changes: tuple[Change, ...], after: CheckedPlant, search_warnings: list[str]) -> Tuning:
         before = self._before
         warnings = [problem.message for problem in collect_problems(after.waves)] + search_warnings
-        if self._cost.read_output_lost(after.waves).max() > _NOTICEABLE_OUTPUT_LOSS:
-            warnings.append(_OUTPUT_WARNING)
+        warnings += self._describe_lost_output(after.waves)
         moved = [split_path(change.path)[0] for change in changes if change.after != change.before]
         if not before.plant.limits and any(before.waves.netlist.instances[part].kind.resonance for part in moved):
             warnings.append(_RESONANCE_WARNING)
@@ -309,6 +312,16 @@ class _Tuner:
             warnings=tuple(warnings),
             verdicts=tuple(after.verdicts),
         )
+
+    def _describe_lost_output(self, after: Waves) -> list[str]:
+        request = self._request
+        # Putting a filter back takes a trace from its neighbours, which held nothing back.
+        noticeable = _LARGE_OUTPUT_LOSS if request.fewest_moves else _NOTICEABLE_OUTPUT_LOSS
+        if self._cost.read_output_lost(after).max() > noticeable:
+            return [_OUTPUT_WARNING]
+        if request.band_goals and after.output_w[0] < _KEPT_OUTPUT * self._before.waves.output_w[0]:
+            return [_FALLEN_OUTPUT_WARNING]
+        return []
 
     def _list_outcomes(self, after: CheckedPlant) -> list[Outcome]:
         request = self._request
