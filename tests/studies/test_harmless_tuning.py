@@ -110,7 +110,9 @@ def test_meeting_the_limits_finds_the_greatest_least_margin():
     plant = load_site("four-stations").with_value("FA4.detune", "60 kHz")
     tuning = tune(plant, ["FA4.detune", "FB4.detune"], meet_limits=True)
     (goal,) = tuning.goals
-    as_designed = 1 - max(each.delay_variation_s for each in channel_table(load_site("four-stations")).channels) / 300e-9
+    as_designed = (
+        1 - max(each.delay_variation_s for each in channel_table(load_site("four-stations")).channels) / 300e-9
+    )
     assert goal.before < 0 < as_designed <= goal.after + 1e-3
     assert meets_limits(tuning.plant)
 

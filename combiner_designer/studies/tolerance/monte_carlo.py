@@ -4,35 +4,35 @@ The random trials give the distributions and the yield. After them, each value i
 Gauss-Hermite rule, which with the nominal solve give the mean square change that its spread causes in any reading.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from collections import defaultdict
 import numpy as np
-from combiner_designer.model.controls import Control
-from combiner_designer.results.verdict import Verdict
-from combiner_designer.studies.channels.limits import parse_limits
-from combiner_designer.studies.check.margins import Limit, Margins
-from combiner_designer.studies.check.trial_checks import TrialChecks, mark_missed
-from combiner_designer.studies.tolerance.verdicts import LEFT_OUT, judge_trials
 
 from combiner_designer.model.arrays import BoolArray, FloatArray
+from combiner_designer.model.controls import Control
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.model.wording import join_truncated
+from combiner_designer.results.verdict import Verdict
 from combiner_designer.solver.batch import solve_trials
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import collect_problems
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.batches import choose_trial_batch_size, split_into_batches
+from combiner_designer.studies.channels.limits import parse_limits
+from combiner_designer.studies.check.margins import Limit, Margins
+from combiner_designer.studies.check.trial_checks import TrialChecks, mark_missed
 from combiner_designer.studies.part_lists import list_emitters
-from combiner_designer.studies.ratings.margins import OVERLOAD_SHARE, Stress, collect_ratings, read_stress, share_used
+from combiner_designer.studies.ratings.margins import Stress, collect_ratings
 from combiner_designer.studies.size_limit import check_study_size
 from combiner_designer.studies.tolerance.spreads import Spread, parse_spreads
+from combiner_designer.studies.tolerance.verdicts import LEFT_OUT, judge_trials
 
 # The five-point Gauss-Hermite rule without its middle node, in standard deviations.
 _ROOTS = 10**0.5 * np.array([1, -1, -1, 1])
@@ -249,7 +249,9 @@ def _solve_settings(
     if netlist.plant.limits:
         batch_size = min(batch_size, _SWEPT_BATCH_SIZE)
     batches = list(split_into_batches(trials, batch_size))
-    batches += [slice(trials + each.start, trials + each.stop) for each in split_into_batches(solves - trials, batch_size)]
+    batches += [
+        slice(trials + each.start, trials + each.stop) for each in split_into_batches(solves - trials, batch_size)
+    ]
     for batch in batches:
         progress(batch.start / solves)
         waves = solve_trials(netlist, controls, settings[batch])

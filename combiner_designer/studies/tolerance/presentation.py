@@ -13,9 +13,9 @@ from combiner_designer.results.cells import USEFUL_OUTPUT, part_cell, percent_ce
 from combiner_designer.results.chart import Bars, Chart, Curve, data_range
 from combiner_designer.results.presentation import Presentation
 from combiner_designer.results.table import Cell, Column, Table
-from combiner_designer.studies.ratings.margins import STRESS_NAMES, format_stress
-from combiner_designer.studies.tolerance.monte_carlo import Distribution, LimitRisk, Tolerance
 from combiner_designer.studies.channels.limits import LIMIT_TITLES, format_figure
+from combiner_designer.studies.ratings.margins import STRESS_NAMES, format_stress
+from combiner_designer.studies.tolerance.monte_carlo import Distribution, LimitRisk, RatingRisk, Tolerance
 from combiner_designer.studies.tolerance.verdicts import format_share
 
 EFFICIENCY = "Efficiency"
@@ -72,7 +72,9 @@ def present(result: ToleranceResult, rank: str | None) -> Presentation:
         _tabulate_influences(ranked),
         _tabulate_risks(found),
     )
-    return Presentation(views, _summarise(found), verdicts=found.verdicts, assumptions=found.assumptions, warnings=found.warnings)
+    return Presentation(
+        views, _summarise(found), verdicts=found.verdicts, assumptions=found.assumptions, warnings=found.warnings
+    )
 
 
 def _chart_histogram(reading: SpreadReading) -> Chart:
@@ -144,7 +146,8 @@ def _tabulate_influences(reading: SpreadReading) -> Table:
 def _tabulate_risks(found: Tolerance) -> Table:
     """Return a row for each rating and limit, the most often missed first."""
     columns = (Column("Part"), Column("Rating"), Column("Limit", ""), Column("Trials over it", "%"))
-    risks = sorted((*found.risks, *found.limit_risks), key=lambda risk: -risk.exceeded)
+    risks: list[RatingRisk | LimitRisk] = [*found.risks, *found.limit_risks]
+    risks.sort(key=lambda risk: -risk.exceeded)
     rows = []
     for risk in risks:
         if isinstance(risk, LimitRisk):

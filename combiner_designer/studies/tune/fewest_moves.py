@@ -70,7 +70,7 @@ class FewestMoves:
     def is_worthwhile(self, cost_before: FloatOrArray, cost_after: FloatOrArray) -> BoolArray:
         """Mark where a fall in the cost is worth turning one more control for."""
         gain = cost_before - cost_after
-        size = abs(cost_before)
+        size = np.abs(cost_before)
         is_noticeable = (gain > _WORTHWHILE_SHARE * size) & (gain > self._least_gain)
         return np.asarray((gain > NEGLIGIBLE_COST) & ((gain > size / 2) | is_noticeable))
 
@@ -151,7 +151,8 @@ class FewestMoves:
             centres = _pick_lowest(tried, zoomed_costs)
             reach = reach * (_ZOOM_POINTS[1] - _ZOOM_POINTS[0])
         near_gain, far_gain = costs[:, 0] - zoomed_costs.min(axis=1).reshape(2, -1)
-        return np.where(near_gain >= _ALIKE_GAIN * far_gain, *centres.reshape(2, -1))
+        near, far = centres.reshape(2, -1)
+        return np.where(near_gain >= _ALIKE_GAIN * far_gain, near, far)
 
     def _rank(self, candidates: FloatArray, moved: Sequence[int]) -> int:
         """Choose among moves that gain alike. Each row of `candidates` moves the variable given in `moved`.

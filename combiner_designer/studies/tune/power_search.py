@@ -13,7 +13,13 @@ import numpy as np
 from combiner_designer.model.arrays import BoolArray, FloatArray
 from combiner_designer.model.errors import InputError
 from combiner_designer.studies.tune.goals import Cost, Measure
-from combiner_designer.studies.tune.minimise import NEGLIGIBLE_COST, CostFunction, find_global_minimum, find_local_minimum, is_as_good
+from combiner_designer.studies.tune.minimise import (
+    NEGLIGIBLE_COST,
+    CostFunction,
+    find_global_minimum,
+    find_local_minimum,
+    is_as_good,
+)
 from combiner_designer.studies.tune.trials import Found, TrialSolver
 from combiner_designer.studies.tune.variables import Variable
 

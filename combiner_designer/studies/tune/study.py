@@ -3,29 +3,25 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import asdict
+from typing import Any
 
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.instances import Instance
 from combiner_designer.model.parsing import extract_unit
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
-from combiner_designer.results.cells import USEFUL_OUTPUT, power_cell, vswr_cell
+from combiner_designer.model.wording import pluralise
+from combiner_designer.results.cells import USEFUL_OUTPUT, percent_cell, power_cell, vswr_cell
 from combiner_designer.results.presentation import Presentation
-from combiner_designer.results.table import Cell, Column, Table
+from combiner_designer.results.table import Cell, Column, Row, Table
+from combiner_designer.studies.channels.limits import format_figure
 from combiner_designer.studies.declaration import Study
 from combiner_designer.studies.options import Pairs, Suggestion, Switch, Value
 from combiner_designer.studies.suggestions import list_variable_controls, suggest_by_part
-from combiner_designer.studies.tune.adjustments import find_controls_affecting
-from combiner_designer.studies.tune.goals import AIM_NAMES
-from combiner_designer.studies.tune.tuner import Tuning, tune
-from combiner_designer.studies.tune.variables import parse_variables
-from typing import Any
-from combiner_designer.model.wording import pluralise
-from combiner_designer.results.cells import percent_cell
-from combiner_designer.results.table import Row
-from combiner_designer.studies.channels.limits import format_figure
 from combiner_designer.studies.tune.band_goals import BAND_AIM_NAMES
-from combiner_designer.studies.tune.tuner import Outcome
+from combiner_designer.studies.tune.goals import AIM_NAMES
+from combiner_designer.studies.tune.tuner import Outcome, Tuning, tune
+from combiner_designer.studies.tune.variables import parse_variables
 
 GOAL_NAMES: dict[str, str] = {str(aim): title for aim, title in (*AIM_NAMES.items(), *BAND_AIM_NAMES.items())}
 """The title of each kind of goal, by the name of its option."""
@@ -66,7 +62,10 @@ def present(tuning: Tuning) -> Presentation:
 def _make_goal_row(goal: Outcome) -> Row:
     readings = (goal.before, goal.after)
     if goal.aim == "meet_limits":
-        return (Cell("Least margin to a limit"), *(percent_cell(each, "danger" if each < 0 else None) for each in readings))
+        return (
+            Cell("Least margin to a limit"),
+            *(percent_cell(each, "danger" if each < 0 else None) for each in readings),
+        )
     title = Cell(f"{GOAL_NAMES[goal.aim]}: {goal.part}")
     if goal.aim in BAND_AIM_NAMES:
         figure = goal.aim.removeprefix("band_")
@@ -137,7 +136,12 @@ STUDY = Study(
         Switch("fewest_moves", "Fewest moves", "Move only the controls that are worth moving, and by the least."),
         Switch("break_limits", "May break limits", "Allow a result that breaks a limit or a rating that held."),
         Switch("keep_output", "Keep the output", "Let no carrier's share of the output fall."),
-        Value("null", "", "Minimize it with the fewest moves of the controls that affect it, and keep the output.", metavar="LOAD"),
+        Value(
+            "null",
+            "",
+            "Minimize it with the fewest moves of the controls that affect it, and keep the output.",
+            metavar="LOAD",
+        ),
     ),
     run=run,
     present=present,

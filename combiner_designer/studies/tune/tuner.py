@@ -30,7 +30,14 @@ from combiner_designer.studies.channels.limits import parse_limits
 from combiner_designer.studies.ratings.margins import list_margins
 from combiner_designer.studies.size_limit import check_study_size
 from combiner_designer.studies.tune.adjustments import find_controls_affecting
-from combiner_designer.studies.tune.band_goals import BandAim, BandGoal, Objective, check_band_goals, parse_band_goals, read_band_goals
+from combiner_designer.studies.tune.band_goals import (
+    BandAim,
+    BandGoal,
+    Objective,
+    check_band_goals,
+    parse_band_goals,
+    read_band_goals,
+)
 from combiner_designer.studies.tune.fewest_moves import FewestMoves
 from combiner_designer.studies.tune.goals import Aim, Cost, Goal, parse_goals
 from combiner_designer.studies.tune.harm import CheckedPlant
@@ -217,7 +224,7 @@ class _Tuner:
         thorough = PowerSearch(self._solver, self._variables, self._cost)
         if not self._request.fewest_moves:
             return thorough.search()
-        tones = solve_waves(Netlist(self._before.plant))  # SHIM
+        tones = solve_waves(Netlist(self._before.plant))
         sparing = FewestMoves(
             self._variables,
             self._solver,
@@ -347,5 +354,3 @@ def _may_move_carrier(netlist: Netlist, control: Control) -> bool:
     """Return whether this is the frequency of a transmitter, or of a block, which may hold one."""
     part, key = split_path(control.path)
     return key == "frequency" and (part not in netlist.elements or netlist.instances[part].kind.role is Role.SOURCE)
-
-

@@ -11,14 +11,14 @@ import numpy as np
 
 from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.controls import Control, get_control
+from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.model.wording import join_truncated
-from combiner_designer.parts.resonators import compute_drift_hz_per_c
-from combiner_designer.model.errors import InputError
+from combiner_designer.parts.resonators import get_drift_ppm
 from combiner_designer.results.verdict import Verdict
 from combiner_designer.solver.batch import solve_trials
-from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.netlist import Element, Netlist
 from combiner_designer.solver.state import collect_problems
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
@@ -117,7 +117,7 @@ class _Search:
         controls = [self._get_tuning(path) for path in paths]
         _, width_hz = locate_resonance(elements[0])
         searched_hz = min(_STEPS[-1] * width_hz, elements[0].frequency_hz / 4)
-        hz_per_c = np.array([abs(compute_drift_hz_per_c(each.values)) for each in elements])
+        hz_per_c = np.array([_compute_drift_hz_per_c(element) for element in elements])
         warm_db = None
         if hz_per_c.any():
             warm_db = self.read_isolation_db(self._solve(controls, _WAYS * WARMING_C * hz_per_c))
@@ -183,6 +183,13 @@ class _Search:
                 at_low = margins
                 overshoot = 1 + _PRECISION / 3
         return low_hz, int(_interpolate_crossings(at_low, at_high).min(axis=1).argmin())
+
+
+def _compute_drift_hz_per_c(element: Element) -> float:
+    """Return how far a part's tuning moves for each degree, or zero for a kind that does not warm."""
+    if element.instance.kind.warming is None:
+        return 0.0
+    return 1e-6 * abs(float(get_drift_ppm(element.values))) * element.frequency_hz
 
 
 def _make_isolation_sweep(netlist: Netlist) -> ChannelSweep | None:

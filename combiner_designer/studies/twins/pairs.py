@@ -36,7 +36,7 @@ def list_measured_twins(netlist: Netlist) -> list[str]:
     """Return the measured parts that lie on parallel arms. They may be twins, but data cannot be retuned."""
     arms = _Arms(netlist)
     measured = [each for each in netlist.elements.values() if each.instance.kind.file_key and len(each.pins) <= 2]
-    found = {}
+    found: dict[str, None] = {}
     for pair in combinations(measured, 2):
         if arms.are_parallel(*pair):
             found |= dict.fromkeys(element.instance.path for element in pair)

@@ -41,7 +41,14 @@ def _make_row(pair: TwinMargin, isolation_db: float | None) -> Row:
     if pair.difference_c is not None:
         warming = Cell(f"{format_number(pair.difference_c, 3)} °C", pair.difference_c)
     limit = Cell(pair.limit or "Nothing that is checked")
-    return [*map(part_cell, pair.filters), shift, warming, limit, db_cell(isolation_db), db_cell(pair.warm_isolation_db)]
+    return [
+        *map(part_cell, pair.filters),
+        shift,
+        warming,
+        limit,
+        db_cell(isolation_db),
+        db_cell(pair.warm_isolation_db),
+    ]
 
 
 def _format_shift(shift_hz: float) -> str:
