@@ -20,9 +20,9 @@ from combiner_designer.studies.batches import choose_trial_batch_size, split_int
 from combiner_designer.studies.tune.goals import Cost, Goal, Measure
 from combiner_designer.studies.tune.variables import Variable, list_varied_controls, parse_variables, to_settings
 
-_SCAN_POSITIONS = np.linspace(0.02, 1, 25)
+_SCAN_POSITIONS = np.linspace(0.02, 1, 13)
 """Short of the very bottom, where a transmitter may be off."""
-_SCANNED_TOGETHER = 16
+_SCANNED_TOGETHER = 24
 _MAX_CONTROLS = 64
 _WEAKEST_SHARE = 0.02
 _NO_EFFECT = 1e-6
@@ -30,7 +30,7 @@ _NO_EFFECT = 1e-6
 
 def find_controls_affecting(plant: Plant, load: str, progress: Progress = no_progress) -> list[str]:
     """Return what to vary to null a load: the passive adjustments that reach it, or else those of the best drive."""
-    netlist = Netlist(plant)
+    netlist = Netlist(plant.with_carrier_only())  # Tones show as well what reaches the load, and are quicker.
     start = solve_waves(netlist)
     goals = [Goal("minimize", netlist.get_instance(load).path, 1.0)]
     passive, drive = _list_adjustments(netlist)

@@ -29,7 +29,8 @@ _ALIKE_GAIN = 0.97
 _ALIKE_MOVE = 1.25
 """Moves count as alike if they gain this share of the best, and are no more than this many times the shortest."""
 _NEAR_OFFSETS = np.geomspace(1e-3, 0.03, 4)
-_SCAN_POSITIONS = np.linspace(0, 1, 25)
+_SCAN_POSITIONS = np.linspace(0, 1, 19)
+_MOST_FOLLOWED = 6
 _ZOOMS = 3
 _ZOOM_POINTS = np.linspace(-1, 1, 7)
 _STEP = 1e-5
@@ -139,20 +140,27 @@ class FewestMoves:
         tried = np.clip(np.hstack([here, here - _NEAR_OFFSETS, here + _NEAR_OFFSETS, everywhere]), 0, 1)
         costs = compute_costs(free, tried)
 
-        # Follow two valleys down for each: the lowest that was seen, and the nearest that is clearly below the start.
+        # Each has two valleys worth following: the nearest that is clearly below the start, and the lowest.
         is_low = costs <= (costs[:, :1] + costs.min(axis=1, keepdims=True)) / 2
         nearest = _pick_lowest(tried, np.where(is_low, abs(tried - here), np.inf))
-        centres = np.concatenate([nearest, _pick_lowest(tried, costs)])
-        distances = abs(centres - np.tile(here[:, 0], 2))
-        reach = np.clip(2.2 * distances, _NEAR_OFFSETS[0], 2 * _SCAN_POSITIONS[1])
+        best = _pick_lowest(tried, costs)
+        gains = costs[:, 0] - costs.min(axis=1)
+        followed = np.argsort(-gains)[:_MOST_FOLLOWED]
+        followed = followed[gains[followed] > _WORTHWHILE_SHARE * abs(costs[0, 0]) / 10]
+        if not len(followed):
+            return best
+        centres = np.concatenate([nearest[followed], best[followed]])
+        distances = abs(centres - np.tile(here[followed, 0], 2))
+        reach = np.clip(2.2 * distances, _NEAR_OFFSETS[0], _SCAN_POSITIONS[1])
         for _ in range(_ZOOMS):
             tried = np.clip(centres[:, None] + reach[:, None] * _ZOOM_POINTS, 0, 1)
-            zoomed_costs = compute_costs(np.tile(free, 2), tried)
+            zoomed_costs = compute_costs(np.tile(free[followed], 2), tried)
             centres = _pick_lowest(tried, zoomed_costs)
             reach = reach * (_ZOOM_POINTS[1] - _ZOOM_POINTS[0])
-        near_gain, far_gain = costs[:, 0] - zoomed_costs.min(axis=1).reshape(2, -1)
-        near, far = centres.reshape(2, -1)
-        return np.where(near_gain >= _ALIKE_GAIN * far_gain, near, far)
+        near_gain, far_gain = costs[0, 0] - zoomed_costs.min(axis=1).reshape(2, -1)
+        near, far = np.split(centres, 2)
+        best[followed] = np.where(near_gain >= _ALIKE_GAIN * far_gain, near, far)
+        return best
 
     def _rank(self, candidates: FloatArray, moved: Sequence[int]) -> int:
         """Choose among moves that gain alike. Each row of `candidates` moves the variable given in `moved`.

@@ -50,7 +50,9 @@ class CheckedPlant:
         if not any(verdict.state == "fail" for verdict in tuned.verdicts):
             return []
         broken = [describe_limit(limit) for limit in tuned.checks.missed if limit not in self.checks.missed]
-        newly_failed = tuned._failed_without_margins - self._failed_without_margins
+        newly_failed = tuned._failed_without_margins
+        if newly_failed:
+            newly_failed = newly_failed - self._failed_without_margins
         return broken + [f"the check '{subject}'" for subject in sorted(newly_failed)]
 
     @cached_property

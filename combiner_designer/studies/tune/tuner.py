@@ -224,7 +224,7 @@ class _Tuner:
         thorough = PowerSearch(self._solver, self._variables, self._cost)
         if not self._request.fewest_moves:
             return thorough.search()
-        tones = solve_waves(Netlist(self._before.plant))
+        tones = solve_waves(Netlist(self._before.plant.with_carrier_only()))
         sparing = FewestMoves(
             self._variables,
             self._solver,
