@@ -14,7 +14,8 @@ from combiner_designer.model.errors import InputError, Problem
 from combiner_designer.model.plant import Plant
 from combiner_designer.solver.adaptive_sweep import Analyser
 from combiner_designer.solver.incremental import IncrementalSolver
-from combiner_designer.solver.state import solve_partially
+from combiner_designer.solver.protection.settling import Settled
+from combiner_designer.solver.protection.shown import solve_shown
 from combiner_designer.solver.traces import Trace, can_trace
 from combiner_designer.solver.waves import Waves
 
@@ -34,6 +35,8 @@ class SolveRequest:
     """To be swept besides the plant's own points."""
     mid_gesture: bool
     """The plant is a preview, shown during a drag."""
+    protected: bool = True
+    """Let fold-back, trips and interlocks act."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +59,8 @@ class Solution:
     """The same traces at `waves.frequency_hz[0]`, exactly, even outside the sweep."""
     sweep_error: str | None = None
     """Why there are no traces."""
+    settled: Settled | None = None
+    """What protection did to make `waves`, if it acted."""
 
 
 class LiveSolver(QObject):
@@ -136,11 +141,11 @@ class _Worker:
 
     def solve(self, request: SolveRequest, is_superseded: Callable[[], bool]) -> Solution:
         """Solve the plant at its carriers, then sweep the traces unless `is_superseded()` says not to bother."""
-        waves, problems = solve_partially(request.plant, self._solver)
+        waves, problems, settled = solve_shown(request.plant, self._solver, protected=request.protected)
         normal = None
         if request.normal:
-            normal, _ = solve_partially(request.normal, self._normal_solver)
-        solution = Solution(request.plant, waves, normal, tuple(problems))
+            normal = solve_shown(request.normal, self._normal_solver, protected=request.protected).waves
+        solution = Solution(request.plant, waves, normal, tuple(problems), settled=settled)
         if not (waves and request.traces) or (is_superseded() and not request.mid_gesture):
             self._analyser.reset_band()
             return solution

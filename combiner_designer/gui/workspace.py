@@ -12,6 +12,8 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from combiner_designer.model.interlocks import find_part_or_group, list_groups
+from combiner_designer.model.instances import walk_instances
 from combiner_designer.gui.checker import Checker
 from combiner_designer.gui.live import LiveSolver, Solution, SolveRequest
 from combiner_designer.model.circuit import get_part_path
@@ -166,6 +168,8 @@ class Workspace(QObject):
         dropped = overlay.values.keys() - self.overlay.values
         dropped |= overlay.faults.keys() - self.overlay.faults
         if dropped:
+            dropped -= list_groups(walk_instances(self.shown)).keys()
+        if dropped:
             self.refused.emit(f"This is shown without what no longer fits the plant: {', '.join(sorted(dropped))}")
 
     def select(self, parts: Iterable[str], pin: str | None = None) -> None:
@@ -194,6 +198,7 @@ class Workspace(QObject):
     def set_display(self, display: Display) -> None:
         """Change how the readings are shown."""
         self.display = display
+        self._solve()
         self.display_changed.emit()
 
     def request_traces(self, owner: str, traces: Iterable[Trace], extra_hz: Iterable[float] = ()) -> None:
@@ -269,6 +274,7 @@ class Workspace(QObject):
             traces=tuple(dict.fromkeys(traces)),
             extra_hz=tuple(extra_hz),
             mid_gesture=self.plant is not self.committed,
+            protected=not self.display.unprotected,
         )
 
     def _solve(self) -> None:
@@ -276,7 +282,7 @@ class Workspace(QObject):
         request = self._make_request()
         last = self._last_request
         normal_key = make_electrical_key(request.normal) if request.normal else None
-        key = (make_electrical_key(request.plant), normal_key)
+        key = (make_electrical_key(request.plant), normal_key, request.protected)
         if key != self._last_electrical_key:
             self._last_electrical_key = key
             if not self._stale_timer.isActive():
@@ -322,9 +328,9 @@ def make_verdict_key(plant: Plant) -> object:
 
 
 def _apply_overlay(plant: Plant, overlay: Scenario) -> tuple[Plant, Scenario]:
-    """Return the plant with an overlay applied, and the overlay less the entries that do not fit the plant."""
+    """Return the plant with an overlay applied, and the overlay less what does not fit, with groups spelled out."""
     values = dict(overlay.values)
-    faults = dict(overlay.faults)
+    faults = {}
     for path, value in overlay.values.items():
         try:
             plant = plant.with_value(path, value)
@@ -334,7 +340,8 @@ def _apply_overlay(plant: Plant, overlay: Scenario) -> tuple[Plant, Scenario]:
         try:
             plant = plant.with_fault(path, fault)
         except InputError:
-            del faults[path]
+            continue
+        faults |= {instance.path: fault for instance in find_part_or_group(plant, path)}
     return plant, replace(overlay, values=values, faults=faults)
 
 

@@ -6,6 +6,7 @@ state. One elimination then gives the gain from every source to the pin.
 
 import numpy as np
 
+from combiner_designer.solver.netlist import Element
 from combiner_designer.model.arrays import ComplexOrArray
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.kinds import DRIVING_ROLES, SparseSMatrix
@@ -31,7 +32,7 @@ def compute_contributions(waves: Waves, pin: str) -> list[dict[str, complex]]:
         return []
     root_z0 = netlist.plant.z0_ohm**0.5
     with guarded_arithmetic():
-        matrices = evaluate_s_matrices(netlist.elements.values(), frequency_hz)
+        matrices = evaluate_s_matrices((_get_element(waves, path) for path in netlist.elements), frequency_hz)
         generated = _replace_gains_by_sources(waves, matrices)
         assembly = Assembly(netlist)
         graph = assembly.build_graph(matrices)
@@ -56,13 +57,19 @@ def compute_contributions(waves: Waves, pin: str) -> list[dict[str, complex]]:
     return by_carrier
 
 
+def _get_element(waves: Waves, path: str) -> Element:
+    """Return a part as it is in a single steady state, in which protection or heat may have changed it."""
+    overrides = waves.overrides.get(path)
+    return overrides[-1].element if overrides else waves.netlist.elements[path]
+
+
 def _replace_gains_by_sources(waves: Waves, matrices: dict[str, SparseSMatrix]) -> dict[str, ComplexOrArray]:
     """Take the amplifiers' forward gains out of `matrices`, and return the wave (carriers,) that each source makes."""
     netlist = waves.netlist
     generated: dict[str, ComplexOrArray] = {}
     for path in netlist.list_paths_with_role(*DRIVING_ROLES):
         if path in waves.own_carrier:
-            generated[path] = netlist.elements[path].source_wave() * waves.own_carrier[path][0]
+            generated[path] = _get_element(waves, path).source_wave() * waves.own_carrier[path][0]
             continue
         pins = netlist.pins_of[path]
         output = len(pins) - 1

@@ -271,6 +271,7 @@ class Canvas(SceneView):
                 trial_values,
                 display,
                 verdicts=workspace.checker.verdicts,
+                settled=solution.settled,
             )
         self.readings: Readings = readings
         self.flows = Flows(readings.waves, display) if readings.waves and display.flow else None

@@ -79,7 +79,7 @@ def _make_align_command(edge: Alignment) -> Command:
 
 
 def _make_display_toggle(
-    field: Literal["dbm", "flow"], order: int, text: str, tip: str, key: str, icon: str | None = None
+    field: Literal["dbm", "flow", "unprotected"], order: int, text: str, tip: str, key: str, icon: str | None = None
 ) -> Command:
     """Return a checkable command that switches a field of `Display` on and off."""
 
@@ -289,6 +289,9 @@ _VIEW = (
     _make_display_toggle("dbm", 20, "Powers in &dBm", "Show powers in dBm instead of watts", "D"),
     _make_display_toggle(
         "flow", 21, "Power Flo&w", "Draw each wire as wide as the power in it, with an arrow", "W", icon="flow"
+    ),
+    _make_display_toggle(
+        "unprotected", 23, "&Before Protection", "Show the readings before fold-back, trips and interlocks act", "Shift+P"
     ),
     _make_command(
         "next_carrier",

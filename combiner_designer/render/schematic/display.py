@@ -13,3 +13,5 @@ class Display:
     """Show the flow of this carrier alone."""
     flow: bool = True
     """Draw each wire as wide as the power in it, with an arrow."""
+    unprotected: bool = False
+    """Show the state before fold-back, trips and interlocks act."""

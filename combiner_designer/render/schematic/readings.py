@@ -12,7 +12,9 @@ from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
 from combiner_designer.render.schematic.display import Display
 from combiner_designer.results.verdict import STATE_TONES, STATE_WORDS, Verdict, has_failure, sort_worst_first
-from combiner_designer.solver.state import solve_partially
+from combiner_designer.solver.protection.events import Event, format_share
+from combiner_designer.solver.protection.settling import Settled
+from combiner_designer.solver.protection.shown import solve_shown
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.failures.cases import describe_fault
 from combiner_designer.studies.ratings.margins import STRESS_NAMES, Margin, format_stress, list_margins
@@ -59,6 +61,8 @@ class Readings:
     """True while waves are on their way from the solver."""
     verdicts: Sequence[Verdict] = ()
     """Those of the checks. A part that fails one is marked."""
+    settled: Settled | None = None
+    """What protection did to make `waves`."""
 
     def __post_init__(self) -> None:
         """File each margin, problem, verdict, fault and trial value under its part and every block around that part."""
@@ -81,6 +85,8 @@ class Readings:
                 self._faults.setdefault(path, []).append(failed)
         self._verdicts = _file_verdicts(self.verdicts)
         self._may_have_badges = {*self._margins, *self._problems, *self._verdicts, *self._faults, *self._on_trial}
+        self._events = _file_events(self.settled.list_events() if self.settled else ())
+        self._may_have_badges.update(self._events)
 
     def get_waves(self, path: str) -> Waves | None:
         """Return the waves, if the part at this path was solved."""
@@ -103,6 +109,10 @@ class Readings:
         """Yield in full the faults, problems, verdicts and margins that a part's badges stand for."""
         for failed in self._faults.get(path, ()):
             yield ColouredText(f"Fault: {describe_part_fault(self.plant, failed)}", "fault")
+        told = {problem.message for problem in self._problems.get(path, ())}
+        for event in self._events.get(path, ())[:_MAX_DETAILS]:
+            if str(event) not in told:
+                yield ColouredText(str(event), "warning")
         for problem in self._problems.get(path, ())[:_MAX_DETAILS]:
             yield ColouredText(problem.message, "danger" if problem.severity == "error" else "warning")
         for verdict in self._verdicts.get(path, ())[:_MAX_DETAILS]:
@@ -118,6 +128,8 @@ class Readings:
         """Yield a part's badges, the most serious first."""
         if any(problem.severity == "error" for problem in self._problems.get(path, ())):
             yield ColouredText("Error", "danger")
+        if path in self._events:
+            yield self._make_protection_badge(path)
         if path in self.plant.faults:
             text = describe_part_fault(self.plant, path).removeprefix(f"{path} ")
             yield ColouredText(text[0].upper() + text[1:], "fault")
@@ -132,6 +144,21 @@ class Readings:
             yield ColouredText(text, _MARGIN_TONES[worst.state])
         if path in self._on_trial:
             yield ColouredText("Trial value", "fault")
+
+    def _make_protection_badge(self, path: str) -> ColouredText:
+        """Return the badge of a part that protection acted on or for. A source's gives its last event."""
+        events = self._events[path]
+        own = [event for event in events if path in event.sources]
+        if not own:
+            is_watched = any(event.part == path for event in events)
+            return ColouredText("Interlock opened" if is_watched else "Protection inside", "danger")
+        last = own[-1]
+        if last.action == "interlock":
+            return ColouredText(f"Off by {last.part}", "danger")
+        if last.action == "trip":
+            return ColouredText("Tripped", "danger")
+        text = "Recovered" if last.power_share == 1 else f"Folded to {format_share(last.power_share)}"
+        return ColouredText(text, "warning")
 
     def _iter_readings(self, instance: Instance) -> Iterator[ColouredText]:
         """Yield the lines of readings for a part's label."""
@@ -213,15 +240,28 @@ def solve_readings(
     design: Plant, shown: Plant, trial_values: Iterable[str], display: Display, verdicts: Sequence[Verdict]
 ) -> Readings:
     """Solve `shown`, which is `design` under any faults and trial values, and return its readings."""
-    waves, problems = solve_partially(shown)
-    normal = None if shown is design else solve_partially(design)[0]
-    return Readings(shown, waves, normal, problems, trial_values, display, verdicts=verdicts)
+    protected = not display.unprotected
+    waves, problems, settled = solve_shown(shown, protected=protected)
+    normal = None if shown is design else solve_shown(design, protected=protected).waves
+    return Readings(shown, waves, normal, problems, trial_values, display, verdicts=verdicts, settled=settled)
 
 
 def describe_part_fault(plant: Plant, path: str) -> str:
     """Return the fault on the part at this path in words, such as "B off"."""
     fault = plant.faults[path]
     return describe_fault(path, fault, find_instance(plant, path).fault(fault.mode))
+
+
+def _file_events(events: Iterable[Event]) -> dict[str, list[Event]]:
+    """Return the events that concern each part or anything inside it, in order."""
+    by_path: dict[str, list[Event]] = {}
+    for event in events:
+        paths: set[str] = set()
+        for part in (event.part, *event.sources):
+            paths.update(_walk_outwards(part))
+        for path in paths:
+            by_path.setdefault(path, []).append(event)
+    return by_path
 
 
 def _file_verdicts(verdicts: Iterable[Verdict]) -> dict[str, list[Verdict]]:

@@ -34,7 +34,8 @@ class Interlock:
 class Scheme:
     """A plant's protection. Making one raises InputError if an interlock names something that cannot go off."""
 
-    def __init__(self, netlist: Netlist) -> None:
+    def __init__(self, netlist: Netlist, *, in_force: bool = True) -> None:
+        """Read the netlist's protection, or without `in_force` take it to have none."""
         self.sources = netlist.list_paths_with_role(*DRIVING_ROLES)
         """Every transmitter and amplifier. Arrays shaped (sources, ...) are in this order."""
         self.warnings: list[Problem] = []
@@ -44,8 +45,9 @@ class Scheme:
         self.folds_back = np.zeros(len(self.sources), bool)
         self.trips = np.zeros(len(self.sources), bool)
         self.interlocks: list[Interlock] = []
-        self._read_sources(netlist)
-        self._read_interlocks(netlist)
+        if in_force:
+            self._read_sources(netlist)
+            self._read_interlocks(netlist)
         self.switches_off = np.zeros((len(self.interlocks), len(self.sources)), bool)
         """Whether each interlock switches each source off."""
         for n, interlock in enumerate(self.interlocks):

@@ -5,6 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from combiner_designer.model.plant import Plant
+from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.model.arrays import BoolArray, FloatArray
 from combiner_designer.model.ratings import RatedQuantity
 from combiner_designer.solver.protection.events import Event
@@ -26,6 +29,12 @@ def settle(before: Waves, scheme: Scheme | None = None) -> "Settled":
     trials = np.arange(before.trials)
     first = read_actors(sources, before, trials)
     return Settled(sources, first, Sequence(sources, trials, first), {})
+
+
+def solve_settled(plant: Plant, *, protected: bool = True) -> "Settled":
+    """Solve one steady state and let protection act, unless `protected` is off. Raises InputError if there is none."""
+    netlist = Netlist(plant)
+    return settle(solve_waves(netlist), Scheme(netlist, in_force=protected))
 
 
 class Settled:

@@ -1,9 +1,11 @@
 """How close each part runs to its ratings."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+from combiner_designer.solver.protection.settling import Settled, settle
 from combiner_designer.model.instances import Instance
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.ratings import RATED_QUANTITIES, RatedQuantity
@@ -66,8 +68,23 @@ class Margin:
 
 
 def ratings(plant: Plant) -> tuple[Margin, ...]:
-    """Compare every rating in the plant with its steady state, and return the tightest first."""
-    return tuple(list_margins(solve_waves(Netlist(plant))))
+    """Compare every rating in the plant with its steady state, and return the tightest first.
+
+    Each is at its worst, before or after protection, so that an overload is not hidden by the trip that it causes.
+    """
+    waves = solve_waves(Netlist(plant))
+    return tuple(add_margins_after(list_margins(waves), settle(waves)))
+
+
+def add_margins_after(before: Iterable[Margin], settled: Settled) -> list[Margin]:
+    """Return these margins, each replaced by the one after protection where that is tighter, in any order tried."""
+    margins = list(before)
+    if settled.acted[0]:
+        margins += list_margins(settled.waves) + list_margins(settled.worst.waves)
+    tightest: dict[tuple[str, Stress], Margin] = {}
+    for margin in sorted(margins, key=lambda margin: -margin.used):
+        tightest.setdefault((margin.part, margin.what), margin)
+    return list(tightest.values())
 
 
 def list_margins(waves: Waves) -> list[Margin]:

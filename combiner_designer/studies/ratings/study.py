@@ -4,6 +4,10 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import NamedTuple
 
+from combiner_designer.solver.protection.events import Event
+from combiner_designer.solver.protection.settling import Settled, settle
+from combiner_designer.studies.ratings.protected import list_protection_warnings, tabulate_events
+from combiner_designer.studies.ratings.margins import add_margins_after
 from combiner_designer.model.formatting import format_db
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
@@ -37,13 +41,21 @@ class RatingsResult(NamedTuple):
     """The tightest first."""
     warnings: Sequence[str]
     verdicts: Sequence[Verdict]
+    events: Sequence[Event] = ()
+    """What protection did."""
+
+    def add_protection(self, settled: Settled) -> "RatingsResult":
+        """Return the result with what protection did, and with any margin that it made tighter."""
+        warnings = [*list_protection_warnings(settled), *self.warnings]
+        return RatingsResult(add_margins_after(self.margins, settled), warnings, self.verdicts, settled.list_events())
 
 
 def run(plant: Plant, progress: Progress) -> RatingsResult:
     """Solve the plant and compare it with its ratings."""
     evidence = Evidence(plant)
     warnings = [problem.message for problem in collect_problems(evidence.waves)]
-    return RatingsResult(evidence.margins, warnings, run_checks(evidence, POWER_CHECKS, progress))
+    result = RatingsResult(evidence.margins, warnings, run_checks(evidence, POWER_CHECKS, progress))
+    return result.add_protection(settle(evidence.waves))
 
 
 def present(result: RatingsResult) -> Presentation:
@@ -61,7 +73,12 @@ def present(result: RatingsResult) -> Presentation:
     near = states.count("near") or "none"
     summary = f"{pluralise(len(found), 'rating')}: {exceeded} exceeded, {near} near the limit."
     tone = MARGIN_TONES[states[0]] or ("warning" if result.warnings else "good")
-    return Presentation([table], summary, tone, result.verdicts, warnings=result.warnings)
+    tables = [table]
+    if result.events:
+        summary += " Protection has acted, and each is shown at its worst, before or after."
+        tone = "danger"
+        tables.append(tabulate_events(result.events))
+    return Presentation(tables, summary, tone, result.verdicts, warnings=result.warnings)
 
 
 def _margin_row(margin: Margin) -> Row:
@@ -84,6 +101,7 @@ def to_json(result: RatingsResult) -> dict[str, object]:
     """Return the fields of `--json`."""
     return {
         "ratings": [margin_to_json(margin) for margin in result.margins],
+        "events": [event.as_dict() for event in result.events],
         "warnings": result.warnings,
         "verdicts": [asdict(verdict) for verdict in result.verdicts],
     }

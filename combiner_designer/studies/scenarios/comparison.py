@@ -4,6 +4,11 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
+from combiner_designer.solver.protection.events import Event
+from combiner_designer.solver.protection.settling import settle
+from combiner_designer.solver.protection.wording import summarise_protection
+from combiner_designer.studies.ratings.protected import list_protection_warnings
+from combiner_designer.studies.ratings.margins import add_margins_after
 from combiner_designer.model.errors import InputError, describe_unknown, quote
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
@@ -18,7 +23,7 @@ from combiner_designer.studies.ratings.margins import Margin
 
 @dataclass(frozen=True)
 class ScenarioState:
-    """The readings of the plant under one scenario."""
+    """The readings of the plant under one scenario, once its protection has acted."""
 
     name: str | None
     """None for the plant under no scenario."""
@@ -31,10 +36,13 @@ class ScenarioState:
     """Of each transmitter and amplifier that emits. It may be infinite."""
     power_w: Mapping[str, float] = field(default_factory=dict)
     margins: tuple[Margin, ...] = ()
-    """The tightest first."""
+    """The tightest first, each at its worst before or after protection."""
     warnings: tuple[str, ...] = ()
     verdicts: tuple[Verdict, ...] = ()
     """On its ratings, as `check` gives them."""
+    protection: str = ""
+    """What protection has left of the sources, in words. Empty if it has not acted."""
+    events: tuple[Event, ...] = ()
 
 
 def compare_scenarios(
@@ -59,7 +67,9 @@ def compare_scenarios(
 
 def _solve_state(plant: Plant, name: str | None) -> ScenarioState:
     evidence = Evidence(plant)
-    waves = evidence.waves
+    settled = settle(evidence.waves)
+    waves = settled.waves
+    warnings = [problem.message for problem in collect_problems(evidence.waves)]
     vswr = {part: float(waves.vswr(part)[0]) for part in list_emitters(waves.netlist)}
     return ScenarioState(
         name=name,
@@ -67,7 +77,9 @@ def _solve_state(plant: Plant, name: str | None) -> ScenarioState:
         carrier_output_w=dict(zip(waves.frequency_hz[0].tolist(), waves.carrier_output_w[0].tolist(), strict=True)),
         vswr={part: value for part, value in vswr.items() if not math.isnan(value)},
         power_w={part: float(waves.power_w(part)[0]) for part in waves.netlist.instances},
-        margins=tuple(evidence.margins),
+        margins=tuple(add_margins_after(evidence.margins, settled)),
         verdicts=tuple(run_checks(evidence, POWER_CHECKS)),
-        warnings=tuple(problem.message for problem in collect_problems(waves)),
+        warnings=(*list_protection_warnings(settled), *warnings),
+        protection=summarise_protection(settled),
+        events=settled.list_events(),
     )

@@ -40,8 +40,10 @@ def present(result: ScenariosResult) -> Presentation:
     for state in result.states:
         warnings += state.warnings
     summary = "" if result.plant.scenarios else "This plant has no saved scenarios."
+    if any(state.protection for state in result.states):
+        summary += " Readings are after protection; overloads are before or after."
     table = Table(columns, list(_make_rows(result)), "Scenarios")
-    return Presentation([table], summary, verdicts=list(map(_judge, result.states)), warnings=warnings)
+    return Presentation([table], summary.strip(), verdicts=list(map(_judge, result.states)), warnings=warnings)
 
 
 def _judge(state: ScenarioState) -> Verdict:
@@ -59,6 +61,8 @@ def _make_rows(result: ScenariosResult) -> Iterator[Row]:
     states = result.states
     yield [Cell(f"{USEFUL_OUTPUT} (W)"), *(power_cell(state.output_w) for state in states)]
     yield [Cell("Overloaded"), *(_overload_cell(state) for state in states)]
+    if any(state.protection for state in states):
+        yield [Cell("Protection leaves"), *(Cell(state.protection, colour="danger") for state in states)]
 
     carriers_hz: set[float] = set()
     emitters: dict[str, float] = {}
@@ -99,6 +103,7 @@ def to_json(result: ScenariosResult) -> dict[str, object]:
         entry = asdict(state)
         entry["carrier_output_w"] = carrier_outputs_to_json(state.carrier_output_w)
         entry["margins"] = [margin_to_json(margin) for margin in state.margins]
+        entry["events"] = [event.as_dict() for event in state.events]
         scenarios.append(entry)
     return {"scenarios": scenarios, "verdicts": [asdict(_judge(state)) for state in result.states]}
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from combiner_designer.solver.protection.settling import settle
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.studies.panel import StudyPanel
 from combiner_designer.model.errors import Problem
@@ -26,7 +27,7 @@ class RatingsPanel(StudyPanel):
 
     def make_job(self) -> Callable[[Progress], object]:
         solution = self.workspace.solution
-        waves = solution.waves
+        waves = solution.settled.before if solution.settled else solution.waves
         if waves is None:
             return super().make_job()
         broken = any(problem.severity == "error" for problem in solution.problems)
@@ -35,7 +36,8 @@ class RatingsPanel(StudyPanel):
         def judge(progress: Progress) -> RatingsResult:
             evidence = Evidence(waves.netlist.plant, waves)
             verdicts = withhold_passes(run_checks(evidence, POWER_CHECKS, progress), errors)
-            return RatingsResult(evidence.margins, [error.message for error in errors], verdicts)
+            result = RatingsResult(evidence.margins, [error.message for error in errors], verdicts)
+            return result if broken else result.add_protection(settle(waves))
 
         return judge
 
