@@ -32,6 +32,8 @@ class Event:
     @property
     def cause(self) -> str:
         """The reading and its limit, in words."""
+        if self.action == "foldback" and self.value <= self.limit:
+            return f"as the others folded back, more came back than the {format_power(self.limit)} that it allows"
         if self.what == "reflected_power":
             return f"{format_power(self.value)} came back, and its VSWR limit allows {format_power(self.limit)}"
         if self.action == "trip":

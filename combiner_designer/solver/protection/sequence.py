@@ -226,7 +226,9 @@ class Sequence:
         has_bank = (folds & ~is_alone).any(axis=0)
         if has_bank.any():
             banks = rows[has_bank]
-            moving = self._has_folded[:, banks] & self._find_running(banks) & ~is_alone[:, has_bank]
+            # When actors take turns, a loop waits for its own. Otherwise all run, as one may be reached on the way.
+            is_awake = self._scheme.folds_back[:, None] if self._priority is None else self._has_folded[:, banks]
+            moving = is_awake & self._find_running(banks) & ~is_alone[:, has_bank]
             self.amplitude[:, banks], hunts = find_rest(
                 self._sources, self.trials[banks], self.amplitude[:, banks], self.is_off[:, banks], moving
             )
