@@ -11,6 +11,7 @@ from combiner_designer.model.circuit import Block, Circuit, Part, RawValue, Scal
 from combiner_designer.model.errors import InputError, describe_unknown, quote
 from combiner_designer.model.faults import Fault, Scenario
 from combiner_designer.model.instances import find_instance, resolve_fault, walk_instances, with_raw_value
+from combiner_designer.model.interlocks import find_part_or_group
 from combiner_designer.model.keys import Key
 from combiner_designer.model.limits import MAX_SWEEP_POINTS
 from combiner_designer.model.measurement import MeasurementSource
@@ -154,17 +155,14 @@ class Plant:
         return changed
 
     def with_fault(self, path: str, fault: str | Fault | None) -> Plant:
-        """Return the plant with a part failed, such as `with_fault("B", "off")`, or with None repaired."""
-        instance = find_instance(self, path.strip())
-        faults = {name: kept for name, kept in self.faults.items() if name != instance.path}
-        if fault is not None:
-            faults[instance.path] = Fault.parse(fault) if isinstance(fault, str) else fault
-            resolve_fault(instance, faults[instance.path])  # It raises if the part cannot fail that way.
+        """Return the plant with a part or a group failed, such as `with_fault("B", "off")`, or with None repaired."""
+        faults = dict(self.faults)
+        for instance in find_part_or_group(self, path.strip()):
+            faults.pop(instance.path, None)
+            if fault is not None:
+                faults[instance.path] = Fault.parse(fault) if isinstance(fault, str) else fault
+                resolve_fault(instance, faults[instance.path])  # It raises if the part cannot fail that way.
         return replace(self, faults=faults)
-
-    def with_carrier_only(self, carrier_only: bool = True) -> Plant:
-        """Return the plant with every transmitter solved as one tone, or with False over its signal's spectrum."""
-        return replace(self, carrier_only=carrier_only)
 
     def with_scenario(self, scenario: str | Scenario) -> Plant:
         """Return the plant with a scenario's values and faults. One that is saved in the plant may be named."""

@@ -21,9 +21,11 @@ _AT_REST = 1e-10
 _LONGEST_MOVE = 0.05
 """The most that an amplitude changes in one step of time."""
 _LONGEST_TIME_STEP = 1e10
-_SHORT_STEPS = 12
-"""How many steps follow the loops closely, before the time step starts to double."""
-_BASE_STEPS = 150
+_SLOW_RATE = 0.03
+_SHORT_STEPS = 100
+"""Loops that move faster than that rate are followed closely, for up to this many steps. A bank may have several
+states of rest, and the way decides which is reached."""
+_BASE_STEPS = 250
 _STEPS_PER_SOURCE = 12
 _LEAST_GROWTH = 1e-6
 """An oscillation that grows more slowly than this share of the fastest loop's rate is rounding."""
@@ -123,12 +125,15 @@ def _follow_loops(model: _BankModel, moving: BoolArray) -> tuple[FloatArray, Boo
         share, jacobian = model.evaluate(rows, amplitude[rows])
         rate = 1 - share
         free = moving[rows] & ~_is_at_stop(amplitude[rows], rate)
-        rests = np.abs(rate * free).max(axis=1) < _AT_REST
+        fastest = np.abs(rate * free).max(axis=1)
+        rests = fastest < _AT_REST
         hunts[rows[rests]] = _oscillates(jacobian[rests], free[rests])
         if rests.all():
             break
         if step < _SHORT_STEPS:
-            time_step[rows] = 0.5 / (np.abs(_keep_free(jacobian, free)).sum(axis=2).max(axis=1) + 1)
+            short_step = 0.5 / (np.abs(_keep_free(jacobian, free)).sum(axis=2).max(axis=1) + 1)
+            is_quick = (fastest > _SLOW_RATE) | (step == 0)
+            time_step[rows] = np.where(is_quick, short_step, time_step[rows])
         rows = rows[~rests]
         amplitude[rows], taken = _advance(
             amplitude[rows], rate[~rests], jacobian[~rests], free[~rests], time_step[rows]

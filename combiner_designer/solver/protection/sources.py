@@ -15,7 +15,8 @@ from combiner_designer.solver.netlist import Element, Netlist
 from combiner_designer.solver.protection.scheme import Scheme
 from combiner_designer.solver.steady_state import solve_batch
 from combiner_designer.solver.stresses import LEAST_REFLECTION, reflection_magnitude
-from combiner_designer.solver.waves import ElementOverride, Overrides, Waves
+from combiner_designer.solver.waves import Waves
+from combiner_designer.solver.overrides import ElementOverride, Overrides, select_overrides
 
 _FORWARD_GAIN = (1, 0)
 _TRIPPED = FaultMode("off", "Off")
@@ -93,7 +94,7 @@ class Sources:
         A source that is off absorbs all that reaches it, as with the fault `off`.
         """
         netlist = self.before.netlist
-        overrides = dict(_select_overrides(self.before.overrides, self.before.trials, trials))
+        overrides = dict(select_overrides(self.before.overrides, self.before.trials, trials))
         for n in np.flatnonzero((is_off | (amplitude < 1)).any(axis=1)):
             path = self.scheme.sources[n]
             conditions = _list_conditions(netlist, overrides, path)
@@ -152,47 +153,20 @@ def _turn_down(conditions: list[ElementOverride], amplitude: FloatArray, is_off:
     for n, condition in enumerate(conditions):
         if condition.element.is_stopped:
             continue
-        own_rows = np.arange(len(amplitude))[condition.rows]
-        holds = condition_of_row[own_rows] == n
-        off = np.flatnonzero(holds & is_off[own_rows])
-        folded = np.flatnonzero(holds & ~is_off[own_rows] & (amplitude[own_rows] < 1))
-        element = condition.element
+        holds = condition_of_row == n
+        off = np.flatnonzero(holds & is_off)
+        folded = np.flatnonzero(holds & ~is_off & (amplitude < 1))
         if off.size:
+            element = _select_element(condition, len(amplitude), off)
             fault = replace(element.fault or _TRIPPED, s_matrix=lambda values, frequency_hz: {}, stops_output=True)
-            values = _select_values(element, off)
-            turned.append(ElementOverride(own_rows[off], Element(element.instance, element.pins, values, fault)))
+            turned.append(ElementOverride(off, replace(element, fault=fault)))
         if folded.size:
-            values = {**_select_values(element, folded), "amplitude": amplitude[own_rows[folded], None]}
-            scaled = _FoldedElement(element.instance, element.pins, values, element.fault)
-            turned.append(ElementOverride(own_rows[folded], scaled))
+            element = _select_element(condition, len(amplitude), folded)
+            values = {**element.healthy_values, "amplitude": amplitude[folded, None]}
+            turned.append(ElementOverride(folded, _FoldedElement(element.instance, element.pins, values, element.fault)))
     return turned
 
 
-def _select_overrides(overrides: Overrides, trials: int, picked: IntArray) -> Overrides:
-    """Return the overrides of a batch whose rows are the `picked` trials of this one."""
-    selected: dict[str, list[ElementOverride]] = {}
-    for path, part_overrides in overrides.items():
-        for override in part_overrides:
-            own_rows = np.arange(trials)[override.rows]
-            position = np.full(trials, -1)
-            position[own_rows] = np.arange(len(own_rows))
-            rows = np.flatnonzero(position[picked] >= 0)
-            if rows.size:
-                values = _select_values(override.element, position[picked[rows]])
-                element = replace(override.element, healthy_values=values)
-                selected.setdefault(path, []).append(ElementOverride(rows, element))
-    return selected
-
-
-def _select_values(element: Element, rows: IntArray) -> Values:
-    """Return an element's values, with only these rows of those that differ from trial to trial."""
-
-    def select(value: Any) -> Any:
-        if isinstance(value, Length):
-            return Length(select(value.amount), value.physical)
-        if type(value) is tuple:
-            return tuple(map(select, value))
-        varies = isinstance(value, np.ndarray) and value.ndim > 1 and len(value) > 1
-        return value[rows] if varies else value
-
-    return {name: select(value) for name, value in element.healthy_values.items()}
+def _select_element(override: ElementOverride, trials: int, picked: IntArray) -> Element:
+    """Return an override's element as it is in some of the trials that it holds in."""
+    return select_overrides({"": [override]}, trials, picked)[""][0].element
