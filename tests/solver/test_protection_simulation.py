@@ -135,7 +135,13 @@ def test_random_banks_and_chains(make):
     assert sum(acted) >= 12
 
 
-def test_foldback_saves_a_load_from_its_interlock_and_recovers_after_another_opens():
+@pytest.mark.parametrize("seed", [50, 131])
+def test_a_source_trips_while_another_is_still_folding_back(seed):
+    events = assert_agrees(make_star(seed)).list_events()
+    assert [events[0].action, events[-1].step] == ["foldback", 3]
+
+
+def test_foldback_recovers_once_an_interlock_has_taken_its_partner_off():
     parts = {"T1": transmitter("foldback"), "T2": transmitter("none", phase=90), "H": "hybrid"}
     parts |= {"R": ("load", {"rating": 100, "interlock": ("T2",)}), "A": ("antenna", {"vswr": 2})}
     result = assert_agrees(build(parts, "T1.1 H.1, T2.1 H.4, H.2 A.1, H.3 R.1"))

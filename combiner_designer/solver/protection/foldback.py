@@ -12,12 +12,13 @@ import numpy as np
 
 from combiner_designer.model.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from combiner_designer.solver.batch import choose_batch_size
-from combiner_designer.solver.protection.sources import Sources, read_reflected_w
+from combiner_designer.solver.protection.sources import Sources, read_forward_w, read_reflected_w
 
 LEAST_AMPLITUDE = 1e-9
 """A source that is right down keeps this much, so that it keeps its carrier and what comes back can still be read."""
 _PROBE_STEP = 0.02
 _AT_REST = 1e-10
+_SURELY_TRIPS = 1.001
 _LONGEST_MOVE = 0.05
 """The most that an amplitude changes in one step of time."""
 _LONGEST_TIME_STEP = 1e10
@@ -63,13 +64,14 @@ class _BankModel:
 
 
 def find_rest(
-    sources: Sources, trials: IntArray, amplitude: FloatArray, is_off: BoolArray, is_moving: BoolArray
+    sources: Sources, trials: IntArray, amplitude: FloatArray, is_off: BoolArray, is_moving: BoolArray, can_trip: BoolArray
 ) -> tuple[FloatArray, BoolArray]:
     """Let the fold-back loops marked in `is_moving` run. Arrays are shaped (sources, len(trials)).
 
-    Returns the amplitudes at which they rest, and for each row whether they hunt instead.
+    Returns the amplitudes at which they rest, or at which they take a source marked in `can_trip` past its limit; and
+    for each row whether they hunt instead.
     """
-    members = np.flatnonzero(is_moving.any(axis=1))
+    members = np.flatnonzero((is_moving | can_trip).any(axis=1))
     at_rest = amplitude.copy()
     hunts = np.zeros(len(trials), bool)
     rows_at_once = max(1, choose_batch_size(sources.before.netlist) // (len(members) + 1))
@@ -77,7 +79,7 @@ def find_rest(
         rows = slice(first, first + rows_at_once)
         moving = is_moving[members, rows].T
         model = _measure_bank(sources, members, trials[rows], amplitude[:, rows], is_off[:, rows], moving)
-        reached, hunts[rows] = _follow_loops(model, moving)
+        reached, hunts[rows] = _follow_loops(model, moving, can_trip[members, rows].T)
         at_rest[members, rows] = reached.T
     return at_rest, hunts
 
@@ -98,7 +100,11 @@ def _measure_bank(
     share = np.zeros(wave.shape[:2])
     for n, member in enumerate(members):
         path = sources.scheme.sources[member]
-        allowed_root_w = np.sqrt(sources.compute_allowed_w(member)[trials[rows]]) + _TINY
+        allowed_w = sources.compute_allowed_w(member)[trials[rows]]
+        if sources.scheme.trips[member]:
+            # A trip compares with the power that goes forward at the time.
+            allowed_w = allowed_w * read_forward_w(waves, path) / (sources.full_power_w[member, trials[rows]] + _TINY)
+        allowed_root_w = np.sqrt(allowed_w) + _TINY
         returning = waves.incident[waves.netlist.pins_of[path][-1]] * waves.own_carrier.get(path, 1)
         wave[:, n] = returning / allowed_root_w[:, None]
         share[:, n] = np.sqrt(read_reflected_w(waves, path)) / allowed_root_w
@@ -111,8 +117,8 @@ def _measure_bank(
     return _BankModel(amplitude[members].T, wave[:count], wave_slope, excess[:count], excess_slope)
 
 
-def _follow_loops(model: _BankModel, moving: BoolArray) -> tuple[FloatArray, BoolArray]:
-    """Follow the loops in time until they rest. Returns the amplitudes (rows, members), and which rows hunt.
+def _follow_loops(model: _BankModel, moving: BoolArray, can_trip: BoolArray) -> tuple[FloatArray, BoolArray]:
+    """Follow the loops in time until they rest or cause a trip. Returns amplitudes (rows, members), and which rows hunt.
 
     The time step doubles as they slow down. A bank whose members are nearly alike needs that: it reaches its limit
     at once, and then the member with the least to spare drifts down for a long time while the others recover.
@@ -128,6 +134,10 @@ def _follow_loops(model: _BankModel, moving: BoolArray) -> tuple[FloatArray, Boo
         fastest = np.abs(rate * free).max(axis=1)
         rests = fastest < _AT_REST
         hunts[rows[rests]] = _oscillates(jacobian[rests], free[rests])
+        if step:
+            trips = (can_trip[rows] & (share > _SURELY_TRIPS)).any(axis=1)
+            hunts[rows[trips]] = False
+            rests |= trips
         if rests.all():
             break
         if step < _SHORT_STEPS:

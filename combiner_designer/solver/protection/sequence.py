@@ -226,11 +226,16 @@ class Sequence:
         has_bank = (folds & ~is_alone).any(axis=0)
         if has_bank.any():
             banks = rows[has_bank]
-            # When actors take turns, a loop waits for its own. Otherwise all run, as one may be reached on the way.
-            is_awake = self._scheme.folds_back[:, None] if self._priority is None else self._has_folded[:, banks]
-            moving = is_awake & self._find_running(banks) & ~is_alone[:, has_bank]
+            in_bank = self._find_running(banks) & ~is_alone[:, has_bank]
+            if self._priority is None:
+                # Any loop or trip of the bank may be reached on the way, so all take part.
+                moving = in_bank & self._scheme.folds_back[:, None]
+                can_trip = in_bank & self._scheme.trips[:, None]
+            else:
+                moving = in_bank & self._has_folded[:, banks]
+                can_trip = np.zeros_like(in_bank)
             self.amplitude[:, banks], hunts = find_rest(
-                self._sources, self.trials[banks], self.amplitude[:, banks], self.is_off[:, banks], moving
+                self._sources, self.trials[banks], self.amplitude[:, banks], self.is_off[:, banks], moving, can_trip
             )
             self.unsettled[banks] |= hunts
 

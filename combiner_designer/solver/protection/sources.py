@@ -132,6 +132,13 @@ def read_generated_w(waves: Waves, path: str) -> FloatArray:
     return power_w
 
 
+def read_forward_w(waves: Waves, path: str) -> FloatArray:
+    """Return what leaves an amplifier's output, or a transmitter on its own carrier, shaped (trials,)."""
+    output_pin = waves.netlist.instances[path].pins[-1]
+    forward_w: FloatArray = (waves.outgoing_w(f"{path}.{output_pin}") * waves.own_carrier.get(path, 1)).sum(axis=-1)
+    return forward_w
+
+
 def read_reflected_w(waves: Waves, path: str) -> FloatArray:
     """Return what comes back into an amplifier, or into a transmitter on its own carrier, shaped (trials,)."""
     output_pin = waves.netlist.instances[path].pins[-1]
