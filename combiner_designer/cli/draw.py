@@ -4,9 +4,6 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from combiner_designer.solver.protection.shown import solve_shown
-from combiner_designer.solver.protection.settling import solve_settled
-from combiner_designer.studies.ratings.protected import list_protection_warnings
 from combiner_designer.cli.arguments import add_plant_arguments, open_plant
 from combiner_designer.cli.output import print_json, print_warnings
 from combiner_designer.render.application import ensure_application
@@ -15,9 +12,10 @@ from combiner_designer.render.schematic.display import Display
 from combiner_designer.render.schematic.export import export_schematic
 from combiner_designer.render.schematic.pictures import build_scene
 from combiner_designer.render.schematic.readings import Readings
-from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.state import collect_problems, solve_partially
-from combiner_designer.solver.steady_state import solve_waves
+from combiner_designer.solver.protection.settling import solve_settled
+from combiner_designer.solver.protection.shown import solve_shown
+from combiner_designer.solver.state import collect_problems
+from combiner_designer.studies.ratings.protected import list_protection_warnings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

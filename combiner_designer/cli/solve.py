@@ -4,21 +4,17 @@ import argparse
 from collections.abc import Sequence
 from dataclasses import asdict
 
-from combiner_designer.cli.strict import add_strict_argument, choose_exit_status
-from combiner_designer.solver.protection.settling import Settled, solve_settled
-from combiner_designer.solver.protection.events import format_share
-from combiner_designer.studies.ratings.protected import tabulate_events
-from combiner_designer.cli.output import print_verdicts
-from combiner_designer.results.verdict import Verdict
 from combiner_designer.cli.arguments import add_plant_arguments, open_plant
-from combiner_designer.cli.output import print_json, print_table, print_warnings
+from combiner_designer.cli.output import print_json, print_table, print_verdicts, print_warnings
+from combiner_designer.cli.strict import add_strict_argument, choose_exit_status
 from combiner_designer.model.formatting import format_frequency, format_power, format_voltage, format_vswr
 from combiner_designer.model.kinds import DRIVING_ROLES, Role
 from combiner_designer.results.table import Cell, Column, Table
-from combiner_designer.solver.netlist import Netlist
+from combiner_designer.results.verdict import Verdict
+from combiner_designer.solver.protection.events import format_share
+from combiner_designer.solver.protection.settling import Settled, solve_settled
 from combiner_designer.solver.state import CarrierReading, State
-from combiner_designer.solver.steady_state import solve_waves
-from combiner_designer.solver.waves import Waves
+from combiner_designer.studies.ratings.protected import tabulate_events
 
 _NO_OUTPUT = 'only antennas, ports and measured parts with symbol = "antenna" count'
 

@@ -12,15 +12,14 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from combiner_designer.model.interlocks import find_part_or_group, list_groups
-from combiner_designer.model.instances import walk_instances
 from combiner_designer.gui.checker import Checker
 from combiner_designer.gui.live import LiveSolver, Solution, SolveRequest
 from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.edits import join_path, rename_part
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.faults import Scenario
-from combiner_designer.model.instances import find_instance
+from combiner_designer.model.faults import Fault, Scenario
+from combiner_designer.model.instances import find_instance, walk_instances
+from combiner_designer.model.interlocks import find_part_or_group, list_groups
 from combiner_designer.model.plant import Plant
 from combiner_designer.render.schematic.display import Display
 from combiner_designer.solver.traces import Trace
@@ -330,7 +329,7 @@ def make_verdict_key(plant: Plant) -> object:
 def _apply_overlay(plant: Plant, overlay: Scenario) -> tuple[Plant, Scenario]:
     """Return the plant with an overlay applied, and the overlay less what does not fit, with groups spelled out."""
     values = dict(overlay.values)
-    faults = {}
+    faults: dict[str, Fault] = {}
     for path, value in overlay.values.items():
         try:
             plant = plant.with_value(path, value)

@@ -164,6 +164,10 @@ class Plant:
                 resolve_fault(instance, faults[instance.path])  # It raises if the part cannot fail that way.
         return replace(self, faults=faults)
 
+    def with_carrier_only(self, carrier_only: bool = True) -> Plant:
+        """Return the plant with every transmitter solved as one tone, or with False over its signal's spectrum."""
+        return replace(self, carrier_only=carrier_only)
+
     def with_scenario(self, scenario: str | Scenario) -> Plant:
         """Return the plant with a scenario's values and faults. One that is saved in the plant may be named."""
         if isinstance(scenario, str):

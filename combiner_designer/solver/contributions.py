@@ -6,11 +6,11 @@ state. One elimination then gives the gain from every source to the pin.
 
 import numpy as np
 
-from combiner_designer.solver.netlist import Element
 from combiner_designer.model.arrays import ComplexOrArray
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.kinds import DRIVING_ROLES, SparseSMatrix
 from combiner_designer.solver.assembly import Assembly, evaluate_s_matrices, guarded_arithmetic
+from combiner_designer.solver.netlist import Element
 from combiner_designer.solver.waves import Waves
 
 _VOLTAGE_ROUNDING = 1e-9

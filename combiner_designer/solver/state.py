@@ -14,6 +14,10 @@ from combiner_designer.model.plant import Plant
 from combiner_designer.solver.cavities import CavityReading, ReactanceReading, read_cavities, read_reactance
 from combiner_designer.solver.incremental import IncrementalSolver
 from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.protection.events import Event
+from combiner_designer.solver.protection.scheme import Scheme
+from combiner_designer.solver.protection.settling import Settled, settle, solve_settled
+from combiner_designer.solver.protection.wording import list_protection_problems
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.thermal_states import find_second_states
 from combiner_designer.solver.waves import Waves
@@ -59,14 +63,28 @@ class PartReading:
     """An inductor's or a capacitor's RMS current. This and the next two are None for any other part."""
     reactive_var: float | None = None
     heat_w: float | None = None
+    drive: float | None = None
+    """For a transmitter or an amplifier, the share of its normal power that it makes, from 1 to 0."""
 
 
 class State:
     """The readings of a solved plant. `parts` is by name, and by "BLOCK/PART" inside blocks."""
 
-    def __init__(self, waves: Waves) -> None:
+    def __init__(self, waves: Waves, settled: Settled | None = None) -> None:
+        """Read `waves`. `settled` is what protection did to make them; without it, none has acted."""
         self._waves = waves
-        self.parts: Mapping[str, PartReading] = _PartReadings(waves)
+        self._settled = settled or settle(waves, Scheme(waves.netlist, in_force=False))
+        self.parts: Mapping[str, PartReading] = _PartReadings(self._settled)
+
+    @property
+    def events(self) -> tuple[Event, ...]:
+        """What fold-back, trips and interlocks did, in order."""
+        return self._settled.list_events()
+
+    @property
+    def settled(self) -> bool:
+        """Whether protection has come to rest. If not, the readings are those without fold-back."""
+        return not self._settled.unsettled[0]
 
     @property
     def input_w(self) -> float:
@@ -81,34 +99,46 @@ class State:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Every reason to doubt the readings."""
-        return tuple(problem.message for problem in collect_problems(self._waves))
+        problems = collect_problems(self._waves) + list_protection_problems(self._settled)
+        return tuple(problem.message for problem in problems)
 
     def as_dict(self) -> dict[str, Any]:
         """Return what `solve --json` prints."""
         parts = {name: asdict(reading) for name, reading in self.parts.items()}
         for part in parts.values():
             part["cavities"] = list(part["cavities"]) or None
-            for name in ("cavities", *ReactanceReading._fields):
+            for name in ("cavities", "drive", *ReactanceReading._fields):
                 if part[name] is None:
                     del part[name]
             for pin in part["pins"].values():
                 pin["carriers"] = list(pin["carriers"])
-        return {"input_w": self.input_w, "output_w": self.output_w, "warnings": list(self.warnings), "parts": parts}
+        return {
+            "input_w": self.input_w,
+            "output_w": self.output_w,
+            "warnings": list(self.warnings),
+            "settled": self.settled,
+            "events": [event.as_dict() for event in self.events],
+            "parts": parts,
+        }
 
 
 class _PartReadings(Mapping[str, PartReading]):
     """Readings worked out on demand, since most callers read a few parts of many."""
 
-    def __init__(self, waves: Waves) -> None:
-        self._waves = waves
+    def __init__(self, settled: Settled) -> None:
+        self._settled = settled
+        self._waves = settled.waves
 
     def __getitem__(self, path: str) -> PartReading:
         waves = self._waves
         instance = waves.netlist.instances[path]
         vswr = float(waves.vswr(path)[0]) if instance.kind.role in DRIVING_ROLES else math.nan
+        drive = float(self._settled.read_drive(path)[0]) if instance.kind.role in DRIVING_ROLES else None
         pins = {pin: _read_pin(waves, f"{path}.{pin}") for pin in instance.pins}
         power_w = float(waves.power_w(path)[0])
-        reading = PartReading(power_w, vswr if math.isfinite(vswr) else None, pins, read_cavities(waves, path))
+        reading = PartReading(
+            power_w, vswr if math.isfinite(vswr) else None, pins, read_cavities(waves, path), drive=drive
+        )
         reactance = read_reactance(waves, path)
         return replace(reading, **reactance._asdict()) if reactance else reading
 
@@ -119,9 +149,13 @@ class _PartReadings(Mapping[str, PartReading]):
         return len(self._waves.netlist.instances)
 
 
-def solve(plant: Plant) -> State:
-    """Return the plant's steady state with all its transmitters running. Raises InputError if there is none."""
-    return State(solve_waves(Netlist(plant)))
+def solve(plant: Plant, *, protected: bool = True) -> State:
+    """Return the plant's steady state once its protection has acted, or without `protected` before that.
+
+    Raises InputError if there is none.
+    """
+    settled = solve_settled(plant, protected=protected)
+    return State(settled.waves, settled)
 
 
 def _read_pin(waves: Waves, pin: str) -> PinReading:

@@ -22,11 +22,11 @@ class Gate:
     def __init__(self, solve):
         self.solve, self.turns_with_part, self.plants, self.shut = solve, threading.Semaphore(0), [], False
 
-    def __call__(self, plant, solver):
+    def __call__(self, plant, solver, **options):
         self.plants.append(plant)
         if self.shut:
             assert self.turns_with_part.acquire(timeout=PATIENCE_MS / 1000)
-        return self.solve(plant, solver)
+        return self.solve(plant, solver, **options)
 
     def open(self):
         self.shut = False
@@ -35,8 +35,8 @@ class Gate:
 
 @pytest.fixture
 def gate(monkeypatch):
-    gate = Gate(live.solve_partially)
-    monkeypatch.setattr(live, "solve_partially", gate)
+    gate = Gate(live.solve_shown)
+    monkeypatch.setattr(live, "solve_shown", gate)
     return gate
 
 

@@ -291,7 +291,11 @@ _VIEW = (
         "flow", 21, "Power Flo&w", "Draw each wire as wide as the power in it, with an arrow", "W", icon="flow"
     ),
     _make_display_toggle(
-        "unprotected", 23, "&Before Protection", "Show the readings before fold-back, trips and interlocks act", "Shift+P"
+        "unprotected",
+        23,
+        "&Before Protection",
+        "Show the readings before fold-back, trips and interlocks act",
+        "Shift+P",
     ),
     _make_command(
         "next_carrier",

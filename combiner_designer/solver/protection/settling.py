@@ -5,16 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from combiner_designer.model.plant import Plant
-from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.model.arrays import BoolArray, FloatArray
+from combiner_designer.model.plant import Plant
 from combiner_designer.model.ratings import RatedQuantity
+from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.protection.events import Event
 from combiner_designer.solver.protection.orders import OtherOrders, Outcome, read_settled_share, try_other_orders
 from combiner_designer.solver.protection.scheme import Rating, Scheme
 from combiner_designer.solver.protection.sequence import Readings, Sequence, read_actors
 from combiner_designer.solver.protection.sources import Sources, read_generated_w
+from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
 
 _DRIVE_DECIMALS = 12

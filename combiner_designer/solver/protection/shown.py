@@ -23,7 +23,7 @@ class ShownState(NamedTuple):
 
 
 def solve_shown(plant: Plant, solver: IncrementalSolver | None = None, *, protected: bool = True) -> ShownState:
-    """Do `solve_partially`, and let protection act. If it cannot, the waves are those before it and an error says so."""
+    """Do `solve_partially`, and let protection act. If it cannot, the waves are those before, with an error."""
     before, problems = solve_partially(plant, solver)
     if before is None:
         return ShownState(None, problems)

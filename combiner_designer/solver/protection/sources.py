@@ -2,21 +2,19 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from combiner_designer.model.arrays import BoolArray, ComplexOrArray, FloatArray, IntArray
 from combiner_designer.model.keys import Values
 from combiner_designer.model.kinds import FaultMode, Role, SMatrixModel, SparseSMatrix
-from combiner_designer.model.units import Length
 from combiner_designer.solver.assembly import evaluate_s_matrix
 from combiner_designer.solver.netlist import Element, Netlist
+from combiner_designer.solver.overrides import ElementOverride, Overrides, select_overrides
 from combiner_designer.solver.protection.scheme import Scheme
 from combiner_designer.solver.steady_state import solve_batch
 from combiner_designer.solver.stresses import LEAST_REFLECTION, reflection_magnitude
 from combiner_designer.solver.waves import Waves
-from combiner_designer.solver.overrides import ElementOverride, Overrides, select_overrides
 
 _FORWARD_GAIN = (1, 0)
 _TRIPPED = FaultMode("off", "Off")
@@ -170,7 +168,9 @@ def _turn_down(conditions: list[ElementOverride], amplitude: FloatArray, is_off:
         if folded.size:
             element = _select_element(condition, len(amplitude), folded)
             values = {**element.healthy_values, "amplitude": amplitude[folded, None]}
-            turned.append(ElementOverride(folded, _FoldedElement(element.instance, element.pins, values, element.fault)))
+            turned.append(
+                ElementOverride(folded, _FoldedElement(element.instance, element.pins, values, element.fault))
+            )
     return turned
 
 

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from combiner_designer.solver.protection.settling import Settled, settle
 from combiner_designer.model.instances import Instance
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.ratings import RATED_QUANTITIES, RatedQuantity
 from combiner_designer.results.table import Tone
 from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.protection.settling import Settled, settle
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.stresses import OVERLOAD_SHARE as OVERLOAD_SHARE
 from combiner_designer.solver.stresses import collect_ratings as collect_ratings

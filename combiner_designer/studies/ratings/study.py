@@ -4,10 +4,6 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import NamedTuple
 
-from combiner_designer.solver.protection.events import Event
-from combiner_designer.solver.protection.settling import Settled, settle
-from combiner_designer.studies.ratings.protected import list_protection_warnings, tabulate_events
-from combiner_designer.studies.ratings.margins import add_margins_after
 from combiner_designer.model.formatting import format_db
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
@@ -16,11 +12,20 @@ from combiner_designer.results.cells import part_cell, percent_cell
 from combiner_designer.results.presentation import Presentation
 from combiner_designer.results.table import Cell, Column, LazySequence, Row, Table
 from combiner_designer.results.verdict import Verdict
+from combiner_designer.solver.protection.events import Event
+from combiner_designer.solver.protection.settling import Settled, settle
 from combiner_designer.solver.state import collect_problems
 from combiner_designer.studies.check.checks import POWER_CHECKS, run_checks
 from combiner_designer.studies.check.evidence import Evidence
 from combiner_designer.studies.declaration import Study
-from combiner_designer.studies.ratings.margins import MARGIN_TONES, STRESS_NAMES, Margin, format_stress
+from combiner_designer.studies.ratings.margins import (
+    MARGIN_TONES,
+    STRESS_NAMES,
+    Margin,
+    add_margins_after,
+    format_stress,
+)
+from combiner_designer.studies.ratings.protected import list_protection_warnings, tabulate_events
 
 _WIDEST_MARGIN_DB = 100
 _COLUMNS = (

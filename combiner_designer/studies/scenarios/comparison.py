@@ -4,21 +4,20 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
-from combiner_designer.solver.protection.events import Event
-from combiner_designer.solver.protection.settling import settle
-from combiner_designer.solver.protection.wording import summarise_protection
-from combiner_designer.studies.ratings.protected import list_protection_warnings
-from combiner_designer.studies.ratings.margins import add_margins_after
 from combiner_designer.model.errors import InputError, describe_unknown, quote
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.results.verdict import Verdict
+from combiner_designer.solver.protection.events import Event
+from combiner_designer.solver.protection.settling import settle
+from combiner_designer.solver.protection.wording import summarise_protection
 from combiner_designer.solver.state import collect_problems
 from combiner_designer.studies.arguments import as_list
 from combiner_designer.studies.check.checks import POWER_CHECKS, run_checks
 from combiner_designer.studies.check.evidence import Evidence
 from combiner_designer.studies.part_lists import list_emitters
-from combiner_designer.studies.ratings.margins import Margin
+from combiner_designer.studies.ratings.margins import Margin, add_margins_after
+from combiner_designer.studies.ratings.protected import list_protection_warnings
 
 
 @dataclass(frozen=True)

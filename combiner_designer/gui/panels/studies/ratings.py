@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
-from combiner_designer.solver.protection.settling import settle
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.studies.panel import StudyPanel
 from combiner_designer.model.errors import Problem
 from combiner_designer.model.progress import Progress
+from combiner_designer.solver.protection.settling import settle
 from combiner_designer.studies.check.checks import POWER_CHECKS, run_checks
 from combiner_designer.studies.check.doubts import withhold_passes
 from combiner_designer.studies.check.evidence import Evidence
