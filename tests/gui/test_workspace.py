@@ -126,7 +126,7 @@ def test_asking_for_a_trace_does_not_outdate_the_readings(workspace, gate, qtbot
 
 
 def test_a_crash_of_the_solver_leaves_no_readings_and_the_next_edit_solves(workspace, gate, qtbot):
-    solve, gate.solve = gate.solve, lambda plant, solver: 1 / 0
+    solve, gate.solve = gate.solve, lambda plant, solver, protected: 1 / 0
     with qtbot.captureExceptions() as raised:
         workspace.commit("Set", at_phase(0))
         settle(qtbot, workspace)

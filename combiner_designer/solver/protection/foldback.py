@@ -6,7 +6,7 @@ with r >= 1. The returning waves are linear in the amplitudes, so one solve for 
 bank, and the loops are followed on that model and not on the plant.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -22,11 +22,10 @@ _SURELY_TRIPS = 1.001
 _LONGEST_MOVE = 0.05
 """The most that an amplitude changes in one step of time."""
 _LONGEST_TIME_STEP = 1e10
-_SLOW_RATE = 0.03
-_SHORT_STEPS = 100
+_SLOW_RATE = 0.005
+_SHORT_STEPS = 300
 """Loops that move faster than that rate are followed closely, for up to this many steps. A bank may have several
 states of rest, and the way decides which is reached."""
-_CLOSE_STEPS = 600
 _BASE_STEPS = 150
 _STEPS_PER_SOURCE = 12
 _LEAST_GROWTH = 1e-6
@@ -51,10 +50,6 @@ class _BankModel:
     """Shaped (rows, sources)."""
     excess_slope: FloatArray
     """Shaped (rows, sources, sources)."""
-
-    def select(self, rows: BoolArray) -> "_BankModel":
-        """Return the model of the marked rows."""
-        return _BankModel(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     def evaluate(self, rows: IntArray, amplitude: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Return r (rows, sources) at these amplitudes, and its Jacobian (rows, sources, sources)."""
@@ -127,36 +122,33 @@ def _measure_bank(
     return _BankModel(amplitude[members].T, wave[:count], wave_slope, excess[:count], excess_slope)
 
 
-def _follow_loops(model: _BankModel, moving: BoolArray, can_trip: BoolArray, *, closely: bool = False) -> tuple[FloatArray, BoolArray]:
+def _follow_loops(model: _BankModel, moving: BoolArray, can_trip: BoolArray) -> tuple[FloatArray, BoolArray]:
     """Follow the loops in time until they rest or cause a trip. Returns amplitudes (rows, members), and which hunt.
 
     The time step doubles as they slow down. A bank whose members are nearly alike needs that: it reaches its limit
     at once, and then the member with the least to spare drifts down for a long time while the others recover.
-    Long steps can also land on an unstable balance that the loops would pass by. That row is then followed `closely`.
     """
     amplitude = model.start.copy()
     hunts = np.ones(len(amplitude), bool)
-    tips = np.zeros(len(amplitude), bool)
-    short_steps = _CLOSE_STEPS if closely else _SHORT_STEPS
     rows = np.arange(len(amplitude))
     time_step = np.ones(len(amplitude))
-    for step in range(short_steps + _BASE_STEPS + _STEPS_PER_SOURCE * moving.shape[1]):
+    for step in range(_SHORT_STEPS + _BASE_STEPS + _STEPS_PER_SOURCE * moving.shape[1]):
         share, jacobian = model.evaluate(rows, amplitude[rows])
         rate = 1 - share
         free = moving[rows] & ~_is_at_stop(amplitude[rows], rate)
         fastest = np.abs(rate * free).max(axis=1)
         rests = fastest < _AT_REST
-        hunts[rows[rests]], tips[rows[rests]] = _find_instability(jacobian[rests], free[rests])
+        hunts[rows[rests]] = _oscillates(jacobian[rests], free[rests])
         if step:
             trips = (can_trip[rows] & (share > _SURELY_TRIPS)).any(axis=1)
             hunts[rows[trips]] = False
             rests |= trips
         if rests.all():
             break
-        if step < short_steps:
+        if step < _SHORT_STEPS:
             stiffness = np.abs(_keep_free(jacobian, free)).sum(axis=2).max(axis=1)
             short_step = 1 / (2 * (stiffness + 1) + fastest / _LONGEST_MOVE)
-            is_quick = (fastest > _SLOW_RATE) | (closely or step == 0)
+            is_quick = (fastest > _SLOW_RATE) | (step == 0)
             time_step[rows] = np.where(is_quick, short_step, time_step[rows])
             # With half the slope, a backward Euler step is the trapezoidal rule, which keeps closer to the way.
             jacobian[is_quick] /= 2
@@ -165,8 +157,6 @@ def _follow_loops(model: _BankModel, moving: BoolArray, can_trip: BoolArray, *, 
             amplitude[rows], rate[~rests], jacobian[~rests], free[~rests], time_step[rows]
         )
         time_step[rows] = np.minimum(2 * time_step[rows] * taken, _LONGEST_TIME_STEP)
-    if tips.any() and not closely:
-        amplitude[tips], hunts[tips] = _follow_loops(model.select(tips), moving[tips], can_trip[tips], closely=True)
     return amplitude, hunts
 
 
@@ -203,10 +193,8 @@ def _keep_free(jacobian: FloatArray, free: BoolArray) -> FloatArray:
     return jacobian * (free[:, :, None] & free[:, None, :])
 
 
-def _find_instability(jacobian: FloatArray, free: BoolArray) -> tuple[BoolArray, BoolArray]:
-    """Tell for each row whether the least disturbance of its balance grows into an oscillation, or grows steadily."""
+def _oscillates(jacobian: FloatArray, free: BoolArray) -> BoolArray:
+    """Tell for each row whether the least disturbance of its balance grows into an oscillation."""
     eigenvalues = np.linalg.eigvals(_keep_free(jacobian, free))
     least = _LEAST_GROWTH * np.abs(eigenvalues).max(axis=1, keepdims=True)
-    grows = eigenvalues.real < -least
-    turns = np.abs(eigenvalues.imag) > least
-    return np.asarray((grows & turns).any(axis=1)), np.asarray((grows & ~turns).any(axis=1))
+    return np.asarray(((eigenvalues.real < -least) & (np.abs(eigenvalues.imag) > least)).any(axis=1))
