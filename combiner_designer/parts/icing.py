@@ -2,6 +2,7 @@
 
 The fault's size is the VSWR that the ice would give a matched antenna. The two VSWRs multiply, which is the most that
 two mismatches in a row can give, so ice never improves a match. The phase is that of the two reflections' sum.
+An antenna whose own phase is unknown takes the fault's.
 """
 
 from dataclasses import replace
@@ -29,7 +30,10 @@ def _add_ice(own_reflection: ComplexOrArray, values: Values) -> ComplexOrArray:
 
 def _ice_modelled_antenna(values: Values) -> Values:
     """Return the match keys of a modelled antenna with ice on it."""
-    reflection = _add_ice(reflection_coefficient(values), values)
+    own_reflection = reflection_coefficient(values)
+    if values["phase_known"] == "no":
+        own_reflection = np.abs(own_reflection) * phasor(values["fault_phase"])
+    reflection = _add_ice(own_reflection, values)
     magnitude = np.abs(reflection)
     vswr = (1 + magnitude) / np.maximum(1 - magnitude, _LEAST_TRANSMISSION)
     return {"impedance": None, "vswr": vswr, "reflection_phase": np.angle(reflection, deg=True)}

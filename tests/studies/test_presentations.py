@@ -95,7 +95,7 @@ def test_failures():
     rows = cells(table)
     off = rows["B off"]
     (iced,) = (row for label, row in rows.items() if "iced" in label)
-    assert (len(table.columns), table.printed_rows) == (4, 2)
+    assert (len(table.columns), table.printed_rows) == (6, 2)
     assert (off["Output"].text, off["Worst VSWR"].text, off["Overloaded"].text) == (
         "100 W",
         "1.000",
@@ -107,7 +107,10 @@ def test_failures():
     assert iced["Worst VSWR"].text == "2.00 (A)"
     load = cells(needed)["REJ"]
     assert (load["Needs"].text, load["Needs"].colour, load["Set by"].text) == ("100 W", "danger", "B off")
-    assert shown.summary == "3 cases, 1 with an overload. Normal output is 400 W. Sizes assumed: weak 3 dB."
+    assert shown.summary == (
+        "3 cases, 1 with an overload, 1 that nothing protects against. Normal output is 400 W. "
+        "Sizes assumed: weak 3 dB."
+    )
 
 
 def test_failures_has_a_column_for_each_of_several_carriers():

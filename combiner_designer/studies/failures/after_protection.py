@@ -5,6 +5,7 @@ neither overload a part nor set a needed rating is solved only where it loses th
 """
 
 from collections.abc import Callable, Sequence
+from itertools import product
 
 import numpy as np
 
@@ -21,8 +22,10 @@ from combiner_designer.studies.ratings.margins import OVERLOAD_SHARE
 _EASING_AXIS = Axis(7, periodic=False)
 _CLIMB_ROUNDS = 4
 """Enough for a smooth peak. Narrow ones were found before protection, and thresholds are found afterwards."""
-_RIDGE_ROUNDS = 2
-_NEARLY = 0.98
+_FINEST_STEP = 1 / 64
+"""Along a threshold, as a share of the axis. A smooth peak is then missed by 0.1 % of its ripple."""
+_CROSSING_STEPS = np.array([-1.0, 0.0, 1.0])
+_NEARLY = 0.95
 """Following a threshold from the best phase of the scan gains less than is missing from this."""
 _CHEAP_SHARE_OF_BATCH = 16
 
@@ -118,35 +121,37 @@ class ProtectedCases:
             return self._metrics.mark_worth_refining(scores, ranges, highest) & ~self._is_own_limit
 
         peaks = PeakSearch(objective, len(rows), axes)
-        if is_graded:
-            search.close_gaps(depth, _EASING_AXIS)
-            if unknowns:
-                self._follow_threshold(search, axes[0])
-            return
-        peaks.climb(worth_refining, _CLIMB_ROUNDS)
-        for number, axis in enumerate(axes):
-            for slot in np.unique(slots[:, number]).tolist():
-                search.close_gaps(slot, axis)
+        if not is_graded:
+            peaks.climb(worth_refining, _CLIMB_ROUNDS)
+        # A graded fault always crosses its thresholds as it eases.
+        crossing = [len(axes) - 1] if is_graded else list(range(len(axes)))
+        for number in crossing:
+            _close_gaps(search, slots[:, number], axes[number])
+        for number in range(len(axes)):
+            if number != crossing[0]:
+                self._follow_threshold(search, slots[:, [crossing[0], number]], axes[crossing[0]], axes[number])
 
-    def _follow_threshold(self, search: ThresholdSearch, phase_axis: Axis) -> None:
-        """Find the threshold of size again, at phases ever closer on each side of those that are worst so far."""
-        step = 1 / phase_axis.points
-        easings = np.linspace(0, 1, _EASING_AXIS.points)
-        for _ in range(_RIDGE_ROUNDS):
+    def _follow_threshold(self, search: ThresholdSearch, slots: IntArray, across: Axis, along: Axis) -> None:
+        """Cross the threshold again on each side of the worst points so far, at ever smaller steps along it.
+
+        `slots`, (jobs, 2), are the coordinates of the two axes.
+        """
+        step = 1 / along.points
+        while step > _FINEST_STEP:
             step /= 2
             highest = np.maximum(self.results.highest, search.scores.max(axis=0))
             to_beat = np.minimum(self._metrics.limit_scores, np.where(self._is_wanted, highest, np.inf))
             is_worth = (search.scores > _NEARLY * to_beat) & ~self._is_own_limit
             if not is_worth.any():
                 return
-            jobs, phases = _list_distinct(search.points[..., :1], is_worth)
-            sides = ((phases + np.array([-step, step])) % 1).ravel()
-            points = np.zeros((len(sides) * len(easings), self._cases.depth + 1))
-            points[:, 0] = np.repeat(sides, len(easings))
-            points[:, -1] = np.tile(easings, len(sides))
+            offsets = np.array(list(product(_CROSSING_STEPS / across.points, (-step, step))))
+            jobs, points = (np.repeat(each, len(offsets), axis=0) for each in _list_distinct(search.points, is_worth))
+            moved = np.take_along_axis(points, slots[jobs], axis=1) + np.resize(offsets, (len(jobs), 2))
+            moved = np.where([across.periodic, along.periodic], moved % 1, moved.clip(0, 1))
+            np.put_along_axis(points, slots[jobs], moved, axis=1)
             search.forget_samples()
-            search.sample(np.repeat(jobs, 2 * len(easings)), points)
-            search.close_gaps(self._cases.depth, _EASING_AXIS)
+            search.sample(jobs, points)
+            _close_gaps(search, slots[:, 0], across)
 
     def _evaluate(self, rows: IntArray, coordinates: FloatArray) -> ProtectedBatch:
         scores = np.empty((len(rows), self._metrics.count))
@@ -154,6 +159,12 @@ class ProtectedCases:
         for batch in self._cases.split(rows):
             scores[batch], drive[batch] = self.protection.apply(self._solve(rows[batch], coordinates[batch]))
         return ProtectedBatch(scores, drive)
+
+
+def _close_gaps(search: ThresholdSearch, slots: IntArray, axis: Axis) -> None:
+    """Close the gaps along an axis, which is in these coordinates, (jobs,)."""
+    for slot in np.unique(slots).tolist():
+        search.close_gaps(slot, axis)
 
 
 def _list_distinct(points: FloatArray, is_marked: BoolArray) -> tuple[IntArray, FloatArray]:

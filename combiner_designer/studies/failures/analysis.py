@@ -22,6 +22,7 @@ from combiner_designer.studies.failures.protections import list_protections
 from combiner_designer.studies.failures.runner import SOLVES_PER_UNKNOWN, CaseRunner
 from combiner_designer.studies.failures.table import FailureTable
 from combiner_designer.studies.failures.table_builder import TableBuilder
+from combiner_designer.studies.failures.unknown_antennas import ANTENNA_AXIS, turn_antennas
 from combiner_designer.studies.size_limit import check_study_size
 
 _MAX_SOLVER_WARNINGS = 3
@@ -70,4 +71,5 @@ def _check_size(netlist: Netlist, faults: FaultSet, depth: int) -> None:
     combined = [PossibleFault(fault.failure, fault.unknown) for fault in faults.combined]
     count = count_cases(combined, depth) + len(faults.alone)
     solves = count_cases(combined, depth, SOLVES_PER_UNKNOWN) + SOLVES_PER_UNKNOWN * len(faults.alone)
+    solves *= ANTENNA_AXIS.points ** len(turn_antennas(netlist))
     check_study_size(netlist, count, solves, "cases", "choose fewer parts or modes, or a smaller depth")

@@ -6,6 +6,7 @@ strongest, and only those are solved. That is exact if switching a member off ch
 """
 
 from collections.abc import Collection, Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from combiner_designer.studies.failures.half_plane import find_longest_sums
 from combiner_designer.studies.failures.metrics import Metrics
 from combiner_designer.studies.failures.protections import Protection
 from combiner_designer.studies.failures.studied_fault import StudiedFault
+from combiner_designer.studies.failures.unknown_antennas import ANTENNA_AXIS, turn_antennas
 from combiner_designer.studies.ratings.margins import OVERLOAD_SHARE
 
 ANY_OFF = "any_off"
@@ -41,12 +43,14 @@ def list_worst_subsets(
 ) -> tuple[list[StudiedFault], list[str]]:
     """Return the worst subsets of two or more of the `chosen` parts, and a clause for each doubt that they are."""
     faults = []
-    gaps = []
+    gaps: list[str] = []
+    phases = ANTENNA_AXIS.points if turn_antennas(normal.netlist) else 1
+    antenna_phases_deg = np.linspace(0, 360, phases, endpoint=False).tolist()
     for members in _find_banks(normal, chosen):
-        bank = _Bank(normal, members, metrics, progress)
-        subsets = bank.find_worst(protections)
-        gaps += bank.gaps
-        for is_off in sorted(subsets[subsets.sum(axis=1) > 1].tolist(), key=sum):
+        banks = [_Bank(normal, members, metrics, antenna_deg, progress) for antenna_deg in antenna_phases_deg]
+        subsets = _sort_distinct(np.vstack([bank.find_worst(protections) for bank in banks]))
+        gaps += dict.fromkeys(chain.from_iterable(bank.gaps for bank in banks))
+        for is_off in subsets[subsets.sum(axis=1) > 1].tolist():
             paths = [path for path, off in zip(members, is_off, strict=True) if off]
             failure = NumericFault(paths[0], normal.netlist.instances[paths[0]].fault(_OFF))
             faults.append(StudiedFault(failure, also=tuple(paths[1:]), subject=join_truncated(paths)))
@@ -71,10 +75,11 @@ def _split_into_stages(normal: Waves, amplifiers: Sequence[str]) -> Iterator[lis
         return
     netlist = normal.netlist
     inputs = [netlist.pins_of[path][0] for path in amplifiers]
-    input_waves = abs(normal.incident[inputs, 0])
+    none_then_each = np.eye(len(amplifiers) + 1, len(amplifiers), -1, bool)
+    levels = abs(_solve_subsets(netlist, amplifiers, none_then_each).incident[inputs])
+    input_waves = levels[:, 0]
     own_carrier = input_waves.argmax(axis=1)
-    changed = abs(_solve_subsets(netlist, amplifiers, np.eye(len(amplifiers), dtype=bool)).incident[inputs])
-    change = abs(changed - input_waves[:, None]).max(axis=2)
+    change = abs(levels[:, 1:] - levels[:, :1]).max(axis=2)
     is_driven_by = change > _LEAST_DRIVE_CHANGE * input_waves.max(axis=1)[:, None]
     left = np.ones(len(amplifiers), bool)
     while left.any():
@@ -86,9 +91,10 @@ def _split_into_stages(normal: Waves, amplifiers: Sequence[str]) -> Iterator[lis
         left &= ~stage
 
 
-def _solve_subsets(netlist: Netlist, members: Sequence[str], is_off: BoolArray) -> Waves:
-    """Solve a trial for each row of `is_off`, (trials, members)."""
-    failed = []
+def _solve_subsets(netlist: Netlist, members: Sequence[str], is_off: BoolArray, antenna_deg: float = 0.0) -> Waves:
+    """Solve a trial for each row of `is_off`, (trials, members), with any antenna of unknown phase at this one."""
+    failed: list[tuple[IntArray | slice, NumericFault]] = []
+    failed += [(slice(None), turn) for turn in turn_antennas(netlist, antenna_deg)]
     for path, column in zip(members, is_off.T, strict=True):
         if column.any():
             failed.append((np.flatnonzero(column), NumericFault(path, netlist.instances[path].fault(_OFF))))
@@ -98,7 +104,8 @@ def _solve_subsets(netlist: Netlist, members: Sequence[str], is_off: BoolArray) 
 class _Bank:
     """The search of one bank. A set of subsets is (subsets, members), and True where a member is off."""
 
-    def __init__(self, normal: Waves, members: Sequence[str], metrics: Metrics, progress: Progress) -> None:
+    def __init__(self, normal: Waves, members: Sequence[str], metrics: Metrics, antenna_deg: float, progress: Progress) -> None:
+        self._antenna_deg = antenna_deg
         self._normal = normal
         self._members = members
         self._metrics = metrics
@@ -138,7 +145,7 @@ class _Bank:
         scores = np.empty((len(subsets), self._metrics.count))
         for batch in split_into_batches(len(subsets), choose_batch_size(netlist)):
             self._progress(0.0)
-            waves = _solve_subsets(netlist, self._members, subsets[batch])
+            waves = _solve_subsets(netlist, self._members, subsets[batch], self._antenna_deg)
             scores[batch] = protection.apply(waves).scores if protection else self._metrics.score(waves)
         return scores
 
@@ -147,7 +154,7 @@ class _Bank:
         count = len(self._members)
         # The first trial has none off and the last has all, which tests that the members' waves add up.
         trials = np.vstack([np.zeros(count, bool), np.eye(count, dtype=bool), np.ones(count, bool)])
-        waves = _solve_subsets(self._normal.netlist, self._members, trials)
+        waves = _solve_subsets(self._normal.netlist, self._members, trials, self._antenna_deg)
         outputs = [waves.netlist.pins_of[path][-1] for path in self._members]
         carrier_amplitudes = abs(waves.outgoing[outputs, 0]).max(axis=0)
         carriers = np.flatnonzero(carrier_amplitudes > _LEAST_DRIVE_CHANGE * carrier_amplitudes.max())

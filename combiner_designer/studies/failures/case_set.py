@@ -1,6 +1,7 @@
 """The cases of one failure study as rows of an array, solved and described at any setting of their unknowns.
 
 Row 0 is the plant as it stands. Every other row has `depth` *slots*, each holding one fault or none.
+Each antenna of unknown phase adds a slot to every row.
 A fault may have an unknown, which is set by the slot's *coordinate*. From 0 to 1, an unknown phase goes round once,
 and an unknown size crosses its span. One more coordinate, the last, takes a graded fault from its full size to nothing.
 """
@@ -30,6 +31,8 @@ from combiner_designer.studies.failures.fault_sampling import SizeScale, make_si
 from combiner_designer.studies.failures.off_frequency import OFF_FREQUENCY
 from combiner_designer.studies.failures.peak_search import Axis
 from combiner_designer.studies.failures.studied_fault import StudiedFault
+from combiner_designer.studies.failures.unknown_antennas import ANTENNA_AXIS, turn_antennas
+from combiner_designer.model.formatting import format_number
 from combiner_designer.studies.failures.worst_phase import choose_axis
 
 NORMAL_LABEL = "normal running"
@@ -53,16 +56,21 @@ class CaseSet:
         self.batch_size = choose_batch_size(self.netlist)
         self._frequency_hz = normal.frequency_hz
         self._faults = [*combined, *alone]
+        self._first_antenna = len(self._faults)
         self._size_scales = {index: fault.scale for index, fault in enumerate(self._faults) if fault.scale}
         self._slots = _fill_slots(combined, len(alone), depth)
         """(cases, depth): indices of the faults."""
-        self.count, self.depth = self._slots.shape
         # The extra last entry of each list is what NO_FAULT picks.
-        self.unknowns = np.array([*(fault.unknown or "" for fault in self._faults), ""])[self._slots]
-        """(cases, depth): "phase", "size" or ""."""
         is_graded = np.array([*(fault.is_graded for fault in self._faults), False])[self._slots[:, 0]]
         self.is_graded: BoolArray = is_graded & (self._slots[:, 1:] == NO_FAULT).all(axis=1)
         """(cases,): where the last coordinate has an effect. Only single faults are graded."""
+        for turn in turn_antennas(self.netlist):
+            has_failed = np.array([*(turn.part in fault.parts for fault in self._faults), False])[self._slots]
+            self._slots = np.column_stack([self._slots, np.where(has_failed.any(axis=1), NO_FAULT, len(self._faults))])
+            self._faults.append(StudiedFault(turn, "phase"))
+        self.count, self.depth = self._slots.shape
+        self.unknowns = np.array([*(fault.unknown or "" for fault in self._faults), ""])[self._slots]
+        """(cases, depth): "phase", "size" or ""."""
         shifts = np.array([*(fault.failure.mode.name == OFF_FREQUENCY for fault in self._faults), False])
         self._shifts_carrier = np.asarray(shifts[self._slots].any(axis=1))
         end_pins = _find_end_pins(self.netlist)
@@ -98,11 +106,12 @@ class CaseSet:
     def choose_axes(self, row: int) -> tuple[Axis, ...]:
         """Return the scan of each of a case's unknowns."""
         indices = self._slots[row, self.unknowns[row] != ""].tolist()
+        of_faults = [index for index in indices if index < self._first_antenna]
         axes = []
-        for index in indices:
+        for index in of_faults:
             cycles = self._get_size_scale(index).cycles if self._faults[index].unknown == "size" else None
-            axes.append(choose_axis(len(indices), cycles))
-        return tuple(axes)
+            axes.append(choose_axis(len(of_faults), cycles))
+        return (*axes, *[ANTENNA_AXIS] * (len(indices) - len(of_faults)))
 
     def find_unknown_slots(self, rows: IntArray, unknowns: int) -> IntArray:
         """Return the slots that have an unknown, (rows, unknowns), for cases that each have this many."""
@@ -113,14 +122,18 @@ class CaseSet:
         *settings, easing = coordinates.tolist()
         faults: dict[str, str] = {}
         labels = []
+        antennas = ""
         for index, coordinate in zip(self._slots[row].tolist(), settings, strict=True):
             if index != NO_FAULT:
                 studied = self._faults[index]
                 failure = self._set_unknown(index, coordinate, easing)
                 fault = to_fault(failure)
                 faults |= dict.fromkeys(studied.parts, str(fault))
-                labels.append(describe_fault(studied.subject or failure.part, fault, failure.mode))
-        return Description(faults, " + ".join(labels) or NORMAL_LABEL)
+                if index < self._first_antenna:
+                    labels.append(describe_fault(studied.subject or failure.part, fault, failure.mode))
+                else:
+                    antennas += f", with {failure.part} at {format_number(round(failure.phase_deg))}°"
+        return Description(faults, (" + ".join(labels) or NORMAL_LABEL) + antennas)
 
     def _set_unknown(self, index: int, coordinate: FloatOrArray, easing: FloatOrArray) -> NumericFault:
         fault = self._faults[index]

@@ -16,6 +16,7 @@ from combiner_designer.studies.failures.metrics import Metrics
 from combiner_designer.studies.failures.off_frequency import OFF_FREQUENCY, list_shifts
 from combiner_designer.studies.failures.protections import Protection
 from combiner_designer.studies.failures.studied_fault import StudiedFault
+from combiner_designer.studies.failures.unknown_antennas import list_antenna_gaps
 
 
 @dataclass
@@ -68,6 +69,7 @@ def choose_faults(
         faults.gaps += gaps
     if not (faults.combined or faults.alone):
         raise InputError(f"no chosen part can fail that way: {'; '.join(faults.gaps) or ', '.join(modes)}")
+    faults.gaps += list_antenna_gaps(netlist)
     if parts or modes:
         faults.gaps.append("only the parts and the faults that were asked for were studied")
     return faults
