@@ -145,7 +145,9 @@ class ProtectedCases:
             if not is_worth.any():
                 return
             offsets = np.array(list(product(_CROSSING_STEPS / across.points, (-step, step))))
-            jobs, points = (np.repeat(each, len(offsets), axis=0) for each in _list_distinct(search.points, is_worth))
+            jobs, points = _list_distinct(search.points, is_worth)
+            jobs = np.repeat(jobs, len(offsets))
+            points = np.repeat(points, len(offsets), axis=0)
             moved = np.take_along_axis(points, slots[jobs], axis=1) + np.resize(offsets, (len(jobs), 2))
             moved = np.where([across.periodic, along.periodic], moved % 1, moved.clip(0, 1))
             np.put_along_axis(points, slots[jobs], moved, axis=1)

@@ -104,7 +104,9 @@ def _solve_subsets(netlist: Netlist, members: Sequence[str], is_off: BoolArray, 
 class _Bank:
     """The search of one bank. A set of subsets is (subsets, members), and True where a member is off."""
 
-    def __init__(self, normal: Waves, members: Sequence[str], metrics: Metrics, antenna_deg: float, progress: Progress) -> None:
+    def __init__(
+        self, normal: Waves, members: Sequence[str], metrics: Metrics, antenna_deg: float, progress: Progress
+    ) -> None:
         self._antenna_deg = antenna_deg
         self._normal = normal
         self._members = members
@@ -122,23 +124,17 @@ class _Bank:
         else:
             subsets = self._propose_subsets()
         scores = self._score(subsets)
-        worst = [subsets[self._choose_worst(scores)]]
+        stresses = slice(self._metrics.reflection_columns.start, None)
+        worst = [subsets[_choose_worst(scores[:, stresses])]]
         for protection in protections:
             acts = protection.mark_acting(scores)
             after = scores.copy()
             after[acts] = self._score(subsets[acts], protection)
-            worst.append(subsets[self._choose_worst(after)])
+            worst.append(subsets[_choose_worst(after[:, stresses])])
             is_over = (scores * self._metrics.share_per_score > OVERLOAD_SHARE) & ~protection.is_guarded
             if not (is_small or protection.is_assumed) and (is_over.any(axis=1) & acts).any():
                 self.gaps.append(f"{self._name} is too large to try its protection with every set of amplifiers off")
         return _sort_distinct(np.vstack(worst))
-
-    def _choose_worst(self, scores: FloatArray) -> IntArray:
-        """Return the first row that is the worst for each rated quantity, to within rounding."""
-        stresses = scores[:, self._metrics.reflection_columns.start :]
-        most = stresses.max(axis=0)
-        rows: IntArray = np.argmax(stresses >= most - _ROUNDING * abs(most), axis=0)
-        return rows
 
     def _score(self, subsets: BoolArray, protection: Protection | None = None) -> FloatArray:
         netlist = self._normal.netlist
@@ -173,29 +169,33 @@ class _Bank:
             proposed.append(~find_longest_sums(sent, fixed))
         subsets = _sort_distinct(np.vstack(proposed))
         if is_exact:
-            return subsets
+            # What a part carries, or has inside it, is more than one wave.
+            return self._climb(subsets, self._metrics.load_columns.stop)
         self.gaps.append(
             f"the waves of {self._name} do not simply add, so its worst amplifiers to lose were searched for "
             "and not proved"
         )
-        return self._climb(subsets)
+        return self._climb(subsets, self._metrics.reflection_columns.start)
 
     def _read_watched_waves(self, waves: Waves, outputs: Sequence[int], carrier: int) -> ComplexArray:
-        """Return the waves into the members, then both waves and their sum at each watched pin: (readings, trials)."""
-        pins: set[int] = set()
-        for part, _ in self._metrics.stresses.values():
-            pins.update(waves.netlist.pins_of[part])
-        incident = waves.incident[sorted(pins), :, carrier]
-        outgoing = waves.outgoing[sorted(pins), :, carrier]
-        return np.vstack([waves.incident[outputs, :, carrier], incident, outgoing, incident + outgoing])
+        """Return the waves into the members, and then the waves and voltages of each watched part: (readings, trials)."""
+        incident = waves.incident[..., carrier]
+        outgoing = waves.outgoing[..., carrier]
+        readings = [incident[outputs]]
+        for part in dict.fromkeys(part for part, _ in self._metrics.stresses.values()):
+            pins = waves.netlist.pins_of[part]
+            voltages = incident[pins] + outgoing[pins]
+            # A resistor's heat comes from the voltage between its pins.
+            readings += [incident[pins], outgoing[pins], voltages, np.diff(voltages, axis=0)]
+        return np.vstack(readings)
 
-    def _climb(self, subsets: BoolArray) -> BoolArray:
-        """Add the neighbours of the worst subsets, with one member more or fewer, until none of them is worse."""
+    def _climb(self, subsets: BoolArray, first_column: int) -> BoolArray:
+        """Add neighbours, with one member more or fewer, until none is worse for any score from this column on."""
         scores = self._score(subsets)
         flips = np.eye(len(self._members), dtype=bool)
         climbed: set[int] = set()
         for _ in range(_MOST_CLIMBS):
-            rows = set(self._choose_worst(scores).tolist()) - climbed
+            rows = set(_choose_worst(scores[:, first_column:]).tolist()) - climbed
             if not rows:
                 break
             climbed |= rows
@@ -203,6 +203,13 @@ class _Bank:
             subsets = np.vstack([subsets, neighbours])
             scores = np.vstack([scores, self._score(neighbours)])
         return subsets
+
+
+def _choose_worst(scores: FloatArray) -> IntArray:
+    """Return the first row that is the highest in each column, to within rounding."""
+    most = scores.max(axis=0)
+    rows: IntArray = np.argmax(scores >= most - _ROUNDING * abs(most), axis=0)
+    return rows
 
 
 def _sort_distinct(subsets: BoolArray) -> BoolArray:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from combiner_designer.model.arrays import BoolArray, FloatArray, FloatOrArray, IntArray
+from combiner_designer.model.formatting import format_number
 from combiner_designer.model.kinds import Role
 from combiner_designer.solver.batch import NumericFault, choose_batch_size, solve_failed_rows
 from combiner_designer.solver.netlist import Netlist
@@ -32,7 +33,6 @@ from combiner_designer.studies.failures.off_frequency import OFF_FREQUENCY
 from combiner_designer.studies.failures.peak_search import Axis
 from combiner_designer.studies.failures.studied_fault import StudiedFault
 from combiner_designer.studies.failures.unknown_antennas import ANTENNA_AXIS, turn_antennas
-from combiner_designer.model.formatting import format_number
 from combiner_designer.studies.failures.worst_phase import choose_axis
 
 NORMAL_LABEL = "normal running"

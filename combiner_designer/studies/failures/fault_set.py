@@ -47,7 +47,8 @@ def choose_faults(
     chosen = set(choose_parts(netlist, patterns))
     asked = [Fault.parse(text) for text in modes]
     shift_sizes = {fault.size and WORST for fault in asked if _asks_for_shift_search(fault)}
-    plain = [str(fault) for fault in asked if fault != Fault(ANY_OFF) and not _asks_for_shift_search(fault)]
+    plain = [str(fault) for fault in asked if not _asks_for_shift_search(fault)]
+    plain = ["off" if text == ANY_OFF else text for text in plain]
 
     faults = FaultSet(list_possible_faults(netlist, patterns, plain) if plain or not modes else [])
     extremes = _list_extremes(faults.of_parts, protections) if not modes else []
