@@ -6,10 +6,11 @@ import json
 import numpy as np
 import pytest
 
-from combiner_designer import failures, load, solve
+from combiner_designer import failures, load
 from combiner_designer.solver.batch import NumericFault, solve_failures
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.protection.settling import settle
+from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.failures import banks
 from combiner_designer.studies.failures.presentation import present
 from combiner_designer.studies.failures.site_protection import plan_protection
@@ -87,7 +88,8 @@ def test_the_worst_after_protection_is_that_of_a_fine_scan_and_replays(mode, siz
         most = read_stress(scan.waves, overload.part, overload.what).max()
         assert most * (1 - 1e-3) <= overload.value <= most * 1.01
     heat = next(overload for overload in found.after.overloads if overload.part == "REJ")
-    assert solve(plant.with_fault("ANT", heat.faults["ANT"])).parts["REJ"].power_w == pytest.approx(heat.value)
+    replayed = settle(solve_waves(Netlist(plant.with_fault("ANT", heat.faults["ANT"])))).worst.waves
+    assert replayed.power_w("REJ") == pytest.approx([heat.value])
 
 
 def test_a_trip_in_a_bank_raises_the_rating_that_a_load_needs():

@@ -54,8 +54,10 @@ def test_the_worst_subsets_are_those_of_brute_force(monkeypatch, most_tried_whol
         netlist, [list(itertools.compress(off, mask)) for mask in itertools.product([0, 1], repeat=8)]
     )
     for (part, what), worst in table.worst_unprotected.items():
-        if (part, what) != ("FEEDER", "voltage"):  # Its bound may stand in for a standing wave that is not needed.
-            assert worst.value == pytest.approx(np.nanmax(read_stress(every, part, what)), rel=1e-6), (part, what)
+        # The power that a hybrid carries is not one wave, so in a large bank it is climbed to.
+        is_climbed = part.startswith("HY") and what == "power" and most_tried_whole == 2
+        most = np.nanmax(read_stress(every, part, what))
+        assert worst.value == pytest.approx(most, rel=1e-3 if is_climbed else 1e-6), (part, what)
     is_proved = most_tried_whole == 10 or source_vswr == 1
     assert any("not proved" in gap for gap in table.gaps) != is_proved
 
@@ -102,7 +104,7 @@ def test_a_group_fails_as_one_fault_and_pairs_only_with_other_parts():
 
 def test_a_channel_off_burns_the_reject_load_at_a_vswr_that_no_trip_sees():
     plant = load(SITE_PLANTS / "mask-50kw.plant")
-    # Over its spectrum, the near edge of the next channel is on the filter's skirt, and the worst shift is a larger one.
+    # Over its spectrum, the near edge of the next channel is on the filter's skirt, so the worst shift is larger.
     assert failures(plant, modes="off_frequency").needed_ratings["REJ1"].power_w == pytest.approx(49_500, rel=0.01)
     table = failures(plant.with_carrier_only(), modes="off_frequency")
     by_label = {each.label: each for each in table.cases}

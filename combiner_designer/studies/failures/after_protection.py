@@ -27,7 +27,8 @@ _FINEST_STEP = 1 / 64
 _CROSSING_STEPS = np.array([-1.0, 0.0, 1.0])
 _NEARLY = 0.95
 """Following a threshold from the best phase of the scan gains less than is missing from this."""
-_CHEAP_SHARE_OF_BATCH = 16
+_CHEAP_POINTS = 64
+"""Solving this many trials costs little more than solving one."""
 
 
 class ProtectedCases:
@@ -88,8 +89,9 @@ class ProtectedCases:
         """Solve each case where its marked scores were worst before protection, and then search it along `axes`."""
         search = ThresholdSearch(
             lambda jobs, where: self._evaluate(rows[jobs], where),
+            lambda jobs, where: self._find_drive(rows[jobs], where),
             (len(rows), self._metrics.count, self._cases.depth + 1),
-            self._cases.batch_size // _CHEAP_SHARE_OF_BATCH,
+            min(_CHEAP_POINTS, self._cases.batch_size // 8),
         )
         is_phase = np.pad(self._cases.unknowns[rows] == "phase", ((0, 0), (0, 1)))
         search.sample(*_list_distinct(np.where(is_phase[:, None], points % 1, points), is_start))
@@ -161,6 +163,12 @@ class ProtectedCases:
         for batch in self._cases.split(rows):
             scores[batch], drive[batch] = self.protection.apply(self._solve(rows[batch], coordinates[batch]))
         return ProtectedBatch(scores, drive)
+
+    def _find_drive(self, rows: IntArray, coordinates: FloatArray) -> FloatArray:
+        drive = np.empty((len(rows), len(self.protection.scheme.sources)))
+        for batch in self._cases.split(rows):
+            drive[batch] = self.protection.find_drive(self._solve(rows[batch], coordinates[batch]))
+        return drive
 
 
 def _close_gaps(search: ThresholdSearch, slots: IntArray, axis: Axis) -> None:

@@ -3,6 +3,7 @@
 A *bank* is the transmitters of one carrier, or the amplifiers of one stage. Every subset of a small bank is solved. In
 a large one, each wave is the sum of what the running members send there, so `half_plane` gives the subset that makes it
 strongest, and only those are solved. That is exact if switching a member off changes nothing but its own wave.
+What is not a single wave, such as the power that a hybrid carries, then climbs from the worst of those subsets.
 """
 
 from collections.abc import Collection, Iterator, Sequence
@@ -178,7 +179,7 @@ class _Bank:
         return self._climb(subsets, self._metrics.reflection_columns.start)
 
     def _read_watched_waves(self, waves: Waves, outputs: Sequence[int], carrier: int) -> ComplexArray:
-        """Return the waves into the members, and then the waves and voltages of each watched part: (readings, trials)."""
+        """Return the waves into the members, then each watched part's waves and voltages: (readings, trials)."""
         incident = waves.incident[..., carrier]
         outgoing = waves.outgoing[..., carrier]
         readings = [incident[outputs]]

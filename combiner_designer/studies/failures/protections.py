@@ -9,7 +9,7 @@ from combiner_designer.model.arrays import BoolArray, FloatArray
 from combiner_designer.model.kinds import Role
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.protection.scheme import Scheme
-from combiner_designer.solver.protection.settling import settle
+from combiner_designer.solver.protection.settling import Settled, settle
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.failures.metrics import UNSOLVED_COLUMN, Metrics
 from combiner_designer.studies.part_lists import list_emitters
@@ -59,10 +59,8 @@ class Protection:
         return np.asarray(self.mark_exceeded(scores).any(axis=1))
 
     def apply(self, before: Waves) -> ProtectedBatch:
-        """Let protection act. Where the order of events can add stress, the worst order is taken."""
-        settled = settle(before, self.scheme)
-        if self.can_add_stress and not self.is_assumed:
-            settled = settled.worst
+        """Let protection act, and score the result."""
+        settled = self._settle(before)
         scores = self._metrics.score(settled.waves)
         for number in np.flatnonzero(self.scheme.folds_back):
             # Folding back leaves the VSWR as it is. What counts is the wave that comes back.
@@ -72,8 +70,19 @@ class Protection:
             scores[:, self._metrics.column_of[source, "vswr"]] = share * reflection_magnitude(limit)
         scores[settled.unsettled, self._metrics.reflection_columns.start :] = 0
         scores[settled.unsettled, UNSOLVED_COLUMN] = 1
-        drive = np.column_stack([settled.get_power_share(source) for source in self.scheme.sources])
-        return ProtectedBatch(scores, drive)
+        return ProtectedBatch(scores, self._read_drive(settled))
+
+    def find_drive(self, before: Waves) -> FloatArray:
+        """Return only the drive of `apply`, which spares a solve and every reading."""
+        return self._read_drive(self._settle(before))
+
+    def _settle(self, before: Waves) -> Settled:
+        """Where the order of the plant's own events can add stress, take the worst order."""
+        settled = settle(before, self.scheme)
+        return settled.worst if self.can_add_stress and not self.is_assumed else settled
+
+    def _read_drive(self, settled: Settled) -> FloatArray:
+        return np.column_stack([settled.get_power_share(source) for source in self.scheme.sources])
 
 
 def list_protections(normal: Waves, metrics: Metrics) -> list[Protection]:

@@ -21,6 +21,8 @@ _MOST_SECTIONS = 16
 
 ProtectedObjective = Callable[[IntArray, FloatArray], ProtectedBatch]
 """Takes the job of each point, (n,), and the points, (n, coordinates)."""
+DriveObjective = Callable[[IntArray, FloatArray], FloatArray]
+"""The same, for the drive alone."""
 
 
 class _Samples(NamedTuple):
@@ -36,6 +38,10 @@ class _Samples(NamedTuple):
         return _Samples(self.jobs[rows], self.points[rows], self.actions[rows])
 
 
+def _to_actions(drive: FloatArray) -> NDArray[np.int8]:
+    return (drive > 0).astype(np.int8) + (drive >= 1)
+
+
 def _join(*parts: _Samples) -> _Samples:
     return _Samples(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
@@ -43,9 +49,10 @@ def _join(*parts: _Samples) -> _Samples:
 class ThresholdSearch:
     """Keeps the highest score of every metric of every job, over all the points that are sampled through it."""
 
-    def __init__(self, objective: ProtectedObjective, shape: tuple[int, int, int], points_at_once: int) -> None:
+    def __init__(self, objective: ProtectedObjective, find_drive: DriveObjective, shape: tuple[int, int, int], points_at_once: int) -> None:
         """`shape` is (jobs, metrics, coordinates). `points_at_once` cost little more to solve than one does."""
         self._objective = objective
+        self._find_drive = find_drive
         self._points_at_once = points_at_once
         self._samples: list[_Samples] = []
         self.scores = np.full(shape[:2], -np.inf)
@@ -58,8 +65,7 @@ class ThresholdSearch:
     def sample(self, jobs: IntArray, points: FloatArray) -> FloatArray:
         """Solve these points and return their scores, (n, metrics)."""
         result = self._objective(jobs, points)
-        actions = (result.drive > 0).astype(np.int8) + (result.drive >= 1)
-        self._samples.append(_Samples(jobs, points, actions))
+        self._samples.append(_Samples(jobs, points, _to_actions(result.drive)))
         for job in np.unique(jobs).tolist():
             rows = np.flatnonzero(jobs == job)
             own = result.scores[rows]
@@ -78,7 +84,7 @@ class ThresholdSearch:
         self._samples = []
 
     def close_gaps(self, coordinate: int, axis: Axis) -> None:
-        """Sample ever closer to both sides of every threshold between two samples that differ in this coordinate."""
+        """Find and sample both sides of every threshold between two samples that differ in this coordinate."""
         samples = _join(*self._samples)
         if axis.periodic:
             turned = samples.pick(np.flatnonzero(samples.points[:, coordinate] == 0))
@@ -87,15 +93,18 @@ class ThresholdSearch:
         while True:
             samples, starts = _find_gaps(samples, coordinate, _CLOSED_GAP / axis.points)
             if not len(starts):
-                return
+                break
             sections = int(np.clip(self._points_at_once // len(starts), 2, _MOST_SECTIONS))
             shares = np.arange(1, sections) / sections
             low = samples.points[starts, coordinate, None]
             high = samples.points[starts + 1, coordinate, None]
             inner = samples.pick(np.repeat(starts, len(shares)))
             inner.points[:, coordinate] = (low + (high - low) * shares).ravel()
-            self.sample(inner.jobs, inner.points)
-            samples = _join(samples, self._samples.pop())
+            samples = _join(samples, inner._replace(actions=_to_actions(self._find_drive(inner.jobs, inner.points))))
+        samples, starts = _find_gaps(samples, coordinate, 0.0)
+        if len(starts):
+            sides = np.union1d(starts, starts + 1)
+            self.sample(samples.jobs[sides], samples.points[sides])
 
 
 def _find_gaps(samples: _Samples, coordinate: int, least_width: float) -> tuple[_Samples, IntArray]:
