@@ -45,8 +45,8 @@ def test_failures_writes_both_tables_and_no_infinity(printed, tmp_path):
     flags = "--set", "A.vswr_limit=1.5", "--csv", cases, "--ratings-csv", loads
     first = printed("failures", COMBINER, *flags, "--json")["cases"][0]
     assert (first["faults"], first["worst_vswr"], first["overloads"][0]["value"]) == ({"ANT": "open"}, None, None)
-    # 21 modes of the parts, 3 shifts of the exciter, and the largest size of 2 mismatches and 2 weak transmitters.
-    assert (rows_of(cases)[0]["Worst VSWR"], len(rows_of(cases))) == ("infinite", 28)
+    # 21 modes of the parts, 3 shifts of the exciter, 2 lags, and the largest of 2 mismatches and 2 weaknesses.
+    assert (rows_of(cases)[0]["Worst VSWR"], len(rows_of(cases))) == ("infinite", 30)
     assert rows_of(loads) == [{"Load": "REJ", "Needs (W)": "100", "Rated (W)": "", "Set by": "A off"}]
     text = printed("failures", COMBINER, "--modes", "weak:1,5 dB,off", "--top", 3)
     assert "A weak 1.5 dB" in text

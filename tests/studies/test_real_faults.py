@@ -173,3 +173,13 @@ def test_an_antenna_of_unknown_phase_is_at_its_worst_in_every_fault():
     assert most_w <= need.power_w * (1 + 1e-5) <= most_w * 1.002
     replayed = unknown.with_fault("A", need.faults["A"]).with_fault("ANT", need.faults["ANT"])
     assert solve(replayed).parts["REJ"].power_w == pytest.approx(need.power_w)
+
+
+def test_a_phase_error_is_tried_either_way_and_named_in_the_verdict():
+    plant = with_values(case("combiner"), {"REJ.rating": "1 kW"})
+    phase = Netlist(plant).instances["B"].values["phase"]
+    for offset in (-70, 70):
+        table = failures(plant.with_value("B.phase", phase + offset), parts="B")
+        by_phase = [each.power_w["REJ"] for each in table.cases if each.faults["B"].startswith("phase")]
+        assert max(by_phase) == pytest.approx(400 * np.sin(np.radians(100 / 2)) ** 2, rel=1e-3)
+    assert "phase error was taken up to 30°" in judge_failures(table)[0].detail

@@ -13,7 +13,7 @@ from combiner_designer.model.arrays import BoolArray, FloatArray, IntArray
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.failures.accumulator import CaseAccumulator
 from combiner_designer.studies.failures.case_set import CaseSet
-from combiner_designer.studies.failures.metrics import OUTPUT_COLUMN, SILENT_SCORE, UNSOLVED_COLUMN, Metrics
+from combiner_designer.studies.failures.metrics import OUTPUT_COLUMN, SILENT_SCORE, Metrics
 from combiner_designer.studies.failures.peak_search import Axis, Evaluation, PeakSearch
 from combiner_designer.studies.failures.protections import ProtectedBatch, Protection
 from combiner_designer.studies.failures.thresholds import ThresholdSearch
@@ -57,7 +57,7 @@ class ProtectedCases:
         results = self.results
         results.shown_coordinates[rows] = before.shown_coordinates[rows]
         results.is_lost[rows] = before.is_lost[rows]
-        acts = self.protection.mark_acting(scores) & (scores[:, UNSOLVED_COLUMN] == 0)
+        acts = self.protection.mark_acting(scores)
         results.add_scores(rows[~acts], scores[~acts], points[~acts])
 
         matters = (scores > OVERLOAD_SHARE * self._find_thresholds()) & ~self._is_own_limit
@@ -71,6 +71,7 @@ class ProtectedCases:
         elif self.protection.can_add_stress:
             is_searched = acts
         is_start = matters | self.protection.mark_exceeded(scores)
+        is_start[:, :OUTPUT_COLUMN] = scores[:, :OUTPUT_COLUMN] > 0
         is_start[:, OUTPUT_COLUMN] = True
         is_graded = is_searched & self._cases.is_graded[rows]
         for chosen, scan in (

@@ -11,10 +11,16 @@ from combiner_designer.model.progress import Progress
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.failures.banks import ANY_OFF, list_worst_subsets
-from combiner_designer.studies.failures.cases import WORST, PossibleFault, choose_parts, list_possible_faults
+from combiner_designer.studies.failures.cases import (
+    WORST,
+    PossibleFault,
+    choose_parts,
+    get_default_size,
+    list_possible_faults,
+)
 from combiner_designer.studies.failures.metrics import Metrics
 from combiner_designer.studies.failures.off_frequency import OFF_FREQUENCY, list_shifts
-from combiner_designer.studies.failures.protections import Protection
+from combiner_designer.studies.failures.protections import Protection, has_combining_sources
 from combiner_designer.studies.failures.studied_fault import StudiedFault
 from combiner_designer.studies.failures.unknown_antennas import list_antenna_gaps
 
@@ -58,6 +64,8 @@ def choose_faults(
         faults.combined.append(StudiedFault(failure, unknown, is_graded=is_assumed and failure[:2] not in covered))
     faults.combined += _list_group_faults(faults.of_parts, groups, chosen, netlist)
     faults.alone += extremes
+    if not modes and has_combining_sources(netlist):
+        faults.alone += _list_phase_lags(faults.of_parts)
 
     if shift_sizes or not modes:
         shifts, gaps = list_shifts(netlist, chosen, by_channel=shift_sizes != {WORST})
@@ -100,6 +108,12 @@ def _list_group_faults(
         if len(healthy) > 1 and all(path in chosen and path in going_off for path in healthy):
             faults.append(StudiedFault(going_off[healthy[0]], also=tuple(healthy[1:]), subject=f"group {name}"))
     return faults
+
+
+def _list_phase_lags(of_parts: Sequence[PossibleFault]) -> list[StudiedFault]:
+    """Return each source's phase error the other way, which is the worse one if it lags already."""
+    leads = [fault.failure for fault in of_parts if fault.failure.mode.name == "phase"]
+    return [StudiedFault(lead._replace(size=-get_default_size(lead.mode)), is_graded=True) for lead in leads]
 
 
 def _list_extremes(of_parts: Sequence[PossibleFault], protections: Sequence[Protection]) -> list[StudiedFault]:

@@ -2,7 +2,7 @@
 
 A high score is bad, so that the worst of every reading is a maximum. The columns are, in order:
 
-- 1 if there is no steady state, and 1 if a feedback loop has gain;
+- 1 if there is no steady state or heat runs away, and 1 if a feedback loop has gain;
 - minus the useful output, and minus each carrier's, in watts;
 - |Γ| at each transmitter and amplifier, which unlike a VSWR stays finite;
 - the heat in each load, in watts;
@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from combiner_designer.model.arrays import BoolArray, FloatArray
 from combiner_designer.model.carriers import is_same_carrier
 from combiner_designer.model.kinds import Role
+from combiner_designer.solver.thermal import find_runaways
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.part_lists import list_emitters
 from combiner_designer.studies.ratings.margins import (
@@ -107,7 +108,7 @@ class Metrics:
         vswr = scores[self.reflection_columns]
         scores[self.reflection_columns] = np.where(np.isnan(vswr), SILENT_SCORE, reflection_magnitude(vswr))
         scores[:, ~waves.solved] = _UNSOLVED_SCORE
-        scores[UNSOLVED_COLUMN] = ~waves.solved
+        scores[UNSOLVED_COLUMN] = ~waves.solved | find_runaways(waves)
         scores[REGENERATIVE_COLUMN] = waves.regenerative
         return scores.T
 

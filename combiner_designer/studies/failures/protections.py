@@ -85,11 +85,16 @@ class Protection:
         return np.column_stack([settled.get_power_share(source) for source in self.scheme.sources])
 
 
+def has_combining_sources(netlist: Netlist) -> bool:
+    """Return whether transmitters share a carrier or there are several amplifiers, so that their balance matters."""
+    share_a_carrier = len(netlist.list_paths_with_role(Role.SOURCE)) > netlist.count_carriers()
+    return share_a_carrier or len(netlist.list_paths_with_role(Role.AMPLIFIER)) > 1
+
+
 def list_protections(normal: Waves, metrics: Metrics) -> list[Protection]:
     """Return the plant's own protection if it has any, and then assumed trips if no source sets its own."""
     netlist = normal.netlist
-    share_a_carrier = len(normal.own_carrier) > netlist.count_carriers()
-    can_add_stress = share_a_carrier or len(netlist.list_paths_with_role(Role.AMPLIFIER)) > 1
+    can_add_stress = has_combining_sources(netlist)
     own = Scheme(netlist)
     protections = [Protection(own, metrics, can_add_stress=can_add_stress, is_assumed=False)] if own else []
     if not own.vswr_limits and (metrics.limits or metrics.has_every_part):

@@ -47,8 +47,9 @@ class TableBuilder:
 
         is_left_overloaded = self._after.largest_overload > 0
         self._damage = self._at_best.largest_overload * is_left_overloaded
-        is_unknown = self._before.unsolved | self._before.regenerative | self._after.unsolved
-        first_that_holds = [self._damage > 0, is_unknown, is_left_overloaded, self._before.largest_overload > 0]
+        is_unknown = self._before.regenerative | self._after.unsolved
+        is_harmful = (self._before.largest_overload > 0) | self._before.unsolved
+        first_that_holds = [self._damage > 0, is_unknown, is_left_overloaded, is_harmful]
         self._defences = np.select(first_that_holds, list(DEFENCES[:-1]), DEFENCES[-1])
 
     def make_table(self, assumed_sizes: Sequence[str], warnings: Sequence[str], gaps: Sequence[str]) -> FailureTable:
@@ -87,7 +88,7 @@ class TableBuilder:
         """Return every row but the normal state's, in the order of `FailureTable.cases`."""
         before = self._before
         after = self._after
-        instability = np.maximum(2.0 * before.unsolved, before.regenerative | after.unsolved)
+        instability = np.maximum(2.0 * after.unsolved, before.regenerative)
         output_w = np.where(after.unsolved, 0, -after.output_scores[:, OUTPUT_COLUMN])
         keys = (
             -instability,
@@ -107,9 +108,11 @@ class TableBuilder:
         before = self._before
         faults, label = self._cases.describe(row, before.shown_coordinates[row])
         defence = DEFENCES[DEFENCES.index(self._defences[row])]
+        overloads = {results: self._list_overloads(results, row) for results in {before, self._after, self._at_best}}
+        after = self._make_outcome(row, overloads[self._after])
+        damage = overloads[self._at_best] if defence == "unprotected" else ()
         if before.output_scores[row, UNSOLVED_COLUMN]:
-            after = Outcome(faults, label, None, (), {}, ())
-            return FailureCase(faults, label, None, {}, None, None, {}, (), False, (), after, defence, ())
+            return FailureCase(faults, label, None, {}, None, None, {}, (), False, (), after, defence, damage)
         # Subtracted, since negating would give -0.0.
         output_w, *carrier_w = (0.0 - before.output_scores[row, OUTPUT_COLUMN:]).tolist()
         worst_vswr = None
@@ -118,7 +121,6 @@ class TableBuilder:
             column = int(before.worst_reflection_column[row])
             worst_vswr = metrics.to_stress(column, float(before.worst_reflection[row]))
             worst_vswr_part, _ = metrics.stresses[column]
-        overloads = {results: self._list_overloads(results, row) for results in {before, self._after, self._at_best}}
         return FailureCase(
             faults=faults,
             label=label,
@@ -130,9 +132,9 @@ class TableBuilder:
             overloads=overloads[before],
             may_oscillate=bool(before.output_scores[row, REGENERATIVE_COLUMN]),
             stations_lost=self._name_lost(before, row),
-            after=self._make_outcome(row, overloads[self._after]),
+            after=after,
             defence=defence,
-            damage=overloads[self._at_best] if defence == "unprotected" else (),
+            damage=damage,
         )
 
     def _make_outcome(self, row: int, overloads: tuple[Overload, ...]) -> Outcome:

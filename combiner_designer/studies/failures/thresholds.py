@@ -49,7 +49,13 @@ def _join(*parts: _Samples) -> _Samples:
 class ThresholdSearch:
     """Keeps the highest score of every metric of every job, over all the points that are sampled through it."""
 
-    def __init__(self, objective: ProtectedObjective, find_drive: DriveObjective, shape: tuple[int, int, int], points_at_once: int) -> None:
+    def __init__(
+        self,
+        objective: ProtectedObjective,
+        find_drive: DriveObjective,
+        shape: tuple[int, int, int],
+        points_at_once: int,
+    ) -> None:
         """`shape` is (jobs, metrics, coordinates). `points_at_once` cost little more to solve than one does."""
         self._objective = objective
         self._find_drive = find_drive

@@ -10,7 +10,7 @@ from combiner_designer.model.formatting import format_power
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.wording import capitalise_message, join_truncated, pluralise
 from combiner_designer.results.verdict import Verdict
-from combiner_designer.studies.failures.protections import USUAL_TRIP_VSWR
+from combiner_designer.studies.failures.protections import USUAL_TRIP_VSWR, has_combining_sources
 from combiner_designer.studies.failures.table import FailureTable, Overload
 from combiner_designer.studies.ratings.margins import collect_ratings
 
@@ -69,6 +69,9 @@ def _judge_parts(table: FailureTable, subject: str, parts: set[str]) -> Iterator
     surges = _drop_vswr([overload for overload in table.surges if overload.part in parts])
     if surges:
         detail += f". Until protection acts, the most is {_describe(surges[0])}"
+    phase_errors = [size for size in table.assumed_sizes if size.startswith("phase ")]
+    if phase_errors and has_combining_sources(table.waves.netlist):
+        detail += f". A source's phase error was taken up to {phase_errors[0].removeprefix('phase ')}"
     if table.gaps or table.defence_counts["unknown"]:
         yield Verdict(subject, "unchecked", f"{detail}. Not every fault could be judged")
     else:
@@ -85,7 +88,7 @@ def _list_unchecked_faults(table: FailureTable) -> Iterator[Verdict]:
         yield Verdict("Faults that need a VSWR trip", "unchecked", detail, _list_parts(table.awaiting_trips))
     if table.defence_counts["unknown"]:
         faults = pluralise(table.defence_counts["unknown"], "fault")
-        detail = f"After {faults} the plant may oscillate, or its protection does not settle: {table.cases[0].label}"
+        detail = f"After {faults} the plant, its heat or its protection may not settle, or it may oscillate"
         yield Verdict("Faults without a steady state", "unchecked", detail)
     if table.gaps:
         yield Verdict("Faults left out", "unchecked", capitalise_message("; ".join(table.gaps)))
