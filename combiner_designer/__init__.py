@@ -11,6 +11,7 @@ from combiner_designer.solver.state import State, solve
 from combiner_designer.solver.sweep import sweep
 
 if _typing.TYPE_CHECKING:
+    from combiner_designer.files.networks import read_measurement
     from combiner_designer.files.stations import read_stations
     from combiner_designer.files.touchstone.reader import read_touchstone
     from combiner_designer.files.touchstone.writer import write_touchstone
@@ -45,6 +46,7 @@ __all__ = [
     "load",
     "mask_checks",
     "ratings",
+    "read_measurement",
     "read_stations",
     "read_touchstone",
     "save",
@@ -69,6 +71,7 @@ _ON_DEMAND = {
     "intermodulation": "studies.intermod.products",
     "mask_checks": "studies.intermod.masks",
     "ratings": "studies.ratings.margins",
+    "read_measurement": "files.networks",
     "read_stations": "files.stations",
     "read_touchstone": "files.touchstone.reader",
     "tolerance": "studies.tolerance.monte_carlo",

@@ -1,6 +1,6 @@
 """Making a measured part, and putting it in the place of another."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from combiner_designer.files.linked_files import list_used_files
@@ -13,12 +13,19 @@ from combiner_designer.model.kinds import get_block_used, get_kind
 from combiner_designer.model.plant import Plant
 from combiner_designer.parts.measured import BOX_SYMBOL, MEASURED, list_default_pins, parse_port_count
 
+READING_KEYS = ("columns", "phase_file", "reverse_file", "reverse_path", "feeder_length", "velocity_factor")
+"""The keys of a measured part that say how to read its file."""
 _KEPT_KEYS = ("frequency", "label")
 
 
-def make_measured_part(file: str, symbol: str, pins: Sequence[str]) -> Part:
-    """Make a part that reads `file`. `pins` has the pin of each of the file's ports. Defaults are left unwritten."""
-    values: dict[str, RawValue] = {"file": file}
+def make_measured_part(
+    file: str, symbol: str, pins: Sequence[str], reading: Mapping[str, RawValue] | None = None
+) -> Part:
+    """Make a part that reads `file`. `pins` has the pin of each of the file's ports. Defaults are left unwritten.
+
+    `reading` has any values for the keys in `READING_KEYS`.
+    """
+    values: dict[str, RawValue] = {"file": file, **(reading or {})}
     if symbol != BOX_SYMBOL:
         values["symbol"] = symbol
     if tuple(pins) != list_default_pins(symbol, len(pins)):

@@ -11,9 +11,10 @@ from combiner_designer.files.linked_files import get_folder_source, map_files
 from combiner_designer.files.measurements import FolderSource
 from combiner_designer.files.plant_reader import read_plant
 from combiner_designer.files.plant_writer import convert_to_table
-from combiner_designer.files.text import normalise_line_ends, read_text
+from combiner_designer.files.text import decode_text, detect_encoding, normalise_line_ends, read_bytes
 from combiner_designer.files.toml_text import Table, format_toml
 from combiner_designer.files.toml_update import update_toml
+from combiner_designer.model.code_pages import CODE_PAGES, name_code_page
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.limits import MAX_PLANT_FILE_BYTES
 from combiner_designer.model.plant import Plant
@@ -21,15 +22,32 @@ from combiner_designer.model.validation import validate
 
 _STRING_OR_COMMENT = re.compile(r"""'''.*?'''|\"\"\".*?\"\"\"|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|(#[^\n]*)""", re.DOTALL)
 """Strings are matched only so that a # inside one is passed over. Group 1 is a comment."""
+_ENCODING_COMMENT = re.compile(rb"\s*#[^\r\n]{0,20}?coding *[:=] *([-\w]{1,40})", re.IGNORECASE)
+_UNIT_SIGNS = dict.fromkeys(map(ord, "°µ±\xa0"))
+"""These are the same bytes in nearly every code page."""
 
 
-def load(path: str | os.PathLike[str]) -> Plant:
-    """Return the plant in a file. Raises InputError, naming the file and the cause, if it cannot be read."""
+def load(path: str | os.PathLike[str], *, encoding: str | None = None) -> Plant:
+    """Return the plant in a file. Raises InputError, naming the file and the cause, if it cannot be read.
+
+    A file that is not Unicode is in the code page `encoding`, or else in the one that its first line names. Failing
+    both the code page is guessed, which gives a warning when the plant is solved.
+    """
     try:
-        text = read_text(path, MAX_PLANT_FILE_BYTES, keep_line_ends=True)
-        return parse_plant(text, Path(path).resolve().parent)
+        data = read_bytes(path, MAX_PLANT_FILE_BYTES)
+        detected = detect_encoding(data)
+        stated = (encoding or _find_stated_encoding(data)) if detected in CODE_PAGES else None
+        text = decode_text(data, stated or detected)
+        plant = parse_plant(text, Path(path).resolve().parent)
     except InputError as error:
         raise InputError(f"{path}: {error}", part=error.part) from None
+    is_guess = detected in CODE_PAGES and not stated and not text.translate(_UNIT_SIGNS).isascii()
+    return replace(plant, guessed_code_page=detected) if is_guess else plant
+
+
+def _find_stated_encoding(data: bytes) -> str | None:
+    match = _ENCODING_COMMENT.match(data)
+    return match[1].decode() if match else None
 
 
 def parse_plant(text: str, folder: Path | None = None) -> Plant:
@@ -49,10 +67,23 @@ def save(plant: Plant, path: str | os.PathLike[str]) -> Plant:
         if len(text.encode(errors="replace")) > MAX_PLANT_FILE_BYTES:
             raise InputError(f"it would be over {MAX_PLANT_FILE_BYTES / 2**20:g} MB, the limit; embed less data")
         parse_plant(text)
+        content = _encode_as_read(text, plant.guessed_code_page) if plant.guessed_code_page else text
     except InputError as error:
         raise InputError(f"cannot save {path}: {error}", part=error.part) from None
-    write_atomically(path, text, is_plant=True)
+    write_atomically(path, content, is_plant=True)
     return replace(saved, source_text=text)
+
+
+def _encode_as_read(text: str, code_page: str) -> bytes:
+    """Return the text in the code page that was guessed, so that a wrong guess spoils nothing.
+
+    A character that the code page lacks is written as a TOML escape, which only a string in double quotes can hold.
+    """
+    missing = {ord(letter) for letter in set(text) if not letter.encode(code_page, "ignore")}
+    escaped = text.translate({code: f"\\U{code:08X}" for code in missing})
+    if missing and parse_plant(escaped) != parse_plant(text):
+        raise InputError(f"it has letters that are not in {name_code_page(code_page)}, its guessed code page")
+    return escaped.encode(code_page)
 
 
 def format_plant(plant: Plant) -> str:

@@ -1,35 +1,37 @@
-"""What the headings and cells of a station list mean."""
+"""What the cells of a station list mean."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple, TypeVar
 
+from combiner_designer.files.station_channels import (
+    ChannelClues,
+    is_channel,
+    is_dab_block,
+    parse_channel,
+    parse_dab_block_hz,
+)
+from combiner_designer.files.station_headings import CHANNEL, ERP_ADVICE, mentions_erp
+from combiner_designer.model.channel_plans import Channel
 from combiner_designer.model.errors import InputError, describe_unknown, quote
+from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.parsing import append_default_unit, extract_unit, parse_real
-from combiner_designer.model.signals import SIGNALS
-from combiner_designer.model.stations import Station, tv_channel_hz
+from combiner_designer.model.signals import FM_BAND_HZ, SIGNALS
+from combiner_designer.model.stations import Station
 from combiner_designer.model.units import FREQUENCY, POWER, Quantity
 
-_CHANNEL = "channel"
-"""The unit of a frequency column that holds channel numbers."""
-_POWER_UNIT_WORDS = "[km]?w|watts?|kilowatts?|dB[mkw]"
-_FREQUENCY_UNIT_WORDS = "[kmg]?hz"
-_CHANNEL_WORDS = "channel|ch|kanal|canal"
-_HEADING_PATTERNS = {
-    "erp": ("erp|eirp",),
-    "power": ("tpo", "power|pwr|.*leistung|puissance|potencia", _POWER_UNIT_WORDS),
-    "frequency": ("freq.*|fr[eé]c.*|fréq.*|carrier|qrg", _FREQUENCY_UNIT_WORDS, _CHANNEL_WORDS),
-    "signal": ("signal|signaltype|modulation", "type|typ|mode|hd|iboc"),
-    "name": ("call|calls|callsign", "name|nom|nombre", "station|stationname|sender|programme?|service|transmitter"),
-}
-"""Patterns for a word in each field's heading, the surest first."""
-_UNIT_PATTERNS = {"power": _POWER_UNIT_WORDS, "frequency": _FREQUENCY_UNIT_WORDS, "signal": "hd|iboc"}
-_UNIT_SYMBOLS = {"watt": "W", "watts": "W", "kilowatt": "kW", "kilowatts": "kW"}
+_Result = TypeVar("_Result")
 _SIGNAL_SYNONYMS = {
     "fm": "analog analogue analogfm fmanalog stereo fmstereo mono no false",
     "fm-hd": "hd hdradio iboc hybrid fmiboc fmhdradio fmwithhd fmwithhdradio hdfm yes true",
     "8vsb": "atsc atsc1 atsc10 dtv vsb",
-    "ofdm": "atsc3 atsc30 cofdm dvbt dvbt2 isdbt",
+    "ofdm": "atsc3 atsc30 cofdm",
+    "isdb-t": "isdb isdbtb",
+    "dab": "tdab dabplus",
+    "nbfm": "nfm fmn narrowfm",
     "analog-tv": "ntsc analoguetv",
     "cw": "carrier",
 }
@@ -38,10 +40,15 @@ _NO_SIGNAL = ("", "na", "none", "null")
 _NUMBER = re.compile(r"[-+]?[0-9][0-9.,'’ ]*(?:[eE][-+]?[0-9]+)?")
 _GROUPED_IN_THREES = re.compile(r"[1-9][0-9]{0,2}([.,'’])[0-9]{3}(\1[0-9]{3})*")
 """A number such as 20,000, whose mark (group 1) may be a thousands separator."""
+_GROUPED_DECIMALS = re.compile(r"[0-9]{1,3}\.[0-9]{3},[0-9]{3}")
+"""A number such as 2.000,000. That is two thousand in much of Europe, and two in Ofcom's lists."""
+_SIGNALS_WITHOUT_CHANNELS = ("fm", "fm-hd", "am", "nbfm", "dab", "cw")
+_NARROWEST_TV_SIGNAL_HZ = 4e6
+_LOWEST_FM_MHZ = 64
+_LOWEST_MOBILE_HZ = 136e6
+_BLOCK_TOLERANCE_HZ = 60e3
+"""A block's frequency may have been rounded to 0.1 MHz."""
 
-_FM_CHANNELS = range(200, 301)
-_FM_CHANNEL_200_HZ = 87.9e6
-_FM_CHANNEL_SPACING_HZ = 200e3
 _HIGHEST_STATION_MHZ = 3000
 """A frequency without a unit is in MHz if it is below this, or else in kHz or Hz."""
 LEAST_EVIDENT_WATTS = 1000
@@ -59,39 +66,10 @@ class StationCells(NamedTuple):
     power_unit: str = ""
     signal_unit: str = ""
     """Not empty if the signal's column is one of ticks under "HD"."""
-
-
-class Heading(NamedTuple):
-    """What a column's heading says."""
-
-    field: str
-    rank: int
-    """How surely it names that field; 0 is best."""
-    unit: str
-
-
-def parse_heading(cell: str) -> Heading | None:
-    """Return what a cell would mean as a heading, or None if it is not one."""
-    if re.search(r"[0-9]", cell):
-        return None
-    # Tools that split headings into words turn kW into "k W" and MHz into "m_hz".
-    cell = re.sub(r"(?<![^\W_])([kmg]|d)[\W_](w|hz|b[mkw])(?![^\W_])", r"\1\2", cell, flags=re.IGNORECASE)
-    camel_case_split = re.sub(r"(?<=[a-z]{3})(?=[A-Z]|k[WH])", " ", cell)
-    words = re.findall(r"[^\W_]+", camel_case_split)
-    for field, patterns in _HEADING_PATTERNS.items():
-        for rank, pattern in enumerate(patterns):
-            if not _find_word(words, pattern):
-                continue
-            if pattern == _CHANNEL_WORDS:
-                return Heading(field, rank, _CHANNEL)
-            unit = _find_word(words, _UNIT_PATTERNS.get(field, ""))
-            return Heading(field, rank, _UNIT_SYMBOLS.get(unit.lower(), unit))
-    return None
-
-
-def _find_word(words: Sequence[str], pattern: str) -> str:
-    """Return the first word that matches, or ""."""
-    return next((word for word in words if re.fullmatch(pattern, word, re.IGNORECASE)), "")
+    channel: str = ""
+    """A channel or block that is given beside the frequency."""
+    width: str = ""
+    width_unit: str = ""
 
 
 def identify_cells(cells: Sequence[str]) -> StationCells:
@@ -129,7 +107,8 @@ def _take_frequency_and_power(cells: list[str]) -> tuple[str, str]:
         )
     taken = {}
     for quantity in (FREQUENCY, POWER):
-        with_unit = [cell for cell in cells if _has_unit_of(cell, quantity)]
+        # A cell with a unit is surer than one like "12B", which could be a name.
+        with_unit = sorted((cell for cell in cells if _has_unit_of(cell, quantity)), key=is_channel, reverse=True)
         if with_unit:
             taken[quantity] = with_unit[-1]
             cells.remove(with_unit[-1])
@@ -145,22 +124,18 @@ def _take_frequency_and_power(cells: list[str]) -> tuple[str, str]:
 def _has_unit_of(cell: str, quantity: Quantity) -> bool:
     unit = extract_unit(cell).lower()
     if quantity is FREQUENCY:
-        return unit in ("hz", "khz", "mhz", "ghz") or _parse_channel(cell) is not None
+        return unit in ("hz", "khz", "mhz", "ghz") or is_channel(cell)
     return bool(unit) and unit in map(str.lower, POWER.units)
-
-
-def _parse_channel(cell: str) -> int | None:
-    match = re.fullmatch(r"(?:rf ?)?ch(?:annel)?\.? ?([0-9]{1,3})", cell, re.IGNORECASE)
-    return int(match[1]) if match else None
 
 
 def find_decimal_marks(records: Iterable[StationCells]) -> set[str]:
     """Return the decimal marks that a list is seen to use, which settle whether 20,000 is twenty or twenty thousand."""
     marks: set[str] = set()
     for cells in records:
-        for cell in (cells.frequency, cells.power):
+        for cell, unit in ((cells.frequency, cells.frequency_unit), (cells.power, cells.power_unit)):
             digits = _get_digits(cell)
-            if not _GROUPED_IN_THREES.fullmatch(digits):
+            # No station is on thousands of megahertz, so the mark in 225.648 MHz is a decimal one.
+            if not _GROUPED_IN_THREES.fullmatch(digits) or (extract_unit(cell) or unit).lower() == "mhz":
                 marks.update(re.findall("[.,]", digits)[-1:])
     return marks
 
@@ -168,20 +143,48 @@ def find_decimal_marks(records: Iterable[StationCells]) -> set[str]:
 def make_station(cells: StationCells, decimal_marks: set[str]) -> Station:
     """Read one station's cells. Raises InputError, naming the cell that is wrong."""
 
-    def read(what: str, cell: str, parse: Callable[[str, str], float], unit: str) -> float:
+    def read(what: str, cell: str, parse: Callable[[str, str], _Result], unit: str) -> _Result:
         if not cell:
             raise InputError(f"{quote(cells.name) if cells.name else 'the station'} has no {what}")
         try:
-            return parse(_remove_grouping(cell, decimal_marks), unit)
+            return parse(_remove_grouping(cell, unit, decimal_marks), unit)
         except InputError as error:
             raise InputError(f"{what}: {error}") from None
 
+    if mentions_erp(cells.power):
+        raise InputError(f"{quote(cells.power)}: {ERP_ADVICE}")
+    signal = _parse_signal(cells)
+    width_hz = None
+    if cells.width and signal not in _SIGNALS_WITHOUT_CHANNELS:
+        width_hz = _find_channel_width_hz(read("width", cells.width, _parse_frequency_hz, cells.width_unit))
+    clues = ChannelClues(cells.name, signal, cells.signal, width_hz)
+    place = read("frequency", cells.frequency, partial(_parse_place, clues=clues), cells.frequency_unit)
     return Station(
         name=cells.name.replace("/", "-"),  # A slash would read as a part inside a block.
-        frequency_hz=read("frequency", cells.frequency, _parse_frequency_hz, cells.frequency_unit),
+        frequency_hz=place.centre_hz,
         power_w=read("power", cells.power, _parse_power_w, cells.power_unit),
-        signal=_parse_signal(cells),
+        signal=_refine_signal(signal, cells, place.centre_hz),
+        channel_width_hz=place.width_hz or width_hz,
     )
+
+
+def _find_channel_width_hz(width_hz: float) -> float | None:
+    """Return the television channel that a stated width is, or nearly fills; None for any narrower signal."""
+    if width_hz < _NARROWEST_TV_SIGNAL_HZ:
+        return None
+    return 1e6 * math.ceil(width_hz / 1e6)
+
+
+def _refine_signal(signal: str | None, cells: StationCells, frequency_hz: float) -> str | None:
+    """Return the signal that a DAB block implies, or narrow-band FM for "FM" above the broadcast band."""
+    block = next(filter(is_dab_block, (cells.frequency, cells.channel)), None)
+    if block is None:
+        return "nbfm" if signal == "fm" and frequency_hz >= _LOWEST_MOBILE_HZ else signal
+    if signal not in (None, "dab"):
+        raise InputError(f"{quote(block)} is a DAB block, but the signal is {signal}; give only the frequency")
+    if abs((parse_dab_block_hz(block) or 0) - frequency_hz) > _BLOCK_TOLERANCE_HZ:
+        raise InputError(f"block {block} is not at {format_frequency(frequency_hz)}; correct one of them")
+    return "dab"
 
 
 def _get_digits(cell: str) -> str:
@@ -190,9 +193,12 @@ def _get_digits(cell: str) -> str:
     return number[0].strip() if number else ""
 
 
-def _remove_grouping(cell: str, decimal_marks: set[str]) -> str:
+def _remove_grouping(cell: str, unit: str, decimal_marks: set[str]) -> str:
     """Settle a mark that could be a thousands separator, if the rest of the list shows which it is."""
-    grouped = _GROUPED_IN_THREES.fullmatch(_get_digits(cell))
+    digits = _get_digits(cell)
+    if _GROUPED_DECIMALS.fullmatch(digits):
+        raise InputError(f"{quote(cell)} is ambiguous, as either mark could be the decimal one; write it with only one")
+    grouped = _GROUPED_IN_THREES.fullmatch(digits)
     if not grouped:
         return cell
     mark = grouped[1]
@@ -200,17 +206,38 @@ def _remove_grouping(cell: str, decimal_marks: set[str]) -> str:
         return cell.replace(mark, "")
     if len(decimal_marks) > 1:
         raise InputError(f"{quote(cell)} is ambiguous, as the list has both decimal points and decimal commas")
+    # Nobody gives watts or kilohertz to three decimals, so even a point may mark thousands.
+    if not decimal_marks and not grouped[2] and (extract_unit(cell) or unit).lower() in ("w", "khz"):
+        raise InputError(f"{quote(cell)} is ambiguous, as its mark could be a decimal one or not; write it without")
     return cell.replace(",", ".") if decimal_marks == {mark} else cell
 
 
-def _parse_frequency_hz(cell: str, unit: str) -> float:
+def _parse_place(cell: str, unit: str, clues: ChannelClues) -> Channel:
+    """Read a frequency, a channel number or a DAB block. The width is 0 unless a channel plan gives it."""
     cell = re.sub(r"[ -]?FM$", "", cell, flags=re.IGNORECASE)
-    channel = _parse_channel(f"ch {cell}" if unit == _CHANNEL else cell)
-    if channel is not None:
-        if channel in _FM_CHANNELS:
-            return _FM_CHANNEL_200_HZ + _FM_CHANNEL_SPACING_HZ * (channel - _FM_CHANNELS.start)
-        return tv_channel_hz(channel)
-    if not extract_unit(cell) and unit in ("", _CHANNEL):
+    block_hz = parse_dab_block_hz(cell)
+    if block_hz:
+        return Channel(block_hz, 0)
+    if unit == CHANNEL:
+        cell = _restore_channel_number(cell)
+    virtual = re.fullmatch(r"([0-9]{1,2})[.,-][0-9]{1,2}", cell)
+    if unit == CHANNEL and virtual and int(virtual[1]) < _LOWEST_FM_MHZ:
+        raise InputError(f"{quote(cell)} looks like a virtual channel; give the RF channel or the frequency")
+    channel = parse_channel(cell, clues) if unit == CHANNEL or not cell.isdigit() else None
+    return channel or Channel(_parse_frequency_hz(cell, unit), 0)
+
+
+def _restore_channel_number(cell: str) -> str:
+    """Return a channel number that a spreadsheet wrote as 33.0 or 3.3E+01 as 33, and any other cell as it is."""
+    with suppress(ValueError):
+        number = float(cell.replace(",", "."))
+        if number.is_integer() and not _LOWEST_FM_MHZ <= number <= FM_BAND_HZ[1] / 1e6:
+            return f"{number:.0f}"
+    return cell
+
+
+def _parse_frequency_hz(cell: str, unit: str) -> float:
+    if not extract_unit(cell) and unit in ("", CHANNEL):
         unit = _guess_frequency_unit(parse_real(cell, FREQUENCY))
     elif unit.lower() == "mhz":  # A heading never means millihertz.
         unit = "MHz"

@@ -10,7 +10,7 @@ import os
 import re
 import unicodedata
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,13 +20,15 @@ from combiner_designer.files.station_cells import (
     find_decimal_marks,
     identify_cells,
     make_station,
-    parse_heading,
 )
+from combiner_designer.files.station_channels import is_plain_channel
+from combiner_designer.files.station_headings import CHANNEL, ERP_ADVICE, mentions_erp, names_output, parse_heading
 from combiner_designer.files.text import (
     detect_encoding,
     normalise_line_ends,
     read_text,
 )
+from combiner_designer.model.code_pages import CODE_PAGES, name_code_page
 from combiner_designer.model.errors import InputError, quote
 from combiner_designer.model.parsing import extract_unit
 from combiner_designer.model.stations import Station
@@ -36,11 +38,16 @@ MAX_STATION_LIST_BYTES = 2**20
 _ZIP_SIGNATURE = "PK\x03\x04"
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u00ad"))
 _DECLARED_DELIMITER = re.compile(r'^"?sep=(.)"?\s*$', re.IGNORECASE | re.MULTILINE)
-_VALUE = re.compile(r"(?<!\S)((?:ch(?:annel)?\.? ?)?[0-9][0-9.,]*(?: ?(?:[kmg]?hz|[km]?w|dB[mkw]))?)(?!\S)", re.I)
+_VALUE = re.compile(
+    r"(?<!\S)((?:(?:ch(?:annel)?\.?|US|EU|AU|JP|BR) ?)?[0-9][0-9.,]*(?:[A-FN]| ?(?:[kmg]?hz|[km]?w|dB[mkw]))?)(?!\S)",
+    re.I,
+)
 _TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt)\b", re.IGNORECASE)
 _RULED_LINE = re.compile(r"[-=:+| _]*|```.*")
 _UNIT = re.compile(r"[(\[]?([kmg]?Hz|[km]?W|dB[mkw])[)\]]?", re.IGNORECASE)
 _MAX_WORDS_IN_NAME = 3
+_FCC_RECORD = re.compile(r"^\|(?:[^|\n]*\|){3,12} *(?:LIC|CP|CP MOD|APP|STA) *\|(?:[^|\n]*\|){10}", re.MULTILINE)
+"""A line from the FCC's FM or TV query, known by its many bars and its licence status."""
 
 
 class _Row(NamedTuple):
@@ -54,6 +61,7 @@ class _Column(NamedTuple):
     rank: int
     position: int
     unit: str
+    may_be_erp: bool = False
 
 
 _Record = tuple[int, StationCells]
@@ -72,9 +80,11 @@ def read_stations(path: str | os.PathLike[str]) -> list[Station]:
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     non_ascii_names = [quote(station.name) for station in stations if not station.name.isascii()]
-    if non_ascii_names and detect_encoding(Path(path).read_bytes()) == "cp1252":
+    encoding = detect_encoding(Path(path).read_bytes())
+    if non_ascii_names and encoding in CODE_PAGES:
         advice = f"if {', '.join(non_ascii_names)} should read otherwise, save it as CSV UTF-8"
-        warnings.warn(f"{path} is not Unicode and was read as Windows-1252; {advice}", UnicodeWarning, stacklevel=2)
+        message = f"{path} is not Unicode and was read as {name_code_page(encoding)}; {advice}"
+        warnings.warn(message, UnicodeWarning, stacklevel=2)
     return stations
 
 
@@ -85,8 +95,11 @@ def parse_stations(text: str) -> list[Station]:
     if len(text) > MAX_STATION_LIST_BYTES:
         raise InputError("this is too long to be a list of stations")
     text = unicodedata.normalize("NFKC", normalise_line_ends(text).translate(_INVISIBLE))
+    if _FCC_RECORD.search(text):
+        raise InputError(f"this is the output of an FCC query, which gives only ERP. {ERP_ADVICE}")
     records = _read_with_headings(text)
     if records is None:
+        _refuse_erp(enumerate(text.split("\n"), 1))
         records = _read_without_headings(text)
     decimal_marks = find_decimal_marks(cells for _, cells in records)
     stations = []
@@ -101,7 +114,12 @@ def parse_stations(text: str) -> list[Station]:
 def parse_station(text: str) -> Station:
     """Read one station from a flag, such as "98.1 MHz:20 kW" or "KAAA:98.1 MHz:20 kW:fm-hd"."""
     try:
+        if mentions_erp(text):
+            raise InputError(ERP_ADVICE.partition(",")[0])
         cells = identify_cells(_split_line(text))
+        if is_plain_channel(cells.frequency, cells.signal):
+            warnings.warn(f"station {quote(text)}: its channel is taken as North American", stacklevel=2)
+            cells = cells._replace(frequency=re.sub(r"^\D*", "US ", cells.frequency))
         station = make_station(cells._replace(power_unit="W"), find_decimal_marks([cells]))
     except InputError as error:
         raise InputError(f"station {quote(text)}: {error}") from None
@@ -123,8 +141,25 @@ def _read_with_headings(text: str) -> list[_Record] | None:
             records = list(_iter_records(rows[n + 1 :], row.cells, columns))
             if not records:
                 raise InputError(f"there are no stations under the headings on line {row.line}")
+            _check_power_is_output(row, columns, [each for each in rows if each is not row], records)
             return records
     return None
+
+
+def _check_power_is_output(
+    headings: _Row, columns: dict[str, _Column], rows: Sequence[_Row], records: Sequence[_Record]
+) -> None:
+    """Refuse a plain column of power if a title, a second row of headings or a footnote speaks of ERP."""
+    if "erp" in columns or names_output(headings.cells[columns["power"].position]):
+        return
+    station_lines = {line for line, _ in records}
+    _refuse_erp((line, " ".join(cells)) for line, cells in rows if line not in station_lines)
+
+
+def _refuse_erp(lines: Iterable[tuple[int, str]]) -> None:
+    for number, line in lines:
+        if mentions_erp(line):
+            raise InputError(f"line {number}: {ERP_ADVICE}")
 
 
 def _split_rows(text: str, delimiter: str) -> list[_Row]:
@@ -153,18 +188,28 @@ def _find_columns(row: _Row) -> dict[str, _Column] | None:
     for position, cell in enumerate(cells):
         heading = parse_heading(cell)
         if heading:
-            candidates.setdefault(heading.field, []).append(_Column(heading.rank, position, heading.unit))
+            candidates.setdefault(heading.field, []).append(
+                _Column(heading.rank, position, heading.unit, heading.may_be_erp)
+            )
     if "frequency" not in candidates or not {"power", "erp"} & candidates.keys():
         return None
     if "power" not in candidates:
-        raise InputError(f"line {line}: ERP includes the antenna's gain; give each transmitter's output power instead")
+        raise InputError(f"line {line}: {ERP_ADVICE}")
     columns = {}
     for field, choices in candidates.items():
         best, *others = sorted(choices)
         if field in ("frequency", "power") and others and others[0].rank == best.rank:
             rivals = f"{quote(cells[best.position])} and {quote(cells[others[0].position])}"
             raise InputError(f"line {line}: both {rivals} could be the {field}; rename or remove one of them")
+        if best.may_be_erp:
+            raise InputError(
+                f"line {line}: {quote(cells[best.position])} could be ERP, which includes the antenna's gain; if it "
+                "is the transmitter's output power, change its heading to TPO"
+            )
         columns[field] = best
+    beside = [column for column in candidates["frequency"] if column.unit == CHANNEL and column != columns["frequency"]]
+    if beside:
+        columns["channel"] = beside[0]
     # A first column with any other heading holds the names, unless it only numbers the rows.
     first_is_unused = all(column.position > 0 for column in columns.values())
     if "name" not in columns and first_is_unused and cells[0].strip("# "):
@@ -191,7 +236,12 @@ def _iter_records(rows: Sequence[_Row], headings: list[str], columns: dict[str, 
             frequency_unit=units["frequency"],
             power_unit=units["power"],
             signal_unit=units.get("signal", ""),
+            channel=by_field.get("channel", ""),
+            width=by_field.get("width", ""),
+            width_unit=units.get("width", ""),
         )
+        if not record.frequency and record.channel:
+            record = record._replace(frequency=record.channel, frequency_unit=CHANNEL)
         stated_units = _read_unit_row(record)
         if stated_units:
             units |= stated_units

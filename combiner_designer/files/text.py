@@ -2,10 +2,11 @@
 
 import codecs
 import os
+import re
 from pathlib import Path
 
 from combiner_designer.files.write_guard import note_read
-from combiner_designer.model.errors import InputError
+from combiner_designer.model.errors import InputError, quote
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,6 +16,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _SAMPLE_BYTES = 400
+_NON_LATIN_WORD = re.compile(rb"[\xc0-\xff]{3,}")
+_LETTER_OUTSIDE_ASCII = re.compile(rb"[\xc0-\xff]")
 
 
 def read_text(
@@ -24,6 +27,13 @@ def read_text(
 
     If `lenient`, bytes from some other code page become U+FFFD, for formats in which only comments can hold them.
     """
+    data = read_bytes(path, limit_bytes)
+    text = decode_text(data, detect_encoding(data), lenient=lenient)
+    return text if keep_line_ends else normalise_line_ends(text)
+
+
+def read_bytes(path: str | os.PathLike[str], limit_bytes: int) -> bytes:
+    """Return the file's content. An InputError gives the cause, and leaves naming the file to the caller."""
     try:
         file = Path(path)
         if file.exists() and not file.is_file():
@@ -32,17 +42,23 @@ def read_text(
         if size > limit_bytes:
             raise InputError(f"it is {size / 2**20:,.0f} MB and the limit is {limit_bytes / 2**20:,.0f} MB")
         note_read(file)
-        data = file.read_bytes()
-        text = data.decode(detect_encoding(data), "replace" if lenient else "strict")
+        return file.read_bytes()
     except InputError:
         raise
-    except UnicodeError:
-        raise InputError("it is not a text file in UTF-8, UTF-16 or Windows-1252") from None
     except (OSError, ValueError) as error:
         raise InputError(f"cannot be read: {describe_os_error(error)}") from None
+
+
+def decode_text(data: bytes, encoding: str, *, lenient: bool = False) -> str:
+    """Return a file's content as text, with its own line ends. Raises InputError if it is not in this encoding."""
+    try:
+        text = data.decode(encoding, "replace" if lenient else "strict")
+    except UnicodeError:
+        raise InputError(f"it is not a text file in UTF-8, UTF-16 or {encoding}; save it as UTF-8") from None
+    except (LookupError, ValueError):
+        raise InputError(f"{quote(encoding)} is not a text encoding; name one such as cp1250") from None
     # DOS programs end a file with Ctrl-Z.
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    return text if keep_line_ends else normalise_line_ends(text)
+    return text.lstrip("\ufeff").rstrip("\x1a\0")
 
 
 def describe_os_error(error: Exception) -> str:
@@ -60,7 +76,7 @@ def normalise_line_ends(text: str) -> str:
 
 
 def detect_encoding(data: bytes) -> str:
-    """Return the name of the text's codec. Windows-1252 is a guess, as nothing tells one code page from another."""
+    """Return the name of the text's codec. A code page is a guess, as nothing marks one."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
@@ -71,5 +87,7 @@ def detect_encoding(data: bytes) -> str:
     try:
         data.decode()
     except UnicodeError:
-        return "cp1252"
+        # Latin words mix accented letters with plain ones. Cyrillic words have no plain ones.
+        in_words = sum(map(len, _NON_LATIN_WORD.findall(data)))
+        return "cp1251" if 2 * in_words > len(_LETTER_OUTSIDE_ASCII.findall(data)) else "cp1252"
     return "utf-8"

@@ -107,6 +107,8 @@ class Plant:
     """By the name that the user gave each."""
     carrier_only: bool = False
     """Every transmitter is solved as one tone, whatever its signal. Like the faults, this is not saved."""
+    guessed_code_page: str | None = field(default=None, compare=False, repr=False)
+    """What its file was read as, if that is not Unicode and names no code page."""
 
     @property
     def parts(self) -> Mapping[str, Part]:

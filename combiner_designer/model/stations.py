@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from combiner_designer.model.channel_plans import NORTH_AMERICA
 from combiner_designer.model.circuit import check_name
 from combiner_designer.model.errors import InputError, describe_unknown
 from combiner_designer.model.formatting import format_frequency, format_power
@@ -11,9 +12,6 @@ _LOWEST_HZ = 100e3
 _HIGHEST_HZ = 10e9
 _LEAST_W = 1e-3
 _MOST_W = 2e6
-_TV_CHANNEL_MHZ = 6
-_TV_BANDS = ((2, 4, 54), (5, 6, 76), (7, 13, 174), (14, 83, 470))
-"""The first and last channel of each run of North American channels, and the lower edge of the first in MHz."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +25,8 @@ class Station:
     frequency_hz: float
     power_w: float
     signal: str | None = None
+    channel_width_hz: float | None = None
+    """The width of its television channel, where its list or its channel plan gives one."""
 
     def __post_init__(self) -> None:
         if self.name:
@@ -48,7 +48,4 @@ class Station:
 
 def tv_channel_hz(channel: int) -> float:
     """Return the centre frequency of a North American television channel."""
-    for first, last, edge_mhz in _TV_BANDS:
-        if first <= channel <= last:
-            return (edge_mhz + _TV_CHANNEL_MHZ * (channel - first + 0.5)) * 1e6
-    raise InputError(f"there is no TV channel {channel}; they run from 2 to 83")
+    return NORTH_AMERICA.find_channel(channel).centre_hz

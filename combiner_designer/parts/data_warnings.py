@@ -22,7 +22,8 @@ _LEAST_ADVANCE_DEG = 1.0
 _LEAST_STEADINESS = 0.7
 """How nearly the steps of a locus must all turn alike for the turn to count. It is 1 for one echo and low for noise."""
 _LONGEST_FEEDER_M = 500.0
-_SHORTEST_FEEDER_M = 10.0
+_SHORTEST_FEEDER_M = 3.0
+_HIGHEST_BROADCAST_HZ = 1e9
 _LEAST_RIPPLE = 0.01
 
 
@@ -90,7 +91,8 @@ def _find_sign_of_coarse_steps(response: InterpolatedSMatrix, port: int, feeder_
     if abs(turn_deg) > _MAX_TURN_DEG:
         return "turns about half a circle from one to the next" if np.median(abs(chords)) > _LEAST_REFLECTION else None
     # On a Smith chart every real locus curves clockwise. One that seems not to has made most of a turn unseen.
-    if turn_deg > _LEAST_ADVANCE_DEG and not feeder_known:
+    # A transmission shows a long line better, and is not misled by ports that were extended a little too far.
+    if turn_deg > _LEAST_ADVANCE_DEG and not feeder_known and response.s.shape[-1] == 1:
         return "seems to turn anticlockwise, as it does behind a long line"
     return None
 
@@ -101,7 +103,7 @@ def find_hidden_feeder_warnings(response: InterpolatedSMatrix) -> list[str]:
     A feeder whose round trip is one whole turn a step leaves no trace in the phase, yet the reflections at its two
     ends go through a whole ripple between two points.
     """
-    if len(response.s) < MIN_POINTS:
+    if len(response.s) < MIN_POINTS or response.band[0] > _HIGHEST_BROADCAST_HZ:
         return []
     step_hz = float(np.median(np.diff(response.frequency_hz)))
     hidden_m = SPEED_OF_LIGHT_M_S / (2 * step_hz)

@@ -21,7 +21,7 @@ from combiner_designer.parts.interpolation import InterpolatedSMatrix, interpola
 _LATEST_ECHO_S = 100e-9
 """The round trip to 15 m from the analyser."""
 _TRIED_DELAYS = 201
-_FIT_PASSES = 12
+_FIT_PASSES = 30
 _MAX_FITTED_POINTS = 401
 _LEAST_EXPLAINED = 0.5
 """The share of the change between points that an echo must explain."""

@@ -174,7 +174,7 @@ def _load_data(values: Values, plant: PlantContext) -> Values:
     return {
         "response": response,
         "port_of_pin": tuple(pins.index(pin) for pin in sort_pins(pins)),
-        "warnings": find_data_warnings(measurement, response, values),
+        "warnings": find_data_warnings(measurement, response, values["symbol"]),
     }
 
 
@@ -193,11 +193,11 @@ def _measured_s_matrix(values: Values, frequency_hz: FloatArray) -> SparseSMatri
     return entries
 
 
-def find_data_warnings(measurement: MeasuredData, response: InterpolatedSMatrix, values: Values) -> list[str]:
+def find_data_warnings(measurement: MeasuredData, response: InterpolatedSMatrix, symbol: str) -> list[str]:
     """Return the file's own warnings, except an amplifier's gain, and any about points that are too far apart."""
-    expected = (NOT_PASSIVE,) if values["symbol"] == "amplifier" else ()
+    expected = (NOT_PASSIVE,) if symbol == "amplifier" else ()
     warnings = [warning for warning in measurement.warnings if not warning.startswith(expected)]
-    return warnings + _find_sweep_warnings(response, values["symbol"] == "antenna")
+    return warnings + _find_sweep_warnings(response, symbol == "antenna")
 
 
 @lru_cache(_CACHED_WARNINGS)

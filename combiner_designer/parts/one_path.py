@@ -122,7 +122,7 @@ def add_reverse_sweep(forward: MeasuredData, reverse: MeasuredData) -> MeasuredD
     shared = (forward.frequency_hz >= reverse.frequency_hz[0]) & (forward.frequency_hz <= reverse.frequency_hz[-1])
     if not shared.any():
         raise InputError("they have no frequencies in common")
-    if np.array_equal(forward.s, reverse.s):
+    if forward is reverse:
         raise InputError("they are the same sweep; measure the part turned round")
     frequency_hz = forward.frequency_hz[shared]
     s = forward.s[shared]

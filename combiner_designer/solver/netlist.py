@@ -12,6 +12,7 @@ from functools import cached_property
 from combiner_designer.model.arrays import ComplexOrArray
 from combiner_designer.model.carriers import group_by_carrier
 from combiner_designer.model.circuit import GROUND, Circuit, split_path
+from combiner_designer.model.code_pages import describe_guess
 from combiner_designer.model.errors import InputError, Problem, describe_unknown
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.instances import Instance, resolve_fault, resolve_part, walk_instances
@@ -168,6 +169,8 @@ class Netlist:
                 problems += [Problem(f"part {path}: {text}", path) for text in instance.kind.find_warnings(values)]
             if "frequency" in instance.part.values and instance.values["frequency"] < _LOWEST_LIKELY_HZ:
                 problems.append(Problem(f"part {path}: {_describe_low_frequency(instance.values['frequency'])}", path))
+        if self.plant.guessed_code_page:
+            problems.append(Problem(describe_guess(self.plant.guessed_code_page)))
         if self.plant.frequency_hz < _LOWEST_LIKELY_HZ:
             problems.append(Problem(f"the plant's {_describe_low_frequency(self.plant.frequency_hz)}"))
         return problems

@@ -59,4 +59,4 @@ def test_perfect_isolation_and_total_reflection_give_valid_json(capsys, command)
 def test_a_name_that_a_code_page_may_have_garbled_is_pointed_out(capsys, tmp_path, encoding, warned):
     (tmp_path / "list.csv").write_text("Юность;98,1 MHz;1 kW", encoding=encoding)
     status, _, errors = run(capsys, "new", "fm-chain", "--stations", tmp_path / "list.csv", "-o", tmp_path / "a.plant")
-    assert (status, "read as Windows-1252" in errors) == (0, warned)
+    assert (status, "read as Windows-1251" in errors) == (0, warned)

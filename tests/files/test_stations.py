@@ -98,3 +98,71 @@ def test_an_fm_channel_number_gives_its_carrier(channel, megahertz):
     (listed,) = parse_stations(f"Call,Channel,TPO (kW)\nKAAA,{channel},20")
     assert listed.frequency_hz == pytest.approx(megahertz * 1e6)
     assert parse_station(f"KAAA:ch {channel}:20 kW").frequency_hz == pytest.approx(megahertz * 1e6)
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["E.R.P. (kW)", "PAR (kW)", "Potencia radiada aparente (kW)", "ERPkW", "Licensed power (kW)", "Kisugárzott (kW)"],
+)
+def test_a_power_that_may_be_radiated_is_never_taken_as_the_transmitters(heading):
+    with pytest.raises(InputError, match="ERP"):
+        parse_stations(f"Station;Frequency (MHz);{heading}\nA;88.9;100")
+    assert parse_stations(f"Station;Frequency (MHz);{heading};TPO (kW)\nA;88.9;100;20")[0].power_w == 20e3
+
+
+@pytest.mark.parametrize(
+    "heading", ["Senderausgangsleistung (kW)", "Puissance de l'émetteur (kW)", "Мощность (кВт)", "TxPower kW"]
+)
+def test_the_transmitters_power_is_known_in_other_languages(heading):
+    assert parse_stations(f"Station;Frequency (MHz);{heading}\nA;88.9;20")[0].power_w == 20e3
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("All powers are ERP\nName,MHz,Power (kW)\nA,88.9,100", "line 1: ERP"),
+        (",,Effective radiated\nName,MHz,Power (kW)\nA,88.9,100", "line 1: ERP"),
+        ("Name,MHz,Power\nA,88.9,100 kW ERP", "ERP"),
+        ("A, 88.9 MHz, 100 kW ERP", "ERP"),
+        ('Name,Freq.,TPO (kW)\nA,220.352,"2.000,000"', "ambiguous"),
+        ("Name;Frequenz;Leistung (W)\nA;570;20.000", "ambiguous"),
+        ("Name,Channel,TPO (kW)\nA,33,3", "'US 33' .*587 MHz.* or 'EU 33' .*570 MHz"),
+        ("Name,Channel,TPO (kW),Signal\nA,33,3,ISDB-T", "which plan"),
+        ("Name,Channel,TPO (kW),Signal,Bandwidth (MHz)\nA,33,3,DVB-T,7", "'AU 33'"),
+        ("Name,Channel,TPO (kW),Signal\nKAAA,7.1,3,ATSC", "virtual channel"),
+        ("Name,Freq,Block,TPO (kW)\nA,225.648,12C,2", "block 12C is not at"),
+        ("Name,Block,TPO (kW)\nA,12E,2", "no DAB block"),
+    ],
+)
+def test_a_list_that_could_mean_two_things_is_asked_about(text, cause):
+    with pytest.raises(InputError, match=cause):
+        parse_stations(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "megahertz", "signal", "width_hz"),
+    [
+        ("Mux;Kanal;Leistung (kW);Signal\nM;33;3;DVB-T2", 570, "dvb-t2", 8e6),
+        ("Mux;Kanal;Leistung (kW);Norm\nM;K7;3;DVB-T", 191.5, "dvb-t", 7e6),
+        ("Mux;Kanal;Leistung (kW);Signal\nM;3.3E+01;3;DVB-T2", 570, "dvb-t2", 8e6),
+        ("M, AU 33, 3 kW, DVB-T", 564.5, "dvb-t", 7e6),
+        ("M JP 13 3 kW isdb-t", 473 + 1 / 7, "isdb-t", 6e6),
+        ("Call,Channel,TPO (kW)\nKAAA-TV,33,3", 587, None, 6e6),
+        ("Name,Block,TPO (kW)\nE,11D,3", 222.064, "dab", None),
+        ("E 12B 3 kW", 225.648, "dab", None),
+        ("12B, 98.1 MHz, 3 kW", 98.1, None, None),
+        ("Name;Frequenz (MHz);Leistung (W)\nE;225,648;3.000", 225.648, None, None),
+        ("Name,Frequency,rToneFreq,Mode,Power\nR,453.2125,88.5,FM,3000W", 453.2125, "nbfm", None),
+        ("Name,Antenna type,MHz,Reflected power,Power (kW)\nA,Panel,98.1,9,3", 98.1, None, None),
+    ],
+)
+def test_channels_blocks_and_extra_columns(text, megahertz, signal, width_hz):
+    (station,) = parse_stations(text)
+    assert (station.frequency_hz, station.power_w) == pytest.approx((megahertz * 1e6, 3000), rel=1e-12)
+    assert (station.signal, station.channel_width_hz) == (signal, width_hz)
+
+
+def test_a_flags_plain_channel_is_north_american_with_a_warning():
+    with pytest.warns(UserWarning, match="North American"):
+        assert parse_station("ch 27:10 kW").frequency_hz == 551e6
+    assert parse_station("ch 27:10 kW:dvb-t").frequency_hz == 522e6

@@ -49,7 +49,7 @@ class _Table:
     def find_setting(self, name_pattern: str) -> str:
         """Return the value on the nearest line above that starts with this name, or ""."""
         for line in reversed(self.text):
-            match = re.fullmatch(name_pattern + r"""["\s:=,;]+(.*)""", line, re.IGNORECASE)
+            match = re.fullmatch(name_pattern + r"[\s:=,;]+(.*)", line.replace('"', ""), re.IGNORECASE)
             if match:
                 return match[1].strip('",; \t')
         return ""
@@ -71,8 +71,8 @@ def read_tables(text: str) -> list[Column]:
         if columns and not headings:
             raise InputError(f"line {table.lines[0] - 1}: {quote(title)} is neither numbers nor headings")
         columns += _make_columns(table, headings, reference_ohm)
-    begun = len(re.findall(r"^BEGIN\b", text, re.MULTILINE))
-    if begun > len(re.findall(r"^END\b", text, re.MULTILINE)):
+    markers = re.findall(r'^[ \t"]*(BEGIN|END)\b', text, re.MULTILINE)
+    if markers[-1:] == ["BEGIN"]:
         raise InputError("its data has a BEGIN but no END, so the file was cut short")
     return columns
 
@@ -142,7 +142,7 @@ def _find_headings(table: _Table, delimiter: str) -> list[str]:
     listed = table.find_setting(r"DATA(?=\s+Freq)")
     if listed:
         return [heading.strip() for heading in re.split("[,;\t]", listed)]
-    rows = [_split_headings(line, delimiter) for line in table.text[-3:] if not re.match(r"BEGIN\b|[-=]{3}", line)]
+    rows = [_split_headings(line, delimiter) for line in table.text[-3:] if not re.match(r'"?BEGIN\b|[-=]{3}', line)]
     width = len(table.rows[0])
     if len(rows) > 1 and rows[-1] and re.fullmatch(r"[(\[]?[kmg]?hz[)\]]?", rows[-1][0], re.IGNORECASE):
         units = rows[-1] + [""] * width

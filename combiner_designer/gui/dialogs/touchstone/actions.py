@@ -1,6 +1,6 @@
 """What the Touchstone commands and menu entries do."""
 
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -12,25 +12,32 @@ from combiner_designer.drawing.editing.transaction import redraw_circuit
 from combiner_designer.drawing.layout import build_sheet
 from combiner_designer.files import linked_files
 from combiner_designer.files.atomic import write_atomically
-from combiner_designer.files.measured_parts import replace_part
+from combiner_designer.files.measured_parts import READING_KEYS, replace_part
 from combiner_designer.files.measurements import MEASUREMENT_FILTER, clear_file_cache, read_measured_data
+from combiner_designer.files.plant_file import load
 from combiner_designer.files.touchstone.pair_names import list_series_files
 from combiner_designer.gui.canvas.editor import show_editor
 from combiner_designer.gui.dialogs.files import ask_open_path, ask_save_path
 from combiner_designer.gui.dialogs.messages import ask, show_error
 from combiner_designer.gui.dialogs.touchstone.assemble_dialog import AssembleDialog
+from combiner_designer.gui.dialogs.touchstone.columns_dialog import read_asking
 from combiner_designer.gui.dialogs.touchstone.export_dialog import ExportDialog
 from combiner_designer.gui.dialogs.touchstone.part_dialog import PartDialog
 from combiner_designer.gui.feature import Host
-from combiner_designer.model.circuit import Part, split_path
+from combiner_designer.gui.panels.instruments.response import ResponsePanel
+from combiner_designer.model.circuit import Part, RawValue, split_path
 from combiner_designer.model.edits import get_block_name, join_path
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.geometry import Placement, Point
-from combiner_designer.model.instances import find_instance, walk_instances
+from combiner_designer.model.instances import find_instance, resolve_part, walk_instances
 from combiner_designer.model.kinds import Role
+from combiner_designer.model.measurement import ReadOptions
 from combiner_designer.model.plant import Plant
+from combiner_designer.parts.measured import MEASURED, get_read_options, prepare_data
 
 _ASSEMBLED_PORT_COUNTS = (3, 4)
+_OVERLAY = "Overlay"
+_CHOOSE_PHASE = "Choose Its Phase File…"
 
 
 def ask_and_import(host: Host, point: Point | None = None) -> None:
@@ -46,7 +53,15 @@ def import_file(host: Host, path: Path, point: Point | None = None) -> None:
     A file dropped on a part with as many pins as it has ports is offered as that part's replacement. A two-port that
     is named as one of a series may be assembled with the others instead.
     """
-    port_count = read_measured_data(path).s.shape[-1]
+    if path.suffix.lower() == ".txt":  # Notepad adds that to a plant's name.
+        with suppress(InputError):
+            host.open_plant(load(path), path)
+            return
+    reading = _ask_how_to_read(host, path)
+    if reading is None:
+        return
+    file = linked_files.make_file_name(host.workspace.committed, path)
+    port_count = _count_ports(host.workspace.committed, file, reading)
     series = list_series_files(path)
     if port_count == 2 and len(series) > 1:
         # Files that are dropped together arrive one at a time.
@@ -58,8 +73,68 @@ def import_file(host: Host, path: Path, point: Point | None = None) -> None:
             assemble_part(host, _find_replaceable_part(host, point, _ASSEMBLED_PORT_COUNTS), series, point)
         if answer != "Use It Alone":
             return
-    file = linked_files.make_file_name(host.workspace.committed, path)
-    _open_part_dialog(host, file, _find_replaceable_part(host, point, (port_count,)), point)
+    _open_part_dialog(host, file, _find_replaceable_part(host, point, (port_count,)), point, reading)
+
+
+def _ask_how_to_read(host: Host, path: Path) -> dict[str, RawValue] | None:
+    """Return the values that a part needs in order to read a file, asking for any that the file does not give.
+
+    Returns None if the user cancels, or has data that cannot be a part overlaid on the response instead.
+    """
+    with suppress(InputError):
+        read_measured_data(path)
+        return {}
+    reading = read_asking(host.widget, path)
+    if reading is None:
+        return None
+    values: dict[str, RawValue] = {"columns": reading.columns} if reading.columns else {}
+    try:
+        read_measured_data(path, ReadOptions(reading.columns))
+    except InputError as error:
+        has_phase = all(trace.has_phase for trace in reading.traces)
+        answers = (_OVERLAY,) if has_phase else (_OVERLAY, _CHOOSE_PHASE)
+        answer = ask(host.widget, f"{error}.", "Overlay it on the frequency response?", answers)
+    else:
+        return values
+    if answer == _OVERLAY:
+        panel = host.show_panel("response")
+        assert isinstance(panel, ResponsePanel)
+        panel.comparisons.offer(path, reading)
+    return _ask_for_phase_file(host, path) if answer == _CHOOSE_PHASE else None
+
+
+def _ask_for_phase_file(host: Host, path: Path) -> dict[str, RawValue] | None:
+    phase_path = ask_open_path(host.widget, f"Phase for {path.name}", MEASUREMENT_FILTER)
+    reading = read_asking(host.widget, path, phase_path) if phase_path else None
+    if phase_path is None or reading is None:
+        return None
+    values: dict[str, RawValue] = {"phase_file": linked_files.make_file_name(host.workspace.committed, phase_path)}
+    if reading.columns:
+        values["columns"] = reading.columns
+    return values
+
+
+def _count_ports(plant: Plant, file: str, reading: Mapping[str, RawValue]) -> int:
+    """Return how many ports a file has, when it is read with these values of a part."""
+    plant = linked_files.with_folder_source(plant)
+    plain_box = Part(MEASURED.name, {"file": file, "ports": 1, **reading})
+    options = get_read_options(resolve_part(plant, "", plain_box, plant.frequency_hz).values)
+    return int(linked_files.get_folder_source(plant).read(file, plant.embedded, options).s.shape[-1])
+
+
+def _get_reading(plant: Plant, path: str) -> dict[str, RawValue]:
+    """Return the values of the part at this path that say how to read its file."""
+    return {key: value for key, value in find_instance(plant, path).part.values.items() if key in READING_KEYS}
+
+
+def _add_reverse_sweep(host: Host, target: str) -> None:
+    path = ask_open_path(host.widget, f"Sweep of {target} Turned Round", MEASUREMENT_FILTER)
+    if path is None:
+        return
+    plant = host.workspace.committed
+    plant = plant.with_value(f"{target}.reverse_file", linked_files.make_file_name(plant, path))
+    prepare_data(find_instance(plant, target).values, plant)  # Refuse a sweep that does not fit.
+    host.workspace.commit(f"Reversed sweep for {target}", plant)
 
 
 def assemble_part(
@@ -128,10 +203,12 @@ def fill_part_menu(host: Host, menu: QMenu, path: str) -> None:
             add("Replace with Two-Port Measurements…", assemble_part, path)
     if file and file not in missing:
         add("Show Data and Map Ports…", _open_part_dialog, file, path)
+        if len(instance.pins) == 2:
+            add("Add Reversed Sweep…", _add_reverse_sweep, path)
         if file in plant.embedded:
             add("Move Data out to a File…", _unembed, file)
         else:
-            add("Embed Data in Plant", _embed, file)
+            add("Embed Data in Plant", _embed, path)
             add("Reload File", reload_files)
 
 
@@ -163,13 +240,27 @@ def _is_replaceable(plant: Plant, path: str) -> bool:
 
 def _ask_and_replace(host: Host, target: str) -> None:
     path = ask_open_path(host.widget, f"Measured Data for {target}", MEASUREMENT_FILTER)
-    if path:
-        _open_part_dialog(host, linked_files.make_file_name(host.workspace.committed, path), target)
+    reading = _ask_how_to_read(host, path) if path else None
+    if path and reading is not None:
+        file = linked_files.make_file_name(host.workspace.committed, path)
+        is_same_file = file == find_instance(host.workspace.committed, target).file
+        _open_part_dialog(host, file, target, reading=None if is_same_file and not reading else reading)
 
 
-def _open_part_dialog(host: Host, file: str, target: str | None = None, point: Point | None = None) -> None:
-    """Open the dialog that makes a new part of a file, or puts it in the place of `target`."""
+def _open_part_dialog(
+    host: Host,
+    file: str,
+    target: str | None = None,
+    point: Point | None = None,
+    reading: Mapping[str, RawValue] | None = None,
+) -> None:
+    """Open the dialog that makes a new part of a file, or puts it in the place of `target`.
+
+    `reading` has the values that say how to read the file. By default they are those of a target that reads it already.
+    """
     workspace = host.workspace
+    if reading is None and target and find_instance(workspace.committed, target).file == file:
+        reading = _get_reading(workspace.committed, target)
 
     def commit_part(part: Part, embed: bool) -> None:
         plant = linked_files.with_folder_source(workspace.committed)
@@ -183,11 +274,13 @@ def _open_part_dialog(host: Host, file: str, target: str | None = None, point: P
             path = join_path(scope, new.name)
             plant = add_placed_part(plant, scope, new)
         if embed:
-            plant = linked_files.embed_file(plant, file)
+            plant = _embed_with_companions(plant, path)
         workspace.commit(f"Measured data for {path}", plant)
         workspace.reveal(path)
 
-    PartDialog(host.widget, linked_files.with_folder_source(workspace.committed), file, target, commit_part).open()
+    PartDialog(
+        host.widget, linked_files.with_folder_source(workspace.committed), file, target, commit_part, reading or {}
+    ).open()
 
 
 def _choose_point(host: Host, point: Point | None) -> Point:
@@ -233,14 +326,29 @@ def _relink(host: Host, file: str) -> bool:
 
 def _check_port_count(plant: Plant, file: str, path: Path) -> None:
     """Raise InputError unless the file at `path` has as many ports as each part that uses `file` has pins."""
-    port_count = read_measured_data(path).s.shape[-1]
     for instance in walk_instances(plant):
-        if instance.file == file and len(instance.pins) != port_count:
+        if instance.file != file:
+            continue
+        options = get_read_options(instance.values)
+        if options.phase_file:  # That file may be missing too.
+            continue
+        port_count = read_measured_data(path, ReadOptions(options.columns)).s.shape[-1]
+        if len(instance.pins) != port_count:
             raise InputError(f"{path.name} has {port_count} ports, but {instance.path} has {len(instance.pins)} pins")
 
 
-def _embed(host: Host, file: str) -> None:
-    host.workspace.edit(f"Embed {linked_files.get_base_name(file)}", lambda plant: linked_files.embed_file(plant, file))
+def _embed(host: Host, path: str) -> None:
+    name = linked_files.get_base_name(find_instance(host.workspace.committed, path).file or "")
+    host.workspace.edit(f"Embed {name}", lambda plant: _embed_with_companions(plant, path))
+
+
+def _embed_with_companions(plant: Plant, path: str) -> Plant:
+    """Embed the file of the part at this path, and any that holds its phase or its reversed sweep."""
+    instance = find_instance(plant, path)
+    companions = [instance.values[key] for key in instance.kind.extra_file_keys]
+    for file in dict.fromkeys(filter(None, (instance.file, *companions))):
+        plant = linked_files.embed_file(plant, file)
+    return plant
 
 
 def _unembed(host: Host, file: str) -> None:

@@ -9,6 +9,20 @@ from combiner_designer.gui.feature import Command, Feature, Host
 from combiner_designer.parts.measured import MEASURED
 
 _DATA_MENU = "Plant/Measured Data"
+_DROPPED_FILES = (
+    "*.[syzhg][0-9]*p",
+    "*.snp",
+    "*.ts",
+    "*.[ct]sv",
+    "*.cti",
+    "*.citi",
+    "*.mdf",
+    "*.mdif",
+    "*.asd",
+    "*.dat",
+    "*.prn",
+    "*.txt",
+)
 
 
 def _import_lazily(name: str) -> Callable[..., None]:
@@ -20,6 +34,12 @@ def _import_lazily(name: str) -> Callable[..., None]:
     return run
 
 
+def _reopen_with_encoding(host: Host) -> None:
+    from combiner_designer.gui.dialogs.encoding import reopen_with_encoding
+
+    reopen_with_encoding(host)
+
+
 def _has_linked_files(host: Host) -> bool:
     plant = host.workspace.committed
     return any(file not in plant.embedded for file in list_used_files(plant))
@@ -28,10 +48,19 @@ def _has_linked_files(host: Host) -> bool:
 FEATURE = Feature(
     commands=(
         Command(
+            "reopen_with_encoding",
+            "File",
+            "Reopen wit&h Encoding…",
+            "Say which code page the plant's file is in, if it is not Unicode",
+            _reopen_with_encoding,
+            order=9,
+            enabled=lambda host: bool(host.workspace.path and host.workspace.committed.guessed_code_page),
+        ),
+        Command(
             "import_touchstone",
             "File",
             "&Import Touchstone…",
-            "Add a measured part from its S-parameter file",
+            "Add a measured part from a Touchstone, CSV, CITIfile, MDIF or AntScope file",
             _import_lazily("ask_and_import"),
             order=30,
             shortcuts=("Ctrl+I",),
@@ -86,7 +115,7 @@ FEATURE = Feature(
     ),
     part_menu=_import_lazily("fill_part_menu"),
     value_menu=_import_lazily("fill_value_menu"),
-    file_drops=dict.fromkeys(("*.[syzhg][0-9]*p", "*.ts"), _import_lazily("import_file")),
+    file_drops=dict.fromkeys(_DROPPED_FILES, _import_lazily("import_file")),
     palette_drops={MEASURED.name: _import_lazily("ask_and_import")},
     start=lambda host: FileWatcher(host.workspace),
 )

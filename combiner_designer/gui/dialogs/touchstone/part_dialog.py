@@ -1,6 +1,6 @@
 """The dialog that makes a part of a Touchstone file: its symbol, which port is which pin, and a look at the data."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from combiner_designer.drawing.symbols.lookup import get_symbol
-from combiner_designer.files.linked_files import get_base_name, get_folder_source
+from combiner_designer.files.linked_files import get_base_name
 from combiner_designer.files.measured_parts import make_measured_part
 from combiner_designer.gui.dialogs.touchstone.base_dialog import TouchstoneDialog, make_combo_box
 from combiner_designer.gui.dialogs.touchstone.previews import (
@@ -31,15 +31,23 @@ from combiner_designer.gui.text import make_plain_label
 from combiner_designer.gui.widgets.plot import Plot
 from combiner_designer.model.arrays import ComplexArray, FloatArray
 from combiner_designer.model.carriers import list_carriers_hz
-from combiner_designer.model.circuit import Part
+from combiner_designer.model.circuit import Part, RawValue
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.instances import Instance, find_instance, resolve_part, walk_instances
 from combiner_designer.model.kinds import Role, get_kind
 from combiner_designer.model.limits import MAX_MEASURED_PINS
 from combiner_designer.model.plant import Plant
-from combiner_designer.parts.interpolation import format_band, interpolate_measurement
-from combiner_designer.parts.measured import BOX_SYMBOL, find_data_warnings, list_default_pins, list_symbols, sort_pins
+from combiner_designer.parts.interpolation import format_band
+from combiner_designer.parts.measured import (
+    BOX_SYMBOL,
+    MEASURED,
+    find_data_warnings,
+    list_default_pins,
+    list_symbols,
+    prepare_data,
+    sort_pins,
+)
 from combiner_designer.studies.port_mapping import (
     guess_symbol,
     list_mismatch_warnings,
@@ -65,15 +73,22 @@ class _ModelSweep(NamedTuple):
 class PartDialog(TouchstoneDialog):
     """Makes a measured part from a file, as a new part or in the place of the part whose path is `target`.
 
-    `on_accept` gets the part and whether to embed its data. It may refuse them with an InputError.
+    `on_accept` gets the part and whether to embed its data. It may refuse them with an InputError. `reading` has
+    the part's values that say how to read the file.
     """
 
     def __init__(
-        self, parent: QWidget, plant: Plant, file: str, target: str | None, on_accept: Callable[[Part, bool], None]
+        self,
+        parent: QWidget,
+        plant: Plant,
+        file: str,
+        target: str | None,
+        on_accept: Callable[[Part, bool], None],
+        reading: Mapping[str, RawValue],
     ) -> None:
         # Whatever can be refused comes before there is a widget to leave behind.
-        measurement = get_folder_source(plant).read(file, plant.embedded)
-        response = interpolate_measurement(measurement, plant.z0_ohm)
+        plain_box = Part(MEASURED.name, {"file": file, "ports": 1, **reading})
+        measurement, response = prepare_data(resolve_part(plant, "", plain_box, plant.frequency_hz).values, plant)
         port_count = measurement.s.shape[-1]
         replaced = find_instance(plant, target) if target else None
         if port_count > MAX_MEASURED_PINS:
@@ -92,6 +107,7 @@ class PartDialog(TouchstoneDialog):
         self._file = file
         self._replaced = replaced
         self._on_accept = on_accept
+        self._reading = reading
         self._measurement = measurement
         self._response = response
         self._model = self._sweep_model(replaced) if replaced and replaced.file != file else None
@@ -110,7 +126,7 @@ class PartDialog(TouchstoneDialog):
 
     def make_part(self) -> Part:
         """Return the part with the chosen symbol and pins."""
-        return make_measured_part(self._file, self.symbol.currentData(), self.pins)
+        return make_measured_part(self._file, self.symbol.currentData(), self.pins, self._reading)
 
     def accept(self) -> None:
         """Hand the part over, and close unless it is refused."""
@@ -250,6 +266,8 @@ class PartDialog(TouchstoneDialog):
     def _refresh(self) -> None:
         """Show the symbol, the curves, the readout and the warnings for what is chosen."""
         instance = resolve_part(self._plant, "", self.make_part(), self._plant.frequency_hz)
+        # The symbol decides how a one-way measurement is filled in.
+        self._measurement, self._response = prepare_data(instance.values, self._plant)
         self.symbol_preview.set_symbol(get_symbol(instance))
         driven = self.driven_pin.currentData()
         labels = {}
@@ -303,5 +321,5 @@ class PartDialog(TouchstoneDialog):
             warnings.append(f"it has no data at {outside}, where the plant transmits, so it cannot be solved there")
         if self._model:
             warnings += list_mismatch_warnings(self._response, self.pins, self._plant, self._model.instance.path)
-        warnings += find_data_warnings(self._measurement, self._response, {"symbol": self.symbol.currentData()})
+        warnings += find_data_warnings(self._measurement, self._response, self.symbol.currentData())
         return warnings

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import product
-from typing import NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,12 +17,16 @@ from combiner_designer.gui.tasks import TaskBar
 from combiner_designer.gui.text import escape_mnemonics
 from combiner_designer.model.arrays import ComplexArray, FloatArray
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.measurement import MeasuredData
+from combiner_designer.model.measurement import MeasuredData, ReadOptions
 from combiner_designer.model.progress import Progress
-from combiner_designer.parts.interpolation import interpolate_measurement
+from combiner_designer.parts.interpolation import InterpolatedSMatrix, interpolate_measurement
 from combiner_designer.solver.adaptive_sweep import Analyser
 from combiner_designer.solver.traces import Trace, can_trace
 from combiner_designer.solver.waves import Waves
+
+if TYPE_CHECKING:
+    from combiner_designer.files.analyser.traces import Trace as FileTrace
+    from combiner_designer.gui.dialogs.touchstone.columns_dialog import Reading
 
 
 class FrozenCurves(NamedTuple):
@@ -66,16 +71,23 @@ class MeasuredTrace(NamedTuple):
     measurement: MeasuredData
     out: int
     into: int
+    has_phase: bool = True
+    """If not, its values are magnitudes, and no phase or delay may be drawn."""
+
+    def _get_response(self, z0_ohm: float) -> InterpolatedSMatrix:
+        """Return the data at the plant's impedance, or at its own if too little was measured to move it."""
+        can_move = self.has_phase and not self.measurement.unmeasured
+        return interpolate_measurement(self.measurement, z0_ohm if can_move else self.measurement.z0_ohm)
 
     def get_curve(self, z0_ohm: float) -> tuple[FloatArray, ComplexArray]:
         """Return the frequencies and Sij, referred to the plant's impedance."""
-        response = interpolate_measurement(self.measurement, z0_ohm)
+        response = self._get_response(z0_ohm)
         return response.frequency_hz, response.s[:, self.out, self.into]
 
     def interpolate(self, frequency_hz: float, z0_ohm: float) -> complex:
         """Return Sij as a measured part would have it, or NaN outside the measured band."""
         try:
-            return complex(interpolate_measurement(self.measurement, z0_ohm).at(frequency_hz)[self.out, self.into])
+            return complex(self._get_response(z0_ohm).at(frequency_hz)[self.out, self.into])
         except InputError:
             return complex(np.nan)
 
@@ -85,7 +97,7 @@ class MeasuredTrace(NamedTuple):
         if len(s) < 2:
             return np.full(len(s), np.nan)
         steps_rad = np.angle(s[1:] * s[:-1].conj())
-        expected_rad = interpolate_measurement(self.measurement, z0_ohm).turn_rad[:, self.out, self.into]
+        expected_rad = self._get_response(z0_ohm).turn_rad[:, self.out, self.into]
         steps_rad += 2 * np.pi * np.round((expected_rad - steps_rad) / (2 * np.pi))
         return np.where(s != 0, -np.gradient(np.cumsum([0, *steps_rad]), frequency_hz) / (2 * np.pi), np.nan)
 
@@ -93,7 +105,15 @@ class MeasuredTrace(NamedTuple):
 class Comparisons:
     """One instrument's frozen reference and measured overlays. `notify` takes a message for the status bar."""
 
-    def __init__(self, panel: QWidget, on_change: Callable[[], object], notify: Callable[[str], object]) -> None:
+    def __init__(
+        self,
+        panel: QWidget,
+        on_change: Callable[[], object],
+        notify: Callable[[str], object],
+        *,
+        needs_phase: bool = False,
+    ) -> None:
+        self._needs_phase = needs_phase
         self._panel = panel
         self._on_change = on_change
         self._notify = notify
@@ -111,7 +131,7 @@ class Comparisons:
 
     def fill_menu(self, menu: QMenu, *, reflections_only: bool) -> None:
         """Add the entries that add and remove overlays."""
-        menu.addAction("Overlay a Touchstone File…", partial(self._ask_for_file, reflections_only))
+        menu.addAction("Overlay a Measured File…", partial(self._ask_for_file, reflections_only))
         for overlay in self.overlays:
             menu.addAction(escape_mnemonics(f"Remove {overlay.label}"), partial(self.remove, overlay))
 
@@ -121,21 +141,41 @@ class Comparisons:
         self._on_change()
 
     def _ask_for_file(self, reflections_only: bool) -> None:
-        from combiner_designer.files.measurements import MEASUREMENT_FILTER, read_measured_data
+        from combiner_designer.files.measurements import MEASUREMENT_FILTER
+        from combiner_designer.gui.dialogs.touchstone.columns_dialog import read_asking
 
-        path = files.ask_open_path(self._panel, "Overlay a Touchstone File", MEASUREMENT_FILTER)
+        path = files.ask_open_path(self._panel, "Overlay a Measured File", MEASUREMENT_FILTER)
         if path is None:
             return
         try:
-            measurement = read_measured_data(path)
+            reading = read_asking(self._panel, path)
+            if reading:
+                self.offer(path, reading, reflections_only=reflections_only)
         except InputError as error:
             messages.show_error(self._panel, str(error))
-            return
-        choices = _list_measured_traces(measurement, path.name, reflections_only)
+
+    def offer(self, path: Path, reading: "Reading", *, reflections_only: bool = False) -> None:
+        """Overlay a file's one trace, or ask which of its several. Raises InputError if this plot can show none."""
+        from combiner_designer.files.measurements import read_measured_data
+
+        try:
+            measurement = read_measured_data(path, ReadOptions(reading.columns))
+        except InputError:  # Traces that make no network can still be drawn.
+            choices = dict(_make_lone_trace(trace, path.name) for trace in reading.traces)
+        else:
+            choices = _list_measured_traces(measurement, path.name)
+        if reflections_only:
+            choices = {name: each for name, each in choices.items() if each.out == each.into}
+        if not choices:
+            raise InputError(f"{path.name} holds no reflection, so overlay it on the response in decibels")
+        if self._needs_phase:
+            choices = {name: each for name, each in choices.items() if each.has_phase}
+        if not choices:
+            raise InputError(f"{path.name} has no phase, so overlay it on the frequency response")
         if len(choices) == 1:
             self._add(list(choices.values()))
         else:
-            heading = "\n".join((path.name, *measurement.warnings))
+            heading = "\n".join((path.name, *next(iter(choices.values())).measurement.warnings))
             PickDialog(self._panel, "Overlay", {heading: choices}, self._add).open()
 
     def _add(self, overlays: list[MeasuredTrace]) -> None:
@@ -147,16 +187,27 @@ class Comparisons:
         self._on_change()
 
 
-def _list_measured_traces(
-    measurement: MeasuredData, file_name: str, reflections_only: bool
-) -> dict[str, MeasuredTrace]:
+def _list_measured_traces(measurement: MeasuredData, file_name: str) -> dict[str, MeasuredTrace]:
     """Return the S-parameters that can be overlaid, by names such as "S21"."""
     port_count = measurement.s.shape[1]
     comma = "," if port_count > 9 else ""
     traces = {}
     for into, out in product(range(port_count), repeat=2):
         # No instrument reads a path as exactly zero: such an entry was left out of the measurement.
-        if out == into or (not reflections_only and measurement.s[:, out, into].any()):
+        if (out, into) not in measurement.unmeasured and (out == into or measurement.s[:, out, into].any()):
             name = f"S{out + 1}{comma}{into + 1}"
             traces[name] = MeasuredTrace(f"{name} {file_name}", measurement, out, into)
     return traces
+
+
+def _make_lone_trace(trace: "FileTrace", file_name: str) -> tuple[str, MeasuredTrace]:
+    """Return the name and the overlay of a trace that is not part of a whole network."""
+    from combiner_designer.files.analyser.columns import format_entry
+
+    out = int(trace.entry[0] != trace.entry[1])
+    s = np.zeros((len(trace.s), out + 1, out + 1), complex)
+    s[:, out, 0] = trace.s
+    blanks = frozenset({(0, 0), (0, 1), (1, 1)} if out else ())
+    measurement = MeasuredData(trace.frequency_hz, s, trace.reference_ohm[0].real, trace.warnings, unmeasured=blanks)
+    name = format_entry(trace.entry)
+    return name, MeasuredTrace(f"{name} {file_name}", measurement, out, 0, trace.has_phase)

@@ -107,6 +107,8 @@ def make_measured_curves(
     z0_ohm = waves.netlist.plant.z0_ohm
     own_x = _get_sole_carrier((waves.frequency_hz[0] / unit_hz).tolist())
     for number, overlay in enumerate(overlays, first_colour):
+        if not overlay.has_phase and (scale.shows_delay or scale.unit == "°"):
+            continue
         if overlay.out == overlay.into or not scale.shows_matches:
             frequency_hz, s = overlay.get_curve(z0_ohm)
             trace = overlay.compute_delay_s(z0_ohm) if scale.shows_delay else s

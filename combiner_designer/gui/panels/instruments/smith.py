@@ -57,7 +57,7 @@ class SmithPanel(Instrument):
         self._reversed = False
         self._shown: list[_ShownMatch] = []
         self._requested_pin: str | None = None
-        self.comparisons = Comparisons(self, self.refresh, self.workspace.notified.emit)
+        self.comparisons = Comparisons(self, self.refresh, self.workspace.notified.emit, needs_phase=True)
         self.where: ChoiceBox[int | str] = ChoiceBox("The pin to look at", self._choose_matches_again, 9)
         self.where.set_choices(_AUTOMATIC_PINS)
         self.mode: ChoiceBox[bool] = ChoiceBox(_MODE_TIP, self._choose_matches_again, 6)

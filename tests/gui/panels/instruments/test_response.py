@@ -77,9 +77,9 @@ def test_a_measurement_is_overlaid(bench, dialogs, tmp_path):
     (tmp_path / "bad.s2p").write_text("nonsense")
     panel = bench.open("filter", "response")
     dialogs.paths += [tmp_path / "bad.s2p", tmp_path / "site.s2p"]
-    bench.pick(panel.traces_button, "Overlay a Touchstone File…")
+    bench.pick(panel.traces_button, "Overlay a Measured File…")
     assert "bad.s2p" in dialogs.errors[0]
-    bench.pick(panel.traces_button, "Overlay a Touchstone File…")
+    bench.pick(panel.traces_button, "Overlay a Measured File…")
     bench.pick_in_dialog("S21")
     assert bench.rows(panel)["S21 site.s2p"] == ["-6.000 dB"]
     bench.choose(panel.scale, "Group delay")
@@ -160,8 +160,8 @@ def test_a_coarsely_measured_cable_reads_true_between_its_points(bench, dialogs,
     panel = bench.open("filter", "response")
     for name in ("cable.s2p", "short.s2p"):
         dialogs.paths.append(tmp_path / name)
-        bench.pick(panel.traces_button, "Overlay a Touchstone File…")
-        assert QApplication.activeModalWidget().lists[0].count() == 3, "S12 was not measured"
+        bench.pick(panel.traces_button, "Overlay a Measured File…")
+        assert QApplication.activeModalWidget().lists[0].count() == 2, "S12 and S22 were not measured"
         bench.pick_in_dialog("S21")
     bench.choose(panel.scale, "Phase")
     assert (bench.rows(panel)["S21 cable.s2p"], bench.rows(panel)["S21 short.s2p"]) == (["170.00°"], ["175.00°"])

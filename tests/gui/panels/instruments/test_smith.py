@@ -62,7 +62,7 @@ def test_a_measurement_is_referred_to_the_plants_impedance(bench, dialogs, tmp_p
     (tmp_path / "load.s1p").write_text("# MHz S RI R 75\n90 0 0\n100 0 0\n")
     panel = bench.open(quarter_wave(), "smith")
     dialogs.paths.append(tmp_path / "load.s1p")
-    bench.pick(panel.more_button, "Overlay a Touchstone File…")
+    bench.pick(panel.more_button, "Overlay a Measured File…")
     assert panel.plot.loci[-1].gamma == pytest.approx(0.2)
     assert [cell.text or cell.number for cell in panel.plot.numbers().rows[-1]] == [
         "S11 load.s1p",
