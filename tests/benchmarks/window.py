@@ -131,6 +131,15 @@ def _drive(application):
     QTest.keyClick(handle, Qt.Key.Key_Escape)
     QTest.mouseRelease(handle, Qt.MouseButton.LeftButton)
 
+    def edit_and_check(n):
+        workspace.edit("Detune", lambda plant: plant.with_value("FA3.detune", f"{n} kHz"))
+        while workspace.checker.stage == "nothing":
+            application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+
+    times_s = [seconds(lambda n=n: edit_and_check(n)) for n in range(1, 16)]
+    yield "An edit of the chain, to its verdicts on normal running", (statistics.median(times_s), max(times_s))
+    workspace.undo_stack.setClean()
+
     hand.open(case("speed-hybrid-tree-64"))
     x, y = hand.origin("Cabab")
     hand.canvas.look_at(QPointF(x, y), 5)
