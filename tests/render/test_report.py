@@ -1,3 +1,6 @@
+from combiner_designer import check, load
+from combiner_designer.studies.failures.site_protection import plan_protection
+from combiner_designer.studies.failures.single_faults import solve_single_faults
 import re
 from dataclasses import replace
 
@@ -140,3 +143,21 @@ def test_a_hybrid_too_small_for_the_fault_that_its_load_is_rated_for_fails(repor
     assert text[text.index("Other parts under those faults") + 1].startswith("Exceeded: OUT1")
     assert text[text.index("Ratings in normal running") - 1] == "PASS"
     assert any(each.endswith("passes 15 kW") for each in text)
+
+
+def test_faults_that_need_a_trip_are_not_checked_until_the_plant_has_the_protection_in_the_table(report):
+    plant = load(CASES.parent / "studies" / "site_plants" / "four-stations.plant")
+    text = list(report(plant))
+    assert text[3] != "PASS"
+    assert text[text.index("Faults that need a VSWR trip") - 1] == "NOT CHECKED"
+    table = text[text.index("Interlocks and trip settings that the site needs") :]
+    assert table[table.index("KAAA") :][:4] == ["KAAA", "VSWR 1.50", "Trips", "Missing"]
+    protected = plan_protection(solve_single_faults(plant)).apply(plant)
+    states = {verdict.subject: verdict.state for verdict in check(protected).verdicts}
+    assert "Faults that need a VSWR trip" not in states
+    assert states["Loads under a single fault"] == "pass"
+
+
+def test_the_first_page_says_that_a_partial_check_is_no_pass(report):
+    text = report(case("combiner").with_value("REJ.rating", "1 kW"))
+    assert text[5].startswith("Nothing that was checked fails, but this is not a pass.")

@@ -1,5 +1,6 @@
 """The results that the checks judge. Each is worked out once, when it is first asked for."""
 
+from combiner_designer.studies.check.doubts import find_doubts
 from collections.abc import Mapping
 from functools import cached_property
 
@@ -75,10 +76,11 @@ class Evidence:
     def study_runs(self) -> tuple[StudyRun, ...]:
         """The studies that are saved in the plant, and those declared `in_report`."""
         declared = list_report_studies(self.plant)
+        doubts = find_doubts(self.waves, reads_peaks=False)
         runs = []
         for number, (name, saved) in enumerate(declared):
             progress = scale_progress(self.progress, number / len(declared), 1 / len(declared))
-            runs.append(run_study(self.plant, name, saved, progress))
+            runs.append(run_study(self.plant, name, saved, progress).withhold_passes(doubts))
         return tuple(runs)
 
 

@@ -1,5 +1,7 @@
 """The check study."""
 
+from combiner_designer.results.table import Cell
+from combiner_designer.studies.ratings.margins import STRESS_NAMES, format_stress
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 
@@ -27,8 +29,12 @@ def present(judgement: Judgement) -> Presentation:
 
 
 def _tabulate_needs(needs: Mapping[str, RequiredRating]) -> Table:
-    rows = [[part_cell(path), power_cell(need.power_w), voltage_cell(need.peak_v)] for path, need in needs.items()]
-    columns = [Column("Part"), Column("Power needed", "W"), Column("Peak needed", "V")]
+    rows = []
+    for path, need in needs.items():
+        for what, value in need.values.items():
+            needed = Cell(format_stress(what, value), value)
+            rows.append([part_cell(path), Cell(STRESS_NAMES[what]), needed, Cell(need.set_by[what])])
+    columns = [Column("Part"), Column("Rating"), Column("Needs", ""), Column("Set by")]
     return Table(columns, rows, _NEEDED_RATINGS, "The plant has no parts.", printed_rows=0)
 
 

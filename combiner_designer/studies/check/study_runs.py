@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from combiner_designer.model.errors import InputError
+from combiner_designer.model.errors import InputError, Problem
+from combiner_designer.studies.check.doubts import withhold_passes
 from combiner_designer.model.plant import Plant, SavedStudy
 from combiner_designer.model.progress import Progress
 from combiner_designer.results.presentation import Presentation
@@ -31,6 +32,13 @@ class StudyRun:
         if self.presentation is None:
             return [Verdict(self.name, "unchecked", self.error)]
         return [replace(verdict, subject=f"{self.name}: {verdict.subject}") for verdict in self.presentation.verdicts]
+
+    def withhold_passes(self, doubts: Sequence[Problem]) -> "StudyRun":
+        """Return the run with nothing passed if the plant's data is in doubt."""
+        if self.presentation is None:
+            return self
+        verdicts = withhold_passes(self.presentation.verdicts, doubts)
+        return replace(self, presentation=replace(self.presentation, verdicts=verdicts))
 
 
 def list_report_studies(plant: Plant) -> list[tuple[str, SavedStudy]]:

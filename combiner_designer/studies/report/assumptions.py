@@ -1,5 +1,8 @@
 """The report's last section: what its figures rest on. Only what applies to the plant is said."""
 
+from combiner_designer.studies.failures.verdicts import list_assumptions as list_fault_assumptions
+from combiner_designer.studies.antenna_phase import list_unknown_phases, list_unstated_phases
+from combiner_designer.model.signals import BARE_CARRIER
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -31,7 +34,7 @@ def list_assumptions(review: Review) -> Iterator[str]:
 
 def _list_for_parts(netlist: Netlist) -> Iterator[str]:
     yield (
-        f"Every figure is calculated by {PROGRAM_NAME} from a linear, steady-state model at "
+        f"Every figure is calculated by {PROGRAM_NAME} from a steady-state model of linear parts at "
         f"{netlist.plant.z0_ohm:g} ohm, with the values in the parts list. Ratings are those entered in the plant; "
         "confirm them with the makers."
     )
@@ -52,21 +55,54 @@ def _list_for_carriers(netlist: Netlist, carriers: Sequence[Carrier]) -> Iterato
             f"{join_truncated(matched, MOST_NAMES)}: taken as a perfect match. A real antenna's reflection adds to "
             "every VSWR and lowers the isolation."
         )
+    yield from _list_for_antenna_phases(netlist)
+    yield from _list_for_spectra(netlist, carriers)
     bands = [(carrier.name, format_frequency(carrier.band_hz[1] - carrier.band_hz[0])) for carrier in carriers]
     yield f"The occupied bands are {_group_by_figure(bands)}."
     peaks_db = [(path, netlist.elements[path].signal.peak_to_average_db) for path in _list_running(carriers)]
     yield f"The peak-to-average ratios are {_group_by_level(peaks_db)}. Peaks are taken to coincide."
 
 
+def _list_for_antenna_phases(netlist: Netlist) -> Iterator[str]:
+    unknown = list_unknown_phases(netlist)
+    if unknown:
+        yield (
+            f"{join_truncated(unknown, MOST_NAMES)}: the phase of the reflection is unknown, and the same at every "
+            "frequency. Each verdict is at its worst phase. The schematic, power budget and plots are at one phase."
+        )
+    unstated = list_unstated_phases(netlist)
+    if unstated:
+        yield f"{join_truncated(unstated, MOST_NAMES)}: given only a VSWR, whose phase is taken as 0°."
+
+
+def _list_for_spectra(netlist: Netlist, carriers: Sequence[Carrier]) -> Iterator[str]:
+    """Say which transmitters have their power summed over a spectrum, and which are one tone."""
+    running = list(_list_running(carriers))
+    spread = [] if netlist.plant.carrier_only else [path for path in running if _has_spectrum(netlist, path)]
+    tones = [path for path in running if path not in spread]
+    if spread:
+        yield f"Powers and ratings are summed over the spectrum of the signal of {join_truncated(spread, MOST_NAMES)}."
+    if tones:
+        yield f"For powers and ratings, all the power of {join_truncated(tones, MOST_NAMES)} is at the carrier."
+
+
+def _has_spectrum(netlist: Netlist, transmitter: str) -> bool:
+    return netlist.elements[transmitter].signal.name not in (None, BARE_CARRIER.name)
+
+
 def _list_for_studies(review: Review, carriers: Sequence[Carrier]) -> Iterator[str]:
     if review.failures:
         yield (
-            "Faults are taken one at a time, and no transmitter trips or folds back. Parts other than loads are held "
-            "only to the faults named above the parts list; against the rest they rely on the transmitters' protection."
+            "Faults are taken one at a time. A group of sources, or any number of a bank's amplifiers, that goes off "
+            "counts as one fault. Protection is solved to where it settles, and its speed is not modelled."
         )
+        yield from list_fault_assumptions(review.failures)
         sizes = review.failures.assumed_sizes
         if sizes:
             yield f"These faults are taken at a usual size, and worse ones would need more: {', '.join(sizes)}."
+    unjudged = _list_unjudged_scenarios(review)
+    if unjudged:
+        yield f"These saved scenarios were not judged, as no saved study has them: {join_truncated(unjudged, MOST_NAMES)}."
     if review.intermodulation and review.intermodulation.products:
         elements = review.waves.netlist.elements
         losses = _group_by_level((path, get_turnaround_loss_db(elements[path])) for path in _list_running(carriers))
@@ -82,6 +118,12 @@ def _list_for_studies(review: Review, carriers: Sequence[Carrier]) -> Iterator[s
     if review.masks:
         shoulders = _group_by_level((check.transmitter, check.shoulder_db) for check in review.masks)
         yield f"The shoulders are {shoulders}. The mask is the full-service one of 47 CFR 74.794, in 500 kHz bands."
+
+
+def _list_unjudged_scenarios(review: Review) -> list[str]:
+    subjects = [verdict.subject for verdict in review.verdicts]
+    scenarios = review.waves.netlist.plant.scenarios
+    return [name for name in scenarios if not any(subject.endswith(f"Scenario {name}") for subject in subjects)]
 
 
 def _list_running(carriers: Sequence[Carrier]) -> Iterator[str]:

@@ -7,7 +7,7 @@ from combiner_designer.model.formatting import format_power
 from combiner_designer.model.wording import pluralise
 from combiner_designer.results.verdict import Verdict, VerdictState, sum_up
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.report import hardware, performance
+from combiner_designer.studies.report import faults, hardware, performance
 from combiner_designer.studies.report.assumptions import list_assumptions
 from combiner_designer.studies.report.content import Block, Bullet, Paragraph, Report, Section, Subheading, VerdictTable
 from combiner_designer.studies.report.review import Review
@@ -27,7 +27,7 @@ def compose_report(review: Review, source: str = "", changes: Sequence[str] = ()
         ("Channel table", performance.describe_channels(review)),
         ("Plots", performance.describe_plots(review)),
         ("Smith charts", performance.describe_smith_charts(review)),
-        ("Worst failures", hardware.describe_failures(review)),
+        ("Worst failures, and protection", faults.describe_failures(review)),
         ("Intermodulation and emission masks", performance.describe_emissions(review)),
         *((run.heading, describe_study(run)) for run in review.study_runs),
         ("Assumptions", map(Bullet, list_assumptions(review))),
@@ -45,8 +45,8 @@ def compose_report(review: Review, source: str = "", changes: Sequence[str] = ()
 def _summarise(review: Review, changes: Sequence[str]) -> Iterator[Block]:
     """Yield the first page: the overall result, every verdict, the transmitters and the warnings."""
     yield sum_up(review.verdicts)
-    faults = review.waves.netlist.plant.faults
-    departures = [*changes, *(f"{part} has the fault '{fault}'" for part, fault in faults.items())]
+    in_force = review.waves.netlist.plant.faults
+    departures = [*changes, *(f"{part} has the fault '{fault}'" for part, fault in in_force.items())]
     if departures:
         yield Paragraph(f"This report is not of the design as it stands: {'; '.join(departures)}.", "danger")
     yield Paragraph(_explain_result(review.verdicts))

@@ -1,4 +1,4 @@
-"""The report's sections on what to buy and whether it holds: the schematic, parts, power and failures."""
+"""The report's sections on what to buy and whether it holds: the schematic, parts and power."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -19,13 +19,11 @@ from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.carriers import list_carriers
 from combiner_designer.studies.channels.tables import tabulate_common_lines
 from combiner_designer.studies.failures.table import FailureCase, FailureTable
-from combiner_designer.studies.ratings.margins import Margin, Stress, collect_ratings, format_stress
+from combiner_designer.studies.ratings.margins import STRESS_NAMES, Margin, Stress, collect_ratings, format_stress
 from combiner_designer.studies.report.content import Block, Introduction, Paragraph, Schematic, Subheading
 from combiner_designer.studies.report.review import Review
 
 _MARGIN_TONES: dict[str, Tone] = {"ok": "good", "near": "warning", "over": "danger"}
-_MOST_FAILURES = 12
-_MOST_LOADS = 24
 _HEAT_LISTS_ACROSS = 3
 _SHORT_PHRASE = 30
 """A phrase of fewer characters than this is never broken across lines."""
@@ -45,15 +43,40 @@ def describe_parts(review: Review) -> Iterator[Block]:
         return
     if review.failures:
         yield Introduction(
-            "A load needs the heat of its worst single fault. Any other passive part needs the most that it carries in "
-            "normal running, in the faults that set the loads' ratings, or with any one filter detuned. The peak "
-            "voltage adds the peaks of all the carriers. A rating is amber from 80 % used, and red where it is "
-            "exceeded."
+            "A load needs the heat of its worst single fault, with no credit for protection. Any other passive part "
+            "needs the most that it is left with after protection, in normal running or any single fault. The peak "
+            "voltage adds the peaks of all the carriers. A rating is amber from 80 % used, or if the load relies on "
+            "protection, and red where it is exceeded for good."
         )
     else:
         yield Introduction("No fault was studied, so the needs are those of normal running.")
     columns = [Column("Part"), Column("Description"), *_number_columns("Power needed", "Rated", "Peak needed", "Rated")]
     yield Table(columns, [_make_part_row(review, instance) for instance in instances.values()])
+    inside = _tabulate_inner_needs(review)
+    if inside.rows:
+        yield Subheading("Inside cavities, coils and capacitors")
+        yield inside
+
+
+def _tabulate_inner_needs(review: Review) -> Table:
+    """Return a row for each part with ratings of its inside, and two columns for each kind of those ratings."""
+    instances = [each for each in review.waves.netlist.instances.values() if each.kind.inner_ratings]
+    stresses = [what for what in STRESS_NAMES if any(what in each.kind.inner_ratings for each in instances)]
+    columns = [Column("Part")]
+    for what in stresses:
+        columns += _number_columns(f"{STRESS_NAMES[what]} needed", "Rated")
+    rows = []
+    for instance in instances:
+        row = [Cell(instance.path)]
+        for what in stresses:
+            needed = review.needs[instance.path].values.get(what)
+            if needed is None:
+                row += [Cell(""), Cell("")]
+            else:
+                rating = _rating_cell(instance.path, what, needed, instance.ratings.get(what))
+                row += [Cell(format_stress(what, needed)), rating]
+        rows.append(row)
+    return Table(columns, rows)
 
 
 def _number_columns(*titles: str) -> list[Column]:
@@ -63,11 +86,15 @@ def _number_columns(*titles: str) -> list[Column]:
 def _make_part_row(review: Review, instance: Instance) -> Row:
     path = instance.path
     need = review.needs[path]
+    rating_w = instance.values["rating"]
+    power_rating = _rating_cell(path, "power", need.continuous_w, rating_w)
+    if rating_w is not None and need.power_w > rating_w and power_rating.colour == "good":
+        power_rating = power_rating._replace(colour="warning")
     return [
         Cell(path),
         Cell(_describe_part(review.waves, instance)),
         power_cell(need.power_w),
-        _rating_cell(path, "power", need.power_w, instance.values["rating"]),
+        power_rating,
         voltage_cell(need.peak_v),
         _rating_cell(path, "voltage", need.peak_v, instance.values["voltage_rating"]),
     ]
@@ -116,7 +143,7 @@ def _compute_passed_w(waves: Waves, instance: Instance) -> float:
 
 
 def _rating_cell(path: str, stress: Stress, needed: float, rating: float | None) -> Cell:
-    """Return a rating in watts or volts, coloured by how much of it is needed."""
+    """Return a rating, coloured by how much of it is needed."""
     if rating is None:
         return Cell(NO_READING, colour="muted")
     return Cell(format_stress(stress, rating), colour=_MARGIN_TONES[Margin(path, stress, needed, rating).state])
@@ -169,64 +196,3 @@ def _tabulate_heat(heat_w: Mapping[str, float]) -> Table:
     for row in rows:
         row += [Cell("")] * (2 * across - len(row))
     return Table([Column("Part"), Column("Heat")] * across, rows)
-
-
-def describe_failures(review: Review) -> Iterator[Block]:
-    """Yield the worst single faults, and the fault that sets each load's rating."""
-    failures = review.failures
-    if failures is None:
-        yield Paragraph("No fault was studied. The summary says why.")
-        return
-    if not failures.cases:
-        yield Paragraph("No fault was studied.")
-        return
-    yield _introduce_failures(review.waves.netlist, failures)
-    worst_by_part: dict[tuple[str, ...], FailureCase] = {}
-    for case in failures.cases:
-        worst_by_part.setdefault(tuple(case.faults), case)
-        if len(worst_by_part) == _MOST_FAILURES:
-            break
-    columns = [Column("Fault"), *_number_columns("Output", "Worst VSWR"), Column("Exceeded")]
-    yield Table(columns, [_make_failure_row(case) for case in worst_by_part.values()])
-    if failures.needed_ratings:
-        cut = f" (the largest {_MOST_LOADS})" if len(failures.needed_ratings) > _MOST_LOADS else ""
-        yield Subheading(f"What sets each load's rating{cut}")
-        yield _tabulate_loads(review.waves, failures)
-
-
-def _introduce_failures(netlist: Netlist, failures: FailureTable) -> Introduction:
-    searched = "Any unknown reflection phase, place of a break or detuning was taken at its worst."
-    if collect_ratings(netlist):
-        exceeding = f"{failures.overloaded_cases:,} of the faults exceed a rating or a VSWR limit."
-    else:
-        exceeding = "No part has a rating to hold them to."
-    return Introduction(
-        f"Each of {len(failures.cases):,} single faults was solved with the transmitters left at full power. "
-        f"{searched} {exceeding} The worst parts to lose are listed, each with its worst fault. "
-        f"Normal output is {format_power(failures.normal.output_w or 0)}."
-    )
-
-
-def _make_failure_row(case: FailureCase) -> Row:
-    if case.output_w is None:
-        return [Cell(case.label), Cell(NO_READING), Cell(NO_READING), Cell("no steady state", colour="danger")]
-    overloaded = [str(overload) for overload in case.overloads if overload.what != "vswr"]
-    tripping = [overload.part for overload in case.overloads if overload.what == "vswr"]
-    exceeded = []
-    if case.may_oscillate:
-        exceeded.append("may oscillate")
-    if overloaded:
-        exceeded.append(join_truncated(overloaded, 2))
-    if tripping:
-        exceeded.append(f"VSWR limit of {join_truncated(tripping, 3)}")
-    return [Cell(case.label), power_cell(case.output_w), vswr_cell(case.worst_vswr), Cell("; ".join(exceeded))]
-
-
-def _tabulate_loads(waves: Waves, failures: FailureTable) -> Table:
-    largest_first = sorted(failures.needed_ratings.values(), key=lambda need: -need.power_w)
-    rows = []
-    for need in largest_first[:_MOST_LOADS]:
-        normal = power_cell(float(waves.power_w(need.part)[0]))
-        rating = _rating_cell(need.part, "power", need.power_w, need.rating_w)
-        rows.append([Cell(need.part), normal, power_cell(need.power_w), rating, Cell(need.label)])
-    return Table([Column("Load"), *_number_columns("Normal", "Worst", "Rated"), Column("Fault")], rows)
