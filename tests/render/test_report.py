@@ -1,6 +1,3 @@
-from combiner_designer import check, load
-from combiner_designer.studies.failures.site_protection import plan_protection
-from combiner_designer.studies.failures.single_faults import solve_single_faults
 import re
 from dataclasses import replace
 
@@ -9,13 +6,15 @@ import pytest
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from combiner_designer import InputError
+from combiner_designer import InputError, check, failures, load
 from combiner_designer.cli import main
 from combiner_designer.model.edits import rename_part
 from combiner_designer.model.plant import Plant, SavedStudy
 from combiner_designer.model.stations import Station
 from combiner_designer.render.report import document
 from combiner_designer.results.chart import Chart, Curve
+from combiner_designer.studies.failures.single_faults import solve_single_faults
+from combiner_designer.studies.failures.site_protection import plan_protection
 from combiner_designer.studies.report.content import Report, Section
 from combiner_designer.studies.report.review import review_plant
 from combiner_designer.synthesis.designs import generate
@@ -129,11 +128,13 @@ def test_a_failed_write_leaves_the_old_report(qapp, tmp_path, monkeypatch):
     assert before.startswith(b"%PDF") and [path.read_bytes() for path in tmp_path.iterdir()] == [before]
 
 
-def test_a_reject_load_needs_a_quarter_of_its_stations_power():
+def test_a_reject_load_needs_a_quarter_of_its_stations_power_for_a_dead_filter():
     plant = generate("fm-chain", stations=[Station(frequency_hz=98.1e6, power_w=2e4)]).plant
-    need = review_plant(plant).failures.needed_ratings["REJ1"]
+    need = failures(plant, parts=["FA1"]).needed_ratings["REJ1"]
     assert need.power_w == pytest.approx(5000, rel=0.1)
     assert need.rating_w > need.power_w
+    # A transmitter off frequency is reflected by both filters, and so puts more there.
+    assert 2 * need.power_w < review_plant(plant).needs["REJ1"].power_w < 2e4
 
 
 def test_a_hybrid_too_small_for_the_fault_that_its_load_is_rated_for_fails(report):

@@ -1,6 +1,5 @@
 """The results that the checks judge. Each is worked out once, when it is first asked for."""
 
-from combiner_designer.studies.check.doubts import find_doubts
 from collections.abc import Mapping
 from functools import cached_property
 
@@ -11,6 +10,7 @@ from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.channels.analysis import ChannelTable, channel_table
+from combiner_designer.studies.check.doubts import find_doubts
 from combiner_designer.studies.check.study_runs import StudyRun, list_report_studies, run_study
 from combiner_designer.studies.failures.required_ratings import RequiredRating, find_required_ratings
 from combiner_designer.studies.failures.single_faults import solve_single_faults

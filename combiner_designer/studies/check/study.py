@@ -1,17 +1,16 @@
 """The check study."""
 
-from combiner_designer.results.table import Cell
-from combiner_designer.studies.ratings.margins import STRESS_NAMES, format_stress
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 
-from combiner_designer.results.cells import part_cell, power_cell, voltage_cell
+from combiner_designer.results.cells import part_cell
 from combiner_designer.results.presentation import Presentation
-from combiner_designer.results.table import Column, Table
+from combiner_designer.results.table import Cell, Column, Table
 from combiner_designer.results.verdict import sum_up, tabulate_verdicts
 from combiner_designer.studies.check.judgement import Judgement, check
 from combiner_designer.studies.declaration import Study
 from combiner_designer.studies.failures.required_ratings import RequiredRating
+from combiner_designer.studies.ratings.margins import STRESS_NAMES, format_stress
 
 _NEEDED_RATINGS = "Needed ratings"
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from combiner_designer.model.errors import InputError, Problem
-from combiner_designer.studies.check.doubts import withhold_passes
 from combiner_designer.model.plant import Plant, SavedStudy
 from combiner_designer.model.progress import Progress
 from combiner_designer.results.presentation import Presentation
 from combiner_designer.results.verdict import Verdict
 from combiner_designer.studies.catalogue import CATALOGUE
+from combiner_designer.studies.check.doubts import withhold_passes
 from combiner_designer.studies.declaration import Settings, load_study
 
 

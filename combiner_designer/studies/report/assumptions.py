@@ -1,8 +1,5 @@
 """The report's last section: what its figures rest on. Only what applies to the plant is said."""
 
-from combiner_designer.studies.failures.verdicts import list_assumptions as list_fault_assumptions
-from combiner_designer.studies.antenna_phase import list_unknown_phases, list_unstated_phases
-from combiner_designer.model.signals import BARE_CARRIER
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -11,9 +8,12 @@ import numpy as np
 from combiner_designer.model.formatting import format_db, format_frequency
 from combiner_designer.model.kinds import Assumption, Role
 from combiner_designer.model.resources import PROGRAM_NAME
+from combiner_designer.model.signals import BARE_CARRIER
 from combiner_designer.model.wording import join_truncated
 from combiner_designer.solver.netlist import Netlist
+from combiner_designer.studies.antenna_phase import list_unknown_phases, list_unstated_phases
 from combiner_designer.studies.carriers import Carrier, list_carriers
+from combiner_designer.studies.failures.verdicts import list_assumptions as list_fault_assumptions
 from combiner_designer.studies.intermod.products import get_turnaround_loss_db
 from combiner_designer.studies.paths import evaluate_reflections
 from combiner_designer.studies.report.review import Review
@@ -102,7 +102,7 @@ def _list_for_studies(review: Review, carriers: Sequence[Carrier]) -> Iterator[s
             yield f"These faults are taken at a usual size, and worse ones would need more: {', '.join(sizes)}."
     unjudged = _list_unjudged_scenarios(review)
     if unjudged:
-        yield f"These saved scenarios were not judged, as no saved study has them: {join_truncated(unjudged, MOST_NAMES)}."
+        yield f"These saved scenarios were not judged, being in no saved study: {join_truncated(unjudged, MOST_NAMES)}."
     if review.intermodulation and review.intermodulation.products:
         elements = review.waves.netlist.elements
         losses = _group_by_level((path, get_turnaround_loss_db(elements[path])) for path in _list_running(carriers))

@@ -6,7 +6,12 @@ from combiner_designer.model.formatting import NO_READING, format_power
 from combiner_designer.model.wording import join_truncated, pluralise
 from combiner_designer.results.cells import power_cell
 from combiner_designer.results.table import Cell, Column, Row, Table
-from combiner_designer.studies.failures.presentation import DEFENCE_TONES, DEFENCE_WORDS, tabulate_needed_ratings, tabulate_protection
+from combiner_designer.studies.failures.presentation import (
+    DEFENCE_TONES,
+    DEFENCE_WORDS,
+    tabulate_needed_ratings,
+    tabulate_protection,
+)
 from combiner_designer.studies.failures.site_protection import plan_protection
 from combiner_designer.studies.failures.table import Defence, FailureCase, FailureTable
 from combiner_designer.studies.report.content import Block, Introduction, Paragraph, Subheading
@@ -14,6 +19,7 @@ from combiner_designer.studies.report.review import Review
 
 _MOST_FAILURES = 12
 _MOST_LOADS = 24
+_DEFENCE_WORDS: dict[Defence, str] = {**DEFENCE_WORDS, "unprotected": "Unprotected"}
 _DEFENCE_PHRASES: dict[Defence, str] = {
     "harmless": "No rating is exceeded in {}.",
     "protected": "The plant's protection catches {}.",
@@ -65,7 +71,13 @@ def _tabulate_worst(failures: FailureTable) -> Table:
         worst_by_part.setdefault(tuple(case.faults), case)
         if len(worst_by_part) == _MOST_FAILURES:
             break
-    columns = [Column("Fault"), Column("Exceeded at first"), Column("Protection"), Column("Stations lost"), Column("Output left", "")]
+    columns = [
+        Column("Fault"),
+        Column("Exceeded at first"),
+        Column("Protection"),
+        Column("Stations lost"),
+        Column("Output left", ""),
+    ]
     return Table(columns, [_make_failure_row(case, bool(failures.ratings_checked)) for case in worst_by_part.values()])
 
 
@@ -81,7 +93,7 @@ def _make_failure_row(case: FailureCase, has_ratings: bool) -> Row:
         exceeded.append(join_truncated(overloaded, 2))
     if mismatched:
         exceeded.append(f"VSWR limit of {join_truncated(mismatched, 3)}")
-    defence = Cell(DEFENCE_WORDS[case.defence], colour=DEFENCE_TONES[case.defence]) if has_ratings else Cell(NO_READING)
+    defence = Cell(_DEFENCE_WORDS[case.defence], colour=DEFENCE_TONES[case.defence]) if has_ratings else Cell(NO_READING)
     lost = Cell(join_truncated(case.after.stations_lost, 3))
     return [Cell(case.label), Cell("; ".join(exceeded)), defence, lost, power_cell(case.after.output_w)]
 

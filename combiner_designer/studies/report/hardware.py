@@ -11,15 +11,12 @@ from combiner_designer.model.instances import Instance
 from combiner_designer.model.keys import Key, format_raw_value
 from combiner_designer.model.kinds import DRIVING_ROLES, Role
 from combiner_designer.model.units import COUNT
-from combiner_designer.model.wording import join_truncated
-from combiner_designer.results.cells import frequency_cell, power_cell, voltage_cell, vswr_cell
+from combiner_designer.results.cells import frequency_cell, power_cell, voltage_cell
 from combiner_designer.results.table import Cell, Column, Row, Table, Tone
-from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.carriers import list_carriers
 from combiner_designer.studies.channels.tables import tabulate_common_lines
-from combiner_designer.studies.failures.table import FailureCase, FailureTable
-from combiner_designer.studies.ratings.margins import STRESS_NAMES, Margin, Stress, collect_ratings, format_stress
+from combiner_designer.studies.ratings.margins import STRESS_NAMES, Margin, Stress, format_stress
 from combiner_designer.studies.report.content import Block, Introduction, Paragraph, Schematic, Subheading
 from combiner_designer.studies.report.review import Review
 
