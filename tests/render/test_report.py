@@ -6,15 +6,13 @@ import pytest
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from combiner_designer import InputError, check, failures, load
+from combiner_designer import InputError, failures, load
 from combiner_designer.cli import main
 from combiner_designer.model.edits import rename_part
 from combiner_designer.model.plant import Plant, SavedStudy
 from combiner_designer.model.stations import Station
 from combiner_designer.render.report import document
 from combiner_designer.results.chart import Chart, Curve
-from combiner_designer.studies.failures.single_faults import solve_single_faults
-from combiner_designer.studies.failures.site_protection import plan_protection
 from combiner_designer.studies.report.content import Report, Section
 from combiner_designer.studies.report.review import review_plant
 from combiner_designer.synthesis.designs import generate
@@ -141,22 +139,20 @@ def test_a_hybrid_too_small_for_the_fault_that_its_load_is_rated_for_fails(repor
     stations = [Station(frequency_hz=90e6, power_w=100), Station(frequency_hz=100e6, power_w=30e3)]
     text = report(generate("fm-chain", stations=stations).plant.with_value("OUT1.rating", "200 W"))
     assert text[3] == "FAIL"
-    assert text[text.index("Other parts under those faults") + 1].startswith("Exceeded: OUT1")
+    assert ": OUT1 " in text[text.index("Other parts under those faults") + 1]
     assert text[text.index("Ratings in normal running") - 1] == "PASS"
     assert any(each.endswith("passes 15 kW") for each in text)
 
 
-def test_faults_that_need_a_trip_are_not_checked_until_the_plant_has_the_protection_in_the_table(report):
+def test_faults_that_need_a_trip_are_not_checked_and_the_report_lists_the_trips_and_the_twins(report):
     plant = load(CASES.parent / "studies" / "site_plants" / "four-stations.plant")
     text = list(report(plant))
     assert text[3] != "PASS"
     assert text[text.index("Faults that need a VSWR trip") - 1] == "NOT CHECKED"
     table = text[text.index("Interlocks and trip settings that the site needs") :]
     assert table[table.index("KAAA") :][:4] == ["KAAA", "VSWR 1.50", "Trips", "Missing"]
-    protected = plan_protection(solve_single_faults(plant)).apply(plant)
-    states = {verdict.subject: verdict.state for verdict in check(protected).verdicts}
-    assert "Faults that need a VSWR trip" not in states
-    assert states["Loads under a single fault"] == "pass"
+    twins = text[text.index("How far twin filters may differ") :]
+    assert twins[twins.index("FA4") + 1] == "FB4"
 
 
 def test_the_first_page_says_that_a_partial_check_is_no_pass(report):

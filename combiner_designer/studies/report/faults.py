@@ -93,7 +93,9 @@ def _make_failure_row(case: FailureCase, has_ratings: bool) -> Row:
         exceeded.append(join_truncated(overloaded, 2))
     if mismatched:
         exceeded.append(f"VSWR limit of {join_truncated(mismatched, 3)}")
-    defence = Cell(_DEFENCE_WORDS[case.defence], colour=DEFENCE_TONES[case.defence]) if has_ratings else Cell(NO_READING)
+    defence = (
+        Cell(_DEFENCE_WORDS[case.defence], colour=DEFENCE_TONES[case.defence]) if has_ratings else Cell(NO_READING)
+    )
     lost = Cell(join_truncated(case.after.stations_lost, 3))
     return [Cell(case.label), Cell("; ".join(exceeded)), defence, lost, power_cell(case.after.output_w)]
 

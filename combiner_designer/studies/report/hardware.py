@@ -84,13 +84,14 @@ def _make_part_row(review: Review, instance: Instance) -> Row:
     path = instance.path
     need = review.needs[path]
     rating_w = instance.values["rating"]
+    is_rated_by_current = bool(instance.kind.reactive_power) and rating_w is None
     power_rating = _rating_cell(path, "power", need.continuous_w, rating_w)
     if rating_w is not None and need.power_w > rating_w and power_rating.colour == "good":
         power_rating = power_rating._replace(colour="warning")
     return [
         Cell(path),
         Cell(_describe_part(review.waves, instance)),
-        power_cell(need.power_w),
+        Cell(NO_READING) if is_rated_by_current else power_cell(need.power_w),
         power_rating,
         voltage_cell(need.peak_v),
         _rating_cell(path, "voltage", need.peak_v, instance.values["voltage_rating"]),

@@ -19,6 +19,9 @@ from combiner_designer.studies.intermod.products import Intermodulation
 from combiner_designer.studies.intermod.verdicts import judge_masks
 from combiner_designer.studies.report.content import Block, Introduction, Paragraph, SmithPlots, Subheading
 from combiner_designer.studies.report.review import Review
+from combiner_designer.studies.twins.margins import TwinMargins
+from combiner_designer.studies.twins.study import summarise as summarise_twins
+from combiner_designer.studies.twins.study import tabulate_twins
 
 _MOST_TRANSMITTERS_IN_SUMMARY = 12
 _SUMMARY_COLUMNS = ("Transmitter", "Signal", "Frequency", "Power", "Worst loss", "VSWR", "Isolation", "Result")
@@ -39,7 +42,7 @@ def describe_transmitters(review: Review) -> Iterator[Block]:
 
 
 def describe_channels(review: Review) -> Iterator[Block]:
-    """Yield each channel's figures above their limits, and the isolation between transmitters."""
+    """Yield each channel's figures above their limits, the isolation between transmitters, and the twins' margins."""
     channels = review.channels
     if not channels or not channels.channels:
         yield _NO_CHANNELS
@@ -54,6 +57,17 @@ def describe_channels(review: Review) -> Iterator[Block]:
         yield Subheading("Isolation over the occupied band of the transmitter on the left")
         for first in range(0, len(figure_columns), _MATRIX_COLUMNS_ACROSS):
             yield matrix.with_columns([0, *figure_columns[first : first + _MATRIX_COLUMNS_ACROSS]])
+    yield from _describe_twins(review.twins)
+
+
+def _describe_twins(twins: TwinMargins | None) -> Iterator[Block]:
+    """Yield how far the two filters of each module may drift apart before a limit goes."""
+    if twins is None or not twins.pairs:
+        return
+    yield Subheading("How far twin filters may differ")
+    opening = "The verdicts are for the filters as they are in the parts list, and real twins drift apart."
+    yield Introduction(" ".join(filter(None, (opening, summarise_twins(twins), *twins.assumptions))))
+    yield tabulate_twins(twins)
 
 
 def _tabulate_with_limits(channels: ChannelTable) -> Table:

@@ -11,7 +11,7 @@ from combiner_designer.results.chart import Chart
 from combiner_designer.results.verdict import Verdict
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.channels.analysis import ChannelTable
-from combiner_designer.studies.check.evidence import Evidence
+from combiner_designer.studies.check.evidence import Evidence, scale_progress
 from combiner_designer.studies.check.judgement import judge_evidence
 from combiner_designer.studies.check.study_runs import StudyRun
 from combiner_designer.studies.failures.required_ratings import RequiredRating
@@ -19,8 +19,11 @@ from combiner_designer.studies.failures.table import FailureTable
 from combiner_designer.studies.intermod.masks import MaskCheck
 from combiner_designer.studies.intermod.products import Intermodulation
 from combiner_designer.studies.report.response import chart_response
+from combiner_designer.studies.twins.margins import TwinMargins, twin_margins
 
 _Result = TypeVar("_Result")
+_CHECKS_SHARE = 0.85
+"""How much of the progress bar the checks take."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Review:
     verdicts: tuple[Verdict, ...]
     warnings: tuple[str, ...]
     channels: ChannelTable | None
+    twins: TwinMargins | None
     response: Chart | None
     """Also None if the plant has no path to plot."""
     failures: FailureTable | None
@@ -50,12 +54,14 @@ class Review:
 def review_plant(plant: Plant, progress: Progress = no_progress) -> Review:
     """Check the plant for its report. Raises InputError only if it has no steady state, or unreadable limits."""
     evidence = Evidence(plant)
-    judgement = judge_evidence(evidence, progress)
+    judgement = judge_evidence(evidence, scale_progress(progress, 0, _CHECKS_SHARE))
+    twins_progress = scale_progress(progress, _CHECKS_SHARE, 1 - _CHECKS_SHARE)
     return Review(
         waves=evidence.waves,
         verdicts=judgement.verdicts,
         warnings=judgement.warnings,
         channels=_attempt(lambda: evidence.channels),
+        twins=_attempt(lambda: twin_margins(plant, progress=twins_progress)),
         response=_attempt(lambda: chart_response(evidence.waves.netlist)),
         failures=_attempt(lambda: evidence.failures),
         needs=judgement.needed_ratings,
