@@ -153,3 +153,11 @@ def test_a_transmitter_off_frequency_is_found_and_a_counter_is_named():
     carriers_hz = sorted(each.value for each in found.candidates if each.tied and each.part == "TX")
     assert carriers_hz == pytest.approx([98e6 - 245e3, 98e6 + 245e3], abs=2e3)
     assert "the frequency of TX" in [each.name for each in found.measurements]
+
+
+def test_a_bank_that_folds_back_unevenly_is_fitted_with_the_drives_that_were_read():
+    uneven = hybrid_tree().with_value("A1.power", "1 kW").with_value("A3.power", "1 W").with_value("A4.power", "1 W")
+    found = diagnose(protect(hybrid_tree(), "foldback"), true_readings(uneven.with_value("ANT.vswr", 3)))
+    first = found.candidates[0]
+    assert (first.part, first.fault, first.value) == ("ANT", "vswr", pytest.approx(3, rel=0.02))
+    assert "A1, A3 and A4 down" in found.assumptions[-1]
