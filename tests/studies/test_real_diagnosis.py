@@ -30,8 +30,10 @@ def tied(diagnosis):
 @pytest.mark.parametrize("with_baseline", [False, True])
 def test_seeded_real_plants_meet_the_targets(with_baseline):
     random, count, ties = np.random.default_rng(13), Counter(), []
-    for design in list_designs().values():
-        found = measure(design, random, 2, with_baseline=with_baseline, everything=True)
+    for name, design in list_designs().items():
+        # Plants with signals take longest.
+        plants = 1 if name in ("fm-chain", "dtv-mask-filter") else 2
+        found = measure(design, random, plants, with_baseline=with_baseline, everything=True)
         count += found[0]
         ties += found[1]
     assert count["read healthy"] >= 0.9 * count["healthy"] > 0

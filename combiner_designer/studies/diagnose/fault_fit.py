@@ -14,6 +14,7 @@ of each point's fault.
 """
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from itertools import product
 
@@ -23,6 +24,7 @@ from combiner_designer.model.arrays import BoolArray, FloatArray, IntArray
 from combiner_designer.model.progress import Progress
 from combiner_designer.solver.batch import NumericFault, choose_batch_size
 from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.steady_state import count_lines
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.batches import split_into_batches
 from combiner_designer.studies.diagnose.faults import solve_settled, split_faults
@@ -44,6 +46,9 @@ _DERIVATIVE_STEP = 1e-6
 _DAMPINGS = np.array([1e-9, 1e-3, 1e-1, 3.0])
 _LONGEST_STEP = 0.1
 _UNSOLVED_RESIDUAL = 1e12
+_HOPELESS_FACTOR = 2.0
+_HOPELESS_MISFIT = 50.0
+"""A weighted fit is given up if, at its present pace, it would not come within the factor times the best, plus this."""
 
 
 @dataclass(frozen=True)
@@ -89,7 +94,14 @@ class FaultFitter:
 
     def fit_all(self, frequency_hz: float) -> list[Fit]:
         """Return the local minima of every fault. The highest carrier, `frequency_hz`, sets how finely to scan."""
-        faults, points, misfits = self._scan(frequency_hz)
+        if count_lines(self._netlist) > self._netlist.count_carriers():
+            # Bare carriers are many times quicker than spectra, and show well enough where to start.
+            scanner = copy(self)
+            scanner._netlist = Netlist(self._netlist.plant.with_carrier_only())
+            faults, points, _ = scanner._scan(frequency_hz)
+            misfits = self._compute_misfits(faults, points, _SCAN_PROGRESS)
+        else:
+            faults, points, misfits = self._scan(frequency_hz)
         self._refine(faults, points, misfits)
         return self._make_fits(faults, points, misfits)
 
@@ -142,7 +154,10 @@ class FaultFitter:
             improved = gain > 0
             points[active[improved]] = trials[best][improved]
             misfits[active[improved]] = least[improved]
-            active = active[gain > 1e-6 + 1e-3 * least]
+            goes_on = gain > 1e-6 + 1e-3 * least
+            if self._weightings:
+                goes_on &= least - _MAX_ROUNDS * gain < _HOPELESS_FACTOR * misfits.min() + _HOPELESS_MISFIT
+            active = active[goes_on]
 
     def _make_grid(self, fault: int, frequency_hz: float) -> FloatArray:
         """Return the points to scan: (sizes, phases, 2)."""

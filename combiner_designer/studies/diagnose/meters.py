@@ -92,8 +92,12 @@ class MeterReading:
 
     def amplitude_residual(self, waves: Waves) -> FloatArray:
         """Return `residual` for the roots of the powers, in which small errors of the parts add up linearly."""
+        return self.compare_amplitudes(self.meter.read(waves))
+
+    def compare_amplitudes(self, values: FloatArray) -> FloatArray:
+        """Return how far the roots of these values are above the root of this reading, in standard deviations."""
         offset = _AMPLITUDE_OFFSET * self.error
-        ratio = (np.maximum(self.meter.read(waves), 0) + offset) / (self.value + offset)
+        ratio = (np.maximum(values, 0) + offset) / (self.value + offset)
         residual: FloatArray = self.amplitude * (np.sqrt(ratio) - 1)
         return residual
 

@@ -18,7 +18,7 @@ from combiner_designer.studies.failures.cases import format_size, size_is_positi
 _REACHES = np.geomspace(0.002, 1, 16)
 """The sizes tried, as shares of the way from no fault to the end of the mode's span."""
 _POSITIONS = 25
-_PHASES_DEG = np.arange(0.0, 360.0, 45.0)
+_PHASES_DEG = np.arange(0.0, 360.0, 60.0)
 
 
 class UnseenFaults(NamedTuple):
@@ -48,12 +48,15 @@ def find_unseen_faults(
             trials += [NumericFault(failure.part, failure.mode, size, phase_deg) for phase_deg in phases_deg]
 
     fits = np.empty(len(trials), bool)
+    # A baseline that is below the model cannot take a reading below zero.
+    at_zero = np.concatenate([reading.compare_amplitudes(np.zeros(1)) for reading in readings])
     done = 0
     for batch in split_faults(netlist, trials):
         progress(done / len(trials))
         done += len(batch)
         waves = solve_settled(netlist, [trials[n] for n in batch]).waves
-        misfits = np.sum(weighting.weigh(compute_differences(readings, waves)) ** 2, axis=1)
+        differences = np.maximum(compute_differences(readings, waves), at_zero - weighting.offset)
+        misfits = np.sum(weighting.weigh(differences) ** 2, axis=1)
         fits[batch] = waves.solved & (misfits <= find_misfit_limit(len(readings)))
 
     unseen = UnseenFaults([], [])
