@@ -8,6 +8,8 @@ import numpy as np
 from tests.studies.real_plants import list_designs, measure
 
 SEED = 2025
+SLOWEST = ("dtv-mask-filter",)
+"""These get a third as many plants."""
 HEADINGS = (
     "Plants",
     "Healthy, read so",
@@ -35,17 +37,18 @@ def print_row(name, count, ties):
 def main(plants):
     """Half of each design's plants vary in antenna, phase and tuning alone, and half in everything."""
     for with_baseline in (False, True):
-        print(f"\n{'With' if with_baseline else 'Without'} a baseline, {plants} plants of each design\n")
+        print(f"\n{'With' if with_baseline else 'Without'} a baseline\n")
         print(f"| {' | '.join(HEADINGS)} |\n{'|---' * len(HEADINGS)}|")
         total, all_ties = Counter(), []
         for number, (name, design) in enumerate(list_designs().items()):
             count, ties = Counter(), []
+            each_half = plants // (6 if name in SLOWEST else 2)
             for everything in (False, True):
                 random = np.random.default_rng([SEED, number, everything, with_baseline])
-                half = measure(design, random, plants // 2, with_baseline=with_baseline, everything=everything)
+                half = measure(design, random, each_half, with_baseline=with_baseline, everything=everything)
                 count += half[0]
                 ties += half[1]
-            print_row(name, count, ties)
+            print_row(f"{name} ({count['faults']})", count, ties)
             total += count
             all_ties += ties
         print_row("All", total, all_ties)
