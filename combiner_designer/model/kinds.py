@@ -185,7 +185,10 @@ class Kind:
     through_power: StressModel | None = None
     """Watts carried (..., carriers), where the power entering the pins does not tell."""
     inner_voltages: StressModel | None = None
-    """Volts (places, ..., carriers) where the voltage rating applies, if not only at the pins. It gets peak waves."""
+    """Volts (places, ..., carriers) where the voltage rating applies, if not only at the pins. It gets peak waves.
+
+    With "each_tone_alone" among the values, the last axis holds tones that are not on together, each at its own worst.
+    """
     inner_ratings: Mapping[RatedQuantity, InnerRating] = field(default_factory=dict)
     """What it can be rated for, beyond the power and voltage of every part."""
     warming: Callable[[Values], Warming] | None = None

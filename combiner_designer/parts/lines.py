@@ -5,6 +5,8 @@ length.
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -27,7 +29,7 @@ from combiner_designer.model.units import (
 )
 from combiner_designer.parts.common import MAX_DB, make_symmetric
 from combiner_designer.parts.rigid_lines import RIGID_LINES, RIGID_OHM, RigidLine
-from combiner_designer.parts.standing_waves import find_highest_voltages
+from combiner_designer.parts.standing_waves import bound_tone_voltages, find_highest_voltages
 
 FAMILY = "Lines"
 _TRAVEL_TOLERANCE = 1e-9
@@ -131,14 +133,16 @@ def _find_standing_wave_v(
 ) -> FloatArray:
     """Return the volts at the worst place on the line, or on each stub of a broken one: (places, ..., carriers)."""
     entering_v = _compute_entering_v(values, incident, outgoing)
-    floor_v = values.get("exact_above_v", 0.0)
+    find_volts: Callable[[ComplexArray, ComplexArray, ComplexArray], FloatArray] = bound_tone_voltages
+    if not values.get("each_tone_alone"):
+        find_volts = partial(find_highest_voltages, exact_above_v=values.get("exact_above_v", 0.0))
     if "break_reflection" not in values:
         propagation = _compute_propagation(values, frequency_hz)
-        return find_highest_voltages(entering_v[0], entering_v[1], propagation, floor_v)[None]
+        return find_volts(entering_v[0], entering_v[1], propagation)[None]
     stub_voltages = []
     for forward_v, stub in zip(entering_v, _split_at_break(values, frequency_hz), strict=True):
         backward_v = values["break_reflection"] * forward_v * np.exp(-stub)
-        stub_voltages.append(find_highest_voltages(forward_v, backward_v, stub, floor_v))
+        stub_voltages.append(find_volts(forward_v, backward_v, stub))
     return np.array(stub_voltages)
 
 

@@ -41,6 +41,24 @@ def find_highest_voltages(
     return voltages
 
 
+def bound_tone_voltages(forward: ComplexArray, backward: ComplexArray, propagation: ComplexArray) -> FloatArray:
+    """Return each tone's |V| at its own worst place. The arguments are as for `find_highest_voltages`.
+
+    It is exact on a lossless line. Otherwise an antinode is taken to be as high as it would be at an end.
+    """
+    attenuation = np.exp(-np.real(propagation))
+    forward_v = abs(forward)
+    backward_v = abs(backward)
+    envelope_v: FloatArray = np.maximum(forward_v + backward_v * attenuation, forward_v * attenuation + backward_v)
+    radians = np.imag(propagation)
+    if np.all(radians >= math.pi):
+        return envelope_v
+    has_antinode = abs(np.angle(forward * backward.conj())) <= radians
+    passed = np.exp(-propagation)
+    at_ends_v = np.maximum(abs(forward + backward * passed), abs(forward * passed + backward))
+    return np.where(has_antinode, envelope_v, at_ends_v)
+
+
 def _search_line(forward: ComplexArray, backward: ComplexArray, propagation: ComplexArray) -> FloatArray:
     """Compare the two ends with the highest antinodes. The arguments and the result are shaped (cases, carriers)."""
     forward_v = abs(forward)

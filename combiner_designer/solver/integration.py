@@ -18,6 +18,7 @@ from combiner_designer.solver.overrides import select_overrides
 from combiner_designer.solver.quadrature import POINTS, GaussRule, find_inaccurate, make_gauss_rule
 from combiner_designer.solver.spectral_lines import SpectralLines
 from combiner_designer.solver.tones import Excitation, Tones, solve_tones
+from combiner_designer.solver.watched_waves import WatchedWaves
 
 _MAX_ROUNDS = 16
 _MAX_HALVES_PER_CARRIER = 1024
@@ -52,7 +53,8 @@ class _Rows(NamedTuple):
 
 def integrate(netlist: Netlist, grid: LineGrid, tones: Tones) -> Integration:
     """Add lines to a solved grid until every power is accurate. The netlist is from `extend_data`."""
-    inaccurate = _check_grid(grid, tones)
+    watched = WatchedWaves(netlist, grid.emissions)
+    inaccurate = _check_grid(grid, tones, watched)
     trials, choices = np.nonzero(inaccurate)
     rough = _Rows(trials, choices, grid.intervals)
     lines = [SpectralLines(tones, grid.cells, grid.weights.copy(), grid.dwells)]
@@ -74,7 +76,8 @@ def integrate(netlist: Netlist, grid: LineGrid, tones: Tones) -> Integration:
         lines[-1].weights[places] = 0
         final -= _list_first_trial(rough)
         final |= _list_first_trial(halves)
-        finer, is_rough = _solve_rows(netlist, grid, tones, halves)
+        finer = _solve_rows(netlist, grid, tones, halves)
+        is_rough = _check_rows(grid, halves, finer, watched)
         lines.append(finer)
         solved[halves.trials[~finer.tones.solved]] = False
         regenerative[halves.trials[finer.tones.regenerative]] = True
@@ -84,19 +87,19 @@ def integrate(netlist: Netlist, grid: LineGrid, tones: Tones) -> Integration:
     return Integration(lines, solved, regenerative, problems, _make_partition(grid, final))
 
 
-def _check_grid(grid: LineGrid, tones: Tones) -> BoolArray:
+def _check_grid(grid: LineGrid, tones: Tones, watched: WatchedWaves) -> BoolArray:
     """Tell which of the grid's intervals are too rough in each trial, shaped (trials, intervals)."""
-    pins, trials, _ = tones.outgoing.shape
+    trials = len(tones.solved)
     inaccurate = np.zeros((trials, len(grid.intervals)), bool)
     if not grid.intervals:
         return inaccurate
     columns = np.add.outer(grid.first_columns, np.arange(POINTS))
     to_series = np.array([rule.to_series for rule in _list_rules(grid, grid.intervals)])
     share = grid.weights[:, columns].sum(axis=-1).T
-    step = max(1, _WAVES_PER_CHECK // (pins * columns.size))
+    step = max(1, _WAVES_PER_CHECK // (len(watched) * columns.size))
     for start in range(0, trials, step):
         some = slice(start, start + step)
-        waves = tones.outgoing[:, some].transpose(2, 0, 1)[columns]
+        waves = watched.read(tones, some).transpose(2, 0, 1)[columns]
         inaccurate[some] = find_inaccurate(waves, to_series, share[:, some]).T
     return inaccurate
 
@@ -119,12 +122,11 @@ def _list_first_trial(rows: _Rows) -> set[Interval]:
     return {rows.intervals[choice] for choice in rows.choices[rows.trials == 0]}
 
 
-def _solve_rows(netlist: Netlist, grid: LineGrid, first: Tones, rows: _Rows) -> tuple[SpectralLines, BoolArray]:
-    """Solve the nodes of each row's interval, and tell which rows are still too rough. `first` is the solved grid."""
+def _solve_rows(netlist: Netlist, grid: LineGrid, first: Tones, rows: _Rows) -> SpectralLines:
+    """Solve the nodes of each row's interval. `first` is the solved grid."""
     trial_count, carrier_count = grid.carriers.crest_factor.shape
-    rules = _list_rules(grid, rows.intervals)
     emissions = [grid.emissions[interval.emission] for interval in rows.intervals]
-    offset_hz, weights = _place_nodes(grid, rows, rules)
+    offset_hz, weights = _place_nodes(grid, rows)
     carriers = np.array([emission.carrier for emission in emissions])[rows.choices]
     carrier_hz = np.broadcast_to(grid.carriers.frequency_hz, (trial_count, carrier_count))[rows.trials, carriers]
 
@@ -140,12 +142,12 @@ def _solve_rows(netlist: Netlist, grid: LineGrid, first: Tones, rows: _Rows) -> 
     tones = solve_tones(netlist, excitation, select_overrides(first.overrides, trial_count, rows.trials))
     cells = np.broadcast_to((rows.trials * carrier_count + carriers)[:, None], shape)
     swing_hz = np.array(list(map(get_swing_hz, emissions)))[rows.choices, None]
-    lines = SpectralLines(tones, cells, weights, find_dwelling(offset_hz, swing_hz))
-    return lines, _check_rows(lines, np.array([rule.to_series for rule in rules])[rows.choices])
+    return SpectralLines(tones, cells, weights, find_dwelling(offset_hz, swing_hz))
 
 
-def _place_nodes(grid: LineGrid, rows: _Rows, rules: Sequence[GaussRule]) -> tuple[FloatArray, FloatArray]:
+def _place_nodes(grid: LineGrid, rows: _Rows) -> tuple[FloatArray, FloatArray]:
     """Return each node's offset in Hz from its carrier, and its share of the power, both shaped (rows, POINTS)."""
+    rules = _list_rules(grid, rows.intervals)
     offset_hz = np.array([rule.nodes for rule in rules])[rows.choices]
     weights = np.array([rule.weights for rule in rules])[rows.choices]
     one_each_trial = (len(grid.weights), 1)
@@ -159,15 +161,15 @@ def _place_nodes(grid: LineGrid, rows: _Rows, rules: Sequence[GaussRule]) -> tup
     return offset_hz, weights
 
 
-def _check_rows(lines: SpectralLines, to_series: FloatArray) -> BoolArray:
-    """Tell which rows are too rough, shaped (rows,). `to_series` has the matrix of each row's rule."""
-    pins, rows, _ = lines.tones.outgoing.shape
+def _check_rows(grid: LineGrid, rows: _Rows, lines: SpectralLines, watched: WatchedWaves) -> BoolArray:
+    """Tell which of the rows, solved as `lines`, are too rough."""
+    to_series = np.array([rule.to_series for rule in _list_rules(grid, rows.intervals)])[rows.choices]
     share = lines.weights.sum(axis=-1, keepdims=True)
-    inaccurate = np.zeros(rows, bool)
-    step = max(1, _WAVES_PER_CHECK // (pins * POINTS))
-    for start in range(0, rows, step):
+    inaccurate = np.zeros(len(share), bool)
+    step = max(1, _WAVES_PER_CHECK // (len(watched) * POINTS))
+    for start in range(0, len(share), step):
         some = slice(start, start + step)
-        waves = lines.tones.outgoing[:, some].transpose(1, 2, 0)[..., None]
+        waves = watched.read(lines.tones, some).transpose(1, 2, 0)[..., None]
         inaccurate[some] = find_inaccurate(waves, to_series[some], share[some])[:, 0]
     return inaccurate
 

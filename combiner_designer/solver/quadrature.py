@@ -18,9 +18,9 @@ from combiner_designer.model.spectra import Shape
 
 POINTS = 5
 WHOLE_BAND = 1
-RELATIVE_TOLERANCE = 2e-3
+RELATIVE_TOLERANCE = 4e-3
 """The error allowed in an interval, as a fraction of the power that it brings to a pin."""
-ABSOLUTE_TOLERANCE = 3e-6
+ABSOLUTE_TOLERANCE = 8e-6
 """And as a fraction of the signal's power. Errors add like noise, so each interval may have √share of this."""
 
 _FINE_PIECES = 16
@@ -92,7 +92,7 @@ def find_inaccurate(waves: ComplexArray, to_series: FloatArray, share: FloatArra
     strongest_w = total_w.max(axis=1, keepdims=True)
     # The error is about twice the wave times the first term missed. A wave that is all tail may be the skirt of a
     # resonance between the nodes, which takes power in proportion to the strongest wave and not to its own skirt.
-    missed = np.sqrt(tail_w) * tail_w / varying_w
+    missed = (tail_w / varying_w) ** 2 * np.sqrt(varying_w)
     error_w = 2 * missed * (np.sqrt(total_w) + np.sqrt(strongest_w) * tail_w / total_w)
     excess_w = (error_w - RELATIVE_TOLERANCE * total_w).max(axis=1)
     inaccurate: BoolArray = excess_w * np.sqrt(share) > ABSOLUTE_TOLERANCE * strongest_w[:, 0]

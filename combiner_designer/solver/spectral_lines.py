@@ -8,6 +8,9 @@ import numpy as np
 from combiner_designer.model.arrays import BoolArray, FloatArray, IntArray
 from combiner_designer.solver.tones import Tones
 
+_VALUES_AT_A_TIME = 50_000
+"""So many stay within the processor's cache."""
+
 
 @dataclass(frozen=True, eq=False)
 class SpectralLines:
@@ -22,10 +25,15 @@ class SpectralLines:
     """Shaped (rows, tones). True where the whole signal can be at that frequency for a moment, as FM can."""
 
     def add_means(self, values: FloatArray, totals: FloatArray) -> None:
-        """Add values (..., rows, tones), each times its weight, into totals (..., trials * carriers)."""
+        """Add values (..., rows, tones), each times its weight, into contiguous totals (..., trials * carriers)."""
         starts, cells = self._runs
-        weighted = (values * self.weights).reshape(*values.shape[:-2], -1)
-        totals[..., cells] += np.add.reduceat(weighted, starts, axis=-1)
+        flat = values.reshape(-1, self.weights.size)
+        sums = totals.reshape(len(flat), -1)
+        places = cells if len(cells) < sums.shape[1] else slice(None)
+        step = max(1, _VALUES_AT_A_TIME // self.weights.size)
+        for first in range(0, len(flat), step):
+            some = slice(first, first + step)
+            sums[some, places] += np.add.reduceat(flat[some] * self.weights.ravel(), starts, axis=-1)
 
     def keep_highest(self, values: FloatArray, highest: FloatArray) -> None:
         """Raise `highest` (..., trials * carriers) to any of the values (..., rows, tones) where the signal dwells."""

@@ -79,8 +79,9 @@ def solve_over_spectra(
         integration = integrate(extended, grid, tones)
     centres = Tones(
         frequency_hz=tones.frequency_hz[:, grid.centre_columns],
-        incident=tones.incident[..., grid.centre_columns],
-        outgoing=tones.outgoing[..., grid.centre_columns],
+        wiring=tones.wiring,
+        solution=tones.solution.take(grid.centre_columns, axis=-1),
+        power_w=tones.power_w.take(grid.centre_columns, axis=-1),
         solved=integration.solved,
         regenerative=integration.regenerative,
         problems=[

@@ -7,6 +7,7 @@ a. The waves c are one input of the flow graph. Eliminating and then substitutin
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from combiner_designer.solver.flowgraph import Elimination, back_substitute
 from combiner_designer.solver.loops import describe_feedback, describe_resonances, remove_circulation
 from combiner_designer.solver.netlist import Element, Netlist
 from combiner_designer.solver.overrides import Overrides, TrialRows
+from combiner_designer.solver.wiring import Wiring
 
 _WAVE_ROUNDING = 1e-11
 """A wave this far below its tone's strongest (220 dB) is rounding."""
@@ -45,9 +47,11 @@ class Tones:
 
     frequency_hz: FloatArray
     """Shaped (rows, tones)."""
-    incident: ComplexArray
-    """The waves into the parts in √W RMS at z0, shaped (pins, rows, tones)."""
-    outgoing: ComplexArray
+    wiring: Wiring
+    solution: ComplexArray
+    """Every unknown wave in √W RMS at z0, shaped (unknowns, rows, tones). The first are those that leave the pins."""
+    power_w: FloatArray
+    """The power of each wave of `solution`."""
     solved: BoolArray
     """Shaped (rows,)."""
     regenerative: BoolArray
@@ -55,12 +59,29 @@ class Tones:
     problems: Sequence[Problem]
     overrides: Overrides
 
+    @property
+    def outgoing(self) -> ComplexArray:
+        """The waves out of the parts, shaped (pins, rows, tones)."""
+        return self.solution[: len(self.wiring.arriving)]
+
+    @cached_property
+    def incident(self) -> ComplexArray:
+        """The waves into the parts, shaped (pins, rows, tones)."""
+        return self.get_incident(slice(None))
+
+    def get_incident(self, pins: slice) -> ComplexArray:
+        """Return the waves into some pins, without gathering those of all the others."""
+        incident = self.solution.take(self.wiring.arriving[pins], axis=0)
+        incident[np.less(self.wiring.signs[pins], 0)] *= -1
+        return incident
+
     def read_inside(self, element: Element, model: StressModel) -> FloatArray:
         """Return what a model gives for each tone, (..., rows, tones), with the element as it is in each row."""
         pins = slice(element.pins.start, element.pins.stop)
+        incident = self.get_incident(pins)
 
         def read(present: Element, rows: TrialRows) -> FloatArray:
-            return model(present.values, self.frequency_hz[rows], self.incident[pins, rows], self.outgoing[pins, rows])
+            return model(present.values, self.frequency_hz[rows], incident[:, rows], self.outgoing[pins, rows])
 
         result = read(element, slice(None))
         overrides = self.overrides.get(element.instance.path, ())
@@ -95,12 +116,15 @@ def make_tones(
     if elimination.undetermined:
         driven_pins = [pin for pin, wave in excitation.drives.items() if np.any(wave)]
         resonances = remove_circulation(netlist, elimination, solution, driven_pins)
-    sizes = abs(solution)
+    sizes: FloatArray = np.abs(solution)
     strongest = sizes.max(axis=0, initial=0)
     overflowed = ~(strongest < _OVERFLOWED_WAVE)  # So written that NaN counts.
     solved = ~np.any(overflowed | elimination.find_unsolved(), axis=-1)
-    solution[sizes < _WAVE_ROUNDING * strongest] = 0
-    solution[:, ~solved] = 0
+    is_rounding = sizes < _WAVE_ROUNDING * strongest
+    is_rounding[:, ~solved] = True
+    np.copyto(solution, 0, where=is_rounding)
+    np.copyto(sizes, 0, where=is_rounding)
+    power_w = np.square(sizes, out=sizes)
 
     frequency_hz = np.broadcast_to(excitation.frequency_hz, excitation.shape)
     problems = describe_feedback(netlist, elimination) + describe_resonances(netlist, resonances, frequency_hz)
@@ -109,11 +133,8 @@ def make_tones(
     regenerative = np.zeros(frequency_hz.shape, bool)
     for _, mask in elimination.regenerative:
         regenerative |= mask
-
-    incident = solution.take(netlist.wiring.arriving, axis=0)
-    incident[list(netlist.grounded)] *= -1
-    outgoing = solution[: len(netlist.owners)]
-    return Tones(frequency_hz, incident, outgoing, solved, np.asarray(regenerative.any(axis=-1)), problems, overrides)
+    is_regenerative = np.asarray(regenerative.any(axis=-1))
+    return Tones(frequency_hz, netlist.wiring, solution, power_w, solved, is_regenerative, problems, overrides)
 
 
 def _evaluate_batch(netlist: Netlist, excitation: Excitation, overrides: Overrides) -> dict[str, SparseSMatrix]:

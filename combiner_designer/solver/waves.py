@@ -55,10 +55,8 @@ class Waves:
         self.netlist = netlist
         self.frequency_hz = centres.frequency_hz
         """Shaped (trials, carriers)."""
-        self.incident = centres.incident
-        """The phasors into the parts at the carriers alone, in √W RMS at z0, shaped (pins, trials, carriers)."""
         self.outgoing = centres.outgoing
-        """The phasors out of the parts, likewise."""
+        """The phasors out of the parts at the carriers alone, in √W RMS at z0, shaped (pins, trials, carriers)."""
         self.crest_factor = carriers.crest_factor
         """Peak volts for each RMS volt, shaped (trials, carriers)."""
         self.own_carrier = carriers.own_carrier
@@ -71,6 +69,12 @@ class Waves:
         self.overrides = overrides
         self._centres = centres
         self._lines = lines
+        self._peaks_v: dict[int, FloatArray] = {}
+
+    @property
+    def incident(self) -> ComplexArray:
+        """The phasors into the parts, like `outgoing`."""
+        return self._centres.incident
 
     @property
     def trials(self) -> int:
@@ -94,7 +98,7 @@ class Waves:
     def rms_v(self, pin: str) -> FloatArray:
         """Return a pin's RMS volts over each carrier's spectrum, shaped (trials, carriers)."""
         number = self.netlist.get_pin_number(pin)
-        return np.sqrt(self.average(lambda tones: _square(self._compute_voltage(tones, number))))
+        return np.sqrt(self.average(lambda tones: np.square(np.abs(self._compute_voltage(tones, number)))))
 
     def peak_v(self, pin: str) -> FloatArray:
         """Return the sum of the carriers' peak voltages at a pin, shaped (trials,)."""
@@ -219,7 +223,9 @@ class Waves:
         With spread signals, each spectral line counts at its own worst place, so the reading is an upper bound.
         """
         inner_voltages = self.netlist.get_instance(part).kind.inner_voltages
-        at_pins_v: FloatArray = _sum_carriers(self._find_pin_peaks_v(self._get_pins(part))).max(axis=0, initial=0)
+        at_pins_v = np.zeros(self.trials)
+        for pin in self.netlist.pins_of[part]:
+            at_pins_v = np.maximum(at_pins_v, _sum_carriers(self._find_pin_peaks_v(pin)))
         if inner_voltages is None or part not in self.netlist.elements or exact_above_v == math.inf:
             return at_pins_v
         if self._lines:
@@ -239,12 +245,16 @@ class Waves:
     @cached_property
     def all_incident_w(self) -> FloatArray:
         """The power that travels into every pin, shaped (pins, trials, carriers)."""
-        return self.average(lambda tones: _square(tones.incident))
+        return self._all_waves_w.take(self.netlist.wiring.arriving, axis=0)
 
-    @cached_property
+    @property
     def all_outgoing_w(self) -> FloatArray:
         """The power that travels out of every pin, shaped (pins, trials, carriers)."""
-        return self.average(lambda tones: _square(tones.outgoing))
+        return self._all_waves_w[: len(self.netlist.owners)]
+
+    @cached_property
+    def _all_waves_w(self) -> FloatArray:
+        return self.average(lambda tones: tones.power_w)
 
     def _average_lines(self, readings: Sequence[FloatArray]) -> FloatArray:
         """Return the weighted sum, (..., trials, carriers), of a reading (..., rows, tones) for each set of lines."""
@@ -254,15 +264,23 @@ class Waves:
             lines.add_means(reading, totals)
         return totals.reshape(*places, *self.crest_factor.shape)
 
-    def _find_pin_peaks_v(self, pins: int | slice) -> FloatArray:
-        return self.find_peaks(lambda tones: np.abs(self._compute_voltage(tones, pins)))
+    def _find_pin_peaks_v(self, pin: int) -> FloatArray:
+        """Return each carrier's peak volts at a pin, (trials, carriers). Two pins on one wire share the work."""
+        if pin not in self._peaks_v:
+            self._peaks_v[pin] = self.find_peaks(lambda tones: np.abs(self._compute_voltage(tones, pin)))
+            arriving = self.netlist.wiring.arriving
+            if arriving[pin] < len(arriving) and arriving[arriving[pin]] == pin:
+                self._peaks_v[arriving[pin]] = self._peaks_v[pin]
+        return self._peaks_v[pin]
 
     def _get_pins(self, part: str) -> slice:
         pins = self.netlist.pins_of[self.netlist.get_instance(part).path]
         return slice(pins.start, pins.stop)
 
-    def _compute_voltage(self, tones: Tones, pins: int | slice) -> ComplexArray:
-        wave_sum: ComplexArray = _subtract(tones.incident[pins], -tones.outgoing[pins], _VOLTAGE_ROUNDING)
+    def _compute_voltage(self, tones: Tones, pin: int) -> ComplexArray:
+        """Return a pin's RMS phasor for each tone, shaped (rows, tones)."""
+        (incident,) = tones.get_incident(slice(pin, pin + 1))
+        wave_sum: ComplexArray = _subtract(incident, -tones.outgoing[pin], _VOLTAGE_ROUNDING)
         volts: ComplexArray = self.netlist.plant.z0_ohm**0.5 * wave_sum
         return volts
 
@@ -295,18 +313,11 @@ def _take_tones_singly(inner_voltages: StressModel) -> StressModel:
     def find_highest_v(
         values: Values, frequency_hz: FloatArray, incident: ComplexArray, outgoing: ComplexArray
     ) -> FloatArray:
-        # With the tones on an axis before the rows, each is a case with one carrier, and values still match the rows.
-        singly = [np.swapaxes(array, -1, -2)[..., None] for array in (incident, outgoing)]
-        volts = inner_voltages(values, frequency_hz.T[..., None], *singly)
-        highest_v: FloatArray = volts.max(axis=0)[..., 0].T
+        volts = inner_voltages({**values, "each_tone_alone": True}, frequency_hz, incident, outgoing)
+        highest_v: FloatArray = volts.max(axis=0)
         return highest_v
 
     return find_highest_v
-
-
-def _square(waves: ComplexArray) -> FloatArray:
-    """Return |waves|²."""
-    return waves.real**2 + waves.imag**2
 
 
 def _sum_carriers(values: FloatArray) -> FloatArray:
