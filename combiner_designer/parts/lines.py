@@ -5,9 +5,8 @@ length.
 """
 
 import math
-from collections.abc import Callable
-from functools import partial
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np

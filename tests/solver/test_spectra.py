@@ -228,5 +228,5 @@ def test_data_that_stops_short_of_the_signal_solves_with_a_warning(tmp_path):
 
 
 def test_a_ripple_too_fine_to_follow_is_reported():
-    plant = in_line(("line", {"length": "900 km"}), {"vswr": 3}, vswr=4)
+    plant = in_line(("line", {"length": "900000 m"}), {"vswr": 3}, vswr=4)
     assert any("changes too fast" in warning for warning in solve(plant).warnings)
