@@ -31,7 +31,7 @@ _MAX_STEPS = 300
 _TOLERANCE = 1e-7
 _LOOSE_TOLERANCE = 1e-3
 """The excess that counts as settled, as a share of the rise and one degree."""
-_EXACT_STEPS = 12
+_EXACT_STEPS = 8
 """Steps within the loose tolerance before it is enough, since the sum over a spectrum is not quite smooth."""
 _STEP_WIDTHS = 0.2
 """The most that a step moves a cavity, in widths of the sharpest feature."""

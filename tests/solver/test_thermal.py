@@ -118,3 +118,17 @@ def test_a_compensation_stands_for_its_drift():
     invar = plant.with_value("X.compensation", "invar")
     assert rises_c(invar) == pytest.approx(rises_c(plant.with_value("X.drift", -1.2)))
     assert rises_c(invar) > 2 * rises_c(plant)
+
+
+def test_a_fault_that_heats_without_end_leaves_the_failure_table_incomplete():
+    plant = fed("cavity", {**CAVITY, "drift": 0}, 5000, 100e3)
+    assert judge(plant).state == "pass"
+    table = cd.failures(plant, modes=["detuned:worst"])
+    assert table.unsolved_cases == 1
+    assert "thermal runaway" in " ".join(table.warnings)
+
+
+def test_an_interlock_acts_on_the_warm_cavitys_heat():
+    plant = fed("cavity", {**CAVITY, "heat_rating": "100 W", "interlock": "all"}, 4000, -150e3)
+    assert cd.solve(plant).output_w == 0
+    assert cd.solve(plant.with_value("X.thermal_resistance", None)).output_w > 0

@@ -16,6 +16,7 @@ from combiner_designer.results.table import Table, Tone
 from combiner_designer.results.verdict import Verdict
 from combiner_designer.solver.cavities import list_cavity_parts, read_cavities
 from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.protection.scheme import Scheme
 from combiner_designer.solver.state import collect_problems
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
@@ -57,19 +58,22 @@ def read_result(waves: Waves, part: str | None) -> CavitiesResult:
             raise InputError(f"part {part} has no cavities; choose a cavity, a notch or a filter", part=part)
         paths = [part]
     parts = []
-    assumed: set[Assumption] = set()
+    assumed: dict[Assumption, list[str]] = {}
     for path in paths:
         element = waves.netlist.elements[path]
         kind = element.instance.kind
         matrix = kind.coupling_matrix(element.values) if kind.coupling_matrix else None
         parts.append(CavityPart(path, read_cavities(waves, path), element.instance.ratings, matrix))
-        assumed.update(kind.assumptions(element.values))
+        for assumption in kind.assumptions(element.values):
+            assumed.setdefault(assumption, []).append(path)
     verdicts = []
     if parts and waves.frequency_hz.size:
         verdicts += _judge("cavity_heat", [(each, each.heat_w) for each in parts])
         verdicts += _judge("cavity_voltage", [(each, each.peak_v) for each in parts])
         verdicts += judge_self_heating(waves)
-    assumptions = [f"{assumption.value}." for assumption in Assumption if assumption in assumed]
+    assumptions = [f"{each.value}: {join_truncated(names, _MOST_NAMED)}." for each, names in assumed.items()]
+    if Scheme(waves.netlist):
+        assumptions.append("The readings are those before any protection acts.")
     return CavitiesResult(parts, verdicts, assumptions, [problem.message for problem in collect_problems(waves)])
 
 

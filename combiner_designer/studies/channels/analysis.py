@@ -113,7 +113,8 @@ def channel_table(plant: Plant, *, unknown_phase: Sequence[str] = (), progress: 
     unknown_phase = list(dict.fromkeys([*list_unknown_phases(netlist), *unknown_phase]))
     sweep = ChannelSweep(waves.netlist, unknown_phase, within_carrier=True)
     channels: list[Channel] = []
-    for number, response in enumerate(sweep.solve(1, waves.overrides)):
+    responses = sweep.solve(1, waves.overrides) if sweep.carriers else []
+    for number, response in enumerate(responses):
         progress(number / len(sweep.carriers))
         channels += _make_channels(sweep, number, response, limits)
     if doubts:

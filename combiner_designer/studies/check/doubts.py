@@ -12,7 +12,7 @@ from combiner_designer.studies.ratings.margins import collect_ratings
 
 _MOST_NAMED = 3
 # Every warning is a doubt about every figure, unless it has one of these phrases.
-_HARMLESS = ("has no effect", "so set return_loss to")
+_HARMLESS = ("has no effect", "rate it by current_rating", "so set return_loss to")
 _ABOUT_PEAKS = "peak voltages read low"
 
 

@@ -23,7 +23,8 @@ class CavitiesPanel(StudyPanel):
         return self.workspace.solution.waves, self._choose_part()
 
     def make_job(self) -> Callable[[Progress], object]:
-        waves = self.workspace.solution.waves
+        solution = self.workspace.solution
+        waves = solution.settled.before if solution.settled else solution.waves
         if waves is None:
             return super().make_job()
         part = self._choose_part()
