@@ -212,10 +212,10 @@ def _choose_time_step(last: FloatArray, step_c: FloatArray, change_c: FloatArray
 
 def _measure_growth(before_c: FloatArray, after_c: FloatArray, rises_c: FloatArray) -> FloatArray:
     """Return the factor by which a step of warming raised the excess in its own direction, or else 1: (trials,)."""
-    warming_c = np.maximum(before_c, 0)
-    squared = (warming_c**2).sum(axis=0)
-    counts = (warming_c / (1 + rises_c)).max(axis=0) > _NOTICEABLE_EXCESS
-    growth: FloatArray = np.divide((warming_c * after_c).sum(axis=0), squared, out=np.ones(len(squared)), where=counts)
+    squared = (before_c**2).sum(axis=0)
+    is_warming = before_c.sum(axis=0) > 0
+    counts = is_warming & ((before_c / (1 + rises_c)).max(axis=0) > _NOTICEABLE_EXCESS)
+    growth: FloatArray = np.divide((before_c * after_c).sum(axis=0), squared, out=np.ones(len(squared)), where=counts)
     return np.maximum(growth, 1)
 
 
