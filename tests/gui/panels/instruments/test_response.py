@@ -158,10 +158,10 @@ def test_a_coarsely_measured_cable_reads_true_between_its_points(bench, dialogs,
     (tmp_path / "cable.s2p").write_text("# MHz S MA R 50\n" + "\n".join(rows))
     (tmp_path / "short.s2p").write_text("# MHz S MA R 50\n97 0 0 1 -170 0 0 0 0\n99 0 0 1 160 0 0 0 0")
     panel = bench.open("filter", "response")
-    for name in ("cable.s2p", "short.s2p"):
+    for name, measured in (("cable.s2p", 3), ("short.s2p", 2)):
         dialogs.paths.append(tmp_path / name)
         bench.pick(panel.traces_button, "Overlay a Measured File…")
-        assert QApplication.activeModalWidget().lists[0].count() == 2, "S12 and S22 were not measured"
+        assert QApplication.activeModalWidget().lists[0].count() == measured, "blanks are not offered"
         bench.pick_in_dialog("S21")
     bench.choose(panel.scale, "Phase")
     assert (bench.rows(panel)["S21 cable.s2p"], bench.rows(panel)["S21 short.s2p"]) == (["170.00°"], ["175.00°"])
