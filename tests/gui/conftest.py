@@ -9,6 +9,7 @@ import pytest
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMainWindow, QMenu
 
+from combiner_designer.gui import checker
 from combiner_designer.gui.dialogs import messages
 from combiner_designer.gui.settings import HOME_VARIABLE
 from combiner_designer.gui.shell.application import configure_application
@@ -59,6 +60,8 @@ def prepared(qapp, tmp_path_factory):
 @pytest.fixture(autouse=True)
 def dialogs(prepared, monkeypatch, tmp_path_factory):
     monkeypatch.setenv(HOME_VARIABLE, str(tmp_path_factory.mktemp("home")))
+    # The faults would be solved in the background of any test that pauses.
+    monkeypatch.setattr(checker, "_IDLE_MS", 1000 * PATIENCE_S)
     script = Dialogs()
     monkeypatch.setattr(QFileDialog, "getOpenFileName", script.choose)
     monkeypatch.setattr(QFileDialog, "getSaveFileName", script.choose)

@@ -145,7 +145,7 @@ def test_a_hybrid_too_small_for_the_fault_that_its_load_is_rated_for_fails(repor
 
 
 def test_faults_that_need_a_trip_are_not_checked_and_the_report_lists_the_trips_and_the_twins(report):
-    plant = load(CASES.parent / "studies" / "site_plants" / "four-stations.plant")
+    plant = load(CASES.parent / "studies" / "site_plants" / "four-stations.plant").with_carrier_only()
     text = list(report(plant))
     assert text[3] != "PASS"
     assert text[text.index("Faults that need a VSWR trip") - 1] == "NOT CHECKED"

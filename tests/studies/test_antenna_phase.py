@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from combiner_designer import InputError, channel_table, check, generate, intermodulation, load, solve
+from combiner_designer import InputError, channel_table, check, generate, intermodulation, load, ratings, solve
 from combiner_designer.files.stations import parse_station
 from combiner_designer.model.controls import get_control
 from combiner_designer.model.progress import no_progress
@@ -28,10 +28,6 @@ def feed(antenna, source_vswr=1, **limits):
         "ANT": ("antenna", {"rating": "1 MW", **antenna}),
     }
     return build(parts, "TX.1 TL.1, TL.2 ANT.1", limits=limits)
-
-
-def ratings(plant):
-    return Evidence(plant).margins
 
 
 def quick_states(plant):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from combiner_designer import channel_table, check, load, save
+from combiner_designer import channel_table, check, failures, load, save
 from combiner_designer.cli import main
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.plant import SavedStudy
@@ -15,6 +15,7 @@ from combiner_designer.studies.channels.tables import tabulate_channels
 from combiner_designer.studies.channels.verdicts import judge_channels
 from combiner_designer.studies.check.checks import QUICK_CHECKS, run_checks
 from combiner_designer.studies.check.evidence import Evidence
+from combiner_designer.studies.failures.verdicts import judge_failures
 from tests.support import CASES, build
 
 PLANTS = Path(__file__).parent / "site_plants"
@@ -168,3 +169,23 @@ def test_an_interlock_that_opens_at_the_antennas_worst_phase_fails():
 
 def test_protection_without_a_limit_is_not_checked():
     assert judge_quickly(make_plant({"protection": "trip"}))["Protection that cannot act"].state == "unchecked"
+
+
+def test_a_transmitter_does_not_pass_by_being_off():
+    verdicts = judge_quickly(load(PLANTS / "four-stations.plant").with_fault("KAAA", "off"))
+    assert (verdicts["Transmitters that are off"].state, verdicts["Transmitters that are off"].parts) == (
+        "unchecked",
+        ("KAAA",),
+    )
+
+
+def test_a_pass_names_the_scenarios_that_it_leaves_out():
+    plant = make_plant({"protection": "trip", "vswr_limit": 1.5})
+    judgement = check(replace(plant, scenarios={"Boost": Scenario(values={"TX.power": 3000})}))
+    assert judgement.result == "PASS"
+    assert judgement.assumptions[0] == "These scenarios are not judged, as no saved study has them: Boost."
+
+
+def test_faults_do_not_pass_on_data_that_shows_gain():
+    plant = load(PLANTS / "gain.plant").with_value("TX.protection", "trip")
+    assert {verdict.state for verdict in judge_failures(failures(plant))} == {"unchecked"}

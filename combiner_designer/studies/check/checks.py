@@ -17,6 +17,7 @@ from combiner_designer.studies.channels.verdicts import judge_channels
 from combiner_designer.studies.check.doubts import find_doubts, judge_doubts, withhold_passes
 from combiner_designer.studies.check.evidence import Evidence, scale_progress
 from combiner_designer.studies.check.margins import Margins, measure_rating_margins
+from combiner_designer.studies.check.omissions import judge_idle_transmitters
 from combiner_designer.studies.check.protection import PROTECTION_SUBJECT, judge_protection
 from combiner_designer.studies.check.ratings import judge_ratings
 from combiner_designer.studies.failures.verdicts import judge_failures
@@ -83,6 +84,7 @@ POWER_CHECKS = (
 """The checks that need only the steady state."""
 QUICK_CHECKS = (
     *POWER_CHECKS,
+    Check("Transmitters that are off", lambda found: judge_idle_transmitters(found.waves)),
     Check("Channel limits", lambda found: judge_channels(found.channels), measure=measure_channel_margins, effort=2),
     Check("Intermodulation", lambda found: judge_products(found.intermodulation)),
     Check("Emission masks", lambda found: judge_masks(found.masks)),

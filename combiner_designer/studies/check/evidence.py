@@ -18,8 +18,7 @@ from combiner_designer.studies.failures.table import FailureTable
 from combiner_designer.studies.intermod.masks import MaskCheck
 from combiner_designer.studies.intermod.products import Intermodulation
 from combiner_designer.studies.intermod.worst_phase import find_worst_masks, find_worst_products
-from combiner_designer.studies.ratings.margins import Margin
-from combiner_designer.studies.ratings.worst_phase import list_worst_margins
+from combiner_designer.studies.ratings.margins import Margin, list_worst_margins
 
 
 class Evidence:

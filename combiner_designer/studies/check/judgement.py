@@ -1,8 +1,10 @@
 """Running the checks on a plant."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
+from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.results.verdict import Verdict, sum_up
@@ -10,7 +12,9 @@ from combiner_designer.solver.state import collect_problems
 from combiner_designer.studies.channels.limits import parse_limits
 from combiner_designer.studies.check.checks import CHECKS, run_checks
 from combiner_designer.studies.check.evidence import Evidence
+from combiner_designer.studies.check.omissions import describe_unjudged_scenarios
 from combiner_designer.studies.failures.required_ratings import RequiredRating
+from combiner_designer.studies.failures.verdicts import list_assumptions
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,8 @@ class Judgement:
     needed_ratings: Mapping[str, RequiredRating]
     """What each part must be rated for, by its path."""
     warnings: tuple[str, ...]
+    assumptions: tuple[str, ...]
+    """What the verdicts take for granted or leave out, as whole sentences."""
 
     @property
     def result(self) -> str:
@@ -38,4 +44,8 @@ def judge_evidence(evidence: Evidence, progress: Progress = no_progress) -> Judg
     parse_limits(evidence.plant)
     verdicts = run_checks(evidence, CHECKS, progress)
     warnings = tuple(problem.message for problem in collect_problems(evidence.waves))
-    return Judgement(tuple(verdicts), evidence.needs, warnings)
+    assumptions = describe_unjudged_scenarios(evidence.plant, verdicts)
+    with suppress(InputError):  # A verdict says why the faults could not be studied.
+        if evidence.failures:
+            assumptions += list_assumptions(evidence.failures)
+    return Judgement(tuple(verdicts), evidence.needs, warnings, tuple(assumptions))

@@ -5,8 +5,7 @@ from typing import NamedTuple, TypeAlias
 from combiner_designer.model.arrays import FloatArray
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.antenna_phase import find_lowest_over_phases, list_unknown_phases
-from combiner_designer.studies.ratings.margins import OVERLOAD_SHARE, collect_ratings
-from combiner_designer.studies.ratings.worst_phase import read_shares_used
+from combiner_designer.studies.ratings.margins import OVERLOAD_SHARE, collect_ratings, read_shares_used
 
 
 class Limit(NamedTuple):

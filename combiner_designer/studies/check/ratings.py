@@ -10,8 +10,7 @@ from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.antenna_phase import list_unknown_phases
 from combiner_designer.studies.cavities.verdicts import judge_insides
 from combiner_designer.studies.channels.limits import WILD_VSWR, parse_limits
-from combiner_designer.studies.ratings.margins import Margin
-from combiner_designer.studies.ratings.worst_phase import list_worst_margins
+from combiner_designer.studies.ratings.margins import Margin, list_worst_margins
 
 _PASSIVE_ROLES = (Role.LOAD, Role.PATH, Role.OUTPUT)
 _MOST_NAMED = 6

@@ -23,7 +23,8 @@ def present(judgement: Judgement) -> Presentation:
         f"{overall.word}: {overall.tally}.",
         overall.tone,
         judgement.verdicts,
-        warnings=judgement.warnings,
+        judgement.assumptions,
+        judgement.warnings,
     )
 
 
@@ -44,6 +45,7 @@ def to_json(judgement: Judgement) -> dict[str, object]:
         "verdicts": [asdict(verdict) for verdict in judgement.verdicts],
         "needed_ratings": {path: need.to_json() for path, need in judgement.needed_ratings.items()},
         "warnings": judgement.warnings,
+        "assumptions": judgement.assumptions,
     }
 
 

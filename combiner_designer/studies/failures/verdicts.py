@@ -10,6 +10,7 @@ from combiner_designer.model.formatting import format_power
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.wording import capitalise_message, join_truncated, pluralise
 from combiner_designer.results.verdict import Verdict
+from combiner_designer.studies.check.doubts import find_doubts, withhold_passes
 from combiner_designer.studies.failures.protections import USUAL_TRIP_VSWR, has_combining_sources
 from combiner_designer.studies.failures.table import FailureTable, Overload
 from combiner_designer.studies.ratings.margins import collect_ratings
@@ -24,12 +25,13 @@ def judge_failures(table: FailureTable) -> list[Verdict]:
     """Judge the loads and the other parts against their ratings, and say what could not be judged."""
     rated = {part for part, _ in collect_ratings(table.waves.netlist)}
     loads = rated & set(table.waves.netlist.list_paths_with_role(Role.LOAD))
-    return [
+    verdicts = [
         *_judge_parts(table, "Loads under a single fault", loads),
         *_judge_parts(table, "Other parts under those faults", rated - loads),
         *_list_unchecked_faults(table),
         *_list_unchecked_parts(table),
     ]
+    return withhold_passes(verdicts, find_doubts(table.waves))
 
 
 def list_damaged_parts(table: FailureTable) -> dict[str, str]:

@@ -1,10 +1,13 @@
 """How close each part runs to its ratings."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
+from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.instances import Instance
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.ratings import RATED_QUANTITIES, RatedQuantity
@@ -20,6 +23,7 @@ from combiner_designer.solver.stresses import read_stress as read_stress
 from combiner_designer.solver.stresses import reflection_magnitude as reflection_magnitude
 from combiner_designer.solver.stresses import share_used as share_used
 from combiner_designer.solver.waves import Waves
+from combiner_designer.studies.antenna_phase import find_worst_phases, list_unknown_phases, solve_at_phases
 
 Stress = RatedQuantity
 
@@ -73,7 +77,7 @@ def ratings(plant: Plant) -> tuple[Margin, ...]:
     Each is at its worst, before or after protection, so that an overload is not hidden by the trip that it causes.
     """
     waves = solve_waves(Netlist(plant))
-    return tuple(add_margins_after(list_margins(waves), settle(waves)))
+    return tuple(add_margins_after(list_worst_margins(waves), settle(waves)))
 
 
 def add_margins_after(before: Iterable[Margin], settled: Settled) -> list[Margin]:
@@ -87,8 +91,30 @@ def add_margins_after(before: Iterable[Margin], settled: Settled) -> list[Margin
     return list(tightest.values())
 
 
+def list_worst_margins(waves: Waves, limits: Mapping[tuple[str, Stress], float] | None = None) -> list[Margin]:
+    """Return each margin at its own worst phase, the tightest first. `limits` are by default the plant's ratings."""
+    if limits is None:
+        limits = collect_ratings(waves.netlist)
+    trials = np.zeros(len(limits), int)
+    if limits and list_unknown_phases(waves.netlist):
+        worst = find_worst_phases(waves.netlist, lambda batch: read_shares_used(batch, limits))
+        phases_deg, trials = np.unique(worst.phases_deg, axis=0, return_inverse=True)
+        waves = solve_at_phases(waves.netlist, phases_deg)
+    found = []
+    for ((part, what), limit), trial in zip(limits.items(), trials.ravel(), strict=True):
+        value = float(read_stress(waves, part, what)[trial])
+        if not math.isnan(value):
+            found.append(Margin(part, what, value, limit))
+    return sorted(found, key=lambda margin: -margin.used)
+
+
+def read_shares_used(waves: Waves, limits: Mapping[tuple[str, Stress], float]) -> FloatArray:
+    """Return the share of each limit that each trial takes: (limits, trials)."""
+    return np.array([share_used(what, read_stress(waves, part, what), limit) for (part, what), limit in limits.items()])
+
+
 def list_margins(waves: Waves) -> list[Margin]:
-    """Return `ratings` for a plant that is solved already. A transmitter that emits nothing has no VSWR to hold."""
+    """Return a solved plant's margins, the tightest first. A transmitter that emits nothing has no VSWR to hold."""
     found = []
     for (part, what), limit in collect_ratings(waves.netlist).items():
         value = float(read_stress(waves, part, what)[0])

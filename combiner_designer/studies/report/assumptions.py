@@ -13,6 +13,7 @@ from combiner_designer.model.wording import join_truncated
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.studies.antenna_phase import list_unknown_phases, list_unstated_phases
 from combiner_designer.studies.carriers import Carrier, list_carriers
+from combiner_designer.studies.check.omissions import describe_unjudged_scenarios
 from combiner_designer.studies.failures.verdicts import list_assumptions as list_fault_assumptions
 from combiner_designer.studies.intermod.products import get_turnaround_loss_db
 from combiner_designer.studies.paths import evaluate_reflections
@@ -100,9 +101,7 @@ def _list_for_studies(review: Review, carriers: Sequence[Carrier]) -> Iterator[s
         sizes = review.failures.assumed_sizes
         if sizes:
             yield f"These faults are taken at a usual size, and worse ones would need more: {', '.join(sizes)}."
-    unjudged = _list_unjudged_scenarios(review)
-    if unjudged:
-        yield f"These saved scenarios were not judged, being in no saved study: {join_truncated(unjudged, MOST_NAMES)}."
+    yield from describe_unjudged_scenarios(review.waves.netlist.plant, review.verdicts)
     if review.intermodulation and review.intermodulation.products:
         elements = review.waves.netlist.elements
         losses = _group_by_level((path, get_turnaround_loss_db(elements[path])) for path in _list_running(carriers))
@@ -118,12 +117,6 @@ def _list_for_studies(review: Review, carriers: Sequence[Carrier]) -> Iterator[s
     if review.masks:
         shoulders = _group_by_level((check.transmitter, check.shoulder_db) for check in review.masks)
         yield f"The shoulders are {shoulders}. The mask is the full-service one of 47 CFR 74.794, in 500 kHz bands."
-
-
-def _list_unjudged_scenarios(review: Review) -> list[str]:
-    subjects = [verdict.subject for verdict in review.verdicts]
-    scenarios = review.waves.netlist.plant.scenarios
-    return [name for name in scenarios if not any(subject.endswith(f"Scenario {name}") for subject in subjects)]
 
 
 def _list_running(carriers: Sequence[Carrier]) -> Iterator[str]:

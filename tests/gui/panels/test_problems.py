@@ -23,7 +23,7 @@ def make_sound_plant():
 
 
 @pytest.fixture
-def reach(window, qtbot, settle, monkeypatch):
+def reach(window, qtbot, settle):
     """`reach(stage)` returns the status bar's text once that much has been checked."""
 
     def wait(stage):
@@ -35,7 +35,6 @@ def reach(window, qtbot, settle, monkeypatch):
         qtbot.waitUntil(lambda: checker.stage == stage, timeout=30_000)
         return window.status.problems.text()
 
-    monkeypatch.setattr("combiner_designer.gui.checker._IDLE_MS", 600_000)
     return wait
 
 
@@ -101,10 +100,20 @@ def test_an_edit_cancels_the_slow_checks(window, reach, qtbot, monkeypatch):
             raise
 
     monkeypatch.setattr(checks, "CHECKS", (checks.Check("Endless", judge_for_ever),))
-    window.open_plant(make_sound_plant())
-    reach("normal running")
-    window.workspace.checker._start_timer.start(0)
-    qtbot.waitUntil(started.is_set)
+    with monkeypatch.context() as patch:
+        patch.setattr("combiner_designer.gui.checker._IDLE_MS", 1)
+        window.open_plant(make_sound_plant())
+        qtbot.waitUntil(started.is_set, timeout=30_000)
     window.workspace.edit("Raise", lambda plant: plant.with_value("A.power", 300))
     qtbot.waitUntil(cancelled.is_set)
     assert reach("normal running") == "1 overload; faults not checked yet"
+
+
+def test_a_drag_is_not_checked_for_faults_until_it_ends(window, reach):
+    window.open_plant(make_sound_plant())
+    workspace = window.workspace
+    workspace.preview(workspace.committed.with_value("A.power", 110))
+    reach("normal running")
+    assert not workspace.checker._start_timer.isActive()
+    workspace.commit("Raise", workspace.plant)
+    assert reach("everything") == "All checks pass"

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from combiner_designer.gui.panels.studies.panel import StudyPanel
 
 _OWN_PANELS = {
+    "check": "check.CheckPanel",
     "value-sweep": "value_sweep.ValueSweepPanel",
     "ratings": "ratings.RatingsPanel",
     "cavities": "cavities.CavitiesPanel",
