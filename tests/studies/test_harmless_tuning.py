@@ -40,6 +40,7 @@ def test_null_this_load_puts_the_detuned_filter_back_and_leaves_the_rest(site):
         ({"FB3.detune": "-8 kHz"}, {"FB3.detune": 0}),
         ({"FB1.detune": "-150 kHz", "FA3.detune": "40 kHz"}, {"FB1.detune": 0, "FA3.detune": 0}),
         ({"FB4.frequency": "97.36 MHz"}, {"FB4.detune": -60e3}),
+        ({"FA4.temperature_rise": "10 °C"}, {"FA4.detune": 17e-6 * 10 * 97.3e6}),
         ({"FA4.detune_2": "90 kHz"}, {"FA4.detune_2": 0}),
     ],
 )

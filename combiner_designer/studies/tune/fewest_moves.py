@@ -14,17 +14,19 @@ from itertools import combinations
 import numpy as np
 
 from combiner_designer.model.arrays import BoolArray, FloatArray, FloatOrArray, IntArray
+from combiner_designer.model.circuit import get_part_path
+from combiner_designer.model.units import FREQUENCY
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.tune.goals import Measure
 from combiner_designer.studies.tune.minimise import NEGLIGIBLE_COST
 from combiner_designer.studies.tune.trials import Found, TrialSolver
 from combiner_designer.studies.tune.variables import Variable
 
+FAINT_COST = 1e-5
+_CLEAR_GAIN = 1e-4
+"""As shares of the plant's power, these are about what a good hybrid leaks and what an ordinary one does."""
 _WORTHWHILE_SHARE = 0.02
-_LEAST_GAINS = (1e-5, 1e-4)
-_LEAST_SHARE_OF_START = 0.01
-"""A move is worth making if it halves the cost. Otherwise it must gain `_WORTHWHILE_SHARE` of what is left, and this
-share of the cost at the start, held within `_LEAST_GAINS` of the plant's power. Less is a good hybrid's leakage."""
+_LARGE_SHARE = 0.15
 _ALIKE_GAIN = 0.97
 _ALIKE_MOVE = 1.25
 """Moves count as alike if they gain this share of the best, and are no more than this many times the shortest."""
@@ -66,14 +68,16 @@ class FewestMoves:
         self._read_margins = read_margins
         self._start = np.array([variable.position for variable in variables])
         (start_cost,) = self._compute_costs(np.full((1, len(variables)), np.nan))
-        self._least_gain = np.clip(_LEAST_SHARE_OF_START * abs(start_cost), *_LEAST_GAINS)
+        self._least_gain = max(FAINT_COST, _WORTHWHILE_SHARE * abs(start_cost))
 
     def is_worthwhile(self, cost_before: FloatOrArray, cost_after: FloatOrArray) -> BoolArray:
-        """Mark where a fall in the cost is worth turning one more control for."""
+        """Mark where a fall in the cost is worth turning one more control for. The smaller, the more it must take."""
         gain = cost_before - cost_after
         size = np.abs(cost_before)
-        is_noticeable = (gain > _WORTHWHILE_SHARE * size) & (gain > self._least_gain)
-        return np.asarray((gain > NEGLIGIBLE_COST) & ((gain > size / 2) | is_noticeable))
+        is_clear = (gain > _WORTHWHILE_SHARE * size) & (gain > _CLEAR_GAIN)
+        is_large = (gain > _LARGE_SHARE * size) & (gain > self._least_gain)
+        is_half = (gain > size / 2) & (gain > NEGLIGIBLE_COST)
+        return np.asarray(is_clear | is_large | is_half)
 
     def search(self) -> Found:
         """Return the best positions."""
@@ -143,13 +147,14 @@ class FewestMoves:
         # Each has two valleys worth following: the nearest that is clearly below the start, and the lowest.
         is_low = costs <= (costs[:, :1] + costs.min(axis=1, keepdims=True)) / 2
         nearest = _pick_lowest(tried, np.where(is_low, abs(tried - here), np.inf))
-        best = _pick_lowest(tried, costs)
+        lowest = _pick_lowest(tried, costs)
+        best = self._start[free]
         gains = costs[:, 0] - costs.min(axis=1)
         followed = np.argsort(-gains)[:_MOST_FOLLOWED]
         followed = followed[gains[followed] > _WORTHWHILE_SHARE * abs(costs[0, 0]) / 10]
         if not len(followed):
             return best
-        centres = np.concatenate([nearest[followed], best[followed]])
+        centres = np.concatenate([nearest[followed], lowest[followed]])
         distances = abs(centres - np.tile(here[followed, 0], 2))
         reach = np.clip(2.2 * distances, _NEAR_OFFSETS[0], _SCAN_POSITIONS[1])
         for _ in range(_ZOOMS):
@@ -178,11 +183,19 @@ class FewestMoves:
         ends = candidates[range(len(moved)), moved]
         lengths = abs(ends - self._start[list(moved)])
         is_long = lengths > _ALIKE_MOVE * lengths[missed == missed.min()].min()
-        keeps_offset = []
-        for index, end in zip(moved, ends, strict=True):
-            variable = self._variables[index]
-            keeps_offset.append(abs(variable.value_at(end)) >= abs(variable.controls[0].value) / 4)
+        keeps_offset = [not self._undoes_offset(self._variables[n], end) for n, end in zip(moved, ends, strict=True)]
         return int(np.lexsort((-output_w, -least_margin, keeps_offset, is_long, missed))[0])
+
+    def _undoes_offset(self, variable: Variable, position: float) -> bool:
+        """Return whether a move takes a value back to zero, or a resonance back to the frequency it was built for."""
+        control = variable.controls[0]
+        move = float(variable.value_at(position)) - control.value
+        offsets = [control.value]
+        element = self._solver.netlist.elements.get(get_part_path(control.path))
+        if element and element.instance.kind.resonance and control.quantity is FREQUENCY:
+            centre_hz, _ = element.instance.kind.resonance(element.values)
+            offsets.append(centre_hz - element.frequency_hz)
+        return any(abs(offset + move) < abs(offset) / 4 for offset in offsets)
 
     def _trim(self, positions: FloatArray) -> tuple[FloatArray, float]:
         """Go downhill with all the variables that have moved. Return the positions and their cost."""

@@ -10,6 +10,7 @@ The result is the best point that was solved and kept every limit, wherever the 
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any
@@ -38,6 +39,13 @@ _CLEARANCE = 2e-4
 """The share of each limit that is left free, for rounding."""
 _NO_GAIN = 3e-4
 """A change of the cost by this share is not worth a move or a digit."""
+_LEAST_SCALE_SHARE = 1e-4
+_PATIENCE = 3
+"""A descent ends after this many steps in a row that gain nothing. At a kink SLSQP would go on to its last step."""
+
+
+class _StalledError(Exception):
+    """Ends a descent. SLSQP has no other way to be stopped in every supported SciPy."""
 
 
 class LimitedSearch:
@@ -60,6 +68,8 @@ class LimitedSearch:
         for point in self._choose_starts(probed, hint):
             self._descend(point, units, _COARSE_STEPS)
         coarse_best = np.where(np.isnan(self._best), self._start, self._best)
+        if np.isfinite(self._best_cost):
+            self._cost_scale = max(abs(self._best_cost), _LEAST_SCALE_SHARE * self._cost_scale)
         self._use_grid(POINTS)
         self._read(self._start[None])
         self._descend(coarse_best, units, _FINE_STEPS)
@@ -145,19 +155,28 @@ class LimitedSearch:
             _, used, margins = self._objective.split(differentiate(tuple(unknowns[:count])))
             return np.block([[-used.T, np.ones((used.shape[1], 1))], [margins.T, np.zeros((margins.shape[1], 1))]])
 
+        totals: list[float] = []
+
+        def stop_if_stalled(unknowns: FloatArray) -> None:
+            totals.append(float(self._objective.compute_total(read(tuple(unknowns[:count])))))
+            if len(totals) > _PATIENCE and np.ptp(totals[-_PATIENCE - 1 :]) < _NO_GAIN:
+                raise _StalledError
+
         _, used, _ = self._objective.split(read((0.0,) * count))
         constraints: Any = [{"type": "ineq", "fun": compute_slack, "jac": differentiate_slack}]
         options: Any = {"ftol": _NO_GAIN / 300, "maxiter": most_steps}
         bounds: Any = [*zip(-origin / units, (1 - origin) / units, strict=True), (None, None)]
-        minimize(
-            lambda unknowns: read(tuple(unknowns[:count]))[0] + has_worst * unknowns[count],
-            np.append(np.zeros(count), max(used, default=0)),
-            jac=lambda unknowns: np.append(differentiate(tuple(unknowns[:count]))[:, 0], has_worst),
-            method="SLSQP",
-            bounds=bounds,
-            constraints=constraints if len(scales) > 1 else (),
-            options=options,
-        )
+        with suppress(_StalledError):
+            minimize(
+                lambda unknowns: read(tuple(unknowns[:count]))[0] + has_worst * unknowns[count],
+                np.append(np.zeros(count), max(used, default=0)),
+                jac=lambda unknowns: np.append(differentiate(tuple(unknowns[:count]))[:, 0], has_worst),
+                method="SLSQP",
+                bounds=bounds,
+                constraints=constraints if len(scales) > 1 else (),
+                options=options,
+                callback=stop_if_stalled,
+            )
 
     def _put_back_needless(self, positions: FloatArray, most_cost: float) -> FloatArray:
         """Return variables to where they were, alone or in pairs, while the cost stays below `most_cost`."""

@@ -82,7 +82,8 @@ class TrialSolver:
         return tuple(Change(control.path, before[n], after[n]) for n, control in enumerate(controls))
 
     def _read_settings(self, controls: Sequence[Control], settings: FloatArray, measure: Measure) -> FloatArray:
-        """Controls that keep their value in every trial are left out, which spares building their parts."""
+        """Equal trials are solved once, and controls that keep their value in every trial are left out."""
+        settings, row_of_trial = np.unique(settings, axis=0, return_inverse=True)
         varies = np.flatnonzero((settings != [control.value for control in controls]).any(axis=0))
         varied = [controls[n] for n in varies.tolist()]
         results = []
@@ -90,7 +91,8 @@ class TrialSolver:
             self._batches_solved += 1
             self._progress(1 - math.exp(-self._batches_solved / _USUAL_BATCHES))
             results.append(measure(solve_trials(self.netlist, varied, settings[batch][:, varies])))
-        return np.concatenate(results)
+        readings: FloatArray = np.concatenate(results)[row_of_trial.ravel()]
+        return readings
 
 
 def _format_rounded(control: Control, value: float, resolution: float) -> str:

@@ -8,10 +8,12 @@ that they make is put through the plain checks.
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
+from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.circuit import split_path
 from combiner_designer.model.controls import Control
 from combiner_designer.model.errors import InputError
@@ -38,11 +40,10 @@ from combiner_designer.studies.tune.band_goals import (
     parse_band_goals,
     read_band_goals,
 )
-from combiner_designer.studies.tune.fewest_moves import FewestMoves
+from combiner_designer.studies.tune.fewest_moves import FAINT_COST, FewestMoves
 from combiner_designer.studies.tune.goals import Aim, Cost, Goal, parse_goals
 from combiner_designer.studies.tune.harm import CheckedPlant
 from combiner_designer.studies.tune.limited_search import LimitedSearch
-from combiner_designer.studies.tune.minimise import NEGLIGIBLE_COST
 from combiner_designer.studies.tune.power_search import PowerSearch
 from combiner_designer.studies.tune.trials import Change, Found, TrialSolver
 from combiner_designer.studies.tune.variables import Variable, list_varied_controls, parse_variables
@@ -220,12 +221,10 @@ class _Tuner:
         request = self._request
         return Cost(start, request.power_goals, keep_output=request.keep_output, carriers_move=self._carriers_move)
 
-    def _search_for_power(self) -> Found:
-        thorough = PowerSearch(self._solver, self._variables, self._cost)
-        if not self._request.fewest_moves:
-            return thorough.search()
+    @cached_property
+    def _fewest_moves(self) -> FewestMoves:
         tones = solve_waves(Netlist(self._before.plant.with_carrier_only()))
-        sparing = FewestMoves(
+        return FewestMoves(
             self._variables,
             self._solver,
             self._cost.by_larger,
@@ -233,16 +232,26 @@ class _Tuner:
             guide_measure=self._make_cost(tones).by_larger,
             read_margins=self._before.read_margins,
         )
-        found = sparing.search()
+
+    def _search_for_power(self) -> Found:
+        thorough = PowerSearch(self._solver, self._variables, self._cost)
+        if not self._request.fewest_moves:
+            return thorough.search()
+        found = self._fewest_moves.search()
+        if abs(self._compute_cost(found)) < FAINT_COST:
+            return found
         if len(self._variables) > _FEW_VARIABLES:
             ends = [each.name for each, at in zip(found.variables, found.positions, strict=True) if at in (0, 1)]
             return replace(found, warnings=[f"{name} is at the end of its range" for name in ends])
-        if abs(self._compute_cost(found)) <= NEGLIGIBLE_COST:
-            return found
         other = thorough.search()
-        if sparing.is_worthwhile(self._compute_cost(replace(found, measure=other.measure)), self._compute_cost(other)):
+        if self._is_worthwhile(found.positions, other):
             return other
         return replace(found, warnings=other.warnings)
+
+    def _is_worthwhile(self, positions: FloatArray, found: Found) -> bool:
+        """Return whether a result is enough better than these positions to be worth its further moves."""
+        cost_before = self._compute_cost(replace(found, variables=self._variables, positions=positions))
+        return bool(self._fewest_moves.is_worthwhile(cost_before, self._compute_cost(found)))
 
     def _compute_cost(self, found: Found) -> float:
         return float(self._solver.read(found.variables, found.positions[None], found.measure)[0])
@@ -267,6 +276,7 @@ class _Tuner:
     def _retreat(self, harmful: Found) -> tuple[tuple[Change, ...], CheckedPlant]:
         """Return the best result that breaks nothing, which may be to leave the plant as it is."""
         found = harmful
+        nowhere = np.full(len(self._variables), np.nan)
         if not self._request.spans_bands:
             moved = np.flatnonzero(~np.isnan(harmful.positions))
             variables = [harmful.variables[n] for n in moved.tolist()]
@@ -274,13 +284,15 @@ class _Tuner:
             positions = harmful.positions.copy()
             positions[moved] = limited.positions
             found = replace(limited, variables=harmful.variables, positions=positions)
+            if self._request.fewest_moves and not self._is_worthwhile(nowhere, replace(found, measure=harmful.measure)):
+                found = replace(found, positions=nowhere)
             changes, after = self._apply(found)
             if not self._before.list_broken(after):
                 return changes, after
 
         # A check without margins, such as a mask, can only be tried. Go as far towards the result as it allows.
         start = np.array([variable.position for variable in found.variables])
-        unmoved = replace(found, positions=np.full(len(start), np.nan))
+        unmoved = replace(found, positions=nowhere)
         best = self._apply(unmoved)
         cost_unmoved = self._compute_cost(unmoved)
         share = 0.5

@@ -14,6 +14,9 @@ from combiner_designer.model.parsing import append_default_unit, extract_unit
 from combiner_designer.model.plant import Plant, Slider
 from combiner_designer.model.units import ANGLE
 
+_ROUNDING = 1e-15
+"""A value that is within this share of its range of the present one is the present one."""
+
 
 @dataclass(frozen=True)
 class Variable:
@@ -97,7 +100,10 @@ def to_settings(variables: Sequence[Variable], positions: FloatArray) -> FloatAr
     columns = []
     for variable, column in zip(variables, positions.T, strict=True):
         values = variable.value_at(column)
-        columns += [np.where(np.isnan(column), control.value, values) for control in variable.controls]
+        rounding = _ROUNDING * (variable.high - variable.low)
+        for control in variable.controls:
+            is_moved = abs(values - control.value) > rounding
+            columns.append(np.where(is_moved, values, control.value))
     return np.column_stack(columns)
 
 
