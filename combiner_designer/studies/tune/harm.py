@@ -12,8 +12,6 @@ from combiner_designer.studies.check.checks import QUICK_CHECKS, run_checks
 from combiner_designer.studies.check.evidence import Evidence
 from combiner_designer.studies.check.trial_checks import TrialChecks, describe_limit
 
-_WITHOUT_MARGINS = [check for check in QUICK_CHECKS if check.measure is None]
-
 
 class CheckedPlant:
     """A plant before or after tuning. Each result is worked out when it is first asked for."""
@@ -46,15 +44,13 @@ class CheckedPlant:
         return np.nan_to_num(rows.T, nan=1.0)
 
     def list_broken(self, tuned: "CheckedPlant") -> list[str]:
-        """Name each limit, rating or other check that this plant meets and the tuned one does not."""
-        if not any(verdict.state == "fail" for verdict in tuned.verdicts):
-            return []
+        """Name the limits and ratings, or else the other checks, that this plant meets and the tuned one does not."""
         broken = [describe_limit(limit) for limit in tuned.checks.missed if limit not in self.checks.missed]
-        newly_failed = tuned._failed_without_margins
-        if newly_failed:
-            newly_failed = newly_failed - self._failed_without_margins
-        return broken + [f"the check '{subject}'" for subject in sorted(newly_failed)]
+        if broken or not tuned.failed_subjects:
+            return broken
+        return [f"the check '{subject}'" for subject in sorted(tuned.failed_subjects - self.failed_subjects)]
 
-    @cached_property
-    def _failed_without_margins(self) -> set[str]:
-        return {verdict.subject for verdict in run_checks(self._evidence, _WITHOUT_MARGINS) if verdict.state == "fail"}
+    @property
+    def failed_subjects(self) -> set[str]:
+        """The subjects of the verdicts that fail."""
+        return {verdict.subject for verdict in self.verdicts if verdict.state == "fail"}

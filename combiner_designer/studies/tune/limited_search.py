@@ -164,6 +164,7 @@ class LimitedSearch:
 
         _, used, _ = self._objective.split(read((0.0,) * count))
         constraints: Any = [{"type": "ineq", "fun": compute_slack, "jac": differentiate_slack}]
+        callback: Any = stop_if_stalled
         options: Any = {"ftol": _NO_GAIN / 300, "maxiter": most_steps}
         bounds: Any = [*zip(-origin / units, (1 - origin) / units, strict=True), (None, None)]
         with suppress(_StalledError):
@@ -175,7 +176,7 @@ class LimitedSearch:
                 bounds=bounds,
                 constraints=constraints if len(scales) > 1 else (),
                 options=options,
-                callback=stop_if_stalled,
+                callback=callback,
             )
 
     def _put_back_needless(self, positions: FloatArray, most_cost: float) -> FloatArray:
