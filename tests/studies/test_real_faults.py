@@ -62,6 +62,25 @@ def test_the_worst_subsets_are_those_of_brute_force(monkeypatch, most_tried_whol
     assert any("not proved" in gap for gap in table.gaps) != is_proved
 
 
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_half_planes_alone_give_each_resistors_heat_and_each_survivors_vswr(monkeypatch, seed):
+    monkeypatch.setattr(banks, "MOST_TRIED_WHOLE", 2)
+    monkeypatch.setattr(banks, "_MOST_CLIMBS", 0)
+    rng = np.random.default_rng(seed)
+    names = [f"A{n}" for n in range(10)]
+    parts = {name: ("transmitter", {"power": rng.uniform(50, 100), "phase": rng.uniform(-180, 180)}) for name in names}
+    parts |= dict.fromkeys(("W0", "W1"), ("wilkinson", {"ways": 5})) | {"W2": ("wilkinson", {"ways": 2})}
+    parts |= {"ANT": ("antenna", {"vswr": 4})}
+    wires = ", ".join(f"A{n}.1 W{n // 5}.{n % 5 + 1}" for n in range(10)) + ", W0.sum W2.1, W1.sum W2.2, W2.sum ANT.1"
+    plant = build(parts, wires)
+    netlist = Netlist(plant)
+    off = [NumericFault(name, netlist.instances[name].fault("off")) for name in names]
+    masks = itertools.product([0, 1], repeat=10)
+    every = solve_failures(netlist, [list(itertools.compress(off, mask)) for mask in masks])
+    for stress, worst in failures(plant, modes="any_off").worst_unprotected.items():
+        assert worst.value == pytest.approx(np.nanmax(read_stress(every, *stress)), rel=1e-6), stress
+
+
 def test_the_last_load_of_a_tree_of_64_needs_a_quarter_of_its_power():
     plant = case("speed-hybrid-tree-64")
     need = max(failures(plant, modes="any_off").needed_ratings.values(), key=lambda need: need.power_w)
