@@ -22,6 +22,8 @@ Stage = Literal["nothing", "normal running", "everything"]
 """How much has been checked."""
 
 _AFTER_EDIT_MS = 10
+_AFTER_START_MS = 500
+"""The panels are built after the first paint, and go first."""
 _DRAG_PAUSE_MS = 300
 """A drag must rest this long before it is checked, so that checking never slows it."""
 _IDLE_MS = 1000
@@ -70,7 +72,7 @@ class Checker(QObject):
         """Begin to check. Until then nothing is imported or run, so that the window opens first."""
         if not self._enabled:
             self._enabled = True
-            self._schedule()
+            self._schedule(_AFTER_START_MS)
 
     def close(self) -> None:
         """Stop checking."""
@@ -90,12 +92,12 @@ class Checker(QObject):
                 self.changed.emit()
         self._schedule()
 
-    def _schedule(self) -> None:
+    def _schedule(self, delay_ms: int = _AFTER_EDIT_MS) -> None:
         self._start_timer.stop()
         if not self._enabled or self._job or not self._plant.parts:
             return
         if self.stage == "nothing":
-            self._start_timer.start(_DRAG_PAUSE_MS if self._mid_gesture else _AFTER_EDIT_MS)
+            self._start_timer.start(_DRAG_PAUSE_MS if self._mid_gesture else delay_ms)
         elif self.stage == "normal running" and not self._mid_gesture:
             self._start_timer.start(_IDLE_MS)
 

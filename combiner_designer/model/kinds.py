@@ -124,6 +124,14 @@ class FaultMode:
     """It has no typical size, so `Instance.faults` leaves it out and a study must ask for it by name."""
 
 
+class ReflectionKeys(NamedTuple):
+    """The names of the keys that give a reflection whose phase may be unknown."""
+
+    vswr: str
+    phase: str
+    phase_known: str
+
+
 _COMMON_KEYS = (
     Key("frequency", FREQUENCY, "The frequency the part is built for. Default: the plant's.", positive=True),
     Key("rating", POWER, "Average power limit: heat in a load or diode, otherwise power carried.", positive=True),
@@ -205,6 +213,8 @@ class Kind:
     """The key that holds the highest VSWR that a source or amplifier may work into."""
     phase_key: str | None = None
     """The key that sets the phase of a source's or an amplifier's output."""
+    reflection_keys: ReflectionKeys | None = None
+    """The keys of a one-pin part that can say that the phase of its reflection is unknown."""
     input_count_key: str | None = None
     """The key that sets how many inputs an N-way combiner has. It has one pin more than that."""
     block_key: str | None = None

@@ -1,11 +1,10 @@
 """Where power ends: loads, antennas, ports and ground."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.keys import Key, Values
-from combiner_designer.model.kinds import Kind, Role, SparseSMatrix, register
+from combiner_designer.model.kinds import Kind, ReflectionKeys, Role, SparseSMatrix, register
 from combiner_designer.parts.icing import ICED
 from combiner_designer.parts.matching import (
     MATCH_KEYS,
@@ -30,19 +29,6 @@ _ANTENNA_KEYS = (
     ),
     _PHASE_KNOWN,
 )
-
-
-class ReflectionKeys(NamedTuple):
-    """The names of the keys that give a reflection whose phase may be unknown."""
-
-    vswr: str
-    phase: str
-    phase_known: str
-
-
-def get_reflection_keys(kind: Kind) -> ReflectionKeys | None:
-    """Return None for a kind that cannot say that its phase is unknown."""
-    return ReflectionKeys("vswr", "reflection_phase", _PHASE_KNOWN.name) if _PHASE_KNOWN.name in kind.keys else None
 
 
 def _termination_s_matrix(values: Values, frequency_hz: FloatArray) -> SparseSMatrix:
@@ -75,6 +61,7 @@ register(
         prefix="ANT",
         pins=("1",),
         own_keys=_ANTENNA_KEYS,
+        reflection_keys=ReflectionKeys("vswr", "reflection_phase", _PHASE_KNOWN.name),
         s_matrix=_termination_s_matrix,
         role=Role.OUTPUT,
         faults=(*make_reflection_faults(0), ICED),

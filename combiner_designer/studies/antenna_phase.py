@@ -13,8 +13,8 @@ import numpy as np
 
 from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.errors import InputError
+from combiner_designer.model.kinds import ReflectionKeys
 from combiner_designer.model.plant import Plant
-from combiner_designer.parts.terminals import ReflectionKeys, get_reflection_keys
 from combiner_designer.solver.batch import choose_batch_size
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_batch
@@ -181,13 +181,13 @@ def _interpolate_lowest(samples: FloatArray) -> FloatArray:
 def _list_mismatched(netlist: Netlist) -> list[tuple[str, ReflectionKeys]]:
     found = []
     for path, element in netlist.elements.items():
-        keys = get_reflection_keys(element.instance.kind)
+        keys = element.instance.kind.reflection_keys
         if keys and element.fault is None and element.values[keys.vswr] > 1:
             found.append((path, keys))
     return found
 
 
 def _get_keys(netlist: Netlist, antenna: str) -> ReflectionKeys:
-    keys = get_reflection_keys(netlist.instances[antenna].kind)
+    keys = netlist.instances[antenna].kind.reflection_keys
     assert keys is not None
     return keys
