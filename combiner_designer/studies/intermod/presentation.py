@@ -9,25 +9,30 @@ from combiner_designer.results.chart import Band, Chart, Curve, data_range, limi
 from combiner_designer.results.table import Cell, Column, LazySequence, Row, Table
 from combiner_designer.studies.intermod.masks import MaskCheck
 from combiner_designer.studies.intermod.products import AVIATION_BAND_HZ, Intermodulation, Product
+from combiner_designer.results.verdict import STATE_TONES
+from combiner_designer.studies.intermod.protected import ProtectedLevel
 from combiner_designer.studies.paths import decibels
 
 _SPECTRUM_FLOOR_DBC = -160.0
 _MASK_FLOOR_DB = -300.0
-_COLUMNS = (
-    Column("Product"),
-    Column("Made in"),
-    Column("Frequency", "Hz"),
-    Column("At antenna", "dBm"),
-    Column("Level", "dBc", "Against the carrier of the transmitter that makes it"),
-    Column("FM limit", "dBc", "47 CFR 73.317, for its distance from that carrier"),
-    Column("Margin", "dB", "Negative over the limit"),
-    Column("Falls in"),
-)
 
 
-def tabulate_products(products: Sequence[Product]) -> Table:
+def tabulate_products(products: Sequence[Product], power_title: str = "At antenna") -> Table:
     """Return a row for each product, in the order given."""
-    return Table(_COLUMNS, LazySequence(len(products), lambda n: _product_row(products[n])), "Products")
+    limit = Column("FM limit", "dBc", "47 CFR 73.317, for its distance from that carrier")
+    if any(product.mask == "dtv" for product in products):
+        limit = Column("Limit", "dBc", "The level at which it would touch its maker's mask")
+    columns = (
+        Column("Product"),
+        Column("Made in"),
+        Column("Frequency", "Hz", "Its centre"),
+        Column(power_title, "dBm", "Summed over its whole width"),
+        Column("Level", "dBc", "Against the carrier of the transmitter that makes it"),
+        limit,
+        Column("Margin", "dB", "Negative over the limit"),
+        Column("Falls in"),
+    )
+    return Table(columns, LazySequence(len(products), lambda n: _product_row(products[n])), "Products")
 
 
 def _product_row(product: Product) -> Row:
@@ -49,6 +54,34 @@ def _product_row(product: Product) -> Row:
     ]
 
 
+def tabulate_protected(levels: Sequence[ProtectedLevel]) -> Table:
+    """Return a row for each protected frequency."""
+    columns = [
+        Column("Protected"),
+        Column("Frequency", "Hz"),
+        Column("Width", "Hz"),
+        Column("Level", "dBm", "At the antennas, less its isolation"),
+        Column("Limit", "dBm"),
+        Column("Margin", "dB", "Negative over the limit"),
+        Column("Mostly from"),
+    ]
+    rows = []
+    for level in levels:
+        low_hz, high_hz = level.band_hz
+        rows.append(
+            [
+                Cell(level.name),
+                frequency_cell((low_hz + high_hz) / 2),
+                frequency_cell(round(high_hz - low_hz, 3)),
+                db_cell(float(decibels(level.power_w)) + 30, unit="dBm"),
+                db_cell(float(decibels(level.limit_w)) + 30, unit="dBm"),
+                db_cell(level.margin_db, STATE_TONES[level.state]),
+                Cell(level.strongest or "", tip=level.gap),
+            ]
+        )
+    return Table(columns, rows, "Protected frequencies")
+
+
 def chart_spectrum(result: Intermodulation) -> Chart:
     """Chart the carriers against the strongest of them, and each product against the carrier of its maker."""
     strongest_w = max((carrier.power_w for carrier in result.carriers), default=0) or 1
@@ -66,7 +99,7 @@ def chart_spectrum(result: Intermodulation) -> Chart:
     )
     curves = [curve for curve in stems if len(curve.x)]
     x_range = data_range((curve.x for curve in curves), 1, padding=0.04)
-    limits_dbc = [product.limit_dbc for product in result.products if product.limit_dbc is not None]
+    limits_dbc = [product.limit_dbc for product in result.products if product.limit_dbc and product.mask == "fm"]
     if limits_dbc:
         curves.append(limit_line("Strictest FM limit", x_range, min(limits_dbc)))
     aviation = Band("Aviation band", AVIATION_BAND_HZ[0] / 1e6, AVIATION_BAND_HZ[1] / 1e6)

@@ -16,11 +16,13 @@ from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.check.doubts import find_doubts, withhold_passes
 from combiner_designer.studies.declaration import Study
 from combiner_designer.studies.intermod.masks import MASK_ESTIMATE, MaskCheck
-from combiner_designer.studies.intermod.presentation import chart_mask, chart_spectrum, tabulate_products
-from combiner_designer.studies.intermod.products import Intermodulation
+from combiner_designer.studies.intermod.presentation import chart_mask, chart_spectrum, tabulate_products, tabulate_protected
+from combiner_designer.studies.intermod.products import Intermodulation, Product
 from combiner_designer.studies.intermod.verdicts import judge_masks, judge_products
 from combiner_designer.studies.intermod.worst_phase import find_worst_masks, find_worst_products
-from combiner_designer.studies.options import Switch
+from combiner_designer.studies.options import Switch, Value
+from combiner_designer.model.units import COUNT
+from combiner_designer.studies.intermod.protected import PROTECTED_ESTIMATE, ProtectedLevel, judge_protected, protected_levels
 
 _PRINTED_PRODUCTS = 30
 _MASK_FIELDS = ("transmitter", "frequency_hz", "shoulder_db", "margin_db", "worst_offset_hz")
@@ -32,23 +34,31 @@ class Emissions(NamedTuple):
     intermodulation: Intermodulation
     masks: Sequence[MaskCheck]
     doubts: Sequence[Problem] = ()
+    protected: Sequence[ProtectedLevel] = ()
 
     @property
     def verdicts(self) -> list[Verdict]:
-        """Those on the products, and then those on the masks."""
-        return withhold_passes([*judge_products(self.intermodulation), *judge_masks(self.masks)], self.doubts)
+        """Those on the products, the masks and the protected frequencies."""
+        verdicts = [*judge_products(self.intermodulation), *judge_masks(self.masks), *judge_protected(self.protected)]
+        return withhold_passes(verdicts, self.doubts)
 
     @property
     def assumptions(self) -> list[str]:
         """What the estimates take for granted."""
         notes = list(self.intermodulation.notes)
-        return [*notes, MASK_ESTIMATE] if self.masks else notes
+        if self.masks:
+            notes.append(MASK_ESTIMATE)
+        if self.protected:
+            notes.append(PROTECTED_ESTIMATE)
+        return notes
 
 
-def run(plant: Plant, progress: Progress) -> Emissions:
-    """Estimate the products, and check each digital TV carrier against the mask."""
+def run(plant: Plant, progress: Progress, order: int, products: Intermodulation | None = None) -> Emissions:
+    """Estimate the products unless they are given, and check the masks and the protected frequencies."""
     doubts = find_doubts(solve_waves(Netlist(plant)), reads_peaks=False)
-    return Emissions(find_worst_products(plant, progress), find_worst_masks(plant), doubts)
+    products = products or find_worst_products(plant, progress, order)
+    protected = protected_levels(plant, progress=lambda fraction: progress(1))
+    return Emissions(products, find_worst_masks(plant), doubts, protected)
 
 
 def present(result: Emissions, all: bool) -> Presentation:
@@ -61,23 +71,35 @@ def present(result: Emissions, all: bool) -> Presentation:
         views = [table, chart_spectrum(found), *masks]
     else:
         views = [*masks, replace(table, if_empty=found.notes[0])]
+    if result.protected:
+        views.append(tabulate_protected(result.protected))
     return Presentation(views, verdicts=result.verdicts, assumptions=result.assumptions)
 
 
 def to_json(result: Emissions, all: bool) -> dict[str, object]:
     """The JSON always has every product."""
-    products = result.intermodulation.products
     return {
-        "products": [asdict(product) | {"margin_db": product.margin_db} for product in products],
+        "products": list_product_fields(result.intermodulation.products),
+        "protected": list_protected_fields(result.protected),
         "masks": [{name: getattr(check, name) for name in _MASK_FIELDS} for check in result.masks],
         "verdicts": [asdict(verdict) for verdict in result.verdicts],
         "notes": result.assumptions,
     }
 
 
+def list_product_fields(products: Sequence[Product]) -> list[dict[str, object]]:
+    """Return the products as JSON has them."""
+    return [vars(product) | {"margin_db": product.margin_db} for product in products]
+
+
+def list_protected_fields(levels: Sequence[ProtectedLevel]) -> list[dict[str, object]]:
+    """Return the protected frequencies as JSON has them."""
+    return [asdict(level) | {"margin_db": level.margin_db, "state": level.state} for level in levels]
+
+
 STUDY = Study(
     name="intermod",
-    options=(Switch("all", "", f"Print every product, not just the strongest {_PRINTED_PRODUCTS}.", display=True),),
+    options=(Value("order", "Order", "The highest order of the products: 3 or 5.", COUNT, "3"), Switch("all", "", f"Print every product, not just the strongest {_PRINTED_PRODUCTS}.", display=True),),
     run=run,
     present=present,
     to_json=to_json,

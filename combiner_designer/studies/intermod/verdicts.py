@@ -1,4 +1,4 @@
-"""Intermodulation products judged against the FM limit, and digital TV emissions against the mask."""
+"""Intermodulation products judged against their makers' limits, and digital emissions against the mask."""
 
 from collections.abc import Iterable
 
@@ -9,6 +9,7 @@ from combiner_designer.studies.intermod.masks import MaskCheck
 from combiner_designer.studies.intermod.products import Intermodulation, Product
 
 _SUBJECT = "Intermodulation (estimate)"
+_LIMITS = {"fm": "the FM limit", "dtv": "the DTV mask"}
 
 
 def judge_products(result: Intermodulation) -> list[Verdict]:
@@ -20,24 +21,25 @@ def judge_products(result: Intermodulation) -> list[Verdict]:
         return [Verdict(_SUBJECT, "unchecked", _explain_unchecked(result))]
     checked.sort(key=lambda product: product.margin_db or 0)
     over = [_describe_product(product) for product in checked if (product.margin_db or 0) < 0]
+    limit = " and ".join(_LIMITS[mask] for mask in _LIMITS if any(product.mask == mask for product in checked))
     if over:
-        verdicts = [Verdict(_SUBJECT, "fail", f"Over the FM limit: {join_truncated(over, 3)}")]
+        verdicts = [Verdict(_SUBJECT, "fail", f"Over {limit}: {join_truncated(over, 3)}")]
     else:
-        detail = f"{len(checked)} products are within the FM limit; closest: {_describe_product(checked[0])}"
+        detail = f"{len(checked)} products are within {limit}; closest: {_describe_product(checked[0])}"
         verdicts = [Verdict(_SUBJECT, "pass", detail)]
     # The rule sets no limit on what falls in a station's own channel.
     left_out = sum(each.margin_db is None and each.falls_on != each.made_in for each in result.products)
     if left_out:
-        reason = "the level is unknown, or the maker is not an FM transmitter"
-        verdicts.append(Verdict("Other products", "unchecked", f"{left_out} not held to the FM limit: {reason}"))
+        reason = "the level is unknown, or no mask is known for the maker"
+        verdicts.append(Verdict("Other products", "unchecked", f"{left_out} not held to a limit: {reason}"))
     return verdicts
 
 
 def _explain_unchecked(result: Intermodulation) -> str:
     levels_dbc = [product.level_dbc for product in result.products if product.level_dbc is not None]
     if not levels_dbc:
-        return "No product could be held to the FM limit"
-    return f"The FM limit applies to none of the products; the strongest is {_describe_level(max(levels_dbc))}"
+        return "No product could be held to a limit"
+    return f"No known limit applies to the products; the strongest is {_describe_level(max(levels_dbc))}"
 
 
 def _describe_product(product: Product) -> str:
@@ -50,7 +52,7 @@ def _describe_level(level_dbc: float) -> str:
 
 
 def _judge_mask(check: MaskCheck) -> Verdict:
-    subject = f"DTV mask, {check.transmitter} (estimate)"
+    subject = f"{check.title}, {check.transmitter} (estimate)"
     if check.margin_db is None or check.worst_offset_hz is None:
         return Verdict(subject, "unchecked", capitalise_message(check.note))
     margin = format_db(abs(check.margin_db), 1)
@@ -61,5 +63,5 @@ def _judge_mask(check: MaskCheck) -> Verdict:
 
 
 def judge_masks(checks: Iterable[MaskCheck]) -> list[Verdict]:
-    """Return a verdict for each digital TV carrier."""
+    """Return a verdict for each digital carrier."""
     return [_judge_mask(check) for check in checks]

@@ -9,12 +9,12 @@ from combiner_designer.studies.intermod.masks import MaskCheck, mask_checks
 from combiner_designer.studies.intermod.products import Intermodulation, Product, intermodulation
 
 
-def find_worst_products(plant: Plant, progress: Progress) -> Intermodulation:
+def find_worst_products(plant: Plant, progress: Progress, order: int = 3) -> Intermodulation:
     """Return the products at the phase that brings any of them closest to its limit."""
 
     def run(turned: Plant) -> Intermodulation:
         # A study at one of many phases can be cancelled, but is no measure of the whole.
-        return intermodulation(turned, progress=progress if turned is plant else lambda fraction: progress(0))
+        return intermodulation(turned, order=order, progress=progress if turned is plant else lambda fraction: progress(0))
 
     return run_at_worst_phase(plant, run, lambda result: _find_least_margin_db(result.products))
 

@@ -1,0 +1,1 @@
+"""The spectrum at any pin: signals, shoulders and intermodulation products, against their masks."""
