@@ -18,6 +18,7 @@ from combiner_designer.model.keys import normalise_keyword
 from combiner_designer.model.kinds import get_kind
 from combiner_designer.model.limits import MAX_COORDINATE, MAX_NAME_LENGTH, MAX_PARTS, MAX_PLANT_TEXT_BYTES
 from combiner_designer.model.plant import Plant, SavedStudy, Setting, Slider, Sweep
+from combiner_designer.model.protected import ProtectedFrequency
 
 FORMAT = 1
 
@@ -34,7 +35,7 @@ def read_plant(text: str) -> Plant:
     """Build a plant from text with Unix line ends. Its shape is checked here, and its meaning by `validate`."""
     document = _parse_toml(text)
     _check_format(document)
-    top = _as_fields(document, "the plant", (*_PLANT_KEYS, *_CIRCUIT_KEYS, "studies"), required=("frequency",))
+    top = _as_fields(document, "the plant", (*_PLANT_KEYS, *_CIRCUIT_KEYS, "studies", "protected"), required=("frequency",))
     embedded = _flatten(top.get("embedded", {}), "embedded")
     return Plant(
         title=_as_text(top.get("title", ""), "title"),
@@ -47,6 +48,7 @@ def read_plant(text: str) -> Plant:
         scenarios={name: _read_scenario(name, table) for name, table in _get_entries(top, "scenarios")},
         studies={name: _read_study(name, table) for name, table in _get_entries(top, "studies")},
         limits={name: _as_scalar(value, f"limit {name}") for name, value in _get_entries(top, "limits")},
+        protected={name: _read_protected(name, table) for name, table in _get_entries(top, "protected")},
         embedded={name: _as_text(value, f"embedded {name}") for name, value in embedded},
     )
 
@@ -157,6 +159,13 @@ def _read_block(name: str, table: object) -> Block:
 def _read_sweep(table: object) -> Sweep:
     fields = _as_fields(table, "sweep", ("start", "stop", "points"), required=("start", "stop"))
     return Sweep(**{key: _as_scalar(value, f"sweep {key}") for key, value in fields.items()})
+
+
+def _read_protected(name: str, table: object) -> ProtectedFrequency:
+    where = f"protected frequency {quote(name)}"
+    required = ("frequency", "width", "limit")
+    fields = _as_fields(table, where, (*required, "isolation"), required)
+    return ProtectedFrequency(**{key: _as_scalar(value, f"{where}: {key}") for key, value in fields.items()})
 
 
 def _read_slider(table: object) -> Slider:

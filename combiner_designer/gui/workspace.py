@@ -68,6 +68,8 @@ class Workspace(QObject):
         """`plant` with the overlay applied. The readings are of this."""
         self.overlay = Scenario()
         """Faults and trial values that are shown but are no part of the document."""
+        self.carrier_only = False
+        """Every transmitter is shown as one tone. Like the overlay, this is no part of the document."""
         self.path: Path | None = None
         self.selection: tuple[str, ...] = ()
         """Part paths."""
@@ -103,6 +105,7 @@ class Workspace(QObject):
         """Start on another document, with no history."""
         self.undo_stack.clear()
         self.overlay = Scenario()
+        self.carrier_only = False
         self.solution = Solution()
         self._last_electrical_key = None
         self.selection = ()
@@ -171,6 +174,15 @@ class Workspace(QObject):
         if dropped:
             self.refused.emit(f"This is shown without what no longer fits the plant: {', '.join(sorted(dropped))}")
 
+    def set_carrier_only(self, carrier_only: bool) -> None:
+        """Read every transmitter as one tone, or with False over its signal's spectrum."""
+        self.carrier_only = carrier_only
+        self._show(self.plant)
+
+    def with_view(self, plant: Plant) -> Plant:
+        """Return a plant that is solved as the View menu says."""
+        return plant.with_carrier_only() if self.carrier_only else plant
+
     def select(self, parts: Iterable[str], pin: str | None = None) -> None:
         """Select the parts with these paths. A `pin` of None keeps the pin last picked."""
         selection = tuple(parts)
@@ -230,7 +242,7 @@ class Workspace(QObject):
     def _show(self, plant: Plant) -> None:
         """Make `plant` current, drop whatever names something that it lacks, solve it, and tell the views."""
         self.plant = plant
-        self.shown, self.overlay = _apply_overlay(plant, self.overlay)
+        self.shown, self.overlay = _apply_overlay(self.with_view(plant), self.overlay)
         old_scope = self.scope
         old_selection = (self.selection, self.pin)
         self._drop_missing_paths()
@@ -269,7 +281,7 @@ class Workspace(QObject):
             extra_hz += sweep.extra_hz
         return SolveRequest(
             plant=self.shown,
-            normal=self.plant if self.overlay else None,
+            normal=self.with_view(self.plant) if self.overlay else None,
             traces=tuple(dict.fromkeys(traces)),
             extra_hz=tuple(extra_hz),
             mid_gesture=self.plant is not self.committed,
@@ -318,12 +330,12 @@ def make_electrical_key(plant: Plant) -> object:
     """Return a key of all that readings depend on. A result is current for as long as this compares equal."""
     blocks = {name: (block.pins, block.circuit.parts, block.circuit.wires) for name, block in plant.blocks.items()}
     settings = plant.frequency, plant.z0, plant.sweep, plant.embedded, plant.measurements, _data_version
-    return plant.parts, plant.wires, blocks, plant.faults, settings
+    return plant.parts, plant.wires, blocks, plant.faults, plant.carrier_only, settings
 
 
 def make_verdict_key(plant: Plant) -> object:
     """Like `make_electrical_key`, for all that the verdicts depend on."""
-    return make_electrical_key(plant), plant.limits, plant.studies, plant.scenarios, plant.sliders
+    return make_electrical_key(plant), plant.limits, plant.protected, plant.studies, plant.scenarios, plant.sliders
 
 
 def _apply_overlay(plant: Plant, overlay: Scenario) -> tuple[Plant, Scenario]:

@@ -15,6 +15,7 @@ from combiner_designer.model.interlocks import find_part_or_group
 from combiner_designer.model.keys import Key
 from combiner_designer.model.limits import MAX_SWEEP_POINTS
 from combiner_designer.model.measurement import MeasurementSource
+from combiner_designer.model.protected import ProtectedFrequency
 from combiner_designer.model.units import COUNT, FREQUENCY, RESISTANCE
 from combiner_designer.model.wire_checks import check_wires
 
@@ -105,6 +106,8 @@ class Plant:
     """The file it was read from, so that saving can keep the comments and the order."""
     studies: Mapping[str, SavedStudy] = field(default_factory=dict)
     """By the name that the user gave each."""
+    protected: Mapping[str, ProtectedFrequency] = field(default_factory=dict)
+    """The frequencies that emissions must stay out of, by name."""
     carrier_only: bool = False
     """Every transmitter is solved as one tone, whatever its signal. Like the faults, this is not saved."""
     guessed_code_page: str | None = field(default=None, compare=False, repr=False)
@@ -165,6 +168,14 @@ class Plant:
                 faults[instance.path] = Fault.parse(fault) if isinstance(fault, str) else fault
                 resolve_fault(instance, faults[instance.path])  # It raises if the part cannot fail that way.
         return replace(self, faults=faults)
+
+    def with_protected(
+        self, name: str, frequency: Scalar, width: Scalar, limit: Scalar, isolation: Scalar | None = None
+    ) -> Plant:
+        """Return the plant with a band protected, as `with_protected("Tower", "121.5 MHz", "25 kHz", "-90 dBm")`."""
+        protected = ProtectedFrequency(frequency, width, limit, isolation)
+        protected.check(name)
+        return replace(self, protected={**self.protected, name: protected})
 
     def with_carrier_only(self, carrier_only: bool = True) -> Plant:
         """Return the plant with every transmitter solved as one tone, or with False over its signal's spectrum."""

@@ -21,6 +21,8 @@ def validate(plant: Plant) -> None:
     _ = plant.frequency_hz, plant.z0_ohm  # Reading them parses them.
     if plant.sweep:
         plant.sweep.band()
+    for name, protected in plant.protected.items():
+        protected.check(name)
     _check_names(plant)
     check_wires(plant, walk_instances(plant))
     # A block that is not placed yet must be sound too.

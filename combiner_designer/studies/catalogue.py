@@ -35,6 +35,7 @@ CATALOGUE = [
     Entry("diagnose", "Diagnose", "Rank the faults that explain the site's meters.", "diagnose"),
     Entry("channels", "Channel Table", "Give each transmitter's loss, ripple, delay, VSWR and isolation."),
     Entry("intermod", "Intermodulation", "Estimate intermodulation, and digital TV emissions."),
+    Entry("spectrum", "Spectrum", "Show the signals, shoulders and products at any pin, against their masks."),
     Entry("hybrid-test", "Hybrid Test", "Test a four-port's VSWR, split and isolation over a band."),
 ]
 """In the order of the menu."""

@@ -13,7 +13,7 @@ from combiner_designer.model.progress import Progress
 from combiner_designer.model.stations import Station
 from combiner_designer.model.units import COUNT, DECIBELS, NUMBER
 from combiner_designer.studies.channels.limits import LIMIT_KEYS, parse_limits
-from combiner_designer.studies.intermod.products import TYPICAL_TURNAROUND_DB
+from combiner_designer.studies.intermod.mixing import TYPICAL_TURNAROUND_DB
 
 FM_UNLOADED_QS = (12000, 16000, 20000)
 """The unloaded Q of the usual FM cavity, and of two larger sizes."""

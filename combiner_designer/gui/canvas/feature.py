@@ -338,4 +338,14 @@ _FILE = (
     ),
 )
 
-FEATURE = Feature(commands=(*_EDIT, *_PLANT, *_VIEW, *_FILE))
+_CARRIER_ONLY = Command(
+    "carrier_only",
+    "View",
+    "Carrier &Only",
+    "Solve each transmitter as one tone, not over its signal's spectrum",
+    lambda host: host.workspace.set_carrier_only(not host.workspace.carrier_only),
+    order=29,
+    checked=lambda host: host.workspace.carrier_only,
+)
+
+FEATURE = Feature(commands=(*_EDIT, *_PLANT, *_VIEW, _CARRIER_ONLY, *_FILE))

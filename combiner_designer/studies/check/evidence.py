@@ -17,6 +17,7 @@ from combiner_designer.studies.failures.single_faults import solve_single_faults
 from combiner_designer.studies.failures.table import FailureTable
 from combiner_designer.studies.intermod.masks import MaskCheck
 from combiner_designer.studies.intermod.products import Intermodulation
+from combiner_designer.studies.intermod.protected import ProtectedLevel, protected_levels
 from combiner_designer.studies.intermod.worst_phase import find_worst_masks, find_worst_products
 from combiner_designer.studies.ratings.margins import Margin, list_worst_margins
 
@@ -56,6 +57,11 @@ class Evidence:
     def masks(self) -> tuple[MaskCheck, ...]:
         """Each transmitter that has an emission mask, against it."""
         return find_worst_masks(self.plant)
+
+    @cached_property
+    def protected(self) -> tuple[ProtectedLevel, ...]:
+        """What falls in each protected frequency."""
+        return protected_levels(self.plant, progress=self.progress)
 
     @cached_property
     def failures(self) -> FailureTable | None:

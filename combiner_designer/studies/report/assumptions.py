@@ -15,7 +15,8 @@ from combiner_designer.studies.antenna_phase import list_unknown_phases, list_un
 from combiner_designer.studies.carriers import Carrier, list_carriers
 from combiner_designer.studies.check.omissions import describe_unjudged_scenarios
 from combiner_designer.studies.failures.verdicts import list_assumptions as list_fault_assumptions
-from combiner_designer.studies.intermod.products import get_turnaround_loss_db
+from combiner_designer.studies.intermod.protected import PROTECTED_ESTIMATE
+from combiner_designer.studies.intermod.mixing import get_turnaround_loss_db
 from combiner_designer.studies.paths import evaluate_reflections
 from combiner_designer.studies.report.review import Review
 
@@ -114,9 +115,12 @@ def _list_for_studies(review: Review, carriers: Sequence[Carrier]) -> Iterator[s
                 "Products over 600 kHz from an FM maker's carrier are held to the lesser of 80 dB and "
                 "43 + 10 log₁₀(watts) below it, as in 47 CFR 73.317."
             )
-    if review.masks:
-        shoulders = _group_by_level((check.transmitter, check.shoulder_db) for check in review.masks)
-        yield f"The shoulders are {shoulders}. The mask is the full-service one of 47 CFR 74.794, in 500 kHz bands."
+    checked = [check for check in review.masks or () if check.margin_db is not None]
+    if checked:
+        shoulders = _group_by_level((check.transmitter, check.shoulder_db) for check in checked)
+        yield f"The shoulders are {shoulders}. The mask is the full-service one of 47 CFR 73.622(h), in 500 kHz bands."
+    if review.waves.netlist.plant.protected:
+        yield PROTECTED_ESTIMATE
 
 
 def _list_running(carriers: Sequence[Carrier]) -> Iterator[str]:

@@ -145,7 +145,7 @@ def describe_emissions(review: Review) -> Iterator[Block]:
     yield Introduction(MASK_ESTIMATE)
     for check in review.masks:
         if check.margin_db is None:
-            yield Paragraph(f"{check.transmitter} was not checked against the DTV mask: {check.note}.")
+            yield Paragraph(f"{check.transmitter} was not checked against a mask: {check.note}.")
         else:
             (verdict,) = judge_masks([check])
             yield replace(chart_mask(check), title=str(verdict))

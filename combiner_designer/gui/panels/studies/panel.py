@@ -86,7 +86,7 @@ class StudyPanel(QWidget):
         if self.overlay.base == self.workspace.overlay:
             return self.workspace.shown
         try:
-            return self.workspace.plant.with_scenario(self.overlay.base)
+            return self.workspace.with_view(self.workspace.plant).with_scenario(self.overlay.base)
         except InputError:
             return self.workspace.shown
 
@@ -94,8 +94,8 @@ class StudyPanel(QWidget):
         """Return all that the result depends on. The result is current for as long as this compares equal."""
         display = {option.name for option in self.study.options if option.display}
         settings = {name: setting for name, setting in self.settings().items() if name not in display}
-        plant = self.workspace.plant
-        return make_electrical_key(plant), plant.limits, self.overlay.base, settings
+        plant = self.workspace.with_view(self.workspace.plant)
+        return make_electrical_key(plant), plant.limits, plant.protected, self.overlay.base, settings
 
     def make_job(self) -> Callable[[Progress], object]:
         """Return the work for another thread, which must hold no Qt object. May raise InputError."""
