@@ -22,8 +22,10 @@ if _typing.TYPE_CHECKING:
     from combiner_designer.studies.failures.analysis import failures
     from combiner_designer.studies.intermod.masks import mask_checks
     from combiner_designer.studies.intermod.products import intermodulation
+    from combiner_designer.studies.intermod.protected import protected_levels
     from combiner_designer.studies.ratings.margins import ratings
     from combiner_designer.studies.scenarios.comparison import compare_scenarios
+    from combiner_designer.studies.spectrum.analysis import spectrum
     from combiner_designer.studies.tolerance.monte_carlo import tolerance
     from combiner_designer.studies.tune.tuner import tune
     from combiner_designer.studies.twins.margins import twin_margins
@@ -45,12 +47,14 @@ __all__ = [
     "intermodulation",
     "load",
     "mask_checks",
+    "protected_levels",
     "ratings",
     "read_measurement",
     "read_stations",
     "read_touchstone",
     "save",
     "solve",
+    "spectrum",
     "sweep",
     "tolerance",
     "tune",
@@ -70,10 +74,12 @@ _ON_DEMAND = {
     "generate": "synthesis.designs",
     "intermodulation": "studies.intermod.products",
     "mask_checks": "studies.intermod.masks",
+    "protected_levels": "studies.intermod.protected",
     "ratings": "studies.ratings.margins",
     "read_measurement": "files.networks",
     "read_stations": "files.stations",
     "read_touchstone": "files.touchstone.reader",
+    "spectrum": "studies.spectrum.analysis",
     "tolerance": "studies.tolerance.monte_carlo",
     "tune": "studies.tune.tuner",
     "twin_margins": "studies.twins.margins",

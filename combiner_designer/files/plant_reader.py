@@ -35,7 +35,9 @@ def read_plant(text: str) -> Plant:
     """Build a plant from text with Unix line ends. Its shape is checked here, and its meaning by `validate`."""
     document = _parse_toml(text)
     _check_format(document)
-    top = _as_fields(document, "the plant", (*_PLANT_KEYS, *_CIRCUIT_KEYS, "studies", "protected"), required=("frequency",))
+    top = _as_fields(
+        document, "the plant", (*_PLANT_KEYS, *_CIRCUIT_KEYS, "studies", "protected"), required=("frequency",)
+    )
     embedded = _flatten(top.get("embedded", {}), "embedded")
     return Plant(
         title=_as_text(top.get("title", ""), "title"),

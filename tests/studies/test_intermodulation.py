@@ -81,10 +81,10 @@ def test_unfiltered_shoulders_are_measured_in_500_khz_against_the_whole_channel(
     assert judge_masks(mask_checks(plant.with_value("A.channel_width", "8 MHz")))[0].state == "unchecked"
 
 
-def test_products_of_tv_signals_are_said_to_be_wider_than_their_centres():
-    narrow = case("fm-chain-3")
-    wide = narrow.with_value("TX1.signal", "8vsb")
-    assert ["three channels wide" in " ".join(intermodulation(each).notes) for each in (narrow, wide)] == [False, True]
+def test_products_at_their_centres_alone_are_said_to_be_so():
+    wide = case("fm-chain-3").with_value("TX1.signal", "8vsb")
+    notes = [" ".join(intermodulation(each).notes) for each in (wide, wide.with_carrier_only())]
+    assert ["centre alone" in text for text in notes] == [False, True]
 
 
 @pytest.mark.parametrize(("inside_db", "state"), [(2, "pass"), (0.1, "pass"), (-0.1, "fail"), (-2, "fail")])

@@ -21,6 +21,7 @@ from combiner_designer.studies.check.omissions import judge_idle_transmitters
 from combiner_designer.studies.check.protection import PROTECTION_SUBJECT, judge_protection
 from combiner_designer.studies.check.ratings import judge_ratings
 from combiner_designer.studies.failures.verdicts import judge_failures
+from combiner_designer.studies.intermod.protected import judge_protected
 from combiner_designer.studies.intermod.verdicts import judge_masks, judge_products
 
 
@@ -72,6 +73,16 @@ def _judge_unstated_phase(evidence: Evidence) -> list[Verdict]:
     return [Verdict("Antenna's phase", "unchecked", detail, tuple(antennas))]
 
 
+def _judge_carrier_only(evidence: Evidence) -> list[Verdict]:
+    """Say so if signals were taken as single tones, since their edges are what heats filters and reject loads."""
+    netlist = evidence.waves.netlist
+    spread = [path for path in evidence.waves.own_carrier if netlist.elements[path].signal.name not in (None, "cw")]
+    if not (evidence.plant.carrier_only and spread):
+        return []
+    detail = f"Only the carriers of {join_truncated(spread)} were solved. Over their spectra, heat may be far greater"
+    return [Verdict("Whole signals", "unchecked", detail)]
+
+
 POWER_CHECKS = (
     Check(
         RATINGS_SUBJECT,
@@ -85,9 +96,11 @@ POWER_CHECKS = (
 QUICK_CHECKS = (
     *POWER_CHECKS,
     Check("Transmitters that are off", lambda found: judge_idle_transmitters(found.waves)),
+    Check("Whole signals", _judge_carrier_only, effort=0),
     Check("Channel limits", lambda found: judge_channels(found.channels), measure=measure_channel_margins, effort=2),
     Check("Intermodulation", lambda found: judge_products(found.intermodulation)),
     Check("Emission masks", lambda found: judge_masks(found.masks)),
+    Check("Protected frequencies", lambda found: judge_protected(found.protected)),
 )
 """The checks of normal running, which are quick enough to follow every edit."""
 CHECKS = (

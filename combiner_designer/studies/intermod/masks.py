@@ -6,13 +6,12 @@ import numpy as np
 
 from combiner_designer.model.arrays import FloatArray, FloatOrArray
 from combiner_designer.model.plant import Plant
-from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.steady_state import warm_up
+from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.carriers import Carrier, list_carriers
-from combiner_designer.studies.paths import decibels
 from combiner_designer.studies.intermod.bins import BinnedPower, sum_neighbours
 from combiner_designer.studies.intermod.places import Antennas, Place
+from combiner_designer.studies.paths import decibels
 
 CHANNEL_WIDTH_HZ = 6e6
 TYPICAL_SHOULDER_DB = 37.0

@@ -105,7 +105,9 @@ class Mixer:
         """Yield the products of mixes that have one order and one size of bin. `arriving` is in those bins."""
         mixes = self.mixes[rows]
         side_bins = int(np.count_nonzero(mixes[0] != NO_TERM)) * (arriving.shape[-1] // 2)
-        read_gains = self._find_gains(self.centre_hz[rows], side_bins, step_hz, partial(_report_stretch, progress, 0, 0.5))
+        read_gains = self._find_gains(
+            self.centre_hz[rows], side_bins, step_hz, partial(_report_stretch, progress, 0, 0.5)
+        )
         for maker, carrier in enumerate(self.carriers):
             progress(0.5 + 0.5 * maker / len(self.carriers))
             own = np.flatnonzero(_is_made_by(mixes, maker))

@@ -7,9 +7,9 @@ import numpy as np
 from combiner_designer.results.cells import db_cell, frequency_cell
 from combiner_designer.results.chart import Band, Chart, Curve, data_range, limit_line
 from combiner_designer.results.table import Cell, Column, LazySequence, Row, Table
+from combiner_designer.results.verdict import STATE_TONES
 from combiner_designer.studies.intermod.masks import MaskCheck
 from combiner_designer.studies.intermod.products import AVIATION_BAND_HZ, Intermodulation, Product
-from combiner_designer.results.verdict import STATE_TONES
 from combiner_designer.studies.intermod.protected import ProtectedLevel
 from combiner_designer.studies.paths import decibels
 

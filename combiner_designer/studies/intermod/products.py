@@ -17,7 +17,13 @@ from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.carriers import Carrier
 from combiner_designer.studies.intermod.masks import STRICTEST_DTV_DB, find_masking_power_w, is_held_to_dtv_mask
-from combiner_designer.studies.intermod.mixing import NO_TERM, TYPICAL_TURNAROUND_DB, MadeProducts, Mixer, list_transmitters
+from combiner_designer.studies.intermod.mixing import (
+    NO_TERM,
+    TYPICAL_TURNAROUND_DB,
+    MadeProducts,
+    Mixer,
+    list_transmitters,
+)
 from combiner_designer.studies.intermod.places import Antennas, Place
 from combiner_designer.studies.paths import decibels, list_outputs
 

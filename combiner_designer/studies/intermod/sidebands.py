@@ -51,4 +51,4 @@ def find_own_emission(place: Place, carrier: Carrier) -> OwnEmission:
     if not has_shoulders:
         return OwnEmission(signal, None)
     share_in_bin = 10 ** (-get_shoulder_db(netlist, carrier) / 10) * step_hz / occupied_hz
-    return OwnEmission(signal, pass_on(share_in_bin * (abs(offset_hz) > occupied_hz / 2)))
+    return OwnEmission(signal, pass_on(np.where(abs(offset_hz) > occupied_hz / 2, share_in_bin, 0.0)))

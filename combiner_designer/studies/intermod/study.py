@@ -7,6 +7,7 @@ from typing import NamedTuple
 from combiner_designer.model.errors import Problem
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
+from combiner_designer.model.units import COUNT
 from combiner_designer.results.chart import Chart
 from combiner_designer.results.presentation import Presentation
 from combiner_designer.results.table import Table
@@ -16,13 +17,22 @@ from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.check.doubts import find_doubts, withhold_passes
 from combiner_designer.studies.declaration import Study
 from combiner_designer.studies.intermod.masks import MASK_ESTIMATE, MaskCheck
-from combiner_designer.studies.intermod.presentation import chart_mask, chart_spectrum, tabulate_products, tabulate_protected
+from combiner_designer.studies.intermod.presentation import (
+    chart_mask,
+    chart_spectrum,
+    tabulate_products,
+    tabulate_protected,
+)
 from combiner_designer.studies.intermod.products import Intermodulation, Product
+from combiner_designer.studies.intermod.protected import (
+    PROTECTED_ESTIMATE,
+    ProtectedLevel,
+    judge_protected,
+    protected_levels,
+)
 from combiner_designer.studies.intermod.verdicts import judge_masks, judge_products
 from combiner_designer.studies.intermod.worst_phase import find_worst_masks, find_worst_products
 from combiner_designer.studies.options import Switch, Value
-from combiner_designer.model.units import COUNT
-from combiner_designer.studies.intermod.protected import PROTECTED_ESTIMATE, ProtectedLevel, judge_protected, protected_levels
 
 _PRINTED_PRODUCTS = 30
 _MASK_FIELDS = ("transmitter", "frequency_hz", "shoulder_db", "margin_db", "worst_offset_hz")
@@ -99,7 +109,10 @@ def list_protected_fields(levels: Sequence[ProtectedLevel]) -> list[dict[str, ob
 
 STUDY = Study(
     name="intermod",
-    options=(Value("order", "Order", "The highest order of the products: 3 or 5.", COUNT, "3"), Switch("all", "", f"Print every product, not just the strongest {_PRINTED_PRODUCTS}.", display=True),),
+    options=(
+        Value("order", "Order", "The highest order of the products: 3 or 5.", COUNT, "3"),
+        Switch("all", "", f"Print every product, not just the strongest {_PRINTED_PRODUCTS}.", display=True),
+    ),
     run=run,
     present=present,
     to_json=to_json,

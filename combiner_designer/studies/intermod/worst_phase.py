@@ -14,7 +14,9 @@ def find_worst_products(plant: Plant, progress: Progress, order: int = 3) -> Int
 
     def run(turned: Plant) -> Intermodulation:
         # A study at one of many phases can be cancelled, but is no measure of the whole.
-        return intermodulation(turned, order=order, progress=progress if turned is plant else lambda fraction: progress(0))
+        return intermodulation(
+            turned, order=order, progress=progress if turned is plant else lambda fraction: progress(0)
+        )
 
     return run_at_worst_phase(plant, run, lambda result: _find_least_margin_db(result.products))
 

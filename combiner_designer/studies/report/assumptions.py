@@ -15,8 +15,8 @@ from combiner_designer.studies.antenna_phase import list_unknown_phases, list_un
 from combiner_designer.studies.carriers import Carrier, list_carriers
 from combiner_designer.studies.check.omissions import describe_unjudged_scenarios
 from combiner_designer.studies.failures.verdicts import list_assumptions as list_fault_assumptions
-from combiner_designer.studies.intermod.protected import PROTECTED_ESTIMATE
 from combiner_designer.studies.intermod.mixing import get_turnaround_loss_db
+from combiner_designer.studies.intermod.protected import PROTECTED_ESTIMATE
 from combiner_designer.studies.paths import evaluate_reflections
 from combiner_designer.studies.report.review import Review
 
@@ -108,7 +108,7 @@ def _list_for_studies(review: Review, carriers: Sequence[Carrier]) -> Iterator[s
         losses = _group_by_level((path, get_turnaround_loss_db(elements[path])) for path in _list_running(carriers))
         yield (
             f"The turn-around losses are {losses}, the same at every spacing. Only third-order products made in the "
-            "transmitters are counted."
+            "transmitters are listed."
         )
         if any(product.limit_dbc is not None for product in review.intermodulation.products):
             yield (

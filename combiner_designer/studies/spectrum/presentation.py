@@ -10,7 +10,6 @@ from combiner_designer.model.signals import SIGNALS
 from combiner_designer.results.cells import db_cell, frequency_cell, power_cell
 from combiner_designer.results.chart import Band, Chart, Curve, series_curve
 from combiner_designer.results.table import Cell, Column, Table
-from combiner_designer.results.verdict import STATE_TONES
 from combiner_designer.studies.intermod.protected import ProtectedLevel
 from combiner_designer.studies.paths import decibels
 from combiner_designer.studies.spectrum.analysis import PlantSpectrum

@@ -25,6 +25,7 @@ _OWN_PANELS = {
     "failures": "failures.FailuresPanel",
     "tune": "tune.TunePanel",
     "channels": "channels.ChannelsPanel",
+    "spectrum": "spectrum.SpectrumPanel",
 }
 """The studies that need more than `StudyPanel`: the module and class of each, imported when it is first shown."""
 
@@ -83,7 +84,13 @@ def _test_hybrid(host: Host, path: str) -> None:
     panel.run_with(settings | {"part": path})
 
 
+def _show_spectrum(host: Host, pin: str) -> None:
+    panel = _show_panel(host, "spectrum")
+    panel.run_with({**panel.settings(), "pin": pin})
+
+
 def _fill_pin_menu(host: Host, menu: QMenu, pin: str) -> None:
+    menu.addAction("Show the Spectrum Here", partial(_show_spectrum, host, pin))
     meters = {f"{pin}.reflected": "", f"{pin}.forward": ""}
     menu.addAction("Diagnose With a Meter Here", lambda: _show_panel(host, "diagnose").add_items("reading", meters))
 

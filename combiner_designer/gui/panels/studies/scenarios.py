@@ -31,10 +31,11 @@ class ScenariosPanel(StudyPanel):
         return {"scenario": self.chooser}
 
     def subject(self) -> Plant:
-        return replace(self.workspace.committed, scenarios=self.chooser.list_scenarios())
+        return replace(self.workspace.with_view(self.workspace.committed), scenarios=self.chooser.list_scenarios())
 
     def question(self) -> object:
-        return make_electrical_key(self.workspace.committed), list(self.chooser.list_scenarios().items())
+        plant = self.workspace.with_view(self.workspace.committed)
+        return make_electrical_key(plant), list(self.chooser.list_scenarios().items())
 
     def refresh(self) -> None:
         super().refresh()
