@@ -83,7 +83,7 @@ def test_the_fifth_order_follows_a_fifth_power_law():
     t = np.arange(2048) / 2048
     lines = abs(np.fft.rfft(sum(v * np.cos(2 * np.pi * f * t) for v, f in ((1, 100), (0.005, 93), (0.01, 91))) ** 5))
     found = products(plant, order=5)
-    ratio = found["3×A − B − C"].power_w / found["3×A − 2×B"].power_w
+    ratio = found["3×A − C − B"].power_w / found["3×A − 2×B"].power_w
     assert ratio == pytest.approx((lines[116] / lines[114]) ** 2, rel=1e-3)
     assert (len(found), len(products(plant))) == (18, 9)
     with pytest.raises(InputError, match="3 or 5"):
@@ -180,5 +180,5 @@ def test_the_commands(capsys):
     assert (status, shown["place"], shown["protected"][0]["state"]) == (1, "going into REJ.1", "fail")
     assert len(shown["signals"][0]["level_dbm"]) == len(shown["frequency_hz"])
     assert run("solve", ADJACENT, "--carrier-only")[1]["parts"]["FA2"]["power_w"] == pytest.approx(877, abs=0.5)
-    verdicts = run("check", ADJACENT, "--carrier-only")[1]["verdicts"]
+    verdicts = run("check", TESTS / "files/released/format-1-signals.plant", "--carrier-only")[1]["verdicts"]
     assert [verdict["state"] for verdict in verdicts if verdict["subject"] == "Whole signals"] == ["unchecked"]
