@@ -44,6 +44,7 @@ _GROUPED_DECIMALS = re.compile(r"[0-9]{1,3}\.[0-9]{3},[0-9]{3}")
 """A number such as 2.000,000. That is two thousand in much of Europe, and two in Ofcom's lists."""
 _SIGNALS_WITHOUT_CHANNELS = ("fm", "fm-hd", "am", "nbfm", "dab", "cw")
 _NARROWEST_TV_SIGNAL_HZ = 4e6
+_ATSC_CHANNEL_HZ = 6e6
 _LOWEST_FM_MHZ = 64
 _LOWEST_MOBILE_HZ = 136e6
 _BLOCK_TOLERANCE_HZ = 60e3
@@ -159,12 +160,16 @@ def make_station(cells: StationCells, decimal_marks: set[str]) -> Station:
         width_hz = _find_channel_width_hz(read("width", cells.width, _parse_frequency_hz, cells.width_unit))
     clues = ChannelClues(cells.name, signal, cells.signal, width_hz)
     place = read("frequency", cells.frequency, partial(_parse_place, clues=clues), cells.frequency_unit)
+    width_hz = place.width_hz or width_hz
+    # Without a signal, a television station is designed as 8VSB.
+    if width_hz not in (None, _ATSC_CHANNEL_HZ) and signal in (None, "8vsb", "ofdm"):
+        raise InputError(f"its channel is {format_frequency(width_hz)} wide; give a signal that fits, such as DVB-T2")
     return Station(
         name=cells.name.replace("/", "-"),  # A slash would read as a part inside a block.
         frequency_hz=place.centre_hz,
         power_w=read("power", cells.power, _parse_power_w, cells.power_unit),
         signal=_refine_signal(signal, cells, place.centre_hz),
-        channel_width_hz=place.width_hz or width_hz,
+        channel_width_hz=width_hz,
     )
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from combiner_designer import InputError
+from combiner_designer import InputError, generate
 from combiner_designer.files.stations import parse_station, parse_stations, read_stations
 
 EXPECTED = [("KAAA", 88.9e6, 20e3), ("KBBB", 104.55e6, 1500.0)]
@@ -131,6 +131,7 @@ def test_the_transmitters_power_is_known_in_other_languages(heading):
         ("Name,Channel,TPO (kW),Signal,Bandwidth (MHz)\nA,33,3,DVB-T,7", "'AU 33'"),
         ("Name,Channel,TPO (kW),Signal\nKAAA,7.1,3,ATSC", "virtual channel"),
         ("Name,Freq,Block,TPO (kW)\nA,225.648,12C,2", "block 12C is not at"),
+        ("A, EU 33, 3 kW", "8 MHz wide; give a signal"),
         ("Name,Block,TPO (kW)\nA,12E,2", "no DAB block"),
     ],
 )
@@ -166,3 +167,11 @@ def test_a_flags_plain_channel_is_north_american_with_a_warning():
     with pytest.warns(UserWarning, match="North American"):
         assert parse_station("ch 27:10 kW").frequency_hz == 551e6
     assert parse_station("ch 27:10 kW:dvb-t").frequency_hz == 522e6
+
+
+@pytest.mark.parametrize("kind", ["fm-chain", "star-point", "tv-combiner"])
+@pytest.mark.parametrize("line", ["A, 570 MHz, 3 kW, DVB-T2", "A, 12B, 3 kW"])
+def test_a_signal_that_a_generator_lacks_is_not_designed_as_another(kind, line):
+    stations = parse_stations(line) * 2
+    with pytest.raises(InputError, match=r"this combiner is for|outside the bands"):
+        generate(kind, stations=stations)
