@@ -140,7 +140,8 @@ def _finish_bank(job: Job, draft: Draft, feeder: str, combiner: str) -> Plant:
     job.notes.append(
         "Each reject load is rated for the worst single fault, and for any number of amplifiers going off. "
         f"With one off, the output falls to {100 * output_with_one_off:.0f} %. "
-        "One in the opposite phase would heat a load four times as much as one that is off, and needs a trip."
+        "One in the opposite phase would heat a load four times as much as one that is off; each load's interlock is "
+        "there for that. Each amplifier trips at a VSWR of 1.5."
     )
     return assign_ratings(plant, job, rigid_lines=[feeder])
 

@@ -42,8 +42,6 @@ _MIN_REJECTION_DB = 23.0
 """What a filter lets by of another station is lost in the reject load: at this figure, 0.02 dB."""
 _TV_UNLOADED_QS = (15000, 25000, 40000)
 """The unloaded Q of coaxial cavities, and then of waveguide ones."""
-_UNBALANCING_FAULTS = ("detuned:worst", "dead")
-"""Only unlike filters send much to a load. What a line or the antenna reflects goes back to its transmitter."""
 _MAX_RETRIES = 2
 _RETRY_MARGIN_DB = 1
 _LINK_LOSS_DB = 0.01
@@ -138,7 +136,7 @@ def _design_chain(job: Job, stations: Sequence[Station], title: str, usual_qs: S
         chain = retried
         specs = stricter
     job.notes.extend(_describe_chain(chain))
-    plant = assign_ratings(chain.plant, job, rigid_lines=chain.lines, worst_modes=_UNBALANCING_FAULTS)
+    plant = assign_ratings(chain.plant, job, rigid_lines=chain.lines)
     feeder = plant.parts[chain.lines[-1]]
     job.notes.extend((f"The feeder is {feeder.values['size']} inch rigid line.", LOADS_NOTE))
     return plant

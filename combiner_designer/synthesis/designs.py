@@ -1,6 +1,6 @@
 """Generating a plant, and checking it by solving it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from combiner_designer.drawing.layout import complete_layout
@@ -12,7 +12,8 @@ from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.model.stations import Station
 from combiner_designer.results.verdict import Verdict
 from combiner_designer.studies.channels.analysis import ChannelTable
-from combiner_designer.studies.check.checks import QUICK_CHECKS, run_checks
+from combiner_designer.studies.check.judgement import judge_evidence
+from combiner_designer.synthesis.sizing import list_overloaded_lines, raise_ratings
 from combiner_designer.studies.check.evidence import Evidence
 from combiner_designer.synthesis.amplifier_banks import GYSEL, HYBRID_TREE, WILKINSON
 from combiner_designer.synthesis.chains import FM_CHAIN, TV_COMBINER, TV_MASK_FILTER
@@ -20,6 +21,9 @@ from combiner_designer.synthesis.compensation import choose_compensation
 from combiner_designer.synthesis.generator import Generator, Job, Options
 from combiner_designer.synthesis.notch_diplexer import NOTCH_DIPLEXER
 from combiner_designer.synthesis.star_point import STAR_POINT
+
+_MOST_RAISES = 3
+"""A higher rating lets an interlock open later, which can put more on another part."""
 
 GENERATORS: Mapping[str, Generator] = {
     generator.name: generator
@@ -36,7 +40,7 @@ class Design:
     """What was chosen, and why."""
     table: ChannelTable
     verdicts: tuple[Verdict, ...]
-    """Whether the solved plant meets its limits, its ratings and the emission rules."""
+    """Those of `check`."""
     before: ChannelTable | None = None
     """Where a station was added, the channel table without it."""
 
@@ -66,16 +70,54 @@ def generate(
         raise InputError(f"{generator.name} takes no stations")
     job = Job(stations, Options(generator.options, options), progress)
     plant = choose_compensation(generator.build(job), job.notes)
-    return judge_design(plant, job.notes, generator.remedies, progress)
+    return finish_design(plant, job, generator.remedies)
 
 
-def judge_design(plant: Plant, notes: Sequence[str], remedies: Mapping[str, str], progress: Progress) -> Design:
-    """Solve, judge and lay out a finished plant. The remedy for each missed target is added to the notes."""
-    evidence = Evidence(plant)
-    verdicts = tuple(run_checks(evidence, QUICK_CHECKS, progress))
+def finish_design(
+    plant: Plant, job: Job, remedies: Mapping[str, str], new_parts: Collection[str] | None = None
+) -> Design:
+    """Raise any rating that falls short, and then judge the plant as `check` does and lay it out.
+
+    `new_parts` is as for `raise_ratings`. The remedy for each missed target is added to the notes.
+    """
+    evidence = _make_ratings_hold(plant, job, new_parts)
+    plant = evidence.plant
+    verdicts = judge_evidence(evidence, job.progress).verdicts
+    notes = list(job.notes)
+    overloaded = list_overloaded_lines(evidence.waves, evidence.needs)
+    if overloaded:
+        notes.append(
+            f"The largest rigid line does not hold in {', '.join(overloaded)}, in normal running or in a fault. "
+            "Divide the power between two feeders, or enter a maker's ratings."
+        )
     missed = [verdict.subject for verdict in verdicts if verdict.state == "fail"]
     advice = []
     for prefix, remedy in remedies.items():
         if any(subject.startswith(prefix) for subject in missed):
             advice.append(remedy)
     return Design(complete_layout(plant), (*notes, *advice), evidence.channels, verdicts)
+
+
+def _make_ratings_hold(plant: Plant, job: Job, new_parts: Collection[str] | None) -> Evidence:
+    """Raise the ratings to what the checks find that they need, and return the evidence on the final plant."""
+    evidence = Evidence(plant)
+    for _ in range(_MOST_RAISES):
+        evidence.progress = job.progress
+        raised = raise_ratings(evidence.waves, evidence.needs, job, new_parts)
+        if raised == evidence.plant:
+            break
+        earlier = evidence
+        evidence = Evidence(raised)
+        if _gives_same_faults(earlier, raised):
+            evidence.failures = earlier.failures
+            break
+    return evidence
+
+
+def _gives_same_faults(earlier: Evidence, raised: Plant) -> bool:
+    """Tell whether the failure table still holds: no line changed its size, and no raised rating was ever exceeded."""
+    table = earlier.failures
+    changed = {name for name, part in raised.parts.items() if part != earlier.plant.parts[name]}
+    if table is None or any("size" in raised.parts[name].values for name in changed):
+        return False
+    return not any(overload.part in changed for overload in (*table.damage, *table.surges, *table.awaiting_trips))

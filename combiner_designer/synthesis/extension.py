@@ -1,6 +1,7 @@
 """Adding a station to a chain that exists, and what that costs the stations already on it."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -23,7 +24,8 @@ from combiner_designer.studies.intermod.masks import TYPICAL_SHOULDER_DB
 from combiner_designer.synthesis.chain_modules import ChainModule, trim_links
 from combiner_designer.synthesis.chains import FM_CHAIN, compute_needed_rejection_db
 from combiner_designer.synthesis.compensation import choose_compensation
-from combiner_designer.synthesis.designs import Design, judge_design
+from combiner_designer.synthesis.designs import Design, finish_design
+from combiner_designer.synthesis.added_protection import protect_new_station
 from combiner_designer.synthesis.filter_choice import FilterSpec, choose_filter
 from combiner_designer.synthesis.filter_response import compute_rejection_db, describe_filter
 from combiner_designer.synthesis.generator import FM_UNLOADED_QS, HEADROOM, Job, Options
@@ -55,7 +57,6 @@ ADD_OPTIONS = (
     ),
     HEADROOM,
 )
-_RATING_KEYS = ("rating", "voltage_rating")
 _TOLERABLE_REJECTION_DB = 20.0
 """A filter that lets by more than 1 % of the new station wastes too much of it in a reject load."""
 _TRIMMING_MARGIN_DB = 3.0
@@ -88,15 +89,16 @@ def add_station(
     grown = _review_filters(grown, job, chain, others, station)
     grown = trim_links(grown, [link], [*chain, module], progress)
 
-    sized_lines = [name for name, part in plant.parts.items() if "size" in part.values]
     new_parts = grown.parts.keys() - plant.parts.keys()
-    grown = assign_ratings(grown, job, rigid_lines=[link, *sized_lines], new_parts=new_parts)
+    grown = protect_new_station(grown, station.name, new_parts, job.notes)
+    grown = assign_ratings(grown, job, rigid_lines=[link], new_parts=new_parts)
     grown = choose_compensation(grown, job.notes, new_parts)
-    upgrades = "; ".join(_describe_upgrades(plant, grown))
+    title = re.sub(rf"\b{len(chain)}(?=-(station|channel))", str(len(chain) + 1), grown.title, count=1)
+    design = finish_design(replace(grown, title=title), job, FM_CHAIN.remedies, new_parts)
+    upgrades = "; ".join(_describe_upgrades(plant, design.plant))
     if upgrades:
-        job.notes.append(f"These would be overloaded, in normal running or a fault, and are uprated: {upgrades}.")
-    title = grown.title.replace(f"{len(chain)}-station", f"{len(chain) + 1}-station", 1)
-    design = judge_design(replace(grown, title=title), job.notes, FM_CHAIN.remedies, progress)
+        note = f"These would be overloaded, in normal running or a fault, and are uprated: {upgrades}."
+        design = replace(design, notes=(*design.notes, note))
     return replace(design, before=channel_table(plant, progress=progress))
 
 
@@ -169,10 +171,11 @@ def _review_filters(
 
 
 def _replace_filters(plant: Plant, names: Sequence[str], band_pass: Part) -> Plant:
-    """Return the plant with `band_pass` in place of each of these filters, which keep their ratings and labels."""
+    """Return the plant with `band_pass` in place of each of these filters, which keep ratings, interlocks and labels."""
     parts = dict(plant.parts)
     for name in names:
-        kept = {key: value for key, value in parts[name].values.items() if key in (*_RATING_KEYS, "label")}
+        kept_keys = (*get_kind(band_pass.kind).rating_keys.values(), "interlock", "label")
+        kept = {key: value for key, value in parts[name].values.items() if key in kept_keys}
         parts[name] = Part(band_pass.kind, {**band_pass.values, **kept})
     return replace(plant, circuit=replace(plant.circuit, parts=parts))
 
@@ -185,6 +188,7 @@ def _describe_upgrades(before: Plant, after: Plant) -> Iterator[str]:
         if old.get("size") != new.get("size"):
             yield f"{name} from {old['size']} to {new['size']} inch"
             continue
-        changes = [f"from {old[key]} to {new[key]}" for key in _RATING_KEYS if old.get(key) != new.get(key)]
+        keys = [key for key in get_kind(part.kind).rating_keys.values() if key in old and old[key] != new[key]]
+        changes = [f"from {old[key]} to {new[key]}" for key in keys]
         if changes:
             yield f"{name} {' and '.join(changes)}"

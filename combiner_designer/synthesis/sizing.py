@@ -1,32 +1,34 @@
 """Giving a design ratings that hold: a standard size for each rigid line, and stock ratings for everything else."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-from combiner_designer.model.circuit import Part
+from combiner_designer.model.circuit import Part, RawValue
 from combiner_designer.model.formatting import format_value
-from combiner_designer.model.instances import Instance, find_instance
+from combiner_designer.model.instances import Instance
+from combiner_designer.model.interlocks import ALL
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
-from combiner_designer.model.progress import Progress
-from combiner_designer.model.units import POWER, VOLTAGE
-from combiner_designer.parts.rigid_lines import RIGID_LINES
+from combiner_designer.model.ratings import RATED_QUANTITIES, RatedQuantity
+from combiner_designer.parts.rigid_lines import RIGID_LINES, RigidLine
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
-from combiner_designer.studies.failures.analysis import failures
+from combiner_designer.solver.waves import Waves
+from combiner_designer.studies.check.evidence import Evidence
 from combiner_designer.studies.failures.metrics import PASSIVE_ROLES
 from combiner_designer.studies.failures.required_ratings import RequiredRating, find_required_ratings
-from combiner_designer.studies.failures.single_faults import solve_single_faults
 from combiner_designer.synthesis.generator import Job
 
 LOADS_NOTE = (
-    "Each load is rated for the worst single fault with no transmitter tripping, and the other parts hold through "
-    "those faults and any filter's detuning."
+    "Each load is rated for the worst single fault with no credit for protection, and has an interlock for anything "
+    "worse. The other parts hold whatever the transmitters' VSWR trips leave them with."
 )
 _STOCK_STEPS = (1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 7.5, 10.0)
 _ROUNDING = 1e-12
-_RATING_QUANTITIES = {"rating": POWER, "voltage_rating": VOLTAGE}
+
+Needs = Mapping[str, RequiredRating]
+_Stresses = Mapping[RatedQuantity, float]
 
 
 def round_up_to_stock(figure: float) -> float:
@@ -36,113 +38,137 @@ def round_up_to_stock(figure: float) -> float:
 
 
 def assign_ratings(
-    plant: Plant,
-    job: Job,
-    *,
-    rigid_lines: Collection[str] = (),
-    new_parts: Collection[str] | None = None,
-    worst_modes: Sequence[str] = (),
+    plant: Plant, job: Job, *, rigid_lines: Collection[str] = (), new_parts: Collection[str] | None = None
 ) -> Plant:
-    """Return the plant with its top-level passive parts rated, with the job's headroom, for the worst single fault.
+    """Return the plant with its new passive parts rated for the worst single fault, and its new loads interlocked.
+
+    The faults are solved with every signal as one tone, which is quick. `raise_ratings` then makes up any shortfall.
 
     Args:
-        rigid_lines: The lines that take a standard size. The job gets a note if the largest does not hold.
-        new_parts: The parts to rate, or None for all. The others keep their ratings, or their lack of one, unless a
-            rating would be exceeded.
-        worst_modes: The fault modes that set the loads, if they are known. That spares a search of all the others.
+        rigid_lines: The new lines that take a standard size.
+        new_parts: The top-level parts to rate, or None for all.
     """
-    if new_parts is None:
-        new_parts = plant.parts
+    names = [name for name in plant.parts if new_parts is None or name in new_parts]
     safety_factor = 1 + job.options["headroom"]
     # Lines are first sized for normal running, so that the faults are solved with nearly their final loss.
     waves = solve_waves(Netlist(plant))
     top_hz = float(waves.frequency_hz.max())
     normal = find_required_ratings(waves, None)
-    sizes = {name: _choose_line_size(normal[name], safety_factor, top_hz) for name in rigid_lines if name in new_parts}
-    plant = _update_values(plant, sizes)
+    lines = {name: _choose_line(normal[name].values, safety_factor, top_hz) for name in rigid_lines}
+    plant = _update_values(plant, {name: line.make_raw_values(top_hz) for name, line in lines.items()})
 
-    netlist = Netlist(plant)
-    needs = _compute_fault_needs(netlist, worst_modes, job.progress)
+    as_tones = Evidence(plant.with_carrier_only())
+    as_tones.progress = job.progress
+    changes: dict[str, Mapping[str, RawValue]] = {}
+    for name in names:
+        instance = waves.netlist.instances[name]
+        if instance.kind.role not in PASSIVE_ROLES:
+            continue
+        in_normal_running = _list_stresses(instance, normal[name], is_new=True)
+        stresses = {what: max(value, as_tones.needs[name].values[what]) for what, value in in_normal_running.items()}
+        if name in rigid_lines:
+            changes[name] = _choose_line(stresses, safety_factor, top_hz).make_raw_values(top_hz)
+        elif instance.kind.role is Role.LOAD:
+            changes[name] = {**_write_stock_ratings(instance, stresses, safety_factor), "interlock": ALL}
+        else:
+            changes[name] = _write_stock_ratings(instance, stresses, safety_factor)
+    return _update_values(plant, changes)
+
+
+def raise_ratings(waves: Waves, needs: Needs, job: Job, new_parts: Collection[str] | None = None) -> Plant:
+    """Return the solved plant with every top-level rating that falls short raised. None is ever lowered.
+
+    A new part (all, with `new_parts` None) falls short without the job's headroom, and any other only when it is
+    overloaded. A rigid line without a typed rating has the typical one of its size.
+    """
+    safety_factor = 1 + job.options["headroom"]
+    top_hz = float(waves.frequency_hz.max())
+    plant = waves.netlist.plant
     changes = {}
     for name in plant.parts:
-        instance = netlist.instances[name]
-        is_new = name in new_parts
-        if instance.kind.role not in PASSIVE_ROLES or not (is_new or _is_overloaded(instance, needs[name])):
+        instance = waves.netlist.instances[name]
+        if instance.kind.role not in PASSIVE_ROLES:
             continue
-        if name in rigid_lines:
-            changes[name] = _choose_line_size(needs[name], safety_factor, top_hz)
+        is_new = new_parts is None or name in new_parts
+        stresses = _list_stresses(instance, needs[name], is_new=is_new)
+        if not _list_exceeded(instance, stresses, safety_factor if is_new else 1, top_hz):
+            continue
+        if instance.values.get("size"):
+            changes[name] = _uprate_line(instance, stresses, safety_factor, top_hz)
         else:
-            changes[name] = _choose_stock_ratings(instance, needs[name], safety_factor, is_new=is_new)
-    plant = _update_values(plant, changes)
-
-    overloaded = [name for name in rigid_lines if _is_overloaded(find_instance(plant, name), needs[name])]
-    if overloaded:
-        job.notes.append(
-            f"The largest rigid line does not hold in {', '.join(overloaded)}, in normal running or with a filter "
-            "detuned. Divide the power between two feeders, or enter a maker's ratings."
-        )
-    return plant
+            short = _list_exceeded(instance, stresses, safety_factor, top_hz)
+            changes[name] = _write_stock_ratings(instance, {what: stresses[what] for what in short}, safety_factor)
+    return _update_values(plant, changes)
 
 
-def _compute_fault_needs(
-    netlist: Netlist, worst_modes: Sequence[str], progress: Progress
-) -> Mapping[str, RequiredRating]:
-    """Return the greatest power and peak voltage that each part meets, in normal running or in a fault."""
-    waves = solve_waves(netlist)
-    if not netlist.list_paths_with_role(Role.LOAD):
-        table = None
-    elif worst_modes:
-        table = failures(netlist.plant, modes=worst_modes, every_part=True, progress=progress)
-    else:
-        table = solve_single_faults(netlist.plant, progress)
-    return find_required_ratings(waves, table)
+def list_overloaded_lines(waves: Waves, needs: Needs) -> list[str]:
+    """Return the top-level rigid lines whose needs are past their ratings, typed or typical."""
+    top_hz = float(waves.frequency_hz.max())
+    instances = [waves.netlist.instances[name] for name in waves.netlist.plant.parts]
+    lines = [instance for instance in instances if instance.values.get("size")]
+    return [line.path for line in lines if _list_exceeded(line, needs[line.path].values, 1, top_hz)]
 
 
-def _list_stresses(instance: Instance, need: RequiredRating) -> dict[str, float]:
-    """Return what a part must stand, by the key of the rating that covers it. A load is rated for power alone."""
-    if instance.kind.role is Role.LOAD:
-        return {"rating": need.power_w}
-    return {"rating": need.power_w, "voltage_rating": need.peak_v}
+def _list_stresses(instance: Instance, need: RequiredRating, *, is_new: bool) -> _Stresses:
+    """Return what a part must be rated for. A load that was there with an interlock need only hold what that leaves."""
+    if instance.kind.role is not Role.LOAD:
+        return need.values
+    return {"power": need.continuous_w if instance.interlock and not is_new else need.power_w}
 
 
-def _get_rating(instance: Instance, key: str) -> float:
-    """Return a part's rating in watts or volts, or infinity if it has none."""
-    return float(instance.values[key] or math.inf)
+def _get_ratings(instance: Instance, top_hz: float) -> _Stresses:
+    """Return a part's typed ratings, and for a rigid line the typical ones where none is typed."""
+    line = RIGID_LINES.get(instance.values.get("size", ""))
+    return {**_get_typical_ratings(line, top_hz), **instance.ratings} if line else instance.ratings
 
 
-def _is_overloaded(instance: Instance, need: RequiredRating) -> bool:
-    """Say whether the need exceeds a rating that the part has."""
-    return any(stress > _get_rating(instance, key) for key, stress in _list_stresses(instance, need).items())
+def _get_typical_ratings(line: RigidLine, top_hz: float) -> _Stresses:
+    return {"power": line.average_w(top_hz), "voltage": line.peak_v}
 
 
-def _choose_stock_ratings(
-    instance: Instance, need: RequiredRating, safety_factor: float, *, is_new: bool
-) -> dict[str, str]:
-    """Return all the ratings of a new part, or those of an existing part that leave too little headroom."""
-    ratings = {}
-    for key, stress in _list_stresses(instance, need).items():
-        wanted = stress * safety_factor
-        if is_new or wanted > _get_rating(instance, key):
-            ratings[key] = format_value(round_up_to_stock(wanted), _RATING_QUANTITIES[key])
-    return ratings
+def _list_exceeded(instance: Instance, stresses: _Stresses, factor: float, top_hz: float) -> list[RatedQuantity]:
+    """Return the ratings that a part has and that these stresses, times `factor`, exceed."""
+    ratings = _get_ratings(instance, top_hz)
+    return [what for what, value in stresses.items() if factor * value > ratings.get(what, math.inf)]
 
 
-def _choose_line_size(need: RequiredRating, safety_factor: float, top_hz: float) -> dict[str, str]:
-    """Return the values of the smallest rigid line that holds the power and the peak voltage at `top_hz`.
+def _write_stock_ratings(instance: Instance, stresses: _Stresses, safety_factor: float) -> dict[str, str]:
+    """Return the values that rate a part for these stresses."""
+    values = {}
+    for what, value in stresses.items():
+        rating = round_up_to_stock(value * safety_factor)
+        values[instance.kind.rating_keys[what]] = format_value(rating, RATED_QUANTITIES[what].quantity)
+    return values
+
+
+def _uprate_line(instance: Instance, stresses: _Stresses, safety_factor: float, top_hz: float) -> dict[str, str]:
+    """Return the values of a line no smaller than this one that holds. A typed rating that is higher stays."""
+    line = _choose_line(stresses, safety_factor, top_hz, at_least=RIGID_LINES[instance.values["size"]])
+    values = line.make_raw_values(top_hz)
+    for what, typical in _get_typical_ratings(line, top_hz).items():
+        if instance.ratings.get(what, 0) >= typical:
+            del values[instance.kind.rating_keys[what]]
+    return values
+
+
+def _choose_line(
+    stresses: _Stresses, safety_factor: float, top_hz: float, at_least: RigidLine | None = None
+) -> RigidLine:
+    """Return the smallest rigid line that holds the power and the peak voltage at `top_hz`.
 
     If none does, it is the largest that is free of waveguide modes, and the design's checks then show the excess.
     """
-    lines = list(RIGID_LINES.values())
+    lines = [line for line in RIGID_LINES.values() if at_least is None or line.bore_m >= at_least.bore_m]
     usable = [line for line in lines if line.cutoff_hz() > top_hz]
     if not usable:
-        usable = lines[:1]
+        return lines[0]
     for line in usable:
-        if line.average_w(top_hz) >= safety_factor * need.power_w and line.peak_v >= safety_factor * need.peak_v:
-            return line.make_raw_values(top_hz)
-    return usable[-1].make_raw_values(top_hz)
+        if all(typical >= safety_factor * stresses[what] for what, typical in _get_typical_ratings(line, top_hz).items()):
+            return line
+    return usable[-1]
 
 
-def _update_values(plant: Plant, changes: Mapping[str, Mapping[str, str]]) -> Plant:
+def _update_values(plant: Plant, changes: Mapping[str, Mapping[str, RawValue]]) -> Plant:
     """Return the plant with these values, given by part name, set on its parts."""
     parts = {name: Part(part.kind, {**part.values, **changes.get(name, {})}) for name, part in plant.parts.items()}
     return replace(plant, circuit=replace(plant.circuit, parts=parts))

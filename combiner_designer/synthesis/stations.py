@@ -34,14 +34,14 @@ def sample_band_hz(station: Station, points: int = 31) -> FloatArray:
 
 
 def make_transmitter(station: Station, **extra_values: RawValue) -> Part:
-    """Return a station's transmitter, with a VSWR limit of 1.5 and any further values."""
+    """Return a station's transmitter, which trips at a VSWR of 1.5, with any further values."""
     values = {
         "power": format_value(station.power_w, POWER, 9),
         "frequency": format_exact_frequency(station.frequency_hz),
     }
     if station.signal:
         values |= make_signal_values(SIGNALS[station.signal])
-    return Part("transmitter", {**values, "vswr_limit": "1.5", **extra_values})
+    return Part("transmitter", {**values, "vswr_limit": "1.5", "protection": "trip", **extra_values})
 
 
 def format_exact_frequency(frequency_hz: float) -> str:
