@@ -12,16 +12,23 @@ from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.model.stations import Station
 from combiner_designer.results.verdict import Verdict
 from combiner_designer.studies.channels.analysis import ChannelTable
-from combiner_designer.studies.check.judgement import judge_evidence
-from combiner_designer.synthesis.sizing import list_overloaded_lines, raise_ratings
+from combiner_designer.studies.check.checks import QUICK_CHECKS, run_checks
 from combiner_designer.studies.check.evidence import Evidence
+from combiner_designer.studies.check.judgement import judge_evidence
+from combiner_designer.studies.failures.required_ratings import find_required_ratings
 from combiner_designer.synthesis.amplifier_banks import GYSEL, HYBRID_TREE, WILKINSON
 from combiner_designer.synthesis.chains import FM_CHAIN, TV_COMBINER, TV_MASK_FILTER
 from combiner_designer.synthesis.compensation import choose_compensation
 from combiner_designer.synthesis.generator import Generator, Job, Options
 from combiner_designer.synthesis.notch_diplexer import NOTCH_DIPLEXER
+from combiner_designer.synthesis.sizing import list_overloaded_lines, raise_ratings
 from combiner_designer.synthesis.star_point import STAR_POINT
 
+_MOST_PARTS_JUDGED_IN_FULL = 45
+"""A chain of six stations has a few less."""
+_FAULTS_NOT_JUDGED = Verdict(
+    "Single faults", "unchecked", "They take minutes in a plant this large. Run check on it before you buy"
+)
 _MOST_RAISES = 3
 """A higher rating lets an interlock open later, which can put more on another part."""
 
@@ -80,11 +87,17 @@ def finish_design(
 
     `new_parts` is as for `raise_ratings`. The remedy for each missed target is added to the notes.
     """
-    evidence = _make_ratings_hold(plant, job, new_parts)
+    if len(plant.parts) <= _MOST_PARTS_JUDGED_IN_FULL:
+        evidence = _make_ratings_hold(plant, job, new_parts)
+        verdicts = judge_evidence(evidence, job.progress).verdicts
+        needs = evidence.needs
+    else:
+        evidence = Evidence(plant)
+        verdicts = (*run_checks(evidence, QUICK_CHECKS, job.progress), _FAULTS_NOT_JUDGED)
+        needs = find_required_ratings(evidence.waves, None)
     plant = evidence.plant
-    verdicts = judge_evidence(evidence, job.progress).verdicts
     notes = list(job.notes)
-    overloaded = list_overloaded_lines(evidence.waves, evidence.needs)
+    overloaded = list_overloaded_lines(evidence.waves, needs)
     if overloaded:
         notes.append(
             f"The largest rigid line does not hold in {', '.join(overloaded)}, in normal running or in a fault. "

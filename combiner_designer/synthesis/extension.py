@@ -21,11 +21,11 @@ from combiner_designer.studies.carriers import list_carriers
 from combiner_designer.studies.channels.analysis import channel_table
 from combiner_designer.studies.channels.limits import parse_limits
 from combiner_designer.studies.intermod.masks import TYPICAL_SHOULDER_DB
+from combiner_designer.synthesis.added_protection import protect_new_station
 from combiner_designer.synthesis.chain_modules import ChainModule, trim_links
 from combiner_designer.synthesis.chains import FM_CHAIN, compute_needed_rejection_db
 from combiner_designer.synthesis.compensation import choose_compensation
 from combiner_designer.synthesis.designs import Design, finish_design
-from combiner_designer.synthesis.added_protection import protect_new_station
 from combiner_designer.synthesis.filter_choice import FilterSpec, choose_filter
 from combiner_designer.synthesis.filter_response import compute_rejection_db, describe_filter
 from combiner_designer.synthesis.generator import FM_UNLOADED_QS, HEADROOM, Job, Options

@@ -16,6 +16,7 @@ from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.check.evidence import Evidence
+from combiner_designer.studies.failures.analysis import failures
 from combiner_designer.studies.failures.metrics import PASSIVE_ROLES
 from combiner_designer.studies.failures.required_ratings import RequiredRating, find_required_ratings
 from combiner_designer.synthesis.generator import Job
@@ -26,6 +27,9 @@ LOADS_NOTE = (
 )
 _STOCK_STEPS = (1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 7.5, 10.0)
 _ROUNDING = 1e-12
+_MOST_PARTS_FOR_ALL_FAULTS = 70
+_LOADING_FAULTS = {"detuned": "detuned:worst", "dead": "dead", "off": "off", "off_frequency": "off_frequency"}
+"""The faults that send most to the loads, by mode. A larger plant is rated for these alone, as all would take long."""
 
 Needs = Mapping[str, RequiredRating]
 _Stresses = Mapping[RatedQuantity, float]
@@ -42,7 +46,7 @@ def assign_ratings(
 ) -> Plant:
     """Return the plant with its new passive parts rated for the worst single fault, and its new loads interlocked.
 
-    The faults are solved with every signal as one tone, which is quick. `raise_ratings` then makes up any shortfall.
+    The faults are solved with every signal as one tone, which is quick. Other parts are uprated if they would be overloaded.
 
     Args:
         rigid_lines: The new lines that take a standard size.
@@ -57,41 +61,46 @@ def assign_ratings(
     lines = {name: _choose_line(normal[name].values, safety_factor, top_hz) for name in rigid_lines}
     plant = _update_values(plant, {name: line.make_raw_values(top_hz) for name, line in lines.items()})
 
-    as_tones = Evidence(plant.with_carrier_only())
-    as_tones.progress = job.progress
+    needs = _estimate_needs(plant, job)
     changes: dict[str, Mapping[str, RawValue]] = {}
     for name in names:
         instance = waves.netlist.instances[name]
         if instance.kind.role not in PASSIVE_ROLES:
             continue
         in_normal_running = _list_stresses(instance, normal[name], is_new=True)
-        stresses = {what: max(value, as_tones.needs[name].values[what]) for what, value in in_normal_running.items()}
+        stresses = {what: max(value, needs[name].values[what]) for what, value in in_normal_running.items()}
         if name in rigid_lines:
             changes[name] = _choose_line(stresses, safety_factor, top_hz).make_raw_values(top_hz)
         elif instance.kind.role is Role.LOAD:
             changes[name] = {**_write_stock_ratings(instance, stresses, safety_factor), "interlock": ALL}
         else:
             changes[name] = _write_stock_ratings(instance, stresses, safety_factor)
-    return _update_values(plant, changes)
+    rated = Netlist(_update_values(plant, changes))
+    return _raise_to(rated, top_hz, needs, job, ())
 
 
 def raise_ratings(waves: Waves, needs: Needs, job: Job, new_parts: Collection[str] | None = None) -> Plant:
     """Return the solved plant with every top-level rating that falls short raised. None is ever lowered.
 
-    A new part (all, with `new_parts` None) falls short without the job's headroom, and any other only when it is
+    A new load (all, with `new_parts` None) falls short without the job's headroom, and any other part only when it is
     overloaded. A rigid line without a typed rating has the typical one of its size.
     """
+    return _raise_to(waves.netlist, float(waves.frequency_hz.max()), needs, job, new_parts)
+
+
+def _raise_to(netlist: Netlist, top_hz: float, needs: Needs, job: Job, new_parts: Collection[str] | None) -> Plant:
+    """Do `raise_ratings`, for a plant whose highest carrier is `top_hz`."""
     safety_factor = 1 + job.options["headroom"]
-    top_hz = float(waves.frequency_hz.max())
-    plant = waves.netlist.plant
+    plant = netlist.plant
     changes = {}
     for name in plant.parts:
-        instance = waves.netlist.instances[name]
+        instance = netlist.instances[name]
         if instance.kind.role not in PASSIVE_ROLES:
             continue
         is_new = new_parts is None or name in new_parts
         stresses = _list_stresses(instance, needs[name], is_new=is_new)
-        if not _list_exceeded(instance, stresses, safety_factor if is_new else 1, top_hz):
+        least_factor = safety_factor if is_new and instance.kind.role is Role.LOAD else 1
+        if not _list_exceeded(instance, stresses, least_factor, top_hz):
             continue
         if instance.values.get("size"):
             changes[name] = _uprate_line(instance, stresses, safety_factor, top_hz)
@@ -107,6 +116,20 @@ def list_overloaded_lines(waves: Waves, needs: Needs) -> list[str]:
     instances = [waves.netlist.instances[name] for name in waves.netlist.plant.parts]
     lines = [instance for instance in instances if instance.values.get("size")]
     return [line.path for line in lines if _list_exceeded(line, needs[line.path].values, 1, top_hz)]
+
+
+def _estimate_needs(plant: Plant, job: Job) -> Needs:
+    """Return the ratings that the faults call for with every signal as one tone."""
+    evidence = Evidence(plant.with_carrier_only())
+    evidence.progress = job.progress
+    if len(plant.parts) <= _MOST_PARTS_FOR_ALL_FAULTS:
+        return evidence.needs
+    modes = set()
+    for instance in evidence.waves.netlist.instances.values():
+        modes.update(_LOADING_FAULTS[mode.name] for mode in instance.all_faults if mode.name in _LOADING_FAULTS)
+    job.notes.append("A plant this large is rated only for detuned or dead filters, and sources off or off frequency.")
+    table = failures(evidence.plant, modes=sorted(modes), every_part=True, progress=job.progress)
+    return find_required_ratings(evidence.waves, table)
 
 
 def _list_stresses(instance: Instance, need: RequiredRating, *, is_new: bool) -> _Stresses:
@@ -163,7 +186,9 @@ def _choose_line(
     if not usable:
         return lines[0]
     for line in usable:
-        if all(typical >= safety_factor * stresses[what] for what, typical in _get_typical_ratings(line, top_hz).items()):
+        if all(
+            typical >= safety_factor * stresses[what] for what, typical in _get_typical_ratings(line, top_hz).items()
+        ):
             return line
     return usable[-1]
 

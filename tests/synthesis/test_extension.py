@@ -94,3 +94,31 @@ def test_a_typed_chain_without_ratings_or_geometry_is_extended():
 def test_what_cannot_be_added_is_explained(plant, station, cause):
     with pytest.raises(InputError, match=cause):
         add_station(plant(), station)
+
+
+@pytest.fixture(scope="module")
+def one_station():
+    return generate("fm-chain", stations=[Station(name="A", frequency_hz=90.1e6, power_w=3e3, signal="fm")]).plant
+
+
+def add_strong_station(plant):
+    return add_station(plant.with_carrier_only(), Station(name="B", frequency_hz=101.1e6, power_w=20e3))
+
+
+def test_a_large_line_with_a_low_typed_rating_keeps_its_size_and_interlocks_gain_the_station(one_station):
+    plant = one_station.with_value("FEEDER.size", "6-1/8").with_value("FEEDER.rating", "2 kW")
+    plant = replace(plant.with_value("ANT.interlock", "A"), title="1-channel combiner")
+    design = add_strong_station(plant)
+    assert design.plant.parts["FEEDER"].values["size"] == "6-1/8"
+    assert "FEEDER from 2 kW to" in design.notes[-1]
+    assert design.plant.title == "2-channel combiner"
+    assert design.plant.parts["ANT"].values["interlock"] == ("A", "B")
+    assert design.plant.parts["B"].values["protection"] == "trip"
+    assert not design.missed
+
+
+def test_a_line_without_a_typed_rating_is_held_to_that_of_its_size(one_station):
+    plant = one_station.with_value("FEEDER.rating", None).with_value("FEEDER.voltage_rating", None)
+    design = add_strong_station(plant.with_value("FEEDER.size", "7/8").with_value("A.protection", None))
+    assert "FEEDER from 7/8 to 3-1/8 inch" in design.notes[-1]
+    assert "protection" not in design.plant.parts["B"].values
