@@ -171,7 +171,7 @@ def _review_filters(
 
 
 def _replace_filters(plant: Plant, names: Sequence[str], band_pass: Part) -> Plant:
-    """Return the plant with `band_pass` in place of each of these filters, which keep ratings, interlocks and labels."""
+    """Put `band_pass` in place of each of these filters, which keep their ratings, interlocks and labels."""
     parts = dict(plant.parts)
     for name in names:
         kept_keys = (*get_kind(band_pass.kind).rating_keys.values(), "interlock", "label")

@@ -46,7 +46,7 @@ def assign_ratings(
 ) -> Plant:
     """Return the plant with its new passive parts rated for the worst single fault, and its new loads interlocked.
 
-    The faults are solved with every signal as one tone, which is quick. Other parts are uprated if they would be overloaded.
+    The faults are solved with every signal as one tone, which is quick. Other parts are uprated if overloaded.
 
     Args:
         rigid_lines: The new lines that take a standard size.
@@ -186,9 +186,8 @@ def _choose_line(
     if not usable:
         return lines[0]
     for line in usable:
-        if all(
-            typical >= safety_factor * stresses[what] for what, typical in _get_typical_ratings(line, top_hz).items()
-        ):
+        typical = _get_typical_ratings(line, top_hz)
+        if all(rating >= safety_factor * stresses[what] for what, rating in typical.items()):
             return line
     return usable[-1]
 
