@@ -67,8 +67,14 @@ def assign_ratings(
         instance = waves.netlist.instances[name]
         if instance.kind.role not in PASSIVE_ROLES:
             continue
-        in_normal_running = _list_stresses(instance, normal[name], is_new=True)
-        stresses = {what: max(value, needs[name].values[what]) for what, value in in_normal_running.items()}
+        # A module's two filters are built alike, so each is rated for what either meets.
+        twins = [name]
+        if instance.kind.warming:
+            twins = [other for other in names if plant.parts[other] == plant.parts[name]]
+        found = [*(normal[twin] for twin in twins), *(needs[twin] for twin in twins)]
+        stresses = {}
+        for what in _list_stresses(instance, normal[name], is_new=True):
+            stresses[what] = max(need.values[what] for need in found)
         if name in rigid_lines:
             changes[name] = _choose_line(stresses, safety_factor, top_hz).make_raw_values(top_hz)
         elif instance.kind.role is Role.LOAD:

@@ -5,7 +5,7 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
-from combiner_designer import InputError, solve, sweep
+from combiner_designer import InputError, check, solve, sweep
 from combiner_designer.drawing.layout import build_sheet
 from combiner_designer.model.instances import find_instance
 from combiner_designer.model.stations import Station
@@ -42,6 +42,13 @@ def assert_meets(plant, stations, isolation_db):
     assert solve(plant).warnings == ()
 
 
+@pytest.fixture
+def as_if_large(monkeypatch):
+    """Take the way of a large plant, which spares a test of normal running the search of every fault."""
+    monkeypatch.setattr("combiner_designer.synthesis.designs._MOST_PARTS_JUDGED_IN_FULL", 0)
+    monkeypatch.setattr("combiner_designer.synthesis.sizing._MOST_PARTS_FOR_ALL_FAULTS", 0)
+
+
 def assert_tidy(plant):
     sheet = build_sheet(plant)
     assert not any(a.body.overlaps(b.body) for a, b in combinations(sheet.parts.values(), 2))
@@ -63,27 +70,27 @@ def test_the_four_station_site_meets_its_targets_with_real_parts():
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_random_chains_meet_their_targets(seed):
+def test_random_chains_meet_their_targets(seed, as_if_large):
     stations = random_stations(seed, 6, 4)
     assert_meets(generate("fm-chain", stations=stations).plant, stations, 55)
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_random_star_points_meet_their_targets(seed):
+def test_random_star_points_meet_their_targets(seed, as_if_large):
     stations = random_stations(seed, 4, 8)
     plant = generate("star-point", stations=stations).plant
     assert_meets(plant, stations, 50)
     assert_tidy(plant)
 
 
-def test_more_isolation_takes_more_cavities():
+def test_more_isolation_takes_more_cavities(as_if_large):
     stations = at(97.3, 98.5)
     usual, strict = (generate("fm-chain", stations=stations, isolation=db).plant for db in ("55 dB", "85 dB"))
     assert strict.parts["FA1"].values["poles"] > usual.parts["FA1"].values["poles"]
     assert_meets(strict, stations, 85)
 
 
-def test_a_missed_target_is_said():
+def test_a_missed_target_is_said(as_if_large):
     design = generate("fm-chain", stations=at(97.3, 97.7))
     assert "Loss" in [verdict.subject for verdict in design.missed]
     assert any("less than the usual 800 kHz" in note for note in design.notes)
@@ -168,7 +175,7 @@ def test_every_option_has_a_usable_default():
             assert key.default is None or key.parse(key.default) is not None
 
 
-def test_a_row_of_close_stations_gets_larger_cavities_only_if_none_are_named():
+def test_a_row_of_close_stations_gets_larger_cavities_only_if_none_are_named(as_if_large):
     stations = at(96.5, 97.3, 98.1, 98.9, 99.7)
     design = generate("fm-chain", stations=stations)
     assert_meets(design.plant, stations, 55)
@@ -192,3 +199,23 @@ def test_one_station_leaves_nothing_unchecked():
     design = generate("fm-chain", stations=at(98.1), hybrid_isolation="32 dB")
     assert "unchecked" not in {verdict.state for verdict in design.verdicts}
     assert solve(design.plant).warnings == ()
+
+
+@pytest.mark.parametrize(("kind", "options"), [("hybrid-tree", {"ways": 2}), ("notch-diplexer", {})])
+def test_a_design_sets_protection_and_has_the_verdicts_of_check(kind, options):
+    design = generate(kind, **options)
+    judgement = check(design.plant)
+    assert design.verdicts == judgement.verdicts
+    assert not design.missed
+    assert [verdict.state for verdict in design.verdicts if "fault" in verdict.subject.lower()] == ["pass", "pass"]
+    for name, part in design.plant.parts.items():
+        if part.kind == "transmitter":
+            assert part.values["protection"] == "trip"
+        if part.kind == "load":
+            assert part.values["interlock"] == "all"
+            assert find_instance(design.plant, name).ratings["power"] >= 1.3 * judgement.needed_ratings[name].power_w
+
+
+def test_a_large_design_says_that_its_faults_are_not_judged(as_if_large):
+    design = generate("gysel", ways=2)
+    assert (design.verdicts[-1].subject, design.verdicts[-1].state) == ("Single faults", "unchecked")
