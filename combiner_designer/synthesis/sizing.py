@@ -130,7 +130,7 @@ def _estimate_needs(plant: Plant, job: Job) -> Needs:
     evidence.progress = job.progress
     if len(plant.parts) <= _MOST_PARTS_FOR_ALL_FAULTS:
         return evidence.needs
-    modes = set()
+    modes: set[str] = set()
     for instance in evidence.waves.netlist.instances.values():
         modes.update(_LOADING_FAULTS[mode.name] for mode in instance.all_faults if mode.name in _LOADING_FAULTS)
     job.notes.append("A plant this large is rated only for detuned or dead filters, and sources off or off frequency.")
