@@ -34,7 +34,7 @@ def carrier_w(plant, antenna):
 
 
 @pytest.mark.parametrize("end", ["antenna", "ballast"])
-def test_a_saved_and_edited_chain_is_extended(tmp_path, end):
+def test_a_saved_and_edited_chain_is_extended(tmp_path, end, as_if_large):
     plant = spliced(chain(), "OUT1.3", "DC", Part("coupler", {"coupling": "50 dB"}), 3)
     for pin in ("IN2.2", "IN2.3"):
         plant = spliced(plant, pin, f"X{pin[-1]}", Part("line"), 2)
@@ -56,7 +56,7 @@ def test_a_saved_and_edited_chain_is_extended(tmp_path, end):
     assert all(sheet.is_clear(key) for key in sheet.nets)
 
 
-def test_the_cost_to_the_others_and_the_upgrades_are_given():
+def test_the_cost_to_the_others_and_the_upgrades_are_given(as_if_large):
     design = add_station(chain(), NEW)
     now = {channel.transmitter: channel.loss_db for channel in design.table.channels}
     assert all(0.02 < now[channel.transmitter] - channel.loss_db < 0.1 for channel in design.before.channels)
@@ -65,7 +65,7 @@ def test_the_cost_to_the_others_and_the_upgrades_are_given():
     assert design.plant.circuit.geometry.placements["TX1"] == chain().circuit.geometry.placements["TX1"]
 
 
-def test_filters_too_wide_for_a_close_station_are_replaced_or_kept():
+def test_filters_too_wide_for_a_close_station_are_replaced_or_kept(as_if_large):
     close = replace(NEW, frequency_hz=96.8e6)
     replaced, kept = (add_station(chain(), close, other_filters=choice) for choice in ("replace", "keep"))
     assert any("are replaced by 4 cavities" in note for note in replaced.notes)
@@ -74,7 +74,7 @@ def test_filters_too_wide_for_a_close_station_are_replaced_or_kept():
     assert "Isolation" in [verdict.subject for verdict in kept.missed]
 
 
-def test_a_typed_chain_without_ratings_or_geometry_is_extended():
+def test_a_typed_chain_without_ratings_or_geometry_is_extended(as_if_large):
     plant = case("fm-chain-3")
     design = add_station(plant, Station(frequency_hz=104.1e6, power_w=1e3))
     assert carrier_w(design.plant, "ANT")[104.1e6] > 900

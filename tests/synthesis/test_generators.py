@@ -42,13 +42,6 @@ def assert_meets(plant, stations, isolation_db):
     assert solve(plant).warnings == ()
 
 
-@pytest.fixture
-def as_if_large(monkeypatch):
-    """Take the way of a large plant, which spares a test of normal running the search of every fault."""
-    monkeypatch.setattr("combiner_designer.synthesis.designs._MOST_PARTS_JUDGED_IN_FULL", 0)
-    monkeypatch.setattr("combiner_designer.synthesis.sizing._MOST_PARTS_FOR_ALL_FAULTS", 0)
-
-
 def assert_tidy(plant):
     sheet = build_sheet(plant)
     assert not any(a.body.overlaps(b.body) for a, b in combinations(sheet.parts.values(), 2))
