@@ -137,7 +137,7 @@ def test_any_pin_can_be_read_in_either_direction():
 @pytest.mark.parametrize(("inside_db", "state"), [(0.1, "pass"), (-0.1, "fail")])
 def test_a_protected_band_gets_its_share_of_a_wide_product(inside_db, state):
     expected_w = 0.05 * 0.75 * 25e3 / 5.8e6 * 1e-6
-    plant = pair(551, 581, signal="ofdm", peak_to_average=11)
+    plant = pair(551, 581, signal="ofdm", peak_to_average=11, shoulder=150)
     plant = plant.with_protected("Link", "521 MHz", "25 kHz", expected_w * 10 ** (inside_db / 10), "60 dB")
     (level,) = protected_levels(plant)
     assert (level.power_w, level.strongest) == (pytest.approx(expected_w, rel=5e-3), "2×A − B")
@@ -152,6 +152,7 @@ def test_a_protected_band_gets_its_share_of_a_wide_product(inside_db, state):
         ("cw", 1102, None, "unchecked"),
         ("cw", 557, "the signal of B", "fail"),
         ("dab", 553, "the shoulders of A", "fail"),
+        ("dab", 520, None, "unchecked"),
     ],
 )
 def test_everything_that_falls_in_a_protected_band_counts(signal, mhz, strongest, state):

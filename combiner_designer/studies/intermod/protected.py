@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.model.protected import ProtectedFrequency
+from combiner_designer.model.spectra import SINGLE_TONE
 from combiner_designer.results.verdict import Verdict, VerdictState
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
@@ -21,7 +22,7 @@ from combiner_designer.studies.intermod.bins import BinnedPower
 from combiner_designer.studies.intermod.mixing import Mixer
 from combiner_designer.studies.intermod.places import Antennas
 from combiner_designer.studies.intermod.products import format_formula
-from combiner_designer.studies.intermod.sidebands import find_own_emission
+from combiner_designer.studies.intermod.sidebands import bound_far_shoulders_w, find_own_emission
 from combiner_designer.studies.paths import decibels, list_outputs
 
 PROTECTED_ESTIMATE = (
@@ -108,6 +109,8 @@ def _find_levels(plant: Plant, progress: Progress) -> tuple[ProtectedLevel, ...]
             own_spectra[f"the signal of {carrier.name}"] = emission.signal
             if emission.shoulders:
                 own_spectra[f"the shoulders of {carrier.name}"] = emission.shoulders
+        if plant.carrier_only and any(carrier.signal.spectrum is not SINGLE_TONE for carrier in mixer.carriers):
+            gap = "only the carriers were solved"
         if netlist.list_paths_with_role(Role.AMPLIFIER):
             gap = "what amplifiers make is not estimated"
         else:
@@ -117,7 +120,13 @@ def _find_levels(plant: Plant, progress: Progress) -> tuple[ProtectedLevel, ...]
     levels = []
     for (name, protected), products_w in zip(plant.protected.items(), in_band_w, strict=True):
         own_w = [spectra.sum_within(*protected.band_hz)[0] for spectra in own_spectra.values()]
-        levels.append(_sum_up(name, protected, np.append(products_w, own_w), mixer, list(own_spectra), gap))
+        level = _sum_up(name, protected, np.append(products_w, own_w), mixer, list(own_spectra), gap)
+        if not level.gap:
+            far_w = sum(bound_far_shoulders_w(place, carrier, level.band_hz) for carrier in mixer.carriers)
+            is_safe = level.power_w + far_w * 10 ** (-protected.isolation_db / 10) <= level.limit_w
+            if far_w and not is_safe:
+                level = replace(level, gap="shoulders are not known this far out, and flat ones could be too much")
+        levels.append(level)
     return tuple(levels)
 
 

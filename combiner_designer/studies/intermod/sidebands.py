@@ -20,6 +20,7 @@ from combiner_designer.studies.intermod.places import Place
 
 _SHOULDER_REACH = 2.1
 """How far the shoulders are taken to reach from the carrier, in occupied bandwidths: as far as the mask is checked."""
+_POINTS_IN_BAND = 65
 
 
 class OwnEmission(NamedTuple):
@@ -27,6 +28,18 @@ class OwnEmission(NamedTuple):
 
     signal: BinnedPower
     shoulders: BinnedPower | None
+
+
+def bound_far_shoulders_w(place: Place, carrier: Carrier, band_hz: tuple[float, float]) -> float:
+    """Return what a digital carrier would put in a band if its shoulders stayed flat beyond their reach, or NaN."""
+    occupied_hz = carrier.band_hz[1] - carrier.band_hz[0]
+    frequency_hz = np.linspace(*band_hz, _POINTS_IN_BAND)
+    far_hz = frequency_hz[abs(frequency_hz - carrier.frequency_hz) > _SHOULDER_REACH * occupied_hz]
+    if not (carrier.signal.channel_width_hz and far_hz.size):
+        return 0.0
+    density = 10 ** (-get_shoulder_db(place.waves.netlist, carrier) / 10) / occupied_hz
+    mean_gain = float(place.find_power_gain(carrier, far_hz).sum()) / _POINTS_IN_BAND
+    return carrier.power_w * density * (band_hz[1] - band_hz[0]) * mean_gain
 
 
 def find_own_emission(place: Place, carrier: Carrier) -> OwnEmission:
