@@ -111,8 +111,8 @@ class MeterFactory:
         self._node_of: dict[int, Sequence[int]] = {}
         for node in self._netlist.nodes:
             self._node_of |= dict.fromkeys(node, node)
-        larger_wave = np.maximum(abs(normal.incident), abs(normal.outgoing))[:, 0]
-        self._level_w: FloatArray = larger_wave**2 @ np.ones(larger_wave.shape[1])
+        larger_w = np.maximum(normal.all_incident_w, normal.all_outgoing_w)[:, 0]
+        self._level_w: FloatArray = larger_w.sum(axis=1)
         """(pins,): the normal power at each pin, over all carriers."""
 
     def make_meter(self, name: str) -> Meter:

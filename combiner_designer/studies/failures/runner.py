@@ -63,7 +63,7 @@ class CaseRunner:
         cases = self.cases
         waves = self._show(rows)
         # A reflection that no wave reaches has no worst phase.
-        reached = waves.incident[cases.end_pins[rows], np.arange(len(rows))[:, None, None]].any(axis=(2, 3))
+        reached = waves.all_incident_w[cases.end_pins[rows], np.arange(len(rows))[:, None, None]].any(axis=(2, 3))
         unknowns = cases.unknowns[rows]
         matters = (unknowns == "size") | ((unknowns == "phase") & reached)
         scores = self.metrics.score(waves)
