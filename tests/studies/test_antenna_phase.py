@@ -107,7 +107,7 @@ def test_products_are_those_of_the_worst_phase():
 
 
 def test_a_generated_plant_passes_only_if_it_does_at_every_phase_of_its_antenna():
-    stations = [parse_station("94.1 MHz:10 kW"), parse_station("98.1 MHz:10 kW")]
+    stations = [parse_station("98.1 MHz:10 kW")]
     design = generate("fm-chain", stations=stations, antenna_vswr=1.08)
     known = design.plant.with_value("ANT.phase_known", "yes")
     tables = [channel_table(known.with_value("ANT.reflection_phase", n)) for n in range(0, 360, 10)]

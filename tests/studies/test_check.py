@@ -8,13 +8,18 @@ import pytest
 
 from combiner_designer import channel_table, check, failures, load, save
 from combiner_designer.cli import main
+from combiner_designer.model.errors import Problem
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.plant import SavedStudy
 from combiner_designer.results.verdict import Verdict, merge_by_subject
+from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.steady_state import solve_batch
 from combiner_designer.studies.channels.tables import tabulate_channels
 from combiner_designer.studies.channels.verdicts import judge_channels
-from combiner_designer.studies.check.checks import QUICK_CHECKS, run_checks
+from combiner_designer.studies.check.checks import QUICK_CHECKS, measure_margins, run_checks
+from combiner_designer.studies.check.doubts import judge_doubts
 from combiner_designer.studies.check.evidence import Evidence
+from combiner_designer.studies.check.margins import Limit
 from combiner_designer.studies.failures.verdicts import judge_failures
 from tests.support import CASES, build
 
@@ -189,3 +194,23 @@ def test_a_pass_names_the_scenarios_that_it_leaves_out():
 def test_faults_do_not_pass_on_data_that_shows_gain():
     plant = load(PLANTS / "gain.plant").with_value("TX.protection", "trip")
     assert {verdict.state for verdict in judge_failures(failures(plant))} == {"unchecked"}
+
+
+def test_a_trip_in_normal_running_is_named_and_no_protection_has_no_verdict():
+    tripped = judge_quickly(make_plant({"protection": "trip", "vswr_limit": 1.5}, {"vswr": 3}))
+    assert tripped["Protection in normal running"].detail == "TX tripped: its VSWR was 3.00, and its limit is 1.50"
+    assert "Protection in normal running" not in judge_quickly(make_plant())
+
+
+@pytest.mark.parametrize(("count", "ending"), [(3, "Doubt 2"), (5, "Doubt 2. Further warnings: 2")])
+def test_doubts_that_are_not_named_are_counted(count, ending):
+    (verdict,) = judge_doubts([Problem(f"doubt {n}") for n in range(count)])
+    assert verdict.detail.endswith(ending)
+
+
+def test_a_trial_that_may_oscillate_misses_every_limit():
+    waves = solve_batch(Netlist(make_plant()), 2, {})
+    waves.regenerative[1] = True
+    margins = measure_margins(waves)
+    assert margins[Limit("rating", "ANT", "power")].tolist() == pytest.approx([0.5, -float("inf")])
+    assert all(margin[1] < 0 for margin in margins.values())
