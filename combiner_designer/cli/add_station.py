@@ -5,6 +5,7 @@ from pathlib import Path
 
 from combiner_designer.cli.arguments import STATION_FORM, add_plant_arguments, open_plant
 from combiner_designer.cli.design_output import add_option_flags, get_options, print_design, printed_warnings
+from combiner_designer.cli.strict import add_strict_argument, choose_exit_status
 from combiner_designer.cli.terminal import report_progress
 from combiner_designer.files.plant_file import save
 from combiner_designer.files.stations import parse_station
@@ -15,6 +16,7 @@ from combiner_designer.synthesis.extension import ADD_OPTIONS, add_station
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     add_plant_arguments(parser)
+    add_strict_argument(parser)
     parser.add_argument(
         "--station", required=True, metavar=STATION_FORM, help="the new station, such as '101.1 MHz:10 kW'"
     )
@@ -22,8 +24,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_option_flags(parser, ADD_OPTIONS)
 
 
-def run(arguments: argparse.Namespace) -> None:
-    """Add the station, save the plant and print the comparison."""
+def run(arguments: argparse.Namespace) -> int:
+    """Add the station, save the plant and print the comparison. Returns the exit status."""
     with printed_warnings():
         station = parse_station(arguments.station)
     with open_plant(arguments) as plant:
@@ -32,3 +34,4 @@ def run(arguments: argparse.Namespace) -> None:
         design = add_station(plant, station, progress=report_progress, **get_options(arguments, ADD_OPTIONS))
     save(design.plant, arguments.output)
     print_design(design, arguments)
+    return choose_exit_status(arguments.strict, design.verdicts)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from combiner_designer.cli.arguments import STATION_FORM, add_json_argument
 from combiner_designer.cli.design_output import add_option_flags, get_options, print_design, printed_warnings
+from combiner_designer.cli.strict import add_strict_argument, choose_exit_status
 from combiner_designer.cli.terminal import report_progress
 from combiner_designer.files.plant_file import save
 from combiner_designer.files.stations import parse_station, read_stations
@@ -30,10 +31,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         kind.add_argument("--title", help="the plant's title")
         add_option_flags(kind, generator.options)
         add_json_argument(kind)
+        add_strict_argument(kind)
 
 
-def run(arguments: argparse.Namespace) -> None:
-    """Generate the plant, save it and print its channel table and verdicts."""
+def run(arguments: argparse.Namespace) -> int:
+    """Generate the plant, save it and print its channel table and verdicts. Returns the exit status."""
     if any(path.resolve() == arguments.output.resolve() for path in arguments.stations):
         raise InputError(f"{arguments.output} is the list of stations; write the plant to another file")
     stations = []
@@ -47,3 +49,4 @@ def run(arguments: argparse.Namespace) -> None:
         design = replace(design, plant=replace(design.plant, title=arguments.title))
     save(design.plant, arguments.output)
     print_design(design, arguments)
+    return choose_exit_status(arguments.strict, design.verdicts)

@@ -88,7 +88,9 @@ def test_an_antenna_with_no_stated_phase_does_not_pass_on_a_lucky_one():
         plant = feed({"vswr": 1.1, **antenna}, vswr="1.1", loss="1 dB", ripple="1 dB", delay="1 us")
         return plant.with_value("TL.length", "90 deg").with_value("TL.impedance", 50 * 1.1**0.5)
 
-    states = {verdict.subject: verdict.state for verdict in check(make()).verdicts}
+    verdicts = {verdict.subject: verdict for verdict in check(make()).verdicts}
+    states = {subject: verdict.state for subject, verdict in verdicts.items()}
+    assert verdicts["Antenna's phase"].detail.endswith("would fail. VSWR: TX 1.21; the limit is 1.100")
     assert (states["VSWR"], states["Antenna's phase"]) == ("pass", "unchecked")
     assert "Antenna's phase" not in [verdict.subject for verdict in check(make(reflection_phase=0)).verdicts]
     assert channel_table(make(phase_known="no")).channels[0].vswr == pytest.approx(1.21, abs=1e-4)

@@ -214,3 +214,12 @@ def test_a_trial_that_may_oscillate_misses_every_limit():
     margins = measure_margins(waves)
     assert margins[Limit("rating", "ANT", "power")].tolist() == pytest.approx([0.5, -float("inf")])
     assert all(margin[1] < 0 for margin in margins.values())
+
+
+def test_a_strict_generator_writes_its_plant_and_fails_on_a_missed_target(tmp_path):
+    first = str(tmp_path / "one.plant")
+    new = ["new", "fm-chain", "--station", "98.1 MHz:1 kW", "-o", first, "--strict"]
+    assert main(new) == 0
+    assert main([*new, "--antenna-vswr", "1.2"]) == 1
+    assert load(first).parts["ANT"].values["phase_known"] == "no"
+    assert main(["add-station", first, "--station", "104.1 MHz:1 kW", "-o", first, "--strict"]) == 1
