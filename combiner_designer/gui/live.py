@@ -149,10 +149,11 @@ class _Worker:
         if not (waves and request.traces) or (is_superseded() and not request.mid_gesture):
             self._analyser.reset_band()
             return solution
-        traces = [trace for trace in request.traces if can_trace(waves.netlist, trace)]
+        netlist = settled.netlist if settled else waves.netlist
+        traces = [trace for trace in request.traces if can_trace(netlist, trace)]
         try:
             frequency_hz, swept, at_carriers = self._analyser.sweep(
-                waves.netlist,
+                netlist,
                 traces,
                 waves.frequency_hz[0],
                 extra_hz=request.extra_hz,

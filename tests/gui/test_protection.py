@@ -9,6 +9,7 @@ from combiner_designer.gui.shell import editing
 from combiner_designer.model.instances import find_instance
 from combiner_designer.render.schematic.display import Display
 from combiner_designer.render.schematic.readings import solve_readings
+from combiner_designer.solver.traces import ActiveMatch
 from tests.cli.test_protection import FILE
 from tests.gui.gestures import choose, type_into
 from tests.gui.panels.studies.test_panels import from_part_menu
@@ -62,3 +63,14 @@ def test_the_schematic_says_what_protection_did_and_why(plant, part, badge, why)
     readings = solve_readings(plant, plant, (), Display(), ())
     assert readings.annotate(find_instance(plant, part)).badges[0].text == badge
     assert sum(why in detail.text for detail in readings.iter_details(part)) == 1
+
+
+def test_the_running_match_is_that_of_the_protected_state(window, settle):
+    window.open_plant(load(FILE).with_value("ANT.vswr", 3).with_value("REJ.rating", "4 kW"))
+    trace = ActiveMatch("A.1", "A")
+    window.workspace.request_traces("test", [trace])
+    # With B tripped, A sees half of the antenna's Γ; before that, all of it.
+    for reflection in (0.25, 0.5, 0.25):
+        settle(window)
+        assert abs(window.workspace.solution.at_carriers[trace]) == pytest.approx(reflection)
+        window.action("show_unprotected").trigger()

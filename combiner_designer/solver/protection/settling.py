@@ -1,6 +1,7 @@
 """A solved batch after its protection has acted."""
 
 from collections.abc import Mapping
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +14,7 @@ from combiner_designer.solver.protection.events import Event
 from combiner_designer.solver.protection.orders import OtherOrders, Outcome, read_settled_share, try_other_orders
 from combiner_designer.solver.protection.scheme import Rating, Scheme
 from combiner_designer.solver.protection.sequence import Readings, Sequence, read_actors
-from combiner_designer.solver.protection.sources import Sources, read_generated_w
+from combiner_designer.solver.protection.sources import Sources, fold_back, read_generated_w, switch_off
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
 
@@ -65,6 +66,18 @@ class Settled:
         if not self.acted.any():
             return self.before
         return self._sources.solve(self._usual.trials, self._amplitude, self._is_off)
+
+    @cached_property
+    def netlist(self) -> Netlist:
+        """The parts of a single steady state with the sources as protection leaves them, for sweeping."""
+        netlist = copy(self.waves.netlist)
+        netlist.elements = dict(netlist.elements)
+        for n, path in enumerate(self.scheme.sources):
+            if self._is_off[n, 0]:
+                netlist.elements[path] = switch_off(netlist.elements[path])
+            elif self._amplitude[n, 0] < 1:
+                netlist.elements[path] = fold_back(netlist.elements[path], float(self._amplitude[n, 0]))
+        return netlist
 
     def list_events(self, trial: int = 0) -> tuple[Event, ...]:
         """Return what protection did in one trial, in order."""

@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from combiner_designer.model.arrays import BoolArray, ComplexOrArray, FloatArray, IntArray
+from combiner_designer.model.arrays import BoolArray, ComplexOrArray, FloatArray, FloatOrArray, IntArray
 from combiner_designer.model.keys import Values
-from combiner_designer.model.kinds import FaultMode, Role, SMatrixModel, SparseSMatrix
+from combiner_designer.model.kinds import Role, SMatrixModel, SparseSMatrix
+from combiner_designer.parts.common import OFF
 from combiner_designer.solver.assembly import evaluate_s_matrix
 from combiner_designer.solver.netlist import Element, Netlist
 from combiner_designer.solver.overrides import ElementOverride, Overrides, select_overrides
@@ -17,7 +18,6 @@ from combiner_designer.solver.stresses import LEAST_REFLECTION, reflection_magni
 from combiner_designer.solver.waves import Waves
 
 _FORWARD_GAIN = (1, 0)
-_TRIPPED = FaultMode("off", "Off")
 
 
 @dataclass(eq=False, slots=True)
@@ -163,15 +163,22 @@ def _turn_down(conditions: list[ElementOverride], amplitude: FloatArray, is_off:
         folded = np.flatnonzero(holds & ~is_off & (amplitude < 1))
         if off.size:
             element = _select_element(condition, len(amplitude), off)
-            fault = replace(element.fault or _TRIPPED, s_matrix=lambda values, frequency_hz: {}, stops_output=True)
-            turned.append(ElementOverride(off, replace(element, fault=fault)))
+            turned.append(ElementOverride(off, switch_off(element)))
         if folded.size:
             element = _select_element(condition, len(amplitude), folded)
-            values = {**element.healthy_values, "amplitude": amplitude[folded, None]}
-            turned.append(
-                ElementOverride(folded, _FoldedElement(element.instance, element.pins, values, element.fault))
-            )
+            turned.append(ElementOverride(folded, fold_back(element, amplitude[folded, None])))
     return turned
+
+
+def switch_off(element: Element) -> Element:
+    """Return the source switched off, on top of any fault that it has."""
+    return replace(element, fault=replace(element.fault or OFF, s_matrix=OFF.s_matrix, stops_output=True))
+
+
+def fold_back(element: Element, amplitude: FloatOrArray) -> Element:
+    """Return the source with its wave scaled by a number, or by a column with a row for each trial."""
+    values = {**element.healthy_values, "amplitude": amplitude}
+    return _FoldedElement(element.instance, element.pins, values, element.fault)
 
 
 def _select_element(override: ElementOverride, trials: int, picked: IntArray) -> Element:
