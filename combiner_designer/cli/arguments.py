@@ -15,9 +15,9 @@ from combiner_designer.model.plant import Plant
 STATION_FORM = "[NAME:]FREQUENCY:POWER[:SIGNAL]"
 
 
-def add_plant_arguments(parser: argparse.ArgumentParser) -> None:
+def add_plant_arguments(parser: argparse.ArgumentParser, file_help: str = "the plant file") -> None:
     """Add the plant file, the flags that change it, and --json."""
-    parser.add_argument("file", type=Path, metavar="FILE", help="the plant file")
+    parser.add_argument("file", type=Path, metavar="FILE", help=file_help)
     parser.add_argument("--scenario", metavar="NAME", help="start from a scenario saved in the plant")
     parser.add_argument("--set", action="append", default=[], metavar="PART.key=VALUE", help="change a value")
     parser.add_argument(

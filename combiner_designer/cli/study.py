@@ -1,7 +1,7 @@
 """The command of any study: its flags, its run and its output, all from its declaration."""
 
 import argparse
-from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,13 +11,18 @@ from combiner_designer.cli.output import print_json, print_presentation, print_w
 from combiner_designer.cli.strict import add_strict_argument, choose_exit_status
 from combiner_designer.cli.terminal import report_progress
 from combiner_designer.files.csv_tables import write_csv
+from combiner_designer.files.linked_files import is_file_setting
 from combiner_designer.files.plant_file import save
-from combiner_designer.model.faults import Scenario
+from combiner_designer.files.write_guard import note_read
+from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Plant, Setting
 from combiner_designer.results.presentation import Presentation
 from combiner_designer.studies.declaration import Settings, Study, load_study
-from combiner_designer.studies.options import Option, Pairs, Switch, Value, Words
+from combiner_designer.studies.options import Measurement, Option, Pairs, Switch, Value, Words
 from combiner_designer.studies.saved import find_saved
+
+_FILE_PREFIX = "measurement:"
+"""It keeps a measurement's settings apart from the command's own arguments, such as `file`."""
 
 
 def run_study_command(name: str, parser: argparse.ArgumentParser, words: list[str]) -> int:
@@ -29,10 +34,17 @@ def run_study_command(name: str, parser: argparse.ArgumentParser, words: list[st
 
 
 def _add_arguments(study: Study[Any], parser: argparse.ArgumentParser) -> None:
-    add_plant_arguments(parser)
+    if study.needs_plant:
+        add_plant_arguments(parser)
+    else:
+        add_plant_arguments(parser, "the measured file; or a .plant file, for a study of the plant or saved in it")
+        parser.add_argument("--plant", type=Path, metavar="PLANT", help="the plant that the measurement belongs to")
     add_strict_argument(parser)
     for option in study.options:
-        _add_flag(parser, option)
+        if isinstance(option, Measurement):
+            _add_measurement_flags(parser, option, is_positional=option.main and not study.needs_plant)
+        else:
+            _add_flag(parser, option)
     parser.add_argument("--saved", metavar="NAME", help="start from the options of a study saved in the plant")
     if study.proposes_values:
         parser.add_argument("-o", "--output", type=Path, metavar="OUT.plant", help="save the plant with the new values")
@@ -58,9 +70,40 @@ def _add_flag(parser: argparse.ArgumentParser, option: Option) -> None:
     parser.add_argument(flag, *option.aliases, help=text.replace("%", "%%"), **details)
 
 
+def _add_measurement_flags(parser: argparse.ArgumentParser, option: Measurement, *, is_positional: bool) -> None:
+    """Add the flag that names a measured file, unless FILE does, and those that say how to read it."""
+
+    def add(flag: str, setting: str, metavar: str, text: str) -> None:
+        parser.add_argument(f"--{flag.replace('_', '-')}", dest=_FILE_PREFIX + setting, metavar=metavar, help=text)
+
+    file, columns, phase_file, reverse_file = option.setting_names
+    if not is_positional:
+        add(option.stem, file, option.metavar, option.help.replace("%", "%%"))
+    add(columns, columns, "NAMES", 'what each of its columns is, such as "MHz; S11 dB; S11 deg"')
+    add(phase_file, phase_file, "FILE", "a second file, which holds its phase")
+    add(reverse_file, reverse_file, "FILE", "a sweep of the same two-port turned round")
+
+
+def _open_subject(study: Study[Any], arguments: argparse.Namespace) -> AbstractContextManager[Plant]:
+    """Open the plant to run the study on. If FILE is a measurement, that is --plant, or else an empty one."""
+    if study.needs_plant:
+        return open_plant(arguments)
+    if arguments.file.suffix.lower() == ".plant":
+        if arguments.plant:
+            raise InputError(f"with --plant, FILE is the measurement, and {arguments.file} is a plant")
+        return open_plant(arguments)
+    main = next(option for option in study.measurements if option.main)
+    setattr(arguments, _FILE_PREFIX + main.name, str(arguments.file))
+    if arguments.plant:
+        return open_plant(argparse.Namespace(**vars(arguments) | {"file": arguments.plant, "plant": None}))
+    if arguments.set or arguments.fail or arguments.scenario or arguments.saved:
+        raise InputError("--set, --fail, --scenario and --saved need a plant; name one with --plant")
+    return nullcontext(Plant())
+
+
 def _run(study: Study[Any], arguments: argparse.Namespace) -> int:
     strict: bool = arguments.strict or study.always_strict
-    with open_plant(arguments) as plant:
+    with _open_subject(study, arguments) as plant:
         settings = _gather_settings(study, plant, arguments)
         result = study.compute(plant, settings, report_progress)
         # JSON alone needs no tables or charts, which can take a while to make.
@@ -70,7 +113,7 @@ def _run(study: Study[Any], arguments: argparse.Namespace) -> int:
             present()
 
     output: Path | None = arguments.output if study.proposes_values else None
-    warnings = _save_new_values(plant, present().new_values, output) if output else []
+    warnings = _save_proposal(plant, present(), output) if output else []
     if arguments.csv or any(getattr(arguments, flag) for flag in study.more_csv):
         _write_tables(study, present(), arguments)
 
@@ -92,15 +135,31 @@ def _gather_settings(study: Study[Any], plant: Plant, arguments: argparse.Namesp
     if arguments.saved is not None:
         settings.update(find_saved(plant, study.name, arguments.saved))
     for option in study.options:
+        if isinstance(option, Measurement):
+            settings.update(_gather_files(option, arguments))
+            continue
         given = getattr(arguments, option.name)
         if given is not None:
             settings[option.name] = tuple(given) if isinstance(given, list) else given
     return settings
 
 
-def _save_new_values(plant: Plant, values: Mapping[str, str], path: Path) -> list[str]:
-    """Save the plant with these values, and return any warning about what was saved."""
-    save(plant.with_scenario(Scenario(values=values)), path)
+def _gather_files(option: Measurement, arguments: argparse.Namespace) -> Settings:
+    """Return the flags given for one measurement. A typed path starts from the current folder, not the plant's."""
+    settings = {}
+    for name in option.setting_names:
+        given: str | None = getattr(arguments, _FILE_PREFIX + name, None)
+        if given and is_file_setting(name):
+            note_read(given)
+            given = str(Path(given).absolute())
+        if given:
+            settings[name] = given
+    return settings
+
+
+def _save_proposal(plant: Plant, presentation: Presentation, path: Path) -> list[str]:
+    """Save the plant with what the study proposes, and return any warning about what was saved."""
+    save(presentation.apply_to(plant), path)
     if plant.faults:
         return [f"it is tuned with {', '.join(plant.faults)} failed, and faults are not saved"]
     return []

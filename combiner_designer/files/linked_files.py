@@ -16,7 +16,7 @@ from combiner_designer.model.edits import map_parts
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.kinds import list_file_keys
 from combiner_designer.model.limits import MAX_PLANT_FILE_BYTES, MAX_PLANT_TEXT_BYTES
-from combiner_designer.model.plant import Plant
+from combiner_designer.model.plant import Plant, SavedStudy
 
 _MAX_EMBEDDED_BYTES = MAX_PLANT_FILE_BYTES - MAX_PLANT_TEXT_BYTES
 
@@ -50,6 +50,8 @@ def list_used_files(plant: Plant) -> list[str]:
     files: list[str] = []
     for values in _iter_value_tables(plant):
         files += _pick_file_values(values).values()
+    for study in plant.studies.values():
+        files += _pick_study_files(study).values()
     return list(dict.fromkeys(files))
 
 
@@ -124,15 +126,30 @@ def get_base_name(file: str) -> str:
 
 
 def map_files(plant: Plant, change: Callable[[str], str]) -> Plant:
-    """Return the plant with every file name changed: in parts, blocks, overrides and scenarios."""
+    """Return the plant with every file name changed: in parts, blocks, overrides, scenarios and saved studies."""
 
     def change_values(values: Mapping[str, RawValue]) -> dict[str, RawValue]:
         changed = {key: change(file) for key, file in _pick_file_values(values).items()}
         return {**values, **changed}
 
+    def change_study(study: SavedStudy) -> SavedStudy:
+        changed = {name: change(file) for name, file in _pick_study_files(study).items()}
+        return replace(study, settings={**study.settings, **changed})
+
     scenarios = {name: replace(each, values=change_values(each.values)) for name, each in plant.scenarios.items()}
-    plant = replace(plant, scenarios=scenarios)
+    studies = {name: change_study(study) for name, study in plant.studies.items()}
+    plant = replace(plant, scenarios=scenarios, studies=studies)
     return map_parts(plant, lambda part: replace(part, values=change_values(part.values)))
+
+
+def is_file_setting(name: str) -> bool:
+    """Tell whether a study's setting of this name holds the path of a measured file."""
+    return name == "file" or name.endswith("_file")
+
+
+def _pick_study_files(study: SavedStudy) -> dict[str, str]:
+    """Return those of a saved study's settings that name a file."""
+    return {name: file for name, file in study.settings.items() if is_file_setting(name) and isinstance(file, str)}
 
 
 def _choose_embedded_name(plant: Plant, file: str) -> str:

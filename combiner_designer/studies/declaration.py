@@ -10,7 +10,7 @@ from combiner_designer.model.plant import Plant, Setting
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.results.presentation import Presentation
 from combiner_designer.studies.catalogue import get_entry
-from combiner_designer.studies.options import Option
+from combiner_designer.studies.options import Measurement, Option
 
 Result = TypeVar("Result")
 
@@ -32,7 +32,9 @@ class Study(Generic[Result]):
     live: bool = False
     """It is quick, so its panel runs it again after every edit and has no Run button."""
     proposes_values: bool = False
-    """Its presentation has `new_values`. The command gains `-o`, and the panel an Apply button."""
+    """Its presentation has `new_values` or `change_plant`. The command gains `-o`, and the panel an Apply button."""
+    needs_plant: bool = True
+    """If not, it runs on an empty plant too, and its command's FILE is its main `Measurement`, or else a .plant."""
     always_strict: bool = False
     """Its command ends with status 1 if a verdict of its presentation fails, even without `--strict`."""
     verb: str = "Run"
@@ -52,10 +54,20 @@ class Study(Generic[Result]):
         """Its summary in the catalogue."""
         return get_entry(self.name).summary
 
+    @property
+    def measurements(self) -> list[Measurement]:
+        """Those of its options that name a measured file."""
+        return [option for option in self.options if isinstance(option, Measurement)]
+
     def compute(self, plant: Plant, settings: Settings, progress: Progress = no_progress) -> Result:
         """Check the settings and run the study."""
+        return self.run(plant, progress=progress, **self.read_options(plant, settings))
+
+    def read_options(self, plant: Plant, settings: Settings) -> dict[str, Any]:
+        """Check the settings, read the files that they name, and return the keywords for `run`."""
         self._parse(settings, display=True)
-        return self.run(plant, progress=progress, **self._parse(settings, display=False))
+        values = self._parse(settings, display=False)
+        return values | {option.name: option.read(plant, settings) for option in self.measurements}
 
     def presentation_of(self, result: Result, settings: Settings) -> Presentation:
         return self.present(result, **self._parse(settings, display=True))
@@ -65,7 +77,9 @@ class Study(Generic[Result]):
 
     def check_names(self, settings: Settings) -> None:
         """Raise InputError for a setting that is not one of the options."""
-        names = [option.name for option in self.options]
+        names: list[str] = []
+        for option in self.options:
+            names += option.setting_names
         for name in settings:
             if name not in names:
                 raise InputError(describe_unknown(f"{self.name} option", name, names))

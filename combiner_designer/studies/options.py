@@ -6,8 +6,11 @@ from dataclasses import KW_ONLY, dataclass
 from math import inf
 from typing import NamedTuple
 
+from combiner_designer.files.linked_files import get_base_name, get_folder_source, is_file_setting
+from combiner_designer.files.measurements import read_file_version
 from combiner_designer.model.errors import InputError, quote
 from combiner_designer.model.keys import Key
+from combiner_designer.model.measurement import MeasuredData, ReadOptions
 from combiner_designer.model.plant import Plant, Setting
 from combiner_designer.model.units import COUNT, Quantity
 
@@ -36,6 +39,11 @@ class Option(ABC):
     """Other spellings of the flag."""
     display: bool = False
     """It changes only how a result is shown, so it goes to `present` and `to_json` and not to `run`."""
+
+    @property
+    def setting_names(self) -> tuple[str, ...]:
+        """The settings that it takes."""
+        return (self.name,)
 
     @abstractmethod
     def parse(self, setting: Setting | None) -> object:
@@ -120,6 +128,60 @@ class Pairs(Option):
 
     def parse(self, setting: Setting | None) -> list[str]:
         return as_strings(setting)
+
+
+class MeasuredFile(NamedTuple):
+    """A measurement that has been read for a study."""
+
+    name: str
+    """The file's name without its folders."""
+    data: MeasuredData
+
+
+@dataclass(frozen=True)
+class Measurement(Option):
+    """A measured file of any format, with a Browse button in the panel. The study gets a `MeasuredFile`, or None.
+
+    Its name is "file" or ends in "_file", by which a saved study's paths are kept relative to the plant. Its flag
+    leaves that ending out. It has three more settings, which say how to read the file: see `setting_names`.
+    """
+
+    _: KW_ONLY
+    metavar: str = "FILE"
+    main: bool = True
+    """It is the study's first measurement, whose further settings have no prefix."""
+
+    def __post_init__(self) -> None:
+        if not is_file_setting(self.name):
+            raise ValueError(f"the name {self.name} must end in _file")
+
+    @property
+    def stem(self) -> str:
+        """Its name without the ending, which is its flag."""
+        return self.name.removesuffix("_file")
+
+    @property
+    def setting_names(self) -> tuple[str, str, str, str]:
+        """The settings for the file, the names of its columns, a file of its phase, and a sweep turned round."""
+        prefix = "" if self.main else f"{self.stem}_"
+        return self.name, f"{prefix}columns", f"{prefix}phase_file", f"{prefix}reverse_file"
+
+    def parse(self, setting: Setting | None) -> str | None:
+        if setting is not None and not isinstance(setting, str):
+            raise InputError("expected the name of one file")
+        return setting or None
+
+    def read(self, plant: Plant, settings: Mapping[str, Setting]) -> MeasuredFile | None:
+        """Read the file from the plant's embedded data or its folder. Raises InputError, naming the file."""
+        name, columns, phase_file, reverse_file = map(settings.get, self.setting_names)
+        file = self.parse(name)
+        if file is None:
+            return None
+        options = ReadOptions(tuple(as_strings(columns)), self.parse(phase_file), self.parse(reverse_file))
+        source = get_folder_source(plant)
+        if file not in plant.embedded and read_file_version(source.path(file)) is None:
+            raise InputError(f"{file}: the file is missing from {source.path(file).absolute().parent}")
+        return MeasuredFile(get_base_name(file), source.read(file, plant.embedded, options))
 
 
 def as_strings(setting: Setting | None) -> list[str]:

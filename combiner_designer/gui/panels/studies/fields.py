@@ -42,6 +42,10 @@ class Field(QObject):
         """Show this field's share of the settings, or its default where it has none."""
         raise NotImplementedError
 
+    def read_outside_state(self) -> object:
+        """Return what else its settings depend on, such as the version of a file. It is only compared."""
+        return None
+
     def follow_plant(self, plant: Plant) -> None:
         """Bring choices and hints up to date with the plant."""
 

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSplitter, QVBoxLayout, 
 
 from combiner_designer.gui.feature import Host
 from combiner_designer.gui.panels.studies.fields import Field, make_field
+from combiner_designer.gui.panels.studies.measurement_field import MeasurementField
 from combiner_designer.gui.panels.studies.result_tabs import ResultTabs
 from combiner_designer.gui.panels.studies.saved_menu import ExtraOptionsButton, make_saved_button
 from combiner_designer.gui.panels.studies.summary_line import SummaryLine
@@ -20,13 +21,13 @@ from combiner_designer.gui.tasks import TaskBar
 from combiner_designer.gui.widgets.exports import make_menu_button
 from combiner_designer.gui.workspace import make_electrical_key
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.faults import Scenario
 from combiner_designer.model.plant import Plant, Setting
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.wording import capitalise_message, join_truncated
 from combiner_designer.results.presentation import Presentation
 from combiner_designer.results.verdict import tabulate_verdicts
 from combiner_designer.studies.declaration import Settings, Study
+from combiner_designer.studies.options import Measurement, Option
 
 _SLOW_AFTER_MS = 200
 """Most live runs are over sooner, and a progress bar that flashed at each step of a drag would shake the panel."""
@@ -75,7 +76,7 @@ class StudyPanel(QWidget):
     def make_fields(self) -> dict[str, Field]:
         """Return the fields by name, in the order to show them."""
         shown = [option for option in self.study.options if option.label]
-        return {option.name: make_field(option, self.workspace, self.subject) for option in shown}
+        return {option.name: self._make_field(option) for option in shown}
 
     def make_tabs(self) -> ResultTabs:
         """Return the widget that shows the result."""
@@ -95,11 +96,12 @@ class StudyPanel(QWidget):
         display = {option.name for option in self.study.options if option.display}
         settings = {name: setting for name, setting in self.settings().items() if name not in display}
         plant = self.workspace.with_view(self.workspace.plant)
-        return make_electrical_key(plant), plant.limits, plant.protected, self.overlay.base, settings
+        files = [field.read_outside_state() for field in self.fields.values()]
+        return make_electrical_key(plant), plant.limits, plant.protected, self.overlay.base, settings, files
 
     def make_job(self) -> Callable[[Progress], object]:
         """Return the work for another thread, which must hold no Qt object. May raise InputError."""
-        if not self.workspace.plant.parts:
+        if self.study.needs_plant and not self.workspace.plant.parts:
             raise InputError("the plant is empty; drag a transmitter and a load from the palette, and wire them")
         return partial(self.study.compute, self.subject(), self.settings())
 
@@ -286,7 +288,7 @@ class StudyPanel(QWidget):
             return
         current = self.study.live or self.current
         self.tabs.set_stale(not current)
-        self._enable_apply(current and bool(self.presentation.new_values) and not self._applied)
+        self._enable_apply(current and self.presentation.has_proposal and not self._applied)
         if current:
             self.summary.show_presentation(self.presentation, self._describe_context(self.presentation))
         else:
@@ -314,14 +316,19 @@ class StudyPanel(QWidget):
             set_style_properties(self.run_button, primary=not enabled)
 
     def _apply(self) -> None:
-        values = self.presentation.new_values if self.presentation else {}
-        if self.workspace.edit(self.study.title, lambda plant: plant.with_scenario(Scenario(values=values))):
-            self.overlay.withdraw(applied=values)
+        presentation = self.presentation
+        if presentation and self.workspace.edit(self.study.title, presentation.apply_to):
+            self.overlay.withdraw(applied=presentation.new_values)
             self._applied = True
             self._answered = self.question()
             self._show_status()
 
     # Construction
+
+    def _make_field(self, option: Option) -> Field:
+        if isinstance(option, Measurement):
+            return MeasurementField(option, self.workspace)
+        return make_field(option, self.workspace, self.subject)
 
     def _lay_out(self) -> None:
         column = QVBoxLayout(self)
