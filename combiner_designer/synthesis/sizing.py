@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from itertools import product
 
 from combiner_designer.model.circuit import Part, RawValue
 from combiner_designer.model.formatting import format_value
@@ -15,10 +16,11 @@ from combiner_designer.parts.rigid_lines import RIGID_LINES, RigidLine
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.check.evidence import Evidence
 from combiner_designer.studies.failures.analysis import failures
 from combiner_designer.studies.failures.metrics import PASSIVE_ROLES
 from combiner_designer.studies.failures.required_ratings import RequiredRating, find_required_ratings
+from combiner_designer.studies.failures.single_faults import solve_single_faults
+from combiner_designer.studies.failures.table import FailureTable
 from combiner_designer.synthesis.generator import Job
 
 LOADS_NOTE = (
@@ -61,7 +63,10 @@ def assign_ratings(
     lines = {name: _choose_line(normal[name].values, safety_factor, top_hz) for name in rigid_lines}
     plant = _update_values(plant, {name: line.make_raw_values(top_hz) for name, line in lines.items()})
 
-    needs = _estimate_needs(plant, job)
+    as_tones = Netlist(plant.with_carrier_only())
+    table = _solve_faults(as_tones, job)
+    needs = find_required_ratings(solve_waves(as_tones), table)
+    cases = [normal, needs, *_solve_load_faults(as_tones.plant, table)]
     changes: dict[str, Mapping[str, RawValue]] = {}
     for name in names:
         instance = waves.netlist.instances[name]
@@ -71,7 +76,7 @@ def assign_ratings(
         twins = [name]
         if instance.kind.warming:
             twins = [other for other in names if plant.parts[other] == plant.parts[name]]
-        found = [*(normal[twin] for twin in twins), *(needs[twin] for twin in twins)]
+        found = [case[twin] for case, twin in product(cases, twins)]
         stresses = {}
         for what in _list_stresses(instance, normal[name], is_new=True):
             stresses[what] = max(need.values[what] for need in found)
@@ -124,18 +129,26 @@ def list_overloaded_lines(waves: Waves, needs: Needs) -> list[str]:
     return [line.path for line in lines if _list_exceeded(line, needs[line.path].values, 1, top_hz)]
 
 
-def _estimate_needs(plant: Plant, job: Job) -> Needs:
-    """Return the ratings that the faults call for with every signal as one tone."""
-    evidence = Evidence(plant.with_carrier_only())
-    evidence.progress = job.progress
-    if len(plant.parts) <= _MOST_PARTS_FOR_ALL_FAULTS:
-        return evidence.needs
+def _solve_faults(netlist: Netlist, job: Job) -> FailureTable:
+    """Solve the single faults that a design is rated for."""
+    if len(netlist.plant.parts) <= _MOST_PARTS_FOR_ALL_FAULTS:
+        return solve_single_faults(netlist.plant, job.progress)
     modes: set[str] = set()
-    for instance in evidence.waves.netlist.instances.values():
+    for instance in netlist.instances.values():
         modes.update(_LOADING_FAULTS[mode.name] for mode in instance.all_faults if mode.name in _LOADING_FAULTS)
     job.notes.append("A plant this large is rated only for detuned or dead filters, and sources off or off frequency.")
-    table = failures(evidence.plant, modes=sorted(modes), every_part=True, progress=job.progress)
-    return find_required_ratings(evidence.waves, table)
+    return failures(netlist.plant, modes=sorted(modes), every_part=True, progress=job.progress)
+
+
+def _solve_load_faults(plant: Plant, table: FailureTable) -> list[Needs]:
+    """Return what every part meets in each fault that sets a load's rating, which the way to that load must hold."""
+    cases: list[Needs] = []
+    for faults in dict.fromkeys(tuple(load.faults.items()) for load in table.needed_ratings.values()):
+        failed = plant
+        for part, fault in faults:
+            failed = failed.with_fault(part, fault)
+        cases.append(find_required_ratings(solve_waves(Netlist(failed)), None))
+    return cases
 
 
 def _list_stresses(instance: Instance, need: RequiredRating, *, is_new: bool) -> _Stresses:
