@@ -42,6 +42,14 @@ def test_what_a_page_shows_runs_among_the_examples(page, tmp_path, monkeypatch, 
         assert run.returncode == 0, run.stderr
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_no_command_has_a_single_quote_which_cmd_exe_lacks(page):
+    text = text_of(page).replace("\\\n", " ")
+    on_lines = re.findall(r"^(?:\$ |combiner-designer |python ).*", text, re.MULTILINE)
+    in_sentences = [span for span in re.findall(r"`([^`\n]+)`", text) if re.search(r"^combiner-designer |--\w", span)]
+    assert [command for command in on_lines + in_sentences if "'" in command] == []
+
+
 def test_every_link_leads_somewhere_and_the_readme_lists_every_page():
     for page in PAGES:
         for target in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", text_of(page)):

@@ -4,6 +4,8 @@ import argparse
 import sys
 from pathlib import Path
 
+from combiner_designer.cli.arguments import add_json_argument
+from combiner_designer.cli.output import print_json
 from combiner_designer.files.networks import read_measurement
 from combiner_designer.files.touchstone.writer import write_touchstone
 from combiner_designer.model.errors import InputError
@@ -23,6 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="a Touchstone, CSV, CITIfile, MDIF or AntScope file")
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.sNp", help="the file to write")
     add_reading_flags(parser)
+    add_json_argument(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -34,5 +37,8 @@ def run(arguments: argparse.Namespace) -> None:
         if arguments.output.exists() and arguments.output.samefile(path):
             raise InputError(f"{arguments.output} is the measured data; write to another file")
     write_touchstone(network, arguments.output)
+    if arguments.json:
+        print_json({"file": str(arguments.output), "ports": network.nports, "warnings": network.comments.splitlines()})
+        return
     for line in network.comments.splitlines():
         print(line, file=sys.stderr)

@@ -273,6 +273,13 @@ def _parse_signal(cells: StationCells) -> str | None:
     return signal
 
 
+def names_signal(cell: str) -> bool:
+    """Tell whether a cell is a signal whatever its heading, as "DVB-T2" is and "yes" is not."""
+    return bool(_match_signal(cell)) and bool(
+        re.match(r"(?i)dvb|isdb|atsc|8.?vsb|(t-)?dab|fm.?hd|hd.?radio|iboc", cell)
+    )
+
+
 def _match_signal(cell: str) -> str | None:
     """Return the name of the signal that a cell stands for, if any."""
     # The peak-to-average ratio taken for HD Radio is that of its highest level, so a stated level changes nothing.

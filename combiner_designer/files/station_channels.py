@@ -17,7 +17,10 @@ _CHANNEL = re.compile(
 )
 _DAB_BLOCK = re.compile(rf"(?:block ?|{_CHANNEL_WORD}|K ?)?([0-9]{{1,2}}) ?([A-FN])", re.IGNORECASE)
 _NORTH_AMERICAN_SIGNAL = re.compile("atsc|vsb|ntsc", re.IGNORECASE)
-_NORTH_AMERICAN_CALL_SIGN = re.compile(r"([KW][A-Z]{2,3}|C[BFHIJK][A-Z]{2}|X[EH][A-Z]{1,4}|[KW]\d\d[A-Z]{2})([- ]\w+)?")
+_NORTH_AMERICAN_CALL_SIGN = re.compile(
+    r"([KW][A-Z]{3}|C[BFHIJK][A-Z]{2}|X[EH][A-Z]{1,4}|[KW]\d\d[A-Z]{2})([- ]\w+)?|[KW][A-Z]{2}-(TV|DT)"
+)
+"""Three letters alone are no sign, as WDR is German and KBS Korean."""
 _DVB_SIGNALS = ("dvb-t", "dvb-t2")
 _LAST_NORTH_AMERICAN_CHANNEL = 36
 

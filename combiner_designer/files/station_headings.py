@@ -49,7 +49,7 @@ _KNOWN_POWER_WORDS = "|".join(
     (_POWER_WORDS, _TRANSMITTER_POWER_WORDS, _POWER_UNIT_WORDS, _OUTPUT_WORDS, _NEUTRAL_WORDS)
 )
 _OTHER_QUANTITY_WORDS = (
-    "tone|ctcss|offset|shift|deviation|tolerance|error|rx|receive|step|spacing|pilot|stl|"
+    "tone|ctcss|offset|shift|deviation|tolerance|error|rx|receive|step|spacing|pilot|stl|virtual|psip|logical|"
     "reflected|reverse|reject|supply|consumption|mains|ups|generator"
 )
 """With one of these, a frequency or a power is not the transmitter's."""

@@ -20,6 +20,7 @@ from combiner_designer.files.station_cells import (
     find_decimal_marks,
     identify_cells,
     make_station,
+    names_signal,
 )
 from combiner_designer.files.station_channels import is_plain_channel
 from combiner_designer.files.station_headings import CHANNEL, ERP_ADVICE, mentions_erp, names_output, parse_heading
@@ -138,6 +139,7 @@ def _read_with_headings(text: str) -> list[_Record] | None:
             columns = _find_columns(row)
             if columns is None:
                 continue
+            _add_signal_column(columns, rows[n + 1 :])
             records = list(_iter_records(rows[n + 1 :], row.cells, columns))
             if not records:
                 raise InputError(f"there are no stations under the headings on line {row.line}")
@@ -146,14 +148,28 @@ def _read_with_headings(text: str) -> list[_Record] | None:
     return None
 
 
+def _add_signal_column(columns: dict[str, _Column], rows: Sequence[_Row]) -> None:
+    """If no heading names the signal, take the first unused column that holds one."""
+    used = {column.position for column in columns.values()}
+    for row in rows:
+        for position, cell in enumerate(row.cells):
+            if position not in used and names_signal(cell):
+                columns.setdefault("signal", _Column(0, position, ""))
+
+
 def _check_power_is_output(
     headings: _Row, columns: dict[str, _Column], rows: Sequence[_Row], records: Sequence[_Record]
 ) -> None:
-    """Refuse a plain column of power if a title, a second row of headings or a footnote speaks of ERP."""
+    """Refuse a plain column of power if it is beside HAAT, or if a title, a remark or a footnote speaks of ERP."""
     if "erp" in columns or names_output(headings.cells[columns["power"].position]):
         return
-    station_lines = {line for line, _ in records}
-    _refuse_erp((line, " ".join(cells)) for line, cells in rows if line not in station_lines)
+    if any(re.search(r"\bE?HAAT\b", cell, re.IGNORECASE) for cell in headings.cells):
+        raise InputError(f"line {headings.line}: a power listed with HAAT is usually ERP. {ERP_ADVICE}")
+    names = {line: record.name for line, record in records}
+    for line, cells in rows:
+        # A remark such as "50 kW ERP" gives a figure of its own.
+        remarks = [cell for cell in cells if line not in names or not (cell == names[line] or _VALUE.search(cell))]
+        _refuse_erp([(line, " ".join(remarks))])
 
 
 def _refuse_erp(lines: Iterable[tuple[int, str]]) -> None:

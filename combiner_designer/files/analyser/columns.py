@@ -89,13 +89,21 @@ class UnknownColumnsError(InputError):
 _S_PARAMETER = re.compile(r"s(?:[\[(]\s*(\d{1,3})\s*,\s*(\d{1,3})\s*[\])]|(\d{1,3})[_,](\d{1,3})|_?(\d)(\d))(?!\d)")
 _MIXED_MODE = re.compile(r"s(?:[dc][dcs]|s[dc])_?[\[(]?\d,?\d")
 _FREQUENCY_WORDS = r"freq\w*|fr[eé]\w*enc\w*|stimulus|[kmg]?hz"
-_IMPEDANCE_WORDS = "z|zin|ohms?|ω|impedance"
-_UNUSED_WORDS = "skip|mem|memory|delay|gd|gdel|ns|dbm|theta|pnt|index|y|admittance|rp|xp|time|distance|cable|limit"
+_IMPEDANCE_WORDS = "z|zin|zmag|k?ohms?|k?ω|impedance"
+_UNUSED_WORDS = (
+    "skip|mem|memory|delay|gd|gdel|ns|dbm|theta|pnt|index|y|admittance|ms|siemens|mho|rp|xp|par|parallel|time|distance|"
+    "cable|limit|mismatch"
+)
+_UNUSED_MARKS = re.compile(r"\|(x|phase|ang)|[rx] ?(\|\||//)|\b[abr]\d\s*/\s*[abr]\d")
+"""A value without its sign, one of a parallel circuit, or a ratio of raw waves."""
+_UNIT_SCALES = {r"%|\bpercent\b": 1e-2, r"\b(mu|mrad)\b": 1e-3, r"\bk ?(ohms?|ω)": 1e3}
+_NORMALISED = re.compile(r"/ ?z[0o]\b|\bnorm")
+_STATED_REFERENCE = re.compile(r"(\d+) ?(?:ohms?|ω)|[(\[](50|60|75)[)\]]")
 _FORM_WORDS = {
-    Form.RADIANS: "rad|radians?",
+    Form.RADIANS: "m?rad|radians?",
     Form.DEGREES: "deg|degrees?|°|ang|angle|arg|phase?|uph",
     Form.VSWR: "v?swr",
-    Form.LOSS: "loss|rl|il|tl|(return|insertion|transmission)loss",
+    Form.LOSS: "loss|rl|il|tl|(return|insertion|transmission)loss|att|atten|attenuation|.*dämpfung",
     Form.DECIBELS: "db|log|logm|logmag|mlog",
     Form.REAL: "re|real",
     Form.IMAGINARY: "im|imag|imaginary",
@@ -137,21 +145,23 @@ def find_entries(text: str) -> list[Entry]:
 def parse_heading(heading: str) -> Meaning:
     """Return what a heading such as "Freq(Hz)", "re:Trc1_S21" or "Return Loss(dB)" says."""
     entries = find_entries(heading)
-    words = re.findall(r"[^\W\d_]+|°", _S_PARAMETER.sub(" ", heading.lower()))
+    words = re.findall(r"[^\W\d_]+|°", _STATED_REFERENCE.sub(" ", _S_PARAMETER.sub(" ", heading.lower())))
 
     def has(pattern: str) -> bool:
         return any(re.fullmatch(pattern, word) for word in words)
 
     if not entries and (has(_FREQUENCY_WORDS) or words in (["f"], ["fq"])):
         return Meaning(Form.FREQUENCY, unit=next((unit for unit in UNIT_HZ if unit.lower() in words), None))
-    is_wave_ratio = re.search(r"\b[abr]\d\s*/\s*[abr]\d", heading.lower())
-    lacks_sign = "|x" in heading.lower()
-    if has(_UNUSED_WORDS) or is_wave_ratio or lacks_sign or re.search(r"[(\[]s[)\]]|[zZ]\[?\d,?\d", heading):
+    if (
+        has(_UNUSED_WORDS)
+        or _UNUSED_MARKS.search(heading.lower())
+        or re.search(r"[(\[][sS][)\]]|[zZ]\[?\d,?\d", heading)
+    ):
         return Meaning(Form.UNUSED)
     entry = entries[0] if len(set(entries)) == 1 else None
-    if not entries and has("return|returnloss|rl|reflection|gamma|rho"):
+    if not entries and has("return|returnloss|rl|reflection|gamma|rho|rückfluss.*"):
         entry = (0, 0)
-    elif not entries and has("(transmission|insertion)(loss)?|il|tl"):
+    elif not entries and has("(transmission|insertion)(loss)?|il|tl|(einfüge|durchgangs).*"):
         entry = (1, 0)
     forms = [form for form, pattern in _FORM_WORDS.items() if has(pattern)]
     if not forms or any(pair <= set(forms) for pair in _PAIRS):
@@ -159,6 +169,23 @@ def parse_heading(heading: str) -> Meaning:
     if has(_IMPEDANCE_WORDS):
         return Meaning(_IMPEDANCE_FORMS.get(forms[0], Form.UNUSED), entry)
     return Meaning(forms[0], entry)
+
+
+def find_scale(heading: str, reference_ohm: float) -> float:
+    """Return the factor that takes a column in percent, kilohms, milli-units or normalised ohms to its plain unit."""
+    text = heading.lower()
+    if _NORMALISED.search(text) and parse_heading(heading).form in (Form.RESISTANCE, Form.REACTANCE):
+        return reference_ohm
+    return next((scale for unit, scale in _UNIT_SCALES.items() if re.search(unit, text)), 1.0)
+
+
+def find_reference_ohm(headings: Sequence[str]) -> float | None:
+    """Return the reference impedance that a heading such as "SWR (75 ohm)" states, if any does."""
+    for heading in headings:
+        match = _STATED_REFERENCE.search(_S_PARAMETER.sub(" ", heading.lower()))
+        if match:
+            return float(match[1] or match[2])
+    return None
 
 
 def split_names(names: str | Sequence[str]) -> tuple[str, ...]:

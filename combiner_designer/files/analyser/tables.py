@@ -18,9 +18,12 @@ from combiner_designer.files.analyser.columns import (
     Form,
     Meaning,
     find_entries,
+    find_reference_ohm,
+    find_scale,
     parse_heading,
     parse_number,
 )
+from combiner_designer.files.touchstone.reader import DEFAULT_REFERENCE_OHM
 from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.errors import InputError, quote
 from combiner_designer.model.measurement import Entry
@@ -34,7 +37,13 @@ _LEAST_EVIDENT_HZ = 10e6
 _PLAIN_DATA_HEADING = re.compile(r"|((formatted|trace) )?(data|values?) ?\d*|tr(ace|c)? ?\w", re.IGNORECASE)
 _ENTRY_SETTING = r"(?:meas(?:urement)?(?: ?type)?|(?:s-?)?param(?:eter)?s?)"
 _FORM_SETTING = r"(?:data unit|(?:trace |display |data )?format|graph(?: type)?)"
-_REFERENCE_SETTING = r"(?:(?:system|port|reference|ref|characteristic) ?)?(?:z[0o]|impedance)(?: ?\(ohms?\))?"
+_REFERENCE_SETTING = (
+    r"(?:.*[,;] *(?=z0 ?=))?(?:(?:system|port|input|reference|ref|characteristic)[. _]*)?"
+    r"(?:z[0o]|zref|imped[ae]n(?:ce|z))"
+    r"(?: ?[(\[](?:ohms?|ω)[)\]])?"
+)
+_IMPEDANCE_SIZE = re.compile(r"(\|z\||z|z ?mag|mag ?z|impedance)( ?[(\[].*)?", re.IGNORECASE)
+_ANGLE_WITHOUT_UNIT = re.compile(r"(?!.*(deg|grad|°)).*(phase|angle|arg)", re.IGNORECASE)
 
 
 @dataclass
@@ -64,7 +73,7 @@ def read_tables(text: str) -> list[Column]:
     tables = [(table, _find_headings(table, delimiter)) for table in _split_tables(lines, delimiter)]
     first_with_headings = next((n for n, (_, headings) in enumerate(tables) if headings), 0)
     for table, headings in tables[first_with_headings:]:
-        reference_ohm = _read_reference_ohm(table) or reference_ohm
+        reference_ohm = find_reference_ohm(headings) or _read_reference_ohm(table) or reference_ohm
         title = headings[0] if headings else "".join(table.text[-1:])
         if re.match("marker|mkr|limit", title, re.IGNORECASE):
             continue
@@ -184,6 +193,7 @@ def _make_columns(table: _Table, headings: list[str], reference_ohm: float | Non
     headings = headings + [""] * (width - len(headings))
     if len(headings) > width:
         raise InputError(f"line {table.lines[0]} has {width} values under {len(headings)} headings")
+    values *= np.array([[find_scale(heading, reference_ohm or DEFAULT_REFERENCE_OHM)] for heading in headings])
     meanings = _find_meanings(table, headings, values)
     return [
         Column(heading, meaning, column, table.lines, reference_ohm)
@@ -210,9 +220,23 @@ def _find_meanings(table: _Table, headings: list[str], values: FloatArray) -> li
             meanings[place] = Meaning()
         elif meaning.form is None:
             open_places.append(place)
+        elif meaning.form is Form.DEGREES:
+            meanings[place] = _review_angle(table, headings, place, values[place])
     for place, stated in zip(open_places, _list_stated_forms(table, len(open_places)), strict=False):
         meanings[place] = Meaning(stated.form, meanings[place].entry or stated.entry)
     return list(_fill_in_entries(meanings, find_entries(table.find_setting(_ENTRY_SETTING))))
+
+
+def _review_angle(table: _Table, headings: Sequence[str], place: int, angles: FloatArray) -> Meaning:
+    """Return the meaning of a column of phase. It is unknown if it could be the impedance's, or in radians."""
+    meaning = parse_heading(headings[place])
+    if meaning.entry is None and _IMPEDANCE_SIZE.fullmatch(headings[place - 1]):
+        has_reactance = any(parse_heading(heading).form is Form.REACTANCE for heading in headings)
+        return Meaning(Form.UNUSED) if has_reactance else Meaning()
+    states_degrees = "deg" in table.find_setting(_FORM_SETTING).lower()
+    if _ANGLE_WITHOUT_UNIT.match(headings[place]) and not states_degrees and 0 < abs(angles).max() <= math.tau:
+        return Meaning(None, meaning.entry)
+    return meaning
 
 
 def _find_unit(table: _Table, headings: Sequence[str], frequencies: FloatArray) -> str | None:

@@ -24,6 +24,10 @@ _MAX_VALUE = 1e30
 _SAME_FREQUENCY = 1e-9
 _LEAST_RETURN_LOSS_DB = 0.5
 """A reflection that is typically more than this above 0 dB was saved as a return loss."""
+_MAX_REFLECTION = 2.0
+"""A reflection that is typically larger than this is in some other unit, such as ohms."""
+_SAME_REFLECTION = 0.03
+"""Columns that give one reflection in two forms agree within this, however they were rounded."""
 _NO_PHASE_ADVICE = (
     "so it can be overlaid on a plot but cannot be a part. Save the sweep as Touchstone (.s1p or .s2p), or with its "
     "phase; if the phase is in a second file, name that as phase_file"
@@ -70,6 +74,9 @@ def make_traces(columns: Sequence[Column]) -> list[Trace]:
             continue
         if not np.all(abs(trace.s) < _MAX_VALUE):
             raise InputError(f"a value of {format_entry(entry)} is absurdly large")
+        if entry[0] == entry[1] and np.median(abs(trace.s)) > _MAX_REFLECTION:
+            cause = f"its {format_entry(entry)} is far above 1, so it may be in ohms or decibels"
+            raise UnknownColumnsError(cause, columns)
         traces.append(trace)
     if series_by_entry and not traces:
         raise InputError("it holds no magnitude; if it is the phase of another file, name it as that one's phase_file")
@@ -162,12 +169,24 @@ def _make_trace(entry: Entry, forms: Mapping[Form, _Series], port_reference: _Se
         return Trace(entry, first.frequency_hz, s, True, reference_ohm)
     magnitude, warnings = _find_magnitude(entry, values)
     phase_rad = np.radians(values[Form.DEGREES]) if Form.DEGREES in values else values.get(Form.RADIANS)
-    if magnitude is not None and phase_rad is not None:
-        s = np.asarray(magnitude * np.exp(1j * phase_rad), np.complex128)
-        return Trace(entry, first.frequency_hz, s, True, reference_ohm, warnings)
+    if magnitude is not None and phase_rad is not None and not phase_rad.any():
+        # Zeros stand in for a phase, or for a whole trace, that was not measured.
+        if Form.LOSS in values and not values[Form.LOSS].any():
+            return None
+        if np.ptp(magnitude) > 0:
+            phase_rad = None
+    gamma = None
     if Form.RESISTANCE in values and Form.REACTANCE in values:
         impedance_ohm = values[Form.RESISTANCE] + 1j * values[Form.REACTANCE]
         gamma = (impedance_ohm - reference_ohm) / (impedance_ohm + reference_ohm)
+    if magnitude is not None and phase_rad is not None:
+        s = np.asarray(magnitude * np.exp(1j * phase_rad), np.complex128)
+        # Some analysers give X without its sign.
+        if gamma is None or np.median(np.minimum(abs(gamma - s), abs(gamma - s.conj()))) < _SAME_REFLECTION:
+            return Trace(entry, first.frequency_hz, s, True, reference_ohm, warnings)
+        warning = f"the level and phase of its {format_entry(entry)} disagree with its R and X, which are used"
+        return Trace(entry, first.frequency_hz, gamma, True, reference_ohm, (warning,))
+    if gamma is not None:
         return Trace(entry, first.frequency_hz, gamma, True, reference_ohm)
     if magnitude is None:
         return None
