@@ -71,10 +71,15 @@ def solve_failures(netlist: Netlist, cases: Sequence[Sequence[NumericFault]]) ->
 
 def solve_failed_rows(netlist: Netlist, trials: int, failed: Iterable[tuple[IntArray | slice, NumericFault]]) -> Waves:
     """Solve a batch in which each fault holds in the trials given with it. Its arrays have a row for each of those."""
+    return solve_batch(netlist, trials, make_fault_overrides(netlist, failed))
+
+
+def make_fault_overrides(netlist: Netlist, failed: Iterable[tuple[IntArray | slice, NumericFault]]) -> Overrides:
+    """Return the overrides that put each fault in the trials given with it."""
     overrides: dict[str, list[ElementOverride]] = {}
     for rows, fault in failed:
         overrides.setdefault(fault.part, []).append(ElementOverride(rows, apply_fault(netlist, fault)))
-    return solve_batch(netlist, trials, overrides)
+    return overrides
 
 
 def apply_fault(netlist: Netlist, fault: NumericFault) -> Element:

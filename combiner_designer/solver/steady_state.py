@@ -47,7 +47,7 @@ def warm_up(netlist: Netlist) -> Netlist:
 def solve_linear(netlist: Netlist, trials: int, overrides: Overrides) -> Waves:
     """Solve a batch with every part's values as they are given. Its trials start from the lines of the plain state."""
     if trials > 1 or overrides:
-        return solve_over_spectra(netlist, trials, overrides, _find_usual_partition(netlist))[0]
+        return solve_over_spectra(netlist, trials, overrides, find_usual_partition(netlist))[0]
     waves, _usual_partitions[netlist] = solve_over_spectra(netlist, trials, overrides, {})
     return waves
 
@@ -55,7 +55,7 @@ def solve_linear(netlist: Netlist, trials: int, overrides: Overrides) -> Waves:
 def count_lines(netlist: Netlist) -> int:
     """Estimate how many tones each trial of a batch is solved at."""
     intervals = {}
-    for (path, _, band), numbers in _find_usual_partition(netlist).items():
+    for (path, _, band), numbers in find_usual_partition(netlist).items():
         intervals[netlist.elements[path].frequency_hz, band] = len(numbers)
     return netlist.count_carriers() + POINTS * sum(intervals.values())
 
@@ -94,7 +94,7 @@ def solve_over_spectra(
     return Waves(netlist, centres, carriers, overrides, integration.lines), integration.partition
 
 
-def _find_usual_partition(netlist: Netlist) -> Partition:
+def find_usual_partition(netlist: Netlist) -> Partition:
     """Return the intervals that the netlist needs as it stands: none if it has only tones, or cannot be solved."""
     if netlist not in _usual_partitions:
         _usual_partitions[netlist] = {}

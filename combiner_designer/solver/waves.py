@@ -137,7 +137,7 @@ class Waves:
     def carrier_power_w(self, part: str) -> FloatArray:
         """Return the net power that a part absorbs from each carrier, shaped (trials, carriers)."""
         pins = self._get_pins(part)
-        return _subtract_power(self.all_incident_w[pins].sum(axis=0), self.all_outgoing_w[pins].sum(axis=0))
+        return subtract_power(self.all_incident_w[pins].sum(axis=0), self.all_outgoing_w[pins].sum(axis=0))
 
     def power_w(self, part: str) -> FloatArray:
         """Return the net power that a part absorbs, shaped (trials,). It is negative if the part supplies power."""
@@ -153,7 +153,7 @@ class Waves:
             index = first_pins + np.arange(pin_count)[:, None]
             incident_w = self.all_incident_w[index].sum(axis=0)
             outgoing_w = self.all_outgoing_w[index].sum(axis=0)
-            powers_w[rows] = _sum_carriers(_subtract_power(incident_w, outgoing_w))
+            powers_w[rows] = _sum_carriers(subtract_power(incident_w, outgoing_w))
         return powers_w
 
     @cached_property
@@ -175,7 +175,7 @@ class Waves:
         first_pins = [pins.start for pins in self.netlist.pins_of.values() if pins]
         outgoing_w = np.add.reduceat(_sum_carriers(self.all_outgoing_w), first_pins)
         incident_w = np.add.reduceat(_sum_carriers(self.all_incident_w), first_pins)
-        supplied_w: FloatArray = np.maximum(_subtract_power(outgoing_w, incident_w), 0).sum(axis=0)
+        supplied_w: FloatArray = np.maximum(subtract_power(outgoing_w, incident_w), 0).sum(axis=0)
         return supplied_w
 
     def vswr(self, part: str) -> FloatArray:
@@ -229,7 +229,7 @@ class Waves:
         if inner_voltages is None or part not in self.netlist.elements or exact_above_v == math.inf:
             return at_pins_v
         if self._lines:
-            inside_v = self.find_peaks_inside(part, _take_tones_singly(inner_voltages))
+            inside_v = self.find_peaks_inside(part, take_tones_singly(inner_voltages))
             return np.maximum(at_pins_v, _sum_carriers(inside_v))
 
         def read_inside_v(element: Element, rows: TrialRows) -> FloatArray:
@@ -307,7 +307,7 @@ def vswr_from_powers(forward_w: FloatOrArray, reflected_w: FloatOrArray) -> Floa
         return np.where(forward_w > 0, vswr, np.nan)
 
 
-def _take_tones_singly(inner_voltages: StressModel) -> StressModel:
+def take_tones_singly(inner_voltages: StressModel) -> StressModel:
     """Return a model of the highest volts anywhere in a part, (rows, tones), for each tone by itself."""
 
     def find_highest_v(
@@ -326,7 +326,8 @@ def _sum_carriers(values: FloatArray) -> FloatArray:
     return total
 
 
-def _subtract_power(first_w: FloatArray, second_w: FloatArray) -> FloatArray:
+def subtract_power(first_w: FloatArray, second_w: FloatArray) -> FloatArray:
+    """Return the difference of two powers, or exactly zero where it is only rounding."""
     return _subtract(first_w, second_w, _POWER_ROUNDING)
 
 

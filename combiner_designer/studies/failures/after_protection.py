@@ -4,18 +4,17 @@ What was found before protection decides how much is solved. A case in which not
 neither overload a part nor set a needed rating is solved only where it loses the most. The rest are searched afresh.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
 
 from combiner_designer.model.arrays import BoolArray, FloatArray, IntArray
-from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.failures.accumulator import CaseAccumulator
-from combiner_designer.studies.failures.case_set import CaseSet
-from combiner_designer.studies.failures.metrics import OUTPUT_COLUMN, SILENT_SCORE, Metrics
+from combiner_designer.studies.failures.metrics import OUTPUT_COLUMN, SILENT_SCORE
 from combiner_designer.studies.failures.peak_search import Axis, Evaluation, PeakSearch
-from combiner_designer.studies.failures.protections import ProtectedBatch, Protection
+from combiner_designer.studies.failures.protections import Protection
+from combiner_designer.studies.failures.scoring import Scorer
 from combiner_designer.studies.failures.thresholds import ThresholdSearch
 from combiner_designer.studies.ratings.margins import OVERLOAD_SHARE
 
@@ -27,21 +26,18 @@ _FINEST_STEP = 1 / 64
 _CROSSING_STEPS = np.array([-1.0, 0.0, 1.0])
 _NEARLY = 0.95
 """Following a threshold from the best phase of the scan gains less than is missing from this."""
-_CHEAP_POINTS = 64
-"""Solving this many trials costs little more than solving one."""
 
 
 class ProtectedCases:
     """Follows one protection through the cases of a study, as their scores before protection arrive."""
 
-    def __init__(
-        self, protection: Protection, cases: CaseSet, metrics: Metrics, solve: Callable[[IntArray, FloatArray], Waves]
-    ) -> None:
+    def __init__(self, protection: Protection, scorer: Scorer) -> None:
+        metrics = scorer.metrics
         self.protection = protection
-        self.results = CaseAccumulator(cases, metrics)
-        self._cases = cases
+        self.results = CaseAccumulator(scorer.cases, metrics)
+        self._cases = scorer.cases
         self._metrics = metrics
-        self._solve = solve
+        self._scorer = scorer
         self._is_wanted = metrics.is_wanted.copy()
         if protection.is_assumed:
             # No load's needed rating counts on a trip that the plant does not have.
@@ -88,11 +84,13 @@ class ProtectedCases:
 
     def _search(self, rows: IntArray, points: FloatArray, is_start: BoolArray, axes: Sequence[Axis]) -> None:
         """Solve each case where its marked scores were worst before protection, and then search it along `axes`."""
+        # Following a threshold starts from scores a little short of what matters.
+        floor = self._metrics.floor * (_NEARLY if len(axes) > 1 else 1)
         search = ThresholdSearch(
-            lambda jobs, where: self._evaluate(rows[jobs], where),
-            lambda jobs, where: self._find_drive(rows[jobs], where),
+            lambda jobs, where: self._scorer.protect(self.protection, rows[jobs], where, floor),
+            lambda jobs, where: self._scorer.find_drive(self.protection, rows[jobs], where),
             (len(rows), self._metrics.count, self._cases.depth + 1),
-            min(_CHEAP_POINTS, self._cases.batch_size // 8),
+            self._scorer.count_cheap_trials(len(rows)),
         )
         is_phase = np.pad(self._cases.unknowns[rows] == "phase", ((0, 0), (0, 1)))
         search.sample(*_list_distinct(np.where(is_phase[:, None], points % 1, points), is_start))
@@ -123,7 +121,7 @@ class ProtectedCases:
             highest = np.where(self._is_wanted, self.results.highest, np.inf)
             return self._metrics.mark_worth_refining(scores, ranges, highest) & ~self._is_own_limit
 
-        peaks = PeakSearch(objective, len(rows), axes)
+        peaks = PeakSearch(objective, len(rows), axes, self._scorer.tolerance)
         if not is_graded:
             peaks.climb(worth_refining, _CLIMB_ROUNDS)
         # A graded fault always crosses its thresholds as it eases.
@@ -157,19 +155,6 @@ class ProtectedCases:
             search.forget_samples()
             search.sample(jobs, points)
             _close_gaps(search, slots[:, 0], across)
-
-    def _evaluate(self, rows: IntArray, coordinates: FloatArray) -> ProtectedBatch:
-        scores = np.empty((len(rows), self._metrics.count))
-        drive = np.empty((len(rows), len(self.protection.scheme.sources)))
-        for batch in self._cases.split(rows):
-            scores[batch], drive[batch] = self.protection.apply(self._solve(rows[batch], coordinates[batch]))
-        return ProtectedBatch(scores, drive)
-
-    def _find_drive(self, rows: IntArray, coordinates: FloatArray) -> FloatArray:
-        drive = np.empty((len(rows), len(self.protection.scheme.sources)))
-        for batch in self._cases.split(rows):
-            drive[batch] = self.protection.find_drive(self._solve(rows[batch], coordinates[batch]))
-        return drive
 
 
 def _close_gaps(search: ThresholdSearch, slots: IntArray, axis: Axis) -> None:

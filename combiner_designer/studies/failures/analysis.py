@@ -56,11 +56,12 @@ def failures(
     faults = choose_faults(normal, parts, as_list(modes), metrics, protections, progress)
     _check_size(netlist, faults, depth)
 
-    runner = CaseRunner(CaseSet(normal, faults.combined, faults.alone, depth), metrics, protections, progress)
+    cases = CaseSet(normal, faults.combined, faults.alone, depth)
+    runner = CaseRunner(normal, cases, metrics, protections, progress)
     runner.run()
 
     warnings = [problem.message for problem in collect_problems(normal)]
-    in_some_cases = [f"in some cases {warning}" for warning in runner.solver_warnings if warning not in warnings]
+    in_some_cases = [f"in some cases {warning}" for warning in runner.scorer.warnings if warning not in warnings]
     failing = set().union(*(fault.parts for fault in (*faults.combined, *faults.alone)))
     warnings += list_coverage_warnings(netlist, [part for part in parts if part not in failing], faults.of_parts)
     warnings += sorted(in_some_cases, key=len)[:_MAX_SOLVER_WARNINGS]

@@ -7,7 +7,7 @@ and an unknown size crosses its span. One more coordinate, the last, takes a gra
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -72,7 +72,8 @@ class CaseSet:
         self.unknowns = np.array([*(fault.unknown or "" for fault in self._faults), ""])[self._slots]
         """(cases, depth): "phase", "size" or ""."""
         shifts = np.array([*(fault.failure.mode.name == OFF_FREQUENCY for fault in self._faults), False])
-        self._shifts_carrier = np.asarray(shifts[self._slots].any(axis=1))
+        self.shifts_carrier = np.asarray(shifts[self._slots].any(axis=1))
+        """(cases,): where a transmitter is off frequency."""
         end_pins = _find_end_pins(self.netlist)
         self.end_pins: IntArray = np.array([end_pins[fault.failure.part] for fault in self._faults])[self._slots]
         """(cases, depth, 2): the pins at which each fault faces the plant."""
@@ -82,13 +83,17 @@ class CaseSet:
 
         Trials that move a carrier are kept apart, as every model must then be evaluated for each trial of the batch.
         """
-        shifts = self._shifts_carrier[rows]
+        shifts = self.shifts_carrier[rows]
         for positions in (np.flatnonzero(~shifts), np.flatnonzero(shifts)):
             for batch in split_into_batches(len(positions), self.batch_size):
                 yield positions[batch]
 
     def solve(self, rows: IntArray, coordinates: FloatArray) -> Waves:
         """Solve a trial for each of `rows`, at these coordinates, (rows, depth + 1)."""
+        return solve_failed_rows(self.netlist, len(rows), self.list_failed(rows, coordinates))
+
+    def list_failed(self, rows: IntArray, coordinates: FloatArray) -> list[tuple[IntArray, NumericFault]]:
+        """Return the faults of the trials that `solve` takes, each with the trials in which it holds."""
         # Slots that hold the same fault are brought together, so that it is evaluated once, as an array.
         slots = self._slots[rows].ravel()
         order = np.argsort(slots, kind="stable")
@@ -101,7 +106,16 @@ class CaseSet:
             if index != NO_FAULT:
                 failure = self._set_unknown(index, column[start:stop], easing[start:stop])
                 failed += [(trials[start:stop], failure._replace(part=part)) for part in self._faults[index].parts]
-        return solve_failed_rows(self.netlist, len(rows), failed)
+        return failed
+
+    def list_parts(self) -> Iterator[tuple[str, ...]]:
+        """Yield the parts that each case changes."""
+        for indices in self._slots.tolist():
+            yield tuple(chain.from_iterable(self._faults[index].parts for index in indices if index != NO_FAULT))
+
+    def count_faults(self, row: int) -> int:
+        """Count a case's faults, without the turns of antennas."""
+        return int(np.count_nonzero((self._slots[row] != NO_FAULT) & (self._slots[row] < self._first_antenna)))
 
     def choose_axes(self, row: int) -> tuple[Axis, ...]:
         """Return the scan of each of a case's unknowns."""

@@ -45,7 +45,7 @@ _WITHIN_REACH = 0.6
 _LIKELY_GAIN = 0.05
 """A scan misses a smooth peak by less than this share of the range of its scores."""
 _NEAR_LIMIT = 0.9
-"""A line is not searched for its highest voltage where all its waves together stay below this share of its rating."""
+"""A quantity that is sure to stay below this share of its rating need not be read exactly."""
 
 _Number = TypeVar("_Number", bound=np.generic)
 
@@ -91,7 +91,12 @@ class Metrics:
             self.share_per_score[column] = share_used(what, value_at_unit_score, limit)
             self.limit_scores[column] = 1 / self.share_per_score[column]
         self.least_needs = np.zeros(self.count)
-        """(metrics,): what the needed ratings are known to reach. A study raises it, which spares searches of lines."""
+        """(metrics,): what the needed ratings are known to reach. A study raises it, which spares readings."""
+
+    @property
+    def floor(self) -> FloatArray:
+        """(metrics,): a rated quantity below this can neither be an overload nor set a needed rating."""
+        return np.minimum(_NEAR_LIMIT * self.limit_scores, np.where(self.is_wanted, self.least_needs, np.inf))
 
     def score(self, waves: Waves) -> FloatArray:
         """Return the scores of a batch: (trials, metrics)."""
@@ -99,7 +104,7 @@ class Metrics:
         scores[OUTPUT_COLUMN] = -waves.output_w
         scores[self.carrier_columns] = -self.align_carriers(waves, waves.carrier_output_w).T
         scores[self.load_columns] = waves.powers_w(self._loads)
-        exact_above = np.minimum(_NEAR_LIMIT * self.limit_scores, np.where(self.is_wanted, self.least_needs, np.inf))
+        exact_above = self.floor
         for column, (part, what) in self.stresses.items():
             if what == "voltage":
                 scores[column] = waves.rated_peak_v(part, exact_above[column])

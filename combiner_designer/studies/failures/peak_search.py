@@ -87,8 +87,10 @@ class PeakSearch:
     Its arrays have a row for each job and a column for each metric, followed by a column for each guide wave.
     """
 
-    def __init__(self, objective: Objective, jobs: int, axes: Sequence[Axis]) -> None:
+    def __init__(self, objective: Objective, jobs: int, axes: Sequence[Axis], tolerance: float = 0.0) -> None:
+        """Scan every job. A gain of less than the share `tolerance` of a score is not worth another round."""
         self._objective = objective
+        self._least_gain = max(tolerance, _TOLERANCE_ONE_UNKNOWN if len(axes) == 1 else _TOLERANCE_MORE_UNKNOWNS)
         self._unknowns = len(axes)
         self._periodic = np.array([axis.periodic for axis in axes])
         intervals = [axis.points if axis.periodic else axis.points - 1 for axis in axes]
@@ -157,8 +159,7 @@ class PeakSearch:
         """Return the gain that is not worth another round. A null is followed to a small share of the score's range."""
         best = self._best[jobs, columns]
         scale = abs(best) + 1e-3 * (best - self._least[jobs, columns])
-        for_metric = _TOLERANCE_ONE_UNKNOWN if self._unknowns == 1 else _TOLERANCE_MORE_UNKNOWNS
-        return scale * np.where(columns < self._metrics, for_metric, _TOLERANCE_GUIDE)
+        return scale * np.where(columns < self._metrics, self._least_gain, _TOLERANCE_GUIDE)
 
     def _evaluate(self, jobs: IntArray, points: IntArray) -> Evaluation:
         """Evaluate lattice points. The magnitudes of the guide waves are appended to the scores."""

@@ -1,7 +1,7 @@
 """Solving the cases of a failure study in batches.
 
 Each case is solved once. Those with an unknown phase or size that can matter are then searched for the worst value of
-every metric, each at its own setting. What is found goes on to each protection. See `case_set`, `metrics`,
+every metric, each at its own setting. What is found goes on to each protection. See `case_set`, `metrics`, `scoring`,
 `worst_phase` and `after_protection`.
 """
 
@@ -20,6 +20,8 @@ from combiner_designer.studies.failures.case_set import CaseSet
 from combiner_designer.studies.failures.metrics import OUTPUT_COLUMN, REGENERATIVE_COLUMN, UNSOLVED_COLUMN, Metrics
 from combiner_designer.studies.failures.peak_search import Axis, Peaks
 from combiner_designer.studies.failures.protections import Protection
+from combiner_designer.studies.failures.scoring import Scorer, Shown
+from combiner_designer.studies.failures.station_scoring import StationScorer, has_separate_stations
 from combiner_designer.studies.failures.worst_phase import find_worst
 
 SOLVES_PER_UNKNOWN = 30
@@ -29,51 +31,57 @@ _SCORES_AT_ONCE = 4_000_000
 class CaseRunner:
     """Solves and searches the cases, and reports progress."""
 
-    def __init__(self, cases: CaseSet, metrics: Metrics, protections: Sequence[Protection], progress: Progress) -> None:
+    def __init__(
+        self, normal: Waves, cases: CaseSet, metrics: Metrics, protections: Sequence[Protection], progress: Progress
+    ) -> None:
         self.cases = cases
         self.metrics = metrics
         self._progress = progress
         self._share_done = 0.0
+        self.scorer = Scorer(cases, metrics, self._report_progress)
+        if has_separate_stations(normal):
+            self.scorer = StationScorer(normal, cases, metrics, self._report_progress)
         self.results = CaseAccumulator(cases, metrics)
         """Before protection acts."""
-        self.protected = [ProtectedCases(protection, cases, metrics, self._solve) for protection in protections]
+        self.protected = [ProtectedCases(protection, self.scorer) for protection in protections]
         self.power_w = np.empty((len(cases.netlist.instances), cases.count))
         """The power in every part before protection acts, at the setting at which each case is shown."""
-        self.solver_warnings: dict[str, None] = {}
+        self._is_shown = np.zeros(cases.count, bool)
+        self._work = 1 + SOLVES_PER_UNKNOWN * np.count_nonzero(cases.unknowns, axis=1)
 
     def run(self) -> None:
-        """Fill `results`, `protected`, `power_w` and `solver_warnings`."""
-        rows_by_axes: dict[tuple[Axis, ...], list[int]] = {}
-        for batch in self.cases.split(np.arange(self.cases.count)):
-            for row in self._solve_once(batch).tolist():
-                rows_by_axes.setdefault(self.cases.choose_axes(row), []).append(row)
+        """Fill `results`, `protected` and `power_w`."""
+        for rows in self.scorer.split():
+            self._run_set(rows)
+        self._progress(1.0)
 
-        grid_points = {axes: prod(axis.points for axis in axes) for axes in rows_by_axes}
-        total_points = sum(grid_points[axes] * len(rows) for axes, rows in rows_by_axes.items())
-        share_per_point = (1 - self._share_done) / max(1, total_points)
+    def _run_set(self, all_rows: IntArray) -> None:
+        is_sure = self.scorer.mark_surely_searched(all_rows)
+        to_search = all_rows[is_sure].tolist()
+        unsure = all_rows[~is_sure]
+        for run in split_into_batches(len(unsure), _SCORES_AT_ONCE // max(100, self.metrics.count)):
+            to_search += self._solve_once(unsure[run]).tolist()
+        rows_by_axes: dict[tuple[Axis, ...], list[int]] = {}
+        for row in to_search:
+            rows_by_axes.setdefault(self.cases.choose_axes(row), []).append(row)
         for axes, rows in rows_by_axes.items():
-            scores_per_case = grid_points[axes] * max(100, self.metrics.count)
+            scores_per_case = prod(axis.points for axis in axes) * max(100, self.metrics.count)
             for run in split_into_batches(len(rows), _SCORES_AT_ONCE // scores_per_case):
                 self._search(np.array(rows[run]), axes)
-                self._share_done = min(1.0, self._share_done + share_per_point * grid_points[axes] * len(rows[run]))
-        self._progress(1.0)
 
     def _solve_once(self, rows: IntArray) -> IntArray:
         """Keep the cases that one solve settles, and return the rows of the others."""
         cases = self.cases
-        waves = self._show(rows)
+        scores, _, reached, solved = self._show(rows)
         # A reflection that no wave reaches has no worst phase.
-        reached = waves.all_incident_w[cases.end_pins[rows], np.arange(len(rows))[:, None, None]].any(axis=(2, 3))
         unknowns = cases.unknowns[rows]
         matters = (unknowns == "size") | ((unknowns == "phase") & reached)
-        scores = self.metrics.score(waves)
-        to_search: BoolArray = matters.any(axis=1) & waves.solved
+        to_search: BoolArray = matters.any(axis=1) & solved
         for stage in self.protected:
             # A trip can send a wave to a reflection that none reached before.
             to_search |= stage.protection.mark_acting(scores) & (unknowns != "").any(axis=1)
         scores = scores[~to_search]
         self._keep(rows[~to_search], scores, np.broadcast_to(0.0, (*scores.shape, cases.depth + 1)), ())
-        self._share_done += len(scores) / (cases.count + SOLVES_PER_UNKNOWN * int(np.count_nonzero(cases.unknowns)))
         return rows[to_search]
 
     def _search(self, rows: IntArray, axes: tuple[Axis, ...]) -> None:
@@ -84,24 +92,24 @@ class CaseRunner:
             worth = metrics.mark_worth_refining(scores, ranges, self.results.highest)
             return worth | metrics.mark_shown(scores, ranges)
 
-        worst = find_worst(self._evaluate, worth_refining, rows, axes)
+        worst = find_worst(self._evaluate, worth_refining, rows, axes, self.scorer.tolerance)
         coordinates = np.zeros((*worst.scores.shape, self.cases.depth + 1))
         slots = self.cases.find_unknown_slots(rows, len(axes))
         np.put_along_axis(coordinates, slots[:, None], worst.coordinates, axis=2)
 
         shown = self.results.shown_coordinates
         shown[rows] = coordinates[np.arange(len(rows)), self._choose_shown_metric(worst)]
-        moved = rows[shown[rows].any(axis=1)]
-        for batch in self.cases.split(moved):
-            self._show(moved[batch])
+        self._show(rows[shown[rows].any(axis=1) | ~self._is_shown[rows]])
         self._keep(rows, worst.scores, coordinates, axes)
 
-    def _show(self, rows: IntArray) -> Waves:
+    def _show(self, rows: IntArray) -> Shown:
         """Solve cases at the settings at which they are shown, and keep their powers and the stations lost."""
-        waves = self._solve(rows, self.results.shown_coordinates[rows])
-        self.power_w[:, rows] = waves.powers_w(self.cases.netlist.instances)
-        self.results.is_lost[rows] = self.metrics.mark_lost(self.metrics.align_carriers(waves, waves.carrier_output_w))
-        return waves
+        shown = self.scorer.show(rows, self.results.shown_coordinates[rows])
+        self.power_w[:, rows] = shown.power_w.T
+        output_w = -shown.scores[:, self.metrics.carrier_columns] * shown.is_solved[:, None]
+        self.results.is_lost[rows] = self.metrics.mark_lost(output_w)
+        self._is_shown[rows] = True
+        return shown
 
     def _keep(self, rows: IntArray, scores: FloatArray, coordinates: FloatArray, axes: tuple[Axis, ...]) -> None:
         self.results.add_scores(rows, scores, coordinates)
@@ -110,6 +118,7 @@ class CaseRunner:
             stage.add(self.results, rows, scores, coordinates, axes)
             least_needs = np.minimum(least_needs, stage.results.highest)
         self.metrics.least_needs = least_needs.clip(0)
+        self._share_done = min(1.0, self._share_done + float(self._work[rows].sum() / self._work.sum()))
 
     def _choose_shown_metric(self, worst: Peaks) -> IntArray:
         """Return the column at whose worst setting each case is shown.
@@ -129,21 +138,11 @@ class CaseRunner:
         coordinates = np.zeros((len(rows), self.cases.depth + 1))
         np.put_along_axis(coordinates, slots, points, axis=1)
         pins = self.cases.end_pins[rows[:, None], slots]
-        scores = np.empty((len(rows), self.metrics.count))
-        arriving = np.empty((*pins.shape, len(self.metrics.frequency_hz)), complex)
-        for batch in self.cases.split(rows):
-            waves = self._solve(rows[batch], coordinates[batch])
-            scores[batch] = self.metrics.score(waves)
-            incident = waves.incident[pins[batch], np.arange(waves.trials)[:, None, None]]
-            arriving[batch] = self.metrics.align_carriers(waves, incident)
+        scores, at_slots = self.scorer.score(rows, coordinates)
+        arriving = at_slots[np.arange(len(rows))[:, None], slots]
         # (trials, unknowns, 2 ends, carriers). A fault with one end has its wave once.
         arriving[pins[..., 0] == pins[..., 1], 1] = 0
         return scores, arriving.reshape(*points.shape, -1)
 
-    def _solve(self, rows: IntArray, coordinates: FloatArray) -> Waves:
+    def _report_progress(self) -> None:
         self._progress(self._share_done)
-        waves = self.cases.solve(rows, coordinates)
-        for problem in waves.problems:
-            if problem.severity == "warning":
-                self.solver_warnings[problem.message] = None
-        return waves

@@ -47,13 +47,18 @@ def choose_axis(unknowns: int, phase_cycles: float | None) -> Axis:
     return Axis(min(_MAX_POINTS[min(unknowns, 3)], 1 + per_cycle // 2 * half_cycles), periodic=False)
 
 
-def find_worst(evaluate: CaseEvaluator, worth_refining: MetricFilter, cases: IntArray, axes: Sequence[Axis]) -> Peaks:
-    """Return the highest score of each metric of each of `cases`, which all have these axes."""
+def find_worst(
+    evaluate: CaseEvaluator, worth_refining: MetricFilter, cases: IntArray, axes: Sequence[Axis], tolerance: float = 0.0
+) -> Peaks:
+    """Return the highest score of each metric of each of `cases`, which all have these axes.
+
+    `tolerance` is as for `PeakSearch`.
+    """
 
     def objective(jobs: IntArray, points: FloatArray) -> Evaluation:
         return Evaluation(points, *evaluate(cases[jobs], points))
 
-    search = PeakSearch(objective, len(cases), axes)
+    search = PeakSearch(objective, len(cases), axes, tolerance)
     worst = search.climb(worth_refining)
     for number, axis in enumerate(axes):
         if not axis.periodic:
@@ -62,7 +67,8 @@ def find_worst(evaluate: CaseEvaluator, worth_refining: MetricFilter, cases: Int
         for start in range(0, len(rows), len(cases)):
             batch = slice(start, start + len(cases))
             warped = _warp_phase(evaluate, cases[rows[batch]], number, waves[batch])
-            _keep_worse(worst, rows[batch], PeakSearch(warped, len(rows[batch]), axes).climb(worth_refining))
+            found = PeakSearch(warped, len(rows[batch]), axes, tolerance).climb(worth_refining)
+            _keep_worse(worst, rows[batch], found)
     return worst
 
 

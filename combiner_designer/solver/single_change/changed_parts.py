@@ -1,0 +1,235 @@
+"""Trials that change the same few parts, read from a `FixedLines` whose lines are refined until they suffice."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from combiner_designer.model.arrays import ComplexArray, FloatArray, IntArray
+from combiner_designer.model.kinds import Role, StressModel
+from combiner_designer.solver.line_grid import Partition
+from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.overrides import Overrides
+from combiner_designer.solver.single_change.fixed_lines import Change, FixedLines
+from combiner_designer.solver.single_change.places import (
+    PartReader,
+    find_worst_place,
+    read_places,
+    scale_places,
+    square,
+)
+from combiner_designer.solver.single_change.probes import Probes
+from combiner_designer.solver.single_change.readings import CarrierReadings, Stresses
+from combiner_designer.solver.waves import subtract_power
+
+_MOST_WAVES = 16_000_000
+_MOST_HALVINGS = 24
+"""Lines are refined until their responses are that many or they have been halved this often, whichever is first."""
+_FAINT_WAVE = 1e-9
+"""A wave that is this share of its carrier's drive is rounding."""
+
+
+class ChangeSolver:
+    """Solves changes to the parts at some pins. Use it, and what it returns, under `guarded_arithmetic`."""
+
+    def __init__(self, netlist: Netlist, partition: Partition, pins: Sequence[int], stresses: Stresses) -> None:
+        self._netlist = netlist
+        self._stresses = stresses
+        self._halvings = 0
+        self._plant = _SolvedPlant(FixedLines(netlist, partition, pins), stresses)
+
+    def solve(self, trials: int, overrides: Overrides) -> "ChangedReadings":
+        """Solve a batch in which no carrier changes its frequency."""
+        while True:
+            lines = self._plant.lines
+            readings = ChangedReadings(self._plant, lines.solve_change(trials, overrides), overrides)
+            is_rough = lines.mark_rough(readings.watched)
+            if not is_rough.any() or self._halvings == _MOST_HALVINGS or lines.responses.size > _MOST_WAVES:
+                readings.is_sound &= ~is_rough.any(axis=0)
+                return readings
+            self._halvings += 1
+            finer = FixedLines(self._netlist, lines.halve(np.asarray(is_rough.any(axis=1))), lines.pins)
+            self._plant = _SolvedPlant(finer, self._stresses)
+
+
+class _Responses:
+    """x₀ and the response to some pins."""
+
+    def __init__(self, lines: FixedLines, pins: Sequence[int]) -> None:
+        self._lines = lines
+        self.waves = lines.pick_responses(pins)
+        """Shaped (unknowns, 1 + pins, lines)."""
+
+    @cached_property
+    def largest(self) -> FloatArray:
+        """The largest response on each carrier's lines, shaped (unknowns, pins, carriers)."""
+        return self._lines.find_largest(np.abs(self.waves[:, 1:]))
+
+
+class _SolvedPlant:
+    """What all the batches on one set of lines share."""
+
+    def __init__(self, lines: FixedLines, stresses: Stresses) -> None:
+        self.lines = lines
+        self.stresses = stresses
+        netlist = lines.netlist
+        self.carrier_of = {path: int(own.argmax()) for path, own in lines.carriers.own_carrier.items() if own.any()}
+        sources = sorted(self.carrier_of, key=self.carrier_of.__getitem__)
+        self.generated_w = square(np.array([netlist.elements[path].source_wave() for path in sources]))
+        self.source_pins = np.array([netlist.pins_of[path].start for path in sources])[lines.carrier_of_line]
+        """The pin of the transmitter that sends each line."""
+        outputs = netlist.list_paths_with_role(Role.OUTPUT, Role.PORT)
+        self.output_pins = [pin for path in outputs for pin in netlist.pins_of[path]]
+        self.stresses_of: dict[str, list[int]] = {}
+        for number, (part, _) in enumerate(stresses):
+            self.stresses_of.setdefault(part, []).append(number)
+        self._responses: dict[tuple[int, ...], _Responses] = {}
+
+    @cached_property
+    def probes(self) -> Probes:
+        """The probes of the rated quantities."""
+        return Probes(self.lines, self.stresses)
+
+    def pick_responses(self, pins: Sequence[int]) -> _Responses:
+        """Return the responses to some pins. Those of single parts are kept."""
+        key = tuple(pins)
+        if key not in self._responses:
+            if len(self._responses) > len(self.lines.pins):
+                self._responses.clear()
+            self._responses[key] = _Responses(self.lines, pins)
+        return self._responses[key]
+
+
+class ChangedReadings(CarrierReadings):
+    """The readings of a solved change. Waves are kept at the unchanged drives, and a source's fault scales them."""
+
+    def __init__(self, plant: _SolvedPlant, change: Change, overrides: Overrides) -> None:
+        self._plant = plant
+        self._lines = plant.lines
+        self._change = change
+        self._overrides = overrides
+        self._responses = plant.pick_responses(change.pins)
+        self._places: dict[int, FloatArray] = {}
+        self.is_sound = change.is_regular & plant.lines.is_regular
+
+        lines = self._lines
+        own_unknowns = np.array([plant.source_pins, lines.arriving[plant.source_pins]])
+        own = self._responses.waves[own_unknowns, :, np.arange(len(plant.source_pins))].swapaxes(1, 2)
+        others = self._responses.waves[[*lines.arriving[plant.output_pins], *plant.output_pins, *change.pins]]
+        waves = self._combine(np.concatenate([own, others]))
+        self.watched = np.concatenate([waves, change.amounts[1:]])
+        """The waves that show any resonance or ripple that the change brings, shaped (waves, trials, lines)."""
+
+        self.generated_w = np.tile(plant.generated_w, (len(self.is_sound), 1))
+        for path in overrides.keys() & plant.carrier_of.keys():
+            for override in overrides[path]:
+                generated_w = np.abs(override.element.source_wave()) ** 2
+                self.generated_w[override.rows, plant.carrier_of[path]] = np.ravel(generated_w)
+        self._power_share = self.generated_w / plant.generated_w
+        self.is_on_frequency = np.ones(self.generated_w.shape, bool)
+        outputs = len(plant.output_pins)
+        power_w = self._average(square(waves[: 2 + 2 * outputs])) * self._power_share
+        self.forward_w = power_w[0]
+        self.reflected_w = power_w[1]
+        self.output_w = subtract_power(power_w[2 : 2 + outputs], power_w[2 + outputs :]).sum(axis=0)
+
+    def read_stresses(self, power_share: FloatArray, floor: FloatArray) -> FloatArray:
+        """Read the changed parts by their own models, and of the rest only what its bound takes past its floor."""
+        share = power_share * self._power_share
+        highest_share = share.max(axis=0)
+        probes = self._plant.probes
+        is_modelled = np.zeros(len(floor), bool)
+        is_modelled[probes.unprobed] = True
+        for path in self._overrides:
+            is_modelled[self._plant.stresses_of.get(path, [])] = True
+        is_modelled &= floor < np.inf
+        probe_floor = np.where(is_modelled, np.inf, floor)
+
+        values = np.zeros((len(floor), len(share)))
+        for family in probes.families:
+            floors = probe_floor[family.stresses]
+            if floors.min() == np.inf:
+                continue
+            places = np.flatnonzero(family.add_carriers(family.bound(self._largest_change), highest_share) > floors)
+            if family.rule == "inside":
+                is_modelled[family.stresses[places]] = True
+            elif len(places):
+                read = family.read(places, self._responses.waves, self._amounts_by_line, share)
+                stresses, starts = np.unique(family.stresses[places], return_index=True)
+                values[stresses] = np.maximum(values[stresses], np.maximum.reduceat(read, starts))
+        for number in np.flatnonzero(is_modelled).tolist():
+            part, what = self._plant.stresses[number]
+            if number not in self._places:
+                self._places[number] = read_places(self._lines.netlist, part, what, self._make_reader(part))
+            values[number] = find_worst_place(what, scale_places(what, self._places[number], share))
+        return values.T
+
+    def read_powers_w(self) -> FloatArray:
+        """Return the net power that every part absorbs, shaped (parts, trials)."""
+        netlist = self._lines.netlist
+        waves = self._responses.waves.transpose(2, 0, 1) @ self._amounts_by_line
+        wave_w = np.einsum("cut,tc->ut", self._lines.average(square(waves)), self._power_share)
+        # The inner pins of a block follow its outer ones, and are summed apart.
+        ends = [end for pins in netlist.pins_of.values() for end in (pins.start, pins.stop)]
+        pin_count = len(self._lines.arriving)
+        incident_w = np.add.reduceat(wave_w[[*self._lines.arriving, 0]], ends)[::2]
+        outgoing_w = np.add.reduceat(wave_w[[*range(pin_count), 0]], ends)[::2]
+        return subtract_power(incident_w, outgoing_w)
+
+    def read_incident(self, pins: IntArray) -> ComplexArray:
+        """Return the phasors at the carriers, (trials, ..., carriers), into each trial's own pins, (trials, ...)."""
+        centres = self._lines.centre_lines
+        responses = self._responses.waves[self._lines.arriving[pins][..., None], :, centres]
+        waves = np.einsum("t...ck,ktc->t...c", responses, self._change.amounts[:, :, centres] * self._power_share**0.5)
+        waves[square(waves) < _FAINT_WAVE**2 * self._plant.generated_w] = 0
+        incident: ComplexArray = waves * self._lines.signs[pins][..., None]
+        return incident
+
+    @cached_property
+    def _amounts_by_line(self) -> ComplexArray:
+        """1 and y, shaped (lines, 1 + pins, trials)."""
+        return self._change.amounts.transpose(2, 0, 1).copy()
+
+    @cached_property
+    def _largest_change(self) -> FloatArray:
+        """The most by which each unknown differs from x₀ in any trial, shaped (unknowns, carriers)."""
+        largest_amounts = self._lines.find_largest(np.sqrt(square(self._change.amounts[1:]).max(axis=1)))
+        change: FloatArray = np.einsum("ukc,kc->uc", self._responses.largest, largest_amounts)
+        return change
+
+    def _combine(self, responses: ComplexArray) -> ComplexArray:
+        """Return x₀ + R y, (waves, trials, lines), for some waves' responses, (waves, 1 + pins, lines)."""
+        amounts = self._change.amounts
+        waves: ComplexArray = responses[:, :1].repeat(amounts.shape[1], axis=1)
+        for number in range(1, len(amounts)):
+            waves += responses[:, number, None] * amounts[number]
+        return waves
+
+    def _average(self, values: FloatArray) -> FloatArray:
+        """Return the mean over each signal, (..., carriers), of values shaped (..., lines)."""
+        return self._lines.average(values.T).T
+
+    def _make_reader(self, part: str) -> PartReader:
+        """Return the reader of a part as it is in each trial."""
+        lines = self._lines
+        pins = list(lines.netlist.pins_of[part])
+        incident = self._combine(self._responses.waves[lines.arriving[pins]] * lines.signs[pins, None, None])
+        outgoing = self._combine(self._responses.waves[pins])
+        overrides = self._overrides.get(part, ())
+
+        def read(model: StressModel) -> FloatArray:
+            if not overrides:
+                return model(lines.netlist.elements[part].values, lines.frequency_hz, incident, outgoing)
+            results = []
+            for one in overrides:
+                results.append(
+                    model(one.element.values, lines.frequency_hz, incident[:, one.rows], outgoing[:, one.rows])
+                )
+            merged = np.empty((*results[0].shape[:-2], *incident.shape[1:]))
+            for override, result in zip(overrides, results, strict=True):
+                merged[..., override.rows, :] = result
+            return merged
+
+        return PartReader(
+            lambda model: self._average(read(model)), lambda model: lines.find_peaks(read(model).T ** 2).T
+        )
