@@ -1,0 +1,1 @@
+"""Fitting a plant's values to a measurement between its ports."""
