@@ -43,10 +43,15 @@ class Uncertainty(NamedTuple):
 
     deviations: FloatArray
     """Standard deviations, as shares of each range, shaped (variables,)."""
-    unseen: BoolArray
-    """Marks the variables that hardly change the readings."""
+    alone: FloatArray
+    """The same, if all the other variables were known."""
     groups: list[list[int]]
     """The variables that can stand in for one another."""
+
+    @property
+    def unseen(self) -> BoolArray:
+        """Marks the variables that hardly change the readings."""
+        return self.alone > _UNSEEN
 
 
 def analyse_residual(error: ComplexArray) -> Residual:
@@ -80,9 +85,9 @@ def estimate_uncertainty(slopes: ComplexArray, variance: float) -> Uncertainty:
     deviations = np.sqrt(np.diag(covariance))
     alone = 1 / np.sqrt(effects**2 / variance + 1)
 
-    is_confused = (deviations > _ENTANGLED * alone) & (deviations > _NOTICEABLE)
-    is_linked = abs(covariance) > _LINKED * np.outer(deviations, deviations)
     is_entangled = deviations > _ENTANGLED * alone
+    is_confused = is_entangled & (deviations > _NOTICEABLE)
+    is_linked = abs(covariance) > _LINKED * np.outer(deviations, deviations)
     count, labels = connected_components(is_linked & np.outer(is_confused, is_entangled), directed=False)
     groups = [np.flatnonzero(labels == label).tolist() for label in range(count)]
-    return Uncertainty(deviations, alone > _UNSEEN, [group for group in groups if len(group) > 1])
+    return Uncertainty(deviations, alone, [group for group in groups if len(group) > 1])

@@ -1,7 +1,6 @@
 """The sweep to look for faults in: one port of a measurement, or what an analyser would read at a pin of the model."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,32 +17,25 @@ from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import solve
 from combiner_designer.solver.traces import PassiveMatch, TraceSolver
 from combiner_designer.studies.locate.transform import ReflectionSweep
+from combiner_designer.studies.measured_input import Band
 
-FEWEST_POINTS = 8
+_FEWEST_POINTS = 8
 _MODEL_POINTS = (401, 1601, 6401, 25601)
 _SHIFT_STEPS = 0.381966
 """No small multiple of this is a whole number, so an echo that is folded any number of times shows."""
 _BALANCED = 1e-6
 
 
-class Band(NamedTuple):
-    """The part of the frequencies to use, in Hz. None leaves that end as it is."""
-
-    start_hz: float | None = None
-    stop_hz: float | None = None
-
-
-def pick_port(data: MeasuredData, port: int, band: Band) -> ReflectionSweep:
-    """Return the reflection at a port, counted from 1, within the band."""
-    port_count = data.s.shape[-1]
+def pick_port(data: MeasuredData, port: int) -> ReflectionSweep:
+    """Return the reflection at a port, counted from 1."""
+    points, port_count, _ = data.s.shape
     if not 1 <= port <= port_count:
         raise InputError(f"there is no port {port}; the measurement has {port_count}")
     if (port - 1, port - 1) in data.unmeasured:
         raise InputError(f"the reflection at port {port} was not measured")
-    kept = (data.frequency_hz >= (band.start_hz or 0)) & (data.frequency_hz <= (band.stop_hz or np.inf))
-    if kept.sum() < FEWEST_POINTS:
-        raise InputError(f"distance to fault needs at least {FEWEST_POINTS} frequencies, and the band has {kept.sum()}")
-    return ReflectionSweep(data.frequency_hz[kept], data.s[kept, port - 1, port - 1])
+    if points < _FEWEST_POINTS:
+        raise InputError(f"distance to fault needs at least {_FEWEST_POINTS} frequencies, and the band has {points}")
+    return ReflectionSweep(data.frequency_hz, data.s[:, port - 1, port - 1])
 
 
 def aim_analyser(netlist: Netlist, pin: str | None, reverse: bool) -> PassiveMatch:
@@ -106,7 +98,7 @@ def _is_input(netlist: Netlist, pin: str) -> bool:
     instance = netlist.instances[path]
     if len(instance.pins) == 1:
         return instance.kind.role not in (Role.SOURCE, Role.PORT)
-    healthy: Plant = replace(netlist.plant, faults={})
+    healthy = replace(netlist.plant, faults={})
     if netlist.list_paths_with_role(Role.SOURCE):
         carriers = solve(healthy, protected=False).parts[path].pins[pin_name].carriers
         incident_w = sum(carrier.incident_w for carrier in carriers)
