@@ -160,9 +160,10 @@ def _gather_files(option: Measurement, arguments: argparse.Namespace) -> Setting
 def _save_proposal(plant: Plant, presentation: Presentation, path: Path) -> list[str]:
     """Save the plant with what the study proposes, and return any warning about what was saved."""
     save(presentation.apply_to(plant), path)
+    warnings = [f"do not rely on {path}: {presentation.distrust}"] if presentation.distrust else []
     if plant.faults:
-        return [f"it is tuned with {', '.join(plant.faults)} failed, and faults are not saved"]
-    return []
+        warnings.append(f"it is tuned with {', '.join(plant.faults)} failed, and faults are not saved")
+    return warnings
 
 
 def _write_tables(study: Study[Any], presentation: Presentation, arguments: argparse.Namespace) -> None:

@@ -29,11 +29,13 @@ class Presentation:
     """Values that the study proposes for the plant, by "PART.key"."""
     change_plant: Callable[[Plant], Plant] | None = None
     """A proposal that is more than values: it returns the plant to have in place of the one given."""
+    distrust: str = ""
+    """Why the proposal is not to be trusted, as a clause. The window does not offer it, and `-o` warns of it."""
 
     @property
     def has_proposal(self) -> bool:
-        """There is something to apply or to save."""
-        return bool(self.new_values) or self.change_plant is not None
+        """There is something to apply."""
+        return not self.distrust and (bool(self.new_values) or self.change_plant is not None)
 
     def apply_to(self, plant: Plant) -> Plant:
         """Return the plant with all that the study proposes. Raises InputError if that does not fit it."""

@@ -33,6 +33,8 @@ CATALOGUE = [
     Entry("tolerance", "Tolerance", "Solve random trials of spread values, and give the yield.", "tolerance"),
     Entry("twins", "Twin Filters", "Find how far a module's two filters may differ before a limit goes."),
     Entry("diagnose", "Diagnose", "Rank the faults that explain the site's meters.", "diagnose"),
+    Entry("locate", "Distance to Fault", "Find the place and size of each reflection along a line, from a sweep."),
+    Entry("fit", "Fit to Measurement", "Find the values that best explain a measurement between the plant's ports."),
     Entry("channels", "Channel Table", "Give each transmitter's loss, ripple, delay, VSWR and isolation."),
     Entry("intermod", "Intermodulation", "Estimate intermodulation, and digital TV emissions."),
     Entry("spectrum", "Spectrum", "Show the signals, shoulders and products at any pin, against their masks."),

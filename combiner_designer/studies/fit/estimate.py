@@ -36,7 +36,8 @@ class Estimate:
     @cached_property
     def slopes(self) -> ComplexArray:
         """Of the readings, shaped (unknowns, readings)."""
-        return differentiate(self.objective.compute_errors, self.positions[None])[1][0]
+        _, slopes = differentiate(self.objective.compute_errors, self.positions[None])
+        return slopes.reshape(len(self.positions), -1)
 
     @cached_property
     def uncertainty(self) -> Uncertainty:
@@ -69,7 +70,9 @@ def estimate_values(whole: Objective, thinned: Objective, cables: bool, effort: 
     return [_return_toward_design(nearest), *others]
 
 
-def _fit_with_cables(whole: Objective, thinned: Objective, candidates: list[FloatArray], effort: float) -> list[Estimate]:
+def _fit_with_cables(
+    whole: Objective, thinned: Objective, candidates: list[FloatArray], effort: float
+) -> list[Estimate]:
     """Find the cables for each setting whose magnitudes fit. Then search again, for what shows only in the phase."""
     estimates = []
     for positions in candidates:
@@ -107,14 +110,19 @@ def _polish(objective: Objective, positions: FloatArray) -> Estimate:
 
 
 def _return_toward_design(estimate: Estimate) -> Estimate:
-    """Move the values that the data leaves free as near to the design as they go without harming the fit."""
+    """Move the values that the data leaves free as near to the design as they go without harming the fit.
+
+    Test cables that only stand in for one another are made as short as they can be.
+    """
     objective = estimate.objective
+    count = len(objective.model.variables)
     start = objective.start
+    start[count:] -= objective.centres_s / objective.cable_range_s
     pulls = np.zeros(len(start))
     effects = np.linalg.norm(estimate.slopes, axis=1)
     for group in estimate.uncertainty.groups:
-        pulls[group] = _PULL * effects[group].min()
-    pulls[len(objective.model.variables) :] = 0
+        values = [number for number in group if number < count]
+        pulls[values if values else group] = _PULL * effects[group].min()
 
     def compute_pulled_errors(positions: FloatArray) -> ComplexArray:
         return np.hstack([objective.compute_errors(positions), pulls * (positions - start)])
@@ -125,7 +133,7 @@ def _return_toward_design(estimate: Estimate) -> Estimate:
         moved = _polish(objective, pulled.positions[0])
         if moved.is_as_good_as(estimate):
             best = moved
-    for number in np.flatnonzero(estimate.uncertainty.unseen):
+    for number in np.flatnonzero(estimate.uncertainty.unseen[:count]):
         positions = best.positions.copy()
         positions[number] = start[number]
         if np.isfinite(compute_costs(objective.compute_errors, positions[None])[0]):

@@ -111,7 +111,7 @@ def _check_question(ports: Sequence[str], variables: Sequence[Variable], data: M
     if len(ports) != port_count:
         raise InputError(
             f"the measurement has {pluralise(port_count, 'port')}, and the plant is given {len(ports)} "
-            f"({join_truncated(ports)}); name as its ports the one-pin parts where the analyser was, in the file's order"
+            f"({join_truncated(ports)}); name the one-pin parts where the analyser was, in the file's order"
         )
     if len(variables) > _MOST_VARIABLES:
         raise InputError(f"that is {len(variables)} values, and a fit takes at most {_MOST_VARIABLES}")

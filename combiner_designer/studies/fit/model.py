@@ -91,5 +91,7 @@ def _connect_analyser(netlist: Netlist, ports: Sequence[str]) -> Netlist:
         if name not in netlist.elements:
             raise InputError(f"part {name} is a block, so it cannot become a port; name a part inside it", part=name)
         element = netlist.elements[name]
-        connected.elements[name] = Element(replace(element.instance, kind=get_kind("port")), element.pins, element.values)
+        connected.elements[name] = Element(
+            replace(element.instance, kind=get_kind("port")), element.pins, element.values
+        )
     return connected

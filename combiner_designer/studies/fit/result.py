@@ -80,7 +80,7 @@ class PlantFit:
     unseen: list[str]
     """Values that hardly change the measurement."""
     cable_delays_s: dict[str, float]
-    """The one-way delay of each port's test cable, if they were allowed for."""
+    """The one-way delay of each port's test cable, if they were allowed for and the data shows it."""
     ports: Sequence[str]
     frequency_hz: FloatArray
     entries: list[FittedEntry]
@@ -101,17 +101,18 @@ def describe_fit(
         changes = _list_changes(best, is_good=not reason, rounded=False)
 
     count = len(model.variables)
-    names = [variable.name for variable in model.variables] + [f"the test cable at {port}" for port in ports]
-    groups = [[names[number] for number in group] for group in best.uncertainty.groups if group[0] < count]
+    names = [variable.name for variable in model.variables] + [name_cable(port) for port in ports]
+    groups = [[names[number] for number in group] for group in best.uncertainty.groups]
     unseen = [names[number] for number in np.flatnonzero(best.uncertainty.unseen[:count])]
     warnings = [*warnings, *_describe_range_ends(best)]
     if not reason:
-        warnings += _describe_doubts(estimates, groups, unseen)
+        warnings += _describe_doubts(estimates, [group for group in groups if group[0] in names[:count]], unseen)
 
     as_drawn = objective.predict(np.append(objective.start[:count], best.positions[count:])[None])[0]
     separator = "," if len(ports) > 9 else ""
     entry_names = [f"S{out + 1}{separator}{into + 1}" for out, into in model.entries]
-    has_cables = len(objective.centres_s) > 0
+    delays_s = objective.get_delays_s(best.positions).tolist()
+    seen_cables = np.flatnonzero(~best.uncertainty.unseen[count:])
     return PlantFit(
         verdict="poor" if reason else "good",
         reason=reason,
@@ -122,15 +123,18 @@ def describe_fit(
         plant=None if reason else _apply(plant, changes),
         indistinguishable=groups,
         unseen=unseen,
-        cable_delays_s=dict(zip(ports, objective.get_delays_s(best.positions).tolist(), strict=True))
-        if has_cables
-        else {},
+        cable_delays_s={ports[number]: delays_s[number] for number in seen_cables},
         ports=ports,
         frequency_hz=model.frequency_hz,
         entries=list(map(FittedEntry, entry_names, model.measured, as_drawn, best.predicted)),
-        assumptions=_list_assumptions(has_cables),
+        assumptions=_list_assumptions(has_cables=bool(delays_s)),
         warnings=warnings,
     )
+
+
+def name_cable(port: str) -> str:
+    """Return what a port's test cable is called among the values."""
+    return f"the test cable at {port}"
 
 
 def find_misfit(estimate: Estimate, limit: float | None) -> str:

@@ -1,8 +1,9 @@
 """Least squares with many minima, over positions that run from 0 to 1.
 
 The error repeats with every half wave of a line, so a descent finds only the nearest dip. The search descends from
-many starts at once. It then scans each variable finely from the best point, and pairs of fast ones against each other
-(two lines whose sum is right), and descends from the dips of those scans until nothing is gained.
+many starts at once. From the best point it then scans each variable finely, and pairs of fast ones against each other
+(two lines whose sum is right), and hops a few dips in all variables together. It descends from what those find, until
+nothing more is gained.
 """
 
 import math
@@ -24,7 +25,11 @@ _MOST_DAMPING = 1e7
 _SAMPLES = 1024
 _STARTS = 32
 _SEARCH_STEPS = 14
-_MOST_ROUNDS = 8
+_MOST_ROUNDS = 16
+_PATIENCE = 4
+"""With several fast variables, the search ends after this many rounds in a row that gain nothing."""
+_WORTHWHILE = 0.97
+_HOP_RADIANS = (1.0, 6.0)
 _DIPS_PER_SCAN = 4
 _SCAN_POINTS = (24, 4000)
 _POINTS_PER_RADIAN = 1.5
@@ -53,7 +58,7 @@ def compute_costs(errors: Errors, positions: FloatArray) -> FloatArray:
 
 
 def descend(errors: Errors, starts: FloatArray, steps: int, tolerance: float = 1e-3) -> Minima:
-    """Run Levenberg-Marquardt from every start, (starts, variables), in step, until each gains less than `tolerance`."""
+    """Run Levenberg-Marquardt from all starts, (starts, variables), until a step gains under `tolerance`."""
     positions = starts.copy()
     costs = compute_costs(errors, positions)
     damping = np.full(len(starts), 1e-2)
@@ -88,18 +93,27 @@ def search(errors: Errors, start: FloatArray, effort: float = 1.0) -> Minima:
 
     radians = _measure_turning(errors, np.vstack([minima.positions[:1], samples[1:8:2]]))
     origins = np.vstack([minima.positions[0], start])
+    patience = _PATIENCE if np.count_nonzero(radians > _FAST_RADIANS) > 1 else 1
+    idle_rounds = 0
     for _ in range(_MOST_ROUNDS):
         dips = [origins[:1]]
         for origin in origins:
             dips += [_scan(errors, origin, direction, effort) for direction in _list_directions(radians)]
         starts = np.vstack(dips)
         starts = _sort(starts, compute_costs(errors, starts)).positions[: 2 * start_count]
-        found = descend(errors, starts, _SEARCH_STEPS)
-        has_gained = found.costs[0] < 0.97 * minima.costs[0] and found.costs[0] > _EXACT
+        reach = np.minimum(random.uniform(*_HOP_RADIANS, (start_count, 1)) / radians, 0.5)
+        hops = np.clip(minima.positions[0] + reach * random.normal(size=reach.shape), 0, 1)
+        found = descend(errors, np.vstack([starts, hops]), _SEARCH_STEPS)
+        idle_rounds = 0 if found.costs[0] < _WORTHWHILE * minima.costs[0] else idle_rounds + 1
         minima = _sort(np.vstack([minima.positions, found.positions]), np.append(minima.costs, found.costs))
-        if not has_gained:
+        if idle_rounds == patience or minima.costs[0] < _EXACT:
             break
+        # When the best point leads nowhere, the next scans start from the best of some new samples.
         origins = minima.positions[:1]
+        if idle_rounds:
+            samples = random.random(samples.shape)
+            best_samples = _sort(samples, compute_costs(errors, samples)).positions[:start_count]
+            origins = descend(errors, best_samples, _SEARCH_STEPS).positions[:1]
     return minima
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from combiner_designer.model.arrays import ComplexArray, FloatArray
 from combiner_designer.model.circuit import get_part_path
 from combiner_designer.model.errors import InputError
+from combiner_designer.model.faults import Scenario
 from combiner_designer.model.formatting import NO_READING, format_number, format_value
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
@@ -18,13 +19,14 @@ from combiner_designer.results.table import Cell, Column, Link, Row, Table
 from combiner_designer.results.verdict import Verdict
 from combiner_designer.studies.declaration import Study
 from combiner_designer.studies.fit.fitter import fit
-from combiner_designer.studies.fit.result import FittedEntry, FittedValue, PlantFit
+from combiner_designer.studies.fit.result import FittedEntry, FittedValue, PlantFit, name_cable
 from combiner_designer.studies.options import MeasuredFile, Measurement, Suggestion, Switch, Value, Words
 from combiner_designer.studies.suggestions import list_instances
 from combiner_designer.studies.tune.study import STUDY as TUNE
 
 _MOST_CHARTED = 6
 _LOWEST_SIZE = 1e-6
+_NOT_FIXED = Cell("not fixed by the data", colour="warning")
 
 
 def run(
@@ -65,17 +67,16 @@ def present(result: PlantFit) -> Presentation:
         _chart_errors(result, charted),
         _tabulate_errors(result),
     ]
-    new_values = {}
+    shown = Presentation(views, verdicts=[_judge(result)], assumptions=result.assumptions, warnings=result.warnings)
+    values = {change.path: change.after for change in result.changes if change.after != change.before}
     if result.verdict == "good":
-        new_values = {change.path: change.after for change in result.changes if change.after != change.before}
-    return Presentation(
-        views,
-        verdicts=[_judge(result)],
-        assumptions=result.assumptions,
-        warnings=result.warnings,
-        new_values=new_values,
-        withheld="the fit is poor" if result.verdict == "poor" else "",
-    )
+        return replace(shown, new_values=values)
+
+    def mark_as_poor(plant: Plant) -> Plant:
+        title = f"{plant.title} (a poor fit, with an RMS error of {_format_error(result.rms_error)})".strip()
+        return replace(plant.with_scenario(Scenario(values=values)), title=title)
+
+    return replace(shown, change_plant=mark_as_poor, distrust="the fit is poor, so these are not the plant's values")
 
 
 def to_json(result: PlantFit) -> dict[str, object]:
@@ -120,7 +121,9 @@ def _tabulate_values(result: PlantFit) -> Table:
         rows.append([name, Cell(change.before), after, spread])
     for port, delay_s in result.cable_delays_s.items():
         delay = Cell(format_value(delay_s, TIME, 4, "ns"), colour=None if is_good else "muted")
-        rows.append([Cell(f"Test cable at {port}"), Cell(NO_READING), delay, Cell(NO_READING)])
+        is_free = is_good and any(name_cable(port) in group for group in result.indistinguishable)
+        spread = _NOT_FIXED if is_free else Cell(NO_READING)
+        rows.append([Cell(f"Test cable at {port}"), Cell(NO_READING), delay, spread])
     columns = [
         Column("Value"),
         Column("As drawn"),
@@ -132,7 +135,7 @@ def _tabulate_values(result: PlantFit) -> Table:
 
 def _make_uncertainty_cell(change: FittedValue) -> Cell:
     if change.uncertainty is None:
-        return Cell("not fixed by the data", colour="warning")
+        return _NOT_FIXED
     return Cell(f"± {format_number(change.uncertainty, 2)} {change.unit}".strip())
 
 
@@ -168,7 +171,7 @@ def _chart_entries(
 
 def _chart_errors(result: PlantFit, entries: list[FittedEntry]) -> Chart:
     frequency_mhz = result.frequency_hz / 1e6
-    curves = [Curve(each.name, frequency_mhz, abs(each.fitted - each.measured), n) for n, each in enumerate(entries)]
+    curves = [Curve(each.name, frequency_mhz, np.abs(each.fitted - each.measured), n) for n, each in enumerate(entries)]
     return Chart("Error", "Frequency (MHz)", "Size of the difference", curves)
 
 

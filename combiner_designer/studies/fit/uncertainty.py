@@ -85,9 +85,12 @@ def estimate_uncertainty(slopes: ComplexArray, variance: float) -> Uncertainty:
     deviations = np.sqrt(np.diag(covariance))
     alone = 1 / np.sqrt(effects**2 / variance + 1)
 
-    is_entangled = deviations > _ENTANGLED * alone
+    inflation = deviations / alone
+    is_entangled = inflation > _ENTANGLED
     is_confused = is_entangled & (deviations > _NOTICEABLE)
     is_linked = abs(covariance) > _LINKED * np.outer(deviations, deviations)
+    # Rounding gives every variable a tiny part in a combination that has no effect.
+    is_linked &= inflation > _DEGENERATE * inflation[:, None]
     count, labels = connected_components(is_linked & np.outer(is_confused, is_entangled), directed=False)
     groups = [np.flatnonzero(labels == label).tolist() for label in range(count)]
     return Uncertainty(deviations, alone, [group for group in groups if len(group) > 1])

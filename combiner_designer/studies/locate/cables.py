@@ -28,7 +28,10 @@ class Cable(NamedTuple):
 
 
 CABLES = {
-    **{f"{size} rigid": Cable(1.0, 100 * float(line.loss_db_per_m(_LISTED_AT_HZ))) for size, line in RIGID_LINES.items()},
+    **{
+        f"{size} rigid": Cable(1.0, 100 * float(line.loss_db_per_m(_LISTED_AT_HZ)))
+        for size, line in RIGID_LINES.items()
+    },
     "1/2 foam": Cable(0.88, 2.2),
     "7/8 foam": Cable(0.88, 1.2),
     "1-5/8 foam": Cable(0.88, 0.7),

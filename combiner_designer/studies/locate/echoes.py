@@ -16,7 +16,7 @@ from combiner_designer.studies.locate.transform import RESOLUTION_CELLS, Reflect
 
 _MOST_TERMS = 80
 _POINTS_PER_TERM = 3
-_MOST_ROUNDS = 24
+_MOST_ROUNDS = 40
 _FITS_PER_ROUND = 10
 _PEAKS_WITHIN = 0.4
 """A round takes every peak that is at least this share of the highest."""
@@ -92,18 +92,20 @@ def find_echoes(sweep: ReflectionSweep, floor: float, progress: Progress = no_pr
         progress(round_number / _MOST_ROUNDS)
         basis, amplitudes = terms.solve(cells)
         rest = ReflectionSweep(sweep.frequency_hz, sweep.gamma - basis @ amplitudes / terms.root_weights).transform()
-        heights = abs(rest.gamma)
+        heights: FloatArray = np.abs(rest.gamma)
         noise = _NOISE_QUARTILES * float(np.quantile(heights, 0.25))
         lowest = max(_SEARCH_DEPTH * floor, noise)
         if heights.max() < lowest or len(cells) >= most_terms or round_number == _MOST_ROUNDS:
             break
-        peaks = _find_peaks(heights, max(lowest, _PEAKS_WITHIN * heights.max()))[: most_terms - len(cells)]
+        # The sidelobes of an uneven sweep can be nearly as high as their peak, so it takes one peak at a time.
+        room = most_terms - len(cells) if sweep.is_even else 1
+        peaks = _find_peaks(heights, max(lowest, _PEAKS_WITHIN * heights.max()))[:room]
         cells = terms.refine(np.append(cells, rest.delay_s[peaks] * sweep.span_hz))
         cells = cells[abs(terms.solve(cells)[1]) > lowest / 4]
 
     floor = max(floor, noise, float(heights.max()))
     found = []
-    for members in _group_terms(cells, abs(amplitudes)):
+    for members in _group_terms(cells, np.abs(amplitudes)):
         cell, size = terms.measure(cells[members], basis[:, members], amplitudes[members])
         if size >= floor:
             found.append(Echo(cell / sweep.span_hz, size))

@@ -146,7 +146,9 @@ def locate(
         warnings += _find_alias_warnings(found, length_m)
         if length_m is None:
             reach = format_distance(found.range_m)
-            assumptions.append(f"The line is shorter than {reach}: a reflection beyond that is aliased to a nearer place.")
+            assumptions.append(
+                f"The line is shorter than {reach}: a reflection beyond that is aliased to a nearer place."
+            )
     return replace(found, assumptions=assumptions, warnings=warnings)
 
 
@@ -223,11 +225,10 @@ def _find_alias_warnings(found: Location, length_m: float | None) -> Iterator[st
         )
         return
     farthest_m = max((each.distance_m for each in found.reflections), default=0)
-    if length_m is None and farthest_m > _FAR_SHARE * found.range_m:
-        yield (
-            f"a reflection lies near the end of the range of {reach}, so others may be aliased, or it may lie "
-            "before the plane of calibration; sweep again with more points"
-        )
+    if found.reflections and found.reflections[0].distance_m < -found.resolution_m:
+        yield "the strongest reflection lies before the port, so it is aliased or the calibration is wrong"
+    elif length_m is None and farthest_m > _FAR_SHARE * found.range_m:
+        yield f"a reflection lies near the end of the range of {reach}, so others may be aliased; use more points"
     elif length_m is not None and farthest_m > length_m + 2 * found.resolution_m:
         yield (
             f"the reflection at {format_distance(farthest_m)} lies beyond the line's end, so it is inside the antenna "

@@ -18,6 +18,7 @@ AXES = ("m", "ft", "ns")
 _FOOT_M = 0.3048
 _SHOWN_BELOW_FLOOR_DB = 15
 _CELLS_AFTER_LAST = 8
+_PRINTED_BOUNCES = 5
 _WORSE = ("new", "larger")
 
 
@@ -84,7 +85,9 @@ def tabulate_bounces(found: Location, axis: Axis) -> Table:
     """Return a row for each multiple bounce."""
     columns = [Column(axis.title, axis.unit), Column("Reflection", ""), Column("Return loss", "dB")]
     rows = [_make_cells(each, axis, None) for each in found.bounces]
-    return Table(columns, rows, "Bounces", heading="Multiple bounces, which are no faults")
+    return Table(
+        columns, rows, "Bounces", printed_rows=_PRINTED_BOUNCES, heading="Multiple bounces, which are no faults"
+    )
 
 
 def chart_profile(found: Location, axis: Axis, window: str) -> Chart:
@@ -96,7 +99,7 @@ def chart_profile(found: Location, axis: Axis, window: str) -> Chart:
 
     def trace(label: str, sweep: ReflectionSweep, colour: Colour) -> Curve:
         profile = sweep.transform(window)
-        return Curve(label, profile.delay_s * axis.per_second, to_db(abs(profile.gamma)), colour)
+        return Curve(label, profile.delay_s * axis.per_second, to_db(np.abs(profile.gamma)), colour)
 
     def mark(label: str, marked: list[Reflection], colour: Colour) -> list[Curve]:
         x = np.repeat([each.delay_s * axis.per_second for each in marked], 3)

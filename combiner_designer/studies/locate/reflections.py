@@ -57,7 +57,8 @@ def separate_bounces(
     stronger: list[Echo] = []
     for echo in sorted(echoes, key=lambda each: -each.size):
         mirrors = _correct([each for each in echoes if each not in bounces and each is not echo], cable)
-        if echo.size <= _BOUNCE_ALLOWANCE * _predict_bounce(echo.delay_s, stronger, mirrors, sweep):
+        expected = _predict_bounce(echo.delay_s, stronger, mirrors, sweep)
+        if echo.size <= _BOUNCE_ALLOWANCE * expected or any(_hides(mirror, echo) for mirror in mirrors):
             bounces.append(echo)
         stronger.append(echo)
     reflections = _correct([echo for echo in echoes if echo not in bounces], cable)
@@ -98,6 +99,12 @@ def _correct(echoes: Sequence[Echo], cable: Cable) -> list[Reflection]:
         reflections.append(Reflection(delay_s, cable.to_distance_m(delay_s), size, corrected))
         passed *= max(1 - corrected**2, 0)
     return reflections
+
+
+def _hides(mirror: Reflection, echo: Echo) -> bool:
+    """Tell whether a faint echo seems to come from behind a total reflection, where no wave goes."""
+    is_total = 1 - mirror.corrected_reflection**2 < _LEAST_PASSED
+    return is_total and echo.delay_s > mirror.delay_s and echo.size < _LEAST_PASSED * mirror.reflection
 
 
 def _predict_bounce(

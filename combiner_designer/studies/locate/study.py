@@ -134,7 +134,9 @@ STUDY = Study(
         Value("length", "Length", "The line's length, to check that the sweep reaches.", _DISTANCE, positive=True),
         Value("start", "From", "The lowest frequency to use.", FREQUENCY, positive=True),
         Value("stop", "To", "The highest frequency to use.", FREQUENCY, positive=True),
-        Value("floor", "Floor", "The return loss of the least reflection listed.", DECIBELS, f"{DEFAULT_FLOOR_DB:g} dB"),
+        Value(
+            "floor", "Floor", "The return loss of the least reflection listed.", DECIBELS, f"{DEFAULT_FLOOR_DB:g} dB"
+        ),
         Choice(
             "window",
             "Window",

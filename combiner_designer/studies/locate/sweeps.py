@@ -10,7 +10,6 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.measurement import MeasuredData
-from combiner_designer.model.plant import Plant
 from combiner_designer.model.units import Length
 from combiner_designer.solver.bands import choose_sweep_band
 from combiner_designer.solver.netlist import Netlist
@@ -68,9 +67,7 @@ def sweep_model(netlist: Netlist, analyser: PassiveMatch, band: Band, floor: flo
         shifted = read_analyser(netlist, analyser, frequency_hz[:-1] + shift_hz).transform("high")
         unshifted = ReflectionSweep(frequency_hz[:-1], sweep.gamma[:-1]).transform("high")
         difference = shifted.gamma * np.exp(2j * np.pi * shift_hz * shifted.delay_s) - unshifted.gamma
-        # The peak of a reflection at the port reaches back past the start of the profile, and so shows at its end.
-        is_clear_of_port = shifted.delay_s < sweep.range_s - 4 * sweep.resolution_s
-        if abs(difference[is_clear_of_port]).max() < floor / 2:
+        if abs(difference).max() < floor / 2:
             return sweep, True
     return sweep, False
 

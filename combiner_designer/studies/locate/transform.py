@@ -19,6 +19,8 @@ RESOLUTION_CELLS = 1.25
 """Reflections that are closer than this many times 1 / span are taken as one."""
 _LEAD_CELLS = 2
 """The profile starts this many times 1 / span before the port, so that a reflection at the port is whole."""
+_LEAD_SHARES = (0.02, 0.05)
+"""The least and the most share of the range that this may be. An imperfect calibration leaves echoes there."""
 _OVERSAMPLING = 8
 _EVEN_WITHIN = 0.05
 """A sweep is even if no point is further than this share of a step from its place."""
@@ -52,13 +54,19 @@ class ReflectionSweep:
         return float(self.frequency_hz[-1] + self.frequency_hz[0]) / 2
 
     @cached_property
+    def is_even(self) -> bool:
+        """Its points are evenly spaced, but for rounding."""
+        even_hz = np.linspace(self.frequency_hz[0], self.frequency_hz[-1], len(self.gamma))
+        return bool(abs(self.frequency_hz - even_hz).max() <= _EVEN_WITHIN * (even_hz[1] - even_hz[0]))
+
+    @cached_property
     def step_hz(self) -> float:
         """The step of an even sweep, or else the median step."""
-        even_hz, step_hz = np.linspace(*self.frequency_hz[[0, -1]], len(self.gamma), retstep=True)
-        if abs(self.frequency_hz - even_hz).max() <= _EVEN_WITHIN * step_hz:
-            return float(step_hz)
+        mean_hz = self.span_hz / (len(self.gamma) - 1)
+        if self.is_even:
+            return mean_hz
         # Points that crowd into a sliver of the band must not make the profile endless.
-        return max(float(np.median(np.diff(self.frequency_hz))), float(step_hz) / 20)
+        return max(float(np.median(np.diff(self.frequency_hz))), mean_hz / 20)
 
     @property
     def range_s(self) -> float:
@@ -73,7 +81,7 @@ class ReflectionSweep:
     @property
     def first_delay_s(self) -> float:
         """Where the profile starts, a little before the port."""
-        return -min(_LEAD_CELLS / self.span_hz, self.range_s / 20)
+        return -self.range_s * float(np.clip(_LEAD_CELLS * self.step_hz / self.span_hz, *_LEAD_SHARES))
 
     def compute_weights(self, window: str = "normal") -> FloatArray:
         """Return each point's weight, shaped (points,): the window, times the share of the band that it stands for."""
