@@ -49,7 +49,9 @@ def test_a_real_cables_delay_is_found_in_the_whole_band_and_in_each_half(end):
 
 
 @needs_cables
-@pytest.mark.parametrize(("end", "errors"), [("open", (0.123, 0.037)), ("short", (0.150, 0.040)), ("75ohm", (0.069, 0.056))])
+@pytest.mark.parametrize(
+    ("end", "errors"), [("open", (0.123, 0.037)), ("short", (0.150, 0.040)), ("75ohm", (0.069, 0.056))]
+)
 def test_the_line_against_a_terminated_cable(end, errors):
     parts = {"A": "port", "T": "line length=4m velocity_factor=0.66", "B": "load impedance=75ohm"}
     plant = build(parts, "A.1 T.1, T.2 B.1", frequency="100 MHz")
@@ -73,7 +75,9 @@ def test_the_wilkinson_against_a_real_one():
     parts = {"W": "wilkinson"} | dict.fromkeys("ABC", "port")
     plant = build(parts, "A.1 W.sum, B.1 W.1, C.1 W.2", frequency="1 GHz")
     data = join_pairs("wilkinson_1g", 3, [(1, 2), (1, 3), (2, 3)])
-    assert_errors(fit(plant, data, ["W.frequency=0.8..1.3 GHz", "W.line_loss=0..1 dB"], cables=True), "poor", 0.083, 0.026)
+    assert_errors(
+        fit(plant, data, ["W.frequency=0.8..1.3 GHz", "W.line_loss=0..1 dB"], cables=True), "poor", 0.083, 0.026
+    )
 
 
 @needs_public

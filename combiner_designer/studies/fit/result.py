@@ -112,7 +112,7 @@ def describe_fit(
     separator = "," if len(ports) > 9 else ""
     entry_names = [f"S{out + 1}{separator}{into + 1}" for out, into in model.entries]
     delays_s = objective.get_delays_s(best.positions).tolist()
-    seen_cables = np.flatnonzero(~best.uncertainty.unseen[count:])
+    seen_cables = np.flatnonzero(~best.uncertainty.unseen[count:]).tolist()
     return PlantFit(
         verdict="poor" if reason else "good",
         reason=reason,
