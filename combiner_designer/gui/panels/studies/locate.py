@@ -27,6 +27,14 @@ class LocatePanel(StudyPanel):
                 del fields[option.name]
         return {**fields, "form": FormField(rows)}
 
+    def settings(self) -> Settings:
+        """A measured sweep takes the place of any pin that is chosen."""
+        settings = dict(super().settings())
+        if "file" in settings:
+            settings.pop("pin", None)
+            settings.pop("reverse", None)
+        return settings
+
 
 class FormField(Field):
     """Several fields, one under another, each with its label."""
