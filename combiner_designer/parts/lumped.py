@@ -127,8 +127,8 @@ def _find_rating_warnings(values: Values) -> Iterator[str]:
     """Warn of a coil or a capacitor that is held to a power alone."""
     if values["rating"] is not None and values["current_rating"] is None:
         yield (
-            "its rating is held against the real power that passes through it, which circulates in a tuned circuit "
-            "and is not its heat; rate it by current_rating and voltage_rating instead"
+            "its rating is held against the transmitters' power that it passes on, which is not its heat and does "
+            "not show what circulates in a tuned circuit; rate it by current_rating and voltage_rating instead"
         )
 
 

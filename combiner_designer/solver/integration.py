@@ -20,6 +20,8 @@ from combiner_designer.solver.spectral_lines import SpectralLines
 from combiner_designer.solver.tones import Excitation, Tones, solve_tones
 from combiner_designer.solver.watched_waves import WatchedWaves
 
+TOO_FAST = "the response changes too fast"
+"""How the warning of an inaccurate sum starts."""
 _MAX_ROUNDS = 16
 _MAX_HALVES_PER_CARRIER = 1024
 _MAX_WAVES_PER_ROUND = 10_000_000
@@ -187,7 +189,7 @@ def _describe_shortfall(grid: LineGrid, rough: _Rows) -> Problem:
     emission = grid.emissions[rough.intervals[rough.choices[0]].emission]
     frequency = format_frequency(grid.carriers.frequency_hz[0, emission.carrier])
     return Problem(
-        f"the response changes too fast across the signal of {emission.sources[0]} at {frequency} to be followed, "
+        f"{TOO_FAST} across the signal of {emission.sources[0]} at {frequency} to be followed, "
         "so its powers may be more than 1 % out",
         emission.sources[0],
     )

@@ -31,7 +31,23 @@ def read_stress(waves: Waves, part: str, what: RatedQuantity) -> FloatArray:
         return np.asarray(read_inside(waves, part, what).max(axis=0))
     if what == "vswr":
         return np.asarray(waves.vswr(part))
+    if what == "power" and waves.netlist.get_instance(part).kind.reactive_power:
+        return _read_passed_on_w(waves, part)
     return np.asarray(waves.rated_power_w(part) if what == "power" else waves.rated_peak_v(part))
+
+
+def _read_passed_on_w(waves: Waves, part: str) -> FloatArray:
+    """Return the power that a coil or a capacitor passes on, shaped (trials,).
+
+    In a tuned circuit, power goes out through one branch and back through another. That is no load on the plant, so
+    each carrier counts for no more than is supplied of it.
+    """
+    through_power = waves.netlist.get_instance(part).kind.through_power
+    assert through_power is not None
+    first_pins = [pins.start for pins in waves.netlist.pins_of.values() if pins]
+    net_w = np.add.reduceat(waves.all_outgoing_w - waves.all_incident_w, first_pins)
+    supplied_w = np.maximum(net_w, 0).sum(axis=0)
+    return np.asarray(np.minimum(waves.average_inside(part, through_power), supplied_w).sum(axis=-1))
 
 
 def share_used(what: RatedQuantity, value: FloatOrArray, limit: float) -> FloatOrArray:

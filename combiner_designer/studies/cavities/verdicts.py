@@ -7,13 +7,14 @@ from combiner_designer.solver.thermal import Runaway, list_heated_parts
 from combiner_designer.solver.thermal_states import find_second_states
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.ratings.margins import Stress, format_stress, name_stress, read_stress
+from combiner_designer.studies.ratings.modulation import judge_modulation
 
 _MOST_NAMED = 4
 
 
 def judge_insides(waves: Waves) -> list[Verdict]:
-    """Name what goes unchecked inside parts for want of a rating, and judge any self-heating."""
-    return [*_list_unrated(waves), *judge_self_heating(waves)]
+    """Name what goes unchecked inside parts for want of a rating, and judge self-heating and modulation."""
+    return [*_list_unrated(waves), *judge_self_heating(waves), *judge_modulation(waves)]
 
 
 def judge_self_heating(waves: Waves) -> list[Verdict]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
+from combiner_designer.solver.integration import TOO_FAST
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import collect_problems
 from combiner_designer.solver.steady_state import solve_waves
@@ -65,7 +66,9 @@ def failures(
     failing = set().union(*(fault.parts for fault in (*faults.combined, *faults.alone)))
     warnings += list_coverage_warnings(netlist, [part for part in parts if part not in failing], faults.of_parts)
     warnings += sorted(in_some_cases, key=len)[:_MAX_SOLVER_WARNINGS]
-    return TableBuilder(normal, runner).make_table(list_assumed_sizes(faults.of_parts), warnings, faults.gaps)
+    inaccurate = [warning for warning in in_some_cases if TOO_FAST in warning]
+    gaps = [*faults.gaps, *inaccurate[:1]]
+    return TableBuilder(normal, runner).make_table(list_assumed_sizes(faults.of_parts), warnings, gaps)
 
 
 def _check_size(netlist: Netlist, faults: FaultSet, depth: int) -> None:

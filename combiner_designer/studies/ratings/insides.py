@@ -4,9 +4,21 @@ from combiner_designer.model.formatting import format_fixed, format_power, forma
 from combiner_designer.model.units import CURRENT, REACTIVE_POWER
 from combiner_designer.solver.cavities import read_cavities, read_reactance
 from combiner_designer.solver.waves import Waves
+from combiner_designer.studies.ratings.modulation import estimate_peak_growth
+
+_NOTICEABLE_GROWTH = 1.05
 
 
 def describe_inside(waves: Waves, part: str) -> dict[str, str]:
+    """Return the readings inside a part by name, and how high its peak may be where a signal is reshaped."""
+    readings = {}
+    growth = estimate_peak_growth(waves, part, "voltage")
+    if growth > _NOTICEABLE_GROWTH:
+        readings["Peak if like noise"] = format_voltage(growth * float(waves.rated_peak_v(part)[0]))
+    return readings | _describe_own_readings(waves, part)
+
+
+def _describe_own_readings(waves: Waves, part: str) -> dict[str, str]:
     """Return a coil's or a capacitor's current and reactive power, or the worst of a part's cavities, by name."""
     reactance = read_reactance(waves, part)
     if reactance:

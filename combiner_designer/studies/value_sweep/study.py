@@ -26,6 +26,7 @@ from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import solve
 from combiner_designer.studies.declaration import Study
 from combiner_designer.studies.options import Choice, Value, Words
+from combiner_designer.studies.value_sweep.doubts import SweepDoubts
 from combiner_designer.studies.value_sweep.places import label_pin, resolve_places
 from combiner_designer.studies.value_sweep.ranges import (
     SPACINGS,
@@ -96,10 +97,11 @@ def sweep_netlist(
     value_range = resolve_range(plant, controls[0], start, stop, spacing)
     space = np.geomspace if value_range.logarithmic else np.linspace
     grid = space(value_range.low, value_range.high, _POINTS)
-    numbers, readings = sweep_finely(netlist, controls, grid, quantity, places, progress)
+    doubts = SweepDoubts()
+    numbers, readings = sweep_finely(netlist, controls, grid, quantity, places, progress, doubts.inspect)
     labels = [label_pin(netlist, place) if quantity.taken_at == "pin" else place for place in places]
     paths = tuple(control.path for control in controls)
-    return ValueSweep(paths, value_range, quantity, labels, numbers, readings)
+    return ValueSweep(paths, value_range, quantity, labels, numbers, readings, doubts.warnings)
 
 
 def run(
@@ -115,7 +117,7 @@ def run(
     """Sweep a whole plant, and pass on the warnings about its steady state."""
     warnings = solve(plant).warnings
     sweep = sweep_netlist(Netlist(plant), progress, reading, at, vary, start, stop, spacing)
-    return replace(sweep, warnings=warnings)
+    return replace(sweep, warnings=(*warnings, *sweep.warnings))
 
 
 def add_unit(title: str, unit: str) -> str:

@@ -1,6 +1,6 @@
 """Solving a plant at many settings of one value, such as a stretcher's length."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.solver.batch import choose_batch_size, solve_trials
 from combiner_designer.solver.netlist import Netlist
+from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.value_sweep.readings import Reading
 
 _LARGEST_BATCH = 256
@@ -28,8 +29,12 @@ def sweep_value(
     reading: Reading,
     places: Sequence[str],
     progress: Progress = no_progress,
+    inspect: Callable[[Waves], None] = lambda waves: None,
 ) -> FloatArray:
-    """Return the readings, shape (places, numbers), with all of `controls` set to each number in turn."""
+    """Return the readings, shape (places, numbers), with all of `controls` set to each number in turn.
+
+    `inspect` is shown each solved batch.
+    """
     numbers = np.asarray(numbers, float)
     for control in controls:
         for number in (numbers.min(), numbers.max()):
@@ -44,6 +49,7 @@ def sweep_value(
         waves = solve_trials(netlist, controls, np.repeat(numbers[batch, None], len(controls), axis=1))
         if waves.frequency_hz.size:
             has_carrier = True
+            inspect(waves)
             with np.errstate(all="ignore"):
                 readings[:, batch] = [np.where(waves.solved, reading.read(waves, place), np.nan) for place in places]
     if not has_carrier:
@@ -58,13 +64,14 @@ def sweep_finely(
     reading: Reading,
     places: Sequence[str],
     progress: Progress = no_progress,
+    inspect: Callable[[Waves], None] = lambda waves: None,
 ) -> tuple[FloatArray, FloatArray]:
     """Sweep as `sweep_value` does, with more points at each sharp turn, such as a cavity between two steps.
 
     Returns all the numbers in rising order, and the readings at them.
     """
     readings = sweep_value(
-        netlist, controls, numbers, reading, places, lambda done: progress(_FIRST_PASS_PROGRESS * done)
+        netlist, controls, numbers, reading, places, lambda done: progress(_FIRST_PASS_PROGRESS * done), inspect
     )
     for refinement in range(_REFINEMENTS):
         steps = _find_sharpest_steps(numbers, readings)
@@ -72,7 +79,7 @@ def sweep_finely(
             break
         progress(_FIRST_PASS_PROGRESS + (1 - _FIRST_PASS_PROGRESS) * refinement / _REFINEMENTS)
         added = (numbers[steps, None] + np.diff(numbers)[steps, None] * _SPLIT_AT).ravel()
-        added_readings = sweep_value(netlist, controls, added, reading, places)
+        added_readings = sweep_value(netlist, controls, added, reading, places, inspect=inspect)
         numbers, order = np.unique(np.concatenate([numbers, added]), return_index=True)
         readings = _unwrap_phases(np.hstack([readings, added_readings])[:, order], reading)
     return numbers, readings

@@ -88,6 +88,7 @@ class ValueSweepPanel(StudyPanel):
                 self.view.show_sweep(self.result, self.form.present_value)
 
     def show_views(self, presentation: Presentation) -> None:
+        self.summary.setVisible(bool(presentation.warnings))
         self.view.show_sweep(self.result, self.form.present_value)
 
     def show_error(self, message: str) -> None:
