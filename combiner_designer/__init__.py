@@ -1,5 +1,8 @@
 """Combiner Designer. The names in `__all__` are the public interface; every submodule is private."""
 
+from combiner_designer import _interrupts  # noqa: F401  (first, so that Ctrl-C is quiet while the rest loads)
+
+# isort: split
 import importlib as _importlib
 import typing as _typing
 

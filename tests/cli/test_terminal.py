@@ -111,6 +111,12 @@ def run_with_interrupted_import(tmp_path, command):
 
 
 @posix_only
+def test_ctrl_c_while_the_program_loads_is_quiet(tmp_path):
+    result = run_with_interrupted_import(tmp_path, [*PROGRAM, *SOLVE])
+    assert (result.returncode, result.stderr) == (130, "")
+
+
+@posix_only
 def test_a_script_keeps_its_own_keyboard_interrupt(tmp_path):
     script = "try:\n import combiner_designer\nexcept KeyboardInterrupt:\n print('mine')"
     assert run_with_interrupted_import(tmp_path, [sys.executable, "-c", script]).stdout == "mine\n"
