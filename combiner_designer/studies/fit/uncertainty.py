@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from combiner_designer.model.arrays import BoolArray, ComplexArray, FloatArray
 
@@ -73,6 +72,8 @@ def estimate_uncertainty(slopes: ComplexArray, variance: float) -> Uncertainty:
 
     Each position is known beforehand to about its whole range, which keeps every deviation finite.
     """
+    from scipy.sparse.csgraph import connected_components  # Slow to import.
+
     effects = np.linalg.norm(slopes, axis=1)
     effects[effects < _NO_EFFECT * math.sqrt(slopes.shape[1])] = 0
     units = slopes / np.where(effects > 0, effects, np.inf)[:, None]

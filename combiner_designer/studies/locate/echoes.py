@@ -8,7 +8,6 @@ echo changes across the band, and takes several ideal ones close together; those
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from combiner_designer.model.arrays import ComplexArray, FloatArray
 from combiner_designer.model.progress import Progress, no_progress
@@ -60,6 +59,7 @@ class _Terms:
 
     def refine(self, cells: FloatArray) -> FloatArray:
         """Return the delays that fit best near these, with the amplitudes projected out."""
+        from scipy.optimize import least_squares  # Slow to import.
 
         def compute_error(moves: FloatArray) -> FloatArray:
             basis, amplitudes = self.solve(cells + moves)
