@@ -23,9 +23,11 @@ if _typing.TYPE_CHECKING:
     from combiner_designer.studies.check.judgement import check
     from combiner_designer.studies.diagnose.diagnosis import diagnose
     from combiner_designer.studies.failures.analysis import failures
+    from combiner_designer.studies.fit.fitter import fit
     from combiner_designer.studies.intermod.masks import mask_checks
     from combiner_designer.studies.intermod.products import intermodulation
     from combiner_designer.studies.intermod.protected import protected_levels
+    from combiner_designer.studies.locate.location import locate
     from combiner_designer.studies.ratings.margins import ratings
     from combiner_designer.studies.scenarios.comparison import compare_scenarios
     from combiner_designer.studies.spectrum.analysis import spectrum
@@ -46,9 +48,11 @@ __all__ = [
     "compare_scenarios",
     "diagnose",
     "failures",
+    "fit",
     "generate",
     "intermodulation",
     "load",
+    "locate",
     "mask_checks",
     "protected_levels",
     "ratings",
@@ -74,8 +78,10 @@ _ON_DEMAND = {
     "compare_scenarios": "studies.scenarios.comparison",
     "diagnose": "studies.diagnose.diagnosis",
     "failures": "studies.failures.analysis",
+    "fit": "studies.fit.fitter",
     "generate": "synthesis.designs",
     "intermodulation": "studies.intermod.products",
+    "locate": "studies.locate.location",
     "mask_checks": "studies.intermod.masks",
     "protected_levels": "studies.intermod.protected",
     "ratings": "studies.ratings.margins",

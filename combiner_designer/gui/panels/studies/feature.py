@@ -24,6 +24,7 @@ _OWN_PANELS = {
     "scenarios": "scenarios.ScenariosPanel",
     "failures": "failures.FailuresPanel",
     "tune": "tune.TunePanel",
+    "locate": "locate.LocatePanel",
     "channels": "channels.ChannelsPanel",
     "spectrum": "spectrum.SpectrumPanel",
 }
@@ -89,8 +90,16 @@ def _show_spectrum(host: Host, pin: str) -> None:
     panel.run_with({**panel.settings(), "pin": pin})
 
 
+def _locate_from(host: Host, pin: str) -> None:
+    """Look into the model from a pin. The band and the display stay, and any measured sweep is put away."""
+    panel = _show_panel(host, "locate")
+    kept = {name: value for name, value in panel.settings().items() if name in ("start", "stop", "window", "axis")}
+    panel.run_with(kept | {"pin": pin})
+
+
 def _fill_pin_menu(host: Host, menu: QMenu, pin: str) -> None:
     menu.addAction("Show the Spectrum Here", partial(_show_spectrum, host, pin))
+    menu.addAction("Distance to Fault From Here", partial(_locate_from, host, pin))
     meters = {f"{pin}.reflected": "", f"{pin}.forward": ""}
     menu.addAction("Diagnose With a Meter Here", lambda: _show_panel(host, "diagnose").add_items("reading", meters))
 

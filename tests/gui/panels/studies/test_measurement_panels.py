@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from PySide6.QtWidgets import QMenu
 
 from tests.measured import write_data
 from tests.studies.written_plants import build
@@ -15,8 +16,13 @@ def write_feeder(path, length_m):
 
 def test_distance_to_fault_follows_the_plant_and_reads_a_file(window, settle, tmp_path):
     window.workspace.open(PLANT)
+    menu = QMenu()
+    for feature in window.features:
+        if feature.pin_menu:
+            feature.pin_menu(window, menu, "T.1")
+    next(action for action in menu.actions() if "Distance to Fault" in action.text()).trigger()
     panel = window.show_panel("locate")
-    panel.run_with({"pin": "T.1"})
+    assert panel.settings()["pin"] == "T.1"
     settle(window)
     assert panel.result.reflections[0].distance_m == pytest.approx(40)
     window.workspace.edit("Lengthen", lambda plant: plant.with_value("T.length", "55 m"))
