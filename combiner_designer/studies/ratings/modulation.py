@@ -85,7 +85,7 @@ def _judge_growth(
             if value <= limit < growth * value:
                 at_risk.append(Margin(part, what, growth * value, limit))
     if at_risk:
-        detail = f"{reason}, which could give {join_truncated(list(map(str, at_risk)), _MOST_NAMED)}"
+        detail = f"{reason}, so these could be exceeded: {join_truncated(list(map(str, at_risk)), _MOST_NAMED)}"
         yield Verdict(subject, "unchecked", detail, tuple(dict.fromkeys(margin.part for margin in at_risk)))
 
 
