@@ -100,7 +100,7 @@ def test_a_wild_vswr_is_never_a_pass_for_want_of_a_limit(vswr, is_wild):
 def test_the_plants_vswr_limit_does_not_cover_an_amplifier():
     parts = {"TX": ("transmitter", {"power": 1}), "PA": ("amplifier", {"gain": 10}), "ANT": ("antenna", {"vswr": 9})}
     verdicts = judge_quickly(build(parts, "TX.1 PA.1, PA.2 ANT.1", limits=LIMITS))
-    assert (verdicts["VSWR"].state, verdicts["High VSWR"].parts) == ("pass", ("PA",))
+    assert (verdicts["VSWR"].state, verdicts["High VSWR"].parts) == ("unchecked", ("PA",))
 
 
 def test_one_subject_has_one_state():

@@ -1,7 +1,7 @@
 """The channel table: how a plant treats each transmitter over the band that it occupies."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
 
@@ -17,6 +17,7 @@ from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.antenna_phase import list_unknown_phases, list_unstated_phases
 from combiner_designer.studies.carriers import Carrier
+from combiner_designer.studies.channels.amplifiers import list_hidden_limits
 from combiner_designer.studies.channels.figures import ChannelSweep
 from combiner_designer.studies.channels.limits import meets_limit, parse_limits
 from combiner_designer.studies.channels.response import BandResponse
@@ -59,7 +60,7 @@ class Channel:
     least_isolated: str | None
     """Among the transmitters on other carriers."""
     limits_met: Mapping[str, bool | None]
-    """For each limit that is set and applies, whether it is met. None if it seems so only on doubtful data."""
+    """For each limit that is set and applies, whether it is met. None if it only seems so, as on doubtful data."""
     curves: Curves = field(repr=False)
 
 
@@ -98,6 +99,8 @@ class ChannelTable:
     notes: tuple[str, ...]
     doubts: tuple[Problem, ...] = ()
     """The warnings that make the figures untrustworthy."""
+    hidden_limits: Mapping[str, str] = field(default_factory=dict)
+    """The limits that may be missed behind an amplifier though the figures meet them, each with the reason."""
 
 
 def channel_table(plant: Plant, *, unknown_phase: Sequence[str] = (), progress: Progress = no_progress) -> ChannelTable:
@@ -117,11 +120,11 @@ def channel_table(plant: Plant, *, unknown_phase: Sequence[str] = (), progress: 
     for number, response in enumerate(responses):
         progress(number / len(sweep.carriers))
         channels += _make_channels(sweep, number, response, limits)
-    if doubts:
-        channels = [_withhold_passes(channel) for channel in channels]
+    hidden = list_hidden_limits(waves)
+    channels = [_withhold_passes(channel, limits if doubts else hidden) for channel in channels]
     lines = tuple(_read_common_line(waves, path) for path in list_outputs(netlist))
     notes = _list_assumptions(netlist, sweep.carriers) + _describe_unknown_phase(unknown_phase)
-    return ChannelTable(tuple(channels), limits, lines, _read_heat_w(waves), tuple(notes), tuple(doubts))
+    return ChannelTable(tuple(channels), limits, lines, _read_heat_w(waves), tuple(notes), tuple(doubts), hidden)
 
 
 def _make_channels(
@@ -167,8 +170,9 @@ def _check_limits(channel: Channel, limits: Mapping[str, float]) -> dict[str, bo
     return met
 
 
-def _withhold_passes(channel: Channel) -> Channel:
-    return replace(channel, limits_met={name: None if met else met for name, met in channel.limits_met.items()})
+def _withhold_passes(channel: Channel, names: Collection[str]) -> Channel:
+    withheld = {name: None for name in names if channel.limits_met.get(name)}
+    return replace(channel, limits_met={**channel.limits_met, **withheld})
 
 
 def _none_if_nan(value: float) -> float | None:

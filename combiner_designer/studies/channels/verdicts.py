@@ -1,5 +1,7 @@
 """The channel table judged against the plant's limits."""
 
+from itertools import pairwise
+
 from combiner_designer.model.wording import join_truncated
 from combiner_designer.results.verdict import Verdict, merge_by_subject
 from combiner_designer.studies.channels.analysis import Channel, ChannelTable, get_figure
@@ -7,6 +9,7 @@ from combiner_designer.studies.channels.limits import LIMIT_KEYS, LIMIT_TITLES, 
 from combiner_designer.studies.check.doubts import withhold_passes
 
 _MOST_NAMED = 6
+_LEAST_OVERLAP_HZ = 1.0
 
 
 def judge_channels(table: ChannelTable) -> list[Verdict]:
@@ -25,7 +28,20 @@ def judge_channels(table: ChannelTable) -> list[Verdict]:
     if without_limit:
         detail = f"No limit is set for {join_truncated(without_limit, _MOST_NAMED)}"
         verdicts.append(Verdict("Other channel figures", "unchecked", detail))
-    return withhold_passes(merge_by_subject(verdicts), table.doubts)
+    return withhold_passes(merge_by_subject(verdicts), table.doubts) + _judge_overlaps(table)
+
+
+def _judge_overlaps(table: ChannelTable) -> list[Verdict]:
+    """Name the stations whose bands overlap. An analog television channel holds its own sound carrier."""
+    stations = {channel.frequency_hz: channel for channel in table.channels if channel.signal != "analog-tv"}
+    pairs = []
+    for lower, upper in pairwise(stations.values()):
+        if lower.band_hz[1] - upper.band_hz[0] > _LEAST_OVERLAP_HZ:
+            pairs.append(f"{lower.transmitter} with {upper.transmitter}")
+    if not pairs:
+        return []
+    detail = f"Their interference with each other is not judged: {join_truncated(pairs, _MOST_NAMED)}"
+    return [Verdict("Channels that overlap", "unchecked", detail)]
 
 
 def _judge_limit(table: ChannelTable, name: str) -> list[Verdict]:
@@ -41,7 +57,11 @@ def _judge_limit(table: ChannelTable, name: str) -> list[Verdict]:
         parts = tuple(channel.transmitter for channel in missed)
         verdicts.append(Verdict(subject, "fail", f"{figures}; {limit}", parts))
     elif worst_first:
-        verdicts.append(Verdict(subject, "pass", f"The worst is {_describe_figure(worst_first[0], name)}; {limit}"))
+        detail = f"The worst is {_describe_figure(worst_first[0], name)}; {limit}"
+        if name in table.hidden_limits:
+            verdicts.append(Verdict(subject, "unchecked", f"{table.hidden_limits[name]}. As calculated: {detail}"))
+        else:
+            verdicts.append(Verdict(subject, "pass", detail))
 
     without_figure = [channel.transmitter for channel in table.channels if name not in channel.limits_met]
     # A lone transmitter has nothing to be isolated from.

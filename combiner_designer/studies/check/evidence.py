@@ -12,6 +12,7 @@ from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.channels.analysis import ChannelTable, channel_table
 from combiner_designer.studies.check.doubts import find_doubts
 from combiner_designer.studies.check.study_runs import StudyRun, list_report_studies, run_study
+from combiner_designer.studies.failures.further_faults import try_further_faults
 from combiner_designer.studies.failures.required_ratings import RequiredRating, find_required_ratings
 from combiner_designer.studies.failures.single_faults import solve_single_faults
 from combiner_designer.studies.failures.table import FailureTable
@@ -66,7 +67,9 @@ class Evidence:
     @cached_property
     def failures(self) -> FailureTable | None:
         """Every single fault, or None if no transmitter is running."""
-        return solve_single_faults(self.plant, self.progress) if self.is_running else None
+        if not self.is_running:
+            return None
+        return try_further_faults(solve_single_faults(self.plant, self.progress), self.progress)
 
     @cached_property
     def needs(self) -> Mapping[str, RequiredRating]:

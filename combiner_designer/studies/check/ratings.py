@@ -10,7 +10,8 @@ from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.antenna_phase import list_unknown_phases
 from combiner_designer.studies.cavities.verdicts import judge_insides
 from combiner_designer.studies.channels.limits import WILD_VSWR, parse_limits
-from combiner_designer.studies.ratings.margins import Margin, list_worst_margins
+from combiner_designer.studies.ratings.margins import Margin, Stress, list_worst_margins
+from combiner_designer.studies.ratings.unrated_voltages import judge_unrated_voltages, list_implied_voltages
 
 _PASSIVE_ROLES = (Role.LOAD, Role.PATH, Role.OUTPUT)
 _MOST_NAMED = 6
@@ -24,7 +25,7 @@ def judge_ratings(waves: Waves, tightest_first: Sequence[Margin]) -> list[Verdic
     unrated = _list_unrated(waves, tightest_first, "power")
     if tightest_first and unrated:
         verdicts.append(Verdict("Parts without a power rating", "unchecked", _name(unrated), tuple(unrated)))
-    return verdicts + judge_insides(waves) + _judge_unlimited_vswr(waves)
+    return verdicts + _judge_voltages(waves) + judge_insides(waves) + _judge_unlimited_vswr(waves)
 
 
 def judge_margins(subject: str, tightest_first: Sequence[Margin], remark: str = "") -> Verdict:
@@ -59,9 +60,19 @@ def _list_unrated(waves: Waves, margins: Sequence[Margin], what: str) -> list[st
     unrated = []
     for path in waves.netlist.list_paths_with_role(*_PASSIVE_ROLES):
         enclosing_block = path.rpartition("/")[0]
-        if path not in rated and enclosing_block not in rated:
+        # A block's power rating is of what it carries, and says nothing of the heat that a load in it can take.
+        is_heated = what == "power" and waves.netlist.instances[path].kind.role is Role.LOAD
+        if path not in rated and (is_heated or enclosing_block not in rated):
             unrated.append(path)
     return unrated
+
+
+def _judge_voltages(waves: Waves) -> list[Verdict]:
+    implied_v = list_implied_voltages(waves.netlist)
+    # A limit must be above zero for its share to be defined.
+    limits: dict[tuple[str, Stress], float] = {(path, "voltage"): peak_v or 1.0 for path, peak_v in implied_v.items()}
+    peaks_v = {margin.part: margin.value for margin in list_worst_margins(waves, limits)}
+    return judge_unrated_voltages("Unrated peak voltage", peaks_v, implied_v)
 
 
 def _judge_unlimited_vswr(waves: Waves) -> list[Verdict]:

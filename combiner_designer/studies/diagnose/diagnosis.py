@@ -24,6 +24,7 @@ from combiner_designer.solver.batch import NumericFault, apply_fault
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.state import collect_problems
 from combiner_designer.solver.steady_state import solve_waves
+from combiner_designer.studies.check.doubts import find_doubts
 from combiner_designer.studies.diagnose.fault_fit import SOLVES_PER_FAULT, Fit
 from combiner_designer.studies.diagnose.faults import list_faults, solve_settled
 from combiner_designer.studies.diagnose.measured_drive import hold_measured_drives
@@ -42,6 +43,9 @@ from combiner_designer.studies.size_limit import check_study_size
 
 _WIDEST_SPREAD = 10.0
 _MOST_COMPARED = 64
+_UNHEALTHY_BASELINE = (
+    "The readings are as on the day of the baseline, but no healthy plant reads like that. Diagnose without it."
+)
 
 
 @dataclass(frozen=True)
@@ -122,6 +126,8 @@ def diagnose(
         else:
             ranking = rank_exactly(netlist, taken, possible, highest_hz, progress)
         found = _conclude(netlist, meters, taken, accuracy_share, ranking, uncertainty)
+        if uncertainty and healthy_day and not uncertainty.baseline_fits and found.verdict == "healthy":
+            found = Diagnosis("no fit", _UNHEALTHY_BASELINE, ())
         return _state_allowances(found, uncertainty, scale, has_baseline=bool(healthy_day))
 
     diagnosis = diagnose_netlist(normal.netlist, progress)
@@ -131,6 +137,8 @@ def diagnose(
         if second.verdict in ("fault", "ambiguous"):
             assumption = f"Fold-back has turned {join_truncated(turned_down)} down to the forward power that was read."
             diagnosis = replace(second, assumptions=(*second.assumptions, assumption))
+    if find_doubts(normal, reads_peaks=False):
+        diagnosis = replace(diagnosis, summary=f"In doubt, as the model has a warning. {diagnosis.summary}")
     warnings = [problem.message for problem in collect_problems(normal)]
     return replace(diagnosis, warnings=(*warnings, *diagnosis.warnings))
 

@@ -47,7 +47,7 @@ def present(diagnosis: Diagnosis) -> Presentation:
     if diagnosis.unseen:
         column = Column("Unseen fault", "", "With this fault the meters could read as they do")
         tables.append(Table([column], [[Cell(text)] for text in diagnosis.unseen], "Unseen faults"))
-    tone = _TONES.get(diagnosis.verdict)
+    tone = "warning" if diagnosis.warnings else _TONES.get(diagnosis.verdict)
     return Presentation(tables, diagnosis.summary, tone, assumptions=diagnosis.assumptions, warnings=diagnosis.warnings)
 
 

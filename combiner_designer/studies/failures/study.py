@@ -11,6 +11,7 @@ from combiner_designer.studies.declaration import Study
 from combiner_designer.studies.failures.analysis import failures
 from combiner_designer.studies.failures.banks import ANY_OFF
 from combiner_designer.studies.failures.cases import WORST, split_modes, split_parts
+from combiner_designer.studies.failures.further_faults import try_further_faults
 from combiner_designer.studies.failures.presentation import NEEDED_RATINGS, SITE_PROTECTION, present
 from combiner_designer.studies.failures.site_protection import plan_protection
 from combiner_designer.studies.failures.table import FailureCase, FailureTable
@@ -32,7 +33,8 @@ def run(plant: Plant, progress: Progress, parts: list[str], modes: list[str], de
         raise InputError("--parts names nothing; leave it out to take all")
     if modes and not mode_names:
         raise InputError("--modes names nothing; leave it out to take all")
-    return failures(plant, depth=depth, parts=part_names, modes=mode_names, progress=progress)
+    table = failures(plant, depth=depth, parts=part_names, modes=mode_names, progress=progress)
+    return try_further_faults(table, progress)
 
 
 def to_json(table: FailureTable, top: int | None) -> dict[str, object]:

@@ -5,24 +5,31 @@ catch is not checked, and one that they would not catch fails.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from combiner_designer.model.formatting import format_power
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.wording import capitalise_message, join_truncated, pluralise
+from combiner_designer.parts.measured import MEASURED
 from combiner_designer.results.verdict import Verdict
+from combiner_designer.solver.netlist import Netlist
 from combiner_designer.studies.check.doubts import find_doubts, withhold_passes
 from combiner_designer.studies.failures.protections import USUAL_TRIP_VSWR, has_combining_sources
 from combiner_designer.studies.failures.table import FailureTable, Overload
 from combiner_designer.studies.ratings.margins import collect_ratings
+from combiner_designer.studies.ratings.unrated_voltages import judge_unrated_voltages, list_implied_voltages
 
 LARGEST_BRIEF_OVERLOAD = 10
-"""A load is taken to survive this many times its rating until protection acts, as a power resistor typically does."""
+"""A part is taken to survive this many times its rating until protection acts, as a power resistor typically does."""
 _MOST_NAMES = 6
 _MOST_OVERLOADS = 3
+_SYMBOLS_WITHOUT_FAULTS = ("circulator", "coupler", "equaliser")
+"""The models of these parts have no faults either."""
 
 
 def judge_failures(table: FailureTable) -> list[Verdict]:
     """Judge the loads and the other parts against their ratings, and say what could not be judged."""
+    table = replace(table, gaps=(*table.gaps, *_list_measured_gaps(table.waves.netlist)))
     rated = {part for part, _ in collect_ratings(table.waves.netlist)}
     loads = rated & set(table.waves.netlist.list_paths_with_role(Role.LOAD))
     verdicts = [
@@ -30,6 +37,7 @@ def judge_failures(table: FailureTable) -> list[Verdict]:
         *_judge_parts(table, "Other parts under those faults", rated - loads),
         *_list_unchecked_faults(table),
         *_list_unchecked_parts(table),
+        *_judge_voltages(table),
     ]
     return withhold_passes(verdicts, find_doubts(table.waves))
 
@@ -111,13 +119,42 @@ def _list_unchecked_parts(table: FailureTable) -> Iterator[Verdict]:
         detail = f"Faults take {join_truncated(unlimited, _MOST_NAMES)} past a VSWR of {USUAL_TRIP_VSWR}"
         yield Verdict("Sources without a VSWR limit", "unchecked", detail, tuple(unlimited))
 
-    in_loads = [overload for overload in table.surges if overload.part in table.needed_ratings]
-    gross = [overload for overload in in_loads if overload.what == "power" and overload.used > LARGEST_BRIEF_OVERLOAD]
-    if gross:
-        detail = (
-            f"More than {LARGEST_BRIEF_OVERLOAD} times the rating may burn a load first: {_describe_several(gross)}"
-        )
-        yield Verdict("Loads until protection acts", "unchecked", detail, _list_parts(gross))
+    gross = [each for each in table.surges if each.what == "power" and each.used > LARGEST_BRIEF_OVERLOAD]
+    for noun, is_load in (("load", True), ("part", False)):
+        alike = [overload for overload in gross if (overload.part in table.needed_ratings) == is_load]
+        if alike:
+            finding = f"More than {LARGEST_BRIEF_OVERLOAD} times the rating may burn a {noun} first"
+            subject = f"{noun.capitalize()}s until protection acts"
+            yield Verdict(subject, "unchecked", f"{finding}: {_describe_several(alike)}", _list_parts(alike))
+
+
+def _list_measured_gaps(netlist: Netlist) -> list[str]:
+    """Return a clause on the measured parts that lack faults which the real part can have, if there are any."""
+    lacking = []
+    for path, element in netlist.elements.items():
+        symbol = element.values.get("symbol")
+        if element.instance.kind.name != MEASURED.name or element.fault:
+            continue
+        if element.instance.kind.role is Role.AMPLIFIER:
+            is_lacking = has_combining_sources(netlist)
+        else:
+            is_lacking = not element.instance.faults and symbol not in _SYMBOLS_WITHOUT_FAULTS
+        if is_lacking:
+            lacking.append(path)
+    if not lacking:
+        return []
+    return [f"a measurement does not tell how {join_truncated(lacking)} can fail; check a model in its place too"]
+
+
+def _judge_voltages(table: FailureTable) -> list[Verdict]:
+    """Name the parts, other than loads, that only a fault takes past the voltage that they are taken to stand."""
+    implied_v = list_implied_voltages(table.waves.netlist)
+    peaks_v = {}
+    for path, peak_v in implied_v.items():
+        worst = table.worst_sustained.get((path, "voltage"))
+        if worst and path not in table.needed_ratings and table.waves.rated_peak_v(path)[0] <= peak_v:
+            peaks_v[path] = worst.value
+    return judge_unrated_voltages("Unrated peak voltage under faults", peaks_v, implied_v)
 
 
 def _drop_vswr(overloads: Sequence[Overload]) -> list[Overload]:

@@ -5,7 +5,7 @@ Gauss-Hermite rule, which with the nominal solve give the mean square change tha
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -42,6 +42,7 @@ _SWEPT_BATCH_SIZE = 128
 """Sweeping the channels is slow, so fewer trials are solved between reports of progress."""
 _SOLVES_PER_SWEEP = 30
 """Sweeping a trial's channels takes about as long as this many solves."""
+_NEARLY_MATCHED_VSWR = 1 + 1e-9
 _NOTICEABLE_CLIPPING = 0.005
 _PLANT_READINGS = 3
 """The output, the efficiency and the worst VSWR, which come before the parts' powers."""
@@ -150,9 +151,10 @@ def tolerance(
     """Solve random trials. In each, every value that a spread such as "A*.phase=10 deg" matches is drawn on its own."""
     if trials < 1 or seed < 0:
         raise InputError(f"the trials must be at least 1 and the seed at least 0, not {trials} and {seed}")
-    netlist = Netlist(plant)
     varied = parse_spreads(plant, spreads)
     controls = [spread.control for spread in varied]
+    paths = {control.path for control in controls}
+    netlist = _expose_unknown_phases(Netlist(plant), paths)
     limits = parse_limits(plant)
     solves = trials * (_SOLVES_PER_SWEEP if limits else 1)
     check_study_size(netlist, trials, solves + len(_NODES) * len(varied), "trials", "ask for fewer", controls)
@@ -196,8 +198,19 @@ def tolerance(
         risks=tuple(sorted(risks, key=lambda risk: -risk.exceeded)),
         warnings=(*results.warnings, *_list_spread_warnings(varied, clipped_shares, trials - len(counted))),
         limit_risks=tuple(sorted(limit_risks, key=lambda risk: -risk.exceeded)),
-        verdicts=tuple(judge_trials(normal, checks, margins, trials)),
+        verdicts=tuple(judge_trials(normal, checks, margins, trials, paths)),
     )
+
+
+def _expose_unknown_phases(netlist: Netlist, paths: Collection[str]) -> Netlist:
+    """Give a trace of mismatch to each matched antenna of unknown phase whose VSWR is spread, so that it is turned."""
+    plant = netlist.plant
+    for path, element in netlist.elements.items():
+        keys = element.instance.kind.reflection_keys
+        is_spread = keys is not None and f"{path}.{keys.vswr}" in paths
+        if keys and is_spread and element.values[keys.vswr] == 1 and element.values[keys.phase_known] == "no":
+            plant = plant.with_value(f"{path}.{keys.vswr}", _NEARLY_MATCHED_VSWR)
+    return netlist if plant is netlist.plant else Netlist(plant)
 
 
 def _draw_settings(varied: Sequence[Spread], trials: int, seed: int) -> tuple[FloatArray, FloatArray]:

@@ -13,6 +13,7 @@ from combiner_designer.results.cells import USEFUL_OUTPUT, part_cell, percent_ce
 from combiner_designer.results.chart import Bars, Chart, Curve, data_range
 from combiner_designer.results.presentation import Presentation
 from combiner_designer.results.table import Cell, Column, Table
+from combiner_designer.results.verdict import sum_up
 from combiner_designer.studies.channels.limits import LIMIT_TITLES, format_figure
 from combiner_designer.studies.ratings.margins import STRESS_NAMES, format_stress
 from combiner_designer.studies.tolerance.monte_carlo import Distribution, LimitRisk, RatingRisk, Tolerance
@@ -168,4 +169,9 @@ def _summarise(found: Tolerance) -> str:
         return f"{start} No rating or limit applies, so there is no yield."
     passed = round(found.yield_fraction * found.trials)
     held_to = [noun for noun, risks in (("rating", found.risks), ("limit", found.limit_risks)) if risks]
-    return f"{start} Yield {format_share(found.yield_fraction)}: {passed:,} are within every {' and '.join(held_to)}."
+    figure = format_share(found.yield_fraction)
+    summary = f"{start} Yield {figure}: {passed:,} are within every {' and '.join(held_to)}."
+    overall = sum_up(found.verdicts)
+    if passed == found.trials and overall.word != "PASS":
+        summary += f" That is not a pass: {overall.tally}."
+    return summary

@@ -8,9 +8,12 @@ from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.plant import Plant
 from combiner_designer.results.verdict import Verdict
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.check.checks import QUICK_CHECKS, run_checks
+from combiner_designer.studies.check.checks import CHECKS, QUICK_CHECKS, run_checks
 from combiner_designer.studies.check.evidence import Evidence
 from combiner_designer.studies.check.trial_checks import TrialChecks, describe_limit
+
+_NOTICEABLE_MARGIN = 0.01
+_PHASE_SUBJECT = "Antenna's phase"
 
 
 class CheckedPlant:
@@ -49,6 +52,18 @@ class CheckedPlant:
         if broken or not tuned.failed_subjects:
             return broken
         return [f"the check '{subject}'" for subject in sorted(tuned.failed_subjects - self.failed_subjects)]
+
+    def list_worsened(self, tuned: "CheckedPlant") -> list[str]:
+        """Name the limits and ratings that this plant misses, and the tuned one misses by more."""
+        before = self.checks.nominal
+        after = tuned.checks.nominal
+        missed = [limit for limit in self.checks.missed if limit in after]
+        return [describe_limit(limit) for limit in missed if after[limit] < before[limit] - _NOTICEABLE_MARGIN]
+
+    def judge_antenna_phase(self) -> list[Verdict]:
+        """Return the verdict of `check` if it holds only at the 0° that was taken for an antenna, and else none."""
+        checks = [check for check in CHECKS if check.subject == _PHASE_SUBJECT]
+        return [verdict for verdict in run_checks(self._evidence, checks) if verdict.subject == _PHASE_SUBJECT]
 
     @property
     def failed_subjects(self) -> set[str]:

@@ -317,6 +317,9 @@ class _Tuner:
         before = self._before
         warnings = [problem.message for problem in collect_problems(after.waves)] + search_warnings
         warnings += self._describe_lost_output(after.waves)
+        worsened = before.list_worsened(after)
+        if worsened:
+            warnings.append(f"the result is further from {join_truncated(worsened)} than before")
         moved = [split_path(change.path)[0] for change in changes if change.after != change.before]
         if not before.plant.limits and any(before.waves.netlist.instances[part].kind.resonance for part in moved):
             warnings.append(_RESONANCE_WARNING)
@@ -329,7 +332,7 @@ class _Tuner:
             output_before_w=float(before.waves.output_w[0]),
             output_after_w=float(after.waves.output_w[0]),
             warnings=tuple(warnings),
-            verdicts=tuple(after.verdicts),
+            verdicts=(*after.verdicts, *after.judge_antenna_phase()),
         )
 
     def _describe_lost_output(self, after: Waves) -> list[str]:
