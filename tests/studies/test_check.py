@@ -186,9 +186,11 @@ def test_a_transmitter_does_not_pass_by_being_off():
 
 def test_a_pass_names_the_scenarios_that_it_leaves_out():
     plant = make_plant({"protection": "trip", "vswr_limit": 1.5})
-    judgement = check(replace(plant, scenarios={"Boost": Scenario(values={"TX.power": 3000})}))
+    judgement = check(replace(plant, scenarios={"Boost": Scenario(values={"TX.power": 1500})}))
     assert judgement.result == "PASS"
-    assert judgement.assumptions[0] == "These scenarios are not judged, as no saved study has them: Boost."
+    assert (
+        judgement.assumptions[0] == "These scenarios leave no part overloaded, but faults are not tried in them: Boost."
+    )
 
 
 def test_faults_do_not_pass_on_data_that_shows_gain():

@@ -96,11 +96,12 @@ def test_an_interlock_is_not_trusted_with_fifty_times_a_parts_rating():
     assert "AUX 10 kW of 200 W" in list_unchecked(plant)["Parts until protection acts"]
 
 
-def test_a_measured_filter_does_not_pass_for_having_no_faults(tmp_path):
+def test_a_measured_filter_does_not_pass_for_having_no_faults(tmp_path, monkeypatch):
     (tmp_path / "f.s2p").write_text("# MHz S RI R 50\n" + "".join(f"{f} 0 0 1 0 1 0 0 0\n" for f in range(80, 121)))
     measured = ("touchstone", {"file": "f.s2p", "symbol": "filter", **STURDY})
-    save(replace(make_feed(measured), frequency="98 MHz"), tmp_path / "a.plant")
-    plant = load(tmp_path / "a.plant")
+    monkeypatch.chdir(tmp_path)
+    save(replace(make_feed(measured), frequency="98 MHz"), "a.plant")
+    plant = load("a.plant")
     assert "does not tell how X can fail" in list_unchecked(plant)["Faults left out"]
     assert check(plant.with_value("X.symbol", "line")).result == "PASS"
 
@@ -173,7 +174,7 @@ def test_stations_that_overlap_are_named(second, overlaps):
 )
 def test_a_saved_scenario_that_would_fail_withholds_the_pass(scenario, finding):
     unchecked = list_unchecked(replace(make_pair(rating="21 kW"), scenarios={"Night": scenario}))
-    assert finding in unchecked["Saved scenarios"] if finding else not unchecked
+    assert finding in unchecked["Saved scenarios: Scenario Night"] if finding else not unchecked
 
 
 def summarise(plant, spread):

@@ -49,7 +49,9 @@ def test_filters_spread_by_15_khz_mostly_miss_the_limits_and_the_command_says_wh
 
 def test_a_plant_without_limits_has_them_unchecked_in_the_trials():
     found = tolerance(replace(load_site("four-stations"), limits={}), "F*.detune=15 kHz", trials=10)
-    assert (found.yield_fraction, [verdict.state for verdict in found.verdicts]) == (1, ["pass", "unchecked"])
+    states = {verdict.subject: verdict.state for verdict in found.verdicts}
+    assert (found.yield_fraction, states.pop("Ratings in the trials")) == (1, "pass")
+    assert set(states.values()) == {states["Channel limits in the trials"]} == {"unchecked"}
 
 
 @pytest.fixture(scope="module")

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import chain
 
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Plant
@@ -11,6 +12,8 @@ from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.channels.analysis import ChannelTable, channel_table
 from combiner_designer.studies.check.doubts import find_doubts
+from combiner_designer.studies.check.omissions import list_unjudged_scenarios
+from combiner_designer.studies.check.scenarios import try_scenarios
 from combiner_designer.studies.check.study_runs import StudyRun, list_report_studies, run_study
 from combiner_designer.studies.failures.further_faults import try_further_faults
 from combiner_designer.studies.failures.required_ratings import RequiredRating, find_required_ratings
@@ -82,14 +85,15 @@ class Evidence:
 
     @cached_property
     def study_runs(self) -> tuple[StudyRun, ...]:
-        """The studies that are saved in the plant, and those declared `in_report`."""
+        """The studies that are saved in the plant or declared `in_report`, and any other scenarios that would fail."""
         declared = list_report_studies(self.plant)
         doubts = find_doubts(self.waves, reads_peaks=False)
         runs = []
         for number, (name, saved) in enumerate(declared):
             progress = scale_progress(self.progress, number / len(declared), 1 / len(declared))
             runs.append(run_study(self.plant, name, saved, progress).withhold_passes(doubts))
-        return tuple(runs)
+        unjudged = list_unjudged_scenarios(self.plant, chain.from_iterable(run.verdicts for run in runs))
+        return (*runs, *try_scenarios(self.plant, unjudged, self.progress))
 
 
 def scale_progress(progress: Progress, start: float, length: float) -> Progress:

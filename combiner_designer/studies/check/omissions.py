@@ -19,10 +19,15 @@ def judge_idle_transmitters(waves: Waves) -> list[Verdict]:
     return [Verdict("Transmitters that are off", "unchecked", detail, tuple(idle))]
 
 
+def list_unjudged_scenarios(plant: Plant, verdicts: Iterable[Verdict]) -> list[str]:
+    """Return the saved scenarios that have no verdict among these."""
+    subjects = [verdict.subject for verdict in verdicts]
+    return [name for name in plant.scenarios if not any(each.endswith(f"Scenario {name}") for each in subjects)]
+
+
 def describe_unjudged_scenarios(plant: Plant, verdicts: Iterable[Verdict]) -> list[str]:
     """Return a sentence on the saved scenarios that have no verdict, or none if all have one."""
-    subjects = [verdict.subject for verdict in verdicts]
-    unjudged = [name for name in plant.scenarios if not any(each.endswith(f"Scenario {name}") for each in subjects)]
+    unjudged = list_unjudged_scenarios(plant, verdicts)
     if not unjudged:
         return []
-    return [f"These scenarios are not judged, as no saved study has them: {join_truncated(unjudged)}."]
+    return [f"These scenarios leave no part overloaded, but faults are not tried in them: {join_truncated(unjudged)}."]

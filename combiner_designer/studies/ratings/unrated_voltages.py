@@ -1,7 +1,7 @@
 """Peak voltages on parts that have no rating for them.
 
-A power rating vouches for the peak of one tone of that power, into any VSWR that a transmitter runs into. Many carriers,
-or a signal with high peaks, go far beyond that at the same average power.
+A power rating vouches for the peak of one tone of that power, into any VSWR that a transmitter runs into. Many
+carriers, or a signal with high peaks, go far beyond that at the same average power.
 """
 
 import math
