@@ -123,6 +123,14 @@ def test_a_power_rating_vouches_for_one_tone_and_no_higher_peak():
     assert f"X ({math.sqrt(2 * 50 * 1e5) / 1e3:.3f} kV)" in detail
 
 
+def test_a_wilkinsons_resistor_needs_no_rating_for_the_voltage_of_the_line():
+    combiner = ("wilkinson", {"rating": "90 kW", "load_rating": "6 kW"})
+    plant = build(
+        {"A": transmitter(), "B": transmitter(), "C": combiner, "ANT": ANTENNA}, "A.1 C.1, B.1 C.2, C.sum ANT.1"
+    )
+    assert "Unrated peak voltage" not in judge_quickly(plant)
+
+
 def test_a_blocks_rating_does_not_cover_the_load_in_it():
     parts = {"A": transmitter(), "B": transmitter(), "C": ("wilkinson", STURDY), "ANT": ANTENNA}
     verdicts = judge_quickly(build(parts, "A.1 C.1, B.1 C.2, C.sum ANT.1"))

@@ -201,4 +201,4 @@ def test_a_phase_error_is_tried_either_way_and_named_in_the_verdict():
         table = failures(plant.with_value("B.phase", phase + offset), parts="B")
         by_phase = [each.power_w["REJ"] for each in table.cases if each.faults["B"].startswith("phase")]
         assert max(by_phase) == pytest.approx(400 * np.sin(np.radians(100 / 2)) ** 2, rel=1e-3)
-    assert "phase error was taken up to 30°" in judge_failures(table)[0].detail
+    assert "allow for a phase error of up to 30°" in judge_failures(table)[0].detail

@@ -25,7 +25,7 @@ def judge_ratings(waves: Waves, tightest_first: Sequence[Margin]) -> list[Verdic
     unrated = _list_unrated(waves, tightest_first, "power")
     if tightest_first and unrated:
         verdicts.append(Verdict("Parts without a power rating", "unchecked", _name(unrated), tuple(unrated)))
-    return verdicts + _judge_voltages(waves) + judge_insides(waves) + _judge_unlimited_vswr(waves)
+    return verdicts + _judge_voltages(waves, tightest_first) + judge_insides(waves) + _judge_unlimited_vswr(waves)
 
 
 def judge_margins(subject: str, tightest_first: Sequence[Margin], remark: str = "") -> Verdict:
@@ -67,8 +67,12 @@ def _list_unrated(waves: Waves, margins: Sequence[Margin], what: str) -> list[st
     return unrated
 
 
-def _judge_voltages(waves: Waves) -> list[Verdict]:
+def _judge_voltages(waves: Waves, margins: Sequence[Margin]) -> list[Verdict]:
+    """Name the parts with a high peak and no rating for it, apart from those that are overloaded anyway."""
     implied_v = list_implied_voltages(waves.netlist)
+    for margin in margins:
+        if margin.state == "over":
+            implied_v.pop(margin.part, None)
     # A limit must be above zero for its share to be defined.
     limits: dict[tuple[str, Stress], float] = {(path, "voltage"): peak_v or 1.0 for path, peak_v in implied_v.items()}
     peaks_v = {margin.part: margin.value for margin in list_worst_margins(waves, limits)}

@@ -81,7 +81,7 @@ def _judge_parts(table: FailureTable, subject: str, parts: set[str]) -> Iterator
         detail += f". Until protection acts, the most is {_describe(surges[0])}"
     phase_errors = [size for size in table.assumed_sizes if size.startswith("phase ")]
     if phase_errors and has_combining_sources(table.waves.netlist):
-        detail += f". A source's phase error was taken up to {phase_errors[0].removeprefix('phase ')}"
+        detail += f". The needed ratings allow for a phase error of up to {phase_errors[0].removeprefix('phase ')}"
     if table.gaps or table.defence_counts["unknown"]:
         yield Verdict(subject, "unchecked", f"{detail}. Not every fault could be judged")
     else:

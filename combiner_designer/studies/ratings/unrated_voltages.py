@@ -24,11 +24,14 @@ _MOST_NAMED = 4
 def list_implied_voltages(netlist: Netlist) -> dict[str, float]:
     """Return the peak volts that each passive part without a voltage rating is taken to stand.
 
-    A part without a power rating either is left out, as another verdict names it.
+    A part without a power rating either is left out, as another verdict names it. So is a resistor: its pins may be
+    at the voltage of the line while it has none across it.
     """
     implied_v = {}
     for path in netlist.list_paths_with_role(Role.LOAD, Role.PATH, Role.OUTPUT):
         instance = netlist.instances[path]
+        if instance.kind.name == "resistor":
+            continue
         block = netlist.instances.get(path.rpartition("/")[0])
         ratings = {**(block.ratings if block else {}), **instance.ratings}
         if "voltage" not in ratings and ratings.keys() & {"power", "current"}:
