@@ -4,7 +4,7 @@ Any orthogonal change of basis among the cavities keeps the response, but not th
 matrix M is shaped (N + 2, N + 2), with its nodes numbered as in `coupling_matrix`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -32,7 +32,7 @@ def fold(matrix: FloatArray) -> FloatArray:
             clear(ring, node, node - 1)
         for node in range(ring + 2, output - ring - 1):
             clear(output - ring, node, node + 1)
-    _make_chain_positive(matrix)
+    make_chain_positive(matrix)
     return matrix
 
 
@@ -59,10 +59,26 @@ def arrange_triplets(matrix: FloatArray, zeros: Sequence[complex]) -> Couplings:
     cavities. A complex one stands for itself and its conjugate, and takes a quadruplet. Neighbouring sections share a
     cavity unless there are cavities to spare. Raises InputError if there are too few.
     """
-    matrix = matrix.copy()
     poles = len(matrix) - 2
     sections = _place_sections(poles, zeros)
+    matrix = cascade_sections(matrix, sections)
     places = [(node, node + 1) for node in range(poles + 1)] + [(node, node) for node in range(1, poles + 1)]
+    places += list_section_couplings(sections)
+    return {place: float(matrix[place]) for place in places}
+
+
+def list_section_couplings(sections: Mapping[int, complex]) -> list[tuple[int, int]]:
+    """Return the cross couplings of triplets and quadruplets, given each one's zero by its first cavity."""
+    places = []
+    for node, zero in sections.items():
+        places += [(node, node + 3), (node + 1, node + 3)] if zero.imag else [(node, node + 2)]
+    return places
+
+
+def cascade_sections(matrix: FloatArray, sections: Mapping[int, complex]) -> FloatArray:
+    """Return M for the same response, with each of its zeros made by the section that starts at the given cavity."""
+    matrix = matrix.copy()
+    poles = len(matrix) - 2
     node = 0
     while node < poles:
         later = slice(node + 1, poles + 1)
@@ -78,14 +94,12 @@ def arrange_triplets(matrix: FloatArray, zeros: Sequence[complex]) -> Couplings:
             plane, _ = np.linalg.qr(np.column_stack([response.real, response.imag]))
             along, across = onward @ plane
             middle = [plane @ [along, across], plane @ [-across, along]]
-            places += [(node, node + 3), (node + 1, node + 3)]
         else:
             middle = [response.real]
-            places.append((node, node + 2))
         _change_basis(matrix, later, [*middle, onward])
         node += len(middle) + 1
-    _make_chain_positive(matrix)
-    return {place: float(matrix[place]) for place in places}
+    make_chain_positive(matrix)
+    return matrix
 
 
 def _place_sections(poles: int, zeros: Sequence[complex]) -> dict[int, complex]:
@@ -110,7 +124,7 @@ def _change_basis(matrix: FloatArray, nodes: slice, leading: Sequence[FloatArray
     matrix[:, nodes] = matrix[:, nodes] @ basis
 
 
-def _make_chain_positive(matrix: FloatArray) -> None:
+def make_chain_positive(matrix: FloatArray) -> None:
     """Flip nodes in place until the couplings along the chain are positive. Each is then a quarter wave, -90°."""
     signs = np.cumprod([1.0, *np.where(np.diag(matrix, 1) < 0, -1.0, 1.0)])
     matrix *= np.outer(signs, signs)

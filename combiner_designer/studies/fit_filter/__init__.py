@@ -1,0 +1,1 @@
+"""Fitting a coupling matrix to a filter's sweep, to say which cavity is off and by how much."""
