@@ -149,7 +149,7 @@ def fit_filter(
         cavities_pinned=bool(comparison) and not tuning_doubts,
         return_loss_db=compute_return_loss_db(fit.model.matrix, fit.model.setup[CONDUCTANCE]),
         warnings=(*tuning_doubts, *(_find_fit_doubts(fit) if comparison else ()), *_pick_data_warnings(data)),
-        assumptions=tuple(_list_assumptions(fit, comparison, shape, is_topology_given=topology is not None)),
+        assumptions=tuple(_list_assumptions(fit, comparison, shape)),
         z0_ohm=data.z0_ohm,
         folded=folded,
         comparison=comparison,
@@ -240,9 +240,9 @@ def _find_tuning_doubts(comparison: Comparison, cavities: Sequence[Cavity]) -> I
     matrix = comparison.fit.model.matrix
     is_cross_coupled = abs(np.triu(matrix, 2)).max() > _WEAK_COUPLING
     is_ambiguous = comparison.ambiguity.max() / 2 > PINNED_SHARE
-    if is_ambiguous and comparison.is_confirmed:
-        yield "the cavities are not pinned, as the zeros could be made in another order; choose the plant's filter"
-    elif is_ambiguous or (is_cross_coupled and not comparison.is_confirmed):
+    if is_ambiguous and comparison.is_given:
+        yield "the cavities are not pinned, as the zeros could be made in another order; a plant's filter says which"
+    elif is_ambiguous or (is_cross_coupled and not comparison.is_given and not comparison.is_matched):
         yield (
             "the cavities are not pinned, as other cross couplings give the same response with other tunings; "
             "name those that the filter has"
@@ -277,13 +277,13 @@ def _pick_data_warnings(data: MeasuredData) -> list[str]:
 
 
 def _list_assumptions(
-    fit: Extraction, comparison: Comparison | None, shape: _Shape, *, is_topology_given: bool
+    fit: Extraction, comparison: Comparison | None, shape: _Shape
 ) -> Iterator[str]:
     if "frequency" in shape.suggested:
         yield "The centre frequency is suggested from the data, so a shift of the whole filter does not show."
     if comparison is None:
         return
-    if comparison.topology and not is_topology_given:
+    if comparison.topology and not comparison.is_given:
         names = ", ".join(name_place(place, shape.poles) for place in comparison.topology)
         yield f"The cross couplings are taken to be {names}."
     if len(fit.sweep.s) < len(ENTRIES):

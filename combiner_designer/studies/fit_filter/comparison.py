@@ -3,6 +3,7 @@
 Where the topology is not known, the couplings are the evidence: only in the true one does detuning leave them alone.
 """
 
+from combiner_designer.studies.fit_filter.topology import rotate_towards
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -17,7 +18,11 @@ from combiner_designer.studies.fit_filter.topology import (Topology, arrange, co
 _LEAST_DOUBT = 1e-3
 """Couplings that agree to within this are the same."""
 _CLEARLY_BETTER = 0.4
-_RIVALS_REDESIGNED = 3
+_RIVALS_REDESIGNED = 2
+_RIVALS_REDESIGNED_IF_CLEAN = 14
+"""Where the model explains all but the noise, one rival may match exactly, and is worth a longer search."""
+_LINEAR_DEVIATION = 0.02
+_SHAKES = 5
 
 
 class _Match(NamedTuple):
@@ -46,8 +51,10 @@ class Comparison:
     """The standard deviation of each entry's difference from the target."""
     ambiguity: FloatArray
     """For each cavity, how far its detuning would differ in other topologies that suit the data about as well."""
-    is_confirmed: bool
-    """The topology was given, or the couplings in it agree with the target's."""
+    is_given: bool
+    """The topology was named, or is that of a part."""
+    is_matched: bool
+    """The couplings agree with the target's, which bears the topology out."""
     design: Design | None
     """The target's design, if that was found from the couplings."""
 
@@ -80,15 +87,15 @@ def compare(
 
     fit = _rearrange(fit, best.matrix, best.topology)
     target = best.target
-    variances = estimate_deviations(fit).matrix ** 2
+    variances = _estimate_variances(fit, doubt)
     if reference is not None:
         reference = _rearrange(reference, target, best.topology)
         target = reference.model.matrix
-        variances += estimate_deviations(reference).matrix ** 2
+        variances += _estimate_variances(reference, doubt)
     # Strays that the target does not share could lie elsewhere, which would move the rest by about their own size.
     variances += (measure_strays(fit.model.matrix - target, best.topology) / 2) ** 2
-    is_confirmed = is_given or not best.topology or best.mismatch < 3 * doubt
-    return Comparison(fit, target, best.topology, np.sqrt(variances), ambiguity, is_confirmed, best.design)
+    is_matched = best.mismatch < 3 * doubt
+    return Comparison(fit, target, best.topology, np.sqrt(variances), ambiguity, is_given, is_matched, best.design)
 
 
 def _list_topologies(fit: Extraction, reference: Extraction | None, wanted: Wanted) -> list[Topology]:
@@ -107,6 +114,21 @@ def _list_topologies(fit: Extraction, reference: Extraction | None, wanted: Want
 def _measure_doubt(fit: Extraction) -> float:
     """Return how far the noise alone would make a fit's couplings differ from the true ones."""
     return float(np.linalg.norm(np.triu(estimate_deviations(fit).matrix, 1)))
+
+
+def _estimate_variances(fit: Extraction, doubt: float) -> FloatArray:
+    """Return the variance of each entry of a matrix in its topology.
+
+    Where two sections' zeros nearly meet, the linear estimate is boundless. The matrix is then shaken by `doubt` and
+    rotated back into its topology, to see how far it really moves.
+    """
+    variances = estimate_deviations(fit).matrix ** 2
+    if variances.max() < _LINEAR_DEVIATION**2:
+        return variances
+    matrix = fit.model.matrix
+    shakes = np.random.default_rng(0).normal(0, doubt / len(matrix), (_SHAKES, *matrix.shape))
+    moves = [rotate_towards(matrix + shake + shake.T, fit.cross_couplings) - matrix for shake in shakes]
+    return np.asarray(np.minimum(variances, np.mean(np.square(moves), axis=0) + _LINEAR_DEVIATION**2))
 
 
 def _make_match(topology: Topology, matrix: FloatArray, target: FloatArray) -> _Match:
@@ -157,9 +179,13 @@ def _match_ideal(
         return [first]
     matches = _match_all(fit, first.target, topologies, thorough=thorough)
     matches = sorted((match._replace(design=first.design) for match in matches), key=_get_mismatch)
-    if first.mismatch > 2 * doubt:
-        count = 1 if last else _RIVALS_REDESIGNED
-        matches[:count] = [redesign(match.topology, match.matrix, first.design) for match in matches[:count]]
+    count = _RIVALS_REDESIGNED_IF_CLEAN if fit.is_all_noise else _RIVALS_REDESIGNED
+    was_unmatched = last is not None and not last.is_matched
+    if first.mismatch > 2 * doubt and not was_unmatched:
+        for index, match in enumerate(matches[:count]):
+            matches[index] = redesign(match.topology, match.matrix, first.design)
+            if matches[index].mismatch < 2 * doubt:
+                break
     return [first, *matches]
 
 

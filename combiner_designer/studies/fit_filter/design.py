@@ -75,7 +75,11 @@ def infer_design(
     def compute_errors(unknowns: FloatArray) -> FloatArray:
         forms = arrange(unpack(unknowns).make_matrix(poles), topology, thorough=False)
         errors = min((subtract_couplings(form, matrix) for form in forms), key=lambda each: float(each @ each))
-        return np.append(errors, _USUAL_PULL * (unknowns[0] - _USUAL_RETURN_LOSS_DB / _DB_A_UNIT))
+        unusualness = unknowns[0] - _USUAL_RETURN_LOSS_DB / _DB_A_UNIT
+        if any_width and wanted.return_loss_db is None:
+            # Where no design matches, an odd return loss must not be bought with an odd bandwidth.
+            errors = errors * (1 + (2 * unusualness) ** 2)
+        return np.append(errors, _USUAL_PULL * unusualness)
 
     def compute_slopes(unknowns: FloatArray) -> FloatArray:
         errors = compute_errors(unknowns)

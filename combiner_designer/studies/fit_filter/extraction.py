@@ -17,7 +17,7 @@ from combiner_designer.studies.fit_filter.topology import list_folded_couplings
 from combiner_designer.studies.fit_filter.vector_fit import Seed, fit_rational, make_transversal
 
 SEARCH_POINTS = 300
-_SEEDS = (
+SEEDS = (
     Seed(),
     Seed(1.4, 4, 0.03),
     Seed(1.0, 1, 0.1),
@@ -26,8 +26,10 @@ _SEEDS = (
     Seed(1.2, 2, 0.003, 0.4),
     Seed(1.0, 6, 0.3, -1.0),
     Seed(2.5, 3, 0.1, 1.0),
+    Seed(1.7, 4, 1.0, -2.5),
+    Seed(1.7, 7, 0.01, -4.0),
 )
-_SHAKES = 14
+_SHAKES = 10
 """After the seeds, the best model so far is shaken this many times, to get it out of a local minimum."""
 _EXACT = 2e-5
 """An RMS error that is as good as none."""
@@ -84,14 +86,14 @@ def extract(sweep: Sweep, poles: int, progress: Progress, last: Extraction | Non
         last_misfit = last.mean_square - last.noise_square
         is_as_good = best.mean_square - best.noise_square < min(1.5 * last_misfit, _CLOSE**2)
         if best.is_all_noise or is_as_good:
-            return _drop_needless_couplings(best)
+            return restrict(best, last.cross_couplings) or _drop_needless_couplings(best)
     found = refine(_search(sweep.thin(SEARCH_POINTS), poles, progress), sweep, every_coupling)
     if best is None or found.mean_square < best.mean_square:
         best = found
     return _drop_needless_couplings(best)
 
 
-def refine(model: FilterModel, sweep: Sweep, cross_couplings: Sequence[Place], held: Sequence[int] = ()) -> Extraction:
+def refine(model: FilterModel, sweep: Sweep, cross_couplings: Sequence[Place], held: Sequence[int] = (), most_steps: int = 60) -> Extraction:
     """Return the least-squares fit near a model. Other cross couplings, and the `held` entries of its setup, stay."""
     places = list_places(model.poles, cross_couplings)
 
@@ -103,14 +105,14 @@ def refine(model: FilterModel, sweep: Sweep, cross_couplings: Sequence[Place], h
         slopes[list(held)] = 0
         return slopes
 
-    model = minimise(model, compute_errors, compute_slopes, lambda trial, step: trial.move(places, step))
+    model = minimise(model, compute_errors, compute_slopes, lambda trial, step: trial.move(places, step), most_steps=most_steps)
     return Extraction(model, sweep, tuple(cross_couplings), compute_response(model, sweep) - sweep.s)
 
 
 def restrict(fit: Extraction, cross_couplings: Sequence[Place]) -> Extraction | None:
     """Return the fit with only these cross couplings, or None if that is significantly worse."""
     matrix = keep_places(fit.model.matrix, list_places(fit.model.poles, cross_couplings))
-    simpler = refine(replace(fit.model, matrix=matrix), fit.sweep, cross_couplings)
+    simpler = refine(replace(fit.model, matrix=matrix), fit.sweep, cross_couplings, most_steps=15)
     dropped = max(1, len(fit.cross_couplings) - len(cross_couplings))
     allowed = (_SIGNIFICANT + 2 * (dropped - 1)) * fit.variance / fit.errors.size
     allowed = min(allowed, (_MOST_GROWTH - 1) * fit.mean_square) + _EXACT**2
@@ -170,7 +172,7 @@ def _search(sweep: Sweep, poles: int, progress: Progress) -> FilterModel:
     every_coupling = list_folded_couplings(poles, poles)
     fits: list[Extraction] = []
     for number, start in enumerate(_iter_starts(sweep, poles, fits)):
-        progress(number / (len(_SEEDS) + _SHAKES))
+        progress(number / (len(SEEDS) + _SHAKES))
         with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
             fit = refine(_fold_model(start), sweep, every_coupling)
             if np.isfinite(fit.mean_square):
@@ -192,7 +194,7 @@ def _is_settled(fits: Sequence[Extraction]) -> bool:
 
 def _iter_starts(sweep: Sweep, poles: int, fits: Sequence[Extraction]) -> Iterator[FilterModel]:
     """Yield a model from each seed, and then shaken copies of the best of `fits`, which the caller keeps sorted."""
-    for seed in _SEEDS:
+    for seed in SEEDS:
         try:
             with np.errstate(all="ignore"):
                 start = make_transversal(fit_rational(sweep, poles, seed), sweep)

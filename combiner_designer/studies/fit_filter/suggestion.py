@@ -9,17 +9,18 @@ from combiner_designer.model.measurement import MeasuredData
 from combiner_designer.model.progress import Progress
 from combiner_designer.parts.filters import MAX_POLES
 from combiner_designer.studies.fit_filter.design import Wanted, infer_design
-from combiner_designer.studies.fit_filter.extraction import SEARCH_POINTS, extract
+from combiner_designer.studies.fit_filter.extraction import SEARCH_POINTS, SEEDS, extract
 from combiner_designer.studies.fit_filter.sweep import PassBand, select_sweep
-from combiner_designer.studies.fit_filter.vector_fit import Seed, fit_rational
+from combiner_designer.studies.fit_filter.vector_fit import fit_rational
 
-_EDGE_SHARE = 0.35
+_EDGE_SHARE = 0.2
 """The rough pass band is where |S21| is over this share of its peak."""
 _GOOD_ENOUGH = 8e-4
 """Below this RMS error, further poles only follow a real filter's dispersion."""
 _WORTH_A_POLE = 1.5
 """One more pole must divide the error by this much."""
-_SEEDS = (Seed(), Seed(1.4, 4, 0.03))
+_CLOSE = 0.01
+"""Until some order comes this close, further seeds are tried."""
 _MOST_WIDTH_CHANGE = 30.0
 
 
@@ -37,14 +38,17 @@ def find_rough_band(data: MeasuredData) -> PassBand:
 def suggest_poles(data: MeasuredData, band: PassBand) -> int:
     """Return the number of resonances that the sweep shows."""
     sweep = select_sweep(data, band, 1).thin(SEARCH_POINTS)
-    scores = {1: np.inf}
-    for order in range(1, min(MAX_POLES, len(sweep.frequency_hz) // 3) + 1):
-        with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
-            error = min(fit_rational(sweep, order, seed).rms_error for seed in _SEEDS)
-            scores[order] = max(error, _GOOD_ENOUGH) * _WORTH_A_POLE**order
-            if error < _GOOD_ENOUGH:
+    errors = np.ones(min(MAX_POLES, len(sweep.frequency_hz) // 3))
+    for tried, seed in enumerate(SEEDS):
+        if tried > 1 and errors.min() < _CLOSE:
+            break
+        for index in range(len(errors)):
+            with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
+                errors[index] = np.fmin(errors[index], fit_rational(sweep, index + 1, seed).rms_error)
+            if errors[index] < _GOOD_ENOUGH:
                 break
-    return min(scores, key=scores.__getitem__)
+    scores = np.maximum(errors, _GOOD_ENOUGH) * _WORTH_A_POLE ** np.arange(len(errors))
+    return int(np.argmin(scores)) + 1
 
 
 def suggest_band(
@@ -55,7 +59,8 @@ def suggest_band(
     design = infer_design(fit.model.matrix, fit.cross_couplings, Wanted(return_loss_db), any_width=True)
     shift = float(np.mean(np.diag(design.make_matrix(poles) - fit.model.matrix)[1:-1]))
     if abs(shift) > 1 or not 1 / _MOST_WIDTH_CHANGE < design.width < 2:
-        return rough
+        shift = 0.0
+        design = design._replace(width=1.0)
     width_hz = float(f"{design.width * rough.width_hz:.3g}")
     decimals = 3 - int(np.floor(np.log10(width_hz)))
     return PassBand(round(float(rough.to_hz(shift)), decimals), width_hz)

@@ -90,7 +90,8 @@ def list_likely_topologies(matrix: FloatArray, zero_count: int) -> list[Topology
     topologies = [folded, _mirror(folded, poles)]
     zeros = find_zeros(matrix, zero_count)
     if sum(3 if zero.imag else 2 for zero in zeros) < poles:
-        for kinds in sorted(set(permutations(bool(zero.imag) for zero in zeros))):
+        orders = {*permutations(bool(zero.imag) for zero in zeros), (False,) * zero_count}
+        for kinds in sorted(orders):
             for firsts in _iter_placements(kinds, poles):
                 sections = {first: 1j * is_pair for first, is_pair in zip(firsts, kinds, strict=True)}
                 topologies.append(tuple(sorted(list_section_couplings(sections))))
@@ -180,6 +181,14 @@ def _fold_from_output(matrix: FloatArray) -> FloatArray:
     return fold(matrix[::-1, ::-1].copy())[::-1, ::-1]
 
 
+def _split_pairs(zeros: Sequence[complex]) -> list[complex]:
+    """Put two real zeros in place of each complex pair. Strays make such a pair of two triplets' zeros that are close."""
+    split: list[complex] = []
+    for zero in zeros:
+        split += [zero.real - zero.imag, zero.real + zero.imag] if zero.imag else [zero]
+    return split
+
+
 def _list_direct_forms(matrix: FloatArray, topology: Topology) -> list[FloatArray]:
     """Return the matrix folded, or as a cascade with its zeros in every order; or none for any other topology."""
     poles = len(matrix) - 2
@@ -193,6 +202,8 @@ def _list_direct_forms(matrix: FloatArray, topology: Topology) -> list[FloatArra
     firsts = sorted(triplets + quadruplets)
     kinds = [first in quadruplets for first in firsts]
     zeros = find_zeros(matrix, count_zeros(topology, poles))
+    if not quadruplets:
+        zeros = _split_pairs(zeros)
     if len(zeros) != len(firsts) or tuple(firsts) not in _iter_placements(kinds, poles):
         return []
     forms = []

@@ -21,6 +21,7 @@ _DELAY_SCANS = (1.5, 0.1, 0.007)
 _USUAL_END_COUPLING_SQUARED = 1.1
 _USUAL_DELAY_A_POLE = 0.85
 _PHASE_TRIALS = 24
+_STRETCHES = 7
 
 
 class Seed(NamedTuple):
@@ -89,11 +90,15 @@ def _guess_delays(sweep: Sweep, order: int) -> FloatArray:
     """Return each entry's delay, from how fast the reflections turn at the ends of the sweep."""
     omega = sweep.omega
     is_outer = (omega < 0.6 * omega[0]) | (omega > 0.6 * omega[-1])
+    is_outer[[0, 1, -2, -1]] = True
     usual_phase = 2 * np.arctan2(_USUAL_END_COUPLING_SQUARED, omega)
     reflections = sweep.s[::2] * np.exp(-1j * usual_phase)
-    steps = reflections[:, 1:] * reflections[:, :-1].conj()
-    is_counted = is_outer[1:] & is_outer[:-1]
-    round_trips = -np.angle(steps[:, is_counted]).sum(axis=1) / np.diff(sweep.offset)[is_counted].sum()
+    steps = np.angle(reflections[:, 1:] * reflections[:, :-1].conj())
+    spacing = np.diff(sweep.offset)
+    counted = np.flatnonzero(is_outer[1:] & is_outer[:-1])
+    # The median of several stretches passes over a cavity that is tuned far out among them.
+    stretches = np.array_split(counted, min(_STRETCHES, len(counted)))
+    round_trips = -np.median([steps[:, each].sum(axis=1) / spacing[each].sum() for each in stretches], axis=0)
     if len(round_trips) == 2:
         return np.array([round_trips[0], round_trips.mean(), round_trips[1]])
     through = sweep.s[1]
