@@ -1,5 +1,10 @@
 """Filters with known detunings, as an analyser would see them through cables and noise."""
 
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -7,9 +12,16 @@ import numpy as np
 from combiner_designer import sweep
 from combiner_designer.model.measurement import MeasuredData
 from combiner_designer.model.plant import Sweep
+from tests.measured import PUBLIC
 from tests.support import build
-from dataclasses import replace
 
+REAL_FOLDER = PUBLIC.parents[1] / "measurements"
+_AT_1950 = {"frequency": 1949.769e6, "bandwidth": 60e6}
+REAL_FILTERS = {f"coax9_{state}": {"poles": 9, **_AT_1950} for state in ("S1", "S4", "S6", "D1", "D2")} | {
+    "stripline6_measured": {"poles": 6, **_AT_1950},
+    "combline_E1GalileoCapMeas": {"poles": 5, "frequency": 1574.8e6, "bandwidth": 38e6},
+    "combline_IridiumIndMeas": {"poles": 5, "frequency": 1620.8e6, "bandwidth": 38e6},
+}
 BANDS = [(98.1e6, 400e3), (213.36e6, 1.54e6), (605e6, 6e6), (1950e6, 60e6), (450e6, 30e6)]
 
 
@@ -18,13 +30,25 @@ class Planted(NamedTuple):
     detunings_hz: np.ndarray
     data: MeasuredData
     reference: MeasuredData
+    measure_again: Callable
 
     @property
     def shape(self):
         return {name: self.values[name] for name in ("poles", "frequency", "bandwidth")}
 
 
-def measure(values, detunings_hz=(), *, delays_s=(0, 0), phases=(0, 0), losses_db=(0, 0), noise=0.0, reach=2.0, points=401, seed=0):
+def measure(
+    values,
+    detunings_hz=(),
+    *,
+    delays_s=(0, 0),
+    phases=(0, 0),
+    losses_db=(0, 0),
+    noise=0.0,
+    reach=2.0,
+    points=401,
+    seed=0,
+):
     """`reach` is in bandwidths either side. The cables are applied here, and owe nothing to the fit's own model."""
     values = values | {f"detune_{n}": float(hz) for n, hz in enumerate(detunings_hz, 1)}
     plant = build({"P1": ("port", {}), "F": ("filter", values), "P2": ("port", {})}, "P1.1 F.1, F.2 P2.1")
@@ -62,9 +86,11 @@ def plant_filter(seed):
         values["topology"] = "triplets" if form == "triplets" else "folded"
     detunings_hz = random.uniform(-1, 1, poles) * random.choice([0.05, 0.15, 0.4]) * width
 
-    def measure_anew(detunings_hz):
+    def set_up_analyser():
         cables = {"delays_s": random.uniform(0, 25e-9, 2), "phases": random.uniform(0, 7, 2)}
         analyser = {"noise": random.choice([0, 1e-3, 3e-3]), "reach": random.choice([1.0, 1.5, 3.0])}
-        return measure(values, detunings_hz, losses_db=random.uniform(0, 1, 2), seed=seed, **cables, **analyser)
+        return partial(measure, values, losses_db=random.uniform(0, 1, 2), seed=seed, **cables, **analyser)
 
-    return Planted(values, detunings_hz, measure_anew(detunings_hz), measure_anew(()))
+    today = set_up_analyser()
+    reference = set_up_analyser()(seed=seed + 1)
+    return Planted(values, detunings_hz, today(detunings_hz), reference, partial(today, seed=seed + 2))

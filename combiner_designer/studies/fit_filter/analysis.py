@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 
 from combiner_designer.files.measurements import read_measured_data
-from combiner_designer.parts.one_path import describe_unmeasured
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_value
 from combiner_designer.model.keys import Key
@@ -18,12 +17,23 @@ from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
 from combiner_designer.model.units import COUNT, DECIBELS, FREQUENCY
 from combiner_designer.parts.filters import MAX_POLES
+from combiner_designer.parts.one_path import describe_unmeasured
 from combiner_designer.studies.fit_filter.comparison import Comparison, compare
 from combiner_designer.studies.fit_filter.design import Wanted
 from combiner_designer.studies.fit_filter.extraction import Extraction, clip_setup, extract
 from combiner_designer.studies.fit_filter.plants import find_filter_design
 from combiner_designer.studies.fit_filter.response import CONDUCTANCE, DELAYS, LOSSES, compute_response
-from combiner_designer.studies.fit_filter.result import (Cavity, FilterFit, compute_return_loss_db, explain_poor_fit, list_cavities, list_couplings, measure_rms_error, read_cables, read_unloaded_q)
+from combiner_designer.studies.fit_filter.result import (
+    Cavity,
+    FilterFit,
+    compute_return_loss_db,
+    explain_poor_fit,
+    list_cavities,
+    list_couplings,
+    measure_rms_error,
+    read_cables,
+    read_unloaded_q,
+)
 from combiner_designer.studies.fit_filter.suggestion import find_rough_band, suggest_band, suggest_poles
 from combiner_designer.studies.fit_filter.sweep import ENTRIES, PassBand, check_entries, select_sweep
 from combiner_designer.studies.fit_filter.topology import Topology, name_place, parse_topology
@@ -31,7 +41,7 @@ from combiner_designer.studies.fit_filter.topology import Topology, name_place, 
 if TYPE_CHECKING:
     import skrf
 
-    Source = str | os.PathLike[str] | MeasuredData | skrf.Network
+    Source: TypeAlias = str | os.PathLike[str] | MeasuredData | skrf.Network
 
 PINNED_SHARE = 0.01
 """A cavity is pinned if it is known to within this share of the bandwidth."""
@@ -276,9 +286,7 @@ def _pick_data_warnings(data: MeasuredData) -> list[str]:
     return [f"in the sweep, {warning}" for warning in data.warnings if warning not in about_unmeasured]
 
 
-def _list_assumptions(
-    fit: Extraction, comparison: Comparison | None, shape: _Shape
-) -> Iterator[str]:
+def _list_assumptions(fit: Extraction, comparison: Comparison | None, shape: _Shape) -> Iterator[str]:
     if "frequency" in shape.suggested:
         yield "The centre frequency is suggested from the data, so a shift of the whole filter does not show."
     if comparison is None:

@@ -3,7 +3,6 @@
 Where the topology is not known, the couplings are the evidence: only in the true one does detuning leave them alone.
 """
 
-from combiner_designer.studies.fit_filter.topology import rotate_towards
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -13,7 +12,15 @@ import numpy as np
 from combiner_designer.model.arrays import FloatArray
 from combiner_designer.studies.fit_filter.design import Design, Wanted, infer_design, subtract_couplings
 from combiner_designer.studies.fit_filter.extraction import Extraction, estimate_deviations, restrict, with_matrix
-from combiner_designer.studies.fit_filter.topology import (Topology, arrange, count_zeros, list_folded_couplings, list_likely_topologies, measure_strays)
+from combiner_designer.studies.fit_filter.topology import (
+    Topology,
+    arrange,
+    count_zeros,
+    list_folded_couplings,
+    list_likely_topologies,
+    measure_strays,
+    rotate_towards,
+)
 
 _LEAST_DOUBT = 1e-3
 """Couplings that agree to within this are the same."""

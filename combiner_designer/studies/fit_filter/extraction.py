@@ -1,5 +1,6 @@
 """The folded coupling matrix that best explains a sweep, with no more cross couplings than the data calls for."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,7 +12,20 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.progress import Progress
 from combiner_designer.parts.topologies import fold
 from combiner_designer.studies.fit_filter.least_squares import minimise
-from combiner_designer.studies.fit_filter.response import (CONDUCTANCE, DELAYS, LOSSES, PHASES, SETUP_SIZE, FilterModel, Place, compute_jacobian, compute_response, keep_places, list_places, solve_impedances)
+from combiner_designer.studies.fit_filter.response import (
+    CONDUCTANCE,
+    DELAYS,
+    LOSSES,
+    PHASES,
+    SETUP_SIZE,
+    FilterModel,
+    Place,
+    compute_jacobian,
+    compute_response,
+    keep_places,
+    list_places,
+    solve_impedances,
+)
 from combiner_designer.studies.fit_filter.sweep import Sweep
 from combiner_designer.studies.fit_filter.topology import list_folded_couplings
 from combiner_designer.studies.fit_filter.vector_fit import Seed, fit_rational, make_transversal
@@ -67,7 +81,7 @@ class Extraction:
     @property
     def is_all_noise(self) -> bool:
         """No model could do noticeably better."""
-        return self.mean_square < self.noise_square * (1 + 3 / self.errors.size**0.5) + _EXACT**2
+        return self.mean_square < self.noise_square * (1 + 3 / math.sqrt(self.errors.size)) + _EXACT**2
 
     @property
     def variance(self) -> float:
@@ -93,7 +107,9 @@ def extract(sweep: Sweep, poles: int, progress: Progress, last: Extraction | Non
     return _drop_needless_couplings(best)
 
 
-def refine(model: FilterModel, sweep: Sweep, cross_couplings: Sequence[Place], held: Sequence[int] = (), most_steps: int = 60) -> Extraction:
+def refine(
+    model: FilterModel, sweep: Sweep, cross_couplings: Sequence[Place], held: Sequence[int] = (), most_steps: int = 60
+) -> Extraction:
     """Return the least-squares fit near a model. Other cross couplings, and the `held` entries of its setup, stay."""
     places = list_places(model.poles, cross_couplings)
 
@@ -105,7 +121,9 @@ def refine(model: FilterModel, sweep: Sweep, cross_couplings: Sequence[Place], h
         slopes[list(held)] = 0
         return slopes
 
-    model = minimise(model, compute_errors, compute_slopes, lambda trial, step: trial.move(places, step), most_steps=most_steps)
+    model = minimise(
+        model, compute_errors, compute_slopes, lambda trial, step: trial.move(places, step), most_steps=most_steps
+    )
     return Extraction(model, sweep, tuple(cross_couplings), compute_response(model, sweep) - sweep.s)
 
 
@@ -215,7 +233,9 @@ def _iter_starts(sweep: Sweep, poles: int, fits: Sequence[Extraction]) -> Iterat
         turned = setup.copy()
         turned[PHASES] += (0, np.pi)
         models = [FilterModel(matrix, setup), FilterModel(matrix, turned)]
-        yield min(models, key=lambda model: float(np.linalg.norm(compute_response(model, sweep) - sweep.s)))
+        start = min(models, key=lambda model: float(np.linalg.norm(compute_response(model, sweep) - sweep.s)))
+        # Few cross couplings leave few false minima, so the rest are freed only afterwards.
+        yield refine(start, sweep, list_folded_couplings(poles, min(poles, shake // 2 % 4)), most_steps=30).model
 
 
 def _drop_needless_couplings(fit: Extraction) -> Extraction:

@@ -119,8 +119,8 @@ def _describe_filter(fit: FilterFit, signs: FloatArray, designed: list[tuple[int
     band = PassBand(fit.frequency_hz, fit.bandwidth_hz)
     for cavity in fit.cavities:
         node = cavity.number
-        detune_hz = float(f"{cavity.detune_hz:.6g}")
-        values[f"detune_{node}"] = format_value(detune_hz, FREQUENCY, 6)
+        detune_hz = float(f"{cavity.detune_hz:.5g}")
+        values[f"detune_{node}"] = format_value(detune_hz, FREQUENCY, 5)
         matrix[node, node] += band.normalise(np.array(fit.frequency_hz + detune_hz))
     matrix[abs(matrix) < _NO_COUPLING] = 0
     cleared = [place for place in designed if not matrix[place] and place[1] != place[0] + 1]

@@ -5,7 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from combiner_designer.model.arrays import FloatArray
-from combiner_designer.model.formatting import NO_READING, choose_unit, format_fixed, format_frequency, format_number, format_value
+from combiner_designer.model.formatting import (
+    NO_READING,
+    choose_unit,
+    format_fixed,
+    format_frequency,
+    format_number,
+    format_value,
+)
 from combiner_designer.model.units import FREQUENCY
 from combiner_designer.model.wording import capitalise_message, join_truncated, pluralise
 from combiner_designer.results.cells import db_cell, frequency_cell, part_cell, vswr_cell
@@ -114,7 +121,9 @@ def chart_couplings(fit: FilterFit) -> Chart:
     heights = np.array([np.copysign(1, each.target) * (each.value - each.target) for each in couplings])
     spreads = np.array([coupling.uncertainty for coupling in couplings])
     names = [coupling.name for coupling in couplings]
-    return _chart_bars("Coupling bars", ("Coupling", "Too strong (normalised)"), names, heights, spreads, _LEAST_BAR_SHARE)
+    return _chart_bars(
+        "Coupling bars", ("Coupling", "Too strong (normalised)"), names, heights, spreads, _LEAST_BAR_SHARE
+    )
 
 
 def _chart_bars(
@@ -131,7 +140,7 @@ def _chart_bars(
         [Curve("Uncertainty", np.repeat(places, 3), ends.ravel(), "warning")],
         y_range=(-reach, reach),
         bands=[Band(name, place - half_width, place + half_width) for name, place in zip(names, places, strict=True)],
-        bars=Bars(np.arange(len(names) + 1) + 0.5, heights, _BAR_GAP),
+        bars=Bars(np.append(0.5, places + 0.5), heights, _BAR_GAP),
     )
 
 
@@ -142,7 +151,9 @@ def tabulate_cavities(fit: FilterFit) -> Table:
         Column("Resonance", "Hz"),
         Column("Detuning", "Hz", f"How far it is above {fit.compared_with}"),
         Column("Uncertainty", "Hz", "Two standard deviations, or the spread among topologies that suit the sweep"),
-        Column("Return loss if corrected", "dB", f"The least in the pass band, which is {fit.return_loss_db:.1f} dB now"),
+        Column(
+            "Return loss if corrected", "dB", f"The least in the pass band, which is {fit.return_loss_db:.1f} dB now"
+        ),
         Column("In words"),
     ]
     rows = []
@@ -163,7 +174,13 @@ def tabulate_cavities(fit: FilterFit) -> Table:
 
 def tabulate_couplings(fit: FilterFit) -> Table:
     """Return each coupling beside its target."""
-    columns = [Column("Coupling"), Column("Fitted", ""), Column("Target", ""), Column("Uncertainty", ""), Column("In words")]
+    columns = [
+        Column("Coupling"),
+        Column("Fitted", ""),
+        Column("Target", ""),
+        Column("Uncertainty", ""),
+        Column("In words"),
+    ]
     rows = []
     for each in fit.couplings:
         numbers = [Cell(format_fixed(number, 4), number) for number in (each.value, each.target)]
@@ -185,7 +202,9 @@ def tabulate_setup(fit: FilterFit) -> Table:
         figures["Least return loss"] = f"{fit.return_loss_db:.1f} dB"
         for port, cable in enumerate(fit.cables, 1):
             delay = format_fixed(cable.delay_s * 1e9, 2)
-            figures[f"Cable {port}, one way"] = f"{delay} ns, {format_fixed(cable.loss_db, 3)} dB, {cable.phase_deg:.1f} deg"
+            figures[f"Cable {port}, one way"] = (
+                f"{delay} ns, {format_fixed(cable.loss_db, 3)} dB, {cable.phase_deg:.1f} deg"
+            )
     rows = [[Cell(name), Cell(text)] for name, text in figures.items()]
     return Table([Column("Figure"), Column("Value")], rows, "Filter and cables")
 
@@ -203,7 +222,11 @@ def tabulate_stations(effects: StationEffects) -> Table:
                     Cell(state),
                     db_cell(channel.loss_db, tones.get("loss"), decimals=3),
                     db_cell(channel.ripple_db, tones.get("ripple"), decimals=3),
-                    Cell(NO_READING if delay_ns is None else format_fixed(delay_ns, 1, " ns"), delay_ns, tones.get("delay")),
+                    Cell(
+                        NO_READING if delay_ns is None else format_fixed(delay_ns, 1, " ns"),
+                        delay_ns,
+                        tones.get("delay"),
+                    ),
                     vswr_cell(channel.vswr, tones.get("vswr")),
                     db_cell(get_figure(channel, "isolation"), tones.get("isolation")),
                 ]

@@ -9,7 +9,16 @@ from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.measurement import MeasuredData
 from combiner_designer.studies.fit_filter.comparison import Comparison
 from combiner_designer.studies.fit_filter.extraction import Extraction, estimate_deviations
-from combiner_designer.studies.fit_filter.response import (CONDUCTANCE, DELAYS, LOSSES, PHASES, FilterModel, compute_response, list_places, solve_impedances)
+from combiner_designer.studies.fit_filter.response import (
+    CONDUCTANCE,
+    DELAYS,
+    LOSSES,
+    PHASES,
+    FilterModel,
+    compute_response,
+    list_places,
+    solve_impedances,
+)
 from combiner_designer.studies.fit_filter.sweep import JUDGED_REACH, PassBand, Sweep, list_measured_entries
 from combiner_designer.studies.fit_filter.topology import name_place
 
@@ -114,7 +123,9 @@ def explain_poor_fit(fit: Extraction, rms_error: float) -> str:
     matrix = fit.model.matrix
     if not rms_error < _MOST_ERROR or rms_error**2 - fit.noise_square > MOST_MISFIT**2:
         return f"no filter of this order and band comes within {MOST_MISFIT} of the sweep"
-    chain = abs(np.diag(matrix, 1))
+    # All that crosses each cut of the chain, and all that reaches each cavity.
+    cuts = [np.linalg.norm(matrix[:node, node:]) for node in range(1, len(matrix))]
+    chain = np.append(cuts, np.linalg.norm(matrix - np.diag(np.diag(matrix)), axis=1))
     weakest, strongest = _CHAIN_RANGE
     if chain.min() < weakest or chain.max() > strongest or abs(np.diag(matrix)).max() > _FURTHEST_CAVITY:
         return "a cavity takes no part in the pass band, so it is far off, or the filter has fewer"
@@ -151,12 +162,15 @@ def list_cavities(comparison: Comparison) -> tuple[Cavity, ...]:
     cavities = []
     for node in range(1, model.poles + 1):
         tuned_hz = float(band.to_hz(-model.matrix[node, node]))
-        target_hz = float(band.to_hz(-comparison.target[node, node]))
+        # This is the shift that the part's own `detune_N` would need, on top of the target.
+        detune_hz = float(band.to_hz(comparison.target[node, node] - model.matrix[node, node])) - band.centre_hz
         uncertainty = max(COVERAGE * comparison.deviations[node, node], comparison.ambiguity[node - 1])
         corrected = model.matrix.copy()
         corrected[node, node] = comparison.target[node, node]
         corrected_db = compute_return_loss_db(corrected, model.setup[CONDUCTANCE])
-        cavities.append(Cavity(node, tuned_hz, tuned_hz - target_hz, float(uncertainty * band.width_hz / 2), corrected_db))
+        cavities.append(
+            Cavity(node, tuned_hz, detune_hz, float(uncertainty * band.width_hz / 2), corrected_db)
+        )
     return tuple(cavities)
 
 

@@ -16,7 +16,7 @@ class StationEffects:
 
 
 def find_station_effects(plant: Plant, part: str, fit: FilterFit, cavity: int | None) -> StationEffects:
-    """Solve the plant as it is, with the fitted filter, and with `cavity` corrected: by default the best one to turn."""
+    """Solve the plant as it is, with the fitted filter, and with `cavity` corrected: by default the best to turn."""
     if cavity is None:
         cavity = max(fit.cavities, key=lambda each: each.corrected_return_loss_db).number
     fitted = put_fitted_filter(plant, part, fit)

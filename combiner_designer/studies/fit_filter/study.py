@@ -80,6 +80,8 @@ def run(
 
 def _sweep_plant(plant: Plant) -> MeasuredData:
     network = sweep(plant)
+    if network.nports != 2:
+        raise InputError(f"simulate: the plant must have two ports to sweep between, and it has {network.nports}")
     return MeasuredData(network.f, network.s, plant.z0_ohm)
 
 
@@ -160,7 +162,9 @@ def _list_stations(effects: StationEffects) -> list[dict[str, object]]:
         for channel in channels:
             figures = {name: getattr(channel, name) for name in ("loss_db", "ripple_db", "delay_variation_s", "vswr")}
             isolation_db = get_figure(channel, "isolation")
-            stations.append({"transmitter": channel.transmitter, "filter": state, **figures, "isolation_db": isolation_db})
+            stations.append(
+                {"transmitter": channel.transmitter, "filter": state, **figures, "isolation_db": isolation_db}
+            )
     return stations
 
 
@@ -168,16 +172,52 @@ STUDY = Study(
     name="fit-filter",
     options=(
         Measurement("file", "Sweep", "The filter's sweep, with S11 and S21. It is fitted again whenever it is saved."),
-        Measurement("reference_file", "Reference", "A sweep of the filter in tune, to compare with in place of the design.", main=False),
+        Measurement(
+            "reference_file",
+            "Reference",
+            "A sweep of the filter in tune, to compare with in place of the design.",
+            main=False,
+        ),
         Switch("simulate", "Sweep the plant", "Fit the plant's own two-port sweep in place of a file, to practise."),
-        Choice("part", "Filter", "The plant's filter that was measured. It gives the design, and the fit can take its place.", list_filters, "None", metavar="PART"),
+        Choice(
+            "part",
+            "Filter",
+            "The plant's filter that was measured. It gives the design, and the fit can take its place.",
+            list_filters,
+            "None",
+            metavar="PART",
+        ),
         Value("poles", "Poles", "How many cavities. Default: suggested from the data.", COUNT, minimum=1, metavar="N"),
-        Value("frequency", "Centre", "The design's centre. Default: suggested from the data.", FREQUENCY, positive=True),
-        Value("bandwidth", "Bandwidth", "The design's equal-ripple width. Default: suggested from the data.", FREQUENCY, positive=True),
-        Words("cross_couplings", "Cross couplings", 'Those that the filter is built with, such as "1-3, 4-6", or "none". Default: found from the data.', metavar="PAIRS"),
-        Value("correct", "Correct", "The cavity whose correction the stations' table shows. Default: the one that gains most.", COUNT, minimum=1, metavar="N"),
+        Value(
+            "frequency", "Centre", "The design's centre. Default: suggested from the data.", FREQUENCY, positive=True
+        ),
+        Value(
+            "bandwidth",
+            "Bandwidth",
+            "The design's equal-ripple width. Default: suggested from the data.",
+            FREQUENCY,
+            positive=True,
+        ),
+        Words(
+            "cross_couplings",
+            "Cross couplings",
+            'Those that the filter is built with, such as "1-3, 4-6", or "none". Default: found from the data.',
+            metavar="PAIRS",
+        ),
+        Value(
+            "correct",
+            "Correct",
+            "The cavity whose correction the stations' table shows. Default: the one that gains most.",
+            COUNT,
+            minimum=1,
+            metavar="N",
+        ),
         Value("return_loss", "", "That of the ideal design. Default: found from the couplings.", DECIBELS),
-        Words("zeros", "", 'The zeros of the ideal design, such as "97.3 MHz; 98.9 MHz". Default: found from the couplings.'),
+        Words(
+            "zeros",
+            "",
+            'The zeros of the ideal design, such as "97.3 MHz; 98.9 MHz". Default: found from the couplings.',
+        ),
     ),
     run=run,
     present=present,

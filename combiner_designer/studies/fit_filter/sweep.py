@@ -52,6 +52,11 @@ class Sweep:
         return self.band.normalise(self.frequency_hz)
 
     @property
+    def s_plane(self) -> ComplexArray:
+        """The same as complex frequencies, jΩ."""
+        return np.asarray(1j * self.omega, np.complex128)
+
+    @property
     def offset(self) -> FloatArray:
         """The distance from the centre in half bandwidths. A cable's phase is linear in this, and not in Ω."""
         return 2 * (self.frequency_hz - self.band.centre_hz) / self.band.width_hz

@@ -182,7 +182,7 @@ def _fold_from_output(matrix: FloatArray) -> FloatArray:
 
 
 def _split_pairs(zeros: Sequence[complex]) -> list[complex]:
-    """Put two real zeros in place of each complex pair. Strays make such a pair of two triplets' zeros that are close."""
+    """Put two real zeros in place of each complex pair. Strays make such a pair of two triplets' close zeros."""
     split: list[complex] = []
     for zero in zeros:
         split += [zero.real - zero.imag, zero.real + zero.imag] if zero.imag else [zero]

@@ -52,10 +52,11 @@ class RationalFit(NamedTuple):
 
 def fit_rational(sweep: Sweep, order: int, seed: Seed) -> RationalFit:
     """Fit `order` common poles, and a delay for each entry."""
-    s = 1j * sweep.omega
+    s = sweep.s_plane
     weights = np.ones(sweep.s.shape)
     weights[1] = 1 / np.minimum(1, abs(sweep.s[1]) + seed.stop_band_floor)
-    poles = seed.spread * (1j * np.linspace(-1, 1, order + 2)[1:-1] * (1 + 2 / order) - 0.5 / order)
+    places = np.linspace(-1, 1, order + 2)[1:-1] * (1 + 2 / order)
+    poles = np.asarray(seed.spread * (1j * places - 0.5 / order), np.complex128)
     delays = _guess_delays(sweep, order) + seed.extra_delay
     if len(sweep.s) < len(ENTRIES) and seed.stop_band_floor == 1:
         # The delay in S21 is little more than a guess, until S11 alone has shown the poles.
@@ -127,7 +128,7 @@ def _relocate_poles(
     for entry, weight in zip(entries, weights, strict=True):
         system = np.column_stack([basis, -entry[:, None] * fractions, entry]) * weight[:, None]
         own_unknowns = basis.shape[1]
-        blocks.append(np.linalg.qr(system, mode="r")[own_unknowns:, own_unknowns:])
+        blocks.append(np.asarray(np.linalg.qr(system, mode="r"))[own_unknowns:, own_unknowns:])
     shared = np.vstack(blocks)
     sigma_residues = np.linalg.lstsq(shared[:, :-1], shared[:, -1])[0]
     zeros = np.linalg.eigvals(np.diag(poles) - sigma_residues)
@@ -136,7 +137,7 @@ def _relocate_poles(
 
 def _compute_misfits(sweep: Sweep, entry: int, poles: ComplexArray, delays: FloatArray) -> FloatArray:
     """Return how much of one entry these poles leave unexplained, for each trial delay."""
-    span, _ = np.linalg.qr(_make_basis(poles, 1j * sweep.omega, 1))
+    span = np.linalg.qr(np.asarray(_make_basis(poles, sweep.s_plane, 1), complex)).Q
     bare = sweep.s[entry, :, None] * np.exp(1j * sweep.offset[:, None] * delays)
     return np.asarray(np.linalg.norm(bare - span @ (span.conj().T @ bare), axis=0))
 
@@ -152,7 +153,7 @@ def _scan_delays(sweep: Sweep, poles: ComplexArray, delays: FloatArray) -> Float
         delays[1] = (delays[0] + delays[2]) / 2
         return delays
     # The numerator of S21 has a constant phase, but for its sign, so what turns it is the cables.
-    numerator = sweep.s[1] * np.prod(1j * sweep.omega[:, None] - poles, axis=1)
+    numerator = sweep.s[1] * np.prod(sweep.s_plane[:, None] - poles, axis=1)
     numerator *= np.exp(1j * delays[1] * sweep.offset)
     delays[1] += _measure_delay(sweep, numerator**2, abs(sweep.s[1])) / 2
     return delays
