@@ -35,6 +35,7 @@ CATALOGUE = [
     Entry("diagnose", "Diagnose", "Rank the faults that explain the site's meters.", "diagnose"),
     Entry("locate", "Distance to Fault", "Find the place and size of each reflection along a line, from a sweep."),
     Entry("fit", "Fit to Measurement", "Find the values that best explain a measurement between the plant's ports."),
+    Entry("fit-filter", "Fit a Filter", "Say which cavity is off, and by how much, from an analyser's sweep."),
     Entry("channels", "Channel Table", "Give each transmitter's loss, ripple, delay, VSWR and isolation."),
     Entry("intermod", "Intermodulation", "Estimate intermodulation, and digital TV emissions."),
     Entry("spectrum", "Spectrum", "Show the signals, shoulders and products at any pin, against their masks."),

@@ -6,8 +6,8 @@ import time
 
 import numpy as np
 
-from combiner_designer import fit_filter
 from combiner_designer.files.measurements import read_measured_data
+from combiner_designer.studies.fit_filter.analysis import fit_filter
 from tests.benchmarks.measuring import Figure, duration
 from tests.studies.planted_filters import REAL_FILTERS, REAL_FOLDER, one_path, plant_filter
 

@@ -1,10 +1,8 @@
 """Filters with known detunings, as an analyser would see them through cables and noise."""
 
-import os
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np

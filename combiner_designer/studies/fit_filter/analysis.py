@@ -296,4 +296,4 @@ def _list_assumptions(fit: Extraction, comparison: Comparison | None, shape: _Sh
         yield f"The cross couplings are taken to be {names}."
     if len(fit.sweep.s) < len(ENTRIES):
         yield "S22 was not measured, so the cavities near port 2 are seen only through the others."
-    yield "All the cavities have one Q, the cables are matched, and beyond three bandwidths the model is not checked."
+    yield "The cavities have one Q, and the cables are matched. The far stop band is not checked."

@@ -1,6 +1,6 @@
 """A filter's fit as charts, tables and words."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -28,7 +28,7 @@ _IN_TUNE_SHARE = 0.002
 _COUPLING_STEP = 0.002
 _LEAST_BAR_SHARE = 0.02
 """The cavities' chart spans at least this share of the bandwidth, so that a tuned filter looks tuned."""
-_BAR_GAP = 0.4
+_BAR_GAP = 0.55
 _FLOOR_DB = -120.0
 
 
@@ -108,11 +108,10 @@ def chart_cavities(fit: FilterFit) -> Chart:
     least_hz = _LEAST_BAR_SHARE * fit.bandwidth_hz
     unit = choose_unit(fit.bandwidth_hz / 10, FREQUENCY)
     hz_a_unit = {"GHz": 1e9, "MHz": 1e6, "kHz": 1e3}.get(unit, 1.0)
-    names = [f"Cavity {cavity.number}" for cavity in fit.cavities]
     heights = np.array([cavity.detune_hz for cavity in fit.cavities]) / hz_a_unit
     spreads = np.array([cavity.uncertainty_hz for cavity in fit.cavities]) / hz_a_unit
     axes = ("Cavity, from port 1", f"Tuned high ({unit})")
-    return _chart_bars("Cavity bars", axes, names, heights, spreads, least_hz / hz_a_unit)
+    return _chart_bars("Cavity bars", axes, heights, spreads, least_hz / hz_a_unit)
 
 
 def chart_couplings(fit: FilterFit) -> Chart:
@@ -120,26 +119,22 @@ def chart_couplings(fit: FilterFit) -> Chart:
     couplings = [coupling for coupling in fit.couplings if not coupling.is_stray]
     heights = np.array([np.copysign(1, each.target) * (each.value - each.target) for each in couplings])
     spreads = np.array([coupling.uncertainty for coupling in couplings])
-    names = [coupling.name for coupling in couplings]
-    return _chart_bars(
-        "Coupling bars", ("Coupling", "Too strong (normalised)"), names, heights, spreads, _LEAST_BAR_SHARE
-    )
+    chart = _chart_bars("Coupling bars", ("Coupling", "Too strong by"), heights, spreads, _LEAST_BAR_SHARE)
+    # Each is named in a band that starts in the gap before its bar, where no bar can hide the name.
+    bands = [Band(each.name, place - 0.48, place + 0.48) for place, each in enumerate(couplings, 1)]
+    return replace(chart, bands=bands)
 
 
-def _chart_bars(
-    title: str, axes: tuple[str, str], names: Sequence[str], heights: FloatArray, spreads: FloatArray, least: float
-) -> Chart:
-    """Return named bars with their uncertainties, on a scale that reaches at least `least` either side of zero."""
-    places = np.arange(1.0, len(names) + 1)
-    ends = np.column_stack([heights - spreads, heights + spreads, np.full(len(names), np.nan)])
+def _chart_bars(title: str, axes: tuple[str, str], heights: FloatArray, spreads: FloatArray, least: float) -> Chart:
+    """Return bars, numbered from 1, with their uncertainties. The scale reaches at least `least` either way."""
+    places = np.arange(1.0, len(heights) + 1)
+    ends = np.column_stack([heights - spreads, heights + spreads, np.full(len(heights), np.nan)])
     reach = 1.3 * float(np.max(abs(heights) + spreads, initial=least))
-    half_width = (1 - _BAR_GAP / 2) / 2
     return Chart(
         title,
         *axes,
         [Curve("Uncertainty", np.repeat(places, 3), ends.ravel(), "warning")],
         y_range=(-reach, reach),
-        bands=[Band(name, place - half_width, place + half_width) for name, place in zip(names, places, strict=True)],
         bars=Bars(np.append(0.5, places + 0.5), heights, _BAR_GAP),
     )
 
@@ -195,7 +190,7 @@ def tabulate_setup(fit: FilterFit) -> Table:
         "Poles": str(fit.poles),
         "Frequency": format_frequency(fit.frequency_hz),
         "Bandwidth": format_frequency(fit.bandwidth_hz),
-        "RMS error": format_number(fit.rms_error, 2),
+        "RMS error": f"{fit.rms_error:.4f}",
     }
     if fit.verdict == "good":
         figures["Unloaded Q"] = format_number(fit.unloaded_q)

@@ -8,7 +8,7 @@ import numpy as np
 from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.measurement import MeasuredData
 from combiner_designer.studies.fit_filter.comparison import Comparison
-from combiner_designer.studies.fit_filter.extraction import Extraction, estimate_deviations
+from combiner_designer.studies.fit_filter.extraction import SEARCH_POINTS, Extraction, estimate_deviations
 from combiner_designer.studies.fit_filter.response import (
     CONDUCTANCE,
     DELAYS,
@@ -21,6 +21,7 @@ from combiner_designer.studies.fit_filter.response import (
 )
 from combiner_designer.studies.fit_filter.sweep import JUDGED_REACH, PassBand, Sweep, list_measured_entries
 from combiner_designer.studies.fit_filter.topology import name_place
+from combiner_designer.studies.fit_filter.vector_fit import Seed, fit_rational
 
 COVERAGE = 2.0
 """Every uncertainty is this many standard deviations."""
@@ -31,6 +32,7 @@ _MOST_ERROR = 0.06
 _CHAIN_RANGE = (0.03, 6.0)
 _FURTHEST_CAVITY = 8.0
 _MOST_DEVIATION = 0.15
+_DISPERSION = 1e-3
 _LEAST_STRAY = 5e-4
 _BAND_POINTS = 201
 
@@ -131,7 +133,21 @@ def explain_poor_fit(fit: Extraction, rms_error: float) -> str:
         return "a cavity takes no part in the pass band, so it is far off, or the filter has fewer"
     if np.diag(estimate_deviations(fit).matrix).max() > _MOST_DEVIATION:
         return "the sweep does not show every cavity, so one is far off, or the filter has fewer"
+    if _suits_fewer_poles(fit):
+        return "fewer resonances explain the sweep as well, so a cavity is far off, or the filter has fewer"
     return ""
+
+
+def _suits_fewer_poles(fit: Extraction) -> bool:
+    """Tell whether one pole is spent on the noise, or on a real filter's slight dispersion."""
+    if fit.model.poles == 1:
+        return False
+    enough = max(1.1 * fit.noise_square**0.5, min(_DISPERSION, fit.mean_square**0.5))
+    try:
+        with np.errstate(all="ignore"):
+            return bool(fit_rational(fit.sweep.thin(SEARCH_POINTS), fit.model.poles - 1, Seed()).rms_error < enough)
+    except np.linalg.LinAlgError:
+        return False
 
 
 def read_unloaded_q(model: FilterModel, band: PassBand) -> float:
@@ -168,9 +184,7 @@ def list_cavities(comparison: Comparison) -> tuple[Cavity, ...]:
         corrected = model.matrix.copy()
         corrected[node, node] = comparison.target[node, node]
         corrected_db = compute_return_loss_db(corrected, model.setup[CONDUCTANCE])
-        cavities.append(
-            Cavity(node, tuned_hz, detune_hz, float(uncertainty * band.width_hz / 2), corrected_db)
-        )
+        cavities.append(Cavity(node, tuned_hz, detune_hz, float(uncertainty * band.width_hz / 2), corrected_db))
     return tuple(cavities)
 
 

@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any
 
 from combiner_designer.model.errors import InputError
-from combiner_designer.model.formatting import format_number
 from combiner_designer.model.measurement import MeasuredData
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
@@ -26,6 +25,7 @@ from combiner_designer.studies.fit_filter.result import FilterFit
 from combiner_designer.studies.fit_filter.stations import StationEffects, find_station_effects
 from combiner_designer.studies.options import Choice, MeasuredFile, Measurement, Switch, Value, Words
 
+_SUBJECT = "Fit to the sweep"
 _INVITATION = "Choose an analyser's sweep of a filter, with S11 and S21. It is fitted again whenever the file is saved."
 
 
@@ -56,7 +56,7 @@ def run(
 ) -> FilterStudy:
     """Fit the file, or the plant's own sweep. `design` holds further keywords of `fit_filter`."""
     if simulate and file:
-        raise InputError("fit either a file or the plant's own sweep, not both")
+        raise InputError("fit either a file or the plant's own sweep (simulate), not both")
     if not simulate and file is None:
         raise InputError("choose an analyser's sweep of the filter, or have the plant itself swept with simulate")
     fit = fit_filter(
@@ -87,12 +87,12 @@ def _sweep_plant(plant: Plant) -> MeasuredData:
 
 def judge(fit: FilterFit) -> Verdict:
     """Judge the fit. It says whether the model explains the sweep, and not whether the filter is in tune."""
-    detail = f"The RMS error is {format_number(fit.rms_error, 2)}"
+    detail = f"The RMS error is {fit.rms_error:.4f}"
     if fit.verdict == "poor":
-        return Verdict("Fit", "fail", f"{detail}; {fit.why_poor}")
+        return Verdict(_SUBJECT, "fail", f"{detail}; {fit.why_poor}")
     if not fit.cavities_pinned:
-        return Verdict("Fit", "unchecked", f"{detail}, but the sweep does not pin every cavity")
-    return Verdict("Fit", "pass", detail)
+        return Verdict(_SUBJECT, "unchecked", f"{detail}, but the sweep does not pin every cavity")
+    return Verdict(_SUBJECT, "pass", detail)
 
 
 def present(result: FilterStudy) -> Presentation:
@@ -115,13 +115,12 @@ def present(result: FilterStudy) -> Presentation:
         assumptions=fit.assumptions,
         warnings=warnings,
         change_plant=_choose_change(result),
+        distrust="the fit is poor" if fit.verdict == "poor" else "",
     )
 
 
 def _choose_change(result: FilterStudy) -> Callable[[Plant], Plant] | None:
     """Return what Apply and -o do: put the filter in the part's place, or else make a plant of the test bench."""
-    if result.part and result.fit.verdict == "poor":
-        return None
     if result.part:
         return partial(put_fitted_filter, part=result.part, fit=result.fit)
     if result.offers_bench:

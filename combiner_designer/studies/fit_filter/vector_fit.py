@@ -71,7 +71,7 @@ def fit_rational(sweep: Sweep, order: int, seed: Seed) -> RationalFit:
         delays = _scan_delays(sweep, poles, delays)
     bare = sweep.s * np.exp(1j * delays[:, None] * sweep.offset)
     basis = _make_basis(poles, s, 1)
-    solution = np.linalg.lstsq(basis, bare.T)[0]
+    solution = np.asarray(np.linalg.lstsq(basis, bare.T)[0], np.complex128)
     rms_error = float(np.sqrt(np.mean(abs(basis @ solution - bare.T) ** 2)))
     return RationalFit(poles, solution[:-1].T, solution[-1], delays, rms_error)
 

@@ -46,6 +46,7 @@ class FitFilterPanel(StudyPanel):
             column.insertLayout(1, self._second_row)
         self.apply_button.setToolTip("Put the fitted filter in place of the chosen one, as one undo step")
         self.workspace.opened.connect(self._replacements.clear)
+        self.fields["file"].committed.connect(self._stop_simulating)
 
     def make_fields(self) -> dict[str, Field]:
         fields = super().make_fields()
@@ -101,13 +102,18 @@ class FitFilterPanel(StudyPanel):
         def fit(progress: Progress) -> FilterStudy:
             result: FilterStudy = study.run(plant, progress, last=last, **study.read_options(plant, settings))
             # The test bench may fill an empty window, but must not take the place of a plant.
-            return replace(result, offers_bench=not plant.parts and result.fit.verdict == "good")
+            return replace(result, offers_bench=not plant.parts)
 
         return fit
 
     def show_views(self, presentation: Presentation) -> None:
         self._last = (self.settings(), self.result.fit)
         super().show_views(presentation)
+
+    def _stop_simulating(self) -> None:
+        """A file that is chosen takes the place of the plant's own sweep."""
+        if "file" in self.settings():
+            self.fields["simulate"].show_settings({})
 
     def apply(self) -> None:
         if self.presentation and self.result.part:
