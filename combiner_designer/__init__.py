@@ -24,6 +24,7 @@ if _typing.TYPE_CHECKING:
     from combiner_designer.studies.diagnose.diagnosis import diagnose
     from combiner_designer.studies.failures.analysis import failures
     from combiner_designer.studies.fit.fitter import fit
+    from combiner_designer.studies.fit_filter.analysis import fit_filter
     from combiner_designer.studies.intermod.masks import mask_checks
     from combiner_designer.studies.intermod.products import intermodulation
     from combiner_designer.studies.intermod.protected import protected_levels
@@ -49,6 +50,7 @@ __all__ = [
     "diagnose",
     "failures",
     "fit",
+    "fit_filter",
     "generate",
     "intermodulation",
     "load",
@@ -79,6 +81,7 @@ _ON_DEMAND = {
     "diagnose": "studies.diagnose.diagnosis",
     "failures": "studies.failures.analysis",
     "fit": "studies.fit.fitter",
+    "fit_filter": "studies.fit_filter.analysis",
     "generate": "synthesis.designs",
     "intermodulation": "studies.intermod.products",
     "locate": "studies.locate.location",

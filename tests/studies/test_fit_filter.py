@@ -8,11 +8,10 @@ import numpy as np
 import pytest
 import skrf
 
-from combiner_designer import InputError, channel_table, load, save, sweep, write_touchstone
+from combiner_designer import InputError, channel_table, fit_filter, load, save, sweep, write_touchstone
 from combiner_designer.cli import main
 from combiner_designer.model.plant import SavedStudy, Sweep
 from combiner_designer.parts.coupling_matrix import solve_coupling_matrix
-from combiner_designer.studies.fit_filter.analysis import fit_filter
 from combiner_designer.studies.fit_filter.plants import put_fitted_filter
 from combiner_designer.studies.fit_filter.response import FilterModel, compute_jacobian, compute_response, list_places
 from combiner_designer.studies.fit_filter.sweep import PassBand, select_sweep

@@ -1,5 +1,6 @@
 """What the fit of a filter gives, and the judgement of whether to trust it."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -32,6 +33,7 @@ _MOST_ERROR = 0.06
 _CHAIN_RANGE = (0.03, 6.0)
 _FURTHEST_CAVITY = 8.0
 _MOST_DEVIATION = 0.15
+_FEWER_ORDERS = 3
 _DISPERSION = 1e-3
 _LEAST_STRAY = 5e-4
 _BAND_POINTS = 201
@@ -139,15 +141,14 @@ def explain_poor_fit(fit: Extraction, rms_error: float) -> str:
 
 
 def _suits_fewer_poles(fit: Extraction) -> bool:
-    """Tell whether one pole is spent on the noise, or on a real filter's slight dispersion."""
-    if fit.model.poles == 1:
-        return False
+    """Tell whether some poles are spent on the noise, or on a real filter's slight dispersion."""
     enough = max(1.1 * fit.noise_square**0.5, min(_DISPERSION, fit.mean_square**0.5))
-    try:
-        with np.errstate(all="ignore"):
-            return bool(fit_rational(fit.sweep.thin(SEARCH_POINTS), fit.model.poles - 1, Seed()).rms_error < enough)
-    except np.linalg.LinAlgError:
-        return False
+    sweep = fit.sweep.thin(SEARCH_POINTS)
+    for order in range(1, fit.model.poles)[-_FEWER_ORDERS:]:
+        with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
+            if fit_rational(sweep, order, Seed()).rms_error < enough:
+                return True
+    return False
 
 
 def read_unloaded_q(model: FilterModel, band: PassBand) -> float:
