@@ -99,7 +99,9 @@ def test_a_saved_study_is_numbered_before_the_assumptions_and_its_name_stays_tex
 def test_a_long_table_has_its_headings_on_every_page(report):
     stations = [Station(frequency_hz=88.1e6 + 2e6 * n, power_w=1e3) for n in range(4)]
     text = report(generate("fm-chain", stations=stations).plant)
-    parts = text[text.index("3. Parts and the ratings needed") : text.index("4. Power budget")]
+    start = text.index("3. Parts and the ratings needed")
+    last_row = text.index("ANT", start)
+    parts = text[start : last_row + 1]
     footers = [n for n, each in enumerate(parts) if re.fullmatch(r"Page \d+ of \d+", each)]
     assert footers
     assert all(parts[n + 1 : n + 3] == ["Part", "Description"] for n in footers)
