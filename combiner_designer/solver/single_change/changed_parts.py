@@ -1,6 +1,6 @@
 """Trials that change the same few parts, read from a `FixedLines` whose lines are refined until they suffice."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -10,10 +10,13 @@ from combiner_designer.model.kinds import Role, StressModel
 from combiner_designer.solver.line_grid import Partition
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.overrides import Overrides
+from combiner_designer.solver.single_change.families import QuadraticForms, multiply_amounts
 from combiner_designer.solver.single_change.fixed_lines import Change, FixedLines
 from combiner_designer.solver.single_change.places import (
     PartReader,
     find_worst_place,
+    get_inner_voltage_model,
+    get_mean_square_model,
     read_places,
     scale_places,
     square,
@@ -25,45 +28,70 @@ from combiner_designer.solver.waves import subtract_power
 _MOST_WAVES = 16_000_000
 _MOST_HALVINGS = 24
 """Lines are refined until their responses are that many or they have been halved this often, whichever is first."""
-_FAINT_WAVE = 1e-9
-"""A wave that is this share of its carrier's drive is rounding."""
+_MOST_KEPT = 40
+_FAINT_WAVE = 0.01
+"""A phasor below this share of its carrier's drive is given as zero, so that no search follows a mere leak."""
 
 
 class ChangeSolver:
-    """Solves changes to the parts at some pins. Use it, and what it returns, under `guarded_arithmetic`."""
+    """Solves changes to the parts at some pins. Use it under `guarded_arithmetic`."""
 
     def __init__(self, netlist: Netlist, partition: Partition, pins: Sequence[int], stresses: Stresses) -> None:
         self._netlist = netlist
         self._stresses = stresses
         self._halvings = 0
-        self._plant = _SolvedPlant(FixedLines(netlist, partition, pins), stresses)
+        self._finest = _SolvedPlant(FixedLines(netlist, partition, pins), stresses)
+        self._responses: dict[tuple[str, ...], _Responses] = {}
+        """By the changed parts. They keep their lines for as long as those suffice."""
 
-    def solve(self, trials: int, overrides: Overrides) -> "ChangedReadings":
-        """Solve a batch in which no carrier changes its frequency."""
+    def solve(self, trials: int, overrides: Overrides, *, refine: bool = True) -> "ChangedReadings":
+        """Solve a batch in which no carrier changes its frequency.
+
+        Without `refine`, the lines that these parts last had are taken to suffice.
+        """
+        parts = tuple(overrides)
+        if len(self._responses) > _MOST_KEPT:
+            self._responses.clear()
         while True:
-            lines = self._plant.lines
-            readings = ChangedReadings(self._plant, lines.solve_change(trials, overrides), overrides)
-            is_rough = lines.mark_rough(readings.watched)
-            if not is_rough.any() or self._halvings == _MOST_HALVINGS or lines.responses.size > _MOST_WAVES:
+            if parts not in self._responses:
+                self._responses[parts] = _Responses(self._finest, parts)
+            responses = self._responses[parts]
+            lines = responses.plant.lines
+            readings = ChangedReadings(responses, lines.solve_change(trials, overrides, responses.waves), overrides)
+            if not refine:
+                return readings
+            is_rough = lines.mark_rough(readings.collect_watched())
+            is_finest = responses.plant is self._finest
+            if not is_rough.any() or (is_finest and (self._halvings == _MOST_HALVINGS or lines.size > _MOST_WAVES)):
                 readings.is_sound &= ~is_rough.any(axis=0)
                 return readings
-            self._halvings += 1
-            finer = FixedLines(self._netlist, lines.halve(np.asarray(is_rough.any(axis=1))), lines.pins)
-            self._plant = _SolvedPlant(finer, self._stresses)
+            del self._responses[parts]
+            if is_finest:
+                self._halvings += 1
+                partition = lines.halve(np.asarray(is_rough.any(axis=1)))
+                self._finest = _SolvedPlant(FixedLines(self._netlist, partition, lines.pins, lines), self._stresses)
 
 
 class _Responses:
-    """x₀ and the response to some pins."""
+    """x₀ and the response to the pins of some parts."""
 
-    def __init__(self, lines: FixedLines, pins: Sequence[int]) -> None:
-        self._lines = lines
-        self.waves = lines.pick_responses(pins)
+    def __init__(self, plant: "_SolvedPlant", parts: Sequence[str]) -> None:
+        self.plant = plant
+        self.waves = plant.lines.pick_responses([pin for part in parts for pin in plant.lines.netlist.pins_of[part]])
         """Shaped (unknowns, 1 + pins, lines)."""
+        self.modelled = plant.list_modelled(parts)
+        """The quantities that the changed parts' own models must give."""
 
     @cached_property
     def largest(self) -> FloatArray:
         """The largest response on each carrier's lines, shaped (unknowns, pins, carriers)."""
-        return self._lines.find_largest(np.abs(self.waves[:, 1:]))
+        return np.sqrt(self.plant.lines.find_largest(square(self.waves[:, 1:])))
+
+    @cached_property
+    def forms(self) -> list[QuadraticForms]:
+        """Those of each family."""
+        single = self.waves.astype(np.complex64)
+        return [QuadraticForms(family, single) for family in self.plant.probes.families]
 
 
 class _SolvedPlant:
@@ -80,45 +108,42 @@ class _SolvedPlant:
         """The pin of the transmitter that sends each line."""
         outputs = netlist.list_paths_with_role(Role.OUTPUT, Role.PORT)
         self.output_pins = [pin for path in outputs for pin in netlist.pins_of[path]]
-        self.stresses_of: dict[str, list[int]] = {}
-        for number, (part, _) in enumerate(stresses):
-            self.stresses_of.setdefault(part, []).append(number)
-        self._responses: dict[tuple[int, ...], _Responses] = {}
+
+    def list_modelled(self, parts: Collection[str]) -> list[int]:
+        """Return the numbers of these parts' quantities that depend on their values, and not only on their waves."""
+        netlist = self.lines.netlist
+        numbers = []
+        for number, (part, what) in enumerate(self.stresses):
+            if part in parts:
+                has_inside = what == "voltage" and get_inner_voltage_model(netlist, part)
+                if has_inside or get_mean_square_model(netlist, part, what):
+                    numbers.append(number)
+        return numbers
 
     @cached_property
     def probes(self) -> Probes:
         """The probes of the rated quantities."""
         return Probes(self.lines, self.stresses)
 
-    def pick_responses(self, pins: Sequence[int]) -> _Responses:
-        """Return the responses to some pins. Those of single parts are kept."""
-        key = tuple(pins)
-        if key not in self._responses:
-            if len(self._responses) > len(self.lines.pins):
-                self._responses.clear()
-            self._responses[key] = _Responses(self.lines, pins)
-        return self._responses[key]
-
 
 class ChangedReadings(CarrierReadings):
     """The readings of a solved change. Waves are kept at the unchanged drives, and a source's fault scales them."""
 
-    def __init__(self, plant: _SolvedPlant, change: Change, overrides: Overrides) -> None:
+    def __init__(self, responses: _Responses, change: Change, overrides: Overrides) -> None:
+        plant = responses.plant
         self._plant = plant
         self._lines = plant.lines
         self._change = change
         self._overrides = overrides
-        self._responses = plant.pick_responses(change.pins)
+        self._responses = responses
         self._places: dict[int, FloatArray] = {}
         self.is_sound = change.is_regular & plant.lines.is_regular
 
         lines = self._lines
         own_unknowns = np.array([plant.source_pins, lines.arriving[plant.source_pins]])
         own = self._responses.waves[own_unknowns, :, np.arange(len(plant.source_pins))].swapaxes(1, 2)
-        others = self._responses.waves[[*lines.arriving[plant.output_pins], *plant.output_pins, *change.pins]]
-        waves = self._combine(np.concatenate([own, others]))
-        self.watched = np.concatenate([waves, change.amounts[1:]])
-        """The waves that show any resonance or ripple that the change brings, shaped (waves, trials, lines)."""
+        at_outputs = self._responses.waves[[*lines.arriving[plant.output_pins], *plant.output_pins]]
+        self._end_waves = self._combine(np.concatenate([own, at_outputs]))
 
         self.generated_w = np.tile(plant.generated_w, (len(self.is_sound), 1))
         for path in overrides.keys() & plant.carrier_of.keys():
@@ -128,10 +153,17 @@ class ChangedReadings(CarrierReadings):
         self._power_share = self.generated_w / plant.generated_w
         self.is_on_frequency = np.ones(self.generated_w.shape, bool)
         outputs = len(plant.output_pins)
-        power_w = self._average(square(waves[: 2 + 2 * outputs])) * self._power_share
+        power_w = lines.average(square(self._end_waves)) * self._power_share
         self.forward_w = power_w[0]
         self.reflected_w = power_w[1]
         self.output_w = subtract_power(power_w[2 : 2 + outputs], power_w[2 + outputs :]).sum(axis=0)
+
+    def collect_watched(self) -> ComplexArray:
+        """Return the waves that show any resonance or ripple that the change brings, shaped (waves, trials, lines)."""
+        leaving = self._combine(self._responses.waves[self._change.pins])
+        # A well-matched output sends nothing back, so the last waves are often zero.
+        ends = self._end_waves[self._end_waves.any(axis=(1, 2))]
+        return np.concatenate([ends, leaving, self._change.amounts[1:]])
 
     def read_stresses(self, power_share: FloatArray, floor: FloatArray) -> FloatArray:
         """Read the changed parts by their own models, and of the rest only what its bound takes past its floor."""
@@ -140,21 +172,22 @@ class ChangedReadings(CarrierReadings):
         probes = self._plant.probes
         is_modelled = np.zeros(len(floor), bool)
         is_modelled[probes.unprobed] = True
-        for path in self._overrides:
-            is_modelled[self._plant.stresses_of.get(path, [])] = True
+        is_modelled[self._responses.modelled] = True
         is_modelled &= floor < np.inf
         probe_floor = np.where(is_modelled, np.inf, floor)
 
         values = np.zeros((len(floor), len(share)))
-        for family in probes.families:
+        products = None
+        for family, forms in zip(probes.families, self._responses.forms, strict=True):
             floors = probe_floor[family.stresses]
             if floors.min() == np.inf:
                 continue
-            places = np.flatnonzero(family.add_carriers(family.bound(self._largest_change), highest_share) > floors)
-            if family.rule == "inside":
+            places = np.flatnonzero(family.bound(self._largest_change, highest_share) > floors)
+            if family.rule == "bound":
                 is_modelled[family.stresses[places]] = True
             elif len(places):
-                read = family.read(places, self._responses.waves, self._amounts_by_line, share)
+                products = multiply_amounts(self._change.amounts) if products is None else products
+                read = forms.read(places, products, share)
                 stresses, starts = np.unique(family.stresses[places], return_index=True)
                 values[stresses] = np.maximum(values[stresses], np.maximum.reduceat(read, starts))
         for number in np.flatnonzero(is_modelled).tolist():
@@ -167,8 +200,8 @@ class ChangedReadings(CarrierReadings):
     def read_powers_w(self) -> FloatArray:
         """Return the net power that every part absorbs, shaped (parts, trials)."""
         netlist = self._lines.netlist
-        waves = self._responses.waves.transpose(2, 0, 1) @ self._amounts_by_line
-        wave_w = np.einsum("cut,tc->ut", self._lines.average(square(waves)), self._power_share)
+        carrier_w = self._lines.average(square(self._combine(self._responses.waves)))
+        wave_w = (carrier_w * self._power_share).sum(axis=-1)
         # The inner pins of a block follow its outer ones, and are summed apart.
         ends = [end for pins in netlist.pins_of.values() for end in (pins.start, pins.stop)]
         pin_count = len(self._lines.arriving)
@@ -186,11 +219,6 @@ class ChangedReadings(CarrierReadings):
         return incident
 
     @cached_property
-    def _amounts_by_line(self) -> ComplexArray:
-        """1 and y, shaped (lines, 1 + pins, trials)."""
-        return self._change.amounts.transpose(2, 0, 1).copy()
-
-    @cached_property
     def _largest_change(self) -> FloatArray:
         """The most by which each unknown differs from x₀ in any trial, shaped (unknowns, carriers)."""
         largest_amounts = self._lines.find_largest(np.sqrt(square(self._change.amounts[1:]).max(axis=1)))
@@ -200,14 +228,13 @@ class ChangedReadings(CarrierReadings):
     def _combine(self, responses: ComplexArray) -> ComplexArray:
         """Return x₀ + R y, (waves, trials, lines), for some waves' responses, (waves, 1 + pins, lines)."""
         amounts = self._change.amounts
-        waves: ComplexArray = responses[:, :1].repeat(amounts.shape[1], axis=1)
-        for number in range(1, len(amounts)):
+        if len(amounts) == 1:
+            return responses.repeat(amounts.shape[1], axis=1)
+        waves: ComplexArray = responses[:, 1, None] * amounts[1]
+        waves += responses[:, :1]
+        for number in range(2, len(amounts)):
             waves += responses[:, number, None] * amounts[number]
         return waves
-
-    def _average(self, values: FloatArray) -> FloatArray:
-        """Return the mean over each signal, (..., carriers), of values shaped (..., lines)."""
-        return self._lines.average(values.T).T
 
     def _make_reader(self, part: str) -> PartReader:
         """Return the reader of a part as it is in each trial."""
@@ -231,5 +258,5 @@ class ChangedReadings(CarrierReadings):
             return merged
 
         return PartReader(
-            lambda model: self._average(read(model)), lambda model: lines.find_peaks(read(model).T ** 2).T
+            average=lambda model: lines.average(read(model)), find_peaks=lambda model: lines.find_peaks(read(model) ** 2)
         )

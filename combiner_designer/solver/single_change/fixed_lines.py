@@ -7,15 +7,17 @@ plant is then x₀ + R y, where R is the response to those pins.
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from combiner_designer.model.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from combiner_designer.model.kinds import SparseSMatrix
 from combiner_designer.solver.assembly import Assembly, evaluate_s_matrices, evaluate_s_matrix
 from combiner_designer.solver.carriers import collect_carriers
 from combiner_designer.solver.data_coverage import extend_data
-from combiner_designer.solver.emissions import list_emissions
+from combiner_designer.solver.emissions import Emission, list_emissions
 from combiner_designer.solver.flowgraph import FlowGraph, back_substitute
 from combiner_designer.solver.line_grid import LineGrid, Partition
 from combiner_designer.solver.netlist import Netlist
@@ -40,47 +42,85 @@ class FixedLines:
     Use it under `guarded_arithmetic`.
     """
 
-    def __init__(self, netlist: Netlist, partition: Partition, pins: Sequence[int]) -> None:
+    def __init__(
+        self, netlist: Netlist, partition: Partition, pins: Sequence[int], coarser: "FixedLines | None" = None
+    ) -> None:
+        """Solve the lines of a partition, but for those that `coarser`, which has the same pins, has solved."""
         self.carriers = collect_carriers(netlist, 1, {})
         self.netlist, _ = extend_data(netlist, {}, self.carriers.frequency_hz)
         self.pins = pins
-        self._grid = LineGrid(self.netlist, self.carriers, list_emissions(netlist, self.carriers, {}), partition)
+        self._emissions: list[Emission] = coarser._emissions if coarser else list_emissions(netlist, self.carriers, {})
+        self._grid = LineGrid(self.netlist, self.carriers, self._emissions, partition)
         self.frequency_hz = self._grid.excitation.frequency_hz
         """Shaped (1, lines)."""
         self.carrier_of_line: IntArray = self._grid.cells[0]
+        self.weights: FloatArray = self._grid.weights[0]
+        """Each line's share of its carrier's power."""
+        self.dwells: BoolArray = self._grid.dwells[0]
+        """Whether the whole of a signal can be on each line for a moment."""
         self.centre_lines = self._grid.centre_columns
         """The line at each carrier's own frequency."""
-        is_own = self.carrier_of_line == np.arange(len(self.centre_lines))[:, None]
-        self._weights = is_own * self._grid.weights[0]
-        self._own_lines = [np.flatnonzero(own) for own in is_own]
-        self._dwelling_lines = [np.flatnonzero(own & self._grid.dwells[0]) for own in is_own]
+        carriers = np.arange(len(self.centre_lines))
+        self._first_lines = np.searchsorted(self.carrier_of_line, carriers)
+        self.own_lines = [slice(*ends) for ends in pairwise([*self._first_lines.tolist(), len(self.weights)])]
+        """The lines of each carrier."""
+        self.dwelling = [np.flatnonzero(self.dwells[lines]) for lines in self.own_lines]
+        """Which of each carrier's own lines it can dwell on."""
+        self._to_means = (self.carrier_of_line[:, None] == carriers) * self.weights[:, None]
         self.arriving = np.array(netlist.wiring.arriving)
         self.signs = np.array(netlist.wiring.signs)
-        self.matrices = evaluate_s_matrices(self.netlist.elements.values(), self.frequency_hz)
 
-        graph = Assembly(self.netlist).build_graph(self.matrices)
-        one_at_a_time = np.eye(1 + len(pins))[:, :, None]
-        drives = {pin: wave * one_at_a_time[0] for pin, wave in self._grid.excitation.drives.items()}
-        for pin, unit_wave in zip(pins, one_at_a_time[1:], strict=True):
+        self._solutions: list[ComplexArray] = [*coarser._solutions] if coarser else []
+        """x₀ and then R, each shaped (unknowns, 1 + pins, some lines)."""
+        self._numbers: dict[tuple[int, float], int] = dict(coarser._numbers) if coarser else {}
+        """By its carrier and frequency, each line's place among those of all the solutions."""
+        self.is_regular: bool = coarser.is_regular if coarser else True
+        """Whether no loop is singular or has gain. Otherwise nothing here may be used."""
+        keys = list(zip(self.carrier_of_line.tolist(), self.frequency_hz[0].tolist(), strict=True))
+        new = {key: line for line, key in enumerate(keys) if key not in self._numbers}
+        self._solve_lines(list(new.values()))
+        self._numbers |= {key: len(self._numbers) + number for number, key in enumerate(new)}
+        self._order = [self._numbers[key] for key in keys]
+
+    def _solve_lines(self, lines: Sequence[int]) -> None:
+        matrices = evaluate_s_matrices(self.netlist.elements.values(), self.frequency_hz[:, lines])
+        graph = Assembly(self.netlist).build_graph(matrices)
+        one_at_a_time = np.eye(1 + len(self.pins))[:, :, None]
+        drives = {}
+        for pin, wave in self._grid.excitation.drives.items():
+            drives[pin] = np.broadcast_to(wave, self.frequency_hz.shape)[:, lines] * one_at_a_time[0]
+        for pin, unit_wave in zip(self.pins, one_at_a_time[1:], strict=True):
             drives[pin] = drives.get(pin, 0) + unit_wave
         source = graph.add_input(drives)
         elimination = graph.eliminate(record=True)
-        self.is_regular = not (elimination.undetermined or elimination.unbounded or elimination.regenerative)
-        """Whether no loop is singular or has gain. Otherwise nothing here may be used."""
-        shape = (netlist.wiring.unknowns, 1 + len(pins), len(self.carrier_of_line))
-        self.responses = back_substitute(elimination, {source: 1.0}, shape)
-        """Shaped (unknowns, 1 + pins, lines): x₀, and then R."""
+        self.is_regular &= not (elimination.undetermined or elimination.unbounded or elimination.regenerative)
+        shape = (self.netlist.wiring.unknowns, len(one_at_a_time), len(lines))
+        self._solutions.append(back_substitute(elimination, {source: 1.0}, shape))
+
+    @property
+    def size(self) -> int:
+        """How many waves are held."""
+        return sum(solution.size for solution in self._solutions)
+
+    @cached_property
+    def matrices(self) -> dict[str, SparseSMatrix]:
+        """Every unchanged element's S-matrix."""
+        return evaluate_s_matrices(self.netlist.elements.values(), self.frequency_hz)
 
     def pick_responses(self, pins: Sequence[int]) -> ComplexArray:
         """Return x₀ and the response to some of the pins, shaped (unknowns, 1 + pins, lines)."""
-        return self.responses[:, [0, *(1 + self.pins.index(pin) for pin in pins)]]
+        columns = [0, *(1 + self.pins.index(pin) for pin in pins)]
+        joined = np.concatenate([solution.take(columns, axis=1) for solution in self._solutions], axis=-1)
+        return joined.take(self._order, axis=-1)
 
-    def solve_change(self, trials: int, overrides: Overrides) -> Change:
-        """Return the extra waves out of the overridden parts. A change in what a source generates is left out."""
+    def solve_change(self, trials: int, overrides: Overrides, responses: ComplexArray) -> Change:
+        """Return the extra waves out of the overridden parts, from `pick_responses` for their pins.
+
+        A change in what a source generates is left out.
+        """
         pins = [pin for path in overrides for pin in self.netlist.pins_of[path]]
         shape = (trials, len(self.carrier_of_line))
-        columns = [0, *(1 + self.pins.index(pin) for pin in pins)]
-        incident = self.responses[self.arriving[pins, None], columns] * self.signs[pins, None, None]
+        incident = responses[self.arriving[pins]] * self.signs[pins, None, None]
         sent: dict[int, ComplexArray] = {}
         for (out, into), difference in self._subtract_matrices(shape, overrides).items():
             term = incident[pins.index(into), :, None] * difference
@@ -104,7 +144,7 @@ class FixedLines:
         _, extended = extend_data(self.netlist, overrides, self.carriers.frequency_hz)
         for path, part_overrides in extended.items():
             pins = self.netlist.pins_of[path]
-            usual = self.matrices[path]
+            usual = evaluate_s_matrix(self.netlist.elements[path], self.frequency_hz)
             for override in part_overrides:
                 changed = evaluate_s_matrix(override.element, self.frequency_hz)
                 for place in usual.keys() | changed.keys():
@@ -115,27 +155,24 @@ class FixedLines:
         return differences
 
     def average(self, values: FloatArray) -> FloatArray:
-        """Return the mean over each signal, (carriers, ...), of values shaped (lines, ...)."""
-        means: FloatArray = self._weights @ values.reshape(len(values), -1)
-        return means.reshape(-1, *values.shape[1:])
+        """Return the mean over each signal, (..., carriers), of values shaped (..., lines)."""
+        means: FloatArray = values.reshape(-1, values.shape[-1]) @ self._to_means
+        return means.reshape(*values.shape[:-1], len(self.own_lines))
 
     def find_peaks(self, squares: FloatArray) -> FloatArray:
-        """Return each carrier's peak, (carriers, ...), from squared RMS magnitudes (lines, ...), as `Waves` does."""
-        highest = self.average(squares)
-        for carrier, lines in enumerate(self._dwelling_lines):
-            if len(lines):
-                np.maximum(highest[carrier], squares[lines].max(axis=0), out=highest[carrier])
-        peaks: FloatArray = (np.sqrt(highest).T * self.carriers.crest_factor[0]).T
+        """Return each carrier's peak, (..., carriers), from squared RMS magnitudes (..., lines), as `Waves` does."""
+        highest = np.maximum(self.average(squares), self.find_largest(squares * self.dwells))
+        peaks: FloatArray = np.sqrt(highest) * self.carriers.crest_factor[0]
         return peaks
 
     def find_largest(self, magnitudes: FloatArray) -> FloatArray:
         """Return the largest on any of each carrier's lines, (..., carriers), of magnitudes shaped (..., lines)."""
-        return np.maximum.reduceat(magnitudes, [lines[0] for lines in self._own_lines], axis=-1)
+        return np.maximum.reduceat(magnitudes, self._first_lines, axis=-1)
 
     def mark_rough(self, waves: ComplexArray) -> BoolArray:
         """Tell where the lines are too few for some waves, (waves, trials, lines). Shaped (intervals, trials)."""
         columns, to_series = self._nodes
-        share = self._grid.weights[0, columns].sum(axis=-1, keepdims=True)
+        share = self.weights[columns].sum(axis=-1, keepdims=True)
         return find_inaccurate(waves.transpose(2, 0, 1)[columns], to_series, share)
 
     def halve(self, is_rough: BoolArray) -> Partition:

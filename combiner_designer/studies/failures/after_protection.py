@@ -21,8 +21,6 @@ from combiner_designer.studies.ratings.margins import OVERLOAD_SHARE
 _EASING_AXIS = Axis(7, periodic=False)
 _CLIMB_ROUNDS = 4
 """Enough for a smooth peak. Narrow ones were found before protection, and thresholds are found afterwards."""
-_FINEST_STEP = 1 / 64
-"""Along a threshold, as a share of the axis. A smooth peak is then missed by 0.1 % of its ripple."""
 _CROSSING_STEPS = np.array([-1.0, 0.0, 1.0])
 _NEARLY = 0.95
 """Following a threshold from the best phase of the scan gains less than is missing from this."""
@@ -91,6 +89,7 @@ class ProtectedCases:
             lambda jobs, where: self._scorer.find_drive(self.protection, rows[jobs], where),
             (len(rows), self._metrics.count, self._cases.depth + 1),
             self._scorer.count_cheap_trials(len(rows)),
+            self._scorer.precision.closed_gap,
         )
         is_phase = np.pad(self._cases.unknowns[rows] == "phase", ((0, 0), (0, 1)))
         search.sample(*_list_distinct(np.where(is_phase[:, None], points % 1, points), is_start))
@@ -121,7 +120,7 @@ class ProtectedCases:
             highest = np.where(self._is_wanted, self.results.highest, np.inf)
             return self._metrics.mark_worth_refining(scores, ranges, highest) & ~self._is_own_limit
 
-        peaks = PeakSearch(objective, len(rows), axes, self._scorer.tolerance)
+        peaks = PeakSearch(objective, len(rows), axes, self._scorer.precision.least_gain)
         if not is_graded:
             peaks.climb(worth_refining, _CLIMB_ROUNDS)
         # A graded fault always crosses its thresholds as it eases.
@@ -138,7 +137,7 @@ class ProtectedCases:
         `slots`, (jobs, 2), are the coordinates of the two axes.
         """
         step = 1 / along.points
-        while step > _FINEST_STEP:
+        while step > self._scorer.precision.finest_step:
             step /= 2
             highest = np.maximum(self.results.highest, search.scores.max(axis=0))
             to_beat = np.minimum(self._metrics.limit_scores, np.where(self._is_wanted, highest, np.inf))

@@ -44,7 +44,7 @@ _WITHIN_REACH = 0.6
 """A scan comes far closer than this to the top of any peak, so a score below this share of what matters is left."""
 _LIKELY_GAIN = 0.05
 """A scan misses a smooth peak by less than this share of the range of its scores."""
-_NEAR_LIMIT = 0.9
+_NEAR_LIMIT = 0.95
 """A quantity that is sure to stay below this share of its rating need not be read exactly."""
 
 _Number = TypeVar("_Number", bound=np.generic)

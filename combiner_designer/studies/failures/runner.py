@@ -92,7 +92,7 @@ class CaseRunner:
             worth = metrics.mark_worth_refining(scores, ranges, self.results.highest)
             return worth | metrics.mark_shown(scores, ranges)
 
-        worst = find_worst(self._evaluate, worth_refining, rows, axes, self.scorer.tolerance)
+        worst = find_worst(self._evaluate, worth_refining, rows, axes, self.scorer.precision.least_gain)
         coordinates = np.zeros((*worst.scores.shape, self.cases.depth + 1))
         slots = self.cases.find_unknown_slots(rows, len(axes))
         np.put_along_axis(coordinates, slots[:, None], worst.coordinates, axis=2)

@@ -36,11 +36,21 @@ class Shown(NamedTuple):
     """(trials,)"""
 
 
+class Precision(NamedTuple):
+    """How far the searches go."""
+
+    least_gain: float
+    """A climb stops at a gain of this share of a score, or at its own tolerance if that is larger."""
+    closed_gap: float
+    """How closely a threshold of protection is found, as a share of a step of the scan."""
+    finest_step: float
+    """Along a threshold, as a share of the axis. At 1/64, a smooth peak is missed by 0.1 % of its ripple."""
+
+
 class Scorer:
     """Solves and scores cases. Each method takes a row of the `CaseSet` and its coordinates for each trial."""
 
-    tolerance = 0.0
-    """A search need not go on for a gain of this share of a score."""
+    precision = Precision(least_gain=0.0, closed_gap=1 / 4096, finest_step=1 / 64)
 
     def __init__(self, cases: CaseSet, metrics: Metrics, report_progress: Callable[[], None]) -> None:
         self.cases = cases

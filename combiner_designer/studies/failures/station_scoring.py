@@ -25,14 +25,14 @@ from combiner_designer.studies.batches import split_into_batches
 from combiner_designer.studies.failures.case_set import CaseSet
 from combiner_designer.studies.failures.metrics import OUTPUT_COLUMN, SILENT_SCORE, Metrics
 from combiner_designer.studies.failures.protections import ProtectedBatch, Protection, has_combining_sources
-from combiner_designer.studies.failures.scoring import Scored, Scorer, Shown
+from combiner_designer.studies.failures.scoring import Precision, Scored, Scorer, Shown
 from combiner_designer.studies.failures.station_protection import StationProtection
 from combiner_designer.studies.ratings.margins import reflection_magnitude
 
 _PINS_AT_ONCE = 32
 """The plant's responses to about so many pins are held at a time."""
 _MOST_CHANGED_PINS = 12
-_TRIALS_AT_ONCE = 128
+_TRIALS_AT_ONCE = 256
 _MOVED_WAVES_AT_ONCE = 500_000
 """As unknowns times trials."""
 _CHEAP_TRIALS_PER_CASE = 8
@@ -61,8 +61,8 @@ def has_separate_stations(normal: Waves) -> bool:
 class StationScorer(Scorer):
     """The scorer of a plant that `has_separate_stations`. A score below `Metrics.floor` is given as that floor."""
 
-    tolerance = 1e-3
-    """A tenth of what the sum over a spectrum is good for."""
+    precision = Precision(least_gain=1e-3, closed_gap=1 / 1024, finest_step=1 / 32)
+    """Each leaves an error well below the 1 % that a sum over a spectrum is good for."""
 
     def __init__(self, normal: Waves, cases: CaseSet, metrics: Metrics, report_progress: Callable[[], None]) -> None:
         super().__init__(cases, metrics, report_progress)
@@ -168,7 +168,8 @@ class StationScorer(Scorer):
         """Return only the drive of `protect`."""
         drive = np.empty((len(rows), len(protection.scheme.sources)))
         left = np.ones(len(rows), bool)
-        for batch, readings in self._read(rows, coordinates):
+        # These trials lie between others that have been scored.
+        for batch, readings in self._read(rows, coordinates, refine=False):
             settled = self._get_protection(protection).settle(readings)
             drive[batch] = settled.drive
             left[batch] = ~settled.is_sound
@@ -191,10 +192,13 @@ class StationScorer(Scorer):
         scores[:, metrics.reflection_columns] = SILENT_SCORE
         scores[:, self._vswr_columns] = np.where(np.isnan(vswr), SILENT_SCORE, reflection_magnitude(vswr))
         floor = floor[self._stress_columns]
-        scores[:, self._stress_columns] = np.maximum(readings.read_stresses(power_share, floor), floor)
+        # What only rounding or another choice of lines lifts above the floor is no worse a case.
+        to_beat = floor * (1 + self.precision.least_gain)
+        stresses = readings.read_stresses(power_share, to_beat)
+        scores[:, self._stress_columns] = np.where(stresses > to_beat, stresses, floor)
         return scores
 
-    def _read(self, rows: IntArray, coordinates: FloatArray) -> Iterator[tuple[IntArray, CarrierReadings]]:
+    def _read(self, rows: IntArray, coordinates: FloatArray, *, refine: bool = True) -> Iterator[tuple[IntArray, CarrierReadings]]:
         """Yield the positions in `rows` of each batch that needs no plain solve, and its readings."""
         part_sets = np.where(self._is_changed[rows], self._part_set_of_row[rows], -1)
         for number in np.unique(part_sets[part_sets >= 0]):
@@ -203,8 +207,9 @@ class StationScorer(Scorer):
             for run in split_into_batches(len(positions), _TRIALS_AT_ONCE):
                 self._report_progress()
                 batch = positions[run]
+                overrides = self._make_overrides(rows[batch], coordinates[batch])
                 with guarded_arithmetic():
-                    readings = self._solver.solve(len(batch), self._make_overrides(rows[batch], coordinates[batch]))
+                    readings = self._solver.solve(len(batch), overrides, refine=refine)
                 yield batch, readings
 
         netlist = self.cases.netlist

@@ -15,8 +15,6 @@ from combiner_designer.studies.failures.metrics import OUTPUT_COLUMN
 from combiner_designer.studies.failures.peak_search import Axis, exceeds
 from combiner_designer.studies.failures.protections import ProtectedBatch
 
-_CLOSED_GAP = 1 / 4096
-"""As a share of a step of the scan."""
 _MOST_SECTIONS = 16
 
 ProtectedObjective = Callable[[IntArray, FloatArray], ProtectedBatch]
@@ -55,8 +53,13 @@ class ThresholdSearch:
         find_drive: DriveObjective,
         shape: tuple[int, int, int],
         points_at_once: int,
+        closed_gap: float,
     ) -> None:
-        """`shape` is (jobs, metrics, coordinates). `points_at_once` cost little more to solve than one does."""
+        """`shape` is (jobs, metrics, coordinates). `points_at_once` cost little more to solve than one does.
+
+        A gap counts as closed at the share `closed_gap` of a step of the scan.
+        """
+        self._closed_gap = closed_gap
         self._objective = objective
         self._find_drive = find_drive
         self._points_at_once = points_at_once
@@ -97,7 +100,7 @@ class ThresholdSearch:
             turned.points[:, coordinate] = 1
             samples = _join(samples, turned)
         while True:
-            samples, starts = _find_gaps(samples, coordinate, _CLOSED_GAP / axis.points)
+            samples, starts = _find_gaps(samples, coordinate, self._closed_gap / axis.points)
             if not len(starts):
                 break
             sections = int(np.clip(self._points_at_once // len(starts), 2, _MOST_SECTIONS))
