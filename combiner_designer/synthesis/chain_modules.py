@@ -80,7 +80,7 @@ def trim_links(plant: Plant, links: Sequence[str], modules: Sequence[ChainModule
     What is made small is the reflection that every station meets on leaving its own module. That changes little
     across a channel, unlike the phase at which it adds to the module's own.
     """
-    netlist = Netlist(plant)
+    netlist = Netlist(plant.with_carrier_only())
     controls = [get_control(plant, f"{link}.length") for link in links]
     lengths_m = np.array([control.value for control in controls])
     tuned_hz = [netlist.instances[module.filters[0]].values["frequency"] for module in modules]

@@ -5,6 +5,7 @@ loss and delay are sums. A close neighbour's skirt can cost it more than its own
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from operator import getitem
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,8 @@ _CAVITY_COST = 0.01
 _THROUGH_POWER_COST = 0.05
 """The cost of all the stations' power passing through one module."""
 _MAX_PASSES = 5
+_COST_DECIMALS = 10
+"""Of plans whose costs differ only by rounding, the first is kept."""
 
 
 class ChainPlan(NamedTuple):
@@ -61,11 +64,12 @@ def plan_chain(
     plan = ChainPlan(tuple(by_power), (0,) * len(stations))
     for done in range(_MAX_PASSES):
         progress(done / _MAX_PASSES)
-        if not estimate.compute_miss_cost(plan):
+        if not estimate.compute_miss_costs([plan])[0]:
             break
         previous = plan
         for index in indices:
-            plan = min(_vary_plan(plan, index, len(choices[index])), key=estimate.compute_cost)
+            plans = list(_vary_plan(plan, index, len(choices[index])))
+            plan = plans[estimate.compute_costs(plans).round(_COST_DECIMALS).argmin()]
         if plan == previous:
             break
     return plan
@@ -108,21 +112,30 @@ class _ChainEstimate:
         loss_db, _ = self._effects[station][0]
         return float(loss_db[station].max())
 
-    def compute_miss_cost(self, plan: ChainPlan) -> float:
-        """Return the cost of the limits that the plan misses, which is zero if it meets them all."""
-        place = np.argsort(plan.order)
-        passes_through = 1.0 * (place[:, None] >= place)  # (module, station)
-        effects = np.array([self._effects[module][choice] for module, choice in enumerate(plan.filter_indices)])
-        loss_db, delay_s = np.einsum("mksp,ms->ksp", effects, passes_through)
-        shares = compute_limit_shares(loss_db, delay_s, self._limits)
+    def compute_miss_costs(self, plans: Sequence[ChainPlan]) -> FloatArray:
+        """Return the cost of the limits that each plan misses, which is zero if it meets them all."""
+        places = np.argsort([plan.order for plan in plans], axis=1)
+        choices = np.array([plan.filter_indices for plan in plans])
+        filters: list[tuple[int, int]] = []
+        for module, used in enumerate(choices.T.tolist()):
+            filters += [(module, choice) for choice in set(used)]
+        modules, filter_choices = np.transpose(filters)
+        # Shaped (station, plan, filter).
+        passes_through = (places[:, modules] >= places.T[:, :, None]) & (choices[:, modules] == filter_choices)
+        effects = np.array([self._effects[module][choice] for module, choice in filters]).transpose(1, 2, 0, 3)
+        loss_db, delay_s = passes_through.astype(float) @ effects
+        shares = compute_limit_shares(loss_db, delay_s, self._limits).transpose(2, 0, 1)
         excess = np.maximum(shares - _TARGET_SHARE, 0)
-        return float(np.sum(_EXCESS_WEIGHTS * excess + _MISS_COST * (shares > _TARGET_SHARE)))
+        return np.asarray(np.sum(_EXCESS_WEIGHTS * excess + _MISS_COST * (shares > _TARGET_SHARE), axis=(1, 2)))
 
-    def compute_cost(self, plan: ChainPlan) -> float:
-        """Return the cost of the plan's missed limits, of its cavities, and of the power that passes its modules."""
-        cavities = sum(self._cavities[module][choice] for module, choice in enumerate(plan.filter_indices))
-        through_power = np.cumsum(self._power_w[list(plan.order)]).sum() / self._power_w.sum()
-        return self.compute_miss_cost(plan) + _CAVITY_COST * cavities + _THROUGH_POWER_COST * float(through_power)
+    def compute_costs(self, plans: Sequence[ChainPlan]) -> FloatArray:
+        """Return the cost of each plan's missed limits, of its cavities, and of the power that passes its modules."""
+        cavities = np.array([sum(map(getitem, self._cavities, plan.filter_indices)) for plan in plans])
+        in_order_w = self._power_w[np.array([plan.order for plan in plans])]
+        through_power = np.cumsum(in_order_w, axis=1).sum(axis=1) / self._power_w.sum()
+        costs: FloatArray = self.compute_miss_costs(plans) + _CAVITY_COST * cavities
+        costs += _THROUGH_POWER_COST * through_power
+        return costs
 
 
 def _compute_effect(module: int, band_pass: Part, frequency_hz: FloatArray, module_loss_db: float) -> FloatArray:

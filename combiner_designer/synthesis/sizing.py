@@ -16,10 +16,9 @@ from combiner_designer.parts.rigid_lines import RIGID_LINES, RigidLine
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.failures.analysis import failures
+from combiner_designer.studies.failures.analysis import estimate_failures
 from combiner_designer.studies.failures.metrics import PASSIVE_ROLES
 from combiner_designer.studies.failures.required_ratings import RequiredRating, find_required_ratings
-from combiner_designer.studies.failures.single_faults import solve_single_faults
 from combiner_designer.studies.failures.table import FailureTable
 from combiner_designer.synthesis.generator import Job
 
@@ -132,12 +131,12 @@ def list_overloaded_lines(waves: Waves, needs: Needs) -> list[str]:
 def _solve_faults(netlist: Netlist, job: Job) -> FailureTable:
     """Solve the single faults that a design is rated for."""
     if len(netlist.plant.parts) <= _MOST_PARTS_FOR_ALL_FAULTS:
-        return solve_single_faults(netlist.plant, job.progress)
+        return estimate_failures(netlist.plant, (), job.progress)
     modes: set[str] = set()
     for instance in netlist.instances.values():
         modes.update(_LOADING_FAULTS[mode.name] for mode in instance.all_faults if mode.name in _LOADING_FAULTS)
     job.notes.append("A plant this large is rated only for detuned or dead filters, and sources off or off frequency.")
-    return failures(netlist.plant, modes=sorted(modes), every_part=True, progress=job.progress)
+    return estimate_failures(netlist.plant, sorted(modes), job.progress)
 
 
 def _solve_load_faults(plant: Plant, table: FailureTable) -> list[Needs]:

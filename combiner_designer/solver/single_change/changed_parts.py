@@ -58,7 +58,7 @@ class ChangeSolver:
             responses = self._responses[parts]
             lines = responses.plant.lines
             readings = ChangedReadings(responses, lines.solve_change(trials, overrides, responses.waves), overrides)
-            if not refine:
+            if not refine or not lines.has_intervals:
                 return readings
             is_rough = lines.mark_rough(readings.collect_watched())
             is_finest = responses.plant is self._finest
@@ -258,5 +258,6 @@ class ChangedReadings(CarrierReadings):
             return merged
 
         return PartReader(
-            average=lambda model: lines.average(read(model)), find_peaks=lambda model: lines.find_peaks(read(model) ** 2)
+            average=lambda model: lines.average(read(model)),
+            find_peaks=lambda model: lines.find_peaks(read(model) ** 2),
         )

@@ -3,12 +3,13 @@
 A *probe* is a linear combination of two of the plant's waves: the voltage on a wire, say, or that in a cavity. Each
 place in a part is read from a few probes, and places that are read alike form a `Family`.
 
-In a changed plant a probe is p₀ + P y. It differs from p₀ by no more than |P| |y|, so a place that this cannot take past
-a floor need not be read. For the others, |p₀ + P y|² is a sum of terms that each have one factor from the probe and
-one from y. All probes in all trials are then one matrix product, in single precision, which is ample for a spectrum.
+In a changed plant a probe is p₀ + P y. It differs from p₀ by no more than |P| |y|, so a place that this cannot take
+past a floor need not be read. For the others, |p₀ + P y|² is a sum of terms that each have one factor from the probe
+and one from y. All probes in all trials are then one matrix product. It is in single precision, so a null reads up to
+0.1 % of the voltage that cancels there.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -16,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from combiner_designer.model.arrays import ComplexArray, ComplexOrArray, FloatArray, IntArray
-from combiner_designer.solver.single_change.fixed_lines import FixedLines
+from combiner_designer.solver.single_change.fixed_lines import FixedLines, Run
 from combiner_designer.solver.single_change.places import compute_carried_w, square
 
 Rule = Literal["power", "rms", "peak", "carried", "bound"]
@@ -30,7 +31,8 @@ Rule = Literal["power", "rms", "peak", "carried", "bound"]
 
 Singles: TypeAlias = NDArray[np.float32]
 
-_VALUES_AT_A_TIME = 15_000
+_CACHED_VALUES = 100_000
+_VALUES_AT_A_TIME = 12_000
 """Probes times trials. So many, on one carrier's lines, stay within the processor's cache."""
 _FEWEST_TRIALS = 30
 """Fewer trials count as so many, since the probes' own factors then fill the cache."""
@@ -153,7 +155,7 @@ class QuadraticForms:
             elif family.rule == "carried":
                 values[start : start + step] = self._add_carried(forms, weighted)
             else:
-                values[start : start + step] = _add_lines(forms, weighted, slice(None)).sum(axis=0).clip(0)
+                values[start : start + step] = _add_lines(forms, weighted)
         return np.sqrt(values) if family.rule == "rms" else values
 
     def _add_forms(self, places: list[int]) -> None:
@@ -165,33 +167,46 @@ class QuadraticForms:
 
     def _add_carried(self, forms: Singles, weighted: Singles) -> FloatArray:
         """Return the power that each place carries, from its forms, (probes, places, lines, terms)."""
-        own_lines = self._family.lines.own_lines
-        power_w = np.stack([_add_lines(forms, weighted, lines) for lines in own_lines], axis=1)
-        return np.asarray(compute_carried_w(*np.split(power_w, 2)).sum(axis=0))
+        probes, places = forms.shape[:2]
+        trials = weighted.shape[-1]
+        total_w = np.zeros(places * trials)
+        for run in self._split_runs(probes * places * trials):
+            left = forms[:, :, run.lines].reshape(probes * places, run.carriers, -1).swapaxes(0, 1)
+            right = weighted[run.lines].reshape(run.carriers, -1, trials)
+            power_w: FloatArray = np.matmul(left, right).reshape(run.carriers, probes, -1).swapaxes(0, 1)
+            total_w += compute_carried_w(power_w[: probes // 2], power_w[probes // 2 :]).sum(axis=0)
+        return total_w.reshape(places, trials)
 
     def _add_peaks(self, forms: Singles, products: Singles, share: Singles) -> Singles:
         """Return the sum of the carriers' peaks at each place, from its forms, (probes, places, lines, terms)."""
         fixed = self._family.lines
         probes, places, line_count, terms = forms.shape
+        carriers, trials = share.shape
         by_line = forms.reshape(-1, line_count, terms).swapaxes(0, 1)
         weights = fixed.weights.astype(np.float32)
-        highest = np.empty((len(share), places * share.shape[1]), np.float32)
-        for carrier, lines in enumerate(fixed.own_lines):
-            squares = (by_line[lines] @ products[lines]).reshape(-1, probes, highest.shape[1])
-            if probes > 1:
-                squares = np.square(np.sqrt(np.abs(squares)).sum(axis=1, keepdims=True))
-            peak = np.matmul(weights[lines], squares[:, 0], out=highest[carrier])
-            if len(fixed.dwelling[carrier]):
-                np.maximum(peak, squares[fixed.dwelling[carrier], 0].max(axis=0), out=peak)
-        peaks = np.sqrt(np.abs(highest, out=highest), out=highest).reshape(len(share), places, -1)
+        highest = np.empty((carriers, places * trials), np.float32)
+        for run in self._split_runs(probes * places * trials):
+            squares = (by_line[run.lines] @ products[run.lines]).reshape(run.carriers, run.lines_each, probes, -1)
+            squares = np.square(np.sqrt(np.abs(squares)).sum(axis=2)) if probes > 1 else squares[:, :, 0]
+            peak = highest[run.first_carrier : run.first_carrier + run.carriers]
+            if run.lines_each == 1:
+                peak[:] = squares[:, 0]
+                continue
+            np.matmul(weights[run.lines].reshape(run.carriers, 1, -1), squares, out=peak[:, None])
+            for line in run.dwelling.tolist():
+                np.maximum(peak, squares[:, line], out=peak)
+        peaks = np.sqrt(np.abs(highest, out=highest), out=highest).reshape(carriers, places, trials)
         peaks *= (np.sqrt(share) * fixed.carriers.crest_factor.T).astype(np.float32)[:, None]
         total: Singles = peaks.sum(axis=0)
         return total
 
+    def _split_runs(self, values_per_line: int) -> Iterator[Run]:
+        """Yield runs of carriers that are short enough to stay within the processor's cache."""
+        for run in self._family.lines.runs:
+            yield from run.split(_CACHED_VALUES // values_per_line)
 
-def _add_lines(forms: Singles, weighted: Singles, lines: slice) -> FloatArray:
-    """Return the weighted sum of each probe's square on some lines, shaped (probes, places, trials)."""
-    probes, places = forms.shape[:2]
-    trials = weighted.shape[-1]
-    sums = forms[:, :, lines].reshape(probes * places, -1) @ weighted[lines].reshape(-1, trials)
-    return np.asarray(sums).reshape(probes, places, trials)
+
+def _add_lines(forms: Singles, weighted: Singles) -> Singles:
+    """Return the weighted sum over all lines and probes, (places, trials), of forms (probes, places, lines, terms)."""
+    sums: Singles = forms.reshape(*forms.shape[:2], -1) @ weighted.reshape(-1, weighted.shape[-1])
+    return np.asarray(sums.sum(axis=0).clip(0))

@@ -5,17 +5,19 @@ what comes back to it of a unit wave, (I - ΔS G) y = ΔS a₀: as many unknowns
 plant is then x₀ + R y, where R is the response to those pins.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from combiner_designer.model.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from combiner_designer.model.kinds import SparseSMatrix
+from combiner_designer.model.signals import BARE_CARRIER
+from combiner_designer.model.spectra import SINGLE_TONE
 from combiner_designer.solver.assembly import Assembly, evaluate_s_matrices, evaluate_s_matrix
-from combiner_designer.solver.carriers import collect_carriers
+from combiner_designer.solver.carriers import Carriers, collect_carriers
 from combiner_designer.solver.data_coverage import extend_data
 from combiner_designer.solver.emissions import Emission, list_emissions
 from combiner_designer.solver.flowgraph import FlowGraph, back_substitute
@@ -36,8 +38,52 @@ class Change(NamedTuple):
     """Shaped (trials,). False where the change is close to a lossless resonance, and the plain solve is needed."""
 
 
+class Run(NamedTuple):
+    """Neighbouring carriers that have the same number of lines, and dwell on the same ones."""
+
+    first_carrier: int
+    carriers: int
+    first_line: int
+    lines_each: int
+    dwelling: IntArray
+    """Counted from each carrier's first line."""
+
+    @property
+    def lines(self) -> slice:
+        """The lines of all its carriers."""
+        return slice(self.first_line, self.first_line + self.carriers * self.lines_each)
+
+    def split(self, most_lines: int) -> Iterator["Run"]:
+        """Yield shorter runs, each of one carrier or of no more than so many lines."""
+        step = max(1, most_lines // self.lines_each)
+        for skipped in range(0, self.carriers, step):
+            carriers = min(step, self.carriers - skipped)
+            first_line = self.first_line + skipped * self.lines_each
+            yield Run(self.first_carrier + skipped, carriers, first_line, self.lines_each, self.dwelling)
+
+
+def _list_runs(dwells_by_carrier: Sequence[BoolArray]) -> list[Run]:
+    runs = []
+    carrier = 0
+    line = 0
+    for dwells, alike in groupby(dwells.tolist() for dwells in dwells_by_carrier):
+        runs.append(Run(carrier, len(list(alike)), line, len(dwells), np.flatnonzero(dwells)))
+        carrier += runs[-1].carriers
+        line = runs[-1].lines.stop
+    return runs
+
+
+def _list_signals(netlist: Netlist, carriers: Carriers) -> list[Emission]:
+    """Return each carrier's emission, even if all are single tones."""
+    tones = []
+    for path, own in carriers.own_carrier.items():
+        if own.any():
+            tones.append(Emission(int(own.argmax()), (path,), BARE_CARRIER, SINGLE_TONE, None))
+    return list_emissions(netlist, carriers, {}) or sorted(tones, key=lambda tone: tone.carrier)
+
+
 class FixedLines:
-    """A plant with a signal, one transmitter on each carrier, and these pins open to change.
+    """A plant with one transmitter on each carrier, and these pins open to change.
 
     Use it under `guarded_arithmetic`.
     """
@@ -49,7 +95,7 @@ class FixedLines:
         self.carriers = collect_carriers(netlist, 1, {})
         self.netlist, _ = extend_data(netlist, {}, self.carriers.frequency_hz)
         self.pins = pins
-        self._emissions: list[Emission] = coarser._emissions if coarser else list_emissions(netlist, self.carriers, {})
+        self._emissions: list[Emission] = coarser._emissions if coarser else _list_signals(netlist, self.carriers)
         self._grid = LineGrid(self.netlist, self.carriers, self._emissions, partition)
         self.frequency_hz = self._grid.excitation.frequency_hz
         """Shaped (1, lines)."""
@@ -62,10 +108,7 @@ class FixedLines:
         """The line at each carrier's own frequency."""
         carriers = np.arange(len(self.centre_lines))
         self._first_lines = np.searchsorted(self.carrier_of_line, carriers)
-        self.own_lines = [slice(*ends) for ends in pairwise([*self._first_lines.tolist(), len(self.weights)])]
-        """The lines of each carrier."""
-        self.dwelling = [np.flatnonzero(self.dwells[lines]) for lines in self.own_lines]
-        """Which of each carrier's own lines it can dwell on."""
+        self.runs = _list_runs(np.split(self.dwells, self._first_lines[1:]))
         self._to_means = (self.carrier_of_line[:, None] == carriers) * self.weights[:, None]
         self.arriving = np.array(netlist.wiring.arriving)
         self.signs = np.array(netlist.wiring.signs)
@@ -96,6 +139,11 @@ class FixedLines:
         self.is_regular &= not (elimination.undetermined or elimination.unbounded or elimination.regenerative)
         shape = (self.netlist.wiring.unknowns, len(one_at_a_time), len(lines))
         self._solutions.append(back_substitute(elimination, {source: 1.0}, shape))
+
+    @property
+    def has_intervals(self) -> bool:
+        """Whether any signal is spread, so that its lines could be too few."""
+        return bool(self._grid.intervals)
 
     @property
     def size(self) -> int:
@@ -157,7 +205,7 @@ class FixedLines:
     def average(self, values: FloatArray) -> FloatArray:
         """Return the mean over each signal, (..., carriers), of values shaped (..., lines)."""
         means: FloatArray = values.reshape(-1, values.shape[-1]) @ self._to_means
-        return means.reshape(*values.shape[:-1], len(self.own_lines))
+        return means.reshape(*values.shape[:-1], len(self.centre_lines))
 
     def find_peaks(self, squares: FloatArray) -> FloatArray:
         """Return each carrier's peak, (..., carriers), from squared RMS magnitudes (..., lines), as `Waves` does."""

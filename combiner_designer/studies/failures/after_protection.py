@@ -84,8 +84,9 @@ class ProtectedCases:
         """Solve each case where its marked scores were worst before protection, and then search it along `axes`."""
         # Following a threshold starts from scores a little short of what matters.
         floor = self._metrics.floor * (_NEARLY if len(axes) > 1 else 1)
+        is_asked = np.ones((len(rows), self._metrics.count), bool)
         search = ThresholdSearch(
-            lambda jobs, where: self._scorer.protect(self.protection, rows[jobs], where, floor),
+            lambda jobs, where: self._scorer.protect(self.protection, rows[jobs], where, floor, is_asked[jobs]),
             lambda jobs, where: self._scorer.find_drive(self.protection, rows[jobs], where),
             (len(rows), self._metrics.count, self._cases.depth + 1),
             self._scorer.count_cheap_trials(len(rows)),
@@ -94,7 +95,7 @@ class ProtectedCases:
         is_phase = np.pad(self._cases.unknowns[rows] == "phase", ((0, 0), (0, 1)))
         search.sample(*_list_distinct(np.where(is_phase[:, None], points % 1, points), is_start))
         if axes:
-            self._search_axes(search, rows, axes)
+            self._search_axes(search, rows, axes, is_asked)
 
         results = self.results
         results.add_scores(rows, search.scores, search.points)
@@ -103,7 +104,8 @@ class ProtectedCases:
             results.is_lost[rows[job]] = self._metrics.mark_lost(-scores[self._metrics.carrier_columns])
             results.drive_cut[rows[job]] = 1 - drive
 
-    def _search_axes(self, search: ThresholdSearch, rows: IntArray, axes: Sequence[Axis]) -> None:
+    def _search_axes(self, search: ThresholdSearch, rows: IntArray, axes: Sequence[Axis], is_asked: BoolArray) -> None:
+        """Scan, climb and close the gaps. While it climbs, `is_asked` marks the scores that do so."""
         depth = self._cases.depth
         is_graded = axes[-1] is _EASING_AXIS
         unknowns = len(axes) - is_graded
@@ -118,11 +120,13 @@ class ProtectedCases:
 
         def worth_refining(scores: FloatArray, ranges: FloatArray) -> BoolArray:
             highest = np.where(self._is_wanted, self.results.highest, np.inf)
-            return self._metrics.mark_worth_refining(scores, ranges, highest) & ~self._is_own_limit
+            is_asked[:] = self._metrics.mark_worth_refining(scores, ranges, highest) & ~self._is_own_limit
+            return is_asked
 
         peaks = PeakSearch(objective, len(rows), axes, self._scorer.precision.least_gain)
         if not is_graded:
             peaks.climb(worth_refining, _CLIMB_ROUNDS)
+            is_asked[:] = True
         # A graded fault always crosses its thresholds as it eases.
         crossing = [len(axes) - 1] if is_graded else list(range(len(axes)))
         for number in crossing:

@@ -1,6 +1,6 @@
 """Every fault of a plant, and every combination of them: what is lost and what burns, before protection and after."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.plant import Plant
@@ -49,16 +49,33 @@ def failures(
     """
     if depth < 1:
         raise InputError(f"the depth is how many faults happen at once, so it must be at least 1, not {depth}")
+    return _study_faults(plant, depth, as_list(parts), as_list(modes), progress, every_part=every_part)
+
+
+def estimate_failures(plant: Plant, modes: Sequence[str], progress: Progress) -> FailureTable:
+    """Return the single faults in these modes, or in all, with `every_part` and closely enough to choose ratings."""
+    return _study_faults(plant, 1, (), modes, progress, every_part=True, is_estimate=True)
+
+
+def _study_faults(
+    plant: Plant,
+    depth: int,
+    parts: Sequence[str],
+    modes: Sequence[str],
+    progress: Progress,
+    *,
+    every_part: bool,
+    is_estimate: bool = False,
+) -> FailureTable:
     netlist = Netlist(plant)
-    parts = as_list(parts)
     normal = solve_waves(netlist)
     metrics = Metrics(normal, every_part=every_part)
     protections = list_protections(normal, metrics)
-    faults = choose_faults(normal, parts, as_list(modes), metrics, protections, progress)
+    faults = choose_faults(normal, parts, modes, metrics, protections, progress)
     _check_size(netlist, faults, depth)
 
     cases = CaseSet(normal, faults.combined, faults.alone, depth)
-    runner = CaseRunner(normal, cases, metrics, protections, progress)
+    runner = CaseRunner(normal, cases, metrics, protections, progress, is_estimate=is_estimate)
     runner.run()
 
     warnings = [problem.message for problem in collect_problems(normal)]

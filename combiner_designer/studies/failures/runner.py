@@ -12,6 +12,7 @@ import numpy as np
 
 from combiner_designer.model.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from combiner_designer.model.progress import Progress
+from combiner_designer.solver.steady_state import find_usual_partition
 from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.batches import split_into_batches
 from combiner_designer.studies.failures.accumulator import CaseAccumulator
@@ -25,6 +26,7 @@ from combiner_designer.studies.failures.station_scoring import StationScorer, ha
 from combiner_designer.studies.failures.worst_phase import find_worst
 
 SOLVES_PER_UNKNOWN = 30
+_MANY_TONES = 6
 _SCORES_AT_ONCE = 4_000_000
 
 
@@ -32,14 +34,23 @@ class CaseRunner:
     """Solves and searches the cases, and reports progress."""
 
     def __init__(
-        self, normal: Waves, cases: CaseSet, metrics: Metrics, protections: Sequence[Protection], progress: Progress
+        self,
+        normal: Waves,
+        cases: CaseSet,
+        metrics: Metrics,
+        protections: Sequence[Protection],
+        progress: Progress,
+        *,
+        is_estimate: bool = False,
     ) -> None:
+        """With `is_estimate`, many single tones may be read as closely as signals are, which is quicker."""
         self.cases = cases
         self.metrics = metrics
         self._progress = progress
         self._share_done = 0.0
         self.scorer = Scorer(cases, metrics, self._report_progress)
-        if has_separate_stations(normal):
+        is_loose = find_usual_partition(cases.netlist) or (is_estimate and normal.frequency_hz.size >= _MANY_TONES)
+        if is_loose and has_separate_stations(normal, metrics):
             self.scorer = StationScorer(normal, cases, metrics, self._report_progress)
         self.results = CaseAccumulator(cases, metrics)
         """Before protection acts."""

@@ -92,9 +92,13 @@ class Scorer:
         return shown
 
     def protect(
-        self, protection: Protection, rows: IntArray, coordinates: FloatArray, floor: FloatArray
+        self, protection: Protection, rows: IntArray, coordinates: FloatArray, floor: FloatArray, is_asked: BoolArray
     ) -> ProtectedBatch:
-        """Score trials after protection. A score below its `floor`, (metrics,), may be given as the floor."""
+        """Score trials after protection.
+
+        A rated quantity may be given as its `floor`, (metrics,), if it is below that or if it is not marked in
+        `is_asked`, (trials, metrics).
+        """
         scores = np.empty((len(rows), self.metrics.count))
         drive = np.empty((len(rows), len(protection.scheme.sources)))
         for batch, waves in self._solve(rows, coordinates):

@@ -39,12 +39,15 @@ _CHEAP_TRIALS_PER_CASE = 8
 _PASSIVE_GAIN = 1 + 1e-6
 
 
-def has_separate_stations(normal: Waves) -> bool:
-    """Tell whether a plant is passive and linear, with several carriers, one transmitter on each, and a signal."""
+def has_separate_stations(normal: Waves, metrics: Metrics) -> bool:
+    """Tell whether a plant is passive and linear, with several carriers, and one transmitter on each."""
     netlist = normal.netlist
     if normal.frequency_hz.size < 2 or has_combining_sources(netlist) or normal.regenerative.any():
         return False
-    if netlist.list_paths_with_role(Role.AMPLIFIER) or list_heated_parts(netlist) or not find_usual_partition(netlist):
+    if netlist.list_paths_with_role(Role.AMPLIFIER) or list_heated_parts(netlist):
+        return False
+    # The power through a coil or a capacitor is capped at what all the sources supply, so it is no sum over carriers.
+    if any(what == "power" and netlist.instances[part].kind.reactive_power for part, what in metrics.limits):
         return False
     with guarded_arithmetic():
         lines = FixedLines(netlist, find_usual_partition(netlist), ())
@@ -59,7 +62,10 @@ def has_separate_stations(normal: Waves) -> bool:
 
 
 class StationScorer(Scorer):
-    """The scorer of a plant that `has_separate_stations`. A score below `Metrics.floor` is given as that floor."""
+    """The scorer of a plant that `has_separate_stations`. A score below `Metrics.floor` is given as that floor.
+
+    As with any spread signal, each tone counts at its own worst place along a line.
+    """
 
     precision = Precision(least_gain=1e-3, closed_gap=1 / 1024, finest_step=1 / 32)
     """Each leaves an error well below the 1 % that a sum over a spectrum is good for."""
@@ -138,8 +144,8 @@ class StationScorer(Scorer):
         left = np.ones(len(rows), bool)
         is_scored = ~self.mark_surely_searched(rows)
         for batch, readings in self._read(rows, coordinates):
-            floor = self.metrics.floor if is_scored[batch].any() else np.full(self.metrics.count, np.inf)
-            shown.scores[batch] = self._score(readings, np.ones_like(readings.output_w), floor)
+            full_power = np.ones_like(readings.output_w)
+            shown.scores[batch] = self._score(readings, full_power, self.metrics.floor, bool(is_scored[batch].any()))
             shown.power_w[batch] = readings.read_powers_w().T
             left[batch] = ~readings.is_sound
         for whole, plain in zip(shown, super().show(rows[left], coordinates[left]), strict=True):
@@ -147,21 +153,21 @@ class StationScorer(Scorer):
         return shown
 
     def protect(
-        self, protection: Protection, rows: IntArray, coordinates: FloatArray, floor: FloatArray
+        self, protection: Protection, rows: IntArray, coordinates: FloatArray, floor: FloatArray, is_asked: BoolArray
     ) -> ProtectedBatch:
-        """Score trials after protection. A score below its `floor`, (metrics,), is given as the floor."""
+        """Score trials after protection, reading only what is asked for and may be above its floor."""
         stations = self._get_protection(protection)
         scores = np.empty((len(rows), self.metrics.count))
         drive = np.empty((len(rows), len(protection.scheme.sources)))
         left = np.ones(len(rows), bool)
         for batch, readings in self._read(rows, coordinates):
             settled = stations.settle(readings)
-            own = self._score(readings, settled.power_share, floor)
+            own = self._score(readings, settled.power_share, floor, np.asarray(is_asked[batch].any(axis=0)))
             stations.score_fold_back(readings, settled, own)
             scores[batch] = own
             drive[batch] = settled.drive
             left[batch] = ~settled.is_sound
-        scores[left], drive[left] = super().protect(protection, rows[left], coordinates[left], floor)
+        scores[left], drive[left] = super().protect(protection, rows[left], coordinates[left], floor, is_asked[left])
         return ProtectedBatch(scores, drive)
 
     def find_drive(self, protection: Protection, rows: IntArray, coordinates: FloatArray) -> FloatArray:
@@ -181,7 +187,9 @@ class StationScorer(Scorer):
             self._protections[protection] = StationProtection(protection, self._normal, self.metrics)
         return self._protections[protection]
 
-    def _score(self, readings: CarrierReadings, power_share: FloatArray, floor: FloatArray) -> FloatArray:
+    def _score(
+        self, readings: CarrierReadings, power_share: FloatArray, floor: FloatArray, is_asked: BoolArray | bool = True
+    ) -> FloatArray:
         """Return the scores, (trials, metrics), with each carrier at a share of its power."""
         metrics = self.metrics
         scores = np.zeros((len(power_share), metrics.count))
@@ -191,14 +199,15 @@ class StationScorer(Scorer):
         vswr = vswr_from_powers(readings.forward_w * power_share, readings.reflected_w * power_share)
         scores[:, metrics.reflection_columns] = SILENT_SCORE
         scores[:, self._vswr_columns] = np.where(np.isnan(vswr), SILENT_SCORE, reflection_magnitude(vswr))
-        floor = floor[self._stress_columns]
         # What only rounding or another choice of lines lifts above the floor is no worse a case.
-        to_beat = floor * (1 + self.precision.least_gain)
+        to_beat = np.where(is_asked, floor * (1 + self.precision.least_gain), np.inf)[self._stress_columns]
         stresses = readings.read_stresses(power_share, to_beat)
-        scores[:, self._stress_columns] = np.where(stresses > to_beat, stresses, floor)
+        scores[:, self._stress_columns] = np.where(stresses > to_beat, stresses, floor[self._stress_columns])
         return scores
 
-    def _read(self, rows: IntArray, coordinates: FloatArray, *, refine: bool = True) -> Iterator[tuple[IntArray, CarrierReadings]]:
+    def _read(
+        self, rows: IntArray, coordinates: FloatArray, *, refine: bool = True
+    ) -> Iterator[tuple[IntArray, CarrierReadings]]:
         """Yield the positions in `rows` of each batch that needs no plain solve, and its readings."""
         part_sets = np.where(self._is_changed[rows], self._part_set_of_row[rows], -1)
         for number in np.unique(part_sets[part_sets >= 0]):
