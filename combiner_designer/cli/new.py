@@ -23,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         )
         kind.set_defaults(station=[], stations=[])
         kind.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.plant", help="the file to write")
-        if generator.example_stations:
+        if generator.takes_stations:
             kind.add_argument(
                 "--station", action="append", metavar=STATION_FORM, help="a station, such as '98.1 MHz:20 kW'"
             )

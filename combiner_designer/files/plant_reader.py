@@ -17,6 +17,7 @@ from combiner_designer.model.geometry import Geometry, Note, Placement, Point
 from combiner_designer.model.keys import normalise_keyword
 from combiner_designer.model.kinds import get_kind
 from combiner_designer.model.limits import MAX_COORDINATE, MAX_NAME_LENGTH, MAX_PARTS, MAX_PLANT_TEXT_BYTES
+from combiner_designer.model.masks import USER_MASK_KEYS, UserMask
 from combiner_designer.model.plant import Plant, SavedStudy, Setting, Slider, Sweep
 from combiner_designer.model.protected import ProtectedFrequency
 
@@ -36,7 +37,7 @@ def read_plant(text: str) -> Plant:
     document = _parse_toml(text)
     _check_format(document)
     top = _as_fields(
-        document, "the plant", (*_PLANT_KEYS, *_CIRCUIT_KEYS, "studies", "protected"), required=("frequency",)
+        document, "the plant", (*_PLANT_KEYS, *_CIRCUIT_KEYS, "studies", "protected", "masks"), required=("frequency",)
     )
     embedded = _flatten(top.get("embedded", {}), "embedded")
     return Plant(
@@ -51,6 +52,7 @@ def read_plant(text: str) -> Plant:
         studies={name: _read_study(name, table) for name, table in _get_entries(top, "studies")},
         limits={name: _as_scalar(value, f"limit {name}") for name, value in _get_entries(top, "limits")},
         protected={name: _read_protected(name, table) for name, table in _get_entries(top, "protected")},
+        masks={name: _read_mask(name, table) for name, table in _get_entries(top, "masks")},
         embedded={name: _as_text(value, f"embedded {name}") for name, value in embedded},
     )
 
@@ -168,6 +170,12 @@ def _read_protected(name: str, table: object) -> ProtectedFrequency:
     required = ("frequency", "width", "limit")
     fields = _as_fields(table, where, (*required, "isolation"), required)
     return ProtectedFrequency(**{key: _as_scalar(value, f"{where}: {key}") for key, value in fields.items()})
+
+
+def _read_mask(name: str, table: object) -> UserMask:
+    where = f"mask {quote(name)}"
+    fields = _as_fields(table, where, [key.name for key in USER_MASK_KEYS], required=("offsets", "levels"))
+    return UserMask(**{key: _as_raw_value(value, f"{where}: {key}") for key, value in fields.items()})
 
 
 def _read_slider(table: object) -> Slider:

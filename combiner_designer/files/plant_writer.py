@@ -5,6 +5,7 @@ from combiner_designer.files.toml_text import Inline, Rows, Table
 from combiner_designer.model.circuit import Block, Circuit, get_part_path
 from combiner_designer.model.faults import Scenario
 from combiner_designer.model.geometry import Placement
+from combiner_designer.model.masks import UserMask
 from combiner_designer.model.plant import Plant, Slider, Sweep
 from combiner_designer.model.protected import ProtectedFrequency
 
@@ -19,7 +20,8 @@ def convert_to_table(plant: Plant) -> Table:
         wires=Rows(plant.wires),
         sweep=_convert_sweep(plant.sweep) if plant.sweep else None,
         limits=dict(plant.limits),
-        protected={name: _convert_protected(band) for name, band in plant.protected.items()},
+        protected={name: _convert_fields(band) for name, band in plant.protected.items()},
+        masks={name: _convert_fields(mask) for name, mask in plant.masks.items()},
         parts=_convert_parts(plant.circuit),
         blocks={name: _convert_block(block) for name, block in plant.blocks.items()},
         sliders=[_convert_slider(slider) for slider in plant.sliders],
@@ -34,8 +36,8 @@ def _convert_sweep(sweep: Sweep) -> Table:
     return {"start": sweep.start, "stop": sweep.stop, "points": sweep.points}
 
 
-def _convert_protected(band: ProtectedFrequency) -> Table:
-    return {key: value for key, value in vars(band).items() if value is not None}
+def _convert_fields(typed: ProtectedFrequency | UserMask) -> Table:
+    return {key: value for key, value in vars(typed).items() if value is not None}
 
 
 def _convert_parts(circuit: Circuit) -> Table:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from combiner_designer.model import channel_plans
 from combiner_designer.model.channel_plans import EUROPE, NORTH_AMERICA, PLANS, Channel, ChannelPlan
-from combiner_designer.model.errors import InputError
+from combiner_designer.model.errors import InputError, quote
 from combiner_designer.model.formatting import format_frequency
 
 _PLAN_OF_PREFIX = dict(chain.from_iterable(product(plan.prefixes, [plan]) for plan in PLANS))
@@ -22,6 +22,10 @@ _NORTH_AMERICAN_CALL_SIGN = re.compile(
 )
 """Three letters alone are no sign, as WDR is German and KBS Korean."""
 _DVB_SIGNALS = ("dvb-t", "dvb-t2")
+_PLANS_OF_SIGNAL = {
+    **dict.fromkeys(_DVB_SIGNALS, (EUROPE, channel_plans.AUSTRALIA, NORTH_AMERICA)),
+    "isdb-t": (channel_plans.JAPAN, channel_plans.SOUTH_AMERICA),
+}
 _LAST_NORTH_AMERICAN_CHANNEL = 36
 
 
@@ -79,6 +83,39 @@ def parse_channel(cell: str, clues: ChannelClues) -> Channel | None:
     if clues.signal == "isdb-t":
         return channel._replace(centre_hz=channel.centre_hz + channel_plans.ISDB_OFFSET_HZ)
     return channel
+
+
+def parse_asked_channel(typed: str, signal: str | None, width_hz: float | None) -> tuple[str, Channel, str]:
+    """Return a name, the channel and the signal, for a channel that a generator is asked for.
+
+    A plain number is North American with no signal or a North American one. With any other, it must fit only one of
+    the plans that the signal is used in. Raises InputError to ask.
+    """
+    cell = re.sub(r"\.0*$", "", typed.strip())
+    block = _DAB_BLOCK.fullmatch(cell)
+    if block and signal in (None, "dab"):
+        centre_hz = channel_plans.get_dab_block_hz(int(block[1]), block[2])
+        return f"DAB{block[1]}{block[2].upper()}", Channel(centre_hz, 0), "dab"
+    match = _CHANNEL.fullmatch(cell)
+    if not match or signal == "dab":
+        raise InputError(f"channel: {quote(typed)} is not one for this signal; write 27 or EU 33 for TV, 12B for DAB")
+    number = int(match[3])
+    if not match[2] and signal in _PLANS_OF_SIGNAL:
+        fitting = [plan for plan in _PLANS_OF_SIGNAL[signal] if _has_channel(plan, number, width_hz)]
+        if len(fitting) != 1:
+            raise InputError(f"nothing shows which plan channel {number} belongs to; {_list_choices(number)}")
+        cell = f"{fitting[0].prefixes[0]} {number}"
+    is_north_american = signal in (None, "8vsb", "ofdm", "analog-tv")
+    channel = parse_channel(cell, ChannelClues("", signal or "8vsb", "ATSC" if is_north_american else "", width_hz))
+    assert channel is not None
+    if signal is None and _PLAN_OF_PREFIX.get((match[2] or "US").upper()) is not NORTH_AMERICA:
+        raise InputError(f"give the signal that is sent in channel {cell}, such as dvb-t2 or isdb-t")
+    return f"CH{number}", channel, signal or "8vsb"
+
+
+def _has_channel(plan: ChannelPlan, number: int, width_hz: float | None) -> bool:
+    """Tell whether a plan has a channel of this number, and of this width if one is given."""
+    return any(run.first <= number <= run.last and width_hz in (None, run.width_mhz * 1e6) for run in plan.runs)
 
 
 def _choose_plan(number: int, clues: ChannelClues) -> ChannelPlan:

@@ -335,7 +335,8 @@ def make_electrical_key(plant: Plant) -> object:
 
 def make_verdict_key(plant: Plant) -> object:
     """Like `make_electrical_key`, for all that the verdicts depend on."""
-    return make_electrical_key(plant), plant.limits, plant.protected, plant.studies, plant.scenarios, plant.sliders
+    limits = plant.limits, plant.protected, plant.masks
+    return make_electrical_key(plant), limits, plant.studies, plant.scenarios, plant.sliders
 
 
 def _apply_overlay(plant: Plant, overlay: Scenario) -> tuple[Plant, Scenario]:

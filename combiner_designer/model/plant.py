@@ -14,8 +14,10 @@ from combiner_designer.model.instances import find_instance, resolve_fault, walk
 from combiner_designer.model.interlocks import find_part_or_group
 from combiner_designer.model.keys import Key
 from combiner_designer.model.limits import MAX_SWEEP_POINTS
+from combiner_designer.model.masks import UserMask
 from combiner_designer.model.measurement import MeasurementSource
 from combiner_designer.model.protected import ProtectedFrequency
+from combiner_designer.model.standard_masks import check_user_masks
 from combiner_designer.model.units import COUNT, FREQUENCY, RESISTANCE
 from combiner_designer.model.wire_checks import check_wires
 
@@ -112,6 +114,8 @@ class Plant:
     """Every transmitter is solved as one tone, whatever its signal. Like the faults, this is not saved."""
     guessed_code_page: str | None = field(default=None, compare=False, repr=False)
     """What its file was read as, if that is not Unicode and names no code page."""
+    masks: Mapping[str, UserMask] = field(default_factory=dict)
+    """The user's own emission masks, by the name that a transmitter's `mask` gives."""
 
     @property
     def parts(self) -> Mapping[str, Part]:
@@ -176,6 +180,21 @@ class Plant:
         protected = ProtectedFrequency(frequency, width, limit, isolation)
         protected.check(name)
         return replace(self, protected={**self.protected, name: protected})
+
+    def with_mask(
+        self,
+        name: str,
+        offsets: str | Sequence[Scalar],
+        levels: str | Sequence[Scalar],
+        bandwidth: Scalar | None = None,
+        reference: str | None = None,
+        source: str | None = None,
+    ) -> Plant:
+        """Return the plant with a mask added, as `with_mask("Licence", "3.9 MHz; 6 MHz", "33 dB; 90 dB", "4 kHz")`."""
+        corners = (_convert_to_raw(offsets) or (), _convert_to_raw(levels) or ())
+        masks = {**self.masks, name: UserMask(*corners, _convert_to_raw(bandwidth), reference, source)}
+        check_user_masks(masks)
+        return replace(self, masks=masks)
 
     def with_carrier_only(self, carrier_only: bool = True) -> Plant:
         """Return the plant with every transmitter solved as one tone, or with False over its signal's spectrum."""

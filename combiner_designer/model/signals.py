@@ -1,5 +1,10 @@
-"""The types of signal that a source can send, and what one source says about its own."""
+"""The types of signal that a source can send, and what one source says about its own.
 
+Sources. DVB-T's 7.61 MHz was read second-hand. The other widths are recalled from ATSC A/53 and A/322, ETSI EN 302 755
+(T2 with extended carriers) and EN 300 401, ARIB STD-B31 and NRSC-5. The peaks and the analog spectra are typical.
+"""
+
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -18,7 +23,21 @@ class Service(NamedTuple):
     band_hz: tuple[float, float]
 
 
-SERVICES: Mapping[str, Service] = {"fm": Service("FM", (64e6, 108e6)), "dtv": Service("digital TV", (47e6, 900e6))}
+SERVICES: Mapping[str, Service] = {
+    "fm": Service("FM", (64e6, 108e6)),
+    "dtv": Service("digital TV", (47e6, 900e6)),
+    "dab": Service("DAB", (47e6, 1492e6)),
+}
+_SERVICE_AND_MASK = {
+    "fm": ("fm", "fcc-fm"),
+    "fm-hd": ("fm", "fcc-fm"),
+    "8vsb": ("dtv", "fcc-dtv"),
+    "ofdm": ("dtv", "fcc-dtv"),
+    "dvb-t": ("dtv", "dvb-t-non-critical"),
+    "dvb-t2": ("dtv", "dvb-t2-non-critical"),
+    "isdb-t": ("dtv", "isdb-t-non-critical"),
+    "dab": ("dab", "dab-critical"),
+}
 
 
 @dataclass(frozen=True)
@@ -34,8 +53,6 @@ class SignalType:
     above_hz: float
     """How far the occupied band reaches on each side of the carrier."""
     peak_to_average_db: float
-    mask: str | None = None
-    """The service in `SERVICES` whose emission mask it is held to."""
     spectrum: Spectrum = SINGLE_TONE
     swing_hz: float | None = None
     """How far from the carrier the whole signal can be for a moment. None for one like noise, which is never whole."""
@@ -45,19 +62,27 @@ class SignalType:
     """Its width is in proportion to that of its channel."""
 
     @property
+    def service(self) -> str | None:
+        """Its service in `SERVICES`, if it has one."""
+        return _SERVICE_AND_MASK.get(self.name, (None, None))[0]
+
+    @property
+    def mask(self) -> str | None:
+        """The name of the emission mask that it is held to, unless its source names another."""
+        return _SERVICE_AND_MASK.get(self.name, (None, None))[1]
+
+    @property
     def is_flat(self) -> bool:
         """Whether its spectrum is one flat band, whose width a source may set."""
         return [band.shape for band in self.spectrum] == [Shape.FLAT]
 
 
-def _make_flat_signal(
-    name: str, title: str, description: str, width_hz: float, channel_hz: float, mask: str | None = None
-) -> SignalType:
+def _make_flat_signal(name: str, title: str, description: str, width_hz: float, channel_hz: float) -> SignalType:
     """Declare an OFDM signal. Those made for 8 MHz channels also come in narrower ones."""
     half_hz = width_hz / 2
     spectrum = (Band(Shape.FLAT, 0.0, half_hz, 1.0),)
     scales = channel_hz == 8e6
-    return SignalType(name, title, description, half_hz, half_hz, 11.0, mask, spectrum, None, channel_hz, scales)
+    return SignalType(name, title, description, half_hz, half_hz, 11.0, spectrum, None, channel_hz, scales)
 
 
 def _make_hd_spectrum(level_db: float) -> Spectrum:
@@ -84,10 +109,10 @@ BARE_CARRIER = SignalType("cw", "Carrier", "Bare carrier", 0.0, 0.0, 0.0)
 SIGNALS: Mapping[str, SignalType] = {
     signal.name: signal
     for signal in (
-        SignalType("fm", "FM", "FM", 150e3, 150e3, 0.0, "fm", _FM, 75e3),
-        SignalType("fm-hd", "FM + HD", "FM with HD Radio at -10 dBc", 200e3, 200e3, 4.5, "fm", _FM_HD, 75e3),
-        SignalType("8vsb", "8VSB", "8VSB television", 2.69e6, 2.69e6, 7.0, "dtv", _8VSB, channel_width_hz=6e6),
-        _make_flat_signal("ofdm", "OFDM", "OFDM", 5.8e6, 6e6, "dtv"),
+        SignalType("fm", "FM", "FM", 150e3, 150e3, 0.0, _FM, 75e3),
+        SignalType("fm-hd", "FM + HD", "FM with HD Radio at -10 dBc", 200e3, 200e3, 4.5, _FM_HD, 75e3),
+        SignalType("8vsb", "8VSB", "8VSB television", 2.69e6, 2.69e6, 7.0, _8VSB, channel_width_hz=6e6),
+        _make_flat_signal("ofdm", "OFDM", "OFDM", 5.8e6, 6e6),
         _make_flat_signal("dvb-t", "DVB-T", "DVB-T television", 7.61e6, 8e6),
         _make_flat_signal("dvb-t2", "DVB-T2", "DVB-T2 television", 7.77e6, 8e6),
         _make_flat_signal("isdb-t", "ISDB-T", "ISDB-T television", 5.572e6, 6e6),
@@ -99,12 +124,11 @@ SIGNALS: Mapping[str, SignalType] = {
             0.75e6,
             4.18e6,
             0.0,
-            None,
             _ANALOG_TV,
             0.0,
         ),
-        SignalType("am", "AM", "AM at 100 % modulation, rated at carrier", 10e3, 10e3, 6.0, None, _AM, 0.0),
-        SignalType("nbfm", "Narrow FM", "Narrow-band FM for land mobile radio", 8e3, 8e3, 0.0, None, _NARROW_FM, 5e3),
+        SignalType("am", "AM", "AM at 100 % modulation, rated at carrier", 10e3, 10e3, 6.0, _AM, 0.0),
+        SignalType("nbfm", "Narrow FM", "Narrow-band FM for land mobile radio", 8e3, 8e3, 0.0, _NARROW_FM, 5e3),
         BARE_CARRIER,
     )
 }
@@ -129,6 +153,16 @@ class SourceSignal(NamedTuple):
     """How far its spectral shoulders are below the channel."""
     hd_level_db: float | None = None
     """Both of its HD Radio sidebands together, against the analog signal."""
+    mask: str | None = None
+    """The name of its emission mask."""
+
+    def find_channel_width_hz(self, signal: SignalType) -> float | None:
+        """Return the width of its channel: as stated, or as its bandwidth implies, or else the signal's usual one."""
+        if self.channel_width_hz is not None:
+            return self.channel_width_hz
+        if signal.scales_with_channel and self.bandwidth_hz is not None:
+            return 1e6 * math.ceil(self.bandwidth_hz / 1e6)
+        return signal.channel_width_hz
 
     def find_width_hz(self, signal: SignalType) -> float:
         """Return the width of the band that it occupies, if it sends this type of signal."""

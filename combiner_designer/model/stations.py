@@ -27,6 +27,8 @@ class Station:
     signal: str | None = None
     channel_width_hz: float | None = None
     """The width of its television channel, where its list or its channel plan gives one."""
+    mask: str | None = None
+    """The name of its emission mask, if not its signal's usual one."""
 
     def __post_init__(self) -> None:
         if self.name:
@@ -39,6 +41,8 @@ class Station:
                 f"{who}: its power must be from {format_power(_LEAST_W)} to {format_power(_MOST_W)}, "
                 f"not {format_power(self.power_w)}"
             )
+        if self.channel_width_hz is not None and not 0 < self.channel_width_hz < self.frequency_hz:
+            raise InputError(f"{who}: its channel cannot be {format_frequency(self.channel_width_hz)} wide")
         if self.signal is not None and self.signal not in SIGNALS:
             raise InputError(f"{who}: {describe_unknown('signal', self.signal, SIGNALS)}")
 

@@ -8,6 +8,7 @@ from combiner_designer.model.instances import walk_instances
 from combiner_designer.model.kinds import make_block_part
 from combiner_designer.model.limits import MAX_PARTS
 from combiner_designer.model.plant import Plant
+from combiner_designer.model.standard_masks import check_user_masks
 from combiner_designer.model.wire_checks import check_wires
 
 
@@ -23,6 +24,7 @@ def validate(plant: Plant) -> None:
         plant.sweep.band()
     for name, protected in plant.protected.items():
         protected.check(name)
+    check_user_masks(plant.masks)
     _check_names(plant)
     check_wires(plant, walk_instances(plant))
     # A block that is not placed yet must be sound too.

@@ -103,6 +103,7 @@ def _describe_signal(values: Values) -> SourceSignal:
         turnaround_loss_db=values["turnaround_loss"],
         shoulder_db=values["shoulder"],
         hd_level_db=values["hd_level"],
+        mask=(values["mask"] or "").strip() or None,
     )
 
 
@@ -125,6 +126,12 @@ _CHANNEL_KEYS = (
         None,
         "What it sends. Its power is spread over that signal's spectrum; when empty, it is one tone.",
         choices=tuple(signal.name for signal in _SIGNAL_CHOICES),
+    ),
+    Key(
+        "mask",
+        None,
+        "Its emission mask, such as critical or etsi-fm; Plant > Emission Masks lists them. When empty, the usual.",
+        advanced=True,
     ),
     _make_channel_key("bandwidth", FREQUENCY, "The band that its signal occupies.", positive=True),
     _make_channel_key("channel_width", FREQUENCY, "The width of its television channel.", positive=True),

@@ -155,7 +155,9 @@ _OPTIONS = (
     *OUTPUT_OPTIONS,
     HEADROOM,
 )
-_REMEDIES = {"DTV mask": "The amplifiers need a mask filter after them; generate one as tv-mask-filter."}
+_REMEDIES = dict.fromkeys(
+    ("DTV mask", "DAB mask"), "The amplifiers need a mask filter after them; generate one as tv-mask-filter."
+)
 
 HYBRID_TREE = Generator(
     name="hybrid-tree",

@@ -1,27 +1,26 @@
-"""Generators of chains of constant-impedance modules: the FM combiner, the TV mask filter and the TV combiner."""
+"""Generators of chains of constant-impedance modules: the FM, TV and DAB combiners, and the mask filter."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from combiner_designer.model.circuit import Part
 from combiner_designer.model.errors import InputError
+from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.geometry import Placement
-from combiner_designer.model.keys import Key
 from combiner_designer.model.plant import Plant
-from combiner_designer.model.stations import Station, tv_channel_hz
-from combiner_designer.model.units import DECIBELS, POWER
+from combiner_designer.model.stations import Station
 from combiner_designer.studies.channels.analysis import ChannelTable, channel_table
-from combiner_designer.studies.intermod.masks import TYPICAL_SHOULDER_DB
 from combiner_designer.synthesis.chain_modules import LINK_X, MODULE_PITCH, add_link, add_module, trim_links
 from combiner_designer.synthesis.chain_plan import plan_chain
 from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft, choose_sweep, make_hybrid_values
-from combiner_designer.synthesis.filter_choice import FilterSpec, list_filter_choices
+from combiner_designer.synthesis.filter_choice import list_filter_choices
+from combiner_designer.synthesis.filter_refinement import Filters, refine_filters
 from combiner_designer.synthesis.filter_response import describe_filter
+from combiner_designer.synthesis.filter_spec import FilterSpec
 from combiner_designer.synthesis.generator import (
-    CHANNEL,
     FILTER_REMEDIES,
     FM_UNLOADED_QS,
     HEADROOM,
@@ -33,15 +32,33 @@ from combiner_designer.synthesis.generator import (
     make_limit_options,
     make_unloaded_q_option,
 )
-from combiner_designer.synthesis.sizing import LOADS_NOTE, assign_ratings
-from combiner_designer.synthesis.stations import describe_close_spacings, format_exact_frequency, prepare_stations
+from combiner_designer.synthesis.signal_options import (
+    DAB_UNLOADED_QS,
+    MASK_OPTIONS,
+    ONE_STATION_OPTIONS,
+    SHOULDER,
+    SIGNAL_OPTIONS,
+    TV_UNLOADED_QS,
+    apply_signal_options,
+    choose_loss_limit,
+    fill_in_limits,
+    find_station_mask,
+    list_unloaded_qs,
+    make_automatic_limits,
+    make_one_station,
+    read_user_masks,
+)
+from combiner_designer.synthesis.sizing import LOADS_NOTE, assign_ratings, size_lines
+from combiner_designer.synthesis.stations import (
+    describe_close_spacings,
+    format_exact_frequency,
+    is_wide,
+)
 
 _SERVICE_REFLECTION = 0.05
 """An antenna of VSWR 1.1: isolation is designed to hold with one, however good the antenna that is drawn."""
 _MIN_REJECTION_DB = 23.0
 """What a filter lets by of another station is lost in the reject load: at this figure, 0.02 dB."""
-_TV_UNLOADED_QS = (15000, 25000, 40000)
-"""The unloaded Q of coaxial cavities, and then of waveguide ones."""
 _MAX_RETRIES = 2
 _RETRY_MARGIN_DB = 1
 _LINK_LOSS_DB = 0.01
@@ -54,9 +71,7 @@ class _Chain(NamedTuple):
     """A chain that is built and solved, but not yet rated."""
 
     plant: Plant
-    lines: list[str]
-    """The links, and last the feeder."""
-    filters: Mapping[Station, Part]
+    filters: Filters
     """From the ballast to the antenna."""
     table: ChannelTable
 
@@ -74,39 +89,43 @@ def _build_fm_chain(job: Job) -> Plant:
     Each station gets the fewest cavities that reject its neighbours and keep within the limits on loss, ripple and
     delay. The most powerful is nearest the antenna, unless another order meets the limits better.
     """
-    stations = prepare_stations(job.stations, "fm")
+    stations = apply_signal_options(job, job.stations, "fm")
     job.notes.extend(describe_close_spacings(stations))
-    return _design_chain(job, stations, f"{len(stations)}-station FM combiner", FM_UNLOADED_QS)
+    return _design_chain(job, stations, f"{len(stations)}-station FM combiner")
 
 
 def _build_tv_combiner(job: Job) -> Plant:
-    """Build a chain of mask filters, each with the fewest cavities and zeros that meet the mask and the isolation."""
-    stations = prepare_stations(job.stations, "dtv")
-    return _design_chain(job, stations, f"{len(stations)}-channel TV combiner", _TV_UNLOADED_QS)
+    """Build a chain of mask filters, each optimised for the least loss that meets its mask and the isolation."""
+    stations = apply_signal_options(job, job.stations, "dtv", any_signal=True)
+    return _design_chain(job, stations, f"{len(stations)}-channel TV combiner")
+
+
+def _build_dab_combiner(job: Job) -> Plant:
+    """Build a chain of mask filters, one for each DAB block."""
+    stations = apply_signal_options(job, job.stations, "dab")
+    return _design_chain(job, stations, f"{len(stations)}-block DAB combiner")
 
 
 def _build_tv_mask_filter(job: Job) -> Plant:
-    """Build one constant-impedance module, with the fewest cavities and zeros that bring a channel within the mask."""
-    channel = job.options["channel"]
-    station = Station(
-        name=f"CH{channel}",
-        frequency_hz=tv_channel_hz(channel),
-        power_w=job.options["power"],
-        signal=job.options["signal"],
-    )
-    plant = _design_chain(job, [station], f"Channel {channel} mask filter", _TV_UNLOADED_QS)
+    """Build one constant-impedance module, with the filters of least loss that bring a channel within its mask."""
+    stations = apply_signal_options(job, [make_one_station(job)], "dtv", any_signal=True)
+    channel = re.fullmatch(r"(?:CH|DAB)([0-9]+[A-N]?)", stations[0].name)
+    place = f"Channel {channel[1]}" if channel else format_frequency(stations[0].frequency_hz)
+    plant = _design_chain(job, stations, f"{place} mask filter")
     job.notes.append("BALLAST terminates the wide-band input, where another channel can be added.")
     return plant
 
 
-def compute_needed_rejection_db(isolation_db: float, stray_reflection: float = 0.0) -> float:
+def compute_needed_rejection_db(
+    isolation_db: float, stray_reflection: float = 0.0, least_db: float = _MIN_REJECTION_DB
+) -> float:
     """Return the rejection that a module's filters need, for this isolation between transmitters.
 
     A foreign carrier that gets through the filters goes to the reject load. Only what the antenna or the hybrids turn
     round reaches the transmitter, and that is credited here. `stray_reflection` is its size, as a voltage ratio.
     """
     reflection = max(stray_reflection, _SERVICE_REFLECTION)
-    return max(isolation_db + 20 * math.log10(reflection), _MIN_REJECTION_DB)
+    return max(isolation_db + 20 * math.log10(reflection), least_db)
 
 
 def _estimate_stray_reflection(options: Options) -> float:
@@ -118,9 +137,56 @@ def _estimate_stray_reflection(options: Options) -> float:
     return float(antenna + 2 * hybrid)
 
 
-def _design_chain(job: Job, stations: Sequence[Station], title: str, usual_qs: Sequence[float]) -> Plant:
-    """Design and rate a chain, trying again with more rejection where the solved one falls short of its isolation."""
-    unloaded_qs = job.options.list_unloaded_qs(usual_qs)
+def _design_chain(job: Job, stations: Sequence[Station], title: str) -> Plant:
+    """Design and rate a chain."""
+    fill_in_limits(job.options, max_loss=choose_loss_limit(stations))
+    design = _design_wide_chain if any(map(is_wide, stations)) else _design_narrow_chain
+    plant, filters = design(job, stations, title)
+    job.notes.extend(_describe_chain(filters))
+    lines = _list_lines(plant)
+    plant = assign_ratings(plant, job, rigid_lines=lines)
+    job.notes.extend((f"The feeder is {plant.parts[lines[-1]].values['size']} inch rigid line.", LOADS_NOTE))
+    return plant
+
+
+def _list_lines(plant: Plant) -> list[str]:
+    """Return a new chain's links, and last its feeder."""
+    return [name for name, part in plant.parts.items() if part.kind == "line"]
+
+
+def _design_wide_chain(job: Job, stations: Sequence[Station], title: str) -> tuple[Plant, Filters]:
+    """Return a chain with television or DAB in it, the most powerful station nearest the antenna, and its filters."""
+    options = job.options
+    by_power = sorted(stations, key=lambda station: station.power_w)
+    unloaded_qs = list_unloaded_qs(options, stations)
+    user_masks = read_user_masks(options)
+    specs = []
+    for place, spec in enumerate(_specify_filters(by_power, options, FM_UNLOADED_QS[0])):
+        mask = find_station_mask(spec.station, user_masks)
+        spec = replace(spec, mask=mask, other_loss_db=(len(stations) - place) * _estimate_module_loss_db(options))
+        if spec.is_wide:
+            # What a filter lets by of a neighbour is counted in that one's loss, so there is no least rejection.
+            rejection_db = compute_needed_rejection_db(
+                spec.limits.get("isolation", 0), _estimate_stray_reflection(options), 0
+            )
+            spec = replace(spec, rejection_db=rejection_db)
+        specs.append(spec)
+
+    def build(filters: Filters) -> Plant:
+        plant = _build_chain(job, stations, filters, title)
+        return size_lines(plant, job, _list_lines(plant))
+
+    return refine_filters(job, specs, unloaded_qs, build, chained=True)
+
+
+def _estimate_module_loss_db(options: Options) -> float:
+    """Return what a module's hybrids and its link take from any station."""
+    return float(2 * options["hybrid_loss"] + _LINK_LOSS_DB)
+
+
+def _design_narrow_chain(job: Job, stations: Sequence[Station], title: str) -> tuple[Plant, Filters]:
+    """Return a chain and its filters, trying again with more rejection where it falls short of its isolation."""
+    unloaded_qs = job.options.list_unloaded_qs(FM_UNLOADED_QS)
     specs = _specify_filters(stations, job.options, unloaded_qs[0])
     chain = _plan_and_build(job, specs, unloaded_qs, title)
     for _ in range(_MAX_RETRIES):
@@ -135,11 +201,7 @@ def _design_chain(job: Job, stations: Sequence[Station], title: str, usual_qs: S
             break
         chain = retried
         specs = stricter
-    job.notes.extend(_describe_chain(chain))
-    plant = assign_ratings(chain.plant, job, rigid_lines=chain.lines)
-    feeder = plant.parts[chain.lines[-1]]
-    job.notes.extend((f"The feeder is {feeder.values['size']} inch rigid line.", LOADS_NOTE))
-    return plant
+    return chain.plant, chain.filters
 
 
 def _specify_filters(stations: Sequence[Station], options: Options, unloaded_q: float) -> list[FilterSpec]:
@@ -167,14 +229,15 @@ def _plan_and_build(job: Job, specs: Sequence[FilterSpec], unloaded_qs: Sequence
     """Choose the filters and their order, then build that chain and solve it."""
     stations = [spec.station for spec in specs]
     choices = [list_filter_choices(spec, unloaded_qs) for spec in specs]
-    module_loss_db = 2 * job.options["hybrid_loss"] + _LINK_LOSS_DB
+    module_loss_db = _estimate_module_loss_db(job.options)
     plan = plan_chain(stations, choices, specs[0].limits, module_loss_db, job.progress)
     filters = {stations[index]: choices[index][plan.filter_indices[index]] for index in plan.order}
-    return _build_chain(job, stations, filters, title)
+    plant = _build_chain(job, stations, filters, title)
+    return _Chain(plant, filters, channel_table(plant, progress=job.progress))
 
 
-def _build_chain(job: Job, stations: Sequence[Station], filters: Mapping[Station, Part], title: str) -> _Chain:
-    """Draw the modules in the order of `filters`, link them, trim the links and solve the result."""
+def _build_chain(job: Job, stations: Sequence[Station], filters: Filters, title: str) -> Plant:
+    """Draw the modules in the order of `filters`, link them and trim the links."""
     options = job.options
     sweep = choose_sweep(stations)
     carriers_hz = [station.frequency_hz for station in stations]
@@ -192,41 +255,38 @@ def _build_chain(job: Job, stations: Sequence[Station], filters: Mapping[Station
     links = []
     for row, (upper, lower) in enumerate(pairwise(modules)):
         links.append(add_link(draft, row + 1, upper, lower, 0, row * MODULE_PITCH, centre_hz))
-    feeder = draft.add_output(modules[-1].output_pin, LINK_X + 6, (len(modules) - 1) * MODULE_PITCH + 12, options)
+    draft.add_output(modules[-1].output_pin, LINK_X + 6, (len(modules) - 1) * MODULE_PITCH + 12, options)
 
     frequency = format_exact_frequency(centre_hz)
     plant = Plant(title, frequency, sweep=sweep, circuit=draft.to_circuit(), limits=options.limits)
-    plant = trim_links(plant, links, modules, job.progress)
-    return _Chain(plant, [*links, feeder], filters, channel_table(plant, progress=job.progress))
+    return trim_links(replace(plant, masks=read_user_masks(options)), links, modules, job.progress)
 
 
-def _describe_chain(chain: _Chain) -> Iterator[str]:
+def _describe_chain(filters: Filters) -> Iterator[str]:
     """Yield sentences that give the order of the modules, the reason for it, and each station's filters."""
-    order = list(chain.filters)
+    order = list(filters)
     if len(order) > 1:
         reason = "so that the least power passes through other modules"
         if any(first.power_w > second.power_w for first, second in pairwise(order)):
             reason = "which is not the order of power, so that closely spaced stations have a shorter way"
         yield f"From the ballast to the antenna: {', '.join(station.name for station in order)}, {reason}."
-    for station, band_pass in chain.filters.items():
+    for station, band_pass in filters.items():
         yield f"{station}: two filters of {describe_filter(band_pass)}."
 
 
-_SHOULDER = Key(
-    "shoulder",
-    DECIBELS,
-    "How far a transmitter's shoulders are below its channel.",
-    default=f"{TYPICAL_SHOULDER_DB:g} dB",
-    minimum=10,
-    maximum=80,
+_BUILD_OPTIONS = (*OUTPUT_OPTIONS, *make_hybrid_options("42 dB"), HEADROOM)
+_FLATNESS_LIMITS = make_automatic_limits(max_ripple="no limit", max_delay="no limit")
+_COMBINER_LIMITS = (
+    *make_limit_options(isolation="40 dB"),
+    *make_automatic_limits(max_loss="1 dB, or 1.5 dB if two channels are adjacent"),
+    *make_limit_options(max_vswr="1.1"),
+    *_FLATNESS_LIMITS,
 )
-_TV_OPTIONS = (
-    _SHOULDER,
-    make_unloaded_q_option(_TV_UNLOADED_QS),
-    *OUTPUT_OPTIONS,
-    *make_hybrid_options("42 dB"),
-    HEADROOM,
-)
+_WIDE_REMEDIES = {
+    "Delay": "A steep filter delays the edges of its band. That is usually corrected in the exciter.",
+    "Loss": "For less loss, use a higher unloaded Q, lower shoulders or a wider spacing; or allow more at the edges.",
+    "VSWR": "One hybrid cannot cover channels far apart. Give VHF and UHF a combiner each, or use better hybrids.",
+}
 
 FM_CHAIN = Generator(
     name="fm-chain",
@@ -238,6 +298,7 @@ FM_CHAIN = Generator(
         *make_limit_options(
             isolation="55 dB", max_loss="0.6 dB", max_vswr="1.1", max_ripple="0.2 dB", max_delay="300 ns"
         ),
+        *MASK_OPTIONS,
         make_unloaded_q_option(FM_UNLOADED_QS),
         *OUTPUT_OPTIONS,
         *make_hybrid_options("40 dB"),
@@ -253,25 +314,41 @@ FM_CHAIN = Generator(
 TV_MASK_FILTER = Generator(
     name="tv-mask-filter",
     title="TV mask filter",
-    summary="A constant-impedance filter that brings one digital channel within the full-service mask.",
+    summary="A constant-impedance filter that brings one digital channel within its emission mask.",
     options=(
-        CHANNEL,
-        Key("power", POWER, "The transmitter's average power.", default="10 kW", positive=True),
-        Key("signal", None, "ATSC 1.0 is 8vsb, and ATSC 3.0 is ofdm.", default="8vsb", choices=("8vsb", "ofdm")),
+        *ONE_STATION_OPTIONS,
+        *SIGNAL_OPTIONS,
         *make_limit_options(max_loss="1 dB", max_vswr="1.1"),
-        *_TV_OPTIONS,
+        *_FLATNESS_LIMITS,
+        make_unloaded_q_option(TV_UNLOADED_QS),
+        *_BUILD_OPTIONS,
     ),
     build=_build_tv_mask_filter,
+    remedies={subject: _WIDE_REMEDIES[subject] for subject in ("Loss", "Delay")},
+    takes_one_station=True,
 )
 TV_COMBINER = Generator(
     name="tv-combiner",
     title="TV channel combiner",
     summary="A chain of constant-impedance mask filters, one for each digital channel.",
-    options=(*make_limit_options(isolation="40 dB", max_loss="1 dB", max_vswr="1.1"), *_TV_OPTIONS, TURNAROUND),
+    options=(*SIGNAL_OPTIONS, *_COMBINER_LIMITS, make_unloaded_q_option(TV_UNLOADED_QS), *_BUILD_OPTIONS, TURNAROUND),
     build=_build_tv_combiner,
     example_stations="KAAA-TV, ch 24, 10 kW, 8VSB\nKBBB-TV, ch 27, 15 kW, 8VSB\nKCCC-TV, ch 31, 8 kW, OFDM",
-    remedies={
-        **FILTER_REMEDIES,
-        "VSWR": "One hybrid cannot cover channels far apart. Give VHF and UHF a combiner each.",
-    },
+    remedies=_WIDE_REMEDIES,
+)
+DAB_COMBINER = Generator(
+    name="dab-combiner",
+    title="DAB combiner",
+    summary="A chain of constant-impedance mask filters, one for each DAB block.",
+    options=(
+        *MASK_OPTIONS,
+        SHOULDER,
+        *_COMBINER_LIMITS,
+        make_unloaded_q_option(DAB_UNLOADED_QS),
+        *_BUILD_OPTIONS,
+        TURNAROUND,
+    ),
+    build=_build_dab_combiner,
+    example_stations="National, 11D, 2.5 kW\nRegional, 12B, 2.5 kW\nLocal, 10B, 1 kW",
+    remedies=_WIDE_REMEDIES,
 )

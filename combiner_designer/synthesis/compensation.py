@@ -1,4 +1,4 @@
-"""Choosing the temperature compensation that a design's cavities need to keep its channel limits."""
+"""Choosing the temperature compensation that a design's cavities need to keep its channel limits and its masks."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
@@ -14,6 +14,7 @@ from combiner_designer.solver.netlist import Netlist
 from combiner_designer.studies.channels.figures import ChannelSweep
 from combiner_designer.studies.channels.limits import parse_limits
 from combiner_designer.studies.channels.margins import compare_with_limits
+from combiner_designer.studies.intermod.masks import mask_checks
 
 SWING_C = 15
 """How much warmer or colder than when they were tuned the cavities may get, with the room and their own heat."""
@@ -55,6 +56,8 @@ class _DriftTrial:
         self._rises = [get_control(netlist.plant, f"{name}.temperature_rise") for name in names]
         margins = compare_with_limits(self._sweep.measure(1, {}), limits)
         self._met = [limit for limit, margin in margins.items() if margin[0] >= 0]
+        self._names = names
+        self._within_masks = _list_within_masks(netlist.plant)
 
     def holds(self, compensation: str, swing_c: float) -> bool:
         """Tell whether every limit that is met as tuned is still met this much colder, and this much warmer."""
@@ -62,7 +65,20 @@ class _DriftTrial:
         rises_c = np.outer([-swing_c, swing_c], np.ones(len(self._rises)))
         overrides = make_overrides(self._netlist, [*self._drifts, *self._rises], np.hstack([drifts_ppm, rises_c]))
         margins = compare_with_limits(self._sweep.measure(2, overrides), self._limits)
-        return all(margins[limit].min() >= 0 for limit in self._met)
+        if not all(margins[limit].min() >= 0 for limit in self._met):
+            return False
+        return not self._within_masks or all(self._keeps_masks(compensation, rise_c) for rise_c in (-swing_c, swing_c))
+
+    def _keeps_masks(self, compensation: str, rise_c: float) -> bool:
+        plant = _set_compensation(self._netlist.plant, self._names, compensation)
+        for name in self._names:
+            plant = plant.with_value(f"{name}.temperature_rise", rise_c)
+        return self._within_masks <= _list_within_masks(plant)
+
+
+def _list_within_masks(plant: Plant) -> set[str]:
+    """Return the digital transmitters that meet their masks."""
+    return {check.transmitter for check in mask_checks(plant) if check.margin_db is not None and check.margin_db >= 0}
 
 
 def _describe(compensation: str, outcome: str) -> str:

@@ -17,7 +17,7 @@ from combiner_designer.studies.check.evidence import Evidence
 from combiner_designer.studies.check.judgement import judge_evidence
 from combiner_designer.studies.failures.required_ratings import find_required_ratings
 from combiner_designer.synthesis.amplifier_banks import GYSEL, HYBRID_TREE, WILKINSON
-from combiner_designer.synthesis.chains import FM_CHAIN, TV_COMBINER, TV_MASK_FILTER
+from combiner_designer.synthesis.chains import DAB_COMBINER, FM_CHAIN, TV_COMBINER, TV_MASK_FILTER
 from combiner_designer.synthesis.compensation import choose_compensation
 from combiner_designer.synthesis.generator import Generator, Job, Options
 from combiner_designer.synthesis.notch_diplexer import NOTCH_DIPLEXER
@@ -34,7 +34,17 @@ _MOST_RAISES = 3
 
 GENERATORS: Mapping[str, Generator] = {
     generator.name: generator
-    for generator in (FM_CHAIN, STAR_POINT, TV_MASK_FILTER, TV_COMBINER, NOTCH_DIPLEXER, HYBRID_TREE, WILKINSON, GYSEL)
+    for generator in (
+        FM_CHAIN,
+        STAR_POINT,
+        TV_MASK_FILTER,
+        TV_COMBINER,
+        DAB_COMBINER,
+        NOTCH_DIPLEXER,
+        HYBRID_TREE,
+        WILKINSON,
+        GYSEL,
+    )
 }
 
 
@@ -73,7 +83,7 @@ def generate(
     A target that is missed is not an error: it is listed in the result's `missed`.
     """
     generator = _find_generator(kind)
-    if stations and generator.example_stations is None:
+    if stations and not generator.takes_stations:
         raise InputError(f"{generator.name} takes no stations")
     job = Job(stations, Options(generator.options, options), progress)
     plant = choose_compensation(generator.build(job), job.notes)

@@ -14,7 +14,6 @@ from combiner_designer.model.keys import Key
 from combiner_designer.model.kinds import get_kind
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
-from combiner_designer.model.signals import SIGNALS
 from combiner_designer.model.stations import Station
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.studies.carriers import list_carriers
@@ -23,19 +22,23 @@ from combiner_designer.studies.channels.limits import parse_limits
 from combiner_designer.studies.intermod.masks import TYPICAL_SHOULDER_DB
 from combiner_designer.synthesis.added_protection import protect_new_station
 from combiner_designer.synthesis.chain_modules import ChainModule, trim_links
-from combiner_designer.synthesis.chains import FM_CHAIN, compute_needed_rejection_db
+from combiner_designer.synthesis.chains import FM_CHAIN, TV_COMBINER, compute_needed_rejection_db
 from combiner_designer.synthesis.compensation import choose_compensation
 from combiner_designer.synthesis.designs import Design, finish_design
-from combiner_designer.synthesis.filter_choice import FilterSpec, choose_filter
+from combiner_designer.synthesis.filter_choice import choose_filter
 from combiner_designer.synthesis.filter_response import compute_rejection_db, describe_filter
+from combiner_designer.synthesis.filter_spec import FilterSpec
 from combiner_designer.synthesis.generator import FM_UNLOADED_QS, HEADROOM, Job, Options
 from combiner_designer.synthesis.insertion import find_shared_estimates, insert_module
 from combiner_designer.synthesis.recognition import find_chain
+from combiner_designer.synthesis.signal_options import find_station_mask
 from combiner_designer.synthesis.sizing import assign_ratings
 from combiner_designer.synthesis.stations import (
     check_stations,
     describe_close_spacings,
     fill_in_stations,
+    get_signal,
+    is_wide,
     prepare_stations,
 )
 
@@ -105,18 +108,32 @@ def add_station(
 def _list_stations(plant: Plant) -> list[Station]:
     """Return a station for each of the plant's carriers."""
     stations = []
-    for carrier in list_carriers(Netlist(plant)):
+    netlist = Netlist(plant)
+    for carrier in list_carriers(netlist):
         name = carrier.name.replace("/", "-")[:_MAX_NAME_LENGTH].strip()
         # Only its band matters here, and an exciter's power would be out of a station's range.
-        stations.append(Station(name=name, frequency_hz=carrier.frequency_hz, power_w=1.0, signal=carrier.signal.name))
+        station = Station(name=name, frequency_hz=carrier.frequency_hz, power_w=1.0, signal=carrier.signal.name)
+        stated = netlist.elements[next(iter(carrier.drives))].signal
+        stations.append(
+            replace(station, channel_width_hz=stated.find_channel_width_hz(carrier.signal), mask=stated.mask)
+        )
     return stations
 
 
 def _prepare_new_station(plant: Plant, station: Station, others: Sequence[Station]) -> Station:
-    """Return the station with a name and a signal. Raises InputError if it cannot join the others."""
-    is_tv = any(SIGNALS[str(other.signal)].mask == "dtv" for other in others)
-    named = fill_in_stations([station], "8vsb" if is_tv else "fm", plant.parts)
-    (station,) = prepare_stations(named, "dtv" if is_tv else "fm")
+    """Return the station with a name, and its neighbour's signal, channel width and mask where it gives none.
+
+    Raises InputError if it cannot join the others.
+    """
+    digital = [other for other in others if get_signal(other).channel_width_hz]
+    nearest = min(digital or others, key=lambda other: abs(other.frequency_hz - station.frequency_hz), default=station)
+    usual = str(nearest.signal) if digital and nearest.signal != "ofdm" else "8vsb"
+    named = fill_in_stations([station], usual if digital else "fm", plant.parts)
+    service = get_signal(nearest).service if digital else None
+    (station,) = prepare_stations(named, service or "fm")
+    if station.signal == nearest.signal:
+        width_hz = station.channel_width_hz or nearest.channel_width_hz
+        station = replace(station, channel_width_hz=width_hz, mask=station.mask or nearest.mask)
     if station.name in plant.parts:
         raise InputError(f"there is already a part named {station.name}; give the station another name")
     check_stations([*others, station])
@@ -125,13 +142,18 @@ def _prepare_new_station(plant: Plant, station: Station, others: Sequence[Statio
 
 def _specify_filter(plant: Plant, like: ChainModule, station: Station, neighbours: Sequence[Station]) -> FilterSpec:
     """Return a filter's spec, with the cavities of the module `like`, and the plant's limits or else the usual ones."""
-    limits = Options(FM_CHAIN.options, {}).parse_limits() | parse_limits(plant)
+    generator = TV_COMBINER if is_wide(station) else FM_CHAIN
+    limits = Options(generator.options, {}).parse_limits() | parse_limits(plant)
     unloaded_q = find_instance(plant, like.filters[0]).values["unloaded_q"] or FM_UNLOADED_QS[0]
     shared_shoulder = find_shared_estimates(plant).get("shoulder", TYPICAL_SHOULDER_DB)
     own_values = plant.parts[station.name].values if station.name in plant.parts else {}
     shoulder_db = get_kind("transmitter").key("shoulder").parse(own_values.get("shoulder", shared_shoulder))
     rejection_db = compute_needed_rejection_db(limits["isolation"])
-    return FilterSpec(station, neighbours, rejection_db, unloaded_q, limits, shoulder_db=shoulder_db)
+    if is_wide(station):
+        rejection_db = compute_needed_rejection_db(limits["isolation"], least_db=0)
+    spec = FilterSpec(station, neighbours, rejection_db, unloaded_q, limits, shoulder_db=shoulder_db)
+    # The station's place in the chain is not known here, so every neighbour is taken to pass its filters.
+    return replace(spec, mask=find_station_mask(station, plant.masks), passing_loss_db=dict.fromkeys(neighbours, 0.0))
 
 
 def _review_filters(
@@ -158,7 +180,7 @@ def _review_filters(
         )
         passes_owner = abs(owner.frequency_hz - centre_hz) < instance.values["bandwidth"] / 2
         sharper = None
-        if job.options["other_filters"] == "replace" and passes_owner and SIGNALS[str(owner.signal)].mask:
+        if job.options["other_filters"] == "replace" and passes_owner and get_signal(owner).service:
             sharper = choose_filter(spec)
         if sharper is None or compute_rejection_db(sharper, [new]) <= rejection_db:
             job.notes.append(f"{shortfall}. They are kept as they are.")

@@ -1,25 +1,21 @@
 """Choosing a station's band-pass filter from its neighbours and the rejection needed."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import product
 
-import numpy as np
-
-from combiner_designer.model.circuit import Part, RawValue
+from combiner_designer.model.circuit import Part
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_db, format_frequency
-from combiner_designer.model.signals import SIGNALS
-from combiner_designer.model.stations import Station
-from combiner_designer.studies.intermod.masks import MASK_OFFSETS_HZ, check_against_mask
+from combiner_designer.synthesis.filter_optimiser import optimise_filter
 from combiner_designer.synthesis.filter_response import (
     compute_filter_response,
     compute_limit_shares,
     compute_loss_and_delay,
-    compute_rejection_db,
 )
-from combiner_designer.synthesis.stations import format_exact_frequency, get_band_hz, sample_band_hz
+from combiner_designer.synthesis.filter_spec import FilterSpec, make_filter
+from combiner_designer.synthesis.stations import get_band_hz, sample_band_hz
 
 _FM_POLES = range(2, 9)
 _MAX_FM_BANDWIDTH_HZ = 1e6
@@ -33,57 +29,28 @@ _POLE_COUNTS_TRIED = 4
 _FILTER_SHARE = 0.7
 """How much of each limit a filter may use. The rest is for hybrids, lines and the other filters."""
 
-_TV_POLES = (6, 7, 8)
-_TV_BANDWIDTH_RATIOS = (1.1, 1.04)
-_TV_ZEROS = ((), (3.0,), (2.5,), (2.0,), (1.5,), (1.3,), (1.3, 2.5), (1.2, 1.6), (1.1, 1.3), (1.05, 1.2))
-"""Pairs of transmission zeros, in half bandwidths from the centre."""
-_MASK_MARGIN_DB = 0.3
-_MASK_WEIGHT = 100
-"""The mask is the law, so a decibel over it weighs far more than a decibel of rejection lacking."""
-
-
-@dataclass(frozen=True)
-class FilterSpec:
-    """What a station's band-pass filter must do, and the cavities that it is made of."""
-
-    station: Station
-    neighbours: Sequence[Station]
-    rejection_db: float
-    """Over the whole of each neighbour's occupied band."""
-    unloaded_q: float
-    limits: Mapping[str, float]
-    """The plant's limits, in base units."""
-    return_loss_db: float = 26.0
-    shoulder_db: float = 0.0
-    """How far a digital transmitter's shoulders are below its channel."""
-
-    @property
-    def is_fm(self) -> bool:
-        """Whether the station is an FM one, and not digital TV."""
-        return SIGNALS[str(self.station.signal)].mask == "fm"
-
-    @property
-    def occupied_hz(self) -> float:
-        """The width of the station's occupied band."""
-        low_hz, high_hz = get_band_hz(self.station)
-        return high_hz - low_hz
+_BRANCH_SHARE = 0.85
+"""How much of each limit a filter may use before larger cavities are tried."""
+_MAX_FRACTIONAL_BANDWIDTH = 0.05
 
 
 def choose_filter(spec: FilterSpec) -> Part:
     """Return the filter that best suits the station alone. Raises InputError if no FM filter can reject enough."""
-    return _choose_fm_filter(spec) if spec.is_fm else _choose_tv_filter(spec)
+    return optimise_filter(spec).part if spec.is_wide else _choose_fm_filter(spec)
+
+
+def choose_narrow_filter(spec: FilterSpec, unloaded_qs: Sequence[float]) -> Part:
+    """Return a narrow signal's filter, of the smallest cavities that keep within its share of the limits."""
+    candidates = [_choose_fm_filter(replace(spec, unloaded_q=unloaded_q)) for unloaded_q in unloaded_qs]
+    # Those within their share tie, as do those that differ little, and the first has the smallest cavities.
+    return min(candidates, key=lambda band_pass: max(round(compute_worst_share(spec, band_pass), 1), _BRANCH_SHARE))
 
 
 def list_filter_choices(spec: FilterSpec, unloaded_qs: Sequence[float]) -> list[Part]:
-    """Return first the filter that suits the station alone, and then any that might suit a whole chain better."""
+    """Return first the filter that suits a narrow signal alone, and then any that might suit a chain better."""
     choices = [choose_filter(spec)]
-    for unloaded_q in unloaded_qs:
-        resized = replace(spec, unloaded_q=unloaded_q)
-        if spec.is_fm:
-            for narrowing in _NARROWING_FACTORS:
-                choices += _list_fm_candidates(resized, narrowing)[:_POLE_COUNTS_TRIED]
-        else:
-            choices.append(_choose_tv_filter(resized))
+    for unloaded_q, narrowing in product(unloaded_qs, _NARROWING_FACTORS):
+        choices += _list_fm_candidates(replace(spec, unloaded_q=unloaded_q), narrowing)[:_POLE_COUNTS_TRIED]
     return choices
 
 
@@ -116,7 +83,8 @@ def _list_fm_candidates(spec: FilterSpec, narrowing: float = 1.0) -> list[Part]:
         steps = math.floor(narrowing * _compute_max_bandwidth_hz(spec, poles) / _FM_BANDWIDTH_STEP_HZ)
         bandwidth_hz = steps * _FM_BANDWIDTH_STEP_HZ
         if bandwidth_hz >= _MIN_BANDWIDTH_RATIO * spec.occupied_hz:
-            candidates.append(_make_filter(spec, poles, bandwidth_hz))
+            centre_hz = spec.station.frequency_hz
+            candidates.append(make_filter(centre_hz, poles, bandwidth_hz, spec.return_loss_db, spec.unloaded_q))
     return candidates
 
 
@@ -130,46 +98,4 @@ def _compute_max_bandwidth_hz(spec: FilterSpec, poles: int) -> float:
             nearest_hz = min(nearest_hz, abs(edge_hz - centre_hz**2 / edge_hz))
     polynomial = math.sqrt((10 ** (spec.rejection_db / 10) - 1) * (10 ** (spec.return_loss_db / 10) - 1))
     omega = math.cosh(math.acosh(polynomial) / poles)
-    return min(nearest_hz / omega, _MAX_FM_BANDWIDTH_HZ)
-
-
-def _choose_tv_filter(spec: FilterSpec) -> Part:
-    """Return the filter with the fewest cavities and zeros that meets the mask and rejects enough, or the nearest."""
-    centre_hz = spec.station.frequency_hz
-    tried = []
-    costs = []
-    for band_pass in _iter_tv_candidates(spec):
-        power_gain = np.abs(compute_filter_response(band_pass, centre_hz + MASK_OFFSETS_HZ).s21) ** 2
-        mask = check_against_mask("", centre_hz, spec.occupied_hz, spec.shoulder_db, power_gain)
-        over_mask_db = max(0.0, _MASK_MARGIN_DB - (mask.margin_db or 0))
-        shortfall_db = max(0.0, spec.rejection_db - compute_rejection_db(band_pass, spec.neighbours))
-        if not over_mask_db and not shortfall_db:
-            return band_pass
-        tried.append(band_pass)
-        costs.append(_MASK_WEIGHT * over_mask_db + shortfall_db)
-    return tried[costs.index(min(costs))]
-
-
-def _iter_tv_candidates(spec: FilterSpec) -> Iterator[Part]:
-    """Yield mask filters from the simplest to the sharpest, with bandwidths and zeros rounded to 10 kHz."""
-    centre_hz = spec.station.frequency_hz
-    for poles, ratio, zeros in product(_TV_POLES, _TV_BANDWIDTH_RATIOS, _TV_ZEROS):
-        bandwidth_hz = round(ratio * spec.occupied_hz, -4)
-        offsets_hz = sorted(side * zero * bandwidth_hz / 2 for zero, side in product(zeros, (-1, 1)))
-        # A band-pass response is symmetrical about the geometric mean, and so is each pair of zeros.
-        zeros_hz = [round(math.hypot(centre_hz, offset_hz) + offset_hz, -4) for offset_hz in offsets_hz]
-        yield _make_filter(spec, poles, bandwidth_hz, zeros_hz)
-
-
-def _make_filter(spec: FilterSpec, poles: int, bandwidth_hz: float, zeros_hz: Sequence[float] = ()) -> Part:
-    """Return a filter on the station's frequency, with the spec's return loss and cavities."""
-    values: dict[str, RawValue] = {
-        "frequency": format_exact_frequency(spec.station.frequency_hz),
-        "poles": poles,
-        "bandwidth": format_exact_frequency(bandwidth_hz),
-        "return_loss": f"{spec.return_loss_db:g} dB",
-        "unloaded_q": round(spec.unloaded_q),
-    }
-    if zeros_hz:
-        values["zeros"] = tuple(map(format_exact_frequency, zeros_hz))
-    return Part("filter", values)
+    return min(nearest_hz / omega, _MAX_FM_BANDWIDTH_HZ, _MAX_FRACTIONAL_BANDWIDTH * centre_hz)

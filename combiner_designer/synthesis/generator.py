@@ -86,9 +86,16 @@ class Generator:
     options: tuple[Key, ...]
     build: Callable[[Job], Plant]
     example_stations: str | None = None
-    """A station list to start from, or None if the generator takes no stations."""
+    """A station list to start from, or None if the generator needs no stations."""
     remedies: Mapping[str, str] = field(default_factory=dict)
     """What to try when a target is missed, by the first words of its verdict's subject."""
+    takes_one_station: bool = False
+    """Its options describe one station, which may be given as a station instead."""
+
+    @property
+    def takes_stations(self) -> bool:
+        """Whether it may be given stations."""
+        return self.takes_one_station or self.example_stations is not None
 
 
 def make_limit_options(**defaults: str) -> tuple[Key, ...]:

@@ -42,6 +42,18 @@ def round_up_to_stock(figure: float) -> float:
     return decade * next(step for step in _STOCK_STEPS if step * decade >= figure * (1 - _ROUNDING))
 
 
+def size_lines(plant: Plant, job: Job, rigid_lines: Collection[str]) -> Plant:
+    """Return the plant with these lines sized for normal running, which gives them nearly their final loss."""
+    waves = solve_waves(Netlist(plant))
+    return _size_lines(waves, find_required_ratings(waves, None), 1 + job.options["headroom"], rigid_lines)
+
+
+def _size_lines(waves: Waves, normal: Needs, safety_factor: float, rigid_lines: Collection[str]) -> Plant:
+    top_hz = float(waves.frequency_hz.max())
+    lines = {name: _choose_line(normal[name].values, safety_factor, top_hz) for name in rigid_lines}
+    return _update_values(waves.netlist.plant, {name: line.make_raw_values(top_hz) for name, line in lines.items()})
+
+
 def assign_ratings(
     plant: Plant, job: Job, *, rigid_lines: Collection[str] = (), new_parts: Collection[str] | None = None
 ) -> Plant:
@@ -59,8 +71,7 @@ def assign_ratings(
     waves = solve_waves(Netlist(plant))
     top_hz = float(waves.frequency_hz.max())
     normal = find_required_ratings(waves, None)
-    lines = {name: _choose_line(normal[name].values, safety_factor, top_hz) for name in rigid_lines}
-    plant = _update_values(plant, {name: line.make_raw_values(top_hz) for name, line in lines.items()})
+    plant = _size_lines(waves, normal, safety_factor, rigid_lines)
 
     as_tones = Netlist(plant.with_carrier_only())
     table = _solve_faults(as_tones, job)

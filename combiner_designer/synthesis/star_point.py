@@ -6,14 +6,17 @@ import numpy as np
 
 from combiner_designer.model.arrays import ComplexArray, FloatArray
 from combiner_designer.model.circuit import Part
+from combiner_designer.model.controls import get_control
 from combiner_designer.model.geometry import Placement
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress
 from combiner_designer.model.stations import Station
 from combiner_designer.model.units import SPEED_OF_LIGHT_M_S
 from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft, choose_sweep
-from combiner_designer.synthesis.filter_choice import FilterSpec, choose_filter, compute_worst_share
+from combiner_designer.synthesis.filter_choice import choose_narrow_filter
+from combiner_designer.synthesis.filter_refinement import Filters, refine_filters
 from combiner_designer.synthesis.filter_response import compute_filter_response, describe_filter
+from combiner_designer.synthesis.filter_spec import FilterSpec
 from combiner_designer.synthesis.generator import (
     FILTER_REMEDIES,
     FM_UNLOADED_QS,
@@ -22,15 +25,25 @@ from combiner_designer.synthesis.generator import (
     Generator,
     Job,
     Options,
-    make_limit_options,
     make_unloaded_q_option,
 )
-from combiner_designer.synthesis.sizing import assign_ratings
+from combiner_designer.synthesis.signal_options import (
+    SIGNAL_OPTIONS,
+    apply_signal_options,
+    choose_loss_limit,
+    fill_in_limits,
+    find_station_mask,
+    list_unloaded_qs,
+    make_automatic_limits,
+    read_user_masks,
+)
+from combiner_designer.synthesis.sizing import assign_ratings, size_lines
 from combiner_designer.synthesis.stations import (
     describe_close_spacings,
     format_exact_frequency,
+    get_signal,
+    is_wide,
     make_transmitter,
-    prepare_stations,
     sample_band_hz,
 )
 
@@ -39,8 +52,9 @@ _RETURN_LOSS_DB = 32.0
 """Better than a module's filters need, as no hybrid hides this one's reflection."""
 _JUNCTION_MARGIN_DB = 3
 """The junction sees an open circuit, not z0, which can raise what gets through a filter by up to 6 dB."""
-_FILTER_SHARE = 0.85
-"""How much of each limit a filter may use before larger cavities are tried."""
+_FILTER_REFLECTION_SHARE = 0.6
+"""How much of the reflection allowed a wide signal's filter may make. The rest is for the junction."""
+_LEAST_MISMATCH = 0.01
 _BAND_POINTS = 15
 _SEARCH_STARTS = 8
 _WORTHWHILE_COST_RATIO = 0.9
@@ -50,50 +64,92 @@ _MIN_LENGTH_M = 0.05
 
 
 def _build_star_point(job: Job) -> Plant:
-    """Build a band-pass filter for each FM station, with a line from each to one junction that feeds the antenna.
+    """Build a band-pass filter for each station, with a line from each to one junction that feeds the antenna.
 
     Each line is cut so that its filter looks like an open circuit at the junction to all the other stations.
     """
     options = job.options
-    as_given = prepare_stations(job.stations, "fm", min_count=2)
+    as_given = apply_signal_options(job, job.stations, "fm", min_count=2, any_signal=True)
     stations = sorted(as_given, key=lambda station: station.frequency_hz)
-    filters = [_choose_branch_filter(station, stations, options) for station in stations]
-    lengths_m = _optimise_lengths_m(stations, filters, job.progress)
+    unloaded_qs = list_unloaded_qs(options, stations)
+
+    def build(filters: Filters) -> Plant:
+        plant = _draw_star_point(job, as_given, filters)
+        return size_lines(plant, job, _list_lines(plant))
+
+    if any(map(is_wide, stations)):
+        fill_in_limits(options, isolation="40 dB", max_loss=choose_loss_limit(stations), max_vswr="1.15")
+        plant, filters = refine_filters(job, _specify_filters(stations, options), unloaded_qs, build, chained=False)
+    else:
+        fill_in_limits(options, isolation="50 dB", max_loss="0.6 dB", max_vswr="1.1")
+        if any(get_signal(station).service == "fm" for station in stations):
+            fill_in_limits(options, max_ripple="0.2 dB", max_delay="300 ns")
+        specs = _specify_filters(stations, options)
+        filters = {spec.station: choose_narrow_filter(spec, unloaded_qs[spec.station]) for spec in specs}
+        plant = _draw_star_point(job, as_given, filters)
+    lines = _list_lines(plant)
+    for (station, band_pass), line in zip(filters.items(), lines, strict=False):
+        length_m = get_control(plant, f"{line}.length").value
+        job.notes.append(f"{station}: {describe_filter(band_pass)}, {length_m:.3f} m from the star point.")
+    job.notes.extend(describe_close_spacings(stations))
+    return assign_ratings(plant, job, rigid_lines=lines)
+
+
+def _list_lines(plant: Plant) -> list[str]:
+    """Return a new star point's branches by rising frequency, and last its feeder."""
+    return [name for name, part in plant.parts.items() if part.kind == "line"]
+
+
+def _specify_filters(stations: Sequence[Station], options: Options) -> list[FilterSpec]:
+    """Return what each station's filter must do."""
+    limits = options.parse_limits()
+    user_masks = read_user_masks(options)
+    allowed_reflection = max(limits["vswr"] - 1, _LEAST_MISMATCH) / (limits["vswr"] + 1)
+    specs = []
+    for station in stations:
+        spec = FilterSpec(
+            station,
+            [other for other in stations if other is not station],
+            limits["isolation"] + _JUNCTION_MARGIN_DB,
+            FM_UNLOADED_QS[0],
+            limits,
+            _RETURN_LOSS_DB,
+            options["shoulder"],
+            find_station_mask(station, user_masks),
+            max_reflection=_FILTER_REFLECTION_SHARE * allowed_reflection,
+        )
+        specs.append(spec)
+    return specs
+
+
+def _draw_star_point(job: Job, as_given: Sequence[Station], filters: Filters) -> Plant:
+    """Draw the branches in the order of `filters`, which is that of frequency, on lines of the best lengths."""
+    options = job.options
+    stations = list(filters)
+    lengths_m = _optimise_lengths_m(stations, list(filters.values()), job.progress)
     draft = Draft([station.name for station in as_given])
     lines = []
-    for row, (station, band_pass, length_m) in enumerate(zip(stations, filters, lengths_m, strict=True)):
+    for row, (station, length_m) in enumerate(zip(stations, lengths_m, strict=True)):
         y = row * _ROW_PITCH
-        transmitter = make_transmitter(station, turnaround_loss=options.raw["turnaround_loss"])
-        draft.put(station.name, transmitter, Placement(0, y))
-        filter_name = draft.add(f"F{row + 1}", "filter", Placement(14, y), band_pass.values)
+        estimates = {"turnaround_loss": options.raw["turnaround_loss"]}
+        if is_wide(station):
+            estimates["shoulder"] = options.raw["shoulder"]
+        draft.put(station.name, make_transmitter(station, **estimates), Placement(0, y))
+        filter_name = draft.add(f"F{row + 1}", "filter", Placement(14, y), filters[station].values)
         line = draft.add(f"L{row + 1}", "line", Placement(28, y), {"length": f"{length_m:.4f} m"})
         draft.wire(f"{station.name}.1", f"{filter_name}.1")
         draft.wire(f"{filter_name}.2", f"{line}.1")
         lines.append(line)
-        job.notes.append(f"{station}: {describe_filter(band_pass)}, {length_m:.3f} m from the star point.")
     draft.wire(*(f"{line}.2" for line in lines))
-    feeder = draft.add_output(f"{lines[0]}.2", 44, (len(stations) - 1) * _ROW_PITCH // 2, options)
-    title = f"{len(stations)}-station star-point combiner"
-    centre = format_exact_frequency((stations[0].frequency_hz + stations[-1].frequency_hz) / 2)
-    plant = Plant(title, centre, sweep=choose_sweep(stations), circuit=draft.to_circuit(), limits=options.limits)
-    job.notes.extend(describe_close_spacings(stations))
-    return assign_ratings(plant, job, rigid_lines=[*lines, feeder])
-
-
-def _choose_branch_filter(station: Station, stations: Sequence[Station], options: Options) -> Part:
-    """Return a station's filter, of the smallest cavities that keep within its share of the limits."""
-    limits = options.parse_limits()
-    neighbours = [other for other in stations if other is not station]
-    rejection_db = limits["isolation"] + _JUNCTION_MARGIN_DB
-    candidates = []
-    shares = []
-    for unloaded_q in options.list_unloaded_qs(FM_UNLOADED_QS):
-        spec = FilterSpec(station, neighbours, rejection_db, unloaded_q, limits, _RETURN_LOSS_DB)
-        band_pass = choose_filter(spec)
-        candidates.append(band_pass)
-        # Those within their share tie, as do those that differ little, and the first has the smallest cavities.
-        shares.append(max(round(compute_worst_share(spec, band_pass), 1), _FILTER_SHARE))
-    return candidates[shares.index(min(shares))]
+    draft.add_output(f"{lines[0]}.2", 44, (len(stations) - 1) * _ROW_PITCH // 2, options)
+    return Plant(
+        f"{len(stations)}-station star-point combiner",
+        format_exact_frequency((stations[0].frequency_hz + stations[-1].frequency_hz) / 2),
+        sweep=choose_sweep(stations),
+        circuit=draft.to_circuit(),
+        limits=options.limits,
+        masks=read_user_masks(options),
+    )
 
 
 def compute_input_reflections(
@@ -136,12 +192,13 @@ def _optimise_lengths_m(stations: Sequence[Station], filters: Sequence[Part], pr
     # Far from its band a filter is a short, which a quarter wave turns into an open at the junction. Three quarters
     # do too, and their steeper slope sometimes suits neighbours on both sides.
     random = np.random.default_rng(0)
+    shortest_m = min(_MIN_LENGTH_M, wavelength_m / 8)
     best = None
     for start in range(_SEARCH_STARTS):
         progress(start / _SEARCH_STARTS)
         quarters = random.choice([1, 3], count) if start else np.ones(count)
         start_m = quarters * wavelength_m / 4
-        found = least_squares(compute_residuals, start_m, bounds=(_MIN_LENGTH_M, wavelength_m), max_nfev=40)
+        found = least_squares(compute_residuals, start_m, bounds=(shortest_m, wavelength_m), max_nfev=40)
         if best is None or found.cost < _WORTHWHILE_COST_RATIO * best.cost:
             best = found
     assert best is not None
@@ -150,14 +207,19 @@ def _optimise_lengths_m(stations: Sequence[Station], filters: Sequence[Part], pr
 
 STAR_POINT = Generator(
     name="star-point",
-    title="FM star point",
+    title="Star point",
     summary=(
         "A filter for each station, joined at one junction. It needs less hardware than a chain, and wider spacings."
     ),
     options=(
-        *make_limit_options(
-            isolation="50 dB", max_loss="0.6 dB", max_vswr="1.1", max_ripple="0.2 dB", max_delay="300 ns"
+        *make_automatic_limits(
+            isolation="50 dB, or 40 dB for TV and DAB",
+            max_loss="0.6 dB, or 1 dB for TV and DAB",
+            max_vswr="1.1, or 1.15 for TV and DAB",
+            max_ripple="0.2 dB for FM",
+            max_delay="300 ns for FM",
         ),
+        *SIGNAL_OPTIONS,
         make_unloaded_q_option(FM_UNLOADED_QS),
         *OUTPUT_OPTIONS,
         TURNAROUND,
@@ -167,6 +229,6 @@ STAR_POINT = Generator(
     example_stations="KAAA, 90.1 MHz, 5 kW\nKBBB, 96.5 MHz, 10 kW\nKCCC, 103.7 MHz, 5 kW",
     remedies={
         **FILTER_REMEDIES,
-        "VSWR": "At a star point, close stations load each other. An FM chain suits such spacings.",
+        "VSWR": "At a star point, close stations load each other. A chain suits such spacings.",
     },
 )

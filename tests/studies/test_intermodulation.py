@@ -3,8 +3,10 @@ import math
 import numpy as np
 import pytest
 
-from combiner_designer.studies.intermod.masks import dtv_mask_db, mask_checks
-from combiner_designer.studies.intermod.products import fm_limit_db, intermodulation
+from combiner_designer.model.signals import SIGNALS, SourceSignal
+from combiner_designer.model.standard_masks import choose_mask
+from combiner_designer.studies.intermod.masks import mask_checks
+from combiner_designer.studies.intermod.products import intermodulation
 from combiner_designer.studies.intermod.verdicts import judge_masks, judge_products
 from tests.support import build, case
 
@@ -61,7 +63,8 @@ def test_three_carrier_products_follow_a_cubic_law():
     [(100e3, 1e4, None), (-200e3, 1e4, 25), (600e3, 1e4, 35), (800e3, 1e4, 80), (800e3, 100, 63)],
 )
 def test_the_fm_limit(offset_hz, power_w, expected):
-    assert fm_limit_db(offset_hz, power_w) == expected
+    limit_db = choose_mask(SIGNALS["fm"], SourceSignal(), {}).compute_attenuation_db(offset_hz, 98e6, power_w)
+    assert np.isnan(limit_db) if expected is None else limit_db == expected
 
 
 def test_nothing_is_passed_where_nothing_was_estimated():
@@ -70,7 +73,10 @@ def test_nothing_is_passed_where_nothing_was_estimated():
 
 
 def test_the_dtv_mask():
-    assert dtv_mask_db(np.array([0.3e6, 0.5e6, 3e6, 6e6, 9e6])) == pytest.approx([47, 47, 75.9, 110, 110])
+    mask = choose_mask(SIGNALS["8vsb"], SourceSignal(), {})
+    assert mask.compute_attenuation_db(3e6 + np.array([0.3e6, 0.5e6, 3e6, 6e6, 9e6]), 551e6, 1e3) == pytest.approx(
+        [47, 47, 75.9, 110, 110]
+    )
 
 
 def test_unfiltered_shoulders_are_measured_in_500_khz_against_the_whole_channel():

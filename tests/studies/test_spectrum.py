@@ -99,9 +99,9 @@ def test_a_tv_product_is_held_to_the_mask_where_it_is_densest(inside_db, state):
     assert [verdict.state for verdict in judge_products(intermodulation(plant))] == [state]
 
 
-@pytest.mark.parametrize("signal", ["dvb-t", "dvb-t2", "isdb-t", "dab"])
+@pytest.mark.parametrize("signal", ["dvb-t", "dvb-t2", "isdb-t", "ofdm"])
 def test_a_signal_without_a_mask_is_never_passed(signal):
-    plant = pair(isolation="150 dB", signal=signal, shoulder="150 dB", channel_width="6 MHz")
+    plant = pair(isolation="150 dB", signal=signal, shoulder="150 dB", channel_width="5 MHz")
     verdicts = [*judge_masks(mask_checks(plant)), *judge_products(intermodulation(plant))]
     assert [verdict.state for verdict in verdicts] == ["unchecked"] * 3
     assert np.isnan(spectrum(plant).signals[0].mask_w).all()

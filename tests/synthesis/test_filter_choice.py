@@ -1,10 +1,18 @@
 import math
 
+import numpy as np
 import pytest
 
 from combiner_designer.model.stations import Station
-from combiner_designer.synthesis.filter_choice import FilterSpec, choose_filter, list_filter_choices
-from combiner_designer.synthesis.filter_response import compute_rejection_db, resolve_filter_values
+from combiner_designer.synthesis.chebyshev_response import compute_chebyshev_response
+from combiner_designer.synthesis.filter_choice import choose_filter, list_filter_choices
+from combiner_designer.synthesis.filter_response import (
+    compute_filter_response,
+    compute_rejection_db,
+    resolve_filter_values,
+)
+from combiner_designer.synthesis.filter_spec import FilterSpec, make_filter
+from combiner_designer.synthesis.signal_options import find_station_mask
 
 FM = Station(frequency_hz=98.1e6, power_w=1e3, signal="fm")
 TV = Station(frequency_hz=551e6, power_w=1e3, signal="8vsb")
@@ -37,11 +45,27 @@ def test_a_chain_is_offered_narrower_filters_and_larger_cavities():
 
 
 def test_a_mask_filter_has_zeros_only_if_the_shoulders_need_them():
-    clean = resolve_filter_values(choose_filter(FilterSpec(TV, [], 23, 15000, {}, shoulder_db=80)))
-    assert clean["poles"] == 6
+    mask = find_station_mask(TV, {})
+    clean = resolve_filter_values(choose_filter(FilterSpec(TV, [], 23, 15000, {}, shoulder_db=101, mask=mask)))
+    usual = resolve_filter_values(choose_filter(FilterSpec(TV, [], 23, 15000, {}, shoulder_db=37, mask=mask)))
+    assert clean["poles"] < usual["poles"]
     assert not clean["zeros"]
-    usual = resolve_filter_values(choose_filter(FilterSpec(TV, [], 23, 15000, {}, shoulder_db=37)))
+    # The mask is at its deepest from 6 to 8 MHz beyond the channel, so useful zeros lie no further out.
     low_hz, high_hz = usual["zeros"]
-    assert math.sqrt(low_hz * high_hz) == pytest.approx(551e6, abs=10e3)
-    # The mask is at its deepest 6 MHz beyond the channel, so useful zeros lie between there and the channel's edge.
-    assert 3e6 < (high_hz - low_hz) / 2 < 9e6
+    assert 540e6 < low_hz < 548e6
+    assert 554e6 < high_hz < 562e6
+
+
+@pytest.mark.parametrize(("poles", "zeros_mhz"), [(3, ()), (6, (547.5, 555)), (8, (541, 547.7, 554.2))])
+def test_the_closed_form_is_the_response_of_the_coupled_cavities(poles, zeros_mhz):
+    def normalise(frequency_hz):
+        return (frequency_hz / 551e6 - 551e6 / frequency_hz) * 551 / 6
+
+    zeros_hz = 1e6 * np.array(zeros_mhz)
+    frequency_hz = np.linspace(540e6, 562e6, 45)
+    solved = compute_filter_response(make_filter(551e6, poles, 6e6, 23, 9000, zeros_hz.tolist()), frequency_hz)
+    omega = normalise(frequency_hz) - 1j * 551 / 6 / 9000
+    closed = compute_chebyshev_response(poles, np.array([23.0]), 1 / normalise(zeros_hz)[None], omega[None])
+    for quick, exact in zip(closed, solved, strict=True):
+        ratio = quick[0] / exact
+        assert ratio == pytest.approx(ratio[0] / abs(ratio[0]), abs=1e-5)

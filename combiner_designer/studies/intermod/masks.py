@@ -1,34 +1,35 @@
-"""A digital TV transmitter's shoulders, after the plant's filtering, against the full-service emission mask."""
+"""A digital transmitter's shoulders, after the plant's filtering, against its emission mask."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from combiner_designer.model.arrays import FloatArray, FloatOrArray
+from combiner_designer.model.arrays import FloatArray
+from combiner_designer.model.errors import InputError
+from combiner_designer.model.formatting import format_frequency
+from combiner_designer.model.masks import Mask
 from combiner_designer.model.plant import Plant
+from combiner_designer.model.standard_masks import choose_mask
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.carriers import Carrier, list_carriers
 from combiner_designer.studies.intermod.bins import BinnedPower, sum_neighbours
+from combiner_designer.studies.intermod.mask_grid import MaskGrid
 from combiner_designer.studies.intermod.places import Antennas, Place
 from combiner_designer.studies.paths import decibels
 
-CHANNEL_WIDTH_HZ = 6e6
 TYPICAL_SHOULDER_DB = 37.0
-STRICTEST_DTV_DB = 110.0
+_FLOOR_DB = -400.0
+_TITLES: dict[str | None, str] = {"dtv": "DTV mask", "dab": "DAB mask"}
 MASK_ESTIMATE = (
-    "The DTV emission is an estimate: the transmitter's shoulder level, taken as flat out to 8 MHz beyond the channel "
-    "edges, plus the modelled response. Real shoulders fall away, so the estimate is cautious far from the channel."
+    "A digital signal's emission is an estimate: the transmitter's shoulder level, taken as flat as far as the mask "
+    "reaches, plus the modelled response. Real shoulders fall away, so the estimate is cautious far from the channel."
 )
-MEASURING_BAND_HZ = 500e3
-_STEP_HZ = 25e3
-MASK_OFFSETS_HZ: FloatArray = np.arange(-450, 451, dtype=np.float64) * _STEP_HZ
-"""From the channel's centre: 8 MHz beyond each edge, and half a measuring band more."""
 
 
 @dataclass(frozen=True, eq=False)
 class MaskCheck:
-    """One carrier against the mask. Levels are in a 500 kHz band, against the channel's whole power at the antenna."""
+    """One carrier against its mask. Levels are in the measuring band, against its whole power at the antenna."""
 
     transmitter: str
     frequency_hz: float
@@ -42,54 +43,23 @@ class MaskCheck:
     response_db: FloatArray | None = field(default=None, repr=False)
     emission_db: FloatArray | None = field(default=None, repr=False)
     mask_db: FloatArray | None = field(default=None, repr=False)
-    """NaN where the measuring band overlaps the channel."""
+    """NaN where the mask sets no limit."""
     title: str = "DTV mask"
-
-
-def dtv_mask_db(beyond_edge_hz: FloatOrArray) -> FloatArray:
-    """Return the attenuation that the full-service mask of 47 CFR 73.622(h) asks for, this far outside the channel."""
-    return np.where(beyond_edge_hz <= 0.5e6, 47.0, np.minimum(11.5 * (beyond_edge_hz / 1e6 + 3.6), STRICTEST_DTV_DB))
-
-
-def check_against_mask(
-    name: str, frequency_hz: float, occupied_hz: float, shoulder_db: float, response: FloatArray
-) -> MaskCheck:
-    """Check a flat signal with flat shoulders. `response` is the power gain to the antenna at `MASK_OFFSETS_HZ`."""
-    inside = abs(MASK_OFFSETS_HZ) <= occupied_hz / 2
-    density = np.where(inside, 1, 10 ** (-shoulder_db / 10)) * response
-    if not density[inside].sum() > 0:
-        return MaskCheck(name, frequency_hz, shoulder_db, None, None, "none of its power reaches an antenna")
-    steps = round(MEASURING_BAND_HZ / _STEP_HZ)
-    # Integrate the density over the measuring band, by the trapezoid rule.
-    weights = np.array([0.5, *[1.0] * (steps - 1), 0.5])
-    emission_db = decibels(np.convolve(density, weights, "valid") / density[inside].sum())
-    kept = slice(steps // 2, -steps // 2)
-    offset_hz = MASK_OFFSETS_HZ[kept]
-    beyond_hz = abs(offset_hz) - CHANNEL_WIDTH_HZ / 2
-    mask_db = np.where(beyond_hz >= MEASURING_BAND_HZ / 2, -dtv_mask_db(beyond_hz), np.nan)
-    worst = int(np.nanargmin(mask_db - emission_db))
-    margin_db = float(mask_db[worst] - emission_db[worst])
-    return MaskCheck(
-        name,
-        frequency_hz,
-        shoulder_db,
-        margin_db,
-        worst_offset_hz=float(offset_hz[worst]),
-        offset_hz=offset_hz,
-        response_db=decibels(response[kept]),
-        emission_db=emission_db,
-        mask_db=mask_db,
-    )
+    mask: Mask | None = field(default=None, repr=False)
 
 
 def mask_checks(plant: Plant) -> tuple[MaskCheck, ...]:
-    """Check each running digital carrier, whose `frequency` is taken as the centre of its channel."""
+    """Check each running digital carrier, and list as not checked any other whose mask cannot be used."""
     netlist = Netlist(plant)
-    digital = [carrier for carrier in list_carriers(netlist) if carrier.signal.channel_width_hz]
-    if not digital:
+    carriers = []
+    for carrier in list_carriers(netlist):
+        is_named = any(netlist.elements[path].signal.mask for path in carrier.drives)
+        if carrier.signal.channel_width_hz or (is_named and find_mask(netlist, carrier) is None):
+            carriers.append(carrier)
+    if not carriers:
         return ()
     antennas = Antennas(solve_waves(netlist))
-    return tuple(check_carrier(antennas, carrier) for carrier in digital)
+    return tuple(check_carrier(antennas, carrier) for carrier in carriers)
 
 
 def get_shoulder_db(netlist: Netlist, carrier: Carrier) -> float:
@@ -98,37 +68,72 @@ def get_shoulder_db(netlist: Netlist, carrier: Carrier) -> float:
     return TYPICAL_SHOULDER_DB if stated_db is None else stated_db
 
 
-def is_held_to_dtv_mask(netlist: Netlist, carrier: Carrier) -> bool:
-    """Tell whether a carrier is an ATSC signal that fills a 6 MHz channel."""
-    channel_width_hz = netlist.elements[next(iter(carrier.drives))].signal.channel_width_hz
-    fills_channel = 0.8 <= (carrier.band_hz[1] - carrier.band_hz[0]) / CHANNEL_WIDTH_HZ <= 1
-    return carrier.signal.mask == "dtv" and channel_width_hz in (None, CHANNEL_WIDTH_HZ) and fills_channel
+def find_mask(netlist: Netlist, carrier: Carrier) -> Mask | None:
+    """Return the mask that a carrier is held to, with levels against its whole power, or None if none applies."""
+    try:
+        return _choose_carrier_mask(netlist, carrier)
+    except InputError:
+        return None
+
+
+def _choose_carrier_mask(netlist: Netlist, carrier: Carrier) -> Mask:
+    """Return the one mask that a carrier's transmitters name, or the usual one. Raises InputError if none applies."""
+    stated = [netlist.elements[path].signal for path in carrier.drives]
+    names = [signal.mask for signal in stated if signal.mask is not None]
+    masks = {
+        choose_mask(carrier.signal, stated[0]._replace(mask=name), netlist.plant.masks) for name in set(names) or [None]
+    }
+    if len(masks) > 1:
+        raise InputError("its transmitters name different masks")
+    return masks.pop()
 
 
 def check_carrier(place: Place, carrier: Carrier) -> MaskCheck:
     """Check one digital carrier's shoulders as they reach a place."""
     netlist = place.waves.netlist
     shoulder_db = get_shoulder_db(netlist, carrier)
-    if carrier.signal.mask != "dtv":
-        reason = f"no emission mask is known for {carrier.signal.title}"
-        return MaskCheck(carrier.name, carrier.frequency_hz, shoulder_db, None, None, reason, title="Emission mask")
-    if not is_held_to_dtv_mask(netlist, carrier):
-        reason = "the mask is for a signal that fills a 6 MHz channel"
-    else:
-        response = place.find_power_gain(carrier, carrier.frequency_hz + MASK_OFFSETS_HZ)
-        if not np.isnan(response).any():
-            occupied_hz = carrier.band_hz[1] - carrier.band_hz[0]
-            return check_against_mask(carrier.name, carrier.frequency_hz, occupied_hz, shoulder_db, response)
-        reason = "the plant is not known out to 8 MHz beyond the channel edges"
-    return MaskCheck(carrier.name, carrier.frequency_hz, shoulder_db, None, None, reason)
+    title = _TITLES.get(carrier.signal.service, "Emission mask")
+    unchecked = MaskCheck(carrier.name, carrier.frequency_hz, shoulder_db, None, None, title=title)
+    try:
+        mask = _choose_carrier_mask(netlist, carrier)
+    except InputError as error:
+        return replace(unchecked, note=str(error))
+    grid = MaskGrid(mask, carrier.band_hz[1] - carrier.band_hz[0])
+    response = place.find_power_gain(carrier, carrier.frequency_hz + grid.sampled_hz)
+    if np.isnan(response).any():
+        reach = format_frequency(mask.points[-1].offset_hz)
+        return replace(unchecked, note=f"the plant is not known out to {reach} each side of the channel's centre")
+    if not grid.sum_signal(response) > 0:
+        return replace(unchecked, note="none of its power reaches an antenna")
+    offset_hz = grid.sampled_hz[grid.read]
+    emission_db = decibels(grid.measure(response, shoulder_db))
+    mask_db = -mask.compute_attenuation_db(offset_hz, carrier.frequency_hz, carrier.power_w)
+    # A wide measuring band is read at even steps, which may miss the mask's corners.
+    corners_hz = np.outer([-1, 1], [point.offset_hz for point in mask.points]).ravel()
+    judged_hz = np.union1d(offset_hz, corners_hz)
+    limit_db = -mask.compute_attenuation_db(judged_hz, carrier.frequency_hz, carrier.power_w)
+    margins_db = limit_db - np.interp(judged_hz, offset_hz, np.maximum(emission_db, _FLOOR_DB))
+    worst = int(np.nanargmin(margins_db))
+    return replace(
+        unchecked,
+        margin_db=float(margins_db[worst]),
+        worst_offset_hz=float(judged_hz[worst]),
+        offset_hz=offset_hz,
+        response_db=decibels(response[grid.read]),
+        emission_db=emission_db,
+        mask_db=mask_db,
+        mask=mask,
+    )
 
 
-def find_masking_power_w(spectra: BinnedPower, carrier_hz: float) -> FloatArray:
-    """Return the channel power that would put each spectrum just on the mask, (spectra,); NaN if none is outside it."""
-    count = max(1, round(MEASURING_BAND_HZ / spectra.step_hz)) if spectra.step_hz else 1
-    measured_w = sum_neighbours(spectra.power_w, count)
-    offset_hz = spectra.step_hz * (np.arange(measured_w.shape[1]) - (measured_w.shape[1] - 1) / 2)
-    beyond_hz = abs(abs(spectra.centre_hz[:, None] + offset_hz) - carrier_hz) - CHANNEL_WIDTH_HZ / 2
-    needed_w = np.where(beyond_hz >= MEASURING_BAND_HZ / 2, measured_w * 10 ** (dtv_mask_db(beyond_hz) / 10), np.nan)
-    highest_w: FloatArray = np.fmax.reduce(needed_w, axis=1)
+def find_masking_power_w(spectra: BinnedPower, mask: Mask, carrier: Carrier) -> FloatArray:
+    """Return the carrier power that would put each spectrum just on the mask, (spectra,); NaN if it sets no limit."""
+    measured_w = spectra.power_w
+    if spectra.step_hz and mask.measuring_hz:
+        count = max(1, round(mask.measuring_hz / spectra.step_hz))
+        measured_w = sum_neighbours(measured_w, count) * (mask.measuring_hz / (count * spectra.step_hz))
+    from_middle_hz = spectra.step_hz * (np.arange(measured_w.shape[1]) - (measured_w.shape[1] - 1) / 2)
+    offset_hz = abs(spectra.centre_hz[:, None] + from_middle_hz) - carrier.frequency_hz
+    attenuation_db = mask.compute_attenuation_db(offset_hz, carrier.frequency_hz, carrier.power_w)
+    highest_w: FloatArray = np.fmax.reduce(measured_w * 10 ** (attenuation_db / 10), axis=1)
     return highest_w

@@ -4,23 +4,26 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from combiner_designer.model.formatting import format_frequency
+from combiner_designer.model.standard_masks import AVIATION_BAND_HZ
 from combiner_designer.results.cells import db_cell, frequency_cell
 from combiner_designer.results.chart import Band, Chart, Curve, data_range, limit_line
 from combiner_designer.results.table import Cell, Column, LazySequence, Row, Table
 from combiner_designer.results.verdict import STATE_TONES
 from combiner_designer.studies.intermod.masks import MaskCheck
-from combiner_designer.studies.intermod.products import AVIATION_BAND_HZ, Intermodulation, Product
+from combiner_designer.studies.intermod.products import Intermodulation, Product
 from combiner_designer.studies.intermod.protected import ProtectedLevel
 from combiner_designer.studies.paths import decibels
 
 _SPECTRUM_FLOOR_DBC = -160.0
 _MASK_FLOOR_DB = -300.0
+_BELOW_MASK_DB = 20.0
 
 
 def tabulate_products(products: Sequence[Product], power_title: str = "At antenna") -> Table:
     """Return a row for each product, in the order given."""
     limit = Column("FM limit", "dBc", "47 CFR 73.317, for its distance from that carrier")
-    if any(product.mask == "dtv" for product in products):
+    if any(product.mask not in (None, "fcc-fm") for product in products):
         limit = Column("Limit", "dBc", "The level at which it would touch its maker's mask")
     columns = (
         Column("Product"),
@@ -99,7 +102,8 @@ def chart_spectrum(result: Intermodulation) -> Chart:
     )
     curves = [curve for curve in stems if len(curve.x)]
     x_range = data_range((curve.x for curve in curves), 1, padding=0.04)
-    limits_dbc = [product.limit_dbc for product in result.products if product.limit_dbc and product.mask == "fm"]
+    fm_masks = {mask.name for mask in result.masks if mask.service == "fm" and mask.measuring_hz is None}
+    limits_dbc = [product.limit_dbc for product in result.products if product.limit_dbc and product.mask in fm_masks]
     if limits_dbc:
         curves.append(limit_line("Strictest FM limit", x_range, min(limits_dbc)))
     aviation = Band("Aviation band", AVIATION_BAND_HZ[0] / 1e6, AVIATION_BAND_HZ[1] / 1e6)
@@ -121,6 +125,7 @@ def chart_mask(check: MaskCheck) -> Chart:
     """`check` must have a margin; one that could not be checked has no curves."""
     assert check.offset_hz is not None and check.mask_db is not None
     assert check.response_db is not None and check.emission_db is not None
+    assert check.mask is not None and check.mask.measuring_hz is not None
     frequency_mhz = (check.frequency_hz + check.offset_hz) / 1e6
     emission = f"Emission with {check.shoulder_db:g} dB shoulders"
     curves = [
@@ -128,4 +133,6 @@ def chart_mask(check: MaskCheck) -> Chart:
         Curve(emission, frequency_mhz, np.maximum(check.emission_db, _MASK_FLOOR_DB), 0),
         Curve("Mask", frequency_mhz, check.mask_db, "danger", "dashed"),
     ]
-    return Chart(f"DTV mask: {check.transmitter}", "Frequency (MHz)", "dB in 500 kHz", curves, y_range=(-130, 5))
+    level = f"dB in {format_frequency(check.mask.measuring_hz)}"
+    y_range = (float(np.nanmin(check.mask_db)) - _BELOW_MASK_DB, 5)
+    return Chart(f"{check.title}: {check.transmitter}", "Frequency (MHz)", level, curves, y_range=y_range)

@@ -11,12 +11,14 @@ import numpy as np
 
 from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.kinds import Role
+from combiner_designer.model.masks import Mask
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
+from combiner_designer.model.standard_masks import AVIATION_BAND_HZ
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.carriers import Carrier
-from combiner_designer.studies.intermod.masks import STRICTEST_DTV_DB, find_masking_power_w, is_held_to_dtv_mask
+from combiner_designer.studies.intermod.masks import find_mask, find_masking_power_w
 from combiner_designer.studies.intermod.mixing import (
     NO_TERM,
     TYPICAL_TURNAROUND_DB,
@@ -27,7 +29,6 @@ from combiner_designer.studies.intermod.mixing import (
 from combiner_designer.studies.intermod.places import Antennas, Place
 from combiner_designer.studies.paths import decibels, list_outputs
 
-AVIATION_BAND_HZ = (108e6, 137e6)
 ESTIMATE = (
     "These levels are estimates from the turn-around losses entered for the transmitters and from the modelled "
     "isolation. They do not replace a measurement."
@@ -56,7 +57,7 @@ class Product:
     width_hz: float = 0.0
     """The sum of its terms' widths."""
     mask: str | None = None
-    """The service that `limit_dbc` is from: "fm" or "dtv"."""
+    """The name of the mask that `limit_dbc` is from."""
 
     @property
     def power_dbm(self) -> float | None:
@@ -87,15 +88,8 @@ class Intermodulation:
     """Strongest first."""
     carriers: tuple[RadiatedCarrier, ...]
     notes: tuple[str, ...]
-
-
-def fm_limit_db(offset_hz: float, power_w: float) -> float | None:
-    """Return the attenuation below the carrier that 47 CFR 73.317 asks for, this far from it."""
-    if abs(offset_hz) < 120e3:
-        return None
-    if abs(offset_hz) <= 600e3:
-        return 25.0 if abs(offset_hz) <= 240e3 else 35.0
-    return min(80.0, 43 + 10 * math.log10(power_w))
+    masks: tuple[Mask, ...] = ()
+    """Those that the products are held to."""
 
 
 def intermodulation(plant: Plant, *, order: int = 3, progress: Progress = no_progress) -> Intermodulation:
@@ -120,8 +114,11 @@ def estimate_products(
         watch(made)
     products = tally.list_products()
     products.sort(key=lambda each: (each.power_w is None, -(each.power_w or 0), each.frequency_hz))
-    notes = _list_assumptions(place.waves.netlist, mixer.carriers, products)
-    return Intermodulation(tuple(products), tuple(radiated), tuple(notes))
+    notes = list(_list_assumptions(place.waves.netlist, mixer.carriers, products))
+    masks = tuple(dict.fromkeys(filter(None, tally.masks)))
+    if any(mask.spurious_db is None for mask in masks):
+        notes.append("Products beyond a mask's last point are held to its level there.")
+    return Intermodulation(tuple(products), tuple(radiated), tuple(notes), masks)
 
 
 def format_formula(mix: Sequence[int], carriers: Sequence[Carrier]) -> str:
@@ -158,12 +155,12 @@ class _Tally:
     def __init__(self, place: Place, mixer: Mixer) -> None:
         self._mixer = mixer
         self._carrier_w = np.array(place.carrier_power_w)
-        self._has_dtv_mask = [is_held_to_dtv_mask(place.waves.netlist, carrier) for carrier in mixer.carriers]
+        self.masks = [find_mask(place.waves.netlist, carrier) for carrier in mixer.carriers]
         self._power_w = np.zeros(len(mixer.mixes))
         self._maker = mixer.mixes[:, 0].copy()
         self._most_made_w = np.zeros(len(mixer.mixes))
-        self._dtv_mask_used = np.full(len(mixer.mixes), np.nan)
-        """The power against the mask where they are closest, summed over the makers that have that mask."""
+        self._mask_used = np.full(len(mixer.mixes), np.nan)
+        """The power against the mask where they are closest, summed over the makers with a measuring band."""
 
     def add(self, made: MadeProducts) -> None:
         """Count what one maker makes."""
@@ -172,11 +169,12 @@ class _Tally:
         is_most = made_w > self._most_made_w[made.rows]
         self._maker[made.rows[is_most]] = made.maker
         self._most_made_w[made.rows[is_most]] = made_w[is_most]
-        if self._has_dtv_mask[made.maker] and self._carrier_w[made.maker] > 0:
-            carrier_hz = self._mixer.carriers[made.maker].frequency_hz
-            used = find_masking_power_w(made.spectra, carrier_hz) / self._carrier_w[made.maker]
-            before = self._dtv_mask_used[made.rows]
-            self._dtv_mask_used[made.rows] = np.fmax(np.fmax(before, used), before + used)
+        mask = self.masks[made.maker]
+        if mask and mask.measuring_hz and self._carrier_w[made.maker] > 0:
+            carrier = self._mixer.carriers[made.maker]
+            used = find_masking_power_w(made.spectra, mask, carrier) / self._carrier_w[made.maker]
+            before = self._mask_used[made.rows]
+            self._mask_used[made.rows] = np.fmax(np.fmax(before, used), before + used)
 
     def list_products(self) -> list[Product]:
         """Return a product for each mix."""
@@ -184,7 +182,6 @@ class _Tally:
         carriers = mixer.carriers
         names = [carrier.name for carrier in carriers]
         terms = list(map(_format_term, carriers))
-        sent_w = [carrier.power_w for carrier in carriers]
         frequency_hz = abs(mixer.centre_hz)
         level_dbc = decibels(self._power_w / np.where(self._carrier_w > 0, self._carrier_w, np.nan)[self._maker])
         victims = np.full(len(frequency_hz), None)
@@ -195,17 +192,13 @@ class _Tally:
             self._maker.tolist(),
             frequency_hz.tolist(),
             mixer.half_width_hz.tolist(),
-            *map(_list_known, (self._power_w, level_dbc, self._find_dtv_limits_dbc(level_dbc))),
+            *map(_list_known, (self._power_w, level_dbc, self._find_limits_dbc(level_dbc))),
             victims.tolist(),
             strict=True,
         )
         products = []
-        for mix, maker, centre_hz, reach_hz, power_w, level, dtv_limit_dbc, victim in columns:
-            carrier = carriers[maker]
-            limit_dbc = dtv_limit_dbc if self._has_dtv_mask[maker] else None
-            if carrier.signal.mask == "fm":
-                limit_db = fm_limit_db(centre_hz - carrier.frequency_hz, sent_w[maker])
-                limit_dbc = None if limit_db is None else -limit_db
+        for mix, maker, centre_hz, reach_hz, power_w, level, limit_dbc, victim in columns:
+            mask = self.masks[maker]
             product = Product(
                 frequency_hz=centre_hz,
                 formula=_write_formula(mix, terms),
@@ -217,17 +210,27 @@ class _Tally:
                 falls_on=victim,
                 order=3 if mix[-1] == NO_TERM else 5,
                 width_hz=2 * reach_hz,
-                mask=None if limit_dbc is None else carrier.signal.mask,
+                mask=mask.name if mask and limit_dbc is not None else None,
             )
             products.append(product)
         return products
 
-    def _find_dtv_limits_dbc(self, level_dbc: FloatArray) -> FloatArray:
-        """Return the level at which each product would touch the DTV mask; NaN if it is all inside the channel."""
+    def _find_limits_dbc(self, level_dbc: FloatArray) -> FloatArray:
+        """Return the level at which each product would touch its maker's mask; NaN where that sets no limit."""
         with np.errstate(all="ignore"):
-            limit_dbc = level_dbc - 10 * np.log10(self._dtv_mask_used)
-        limit_dbc[self._dtv_mask_used == 0] = np.nan
-        return np.where(np.isinf(level_dbc), -STRICTEST_DTV_DB, limit_dbc)
+            touching_dbc = np.where(self._mask_used > 0, level_dbc - 10 * np.log10(self._mask_used), np.nan)
+        limit_dbc = np.full(len(level_dbc), np.nan)
+        for maker, (carrier, mask) in enumerate(zip(self._mixer.carriers, self.masks, strict=True)):
+            made = self._maker == maker
+            if mask is None:
+                continue
+            if mask.measuring_hz is None:
+                offset_hz = abs(self._mixer.centre_hz[made]) - carrier.frequency_hz
+                limit_dbc[made] = -mask.compute_attenuation_db(offset_hz, carrier.frequency_hz, carrier.power_w)
+            else:
+                strictest_db = max(point.attenuation_db for point in mask.points)
+                limit_dbc[made] = np.where(np.isinf(level_dbc[made]), -strictest_db, touching_dbc[made])
+        return limit_dbc
 
 
 def _list_known(numbers: FloatArray) -> list[float | None]:

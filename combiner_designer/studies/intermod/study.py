@@ -91,10 +91,17 @@ def to_json(result: Emissions, all: bool) -> dict[str, object]:
     return {
         "products": list_product_fields(result.intermodulation.products),
         "protected": list_protected_fields(result.protected),
-        "masks": [{name: getattr(check, name) for name in _MASK_FIELDS} for check in result.masks],
+        "masks": list(map(_list_mask_fields, result.masks)),
         "verdicts": [asdict(verdict) for verdict in result.verdicts],
         "notes": result.assumptions,
     }
+
+
+def _list_mask_fields(check: MaskCheck) -> dict[str, object]:
+    fields = {name: getattr(check, name) for name in _MASK_FIELDS}
+    if check.mask is None:
+        return fields | {"mask": None, "citation": None}
+    return fields | {"mask": check.mask.name, "citation": check.mask.citation}
 
 
 def list_product_fields(products: Sequence[Product]) -> list[dict[str, object]]:

@@ -110,7 +110,7 @@ def _list_for_studies(review: Review, carriers: Sequence[Carrier]) -> Iterator[s
             f"The turn-around losses are {losses}, the same at every spacing. Only third-order products made in the "
             "transmitters are listed."
         )
-        if any(product.limit_dbc is not None for product in review.intermodulation.products):
+        if any(product.mask == "fcc-fm" for product in review.intermodulation.products):
             yield (
                 "Products over 600 kHz from an FM maker's carrier are held to the lesser of 80 dB and "
                 "43 + 10 log₁₀(watts) below it, as in 47 CFR 73.317."
@@ -118,7 +118,13 @@ def _list_for_studies(review: Review, carriers: Sequence[Carrier]) -> Iterator[s
     checked = [check for check in review.masks or () if check.margin_db is not None]
     if checked:
         shoulders = _group_by_level((check.transmitter, check.shoulder_db) for check in checked)
-        yield f"The shoulders are {shoulders}. The mask is the full-service one of 47 CFR 73.622(h), in 500 kHz bands."
+        yield f"The shoulders are {shoulders}."
+    masks = [check.mask for check in checked]
+    if review.intermodulation:
+        masks += [mask for mask in review.intermodulation.masks if mask.name != "fcc-fm"]
+    for mask in dict.fromkeys(filter(None, masks)):
+        measured = f"in {format_frequency(mask.measuring_hz)}" if mask.measuring_hz else "as whole powers"
+        yield f"Emissions are measured {measured} for the mask {mask.citation}."
     if review.waves.netlist.plant.protected:
         yield PROTECTED_ESTIMATE
 

@@ -7,26 +7,20 @@ import numpy as np
 
 from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.errors import InputError
+from combiner_designer.model.masks import Mask
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.progress import Progress, no_progress
-from combiner_designer.model.signals import SERVICES
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.studies.carriers import Carrier, list_carriers
-from combiner_designer.studies.intermod.masks import (
-    CHANNEL_WIDTH_HZ,
-    MEASURING_BAND_HZ,
-    check_carrier,
-    dtv_mask_db,
-    is_held_to_dtv_mask,
-)
+from combiner_designer.studies.intermod.masks import check_carrier, find_mask
 from combiner_designer.studies.intermod.places import Antennas, PinWave, Place
-from combiner_designer.studies.intermod.products import Product, estimate_products, fm_limit_db
+from combiner_designer.studies.intermod.products import Product, estimate_products
 from combiner_designer.studies.intermod.sidebands import find_own_emission
 from combiner_designer.studies.paths import list_outputs
 from combiner_designer.studies.spectrum.display import Screen
 
-_RESOLUTIONS_HZ = ((3e6, MEASURING_BAND_HZ), (100e3, 100e3), (1.0, 1e3))
+_RESOLUTIONS_HZ = ((3e6, 500e3), (100e3, 100e3), (1.0, 1e3))
 """The default resolution bandwidth, by the least width of the widest signal."""
 _RESOLUTIONS_IN_SPAN = 500
 """For a plant of bare carriers."""
@@ -45,7 +39,7 @@ class SignalTrace:
     power_w: float
     """The whole signal's."""
     mask: str | None
-    """The service whose mask applies to it, if one is known."""
+    """The title of its mask, if one is known."""
     margin_db: float | None
     """The least of its shoulders and of the products that it makes, at this place. None if nothing was judged."""
     level_w: FloatArray = field(repr=False)
@@ -68,6 +62,8 @@ class PlantSpectrum:
     frequency_hz: FloatArray = field(repr=False)
     products_w: FloatArray = field(repr=False)
     """All the products together, in the resolution bandwidth."""
+    masks: tuple[Mask, ...] = field(default=(), repr=False)
+    """Those that the products are held to."""
 
 
 def spectrum(
@@ -100,6 +96,7 @@ def spectrum(
         notes=found.notes,
         frequency_hz=screen.frequency_hz,
         products_w=screen.read(products_w),
+        masks=found.masks,
     )
 
 
@@ -158,24 +155,22 @@ def _trace_signal(
     name = carrier.name
     margins_db = [product.margin_db for product in products if product.made_in == name]
     offset_hz = screen.frequency_hz - carrier.frequency_hz
-    mask = None
+    mask = find_mask(place.waves.netlist, carrier)
     mask_db = np.full(len(offset_hz), np.nan)
-    if is_held_to_dtv_mask(place.waves.netlist, carrier):
-        mask = "dtv"
+    if mask:
+        mask_db = mask.compute_attenuation_db(offset_hz, carrier.frequency_hz, carrier.power_w)
+    if mask and mask.measuring_hz:
+        # A wider resolution takes in more of a spread emission, and nearer the channel some of the signal too.
+        mask_db -= 10 * np.log10(screen.resolution_hz / mask.measuring_hz)
+        mask_db[abs(offset_hz) < mask.points[0].offset_hz + (screen.resolution_hz - mask.measuring_hz) / 2] = np.nan
+    if mask and carrier.signal.channel_width_hz:
         margins_db.append(check_carrier(place, carrier).margin_db)
-        beyond_hz = abs(offset_hz) - CHANNEL_WIDTH_HZ / 2
-        applies = beyond_hz >= screen.resolution_hz / 2
-        mask_db[applies] = dtv_mask_db(beyond_hz[applies]) - 10 * np.log10(screen.resolution_hz / MEASURING_BAND_HZ)
-    elif carrier.signal.mask == "fm":
-        mask = "fm"
-        sent_w = carrier.power_w
-        mask_db = np.array([fm_limit_db(each_hz, sent_w) for each_hz in offset_hz.tolist()], float)
     return SignalTrace(
         name=name,
         signal=carrier.signal.name,
         frequency_hz=carrier.frequency_hz,
         power_w=power_w,
-        mask=SERVICES[mask].title if mask else None,
+        mask=mask.title if mask else None,
         margin_db=min((margin_db for margin_db in margins_db if margin_db is not None), default=None),
         level_w=screen.read(bins_w),
         mask_w=power_w * 10 ** (-mask_db / 10),

@@ -53,8 +53,8 @@ class Result(NamedTuple):
             sentences.append("The masks are drawn against each signal's power here; the verdicts are for the antennas.")
         if any(signal.signal.startswith("fm") for signal in self.seen.signals):
             sentences.append(
-                "An FM signal's own spectrum is a typical one, and is not judged. Its mask is held against the whole "
-                "power of each product, which the trace shows spread out."
+                "An FM signal's own spectrum is a typical one, and is not judged. A mask without a measuring band is "
+                "held against the whole power of each product, which the trace shows spread out."
             )
         return list(dict.fromkeys(sentences))
 
@@ -83,7 +83,7 @@ def run(
     products = None
     if pin is None and not list_unknown_phases(Netlist(plant)):
         radiated = tuple(RadiatedCarrier(one.name, one.frequency_hz, one.power_w) for one in seen.signals)
-        products = Intermodulation(seen.products, radiated, seen.notes)
+        products = Intermodulation(seen.products, radiated, seen.notes, seen.masks)
     emissions = intermod.run(plant, lambda fraction: progress((1 + fraction) / 2), order, products)
     return Result(seen, emissions, pin is not None)
 

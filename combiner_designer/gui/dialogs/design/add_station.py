@@ -17,7 +17,7 @@ from combiner_designer.synthesis.designs import Design
 from combiner_designer.synthesis.extension import ADD_OPTIONS, add_station
 from combiner_designer.synthesis.generator import Options
 
-_SIGNALS_WITH_MASKS = tuple(name for name, signal in SIGNALS.items() if signal.mask)
+_SIGNALS_WITH_MASKS = tuple(name for name, signal in SIGNALS.items() if signal.service)
 _STATION_KEYS = (
     Key("name", None, "The station's name, which its transmitter takes."),
     Key("frequency", FREQUENCY, "Its carrier, or the centre of its digital channel.", positive=True, required=True),

@@ -1,4 +1,4 @@
-"""The commands that generate a plant, extend one, and write its report."""
+"""The commands that generate a plant, extend one, choose its masks, and write its report."""
 
 from combiner_designer.gui.feature import Command, Feature, Host
 
@@ -33,6 +33,12 @@ def _open_add_station_dialog(host: Host) -> None:
 
     dialog.accept_button.clicked.connect(add)
     dialog.open()
+
+
+def _open_masks_dialog(host: Host) -> None:
+    from combiner_designer.gui.dialogs.masks import MasksDialog
+
+    MasksDialog(host).open()
 
 
 def _write_report(host: Host) -> None:
@@ -75,6 +81,14 @@ FEATURE = Feature(
             _open_add_station_dialog,
             order=70,
             enabled=_has_parts,
+        ),
+        Command(
+            "edit_masks",
+            "Plant",
+            "Emission Masks…",
+            "Choose each transmitter's emission mask, or add one of your own",
+            _open_masks_dialog,
+            order=71,
         ),
     ),
 )

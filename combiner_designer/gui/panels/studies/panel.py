@@ -97,7 +97,15 @@ class StudyPanel(QWidget):
         settings = {name: setting for name, setting in self.settings().items() if name not in display}
         plant = self.workspace.with_view(self.workspace.plant)
         files = [field.read_outside_state() for field in self.fields.values()]
-        return make_electrical_key(plant), plant.limits, plant.protected, self.overlay.base, settings, files
+        return (
+            make_electrical_key(plant),
+            plant.limits,
+            plant.protected,
+            plant.masks,
+            self.overlay.base,
+            settings,
+            files,
+        )
 
     def make_job(self) -> Callable[[Progress], object]:
         """Return the work for another thread, which must hold no Qt object. May raise InputError."""
