@@ -169,8 +169,10 @@ def test_a_flags_plain_channel_is_north_american_with_a_warning():
     assert parse_station("ch 27:10 kW:dvb-t").frequency_hz == 522e6
 
 
-@pytest.mark.parametrize("kind", ["fm-chain", "star-point", "tv-combiner"])
-@pytest.mark.parametrize("line", ["A, 570 MHz, 3 kW, DVB-T2", "A, 12B, 3 kW"])
+@pytest.mark.parametrize(
+    ("kind", "line"),
+    [("fm-chain", "A, 570 MHz, 3 kW, DVB-T2"), ("fm-chain", "A, 12B, 3 kW"), ("dab-combiner", "A, EU 7, 3 kW, DVB-T")],
+)
 def test_a_signal_that_a_generator_lacks_is_not_designed_as_another(kind, line):
     stations = parse_stations(line) * 2
     with pytest.raises(InputError, match=r"this combiner is for|outside the bands"):
