@@ -61,7 +61,7 @@ def arrange_triplets(matrix: FloatArray, zeros: Sequence[complex]) -> Couplings:
     """
     poles = len(matrix) - 2
     sections = _place_sections(poles, zeros)
-    matrix = cascade_sections(matrix, sections)
+    matrix = cascade_sections(matrix, {node: [zero] for node, zero in sections.items()})
     places = [(node, node + 1) for node in range(poles + 1)] + [(node, node) for node in range(1, poles + 1)]
     places += list_section_couplings(sections)
     return {place: float(matrix[place]) for place in places}
@@ -75,8 +75,11 @@ def list_section_couplings(sections: Mapping[int, complex]) -> list[tuple[int, i
     return places
 
 
-def cascade_sections(matrix: FloatArray, sections: Mapping[int, complex]) -> FloatArray:
-    """Return M for the same response, with each of its zeros made by the section that starts at the given cavity."""
+def cascade_sections(matrix: FloatArray, sections: Mapping[int, Sequence[complex]]) -> FloatArray:
+    """Return M for the same response, with its zeros made by the sections that start at the given cavities.
+
+    One real zero takes a triplet. Two real zeros, or a complex one with its conjugate, take a quadruplet.
+    """
     matrix = matrix.copy()
     poles = len(matrix) - 2
     node = 0
@@ -88,14 +91,14 @@ def cascade_sections(matrix: FloatArray, sections: Mapping[int, complex]) -> Flo
             node += 1
             continue
         # At its zero, nothing passes a section, so the later cavities' response lies wholly in its middle ones.
-        zero = sections[node]
-        response = np.linalg.solve(matrix[later, later] + zero * np.eye(poles - node), onward)
-        if zero.imag:
-            plane, _ = np.linalg.qr(np.column_stack([response.real, response.imag]))
+        middle = []
+        for zero in sections[node]:
+            response = np.linalg.solve(matrix[later, later] + zero * np.eye(poles - node), onward)
+            middle += [response.real, response.imag] if zero.imag else [response.real]
+        if len(middle) == 2:
+            plane, _ = np.linalg.qr(np.column_stack(middle))
             along, across = onward @ plane
             middle = [plane @ [along, across], plane @ [-across, along]]
-        else:
-            middle = [response.real]
         _change_basis(matrix, later, [*middle, onward])
         node += len(middle) + 1
     make_chain_positive(matrix)

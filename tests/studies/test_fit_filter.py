@@ -111,6 +111,14 @@ def test_triplets_are_compared_as_triplets_and_not_folded(told):
     assert [coupling.name for coupling in fit.couplings if not coupling.is_stray][8:] == ["1-3", "4-6"]
 
 
+def test_two_quadruplets_are_told_from_a_folded_filter_by_the_reference():
+    shape = {"poles": 8, "frequency": 605e6, "bandwidth": 6e6}
+    values = shape | {"couplings": ("1-4: -0.1", "5-8: -0.05")}
+    off_hz = (*TRIPLETS_OFF_HZ, -8e5)
+    fit = fit_filter(measure(values, off_hz, noise=5e-4), reference=measure(values), **shape)
+    assert detunings(fit) == pytest.approx(off_hz, abs=2e4)
+
+
 def test_cavities_are_not_pinned_where_nothing_shows_the_topology():
     spoilt = TRIPLETS | {"couplings": ("1-2: 0.6", "3-4: 0.75", "5-6: 0.4", "6-7: 1.05")}
     fit = fit_filter(measure(spoilt, TRIPLETS_OFF_HZ), poles=7, frequency=605e6, bandwidth=6e6)

@@ -114,7 +114,7 @@ def _list_topologies(fit: Extraction, reference: Extraction | None, wanted: Want
     folded.update(list_folded_couplings(poles, len(wanted.zeros or ())))
     first = tuple(sorted(folded))
     zero_count = count_zeros(first, poles)
-    others = list_likely_topologies((reference or fit).model.matrix, zero_count)
+    others = list_likely_topologies(poles, zero_count)
     return [first, *(other for other in others if not folded.issubset(other))]
 
 

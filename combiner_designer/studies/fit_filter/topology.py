@@ -83,15 +83,15 @@ def find_zeros(matrix: FloatArray, count: int) -> list[complex]:
     return [zero for zero in nearest if zero.imag >= 0]
 
 
-def list_likely_topologies(matrix: FloatArray, zero_count: int) -> list[Topology]:
-    """Return the usual ways to make a matrix's zeros: folded, folded from the other end, and as cascaded sections."""
-    poles = len(matrix) - 2
+def list_likely_topologies(poles: int, zero_count: int) -> list[Topology]:
+    """Return the usual ways to make so many zeros: folded, folded from the other end, and as cascaded sections."""
     folded = list_folded_couplings(poles, zero_count)
     topologies = [folded, _mirror(folded, poles)]
-    zeros = find_zeros(matrix, zero_count)
-    if sum(3 if zero.imag else 2 for zero in zeros) < poles:
-        orders = {*permutations(bool(zero.imag) for zero in zeros), (False,) * zero_count}
-        for kinds in sorted(orders):
+    for quadruplets in range(zero_count // 2 + 1):
+        triplets = zero_count - 2 * quadruplets
+        if 2 * triplets + 3 * quadruplets >= poles:
+            continue
+        for kinds in sorted(set(permutations([False] * triplets + [True] * quadruplets))):
             for firsts in _iter_placements(kinds, poles):
                 sections = {first: 1j * is_pair for first, is_pair in zip(firsts, kinds, strict=True)}
                 topologies.append(tuple(sorted(list_section_couplings(sections))))
@@ -202,13 +202,27 @@ def _list_direct_forms(matrix: FloatArray, topology: Topology) -> list[FloatArra
     firsts = sorted(triplets + quadruplets)
     kinds = [first in quadruplets for first in firsts]
     zeros = find_zeros(matrix, count_zeros(topology, poles))
-    if not quadruplets:
-        zeros = _split_pairs(zeros)
-    if len(zeros) != len(firsts) or tuple(firsts) not in _iter_placements(kinds, poles):
+    if tuple(firsts) not in _iter_placements(kinds, poles):
         return []
+    shares = _share_out(zeros, kinds) or _share_out(_split_pairs(zeros), kinds)
     forms = []
-    for order in permutations(zeros):
-        if [bool(zero.imag) for zero in order] == kinds:
-            with suppress(np.linalg.LinAlgError):
-                forms.append(cascade_sections(matrix, dict(zip(firsts, order, strict=True))))
+    for share in shares:
+        with suppress(np.linalg.LinAlgError):
+            forms.append(cascade_sections(matrix, dict(zip(firsts, share, strict=True))))
     return forms
+
+
+def _share_out(zeros: Sequence[complex], kinds: Sequence[bool]) -> list[list[tuple[complex, ...]]]:
+    """Return every way to give all these zeros to triplets (False) and quadruplets (True), in order."""
+    if not kinds:
+        return [] if zeros else [[]]
+    real = [index for index, zero in enumerate(zeros) if not zero.imag]
+    picks = list(combinations(real, 2 if kinds[0] else 1))
+    if kinds[0]:
+        picks += [(index,) for index, zero in enumerate(zeros) if zero.imag]
+    shares = []
+    for pick in picks:
+        own = tuple(zeros[index] for index in pick)
+        others = [zero for index, zero in enumerate(zeros) if index not in pick]
+        shares += [[own, *rest] for rest in _share_out(others, kinds[1:])]
+    return shares
