@@ -7,6 +7,7 @@ matrix M is shaped (N + 2, N + 2), with its nodes numbered as in `coupling_matri
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from combiner_designer.model.arrays import FloatArray
 from combiner_designer.model.errors import InputError
@@ -91,7 +92,7 @@ def cascade_sections(matrix: FloatArray, sections: Mapping[int, Sequence[complex
             node += 1
             continue
         # At its zero, nothing passes a section, so the later cavities' response lies wholly in its middle ones.
-        middle = []
+        middle: list[NDArray[np.floating]] = []
         for zero in sections[node]:
             response = np.linalg.solve(matrix[later, later] + zero * np.eye(poles - node), onward)
             middle += [response.real, response.imag] if zero.imag else [response.real]
@@ -120,7 +121,7 @@ def _place_sections(poles: int, zeros: Sequence[complex]) -> dict[int, complex]:
     return sections
 
 
-def _change_basis(matrix: FloatArray, nodes: slice, leading: Sequence[FloatArray]) -> None:
+def _change_basis(matrix: FloatArray, nodes: slice, leading: Sequence[NDArray[np.floating]]) -> None:
     """Replace these cavities in place by an orthonormal set whose first members span the vectors `leading` in turn."""
     basis, _ = np.linalg.qr(np.column_stack(leading), mode="complete")
     matrix[nodes] = basis.T @ matrix[nodes]

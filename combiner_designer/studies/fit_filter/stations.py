@@ -21,7 +21,7 @@ def find_station_effects(plant: Plant, part: str, fit: FilterFit, cavity: int | 
         cavity = max(fit.cavities, key=lambda each: each.corrected_return_loss_db).number
     fitted = put_fitted_filter(plant, part, fit)
     plants = {
-        "as in the plant": plant,
+        "before the fit": plant,
         "as measured": fitted,
         f"with cavity {cavity} corrected": fitted.with_value(f"{part}.detune_{cavity}", "0 kHz"),
     }

@@ -25,6 +25,7 @@ _OWN_PANELS = {
     "failures": "failures.FailuresPanel",
     "tune": "tune.TunePanel",
     "locate": "locate.LocatePanel",
+    "fit-filter": "fit_filter.FitFilterPanel",
     "channels": "channels.ChannelsPanel",
     "spectrum": "spectrum.SpectrumPanel",
 }
