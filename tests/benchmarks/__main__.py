@@ -1,4 +1,4 @@
-"""Print the speed figures as a Markdown table: python -m tests.benchmarks [sweeps] [studies] [filter_fits] [window]"""
+"""Print the speed figures as a Markdown table: python -m tests.benchmarks [sweeps] [studies] [filter_fits] [window] [sites]"""
 
 import os
 import platform
@@ -10,6 +10,6 @@ libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scikit-rf
 print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
 print(f"{libraries}\n")
 print("| Work | Time | Against | Result |\n|---|---|---|---|")
-for group in sys.argv[1:] or ("sweeps", "studies", "filter_fits", "window"):
+for group in sys.argv[1:] or ("sweeps", "studies", "filter_fits", "window", "sites"):
     for figure in import_module(f"tests.benchmarks.{group}").figures():
         print(f"| {' | '.join(figure)} |", flush=True)

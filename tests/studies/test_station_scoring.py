@@ -9,7 +9,8 @@ from combiner_designer import failures
 from combiner_designer.model.progress import no_progress
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
-from combiner_designer.studies.failures import runner
+from combiner_designer.studies import processes
+from combiner_designer.studies.failures import analysis, runner
 from combiner_designer.studies.failures.case_set import CaseSet
 from combiner_designer.studies.failures.fault_set import choose_faults
 from combiner_designer.studies.failures.metrics import Metrics
@@ -76,7 +77,8 @@ def test_any_trial_scores_as_by_the_plain_solve(plant, depth, parts):
     metrics = quick.metrics
     draw = np.random.default_rng(1)
     seen = []
-    for rows in quick.split():
+    for rows in quick.list_sets():
+        quick.begin_set(rows)
         seen += rows.tolist()
         where = draw.random((len(rows), quick.cases.depth + 1))
         expected = plain.show(rows, where)
@@ -100,7 +102,8 @@ def test_the_bound_dismisses_nothing_that_is_above_its_floor():
     quick, _, _ = make_scorers(make_chain())
     metrics = quick.metrics
     draw = np.random.default_rng(2)
-    for rows in quick.split():
+    for rows in quick.list_sets():
+        quick.begin_set(rows)
         for row in rows[::4, None]:
             where = draw.random((1, 2))
             metrics.least_needs = np.zeros(metrics.count)
@@ -137,7 +140,8 @@ def test_a_fault_that_traps_a_wave_without_loss_is_left_to_the_plain_solve():
     parts = {**sources, "HY": "hybrid", "STUB": ("line", {"length": "180 deg"}), "END": "load", "ANT": "antenna"}
     plant = build(parts, "TX1.1 HY.1, TX2.1 HY.4, HY.2 ANT.1, HY.3 STUB.1, STUB.2 END.1", frequency="100 MHz")
     quick, plain, _ = make_scorers(plant.with_fault("STUB", "open:0 %"), parts=("END",))
-    for rows in quick.split():
+    for rows in quick.list_sets():
+        quick.begin_set(rows)
         where = np.zeros((len(rows), 2))
         expected = np.maximum(plain.score(rows, where).scores, floor_of(quick.metrics))
         assert_scores_agree(quick.score(rows, where).scores, expected, quick.metrics)
@@ -154,3 +158,23 @@ def test_gain_shared_carriers_and_self_heating_are_left_to_the_plain_solve():
     ):
         normal = solve_waves(Netlist(plant))
         assert not has_separate_stations(normal, Metrics(normal))
+
+
+def test_two_processes_find_the_table_that_one_does(monkeypatch):
+    plant = make_chain({"protection": "trip"})
+    options = {"modes": ["dead", "reflecting", "arcing", "off_frequency:200 kHz"], "every_part": True}
+    alone = failures(plant, **options)
+    monkeypatch.setattr(analysis, "_FEWEST_SETS_SHARED", 2)
+    monkeypatch.setattr(processes, "_count_cores", lambda: 2)
+    monkeypatch.setattr(runner.CaseRunner, "run", None)
+    shared = failures(plant, **options)
+    assert list(shared.cases) == list(alone.cases)
+    for name in ("worst_unprotected", "worst_sustained"):
+        expected = {key: worst.value for key, worst in getattr(alone, name).items()}
+        assert {key: worst.value for key, worst in getattr(shared, name).items()} == pytest.approx(expected, rel=2e-3)
+
+
+def test_a_job_that_fails_in_its_process_gives_no_results(monkeypatch):
+    monkeypatch.setattr(processes, "_count_cores", lambda: 2)
+    assert processes.run_in_processes([callable, callable], no_progress) == [True, True]
+    assert processes.run_in_processes([callable, int], no_progress) is None

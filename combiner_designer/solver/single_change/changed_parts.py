@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from combiner_designer.model.arrays import ComplexArray, FloatArray, IntArray
+from combiner_designer.model.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from combiner_designer.model.kinds import Role, StressModel
 from combiner_designer.solver.line_grid import Partition
 from combiner_designer.solver.netlist import Netlist
-from combiner_designer.solver.overrides import Overrides
+from combiner_designer.solver.overrides import Overrides, select_overrides
 from combiner_designer.solver.single_change.families import QuadraticForms, multiply_amounts
 from combiner_designer.solver.single_change.fixed_lines import Change, FixedLines
 from combiner_designer.solver.single_change.places import (
@@ -26,7 +26,7 @@ from combiner_designer.solver.single_change.readings import CarrierReadings, Str
 from combiner_designer.solver.waves import subtract_power
 
 _MOST_WAVES = 16_000_000
-_MOST_HALVINGS = 24
+_MOST_HALVINGS = 60
 """Lines are refined until their responses are that many or they have been halved this often, whichever is first."""
 _MOST_KEPT = 40
 _FAINT_WAVE = 0.01
@@ -40,9 +40,12 @@ class ChangeSolver:
         self._netlist = netlist
         self._stresses = stresses
         self._halvings = 0
-        self._finest = _SolvedPlant(FixedLines(netlist, partition, pins), stresses)
+        self._latest = FixedLines(netlist, partition, pins)
+        """It holds every line that has been solved."""
+        self._coarsest = _SolvedPlant(self._latest, stresses)
+        self._plants: dict[tuple[int, ...], _SolvedPlant] = {}
+        """The lines that some parts have needed, by the identity of their values, which equal parts share."""
         self._responses: dict[tuple[str, ...], _Responses] = {}
-        """By the changed parts. They keep their lines for as long as those suffice."""
 
     def solve(self, trials: int, overrides: Overrides, *, refine: bool = True) -> "ChangedReadings":
         """Solve a batch in which no carrier changes its frequency.
@@ -50,26 +53,38 @@ class ChangeSolver:
         Without `refine`, the lines that these parts last had are taken to suffice.
         """
         parts = tuple(overrides)
-        if len(self._responses) > _MOST_KEPT:
-            self._responses.clear()
-        while True:
-            if parts not in self._responses:
-                self._responses[parts] = _Responses(self._finest, parts)
-            responses = self._responses[parts]
-            lines = responses.plant.lines
-            readings = ChangedReadings(responses, lines.solve_change(trials, overrides, responses.waves), overrides)
-            if not refine or not lines.has_intervals:
-                return readings
-            is_rough = lines.mark_rough(readings.collect_watched())
-            is_finest = responses.plant is self._finest
-            if not is_rough.any() or (is_finest and (self._halvings == _MOST_HALVINGS or lines.size > _MOST_WAVES)):
-                readings.is_sound &= ~is_rough.any(axis=0)
-                return readings
-            del self._responses[parts]
-            if is_finest:
-                self._halvings += 1
-                partition = lines.halve(np.asarray(is_rough.any(axis=1)))
-                self._finest = _SolvedPlant(FixedLines(self._netlist, partition, lines.pins, lines), self._stresses)
+        alike = tuple(id(self._netlist.elements[part].values) for part in parts)
+        if parts not in self._responses:
+            if len(self._responses) > _MOST_KEPT:
+                self._responses.clear()
+                self._plants.clear()
+            self._responses[parts] = _Responses(self._plants.get(alike, self._coarsest), parts)
+        readings = self._responses[parts].solve(trials, overrides)
+        if not (refine and self._latest.has_intervals):
+            return readings
+        is_rough = readings.mark_rough()
+        while is_rough.any() and self._can_refine():
+            self._responses[parts] = self._refine(self._responses[parts], is_rough, overrides)
+            self._plants[alike] = self._responses[parts].plant
+            readings = self._responses[parts].solve(trials, overrides)
+            is_rough = readings.mark_rough()
+        readings.is_sound &= ~is_rough.any(axis=0)
+        return readings
+
+    def _can_refine(self) -> bool:
+        return self._halvings < _MOST_HALVINGS and self._latest.size < _MOST_WAVES
+
+    def _refine(self, responses: "_Responses", is_rough: BoolArray, overrides: Overrides) -> "_Responses":
+        """Halve the rough intervals, (intervals, trials), and go on doing so for the trials that are still rough."""
+        while is_rough.any() and self._can_refine():
+            self._halvings += 1
+            partition = responses.plant.lines.halve(np.asarray(is_rough.any(axis=1)))
+            self._latest = FixedLines(self._netlist, partition, self._latest.pins, self._latest)
+            responses = _Responses(_SolvedPlant(self._latest, self._stresses), tuple(overrides))
+            rough_trials = np.flatnonzero(is_rough.any(axis=0))
+            overrides = select_overrides(overrides, is_rough.shape[1], rough_trials)
+            is_rough = responses.solve(len(rough_trials), overrides).mark_rough()
+        return responses
 
 
 class _Responses:
@@ -81,6 +96,10 @@ class _Responses:
         """Shaped (unknowns, 1 + pins, lines)."""
         self.modelled = plant.list_modelled(parts)
         """The quantities that the changed parts' own models must give."""
+
+    def solve(self, trials: int, overrides: Overrides) -> "ChangedReadings":
+        """Solve a batch that changes these parts."""
+        return ChangedReadings(self, self.plant.lines.solve_change(trials, overrides, self.waves), overrides)
 
     @cached_property
     def largest(self) -> FloatArray:
@@ -158,12 +177,12 @@ class ChangedReadings(CarrierReadings):
         self.reflected_w = power_w[1]
         self.output_w = subtract_power(power_w[2 : 2 + outputs], power_w[2 + outputs :]).sum(axis=0)
 
-    def collect_watched(self) -> ComplexArray:
-        """Return the waves that show any resonance or ripple that the change brings, shaped (waves, trials, lines)."""
+    def mark_rough(self) -> BoolArray:
+        """Tell where the lines miss a resonance or a ripple that the change brings, shaped (intervals, trials)."""
         leaving = self._combine(self._responses.waves[self._change.pins])
         # A well-matched output sends nothing back, so the last waves are often zero.
         ends = self._end_waves[self._end_waves.any(axis=(1, 2))]
-        return np.concatenate([ends, leaving, self._change.amounts[1:]])
+        return self._lines.mark_rough(np.concatenate([ends, leaving, self._change.amounts[1:]]))
 
     def read_stresses(self, power_share: FloatArray, floor: FloatArray) -> FloatArray:
         """Read the changed parts by their own models, and of the rest only what its bound takes past its floor."""

@@ -89,13 +89,13 @@ class FixedLines:
     """
 
     def __init__(
-        self, netlist: Netlist, partition: Partition, pins: Sequence[int], coarser: "FixedLines | None" = None
+        self, netlist: Netlist, partition: Partition, pins: Sequence[int], earlier: "FixedLines | None" = None
     ) -> None:
-        """Solve the lines of a partition, but for those that `coarser`, which has the same pins, has solved."""
+        """Solve the lines of a partition, but for those that `earlier`, which has the same pins, has solved."""
         self.carriers = collect_carriers(netlist, 1, {})
         self.netlist, _ = extend_data(netlist, {}, self.carriers.frequency_hz)
         self.pins = pins
-        self._emissions: list[Emission] = coarser._emissions if coarser else _list_signals(netlist, self.carriers)
+        self._emissions: list[Emission] = earlier._emissions if earlier else _list_signals(netlist, self.carriers)
         self._grid = LineGrid(self.netlist, self.carriers, self._emissions, partition)
         self.frequency_hz = self._grid.excitation.frequency_hz
         """Shaped (1, lines)."""
@@ -113,15 +113,16 @@ class FixedLines:
         self.arriving = np.array(netlist.wiring.arriving)
         self.signs = np.array(netlist.wiring.signs)
 
-        self._solutions: list[ComplexArray] = [*coarser._solutions] if coarser else []
+        self._solutions: list[ComplexArray] = [*earlier._solutions] if earlier else []
         """x₀ and then R, each shaped (unknowns, 1 + pins, some lines)."""
-        self._numbers: dict[tuple[int, float], int] = dict(coarser._numbers) if coarser else {}
+        self._numbers: dict[tuple[int, float], int] = dict(earlier._numbers) if earlier else {}
         """By its carrier and frequency, each line's place among those of all the solutions."""
-        self.is_regular: bool = coarser.is_regular if coarser else True
+        self.is_regular: bool = earlier.is_regular if earlier else True
         """Whether no loop is singular or has gain. Otherwise nothing here may be used."""
         keys = list(zip(self.carrier_of_line.tolist(), self.frequency_hz[0].tolist(), strict=True))
         new = {key: line for line, key in enumerate(keys) if key not in self._numbers}
-        self._solve_lines(list(new.values()))
+        if new:
+            self._solve_lines(list(new.values()))
         self._numbers |= {key: len(self._numbers) + number for number, key in enumerate(new)}
         self._order = [self._numbers[key] for key in keys]
 

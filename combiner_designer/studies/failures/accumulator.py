@@ -69,6 +69,24 @@ class CaseAccumulator:
             merged.rows[by_row], merged.columns[by_row], merged.scores[by_row], merged.coordinates[by_row]
         )
 
+    def absorb(self, other: "CaseAccumulator", rows: IntArray) -> None:
+        """Take some cases' results from another accumulator of the same study."""
+        self.shown_coordinates[rows] = other.shown_coordinates[rows]
+        self.is_lost[rows] = other.is_lost[rows]
+        self.drive_cut[rows] = other.drive_cut[rows]
+        self.output_scores[rows] = other.output_scores[rows]
+        self.worst_reflection[rows] = other.worst_reflection[rows]
+        self.worst_reflection_column[rows] = other.worst_reflection_column[rows]
+        self.largest_overload[rows] = other.largest_overload[rows]
+        found = other.overloads
+        own = np.isin(found.rows, rows)
+        taken = OverloadScores(found.rows[own], found.columns[own], found.scores[own], found.coordinates[own])
+        self._overloads.append(taken)
+        is_higher = other.highest - _ROUNDING * abs(other.highest) > self.highest
+        self.highest[is_higher] = other.highest[is_higher]
+        self.highest_rows[is_higher] = other.highest_rows[is_higher]
+        self.highest_coordinates[is_higher] = other.highest_coordinates[is_higher]
+
     def add_scores(self, rows: IntArray, scores: FloatArray, coordinates: FloatArray) -> None:
         """Keep some cases' worst scores, (rows, metrics), and where each was found, (rows, metrics, depth + 1)."""
         if not len(rows):

@@ -33,6 +33,9 @@ _TOLERANCE_ONE_UNKNOWN = 1e-7
 """A gain of this share of a score is not worth another round."""
 _TOLERANCE_MORE_UNKNOWNS = 1e-5
 _TOLERANCE_GUIDE = 1e-3
+_NULL_SHARE = 1e-3
+_NULL_TOLERANCES = 100
+"""Near a null, tolerances are taken of that share of a score's range, or of this many times a loose tolerance."""
 _STEEP_TOLERANCES = 300
 """Neighbours that differ by more than this many tolerances are too far off for a quadratic to be trusted."""
 _TRUST_RADIUS_STEPS = 3.0
@@ -91,6 +94,7 @@ class PeakSearch:
         """Scan every job. A gain of less than the share `tolerance` of a score is not worth another round."""
         self._objective = objective
         self._least_gain = max(tolerance, _TOLERANCE_ONE_UNKNOWN if len(axes) == 1 else _TOLERANCE_MORE_UNKNOWNS)
+        self._null_share = max(_NULL_SHARE, _NULL_TOLERANCES * tolerance)
         self._unknowns = len(axes)
         self._periodic = np.array([axis.periodic for axis in axes])
         intervals = [axis.points if axis.periodic else axis.points - 1 for axis in axes]
@@ -158,7 +162,7 @@ class PeakSearch:
     def _tolerance(self, jobs: IntArray, columns: IntArray) -> FloatArray:
         """Return the gain that is not worth another round. A null is followed to a small share of the score's range."""
         best = self._best[jobs, columns]
-        scale = abs(best) + 1e-3 * (best - self._least[jobs, columns])
+        scale = abs(best) + self._null_share * (best - self._least[jobs, columns])
         return scale * np.where(columns < self._metrics, self._least_gain, _TOLERANCE_GUIDE)
 
     def _evaluate(self, jobs: IntArray, points: IntArray) -> Evaluation:

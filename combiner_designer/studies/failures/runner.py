@@ -7,6 +7,7 @@ every metric, each at its own setting. What is found goes on to each protection.
 
 from collections.abc import Sequence
 from math import prod
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,6 +29,17 @@ from combiner_designer.studies.failures.worst_phase import find_worst
 SOLVES_PER_UNKNOWN = 30
 _MANY_TONES = 6
 _SCORES_AT_ONCE = 4_000_000
+
+
+class Findings(NamedTuple):
+    """What a runner has found for some cases."""
+
+    rows: IntArray
+    results: list[CaseAccumulator]
+    """Before protection, and then after each."""
+    power_w: FloatArray
+    """(parts, rows)"""
+    warnings: dict[str, None]
 
 
 class CaseRunner:
@@ -58,15 +70,34 @@ class CaseRunner:
         self.power_w = np.empty((len(cases.netlist.instances), cases.count))
         """The power in every part before protection acts, at the setting at which each case is shown."""
         self._is_shown = np.zeros(cases.count, bool)
-        self._work = 1 + SOLVES_PER_UNKNOWN * np.count_nonzero(cases.unknowns, axis=1)
+        self._work: FloatArray = 1.0 + SOLVES_PER_UNKNOWN * np.count_nonzero(cases.unknowns, axis=1)
 
-    def run(self) -> None:
-        """Fill `results`, `protected` and `power_w`."""
-        for rows in self.scorer.split():
+    def run(self, share: int = 0, shares: int = 1) -> Findings:
+        """Fill `results`, `protected` and `power_w`, with all the cases or with one of several shares of them.
+
+        Every share starts with the first set, whose needs spare the others most of their readings.
+        """
+        first, *others = self.scorer.list_sets()
+        own = others[share::shares]
+        self._work = self._work / self._work[np.concatenate([first, *own])].sum()
+        for rows in (first, *own):
             self._run_set(rows)
         self._progress(1.0)
+        rows = np.concatenate([first if share == 0 else first[:0], *own])
+        return Findings(rows, self._list_results(), self.power_w[:, rows], self.scorer.warnings)
+
+    def absorb(self, findings: Findings) -> None:
+        """Take what another runner of the same study has found."""
+        for own, other in zip(self._list_results(), findings.results, strict=True):
+            own.absorb(other, findings.rows)
+        self.power_w[:, findings.rows] = findings.power_w
+        self.scorer.warnings |= findings.warnings
+
+    def _list_results(self) -> list[CaseAccumulator]:
+        return [self.results, *(stage.results for stage in self.protected)]
 
     def _run_set(self, all_rows: IntArray) -> None:
+        self.scorer.begin_set(all_rows)
         is_sure = self.scorer.mark_surely_searched(all_rows)
         to_search = all_rows[is_sure].tolist()
         unsure = all_rows[~is_sure]
@@ -129,7 +160,7 @@ class CaseRunner:
             stage.add(self.results, rows, scores, coordinates, axes)
             least_needs = np.minimum(least_needs, stage.results.highest)
         self.metrics.least_needs = least_needs.clip(0)
-        self._share_done = min(1.0, self._share_done + float(self._work[rows].sum() / self._work.sum()))
+        self._share_done = min(1.0, self._share_done + float(self._work[rows].sum()))
 
     def _choose_shown_metric(self, worst: Peaks) -> IntArray:
         """Return the column at whose worst setting each case is shown.

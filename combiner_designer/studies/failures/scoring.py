@@ -59,9 +59,12 @@ class Scorer:
         self.warnings: dict[str, None] = {}
         """What the solver has warned of in any trial."""
 
-    def split(self) -> Iterator[IntArray]:
-        """Yield the rows of all the cases, in sets that are each to be finished before the next is asked for."""
-        yield np.arange(self.cases.count)
+    def list_sets(self) -> list[IntArray]:
+        """Return the rows of all the cases, in sets that are each to be finished before the next is begun."""
+        return [np.arange(self.cases.count)]
+
+    def begin_set(self, rows: IntArray) -> None:
+        """Make ready to score one of the sets."""
 
     def mark_surely_searched(self, rows: IntArray) -> BoolArray:
         """Mark the cases that are to be searched without a first solve to see whether their unknowns matter."""

@@ -6,6 +6,7 @@ to the plain solve.
 """
 
 from collections.abc import Callable, Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -93,8 +94,8 @@ class StationScorer(Scorer):
         is_small = np.array([len(self._list_pins(parts)) <= _MOST_CHANGED_PINS for parts in self._part_sets])
         self._is_changed = is_small[self._part_set_of_row] & ~cases.shifts_carrier
 
-    def split(self) -> Iterator[IntArray]:
-        """Yield sets of cases whose parts have few pins between them.
+    def list_sets(self) -> list[IntArray]:
+        """Return sets of cases whose parts have few pins between them.
 
         Those of the antennas come first. They load every part, so the floors that they leave dismiss most readings.
         """
@@ -110,14 +111,18 @@ class StationScorer(Scorer):
                 parts = set()
             runs[-1].append(number)
             parts.update(self._part_sets[number])
-        for run in filter(None, runs):
-            pins = self._list_pins(tuple(part for number in run for part in self._part_sets[number]))
+        sets = [np.isin(self._part_set_of_row, run) & self._is_changed for run in runs]
+        return [np.flatnonzero(is_in) for is_in in (*sets, ~self._is_changed) if is_in.any()]
+
+    def begin_set(self, rows: IntArray) -> None:
+        """Solve the unchanged plant for the pins of a set's parts."""
+        netlist = self.cases.netlist
+        self._solver = None
+        numbers = np.unique(self._part_set_of_row[rows[self._is_changed[rows]]]).tolist()
+        if numbers:
+            pins = self._list_pins(tuple(chain.from_iterable(self._part_sets[number] for number in numbers)))
             with guarded_arithmetic():
                 self._solver = ChangeSolver(netlist, find_usual_partition(netlist), pins, self._stresses)
-            yield np.flatnonzero(np.isin(self._part_set_of_row, run) & self._is_changed)
-        self._solver = None
-        if not self._is_changed.all():
-            yield np.flatnonzero(~self._is_changed)
 
     def mark_surely_searched(self, rows: IntArray) -> BoolArray:
         """Mark every case that has an unknown."""
