@@ -1,4 +1,4 @@
-"""Print the speed figures as a Markdown table: python -m tests.benchmarks [sweeps] [studies] [filter_fits] [window] [sites]"""
+"""Print the speed figures as a Markdown table: python -m tests.benchmarks [GROUP ...], each a module of this folder."""
 
 import os
 import platform

@@ -45,7 +45,9 @@ def figures():
 
         for count in (25, 40):
             stations = HERE / f"stations-{count}.csv"
-            yield compare(f"Generate {count} stations", "new", "fm-chain", "--stations", stations, "-o", f"{count}.plant")
+            yield compare(
+                f"Generate {count} stations", "new", "fm-chain", "--stations", stations, "-o", f"{count}.plant"
+            )
         yield compare("Failure table of 25 stations", "failures", "25.plant")
         for count in (25, 40):
             yield compare(f"Report on {count} stations", "report", f"{count}.plant", "-o", f"{count}.pdf")
@@ -71,7 +73,9 @@ def time_command(source, folder, arguments):
         (folder / arguments[-1]).unlink(missing_ok=True)
     cpu_s = count_children_s()
     start = time.perf_counter()
-    done = subprocess.run(command, cwd=folder, env={**os.environ, "PYTHONPATH": str(source)}, capture_output=True, check=False)
+    done = subprocess.run(
+        command, cwd=folder, env={**os.environ, "PYTHONPATH": str(source)}, capture_output=True, check=False
+    )
     timing = Timing(time.perf_counter() - start, count_children_s() - cpu_s)
     assert done.returncode == 0 or (done.stdout and b"Traceback" not in done.stderr), done.stderr
     return timing
