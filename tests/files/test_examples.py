@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from combiner_designer import load, solve
+from combiner_designer import load, mask_checks, solve
 from combiner_designer.drawing.layout import build_sheet, complete_layout
 from combiner_designer.files.examples import list_examples
 from combiner_designer.solver.netlist import Netlist
@@ -44,7 +44,7 @@ def path(plant, source, output, frequency_hz):
 
 
 def test_the_index_lists_every_file():
-    assert len(GALLERY) == 24
+    assert len(GALLERY) == 26
     assert {each.path for each in GALLERY.values()} == set(GALLERY["combiner"].path.parent.glob("*.plant"))
 
 
@@ -259,3 +259,10 @@ def test_the_switchless_combiner(scenario, wanted_w):
 def test_the_injector_burns_two_kilowatts():
     waves = waves_of("hd-injector")
     assert [*waves.carrier_output_w[0], *watts(waves, "REJ")] == near([10e3, 100, 2011], 0.2)
+
+
+@pytest.mark.parametrize(("name", "detune"), [("dvb-t2-combiner", "50 kHz"), ("dab-combiner", "-100 kHz")])
+def test_a_detuned_module_misses_its_mask(name, detune):
+    detuned = example(name).with_value("FA1.detune", detune).with_value("FB1.detune", detune)
+    assert [check.margin_db > 0 for check in mask_checks(example(name))] == [True, True]
+    assert [check.margin_db > 0 for check in mask_checks(detuned)] == [False, True]
