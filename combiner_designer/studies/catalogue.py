@@ -29,6 +29,7 @@ CATALOGUE = [
     Entry("cavities", "Cavities", "Show the heat and peak voltage in each cavity, and the coupling matrix."),
     Entry("scenarios", "Scenarios", "Compare the saved scenarios side by side.", "scenarios"),
     Entry("failures", "Failure Table", "Solve every fault, worst first, and size the loads.", "fault"),
+    Entry("parts-list", "Parts List", "List every part with the ratings that it needs, to send for quotes."),
     Entry("tune", "Tune", "Adjust values to null a load or meet the limits, and break none that holds.", "tune"),
     Entry("tolerance", "Tolerance", "Solve random trials of spread values, and give the yield.", "tolerance"),
     Entry("twins", "Twin Filters", "Find how far a module's two filters may differ before a limit goes."),

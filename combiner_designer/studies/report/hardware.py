@@ -90,7 +90,7 @@ def _make_part_row(review: Review, instance: Instance) -> Row:
         power_rating = power_rating._replace(colour="warning")
     return [
         Cell(path),
-        Cell(_describe_part(review.waves, instance)),
+        Cell(describe_part(review.waves, instance)),
         Cell(NO_READING) if is_rated_by_current else power_cell(need.power_w),
         power_rating,
         voltage_cell(need.peak_v),
@@ -98,7 +98,7 @@ def _make_part_row(review: Review, instance: Instance) -> Row:
     ]
 
 
-def _describe_part(waves: Waves, instance: Instance) -> str:
+def describe_part(waves: Waves, instance: Instance) -> str:
     """Return a part's kind, its label and the values typed for it, other than its ratings."""
     kind = instance.kind
     label = instance.values["label"]

@@ -1,0 +1,1 @@
+"""The parts list with its needed ratings, to send for quotes."""
