@@ -5,30 +5,22 @@ import math
 from typing import NamedTuple
 
 from combiner_designer.model.circuit import Part
-from combiner_designer.model.formatting import format_power, format_value
+from combiner_designer.model.formatting import format_power
 from combiner_designer.model.geometry import Placement
-from combiner_designer.model.instances import resolve_part
 from combiner_designer.model.keys import Key
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.signals import SIGNALS, guess_signal
 from combiner_designer.model.stations import Station
-from combiner_designer.model.units import COUNT, FREQUENCY, POWER, RESISTANCE
+from combiner_designer.model.units import COUNT, FREQUENCY, POWER
 from combiner_designer.parts.combiners import MAX_WAYS
 from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft, make_hybrid_values
 from combiner_designer.synthesis.generator import HEADROOM, Generator, Job, make_hybrid_options, make_limit_options
+from combiner_designer.synthesis.in_phase_stages import WAY_PITCH, add_in_phase_combiner
 from combiner_designer.synthesis.sizing import assign_ratings
 from combiner_designer.synthesis.stations import format_exact_frequency, make_transmitter
 
 _TREE_ROW_PITCH = 12
 _TREE_STAGE_PITCH = 28
-_WAY_PITCH = 16
-_WAY_PLACEMENTS = {
-    "wilkinson": {"TL": Placement(36, 0), "R": Placement(17, 7)},
-    "gysel": {"TL": Placement(58, 0), "TR": Placement(15, 6), "R": Placement(27, 11), "TS": Placement(39, 6)},
-}
-"""Where each of one way's parts stands in its row, by the letters of its name in the built-in combiner."""
-_ANY_FREQUENCY_HZ = 1e8
-"""For resolving a part whose values of interest do not depend on the frequency."""
 
 
 class _Subtree(NamedTuple):
@@ -88,29 +80,12 @@ def _compute_tree_width(amplifier_count: int) -> int:
 
 
 def _build_in_phase_combiner(job: Job, kind: str) -> Plant:
-    """Build a "wilkinson" or a "gysel" combiner out of separate lines and resistors, so that each has its own rating.
-
-    The N amplifiers are driven in phase, and each reaches the sum by a quarter-wave line of 50 √N ohm.
-    """
+    """Build a "wilkinson" or a "gysel" combiner out of separate lines and resistors, each with its own rating."""
     ways = job.options["ways"]
-    built_in = Part(kind, {"ways": ways, "line_loss": "0.01 dB"})
-    block = resolve_part(Plant(), kind, built_in, _ANY_FREQUENCY_HZ).block
-    assert block is not None
     draft = Draft()
-    amplifiers = [f"A{row + 1}" for row in range(ways)]
-    for row, amplifier in enumerate(amplifiers):
-        draft.put(amplifier, _make_amplifier(job), Placement(0, row * _WAY_PITCH))
-        draft.wire(f"{amplifier}.1", block.pins[str(row + 1)])
-    placements = _WAY_PLACEMENTS[kind]
-    for name, part in block.circuit.parts.items():
-        letters = name.rstrip("0123456789")
-        row = int(name.removeprefix(letters)) - 1
-        in_row = placements[letters]
-        draft.put(name, _round_impedance(part), Placement(in_row.x, in_row.y + row * _WAY_PITCH))
-    draft.wires += block.circuit.wires
-    middle_y = (ways - 1) * _WAY_PITCH // 2
-    feeder = draft.add_output(block.pins["sum"], placements["TL"].x + 16, middle_y, job.options)
-    job.notes.append(f"The quarter-wave lines to the sum are {50 * math.sqrt(ways):.1f} ohm.")
+    amplifiers = [draft.put(f"A{row + 1}", _make_amplifier(job), Placement(0, row * WAY_PITCH)) for row in range(ways)]
+    total = add_in_phase_combiner(draft, kind, amplifiers, job.notes)
+    feeder = draft.add_output(total.pin, total.x + 16, total.y, job.options)
     return _finish_bank(job, draft, feeder, f"{kind.capitalize()} combiner")
 
 
@@ -120,13 +95,6 @@ def _make_amplifier(job: Job, phase_deg: int = 0) -> Part:
     signal = job.options["signal"] or guess_signal(frequency_hz)
     station = Station(frequency_hz=frequency_hz, power_w=job.options["power"], signal=signal)
     return make_transmitter(station, phase=f"{(phase_deg + 180) % 360 - 180} deg")
-
-
-def _round_impedance(part: Part) -> Part:
-    """Return the part with its impedance, if it has one, to the five figures that a maker would be given."""
-    impedance_ohm = resolve_part(Plant(), "line", part, _ANY_FREQUENCY_HZ).values.get("impedance")
-    rounded = {"impedance": format_value(impedance_ohm, RESISTANCE, 5)} if impedance_ohm else {}
-    return Part(part.kind, {**part.values, **rounded})
 
 
 def _finish_bank(job: Job, draft: Draft, feeder: str, combiner: str) -> Plant:
