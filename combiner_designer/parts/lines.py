@@ -27,7 +27,7 @@ from combiner_designer.model.units import (
     Unit,
 )
 from combiner_designer.parts.common import MAX_DB, make_symmetric
-from combiner_designer.parts.rigid_lines import RIGID_LINES, RIGID_OHM, RigidLine
+from combiner_designer.parts.rigid_lines import HIGH_OHM, RIGID_LINES, RIGID_OHM, RigidLine, list_rigid_lines
 from combiner_designer.parts.standing_waves import bound_tone_voltages, find_highest_voltages
 
 FAMILY = "Lines"
@@ -239,14 +239,19 @@ def _make_keys(travel: Callable[[Values], tuple[float, float]] | None = None) ->
 
 
 def _make_preset(line: RigidLine) -> Callable[[Values], dict[str, str]]:
-    """Return the preset that chooses this size, with its ratings at the part's frequency."""
-    return lambda values: line.make_raw_values(values["frequency"])
+    """Return the preset that chooses this size, with its ratings at the part's frequency and impedance."""
+    return lambda values: line.with_impedance(values["impedance"]).make_raw_values(values["frequency"])
 
+
+_PRESETS = {
+    **{f"{size} in rigid (typical ratings)": _make_preset(line) for size, line in RIGID_LINES.items()},
+    **{f"{line.size} in rigid, 75 ohm (typical ratings)": _make_preset(line) for line in list_rigid_lines(HIGH_OHM)},
+}
 
 _LINE_MODEL: dict[str, Any] = {
     "s_matrix": _line_s_matrix,
     "faults": (_make_break_fault("open", "Open", 1.0), _make_break_fault("short", "Shorted", -1.0)),
-    "presets": {f"{size} in rigid (typical ratings)": _make_preset(line) for size, line in RIGID_LINES.items()},
+    "presets": _PRESETS,
     "through_power": _compute_carried_w,
     "inner_voltages": _find_standing_wave_v,
     "assumptions": lambda values: (Assumption.IDEAL_COPPER,) if values["size"] else (),

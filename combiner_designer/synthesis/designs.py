@@ -19,6 +19,7 @@ from combiner_designer.studies.failures.required_ratings import find_required_ra
 from combiner_designer.synthesis.amplifier_banks import GYSEL, HYBRID_TREE, WILKINSON
 from combiner_designer.synthesis.chains import DAB_COMBINER, FM_CHAIN, TV_COMBINER, TV_MASK_FILTER
 from combiner_designer.synthesis.compensation import choose_compensation
+from combiner_designer.synthesis.feeders import list_scaled_lines
 from combiner_designer.synthesis.generator import Generator, Job, Options
 from combiner_designer.synthesis.notch_diplexer import NOTCH_DIPLEXER
 from combiner_designer.synthesis.sizing import list_overloaded_lines, raise_ratings
@@ -26,6 +27,8 @@ from combiner_designer.synthesis.star_point import STAR_POINT
 
 _MOST_PARTS_JUDGED_IN_FULL = 45
 """A chain of six stations has a few less."""
+_MOST_HIGH_POWER_PARTS_JUDGED_IN_FULL = 85
+"""The largest lines leave little margin, so a plant that has them is worth the wait up to eleven stations."""
 _FAULTS_NOT_JUDGED = Verdict(
     "Single faults", "unchecked", "They take minutes in a plant this large. Run check on it before you buy"
 )
@@ -97,7 +100,8 @@ def finish_design(
 
     `new_parts` is as for `raise_ratings`. The remedy for each missed target is added to the notes.
     """
-    if len(plant.parts) <= _MOST_PARTS_JUDGED_IN_FULL:
+    most_parts = _MOST_HIGH_POWER_PARTS_JUDGED_IN_FULL if list_scaled_lines(plant) else _MOST_PARTS_JUDGED_IN_FULL
+    if len(plant.parts) <= most_parts:
         evidence = _make_ratings_hold(plant, job, new_parts)
         verdicts = judge_evidence(evidence, job.progress).verdicts
         needs = evidence.needs
@@ -111,7 +115,7 @@ def finish_design(
     if overloaded:
         notes.append(
             f"The largest rigid line does not hold in {', '.join(overloaded)}, in normal running or in a fault. "
-            "Divide the power between two feeders, or enter a maker's ratings."
+            "Divide the stations between two combiners, or enter a maker's ratings."
         )
     missed = [verdict.subject for verdict in verdicts if verdict.state == "fail"]
     advice = []

@@ -15,6 +15,13 @@ from combiner_designer.synthesis.generator import Options
 
 OUTPUT_OPTIONS = (
     Key("feeder", LENGTH, "The length of rigid line to the antenna.", default="3 m", minimum=0, maximum=1e5),
+    Key(
+        "feeder_impedance",
+        None,
+        "In ohms. When empty: 50, or 75 where only that is large enough and free of waveguide modes.",
+        choices=("50", "75"),
+        advanced=True,
+    ),
     Key("antenna_vswr", VSWR, "The antenna's own VSWR.", default="1.0", minimum=1, maximum=3, advanced=True),
 )
 _EQUAL_SPLIT_DB = 3.008
@@ -34,6 +41,15 @@ class Draft:
         self.placements: dict[str, Placement] = {}
         self._reserved = list(reserved)
         self._taken = set(reserved)
+
+    @classmethod
+    def from_circuit(cls, circuit: Circuit) -> "Draft":
+        """Return a draft that continues a circuit whose parts are all placed."""
+        draft = cls()
+        for name, part in circuit.parts.items():
+            draft.put(name, part, circuit.geometry.placements[name])
+        draft.wires += circuit.wires
+        return draft
 
     def put(self, name: str, part: Part, placement: Placement) -> str:
         """Add a part under exactly this name, and return the name."""

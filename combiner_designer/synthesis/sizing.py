@@ -12,14 +12,15 @@ from combiner_designer.model.interlocks import ALL
 from combiner_designer.model.kinds import Role
 from combiner_designer.model.plant import Plant
 from combiner_designer.model.ratings import RATED_QUANTITIES, RatedQuantity
-from combiner_designer.parts.rigid_lines import RIGID_LINES, RigidLine
+from combiner_designer.parts.rigid_lines import RIGID_LINES, RigidLine, list_rigid_lines
 from combiner_designer.solver.netlist import Netlist
 from combiner_designer.solver.steady_state import solve_waves
 from combiner_designer.solver.waves import Waves
-from combiner_designer.studies.failures.analysis import estimate_failures
+from combiner_designer.studies.failures.analysis import estimate_failures, failures
 from combiner_designer.studies.failures.metrics import PASSIVE_ROLES
 from combiner_designer.studies.failures.required_ratings import RequiredRating, find_required_ratings
 from combiner_designer.studies.failures.table import FailureTable
+from combiner_designer.synthesis.feeders import arrange_feeder, describe_scaled_sizes, list_dual_feeders
 from combiner_designer.synthesis.generator import Job
 
 LOADS_NOTE = (
@@ -50,7 +51,8 @@ def size_lines(plant: Plant, job: Job, rigid_lines: Collection[str]) -> Plant:
 
 def _size_lines(waves: Waves, normal: Needs, safety_factor: float, rigid_lines: Collection[str]) -> Plant:
     top_hz = float(waves.frequency_hz.max())
-    lines = {name: _choose_line(normal[name].values, safety_factor, top_hz) for name in rigid_lines}
+    instances = waves.netlist.instances
+    lines = {name: _choose_line(instances[name], normal[name].values, safety_factor, top_hz) for name in rigid_lines}
     return _update_values(waves.netlist.plant, {name: line.make_raw_values(top_hz) for name, line in lines.items()})
 
 
@@ -62,9 +64,11 @@ def assign_ratings(
     The faults are solved with every signal as one tone, which is quick. Other parts are uprated if overloaded.
 
     Args:
-        rigid_lines: The new lines that take a standard size.
+        rigid_lines: The new lines that take a standard size. In a new plant the last is the feeder.
         new_parts: The top-level parts to rate, or None for all.
     """
+    if new_parts is None and rigid_lines and "feeder_impedance" in job.options:
+        plant, rigid_lines = arrange_feeder(plant, job, list(rigid_lines))
     names = [name for name in plant.parts if new_parts is None or name in new_parts]
     safety_factor = 1 + job.options["headroom"]
     # Lines are first sized for normal running, so that the faults are solved with nearly their final loss.
@@ -77,6 +81,11 @@ def assign_ratings(
     table = _solve_faults(as_tones, job)
     needs = find_required_ratings(solve_waves(as_tones), table)
     cases = [normal, needs, *_solve_load_faults(as_tones.plant, table)]
+    dual_feeders = list_dual_feeders(rigid_lines)
+    if dual_feeders and len(plant.parts) > _MOST_PARTS_FOR_ALL_FAULTS:
+        # Only a broken feeder heats the loads of the feeders' hybrids.
+        breaks = failures(as_tones.plant, parts=dual_feeders, every_part=True, progress=job.progress)
+        cases.append(find_required_ratings(solve_waves(as_tones), breaks))
     changes: dict[str, Mapping[str, RawValue]] = {}
     for name in names:
         instance = waves.netlist.instances[name]
@@ -91,13 +100,19 @@ def assign_ratings(
         for what in _list_stresses(instance, normal[name], is_new=True):
             stresses[what] = max(need.values[what] for need in found)
         if name in rigid_lines:
-            changes[name] = _choose_line(stresses, safety_factor, top_hz).make_raw_values(top_hz)
+            line = _choose_line(instance, stresses, safety_factor, top_hz)
+            changes[name] = line.make_raw_values(top_hz)
+            typical = _get_typical_ratings(line, top_hz)
+            if any(safety_factor * needs[name].values[what] > rating for what, rating in typical.items()):
+                job.notes.append(f"{name} is the largest line that can be used, and does not have the full headroom.")
         elif instance.kind.role is Role.LOAD:
             changes[name] = {**_write_stock_ratings(instance, stresses, safety_factor), "interlock": ALL}
         else:
             changes[name] = _write_stock_ratings(instance, stresses, safety_factor)
     rated = Netlist(_update_values(plant, changes))
-    return _raise_to(rated, top_hz, needs, job, ())
+    plant = _raise_to(rated, top_hz, needs, job, ())
+    job.notes.extend(describe_scaled_sizes(plant))
+    return plant
 
 
 def raise_ratings(waves: Waves, needs: Needs, job: Job, new_parts: Collection[str] | None = None) -> Plant:
@@ -171,7 +186,9 @@ def _list_stresses(instance: Instance, need: RequiredRating, *, is_new: bool) ->
 def _get_ratings(instance: Instance, top_hz: float) -> _Stresses:
     """Return a part's typed ratings, and for a rigid line the typical ones where none is typed."""
     line = RIGID_LINES.get(instance.values.get("size", ""))
-    return {**_get_typical_ratings(line, top_hz), **instance.ratings} if line else instance.ratings
+    if line is None:
+        return instance.ratings
+    return {**_get_typical_ratings(line.with_impedance(instance.values["impedance"]), top_hz), **instance.ratings}
 
 
 def _get_typical_ratings(line: RigidLine, top_hz: float) -> _Stresses:
@@ -195,7 +212,7 @@ def _write_stock_ratings(instance: Instance, stresses: _Stresses, safety_factor:
 
 def _uprate_line(instance: Instance, stresses: _Stresses, safety_factor: float, top_hz: float) -> dict[str, str]:
     """Return the values of a line no smaller than this one that holds. A typed rating that is higher stays."""
-    line = _choose_line(stresses, safety_factor, top_hz, at_least=RIGID_LINES[instance.values["size"]])
+    line = _choose_line(instance, stresses, safety_factor, top_hz, at_least=RIGID_LINES[instance.values["size"]])
     values = line.make_raw_values(top_hz)
     for what, typical in _get_typical_ratings(line, top_hz).items():
         if instance.ratings.get(what, 0) >= typical:
@@ -204,14 +221,15 @@ def _uprate_line(instance: Instance, stresses: _Stresses, safety_factor: float, 
 
 
 def _choose_line(
-    stresses: _Stresses, safety_factor: float, top_hz: float, at_least: RigidLine | None = None
+    instance: Instance, stresses: _Stresses, safety_factor: float, top_hz: float, at_least: RigidLine | None = None
 ) -> RigidLine:
-    """Return the smallest rigid line that holds the power and the peak voltage at `top_hz`.
+    """Return the smallest rigid line of the part's impedance that holds the power and the peak voltage at `top_hz`.
 
     If none does, it is the largest that is free of waveguide modes, and the design's checks then show the excess.
     """
-    lines = [line for line in RIGID_LINES.values() if at_least is None or line.bore_m >= at_least.bore_m]
-    usable = [line for line in lines if line.cutoff_hz() > top_hz]
+    made = list_rigid_lines(instance.values["impedance"])
+    lines = [line for line in made if at_least is None or line.bore_m >= at_least.bore_m]
+    usable = [line for line in lines if line.highest_hz > top_hz]
     if not usable:
         return lines[0]
     for line in usable:

@@ -87,7 +87,7 @@ def test_a_missed_target_is_said(as_if_large):
     design = generate("fm-chain", stations=at(97.3, 97.7))
     assert "Loss" in [verdict.subject for verdict in design.missed]
     assert any("less than the usual 800 kHz" in note for note in design.notes)
-    too_strong = generate("fm-chain", stations=at(90, 100, power_w=150e3))
+    too_strong = generate("fm-chain", stations=at(90, 100, power_w=500e3))
     assert "FEEDER" in too_strong.missed[0].detail
     assert any("largest rigid line does not hold in" in note and "FEEDER" in note for note in too_strong.notes)
 
