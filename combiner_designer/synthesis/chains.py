@@ -16,6 +16,7 @@ from combiner_designer.studies.channels.analysis import ChannelTable, channel_ta
 from combiner_designer.synthesis.chain_modules import LINK_X, MODULE_PITCH, add_link, add_module, trim_links
 from combiner_designer.synthesis.chain_plan import plan_chain
 from combiner_designer.synthesis.drafting import OUTPUT_OPTIONS, Draft, choose_sweep, make_hybrid_values
+from combiner_designer.synthesis.equalisers import add_equalisers
 from combiner_designer.synthesis.filter_choice import list_filter_choices
 from combiner_designer.synthesis.filter_refinement import Filters, refine_filters
 from combiner_designer.synthesis.filter_response import describe_filter
@@ -201,7 +202,11 @@ def _design_narrow_chain(job: Job, stations: Sequence[Station], title: str) -> t
             break
         chain = retried
         specs = stricter
-    return chain.plant, chain.filters
+    if all(channel.limits_met.get("delay") is not False for channel in chain.table.channels):
+        return chain.plant, chain.filters
+    # An equaliser is chosen within the limit on loss, of which the lines take a part.
+    sized = size_lines(chain.plant, job, _list_lines(chain.plant))
+    return add_equalisers(sized, job, unloaded_qs), chain.filters
 
 
 def _specify_filters(stations: Sequence[Station], options: Options, unloaded_q: float) -> list[FilterSpec]:
