@@ -69,8 +69,9 @@ def assert_scores_agree(quick, plain, metrics):
         (make_chain({"protection": "trip"}, {"vswr": "1.2", "phase_known": "no"}), 1, ("TX1", "B0", "ANT")),
         (make_chain({"protection": "foldback"}).with_fault("TX0", "off").with_fault("TX1", "weak"), 2, ("A1", "L2")),
         (make_chain(link="300 m"), 1, ("L2", "ANT")),
+        (make_chain().with_value("A0.bandwidth", "30 kHz").with_value("A0.frequency", "97.24 MHz"), 1, ("A0",)),
     ],
-    ids=["assumed trips", "fold-back", "mismatched", "unknown phase", "pairs on faults", "long lines"],
+    ids=["assumed trips", "fold-back", "mismatched", "unknown phase", "pairs on faults", "long lines", "narrow"],
 )
 def test_any_trial_scores_as_by_the_plain_solve(plant, depth, parts):
     quick, plain, protections = make_scorers(plant, depth, parts)
@@ -133,18 +134,25 @@ def test_the_table_is_that_of_the_plain_solve(monkeypatch):
         assert solve_waves(Netlist(failed)).power_w(load.part)[0] == pytest.approx(load.power_w, rel=0.01)
 
 
-def test_a_fault_that_traps_a_wave_without_loss_is_left_to_the_plain_solve():
+def test_a_fault_that_traps_a_wave_without_loss_is_left_to_the_plain_solve(monkeypatch):
     sources = {
         f"TX{n}": ("transmitter", {"power": "1 kW", "frequency": f"{99 + n} MHz", "signal": "fm"}) for n in (1, 2)
     }
     parts = {**sources, "HY": "hybrid", "STUB": ("line", {"length": "180 deg"}), "END": "load", "ANT": "antenna"}
     plant = build(parts, "TX1.1 HY.1, TX2.1 HY.4, HY.2 ANT.1, HY.3 STUB.1, STUB.2 END.1", frequency="100 MHz")
     quick, plain, _ = make_scorers(plant.with_fault("STUB", "open:0 %"), parts=("END",))
+    solved_plainly = []
+    solve = quick.cases.solve
     for rows in quick.list_sets():
         quick.begin_set(rows)
         where = np.zeros((len(rows), 2))
         expected = np.maximum(plain.score(rows, where).scores, floor_of(quick.metrics))
-        assert_scores_agree(quick.score(rows, where).scores, expected, quick.metrics)
+        with monkeypatch.context() as patch:
+            patch.setattr(quick.cases, "solve", lambda rows, where: solved_plainly.extend(rows) or solve(rows, where))
+            assert_scores_agree(quick.score(rows, where).scores, expected, quick.metrics)
+    labels = {quick.cases.describe(row, np.zeros(2)).label for row in solved_plainly}
+    assert "END open" in labels
+    assert "END short" not in labels
 
 
 def test_gain_shared_carriers_and_self_heating_are_left_to_the_plain_solve():
