@@ -22,12 +22,21 @@ def add_option_flags(parser: argparse.ArgumentParser, keys: Iterable[Key]) -> No
             text += f" One of: {', '.join(key.choices)}."
         if key.default is not None:
             text += f" Default: {key.default}."
-        parser.add_argument(f"--{key.name.replace('_', '-')}", metavar="VALUE", help=text.replace("%", "%%"))
+        if key.is_list:
+            text += " The flag may be repeated."
+        flag = f"--{key.name.replace('_', '-')}"
+        parser.add_argument(
+            flag, action="append" if key.is_list else "store", metavar="VALUE", help=text.replace("%", "%%")
+        )
 
 
 def get_options(arguments: argparse.Namespace, keys: Iterable[Key]) -> dict[str, Any]:
     """Return the text that was given for each option, or None, as keywords for the generator."""
-    return {key.name: getattr(arguments, key.name) for key in keys}
+    options = {}
+    for key in keys:
+        given = getattr(arguments, key.name)
+        options[key.name] = ";".join(given) if key.is_list and given else given
+    return options
 
 
 @contextmanager

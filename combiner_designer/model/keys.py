@@ -114,7 +114,7 @@ def _split_list(typed: RawValue) -> tuple[Scalar, ...]:
     """Return the items of a list, which may be a tuple, text with semicolons, or one number."""
     if isinstance(typed, str):
         return tuple(item for item in typed.split(";") if item.strip())
-    return typed if isinstance(typed, tuple) else (typed,)
+    return tuple(typed) if isinstance(typed, tuple | list) else (typed,)
 
 
 def _add_unit(key: Key, typed: Scalar, digits: int) -> str:

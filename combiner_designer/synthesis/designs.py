@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from combiner_designer.drawing.layout import complete_layout
-from combiner_designer.model.circuit import Scalar
+from combiner_designer.model.circuit import RawValue
 from combiner_designer.model.errors import InputError, describe_unknown
 from combiner_designer.model.keys import normalise_keyword
 from combiner_designer.model.plant import Plant
@@ -16,7 +16,9 @@ from combiner_designer.studies.check.checks import QUICK_CHECKS, run_checks
 from combiner_designer.studies.check.evidence import Evidence
 from combiner_designer.studies.check.judgement import judge_evidence
 from combiner_designer.studies.failures.required_ratings import find_required_ratings
+from combiner_designer.synthesis.am_diplexer import AM_DIPLEXER
 from combiner_designer.synthesis.amplifier_banks import GYSEL, HYBRID_TREE, WILKINSON
+from combiner_designer.synthesis.cavity_combiner import CAVITY_COMBINER
 from combiner_designer.synthesis.chains import DAB_COMBINER, FM_CHAIN, TV_COMBINER, TV_MASK_FILTER
 from combiner_designer.synthesis.compensation import choose_compensation
 from combiner_designer.synthesis.feeders import list_scaled_lines
@@ -43,6 +45,8 @@ GENERATORS: Mapping[str, Generator] = {
         TV_MASK_FILTER,
         TV_COMBINER,
         DAB_COMBINER,
+        CAVITY_COMBINER,
+        AM_DIPLEXER,
         NOTCH_DIPLEXER,
         HYBRID_TREE,
         WILKINSON,
@@ -79,7 +83,7 @@ def _find_generator(kind: str) -> Generator:
 
 
 def generate(
-    kind: str, *, stations: Sequence[Station] = (), progress: Progress = no_progress, **options: Scalar | None
+    kind: str, *, stations: Sequence[Station] = (), progress: Progress = no_progress, **options: RawValue | None
 ) -> Design:
     """Design a new plant, as `combiner-designer new KIND` does. Options are named like its flags, with underscores.
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from combiner_designer.model.circuit import Scalar
+from combiner_designer.model.circuit import RawValue, Scalar
 from combiner_designer.model.errors import InputError, describe_unknown
 from combiner_designer.model.keys import Key, normalise_keyword
 from combiner_designer.model.plant import Plant
@@ -37,7 +37,7 @@ class Options(dict[str, Any]):
     An option that is not given takes its default. Raises InputError for an unknown name or a bad value.
     """
 
-    def __init__(self, keys: Sequence[Key], given: Mapping[str, Scalar | None]) -> None:
+    def __init__(self, keys: Sequence[Key], given: Mapping[str, RawValue | None]) -> None:
         declared = {key.name: key for key in keys}
         self.raw: dict[str, Any] = {key.name: key.default for key in keys}
         for name, raw in given.items():

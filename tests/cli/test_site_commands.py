@@ -22,7 +22,9 @@ def test_new_makes_each_kind_and_misses_nothing(capsys, tmp_path, kind):
     status, _, errors = run(capsys, "new", kind, *stations, "-o", tmp_path / "a.plant")
     state = solve(load(tmp_path / "a.plant"))
     assert (status, errors, state.warnings) == (0, "", ())
-    assert state.output_w > 0.9 * state.input_w
+    # Two isolators and a single cavity cost decibels; that generator's limit is 4 dB.
+    least_share = 10 ** (-4 / 10) if kind == "cavity-combiner" else 0.9
+    assert state.output_w > least_share * state.input_w
 
 
 def test_a_site_from_flags_to_its_tables(capsys, tmp_path):

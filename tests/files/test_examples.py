@@ -44,7 +44,7 @@ def path(plant, source, output, frequency_hz):
 
 
 def test_the_index_lists_every_file():
-    assert len(GALLERY) == 26
+    assert len(GALLERY) == 28
     assert {each.path for each in GALLERY.values()} == set(GALLERY["combiner"].path.parent.glob("*.plant"))
 
 

@@ -14,6 +14,7 @@ from combiner_designer.solver.waves import Waves
 from combiner_designer.studies.antenna_phase import list_unstated_phases, with_unknown_phases
 from combiner_designer.studies.channels.margins import measure_channel_margins
 from combiner_designer.studies.channels.verdicts import judge_channels
+from combiner_designer.studies.check.assumed_data import judge_assumed_data
 from combiner_designer.studies.check.doubts import find_doubts, judge_doubts, withhold_passes
 from combiner_designer.studies.check.evidence import Evidence, scale_progress
 from combiner_designer.studies.check.margins import Margins, measure_rating_margins
@@ -97,6 +98,7 @@ QUICK_CHECKS = (
     *POWER_CHECKS,
     Check("Transmitters that are off", lambda found: judge_idle_transmitters(found.waves)),
     Check("Whole signals", _judge_carrier_only, effort=0),
+    Check("Assumed data", lambda found: judge_assumed_data(found.waves.netlist), effort=0),
     Check("Channel limits", lambda found: judge_channels(found.channels), measure=measure_channel_margins, effort=2),
     Check("Intermodulation", lambda found: judge_products(found.intermodulation)),
     Check("Emission masks", lambda found: judge_masks(found.masks)),

@@ -53,6 +53,18 @@ def test_pasted_stations_become_the_document(qtbot, window, settle, new_plant):
     assert column(window.show_panel("channels").tabs.views["Channels"], "Result") == ["Pass", "Pass"]
 
 
+def test_receive_frequencies_are_typed_and_leaving_the_field_keeps_the_design(qtbot, window, settle, new_plant):
+    new_plant.kind.setCurrentIndex(new_plant.kind.findData("cavity-combiner"))
+    new_plant.stations.setPlainText("A, 451 MHz, 50 W\nB, 452 MHz, 50 W")
+    field = new_plant.forms["cavity-combiner"].rows["receive"].field
+    qtbot.keyClicks(field, "456 MHz; 457.5 MHz")
+    answered(qtbot, new_plant)
+    qtbot.keyClick(field, Qt.Key.Key_Return)
+    qtbot.mouseClick(new_plant.accept_button, LEFT)
+    settle(window)
+    assert [each.frequency for each in window.workspace.plant.protected.values()] == ["456 MHz", "457.5 MHz"]
+
+
 def test_a_duplicate_is_explained_and_another_kind_can_be_chosen(qtbot, new_plant):
     qtbot.keyClick(new_plant.stations, Qt.Key.Key_End, CONTROL)
     qtbot.keyClick(new_plant.stations, Qt.Key.Key_Return)

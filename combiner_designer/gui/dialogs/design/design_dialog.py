@@ -47,6 +47,7 @@ class OptionsForm(QWidget):
 
     def __init__(self, keys: Iterable[Key], changed: Callable[[], object]) -> None:
         super().__init__()
+        self._changed = changed
         grid = make_grid(self)
         self.rows: dict[str, FormRow] = {}
         self.more_button = QToolButton(autoRaise=True)
@@ -59,17 +60,25 @@ class OptionsForm(QWidget):
         for key in sorted(keys, key=lambda key: key.advanced):
             if key.advanced and self.more_button.parent() is None:
                 grid.addWidget(self.more_button, grid.rowCount(), 0)
-            row = FormRow(grid, key, lambda text: changed())
+            row = FormRow(grid, key, lambda text: self._report_change())
             self.rows[key.name] = row
             if isinstance(row.field, ValueField):
                 row.show_value(key.default, format_raw_value(key, key.default))
-                row.field.setPlaceholderText("" if key.required else str(key.default or "automatic"))
-                row.field.textEdited.connect(changed)
+                when_empty = "none given" if key.is_list else "automatic"
+                row.field.setPlaceholderText("" if key.required else str(key.default or when_empty))
+                row.field.textEdited.connect(self._report_change)
             else:
                 row.show_value(None, str(key.default or "automatic"))
             if key.advanced:
                 row.set_visible(False)
                 self.more_button.toggled.connect(row.set_visible)
+        self._reported = self.typed()
+
+    def _report_change(self) -> None:
+        """Call `changed` only if a text differs. Leaving a field for the Create button must not disable it."""
+        if self.typed() != self._reported:
+            self._reported = self.typed()
+            self._changed()
 
     def _point_arrow(self, unfolded: bool) -> None:
         self.more_button.setArrowType(Qt.ArrowType.DownArrow if unfolded else Qt.ArrowType.RightArrow)
