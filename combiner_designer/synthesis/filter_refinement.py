@@ -225,6 +225,6 @@ def _explain_misses(trial: _Trial, specs: Sequence[FilterSpec]) -> Iterator[str]
             gap = format_frequency(round(find_gap_hz(station, nearest), -3))
             demands.append(f"parts it from {nearest.name}, whose band is {gap} from its own")
         if trial.mask_margins_db.get(station.name, 0) < 0:
-            yield f"No filter was found for {station} that {demands[0]}. It needs a transmitter with lower shoulders."
+            yield f"No filter was found for {station} that {demands[0]}. Check the mask, or lower the shoulders."
         elif spec.is_wide and demands and channels[station.name].limits_met.get("loss") is False:
             yield f"{station} has the least loss found with a filter that {' and '.join(demands)}."

@@ -78,11 +78,16 @@ def fill_in_limits(options: Options, **defaults: str) -> None:
 
 def choose_loss_limit(stations: Sequence[Station]) -> str:
     """Return the usual limit on the worst loss in a wide signal's band, which is at its edges."""
+    return "1.5 dB" if find_adjacent_channels(stations) else "1 dB"
+
+
+def find_adjacent_channels(stations: Sequence[Station]) -> tuple[Station, Station] | None:
+    """Return two wide signals with no channel between them, if there are any."""
     for first, second in combinations(filter(is_wide, stations), 2):
         widest_hz = max(high_hz - low_hz for low_hz, high_hz in map(get_band_hz, (first, second)))
         if find_gap_hz(first, second) < _ADJACENT_GAP * widest_hz:
-            return "1.5 dB"
-    return "1 dB"
+            return first, second
+    return None
 
 
 def list_unloaded_qs(options: Options, stations: Sequence[Station]) -> dict[Station, Sequence[float]]:

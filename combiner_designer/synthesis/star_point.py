@@ -32,6 +32,7 @@ from combiner_designer.synthesis.signal_options import (
     apply_signal_options,
     choose_loss_limit,
     fill_in_limits,
+    find_adjacent_channels,
     find_station_mask,
     list_unloaded_qs,
     make_automatic_limits,
@@ -92,6 +93,12 @@ def _build_star_point(job: Job) -> Plant:
         length_m = get_control(plant, f"{line}.length").value
         job.notes.append(f"{station}: {describe_filter(band_pass)}, {length_m:.3f} m from the star point.")
     job.notes.extend(describe_close_spacings(stations))
+    adjacent = find_adjacent_channels(stations)
+    if adjacent:
+        job.notes.append(
+            f"{adjacent[0]} and {adjacent[1]} are adjacent. A filter's reflection turns too fast beside its own band "
+            "for a line to make it an open circuit across the other's. Use a chain: tv-combiner or dab-combiner."
+        )
     return assign_ratings(plant, job, rigid_lines=lines)
 
 

@@ -128,6 +128,13 @@ def test_a_loss_that_cannot_be_met_fails_and_the_mask_is_kept():
     assert any("least loss found" in note and "37 dB" in note for note in made.notes)
 
 
+def test_adjacent_channels_at_a_star_point_fail_with_the_reason(monkeypatch):
+    monkeypatch.setattr("combiner_designer.synthesis.filter_refinement._MAX_CORRECTIONS", 0)
+    made = design("star-point", "12A:1 kW", "12B:1 kW", unloaded_q=10000)
+    assert "VSWR" in [verdict.subject for verdict in made.missed]
+    assert any("are adjacent" in note and "Use a chain" in note for note in made.notes)
+
+
 def test_a_users_mask_is_designed_for_and_copied(tmp_path):
     save(Plant().with_mask("Licence", "4.2 MHz; 8 MHz", "78 dB; 115 dB", "4 kHz"), tmp_path / "masks.plant")
     flags = ["--signal", "dvb-t", "--mask", "Licence", "--masks-from", str(tmp_path / "masks.plant")]
