@@ -204,9 +204,25 @@ def _design_narrow_chain(job: Job, stations: Sequence[Station], title: str) -> t
         specs = stricter
     if all(channel.limits_met.get("delay") is not False for channel in chain.table.channels):
         return chain.plant, chain.filters
+    chain, notes = _equalise_chain(job, chain, unloaded_qs)
+    if chain.count_missed_limits() and len(unloaded_qs) > 1:
+        # The largest cavities may leave room for an equaliser's loss.
+        largest = [replace(spec, unloaded_q=unloaded_qs[-1]) for spec in specs]
+        larger, its_notes = _equalise_chain(job, _plan_and_build(job, largest, unloaded_qs[-1:], title), unloaded_qs)
+        if not larger.count_missed_limits():
+            chain = larger
+            notes = its_notes
+    job.notes.extend(notes)
+    return chain.plant, chain.filters
+
+
+def _equalise_chain(job: Job, chain: _Chain, unloaded_qs: Sequence[float]) -> tuple[_Chain, list[str]]:
+    """Return the chain with the equalisers that help it, and the notes on them."""
     # An equaliser is chosen within the limit on loss, of which the lines take a part.
     sized = size_lines(chain.plant, job, _list_lines(chain.plant))
-    return add_equalisers(sized, job, unloaded_qs), chain.filters
+    notes: list[str] = []
+    plant = add_equalisers(sized, replace(job, notes=notes), unloaded_qs)
+    return chain._replace(plant=plant, table=channel_table(plant, progress=job.progress)), notes
 
 
 def _specify_filters(stations: Sequence[Station], options: Options, unloaded_q: float) -> list[FilterSpec]:
