@@ -205,7 +205,8 @@ def _design_narrow_chain(job: Job, stations: Sequence[Station], title: str) -> t
     if all(channel.limits_met.get("delay") is not False for channel in chain.table.channels):
         return chain.plant, chain.filters
     chain, notes = _equalise_chain(job, chain, unloaded_qs)
-    if chain.count_missed_limits() and len(unloaded_qs) > 1:
+    delays_missed = sum(channel.limits_met.get("delay") is False for channel in chain.table.channels)
+    if 0 < delays_missed == chain.count_missed_limits() and len(unloaded_qs) > 1:
         # The largest cavities may leave room for an equaliser's loss.
         largest = [replace(spec, unloaded_q=unloaded_qs[-1]) for spec in specs]
         larger, its_notes = _equalise_chain(job, _plan_and_build(job, largest, unloaded_qs[-1:], title), unloaded_qs)

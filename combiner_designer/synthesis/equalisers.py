@@ -29,6 +29,8 @@ def add_equalisers(plant: Plant, job: Job, unloaded_qs: Sequence[float]) -> Plan
     Each has the first of `unloaded_qs` that will do.
     """
     table = channel_table(plant, progress=job.progress)
+    equalised = plant
+    notes = []
     for channel in table.channels:
         if channel.limits_met.get("delay") is not False:
             continue
@@ -37,15 +39,14 @@ def add_equalisers(plant: Plant, job: Job, unloaded_qs: Sequence[float]) -> Plan
         if values is None:
             job.notes.append(f"No one equaliser brings {channel.transmitter} within the delay limit and the others.")
             continue
-        equalised, name = _insert_equaliser(plant, channel.transmitter, values)
-        after = channel_table(equalised, progress=job.progress)
-        if _list_missed(after) < _list_missed(table):
-            plant = equalised
-            table = after
-            job.notes.append(
-                f"{name} equalises the delay of {channel.transmitter}: an all-pass section of {values['delay']} at "
-                f"{values['frequency']}, unloaded Q {values['unloaded_q']:,}. Its own faults are not studied."
-            )
+        equalised, name = _insert_equaliser(equalised, channel.transmitter, values)
+        notes.append(
+            f"{name} equalises the delay of {channel.transmitter}: an all-pass section of {values['delay']} at "
+            f"{values['frequency']}, unloaded Q {values['unloaded_q']:,}. Its own faults are not studied."
+        )
+    if notes and _list_missed(channel_table(equalised, progress=job.progress)) < _list_missed(table):
+        job.notes.extend(notes)
+        return equalised
     return plant
 
 
