@@ -17,7 +17,7 @@ from combiner_designer.model.errors import InputError
 from combiner_designer.model.formatting import format_frequency
 from combiner_designer.model.keys import Key, Values
 from combiner_designer.model.kinds import CAVITY_RISES, FaultMode, Kind, SparseSMatrix, register
-from combiner_designer.model.units import ANGLE, COUNT, DECIBELS, FREQUENCY
+from combiner_designer.model.units import ANGLE, COUNT, DECIBELS, FREQUENCY, TIME
 from combiner_designer.parts.chebyshev import design_cross_coupled, design_in_line
 from combiner_designer.parts.common import phasor
 from combiner_designer.parts.coupling_matrix import (
@@ -57,13 +57,13 @@ _LEAST_CONDUCTANCE = 1e-13
 
 
 def _filter_s_matrix(values: Values, frequency_hz: FloatArray) -> SparseSMatrix:
-    """Return the S-matrix at the pins, which are `port_phase_1` and `port_phase_2` outside the end couplings."""
+    """Return the S-matrix at the pins, which are `port_phase_N` and `port_delay_N` outside the end couplings."""
     is_in_line = not (values["zeros"] or values["complex_zeros"] or values["couplings"])
     solve = solve_in_line if is_in_line else solve_coupling_matrix
     entries = solve(get_couplings(values), _compute_admittances(values, frequency_hz))
-    if values["port_phase_1"] is None and values["port_phase_2"] is None:
+    if all(values[key] is None for key in ("port_phase_1", "port_phase_2", "port_delay_1", "port_delay_2")):
         return entries
-    lags = _compute_port_lags(values)
+    lags = _compute_port_lags(values, frequency_hz)
     return {(out, into): entry * lags[out] * lags[into] for (out, into), entry in entries.items()}
 
 
@@ -71,7 +71,7 @@ def _compute_stored_w(
     values: Values, frequency_hz: FloatArray, incident: ComplexArray, outgoing: ComplexArray
 ) -> FloatArray:
     """Return each cavity's ωW = |V|² f0 / BW, shaped (cavities, ..., carriers)."""
-    first_lag, second_lag = _compute_port_lags(values)
+    first_lag, second_lag = _compute_port_lags(values, frequency_hz)
     cavities = _compute_admittances(values, frequency_hz)
     voltages = np.array(
         solve_cavity_voltages(get_couplings(values), cavities, first_lag * incident[0], second_lag * incident[1])
@@ -80,10 +80,17 @@ def _compute_stored_w(
     return stored_w
 
 
-def _compute_port_lags(values: Values) -> list[ComplexOrArray]:
+def _compute_port_lags(values: Values, frequency_hz: FloatArray) -> list[ComplexOrArray]:
     """Return the phasor by which a wave is delayed between each pin and the coupling at that end."""
-    phases_deg = (values["port_phase_1"], values["port_phase_2"])
-    return [1.0 if phase_deg is None else phasor(-phase_deg) for phase_deg in phases_deg]
+    lags = []
+    for pin in (1, 2):
+        phase_deg = values[f"port_phase_{pin}"]
+        delay_s = values[f"port_delay_{pin}"]
+        lag: ComplexOrArray = 1.0 if phase_deg is None else phasor(-phase_deg)
+        if delay_s is not None:
+            lag = lag * phasor(-360 * (frequency_hz - values["frequency"]) * delay_s)
+        lags.append(lag)
+    return lags
 
 
 def _compute_admittances(values: Values, frequency_hz: FloatOrArray) -> list[ComplexOrArray]:
@@ -241,6 +248,14 @@ def _make_port_phase_key(pin: int) -> Key:
     return Key(f"port_phase_{pin}", ANGLE, help_text, infer=lambda values: 0.0, advanced=True)
 
 
+def _make_port_delay_key(pin: int) -> Key:
+    """Declare the delay between a pin and the coupling at that end."""
+    help_text = (
+        f"The delay from pin {pin} to the coupling there, which adds no phase at the centre. It may be negative."
+    )
+    return Key(f"port_delay_{pin}", TIME, help_text, infer=lambda values: 0.0, advanced=True)
+
+
 _MATRIX_KEYS = (
     Key(
         "complex_zeros",
@@ -266,6 +281,8 @@ _MATRIX_KEYS = (
     ),
     _make_port_phase_key(1),
     _make_port_phase_key(2),
+    _make_port_delay_key(1),
+    _make_port_delay_key(2),
 )
 
 

@@ -194,6 +194,46 @@ def test_the_command_says_it_in_words_and_its_plant_reproduces_the_sweep(tmp_pat
     assert main([*command, "-o", command[1]]) == 2
 
 
+def test_the_saved_plant_reproduces_a_sweep_with_too_much_port_extension(tmp_path):
+    data = measure(FM, OFF_HZ, **CABLES | {"delays_s": (-30e-9, 40e-9)})
+    assert main(["fit-filter", write(data, tmp_path / "f.s2p"), *FLAGS, "-o", str(tmp_path / "out.plant")]) == 0
+    band = Sweep(data.frequency_hz[0], data.frequency_hz[-1], 401)
+    assert abs(sweep(replace(load(tmp_path / "out.plant"), sweep=band)).s - data.s).max() < 2e-4
+
+
+def test_the_shift_that_a_mismatched_cable_can_cause_is_stated():
+    data = measure(FM, OFF_HZ)
+    band = skrf.Frequency.from_f(data.frequency_hz, unit="Hz")
+    reflection = 0.01j / (1 - 0.01j)
+    adapter = np.tile([[reflection, 1 + reflection], [1 + reflection, reflection]], (len(band), 1, 1))
+    fit = fit_filter(skrf.Network(frequency=band, s=adapter) ** skrf.Network(frequency=band, s=data.s), **SHAPE)
+    shift_khz = abs(detunings(fit)[0] - OFF_HZ[0]) / 1e3
+    stated_khz = float(fit.assumptions[-1].split("up to ")[1].split()[0])
+    assert stated_khz == pytest.approx(shift_khz, rel=0.03)
+
+
+def test_a_released_file_keeps_its_port_delays():
+    plant = load(Path(__file__).parents[1] / "files" / "released" / "format-1-port-delay.plant")
+    delayed = sweep(plant)
+    plain = sweep(plant.with_value("F.port_delay_1", "0 ns").with_value("F.port_delay_2", "0 ns"))
+    lags = np.exp(-2j * np.pi * np.outer(plain.f - 98.1e6, (-30e-9, 5e-9)))
+    assert delayed.s == pytest.approx(plain.s * lags[:, :, None] * lags[:, None, :])
+
+
+def test_a_cavity_that_hides_as_a_weak_coupling_leaves_the_rest_unpinned():
+    data = measure(FM | {"poles": 5}, (0, 25e3, 1.5e6, 0, 0), noise=1e-3, **CABLES)
+    fit = fit_filter(data, **SHAPE, cross_couplings="none")
+    assert not fit.cavities_pinned
+    assert "coupling 2-3" in fit.warnings[0]
+
+
+@pytest.mark.skipif(not REAL_FOLDER.is_dir(), reason="the published sweeps are not here")
+def test_a_real_filter_with_one_pole_too_few_is_poor():
+    fit = fit_filter(REAL_FOLDER / "coax9_D1.s2p", poles=8, frequency=1949.769e6, bandwidth=60e6)
+    assert (fit.verdict, fit.cavities) == ("poor", ())
+    assert "more cavities" in fit.why_poor
+
+
 def test_in_the_plant_it_acts_as_the_real_filter_would_without_the_cables(tmp_path, capsys):
     design = FM | {"zeros": (98.5e6,), "rating": "20 kW"}
     save(site(design), tmp_path / "site.plant")

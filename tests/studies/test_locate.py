@@ -50,7 +50,7 @@ def found(location, name="reflection"):
 def test_places_and_sizes_do_not_change_with_the_sweep_and_bounces_are_set_aside(name):
     frequency_hz = SWEEPS[name]
     gamma = feeder(frequency_hz, [(31.7, 0.2)], (93.3, 0.9), db_per_100m=1.5)
-    location = locate(network(frequency_hz, gamma), 0.88, loss_db_per_100m=1.5)
+    location = locate(network(frequency_hz, gamma), 0.88, loss_db_per_100m=1.5, length_m=93.3)
     at_port = [(93.3, 0.9 * 0.96 * 10 ** (-0.03 * 93.3 / 20)), (31.7, 0.2 * 10 ** (-0.03 * 31.7 / 20))]
     assert found(location) == pytest.approx(np.array(at_port), rel=1e-3)
     assert found(location, "corrected_reflection")[:, 1] == pytest.approx([0.9, 0.2], rel=1e-3)
@@ -104,6 +104,14 @@ def test_aliasing_is_warned_of():
     assert "aliased" in locate(beyond, 0.88, length_m=1500).warnings[0]
     assert not locate(beyond, 0.88, length_m=1200).warnings
     assert "aliased" in locate(network(FM, feeder(FM, [], (0.9 * range_m, 0.2))), 0.88).warnings[0]
+
+
+def test_a_range_shorter_than_a_tall_mast_is_warned_of_unless_the_length_is_given():
+    coarse = np.linspace(50e6, 150e6, 201)
+    folded = locate(network(coarse, feeder(coarse, [], (310, 0.1))), 0.88)
+    assert folded.reflections[0].distance_m == pytest.approx(310 - 0.88 * C / (2 * 500e3))
+    assert "aliased" in folded.warnings[0]
+    assert not locate(network(coarse, feeder(coarse, [], (46, 0.1))), 0.88, length_m=46).warnings
 
 
 def test_a_healthy_sweep_shows_what_is_new_whatever_the_weather_and_the_shadow():

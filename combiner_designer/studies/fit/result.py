@@ -263,4 +263,7 @@ def _list_assumptions(has_cables: bool) -> list[str]:
     planes = "The analyser was calibrated at the ports."
     if has_cables:
         planes = "The test cables are matched and lossless."
-    return [f"Every value that was not varied is as drawn, and the plant was measured cold. {planes}"]
+    return [
+        f"Every value that was not varied is as drawn, and the plant was measured cold. {planes}",
+        "A good fit does not prove the cause: a value that was not varied may have the same effect as one that was.",
+    ]

@@ -30,6 +30,7 @@ from combiner_designer.studies.fit_filter.result import (
     explain_poor_fit,
     list_cavities,
     list_couplings,
+    measure_cuts,
     measure_rms_error,
     read_cables,
     read_unloaded_q,
@@ -47,6 +48,9 @@ PINNED_SHARE = 0.01
 """A cavity is pinned if it is known to within this share of the bandwidth."""
 _WEAK_COUPLING = 0.01
 """Cross couplings below this cannot move a cavity by much, wherever they lie."""
+_LEAST_LINK_SHARE = 0.5
+"""A link of the chain with less than this share of its design's strength may hide a cavity."""
+_CABLE_RETURN_LOSS_DB = 40.0
 _STOP_BAND_MISS_DB = 6.0
 _KEYS = (
     Key("poles", COUNT, "", minimum=1, maximum=MAX_POLES),
@@ -142,6 +146,9 @@ def fit_filter(
     fit = comparison.fit if comparison else folded
     cavities = list_cavities(comparison) if comparison else ()
     tuning_doubts = list(_find_tuning_doubts(comparison, cavities)) if comparison else []
+    if comparison and comparison.design:
+        # A reference or a part bears the order out, and the ideal design does not.
+        tuning_doubts = [*_find_order_doubts(comparison), *tuning_doubts]
     return FilterFit(
         verdict="poor" if why_poor else "good",
         why_poor=why_poor,
@@ -244,6 +251,19 @@ def _name_target(comparison: Comparison | None, part: str | None, *, has_referen
     return "the ideal design"
 
 
+def _find_order_doubts(comparison: Comparison) -> Iterator[str]:
+    """Warn of a very weak link in the chain, as a cavity that is far out of tune acts as just that."""
+    model = comparison.fit.model
+    shares = measure_cuts(model.matrix) / measure_cuts(comparison.target)
+    node = int(shares.argmin())
+    if shares[node] < _LEAST_LINK_SHARE:
+        yield (
+            f"coupling {name_place((node, node + 1), model.poles)} has {100 * shares[node]:.0f} % of its strength, "
+            f"as if a cavity there were far out of tune; if the filter has more than {model.poles}, "
+            "the cavities beyond it are misnumbered"
+        )
+
+
 def _find_tuning_doubts(comparison: Comparison, cavities: Sequence[Cavity]) -> Iterator[str]:
     """Warn where the data cannot pin the cavities' detunings."""
     limit_hz = PINNED_SHARE * comparison.fit.sweep.band.width_hz
@@ -266,11 +286,10 @@ def _find_tuning_doubts(comparison: Comparison, cavities: Sequence[Cavity]) -> I
 def _find_fit_doubts(fit: Extraction) -> Iterator[str]:
     """Warn of what no real cable or cavity does, and of a stop band that the model misses."""
     setup = fit.model.setup
-    if min(setup[CONDUCTANCE], *setup[LOSSES], *setup[DELAYS]) < 0:
-        yield (
-            "a loss or a delay is negative, as after too much port extension or a calibration that has drifted; "
-            "a saved plant has zero in its place"
-        )
+    if min(setup[DELAYS]) < 0:
+        yield "a cable's delay is negative, as after too much port extension"
+    if min(setup[CONDUCTANCE], *setup[LOSSES]) < 0:
+        yield "a loss is negative, as after a calibration that has drifted; a saved plant has zero in its place"
     measured = abs(fit.sweep.s[1])
     fitted = abs(compute_response(fit.model, fit.sweep)[1])
     # The error near a zero is large in dB and harmless, so only a miss over a good part of the sweep counts.
@@ -297,3 +316,10 @@ def _list_assumptions(fit: Extraction, comparison: Comparison | None, shape: _Sh
     if len(fit.sweep.s) < len(ENTRIES):
         yield "S22 was not measured, so the cavities near port 2 are seen only through the others."
     yield "The cavities have one Q, and the cables are matched. The far stop band is not checked."
+    # A reflection Γ before an end coupling M looks like a shift of up to Γ M² bandwidths in the cavity behind it.
+    end_coupling = float(measure_cuts(fit.model.matrix)[[0, -1]].max())
+    shift_hz = 10 ** (-_CABLE_RETURN_LOSS_DB / 20) * end_coupling**2 * shape.band.width_hz
+    yield (
+        f"A cable or adapter with {_CABLE_RETURN_LOSS_DB:g} dB of return loss that is not calibrated out moves an end "
+        f"cavity's reading by up to {format_value(shift_hz, FREQUENCY, 2)}, which the uncertainty leaves out."
+    )

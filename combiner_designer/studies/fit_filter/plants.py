@@ -11,7 +11,7 @@ from combiner_designer.model.errors import InputError, describe_unknown
 from combiner_designer.model.formatting import format_frequency, format_number, format_value
 from combiner_designer.model.instances import find_instance
 from combiner_designer.model.plant import Plant, Sweep
-from combiner_designer.model.units import FREQUENCY
+from combiner_designer.model.units import FREQUENCY, TIME
 from combiner_designer.parts.coupling_matrix import to_array
 from combiner_designer.parts.coupling_text import format_couplings
 from combiner_designer.parts.filters import get_couplings
@@ -100,6 +100,9 @@ def make_bench(fit: FilterFit) -> Plant:
         lines.append(_make_line(cable, length_deg))
         # A line's phase is tied to its delay. The rest belongs to the filter's own input loop or probe.
         values[f"port_phase_{port}"] = f"{(cable.phase_deg - length_deg + 180) % 360 - 180:.4f} deg"
+        if cable.delay_s < 0:
+            # No line is shorter than nothing, so the filter's own reference plane moves.
+            values[f"port_delay_{port}"] = format_value(cable.delay_s, TIME, 6, "ns")
     parts |= {"CABLE1": lines[0], "F1": Part("filter", values), "CABLE2": lines[1], "P2": Part("port", {})}
     wires = (("P1.1", "CABLE1.1"), ("CABLE1.2", "F1.1"), ("F1.2", "CABLE2.1"), ("CABLE2.2", "P2.1"))
     frequency_hz = fit.folded.sweep.frequency_hz

@@ -7,9 +7,17 @@ from typing import Literal
 import numpy as np
 
 from combiner_designer.model.arrays import FloatArray
+from combiner_designer.model.errors import InputError
 from combiner_designer.model.measurement import MeasuredData
+from combiner_designer.model.progress import no_progress
 from combiner_designer.studies.fit_filter.comparison import Comparison
-from combiner_designer.studies.fit_filter.extraction import SEARCH_POINTS, Extraction, estimate_deviations
+from combiner_designer.studies.fit_filter.extraction import (
+    SEARCH_POINTS,
+    SEEDS,
+    Extraction,
+    estimate_deviations,
+    extract,
+)
 from combiner_designer.studies.fit_filter.response import (
     CONDUCTANCE,
     DELAYS,
@@ -35,6 +43,8 @@ _FURTHEST_CAVITY = 8.0
 _MOST_DEVIATION = 0.15
 _FEWER_ORDERS = 3
 _DISPERSION = 1e-3
+_MISSING_POLE_GAIN = 3.0
+"""One more resonance that divides the error by this much may be a cavity."""
 _LEAST_STRAY = 5e-4
 _BAND_POINTS = 201
 
@@ -124,12 +134,19 @@ def measure_rms_error(fit: Extraction, data: MeasuredData) -> float:
 
 def explain_poor_fit(fit: Extraction, rms_error: float) -> str:
     """Return why a fit is not to be trusted, or "" if it is."""
+    reason = _explain_misfit(fit, rms_error)
+    if not reason and _needs_another_pole(fit):
+        return f"the sweep shows more resonances than {fit.model.poles}, so the filter has more cavities"
+    return reason
+
+
+def _explain_misfit(fit: Extraction, rms_error: float) -> str:
+    """Return how a fit misses the sweep, or has a cavity that the sweep does not show; or else ""."""
     matrix = fit.model.matrix
     if not rms_error < _MOST_ERROR or rms_error**2 - fit.noise_square > MOST_MISFIT**2:
         return f"no filter of this order and band comes within {MOST_MISFIT} of the sweep"
     # All that crosses each cut of the chain, and all that reaches each cavity.
-    cuts = [np.linalg.norm(matrix[:node, node:]) for node in range(1, len(matrix))]
-    chain = np.append(cuts, np.linalg.norm(matrix - np.diag(np.diag(matrix)), axis=1))
+    chain = np.append(measure_cuts(matrix), np.linalg.norm(matrix - np.diag(np.diag(matrix)), axis=1))
     weakest, strongest = _CHAIN_RANGE
     if chain.min() < weakest or chain.max() > strongest or abs(np.diag(matrix)).max() > _FURTHEST_CAVITY:
         return "a cavity takes no part in the pass band, so it is far off, or the filter has fewer"
@@ -149,6 +166,27 @@ def _suits_fewer_poles(fit: Extraction) -> bool:
             if fit_rational(sweep, order, Seed()).rms_error < enough:
                 return True
     return False
+
+
+def _needs_another_pole(fit: Extraction) -> bool:
+    """Tell whether one more resonance explains the sweep far better, and is a cavity of a sound filter."""
+    poles = fit.model.poles
+    error = fit.mean_square**0.5
+    if fit.is_all_noise or error < _DISPERSION:
+        return False
+    sweep = fit.sweep.thin(SEARCH_POINTS)
+    with suppress(np.linalg.LinAlgError, InputError), np.errstate(all="ignore"):
+        enough = max(_DISPERSION, _MISSING_POLE_GAIN * fit_rational(sweep, poles + 1, Seed()).rms_error)
+        if error < enough or any(fit_rational(sweep, poles, seed).rms_error < enough for seed in SEEDS):
+            return False
+        larger = extract(fit.sweep, poles + 1, no_progress)
+        return larger.mean_square < fit.mean_square / 2 and not _explain_misfit(larger, larger.mean_square**0.5)
+    return False
+
+
+def measure_cuts(matrix: FloatArray) -> FloatArray:
+    """Return the size of all that crosses each link of the chain, from S-1 on, shaped (N + 1,)."""
+    return np.array([np.linalg.norm(matrix[:node, node:]) for node in range(1, len(matrix))])
 
 
 def read_unloaded_q(model: FilterModel, band: PassBand) -> float:

@@ -26,6 +26,8 @@ DEFAULT_FLOOR_DB = 54.0
 _DEEPEST_FLOOR_DB = 100.0
 _FAR_SHARE = 0.8
 """A reflection beyond this share of the range suggests that the line is longer than the range."""
+_LONGEST_FEEDER_M = 650.0
+"""A feeder up one of the tallest masts is about this long."""
 _SAME_BAND = 0.9
 _IMPOSSIBLE_SIZE = 1.1
 
@@ -229,6 +231,11 @@ def _find_alias_warnings(found: Location, length_m: float | None) -> Iterator[st
         yield "the strongest reflection lies before the port, so it is aliased or the calibration is wrong"
     elif length_m is None and farthest_m > _FAR_SHARE * found.range_m:
         yield f"a reflection lies near the end of the range of {reach}, so others may be aliased; use more points"
+    elif length_m is None and found.reflections and found.range_m < _LONGEST_FEEDER_M:
+        yield (
+            f"the range is only {reach}, so on a longer line a reflection is aliased, and lies a multiple of {reach} "
+            "farther than is shown; give the line's length, or use more points"
+        )
     elif length_m is not None and farthest_m > length_m + 2 * found.resolution_m:
         yield (
             f"the reflection at {format_distance(farthest_m)} lies beyond the line's end, so it is inside the antenna "
