@@ -67,6 +67,7 @@ def test_a_plant_may_be_saved_over_itself():
     assert not list(Path().glob("*.bak"))
 
 
+@pytest.mark.usefixtures("as_if_large")
 def test_another_plant_is_replaced_but_kept_and_no_backup_is_lost(capsys):
     assert main([*TUNE, "-o", "m.plant", "--json"]) == 0
     printed = capsys.readouterr()

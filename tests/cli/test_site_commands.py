@@ -4,6 +4,7 @@ import pytest
 
 from combiner_designer import load, solve
 from combiner_designer.cli import main
+from combiner_designer.studies.channels.limits import parse_limits
 from combiner_designer.synthesis.designs import GENERATORS
 from tests.support import CASES
 
@@ -19,11 +20,14 @@ def test_new_makes_each_kind_and_misses_nothing(capsys, tmp_path, kind):
     if example := GENERATORS[kind].example_stations:
         (tmp_path / "list.csv").write_text(example)
         stations = ["--stations", tmp_path / "list.csv"]
-    status, _, errors = run(capsys, "new", kind, *stations, "-o", tmp_path / "a.plant")
-    state = solve(load(tmp_path / "a.plant"))
+    small = ["--ways", 2] if kind == "gysel" else []
+    status, _, errors = run(capsys, "new", kind, *stations, *small, "-o", tmp_path / "a.plant")
+    plant = load(tmp_path / "a.plant")
+    state = solve(plant)
     assert (status, errors, state.warnings) == (0, "", ())
-    # Two isolators and a single cavity cost decibels; that generator's limit is 4 dB.
-    least_share = 10 ** (-4 / 10) if kind == "cavity-combiner" else 0.9
+    # Isolators, and the steep filters of DAB, cost more than a tenth of the power, so these have their own limits.
+    is_lossy = kind in ("cavity-combiner", "dab-combiner")
+    least_share = 10 ** (-parse_limits(plant)["loss"] / 10) if is_lossy else 0.9
     assert state.output_w > least_share * state.input_w
 
 

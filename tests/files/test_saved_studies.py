@@ -190,6 +190,7 @@ def test_grouping_and_ungrouping_keep_the_studies():
     assert ungroup_block(grouped, name)[0].studies == STUDIES
 
 
+@pytest.mark.usefixtures("as_if_large")
 def test_adding_a_station_keeps_the_studies(capsys, tmp_path):
     path = tmp_path / "a.plant"
     run(capsys, "new", "fm-chain", "--station", "KA:98.1 MHz:20 kW", "--station", "KB:107.1 MHz:5 kW", "-o", path)

@@ -96,6 +96,7 @@ def test_a_saved_study_is_numbered_before_the_assumptions_and_its_name_stays_tex
     assert {"Histogram", "Trials"} <= set(section)
 
 
+@pytest.mark.usefixtures("as_if_large")
 def test_a_long_table_has_its_headings_on_every_page(report):
     stations = [Station(frequency_hz=88.1e6 + 2e6 * n, power_w=1e3) for n in range(4)]
     text = report(generate("fm-chain", stations=stations).plant)

@@ -17,6 +17,7 @@ from combiner_designer.synthesis.designs import generate
 from tests.support import build, case
 
 
+@pytest.mark.usefixtures("as_if_large")
 def test_the_table_agrees_with_scikit_rf_on_the_exported_file(tmp_path):
     stations = [Station(frequency_hz=hz, power_w=1e4) for hz in (96.1e6, 97.3e6, 98.1e6)]
     plant = replace(generate("fm-chain", stations=stations).plant, sweep=Sweep("95.9 MHz", "98.3 MHz", 961))
@@ -56,6 +57,7 @@ def test_transmitters_on_one_carrier_are_driven_together():
     assert alone.carrier_loss_db == pytest.approx(10 * math.log10(2))
 
 
+@pytest.mark.usefixtures("as_if_large")
 def test_four_10_kw_stations_are_40_kw_average_and_160_kw_peak():
     stations = [Station(frequency_hz=hz, power_w=1e4) for hz in (90e6, 95e6, 100e6, 105e6)]
     design = generate("fm-chain", stations=stations, unloaded_q=1e6, hybrid_loss=0, feeder="0 m")

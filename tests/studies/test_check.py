@@ -218,6 +218,7 @@ def test_a_trial_that_may_oscillate_misses_every_limit():
     assert all(margin[1] < 0 for margin in margins.values())
 
 
+@pytest.mark.usefixtures("as_if_large")
 def test_a_strict_generator_writes_its_plant_and_fails_on_a_missed_target(tmp_path):
     first = str(tmp_path / "one.plant")
     new = ["new", "fm-chain", "--station", "98.1 MHz:1 kW", "-o", first, "--strict"]

@@ -65,6 +65,7 @@ def test_receive_frequencies_are_typed_and_leaving_the_field_keeps_the_design(qt
     assert [each.frequency for each in window.workspace.plant.protected.values()] == ["456 MHz", "457.5 MHz"]
 
 
+@pytest.mark.usefixtures("as_if_large")
 def test_a_duplicate_is_explained_and_another_kind_can_be_chosen(qtbot, new_plant):
     qtbot.keyClick(new_plant.stations, Qt.Key.Key_End, CONTROL)
     qtbot.keyClick(new_plant.stations, Qt.Key.Key_Return)
@@ -78,6 +79,7 @@ def test_a_duplicate_is_explained_and_another_kind_can_be_chosen(qtbot, new_plan
     qtbot.keyClick(new_plant, Qt.Key.Key_Escape)
 
 
+@pytest.mark.usefixtures("as_if_large")
 def test_adding_a_station_shows_its_cost_and_is_one_undo_step(qtbot, window):
     window.open_plant(case("fm-chain-3"))
     before = window.workspace.plant

@@ -346,6 +346,7 @@ def test_the_channel_table_follows_limits_and_edits(window, opened, settle):
     assert loss.text() == ""
 
 
+@pytest.mark.usefixtures("as_if_large")
 def test_products_the_spectrum_and_the_mask_are_shown(window, opened, settle):
     opened("fm-chain-3")
     panel = window.show_panel("intermod")
