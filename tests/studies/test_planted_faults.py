@@ -1,6 +1,6 @@
 """Faults planted in the gallery and read by meters with 2 % error. With `-s` it prints the rates.
 
-PLANTED sets how many visible faults go into each plant.
+PLANTED sets how many visible faults go into each plant. By default those with signals, which are slow, get one.
 """
 
 import os
@@ -60,7 +60,8 @@ def test_the_true_fault_is_first_or_tied_for_first():
     for example in list_examples():
         plant = load(example.path)
         normal, planted = true_readings(plant), 0
-        while planted < int(os.environ.get("PLANTED", 5)):
+        has_signals = any(part.values.get("signal") for part in walk_instances(plant))
+        while planted < int(os.environ.get("PLANTED", 1 if has_signals else 6)):
             part, mode, fault = random_fault(plant, random)
             readings = true_readings(plant.with_fault(part, fault))
             if not visible(readings, normal):
