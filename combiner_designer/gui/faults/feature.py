@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtWidgets import QMenu
 
 from combiner_designer.gui.feature import Command, Feature, Host
-from combiner_designer.gui.panels.studies.suggestion_menus import add_lazy_menu
+from combiner_designer.gui.lazy_menu import add_lazy_menu
 from combiner_designer.model.faults import Fault, Scenario
 from combiner_designer.model.instances import Instance, find_instance, iter_children, walk_instances
 from combiner_designer.model.interlocks import list_groups

@@ -5,6 +5,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QMenu
 
+from combiner_designer.gui.lazy_menu import add_lazy_menu
 from combiner_designer.gui.text import escape_mnemonics
 from combiner_designer.studies.batches import split_into_batches
 from combiner_designer.studies.options import Suggestion
@@ -12,17 +13,6 @@ from combiner_designer.studies.options import Suggestion
 TakeItems = Callable[[Mapping[str, str]], object]
 
 _LONGEST_MENU = 28
-
-
-def add_lazy_menu(menu: QMenu, title: str, fill: Callable[[QMenu], object]) -> None:
-    """Add a submenu that is filled when first opened, since a large plant has hundreds."""
-    submenu = menu.addMenu(escape_mnemonics(title))
-
-    def fill_once() -> None:
-        if submenu.isEmpty():
-            fill(submenu)
-
-    submenu.aboutToShow.connect(fill_once)
 
 
 def add_suggestions(menu: QMenu, suggestions: Sequence[Suggestion], take: TakeItems) -> None:

@@ -5,9 +5,10 @@ from functools import partial
 
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QSplitter
 
+from combiner_designer.gui.lazy_menu import add_lazy_menu
 from combiner_designer.gui.panels.studies.fields import Field
 from combiner_designer.gui.panels.studies.panel import StudyPanel
-from combiner_designer.gui.panels.studies.suggestion_menus import add_lazy_menu, add_suggestions
+from combiner_designer.gui.panels.studies.suggestion_menus import add_suggestions
 from combiner_designer.gui.widgets.pair_list import PairList
 from combiner_designer.model.errors import InputError
 from combiner_designer.model.kinds import DRIVING_ROLES, Role
