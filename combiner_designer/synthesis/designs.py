@@ -21,16 +21,13 @@ from combiner_designer.synthesis.amplifier_banks import GYSEL, HYBRID_TREE, WILK
 from combiner_designer.synthesis.cavity_combiner import CAVITY_COMBINER
 from combiner_designer.synthesis.chains import DAB_COMBINER, FM_CHAIN, TV_COMBINER, TV_MASK_FILTER
 from combiner_designer.synthesis.compensation import choose_compensation
-from combiner_designer.synthesis.feeders import list_scaled_lines
 from combiner_designer.synthesis.generator import Generator, Job, Options
 from combiner_designer.synthesis.notch_diplexer import NOTCH_DIPLEXER
 from combiner_designer.synthesis.sizing import list_overloaded_lines, raise_ratings
 from combiner_designer.synthesis.star_point import STAR_POINT
 
-_MOST_PARTS_JUDGED_IN_FULL = 45
-"""A chain of six stations has a few less."""
-_MOST_HIGH_POWER_PARTS_JUDGED_IN_FULL = 85
-"""The largest lines leave little margin, so a plant that has them is worth the wait up to eleven stations."""
+_MOST_PARTS_JUDGED_IN_FULL = 100
+"""A chain of twelve stations has 86, and takes most of a minute."""
 _FAULTS_NOT_JUDGED = Verdict(
     "Single faults", "unchecked", "They take minutes in a plant this large. Run check on it before you buy"
 )
@@ -104,8 +101,7 @@ def finish_design(
 
     `new_parts` is as for `raise_ratings`. The remedy for each missed target is added to the notes.
     """
-    most_parts = _MOST_HIGH_POWER_PARTS_JUDGED_IN_FULL if list_scaled_lines(plant) else _MOST_PARTS_JUDGED_IN_FULL
-    if len(plant.parts) <= most_parts:
+    if len(plant.parts) <= _MOST_PARTS_JUDGED_IN_FULL:
         evidence = _make_ratings_hold(plant, job, new_parts)
         verdicts = judge_evidence(evidence, job.progress).verdicts
         needs = evidence.needs

@@ -98,7 +98,7 @@ def list_dual_feeders(lines: Collection[str]) -> list[str]:
     return []
 
 
-def list_scaled_lines(plant: Plant) -> list[str]:
+def _list_scaled_lines(plant: Plant) -> list[str]:
     """Return the lines that have a size or an impedance whose figures are recalled."""
     names = []
     for name, part in plant.parts.items():
@@ -110,7 +110,7 @@ def list_scaled_lines(plant: Plant) -> list[str]:
 
 def describe_scaled_sizes(plant: Plant) -> Iterator[str]:
     """Yield a caution if any line's figures are recalled."""
-    names = list_scaled_lines(plant)
+    names = _list_scaled_lines(plant)
     if names:
         yield (
             "The bores of line above 6-1/8 inch are recalled. Its ratings, and those of 75 ohm line, are scaled from "

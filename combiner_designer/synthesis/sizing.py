@@ -29,7 +29,7 @@ LOADS_NOTE = (
 )
 _STOCK_STEPS = (1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 7.5, 10.0)
 _ROUNDING = 1e-12
-_MOST_PARTS_FOR_ALL_FAULTS = 70
+_MOST_PARTS_FOR_ALL_FAULTS = 100
 _LOADING_FAULTS = {"detuned": "detuned:worst", "dead": "dead", "off": "off", "off_frequency": "off_frequency"}
 """The faults that send most to the loads, by mode. A larger plant is rated for these alone, as all would take long."""
 
